@@ -1,0 +1,1 @@
+"""Exact polynomials, roots and signs. Nothing here knows of epidemics."""

@@ -1,0 +1,230 @@
+"""Reading a model from the text of an `.epi` file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.formats.files import read_text
+from wabah.formats.grammar import Parser, Vocabulary
+from wabah.formats.statements import Statement, left_side, split_statements
+from wabah.formats.tokens import tokenize
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import TIME, Expr, number
+from wabah.model.model import Model, TimeSpan, initial_name
+
+MOST_BYTES = 1_000_000
+MOST_STATES = 200
+MOST_NAMES = 2_000
+LARGEST_MODEL = 200_000
+
+Setting = str | int | float | Fraction
+
+
+def read_model(path: Path) -> Model:
+    content, note = read_text(path, MOST_BYTES)
+    model = parse_model(content, str(path))
+    return replace(model, notes=(note, *model.notes)) if note else model
+
+
+def parse_model(content: str, source: str = "model") -> Model:
+    if len(content) > MOST_BYTES:
+        raise InputError(f"The model is longer than the limit of {MOST_BYTES:,} characters.", "Shorten it.")
+    return _Reader(split_statements(content.removeprefix("\ufeff"), source), source).model()
+
+
+def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
+    """The model with values given as numbers, or as text in the model language."""
+    vocabulary = Vocabulary(frozenset(model.states), frozenset([*model.given, *model.parameters]))
+    changes, places = {}, {}
+    for name, value in settings.items():
+        if not isinstance(value, str | Fraction) and not math.isfinite(value):
+            raise InputError(f"{name} cannot be {value}.", "Give a finite number.")
+        line = Place("--set", 0, f"{name}={value}")
+        parser = Parser(tokenize(line), line, vocabulary)
+        target, place, changes_to = _setting(parser)
+        parser.finish()
+        changes[target], places[target] = number(value) if isinstance(value, Fraction) else changes_to, place
+    return model.with_values(changes, places) if changes else model
+
+
+def parse_expression(model: Model, written: str, option: str) -> Expr:
+    """An expression in the model's own names, as given to a command-line option."""
+    line = Place(option, 0, written)
+    vocabulary = Vocabulary(frozenset(model.states), frozenset([*model.given, *model.parameters]))
+    value = Parser(tokenize(line), line, vocabulary).whole_expression()
+    _require_known(model, value, vocabulary)
+    return value
+
+
+def _require_known(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
+    known = {TIME, *model.states, *model.parameters, *model.given, *map(initial_name, model.states)}
+    for name in sorted(node.names - known):
+        remedy = did_you_mean(name, known, "Use the names that the equations use.")
+        raise InputError(f"The model has no {name}.", remedy, vocabulary.first_use.get(name))
+
+
+def _setting(parser: Parser) -> tuple[str, Place, Expr]:
+    start, left = parser.next, []
+    while parser.next.kind not in ("=", "end"):
+        left.append(parser.take())
+    side = left_side(left)
+    if side is None or side[0] != "given" or not parser.accept("="):
+        raise InputError("This does not set a value.", "Write name = value, as in beta = 0.1.", start.place)
+    return side[1], start.place, parser.expression()
+
+
+class _Reader:
+    def __init__(self, statements: list[Statement], source: str) -> None:
+        self._statements, self._source = statements, source
+        self._refuse_repeats()
+        states, given = (frozenset(s.name for s in self._of(kind)) for kind in ("equation", "given"))
+        self._vocabulary = Vocabulary(states, given)
+        if not states:
+            raise InputError(f"{source} has no equations.", "Add one for each class, such as 'dS/dt = -beta*S*I'.")
+        if len(states) > MOST_STATES:
+            cause = f"The model has more than the limit of {MOST_STATES} classes."
+            raise InputError(cause, "Merge some of them.", self._of("equation")[MOST_STATES].place)
+
+    def _of(self, kind: str) -> list[Statement]:
+        return [statement for statement in self._statements if statement.kind == kind]
+
+    def _parser(self, statement: Statement) -> Parser:
+        return Parser(statement.tokens, statement.place, self._vocabulary)
+
+    def _expressions(self, kind: str) -> dict[str, Expr]:
+        return {s.name: self._parser(s).whole_expression() for s in self._of(kind)}
+
+    def _refuse_repeats(self) -> None:
+        seen: dict[tuple[str, str], Statement] = {}
+        for s in self._statements:
+            first = seen.setdefault(("given" if s.kind == "equation" else s.kind, s.name * (s.kind != "title")), s)
+            if first is s or s.kind == "assume":
+                continue
+            if first.kind != s.kind:
+                cause = f"{s.name} has both an equation and a value (see line {first.place.line})."
+                raise InputError(cause, f"For its initial value, write {initial_name(s.name)} = ...", s.place)
+            what = s.name if s.kind in ("given", "equation") else f"'{s.kind}'"
+            remedy = "Keep one. For a second set of values, write 'scenario NAME: beta = 0.1'."
+            raise InputError(f"{what} is already given on line {first.place.line}.", remedy, s.place)
+
+    def _require_state(self, name: str, place: Place) -> str:
+        if name not in self._vocabulary.states:
+            remedy = did_you_mean(name, self._vocabulary.states, f"Add a line 'd{name}/dt = ...', or correct the name.")
+            raise InputError(f"{name} has no equation, so it is not a class.", remedy, place)
+        return name
+
+    def model(self) -> Model:
+        for s in self._statements:
+            if s.kind in ("history", "new infections") or (s.kind == "given" and s.name.endswith("(0)")):
+                self._require_state(s.name.removesuffix("(0)"), s.place)
+        equations, given, history = (self._expressions(kind) for kind in ("equation", "given", "history"))
+        named = self._of("equation") + self._of("given")
+        if len(self._vocabulary.first_use.keys() | given.keys()) > MOST_NAMES:
+            raise InputError(f"{self._source} has more than the limit of {MOST_NAMES:,} names.", "Use fewer.")
+        model = Model(
+            equations,
+            given,
+            title=next((s.name for s in self._of("title")), ""),
+            source=self._source,
+            history=history,
+            places=self._vocabulary.first_use | {s.name: s.place for s in named},
+            comments={s.name: s.comment for s in named if s.comment},
+        )
+        self._check_lags(model)
+        if sum(rate.size for rate in model.rates.values()) > LARGEST_MODEL:
+            cause = f"With its definitions written out, {self._source} is past the limit of {LARGEST_MODEL:,} symbols."
+            raise InputError(cause, "Use fewer definitions within definitions.")
+        return self._with_keywords(model.checked())
+
+    def _check_lags(self, model: Model) -> None:
+        for name, line in {**model.equations, **model.given}.items():
+            for node in line.walk():
+                if node.op == "lag" and not model.expand(Expr("name", name=node.name)).names & {TIME, *model.states}:
+                    remedy = f"For a product, write {node.name}*(t - ...)."
+                    raise InputError(f"{node.name} is constant, so it has no delay.", remedy, model.places[name])
+
+    def _with_keywords(self, model: Model) -> Model:
+        new_infections = self._expressions("new infections")
+        assumptions = [condition for s in self._of("assume") for condition in self._conditions(s)]
+        for node in (*new_infections.values(), *assumptions):
+            _require_known(model, node, self._vocabulary)
+        for s in self._of("history"):
+            if not model.expand(model.history[s.name]).names.isdisjoint(model.states):
+                raise InputError("A history cannot use a class.", "Use t, parameters and initial values.", s.place)
+        for s in self._of("assume"):
+            if any(model.expand(c).names & {TIME, *model.states} for c in self._conditions(s)):
+                raise InputError("An assumption is about parameters alone.", "Write it as 'assume: e > b'.", s.place)
+        infected = next((self._classes(s) for s in self._of("infected")), ())
+        for s in self._of("new infections"):
+            if infected and s.name not in infected:
+                raise InputError(f"{s.name} is not an infected class.", "Add it to the 'infected:' line.", s.place)
+        notes = ["pi is read as 3.14159..., because the file gives it no value."]
+        uses_pi = any("pi" in line.ops for line in (*model.equations.values(), *model.given.values()))
+        return replace(
+            model,
+            infected=infected,
+            new_infections=new_infections,
+            assumptions=tuple(assumptions),
+            time=next((TimeSpan(*self._interval(s, model)) for s in self._of("time")), None),
+            ranges={s.name: self._range(s, model) for s in self._of("range")},
+            scenarios={s.name: self._scenario(s, model) for s in self._of("scenario")},
+            notes=tuple(notes * uses_pi),
+        )
+
+    def _classes(self, statement: Statement) -> tuple[str, ...]:
+        parser, names = self._parser(statement), []
+        while parser.next.kind != "end" or not names:
+            token = parser.expect("name", "List the classes, as in 'infected: E, I'.")
+            names.append(self._require_state(token.text, token.place))
+            parser.accept(",")
+        return tuple(dict.fromkeys(names))
+
+    def _conditions(self, statement: Statement) -> list[Expr]:
+        parser = self._parser(statement)
+        waiting, found = [parser.condition()], []
+        while parser.accept(","):
+            waiting.append(parser.condition())
+        parser.finish()
+        while waiting:
+            condition = waiting.pop(0)
+            if condition.op == "and":
+                waiting[:0] = condition.args
+            else:
+                found.append(condition)
+        return found
+
+    def _interval(self, statement: Statement, model: Model) -> tuple[float, float, str]:
+        parser = self._parser(statement)
+        ends = [parser.expression()]
+        parser.expect("..", "Write both ends, as in 0 .. 120.")
+        ends.append(parser.expression(before_word=statement.kind == "time"))
+        unit = parser.accept("name")
+        parser.finish()
+        ends = [model.expand(end) for end in ends]
+        if lacking := sorted((ends[0].names | ends[1].names) - model.values.keys()):
+            raise InputError(f"There is no value for {listing(lacking)}.", "Use numbers here.", statement.place)
+        low, high = (evaluate(end, model.values) for end in ends)
+        if not -math.inf < low < high < math.inf:
+            raise InputError("This range is empty or has no end.", "Put the smaller number first.", statement.place)
+        return low, high, unit.text if unit else ""
+
+    def _range(self, statement: Statement, model: Model) -> tuple[float, float]:
+        if statement.name not in map(initial_name, model.states):
+            try:
+                model.require_parameter(statement.name)
+            except InputError as error:
+                raise InputError(error.cause, error.remedy, statement.place) from None
+        return self._interval(statement, model)[:2]
+
+    def _scenario(self, statement: Statement, model: Model) -> dict[str, Expr]:
+        parser = self._parser(statement)
+        settings = [_setting(parser)]
+        while parser.accept(","):
+            settings.append(_setting(parser))
+        parser.finish()
+        changes = {name: value for name, _, value in settings}
+        model.require_settable(changes, {name: place for name, place, _ in settings})
+        return changes

@@ -1,0 +1,66 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from wabah.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+]  # fmt: skip
+
+
+def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
+    """The text of a file, and a note if its encoding had to be assumed."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.", "Check the name and the folder.") from None
+    if len(data) > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes:,} bytes.", "Check that it is the right file.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) // 3:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
+        try:
+            content = data.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in content:
+            note = f"{path.name} is not UTF-8, so it was read as Windows-1252." if attempt == "cp1252" else ""
+            return content, note
+    raise InputError(f"{path} is not a text file.", "Save it as plain text in UTF-8.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once the block has finished."""
+    if path.is_char_device() or path.is_fifo():
+        yield path
+        return
+    target = path.resolve()
+    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        try:
+            yield scratch
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        remedy = "Check that the folder exists and that no other program has the file open."
+        raise InputError(f"Cannot write {path}: {error.strerror}.", remedy) from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, content: str) -> None:
+    write_bytes(path, content.encode())

@@ -1,0 +1,218 @@
+"""A recursive-descent parser for the expressions of the model language."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import reduce
+
+from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.formats.tokens import Token
+from wabah.model.expression import COMPARISONS, FUNCTIONS, PI, TIME, ZERO, Expr, add, number, summands, symbol
+from wabah.model.model import initial_name
+
+DEEPEST_NESTING = 30
+MOST_DIGITS = 60
+LARGEST_EXPONENT = 300
+_OTHER_SPELLINGS = {"ln": "log", "heaviside": "step", "ifelse": "if", "piecewise": "if"}
+
+
+@dataclass
+class Vocabulary:
+    """What the left-hand sides of a file declare, and where each name is first used."""
+
+    states: frozenset[str] = frozenset()
+    given: frozenset[str] = frozenset()
+    first_use: dict[str, Place] = field(default_factory=dict)
+
+
+class Parser:
+    def __init__(self, tokens: Sequence[Token], line: Place, vocabulary: Vocabulary) -> None:
+        last = tokens[-1].place if tokens else replace(line, column=len(line.text.rstrip()), width=0)
+        self._tokens = [*tokens, Token("end", "", replace(last, column=last.column + last.width, width=1))]
+        self._vocabulary = vocabulary
+        self._position = 0
+        self._nesting = 0
+
+    @property
+    def next(self) -> Token:
+        return self._tokens[self._position]
+
+    def take(self) -> Token:
+        token = self.next
+        self._position += token.kind != "end"
+        return token
+
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.next.kind in kinds else None
+
+    def expect(self, kind: str, remedy: str) -> Token:
+        if self.next.kind != kind:
+            wanted = {"name": "A name", "end": "The end of the line"}.get(kind, f"'{kind}'")
+            raise InputError(f"{wanted} should stand here.", remedy, self.next.place)
+        return self.take()
+
+    def finish(self) -> None:
+        token = self.next
+        if token.kind == ")":
+            raise InputError("This ')' closes nothing.", "Remove it, or add the '(' that it lacks.", token.place)
+        if token.kind == "," and self._tokens[self._position + 1].kind == "number":
+            raise InputError("A comma cannot stand here.", "Write decimals with a point: 0.85.", token.place)
+        if token.kind in COMPARISONS:
+            raise InputError("A comparison cannot stand here.", "Write if(t < 30, a, b).", token.place)
+        self.expect("end", "Put each statement on a line of its own.")
+
+    def whole_expression(self) -> Expr:
+        value = self.expression()
+        self.finish()
+        return value
+
+    def expression(self, before_word: bool = False) -> Expr:
+        """A sum. With `before_word`, a word such as a unit may follow it."""
+        sign = self.accept("+", "-")
+        terms = []
+        while sign or not terms:
+            term = self._product(before_word)
+            terms.append(Expr("neg", (term,)) if sign and sign.kind == "-" else term)
+            sign = self.accept("+", "-")
+        return terms[0] if len(terms) == 1 else Expr("add", tuple(terms))
+
+    def condition(self) -> Expr:
+        return self._joined("or", lambda: self._joined("and", self._comparison))
+
+    def _joined(self, word: str, part: Callable[[], Expr]) -> Expr:
+        parts = [part()]
+        while self.next.text == word:
+            self.take()
+            parts.append(part())
+        return self._pairwise(word, parts)
+
+    def _pairwise(self, op: str, parts: list[Expr]) -> Expr:
+        if len(parts) > DEEPEST_NESTING:
+            cause = f"This joins more than the limit of {DEEPEST_NESTING} parts."
+            raise InputError(cause, "Give some of them a definition.", self.next.place)
+        return reduce(lambda a, b: Expr(op, (a, b)), parts)
+
+    def _comparison(self) -> Expr:
+        if self.next.kind == "(" and self._brackets_a_condition():
+            opening = self.take()
+            inner = self._nested(self.condition)
+            self._close(opening)
+            return inner
+        left, links = self.expression(), []
+        while sign := self.accept(*COMPARISONS):
+            right = self.expression()
+            links.append(Expr(sign.kind, (left, right)))
+            left = right
+        if not links:
+            raise InputError("A comparison should stand here.", "Use <, <=, > or >=, as in t < 30.", self.next.place)
+        return self._pairwise("and", links)
+
+    def _brackets_a_condition(self) -> bool:
+        depth = 0
+        for token in self._tokens[self._position :]:
+            depth += (token.kind == "(") - (token.kind == ")")
+            if depth == 0 or token.text == "if":
+                return False
+            if token.kind in COMPARISONS:
+                return True
+        return False
+
+    def _product(self, before_word: bool) -> Expr:
+        factors = [self._signed()]
+        while sign := self.accept("*", "/"):
+            factor = self._signed()
+            factors.append(factor if sign.kind == "*" else Expr("inv", (factor,)))
+        token = self.next
+        is_word = token.kind == "name" and (before_word or token.text in ("and", "or"))
+        if token.kind in ("name", "number", "(") and not is_word:
+            previous = self._tokens[self._position - 1].text
+            remedy = f"For a product, write {previous}*{token.text}."
+            raise InputError(f"An operator is missing between {previous} and {token.text}.", remedy, token.place)
+        return factors[0] if len(factors) == 1 else Expr("mul", tuple(factors))
+
+    def _signed(self) -> Expr:
+        if sign := self.accept("-", "+"):
+            inner = self._nested(self._signed)
+            return Expr("neg", (inner,)) if sign.kind == "-" else inner
+        base = self._atom()
+        return Expr("pow", (base, self._nested(self._signed))) if self.accept("^") else base
+
+    def _nested(self, part: Callable[[], Expr]) -> Expr:
+        self._nesting += 1
+        if self._nesting > DEEPEST_NESTING:
+            cause = f"This is nested deeper than the limit of {DEEPEST_NESTING} levels."
+            raise InputError(cause, "Give an inner part a definition of its own.", self.next.place)
+        value = part()
+        self._nesting -= 1
+        return value
+
+    def _close(self, opening: Token) -> None:
+        if self.next.kind in ("end", "="):
+            raise InputError("This '(' is never closed.", "Add the ')' that it lacks.", opening.place)
+        self.expect(")", "Write decimals with a point, and a condition as if(t < 30, a, b).")
+
+    def _atom(self) -> Expr:
+        token = self.take()
+        if token.kind == "number":
+            return number(_exact(token))
+        if token.kind == "(":
+            inner = self._nested(self.expression)
+            self._close(token)
+            return inner
+        if token.kind != "name":
+            remedy = "Finish the expression." if token.kind == "end" else f"Remove the '{token.text}' or add a term."
+            raise InputError("A number, a name or '(' should stand here.", remedy, token.place)
+        declared = token.text in self._vocabulary.states or token.text in self._vocabulary.given
+        is_function = not declared and (token.text in FUNCTIONS or token.text == "if")
+        if opening := self.accept("("):
+            value = self._nested(lambda: self._call(token) if is_function else self._at_time(token, declared))
+            self._close(opening)
+            return value
+        if is_function:
+            form = "if(t < 30, a, b)" if token.text == "if" else f"{token.text}(...)"
+            raise InputError(f"{token.text} is a function.", f"Write {form}.", token.place)
+        self._vocabulary.first_use.setdefault(token.text, token.place)
+        return PI if token.text == "pi" and not declared else symbol(token.text)
+
+    def _call(self, function: Token) -> Expr:
+        args = [self.condition() if function.text == "if" else self.expression()]
+        while self.accept(","):
+            args.append(self.expression())
+        wanted = FUNCTIONS.get(function.text, 3)
+        if wanted == 2 and len(args) >= 2:
+            return self._pairwise(function.text, args)
+        if len(args) != wanted:
+            form = {1: f"{function.text}(x)", 2: f"{function.text}(x, y)", 3: "if(condition, then, otherwise)"}[wanted]
+            raise InputError(f"{function.text} has the wrong number of arguments.", f"Write {form}.", function.place)
+        return Expr(function.text, tuple(args))
+
+    def _at_time(self, token: Token, declared: bool) -> Expr:
+        """S(t), S(0) or S(t - tau)."""
+        name = token.text
+        if declared:
+            moment = self.expression()
+            terms = summands(moment)
+            if moment == symbol(TIME):
+                return symbol(name)
+            if moment == ZERO and name in self._vocabulary.states:
+                return symbol(initial_name(name))
+            if symbol(TIME) in terms:
+                terms.remove(symbol(TIME))
+                return Expr("lag", (add(-term for term in terms),), name)
+            remedy = f"For a product, write {name}*(...). For a delay, write {name}(t - tau)."
+        elif [t.text for t in self._tokens[self._position : self._position + 2]] == [TIME, ")"]:
+            remedy = f"Define it with a line '{name} = ...', or give it an equation 'd{name}/dt = ...'."
+        elif name.lower() in _OTHER_SPELLINGS:
+            remedy = f"Did you mean {_OTHER_SPELLINGS[name.lower()]}?"
+        else:
+            known = f"For a product, write {name}*(...). The functions are {listing([*FUNCTIONS, 'if'])}."
+            remedy = did_you_mean(name, [*FUNCTIONS, *self._vocabulary.states], known)
+        raise InputError(f"{name} is not a function.", remedy, token.place)
+
+
+def _exact(token: Token) -> Fraction:
+    digits, _, exponent = token.text.lower().partition("e")
+    if len(token.text) > MOST_DIGITS or abs(int(exponent or 0)) > LARGEST_EXPONENT:
+        cause = f"This number is past the limit of {MOST_DIGITS} characters or an exponent of {LARGEST_EXPONENT}."
+        raise InputError(cause, "Round it, or change the units.", token.place)
+    return Fraction(digits) * Fraction(10) ** int(exponent or 0)

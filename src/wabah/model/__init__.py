@@ -1,0 +1,1 @@
+"""The immutable model: expressions, equations, values and source positions."""

@@ -1,0 +1,143 @@
+"""Substitution and differentiation of expressions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
+
+from wabah.model.expression import ONE, TIME, ZERO, Expr, add, call, multiply, rebuild, symbol
+
+
+def transform(root: Expr, replace: Callable[[Expr], Expr | None], fold: bool = True) -> Expr:
+    """Rebuild a tree, taking `replace(node)` wherever that is not None."""
+    done: dict[Expr, Expr] = {}
+
+    def visit(node: Expr) -> Expr:
+        if node not in done:
+            new = replace(node)
+            if new is None:
+                args = [visit(arg) for arg in node.args]
+                if not args or (not fold and all(a is b for a, b in zip(args, node.args, strict=True))):
+                    new = node
+                elif fold and node.op != "lag":
+                    new = rebuild(node.op, args)
+                else:
+                    new = Expr(node.op, tuple(args), node.name)
+            done[node] = new
+        return done[node]
+
+    return visit(root)
+
+
+def substitute(root: Expr, values: Mapping[str, Expr], fold: bool = True) -> Expr:
+    """Put expressions in place of names. A state that is replaced is replaced at every earlier time too."""
+
+    def replace(node: Expr) -> Expr | None:
+        if node.names.isdisjoint(values):
+            return node
+        return values.get(node.name) if node.name else None
+
+    return transform(root, replace, fold)
+
+
+def without_lags(root: Expr) -> Expr:
+    """The expression along a constant solution, where x(t - tau) is x."""
+    return transform(root, lambda n: symbol(n.name) if n.op == "lag" else None if "lag" in n.ops else n, fold=False)
+
+
+def delayed(root: Expr, states: AbstractSet[str], delay: Expr) -> Expr:
+    """The expression as it was `delay` earlier."""
+
+    def replace(node: Expr) -> Expr | None:
+        if node.op == "lag":
+            return Expr("lag", (node.args[0] + delay,), node.name)
+        if node.name in states:
+            return Expr("lag", (delay,), node.name)
+        return node - delay if node.name == TIME else None
+
+    return transform(root, replace, fold=False)
+
+
+def derivative(root: Expr, variable: str) -> Expr:
+    """The partial derivative. A delayed state counts as a variable of its own, and a switch as flat on each side."""
+    done: dict[Expr, Expr] = {}
+
+    def visit(node: Expr) -> Expr:
+        if variable not in node.names or node.op in ("lag", "step"):
+            return ZERO
+        if node not in done:
+            done[node] = _differentiate(node, visit)
+        return done[node]
+
+    return visit(root)
+
+
+def _differentiate(node: Expr, visit: Callable[[Expr], Expr]) -> Expr:
+    args = node.args
+    match node.op:
+        case "name":
+            return ONE
+        case "add":
+            return add(map(visit, args))
+        case "mul":
+            slopes = ((i, visit(arg)) for i, arg in enumerate(args))
+            return add(multiply([*args[:i], slope, *args[i + 1 :]]) for i, slope in slopes if slope != ZERO)
+        case "pow":
+            base, exponent = args
+            return exponent * base ** (exponent - 1) * visit(base) + node * call("log", base) * visit(exponent)
+        case "if":
+            return call("if", args[0], visit(args[1]), visit(args[2]))
+        case "min" | "max":
+            return call("if", call("<=" if node.op == "min" else ">=", *args), visit(args[0]), visit(args[1]))
+    return _OUTER_SLOPE[node.op](args[0], node) * visit(args[0])
+
+
+_OUTER_SLOPE: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "neg": lambda x, _: -ONE,
+    "inv": lambda x, _: -ONE / x**2,
+    "exp": lambda _, y: y,
+    "log": lambda x, _: ONE / x,
+    "sqrt": lambda _, y: ONE / (y * 2),
+    "sin": lambda x, _: call("cos", x),
+    "cos": lambda x, _: -call("sin", x),
+    "tanh": lambda _, y: ONE - y**2,
+    "abs": lambda x, _: call("if", call(">=", x, ZERO), ONE, -ONE),
+}
+
+
+def jacobian(rates: Sequence[Expr], variables: Sequence[str]) -> list[list[Expr]]:
+    return [[derivative(rate, name) for name in variables] for rate in rates]
+
+
+def switching_function(node: Expr) -> Expr | None:
+    """The expression whose sign picks this node's branch, if it has branches."""
+    if node.op in ("abs", "step"):
+        return node.args[0]
+    if node.op in ("min", "max", "<", "<=", ">", ">="):
+        return node.args[0] - node.args[1]
+    return None
+
+
+def switching_functions(roots: Sequence[Expr]) -> list[Expr]:
+    found = (switching_function(node) for root in roots for node in root.walk())
+    return list(dict.fromkeys(function for function in found if function is not None))
+
+
+def on_branch(node: Expr, sign: int) -> Expr:
+    """What a switching node is where its switching function has this sign."""
+    if node.op == "abs":
+        return node.args[0] if sign >= 0 else -node.args[0]
+    if node.op in ("min", "max"):
+        return node.args[(sign >= 0) == (node.op == "min")]
+    holds = {"step": sign >= 0, ">=": sign >= 0, ">": sign > 0, "<=": sign <= 0, "<": sign < 0}[node.op]
+    return ONE if holds else ZERO
+
+
+def choose_branches(root: Expr, signs: Mapping[Expr, int]) -> Expr:
+    """The expression where each of the given switching functions has the given sign."""
+
+    def replace(node: Expr) -> Expr | None:
+        function = switching_function(node)
+        if function is None or function not in signs:
+            return None
+        return choose_branches(on_branch(node, signs[function]), signs)
+
+    return transform(root, replace) if signs else root

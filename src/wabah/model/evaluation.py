@@ -1,0 +1,127 @@
+"""Expressions as a flat list of operations, to run on floats, arrays, balls or generated code."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from wabah.model.expression import ONE, Expr, as_number, symbol
+
+Arithmetic = Mapping[str, Callable[..., Any]]
+
+OPERATORS: Arithmetic = {
+    "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv, "neg": operator.neg,
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+}  # fmt: skip
+
+
+def to_float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _total(function: Callable[..., float]) -> Callable[..., float]:
+    """Follow IEEE arithmetic and never raise, because the unused branch of a conditional is evaluated too."""
+
+    def guarded(*args: float) -> float:
+        try:
+            return function(*args)
+        except OverflowError:
+            return math.inf
+        except (ValueError, ZeroDivisionError):
+            return math.nan
+
+    return guarded
+
+
+FLOATS: Arithmetic = {
+    **OPERATORS,
+    **{name: _total(getattr(math, name)) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow")},
+    "num": to_float, "pi": lambda: math.pi, "div": lambda a, b: a / b if b else a * math.inf, "abs": abs,
+    "min": lambda a, b: a if a <= b or a != a else b, "max": lambda a, b: a if a >= b or a != a else b,
+    "step": lambda x: float(x >= 0), "if": lambda c, a, b: a if c else b,
+    "and": lambda a, b: a and b, "or": lambda a, b: a or b,
+}  # fmt: skip
+
+
+@cache
+def arrays() -> Arithmetic:
+    import numpy as np
+
+    return {
+        **FLOATS,
+        **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs")},
+        "div": np.divide, "pow": np.power, "min": np.minimum, "max": np.maximum, "if": np.where,
+        "step": lambda x: np.heaviside(x, 1.0), "and": np.logical_and, "or": np.logical_or,
+    }  # fmt: skip
+
+
+class Tape:
+    """Several expressions over named inputs, with shared parts computed once."""
+
+    def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str | Expr]) -> None:
+        self._inputs = len(inputs)
+        self._slots = {symbol(name) if isinstance(name, str) else name: i for i, name in enumerate(inputs)}
+        self._steps: list[tuple[str, tuple[int, ...], Fraction]] = []
+        self._outputs = [self._record(output) for output in outputs]
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def _step(self, op: str, *slots: int, number: Fraction = Fraction(0)) -> int:
+        self._steps.append((op, slots, number))
+        return self._inputs + len(self._steps) - 1
+
+    def _record(self, node: Expr) -> int:
+        if node not in self._slots:
+            self._slots[node] = self._compile(node)
+        return self._slots[node]
+
+    def _compile(self, node: Expr) -> int:
+        if node.name:
+            raise KeyError(node.name)
+        if node.op == "num":
+            return self._step("num", number=node.number)
+        if node.op in ("add", "mul"):
+            inverse, undo = ("neg", "sub") if node.op == "add" else ("inv", "div")
+            slot = self._record(node.args[0])
+            for arg in node.args[1:]:
+                op, operand = (undo, arg.args[0]) if arg.op == inverse else (node.op, arg)
+                slot = self._step(op, slot, self._record(operand))
+            return slot
+        if node.op == "inv":
+            return self._step("div", self._record(ONE), self._record(node.args[0]))
+        if node.op == "pow" and (order := as_number(node.args[1])) in (2, 3, 4):
+            slot = base = self._record(node.args[0])
+            for _ in range(int(order or 0) - 1):
+                slot = self._step("mul", slot, base)
+            return slot
+        return self._step(node.op, *map(self._record, node.args))
+
+    def bind(self, arithmetic: Arithmetic = FLOATS) -> Callable[[Sequence[Any]], list[Any]]:
+        """A function from the values of the inputs to those of the outputs."""
+        blank = [arithmetic[op](number) if op == "num" else None for op, _, number in self._steps]
+        work = [(self._inputs + i, arithmetic[op], at) for i, (op, at, _) in enumerate(self._steps) if op != "num"]
+
+        def run(inputs: Sequence[Any]) -> list[Any]:
+            slots = [*inputs, *blank]
+            for target, function, at in work:
+                if len(at) == 2:
+                    slots[target] = function(slots[at[0]], slots[at[1]])
+                else:
+                    slots[target] = function(*[slots[i] for i in at])
+            return [slots[i] for i in self._outputs]
+
+        return run
+
+
+def evaluate_all(nodes: Sequence[Expr], values: Mapping[str, Any], arithmetic: Arithmetic = FLOATS) -> list[Any]:
+    return Tape(nodes, list(values)).bind(arithmetic)(list(values.values()))
+
+
+def evaluate(node: Expr, values: Mapping[str, float]) -> float:
+    return float(evaluate_all([node], {name: values[name] for name in node.names})[0])

@@ -1,0 +1,221 @@
+"""A system of equations with its definitions, values and source positions."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from wabah.errors import InputError, Place, closest, did_you_mean, listing
+from wabah.model.calculus import delayed, substitute, transform
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import TIME, ZERO, Expr
+from wabah.model.printing import text
+
+LARGEST_EXPANSION = 20_000
+DEEPEST_EXPANSION = 80
+
+
+def initial_name(state: str) -> str:
+    return f"{state}(0)"
+
+
+@dataclass(frozen=True)
+class TimeSpan:
+    start: float
+    end: float
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Equations as they were written.
+
+    `given` holds every `name = expression` line, with an initial value under the name "S(0)". One without names
+    on its right is a parameter's value; any other is a definition. `places` and `comments` go by name too.
+    """
+
+    equations: Mapping[str, Expr]
+    given: Mapping[str, Expr] = field(default_factory=dict)
+    title: str = ""
+    source: str = ""
+    infected: tuple[str, ...] = ()
+    new_infections: Mapping[str, Expr] = field(default_factory=dict)
+    history: Mapping[str, Expr] = field(default_factory=dict)
+    assumptions: tuple[Expr, ...] = ()
+    time: TimeSpan | None = None
+    scenarios: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    places: Mapping[str, Place] = field(default_factory=dict)
+    comments: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.equations)
+
+    @cached_property
+    def initial(self) -> dict[str, Expr]:
+        """The initial values that were given, over parameters alone."""
+        return {s: self._expansions[initial_name(s)] for s in self.states if initial_name(s) in self.given}
+
+    @cached_property
+    def definitions(self) -> dict[str, Expr]:
+        return {name: value for name, value in self.given.items() if value.names and not name.endswith("(0)")}
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """In the order of first use in the equations, then those that only other lines use."""
+        lines = [*self.rates.values(), *self.given.values(), *self.history.values()]
+        used = [node.name for line in lines for node in line.walk() if node.name]
+        other = {TIME, *self.states, *self.definitions}
+        return tuple(n for n in dict.fromkeys([*used, *self.given]) if n not in other and not n.endswith("(0)"))
+
+    @cached_property
+    def exact_values(self) -> dict[str, Expr]:
+        return {name: self.given[name] for name in self.parameters if name in self.given}
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        return {name: evaluate(value, {}) for name, value in self.exact_values.items()}
+
+    @cached_property
+    def rates(self) -> dict[str, Expr]:
+        """The right-hand sides, with every definition written out."""
+        return {state: self._bounded(state, self.expand(rate)) for state, rate in self.equations.items()}
+
+    @cached_property
+    def delays(self) -> tuple[Expr, ...]:
+        return tuple(dict.fromkeys(n.args[0] for rate in self.rates.values() for n in rate.walk() if n.op == "lag"))
+
+    @property
+    def start_time(self) -> float:
+        return self.time.start if self.time else 0.0
+
+    @property
+    def depends_on_time(self) -> bool:
+        return any(TIME in rate.names for rate in self.rates.values())
+
+    def expand(self, node: Expr) -> Expr:
+        return self._expand(node, self._expansions)
+
+    def _expand(self, root: Expr, known: Mapping[str, Expr]) -> Expr:
+        def replace_name(node: Expr) -> Expr | None:
+            if node.name not in known:
+                return None
+            if node.op == "lag":
+                return delayed(known[node.name], self.equations.keys(), self._expand(node.args[0], known))
+            return known[node.name]
+
+        return transform(root, replace_name, fold=False)
+
+    @cached_property
+    def _expansions(self) -> dict[str, Expr]:
+        lines = {initial_name(s): self.given.get(initial_name(s), ZERO) for s in self.states} | self.definitions
+        try:
+            order = list(TopologicalSorter({n: sorted(lines.keys() & lines[n].names) for n in lines}).static_order())
+        except CycleError as error:
+            circle = error.args[1][::-1]
+            cause = f"{circle[0]} is defined in terms of itself: {' needs '.join(circle[:12])}."
+            raise InputError(cause, "Give one of them a value.", self.places.get(circle[0])) from None
+        known: dict[str, Expr] = {}
+        for name in order:
+            known[name] = self._bounded(name, self._expand(lines[name], known))
+        return known
+
+    def _bounded(self, name: str, node: Expr) -> Expr:
+        if node.size > LARGEST_EXPANSION or node.depth > DEEPEST_EXPANSION:
+            raise InputError(
+                f"With its definitions written out, {name} is past the limit of {LARGEST_EXPANSION:,} symbols "
+                f"or {DEEPEST_EXPANSION} levels.",
+                "Use fewer definitions within definitions.",
+                self.places.get(name),
+            )
+        return node
+
+    def at_values(self, node: Expr) -> Expr:
+        return substitute(node, self.exact_values, fold=False)
+
+    def lacking(self, nodes: Iterable[Expr]) -> list[str]:
+        """The parameters that these expressions use and that have no value."""
+        used = frozenset[str]().union(*(node.names for node in nodes))
+        return [name for name in self.parameters if name in used and name not in self.given]
+
+    def likely_slip(self, name: str) -> str | None:
+        """The name that a parameter with no value was probably meant to be."""
+        used = frozenset[str]().union(*(line.names for line in (*self.equations.values(), *self.given.values())))
+        return closest(name, set(self.given) - used) or (
+            closest(name, [*self.states, *self.given]) if len(name) > 3 and not _numbered(name) else None
+        )
+
+    def require_values(self, nodes: Iterable[Expr], purpose: str, apart_from: Iterable[str] = ()) -> None:
+        if lacking := [name for name in self.lacking(nodes) if name not in set(apart_from)]:
+            slip = self.likely_slip(lacking[0])
+            remedy = f"Add a line such as '{lacking[0]} = 0.5', or use --set {lacking[0]}=0.5."
+            cause = f"{purpose} needs a value for {listing(lacking)}."
+            raise InputError(cause, f"Did you mean {slip}? " * bool(slip) + remedy, self.places.get(lacking[0]))
+
+    def require_parameter(self, name: str) -> None:
+        if name in self.definitions:
+            own = [p for p in self.parameters if p in self.expand(self.definitions[name]).names]
+            remedy = f"Use {listing(own, 'or')}, or make" if own else "Make"
+            raise InputError(f"{name} is a definition.", f"{remedy} it a parameter with --set {name}=VALUE.")
+        if name not in self.parameters:
+            known = f"Its parameters are {listing(self.parameters)}."
+            raise InputError(f"The model has no parameter {name}.", did_you_mean(name, self.parameters, known))
+
+    def require_settable(self, changes: Mapping[str, Expr], places: Mapping[str, Place]) -> None:
+        settable = [*self.parameters, *self.definitions, *map(initial_name, self.states)]
+        for name, value in changes.items():
+            if name in self.states:
+                remedy = f"To set its initial value, write {initial_name(name)}."
+                raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
+            for unknown in sorted(({name} | (value.names - {TIME, *self.states})) - set(settable)):
+                remedy = did_you_mean(unknown, settable, f"Its parameters are {listing(self.parameters)}.")
+                raise InputError(f"The model has no parameter {unknown}.", remedy, places.get(name))
+
+    def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "Model":
+        self.require_settable(changes, places or {})
+        return replace(self, given={**self.given, **changes}, places={**self.places, **(places or {})}).checked()
+
+    def with_scenario(self, name: str) -> "Model":
+        if name not in self.scenarios:
+            known = f"It has {listing(self.scenarios)}." if self.scenarios else "Add a line 'scenario NAME: p = 1'."
+            raise InputError(f"The model has no scenario {name}.", did_you_mean(name, self.scenarios, known))
+        return self.with_values(self.scenarios[name])
+
+    def checked(self) -> "Model":
+        """This model, once its lines are known to fit together."""
+        varying = {TIME, *self.states}
+        for state, value in self.initial.items():
+            if not value.names.isdisjoint(varying):
+                culprit = min(value.names & varying)
+                remedy = "Use numbers, parameters and other initial values such as I(0); a total needs a parameter."
+                cause = f"An initial value cannot depend on {culprit}, which changes with time."
+                raise InputError(cause, remedy, self.places.get(initial_name(state)))
+        for name in self.given:
+            value = self._expansions.get(name, self.given[name])
+            if value.names <= self.values.keys() and not math.isfinite(evaluate(value, self.values)):
+                remedy = "Look for a division by zero, the root or logarithm of a negative number, or an overflow."
+                raise InputError(f"{name} has no finite value.", remedy, self.places.get(name))
+        for state, rate in self.rates.items():
+            for node in rate.walk():
+                self._check_part(node, varying, self.places.get(state))
+        return self
+
+    def _check_part(self, node: Expr, varying: set[str], place: Place | None) -> None:
+        if node.op not in ("lag", "inv"):
+            return
+        inner = node.args[0]
+        value = evaluate(inner, self.values) if inner.names <= self.values.keys() else None
+        if node.op == "inv" and value == 0:
+            raise InputError(f"This divides by {text(inner)}, which is 0.", "Give it another value.", place)
+        if node.op == "lag" and not inner.names.isdisjoint(varying):
+            raise InputError(f"The delay in {text(node)} is not constant.", "Use a number or a parameter.", place)
+        if node.op == "lag" and value is not None and not value >= 0:
+            raise InputError(f"The delay in {text(node)} is negative.", "A delay is 0 or more.", place)
+
+
+def _numbered(name: str) -> bool:
+    """beta1 beside beta2, or mu_h beside mu_v, is a family and no slip."""
+    return name[-1].isdigit() or "_" in name

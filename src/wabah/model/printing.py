@@ -1,0 +1,165 @@
+"""Expressions in the model language and in LaTeX."""
+
+import re
+import unicodedata
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from wabah.model.expression import COMPARISONS, Expr
+
+_OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": _PRODUCT, "inv": _PRODUCT, "pow": _POWER}
+_BINDING.update(dict.fromkeys(COMPARISONS, _COMPARISON))
+
+_GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
+tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
+GREEK = frozenset(_GREEK.split())
+
+
+def number_text(value: Fraction) -> str:
+    """A decimal where that is exact and short, else a fraction."""
+    decimal = Context(prec=25).divide(Decimal(value.numerator), Decimal(value.denominator))
+    if Fraction(decimal) != value:
+        return f"{value.numerator}/{value.denominator}"
+    decimal = decimal.normalize(Context(prec=25))
+    return format(decimal, "f") if -7 < decimal.adjusted() < 10 else format(decimal, "e").replace("+", "")
+
+
+def _binding(node: Expr) -> int:
+    if node.op == "num":
+        return _PRODUCT if "/" in number_text(node.number) else _ATOM
+    return _BINDING.get(node.op, _ATOM)
+
+
+def text(node: Expr, needed: int = _OR) -> str:
+    """The expression as one would type it in a model file."""
+    body = _text(node)
+    return f"({body})" if _binding(node) < needed else body
+
+
+def _text(node: Expr) -> str:
+    args = node.args
+    match node.op:
+        case "num":
+            return number_text(node.number)
+        case "name" | "pi":
+            return node.name or "pi"
+        case "lag":
+            return f"{node.name}(t - {text(args[0], _PRODUCT)})"
+        case "neg":
+            return "-" + text(args[0], _PRODUCT)
+        case "inv":
+            return "1/" + text(args[0], _POWER)
+        case "add":
+            rest = (f" - {text(a.args[0], _PRODUCT)}" if a.op == "neg" else f" + {text(a, _PRODUCT)}" for a in args[1:])
+            return text(args[0], _SUM if args[0].op == "neg" else _PRODUCT) + "".join(rest)
+        case "mul":
+            rest = (f"/{text(a.args[0], _POWER)}" if a.op == "inv" else f"*{text(a, _POWER)}" for a in args[1:])
+            return text(args[0], _PRODUCT) + "".join(rest)
+        case "pow":
+            return f"{text(args[0], _ATOM)}^{text(args[1], _ATOM)}"
+        case op if op in _BINDING:
+            return f" {op} ".join(text(a, _BINDING[op] + 1) for a in args)
+    return f"{node.op}({', '.join(map(text, args))})"
+
+
+def _greek_name(letter: str) -> str | None:
+    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
+    if not found:
+        return None
+    word = found[2].lower().replace("lamda", "lambda")
+    return word if found[1] == "SMALL" else word.capitalize()
+
+
+def _word_latex(word: str) -> str:
+    spelled = _greek_name(word) if len(word) == 1 else word
+    if spelled in GREEK:
+        return f"\\{spelled}"
+    return word if len(word) == 1 or word.isdigit() else f"\\mathrm{{{word}}}"
+
+
+def name_latex(name: str) -> str:
+    """beta_h, beta1, Sh and mu1h all get their subscripts."""
+    if name.endswith("(0)"):
+        return name_latex(name[:-3]) + "(0)"
+    if name.endswith("_dfe") and len(name) > 4:
+        return f"{{{name_latex(name[:-4])}}}^{{0}}"
+    head, *scripts = [part for part in name.split("_") if part] or ["\\_"]
+    found = re.fullmatch(r"(\D+)(\d.*)", head) or re.fullmatch(r"([A-Z])([a-z])", head)
+    if found and head not in GREEK:
+        head, scripts = found[1], [found[2], *scripts]
+    if not scripts:
+        return _word_latex(head)
+    below = ",".join(script if len(script) < 3 and script not in GREEK else _word_latex(script) for script in scripts)
+    return f"{_word_latex(head)}_{{{below}}}"
+
+
+def decimal_latex(written: str) -> str:
+    """1e-09 and 2.5e3 as powers of ten."""
+    digits, _, exponent = written.partition("e")
+    if not exponent:
+        return digits
+    return f"10^{{{int(exponent)}}}" if digits == "1" else f"{digits} \\times 10^{{{int(exponent)}}}"
+
+
+def latex(node: Expr, needed: int = _OR) -> str:
+    body = _latex(node)
+    binding = _PRODUCT if node.op == "num" and not body.replace(".", "").isdigit() else _binding(node)
+    return _bracket(body) if binding < needed else body
+
+
+def _bracket(body: str) -> str:
+    return f"\\left({body}\\right)" if "\\frac" in body or "cases" in body else f"({body})"
+
+
+def _factors_latex(factors: list[Expr]) -> str:
+    if len(factors) == 1:
+        return latex(factors[0])
+    written = ""
+    for part in (latex(factor, _PRODUCT) for factor in factors):
+        written += (" \\cdot " if part[0].isdigit() else "\\,") * bool(written) + part
+    return written or "1"
+
+
+def _latex(node: Expr) -> str:
+    args = node.args
+    match node.op:
+        case "num":
+            above, _, below = number_text(node.number).partition("/")
+            return f"\\frac{{{above}}}{{{below}}}" if below else decimal_latex(above)
+        case "name" | "pi":
+            return name_latex(node.name or "pi")
+        case "lag":
+            return f"{name_latex(node.name)}(t - {latex(args[0], _PRODUCT)})"
+        case "neg":
+            return "-" + latex(args[0], _PRODUCT)
+        case "add":
+            return " ".join(latex_terms(node))
+        case "mul" | "inv":
+            factors = args if node.op == "mul" else (node,)
+            top = _factors_latex([a for a in factors if a.op != "inv"])
+            divisors = [a.args[0] for a in factors if a.op == "inv"]
+            return f"\\frac{{{top}}}{{{_factors_latex(divisors)}}}" if divisors else top
+        case "pow":
+            return f"{{{latex(args[0], _ATOM)}}}^{{{latex(args[1])}}}"
+        case "sqrt":
+            return f"\\sqrt{{{latex(args[0])}}}"
+        case "abs":
+            return f"\\left|{latex(args[0])}\\right|"
+        case "if":
+            first = f"{latex(args[1])} & \\text{{if }} {latex(args[0])}"
+            return f"\\begin{{cases}} {first} \\\\ {latex(args[2])} & \\text{{otherwise}} \\end{{cases}}"
+        case op if op in _BINDING:
+            sign = {"<=": "\\le", ">=": "\\ge", "and": "\\text{ and }", "or": "\\text{ or }"}.get(op, op)
+            return f" {sign} ".join(latex(a, _BINDING[op] + 1) for a in args)
+    function = "\\operatorname{step}" if node.op == "step" else f"\\{node.op}"
+    return function + _bracket(", ".join(map(latex, args)))
+
+
+def latex_terms(node: Expr) -> list[str]:
+    """A sum in pieces, each with its sign, so that a line may break between them."""
+    if node.op != "add":
+        return [latex(node)]
+    first, *rest = node.args
+    later = [f"- {latex(a.args[0], _PRODUCT)}" if a.op == "neg" else f"+ {latex(a, _PRODUCT)}" for a in rest]
+    return [latex(first, _SUM if first.op == "neg" else _PRODUCT), *later]

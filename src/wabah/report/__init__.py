@@ -1,0 +1,1 @@
+"""Results become one document tree, which is written for a terminal or as HTML."""

@@ -1,0 +1,1 @@
+"""Integrators. Nothing here knows of epidemics."""
