@@ -1,0 +1,20 @@
+"""Type a compartment model of an epidemic, and get its analysis: `wabah.load(path).analyze()`."""
+
+from wabah.api.analysis import R0, Analysis, Equilibrium
+from wabah.api.model import Model, load, parse
+from wabah.api.simulation import Simulation
+from wabah.errors import ComputationError, InputError, WabahError
+
+__version__ = "0.1.0"
+__all__ = [
+    "R0",
+    "Analysis",
+    "ComputationError",
+    "Equilibrium",
+    "InputError",
+    "Model",
+    "Simulation",
+    "WabahError",
+    "load",
+    "parse",
+]

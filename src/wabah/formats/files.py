@@ -23,7 +23,9 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.", "Check the name and the folder.") from None
     if len(data) > most_bytes:
-        raise InputError(f"{path} is larger than the limit of {most_bytes:,} bytes.", "Check that it is the right file.")
+        raise InputError(
+            f"{path} is larger than the limit of {most_bytes:,} bytes.", "Check that it is the right file."
+        )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) // 3:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -74,7 +74,7 @@ def _continues(previous: Statement, tokens: list[Token]) -> bool:
         return False
     unfinished = not previous.tokens or previous.tokens[-1].kind in _CONTINUES
     if any(token.kind == "=" for token in tokens):
-        return unfinished and previous.kind == "scenario"
+        return unfinished and previous.kind == "scenario" and bool(previous.tokens)
     return unfinished or tokens[0].kind in ("+", "-", "*", "/", "^", ")", ",") or tokens[0].text in ("and", "or")
 
 

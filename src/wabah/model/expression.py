@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "tanh": 1, "abs": 1, "step": 1, "min": 2, "max": 2}
 COMPARISONS = ("<", "<=", ">", ">=")
 SWITCHES = frozenset({"abs", "step", "min", "max", "if"})
 TIME = "t"
 LARGEST_EXACT_BITS = 20_000
+_NOUGHT, _UNIT = Fraction(0), Fraction(1)
 
 
 class Expr:
@@ -21,13 +23,19 @@ class Expr:
 
     __slots__ = ("_hash", "args", "depth", "name", "names", "number", "op", "ops", "size")
 
-    def __init__(self, op: str, args: tuple[Expr, ...] = (), name: str = "", number: Fraction = Fraction(0)) -> None:
+    def __init__(self, op: str, args: tuple[Expr, ...] = (), name: str = "", number: Fraction = _NOUGHT) -> None:
         self.op, self.args, self.name, self.number = op, args, name, number
-        self.names: frozenset[str] = frozenset([name] if name else []).union(*(a.names for a in args))
-        self.ops: frozenset[str] = frozenset([op]).union(*(a.ops for a in args))
-        self.size: int = 1 + sum(a.size for a in args)
-        self.depth: int = 1 + max((a.depth for a in args), default=0)
-        self._hash = hash((op, args, name, number.numerator, number.denominator))
+        names, ops, size, depth = {name} if name else set(), {op}, 1, 0
+        for arg in args:
+            names |= arg.names
+            ops |= arg.ops
+            size += arg.size
+            depth = arg.depth if arg.depth > depth else depth
+        self.names: frozenset[str] = frozenset(names)
+        self.ops: frozenset[str] = frozenset(ops)
+        self.size: int = size
+        self.depth: int = depth + 1
+        self._hash = hash((op, args, name) if op != "num" else number.as_integer_ratio())
 
     def __hash__(self) -> int:
         return self._hash
@@ -77,6 +85,7 @@ class Expr:
                 waiting.extend(reversed(node.args))
 
 
+@lru_cache(maxsize=1024)
 def number(value: int | Fraction) -> Expr:
     node = Expr("num", number=abs(Fraction(value)))
     return Expr("neg", (node,)) if value < 0 else node
@@ -110,7 +119,7 @@ def summands(node: Expr) -> list[Expr]:
 
 def add(terms: Iterable[Expr]) -> Expr:
     kept: list[Expr] = []
-    constant, position = Fraction(0), None
+    constant, position = _NOUGHT, None
     for term in terms:
         for part in term.args if term.op == "add" else (term,):
             value = as_number(part)
@@ -127,19 +136,23 @@ def add(terms: Iterable[Expr]) -> Expr:
 def split_product(node: Expr) -> tuple[Fraction, list[Expr], list[Expr]]:
     """A product's number, the factors above the line and those below it."""
     if node.op == "num":
-        return node.number, [], []
+        return _UNIT if node is ONE else node.number, [], []
     if node.op == "neg":
         scale, above, below = split_product(node.args[0])
         return -scale, above, below
     if node.op == "inv":
         scale, above, below = split_product(node.args[0])
-        return (1 / scale, below, above) if scale else (Fraction(1), [], [ZERO])
-    if node.op != "mul":
-        return Fraction(1), [node], []
-    scale, above, below = Fraction(1), [], []
-    for arg in node.args:
+        return (scale if scale is _UNIT else 1 / scale, below, above) if scale else (_UNIT, [], [ZERO])
+    return _split_factors(node.args) if node.op == "mul" else (_UNIT, [node], [])
+
+
+def _split_factors(factors: Iterable[Expr]) -> tuple[Fraction, list[Expr], list[Expr]]:
+    scale = _UNIT
+    above: list[Expr] = []
+    below: list[Expr] = []
+    for arg in factors:
         factor, more_above, more_below = split_product(arg)
-        scale *= factor
+        scale = scale if factor is _UNIT else scale * factor
         above += more_above
         below += more_below
     return scale, above, below
@@ -147,20 +160,20 @@ def split_product(node: Expr) -> tuple[Fraction, list[Expr], list[Expr]]:
 
 def multiply(factors: Iterable[Expr]) -> Expr:
     """The product, written as one fraction. Nothing cancels, so 0/0 stays undefined."""
-    scale, above, below = split_product(Expr("mul", tuple(factors)))
+    scale, above, below = _split_factors(factors)
     if not scale and ZERO not in below:
         return ZERO
-    size = abs(scale)
-    if size.denominator < 100 and size.numerator < 100 and (above or below):
+    size = scale if scale is _UNIT else abs(scale)
+    if scale is not _UNIT and size.denominator < 100 and size.numerator < 100 and (above or below):
         above = [number(size.numerator)] * (size.numerator != 1) + above
         below = [number(size.denominator)] * (size.denominator != 1) + below
-    elif size != 1:
+    elif scale is not _UNIT and size != 1:
         above = [number(size), *above]
     parts = above or [ONE]
     if below:
         parts.append(Expr("inv", (below[0] if len(below) == 1 else Expr("mul", tuple(below)),)))
     product = parts[0] if len(parts) == 1 else Expr("mul", tuple(parts))
-    return -product if scale < 0 else product
+    return -product if scale.numerator < 0 else product
 
 
 def invert(node: Expr) -> Expr:
@@ -176,7 +189,7 @@ def power(base: Expr, exponent: Expr) -> Expr:
     if value is not None and order is not None and (value or order > 0):
         bits = max(value.numerator.bit_length(), value.denominator.bit_length())
         if not value or (order.denominator == 1 and bits * abs(order) < LARGEST_EXACT_BITS):
-            return number(value ** order.numerator)
+            return number(value**order.numerator)
     return Expr("pow", (base, exponent))
 
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from wabah.model.expression import COMPARISONS, Expr
 
-_OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
-_BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": _PRODUCT, "inv": _PRODUCT, "pow": _POWER}
+_OR, _AND, _COMPARISON, _SUM, PRODUCT, _POWER, _ATOM = range(7)
+_BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": PRODUCT, "inv": PRODUCT, "pow": _POWER}
 _BINDING.update(dict.fromkeys(COMPARISONS, _COMPARISON))
 
 _GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
@@ -27,7 +27,7 @@ def number_text(value: Fraction) -> str:
 
 def _binding(node: Expr) -> int:
     if node.op == "num":
-        return _PRODUCT if "/" in number_text(node.number) else _ATOM
+        return PRODUCT if "/" in number_text(node.number) else _ATOM
     return _BINDING.get(node.op, _ATOM)
 
 
@@ -45,17 +45,17 @@ def _text(node: Expr) -> str:
         case "name" | "pi":
             return node.name or "pi"
         case "lag":
-            return f"{node.name}(t - {text(args[0], _PRODUCT)})"
+            return f"{node.name}(t - {text(args[0], PRODUCT)})"
         case "neg":
-            return "-" + text(args[0], _PRODUCT)
+            return "-" + text(args[0], PRODUCT)
         case "inv":
             return "1/" + text(args[0], _POWER)
         case "add":
-            rest = (f" - {text(a.args[0], _PRODUCT)}" if a.op == "neg" else f" + {text(a, _PRODUCT)}" for a in args[1:])
-            return text(args[0], _SUM if args[0].op == "neg" else _PRODUCT) + "".join(rest)
+            rest = (f" - {text(a.args[0], PRODUCT)}" if a.op == "neg" else f" + {text(a, PRODUCT)}" for a in args[1:])
+            return text(args[0], _SUM if args[0].op == "neg" else PRODUCT) + "".join(rest)
         case "mul":
             rest = (f"/{text(a.args[0], _POWER)}" if a.op == "inv" else f"*{text(a, _POWER)}" for a in args[1:])
-            return text(args[0], _PRODUCT) + "".join(rest)
+            return text(args[0], PRODUCT) + "".join(rest)
         case "pow":
             return f"{text(args[0], _ATOM)}^{text(args[1], _ATOM)}"
         case op if op in _BINDING:
@@ -104,7 +104,7 @@ def decimal_latex(written: str) -> str:
 
 def latex(node: Expr, needed: int = _OR) -> str:
     body = _latex(node)
-    binding = _PRODUCT if node.op == "num" and not body.replace(".", "").isdigit() else _binding(node)
+    binding = PRODUCT if node.op == "num" and not body.replace(".", "").isdigit() else _binding(node)
     return _bracket(body) if binding < needed else body
 
 
@@ -116,7 +116,7 @@ def _factors_latex(factors: list[Expr]) -> str:
     if len(factors) == 1:
         return latex(factors[0])
     written = ""
-    for part in (latex(factor, _PRODUCT) for factor in factors):
+    for part in (latex(factor, PRODUCT) for factor in factors):
         written += (" \\cdot " if part[0].isdigit() else "\\,") * bool(written) + part
     return written or "1"
 
@@ -130,9 +130,9 @@ def _latex(node: Expr) -> str:
         case "name" | "pi":
             return name_latex(node.name or "pi")
         case "lag":
-            return f"{name_latex(node.name)}(t - {latex(args[0], _PRODUCT)})"
+            return f"{name_latex(node.name)}(t - {latex(args[0], PRODUCT)})"
         case "neg":
-            return "-" + latex(args[0], _PRODUCT)
+            return "-" + latex(args[0], PRODUCT)
         case "add":
             return " ".join(latex_terms(node))
         case "mul" | "inv":
@@ -161,5 +161,5 @@ def latex_terms(node: Expr) -> list[str]:
     if node.op != "add":
         return [latex(node)]
     first, *rest = node.args
-    later = [f"- {latex(a.args[0], _PRODUCT)}" if a.op == "neg" else f"+ {latex(a, _PRODUCT)}" for a in rest]
-    return [latex(first, _SUM if first.op == "neg" else _PRODUCT), *later]
+    later = [f"- {latex(a.args[0], PRODUCT)}" if a.op == "neg" else f"+ {latex(a, PRODUCT)}" for a in rest]
+    return [latex(first, _SUM if first.op == "neg" else PRODUCT), *later]

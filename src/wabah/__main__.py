@@ -1,0 +1,3 @@
+from wabah.cli import main
+
+main()

@@ -1,0 +1,114 @@
+"""Real numbers that are exact (fmpq) or rigorously enclosed (arb balls)."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, ctx, fmpq
+
+from wabah.model.evaluation import OPERATORS, Arithmetic, evaluate_all, to_float
+from wabah.model.expression import LARGEST_EXACT_BITS, Expr
+
+Real: TypeAlias = Any
+BITS = 512
+
+
+def precision(bits: int = BITS) -> Any:
+    return ctx.workprec(bits)
+
+
+def exact(value: Fraction | float) -> Real:
+    return fmpq(*value.as_integer_ratio())
+
+
+def is_exact(x: Real) -> bool:
+    return isinstance(x, fmpq)
+
+
+def as_fraction(x: Real) -> Fraction:
+    """An exact number itself, or the middle of a ball."""
+    if is_exact(x):
+        return Fraction(int(x.p), int(x.q))
+    mantissa, exponent = x.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def as_float(x: Real) -> float:
+    if is_exact(x):
+        return to_float(as_fraction(x))
+    return float(x) if x.is_finite() else math.nan
+
+
+def is_finite(x: Real) -> bool:
+    return is_exact(x) or bool(x.is_finite())
+
+
+def sign(x: Real) -> int | None:
+    """None where a ball is too wide to tell."""
+    return 1 if x > 0 else -1 if x < 0 else 0 if x == 0 else None
+
+
+def _divide(a: Real, b: Real) -> Real:
+    return arb.nan() if b == 0 else a / b
+
+
+def _power(base: Real, exponent: Real) -> Real:
+    if base == 0:
+        return fmpq(0) if exponent > 0 else fmpq(1) if exponent == 0 else arb.nan()
+    if is_exact(exponent) and exponent.q == 1 and abs(exponent) < LARGEST_EXACT_BITS:
+        small = is_exact(base) and base.height_bits() * abs(exponent) < LARGEST_EXACT_BITS
+        return (base if small else arb(base)) ** int(exponent.p)
+    return arb(base) ** arb(exponent)
+
+
+def _function(name: str, at: int, value: int) -> Callable[[Real], Real]:
+    return lambda x: fmpq(value) if x == at else getattr(arb(x), name)()
+
+
+def _sqrt(x: Real) -> Real:
+    if is_exact(x) and x >= 0 and x.p.is_square() and x.q.is_square():
+        return fmpq(x.p.isqrt(), x.q.isqrt())
+    return arb(x).sqrt()
+
+
+def _choose(condition: bool | None, yes: Real, no: Real) -> Real:
+    return arb(yes).union(arb(no)) if condition is None else yes if condition else no
+
+
+def _at_least(a: Real, b: Real) -> bool | None:
+    return True if a >= b else False if a < b else None
+
+
+def _less(a: Real, b: Real) -> bool | None:
+    return True if a < b else False if a >= b else None
+
+
+def _both(a: bool | None, b: bool | None) -> bool | None:
+    return None if (a is None and (b is None or b)) or (b is None and a) else bool(a and b)
+
+
+def _either(a: bool | None, b: bool | None) -> bool | None:
+    return True if a or b else None if a is None or b is None else False
+
+
+REALS: Arithmetic = {
+    **OPERATORS,
+    "num": exact, "pi": arb.pi, "div": _divide, "pow": _power, "sqrt": _sqrt, "abs": abs,
+    "exp": _function("exp", 0, 1), "log": _function("log", 1, 0), "sin": _function("sin", 0, 0),
+    "cos": _function("cos", 0, 1), "tanh": _function("tanh", 0, 0),
+    ">=": _at_least, "<": _less, "<=": lambda a, b: _at_least(b, a), ">": lambda a, b: _less(b, a),
+    "and": _both, "or": _either, "if": _choose, "step": lambda x: _choose(_at_least(x, 0), fmpq(1), fmpq(0)),
+    "min": lambda a, b: _choose(_less(a, b), a, b), "max": lambda a, b: _choose(_less(a, b), b, a),
+}  # fmt: skip
+
+
+def enclose(nodes: Sequence[Expr], values: Mapping[str, Real]) -> list[Real]:
+    """The values of expressions: exact where the arithmetic allows, else balls; not finite where undefined."""
+    with precision():
+        return evaluate_all(nodes, values, REALS)
+
+
+def enclose_matrix(rows: Sequence[Sequence[Expr]], values: Mapping[str, Real]) -> list[list[Real]]:
+    entries = iter(enclose([entry for row in rows for entry in row], values))
+    return [[next(entries) for _ in row] for row in rows]

@@ -1,0 +1,1 @@
+"""The states of rest: at the file's values, and as formulas."""

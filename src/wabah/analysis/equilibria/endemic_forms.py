@@ -1,0 +1,75 @@
+"""The states with disease as formulas, or as a polynomial in the force of infection with its table of signs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from wabah.algebra.budget import OverBudget
+from wabah.algebra.rational import Rational
+from wabah.algebra.signs import Sign, Signs
+from wabah.analysis.equilibria.closed_forms import ClosedState, all_values
+from wabah.analysis.equilibria.force_polynomial import ForcePolynomial, force_polynomial
+from wabah.analysis.equilibria.polynomials import is_rational_in
+from wabah.analysis.equilibria.rest import Rest, equal_classes
+from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
+from wabah.analysis.status import OVER_BUDGET
+from wabah.analysis.system import System
+from wabah.model.expression import ZERO, Expr, call
+
+_LARGEST = 20
+
+
+@dataclass
+class EndemicForms:
+    """`above_threshold` are the forms proved to be non-negative exactly when R0 >= 1. That, and the tables of signs,
+    take each of `provided` to be positive."""
+
+    provided: Sequence[Expr] = ()
+    forms: list[ClosedState] = field(default_factory=list)
+    above_threshold: list[ClosedState] = field(default_factory=list)
+    polynomials: list[ForcePolynomial] = field(default_factory=list)
+    equal_classes: list[list[str]] = field(default_factory=list)
+    reason: str = ""
+
+
+def endemic_forms(system: System, r0: Expr | None, provided: Sequence[Expr]) -> EndemicForms:
+    """`r0` is its formula over the parameters and the names of the totals."""
+    found = EndemicForms(provided=provided)
+    signs = reduce(Signs.given, (call(">", system.unabbreviated(node), ZERO) for node in provided), system.signs)
+    if not system.totals_are_general:
+        return replace(found, reason="a total is conserved only at the file's values")
+    if not is_rational_in(list(system.rates.values()), system.states):
+        return replace(found, reason="the rates are not rational functions of the classes")
+    try:
+        found.equal_classes = equal_classes(system)
+        _solve(Rest.of(system, signs, r0, found.equal_classes), found)
+    except OverBudget:
+        found.reason = OVER_BUDGET
+    except ZeroDivisionError:
+        found.reason = "a rate is undefined"
+    return found
+
+
+def _solve(rest: Rest, found: EndemicForms) -> None:
+    if len(rest.unknowns) > _LARGEST:
+        raise OverBudget
+    eliminator, cases = rest.cases()
+    write = rest.writer(eliminator)
+    curves = [case for case in cases if len(eliminator.free(case)) == len(case.equations) == 1]
+    for case in cases:
+        if not eliminator.free(case):
+            _add_form(rest, write, all_values(eliminator, case), found)
+        elif case not in curves:
+            found.reason = "they solve several coupled polynomials" if case.equations else "they form a continuum"
+    found.polynomials = [force_polynomial(rest, eliminator, case, len(curves) == 1) for case in curves]
+
+
+def _add_form(rest: Rest, write: ThresholdWriter, values: Mapping[str, Rational], found: EndemicForms) -> None:
+    form = rest.state(write, values)
+    if form is None:
+        found.reason = "they are too long to print"
+        return
+    found.forms.append(form)
+    open_values = [value for value in values.values() if rest.signs.of_rational(value) not in Sign.NONNEGATIVE]
+    if open_values and all(write.sign_above_threshold(value) == Sign.POSITIVE for value in open_values):
+        found.above_threshold.append(form)

@@ -1,0 +1,101 @@
+"""The terms of a model, and which of them are the two ends of one flow."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from wabah.model.expression import TIME, Expr
+from wabah.model.model import Model
+from wabah.model.terms import Product, distribute, monomials, vanishes
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One signed term in the rate of `owner`. It is `written`, or a piece of it where that holds a definition."""
+
+    owner: str
+    value: Expr
+    written: Expr
+    product: Product
+    classes: frozenset[str]
+
+    @property
+    def is_inflow(self) -> bool:
+        return self.product.sign > 0
+
+    @cached_property
+    def shape(self) -> str:
+        return self.product.shape
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        """The classes without any one of which the term is zero."""
+        return frozenset(name for name in self.classes if vanishes(self.value, {name}))
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.product.below and len(self.product.above) == 1 and bool(self.product.above[0].name)
+
+    @property
+    def is_nonlinear(self) -> bool:
+        return bool(self.classes) and not self.is_linear
+
+
+@dataclass(frozen=True)
+class Flow:
+    """An outflow and an inflow of the same shape. It is `exact` if their constants share a term too."""
+
+    outflow: Term
+    inflow: Term
+    exact: bool
+
+    @property
+    def source(self) -> str:
+        return self.outflow.owner
+
+    @property
+    def target(self) -> str:
+        return self.inflow.owner
+
+    @property
+    def draws_on_source(self) -> bool:
+        return self.source in self.outflow.needs
+
+
+class Flows:
+    def __init__(self, model: Model) -> None:
+        states = frozenset(model.states)
+        varying = states | {n for n, value in model.definitions.items() if model.expand(value).names & states}
+        self.terms: dict[str, list[Term]] = {
+            state: [
+                Term(state, piece, written, Product.of(piece, states), piece.names & states)
+                for written in distribute(equation, varying, state)
+                for piece in distribute(model.expand(written), states, state)
+            ]
+            for state, equation in model.equations.items()
+        }
+        self.inflows = [term for terms in self.terms.values() for term in terms if term.is_inflow]
+        outflows = defaultdict(list)
+        for term in (term for terms in self.terms.values() for term in terms if not term.is_inflow and term.classes):
+            outflows[term.shape].append(term)
+        self.into: Mapping[Term, list[Flow]] = {
+            term: [Flow(out, term, _share(out, term)) for out in outflows[term.shape] if out.owner != term.owner]
+            for term in self.inflows
+        }
+        self.all = [flow for flows in self.into.values() for flow in flows if flow.exact or flow.draws_on_source]
+
+    def as_written(self, terms: list[Term]) -> list[Expr]:
+        """These terms in the user's own words wherever all the pieces of a written term are among them."""
+        shown = []
+        for term in terms:
+            is_whole = all(other in terms for other in self.terms[term.owner] if other.written is term.written)
+            shown.append((term.owner, term.written if is_whole else term.value))
+        return [value for _, value in dict.fromkeys(shown)]
+
+
+def _share(first: Term, second: Term) -> bool:
+    constants = first.product.constant, second.product.constant
+    if not any(constant.names - {TIME} for constant in constants):
+        return constants[0] == constants[1]
+    return not monomials(constants[0]).isdisjoint(monomials(constants[1]))

@@ -1,0 +1,180 @@
+"""R0 from start to finish: the split, the state that it belongs to, the number, the formula and their checks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from wabah.analysis.disease_free import DiseaseFree
+from wabah.analysis.equilibria.closed_forms import ClosedState
+from wabah.analysis.equilibria.solving import Point
+from wabah.analysis.reproduction.conditions import Condition, conditions
+from wabah.analysis.reproduction.formula import Derivation, derive
+from wabah.analysis.reproduction.matrices import (
+    Linearisation,
+    NextGeneration,
+    NoReproductionNumber,
+    leading_to_infection,
+    linearise,
+    next_generation,
+)
+from wabah.analysis.reproduction.response import Response, response_formulas
+from wabah.analysis.reproduction.split import Split
+from wabah.analysis.stability import Stability
+from wabah.analysis.stability_forms import stability_form
+from wabah.analysis.status import Status, proved_if
+from wabah.analysis.system import System, reduced_jacobian
+from wabah.errors import listing
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import ZERO, Expr, symbol
+
+_LONGEST_FORMULA = 20_000
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """`reason` says why there is no value and `formula_reason` why there is no `formula` over parameters alone."""
+
+    split: Split | None = None
+    value: float | None = None
+    reason: str = ""
+    formula: Expr | None = None
+    formula_reason: str = ""
+    point: Point | None = None
+    form: ClosedState | None = None
+    linear: Linearisation | None = None
+    numbers: NextGeneration | None = None
+    derivation: Derivation | None = None
+    conditions: tuple[Condition, ...] = ()
+    elasticities: Mapping[str, float | None] = field(default_factory=dict)
+    thresholds: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    elasticity_formulas: Mapping[str, Expr] = field(default_factory=dict)
+    threshold_formulas: Mapping[str, Expr] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def none(cls, reason: str, split: Split | None = None) -> "Reproduction":
+        return cls(split, reason=reason, formula_reason=reason)
+
+    @property
+    def formula_status(self) -> Status:
+        if not self.derivation or not self.derivation.formula:
+            return Status.UNDECIDED
+        return proved_if(self.derivation.certain)
+
+
+def reproduction(system: System, split: Split, healthy: DiseaseFree, parameter: str | None) -> Reproduction:
+    if not any(split.new.values()):
+        return Reproduction.none(
+            "no term was found that makes new infections; name one with 'new infections in'", split
+        )
+    linear = linearise(system, split, system.infected)
+    try:
+        return _reproduction(system, split, healthy, linear, parameter)
+    except NoReproductionNumber as stop:
+        reason = str(stop)
+    active = leading_to_infection(linear)
+    if 0 < len(active) < len(linear.classes):
+        try:
+            found = _reproduction(system, split, healthy, linearise(system, split, active), parameter)
+        except NoReproductionNumber:
+            return Reproduction.none(reason, split)
+        idle = listing(state for state in linear.classes if state not in active)
+        return replace(found, notes=(*found.notes, f"F and V leave out {idle}, from which no infection follows."))
+    return Reproduction.none(reason, split)
+
+
+def _reproduction(
+    system: System, split: Split, healthy: DiseaseFree, linear: Linearisation, parameter: str | None
+) -> Reproduction:
+    found = Reproduction(split, linear=linear, notes=split.notes)
+    if healthy.lacking:
+        found, stability = _without_values(system, healthy, found)
+    else:
+        found, stability = _at_values(system, healthy, found, linear)
+    if stability and system.has_delay and any("lag" in system.model.rates[s].ops for s in system.uninfected):
+        stability = stability.undecided("the uninfected classes have a delay")
+    found = _with_formula(system, found, linear)
+    found = replace(found, conditions=tuple(conditions(system, split, stability)))
+    if found.formula is not None:
+        elasticities, thresholds = response_formulas(system, found.formula)
+        found = replace(found, elasticity_formulas=elasticities, threshold_formulas=thresholds)
+    if found.point and found.value is not None and healthy.is_general:
+        response = Response(system, linear, healthy, found.point, found.form)
+        elasticities_found = response.elasticities(found.value) if found.value and response.parameters else {}
+        roots = response.thresholds(found.value, parameter) if response.parameters else {}
+        found = replace(found, elasticities=elasticities_found, thresholds=roots)
+        if len(roots) < len(response.parameters):
+            note = f"To stay within the budget, R0 = 1 was sought for {len(roots)} parameters; --parameter picks one."
+            found = replace(found, notes=(*found.notes, note))
+    return found
+
+
+def _at_values(
+    system: System, healthy: DiseaseFree, found: Reproduction, linear: Linearisation
+) -> tuple[Reproduction, Stability]:
+    states = list(zip(healthy.points, healthy.stabilities, strict=True))
+    candidates = [pair for pair in states if pair[1].stable] or [pair for pair in states if pair[1].stable is None]
+    if not states:
+        raise NoReproductionNumber(
+            f"no disease-free state was found ({healthy.gap})"
+            if healthy.gap
+            else "the uninfected classes have no state of rest at which the rates are defined "
+            "(write a growing population in fractions)"
+        )
+    if not candidates:
+        raise NoReproductionNumber("every disease-free state is unstable even without disease")
+    results = [(next_generation(system, linear, point), point, stability) for point, stability in candidates]
+    numbers, point, stability = max(results, key=lambda result: result[0].value)
+    notes = list(found.notes)
+    if len(results) > 1:
+        values = listing(f"{result[0].value:.6g}" for result in results)
+        notes.append(
+            f"{len(results)} disease-free states may be stable without disease, with R0 = {values}. The largest is given."
+        )
+    form = healthy.form_of(system, point)
+    return replace(found, value=numbers.value, point=point, form=form, numbers=numbers, notes=tuple(notes)), stability
+
+
+def _without_values(system: System, healthy: DiseaseFree, found: Reproduction) -> tuple[Reproduction, Stability | None]:
+    found = replace(found, reason=f"there is no value for {listing(healthy.lacking)}")
+    jacobian = reduced_jacobian(healthy.rates, healthy.totals)[1]
+    verdicts = [(form, stability_form(system, jacobian, form).stable) for form in healthy.forms]
+    candidates = [(form, stable) for form, stable in verdicts if stable is not False]
+    if not candidates:
+        return found, None
+    form, stable = candidates[0]
+    if len(candidates) > 1:
+        note = "Which disease-free state is stable depends on the values. R0 is given for the one with most classes present."
+        found = replace(found, notes=(*found.notes, note))
+    stability = Stability(True, Status.PROVED, "for all positive parameters") if stable else None
+    return replace(found, form=form), stability
+
+
+def _with_formula(system: System, found: Reproduction, linear: Linearisation) -> Reproduction:
+    state = found.form or _unnamed_state(system, found.point)
+    derivation, formula = derive(system, linear, state)
+    found = replace(found, derivation=derivation, formula_reason=derivation.reason)
+    if formula is None:
+        return found
+    values = system.sample
+    if found.point and not found.form:
+        values = values.updated({state.values[s].name: x for s, x in found.point.floats.items()})
+    number = evaluate(formula, values)
+    if found.value is not None and not math.isclose(number, found.value, rel_tol=1e-7, abs_tol=1e-12):
+        reason = "the general formula does not hold at these values"
+        return replace(found, derivation=replace(derivation, formula=None, routes=()), formula_reason=reason)
+    if found.value is None and formula.names <= system.model.values.keys() and 0 <= number < math.inf:
+        provisos = [system.unabbreviated(proviso) for proviso in derivation.provided]
+        if all(p.names <= system.model.values.keys() and evaluate(p, values) >= 0 for p in provisos):
+            found = replace(found, value=number, reason="")
+    if not found.form and not formula.names <= set(system.model.parameters):
+        return replace(found, formula_reason="it uses the disease-free state, for which no formula was found")
+    if formula.size > _LONGEST_FORMULA:
+        return replace(found, formula_reason="without its abbreviations it is too long to print")
+    return replace(found, formula=formula)
+
+
+def _unnamed_state(system: System, point: Point | None) -> ClosedState:
+    """A disease-free state that is known only by its numbers, if at all."""
+    absent = {*system.infected, *(state for state in system.states if point and point.state[state] == 0)}
+    return ClosedState({s: ZERO if s in absent else symbol(system.fresh(f"{s}_dfe")) for s in system.states})

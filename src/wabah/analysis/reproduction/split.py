@@ -1,0 +1,79 @@
+"""Which inflows of the infected classes are new infections, and which are transitions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wabah.analysis.flows import Term
+from wabah.analysis.system import System
+from wabah.model.expression import Expr, add, summands
+from wabah.model.terms import distribute, vanishes
+
+
+@dataclass(frozen=True)
+class Split:
+    """For each infected class, its new infections and its transitions (outflows less other inflows), as written."""
+
+    new: Mapping[str, tuple[Expr, ...]]
+    transitions: Mapping[str, Expr]
+    notes: tuple[str, ...]
+
+
+def split_terms(system: System) -> Split:
+    flows, chosen = system.flows, system.model.new_infections
+    inflows = [term for term in flows.inflows if term.owner in system.infected and term.owner not in chosen]
+    new = [term for term in inflows if _is_new(system, term)]
+    new = [term for term in new if not _is_own_growth(system, term, inflows, new)]
+    notes = []
+    if not new and not chosen:
+        new = [term for term in inflows if term.classes & set(system.infected) and not _is_exact_transfer(system, term)]
+    for term in inflows:
+        if term not in new and term.classes == {term.owner}:
+            notes.append(f"The growth of {term.owner} from itself counts as a transition.")
+    varying = {*system.model.states, *(system.model.definitions.keys() - system.abbreviations.keys())}
+    terms: dict[str, tuple[Expr, ...]] = {}
+    transitions = {}
+    for state in system.infected:
+        if state in chosen:
+            terms[state] = tuple(distribute(chosen[state], varying, state))
+            written = flows.as_written(flows.terms[state])
+            rest = [t for t in written if t not in terms[state]] + [-t for t in terms[state] if t not in written]
+        else:
+            terms[state] = tuple(flows.as_written([term for term in new if term.owner == state]))
+            rest = flows.as_written([term for term in flows.terms[state] if term not in new])
+        transitions[state] = add(sorted(summands(-add(rest)), key=lambda term: term.op == "neg"))
+    return Split(terms, transitions, tuple(dict.fromkeys(notes)))
+
+
+def _is_exact_transfer(system: System, term: Term) -> bool:
+    return any(f.exact and f.draws_on_source and f.source in system.infected for f in system.flows.into[term])
+
+
+def _is_new(system: System, term: Term) -> bool:
+    if term.classes.isdisjoint(system.infected):
+        return False
+    sources = system.flows.into[term]
+    if any(f.source not in system.infected and (f.exact or f.draws_on_source) for f in sources):
+        return True
+    if term.is_linear or _is_exact_transfer(system, term):
+        return False
+    if vanishes(term.value, set(system.uninfected)):
+        return True
+    if any(f.draws_on_source and f.source in system.infected for f in sources):
+        return False
+    # With the susceptible written as N - I or 1 - x, nothing is seen to leave them.
+    return any(factor.op == "add" and term.owner in factor.names for factor in term.product.above)
+
+
+def _is_own_growth(system: System, term: Term, inflows: list[Term], new: list[Term]) -> bool:
+    """r*B*(1 - B/K) has the form of SIS incidence. In a class that others shed into, it is the pathogen's growth."""
+    others = [other for other in inflows if other.owner == term.owner and other is not term]
+    is_shed_into = any(other not in new and other.classes - {term.owner} for other in others)
+    is_alone = not any(other in new for other in others) and any(other.owner != term.owner for other in new)
+    return term.classes == {term.owner} and is_shed_into and is_alone
+
+
+def susceptible_classes(system: System, split: Split) -> list[str]:
+    """The uninfected classes that some new infection cannot do without."""
+    states = set(system.model.states)
+    pieces = [p for terms in split.new.values() for term in terms for p in distribute(system.prepared(term), states)]
+    return [state for state in system.uninfected if any(vanishes(piece, {state}) for piece in pieces)]

@@ -1,0 +1,272 @@
+"""The autonomous system that a model's analysis is about, with what had to be settled to get it."""
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, reduce
+from itertools import combinations
+
+from wabah.algebra.rational import Field
+from wabah.algebra.reals import Real, as_float, enclose, sign
+from wabah.algebra.shortening import Shortener
+from wabah.algebra.signs import Sign, Signs
+from wabah.analysis.flows import Flows
+from wabah.analysis.infected import infer_infected
+from wabah.analysis.totals import Total, conserved_totals
+from wabah.errors import listing
+from wabah.model.calculus import (
+    choose_branches,
+    derivative,
+    jacobian,
+    substitute,
+    switching_functions,
+    transform,
+    without_lags,
+)
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import TIME, ZERO, Expr, number, summands, symbol
+from wabah.model.model import Model
+from wabah.model.printing import text
+from wabah.model.terms import canonical
+
+_MOST_PAIRS = 40
+
+
+class Sample(dict[str, float]):
+    """The file's values, with an arbitrary one between 0.2 and 0.8 for any other name."""
+
+    def __missing__(self, name: str) -> float:
+        return 0.2 + 0.6 * zlib.crc32(name.encode()) / 2**32
+
+    def updated(self, values: Mapping[str, float]) -> "Sample":
+        return Sample({**self, **values})
+
+
+class System:
+    """`rates` are over classes and parameters: definitions are written out, time is frozen and delays are dropped.
+    Such rates give the equilibria of a delay model, but never its stability."""
+
+    def __init__(self, model: Model, at: float | None = None) -> None:
+        self.model = model
+        self.notes: list[str] = []
+        self.flows = Flows(model)
+        self.infected = model.infected or tuple(dict.fromkeys([*infer_infected(self.flows), *model.new_infections]))
+        self.infected = tuple(state for state in model.states if state in self.infected)
+        self.frozen_at = (model.start_time if at is None else at) if model.depends_on_time else None
+        self.is_stand_in = model.depends_on_time and at is None
+        self.values: dict[str, Real] = dict(
+            zip(model.exact_values, enclose(list(model.exact_values.values()), {}), strict=True)
+        )
+        self.fixed: dict[str, Expr] = {} if self.frozen_at is None else {TIME: number(Fraction(repr(self.frozen_at)))}
+        self._fix_exponents()
+        self.states = model.states
+        self.states = self._without_tallies()
+        self._fix_special_values()
+        self.totals = self.conserved(self.lagged_rates(at_values=True))
+        self.totals_are_general = len(self.totals) == len(self.conserved(self.lagged_rates()))
+        self.rates = {state: without_lags(rate) for state, rate in self.lagged_rates().items()}
+        self.has_delay = any("lag" in rate.ops for rate in self.lagged_rates(at_values=True).values())
+        self._taken = {TIME, *model.states, *model.parameters, *model.given}
+
+    @property
+    def uninfected(self) -> tuple[str, ...]:
+        return tuple(state for state in self.states if state not in self.infected)
+
+    @cached_property
+    def plain_signs(self) -> Signs:
+        return Signs(self.states, [name for name, value in self.model.values.items() if value < 0])
+
+    @cached_property
+    def signs(self) -> Signs:
+        """Under the file's assumptions, apart from any that its own values break."""
+        kept = (self.prepared(a) for a in self.model.assumptions if self.holds(a) is None or self.holds(a))
+        return reduce(Signs.given, kept, self.plain_signs)
+
+    def prepared(self, node: Expr) -> Expr:
+        return without_lags(substitute(self.model.expand(node), self.fixed))
+
+    def unabbreviated(self, node: Expr) -> Expr:
+        """Unlike `prepared`, this leaves a total such as N as the constant that a formula means by it."""
+        return substitute(node, {name: self.prepared(symbol(name)) for name in node.names & self.abbreviations.keys()})
+
+    def at_values(self, node: Expr) -> Expr:
+        return substitute(node, self.model.exact_values)
+
+    def lagged_rates(self, at_values: bool = False, fixed: Mapping[str, Expr] | None = None) -> dict[str, Expr]:
+        def no_zero_delay(node: Expr) -> Expr | None:
+            if node.op == "lag" and self.at_values(node.args[0]) == ZERO:
+                return symbol(node.name)
+            return None if "lag" in node.ops else node
+
+        rates = {s: transform(self.model.rates[s], no_zero_delay, fold=False) for s in self.states}
+        rates = {state: substitute(rate, self.fixed if fixed is None else fixed) for state, rate in rates.items()}
+        return {state: self.at_values(rate) for state, rate in rates.items()} if at_values else rates
+
+    def without_infection(self, node: Expr) -> Expr:
+        """The expression with no one infected, and each switch settled where the signs alone settle it."""
+        result = substitute(node, dict.fromkeys(self.infected, ZERO))
+        signs = {Sign.POSITIVE: 1, Sign.NEGATIVE: -1, Sign.ZERO: 0}
+        known = {function: signs.get(self.plain_signs.of(function)) for function in switching_functions([result])}
+        return choose_branches(result, {function: found for function, found in known.items() if found is not None})
+
+    def conserved(self, rates: Mapping[str, Expr]) -> list[Total]:
+        return conserved_totals(rates, [*reversed(self.uninfected), *reversed(self.infected)])
+
+    def _fix_exponents(self) -> None:
+        """Whether I^p has a slope at I = 0 depends on p, so no formula can hold for every p."""
+        powers = (n for rate in self.model.rates.values() for n in rate.walk() if n.op == "pow")
+        names = {name for n in powers if n.args[0].names & set(self.infected) for name in n.args[1].names}
+        self._fix({name: value for name, value in self.model.exact_values.items() if name in names}, "as exponents do")
+
+    def _fix(self, changes: Mapping[str, Expr], why: str) -> None:
+        if changes:
+            self.fixed.update(changes)
+            taken = listing(f"{name} = {text(value)}" for name, value in changes.items())
+            self.notes.append(f"The formulas take {taken}: these values change the structure of the model, {why}.")
+
+    def _without_tallies(self) -> tuple[str, ...]:
+        """A class that no rate uses and no total bounds only counts events, and need never come to rest."""
+        rates = self.lagged_rates(at_values=True)
+        used = frozenset[str]().union(*(rate.names for rate in self.model.rates.values()))
+        idle = [state for state in self.states if state not in used and state not in self.infected]
+        if not idle or len(idle) == len(self.states):
+            return self.states
+        tallies: list[str] = []
+        for state in reversed(idle):
+            elsewhere = {canonical(t.value) for t in self.flows.inflows if t.owner not in (state, *tallies)}
+            own = {canonical(term.value) for term in self.flows.terms[state]}
+            tallies += [state] * bool(own and own <= elsewhere)
+        totals = self.conserved({state: rate for state, rate in rates.items() if state not in tallies})
+        tallies += [s for s in idle if s not in tallies and not any(s in total.weights for total in totals)]
+        if tallies:
+            self.notes.append(
+                f"No rate depends on {listing(sorted(tallies, key=self.states.index))}, so the equilibria and their "
+                "stability are those of the other classes. Such a running count may keep growing while they rest."
+            )
+        return tuple(state for state in self.states if state not in tallies)
+
+    def _structure(self, rates: Mapping[str, Expr]) -> tuple[int, int, int]:
+        """What a special value may add: conserved totals, more of them without disease, and freedom from disease."""
+        empty = dict.fromkeys(self.infected, ZERO)
+        healthy = {state: without_lags(substitute(rate, empty)) for state, rate in rates.items()}
+        stay_empty = sum(healthy[state] == ZERO for state in self.infected)
+        return len(self.conserved(rates)), len(self.conserved({s: healthy[s] for s in self.uninfected})), stay_empty
+
+    def _fix_special_values(self) -> None:
+        """Births equal to deaths, or a rate of 0, can make a model that the general formulas do not cover."""
+        wanted, reached = self._structure(self.lagged_rates(at_values=True)), self._structure(self.lagged_rates())
+        if wanted == reached:
+            return
+        used = frozenset[str]().union(*(rate.names for rate in self.lagged_rates().values()))
+        values = {name: value for name, value in self.model.values.items() if name in used}
+        changes = {name: ZERO for name, value in values.items() if value == 0}
+        pairs = [(a, b) for a, b in combinations(values, 2) if values[a] and self.values[a] == self.values[b]]
+        for first, second in pairs[:_MOST_PAIRS]:
+            changes.setdefault(second, symbol(first))
+        best = self._structure(self.lagged_rates(fixed=self.fixed | changes))
+        for name in list(changes):
+            fewer = {other: value for other, value in changes.items() if other != name}
+            if self._structure(self.lagged_rates(fixed=self.fixed | fewer)) == best:
+                changes = fewer
+        self._fix(changes, "unlike values near them")
+
+    def fresh(self, name: str) -> str:
+        """A name for a quantity of our own that cannot be mistaken for one of the user's."""
+        while name in self._taken:
+            name += "_w"
+        return name
+
+    def initial(self, states: Iterable[str]) -> dict[str, Expr] | None:
+        """The initial values of these classes, or None if the file gives none of them."""
+        given = {state: self.model.initial.get(state) for state in states}
+        if all(value is None for value in given.values()):
+            return None
+        return {state: substitute(value or ZERO, self.fixed) for state, value in given.items()}
+
+    def name_total(self, members: Expr, index: int, count: int) -> str:
+        """The user's own name for a total, or else N, N1, N2."""
+        for name, value in self.model.definitions.items():
+            if canonical(self.model.expand(value)) == canonical(members):
+                return name
+        suffix = str(index + 1) if count > 1 else ""
+        return self.fresh(f"N_total{suffix}" if f"N{suffix}" in self._taken else f"N{suffix}")
+
+    @cached_property
+    def levels(self) -> dict[str, Expr | None]:
+        """For each total in turn, its name and its initial value over parameters."""
+        levels = {}
+        for i, total in enumerate(self.totals):
+            start = self.initial(total.weights)
+            levels[self.name_total(total.of(), i, len(self.totals))] = None if start is None else total.of(start)
+        return levels
+
+    @cached_property
+    def lacking(self) -> list[str]:
+        """What the numerical results need and the file does not give."""
+        needed = [*self.rates.values(), *(level for level in self.levels.values() if level is not None)]
+        totals = zip(self.totals, self.levels.values(), strict=True)
+        return self.model.lacking(needed) + [f"{min(t.weights, key=self.states.index)}(0)" for t, v in totals if not v]
+
+    def equations(self, rates: Mapping[str, Expr], totals: Sequence[Total], levels: Iterable[Expr]) -> dict[str, Expr]:
+        """The conditions of rest: each total takes the place of the rate of the class that it removes."""
+        return {**rates, **{total.removed: total.of() - level for total, level in zip(totals, levels, strict=True)}}
+
+    @cached_property
+    def reduced_jacobian(self) -> tuple[list[str], list[list[Expr]]]:
+        return reduced_jacobian(self.rates, self.totals)
+
+    @cached_property
+    def sample(self) -> "Sample":
+        return Sample(self.model.values)
+
+    def typical(self, states: Iterable[str]) -> dict[str, float]:
+        """A rough size for each class, from the initial values and from what flows in and out."""
+        sizes = [abs(evaluate(value, self.sample)) for value in self.model.initial.values()]
+        empty = self.sample.updated(dict.fromkeys(self.model.states, 0.0))
+        for state, rate in self.rates.items():
+            inflow, slope = evaluate(rate, empty), evaluate(derivative(rate, state), empty)
+            sizes += [abs(inflow / slope)] if slope else []
+        return dict.fromkeys(states, max((size for size in sizes if 0 < size < 1e100), default=100.0))
+
+    @cached_property
+    def abbreviations(self) -> dict[str, Expr]:
+        """The user's definitions that are constant."""
+        constant = {*self.model.parameters} - self.fixed.keys()
+        return {n: v for n, v in self.model.definitions.items() if self.model.expand(v).names <= constant}
+
+    def shortener(self, field: Field, more: Iterable[tuple[Expr, Expr]] = ()) -> Shortener:
+        """One that knows the user's abbreviations, and the sums of parameters in the user's equations."""
+        sums = [(symbol(name), self.prepared(value)) for name, value in self.abbreviations.items()]
+        for line in (*self.model.equations.values(), *self.model.definitions.values()):
+            for node in line.walk():
+                constant = node.names <= {*self.model.parameters, *self.abbreviations} - self.fixed.keys()
+                sums += [(node, self.prepared(node))] if constant and len(summands(node)) > 1 else []
+        return Shortener(field, [*sums, *more], self.sample)
+
+    def holds(self, condition: Expr) -> bool | None:
+        """Whether an assumption is true at the file's values."""
+        condition = self.model.expand(condition)
+        return enclose([condition], self.values)[0] if condition.names <= self.values.keys() else None
+
+
+def reduced_jacobian(rates: Mapping[str, Expr], totals: Sequence[Total]) -> tuple[list[str], list[list[Expr]]]:
+    """The classes that remain when the totals are removed, and the Jacobian on a level set."""
+    kept = [state for state in rates if all(state != total.removed for total in totals)]
+    rows = []
+    for row in jacobian([rates[state] for state in kept], list(rates)):
+        slope = dict(zip(rates, row, strict=True))
+        for total in totals:
+            for state in total.weights.keys() - {total.removed}:
+                slope[state] -= slope[total.removed] * number(total.weights[state])
+        rows.append([slope[state] for state in kept])
+    return kept, rows
+
+
+def floats(values: Mapping[str, Real]) -> dict[str, float]:
+    return {name: as_float(value) for name, value in values.items()}
+
+
+def branch_signs(nodes: Sequence[Expr], values: Mapping[str, Real]) -> dict[Expr, int | None]:
+    """The side of each switch on which a point lies."""
+    functions = switching_functions(nodes)
+    return dict(zip(functions, map(sign, enclose(functions, values)), strict=True))

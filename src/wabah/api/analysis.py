@@ -1,0 +1,88 @@
+"""The result of `Model.analyze`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wabah.errors import InputError
+from wabah.formats.files import write_text
+
+if TYPE_CHECKING:
+    from wabah.analysis.analyze import Analysis as Results
+    from wabah.report.document import Document
+
+
+@dataclass(frozen=True)
+class R0:
+    """`formula` is in the model language, over parameters alone. `reason` says why it or `value` is None."""
+
+    value: float | None
+    formula: str | None
+    reason: str | None
+    elasticities: dict[str, float | None]
+    thresholds: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """`stable` is None where that is undecided. `stability_status` is "proved", "computed" or "undecided"."""
+
+    state: dict[str, float]
+    kind: str
+    stable: bool | None
+    stability_status: str
+    eigenvalues: tuple[complex, ...]
+
+
+def check_report_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write a report as {path.name}.", "End the name in .html.")
+
+
+class Analysis:
+    """Print it, or let a notebook show it. `to_dict` has everything that `wabah analyze --json` prints."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        data = self.to_dict()
+        self.r0 = R0(*(data["r0"][key] for key in ("value", "formula", "reason", "elasticities", "thresholds")))
+        self.equilibria = tuple(
+            Equilibrium(
+                e["state"], e["kind"], e["stable"], e["stability_status"], tuple(complex(*z) for z in e["eigenvalues"])
+            )
+            for e in data["equilibria"]
+        )
+        self.equilibria_complete: bool = data["equilibria_complete"]
+        self.warnings = results.warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        from wabah.report.data import analysis_data
+
+        return analysis_data(self._results)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the whole analysis, with its working and figures, as one HTML file."""
+        from wabah.report.compose import analysis_document
+        from wabah.report.html import as_html
+
+        check_report_name(Path(path))
+        write_text(Path(path), as_html(analysis_document(self._results, as_report=True)))
+
+    def _document(self, working: bool, warnings: bool = True) -> Document:
+        from wabah.report.compose import analysis_document, brief
+
+        document = analysis_document(self._results, with_warnings=warnings)
+        return document if working else brief(document)
+
+    def __repr__(self) -> str:
+        from wabah.report.terminal import as_text
+
+        return as_text(self._document(working=False))
+
+    def _repr_html_(self) -> str:
+        from wabah.report.html import as_html
+
+        return as_html(self._document(working=True), whole_page=False)

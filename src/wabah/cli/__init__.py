@@ -1,0 +1,47 @@
+"""The `wabah` command."""
+
+import io
+import os
+import sys
+
+import click
+
+from wabah import __version__
+from wabah.cli.analyze import analyze
+from wabah.cli.examples import examples
+from wabah.cli.simulate import simulate
+from wabah.errors import InputError, WabahError
+
+
+@click.group(commands=[analyze, simulate, examples], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="wabah")
+def commands() -> None:
+    """Type a compartment model of an epidemic, and get its analysis.
+
+    MODEL is a file, or one of the names that 'wabah examples' lists. Start with:
+
+    \b
+        wabah analyze seis
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    # The matrices are small, and starting BLAS threads costs more than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        commands(prog_name="wabah")
+    except WabahError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except Exception as error:
+        if os.environ.get("WABAH_DEBUG"):
+            raise
+        click.echo(
+            f"Error: Wabah itself failed ({type(error).__name__}: {error}). Your files are unchanged.\n"
+            "Please report this with the model. Setting WABAH_DEBUG=1 shows the details.",
+            err=True,
+        )
+        sys.exit(1)

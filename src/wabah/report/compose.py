@@ -1,0 +1,52 @@
+"""The whole document of an analysis."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wabah.analysis.analyze import Analysis
+from wabah.report.document import Block, Document, Paragraph, Points, Section
+from wabah.report.sections.equilibria import equilibria_blocks
+from wabah.report.sections.findings import findings
+from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.reproduction import reproduction_blocks
+from wabah.report.sections.stability import stability_blocks
+
+_LEGEND = (
+    "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
+    "Undecided: not settled, for the reason given."
+)
+_REFERENCES = [
+    "P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold endemic equilibria for "
+    "compartmental models of disease transmission."
+]
+
+
+def analysis_document(analysis: Analysis, as_report: bool = False, with_warnings: bool = True) -> Document:
+    """A report also has figures and a table of the parameters."""
+    model = analysis.system.model
+    warnings = [("warning", warning) for warning in analysis.warnings] if with_warnings else []
+    notes: list[Block] = [Points([("", note) for note in analysis.notes])] if analysis.notes else []
+    sections = {
+        "Findings": [Points([*findings(analysis), *warnings]), Paragraph(_LEGEND)],
+        "The model as read": model_blocks(model, as_report) + notes,
+        "The basic reproduction number": reproduction_blocks(analysis),
+        "Equilibria": equilibria_blocks(analysis),
+        "Local stability": stability_blocks(analysis),
+    }
+    if as_report:
+        from wabah.report.sections.pictures import elasticity_picture, simulation_blocks
+
+        sections["The basic reproduction number"] += elasticity_picture(analysis)
+        sections["Simulation"] = simulation_blocks(analysis)
+        sections["Reference"] = [Paragraph(line) for line in _REFERENCES] if analysis.reproduction.linear else []
+    return Document(title_of(model), [Section(title, blocks) for title, blocks in sections.items() if blocks])
+
+
+def brief(document: Document) -> Document:
+    """The document without its working."""
+
+    def kept(blocks: Sequence[Block]) -> list[Block]:
+        shown = (block for block in blocks if not (isinstance(block, Section) and block.working))
+        return [replace(b, blocks=kept(b.blocks)) if isinstance(b, Section) else b for b in shown]
+
+    return replace(document, blocks=kept(document.blocks))

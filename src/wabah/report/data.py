@@ -1,0 +1,166 @@
+"""An analysis as plain data, for JSON. Keys are a promise: add, never rename."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from wabah.analysis.analyze import Analysis, Equilibrium
+from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
+from wabah.analysis.reproduction.formula import abbreviations_of
+from wabah.analysis.status import Status, proved_if, used_abbreviations
+from wabah.model.expression import Expr, add
+from wabah.model.model import Model
+from wabah.model.printing import text
+from wabah.report.document import Math, inlines
+from wabah.report.sections.findings import findings
+
+FORMAT = 1
+
+
+def plain(value: Any) -> Any:
+    """With formulas as text, and null for a number that JSON cannot hold."""
+    if isinstance(value, Expr):
+        return text(value)
+    if isinstance(value, Status):
+        return value.value
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    if isinstance(value, complex):
+        return plain([value.real, value.imag])
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def model_data(model: Model) -> dict[str, Any]:
+    return {
+        "title": model.title,
+        "equations": model.equations,
+        "definitions": model.definitions,
+        "parameters": {name: model.values.get(name) for name in model.parameters},
+        "initial": model.initial,
+    }
+
+
+def analysis_data(analysis: Analysis) -> dict[str, Any]:
+    system, r0 = analysis.system, analysis.reproduction
+    values = r0.thresholds.get(analysis.parameter or "")
+    data = {
+        "format": FORMAT,
+        "model": model_data(system.model),
+        "findings": [
+            {"status": status, "text": "".join(p.text if isinstance(p, Math) else p for p in inlines(line))}
+            for status, line in findings(analysis)
+        ],
+        "warnings": analysis.warnings,
+        "notes": analysis.notes,
+        "infected": system.infected,
+        "conserved": [{"total": total.of(), "removed": total.removed} for total in system.totals],
+        "lacking": system.lacking,
+        "frozen_at": system.frozen_at,
+        "r0": _r0(analysis),
+        "threshold": {"parameter": analysis.parameter, "value": values[0] if values else None}
+        if analysis.parameter
+        else None,
+        "jacobian_classes": system.reduced_jacobian[0],
+        "equilibria": [_equilibrium(analysis, found) for found in analysis.equilibria if found.point],
+        "equilibria_complete": not analysis.gap,
+        "equilibria_reason": analysis.gap or None,
+        "continua": [{"free": family.free, "state": family.state} for family in analysis.families],
+        "closed_forms": [
+            {"kind": found.kind, **_formulas(analysis, found)}
+            for found in (*analysis.equilibria, *analysis.elsewhere)
+            if found.form
+        ],
+        "polynomials": [_polynomial(analysis, found) for found in analysis.endemic.polynomials],
+    }
+    return dict(plain(data))
+
+
+def _r0(analysis: Analysis) -> dict[str, Any]:
+    r0 = analysis.reproduction
+    derivation, numbers, linear = r0.derivation, r0.numbers, r0.linear
+    short = derivation.formula if derivation else None
+    reasons = [r0.reason] * (r0.value is None) + [r0.formula_reason] * (r0.formula is None)
+    reason = "; ".join(dict.fromkeys(reasons)) + ", so there is no R0" * bool(analysis.no_source)
+    data: dict[str, Any] = {
+        "value": r0.value,
+        "formula": r0.formula,
+        "reason": reason or None,
+        "formula_status": r0.formula_status,
+        "short_formula": short and short.body,
+        "where": dict(short.where if short else ()) | dict(abbreviations_of(derivation) if derivation else ()),
+        "provided": derivation.provided if derivation else [],
+        "state": r0.point and r0.point.floats,
+        "classes": linear.classes if linear else [],
+        "new_infections": {state: add(terms) for state, terms in r0.split.new.items()} if r0.split else {},
+        "F": {"formula": (derivation and derivation.new) or None, "value": numbers and numbers.new},
+        "V": {"formula": (derivation and derivation.transitions) or None, "value": numbers and numbers.transitions},
+        "next_generation_matrix": numbers and numbers.matrix,
+        "conditions": [asdict(condition) for condition in r0.conditions],
+        "routes": [
+            {
+                "from": linear.classes[route.column],
+                "to": linear.classes[route.row],
+                "term": route.term,
+                "formula": derivation.routes[i] if derivation and derivation.routes else None,
+                "share": numbers and numbers.shares[i],
+            }
+            for i, route in enumerate(linear.routes if linear else ())
+            if linear
+        ],
+    }
+    return data | {"elasticities": r0.elasticities, "thresholds": r0.thresholds}
+
+
+def _where(analysis: Analysis, nodes: Sequence[Expr], known: Mapping[str, Expr]) -> dict[str, Expr]:
+    return dict(used_abbreviations(nodes, {**analysis.system.abbreviations, **known}))
+
+
+def _formulas(analysis: Analysis, found: Equilibrium) -> dict[str, Any]:
+    if not found.form:
+        return {"formulas": None, "where": {}}
+    return {
+        "formulas": found.form.values,
+        "where": _where(analysis, list(found.form.values.values()), found.form.where),
+    }
+
+
+def _equilibrium(analysis: Analysis, found: Equilibrium) -> dict[str, Any]:
+    assert found.point
+    stability, criterion = found.stability, found.stability.criterion
+    return {
+        "state": found.point.floats,
+        "kind": found.kind,
+        "status": proved_if(found.point.rigorous),
+        "stable": stability.stable,
+        "stability_status": stability.status,
+        "stability_reason": stability.reason,
+        "eigenvalues": stability.eigenvalues,
+        **_formulas(analysis, found),
+        "jacobian": stability.jacobian,
+        "factors": [{"coefficients": coefficients, "power": order} for coefficients, order in stability.factors],
+        "routh_hurwitz": criterion
+        and {
+            "coefficients": criterion.coefficients,
+            "matrix": criterion.hurwitz_matrix,
+            "determinants": criterion.hurwitz_determinants,
+            "table": criterion.routh,
+            "repairs": criterion.repairs,
+            "sign_changes": criterion.sign_changes,
+        },
+    }
+
+
+def _polynomial(analysis: Analysis, found: ForcePolynomial) -> dict[str, Any]:
+    return {
+        "unknown": found.unknown,
+        "meaning": found.meaning,
+        "coefficients": found.coefficients or None,
+        "where": _where(analysis, found.coefficients, found.where),
+        "values": found.values or None,
+        "descartes": [{"signs": r.signs, "changes": r.changes, "at_values": r.at_file_values} for r in found.table],
+    }

@@ -1,0 +1,108 @@
+"""Figures, drawn without pyplot so that no window or global state is involved."""
+
+import io
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from wabah.errors import InputError
+from wabah.formats.files import write_bytes
+from wabah.model.printing import name_latex
+from wabah.simulation.run import Run
+
+# Okabe and Ito's colours, each with a dash of its own so that lines stay apart in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+FORMATS = ("png", "svg", "pdf")
+_MOST_PANELS = 24
+
+
+def label(name: str) -> str:
+    """A name in the model, typeset if Matplotlib can do that."""
+    return f"${name_latex(name)}$" if name.isascii() and name.removesuffix("(0)").isidentifier() else plain(name)
+
+
+def plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.6}
+
+
+def tidy(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+    return axes
+
+
+def panels(count: int, height: float = 2.1) -> tuple[Figure, list[Axes]]:
+    columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count <= 15 else 4
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(8, 4.2 if count == 1 else 0.5 + height * rows), layout="constrained")
+    return figure, [tidy(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
+
+
+def time_series(runs: Mapping[str, Run]) -> Figure:
+    """A panel for each quantity, since classes differ in size by orders of magnitude, and a line for each run."""
+    first = next(iter(runs.values()))
+    names = list(first.series)[:_MOST_PANELS]
+    figure, axes = panels(len(names))
+    for name, panel in zip(names, axes, strict=True):
+        for index, run in enumerate(runs.values()):
+            times, values = run.times, run.series[name]
+            # The last row of a run that blew up would flatten all the others.
+            shown = slice(-1 if run.stopped and len(times) > 2 else None)
+            panel.plot(times[shown], values[shown], **line_style(index))
+            if np.nanmin(values[shown], initial=0) < -1e-6 * np.nanmax(np.abs(values[shown]), initial=0):
+                panel.axhline(0, color="0.3", linewidth=0.7)
+        panel.set_title(label(name))
+        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
+    unit = first.model.time.unit if first.model.time else ""
+    figure.supxlabel(f"time ({plain(unit)})" if unit else "time", fontsize="medium")
+    if len(first.series) > len(names):
+        figure.suptitle(f"The first {len(names)} of {len(first.series)} classes")
+    if len(runs) > 1:
+        lines = [Line2D([], [], **line_style(index)) for index in range(len(runs))]
+        place = {"loc": "outside upper center", "ncols": min(len(runs), 4), "frameon": False}
+        figure.legend(lines, list(map(plain, runs)), **place)
+    return figure
+
+
+def bars(values: Mapping[str, float], axis: str) -> Figure:
+    """A tornado plot: the first value at the top."""
+    figure = Figure(figsize=(6.5, 0.9 + 0.27 * len(values)), layout="constrained")
+    axes, sizes = tidy(figure.add_subplot()), np.array(list(values.values()))
+    axes.barh(range(len(values)), sizes, color=[COLOURS[int(size > 0)] for size in sizes])
+    axes.set_yticks(range(len(values)), list(map(label, values)))
+    axes.set_ylim(len(values) - 0.4, -0.6)
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.set_xlabel(axis)
+    return figure
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    metadata = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind)
+    with mpl.rc_context({"svg.hashsalt": "wabah"}):
+        figure.savefig(buffer, format=kind, dpi=150, metadata=metadata)
+    return buffer.getvalue()
+
+
+def figure_format(path: Path) -> str:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise InputError(f"Cannot draw {path.name}.", "End the name in .png, .svg or .pdf.")
+    return kind
+
+
+def save(figure: Figure, path: Path) -> None:
+    write_bytes(path, render(figure, figure_format(path)))

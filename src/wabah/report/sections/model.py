@@ -1,0 +1,42 @@
+"""The model as it was read."""
+
+from pathlib import Path
+
+from wabah.model.expression import symbol
+from wabah.model.model import Model
+from wabah.model.printing import name_latex
+from wabah.report.document import Block, Equations, Line, Math, Paragraph, Table, equal, formula, joined, variable
+
+
+def title_of(model: Model) -> str:
+    return model.title or Path(model.source).stem
+
+
+def rate_of(state: str) -> Math:
+    return Math(f"d{state}/dt", (f"\\frac{{d{name_latex(state)}}}{{dt}}",))
+
+
+def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
+    blocks: list[Block] = [Equations([(rate_of(state), formula(rate)) for state, rate in model.equations.items()])]
+    if model.definitions:
+        blocks += [Paragraph("where"), Equations([(variable(n), formula(v)) for n, v in model.definitions.items()])]
+    values = {name: model.given.get(name) for name in model.parameters}
+    if as_table and any(name in model.comments for name in values):
+        rows: list[list[Line]] = [
+            [variable(name), formula(value) if value else "none", model.comments.get(name, "")]
+            for name, value in values.items()
+        ]
+        blocks.append(Table(["Parameter", "Value", "Description"], rows))
+    elif model.exact_values:
+        settings = [equal(variable(name), formula(value)) for name, value in model.exact_values.items()]
+        blocks.append(Paragraph(["Values: ", *joined(settings, ", "), "."]))
+    if unset := [variable(name) for name, value in values.items() if value is None]:
+        blocks.append(Paragraph(["Without a value: ", *joined(unset), "."]))
+    if initial := [equal(formula(symbol(n)), formula(v)) for n, v in model.given.items() if n.endswith("(0)")]:
+        blocks.append(Paragraph(["Initial values: ", *joined(initial, ", "), "."]))
+    if model.history:
+        pasts = [equal(variable(state), formula(past)) for state, past in model.history.items()]
+        blocks.append(Paragraph(["Before the start: ", *joined(pasts, ", "), "."]))
+    if model.assumptions:
+        blocks.append(Paragraph(["Assumed: ", *joined(list(map(formula, model.assumptions))), "."]))
+    return blocks

@@ -1,0 +1,118 @@
+"""An initial value problem in the form that every integrator takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wabah.errors import InputError
+from wabah.model.calculus import on_branch, substitute, switching_function, switching_functions, transform
+from wabah.model.evaluation import Tape, arrays
+from wabah.model.expression import TIME, ZERO, Expr, call, symbol
+from wabah.model.model import Model
+
+Array = NDArray[np.float64]
+Method = Literal["auto", "rk4", "scipy"]
+
+# A time inside the current stretch between two switches. Conditions on time read it in place of t, so that a stage
+# that lands exactly on a switch still sees the side on which its step lies.
+INSIDE = "t inside"
+MOST_FIXED_STEPS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    until: float
+    method: Method = "auto"
+    step: float | None = None
+    rtol: float = 1e-9
+
+    def checked(self, start: float) -> "Settings":
+        if not start < self.until < np.inf:
+            raise InputError(f"The run must end after it starts, at t = {start:g}.", "Give a later, finite --until.")
+        if self.method not in ("auto", "rk4", "scipy"):
+            raise InputError(f"There is no method {self.method}.", "Use auto, rk4 or scipy.")
+        if (self.method == "rk4") != (self.step is not None):
+            raise InputError("A fixed step and the method rk4 go together.", "Use --method rk4 --step 0.01.")
+        if self.step is not None and not (
+            0 < self.step < np.inf and self.until - start <= self.step * MOST_FIXED_STEPS
+        ):
+            cause = f"The step must be positive and give at most {MOST_FIXED_STEPS:,} steps."
+            raise InputError(cause, "Use a longer --step, or leave out --method.")
+        if not 1e-13 <= self.rtol <= 1e-2:
+            raise InputError("The tolerance must lie between 1e-13 and 0.01.", "Use --rtol 1e-9, or leave it out.")
+        return self
+
+
+class Problem:
+    """Expressions over t, INSIDE, the states, the delayed states in `lags` and the parameters."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.states, self.start = model, model.states, model.start_time
+        self.initial = [model.initial.get(state, ZERO) for state in self.states]
+        self.lags = list(dict.fromkeys(n for rate in model.rates.values() for n in rate.walk() if n.op == "lag"))
+        self.delays = list(model.delays)
+        pasts = {
+            s: model.expand(model.history[s]) if s in model.history else x
+            for s, x in zip(self.states, self.initial, strict=True)
+        }
+        self.switches = self._time_switches(list(model.rates.values()))
+        self.past_switches = self._time_switches([pasts[lag.name] for lag in self.lags])
+        self.rates = [self._by_stretch(rate) for rate in model.rates.values()]
+        self.pasts = [self._by_stretch(pasts[lag.name]) for lag in self.lags]
+        used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts)))
+        self.parameters = [name for name in model.parameters if name in used]
+
+    @property
+    def inputs(self) -> list[str | Expr]:
+        return [TIME, INSIDE, *self.states, *self.lags, *self.parameters]
+
+    def _is_time_switch(self, function: Expr | None) -> bool:
+        return function is not None and TIME in function.names and function.names.isdisjoint(self.states)
+
+    def _time_switches(self, nodes: list[Expr]) -> list[Expr]:
+        return [function for function in switching_functions(nodes) if self._is_time_switch(function)]
+
+    def _by_stretch(self, root: Expr) -> Expr:
+        def replace(node: Expr) -> Expr | None:
+            function = switching_function(node)
+            if function is None or not self._is_time_switch(function):
+                return None
+            if node.op not in ("abs", "min", "max"):
+                return substitute(node, {TIME: symbol(INSIDE)}, fold=False)
+            condition = call(">=", substitute(function, {TIME: symbol(INSIDE)}), ZERO)
+            return call("if", condition, *(self._by_stretch(on_branch(node, side)) for side in (1, -1)))
+
+        return transform(root, replace, fold=False)
+
+    def file_values(self, purpose: str) -> Array:
+        self.model.require_values([symbol(name) for name in self.parameters], purpose)
+        if not self.model.initial:
+            remedy = f"Add lines such as '{self.states[0]}(0) = 100'."
+            raise InputError(f"{purpose} needs initial values, and the model gives none.", remedy)
+        return np.array([self.model.values[name] for name in self.parameters])
+
+    def constants(self, nodes: list[Expr], values: Array) -> Array:
+        """Expressions in the parameters, for each row of values."""
+        return columns(nodes, dict(zip(self.parameters, values.T, strict=True)), len(values))
+
+    @cached_property
+    def tape(self) -> Tape:
+        return Tape(self.rates, self.inputs)
+
+
+def columns(nodes: list[Expr], values: Mapping[str, Array | float], count: int) -> Array:
+    table = np.empty((count, len(nodes)))
+    with np.errstate(all="ignore"):
+        for i, column in enumerate(Tape(nodes, list(values)).bind(arrays())(list(values.values()))):
+            table[:, i] = column
+    return table
+
+
+def absolute_tolerance(initial: Array, rtol: float) -> Array:
+    """Far below any class that matters, so that the troughs between two waves are still followed."""
+    size = np.abs(initial).max(axis=-1)
+    return np.asarray(rtol * 1e-9 * np.where(size > 0, size, 1.0))
