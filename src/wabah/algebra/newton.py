@@ -56,7 +56,7 @@ def solve_each(matrices: Array, right: Array) -> Array:
         try:
             result[finite] = np.linalg.solve(matrices[finite], right[finite, :, None])[..., 0]
         except np.linalg.LinAlgError:
-            regular = finite.copy()
+            regular = np.zeros(len(right), dtype=bool)
             regular[finite] = np.isfinite(np.linalg.slogdet(matrices[finite])[1])
             result[regular] = np.linalg.solve(matrices[regular], right[regular, :, None])[..., 0]
             rest = finite & ~regular

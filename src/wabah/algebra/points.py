@@ -79,7 +79,7 @@ class _Conjugates:
             with precision(bits):
                 points = [self._point(at, values, nonzero) for at in self._roots()]
             if None not in points:
-                return [point for point in points if point is not None and len(point) == len(values)]
+                return [point for point in points if point]
             bits *= 3
         raise OverBudget
 

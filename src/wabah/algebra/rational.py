@@ -21,7 +21,8 @@ Poly: TypeAlias = Any
 _RATIONAL_OPS = frozenset({"num", "name", "add", "neg", "mul", "inv"})
 _HIGHEST_POWER = 24
 _HIGHEST_DEGREE = 200
-_MOST_TERMS = 30_000
+_MOST_TERMS = 8_000
+_PLAIN_GCD = 200
 _MOST_VARIABLES = 400
 _SPARE_ATOMS = 12
 _CALL = 10
@@ -119,7 +120,17 @@ class Field:
             return self.context.constant(1)
         self._charge(a, 1)
         self._charge(b, 1)
-        return a.gcd(b)
+        small, large = sorted((a, b), key=len)
+        if len(small) <= _PLAIN_GCD:
+            return a.gcd(b)
+        # On two long sparse polynomials FLINT's gcd can take a hundred times as long as factoring one of them.
+        common = self.context.constant(1)
+        for factor, order in self.factor(small)[1]:
+            for _ in range(order):
+                quotient, remainder = divmod(large, factor)
+                if remainder.is_zero():
+                    large, common = quotient, common * factor
+        return common / common.leading_coefficient()
 
     def factor(self, poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
         """A number and the irreducible factors, each with its power."""
@@ -135,7 +146,7 @@ class Field:
             self._charge(poly, 5 + int(poly.total_degree()))
             scale, factors = poly.factor()
             return scale, [(factor, int(order)) for factor, order in factors]
-        # Linear in one variable, it is an irreducible factor times a gcd, which costs far less than FLINT's general way.
+        # Linear in one variable, it is an irreducible factor times a gcd: far cheaper than FLINT's general way.
         variable = degrees.index(1)
         common = self.gcd(poly.derivative(variable), poly.subs({variable: 0}))
         scale, factors = self.factor(common)

@@ -19,6 +19,14 @@ def length(node: Expr) -> int:
     return len(text(node))
 
 
+def _is_difference(node: Expr) -> bool:
+    return any(term.op == "neg" for term in summands(node))
+
+
+def _turned(difference: Expr) -> Expr:
+    return add(sorted(summands(-difference), key=lambda term: term.op == "neg"))
+
+
 class Shortener:
     """`sums` pairs each familiar sum, as it should print, with its meaning. Factors are turned to be positive at
     `sample`, so that 1 - p prints and not p - 1."""
@@ -37,7 +45,10 @@ class Shortener:
             self._sums.setdefault(str(value.above / value.above.leading_coefficient()), (shown, value.above))
 
     def __call__(self, value: Rational) -> Expr:
-        return multiply([self.polynomial(value.above), invert(self.polynomial(value.below))])
+        scale, above, below = split_product(self.polynomial(value.above) / self.polynomial(value.below))
+        if scale < 0 and len(above) == 1 and _is_difference(above[0]):
+            scale, above = -scale, [_turned(above[0])]
+        return multiply([number(scale), *above, *map(invert, below)])
 
     def terms_in(self, value: Rational) -> int:
         """The number of terms in the factors that are not familiar: a cheap guess at how long the formula will be."""
@@ -56,7 +67,7 @@ class Shortener:
     def polynomial(self, poly: Poly) -> Expr:
         if len(poly) <= 1:
             return self.field.written_out(poly)
-        if (familiar := self._familiar(poly)) is not None:
+        if (familiar := self._familiar(poly)) is not None and not self._points_down(poly):
             return familiar
         scale, factors = self.field.factor(poly)
         parts = []
@@ -84,7 +95,10 @@ class Shortener:
         found = self._sums.get(str(poly / poly.leading_coefficient()))
         if found is None:
             return None
-        return number(as_fraction(poly.leading_coefficient() / found[1].leading_coefficient())) * found[0]
+        shown, scale = found[0], as_fraction(poly.leading_coefficient() / found[1].leading_coefficient())
+        if scale < 0 and _is_difference(shown):
+            shown, scale = _turned(shown), -scale
+        return number(scale) * shown
 
     def _irreducible(self, poly: Poly) -> Expr:
         key = str(poly)
@@ -120,8 +134,8 @@ class Shortener:
         field.budget.spend(len(poly) * len(field.generators) / 5)
         uses = Counter(i for powers in poly.monoms() for i in present if powers[i])
         breadth = 2 if len(poly) <= 12 else 1
-        common = [
-            (field.meanings[variable], *divmod(poly, field.generators[variable]))
+        common: list[tuple[Expr, Poly, Poly]] = [
+            (field.meanings[variable], poly // field.generators[variable], poly.subs({variable: 0}))
             for variable, count in sorted(uses.items(), key=lambda use: (-use[1], use[0]))[:breadth]
             if count > 1
         ]

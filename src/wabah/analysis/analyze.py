@@ -40,7 +40,7 @@ class Equilibrium:
 @dataclass(frozen=True)
 class Analysis:
     """`gap` says why `equilibria` is not proved to hold them all, and is empty if it is. With values, `elsewhere` has
-    the closed forms that are not non-negative at them. `no_source` names the terms that rule out freedom from disease."""
+    the closed forms that are not non-negative at them. `no_source` names terms that rule out a disease-free state."""
 
     system: System
     reproduction: Reproduction

@@ -67,6 +67,13 @@ def infection_without_source(system: System) -> str:
 
 def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFree:
     rates = {state: system.without_infection(system.rates[state]) for state in system.uninfected}
+    # A sink that is fed only by classes that time empties comes to rest with them.
+    draining = _draining(system, rates) - set(susceptible) if len(system.sinks) > 1 else set()
+    rates |= {
+        state: ZERO
+        for state in system.sinks
+        if rates[state].names & rates.keys() <= draining and vanishes(rates[state], draining)
+    }
     totals = system.conserved({state: system.at_values(rate) for state, rate in rates.items()})
     own = [t for t in system.totals if t.removed not in system.infected]
     is_continuum = len(totals) > len(own)
@@ -87,6 +94,20 @@ def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFr
         found.forms = _closed_forms(system, found)
     if not found.lacking:
         _solve_at_values(system, found)
+    return found
+
+
+def _draining(system: System, rates: Mapping[str, Expr]) -> set[str]:
+    """The classes that, without disease, only empty: into each other at most, and never in a circle."""
+    found: set[str] = set()
+    while more := {
+        state
+        for state, rate in rates.items()
+        if state not in found
+        and state in rate.names
+        and system.plain_signs.of(substitute(rate, dict.fromkeys(found, ZERO)) / symbol(state)) == Sign.NEGATIVE
+    }:
+        found |= more
     return found
 
 
@@ -114,13 +135,13 @@ def _everyone_susceptible(
         naive = [other for other in at_risk if other not in past_infection] or at_risk
         given = system.initial(members)
         if not naive:
-            start[state] = ZERO if state in past_infection else given and given[state]
+            start[state] = ZERO if state in past_infection else given[state] if given else None
         elif state not in naive:
             start[state] = given[state] if given and state not in past_infection else ZERO
         else:
-            start[state] = given and _share(state, naive, given, past_infection)
+            start[state] = _share(state, naive, given, past_infection) if given else None
     levels: dict[str, Expr | None] = {}
-    for i, total in enumerate(totals):
+    for total in totals:
         amounts = {state: value for state in total.weights if (value := start[state]) is not None}
         level = total.of(amounts) if len(amounts) == len(total.weights) else None
         members = [s for s in system.states if s in reachable(linked, total.weights)]
@@ -160,7 +181,12 @@ def _closed_forms(system: System, found: DiseaseFree) -> list[ClosedState]:
 def _is_defined(system: System, form: ClosedState) -> bool:
     """Standard incidence is 0/0 in an empty population."""
     empty = {state: ZERO for state in system.states if state not in form.support}
-    divisors = (node.args[0] for rate in system.rates.values() for node in rate.walk() if node.op == "inv")
+    divisors = (
+        node.args[0]
+        for rate in system.rates.values()
+        for node in system.without_infection(rate).walk()
+        if node.op == "inv"
+    )
     return all(substitute(divisor, empty) != ZERO for divisor in divisors)
 
 

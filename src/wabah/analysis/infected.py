@@ -24,7 +24,8 @@ class _Inference:
             for flow in flows.all
             if flow.draws_on_source and flow.inflow.is_nonlinear and self._has_driver(flow.inflow, flow.source)
         ]
-        routes = {(flow.source, flow.target) for flow in self._contacts}
+        self._targets = {flow.target for flow in self._contacts}
+        routes = {(flow.source, flow.target) for flow in self._contacts if flow.source not in self._targets}
         # Constant inflows, and a background flow beside a contact (p*S beside beta*S*I), would make everyone healthy.
         self._producing = [
             term
@@ -64,7 +65,7 @@ class _Inference:
         }
 
     def _healthy(self) -> set[str]:
-        targets = {flow.target for flow in self._contacts}
+        targets = self._targets
         supplied = [term.owner for term in self._flows.inflows if not term.needs and term.owner not in targets]
         healthy: set[str] = set()
         while True:

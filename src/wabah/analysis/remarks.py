@@ -16,8 +16,9 @@ def remarks(system: System, healthy: DiseaseFree | None) -> tuple[tuple[str, ...
             warnings.append(f"The file's values break its assumption {text(assumption)}.")
     if system.is_stand_in:
         warnings.append(
-            f"The rates depend on time. R0 and the equilibria are those of the rates frozen at t = {system.frozen_at:g}, "
-            "and decide nothing about the model itself. Use --at T to study the frozen rates at any time."
+            "The rates depend on time. R0 and the equilibria are those of the rates frozen at "
+            f"t = {system.frozen_at:g}, and decide nothing about the model itself. "
+            "Use --at T to study the frozen rates at any time."
         )
     elif system.frozen_at is not None:
         notes.append(f"Everything here is about the rates frozen at t = {system.frozen_at:g}.")

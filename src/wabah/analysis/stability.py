@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from wabah.algebra.graphs import diagonal_blocks, submatrix
-from wabah.algebra.reals import Real, as_float, enclose_matrix, is_exact, is_finite, precision
+from wabah.algebra.reals import Real, as_float, enclose_matrix, is_exact, is_finite, precision, sign
 from wabah.algebra.routh import RouthTable, hurwitz_matrix, leading_minors, real_matrix, routh_table
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.status import Status, proved_if
@@ -75,7 +75,7 @@ def _is_smooth(rates: Sequence[Expr], values: Mapping[str, Real]) -> bool:
 
 def linear_stability(matrix: Sequence[Sequence[Real]], rigorous: bool) -> Stability:
     """The verdict on x' = matrix x. Exact Routh tables of the factors decide, and the eigenvalues check them."""
-    blocks = [submatrix(matrix, block) for block in diagonal_blocks(len(matrix), lambda i, j: not matrix[i][j] == 0)]
+    blocks = [submatrix(matrix, block) for block in diagonal_blocks(len(matrix), lambda i, j: sign(matrix[i][j]) != 0)]
     factors: list[tuple[Any, int]] = []
     eigenvalues: list[complex] = []
     with precision():

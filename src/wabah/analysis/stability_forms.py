@@ -69,9 +69,8 @@ def stability_form(
         if all(system.signs.of_rational(minor) == Sign.POSITIVE for group in minors for minor in group):
             found = replace(found, stable=True)
         for i, group in enumerate(minors if found.factors else ()):
-            # The first determinant is a coefficient, and the last is the one before it times the last coefficient.
-            middle = tuple(map(write, group[1:-1]))
-            if all(length(minor) <= _LONGEST for minor in middle):
+            middle = tuple(map(write, group[1:-1])) if sum(len(minor.above) for minor in group[1:-1]) <= 40 else ()
+            if all(length(minor) <= _LONGEST / 3 for minor in middle):
                 written[i] = replace(written[i], determinants=middle)
                 found = replace(found, factors=tuple(written))
     return found
@@ -88,6 +87,13 @@ def _factors(algebra: Field, matrix: list[list[Rational]]) -> dict[tuple[Rationa
                 monic = tuple(c / coefficients[0] for c in coefficients)
                 found[monic] = found.get(monic, 0) + order
     return dict(sorted(found.items(), key=lambda item: len(item[0])))
+
+
+def general_determinants(names: Sequence[Expr]) -> list[Expr]:
+    """The Hurwitz determinants between the first and the last, in the names of the coefficients, while short."""
+    algebra = Field(names, Budget())
+    minors = _hurwitz_determinants(algebra, [algebra.one, *map(algebra, names)]) if len(names) <= 6 else []
+    return [algebra.written_out(minor.above) for minor in minors[1:-1]]
 
 
 def _hurwitz_determinants(algebra: Field, coefficients: Sequence[Rational]) -> list[Rational]:

@@ -62,8 +62,7 @@ class System:
         self.states = model.states
         self.states = self._without_tallies()
         self._fix_special_values()
-        self.totals = self.conserved(self.lagged_rates(at_values=True))
-        self.totals_are_general = len(self.totals) == len(self.conserved(self.lagged_rates()))
+        self.totals, self.totals_are_general = self._totals()
         self.rates = {state: without_lags(rate) for state, rate in self.lagged_rates().items()}
         self.has_delay = any("lag" in rate.ops for rate in self.lagged_rates(at_values=True).values())
         self._taken = {TIME, *model.states, *model.parameters, *model.given}
@@ -88,6 +87,15 @@ class System:
     def unabbreviated(self, node: Expr) -> Expr:
         """Unlike `prepared`, this leaves a total such as N as the constant that a formula means by it."""
         return substitute(node, {name: self.prepared(symbol(name)) for name in node.names & self.abbreviations.keys()})
+
+    def abbreviated(self, node: Expr) -> Expr:
+        """With the user's names put back for the sums that they stand for."""
+        names = self._names_of_sums
+        return transform(node, lambda part: names.get(canonical(part)) if part.op == "add" else None)
+
+    @cached_property
+    def _names_of_sums(self) -> dict[str, Expr]:
+        return {canonical(self.prepared(symbol(name))): symbol(name) for name in reversed(list(self.model.definitions))}
 
     def at_values(self, node: Expr) -> Expr:
         return substitute(node, self.model.exact_values)
@@ -123,6 +131,22 @@ class System:
             self.fixed.update(changes)
             taken = listing(f"{name} = {text(value)}" for name, value in changes.items())
             self.notes.append(f"The formulas take {taken}: these values change the structure of the model, {why}.")
+
+    @cached_property
+    def sinks(self) -> list[str]:
+        """The uninfected classes that nothing leaves."""
+        terms = self.flows.terms
+        return [s for s in self.uninfected if terms[s] and all(term.is_inflow for term in terms[s])]
+
+    def _totals(self) -> tuple[list[Total], bool]:
+        """The totals, and whether they hold for all values. Two sinks fed in proportion, as the recovered and the
+        dead are, make a further total whose weights depend on the values: that one is of no use, and is left."""
+        rates = self.lagged_rates(), self.lagged_rates(at_values=True)
+        general, special = map(self.conserved, rates)
+        if len(special) > len(general) and all(any(s in total.weights for total in general) for s in self.sinks):
+            before, after = (self.conserved({s: r[s] for s in self.states if s not in self.sinks}) for r in rates)
+            special = general if len(before) == len(after) else special
+        return special, len(special) == len(general)
 
     def _without_tallies(self) -> tuple[str, ...]:
         """A class that no rate uses and no total bounds only counts events, and need never come to rest."""

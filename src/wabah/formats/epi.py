@@ -175,7 +175,8 @@ class _Reader:
         )
 
     def _classes(self, statement: Statement) -> tuple[str, ...]:
-        parser, names = self._parser(statement), []
+        parser = self._parser(statement)
+        names: list[str] = []
         while parser.next.kind != "end" or not names:
             token = parser.expect("name", "List the classes, as in 'infected: E, I'.")
             names.append(self._require_state(token.text, token.place))

@@ -69,7 +69,7 @@ class Parser:
     def expression(self, before_word: bool = False) -> Expr:
         """A sum. With `before_word`, a word such as a unit may follow it."""
         sign = self.accept("+", "-")
-        terms = []
+        terms: list[Expr] = []
         while sign or not terms:
             term = self._product(before_word)
             terms.append(Expr("neg", (term,)) if sign and sign.kind == "-" else term)

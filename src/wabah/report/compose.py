@@ -26,7 +26,7 @@ def analysis_document(analysis: Analysis, as_report: bool = False, with_warnings
     model = analysis.system.model
     warnings = [("warning", warning) for warning in analysis.warnings] if with_warnings else []
     notes: list[Block] = [Points([("", note) for note in analysis.notes])] if analysis.notes else []
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Findings": [Points([*findings(analysis), *warnings]), Paragraph(_LEGEND)],
         "The model as read": model_blocks(model, as_report) + notes,
         "The basic reproduction number": reproduction_blocks(analysis),

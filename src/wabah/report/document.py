@@ -111,7 +111,7 @@ def figure(value: float | complex, digits: int = 6) -> Math:
     if not math.isfinite(value.real):
         return notation("too large", "\\text{too large}")
     written = f"{value.real + 0.0:.{digits}g}"
-    return Math(written, (decimal_latex(written).replace("-1 \\times ", "-"),))
+    return Math(written, ("{" + decimal_latex(written).replace("-1 \\times ", "-") + "}",))
 
 
 def equal(left: Math, right: Math, sign: str = "=", typeset: str | None = None) -> Math:

@@ -72,8 +72,7 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
         figure.suptitle(f"The first {len(names)} of {len(first.series)} classes")
     if len(runs) > 1:
         lines = [Line2D([], [], **line_style(index)) for index in range(len(runs))]
-        place = {"loc": "outside upper center", "ncols": min(len(runs), 4), "frameon": False}
-        figure.legend(lines, list(map(plain, runs)), **place)
+        figure.legend(lines, list(map(plain, runs)), loc="outside upper center", ncols=min(len(runs), 4), frameon=False)
     return figure
 
 

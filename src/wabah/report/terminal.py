@@ -89,8 +89,8 @@ def _blocks(blocks: Sequence[Block], depth: int, width: int) -> Iterator[Rendera
                 table = Grid(
                     box=_RULED, show_header=bool(header), show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
                 )
-                for title in header or [""] * len(cells[0]):
-                    table.add_column(_text(title), overflow="fold")
+                for label in header or [""] * len(cells[0]):
+                    table.add_column(_text(label), overflow="fold")
                 for row in cells:
                     table.add_row(*map(_text, row))
                 yield Padding.indent(table, 4)

@@ -30,8 +30,9 @@ class Dip:
 
     def sentence(self) -> str:
         span = f"from t = {self.start:.6g} " + ("on" if self.end is None else f"to {self.end:.6g}")
+        terms = listing(self.terms)
         why = {
-            "model": f"The model is at fault, not the solver: {listing(self.terms)} drains {self.state} when it is empty.",
+            "model": f"The model is at fault, not the solver: {self.state} is drained when empty by {terms}.",
             "initial": "Its initial value is negative.",
             "solver": "That is solver error, not the model: use a shorter step or a tighter tolerance.",
         }[self.cause]

@@ -80,7 +80,8 @@ class _Run:
     def __init__(self, problem: Problem, values: Array, initial: Array, settings: Settings) -> None:
         self._problem, self._values, self._settings = problem, values, settings
         self._parameters = values.tolist()
-        self._times, self._states = [problem.start], [initial]
+        self._times = [problem.start]
+        self._states: list[Array] = [initial]
         self._pieces: list[Any] = []
         self._inside = problem.start
         self._evaluate = problem.tape.bind()
@@ -103,7 +104,7 @@ class _Run:
 
     def _at_one(self, t: float) -> Array:
         if not self._pieces:
-            return self._states[0]
+            return np.asarray(self._states[0])
         return np.asarray(self._pieces[min(max(bisect_left(self._times, t) - 1, 0), len(self._pieces) - 1)](t))
 
     def _rates(self, t: float, y: Array) -> Array:

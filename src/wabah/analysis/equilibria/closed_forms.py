@@ -44,10 +44,9 @@ def parametric_system(
     nonzero: Sequence[Expr] = (),
     also: Expr | None = None,
 ) -> tuple[Eliminator, Case]:
+    first = [*system.model.parameters, *sorted(frozenset[str]().union(*(e.names for e in equations)) - set(unknowns))]
     signs = Signs(unknowns, [name for name, value in system.model.values.items() if value < 0])
-    return polynomial_system(
-        equations, unknowns, signs, budget, nonzero, system.model.parameters, [also] if also else []
-    )
+    return polynomial_system(equations, unknowns, signs, budget, nonzero, first, [also] if also else [])
 
 
 def all_values(eliminator: Eliminator, case: Case) -> dict[str, Rational]:

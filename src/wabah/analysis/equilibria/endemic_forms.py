@@ -8,7 +8,7 @@ from wabah.algebra.budget import OverBudget
 from wabah.algebra.rational import Rational
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.equilibria.closed_forms import ClosedState, all_values
-from wabah.analysis.equilibria.force_polynomial import ForcePolynomial, force_polynomial
+from wabah.analysis.equilibria.force_polynomial import ForcePolynomial, force_polynomial, in_the_force, polynomial_of
 from wabah.analysis.equilibria.polynomials import is_rational_in
 from wabah.analysis.equilibria.rest import Rest, equal_classes
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
@@ -53,7 +53,16 @@ def endemic_forms(system: System, r0: Expr | None, provided: Sequence[Expr]) -> 
 def _solve(rest: Rest, found: EndemicForms) -> None:
     if len(rest.unknowns) > _LARGEST:
         raise OverBudget
-    eliminator, cases = rest.cases()
+    try:
+        eliminator, cases = rest.cases()
+    except OverBudget:
+        rest = rest.with_ratios()
+        if not rest.ratios:
+            raise
+        if polynomial := in_the_force(rest):
+            found.polynomials.append(polynomial)
+            return
+        eliminator, cases = rest.cases()
     write = rest.writer(eliminator)
     curves = [case for case in cases if len(eliminator.free(case)) == len(case.equations) == 1]
     for case in cases:
@@ -61,7 +70,7 @@ def _solve(rest: Rest, found: EndemicForms) -> None:
             _add_form(rest, write, all_values(eliminator, case), found)
         elif case not in curves:
             found.reason = "they solve several coupled polynomials" if case.equations else "they form a continuum"
-    found.polynomials = [force_polynomial(rest, eliminator, case, len(curves) == 1) for case in curves]
+    found.polynomials = [(force_polynomial if len(curves) == 1 else polynomial_of)(rest, eliminator, c) for c in curves]
 
 
 def _add_form(rest: Rest, write: ThresholdWriter, values: Mapping[str, Rational], found: EndemicForms) -> None:

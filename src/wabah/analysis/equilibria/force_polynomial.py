@@ -2,21 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, product
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.elimination import Case, Eliminator
 from wabah.algebra.points import value_of
 from wabah.algebra.rational import Field, Rational
-from wabah.algebra.reals import Real, as_float, enclose, precision, sign
+from wabah.algebra.reals import REALS, Real, as_float, enclose, precision, sign
 from wabah.algebra.shortening import length
 from wabah.algebra.signs import Sign
 from wabah.analysis.equilibria.closed_forms import ClosedState, all_values
 from wabah.analysis.equilibria.rest import LONGEST, Rest
-from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
-from wabah.model.calculus import substitute
 from wabah.model.expression import Expr, add, invert, multiply, number, split_product, symbol
 
 _MOST_OPEN_SIGNS = 4
@@ -49,42 +47,25 @@ class ForcePolynomial:
     where: Mapping[str, Expr]
 
 
-def force_polynomial(rest: Rest, eliminator: Eliminator, case: Case, is_alone: bool) -> ForcePolynomial:
-    """For a case with one equation in one class: in the force of infection if that can be done, else in that class."""
-    ratios: list[str] = []
-    reduced = rest
-    if len(case.equations[0]) > _MANY_TERMS and is_alone:
-        with suppress(OverBudget):
-            reduced, ratios = _with_ratios(rest, eliminator, case)
-    if is_alone and (force := _force(reduced)):
-        name, source, flux = force
-        with suppress(OverBudget):
-            other, cases = reduced.with_force(name, source, flux).cases()
-            matches = [c for c in cases if other.free(c) == [other.field.index[name]] and len(c.equations) == 1]
-            if len(matches) == 1:
-                meaning = rest.system.model.definitions.get(name) or _cancelled(flux, source)
-                return _polynomial(reduced, other, matches[0], meaning, ratios)
-    return _polynomial(rest, eliminator, case, None, [])
+def force_polynomial(rest: Rest, eliminator: Eliminator, case: Case) -> ForcePolynomial:
+    """For the one case with one equation in one class: in the force of infection if that can be done."""
+    with suppress(OverBudget, ZeroDivisionError):
+        found = in_the_force(rest.with_ratios() if len(case.equations[0]) > _MANY_TERMS else rest)
+        if found:
+            return found
+    return polynomial_of(rest, eliminator, case)
 
 
-def _with_ratios(rest: Rest, eliminator: Eliminator, case: Case) -> tuple[Rest, list[str]]:
-    """Classes that are a fixed multiple of the first infected one get a name for that multiple, as in a paper."""
-    system, algebra, values = rest.system, eliminator.field, all_values(eliminator, case)
-    write = rest.writer(eliminator)
-    base = next(state for state in system.infected if values.get(state))
-    ratios = {state: value / values[base] for state, value in values.items() if state != base and value}
-    ratios = {state: ratio for state, ratio in ratios.items() if eliminator.unknowns.isdisjoint(ratio.variables())}
-    names = {state: system.fresh(f"w{i}") for i, state in enumerate(ratios, 1)}
-    proportional = {algebra.index[state]: ratio * algebra.variable(base) for state, ratio in ratios.items()}
-    multiples = {state: symbol(name) * symbol(base) for state, name in names.items()}
-    reduced = replace(
-        rest,
-        equations=tuple(substitute(e, multiples) for e in rest.equations if algebra(e).at(proportional)),
-        unknowns=tuple(state for state in rest.unknowns if state not in ratios),
-        replaced={state: substitute(value, multiples) for state, value in rest.replaced.items()} | multiples,
-        where={names[state]: write(ratio) for state, ratio in ratios.items()} | dict(rest.where),
-    )
-    return reduced, list(names.values())
+def in_the_force(rest: Rest) -> ForcePolynomial | None:
+    force = _force(rest)
+    if force is None:
+        return None
+    name, source, flux = force
+    rest = rest.with_force(name, source, flux)
+    eliminator, cases = rest.cases()
+    matches = [c for c in cases if eliminator.free(c) == [eliminator.field.index[name]] and len(c.equations) == 1]
+    meaning = rest.system.model.definitions.get(name) or _cancelled(flux, source)
+    return polynomial_of(rest, eliminator, matches[0], meaning) if len(matches) == 1 else None
 
 
 def _force(rest: Rest) -> tuple[str, str, Expr] | None:
@@ -103,38 +84,42 @@ def _force(rest: Rest) -> tuple[str, str, Expr] | None:
     return system.fresh("lambda"), source, flux
 
 
-def _polynomial(
-    rest: Rest, eliminator: Eliminator, case: Case, meaning: Expr | None, ratios: Sequence[str]
-) -> ForcePolynomial:
+def polynomial_of(rest: Rest, eliminator: Eliminator, case: Case, meaning: Expr | None = None) -> ForcePolynomial:
     algebra, write = eliminator.field, rest.writer(eliminator)
     unknown = eliminator.free(case)[0]
-    meanings = {algebra.index[name]: algebra(rest.meaning(name)) for name in ratios if name in algebra.index}
-    named = [algebra.whole(c) for c in reversed(algebra.coefficients(case.equations[0], unknown))]
-    coefficients = [c.at(meanings) for c in named]
-    if not coefficients[0]:
-        raise OverBudget
+    coefficients = [algebra.whole(c) for c in reversed(algebra.coefficients(case.equations[0], unknown))]
+    with suppress(OverBudget):
+        # The last coefficient has the factor 1 - R0, which shows only when the ratios are written out.
+        last = coefficients[-1].at(
+            {algebra.index[n]: algebra(rest.meaning(n)) for n in rest.ratios if n in algebra.index}
+        )
+        coefficients[-1] = last if write.sign_above_threshold(last) else coefficients[-1]
+    write = rest.writer(eliminator)
+    # The signs below take every name to be positive, which must first be shown of the ratios.
+    is_sound = all(rest.signs.of(rest.meaning(name)) == Sign.POSITIVE for name in rest.ratios)
+    signs = [write.signs.of_rational(c) if is_sound else Sign.UNKNOWN for c in coefficients]
+    above = {Sign.POSITIVE: 1, Sign.NEGATIVE: -1, None: 0}[write.sign_above_threshold(coefficients[-1])]
     values = _values(rest, algebra, coefficients)
-    lead, last = write.signs.of_rational(coefficients[0]), write.sign_above_threshold(coefficients[-1])
-    is_upside_down = last == Sign.POSITIVE if last else bool(values) and values[0] < 0
-    if lead == Sign.NEGATIVE or (lead != Sign.POSITIVE and is_upside_down):
-        named, coefficients, values = [-c for c in named], [-c for c in coefficients], [-x for x in values]
-    table = _sign_table(write, coefficients, [sign(value) or 0 for value in values])
+    is_upside_down = above > 0 if above else bool(values) and values[0] < 0
+    if signs[0] == Sign.NEGATIVE or (signs[0] != Sign.POSITIVE and is_upside_down):
+        coefficients, values = [-c for c in coefficients], [-value for value in values]
+        signs, above = [found.negated() for found in signs], -above
     classes = all_values(eliminator, case)
-    signs = [write.signs.of_rational(value) for value in (*classes.values(), *meanings.values())]
+    are_states = is_sound and all(write.signs.of_rational(value) in Sign.NONNEGATIVE for value in classes.values())
     formulas: tuple[Expr, ...] = ()
     state = None
     with suppress(OverBudget):
+        formulas = tuple(map(write, coefficients))
         state = rest.state(write, classes)
-        formulas = tuple(map(write, [*named[:-1], coefficients[-1] if last else named[-1]]))
     return ForcePolynomial(
         algebra.meanings[unknown].name,
         meaning,
         formulas if all(length(formula) <= LONGEST for formula in formulas) else (),
         tuple(map(as_float, values)),
         state,
-        table,
+        _sign_table(signs, above, [sign(value) or 0 for value in values]),
         len(coefficients) - 1,
-        all(found in Sign.NONNEGATIVE for found in signs),
+        are_states,
         rest.where,
     )
 
@@ -143,10 +128,11 @@ def _values(rest: Rest, algebra: Field, coefficients: Sequence[Rational]) -> lis
     if rest.system.lacking:
         return []
     used = sorted(set().union(*(c.variables() for c in coefficients)))
-    meanings = [Formula.using(algebra.meanings[i], rest.where).expanded() for i in used]
+    known = {**rest.system.abbreviations, **rest.where}
+    meanings = [Formula.using(algebra.meanings[i], known).expanded() for i in used]
     at = dict(zip(used, enclose(meanings, rest.system.values), strict=True))
     with precision():
-        return [value_of(c.above, at) / value_of(c.below, at) for c in coefficients]
+        return [REALS["div"](value_of(c.above, at), value_of(c.below, at)) for c in coefficients]
 
 
 def _cancelled(flux: Expr, source: str) -> Expr:
@@ -162,18 +148,17 @@ def _cancelled(flux: Expr, source: str) -> Expr:
     return add(parts)
 
 
-def _sign_table(write: ThresholdWriter, coefficients: Sequence[Rational], current: list[int]) -> tuple[SignRow, ...]:
-    known = {Sign.POSITIVE: [1], Sign.NEGATIVE: [-1], Sign.ZERO: [0]}
-    options = [known.get(write.signs.of_rational(c), [1, -1]) for c in coefficients]
+def _sign_table(signs: Sequence[Sign], above: int, current: list[int]) -> tuple[SignRow, ...]:
+    """`above` is the sign of the last coefficient when R0 > 1, or 0 if R0 does not settle it."""
+    options = [{Sign.POSITIVE: [1], Sign.NEGATIVE: [-1], Sign.ZERO: [0]}.get(found, [1, -1]) for found in signs]
     cases = list(product(*options)) if sum(len(option) > 1 for option in options) <= _MOST_OPEN_SIGNS else []
     cases += [tuple(current)] if current and tuple(current) not in cases else []
-    above = {Sign.POSITIVE: 1, Sign.NEGATIVE: -1, None: None}[write.sign_above_threshold(coefficients[-1])]
     return tuple(
         SignRow(
-            signs,
-            sum(a != b for a, b in pairwise(filter(None, signs))),
-            None if above is None else above * signs[-1],
-            signs == tuple(current),
+            row,
+            sum(a != b for a, b in pairwise(filter(None, row))),
+            above * row[-1] if above else None,
+            row == tuple(current),
         )
-        for signs in cases
+        for row in cases
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from wabah.algebra.budget import Budget
 from wabah.algebra.elimination import Case, Eliminator
+from wabah.algebra.matrices import solve
 from wabah.algebra.rational import Field, Rational
 from wabah.algebra.shortening import length
 from wabah.algebra.signs import Signs
@@ -12,8 +13,8 @@ from wabah.analysis.equilibria.closed_forms import ClosedState, all_values, para
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
 from wabah.analysis.system import System
-from wabah.model.calculus import substitute
-from wabah.model.expression import Expr, add, symbol
+from wabah.model.calculus import jacobian, substitute
+from wabah.model.expression import ZERO, Expr, add, symbol
 
 LONGEST = 600
 
@@ -30,6 +31,7 @@ class Rest:
     replaced: Mapping[str, Expr]
     where: Mapping[str, Expr]
     nonzero: tuple[Expr, ...] = ()
+    ratios: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, system: System, signs: Signs, r0: Expr | None, equal_classes: list[list[str]]) -> "Rest":
@@ -46,6 +48,34 @@ class Rest:
         equation = symbol(name) * symbol(source) - substitute(flux, self.replaced)
         return replace(
             self, equations=(*self.equations, equation), unknowns=(*self.unknowns, name), nonzero=(symbol(source),)
+        )
+
+    def with_ratios(self) -> "Rest":
+        """Classes that are a fixed multiple of the first infected one get a name for that multiple, as in a paper."""
+        system = self.system
+        base = next(state for state in system.infected if state in self.unknowns)
+        rates = dict(zip(self.unknowns, self.equations, strict=False))
+        slopes = {state: jacobian([rate], self.unknowns)[0] for state, rate in rates.items() if state != base}
+        empty = dict.fromkeys(self.unknowns, ZERO)
+        chain = [
+            s for s, row in slopes.items() if add(row).names.isdisjoint(empty) and substitute(rates[s], empty) == ZERO
+        ]
+        while outside := [s for s in chain if not rates[s].names & empty.keys() <= {base, *chain}]:
+            chain = [state for state in chain if state not in outside]
+        algebra = Field(rates.values(), Budget(0.2), system.model.parameters)
+        rows = [dict(zip(self.unknowns, map(algebra, slopes[state]), strict=True)) for state in chain]
+        solved = solve([[row[state] for state in chain] for row in rows], [[-row[base]] for row in rows])
+        shorten = system.shortener(algebra)
+        names = [system.fresh(f"w{i + 1}") for i in range(len(chain))]
+        multiples = {state: symbol(name) * symbol(base) for state, name in zip(chain, names, strict=True)}
+        kept = [*(rate for state, rate in rates.items() if state not in chain), *self.equations[len(rates) :]]
+        return replace(
+            self,
+            equations=tuple(substitute(equation, multiples) for equation in kept),
+            unknowns=tuple(state for state in self.unknowns if state not in chain),
+            replaced={state: substitute(value, multiples) for state, value in self.replaced.items()} | multiples,
+            where={name: shorten(row[0]) for name, row in zip(names, solved, strict=True)} | dict(self.where),
+            ratios=tuple(names),
         )
 
     def meaning(self, name: str) -> Expr:

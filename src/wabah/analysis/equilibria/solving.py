@@ -68,6 +68,8 @@ class _NotExact(Exception):
 
 def solve(equations: Mapping[str, Expr], constraints: Sequence[str], typical: Mapping[str, float]) -> Solutions:
     """`equations` has one for each unknown: its rate, or for those in `constraints` a conserved total."""
+    if not equations:
+        return Solutions([Point({}, rigorous=True)])
     try:
         return _solve_exactly(equations, typical)
     except (_NotExact, OverBudget) as stop:

@@ -60,7 +60,7 @@ def derive(system: System, linear: Linearisation, state: ClosedState) -> tuple[D
         if found.formula is None:
             return _LONGEST * (2 + (not found.matrix) + (not found.new))
         extra = [(name, value) for name, value in found.formula.where if name not in system.abbreviations]
-        return replace(found.formula, where=tuple(extra)).length() + 10 * len(extra)
+        return length(found.formula.body) + sum(0.6 * length(value) + 8 for _, value in extra)
 
     found = [_Deriver(system, linear, state, name_rates=False).run()]
     named = _with_named_values(system, state)
@@ -193,7 +193,7 @@ class _Deriver:
                 parts += open_parts if scale > 0 else [-open_parts[0]] if len(open_parts) == 1 else [node]
         found: list[Expr] = []
         for part in sorted(dict.fromkeys(parts), key=length):
-            given_the_rest = transform(part, lambda node: symbol(" ") if node in found else None)
+            given_the_rest = transform(part, dict.fromkeys(found, symbol("a proviso")).get)
             found += [] if self._sign(given_the_rest) in Sign.NONNEGATIVE else [part]
         return tuple(found)
 

@@ -140,7 +140,7 @@ def _side(new: list[list[Real]], transitions: list[list[Real]]) -> int | None:
     with precision():
         difference = [[v - f for v, f in zip(*rows, strict=True)] for rows in zip(transitions, new, strict=True)]
     sides = []
-    for block in diagonal_blocks(len(new), lambda i, j: not difference[i][j] == 0):
+    for block in diagonal_blocks(len(new), lambda i, j: sign(difference[i][j]) != 0):
         minors = [sign(minor) for minor in leading_minors(submatrix(difference, block))]
         # In an irreducible block, a proper minor that is not positive already puts R0 above 1.
         sides.append(1 if -1 in minors or 0 in minors[:-1] else None if None in minors else -(minors[-1] or 0))

@@ -26,7 +26,7 @@ DECADES = 12
 _OFFSETS = np.concatenate([np.arange(1, 37) / 12, np.arange(13, 4 * DECADES + 1) / 4])
 _BISECTIONS = 52
 _STEP = 1e-4
-_WORK = 3e8
+_WORK = 1.5e8
 _MOST_TERMS = 16
 
 
@@ -47,7 +47,7 @@ class Response:
         tape = Tape([entries[i] for i in self._places], [*self._classes, *self.parameters])
         self._entries = tape.bind(arrays())
         self._cost = 10 * self._size**3 + 10 * len(self._classes) ** 3 + len(tape) + 1000
-        formulas = form and [form.expanded(system)[state] for state in self._classes]
+        formulas = list(map(form.expanded(system).__getitem__, self._classes)) if form else None
         self._closed = None if formulas is None else Tape(formulas, self.parameters).bind(arrays())
         self._field = VectorField(equations, self._classes, self.parameters) if formulas is None else None
 

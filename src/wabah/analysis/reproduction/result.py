@@ -129,7 +129,7 @@ def _at_values(
     if len(results) > 1:
         values = listing(f"{result[0].value:.6g}" for result in results)
         notes.append(
-            f"{len(results)} disease-free states may be stable without disease, with R0 = {values}. The largest is given."
+            f"{len(results)} disease-free states may be stable without disease. R0 is the largest of {values}."
         )
     form = healthy.form_of(system, point)
     return replace(found, value=numbers.value, point=point, form=form, numbers=numbers, notes=tuple(notes)), stability
@@ -144,7 +144,7 @@ def _without_values(system: System, healthy: DiseaseFree, found: Reproduction) -
         return found, None
     form, stable = candidates[0]
     if len(candidates) > 1:
-        note = "Which disease-free state is stable depends on the values. R0 is given for the one with most classes present."
+        note = "Which disease-free state is stable depends on the values. R0 is for the one with most classes present."
         found = replace(found, notes=(*found.notes, note))
     stability = Stability(True, Status.PROVED, "for all positive parameters") if stable else None
     return replace(found, form=form), stability

@@ -112,6 +112,6 @@ def _about_equilibria(analysis: Analysis) -> list[Finding]:
     value = analysis.reproduction.value
     persistent = [found for found in listed if found.kind != "disease-free" and found.stability.stable and found.point]
     if persistent and value is not None and value < 1:
-        line = ["Although ", equal(R0, notation("1"), "<"), ", the disease can persist once it is established."]
+        line: Line = ["Although ", equal(R0, notation("1"), "<"), ", the disease can persist once it is established."]
         lines.append((persistent[0].stability.status, line))
     return lines

@@ -10,6 +10,7 @@ from wabah.report.document import (
     R0,
     Block,
     Equations,
+    Inline,
     Line,
     Math,
     Matrix,
@@ -99,7 +100,11 @@ def _matrices(analysis: Analysis) -> list[Block]:
         ]
     if not rows:
         return [*blocks, Paragraph(["With ", F, " zero, no case is caused when disease is rare."])]
-    only = [" has entries only in the rows of ", *receiving, ", so it has the spectral radius of the block "]
+    only: list[Inline] = [
+        " has entries only in the row" + "s" * (len(rows) > 1) + " of ",
+        *receiving,
+        ", so it has the spectral radius of the block ",
+    ]
     blocks.append(Paragraph([notation("F V^-1", "F V^{-1}"), *only, K, " in those rows and columns."]))
     blocks += [Matrix(K, _typeset(found.matrix))] if found.matrix else []
     blocks += definitions([pair for pair in abbreviations_of(found) if pair[0] not in analysis.system.abbreviations])
@@ -123,12 +128,12 @@ def _conditions(r0: Reproduction) -> list[Block]:
     blocks: list[Block] = [Table(["", "Condition", "Verdict", "Status", "Evidence"], rows)]
     if r0.numbers:
         status = "in exact arithmetic" if r0.numbers.rigorous else "numerically"
-        checked = [
+        checked: list[Inline] = [
             " is non-negative and ",
             V,
             f" is a non-singular M-matrix at the file's values, as checked {status}.",
         ]
-        needs = " That, with A4 and A5, is all that the local threshold needs; A1 and A2 are about every non-negative state."
+        needs = " With A4 and A5, that is all that the threshold needs: A1 and A2 are about every non-negative state."
         blocks.append(
             Paragraph([F, *checked, needs, " The side of 1 on which ", R0, " lies agrees with the Jacobian."])
         )
@@ -139,9 +144,9 @@ def _routes(r0: Reproduction) -> list[Block]:
     assert r0.linear
     formulas = r0.derivation.routes if r0.derivation else ()
     header: list[Line] = ["From", "To", "Term"]
-    header += (
-        [["Part of ", R0]] * bool(formulas) + ["Value"] * bool(formulas and r0.numbers) + ["Share"] * bool(r0.numbers)
-    )
+    if formulas:
+        header += [("Part of ", R0), *["Value"] * bool(r0.numbers)]
+    header += ["Share"] * bool(r0.numbers)
     rows = []
     for i, route in enumerate(r0.linear.routes):
         row: list[Line] = [
@@ -181,7 +186,7 @@ def _response(analysis: Analysis) -> list[Block]:
             [variable(n), figure(analysis.system.model.values[n]), _elasticity(r0, n), _thresholds(r0, n)]
             for n in names
         ]
-        explanation = [
+        explanation: list[Inline] = [
             "An elasticity is the change in ", R0, ", in per cent, for a rise of one per cent in the parameter. ",
             f"Thresholds were sought within a factor of 1e{DECADES} of each value. All are computed.",
         ]  # fmt: skip
@@ -198,7 +203,7 @@ def _response(analysis: Analysis) -> list[Block]:
         if any(cell and len(cell.text) <= _LONGEST_CELL for cell in row)
     ]
     if table:
-        note = Paragraph("The formulas that are short. A threshold counts only where it is positive.")
+        note = Paragraph("These are the formulas that are short. A threshold counts only where it is positive.")
         in_symbols = Table(["Parameter", "Elasticity", [equal(R0, notation("1")), " at"]], table)
         blocks.append(Section("As formulas", [note, in_symbols], working=bool(blocks)))
     return blocks

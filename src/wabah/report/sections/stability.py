@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from wabah.analysis.analyze import Analysis, Equilibrium
 from wabah.analysis.stability import Criterion, Numbers, Stability
-from wabah.analysis.stability_forms import Factor, StabilityForm
+from wabah.analysis.stability_forms import Factor, StabilityForm, general_determinants
 from wabah.analysis.system import System
-from wabah.model.expression import ZERO, Expr, add, number, symbol
+from wabah.model.expression import ZERO, Expr, add, number, summands, symbol
 from wabah.model.printing import name_latex
 from wabah.report.document import (
     Block,
@@ -48,7 +48,7 @@ def stability_blocks(analysis: Analysis) -> list[Block]:
         Paragraph(["Rows and columns are in the order ", *joined(list(map(variable, kept)), ", "), "."])
     ]
     if sum(entry.size for row in jacobian for entry in row) <= _LONGEST_JACOBIAN / 4 and kept:
-        general.append(Matrix(J, [list(map(formula, row)) for row in jacobian]))
+        general.append(Matrix(J, [[formula(add(summands(system.abbreviated(e)))) for e in row] for row in jacobian]))
     blocks: list[Block] = [Section("The Jacobian", general, working=True)]
     for index, found in enumerate(analysis.equilibria[:_MOST_SHOWN], 1):
         blocks.append(Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(system, found)))
@@ -67,7 +67,7 @@ def _at_equilibrium(system: System, found: Equilibrium) -> list[Block]:
     if stability.eigenvalues:
         blocks.append(Paragraph(["Eigenvalues: ", *joined(list(map(figure, stability.eigenvalues)), ", "), "."]))
     if found.working and found.working.jacobian and found.form:
-        working = _in_symbols(found.working, unknown)
+        working = _in_symbols(system, found.working, unknown)
         nodes = [entry for row in found.working.jacobian for entry in row]
         blocks.append(Section("In symbols", working + explained(system, nodes, found.form.where), working=True))
     if stability.jacobian and len(stability.jacobian) <= LARGEST_MATRIX:
@@ -80,6 +80,8 @@ def _characteristic(unknown: str) -> Math:
 
 
 def _product(factors: Sequence[tuple[Math, int]]) -> Math:
+    if len(factors) == 1 and factors[0][1] == 1:
+        return factors[0][0]
     plain = "*".join(f"({factor.text})" + f"^{order}" * (order > 1) for factor, order in factors)
     pieces: list[str] = []
     for factor, order in factors:
@@ -88,7 +90,7 @@ def _product(factors: Sequence[tuple[Math, int]]) -> Math:
     return Math(plain, tuple(pieces))
 
 
-def _in_symbols(working: StabilityForm, unknown: str) -> list[Block]:
+def _in_symbols(system: System, working: StabilityForm, unknown: str) -> list[Block]:
     blocks: list[Block] = [Matrix(J, [list(map(formula, row)) for row in working.jacobian])]
     if not working.factors:
         return [*blocks, Paragraph("Its characteristic polynomial is too long to print in symbols.")]
@@ -98,23 +100,28 @@ def _in_symbols(working: StabilityForm, unknown: str) -> list[Block]:
         coefficients: Sequence[Expr] = factor.coefficients
         if factor in higher:
             mark = str(higher.index(factor) + 1) * (len(higher) > 1)
-            coefficients = [symbol(f"a{mark}{i}") for i in range(1, len(coefficients) + 1)]
+            coefficients = [symbol(system.fresh(f"a{mark}{i}")) for i in range(1, len(coefficients) + 1)]
             rows += [
                 (formula(name), formula(value)) for name, value in zip(coefficients, factor.coefficients, strict=True)
             ]
-            rows += _determinant_formulas(factor, mark)
+            rows += _determinant_formulas(factor, coefficients, mark)
         degree = len(coefficients)
         terms = [c * symbol(unknown) ** (degree - i) for i, c in enumerate(coefficients, 1) if c != ZERO]
         factors.append((formula(add([symbol(unknown) ** degree, *terms])), factor.order))
     blocks.append(Equations([(_characteristic(unknown), _product(factors))]))
     if rows:
-        test = "A factor has all its roots in the left half-plane exactly when its coefficients and its Hurwitz determinants are positive."
+        test = "A factor is stable exactly when its coefficients and its Hurwitz determinants are all positive."
         blocks += [Paragraph("with"), Equations(rows), Paragraph(test)]
     return blocks
 
 
-def _determinant_formulas(factor: Factor, mark: str) -> list[tuple[Math, Math]]:
-    return [(variable(f"Delta{mark}{k}"), formula(value)) for k, value in enumerate(factor.determinants, 2)]
+def _determinant_formulas(factor: Factor, names: Sequence[Expr], mark: str) -> list[tuple[Math, Math]]:
+    """The first determinant is a coefficient, and the last is the one before it times the last coefficient."""
+    rows = []
+    for k, general in enumerate(general_determinants(names), 2):
+        rows.append((variable(f"Delta{mark}{k}"), formula(general)))
+        rows += [(notation(""), formula(factor.determinants[k - 2]))] if factor.determinants else []
+    return rows
 
 
 def _numeric_polynomial(coefficients: Sequence[float], unknown: str) -> Math:

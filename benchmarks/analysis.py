@@ -1,0 +1,30 @@
+"""`wabah analyze` on each study model, beside pyR0compute finding R0 alone. Both are timed as whole processes."""
+
+import sys
+
+from measure import wabah_command, whole_process
+
+from wabah.examples import example_files
+from wabah.formats.epi import read_model
+from wabah.model.printing import text
+
+WITH_PEER = ("seis", "ebola-media", "seis-transport")
+PEER = "import sys; from pyr0compute import R0Model; print(R0Model(sys.argv[1], infected=sys.argv[2:]).R0)"
+
+
+def main() -> None:
+    print("| model | classes | seconds | MB | pyR0compute, seconds | ratio |\n|---|---|---|---|---|---|")
+    for name, path in example_files().items():
+        model = read_model(path)
+        seconds, megabytes = whole_process(wabah_command("analyze", name))
+        comparison = " | "
+        if name in WITH_PEER:
+            lines = [f"{key} = {text(value)}" for key, value in model.definitions.items()]
+            lines += [f"d{state}/dt = {text(rate)}" for state, rate in model.equations.items()]
+            peer, _ = whole_process([sys.executable, "-c", PEER, "\n".join(lines), *model.infected], repeats=1)
+            comparison = f"{peer:.1f} | {peer / seconds:.1f}"
+        print(f"| {name} | {len(model.states)} | {seconds:.2f} | {megabytes:.0f} | {comparison} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+import json
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import wabah
+from wabah.cli import main
+
+REFERENCE = Path(__file__).parent / "reference"
+
+
+def reference_cases():
+    """The study models ship as examples; the classic ones sit beside their answers."""
+    for path in sorted(REFERENCE.glob("*.json")):
+        model = path.with_suffix(".epi")
+        yield pytest.param(str(model) if model.exists() else path.stem, json.loads(path.read_text()), id=path.stem)
+
+
+def model_of(lines):
+    """A model from statements separated by semicolons."""
+    return wabah.parse(lines.replace(";", "\n"))
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """The command, run in this process inside an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("WABAH_DEBUG", "1")
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["wabah", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Finished(stop.value.code, *capsys.readouterr())
+
+    return run
