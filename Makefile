@@ -18,6 +18,7 @@ lint: .venv/lint
 
 benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/analysis.py
+	$(BIN)/python benchmarks/simulation.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -27,5 +28,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --prefer-binary --editable ".[$*]"
 	touch $@

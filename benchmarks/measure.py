@@ -1,11 +1,15 @@
 """The time and the memory of a whole process. Needs Linux or macOS."""
 
+import compileall
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from pathlib import Path
+
+import wabah
 
 
 def whole_process(command: Sequence[str], repeats: int = 3) -> tuple[float, float]:
@@ -23,4 +27,6 @@ def whole_process(command: Sequence[str], repeats: int = 3) -> tuple[float, floa
 
 
 def wabah_command(*words: object) -> list[str]:
+    # pip byte-compiles what it installs, the peers too, but not an editable checkout.
+    compileall.compile_dir(Path(wabah.__file__).parent, quiet=1)
     return [sys.executable, "-m", "wabah", *map(str, words)]

@@ -1,8 +1,9 @@
 """Type a compartment model of an epidemic, and get its analysis: `wabah.load(path).analyze()`."""
 
 from wabah.api.analysis import R0, Analysis, Equilibrium
+from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.model import Model, load, parse
-from wabah.api.simulation import Simulation
+from wabah.api.simulation import Simulation, overlay
 from wabah.errors import ComputationError, InputError, WabahError
 
 __version__ = "0.1.0"
@@ -13,8 +14,11 @@ __all__ = [
     "Equilibrium",
     "InputError",
     "Model",
+    "Sensitivity",
     "Simulation",
+    "Sweep",
     "WabahError",
     "load",
+    "overlay",
     "parse",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from wabah.model.calculus import jacobian
 from wabah.model.evaluation import Tape, arrays
 from wabah.model.expression import ZERO, Expr
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 _WORK = 6e8
 _MOST_STARTS = 600

@@ -38,6 +38,7 @@ class DiseaseFree:
     points: list[Point] = field(default_factory=list)
     stabilities: list[Stability] = field(default_factory=list)
     forms: list[ClosedState] = field(default_factory=list)
+    has_all_forms: bool = False
     gap: str = ""
 
     def form_of(self, system: System, point: Point) -> ClosedState | None:
@@ -91,7 +92,7 @@ def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFr
         rates, totals, levels, is_continuum, is_general, list(dict.fromkeys(lacking + unset * is_continuum))
     )
     if is_general:
-        found.forms = _closed_forms(system, found)
+        found.forms, found.has_all_forms = _closed_forms(system, found)
     if not found.lacking:
         _solve_at_values(system, found)
     return found
@@ -159,23 +160,22 @@ def _share(state: str, naive: Sequence[str], given: Mapping[str, Expr], past_inf
     return whole * given[state] / own
 
 
-def _closed_forms(system: System, found: DiseaseFree) -> list[ClosedState]:
+def _closed_forms(system: System, found: DiseaseFree) -> tuple[list[ClosedState], bool]:
     empty = dict.fromkeys(system.infected, ZERO)
     plain = {name: level for name, level in found.levels.items() if level == ZERO}
     equations, unknowns = list(found.equations(system, plain).values()), system.uninfected
     if not is_rational_in(equations, unknowns):
-        return []
+        return [], False
     where = {name: level for name, level in found.levels.items() if level is not None}
     try:
         eliminator, start = parametric_system(system, equations, unknowns, Budget(0.3))
         shorten = system.shortener(eliminator.field)
-        states = [
-            s for case in eliminator.cases(start) for s in explicit_states(system, eliminator, case, shorten, "_dfe")
-        ]
+        cases = [list(explicit_states(system, eliminator, case, shorten, "_dfe")) for case in eliminator.cases(start)]
     except (OverBudget, ZeroDivisionError):
-        return []
+        return [], False
+    states = (state for case in cases for state in case)
     forms = [ClosedState({s: {**empty, **x.values}[s] for s in system.states}, {**x.where, **where}) for x in states]
-    return sorted((form for form in forms if _is_defined(system, form)), key=lambda form: -len(form.support))
+    return sorted((form for form in forms if _is_defined(system, form)), key=lambda f: -len(f.support)), all(cases)
 
 
 def _is_defined(system: System, form: ClosedState) -> bool:

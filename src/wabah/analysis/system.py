@@ -2,12 +2,13 @@
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import combinations
 
 from wabah.algebra.rational import Field
-from wabah.algebra.reals import Real, as_float, enclose, sign
+from wabah.algebra.reals import Real, as_float, enclose, exact, sign
 from wabah.algebra.shortening import Shortener
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.flows import Flows
@@ -66,6 +67,15 @@ class System:
         self.rates = {state: without_lags(rate) for state, rate in self.lagged_rates().items()}
         self.has_delay = any("lag" in rate.ops for rate in self.lagged_rates(at_values=True).values())
         self._taken = {TIME, *model.states, *model.parameters, *model.given}
+
+    def moved(self, values: Mapping[str, float]) -> "System":
+        """The same structure at other values, none of which may be special: zero, or equal where that matters."""
+        other = copy(self)
+        other.model = self.model.with_numbers(values)
+        other.values = self.values | {name: exact(Fraction(repr(value))) for name, value in values.items()}
+        for cached in ("sample", "signs", "plain_signs", "lacking"):
+            vars(other).pop(cached, None)
+        return other
 
     @property
     def uninfected(self) -> tuple[str, ...]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wabah.api.display import FileName, Shown
 from wabah.errors import InputError
 from wabah.formats.files import write_text
 
@@ -42,7 +42,7 @@ def check_report_name(path: Path) -> None:
         raise InputError(f"Cannot write a report as {path.name}.", "End the name in .html.")
 
 
-class Analysis:
+class Analysis(Shown):
     """Print it, or let a notebook show it. `to_dict` has everything that `wabah analyze --json` prints."""
 
     def __init__(self, results: Results) -> None:
@@ -63,7 +63,7 @@ class Analysis:
 
         return analysis_data(self._results)
 
-    def report(self, path: str | PathLike[str]) -> None:
+    def report(self, path: FileName) -> None:
         """Write the whole analysis, with its working and figures, as one HTML file."""
         from wabah.report.compose import analysis_document
         from wabah.report.html import as_html
@@ -71,18 +71,12 @@ class Analysis:
         check_report_name(Path(path))
         write_text(Path(path), as_html(analysis_document(self._results, as_report=True)))
 
-    def _document(self, working: bool, warnings: bool = True) -> Document:
-        from wabah.report.compose import analysis_document, brief
+    def _notebook_document(self) -> Document:
+        from wabah.report.compose import analysis_document
 
-        document = analysis_document(self._results, with_warnings=warnings)
-        return document if working else brief(document)
+        return analysis_document(self._results)
 
-    def __repr__(self) -> str:
-        from wabah.report.terminal import as_text
+    def _document(self) -> Document:
+        from wabah.report.compose import brief
 
-        return as_text(self._document(working=False))
-
-    def _repr_html_(self) -> str:
-        from wabah.report.html import as_html
-
-        return as_html(self._document(working=True), whole_page=False)
+        return brief(self._notebook_document())

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping
-from os import PathLike
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from wabah.api.analysis import Analysis
+from wabah.api.display import FileName, Shown
+from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.simulation import Simulation
 from wabah.errors import InputError
 from wabah.examples import locate
@@ -17,11 +18,12 @@ from wabah.formats.epi import Setting, parse_model, read_model, with_settings
 from wabah.model.model import Model as Equations
 
 if TYPE_CHECKING:
+    from wabah.experiments.designs import Spec
     from wabah.report.document import Document
     from wabah.simulation.problem import Method
 
 
-def load(source: str | PathLike[str]) -> Model:
+def load(source: FileName) -> Model:
     """Read a model file, or the example of that name."""
     return Model(read_model(locate(source if isinstance(source, str) else Path(source))))
 
@@ -31,7 +33,7 @@ def parse(text: str) -> Model:
     return Model(parse_model(text))
 
 
-class Model:
+class Model(Shown):
     """A model, from `load` or `parse`. It never changes: `with_values` and `with_scenario` return a new one."""
 
     def __init__(self, equations: Equations) -> None:
@@ -77,21 +79,84 @@ class Model:
         step: float | None = None,
         rtol: float = 1e-9,
         rows: int | None = None,
+        show: Sequence[str] = (),
     ) -> Simulation:
-        """Solve from the initial values to `until`, or to the end of the model's `time:` line."""
-        run = self._simulate(until, method, step, rtol, rows)
+        """Solve from the initial values to `until`, or to the end of the model's `time:` line.
+
+        `show` names the classes, definitions or expressions to give; by default, the classes.
+        """
+        run = self._simulate(until, method, step, rtol, rows, _listed(show))
         if run.stopped:
             warnings.warn(f"The run stopped early: {run.stopped}.", stacklevel=2)
         return run
 
     def _simulate(
-        self, until: float | None, method: Method, step: float | None, rtol: float, rows: int | None
+        self,
+        until: float | None,
+        method: Method,
+        step: float | None,
+        rtol: float,
+        rows: int | None,
+        show: Sequence[str],
     ) -> Simulation:
+        from wabah.experiments.quantities import incidence, observable
         from wabah.simulation.problem import Settings
         from wabah.simulation.run import end_time, simulate
 
-        settings = Settings(end_time(self._equations, until), method, step, rtol)
-        return Simulation(simulate(self._equations, settings, rows))
+        model = self._equations
+        shown = {name: observable(model, name, "--show") for name in show}
+        settings = Settings(end_time(model, until), method, step, rtol)
+        return Simulation(simulate(model, settings, rows, shown, incidence(model)))
+
+    def sweep(
+        self,
+        vary: Mapping[str, Spec] | None = None,
+        of: Sequence[str] = ("R0",),
+        *,
+        samples: int | None = None,
+        seed: int = 0,
+        table: FileName | None = None,
+        columns: Mapping[str, str] | None = None,
+        until: float | None = None,
+        rtol: float = 1e-8,
+        out: FileName | None = None,
+        scheduler: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Sweep:
+        """Compute the quantities `of` on a grid, on a Latin hypercube of `samples` runs, or on the rows of a `table`.
+
+        `vary` gives each parameter a list of values, text such as "0.1..2:50", or None for its `range` line.
+        `progress` is called with the number of runs done and their total.
+        """
+        from wabah.experiments.evaluator import Evaluator, job_for
+        from wabah.experiments.requests import design_for
+        from wabah.experiments.sweep import no_progress, run_sweep
+
+        model = self._equations
+        design = design_for(model, vary or {}, samples, seed, None if table is None else Path(table), columns or {})
+        evaluator = Evaluator(job_for(model, design, _listed(of), until, rtol))
+        return Sweep(
+            model, run_sweep(evaluator, design, None if out is None else Path(out), scheduler, progress or no_progress)
+        )
+
+    def sensitivity(
+        self,
+        of: Sequence[str] = (),
+        *,
+        method: Literal["local", "prcc", "sobol"] = "local",
+        vary: Mapping[str, Spec] | None = None,
+        spread: float = 0.2,
+        samples: int | None = None,
+        seed: int = 0,
+        until: float | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Sensitivity:
+        """How much each parameter moves the quantities `of`. A parameter with no range varies by `spread` each way."""
+        from wabah.experiments.requests import find_sensitivity
+        from wabah.experiments.sweep import no_progress
+
+        asked = (method, _listed(of), vary or {}, spread, samples, seed, until, progress or no_progress)
+        return Sensitivity(find_sensitivity(self._equations, *asked))
 
     def _document(self) -> Document:
         from wabah.report.document import Document
@@ -99,12 +164,6 @@ class Model:
 
         return Document(title_of(self._equations), model_blocks(self._equations))
 
-    def __repr__(self) -> str:
-        from wabah.report.terminal import as_text
 
-        return as_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from wabah.report.html import as_html
-
-        return as_html(self._document(), whole_page=False)
+def _listed(names: Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from os import PathLike
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wabah.api.display import Drawn, FileName, saved
+from wabah.errors import InputError, did_you_mean
 from wabah.formats.csv_out import Cell, write_csv
 
 if TYPE_CHECKING:
@@ -17,45 +18,60 @@ if TYPE_CHECKING:
     from wabah.simulation.run import Run
 
 
-class Simulation:
-    """`run.t` and `run["S"]` are arrays. A run that ends early keeps what it has, says why in `stopped`, and warns."""
+class Simulation(Drawn):
+    """`run.t` and `run["S"]` are arrays. A run that ends early keeps what it has, says why in `stopped`, and warns.
+
+    `final_size` has the number of new infections over the run, for each class that they enter.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self.t: Array = run.times
         self.stopped = run.stopped or None
-        self.warnings = run.warnings
+        self.final_size = dict(run.totals)
+        self.warnings = (*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped))
+
+    def _known(self, name: str) -> str:
+        if name not in self._run.series:
+            raise InputError(
+                f"The run has no {name}.", did_you_mean(name, self._run.series, "Add it to what is shown.")
+            )
+        return name
 
     def __getitem__(self, name: str) -> Array:
-        return self._run.series[name]
+        return self._run.series[self._known(name)]
+
+    def peak(self, name: str) -> tuple[float, float]:
+        """The time and the height of the highest point, found between the rows too."""
+        return self._run.peak(self._known(name))
 
     def _rows(self) -> Iterator[Sequence[Cell]]:
         yield ["t", *self._run.series]
         yield from zip(self.t.tolist(), *(values.tolist() for values in self._run.series.values()), strict=True)
 
-    def to_csv(self, path: str | PathLike[str]) -> None:
+    def to_csv(self, path: FileName) -> None:
         write_csv(Path(path), self._rows())
 
-    def plot(self, path: str | PathLike[str] | None = None) -> Figure:
-        """The Matplotlib figure, saved too if a .png, .svg or .pdf name is given."""
-        from wabah.report.figures import save, time_series
+    def _figure(self) -> Figure:
+        return overlay({"": self})
 
-        figure = time_series({"": self._run})
-        if path is not None:
-            save(figure, Path(path))
-        return figure
+    def _document(self) -> Document:
+        from wabah.report.sections.simulation import runs_document
 
-    def _document(self, picture: bool = False, warnings: bool = True) -> Document:
-        from wabah.report.sections.simulation import run_document
+        return runs_document(self._run.model, {"": self._run})
 
-        return run_document(self._run, self.plot() if picture else None, warnings)
 
-    def __repr__(self) -> str:
-        from wabah.report.terminal import as_text
+def overlay(
+    runs: Mapping[str, Simulation], path: FileName | None = None, *, phase: tuple[str, str] | None = None
+) -> Figure:
+    """Labelled runs in one figure: against time, or as a phase portrait in the two quantities named."""
+    from wabah.report.figures import time_series
+    from wabah.report.portraits import phase_portrait
 
-        return as_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from wabah.report.html import as_html
-
-        return as_html(self._document(picture=True), whole_page=False)
+    if not runs:
+        raise InputError("There is no run to draw.", "Give at least one.")
+    for run in runs.values():
+        for name in phase or next(iter(runs.values()))._run.series:
+            run._known(name)
+    solved = {title: run._run for title, run in runs.items()}
+    return saved(phase_portrait(solved, *phase) if phase else time_series(solved), path)

@@ -9,11 +9,14 @@ import click
 from wabah import __version__
 from wabah.cli.analyze import analyze
 from wabah.cli.examples import examples
+from wabah.cli.experiments import sensitivity, sweep
 from wabah.cli.simulate import simulate
 from wabah.errors import InputError, WabahError
 
 
-@click.group(commands=[analyze, simulate, examples], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[analyze, simulate, sweep, sensitivity, examples], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="wabah")
 def commands() -> None:
     """Type a compartment model of an epidemic, and get its analysis.

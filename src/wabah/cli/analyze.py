@@ -32,7 +32,7 @@ def analyze(
     if as_json:
         print_json(analysis.to_dict())
     else:
-        print_document(analysis._document(working, warnings=False))
+        print_document(analysis._notebook_document() if working else analysis._document())
     warn(analysis.warnings)
     if report:
         analysis.report(report)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import json
 import os
+import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,8 @@ import click
 
 from wabah.api.model import Model, load
 from wabah.errors import InputError
+from wabah.formats.csv_out import Cell, write_csv, write_rows
+from wabah.formats.files import figure_format
 
 if TYPE_CHECKING:
     from wabah.report.document import Document
@@ -42,14 +46,54 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     return with_model
 
 
-def check_outputs(model: Model, *paths: Path | None) -> None:
+def names_in(options: Iterable[str]) -> list[str]:
+    """From repeated options, each a list with commas. A comma inside brackets belongs to its expression."""
+    return [name.strip() for option in options for name in re.split(r",(?![^()]*\))", option) if name.strip()]
+
+
+def check_outputs(
+    model: Model, *paths: Path | None, plot: Path | None = None, inputs: Iterable[str | None] = ()
+) -> None:
     """Before any work is done, so that none is lost."""
-    files = [path for path in paths if path is not None and str(path) != "-"]
-    for path in files:
+    if plot:
+        figure_format(plot)
+    taken = [Path(name).resolve() for name in (model._equations.source, *inputs) if name]
+    for path in (path for path in (*paths, plot) if path is not None and str(path) != "-"):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
-        if path.resolve() == Path(model._equations.source).resolve() or files.count(path) > 1:
-            raise InputError(f"Writing {path} would destroy the model or another result.", "Choose another name.")
+        if path.resolve() in taken:
+            raise InputError(f"Writing {path} would destroy an input or another result.", "Choose another name.")
+        taken.append(path.resolve())
+
+
+def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:
+    """The table to standard output if asked for; else the summary there, and the table to any file."""
+    if str(out) == "-":
+        write_rows(sys.stdout, rows)
+        return
+    if out:
+        write_csv(out, rows)
+    shown = summary()
+    if isinstance(shown, dict):
+        print_json(shown)
+    else:
+        print_document(shown)
+    if out:
+        tell(f"Wrote {out}.")
+
+
+@contextmanager
+def progress_bar(what: str = "runs") -> Iterator[Callable[[int, int], None]]:
+    """On standard error, and only if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, count: bar.update(task, completed=done, total=count)
 
 
 def warn(warnings: Iterable[str]) -> None:

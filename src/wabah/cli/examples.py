@@ -5,8 +5,9 @@ import click
 from wabah.api.model import load
 from wabah.cli.common import FILE, tell
 from wabah.errors import InputError, did_you_mean
-from wabah.examples import example_files
+from wabah.examples import example_files, example_tables
 from wabah.formats.files import write_bytes
+from wabah.formats.tables import read_table
 
 
 @click.command()
@@ -14,10 +15,11 @@ from wabah.formats.files import write_bytes
 @click.option("--out", type=FILE, help="Save a copy of the example to edit.")
 def examples(name: str | None, out: Path | None) -> None:
     """List the example models, or print the one named."""
-    files = example_files()
+    files = example_files() | example_tables()
     if name is None and out is None:
         for key, path in files.items():
-            click.echo(f"{key:{max(map(len, files))}}  {load(path).title}")
+            title = load(path).title if path.suffix == ".epi" else f"Table: {' '.join(read_table(path).comments[:2])}"
+            click.echo(f"{key:{max(map(len, files))}}  {title}")
     elif name not in files:
         remedy = did_you_mean(name or "", files, "'wabah examples' lists them.")
         raise InputError(f"There is no example called {name}." if name else "Name the example to copy.", remedy)

@@ -11,6 +11,14 @@ def example_files() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_FOLDER.glob("*.epi"), key=lambda path: path.stem)}
 
 
+def example_tables() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.csv"))}
+
+
+def locate_table(source: str | Path) -> Path:
+    return Path(source) if Path(source).exists() else example_tables().get(str(source), Path(source))
+
+
 def locate(source: str | Path) -> Path:
     """The file that a path or the name of an example stands for. The user's own file comes first."""
     path, examples = Path(source), example_files()

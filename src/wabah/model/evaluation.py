@@ -5,9 +5,13 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wabah.model.expression import ONE, Expr, as_number, symbol
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Arithmetic = Mapping[str, Callable[..., Any]]
 
@@ -125,3 +129,20 @@ def evaluate_all(nodes: Sequence[Expr], values: Mapping[str, Any], arithmetic: A
 
 def evaluate(node: Expr, values: Mapping[str, float]) -> float:
     return float(evaluate_all([node], {name: values[name] for name in node.names})[0])
+
+
+class Columns:
+    """Expressions on many rows of inputs at once, with a column of results for each. NaN where undefined."""
+
+    def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str]) -> None:
+        tape = Tape(outputs, inputs)
+        self._run, self._width, self.cost = tape.bind(arrays()), len(outputs), len(tape)
+
+    def __call__(self, rows: "NDArray[np.float64]") -> "NDArray[np.float64]":
+        import numpy as np
+
+        table = np.empty((len(rows), self._width))
+        with np.errstate(all="ignore"):
+            for i, column in enumerate(self._run(list(np.ascontiguousarray(rows.T)))):
+                table[:, i] = column
+        return table

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from wabah.errors import InputError, Place, closest, did_you_mean, listing
 from wabah.model.calculus import delayed, substitute, transform
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import TIME, ZERO, Expr
+from wabah.model.expression import TIME, ZERO, Expr, number
 from wabah.model.printing import text
 
 LARGEST_EXPANSION = 20_000
@@ -177,6 +178,10 @@ class Model:
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "Model":
         self.require_settable(changes, places or {})
         return replace(self, given={**self.given, **changes}, places={**self.places, **(places or {})}).checked()
+
+    def with_numbers(self, values: Mapping[str, float]) -> "Model":
+        """Each is taken as the decimal that it prints as."""
+        return self.with_values({name: number(Fraction(repr(float(value)))) for name, value in values.items()})
 
     def with_scenario(self, name: str) -> "Model":
         if name not in self.scenarios:

@@ -21,10 +21,10 @@ _REFERENCES = [
 ]
 
 
-def analysis_document(analysis: Analysis, as_report: bool = False, with_warnings: bool = True) -> Document:
+def analysis_document(analysis: Analysis, as_report: bool = False) -> Document:
     """A report also has figures and a table of the parameters."""
     model = analysis.system.model
-    warnings = [("warning", warning) for warning in analysis.warnings] if with_warnings else []
+    warnings = [("warning", warning) for warning in analysis.warnings] if as_report else []
     notes: list[Block] = [Points([("", note) for note in analysis.notes])] if analysis.notes else []
     sections: dict[str, list[Block]] = {
         "Findings": [Points([*findings(analysis), *warnings]), Paragraph(_LEGEND)],

@@ -12,15 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from wabah.errors import InputError
-from wabah.formats.files import write_bytes
+from wabah.formats.files import figure_format, write_bytes
 from wabah.model.printing import name_latex
 from wabah.simulation.run import Run
 
 # Okabe and Ito's colours, each with a dash of its own so that lines stay apart in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-FORMATS = ("png", "svg", "pdf")
 _MOST_PANELS = 24
 
 
@@ -76,15 +74,18 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
     return figure
 
 
-def bars(values: Mapping[str, float], axis: str) -> Figure:
+def draw_bars(axes: Axes, values: Mapping[str, float]) -> None:
     """A tornado plot: the first value at the top."""
-    figure = Figure(figsize=(6.5, 0.9 + 0.27 * len(values)), layout="constrained")
-    axes, sizes = tidy(figure.add_subplot()), np.array(list(values.values()))
+    sizes = np.nan_to_num(list(values.values()))
     axes.barh(range(len(values)), sizes, color=[COLOURS[int(size > 0)] for size in sizes])
     axes.set_yticks(range(len(values)), list(map(label, values)))
     axes.set_ylim(len(values) - 0.4, -0.6)
     axes.axvline(0, color="black", linewidth=0.8)
-    axes.set_xlabel(axis)
+
+
+def bars(values: Mapping[str, float], axis: str) -> Figure:
+    figure = Figure(figsize=(6.5, 0.9 + 0.27 * len(values)), layout="constrained")
+    draw_bars(tidy(figure.add_subplot(xlabel=axis)), values)
     return figure
 
 
@@ -94,13 +95,6 @@ def render(figure: Figure, kind: str) -> bytes:
     with mpl.rc_context({"svg.hashsalt": "wabah"}):
         figure.savefig(buffer, format=kind, dpi=150, metadata=metadata)
     return buffer.getvalue()
-
-
-def figure_format(path: Path) -> str:
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in FORMATS:
-        raise InputError(f"Cannot draw {path.name}.", "End the name in .png, .svg or .pdf.")
-    return kind
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -30,7 +30,7 @@ def breakpoints(problem: Problem, values: Array, until: float) -> Array:
         origins = np.hstack([np.full((len(values), 1), problem.start), *sources, *past])
         shifts = delays @ _delay_counts(len(problem.delays)).T
         sources.append((origins[:, :, None] + shifts[:, None, :]).reshape(len(values), -1))
-    times = np.hstack([*sources, np.full((len(values), 1), until)])
+    times = np.hstack([*sources, np.full((len(values), 1), float(until))])
     gap = 1e-13 * max(abs(problem.start), abs(until))
     times = np.sort(np.where((times > problem.start + gap) & (times < until - gap), times, until), axis=1)
     times[:, 1:][np.diff(times, axis=1) <= gap] = until

@@ -55,6 +55,8 @@ def dips(problem: Problem, solution: Solution, accurate: Callable[[], Solution])
     """`accurate` is the same run at a tight tolerance. The model is blamed only on its evidence."""
     found = []
     for index in negative_classes(solution):
+        if index >= len(problem.model.states):
+            break
         start, end = _first_stretch(solution, index)
         lowest = -highest(lambda t, i=index: -solution.at(t)[:, i], solution.times, -solution.values[:, index])[1]  # type: ignore[misc]
         found.append(Dip(problem.states[index], start, end, lowest, *_cause(problem, accurate(), index)))
@@ -95,5 +97,5 @@ def _cause(problem: Problem, solution: Solution, index: int) -> tuple[str, tuple
     sizes = tape.bind()([*values.values(), *emptied.tolist(), *lagged])
     if sum(sizes) < 0:
         return "model", tuple(f"the term {text(term)}" for term, size in zip(written, sizes, strict=True) if size < 0)
-    others = [name for name, value in zip(problem.states, now, strict=True) if value < 0 and name != state]
+    others = [name for name, value in zip(model.states, now, strict=False) if value < 0 and name != state]
     return "knock-on" if others else "solver", ()

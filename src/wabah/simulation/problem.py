@@ -1,20 +1,20 @@
 """An initial value problem in the form that every integrator takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wabah.errors import InputError
 from wabah.model.calculus import on_branch, substitute, switching_function, switching_functions, transform
-from wabah.model.evaluation import Tape, arrays
-from wabah.model.expression import TIME, ZERO, Expr, call, symbol
+from wabah.model.evaluation import Columns, Tape
+from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, call, symbol
 from wabah.model.model import Model
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Method = Literal["auto", "rk4", "scipy"]
 
 # A time inside the current stretch between two switches. Conditions on time read it in place of t, so that a stage
@@ -47,23 +47,30 @@ class Settings:
         return self
 
 
-class Problem:
-    """Expressions over t, INSIDE, the states, the delayed states in `lags` and the parameters."""
+def integral_name(name: str) -> str:
+    return f"integral of {name}"
 
-    def __init__(self, model: Model) -> None:
-        self.model, self.states, self.start = model, model.states, model.start_time
+
+class Problem:
+    """Expressions over t, INSIDE, the states, the delayed states in `lags` and the parameters.
+
+    The model's classes come first in `states`, then the `integrals` of any further expressions, by name. The switches
+    and the parameters of the `observed` expressions count too.
+    """
+
+    def __init__(
+        self, model: Model, integrals: Mapping[str, Expr] | None = None, observed: Sequence[Expr] = ()
+    ) -> None:
+        rates = {**model.rates, **{integral_name(name): rate for name, rate in (integrals or {}).items()}}
+        self.model, self.states, self.start = model, tuple(rates), model.start_time
         self.initial = [model.initial.get(state, ZERO) for state in self.states]
-        self.lags = list(dict.fromkeys(n for rate in model.rates.values() for n in rate.walk() if n.op == "lag"))
-        self.delays = list(model.delays)
-        pasts = {
-            s: model.expand(model.history[s]) if s in model.history else x
-            for s, x in zip(self.states, self.initial, strict=True)
-        }
-        self.switches = self._time_switches(list(model.rates.values()))
-        self.past_switches = self._time_switches([pasts[lag.name] for lag in self.lags])
-        self.rates = [self._by_stretch(rate) for rate in model.rates.values()]
-        self.pasts = [self._by_stretch(pasts[lag.name]) for lag in self.lags]
-        used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts)))
+        self.lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
+        self.delays = list(dict.fromkeys(lag.args[0] for lag in self.lags))
+        pasts = [model.expand(model.history.get(lag.name, model.initial.get(lag.name, ZERO))) for lag in self.lags]
+        self.switches = self._time_switches([*rates.values(), *observed])
+        self.past_switches = self._time_switches(pasts)
+        self.rates, self.pasts = list(map(self.by_stretch, rates.values())), list(map(self.by_stretch, pasts))
+        used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts, *observed)))
         self.parameters = [name for name in model.parameters if name in used]
 
     @property
@@ -76,7 +83,7 @@ class Problem:
     def _time_switches(self, nodes: list[Expr]) -> list[Expr]:
         return [function for function in switching_functions(nodes) if self._is_time_switch(function)]
 
-    def _by_stretch(self, root: Expr) -> Expr:
+    def by_stretch(self, root: Expr) -> Expr:
         def replace(node: Expr) -> Expr | None:
             function = switching_function(node)
             if function is None or not self._is_time_switch(function):
@@ -84,35 +91,31 @@ class Problem:
             if node.op not in ("abs", "min", "max"):
                 return substitute(node, {TIME: symbol(INSIDE)}, fold=False)
             condition = call(">=", substitute(function, {TIME: symbol(INSIDE)}), ZERO)
-            return call("if", condition, *(self._by_stretch(on_branch(node, side)) for side in (1, -1)))
+            return call("if", condition, *(self.by_stretch(on_branch(node, side)) for side in (1, -1)))
 
         return transform(root, replace, fold=False)
 
-    def file_values(self, purpose: str) -> Array:
-        self.model.require_values([symbol(name) for name in self.parameters], purpose)
+    def require_values(self, apart_from: Sequence[str] = ()) -> None:
+        self.model.require_values([symbol(name) for name in self.parameters], "A simulation", apart_from)
         if not self.model.initial:
             remedy = f"Add lines such as '{self.states[0]}(0) = 100'."
-            raise InputError(f"{purpose} needs initial values, and the model gives none.", remedy)
-        return np.array([self.model.values[name] for name in self.parameters])
+            raise InputError("A simulation needs initial values, and the model gives none.", remedy)
 
     def constants(self, nodes: list[Expr], values: Array) -> Array:
         """Expressions in the parameters, for each row of values."""
-        return columns(nodes, dict(zip(self.parameters, values.T, strict=True)), len(values))
+        return Columns(nodes, self.parameters)(values)
 
     @cached_property
     def tape(self) -> Tape:
         return Tape(self.rates, self.inputs)
 
+    def absolute_tolerance(self, initial: Array, rtol: float) -> Array:
+        """Far below any class that matters, so that the troughs between two waves are still followed. But a rate that
+        jumps when a class passes a level must be crossed in a step that the time can still resolve."""
+        size = np.abs(initial).max(axis=-1)
+        return np.asarray(max(rtol * 1e-9, 1e-13 * self._jumps_with_state) * np.where(size > 0, size, 1.0))
 
-def columns(nodes: list[Expr], values: Mapping[str, Array | float], count: int) -> Array:
-    table = np.empty((count, len(nodes)))
-    with np.errstate(all="ignore"):
-        for i, column in enumerate(Tape(nodes, list(values)).bind(arrays())(list(values.values()))):
-            table[:, i] = column
-    return table
-
-
-def absolute_tolerance(initial: Array, rtol: float) -> Array:
-    """Far below any class that matters, so that the troughs between two waves are still followed."""
-    size = np.abs(initial).max(axis=-1)
-    return np.asarray(rtol * 1e-9 * np.where(size > 0, size, 1.0))
+    @cached_property
+    def _jumps_with_state(self) -> bool:
+        nodes = (node for rate in self.rates for node in rate.walk() if node.op in ("step", *COMPARISONS))
+        return any(not node.names.isdisjoint(self.states) for node in nodes)

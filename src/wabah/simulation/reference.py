@@ -15,7 +15,7 @@ from wabah.model.calculus import jacobian
 from wabah.model.evaluation import Tape
 from wabah.model.expression import TIME
 from wabah.simulation.breakpoints import breakpoints
-from wabah.simulation.problem import INSIDE, Array, Problem, Settings, absolute_tolerance
+from wabah.simulation.problem import INSIDE, Array, Problem, Settings
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome, Solution
 
 _MOST_STEPS = 200_000
@@ -124,7 +124,8 @@ class _Run:
         if settings.step is not None:
             return _ClassicalRK4(self._rates, start, state, end, self._problem.start, settings.step)
         # Past the delay, a step reads its own future from the previous step's polynomial; the error test sees that.
-        atol = float(absolute_tolerance(self._states[0], settings.rtol))
+        atol = np.full(len(state), self._problem.absolute_tolerance(self._states[0], settings.rtol))
+        atol[len(self._problem.model.states) :] *= 1e9
         shortest = min((delay for delay in self._delays if delay), default=np.inf)
         longest_step = max(shortest, (settings.until - self._problem.start) / 20_000)
         options = {"rtol": settings.rtol, "atol": atol, "jac": self._jacobian, "max_step": longest_step}

@@ -1,15 +1,16 @@
 """One run of a model, with its table of values and its warnings."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from wabah.errors import InputError
+from wabah.model.expression import Expr, symbol
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
-from wabah.simulation import reference
+from wabah.simulation.engine import along, fallback_warnings, peak_of, solve_one
 from wabah.simulation.negativity import dip_warnings, dips
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Solution
@@ -21,11 +22,15 @@ _TIGHT = 1e-9
 
 @dataclass(frozen=True)
 class Run:
-    """`stopped` says why the run ended early, and is empty if it did not."""
+    """`stopped` says why the run ended early, and is empty if it did not. `peak` gives the time and the height of
+    the peak of a series, and `totals` has the final value of each integral."""
 
     model: Model
     times: Array
+    shown: Mapping[str, Expr]
     series: Mapping[str, Array]
+    peak: Callable[[str], tuple[float, float]]
+    totals: Mapping[str, float]
     solution: Solution
     stopped: str
     warnings: tuple[str, ...]
@@ -39,35 +44,44 @@ def end_time(model: Model, until: float | None) -> float:
     return model.time.end
 
 
-def simulate(model: Model, settings: Settings, rows: int | None = None) -> Run:
-    """With a fixed step and no `rows`, the table has every step."""
-    problem = Problem(model)
+def simulate(
+    model: Model,
+    settings: Settings,
+    rows: int | None = None,
+    shown: Mapping[str, Expr] | None = None,
+    integrals: Mapping[str, Expr] | None = None,
+) -> Run:
+    """With a fixed step and no `rows`, the table has every step. Its columns are the classes, or else `shown`."""
+    shown = shown or {state: symbol(state) for state in model.states}
+    problem = Problem(model, integrals, list(shown.values()))
     settings = settings.checked(problem.start)
     if rows is not None and not 2 <= rows <= MOST_ROWS:
         raise InputError(f"The number of rows must lie between 2 and {MOST_ROWS:,}.", "Change --rows.")
-    values = problem.file_values("A simulation")
-    initial = problem.constants(problem.initial, values[None])[0]
-    solution = reference.solve(problem, values, initial, settings)
+    problem.require_values()
+    values = np.array([model.values[name] for name in problem.parameters])
+    solution = solve_one(problem, values, settings)
 
     @cache
     def accurate() -> Solution:
         if settings.step is None and settings.rtol <= _TIGHT:
             return solution
-        return reference.solve(problem, values, initial, replace(settings, method="auto", step=None, rtol=_TIGHT))
+        return solve_one(problem, values, Settings(settings.until, rtol=_TIGHT))
 
     stopped = solution.outcome.sentence(float(solution.times[-1]))
     if stopped and accurate() is not solution:
         truth = accurate().outcome.sentence(float(accurate().times[-1]))
         stopped += f". With accurate steps, {truth}" if truth else ". That is solver error: use a shorter step"
-    times, table = solution.times, solution.values
+    times = solution.times
     if rows is not None or settings.step is None:
         times = np.linspace(problem.start, settings.until, rows or _ROWS)
         times = np.append(times[times < solution.times[-1]], solution.times[-1])
-        table = np.vstack([solution.at(times[:-1]), solution.values[-1]])
-        table[0] = initial
+    series = dict(zip(shown, along(problem, values, solution, list(shown.values()), times).T, strict=True))
     warnings = (
         *model_warnings(model),
         *unset_initial_values(model),
+        *fallback_warnings(settings),
         *dip_warnings(dips(problem, solution, accurate)),
     )
-    return Run(model, times, dict(zip(problem.states, table.T, strict=True)), solution, stopped, warnings)
+    totals = dict(zip(integrals or (), solution.values[-1, len(model.states) :].tolist(), strict=True))
+    peak = cache(lambda name: peak_of(problem, values, solution, shown[name]))
+    return Run(model, times, shown, series, peak, totals, solution, stopped, warnings)

@@ -13,6 +13,7 @@ class Outcome(IntEnum):
     UNDEFINED = 2
     STALLED = 3
     OVERFLOW = 4
+    BAD_DELAY = 5
 
     def sentence(self, time: float) -> str:
         return {
@@ -21,6 +22,7 @@ class Outcome(IntEnum):
             Outcome.UNDEFINED: f"a rate is undefined just after t = {time:.6g} (0/0, or a root or log of a negative)",
             Outcome.STALLED: f"the steps became too small or too many at t = {time:.6g}",
             Outcome.OVERFLOW: f"the solution grows past 1e150 at t = {time:.6g}",
+            Outcome.BAD_DELAY: "a delay is negative or undefined",
         }[self]
 
 

@@ -29,6 +29,7 @@ class EndemicForms:
     above_threshold: list[ClosedState] = field(default_factory=list)
     polynomials: list[ForcePolynomial] = field(default_factory=list)
     equal_classes: list[list[str]] = field(default_factory=list)
+    has_every_case: bool = True
     reason: str = ""
 
 
@@ -61,6 +62,7 @@ def _solve(rest: Rest, found: EndemicForms) -> None:
             raise
         if polynomial := in_the_force(rest):
             found.polynomials.append(polynomial)
+            found.has_every_case = False
             return
         eliminator, cases = rest.cases()
     write = rest.writer(eliminator)

@@ -9,6 +9,7 @@ from wabah.algebra.graphs import diagonal_blocks, reachable, submatrix
 from wabah.algebra.newton import Array
 from wabah.algebra.reals import Real, as_float, enclose, enclose_matrix, is_finite, precision, sign
 from wabah.algebra.routh import leading_minors
+from wabah.algebra.signs import Sign
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.stability import as_numbers
@@ -72,6 +73,14 @@ def leading_to_infection(linear: Linearisation) -> list[str]:
     """The classes that infect, or lead to one that does. The others cannot change R0."""
     feeders = {i: [j for j, entry in enumerate(row) if entry != ZERO] for i, row in enumerate(linear.transitions)}
     return [linear.classes[i] for i in sorted(reachable(feeders, (route.column for route in linear.routes)))]
+
+
+def require_signs(system: System, linear: Linearisation) -> None:
+    """Without values: refuse an F or a V that has the wrong sign for all of them."""
+    wrong = [entry for row in linear.new for entry in row]
+    wrong += [-entry for i, row in enumerate(linear.transitions) for j, entry in enumerate(row) if i != j]
+    if any(system.signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in wrong):
+        raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,4 @@
-"""How R0 responds to each parameter: elasticities, and the values at which R0 = 1.
-
-The numbers come from F V^-1 itself, with the disease-free state followed as the parameter moves, so they need no
-formula. A value counts only where that state is still non-negative and stable without disease, F >= 0 and V is an
-M-matrix.
-"""
+"""How R0 responds to each parameter: elasticities, and the values at which R0 = 1."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -11,148 +6,100 @@ from contextlib import suppress
 import numpy as np
 
 from wabah.algebra.budget import Budget, OverBudget, effort
-from wabah.algebra.newton import Array, VectorField, solve_each
+from wabah.algebra.newton import Array
 from wabah.algebra.rational import Field
-from wabah.analysis.disease_free import DiseaseFree
-from wabah.analysis.equilibria.closed_forms import ClosedState
-from wabah.analysis.equilibria.solving import Point
-from wabah.analysis.reproduction.matrices import Linearisation
-from wabah.analysis.system import System, reduced_jacobian
+from wabah.analysis.reproduction.batch import BatchR0
+from wabah.analysis.system import System
 from wabah.model.calculus import derivative
-from wabah.model.evaluation import Tape, arrays
 from wabah.model.expression import ONE, ZERO, Expr, symbol
 
 DECADES = 12
 _OFFSETS = np.concatenate([np.arange(1, 37) / 12, np.arange(13, 4 * DECADES + 1) / 4])
 _BISECTIONS = 52
 _STEP = 1e-4
-_WORK = 1.5e8
+_WORK = 1.5e9
 _MOST_TERMS = 16
 
 
-class Response:
-    def __init__(
-        self, system: System, linear: Linearisation, healthy: DiseaseFree, point: Point, form: ClosedState | None
-    ) -> None:
-        self._size, self._classes = len(linear.classes), system.uninfected
-        equations = list(healthy.equations(system, healthy.levels).values())
-        slopes = reduced_jacobian(healthy.rates, healthy.totals)[1]
-        entries = [entry for grid in (linear.new, linear.transitions, slopes) for row in grid for entry in row]
-        used = frozenset[str]().union(*(node.names for node in (*entries, *equations)))
-        self.parameters = [name for name in system.model.parameters if name in used]
-        self._base = np.array([system.model.values[name] for name in self.parameters])
-        self._start = np.array([point.floats[state] for state in self._classes])
-        self._places = [i for i, entry in enumerate(entries) if entry != ZERO]
-        self._count, self._healthy_size = len(entries), len(slopes)
-        tape = Tape([entries[i] for i in self._places], [*self._classes, *self.parameters])
-        self._entries = tape.bind(arrays())
-        self._cost = 10 * self._size**3 + 10 * len(self._classes) ** 3 + len(tape) + 1000
-        formulas = list(map(form.expanded(system).__getitem__, self._classes)) if form else None
-        self._closed = None if formulas is None else Tape(formulas, self.parameters).bind(arrays())
-        self._field = VectorField(equations, self._classes, self.parameters) if formulas is None else None
-
-    def affordable(self, names: Sequence[str], evaluations: int) -> list[str]:
-        return list(names[: max(1, int(_WORK * effort.get() * 10 / evaluations / self._cost))])
-
-    def _states(self, parameters: Array, guesses: Array) -> Array:
-        if self._closed:
-            return _columns(self._closed(list(parameters.T)), len(guesses))
-        assert self._field
-        for _ in range(25):
-            values, slopes = self._field(guesses, list(parameters.T))
-            steps = solve_each(-slopes, values)
-            guesses = np.where(self._start == 0, 0, guesses + steps)
-            settled = (np.abs(steps) <= 1e-11 * np.abs(guesses)) | (self._start == 0)
-            if (settled | np.isnan(steps)).all():
-                break
-        return np.where(settled, guesses, np.nan)
-
-    def _r0(self, which: Array, values: Array, guesses: Array, check: bool = True) -> tuple[Array, Array]:
-        """R0, or NaN, and the disease-free state, with parameter `which[k]` at `values[k]`."""
-        count, n = len(values), self._size
-        parameters = np.tile(self._base, (count, 1))
-        parameters[np.arange(count), which.astype(int)] = values
-        with np.errstate(all="ignore"):
-            states = self._states(parameters, guesses)
-            entries = np.zeros((count, self._count))
-            entries[:, self._places] = _columns(self._entries([*states.T, *parameters.T]), count)
-            valid = (np.abs(entries) < 1e100).all(axis=1) & np.isfinite(states).all(axis=1)
-            entries[~valid] = 0
-            new, transitions = entries[:, : 2 * n * n].reshape(count, 2, n, n).transpose(1, 0, 2, 3)
-            valid &= np.isfinite(np.linalg.slogdet(transitions)[1])
-            inverse = np.linalg.inv(np.where(valid[:, None, None], transitions, np.eye(n)))
-            radius = np.linalg.eigvals(np.nan_to_num(new @ inverse, posinf=0, neginf=0)).real.max(axis=1)
-            if check:
-                valid &= (states >= 0).all(axis=1) & (new >= 0).all(axis=(1, 2)) & (inverse.sum(axis=2) > 0).all(axis=1)
-                valid &= (transitions * (1 - np.eye(n)) <= 0).all(axis=(1, 2))
-                slopes = entries[:, 2 * n * n :].reshape(count, self._healthy_size, self._healthy_size)
-                eigenvalues = np.linalg.eigvals(slopes)
-                valid &= (eigenvalues.real <= 1e-12 * np.abs(eigenvalues).max(axis=1, initial=0)[:, None]).all(axis=1)
-        return np.where(valid, radius, np.nan), np.where(valid[:, None], states, guesses)
-
-    def elasticities(self, value: float) -> dict[str, float | None]:
-        """(p/R0) dR0/dp by central differences of order four; None at a kink, as where two strains tie."""
-        names = self.affordable(self.parameters, 4)
-        which = np.repeat(np.arange(len(names)), 4)
-        values = self._base[which] * np.tile(1 + _STEP * np.array([-2, -1, 1, 2]), len(names))
-        radii = self._r0(which.astype(float), values, np.tile(self._start, (len(which), 1)), check=False)[0]
-        far_below, below, above, far_above = radii.reshape(-1, 4).T / value
-        slopes = (8 * (above - below) - (far_above - far_below)) / (12 * _STEP)
-        bend = np.abs(4 * (above + below) - (far_above + far_below) - 6) / _STEP
-        smooth = bend < 1e-4 * (1 + np.abs(slopes))
-        return {
-            name: round(float(s), 9) + 0.0 if ok else None for name, s, ok in zip(names, slopes, smooth, strict=True)
-        }
-
-    def thresholds(self, value: float, first: str | None) -> dict[str, tuple[float, ...]]:
-        """For each parameter, the values within `DECADES` of its own at which R0 crosses 1, nearest first."""
-        names = self.affordable(sorted(self.parameters, key=lambda name: name != first), 2 * len(_OFFSETS))
-        which = np.repeat([self.parameters.index(name) for name in names], 2)
-        centres = np.where(self._base[which] == 0, 1.0, self._base[which])
-        inner, guesses = centres, np.tile(self._start, (len(which), 1))
-        inner_r0, guesses = self._r0(which.astype(float), inner, guesses)
-        brackets = []
-        for offset in _OFFSETS:
-            outer = centres * 10 ** (offset * np.tile([-1, 1], len(names)))
-            outer_r0, following = self._r0(which.astype(float), outer, guesses)
-            for k in np.flatnonzero(_side(inner_r0) != _side(outer_r0)):
-                ends = (inner[k], outer[k], inner_r0[k]) if _side(inner_r0)[k] else (outer[k], inner[k], outer_r0[k])
-                brackets.append((which[k], *ends, *guesses[k]))
-            inner, inner_r0, guesses = outer, outer_r0, following
-        found: dict[str, list[float]] = {name: [] for name in names}
-        for index, root in self._bisect(np.array(brackets)) if brackets else ():
-            found[self.parameters[index]].append(root)
-        base = dict(zip(self.parameters, self._base.tolist(), strict=True))
-        return {name: _distinct([base[name]] * (value == 1 and bool(roots)) + roots) for name, roots in found.items()}
-
-    def _bisect(self, brackets: Array) -> list[tuple[int, float]]:
-        """One end may lie where R0 is not defined, so each result is kept only if R0 is 1 there."""
-        (which, near, far, near_r0), guesses = brackets[:, :4].T, brackets[:, 4:]
-        for _ in range(_BISECTIONS):
-            middle = (near + far) / 2
-            r0, states = self._r0(which, middle, guesses)
-            same = _side(r0) == _side(near_r0)
-            near, far, near_r0 = np.where(same, middle, near), np.where(same, far, middle), np.where(same, r0, near_r0)
-            guesses = np.where(same[:, None], states, guesses)
-        return [
-            (int(i), float(f"{x:.12g}")) for i, x, r0 in zip(which, near, near_r0, strict=True) if abs(r0 - 1) < 1e-7
-        ]
+def _affordable(batch: BatchR0, names: Sequence[str], evaluations: int) -> list[str]:
+    return list(names[: max(1, int(_WORK * effort.get() / evaluations / batch.cost))])
 
 
-def _distinct(roots: list[float]) -> tuple[float, ...]:
-    return tuple(x for i, x in enumerate(roots) if not any(abs(x - y) <= 1e-9 * abs(x) for y in roots[:i]))
+STENCIL = np.array([-2, -1, 1, 2])
+
+
+def central_slopes(values: Array, centre: float, step: float) -> Array:
+    """From a row of values on the STENCIL for each variable: slopes of order four, or NaN at a kink."""
+    far_below, below, above, far_above = values.T
+    slopes = (8 * (above - below) - (far_above - far_below)) / (12 * step)
+    bend = np.abs(4 * (above + below) - (far_above + far_below) - 6 * centre) / step
+    return np.where(bend <= 1e-3 * (abs(centre) + np.abs(slopes)), slopes, np.nan)
+
+
+def all_elasticities(batch: BatchR0, value: float) -> dict[str, float | None]:
+    """(p/R0) dR0/dp; None at a kink, as where two strains tie."""
+    names = _affordable(batch, batch.parameters, len(STENCIL))
+    rows = np.tile(batch.base, (len(names), len(STENCIL), 1))
+    for i in range(len(names)):
+        rows[i, :, i] *= 1 + _STEP * STENCIL
+    radii = batch.nearby(rows.reshape(-1, len(batch.base))).reshape(len(names), -1)
+    slopes = central_slopes(radii / value, 1, _STEP)
+    return {name: None if np.isnan(x) else round(float(x), 9) + 0.0 for name, x in zip(names, slopes, strict=True)}
+
+
+def all_thresholds(batch: BatchR0, first: str | None) -> dict[str, tuple[float, ...]]:
+    names = _affordable(batch, sorted(batch.parameters, key=lambda name: name != first), 2 * len(_OFFSETS))
+    which = np.array([batch.parameters.index(name) for name in names])
+    return dict(zip(names, crossings(batch, np.tile(batch.base, (len(names), 1)), which), strict=True))
+
+
+def crossings(batch: BatchR0, rows: Array, which: Array, nearest_only: bool = False) -> list[tuple[float, ...]]:
+    """For each row of parameters, the values of the one in column `which[row]` at which R0 crosses 1, nearest first.
+
+    They are sought outwards from its own value for `DECADES` each way, following the disease-free state.
+    """
+
+    def r0(owners: Array, values: Array, guesses: Array | None) -> tuple[Array, Array]:
+        moved = rows[owners]
+        moved[np.arange(len(owners)), which[owners]] = values
+        result = batch(moved, guesses)
+        return result.value, result.state
+
+    owners, directions = np.repeat(np.arange(len(rows)), 2), np.tile([-1, 1], len(rows))
+    centres = rows[owners, which[owners]]
+    inner = centres = np.where(centres == 0, 1.0, centres)
+    inner_r0, guesses = r0(owners, inner, None)
+    brackets = []
+    for offset in _OFFSETS:
+        outer = centres * 10 ** (offset * directions)
+        outer_r0, following = r0(owners, outer, guesses)
+        before, after = _side(inner_r0), _side(outer_r0)
+        ends = np.where(before != 0, [inner, outer, inner_r0], [outer, inner, outer_r0])
+        brackets.append(np.column_stack([owners, *ends, guesses])[before != after])
+        going = ~np.isin(owners, owners[before * after < 0]) if nearest_only else slice(None)
+        owners, directions, centres = owners[going], directions[going], centres[going]
+        inner, inner_r0, guesses = outer[going], outer_r0[going], following[going]
+        if not len(owners):
+            break
+    table = np.vstack(brackets)
+    owners, (near, far, near_r0), guesses = table[:, 0].astype(int), table[:, 1:4].T, table[:, 4:]
+    for _ in range(_BISECTIONS if len(table) else 0):
+        middle = (near + far) / 2
+        value, states = r0(owners, middle, guesses)
+        same = _side(value) == _side(near_r0)
+        near, far, near_r0 = np.where(same, middle, near), np.where(same, far, middle), np.where(same, value, near_r0)
+        guesses = np.where(same[:, None], states, guesses)
+    found: list[list[float]] = [[] for _ in rows]
+    # One end of a bracket may lie where R0 is not defined, so a result counts only if R0 is 1 there.
+    for owner, root, value in zip(owners.tolist(), near.tolist(), near_r0.tolist(), strict=True):
+        if abs(value - 1) < 1e-7 and not any(abs(root - other) <= 1e-9 * abs(root) for other in found[owner]):
+            found[owner].append(float(f"{root:.12g}"))
+    return list(map(tuple, found))
 
 
 def _side(r0: Array) -> Array:
     """1 above the threshold, -1 below it and 0 where undefined. A hair of slack keeps rounding off the line."""
     return np.where(np.isnan(r0), 0.0, np.where(r0 > 1 + 1e-14, 1.0, -1.0))
-
-
-def _columns(results: Sequence[float | Array], count: int) -> Array:
-    table = np.empty((count, len(results)))
-    for i, result in enumerate(results):
-        table[:, i] = result
-    return table
 
 
 def response_formulas(system: System, r0: Expr) -> tuple[Mapping[str, Expr], Mapping[str, Expr]]:

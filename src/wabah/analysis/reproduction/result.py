@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.solving import Point
+from wabah.analysis.reproduction.batch import BatchR0
 from wabah.analysis.reproduction.conditions import Condition, conditions
 from wabah.analysis.reproduction.formula import Derivation, derive
 from wabah.analysis.reproduction.matrices import (
@@ -16,8 +17,9 @@ from wabah.analysis.reproduction.matrices import (
     leading_to_infection,
     linearise,
     next_generation,
+    require_signs,
 )
-from wabah.analysis.reproduction.response import Response, response_formulas
+from wabah.analysis.reproduction.response import all_elasticities, all_thresholds, response_formulas
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import stability_form
@@ -49,6 +51,7 @@ class Reproduction:
     thresholds: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     elasticity_formulas: Mapping[str, Expr] = field(default_factory=dict)
     threshold_formulas: Mapping[str, Expr] = field(default_factory=dict)
+    without_disease: Stability | None = None
     notes: tuple[str, ...] = ()
 
     @classmethod
@@ -62,20 +65,21 @@ class Reproduction:
         return proved_if(self.derivation.certain)
 
 
-def reproduction(system: System, split: Split, healthy: DiseaseFree, parameter: str | None) -> Reproduction:
+def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduction:
+    """The number alone, and the state that it belongs to."""
     if not any(split.new.values()):
         return Reproduction.none(
             "no term was found that makes new infections; name one with 'new infections in'", split
         )
     linear = linearise(system, split, system.infected)
     try:
-        return _reproduction(system, split, healthy, linear, parameter)
+        return _reproduction(system, split, healthy, linear)
     except NoReproductionNumber as stop:
         reason = str(stop)
     active = leading_to_infection(linear)
     if 0 < len(active) < len(linear.classes):
         try:
-            found = _reproduction(system, split, healthy, linearise(system, split, active), parameter)
+            found = _reproduction(system, split, healthy, linearise(system, split, active))
         except NoReproductionNumber:
             return Reproduction.none(reason, split)
         idle = listing(state for state in linear.classes if state not in active)
@@ -83,30 +87,46 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree, parameter: 
     return Reproduction.none(reason, split)
 
 
-def _reproduction(
-    system: System, split: Split, healthy: DiseaseFree, linear: Linearisation, parameter: str | None
-) -> Reproduction:
+def _reproduction(system: System, split: Split, healthy: DiseaseFree, linear: Linearisation) -> Reproduction:
     found = Reproduction(split, linear=linear, notes=split.notes)
     if healthy.lacking:
+        require_signs(system, linear)
         found, stability = _without_values(system, healthy, found)
     else:
         found, stability = _at_values(system, healthy, found, linear)
     if stability and system.has_delay and any("lag" in system.model.rates[s].ops for s in system.uninfected):
         stability = stability.undecided("the uninfected classes have a delay")
-    found = _with_formula(system, found, linear)
-    found = replace(found, conditions=tuple(conditions(system, split, stability)))
+    return replace(found, without_disease=stability)
+
+
+def with_working(system: System, found: Reproduction) -> Reproduction:
+    """With the formula and the conditions of the method."""
+    if not found.linear or not found.split:
+        return found
+    try:
+        found = _with_formula(system, found, found.linear)
+    except NoReproductionNumber as stop:
+        if found.value is None:
+            return Reproduction.none(str(stop), found.split)
+        found = replace(found, formula_reason="the general formula does not hold at these values")
+    assert found.split
+    return replace(found, conditions=tuple(conditions(system, found.split, found.without_disease)))
+
+
+def with_response(system: System, healthy: DiseaseFree, found: Reproduction, first: str | None) -> Reproduction:
+    """With the elasticities and thresholds. If not all thresholds can be afforded, that of `first` is among them."""
     if found.formula is not None:
         elasticities, thresholds = response_formulas(system, found.formula)
         found = replace(found, elasticity_formulas=elasticities, threshold_formulas=thresholds)
-    if found.point and found.value is not None and healthy.is_general:
-        response = Response(system, linear, healthy, found.point, found.form)
-        elasticities_found = response.elasticities(found.value) if found.value and response.parameters else {}
-        roots = response.thresholds(found.value, parameter) if response.parameters else {}
-        found = replace(found, elasticities=elasticities_found, thresholds=roots)
-        if len(roots) < len(response.parameters):
-            note = f"To stay within the budget, R0 = 1 was sought for {len(roots)} parameters; --parameter picks one."
-            found = replace(found, notes=(*found.notes, note))
-    return found
+    if not (found.linear and found.point and found.value is not None and healthy.is_general):
+        return found
+    batch = BatchR0(system, found.linear, healthy, found.point)
+    if not batch.parameters:
+        return found
+    roots = all_thresholds(batch, first)
+    found = replace(found, elasticities=all_elasticities(batch, found.value) if found.value else {}, thresholds=roots)
+    note = f"To stay within the budget, R0 = 1 was sought for {len(roots)} parameters; --parameter picks one."
+    return replace(found, notes=(*found.notes, note)) if len(roots) < len(batch.parameters) else found
 
 
 def _at_values(

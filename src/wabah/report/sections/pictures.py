@@ -2,9 +2,10 @@
 
 from wabah.analysis.analyze import Analysis
 from wabah.errors import WabahError
-from wabah.report.document import Block, Paragraph, Picture
+from wabah.experiments.quantities import incidence
+from wabah.report.document import Block, Paragraph, Picture, Points
 from wabah.report.figures import bars, time_series
-from wabah.report.sections.simulation import run_warnings
+from wabah.report.sections.simulation import run_blocks
 from wabah.simulation.problem import Settings
 from wabah.simulation.run import simulate
 
@@ -30,9 +31,11 @@ def simulation_blocks(analysis: Analysis) -> list[Block]:
     model = analysis.system.model
     until = model.time.end if model.time else _horizon(analysis)
     try:
-        run = simulate(model, Settings(until))
+        run = simulate(model, Settings(until), integrals=incidence(model))
     except WabahError as error:
         return [Paragraph(f"{error.cause} {error.remedy}")]
-    caption = f"The solution from the initial values, computed by {run.solution.method}."
+    caption = "The solution from the initial values."
     caption += "" if model.time else " The span was picked from the growth rate; a 'time:' line sets it."
-    return [Picture(time_series({"": run}), caption), *run_warnings(run)]
+    warnings = [*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped)]
+    marks = [("warning", warning) for warning in warnings if warning not in (*analysis.warnings, *analysis.notes)]
+    return [Picture(time_series({"": run}), caption), *run_blocks(run), *[Points(marks)] * bool(marks)]

@@ -1,28 +1,27 @@
-"""The summary of a run."""
+"""The summary of some runs."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
-from wabah.report.document import Block, Document, Line, Paragraph, Picture, Points, Section, Table, figure, variable
+from wabah.model.model import Model
+from wabah.report.document import Block, Document, Inline, Line, Paragraph, Section, Table, figure, joined, variable
 from wabah.report.sections.model import model_blocks, title_of
 from wabah.simulation.run import Run
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+
+def run_blocks(run: Run) -> list[Block]:
+    rows: list[list[Line]] = []
+    for name, series in run.series.items():
+        time, height = run.peak(name)
+        # A class that only settles upwards has no peak, just rounding noise near its last value.
+        at_end = height - series[-1] <= 1e-7 * abs(height) and height > series[0]
+        peak: list[Line] = [figure(series[-1]), "the end"] if at_end else [figure(height), figure(time)]
+        rows.append([variable(name) if name.isidentifier() else name, figure(series[0]), figure(series[-1]), *peak])
+    blocks: list[Block] = [Table(["", f"t = {run.times[0]:g}", f"t = {run.times[-1]:g}", "Peak", "Time of peak"], rows)]
+    sizes: list[Inline] = [f"{total:.6g} into {name}" for name, total in run.totals.items()]
+    blocks += [Paragraph(["Final size, as new infections over the run: ", *joined(sizes), "."])] if sizes else []
+    return [*blocks, Paragraph(f"Computed by {run.solution.method}.")]
 
 
-def run_warnings(run: Run) -> list[Block]:
-    warnings = [*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped)]
-    return [Points([("warning", warning) for warning in warnings])] if warnings else []
-
-
-def run_document(run: Run, picture: "Figure | None", with_warnings: bool) -> Document:
-    rows: list[list[Line]] = [[variable(name), figure(x[0]), figure(x[-1])] for name, x in run.series.items()]
-    results: list[Block] = [
-        *(run_warnings(run) if with_warnings else []),
-        Table(["", f"t = {run.times[0]:g}", f"t = {run.times[-1]:g}"], rows),
-        Paragraph(f"Computed by {run.solution.method}."),
-        *([Picture(picture, "The solution from the initial values.")] if picture else []),
-    ]
-    return Document(
-        title_of(run.model), [Section("The model as read", model_blocks(run.model)), Section("Simulation", results)]
-    )
+def runs_document(model: Model, runs: Mapping[str, Run]) -> Document:
+    blocks = run_blocks(runs[""]) if "" in runs else [Section(title, run_blocks(run)) for title, run in runs.items()]
+    return Document(title_of(model), [Section("The model as read", model_blocks(model)), Section("Simulation", blocks)])

@@ -1,0 +1,91 @@
+"""The numerical facts about a system, each worked out when it is first asked for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+from wabah.analysis.disease_free import DiseaseFree, disease_free_states, infection_without_source
+from wabah.analysis.equilibria.solving import Point, Solutions, solve
+from wabah.analysis.reproduction.result import Reproduction, reproduction
+from wabah.analysis.reproduction.split import Split, split_terms, susceptible_classes
+from wabah.analysis.stability import Stability, local_stability
+from wabah.analysis.status import Status
+from wabah.analysis.system import System
+from wabah.errors import listing
+
+Kind = Literal["disease-free", "endemic", "boundary"]
+KINDS: tuple[Kind, ...] = ("disease-free", "boundary", "endemic")
+
+
+class Study:
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    @cached_property
+    def split(self) -> Split:
+        return split_terms(self.system)
+
+    @cached_property
+    def no_source(self) -> str:
+        return infection_without_source(self.system)
+
+    @cached_property
+    def healthy(self) -> DiseaseFree | None:
+        if not self.system.infected or self.no_source:
+            return None
+        return disease_free_states(self.system, susceptible_classes(self.system, self.split))
+
+    @cached_property
+    def reproduction(self) -> Reproduction:
+        if self.healthy:
+            return reproduction(self.system, self.split, self.healthy)
+        if self.no_source:
+            return Reproduction.none(self.no_source, self.split)
+        return Reproduction.none("no infected classes could be worked out (name them with 'infected:')")
+
+    @cached_property
+    def solutions(self) -> Solutions:
+        return equilibria_at_values(self.system, self.healthy)
+
+
+def stability_at(system: System, point: Point) -> Stability:
+    if system.has_delay:
+        reason = "the model has a delay, and its Jacobian without the delay says nothing of stability"
+        return Stability(None, Status.UNDECIDED, reason)
+    found = local_stability(list(system.rates.values()), system.reduced_jacobian[1], point, system.values)
+    return found.undecided("the rates depend on time") if system.is_stand_in else found
+
+
+def equilibria_at_values(system: System, healthy: DiseaseFree | None = None) -> Solutions:
+    if system.lacking:
+        return Solutions(gap=f"there is no value for {listing(system.lacking)}")
+    equations = system.equations(system.rates, system.totals, [level for level in system.levels.values() if level])
+    found = solve(
+        {state: system.at_values(equation) for state, equation in equations.items()},
+        [total.removed for total in system.totals],
+        system.typical(system.states),
+    )
+    if healthy and (found.gap or found.families):
+        # The disease-free states were solved on their own, which is easier and so often exact.
+        kept = [p for p in found.points if kind_of(system, p.floats) != "disease-free" or (healthy.gap and p.isolated)]
+        found.points = healthy.points + [p for p in kept if not any(p.is_near(q.floats) for q in healthy.points)]
+    if found.families or not all(point.isolated for point in found.points):
+        found.gap = found.gap or "they form a continuum"
+    if not all(total.proved for total in system.totals):
+        found.points = [replace(point, rigorous=False) for point in found.points]
+        found.gap = found.gap or "a total was found to be conserved by sampling, not by proof"
+    if system.is_stand_in:
+        found.gap = "the rates depend on time"
+    found.points.sort(key=lambda point: _order(system, point))
+    return found
+
+
+def kind_of(system: System, state: Mapping[str, float]) -> Kind:
+    present = [bool(state[name]) for name in system.infected]
+    return "disease-free" if not any(present) else "endemic" if all(present) else "boundary"
+
+
+def _order(system: System, point: Point) -> tuple[float, ...]:
+    state = {name: float(f"{value:.9g}") for name, value in point.floats.items()}
+    return KINDS.index(kind_of(system, state)), round(sum(state[name] for name in system.infected), 7), *state.values()

@@ -1,0 +1,113 @@
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wabah.api.model import Model
+from wabah.cli.common import (
+    FILE,
+    check_outputs,
+    deliver,
+    name_and_value,
+    names_in,
+    progress_bar,
+    takes_model,
+    tell,
+    warn,
+)
+
+_QUANTITIES = """
+\b
+A quantity is one of these, where X is a class, a definition or a sum:
+  R0  threshold:PARAMETER  disease_free:X
+  endemic:X  endemic_count  stable_endemic_count
+  peak:X  peak_time:X  final:X  total:X  final_size
+  the name of a constant definition
+"""
+
+
+def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
+    pairs = (name_and_value(written, "--vary", "beta=0.1..2") if "=" in written else None for written in vary)
+    found: dict[str, str | None] = {}
+    for written, pair in zip(vary, pairs, strict=True):
+        found |= dict([pair]) if pair else dict.fromkeys(names_in([written]))
+    return found
+
+
+@click.command(epilog=_QUANTITIES)
+@takes_model
+@click.option("--vary", multiple=True, metavar="NAME=VALUES", help="beta=0.1..2, 0.1..2:50, 0.1..2:50:log or 0,20,40.")
+@click.option("--of", multiple=True, metavar="QUANTITY", help="What to compute; R0 by default. May be repeated.")
+@click.option("--samples", type=int, metavar="N", help="A Latin hypercube of N runs in place of a grid.")
+@click.option("--seed", type=int, default=0, show_default=True, help="For the Latin hypercube.")
+@click.option("--table", metavar="FILE", help="A CSV file with a run in each row.")
+@click.option("--column", multiple=True, metavar="NAME=COLUMN", help="Set a parameter from this column of the table.")
+@click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
+@click.option("--rtol", type=float, default=1e-8, show_default=True, help="The relative tolerance of each step.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--out", type=FILE, help="Stream the table to this CSV file; - for standard output.")
+@click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+def sweep(
+    model: Model,
+    vary: Sequence[str],
+    of: Sequence[str],
+    column: Sequence[str],
+    out: Path | None,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Compute quantities over many sets of values.
+
+    With --out, an interrupted sweep resumes when the same command is run again.
+    """
+    check_outputs(model, out, plot=plot, inputs=[options["table"]])
+    columns = dict(name_and_value(written, "--column", "eta_h=recovered") for written in column)
+    streamed = None if str(out) == "-" else out
+    with progress_bar() as progress:
+        found = model.sweep(
+            _ranges(vary), names_in(of) or ["R0"], columns=columns, out=streamed, progress=progress, **options
+        )
+    deliver(found._document, found._rows(), None if streamed else out)
+    for note in found._table.design.notes if str(out) == "-" else ():
+        tell(note)
+    warn(found.warnings)
+    if found._table.resumed:
+        tell(f"Resumed after run {found._table.resumed:,}.")
+    if streamed:
+        tell(f"Wrote {out}.")
+    if plot:
+        found.plot(plot)
+        tell(f"Wrote {plot}.")
+
+
+@click.command(epilog=_QUANTITIES)
+@takes_model
+@click.option("--method", type=click.Choice(["local", "prcc", "sobol"]), default="local", show_default=True)
+@click.option("--of", multiple=True, metavar="QUANTITY", help="By default R0, and for local the endemic state too.")
+@click.option("--vary", multiple=True, metavar="NAME[=A..B]", help="The parameters to study. By default, all.")
+@click.option("--spread", type=float, default=0.2, show_default=True, help="The range of a parameter that has none.")
+@click.option("--samples", type=int, metavar="N", help="By default 1000 for prcc and 1024 for sobol.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
+@click.option("--out", type=FILE, help="Write the indices as CSV; - for standard output.")
+@click.option("--plot", type=FILE, help="Draw a tornado plot to this .png, .svg or .pdf file.")
+def sensitivity(
+    model: Model,
+    vary: Sequence[str],
+    of: Sequence[str],
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Find which parameters matter most."""
+    check_outputs(model, out, plot=plot)
+    with progress_bar() as progress:
+        found = model.sensitivity(names_in(of), vary=_ranges(vary), progress=progress, **options)
+    deliver(found.to_dict if as_json else found._document, found._rows(), out)
+    warn(found.warnings)
+    if plot:
+        found.plot(plot)
+        tell(f"Wrote {plot}.")

@@ -1,0 +1,48 @@
+"""Chunks of a sweep on a Dask cluster. Dask runs a lost worker's chunks again, and the order of results is kept."""
+
+from collections import deque
+from collections.abc import Generator, Iterable
+from threading import Lock
+from typing import Any
+
+from wabah.errors import ComputationError, InputError
+from wabah.experiments.evaluator import Evaluator, Job
+from wabah.experiments.quantities import Results
+from wabah.simulation.problem import Array
+
+_evaluators: dict[str, Evaluator] = {}
+_LOCK = Lock()
+
+
+def _work(key: str, job: Job, rows: Array) -> Results:
+    with _LOCK:
+        if key not in _evaluators:
+            _evaluators.clear()
+            _evaluators[key] = Evaluator(job, threads=1)
+        evaluator = _evaluators[key]
+    return evaluator(rows)
+
+
+def on_cluster(address: str, key: str, job: Job, chunks: Iterable[Array]) -> Generator[Results, None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask.", "Install it with: pip install distributed") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}", "Check that it is running.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+            waiting: deque[Any] = deque()
+            for rows in chunks:
+                waiting.append(client.submit(_work, key, job, rows, pure=False))
+                # A few chunks for each thread keep all busy, and bound the memory that early results take.
+                while len(waiting) > 4 * max(1, sum(client.nthreads().values())):
+                    yield waiting.popleft().result()
+            while waiting:
+                yield waiting.popleft().result()
+        except (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError) as error:
+            remedy = "See that it has workers with this version of Wabah. With --out, the same command then resumes."
+            raise ComputationError(f"The cluster failed ({type(error).__name__}: {error}).", remedy) from None

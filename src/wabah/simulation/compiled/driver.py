@@ -1,0 +1,162 @@
+"""Running a compiled kernel on many sets of values, on all cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from wabah.model.calculus import transform
+from wabah.model.expression import TIME, Expr, symbol
+from wabah.simulation.breakpoints import breakpoints
+from wabah.simulation.compiled.jit import compiled
+from wabah.simulation.compiled.layout import COEFFICIENTS, Layout, Option, Result, Retry
+from wabah.simulation.compiled.tableaux import DORMAND_PRINCE, RK4
+from wabah.simulation.problem import INSIDE, Array, Problem, Settings
+from wabah.simulation.solution import Outcome, Solution
+
+_LANES = 8
+_FIRST_CAPACITY = 512
+_MOST_RECORDED = 2**24
+# With more explicit steps than these still to go, a stiff run is quicker on SciPy, slow as Python is.
+_STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 1e5, 2e6
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Integrator:
+    def __init__(self, problem: Problem, settings: Settings, observed: Sequence[Expr] = ()) -> None:
+        self._problem, self._settings = problem, settings
+        self._constants: dict[Expr, Expr] = {}
+        self._varying = {TIME, INSIDE, *problem.states}
+        rates, pasts, watched = (tuple(map(self._hoisted, nodes)) for nodes in (problem.rates, problem.pasts, observed))
+        self._layout = Layout(
+            RK4 if settings.step else DORMAND_PRINCE,
+            lanes=1,
+            states=problem.states,
+            controlled=len(problem.model.states),
+            constants=tuple(name.name for name in self._constants.values()),
+            rates=rates,
+            delays=len(problem.delays),
+            lags=tuple((lag, problem.delays.index(lag.args[0])) for lag in problem.lags),
+            pasts=pasts,
+            observed=watched,
+            keeps_all=False,
+        )
+
+    def _hoisted(self, root: Expr) -> Expr:
+        """With whatever is constant in a run taken out, to be computed once."""
+
+        def hoist(node: Expr) -> Expr | None:
+            if node.op == "lag" or not node.names:
+                return node
+            if node.names.isdisjoint(self._varying):
+                return self._constants.setdefault(node, symbol(f"constant {len(self._constants)}"))
+            fixed = tuple(arg for arg in node.args if arg.names.isdisjoint(self._varying))
+            if node.op in ("add", "mul") and len(fixed) > 1:
+                rest = (arg for arg in node.args if arg not in fixed)
+                return self._hoisted(Expr(node.op, (Expr(node.op, fixed), *rest)))
+            return None
+
+        return transform(root, hoist, fold=False)
+
+    def _prepared(self, values: Array) -> tuple[Array, Array]:
+        problem = self._problem
+        initial = problem.constants(problem.initial, values)
+        constants = problem.constants([*problem.delays, *self._constants], values)
+        inputs = np.column_stack([initial, problem.absolute_tolerance(initial, self._settings.rtol), constants])
+        return inputs, breakpoints(problem, values, self._settings.until)
+
+    def _call(
+        self, layout: Layout, inputs: Array, stops: Array, capacity: int, cancelled: Array
+    ) -> tuple[Array, Array]:
+        kernel, settings = compiled(layout), self._settings
+        options = np.zeros(len(Option))
+        options[[Option.RUNS, Option.STOPS, Option.CAPACITY]] = *stops.shape, capacity
+        options[[Option.START, Option.END, Option.RTOL]] = self._problem.start, settings.until, settings.rtol
+        options[Option.STEP] = settings.step or 0
+        options[Option.STIFF_STEPS] = _STIFF_STEPS_WITH_DELAY if layout.delays else _STIFF_STEPS
+        memory = np.zeros(kernel.memory_length + 8)
+        records = np.zeros((layout.lanes * capacity if layout.recorded else 1, layout.record_width))
+        results = np.zeros((len(inputs), layout.result_width))
+        aligned = memory[-memory.ctypes.data % 64 // 8 :]
+        arrays = (
+            aligned,
+            options,
+            records,
+            *(np.ascontiguousarray(a, float) for a in (inputs, stops)),
+            results,
+            cancelled,
+        )
+        kernel.function(*(array.ctypes.data for array in arrays))
+        return results, records
+
+    def _with_enough_record(self, layout: Layout, inputs: Array, stops: Array, cancelled: Array) -> tuple[Array, Array]:
+        capacity = _FIRST_CAPACITY
+        results, records = self._call(layout, inputs, stops, capacity, cancelled)
+        while (again := results[:, Result.OUTCOME] == Retry.RECORD_FULL).any() and not cancelled[0]:
+            capacity *= 4
+            if capacity * layout.record_width > _MOST_RECORDED * (4 if layout.keeps_all else 1):
+                break
+            layout = (
+                replace(layout, lanes=1) if capacity * layout.record_width * layout.lanes > _MOST_RECORDED else layout
+            )
+            results[again], records = self._call(layout, inputs[again], stops[again], capacity, cancelled)
+        return results, records
+
+    def many(self, values: Array, threads: int | None = None) -> Array:
+        """A row of results, as `Result` lays it out, for each row of values. No row depends on another."""
+        layout = replace(self._layout, lanes=_LANES)
+        compiled(layout)
+        threads = threads or cores()
+
+        def work(part: Array, cancelled: Array) -> Array:
+            return self._with_enough_record(layout, *self._prepared(part), cancelled)[0]
+
+        parts = np.array_split(values, max(1, min(2 * threads - 1, len(values) // 64)))
+        return np.vstack(_interruptibly([partial(work, part) for part in parts], threads))
+
+    def one(self, values: Array) -> Solution | Retry:
+        """The whole solution, or why SciPy must find it."""
+        layout, (inputs, stops) = replace(self._layout, keeps_all=True), self._prepared(values[None])
+        kept: list[Array] = []
+
+        def work(cancelled: Array) -> Array:
+            results, records = self._with_enough_record(layout, inputs, stops, cancelled)
+            kept.append(records)
+            return results
+
+        result = _interruptibly([work], 1)[0][0]
+        if result[Result.OUTCOME] >= min(Retry):
+            return Retry(int(result[Result.OUTCOME]))
+        records, last = kept[0][: int(result[Result.STEPS])], result[len(Result) :][: len(layout.states)]
+        polynomials = records[:, 2:].reshape(len(records), len(layout.states), COEFFICIENTS)
+
+        def at(times: Array) -> Array:
+            if not len(records):
+                return np.tile(last, (len(times), 1))
+            index = np.clip(np.searchsorted(records[:, 0], times, side="right") - 1, 0, None)
+            fractions = (times - records[index, 0]) * records[index, 1]
+            return np.asarray(
+                np.einsum("tsp,tp->ts", polynomials[index], fractions[:, None] ** np.arange(COEFFICIENTS))
+            )
+
+        times, states = np.append(records[:, 0], result[Result.TIME]), np.vstack([polynomials[:, :, 0], last])
+        return Solution(times, states, at, Outcome(int(result[Result.OUTCOME])), layout.tableau.name)
+
+
+def _interruptibly(tasks: Sequence[Callable[[Array], Array]], threads: int) -> list[Array]:
+    """Machine code cannot see Ctrl-C. So it runs in other threads, and watches a flag that this one sets."""
+    cancelled = np.zeros(1)
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            futures = [pool.submit(task, cancelled) for task in tasks]
+            while wait(futures, timeout=0.1).not_done:
+                pass
+        finally:
+            cancelled[0] = 1
+    return [future.result() for future in futures]

@@ -1,0 +1,81 @@
+"""Turning a kernel into machine code for this processor, in memory, with no compiler installed."""
+
+import ctypes
+import os
+import sys
+import threading
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from wabah.simulation.compiled.layout import Layout
+
+_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """`engine` owns the code that `function` runs. ctypes lets go of the interpreter's lock during a call."""
+
+    function: Any
+    memory_length: int
+    engine: Any
+
+
+def why_unavailable() -> str:
+    """Empty if code can be generated and run here."""
+    return "WABAH_NO_JIT is set" if os.environ.get("WABAH_NO_JIT") else _start()
+
+
+@cache
+def _start() -> str:
+    try:
+        from llvmlite import binding
+
+        from wabah.simulation.compiled.builder import LIBRARY_FUNCTIONS
+
+        binding.initialize_native_target()
+        binding.initialize_native_asmprinter()
+        binding.check_jit_execution()
+        library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+        for name in LIBRARY_FUNCTIONS:
+            binding.add_symbol(f"wabah_{name}", ctypes.cast(getattr(library, name), ctypes.c_void_p).value)
+    except (ImportError, OSError, RuntimeError, AttributeError) as error:
+        return " ".join(str(error).split())[:200] or type(error).__name__
+    return ""
+
+
+def _features() -> Any:
+    from llvmlite import binding
+
+    try:
+        return binding.get_host_cpu_features()
+    except RuntimeError:
+        return binding.FeatureMap()
+
+
+@lru_cache(maxsize=32)
+def compiled(layout: Layout) -> Compiled:
+    from llvmlite import binding, ir
+
+    from wabah.simulation.compiled.kernel import ARGUMENTS, Kernel
+
+    with _LOCK:
+        _start()
+        module = ir.Module()
+        module.triple = binding.get_process_triple()
+        kernel = Kernel(module, layout)
+        machine = binding.Target.from_triple(module.triple).create_target_machine(
+            cpu=binding.get_host_cpu_name(), features=_features().flatten(), opt=2, jit=True
+        )
+        module.data_layout = str(machine.target_data)
+        parsed = binding.parse_assembly(str(module))
+        parsed.verify()
+        tuning = binding.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+        passes = binding.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(parsed, passes)
+        engine = binding.create_mcjit_compiler(parsed, machine)
+        engine.finalize_object()
+        function = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * ARGUMENTS)(engine.get_function_address("integrate"))
+        return Compiled(function, kernel.memory_length, engine)

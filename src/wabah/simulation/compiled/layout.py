@@ -1,0 +1,75 @@
+"""What a kernel is compiled for, and how its arrays are laid out. Python and the generated code both read this."""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cached_property
+
+from wabah.model.expression import Expr
+from wabah.simulation.compiled.tableaux import Tableau
+
+COEFFICIENTS = 5
+
+
+class Option(IntEnum):
+    RUNS = 0
+    STOPS = auto()
+    CAPACITY = auto()
+    START = auto()
+    END = auto()
+    RTOL = auto()
+    STEP = auto()
+    STIFF_STEPS = auto()
+
+
+class Result(IntEnum):
+    """A row of results starts with these. The final state, the peaks and their times follow."""
+
+    OUTCOME = 0
+    TIME = auto()
+    STEPS = auto()
+    LOWEST = auto()
+
+
+class Retry(IntEnum):
+    """Outcomes that ask for another attempt. They continue the numbers of `Outcome`."""
+
+    STIFF = 10
+    RECORD_FULL = auto()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A row of inputs holds the initial state, the absolute tolerance, the delays and the named `constants`.
+
+    Only the first `controlled` states take part in step control; the rest are integrals. Each of `lags` comes with the
+    index of its delay. A record of one step holds its start, 1/length and a polynomial for each `recorded` state.
+    """
+
+    tableau: Tableau
+    lanes: int
+    states: tuple[str, ...]
+    controlled: int
+    constants: tuple[str, ...]
+    rates: tuple[Expr, ...]
+    delays: int
+    lags: tuple[tuple[Expr, int], ...]
+    pasts: tuple[Expr, ...]
+    observed: tuple[Expr, ...]
+    keeps_all: bool
+
+    @cached_property
+    def recorded(self) -> list[int]:
+        lagged = {lag.name for lag, _ in self.lags}
+        return [i for i, state in enumerate(self.states) if self.keeps_all or state in lagged]
+
+    @property
+    def record_width(self) -> int:
+        return 2 + COEFFICIENTS * len(self.recorded)
+
+    @property
+    def input_width(self) -> int:
+        return len(self.states) + 1 + self.delays + len(self.constants)
+
+    @property
+    def result_width(self) -> int:
+        return len(Result) + len(self.states) + 2 * len(self.observed)
