@@ -1,6 +1,7 @@
 import _thread
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from scipy.special import lambertw
 
 import wabah
 from wabah.simulation.compiled import driver
-from wabah.simulation.compiled.tableaux import DORMAND_PRINCE, RK4, Tableau
+from wabah.simulation.compiled.tableaux import DOP853, DORMAND_PRINCE, RK4
 
 BOTH = pytest.mark.parametrize("method", ["auto", "scipy"])
 WAVE = "x' = x*cos(t); x(0) = 1"
@@ -25,7 +26,7 @@ def orders(errors):
 @pytest.fixture
 def fixed_dormand_prince(monkeypatch):
     """The compiled order-5 method with its step control taken out."""
-    monkeypatch.setattr(driver, "RK4", Tableau("fixed", DORMAND_PRINCE.stages, (), DORMAND_PRINCE.dense))
+    monkeypatch.setattr(driver, "RK4", replace(DORMAND_PRINCE, errors=()))
 
 
 def wave_errors(steps):
@@ -48,6 +49,13 @@ def test_its_dense_output_has_local_order_five(fixed_dormand_prince):
     assert orders([abs(run["x"][1] - 1 / (1 - run.t[1])) for run in runs]) == pytest.approx([5, 5], abs=0.3)
 
 
+def test_dop853_has_order_eight_and_its_dense_output_local_order_eight(monkeypatch):
+    monkeypatch.setattr(driver, "RK4", replace(DOP853, errors=()))
+    assert orders(wave_errors([1, 0.5, 0.25])) == pytest.approx([8, 8], abs=0.6)
+    runs = (model_of("x' = x; x(0) = 1").simulate(h, method="rk4", step=h, rows=4) for h in (0.8, 0.4, 0.2))
+    assert orders([abs(run["x"][1] - math.exp(run.t[1])) for run in runs]) == pytest.approx([8, 8], abs=0.6)
+
+
 def by_steps(t):
     """The solution of x' = -x(t - 1) from a history of 1."""
     return sum((-1) ** k * (t - k + 1) ** k / math.factorial(k) for k in range(int(t) + 2))
@@ -66,9 +74,11 @@ def test_dormand_prince_keeps_its_order_with_a_delay(fixed_dormand_prince):
     assert min(orders(delay_errors())) > 4.7
 
 
-@pytest.mark.parametrize("tableau", [DORMAND_PRINCE, RK4])
+@pytest.mark.parametrize("tableau", [DOP853, DORMAND_PRINCE, RK4])
 def test_the_dense_output_ends_at_the_new_state(tableau):
-    assert np.sum(tableau.dense, axis=0) == pytest.approx([*tableau.stages[-1], 0], abs=1e-14)
+    assert np.sum(tableau.dense, axis=0) == pytest.approx(
+        [*tableau.stages[-1], 0, *[0] * len(tableau.extra)], abs=1e-11
+    )
 
 
 def test_the_error_follows_the_tolerance():

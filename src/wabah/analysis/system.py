@@ -45,9 +45,10 @@ class Sample(dict[str, float]):
 
 class System:
     """`rates` are over classes and parameters: definitions are written out, time is frozen and delays are dropped.
-    Such rates give the equilibria of a delay model, but never its stability."""
+    Such rates give the equilibria of a delay model, but never its stability. Parameters that are `moving` stay
+    symbols even in an exponent."""
 
-    def __init__(self, model: Model, at: float | None = None) -> None:
+    def __init__(self, model: Model, at: float | None = None, moving: Sequence[str] = ()) -> None:
         self.model = model
         self.notes: list[str] = []
         self.flows = Flows(model)
@@ -59,7 +60,7 @@ class System:
             zip(model.exact_values, enclose(list(model.exact_values.values()), {}), strict=True)
         )
         self.fixed: dict[str, Expr] = {} if self.frozen_at is None else {TIME: number(Fraction(repr(self.frozen_at)))}
-        self._fix_exponents()
+        self._fix_exponents(moving)
         self.states = model.states
         self.states = self._without_tallies()
         self._fix_special_values()
@@ -130,10 +131,10 @@ class System:
     def conserved(self, rates: Mapping[str, Expr]) -> list[Total]:
         return conserved_totals(rates, [*reversed(self.uninfected), *reversed(self.infected)])
 
-    def _fix_exponents(self) -> None:
+    def _fix_exponents(self, moving: Sequence[str]) -> None:
         """Whether I^p has a slope at I = 0 depends on p, so no formula can hold for every p."""
         powers = (n for rate in self.model.rates.values() for n in rate.walk() if n.op == "pow")
-        names = {name for n in powers if n.args[0].names & set(self.infected) for name in n.args[1].names}
+        names = {name for n in powers if n.args[0].names & set(self.infected) for name in n.args[1].names} - {*moving}
         self._fix({name: value for name, value in self.model.exact_values.items() if name in names}, "as exponents do")
 
     def _fix(self, changes: Mapping[str, Expr], why: str) -> None:

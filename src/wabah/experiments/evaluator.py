@@ -39,11 +39,7 @@ def job_for(model: Model, design: Design, wanted: Sequence[str], until: float | 
     model = replace(model, given={**model.given, **starts})
     middles = np.median(design.values[:: 1 + len(design.values) // 10_000], axis=0)
     tops = np.abs(design.values).max(axis=0)
-    general = {
-        n: float(f"{(m or top / 2 or 1) * (1 - (i + 1) / 997):.6g}")
-        for i, (n, m, top) in enumerate(zip(varied, middles, tops, strict=True))
-    }
-    model = model.with_numbers(general)
+    model = model.in_general_position(dict(zip(varied, np.where(middles, middles, tops / 2).tolist(), strict=True)))
     quantities = tuple(dict.fromkeys(quantity(model, written) for written in wanted))
     if not quantities:
         raise InputError("No quantity was asked for.", "Ask for one, such as R0 or peak:I.")

@@ -58,13 +58,19 @@ def delayed(root: Expr, states: AbstractSet[str], delay: Expr) -> Expr:
 
 def derivative(root: Expr, variable: str) -> Expr:
     """The partial derivative. A delayed state counts as a variable of its own, and a switch as flat on each side."""
+    return directional(root, {variable: ONE})
+
+
+def directional(root: Expr, direction: Mapping[str, Expr]) -> Expr:
+    """The sum of the partial derivatives in these variables, each times its entry in `direction`."""
     done: dict[Expr, Expr] = {}
+    variables = frozenset(direction)
 
     def visit(node: Expr) -> Expr:
-        if variable not in node.names or node.op in ("lag", "step"):
+        if variables.isdisjoint(node.names) or node.op in ("lag", "step"):
             return ZERO
         if node not in done:
-            done[node] = _differentiate(node, visit)
+            done[node] = direction[node.name] if node.op == "name" else _differentiate(node, visit)
         return done[node]
 
     return visit(root)
@@ -73,8 +79,6 @@ def derivative(root: Expr, variable: str) -> Expr:
 def _differentiate(node: Expr, visit: Callable[[Expr], Expr]) -> Expr:
     args = node.args
     match node.op:
-        case "name":
-            return ONE
         case "add":
             return add(map(visit, args))
         case "mul":

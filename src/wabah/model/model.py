@@ -183,6 +183,12 @@ class Model:
         """Each is taken as the decimal that it prints as."""
         return self.with_values({name: number(Fraction(repr(float(value)))) for name, value in values.items()})
 
+    def in_general_position(self, typical: Mapping[str, float]) -> "Model":
+        """With values near these that are not zero, and are unlikely to equal any other."""
+        return self.with_numbers(
+            {n: float(f"{(x or 1) * (1 - (i + 1) / 997):.6g}") for i, (n, x) in enumerate(typical.items())}
+        )
+
     def with_scenario(self, name: str) -> "Model":
         if name not in self.scenarios:
             known = f"It has {listing(self.scenarios)}." if self.scenarios else "Add a line 'scenario NAME: p = 1'."

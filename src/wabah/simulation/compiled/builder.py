@@ -242,9 +242,13 @@ class Code:
             yield counter.get()
             counter.set(counter.get() + 1)
 
+    def unrolls(self, count: int) -> bool:
+        """A single run is over in less time than unrolled code takes to compile."""
+        return count <= _UNROLLED and self.lanes > 1
+
     def each(self, count: int) -> Iterator[Value | int]:
         """Like `loop`, but written out in full when short, so that the values can stay in registers."""
-        yield from range(count) if count <= _UNROLLED else self.loop(count)
+        yield from range(count) if self.unrolls(count) else self.loop(count)
 
     def arithmetic(self) -> Arithmetic:
         """For running a Tape into code."""

@@ -9,11 +9,12 @@ from functools import partial
 import numpy as np
 
 from wabah.model.calculus import transform
-from wabah.model.expression import TIME, Expr, symbol
+from wabah.model.expression import TIME, ZERO, Expr, add, invert, multiply, summands, symbol
+from wabah.model.terms import Product, canonical
 from wabah.simulation.breakpoints import breakpoints
 from wabah.simulation.compiled.jit import compiled
-from wabah.simulation.compiled.layout import COEFFICIENTS, Layout, Option, Result, Retry
-from wabah.simulation.compiled.tableaux import DORMAND_PRINCE, RK4
+from wabah.simulation.compiled.layout import Layout, Option, Result, Retry
+from wabah.simulation.compiled.tableaux import DOP853, DORMAND_PRINCE, RK4
 from wabah.simulation.problem import INSIDE, Array, Problem, Settings
 from wabah.simulation.solution import Outcome, Solution
 
@@ -21,7 +22,7 @@ _LANES = 8
 _FIRST_CAPACITY = 512
 _MOST_RECORDED = 2**24
 # With more explicit steps than these still to go, a stiff run is quicker on SciPy, slow as Python is.
-_STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 1e5, 2e6
+_STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 5e4, 2e6
 
 
 def cores() -> int:
@@ -35,7 +36,7 @@ class Integrator:
         self._varying = {TIME, INSIDE, *problem.states}
         rates, pasts, watched = (tuple(map(self._hoisted, nodes)) for nodes in (problem.rates, problem.pasts, observed))
         self._layout = Layout(
-            RK4 if settings.step else DORMAND_PRINCE,
+            RK4 if settings.step else DORMAND_PRINCE if problem.lags else DOP853,
             lanes=1,
             states=problem.states,
             controlled=len(problem.model.states),
@@ -56,13 +57,25 @@ class Integrator:
                 return node
             if node.names.isdisjoint(self._varying):
                 return self._constants.setdefault(node, symbol(f"constant {len(self._constants)}"))
-            fixed = tuple(arg for arg in node.args if arg.names.isdisjoint(self._varying))
-            if node.op in ("add", "mul") and len(fixed) > 1:
-                rest = (arg for arg in node.args if arg not in fixed)
-                return self._hoisted(Expr(node.op, (Expr(node.op, fixed), *rest)))
+            if node.op in ("add", "mul", "neg"):
+                return self._collected(node)
             return None
 
         return transform(root, hoist, fold=False)
+
+    def _collected(self, node: Expr) -> Expr:
+        """A sum with one constant for each product that varies: -b*S - alpha*S costs a single multiplication."""
+        constants: dict[tuple[tuple[Expr, ...], ...], list[Expr]] = {}
+        for term in summands(node):
+            product = Product.of(term, self._varying)
+            shape = tuple(tuple(sorted(side, key=canonical)) for side in (product.above, product.below))
+            constants.setdefault(shape, []).append(product.constant * product.sign)
+        terms = []
+        for (above, below), parts in sorted(constants.items(), key=lambda item: any(item[0])):
+            varying = [*map(self._hoisted, above), *(invert(self._hoisted(factor)) for factor in below)]
+            factors = [self._hoisted(add(parts)), *[multiply(varying)] * bool(varying)]
+            terms.append(Expr("mul", tuple(factors)) if varying else factors[0])
+        return Expr("add", tuple(terms)) if terms else ZERO
 
     def _prepared(self, values: Array) -> tuple[Array, Array]:
         problem = self._problem
@@ -134,7 +147,7 @@ class Integrator:
         if result[Result.OUTCOME] >= min(Retry):
             return Retry(int(result[Result.OUTCOME]))
         records, last = kept[0][: int(result[Result.STEPS])], result[len(Result) :][: len(layout.states)]
-        polynomials = records[:, 2:].reshape(len(records), len(layout.states), COEFFICIENTS)
+        polynomials = records[:, 2:].reshape(len(records), len(layout.states), layout.coefficients)
 
         def at(times: Array) -> Array:
             if not len(records):
@@ -142,7 +155,7 @@ class Integrator:
             index = np.clip(np.searchsorted(records[:, 0], times, side="right") - 1, 0, None)
             fractions = (times - records[index, 0]) * records[index, 1]
             return np.asarray(
-                np.einsum("tsp,tp->ts", polynomials[index], fractions[:, None] ** np.arange(COEFFICIENTS))
+                np.einsum("tsp,tp->ts", polynomials[index], fractions[:, None] ** np.arange(layout.coefficients))
             )
 
         times, states = np.append(records[:, 0], result[Result.TIME]), np.vstack([polynomials[:, :, 0], last])

@@ -2,7 +2,7 @@
 
 from wabah.simulation.compiled.builder import Code, Floats, Value, Variable
 from wabah.simulation.compiled.lanes import RUNNING, Lanes, Slot
-from wabah.simulation.compiled.layout import COEFFICIENTS, Layout, Option, Retry
+from wabah.simulation.compiled.layout import Layout, Option, Retry
 
 
 class History:
@@ -22,10 +22,6 @@ class History:
         needed_from = slots[Slot.TIME]
         for delay in range(layout.delays):
             needed_from = needed_from.at_most(slots[Slot.TIME] - lanes.delays[delay])
-        polynomials = {
-            position: [lanes.state[state], *(step * lanes.combination(row, state) for row in layout.tableau.dense)]
-            for position, state in enumerate(layout.recorded)
-        }
         inverse = 1 / step
         for lane in code.loop(code.lanes):
             with code.when(where.lane(lane)):
@@ -36,9 +32,10 @@ class History:
                 slots[Slot.STATUS, lane] = is_full.choose(Retry.RECORD_FULL, slots[Slot.STATUS, lane])
                 record = self._record(lane, count)
                 record[0], record[1] = slots[Slot.TIME, lane], inverse.lane(lane)
-                for position, coefficients in polynomials.items():
-                    for power, coefficient in enumerate(coefficients):
-                        record[2 + COEFFICIENTS * position + power] = coefficient.lane(lane)
+                every = ((index, index) for index in code.loop(len(layout.states)))
+                for position, state in every if layout.keeps_all else enumerate(layout.recorded):
+                    for power, coefficients in enumerate(lanes.polynomial):
+                        record[position * layout.coefficients + (2 + power)] = coefficients[state, lane]
 
     def read(self) -> None:
         """Fill `lagged` for the stage's time. Beyond the last record, its polynomial is continued."""
@@ -67,8 +64,10 @@ class History:
         layout = self._layout
         for index, (lag, own_delay) in enumerate(layout.lags):
             if own_delay == delay:
-                polynomial = record.start(2 + COEFFICIENTS * layout.recorded.index(layout.states.index(lag.name)))
-                value = polynomial[COEFFICIENTS - 1]
-                for power in reversed(range(COEFFICIENTS - 1)):
+                polynomial = record.start(
+                    2 + layout.coefficients * layout.recorded.index(layout.states.index(lag.name))
+                )
+                value = polynomial[layout.coefficients - 1]
+                for power in reversed(range(layout.coefficients - 1)):
                     value = value * fraction + polynomial[power]
                 self._lanes.lagged[index, lane] = value

@@ -5,6 +5,7 @@ A step longer than a delay is repeated on its own dense output until it settles 
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from wabah.simulation.compiled.builder import Code, Value, Variable, Vectors
@@ -18,7 +19,8 @@ from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome
 ARGUMENTS = 7
 MOST_STEPS = 10_000_000
 _MOST_PASSES = 8
-_STIFF_AFTER = 300
+_SAFETY = 0.7  # below the usual 0.9: a rejected step costs more than the shorter ones that avoid it
+_STIFF_AFTER = 200
 
 
 class Kernel:
@@ -124,7 +126,7 @@ class Kernel:
 
     def _end_of_step(self) -> Value:
         time, stop, step = (self._slots[slot] for slot in (Slot.TIME, Slot.STOP, Slot.STEP))
-        if not self._layout.tableau.error:
+        if not self._layout.tableau.errors:
             steps = ((time - self._start) / self._fixed_step + 1e-6).integer().real() + 1
             end = self._start + steps * self._fixed_step
             return (end > stop - 1e-6 * self._fixed_step).choose(stop, end)
@@ -134,38 +136,61 @@ class Kernel:
             step = (step < 3 * shortest).choose(step.at_most(shortest), step)
         return (time + 1.01 * step > stop).choose(stop, time + step)
 
-    def _norm(self, difference: Any) -> Value:
-        """The mean square of a difference for each state, in units of the tolerance."""
-        lanes, total = self._lanes, Variable(self._code, self._code.lanes_of(0))
-        for index in self._code.each(self._layout.controlled):
-            scale = lanes.atol[0] + self._rtol * abs(lanes.stage[index]).at_least(abs(lanes.state[index]))
-            ratio = difference(index) / scale
-            total.set(total.get() + ratio * ratio)
-        return total.get() * (1 / self._layout.controlled)
+    def _norms(self, differences: Callable[[Value | int], list[Value]]) -> list[Value]:
+        """The mean square of each of one or two differences in the states, in units of the tolerance."""
+        code, lanes = self._code, self._lanes
+        totals = [Variable(code, code.lanes_of(0)) for _ in range(2)]
+        for index in code.each(self._layout.controlled):
+            weight = 1 / (lanes.atol[0] + self._rtol * abs(lanes.new_state[index]).at_least(abs(lanes.state[index])))
+            ratios = [difference * weight for difference in differences(index)]
+            for total, ratio in zip(totals, ratios, strict=False):
+                total.set(total.get() + ratio * ratio)
+        return [total.get() * (1 / self._layout.controlled) for total in totals[: len(ratios)]]
+
+    def _stages(self, rows: Sequence[Sequence[float]], first: int, step: Value, end: Value) -> None:
+        code, lanes, size = self._code, self._lanes, len(self._layout.states)
+        for number, weights in enumerate(rows, first):
+            for index in code.each(size):
+                lanes.stage[index] = lanes.state[index] + step * lanes.combination(weights, index)
+            self._evaluate(end if math.isclose(sum(weights), 1) else self._slots[Slot.TIME] + step * sum(weights))
+            for index in code.each(size):
+                lanes.rates[number][index] = lanes.scratch[index]
+
+    def _make_dense(self, step: Value, end: Value) -> None:
+        tableau, lanes = self._layout.tableau, self._lanes
+        self._stages(tableau.extra, len(tableau.stages) + 1, step, end)
+        for index in self._code.loop(len(self._layout.states)):
+            for weights, coefficients in zip(tableau.dense, lanes.polynomial[1:], strict=True):
+                coefficients[index] = step * lanes.combination(weights, index)
+
+    def _error(self, step: Value) -> Value:
+        """The square of the estimated error in units of the tolerance; NaN if the step met an undefined rate."""
+        lanes, estimates = self._lanes, self._layout.tableau.errors
+        if not estimates:
+            return self._norms(lambda index: [lanes.new_state[index] * 0])[0]
+        norms = self._norms(lambda index: [lanes.combination(weights, index) for weights in estimates])
+        # DOP853 extrapolates from its two estimates to the order of the method.
+        blend = norms[0] if len(norms) == 1 else norms[0] * norms[0] / (norms[0] + 0.01 * norms[1] + 1e-300)
+        return blend * step * step
 
     def _try_step(self) -> None:
         code, layout, lanes, slots = self._code, self._layout, self._lanes, self._slots
-        time, end, running = slots[Slot.TIME], self._end_of_step(), slots[Slot.STATUS].equals(RUNNING)
-        step = end - time
-        for number, weights in enumerate(layout.tableau.stages, 1):
-            for index in code.each(len(layout.states)):
-                lanes.stage[index] = lanes.state[index] + step * lanes.combination(weights, index)
-            self._evaluate(end if math.isclose(sum(weights), 1) else time + step * sum(weights))
-            for index in code.each(len(layout.states)):
-                lanes.rates[number][index] = lanes.scratch[index]
+        end, running = self._end_of_step(), slots[Slot.STATUS].equals(RUNNING)
+        step = end - slots[Slot.TIME]
+        self._stages(layout.tableau.stages, 1, step, end)
+        for index in code.each(len(layout.states)):
+            lanes.new_state[index] = lanes.stage[index]
         slots[Slot.TRIED] += 1
-        if layout.tableau.error:
-            error = self._norm(lambda index: lanes.combination(layout.tableau.error, index)) * step * step
-        else:
-            error = self._norm(lambda index: lanes.stage[index] * 0)
+        error = self._error(step)
         repeats = running & ~running
         if layout.delays:
             repeats, error = self._must_repeat(running, step, error)
         accepted = running & ~repeats & (error <= 1)
         if layout.recorded:
+            self._make_dense(step, end)
             self._history.write(accepted | repeats, step)
-        self._peaks.follow_step(accepted, step, end)
-        if layout.tableau.error:
+        self._peaks.follow_step(accepted, step, end, lambda: None if layout.recorded else self._make_dense(step, end))
+        if layout.tableau.errors:
             self._control(running & ~repeats, accepted, step, end, error)
         else:
             self._stop(running & ~repeats & ~accepted, Outcome.UNDEFINED)
@@ -173,21 +198,25 @@ class Kernel:
 
     def _must_repeat(self, running: Value, step: Value, error: Value) -> tuple[Value, Value]:
         lanes, passes = self._lanes, self._slots[Slot.PASSES]
-        change = self._norm(lambda index: lanes.stage[index] - lanes.previous_pass[index])
+        (change,) = self._norms(lambda index: [lanes.new_state[index] - lanes.previous_pass[index]])
         for index in self._code.each(self._layout.controlled):
-            lanes.previous_pass[index] = lanes.stage[index]
+            lanes.previous_pass[index] = lanes.new_state[index]
         unsettled = running & (step > 1.011 * self._shortest_delay()) & (passes.equals(0) | (change > 0.01))
         repeats = unsettled & (passes < _MOST_PASSES) & (error < math.inf)
         self._slots[Slot.PASSES] = repeats.choose(passes + 1, 0)
         # A step that does not settle counts as too long, if its length is ours to choose.
-        return repeats, unsettled.choose(error + 500, error) if self._layout.tableau.error else error
+        return repeats, unsettled.choose(error + 500, error) if self._layout.tableau.errors else error
 
     def _stop(self, where: Value, outcome: Value | int) -> None:
         self._slots.update(Slot.STATUS, where & self._slots[Slot.STATUS].equals(RUNNING), outcome)
 
     def _control(self, judged: Value, accepted: Value, step: Value, end: Value, error: Value) -> None:
         code, slots = self._code, self._slots
-        factor = (0.88 * error.at_most(1e20).at_least(1e-20).rough_power(-0.1)).at_least(0.2).at_most(8)
+        factor = (
+            (_SAFETY * error.at_most(1e20).at_least(1e-20).rough_power(-0.5 / self._layout.tableau.order))
+            .at_least(0.2)
+            .at_most(8)
+        )
         was_cut = accepted & end.equals(slots[Slot.STOP])
         slots.update(Slot.STEP, judged, was_cut.choose(slots[Slot.STEP].at_least(step * factor), step * factor))
         too_short = slots[Slot.STEP] < 4e-16 * abs(end) + 1e-40 * (self._end - self._start)
@@ -203,7 +232,7 @@ class Kernel:
         apart = [a - b for a, b in zip(last, (*before, 0), strict=True)]
         rates, states = (Variable(code, code.lanes_of(0)) for _ in range(2))
         for index in code.each(self._layout.controlled):
-            rates.set(abs(lanes.rates[-1][index] - lanes.rates[-2][index]).at_least(rates.get()))
+            rates.set(abs(lanes.last_rate[index] - lanes.rates[len(last) - 1][index]).at_least(rates.get()))
             states.set(abs(lanes.combination(apart, index)).at_least(states.get()))
         count = slots[Slot.STIFF_COUNT]
         slots.update(Slot.STIFF_COUNT, where, (rates.get() > states.get()).choose(count + 1, 0.9 * count))
@@ -212,13 +241,13 @@ class Kernel:
 
     def _advance(self, accepted: Value, step: Value, end: Value) -> None:
         code, lanes, slots = self._code, self._lanes, self._slots
-        size, previous = self._largest(lanes.stage), slots[Slot.SIZE]
+        size, previous = self._largest(lanes.new_state), slots[Slot.SIZE]
         self._stop(accepted & (size >= HUGE), Outcome.OVERFLOW)
         accepted &= slots[Slot.STATUS].equals(RUNNING)
         lowest = Variable(code, slots[Slot.LOWEST])
         for index in code.each(len(self._layout.states)):
-            lanes.state.update(index, accepted, lanes.stage[index])
-            lanes.rates[0].update(index, accepted, lanes.rates[-1][index])
+            lanes.state.update(index, accepted, lanes.new_state[index])
+            lanes.rates[0].update(index, accepted, lanes.last_rate[index])
         for index in code.each(self._layout.controlled):
             lowest.set(lanes.state[index].at_most(lowest.get()))
         slots[Slot.LOWEST] = lowest.get()

@@ -39,7 +39,9 @@ class Lanes:
         self.state, self.atol = self.inputs, self.inputs.start(size)
         self.delays, self.constants = self.inputs.start(size + 1), self.inputs.start(size + 1 + layout.delays)
         self.stage, self.previous_pass, self.scratch = (self._take(size) for _ in range(3))
-        self.rates = [self._take(size) for _ in range(len(layout.tableau.stages) + 1)]
+        self.rates = [self._take(size) for _ in layout.tableau.dense[0]]
+        self.last_rate, self.new_state = self.rates[len(layout.tableau.stages)], self._take(size)
+        self.polynomial = [self.state, *(self._take(size) for _ in layout.tableau.dense)]
         self.cursors, self.lagged = self._take(layout.delays), self._take(len(layout.lags))
         self.value, self.slope, self.peak, self.peak_time = (self._take(observed) for _ in range(4))
 

@@ -7,8 +7,6 @@ from functools import cached_property
 from wabah.model.expression import Expr
 from wabah.simulation.compiled.tableaux import Tableau
 
-COEFFICIENTS = 5
-
 
 class Option(IntEnum):
     RUNS = 0
@@ -63,8 +61,12 @@ class Layout:
         return [i for i, state in enumerate(self.states) if self.keeps_all or state in lagged]
 
     @property
+    def coefficients(self) -> int:
+        return len(self.tableau.dense) + 1
+
+    @property
     def record_width(self) -> int:
-        return 2 + COEFFICIENTS * len(self.recorded)
+        return 2 + self.coefficients * len(self.recorded)
 
     @property
     def input_width(self) -> int:

@@ -1,13 +1,18 @@
 """The highest value of each observed quantity, and its time, found between the ends of the steps too."""
 
+import math
+from collections.abc import Callable
+from functools import reduce
+from operator import or_
+
 from wabah.model.calculus import derivative
 from wabah.model.expression import TIME, add, symbol
-from wabah.simulation.compiled.builder import Code, Value, Vectors
+from wabah.simulation.compiled.builder import Code, Value, Variable, Vectors
 from wabah.simulation.compiled.lanes import Lanes, Slot
 from wabah.simulation.compiled.layout import Layout
 from wabah.simulation.compiled.rates import at_state, emit
 
-_NEWTON_STEPS = 6
+_ITERATIONS = 10
 
 
 class Peaks:
@@ -42,36 +47,41 @@ class Peaks:
         time = self._lanes.slots[Slot.TIME]
         self._arrive(where, time, self._measure(time, self._lanes.state, self._lanes.rates[0]))
 
-    def follow_step(self, accepted: Value, step: Value, end: Value) -> None:
+    def follow_step(self, accepted: Value, step: Value, end: Value, make_dense: Callable[[], None]) -> None:
         code, lanes = self._code, self._lanes
-        measured = self._measure(end, lanes.stage, lanes.rates[-1])
+        measured = self._measure(end, lanes.new_state, lanes.last_rate)
+        turns = []
         for index, (value, slope) in enumerate(measured):
-            first, rise = lanes.value[index], lanes.slope[index] * step
-            turns = (
-                accepted & (rise > 0) & (slope <= 0) & (first.at_least(value) + rise - slope * step > lanes.peak[index])
-            )
-            with code.when(turns.anywhere(), likely=False):
-                fraction, summit = _summit(first, rise, self._midway(index, step), value, slope * step)
-                self._offer(index, turns, lanes.slots[Slot.TIME] + fraction * step, summit)
+            reach = lanes.value[index].at_least(value) + step * (lanes.slope[index] - slope)
+            turns.append(accepted & (lanes.slope[index] > 0) & (slope <= 0) & (reach > lanes.peak[index]))
+        if turns:
+            with code.when(reduce(or_, turns).anywhere(), likely=False):
+                make_dense()
+                for index, (where, (_, slope)) in enumerate(zip(turns, measured, strict=True)):
+                    with code.when(where.anywhere()):
+                        self._climb(index, where, step, slope)
         self._arrive(accepted, end, measured)
 
-    def _midway(self, index: int, step: Value) -> Value:
-        layout, lanes = self._layout, self._lanes
-        dense = layout.tableau.dense
-        weights = [sum(row[stage] / 2**power for power, row in enumerate(dense, 1)) for stage in range(len(dense[0]))]
-        for state in self._code.each(len(layout.states)):
-            lanes.scratch[state] = lanes.state[state] + step * lanes.combination(weights, state)
-        known = at_state(layout, lanes, lanes.slots[Slot.TIME] + step / 2, lanes.scratch)
-        return emit(self._code, layout, lanes, [layout.observed[index]], known)[0]
-
-
-def _summit(first: Value, rise: Value, middle: Value, last: Value, fall: Value) -> tuple[Value, Value]:
-    """Where on [0, 1] the quartic with these three values and two end slopes is highest, and its value there."""
-    change = last - first
-    quartic = 16 * (middle - first - change / 2 - (rise - fall) / 8)
-    square, cube = 3 * change - 2 * rise - fall + quartic, rise + fall - 2 * change - 2 * quartic
-    x = rise / (rise - fall)
-    for _ in range(_NEWTON_STEPS):
-        slope = rise + x * (2 * square + x * (3 * cube + x * 4 * quartic))
-        x = (x - slope / (2 * square + x * (6 * cube + x * 12 * quartic))).at_least(0).at_most(1)
-    return x, first + x * (rise + x * (square + x * (cube + x * quartic)))
+    def _climb(self, index: int, where: Value, step: Value, last_slope: Value) -> None:
+        """Find the zero of the slope on the dense output, by false position with the Illinois rule."""
+        code, lanes = self._code, self._lanes
+        ends = (code.lanes_of(0), lanes.slope[index], code.lanes_of(1), last_slope)
+        older, older_slope, newer, newer_slope = (Variable(code, value) for value in ends)
+        time, height = (Variable(code, code.lanes_of(math.nan)) for _ in range(2))
+        for _ in code.loop(_ITERATIONS):
+            weight = (newer_slope.get() / (newer_slope.get() - older_slope.get())).at_least(0).at_most(1)
+            fraction = newer.get() + weight * (older.get() - newer.get())
+            for state in code.each(len(self._layout.states)):
+                value, rate = lanes.polynomial[-1][state], code.lanes_of(0)
+                for coefficients in reversed(lanes.polynomial[:-1]):
+                    value, rate = value * fraction + coefficients[state], rate * fraction + value
+                lanes.stage[state], lanes.scratch[state] = value, rate / step
+            time.set(lanes.slots[Slot.TIME] + fraction * step)
+            value, slope = self._measure(time.get(), lanes.stage, lanes.scratch)[index]
+            crossed = slope * newer_slope.get() < 0
+            older.set(crossed.choose(newer.get(), older.get()))
+            older_slope.set(crossed.choose(newer_slope.get(), older_slope.get() / 2))
+            newer.set(fraction)
+            newer_slope.set(slope)
+            height.set(value)
+        self._offer(index, where, time.get(), height.get())

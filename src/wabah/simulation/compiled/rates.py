@@ -44,5 +44,5 @@ def rates_function(module: Any, layout: Layout) -> Code:
     for index, rate in enumerate(emit(code, layout, lanes, layout.rates, known)):
         lanes.scratch[index] = rate
     tape = Tape(layout.rates, [*known, *layout.constants])
-    code.finish(inline=len(tape) <= _INLINED and not layout.lags)
+    code.finish(inline=len(tape) <= _INLINED and not layout.lags and layout.lanes > 1)
     return code

@@ -1,32 +1,39 @@
 """Explicit Runge-Kutta methods whose last stage is the rate at the new state, and so the first of the next step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from wabah.simulation.compiled import dop853
 
 Row = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Tableau:
-    """`stages` has the weights for the second stage on; its last row makes the new state. `error` is empty for a
-    fixed step. Within a step, y = y0 + h * sum over j of theta^(j+1) * (dense[j] . k)."""
+    """`stages` has the weights for the second stage on; its last row makes the new state. `errors` is empty for a
+    fixed step. Within a step, y = y0 + h * sum over j of theta^(j+1) * (dense[j] . k), where k includes the `extra`
+    stages."""
 
     name: str
+    order: int
     stages: tuple[Row, ...]
-    error: Row
+    errors: tuple[Row, ...]
     dense: tuple[Row, ...]
+    extra: tuple[Row, ...] = ()
 
 
-def _dense(weights: Row, quartic: Row) -> tuple[Row, ...]:
-    """Hermite's cubic through both ends, plus theta^2 (1 - theta)^2 times the `quartic` weights."""
-    change = (*weights, 0.0)
-    first, last = ((1.0, *[0.0] * len(weights))[::order] for order in (1, -1))
-    columns = list(zip(change, first, last, quartic, strict=True))
-    return (
-        first,
-        tuple(3 * c - 2 * a - b + q for c, a, b, q in columns),
-        tuple(a + b - 2 * c - 2 * q for c, a, b, q in columns),
-        quartic,
-    )
+def _dense(weights: Row, corrections: Sequence[Row]) -> tuple[Row, ...]:
+    """Hermite's cubic through both ends, plus corrections by x^2 (1 - x)^2 times 1, x, x (1 - x) and x^2 (1 - x)."""
+    width = max([len(weights) + 1, *map(len, corrections)])
+    change, first, last = np.pad(weights, (0, width - len(weights))), np.eye(width)[0], np.eye(width)[len(weights)]
+    nested = np.array([change, first - change, 2 * change - first - last, *corrections])
+    powers, factor = np.zeros((len(nested) + 1, width)), np.ones(1)
+    for level, row in enumerate(nested):
+        factor = np.convolve(factor, [1, -1] if level % 2 else [0, 1])
+        powers[: len(factor)] += np.outer(factor, row)
+    return tuple(map(tuple, powers[1:].tolist()))
 
 
 _DORMAND_PRINCE = (
@@ -43,12 +50,14 @@ _SHAMPINE = (
 )  # fmt: skip
 _KUTTA = ((1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6))
 
-# Dormand and Prince (1980), of order 5, with the dense output of order 4 of Shampine (1986).
+_EMBEDDED = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+
+# Dormand and Prince (1980), with the dense output of Shampine (1986). That costs no extra stage, which suits delays.
 DORMAND_PRINCE = Tableau(
-    "compiled Dormand-Prince 5(4)",
-    _DORMAND_PRINCE,
-    (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40),
-    _dense(_DORMAND_PRINCE[-1], _SHAMPINE),
+    "compiled Dormand-Prince 5(4)", 5, _DORMAND_PRINCE, (_EMBEDDED,), _dense(_DORMAND_PRINCE[-1], [_SHAMPINE])
 )
-# Kutta (1901), of order 4.
-RK4 = Tableau("compiled classical RK4", _KUTTA, (), _dense(_KUTTA[-1], (0,) * 5))
+DOP853 = Tableau(
+    "compiled DOP853", 8, dop853.STAGES, dop853.ERRORS, _dense(dop853.STAGES[-1], dop853.DENSE), dop853.EXTRA_STAGES
+)
+# Kutta (1901).
+RK4 = Tableau("compiled classical RK4", 4, _KUTTA, (), _dense(_KUTTA[-1], []))
