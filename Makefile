@@ -19,6 +19,7 @@ lint: .venv/lint
 benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/simulation.py
+	$(BIN)/python benchmarks/bifurcation.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

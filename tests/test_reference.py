@@ -40,7 +40,7 @@ def test_r0_and_its_formula(source, want):
         assert value(got["r0"]["formula"], moved) == pytest.approx(value(want["R0_formula"], moved), rel=1e-9)
 
 
-@pytest.mark.parametrize(("source", "want"), [case for case in having("equilibria") if not case.values[1].get("delay")])
+@pytest.mark.parametrize(("source", "want"), having("equilibria"))
 def test_equilibria_and_their_stability(source, want):
     got = analysis_for(source, want)["equilibria"]
     assert len(got) == len(want["equilibria"])
@@ -52,6 +52,7 @@ def test_equilibria_and_their_stability(source, want):
 def test_threshold(source, want):
     got = analysis_for(source, want)["threshold"]
     assert got["value"] == pytest.approx(want["threshold"]["value"], rel=1e-8)
+    assert got["direction"] == want["threshold"]["direction"]
 
 
 @pytest.mark.parametrize("method", ["auto", "scipy"])

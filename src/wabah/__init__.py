@@ -1,6 +1,7 @@
 """Type a compartment model of an epidemic, and get its analysis: `wabah.load(path).analyze()`."""
 
 from wabah.api.analysis import R0, Analysis, Equilibrium
+from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.model import Model, load, parse
 from wabah.api.simulation import Simulation, overlay
@@ -10,7 +11,9 @@ __version__ = "0.1.0"
 __all__ = [
     "R0",
     "Analysis",
+    "Bifurcations",
     "ComputationError",
+    "Delays",
     "Equilibrium",
     "InputError",
     "Model",

@@ -113,7 +113,13 @@ class Shortener:
 
     def _joined(self, divisor: Expr, quotient: Poly, remainder: Poly) -> Expr:
         scale, above, below = split_product(divisor * self.polynomial(quotient))
-        first = multiply([number(scale), *sorted(above, key=lambda f: f.op == "add"), *map(invert, below)])
+        first = multiply(
+            [
+                number(scale),
+                *(f**n for f, n in Counter(sorted(above, key=lambda f: f.op == "add")).items()),
+                *map(invert, below),
+            ]
+        )
         terms = [*summands(first), *summands(self.polynomial(remainder))]
         return add(sorted(terms, key=lambda term: term.op == "neg"))
 

@@ -91,6 +91,14 @@ class Signs:
         narrowed._changed._known = self._changed._known | may_vanish
         return narrowed
 
+    def freeing(self, names: Iterable[str]) -> "Signs":
+        """These signs, with nothing known of some more names."""
+        free = dict.fromkeys(names, Sign.UNKNOWN)
+        other, changed = copy(self), copy(self._changed)
+        other._known, changed._known = self._known | free, changed._known | free
+        other._changed = changed._changed = changed if self._changes else other
+        return other
+
     def _slack_for(self, excess: Rational) -> tuple[str, Expr] | None:
         field = excess.field
         below = self.of_polynomial(field, excess.below)

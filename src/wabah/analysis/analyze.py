@@ -1,6 +1,8 @@
 """The whole analysis of a model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from wabah.algebra.budget import effort as effort_setting
 from wabah.analysis.equilibria.closed_forms import ClosedState
@@ -10,10 +12,11 @@ from wabah.analysis.remarks import remarks
 from wabah.analysis.reproduction.result import Reproduction, with_response, with_working
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import StabilityForm, stability_form
-from wabah.analysis.status import Formula, Status
+from wabah.analysis.status import Status
 from wabah.analysis.study import Kind, Study, kind_of, stability_at
 from wabah.analysis.system import System
-from wabah.model.expression import Expr
+from wabah.analysis.threshold import Threshold, threshold
+from wabah.model.expression import Expr, as_number
 from wabah.model.model import Model
 
 _MOST_WORKED = 6
@@ -44,7 +47,7 @@ class Analysis:
     gap: str
     endemic: EndemicForms
     no_source: str
-    parameter: str | None
+    threshold: Threshold | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -64,7 +67,7 @@ def _analyze(system: System, parameter: str | None) -> Analysis:
     healthy, solutions = study.healthy, study.solutions
     r0 = with_working(system, study.reproduction)
     r0 = with_response(system, healthy, r0, parameter) if healthy else r0
-    r0_formula = r0_over_totals(system, r0)
+    r0_formula = r0.over_totals(system)
     provided = r0.derivation.provided if r0.derivation and r0_formula else ()
     endemic = endemic_forms(system, r0_formula, provided) if system.infected else EndemicForms()
     forms = [*(healthy.forms if healthy else ()), *endemic.forms]
@@ -85,6 +88,7 @@ def _analyze(system: System, parameter: str | None) -> Analysis:
     ]
     listed = [_worked(system, found, r0_formula, i < _MOST_WORKED) for i, found in enumerate(listed)]
     others = [_worked(system, e, r0_formula, i < _MOST_WORKED and bool(system.lacking)) for i, e in enumerate(others)]
+    parameter = parameter or transmission_parameter(system, r0)
     warnings, notes = remarks(system, healthy)
     return Analysis(
         system,
@@ -95,18 +99,10 @@ def _analyze(system: System, parameter: str | None) -> Analysis:
         solutions.gap,
         endemic,
         study.no_source,
-        parameter or _transmission_parameter(system, r0),
+        threshold(study, r0, parameter) if parameter else None,
         warnings,
         (*notes, *r0.notes),
     )
-
-
-def r0_over_totals(system: System, r0: Reproduction) -> Expr | None:
-    """R0 over the parameters, with each conserved total left as its name."""
-    if r0.formula is None or not r0.derivation or not r0.derivation.formula:
-        return None
-    formula = r0.derivation.formula
-    return Formula(formula.body, tuple(pair for pair in formula.where if pair[0] not in system.levels)).expanded()
 
 
 def _worked(system: System, found: Equilibrium, r0: Expr | None, in_symbols: bool) -> Equilibrium:
@@ -119,17 +115,20 @@ def _worked(system: System, found: Equilibrium, r0: Expr | None, in_symbols: boo
     return replace(found, working=working, stability=Stability(working.stable, Status.PROVED, reason))
 
 
-def _transmission_parameter(system: System, r0: Reproduction) -> str | None:
+def transmission_parameter(system: System, r0: Reproduction) -> str | None:
     """The parameter that most plainly scales the new infections and nothing else."""
     if not r0.linear:
         return None
     elsewhere = frozenset[str]().union(*(entry.names for row in r0.linear.transitions for entry in row))
     terms = [system.prepared(term) for term in dict.fromkeys(route.term for route in r0.linear.routes)]
     scaling = dict.fromkeys(node.name for term in terms for node in reversed(list(term.walk())))
-    candidates = [name for name in scaling if r0.thresholds.get(name) and r0.elasticities.get(name)]
+    elasticities: Mapping[str, float | Fraction | None]
+    elasticities = r0.elasticities or {name: as_number(formula) for name, formula in r0.elasticity_formulas.items()}
+    thresholds = r0.thresholds if r0.point else r0.threshold_formulas
+    candidates = [name for name in scaling if thresholds.get(name) and elasticities.get(name) != 0]
 
     def rank(name: str) -> tuple[bool, bool, bool, int]:
-        elasticity = r0.elasticities[name] or 0
+        elasticity = elasticities.get(name) or 0
         return elasticity < 0, name in elsewhere, elasticity not in (1, 0.5), sum(name in term.names for term in terms)
 
     return min(candidates, key=rank, default=None)

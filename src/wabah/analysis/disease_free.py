@@ -9,6 +9,7 @@ from flint import fmpq
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.graphs import reachable
 from wabah.algebra.signs import Sign
+from wabah.analysis.delay.linear import LaggedRates, delay_stability, without_classes
 from wabah.analysis.equilibria.closed_forms import ClosedState, explicit_states, parametric_system
 from wabah.analysis.equilibria.polynomials import is_rational_in
 from wabah.analysis.equilibria.solving import Point, solve
@@ -195,9 +196,13 @@ def _solve_at_values(system: System, found: DiseaseFree) -> None:
     solutions = solve(equations, [total.removed for total in found.totals], system.typical(system.uninfected))
     found.gap = solutions.gap or ("they form a continuum" if solutions.families else "")
     jacobian = reduced_jacobian(found.rates, found.totals)[1]
+    lagged = LaggedRates(without_classes(system.lagged_rates(), system.infected), found.totals)
     for point in solutions.points:
         state = {name: point.state.get(name, fmpq(0)) for name in system.states}
         whole = Point(state, point.rigorous and all(total.proved for total in found.totals), point.isolated)
         if all(math.isfinite(evaluate(rate, system.sample.updated(whole.floats))) for rate in system.rates.values()):
             found.points.append(whole)
-            found.stabilities.append(local_stability(list(found.rates.values()), jacobian, point, system.values))
+            if lagged.delays:
+                found.stabilities.append(delay_stability(lagged, system, point))
+            else:
+                found.stabilities.append(local_stability(list(found.rates.values()), jacobian, point, system.values))

@@ -35,6 +35,8 @@ def remarks(system: System, healthy: DiseaseFree | None) -> tuple[tuple[str, ...
         notes.append("The disease-free states form a continuum. R0 is for the one where everyone starts susceptible.")
     if system.has_delay:
         notes.append(
-            "A delay leaves the equilibria as they are. R0 counts it only through factors such as exp(-mu*tau)."
+            "A delay enters R0 and the equilibria only through factors such as exp(-mu*tau). Stability is "
+            "from the roots of "
+            "the characteristic equation with the delay."
         )
     return tuple(warnings), (*notes, *system.notes)

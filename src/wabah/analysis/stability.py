@@ -58,7 +58,7 @@ def local_stability(
     rates: Sequence[Expr], jacobian: Sequence[Sequence[Expr]], point: Point, values: Mapping[str, Real]
 ) -> Stability:
     values = {**values, **point.state}
-    if not _is_smooth(rates, values):
+    if not is_smooth(rates, values):
         return Stability(None, Status.UNDECIDED, "it lies on a switch, where the rates have no derivative")
     matrix = enclose_matrix(jacobian, values)
     if not all(is_finite(entry) and np.isfinite(as_float(entry)) for row in matrix for entry in row):
@@ -69,7 +69,7 @@ def local_stability(
     return found
 
 
-def _is_smooth(rates: Sequence[Expr], values: Mapping[str, Real]) -> bool:
+def is_smooth(rates: Sequence[Expr], values: Mapping[str, Real]) -> bool:
     return all(side or not function.names for function, side in branch_signs(rates, values).items())
 
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
+from wabah.analysis.delay.linear import LaggedRates, delay_stability
 from wabah.analysis.disease_free import DiseaseFree, disease_free_states, infection_without_source
 from wabah.analysis.equilibria.solving import Point, Solutions, solve
+from wabah.analysis.reproduction.batch import BatchR0
 from wabah.analysis.reproduction.result import Reproduction, reproduction
 from wabah.analysis.reproduction.split import Split, split_terms, susceptible_classes
 from wabah.analysis.stability import Stability, local_stability
-from wabah.analysis.status import Status
 from wabah.analysis.system import System
 from wabah.errors import listing
 
@@ -45,15 +46,22 @@ class Study:
         return Reproduction.none("no infected classes could be worked out (name them with 'infected:')")
 
     @cached_property
+    def batch_r0(self) -> BatchR0 | None:
+        r0, healthy = self.reproduction, self.healthy
+        if healthy and healthy.is_general and r0.linear and r0.point:
+            return BatchR0(self.system, r0.linear, healthy, r0.point)
+        return None
+
+    @cached_property
     def solutions(self) -> Solutions:
         return equilibria_at_values(self.system, self.healthy)
 
 
 def stability_at(system: System, point: Point) -> Stability:
     if system.has_delay:
-        reason = "the model has a delay, and its Jacobian without the delay says nothing of stability"
-        return Stability(None, Status.UNDECIDED, reason)
-    found = local_stability(list(system.rates.values()), system.reduced_jacobian[1], point, system.values)
+        found = delay_stability(LaggedRates(system.lagged_rates(), system.totals), system, point)
+    else:
+        found = local_stability(list(system.rates.values()), system.reduced_jacobian[1], point, system.values)
     return found.undecided("the rates depend on time") if system.is_stand_in else found
 
 

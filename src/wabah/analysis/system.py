@@ -14,7 +14,7 @@ from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.flows import Flows
 from wabah.analysis.infected import infer_infected
 from wabah.analysis.totals import Total, conserved_totals
-from wabah.errors import listing
+from wabah.errors import InputError, listing
 from wabah.model.calculus import (
     choose_branches,
     derivative,
@@ -242,6 +242,14 @@ class System:
         totals = zip(self.totals, self.levels.values(), strict=True)
         return self.model.lacking(needed) + [f"{min(t.weights, key=self.states.index)}(0)" for t, v in totals if not v]
 
+    def require_at_rest(self) -> None:
+        """For work that needs the equilibria themselves, as numbers."""
+        if self.is_stand_in:
+            raise InputError("The rates depend on time, so there are no equilibria.", "Freeze them with --at T.")
+        self.model.require_values(self.rates.values(), "This")
+        if self.lacking:
+            raise InputError(f"This needs a value for {self.lacking[0]}.", f"Add a line '{self.lacking[0]} = 100'.")
+
     def equations(self, rates: Mapping[str, Expr], totals: Sequence[Total], levels: Iterable[Expr]) -> dict[str, Expr]:
         """The conditions of rest: each total takes the place of the rate of the class that it removes."""
         return {**rates, **{total.removed: total.of() - level for total, level in zip(totals, levels, strict=True)}}
@@ -284,11 +292,14 @@ class System:
         return enclose([condition], self.values)[0] if condition.names <= self.values.keys() else None
 
 
-def reduced_jacobian(rates: Mapping[str, Expr], totals: Sequence[Total]) -> tuple[list[str], list[list[Expr]]]:
-    """The classes that remain when the totals are removed, and the Jacobian on a level set."""
+def reduced_jacobian(
+    rates: Mapping[str, Expr], totals: Sequence[Total], variables: Mapping[str, str] | None = None
+) -> tuple[list[str], list[list[Expr]]]:
+    """The classes that remain when the totals are removed, and the Jacobian on a level set: in the classes
+    themselves, or in the `variables` that stand for them."""
     kept = [state for state in rates if all(state != total.removed for total in totals)]
     rows = []
-    for row in jacobian([rates[state] for state in kept], list(rates)):
+    for row in jacobian([rates[state] for state in kept], list(variables.values() if variables else rates)):
         slope = dict(zip(rates, row, strict=True))
         for total in totals:
             for state in total.weights.keys() - {total.removed}:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from wabah.api.analysis import Analysis
 from wabah.api.display import FileName, Shown
+from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.simulation import Simulation
 from wabah.errors import InputError
@@ -67,9 +68,9 @@ class Model(Shown):
         """
         from wabah.analysis.analyze import analyze
 
-        if not 0 <= effort <= 1000 or not math.isfinite(at or 0):
-            raise InputError("The effort must lie between 0 and 1000, and the time must be finite.", "Change them.")
-        return Analysis(analyze(self._equations, parameter, at, effort))
+        if not 0 <= effort <= 1000:
+            raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
+        return Analysis(analyze(self._equations, parameter, _finite(at), effort))
 
     def simulate(
         self,
@@ -107,6 +108,30 @@ class Model(Shown):
         shown = {name: observable(model, name, "--show") for name in show}
         settings = Settings(end_time(model, until), method, step, rtol)
         return Simulation(simulate(model, settings, rows, shown, incidence(model)))
+
+    def bifurcate(
+        self,
+        ranges: Mapping[str, tuple[float, float] | None] | None = None,
+        *,
+        orbits: bool = True,
+        at: float | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Bifurcations:
+        """The diagram in one parameter, or the curves and regimes in two: `bifurcate({"beta": (0.05, 2)})`.
+
+        A range of None is the model's `range` line, or else one about the parameter's value. With no ranges at all, a
+        transmission parameter is picked.
+        """
+        from wabah.analysis.bifurcation.requests import bifurcations
+        from wabah.experiments.sweep import no_progress
+
+        return Bifurcations(bifurcations(self._equations, ranges or {}, orbits, _finite(at), progress or no_progress))
+
+    def delay(self, parameter: str | None = None, *, to: float | None = None, at: float | None = None) -> Delays:
+        """Stability as a delay grows from 0. Where the answer must be numerical, delays up `to` this are searched."""
+        from wabah.analysis.delay.switches import delay_analysis
+
+        return Delays(delay_analysis(self._equations, parameter, to, _finite(at)))
 
     def sweep(
         self,
@@ -163,6 +188,12 @@ class Model(Shown):
         from wabah.report.sections.model import model_blocks, title_of
 
         return Document(title_of(self._equations), model_blocks(self._equations))
+
+
+def _finite(time: float | None) -> float | None:
+    if time is not None and not math.isfinite(time):
+        raise InputError("The time at which to freeze the rates must be finite.", "Change --at.")
+    return None if time is None else float(time)
 
 
 def _listed(names: Sequence[str]) -> Sequence[str]:

@@ -8,6 +8,7 @@ import click
 
 from wabah import __version__
 from wabah.cli.analyze import analyze
+from wabah.cli.dynamics import bifurcate, delay
 from wabah.cli.examples import examples
 from wabah.cli.experiments import sensitivity, sweep
 from wabah.cli.simulate import simulate
@@ -15,7 +16,8 @@ from wabah.errors import InputError, WabahError
 
 
 @click.group(
-    commands=[analyze, simulate, sweep, sensitivity, examples], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[analyze, simulate, bifurcate, delay, sweep, sensitivity, examples],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="wabah")
 def commands() -> None:

@@ -52,7 +52,7 @@ class Steady:
 
     @cached_property
     def _r0(self) -> BatchR0 | None:
-        return _batch_r0(self._study) if self._keeps_structure else None
+        return self._study.batch_r0 if self._keeps_structure else None
 
     @cached_property
     def _endemic(self) -> BatchEndemic | None:
@@ -122,7 +122,7 @@ class Steady:
         if r0.value is None or not r0.point:
             results.note(row, f"no R0: {r0.reason}")
             return
-        if batch := _batch_r0(study):
+        if batch := study.batch_r0:
             self._fill_r0(batch, study.system, values, results, np.array([row]))
         for q in self._of_r0:
             if q.kind != "threshold":
@@ -164,13 +164,6 @@ class Steady:
         stable = [stability_at(system, point).stable if needs_verdicts else None for point in points]
         for q in self._of_equilibria:
             _record(q, [_value_at(q, values, row, point.floats) for point in points], stable, results, row)
-
-
-def _batch_r0(study: Study) -> BatchR0 | None:
-    r0, healthy = study.reproduction, study.healthy
-    if healthy and healthy.is_general and r0.linear and r0.point:
-        return BatchR0(study.system, r0.linear, healthy, r0.point)
-    return None
 
 
 def _value(q: Quantity, values: Mapping[str, Array], count: int) -> Array:

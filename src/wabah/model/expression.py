@@ -164,7 +164,13 @@ def multiply(factors: Iterable[Expr]) -> Expr:
     if not scale and ZERO not in below:
         return ZERO
     size = scale if scale is _UNIT else abs(scale)
-    if scale is not _UNIT and size.denominator < 100 and size.numerator < 100 and (above or below):
+    if (
+        scale is not _UNIT
+        and size.denominator < 100
+        and (size.denominator <= 4 or 100 % size.denominator)
+        and size.numerator < 100
+        and (above or below)
+    ):
         above = [number(size.numerator)] * (size.numerator != 1) + above
         below = [number(size.denominator)] * (size.denominator != 1) + below
     elif scale is not _UNIT and size != 1:

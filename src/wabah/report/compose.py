@@ -10,6 +10,7 @@ from wabah.report.sections.findings import findings
 from wabah.report.sections.model import model_blocks, title_of
 from wabah.report.sections.reproduction import reproduction_blocks
 from wabah.report.sections.stability import stability_blocks
+from wabah.report.sections.threshold import threshold_blocks
 
 _LEGEND = (
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
@@ -17,7 +18,8 @@ _LEGEND = (
 )
 _REFERENCES = [
     "P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold endemic equilibria for "
-    "compartmental models of disease transmission."
+    "compartmental models of disease transmission.",
+    "C. Castillo-Chavez and B. Song (2004). Dynamical models of tuberculosis and their applications.",
 ]
 
 
@@ -32,13 +34,15 @@ def analysis_document(analysis: Analysis, as_report: bool = False) -> Document:
         "The basic reproduction number": reproduction_blocks(analysis),
         "Equilibria": equilibria_blocks(analysis),
         "Local stability": stability_blocks(analysis),
+        "The bifurcation at the threshold": threshold_blocks(analysis),
     }
     if as_report:
         from wabah.report.sections.pictures import elasticity_picture, simulation_blocks
 
         sections["The basic reproduction number"] += elasticity_picture(analysis)
         sections["Simulation"] = simulation_blocks(analysis)
-        sections["Reference"] = [Paragraph(line) for line in _REFERENCES] if analysis.reproduction.linear else []
+        used = (analysis.reproduction.linear, analysis.threshold and analysis.threshold.direction)
+        sections["References"] = [Paragraph(line) for line, is_used in zip(_REFERENCES, used, strict=True) if is_used]
     return Document(title_of(model), [Section(title, blocks) for title, blocks in sections.items() if blocks])
 
 

@@ -46,8 +46,7 @@ def model_data(model: Model) -> dict[str, Any]:
 
 
 def analysis_data(analysis: Analysis) -> dict[str, Any]:
-    system, r0 = analysis.system, analysis.reproduction
-    values = r0.thresholds.get(analysis.parameter or "")
+    system = analysis.system
     data = {
         "format": FORMAT,
         "model": model_data(system.model),
@@ -62,9 +61,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "lacking": system.lacking,
         "frozen_at": system.frozen_at,
         "r0": _r0(analysis),
-        "threshold": {"parameter": analysis.parameter, "value": values[0] if values else None}
-        if analysis.parameter
-        else None,
+        "threshold": _threshold(analysis),
         "jacobian_classes": system.reduced_jacobian[0],
         "equilibria": [_equilibrium(analysis, found) for found in analysis.equilibria if found.point],
         "equilibria_complete": not analysis.gap,
@@ -114,6 +111,29 @@ def _r0(analysis: Analysis) -> dict[str, Any]:
         ],
     }
     return data | {"elasticities": r0.elasticities, "thresholds": r0.thresholds}
+
+
+def _threshold(analysis: Analysis) -> dict[str, Any] | None:
+    found = analysis.threshold
+    if found is None:
+        return None
+    formulas = found.formulas
+    return {
+        "parameter": found.parameter,
+        "value": found.value,
+        "direction": found.direction,
+        "status": found.status,
+        "reason": found.reason or None,
+        "a": {"value": found.a, "formula": formulas and formulas.a},
+        "b": {"value": found.b, "formula": formulas and formulas.b},
+        "right_eigenvector": found.right,
+        "left_eigenvector": found.left,
+        "backward_if_positive": formulas and formulas.condition,
+        "where": _where(analysis, [formulas.a, formulas.b, formulas.condition or formulas.a], formulas.where)
+        if formulas
+        else {},
+        "fold": found.fold and {"value": found.fold[0], "r0": found.fold[1]},
+    }
 
 
 def _where(analysis: Analysis, nodes: Sequence[Expr], known: Mapping[str, Expr]) -> dict[str, Expr]:

@@ -100,6 +100,18 @@ class BatchR0:
             states = self._forms[0](rows) if self._forms else self._followed(rows, np.tile(self._start, (len(rows), 1)))
             return self._at(rows, states).value
 
+    def moved(self, parameter: str, value: float) -> Radii:
+        """With one parameter moved there by steps, so that a state with no formula can be followed."""
+        column = self.parameters.index(parameter)
+        steps = np.geomspace(self.base[column], value, 12) if self._field and self.base[column] * value > 0 else [value]
+        found = None
+        for step in steps:
+            found = self(
+                np.where(np.arange(len(self.base)) == column, step, self.base)[None], found.state if found else None
+            )
+        assert found
+        return found
+
     def __call__(self, rows: Array, guesses: Array | None = None) -> Radii:
         guesses = np.tile(self._start, (len(rows), 1)) if guesses is None else guesses
         with np.errstate(all="ignore"):

@@ -23,7 +23,7 @@ from wabah.analysis.reproduction.response import all_elasticities, all_threshold
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import stability_form
-from wabah.analysis.status import Status, proved_if
+from wabah.analysis.status import Formula, Status, proved_if
 from wabah.analysis.system import System, reduced_jacobian
 from wabah.errors import listing
 from wabah.model.evaluation import evaluate
@@ -57,6 +57,13 @@ class Reproduction:
     @classmethod
     def none(cls, reason: str, split: Split | None = None) -> "Reproduction":
         return cls(split, reason=reason, formula_reason=reason)
+
+    def over_totals(self, system: System) -> Expr | None:
+        """R0 over the parameters, with each conserved total left as its name."""
+        if self.formula is None or not self.derivation or not self.derivation.formula:
+            return None
+        formula = self.derivation.formula
+        return Formula(formula.body, tuple(pair for pair in formula.where if pair[0] not in system.levels)).expanded()
 
     @property
     def formula_status(self) -> Status:
@@ -92,10 +99,9 @@ def _reproduction(system: System, split: Split, healthy: DiseaseFree, linear: Li
     if healthy.lacking:
         require_signs(system, linear)
         found, stability = _without_values(system, healthy, found)
+        stability = None if system.has_delay else stability
     else:
         found, stability = _at_values(system, healthy, found, linear)
-    if stability and system.has_delay and any("lag" in system.model.rates[s].ops for s in system.uninfected):
-        stability = stability.undecided("the uninfected classes have a delay")
     return replace(found, without_disease=stability)
 
 
@@ -116,7 +122,11 @@ def with_working(system: System, found: Reproduction) -> Reproduction:
 def with_response(system: System, healthy: DiseaseFree, found: Reproduction, first: str | None) -> Reproduction:
     """With the elasticities and thresholds. If not all thresholds can be afforded, that of `first` is among them."""
     if found.formula is not None:
-        elasticities, thresholds = response_formulas(system, found.formula)
+        # A total keeps its name, unless it moves with a parameter.
+        moves = any(level and level.names for level in system.levels.values())
+        elasticities, thresholds = response_formulas(
+            system, found.formula if moves else found.over_totals(system) or found.formula
+        )
         found = replace(found, elasticity_formulas=elasticities, threshold_formulas=thresholds)
     if not (found.linear and found.point and found.value is not None and healthy.is_general):
         return found

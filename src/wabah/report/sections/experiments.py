@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from wabah.experiments.sweep import Sweep
 from wabah.model.model import Model
 from wabah.report.data import FORMAT, model_data, plain
 from wabah.report.document import Block, Document, Line, Paragraph, Points, Section, Table, figure, joined, variable
-from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.model import result_document
 
 _MOST_ROWS = 50
 _METHODS = {
@@ -26,10 +25,6 @@ def _cell(value: object) -> Line:
     if isinstance(value, float):
         return "" if np.isnan(value) else figure(value)
     return "" if value is None else str(value)
-
-
-def _document(model: Model, title: str, blocks: Sequence[Block]) -> Document:
-    return Document(title_of(model), [Section("The model as read", model_blocks(model)), Section(title, blocks)])
 
 
 def note_counts(sweep: Sweep) -> list[str]:
@@ -53,7 +48,7 @@ def sweep_document(model: Model, sweep: Sweep) -> Document:
             rows.append([name, f"{len(known):,}", *map(_cell, spread)])
         blocks.append(Table(["", "Runs with a value", "Lowest", "Median", "Highest"], rows))
     blocks += [Paragraph(" ".join(sweep.design.notes))] if sweep.design.notes else []
-    return _document(model, "Sweep", blocks)
+    return result_document(model, "Sweep", blocks)
 
 
 def sensitivity_document(found: Sensitivity) -> Document:
@@ -74,7 +69,7 @@ def sensitivity_document(found: Sensitivity) -> Document:
         blocks.append(Section(title, [Table(["Parameter", *(key.replace("_", " ") for key in keys)], rows)]))
     if found.missing:
         blocks.append(Points([("", f"No indices for {quantity}: {why}.") for quantity, why in found.missing.items()]))
-    return _document(found.model, "Sensitivity", blocks)
+    return result_document(found.model, "Sensitivity", blocks)
 
 
 def sensitivity_data(found: Sensitivity) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from wabah.analysis.analyze import Analysis, Equilibrium
 from wabah.analysis.status import Status, proved_if
+from wabah.analysis.threshold import Threshold
 from wabah.errors import listing
 from wabah.report.document import R0, Inline, Line, equal, figure, formula, joined, notation, variable
 
@@ -46,8 +47,36 @@ def _about_r0(analysis: Analysis) -> list[Finding]:
         ][side]
         meaning = "" if system.has_delay else f": {meaning}"
         lines.append((proved_if(r0.numbers.side is not None), [equal(R0, notation("1"), sign), f"{meaning}."]))
-    if analysis.parameter in r0.thresholds and analysis.parameter:
-        lines.append(_threshold(analysis.parameter, r0.thresholds[analysis.parameter]))
+    if analysis.threshold and r0.linear:
+        lines += _about_threshold(analysis, analysis.threshold)
+    return lines
+
+
+def _about_threshold(analysis: Analysis, found: Threshold) -> list[Finding]:
+    values = analysis.reproduction.thresholds.get(found.parameter)
+    lines = [] if values is None else [_threshold(found.parameter, values)]
+    start: list[Inline] = ["The bifurcation at ", equal(R0, notation("1"))]
+    if found.direction:
+        general = [", for all positive parameters", *strict_provisos(analysis)] if found.status == Status.PROVED else []
+        lines.append((found.status, [*start, f" is {found.direction}", *general, "."]))
+    elif values or found.formulas:
+        lines.append((Status.UNDECIDED, [*start, f" has no known direction: {found.reason}."]))
+    if found.fold:
+        value, critical = found.fold
+        there: list[Inline] = [", where ", equal(R0, figure(critical))] if critical is not None else []
+        lines.append(
+            (
+                Status.COMPUTED,
+                [
+                    "Endemic states exist as far as the fold at ",
+                    equal(variable(found.parameter), figure(value)),
+                    *there,
+                    ".",
+                ],
+            )
+        )
+    elif found.direction == "backward" and found.reason:
+        lines.append((Status.UNDECIDED, f"How far the endemic states reach is open: {found.reason}."))
     return lines
 
 

@@ -1,11 +1,25 @@
 """The model as it was read."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from wabah.model.expression import symbol
 from wabah.model.model import Model
 from wabah.model.printing import name_latex
-from wabah.report.document import Block, Equations, Line, Math, Paragraph, Table, equal, formula, joined, variable
+from wabah.report.document import (
+    Block,
+    Document,
+    Equations,
+    Line,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+    equal,
+    formula,
+    joined,
+    variable,
+)
 
 
 def title_of(model: Model) -> str:
@@ -40,3 +54,7 @@ def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
     if model.assumptions:
         blocks.append(Paragraph(["Assumed: ", *joined(list(map(formula, model.assumptions))), "."]))
     return blocks
+
+
+def result_document(model: Model, title: str, blocks: Sequence[Block]) -> Document:
+    return Document(title_of(model), [Section("The model as read", model_blocks(model)), Section(title, blocks)])

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from wabah.model.model import Model
 from wabah.report.document import Block, Document, Inline, Line, Paragraph, Section, Table, figure, joined, variable
-from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.model import result_document
 from wabah.simulation.run import Run
 
 
@@ -24,4 +24,4 @@ def run_blocks(run: Run) -> list[Block]:
 
 def runs_document(model: Model, runs: Mapping[str, Run]) -> Document:
     blocks = run_blocks(runs[""]) if "" in runs else [Section(title, run_blocks(run)) for title, run in runs.items()]
-    return Document(title_of(model), [Section("The model as read", model_blocks(model)), Section("Simulation", blocks)])
+    return result_document(model, "Simulation", blocks)

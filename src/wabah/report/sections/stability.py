@@ -41,8 +41,17 @@ _REPAIRS = {
 
 def stability_blocks(analysis: Analysis) -> list[Block]:
     system = analysis.system
-    if system.has_delay or not analysis.equilibria:
+    if not analysis.equilibria:
         return []
+    if system.has_delay:
+        sections = [
+            Section(f"Equilibrium {i}, {e.kind}", _at_equilibrium(system, e))
+            for i, e in enumerate(analysis.equilibria, 1)
+        ]
+        return [
+            *sections[:_MOST_SHOWN],
+            Paragraph("'wabah delay' gives the characteristic equations, and stability at every delay."),
+        ]
     kept, jacobian = system.reduced_jacobian
     general: list[Block] = [
         Paragraph(["Rows and columns are in the order ", *joined(list(map(variable, kept)), ", "), "."])
@@ -65,7 +74,15 @@ def _at_equilibrium(system: System, found: Equilibrium) -> list[Block]:
     stability, unknown = found.stability, _eigenvalue_name(system)
     blocks: list[Block] = [Points([(stability.status, f"{verdict(found).capitalize()}: {stability.reason}.")])]
     if stability.eigenvalues:
-        blocks.append(Paragraph(["Eigenvalues: ", *joined(list(map(figure, stability.eigenvalues)), ", "), "."]))
+        blocks.append(
+            Paragraph(
+                [
+                    "Rightmost characteristic roots: " if system.has_delay else "Eigenvalues: ",
+                    *joined(list(map(figure, stability.eigenvalues)), ", "),
+                    ".",
+                ]
+            )
+        )
     if found.working and found.working.jacobian and found.form:
         working = _in_symbols(system, found.working, unknown)
         nodes = [entry for row in found.working.jacobian for entry in row]

@@ -1,0 +1,1 @@
+"""What happens to the equilibria as parameters move."""

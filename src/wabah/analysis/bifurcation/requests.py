@@ -1,0 +1,40 @@
+"""From the parameters and ranges that a user names, or leaves out, to a diagram."""
+
+from collections.abc import Callable, Mapping
+
+from wabah.analysis.analyze import analyze
+from wabah.analysis.bifurcation.diagram import Diagram, diagram
+from wabah.analysis.bifurcation.family import Span
+from wabah.analysis.bifurcation.plane import Plane, plane
+from wabah.errors import InputError
+from wabah.model.model import Model
+
+_MARGIN = 4
+
+
+def bifurcations(
+    model: Model,
+    ranges: Mapping[str, tuple[float, float] | None],
+    orbits: bool,
+    at: float | None,
+    progress: Callable[[int, int], None],
+) -> Diagram | Plane:
+    if len(ranges) > 2:
+        raise InputError("A diagram has one parameter or two.", "For more, use 'wabah sweep'.")
+    spans = [_span(model, name, ends, at) for name, ends in ranges.items()] or [_span(model, None, None, at)]
+    return diagram(model, spans[0], at, orbits) if len(spans) == 1 else plane(model, spans[0], spans[1], at, progress)
+
+
+def _span(model: Model, name: str | None, ends: tuple[float, float] | None, at: float | None) -> Span:
+    if name is not None and (ends or name in model.ranges):
+        low, high = ends or model.ranges[name]
+        return Span(name, float(low), float(high)).checked(model)
+    found = analyze(model, name, at, effort=0.1).threshold
+    if found is None:
+        raise InputError("No transmission parameter could be picked.", "Use --parameter P --from A --to B.")
+    if found.parameter in model.ranges:
+        return Span(found.parameter, *model.ranges[found.parameter])
+    marks = [model.values.get(found.parameter), found.value, found.fold[0] if found.fold else None]
+    if not (known := [mark for mark in marks if mark and mark > 0]):
+        raise InputError(f"{found.parameter} has no range.", "Use --from A --to B.")
+    return Span(found.parameter, float(f"{min(known) / _MARGIN:.1g}"), float(f"{max(known) * 2:.2g}"))

@@ -1,0 +1,1 @@
+"""Delay equations: their linearisation, and stability as a delay grows."""

@@ -1,0 +1,82 @@
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from wabah.api.model import Model
+from wabah.cli.common import FILE, check_outputs, deliver, names_in, progress_bar, takes_model, tell, warn
+from wabah.errors import InputError
+
+_at = click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
+_out = click.option("--out", type=FILE, help="Write the curves as CSV; - for standard output.")
+_plot = click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+
+
+@click.command()
+@takes_model
+@click.option("--parameter", "names", multiple=True, metavar="NAME", help="By default, a transmission parameter.")
+@click.option("--from", "lows", multiple=True, type=float, metavar="A", help="By default, from its 'range' line.")
+@click.option("--to", "highs", multiple=True, type=float, metavar="B")
+@click.option("--show", multiple=True, metavar="X,Y", help="The classes to draw.")
+@click.option("--against", type=click.Choice(["parameter", "R0"], case_sensitive=False), default="parameter")
+@click.option("--no-orbits", is_flag=True, help="Do not follow the periodic orbits.")
+@_at
+@_json
+@_out
+@_plot
+def bifurcate(
+    model: Model,
+    names: Sequence[str],
+    lows: Sequence[float],
+    highs: Sequence[float],
+    show: Sequence[str],
+    against: str,
+    no_orbits: bool,
+    at: float | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+) -> None:
+    """Follow the equilibria as a parameter moves.
+
+    For curves and regimes in two parameters, give --parameter, --from and --to twice.
+    """
+    check_outputs(model, out, plot=plot)
+    if len(lows) != len(highs) or len(lows) not in (0, len(names)) or len(set(names)) < len(names):
+        raise InputError("Each parameter needs its own --from and --to.", "Write --parameter beta --from 0.1 --to 2.")
+    ranges = dict(zip(names, zip(lows, highs, strict=True), strict=True)) if lows else dict.fromkeys(names)
+    with progress_bar("parts") as progress:
+        found = model.bifurcate(ranges, orbits=not no_orbits, at=at, progress=progress)
+    deliver(found.to_dict if as_json else found._document, found._rows(), out)
+    warn(found.warnings)
+    if plot:
+        found.plot(plot, show=names_in(show), against_r0=against.lower() == "r0")
+        tell(f"Wrote {plot}.")
+
+
+@click.command()
+@takes_model
+@click.option("--parameter", metavar="NAME", help="The delay, if the model has more than one.")
+@click.option("--to", type=float, metavar="T", help="The longest delay to search or draw. By default 20 times its own.")
+@_at
+@_json
+@_out
+@_plot
+def delay(
+    model: Model,
+    parameter: str | None,
+    to: float | None,
+    at: float | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+) -> None:
+    """Find the delays at which stability changes."""
+    check_outputs(model, out, plot=plot)
+    found = model.delay(parameter, to=to, at=at)
+    deliver(found.to_dict if as_json else found._document, found._rows(), out)
+    warn(found.warnings)
+    if plot:
+        found.plot(plot)
+        tell(f"Wrote {plot}.")
