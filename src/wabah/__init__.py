@@ -1,6 +1,7 @@
 """Type a compartment model of an epidemic, and get its analysis: `wabah.load(path).analyze()`."""
 
 from wabah.api.analysis import R0, Analysis, Equilibrium
+from wabah.api.claims import Claim, Claims
 from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.model import Model, load, parse
@@ -12,6 +13,8 @@ __all__ = [
     "R0",
     "Analysis",
     "Bifurcations",
+    "Claim",
+    "Claims",
     "ComputationError",
     "Delays",
     "Equilibrium",

@@ -5,33 +5,24 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from wabah.algebra.budget import effort as effort_setting
-from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import EndemicForms, endemic_forms
-from wabah.analysis.equilibria.solving import Family, Point
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.equilibria.solving import Family
+from wabah.analysis.proofs.theorems import prove
+from wabah.analysis.proofs.verdicts import Proofs
 from wabah.analysis.remarks import remarks
 from wabah.analysis.reproduction.result import Reproduction, with_response, with_working
+from wabah.analysis.slips import slips
 from wabah.analysis.stability import Stability
-from wabah.analysis.stability_forms import StabilityForm, stability_form
+from wabah.analysis.stability_forms import stability_form
 from wabah.analysis.status import Status
-from wabah.analysis.study import Kind, Study, kind_of, stability_at
+from wabah.analysis.study import Study, kind_of, stability_at
 from wabah.analysis.system import System
 from wabah.analysis.threshold import Threshold, threshold
 from wabah.model.expression import Expr, as_number
 from wabah.model.model import Model
 
 _MOST_WORKED = 6
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    """A state of rest, known by its numbers (`point`), by its formulas (`form`), or both."""
-
-    kind: Kind
-    point: Point | None
-    stability: Stability
-    form: ClosedState | None = None
-    working: StabilityForm | None = None
-    has_r0: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,21 +39,24 @@ class Analysis:
     endemic: EndemicForms
     no_source: str
     threshold: Threshold | None
+    proofs: Proofs
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
 
-def analyze(model: Model, parameter: str | None = None, at: float | None = None, effort: float = 1.0) -> Analysis:
+def analyze(
+    model: Model, parameter: str | None = None, at: float | None = None, effort: float = 1.0, proofs: bool = True
+) -> Analysis:
     if parameter is not None:
         model.require_parameter(parameter)
     token = effort_setting.set(effort)
     try:
-        return _analyze(System(model, at), parameter)
+        return _analyze(System(model, at), parameter, proofs)
     finally:
         effort_setting.reset(token)
 
 
-def _analyze(system: System, parameter: str | None) -> Analysis:
+def _analyze(system: System, parameter: str | None, with_proofs: bool) -> Analysis:
     study = Study(system)
     healthy, solutions = study.healthy, study.solutions
     r0 = with_working(system, study.reproduction)
@@ -90,17 +84,22 @@ def _analyze(system: System, parameter: str | None) -> Analysis:
     others = [_worked(system, e, r0_formula, i < _MOST_WORKED and bool(system.lacking)) for i, e in enumerate(others)]
     parameter = parameter or transmission_parameter(system, r0)
     warnings, notes = remarks(system, healthy)
+    here, elsewhere = (others, []) if system.lacking else (listed, others)
+    proofs = (
+        prove(system, r0, here, elsewhere, not solutions.gap) if with_proofs else Proofs.none("no proof was asked for")
+    )
     return Analysis(
         system,
         r0,
-        tuple(others if system.lacking else listed),
-        () if system.lacking else tuple(others),
+        tuple(here),
+        tuple(elsewhere),
         tuple(solutions.families),
         solutions.gap,
         endemic,
         study.no_source,
         threshold(study, r0, parameter) if parameter else None,
-        warnings,
+        proofs,
+        (*warnings, *slips(system, listed, study.no_source, proofs.leak)),
         (*notes, *r0.notes),
     )
 

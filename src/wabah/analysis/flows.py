@@ -1,10 +1,11 @@
 """The terms of a model, and which of them are the two ends of one flow."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from wabah.algebra.graphs import strong_components
 from wabah.model.expression import TIME, Expr
 from wabah.model.model import Model
 from wabah.model.terms import Product, distribute, monomials, vanishes
@@ -84,6 +85,16 @@ class Flows:
             for term in self.inflows
         }
         self.all = [flow for flows in self.into.values() for flow in flows if flow.exact or flow.draws_on_source]
+
+    def populations(self, states: Iterable[str]) -> list[tuple[str, ...]]:
+        """The groups of classes between which individuals move."""
+        linked: dict[str, set[str]] = {state: set() for state in states}
+        for flow in self.all:
+            moves = flow.draws_on_source and (flow.exact or flow.inflow.is_nonlinear)
+            if moves and {flow.source, flow.target} <= linked.keys():
+                linked[flow.source].add(flow.target)
+                linked[flow.target].add(flow.source)
+        return list(map(tuple, strong_components(linked)))
 
     def as_written(self, terms: list[Term]) -> list[Expr]:
         """These terms in the user's own words wherever all the pieces of a written term are among them."""

@@ -17,7 +17,7 @@ from wabah.analysis.system import System
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr, symbol
 
-_EIGENVALUE = "eigenvalue of J"
+EIGENVALUE = "eigenvalue of J"
 _LARGEST = 12
 _LONGEST = 500
 
@@ -52,14 +52,14 @@ def stability_form(
     rows = [[substitute(entry, values) for entry in row] for row in jacobian]
     nodes = [entry for row in rows for entry in row]
     with suppress(OverBudget, ZeroDivisionError):
-        algebra = Field([*nodes, symbol(_EIGENVALUE), *([r0] if r0 else [])], Budget(0.12), system.model.parameters)
+        algebra = Field([*nodes, symbol(EIGENVALUE), *([r0] if r0 else [])], Budget(0.12), system.model.parameters)
         write = ThresholdWriter(system, system.shortener(algebra), r0)
         matrix = [[algebra(entry) for entry in row] for row in rows]
         shown = tuple(tuple(map(write, row)) for row in matrix)
         if max((length(entry) for row in shown for entry in row), default=0) > _LONGEST / 4:
             return found
         found = StabilityForm(shown)
-        factors = _factors(algebra, matrix)
+        factors = monic_factors(algebra, matrix)
         written = [Factor(tuple(map(write, coefficients[1:])), order) for coefficients, order in factors.items()]
         if all(length(c) <= _LONGEST for factor in written for c in factor.coefficients):
             found = replace(found, factors=tuple(written))
@@ -76,11 +76,11 @@ def stability_form(
     return found
 
 
-def _factors(algebra: Field, matrix: list[list[Rational]]) -> dict[tuple[Rational, ...], int]:
-    unknown = algebra.index[_EIGENVALUE]
+def monic_factors(algebra: Field, matrix: list[list[Rational]]) -> dict[tuple[Rational, ...], int]:
+    unknown = algebra.index[EIGENVALUE]
     found: dict[tuple[Rational, ...], int] = {}
     for block in diagonal_blocks(len(matrix), lambda i, j: bool(matrix[i][j])):
-        polynomial = characteristic(submatrix(matrix, block), algebra.variable(_EIGENVALUE)).above
+        polynomial = characteristic(submatrix(matrix, block), algebra.variable(EIGENVALUE)).above
         for factor, order in algebra.factor(polynomial)[1]:
             coefficients = [algebra.whole(c) for c in reversed(algebra.coefficients(factor, unknown))]
             if len(coefficients) > 1:

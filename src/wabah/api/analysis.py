@@ -56,6 +56,7 @@ class Analysis(Shown):
             for e in data["equilibria"]
         )
         self.equilibria_complete: bool = data["equilibria_complete"]
+        self.proofs: dict[str, str] = {key: found["verdict"] for key, found in data["proofs"].items()}
         self.warnings = results.warnings
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from wabah.api.analysis import Analysis
+from wabah.api.claims import Claims
 from wabah.api.display import FileName, Shown
 from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.simulation import Simulation
 from wabah.errors import InputError
 from wabah.examples import locate
-from wabah.formats.epi import Setting, parse_model, read_model, with_settings
+from wabah.formats.epi import Setting, parse_model, read_model, with_claims, with_settings
 from wabah.model.model import Model as Equations
 
 if TYPE_CHECKING:
@@ -60,8 +61,10 @@ class Model(Shown):
     def with_scenario(self, name: str) -> Model:
         return Model(self._equations.with_scenario(name))
 
-    def analyze(self, *, parameter: str | None = None, at: float | None = None, effort: float = 1) -> Analysis:
-        """R0, the equilibria and their stability.
+    def analyze(
+        self, *, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
+    ) -> Analysis:
+        """R0, the equilibria, their stability, and the theorems unless `proofs` is false.
 
         `parameter` is the one whose threshold leads the findings. `at` freezes rates that depend on time. `effort`
         multiplies the budgets of the symbolic work.
@@ -70,7 +73,16 @@ class Model(Shown):
 
         if not 0 <= effort <= 1000:
             raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
-        return Analysis(analyze(self._equations, parameter, _finite(at), effort))
+        return Analysis(analyze(self._equations, parameter, _finite(at), effort, proofs))
+
+    def check(self, *claims: str) -> Claims:
+        """Judge the model's `claim` lines, and then these further claims, such as "R0 < 1"."""
+        from wabah.analysis.claims.judge import judge
+
+        model = with_claims(self._equations, claims)
+        if not model.claims:
+            raise InputError(f"{model.source} has no claims.", "Add a line such as 'claim R0 < 1', or use --claim.")
+        return Claims(judge(model))
 
     def simulate(
         self,

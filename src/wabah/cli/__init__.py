@@ -8,6 +8,7 @@ import click
 
 from wabah import __version__
 from wabah.cli.analyze import analyze
+from wabah.cli.check import check
 from wabah.cli.dynamics import bifurcate, delay
 from wabah.cli.examples import examples
 from wabah.cli.experiments import sensitivity, sweep
@@ -16,7 +17,7 @@ from wabah.errors import InputError, WabahError
 
 
 @click.group(
-    commands=[analyze, simulate, bifurcate, delay, sweep, sensitivity, examples],
+    commands=[analyze, check, simulate, bifurcate, delay, sweep, sensitivity, examples],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="wabah")

@@ -15,6 +15,7 @@ from wabah.cli.common import FILE, check_outputs, print_document, print_json, ta
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 @click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
 @click.option("--effort", type=float, default=1.0, metavar="X", help="Allow X times the usual symbolic work.")
+@click.option("--no-proofs", is_flag=True, help="Skip the theorems, to answer sooner.")
 def analyze(
     model: Model,
     parameter: str | None,
@@ -23,12 +24,13 @@ def analyze(
     as_json: bool,
     at: float | None,
     effort: float,
+    no_proofs: bool,
 ) -> None:
-    """Find R0, the equilibria and their stability."""
+    """Find R0, the equilibria and their stability, with proofs."""
     check_outputs(model, report)
     if report:
         check_report_name(report)
-    analysis = model.analyze(parameter=parameter, at=at, effort=effort)
+    analysis = model.analyze(parameter=parameter, at=at, effort=effort, proofs=not no_proofs)
     if as_json:
         print_json(analysis.to_dict())
     else:

@@ -1,16 +1,18 @@
 """Reading a model from the text of an `.epi` file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.formats.claims import read_claim
 from wabah.formats.files import read_text
 from wabah.formats.grammar import Parser, Vocabulary
-from wabah.formats.statements import Statement, left_side, split_statements
+from wabah.formats.statements import MOST_TOKENS, Statement, left_side, split_statements
 from wabah.formats.tokens import tokenize
+from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, Expr, number
 from wabah.model.model import Model, TimeSpan, initial_name
@@ -18,6 +20,7 @@ from wabah.model.model import Model, TimeSpan, initial_name
 MOST_BYTES = 1_000_000
 MOST_STATES = 200
 MOST_NAMES = 2_000
+MOST_CLAIMS = 100
 LARGEST_MODEL = 200_000
 
 Setting = str | int | float | Fraction
@@ -48,6 +51,25 @@ def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
         parser.finish()
         changes[target], places[target] = number(value) if isinstance(value, Fraction) else changes_to, place
     return model.with_values(changes, places) if changes else model
+
+
+def with_claims(model: Model, claims: Sequence[str]) -> Model:
+    statements = []
+    for written in claims:
+        line = Place("--claim", 0, " ".join(written.removeprefix("claim ").replace("±", "+-").split()))
+        if len(line.text) > MOST_TOKENS:
+            raise InputError(
+                f"A claim is past the limit of {MOST_TOKENS:,} characters.", "Use the model's definitions."
+            )
+        statements.append(Statement("claim", "", line, tokenize(line)))
+    return replace(model, claims=(*model.claims, *_claims(model, statements)))
+
+
+def _claims(model: Model, statements: Sequence[Statement]) -> tuple[Claim, ...]:
+    if len(statements) > MOST_CLAIMS:
+        cause = f"There are more than the limit of {MOST_CLAIMS} claims."
+        raise InputError(cause, "Check them in several files.", statements[MOST_CLAIMS].place)
+    return tuple(read_claim(statement, model) for statement in statements)
 
 
 def parse_expression(model: Model, written: str, option: str) -> Expr:
@@ -101,7 +123,7 @@ class _Reader:
         seen: dict[tuple[str, str], Statement] = {}
         for s in self._statements:
             first = seen.setdefault(("given" if s.kind == "equation" else s.kind, s.name * (s.kind != "title")), s)
-            if first is s or s.kind == "assume":
+            if first is s or s.kind in ("assume", "claim"):
                 continue
             if first.kind != s.kind:
                 cause = f"{s.name} has both an equation and a value (see line {first.place.line})."
@@ -172,6 +194,7 @@ class _Reader:
             ranges={s.name: self._range(s, model) for s in self._of("range")},
             scenarios={s.name: self._scenario(s, model) for s in self._of("scenario")},
             notes=tuple(notes * uses_pi),
+            claims=_claims(model, self._of("claim")),
         )
 
     def _classes(self, statement: Statement) -> tuple[str, ...]:

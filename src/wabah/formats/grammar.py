@@ -154,7 +154,7 @@ class Parser:
     def _atom(self) -> Expr:
         token = self.take()
         if token.kind == "number":
-            return number(_exact(token))
+            return number(exact_number(token))
         if token.kind == "(":
             inner = self._nested(self.expression)
             self._close(token)
@@ -210,7 +210,7 @@ class Parser:
         raise InputError(f"{name} is not a function.", remedy, token.place)
 
 
-def _exact(token: Token) -> Fraction:
+def exact_number(token: Token) -> Fraction:
     digits, _, exponent = token.text.lower().partition("e")
     if len(token.text) > MOST_DIGITS or abs(int(exponent or 0)) > LARGEST_EXPONENT:
         cause = f"This number is past the limit of {MOST_DIGITS} characters or an exponent of {LARGEST_EXPONENT}."

@@ -19,13 +19,14 @@ _HEADS = {
     "scenario": r"scenario\s+(?P<name>[^\s:=#][^:=#]{0,80}):",
     "range": rf"range\s+(?P<name>{_NAME}(?:\(0\))?)\s*:",
     "new infections": rf"new\s+infections\s+in\s+(?P<name>{_NAME})\s*:",
+    "claim": r"claim(?:\s*:|\s+(?![\s=('/]))",
     "history": rf"history\s+(?P<name>{_NAME})\s*(?:\(\s*t\s*\)\s*)?=",
 }
 _HEAD_PATTERNS = {kind: re.compile(r"\s*" + head, re.IGNORECASE) for kind, head in _HEADS.items()}
 _FORMS = {
     "title": "title: TEXT", "infected": "infected: E, I", "time": "time: 0 .. 120 days", "assume": "assume: e > b",
     "scenario": "scenario low: beta = 0.1", "range": "range beta: 0.05 .. 2", "history": "history S = 5",
-    "new": "new infections in E: beta*S*I",
+    "new": "new infections in E: beta*S*I", "claim": "claim R0 < 1",
 }  # fmt: skip
 _CONTINUES = ("+", "-", "*", "/", "^", "(", ",", "=")
 
@@ -52,6 +53,7 @@ def split_statements(content: str, file: str) -> list[Statement]:
             printable = "".join(c if c.isprintable() else " " for c in title)
             statements.append(Statement(kind, " ".join(printable.split()), line, []))
             continue
+        line = replace(line, text=written.replace("±", "+-")) if kind == "claim" else line
         too_long = len(written.partition("#")[0]) > MOST_TOKENS
         tokens = [] if too_long else tokenize(line, head.end() if head else 0)
         count += len(tokens)
@@ -74,7 +76,7 @@ def _continues(previous: Statement, tokens: list[Token]) -> bool:
         return False
     unfinished = not previous.tokens or previous.tokens[-1].kind in _CONTINUES
     if any(token.kind == "=" for token in tokens):
-        return unfinished and previous.kind == "scenario" and bool(previous.tokens)
+        return unfinished and previous.kind in ("scenario", "claim") and bool(previous.tokens)
     return unfinished or tokens[0].kind in ("+", "-", "*", "/", "^", ")", ",") or tokens[0].text in ("and", "or")
 
 

@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from wabah.errors import InputError, Place, closest, did_you_mean, listing
 from wabah.model.calculus import delayed, substitute, transform
+from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, number
 from wabah.model.printing import text
@@ -50,6 +51,7 @@ class Model:
     places: Mapping[str, Place] = field(default_factory=dict)
     comments: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    claims: tuple[Claim, ...] = ()
 
     @cached_property
     def states(self) -> tuple[str, ...]:

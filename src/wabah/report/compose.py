@@ -8,6 +8,7 @@ from wabah.report.document import Block, Document, Paragraph, Points, Section
 from wabah.report.sections.equilibria import equilibria_blocks
 from wabah.report.sections.findings import findings
 from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.proofs import proof_blocks
 from wabah.report.sections.reproduction import reproduction_blocks
 from wabah.report.sections.stability import stability_blocks
 from wabah.report.sections.threshold import threshold_blocks
@@ -16,10 +17,12 @@ _LEGEND = (
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
     "Undecided: not settled, for the reason given."
 )
+_PROOFS = "Theorems and their proofs"
 _REFERENCES = [
     "P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold endemic equilibria for "
     "compartmental models of disease transmission.",
     "C. Castillo-Chavez and B. Song (2004). Dynamical models of tuberculosis and their applications.",
+    "Z. Shuai and P. van den Driessche (2013). Global stability of infectious disease models using Lyapunov functions.",
 ]
 
 
@@ -35,15 +38,22 @@ def analysis_document(analysis: Analysis, as_report: bool = False) -> Document:
         "Equilibria": equilibria_blocks(analysis),
         "Local stability": stability_blocks(analysis),
         "The bifurcation at the threshold": threshold_blocks(analysis),
+        _PROOFS: proof_blocks(analysis.proofs),
     }
     if as_report:
         from wabah.report.sections.pictures import elasticity_picture, simulation_blocks
 
         sections["The basic reproduction number"] += elasticity_picture(analysis)
         sections["Simulation"] = simulation_blocks(analysis)
-        used = (analysis.reproduction.linear, analysis.threshold and analysis.threshold.direction)
+        used = (
+            analysis.reproduction.linear,
+            analysis.threshold and analysis.threshold.direction,
+            analysis.proofs.disease_free_global.proof,
+        )
         sections["References"] = [Paragraph(line) for line, is_used in zip(_REFERENCES, used, strict=True) if is_used]
-    return Document(title_of(model), [Section(title, blocks) for title, blocks in sections.items() if blocks])
+    return Document(
+        title_of(model), [Section(title, blocks, title == _PROOFS) for title, blocks in sections.items() if blocks]
+    )
 
 
 def brief(document: Document) -> Document:

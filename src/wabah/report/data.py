@@ -5,15 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from wabah.analysis.analyze import Analysis, Equilibrium
+from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.proofs.verdicts import Proofs
 from wabah.analysis.reproduction.formula import abbreviations_of
 from wabah.analysis.status import Status, proved_if, used_abbreviations
 from wabah.model.expression import Expr, add
 from wabah.model.model import Model
 from wabah.model.printing import text
-from wabah.report.document import Math, inlines
+from wabah.report.document import Line, Math, inlines
 from wabah.report.sections.findings import findings
+from wabah.report.sections.theorems import Topic, statement, topics
 
 FORMAT = 1
 
@@ -50,10 +53,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "model": model_data(system.model),
-        "findings": [
-            {"status": status, "text": "".join(p.text if isinstance(p, Math) else p for p in inlines(line))}
-            for status, line in findings(analysis)
-        ],
+        "findings": [{"status": status, "text": _as_text(line)} for status, line in findings(analysis)],
         "warnings": analysis.warnings,
         "notes": analysis.notes,
         "infected": system.infected,
@@ -62,6 +62,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "frozen_at": system.frozen_at,
         "r0": _r0(analysis),
         "threshold": _threshold(analysis),
+        "proofs": {topic.key: _proof(analysis.proofs, topic) for topic in topics(analysis.proofs)},
         "jacobian_classes": system.reduced_jacobian[0],
         "equilibria": [_equilibrium(analysis, found) for found in analysis.equilibria if found.point],
         "equilibria_complete": not analysis.gap,
@@ -75,6 +76,27 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "polynomials": [_polynomial(analysis, found) for found in analysis.endemic.polynomials],
     }
     return dict(plain(data))
+
+
+def _as_text(line: Line) -> str:
+    return "".join(part.text if isinstance(part, Math) else part for part in inlines(line))
+
+
+def _proof(proofs: Proofs, topic: Topic) -> dict[str, Any]:
+    verdict, proof = topic.verdict, topic.verdict.proof
+    data: dict[str, Any] = {
+        "verdict": verdict.verdict,
+        "status": verdict.status,
+        "reason": verdict.reason or None,
+        "theorem": proof and _as_text(statement(proofs, proof)),
+        "for_all_parameters": bool(proof and proof.general),
+        "hypotheses": proofs.conditions(proof) if proof else [],
+    }
+    if topic.key == "positivity":
+        leak = proofs.leak
+        point = leak and {text(node): value for node, value in leak.point.items()} | leak.values
+        data["witness"] = leak and {"class": leak.state, "terms": leak.terms, "point": point, "rate": leak.rate}
+    return data
 
 
 def _r0(analysis: Analysis) -> dict[str, Any]:

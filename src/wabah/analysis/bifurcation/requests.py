@@ -29,7 +29,7 @@ def _span(model: Model, name: str | None, ends: tuple[float, float] | None, at: 
     if name is not None and (ends or name in model.ranges):
         low, high = ends or model.ranges[name]
         return Span(name, float(low), float(high)).checked(model)
-    found = analyze(model, name, at, effort=0.1).threshold
+    found = analyze(model, name, at, effort=0.1, proofs=False).threshold
     if found is None:
         raise InputError("No transmission parameter could be picked.", "Use --parameter P --from A --to B.")
     if found.parameter in model.ranges:

@@ -28,6 +28,13 @@ class ClosedState:
         known = {**system.abbreviations, **self.where}
         return {state: Formula.using(value, known).expanded() for state, value in self.values.items()}
 
+    def over_totals(self, system: System) -> dict[str, Expr]:
+        """Over the parameters, with each conserved total left as its name."""
+        known = {
+            name: value for name, value in {**system.abbreviations, **self.where}.items() if name not in system.levels
+        }
+        return {state: Formula.using(value, known).expanded() for state, value in self.values.items()}
+
     def at(self, system: System, values: Mapping[str, float]) -> dict[str, float]:
         return {state: evaluate(value, values) for state, value in self.expanded(system).items()}
 

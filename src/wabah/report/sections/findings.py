@@ -1,10 +1,12 @@
 """The findings in plain words, each with its status."""
 
-from wabah.analysis.analyze import Analysis, Equilibrium
+from wabah.analysis.analyze import Analysis
+from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.threshold import Threshold
 from wabah.errors import listing
 from wabah.report.document import R0, Inline, Line, equal, figure, formula, joined, notation, variable
+from wabah.report.sections.theorems import proof_findings
 
 Finding = tuple[Status, Line]
 _LONGEST_IN_LINE = 170
@@ -12,7 +14,7 @@ _MOST_LISTED = 8
 
 
 def findings(analysis: Analysis) -> list[Finding]:
-    return [*_about_r0(analysis), *_about_equilibria(analysis)]
+    return [*_about_r0(analysis), *_about_equilibria(analysis), *proof_findings(analysis.proofs)]
 
 
 def _about_r0(analysis: Analysis) -> list[Finding]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from wabah.analysis.analyze import Analysis, Equilibrium
+from wabah.analysis.analyze import Analysis
+from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.stability import Criterion, Numbers, Stability
 from wabah.analysis.stability_forms import Factor, StabilityForm, general_determinants
 from wabah.analysis.system import System

@@ -1,0 +1,81 @@
+"""The slips that published models are known to make, looked for unasked."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.flows import Term
+from wabah.analysis.proofs.leaks import Leak
+from wabah.analysis.system import System
+from wabah.errors import listing
+from wabah.model.calculus import without_lags
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import add
+from wabah.model.printing import text
+from wabah.model.terms import monomials
+
+
+def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: Leak | None) -> list[str]:
+    warnings = [f"{leak.state} can go negative: {leak.cause}."] if leak else []
+    if no_source:
+        warnings.append(f"The model has no disease-free state: {no_source}.")
+    warnings += _dying_populations(system, listed)
+    for leaving, arriving in (*_uneven_contacts(system), *_uneven_steps(system)):
+        rates = (
+            text(add(term.value if term.is_inflow else -term.value for term in side)) for side in (leaving, arriving)
+        )
+        warnings.append(
+            f"What leaves {leaving[0].owner} as {next(rates)} seems to arrive in "
+            f"{listing(dict.fromkeys(term.owner for term in arriving))} as {next(rates)}. "
+            "If this is one flow, the two rates should be equal."
+        )
+    return warnings
+
+
+def _dying_populations(system: System, listed: Sequence[Equilibrium]) -> Iterator[str]:
+    resting = [found.point.floats for found in listed if found.point and found.stability.stable]
+    for group in system.flows.populations(system.states) if resting else ():
+        is_host = 0 < len(set(group) & set(system.infected)) < len(group)
+        if is_host and not any(state[name] for state in resting for name in group):
+            yield f"At these values the population of {listing(group)} dies out: it is 0 at every stable state found."
+
+
+def _uneven_contacts(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
+    """Contacts between the same classes that take more from one class than they give to the others, or less."""
+    groups = defaultdict(list)
+    for term in (term for terms in system.flows.terms.values() for term in terms if len(term.needs) > 1):
+        groups[term.needs].append(term)
+    for needs, terms in groups.items():
+        leaving, arriving = ([term for term in terms if term.is_inflow == side] for side in (False, True))
+        sources = {term.owner for term in leaving}
+        is_one_flow = len(sources) == 1 and sources <= needs and not sources & set(system.infected)
+        is_infection = arriving and all(term.owner in system.infected for term in arriving)
+        # Some die on the way if it takes time.
+        if is_one_flow and is_infection and not any({"lag", "exp"} & term.value.ops for term in terms):
+            sizes = [evaluate(without_lags(term.value), system.sample) for term in terms]
+            if abs(sum(sizes)) > 1e-9 * max(map(abs, sizes)):
+                yield leaving, arriving
+
+
+def _uneven_steps(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
+    """A class is fed from another at a rate by which nothing leaves that one, which in turn loses members at a rate
+    of its own that leads nowhere. Births and shedding look alike, so both classes must share any death rate."""
+    flows = system.flows
+
+    def losses(state: str) -> frozenset[object]:
+        own = (term for term in flows.terms[state] if term.is_linear and not term.is_inflow)
+        return frozenset(part for term in own for part in monomials(term.product.constant))
+
+    has_deaths = any(map(losses, system.uninfected))
+    for arrival, matches in flows.into.items():
+        sources = [flow.outflow for flow in matches if flow.draws_on_source]
+        if not arrival.is_linear or not sources or any(flow.exact for flow in matches) or "lag" in arrival.value.ops:
+            continue
+        source, target = sources[0].owner, arrival.owner
+        leads_on = any(flow.exact and flow.source == source for flow in flows.all)
+        is_birth = sum(term.product.constant == arrival.product.constant for term in flows.inflows) > 1
+        is_one_population = losses(source) & losses(target) or flows.terms[target] == [arrival] or not has_deaths
+        own = losses(source) - frozenset().union(*(losses(other) for other in flows.terms if other != source))
+        is_constant_inflow = any(not term.classes for term in flows.inflows if term.owner == target)
+        if own and is_one_population and not (leads_on or is_birth or is_constant_inflow):
+            yield [term for term in sources if own & set(monomials(term.product.constant))], [arrival]

@@ -1,0 +1,55 @@
+"""The result of `Model.check`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from wabah.api.display import Shown
+
+if TYPE_CHECKING:
+    from wabah.analysis.claims.judge import Judgements
+    from wabah.report.document import Document
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`verdict` is "holds", "fails" or "undecided", and `status` says whether that is "proved" or "computed".
+    `counterexample` has the values to change, for `with_values` or --set, and is None if there is none."""
+
+    text: str
+    verdict: str
+    status: str
+    evidence: str
+    counterexample: dict[str, str] | None
+
+
+class Claims(Shown):
+    """Print it, or let a notebook show it. `claims` are in the order in which they were written."""
+
+    def __init__(self, results: Judgements) -> None:
+        self._model, self.warnings = results.model, results.warnings
+        self.claims = tuple(
+            Claim(claim.text, found.verdict, found.status.value, found.evidence, found.counterexample)
+            for claim, found in zip(results.model.claims, results.rulings, strict=True)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        from wabah.report.data import FORMAT
+
+        return {"format": FORMAT, "claims": list(map(asdict, self.claims)), "warnings": list(self.warnings)}
+
+    def _document(self) -> Document:
+        from wabah.analysis.status import Status
+        from wabah.report.document import Document, Paragraph, Points, Section
+        from wabah.report.sections.model import title_of
+
+        sections = [
+            Section(
+                f"Claim {i}: {claim.verdict}", [Paragraph(claim.text), Points([(Status(claim.status), claim.evidence)])]
+            )
+            for i, claim in enumerate(self.claims, 1)
+        ]
+        verdicts = [claim.verdict for claim in self.claims]
+        counts = ", ".join(f"{verdict}: {verdicts.count(verdict)}" for verdict in ("holds", "fails", "undecided"))
+        return Document(title_of(self._model), [Paragraph(counts.capitalize() + "."), *sections])

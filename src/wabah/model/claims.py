@@ -1,0 +1,81 @@
+"""What a paper says about its model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from wabah.model.expression import Expr
+
+
+@dataclass(frozen=True)
+class Digits:
+    """A number as it was printed. `unit` is its last place."""
+
+    value: Fraction
+    unit: Fraction
+
+    def rounds(self, true: float) -> bool:
+        """Whether it is the true value, rounded or cut short after the decimal point. A bare 0 or 1 is exact."""
+        error, slack = true - float(self.value), 1e-11 * max(abs(true), float(self.unit))
+        if self.unit == 1 and self.value in (0, 1):
+            return abs(error) <= slack
+        is_cut = self.unit < 1 and error * true >= 0 and abs(error) < self.unit - slack
+        return is_cut or abs(error) <= self.unit / 2 + slack
+
+
+@dataclass(frozen=True)
+class Value:
+    """An expression, with its `digits` if it is one plain number."""
+
+    expression: Expr
+    digits: Digits | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+
+
+@dataclass(frozen=True)
+class R0Is(Claim):
+    sign: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class EquilibriumIs(Claim):
+    state: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class EigenvaluesAre(Claim):
+    """Each has a real and an imaginary part."""
+
+    kind: str
+    values: tuple[tuple[Digits, Digits], ...]
+
+
+@dataclass(frozen=True)
+class StableWhen(Claim):
+    """`sign` compares R0 with 1."""
+
+    kind: str
+    stable: bool
+    globally: bool
+    sign: str
+
+
+@dataclass(frozen=True)
+class StableForAll(Claim):
+    kind: str
+    parameter: str
+
+
+@dataclass(frozen=True)
+class NonNegative(Claim):
+    pass
+
+
+@dataclass(frozen=True)
+class BifurcationIs(Claim):
+    direction: str
