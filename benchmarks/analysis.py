@@ -1,4 +1,4 @@
-"""`wabah analyze` on each study model, beside pyR0compute finding R0 alone. Both are timed as whole processes."""
+"""`wabah analyze` on each study model, beside pyR0compute finding R0 alone. All are whole processes."""
 
 import sys
 
@@ -13,17 +13,21 @@ PEER = "import sys; from pyr0compute import R0Model; print(R0Model(sys.argv[1], 
 
 
 def main() -> None:
-    print("| model | classes | seconds | MB | pyR0compute, seconds | ratio |\n|---|---|---|---|---|---|")
+    print("| model | classes | with proofs, s | MB | without, s | MB | pyR0compute, s | ratio |\n" + "|---" * 8 + "|")
     for name, path in example_files().items():
         model = read_model(path)
-        seconds, megabytes = whole_process(wabah_command("analyze", name))
+        with_proofs = "{:.1f} | {:.0f}".format(*whole_process(wabah_command("analyze", name)))
+        seconds, megabytes = whole_process(wabah_command("analyze", name, "--no-proofs"))
         comparison = " | "
         if name in WITH_PEER:
             lines = [f"{key} = {text(value)}" for key, value in model.definitions.items()]
             lines += [f"d{state}/dt = {text(rate)}" for state, rate in model.equations.items()]
             peer, _ = whole_process([sys.executable, "-c", PEER, "\n".join(lines), *model.infected], repeats=1)
             comparison = f"{peer:.1f} | {peer / seconds:.1f}"
-        print(f"| {name} | {len(model.states)} | {seconds:.2f} | {megabytes:.0f} | {comparison} |", flush=True)
+        print(
+            f"| {name} | {len(model.states)} | {with_proofs} | {seconds:.1f} | {megabytes:.0f} | {comparison} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

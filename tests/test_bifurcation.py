@@ -187,7 +187,7 @@ def test_bad_requests(run, words, message):
 def test_the_coefficients_of_castillo_chavez_and_song_for_sir():
     got = (
         model_of("S' = m - b*S*I - m*S; I' = b*S*I - (g + m)*I; m = 0.1; g = 0.4; b = 2")
-        .analyze()
+        .analyze(proofs=False)
         .to_dict()["threshold"]
     )
     assert (got["parameter"], got["direction"], got["status"]) == ("b", "forward", "proved")
@@ -203,12 +203,12 @@ def test_b_follows_a_disease_free_state_that_moves():
 
 
 def test_the_condition_for_backward_is_the_published_one():
-    got = classic("kribs-siv").analyze().to_dict()["threshold"]
+    got = classic("kribs-siv").analyze(proofs=False).to_dict()["threshold"]
     assert same_formula(got["backward_if_positive"], "(mu + c)*sigma*(1 - sigma)*phi - (mu + theta + sigma*phi)^2")
 
 
 def test_the_media_term_makes_ebola_backward_and_its_fold_is_found():
-    got = wabah.load("ebola-media-backward").analyze().to_dict()
+    got = wabah.load("ebola-media-backward").analyze(proofs=False).to_dict()
     threshold, values = got["threshold"], got["model"]["parameters"]
     assert (threshold["parameter"], threshold["direction"], threshold["status"]) == ("beta", "backward", "computed")
     assert threshold["fold"] == pytest.approx({"value": 0.1744428755, "r0": 0.222832}, rel=1e-6)
@@ -218,14 +218,14 @@ def test_the_media_term_makes_ebola_backward_and_its_fold_is_found():
 
 
 def test_a_zero_coefficient_is_undecided():
-    got = model_of("I' = b*I*(1 - I)*(1 + I) - I; b = 2").analyze().to_dict()["threshold"]
+    got = model_of("I' = b*I*(1 - I)*(1 + I) - I; b = 2").analyze(proofs=False).to_dict()["threshold"]
     assert (got["value"], got["direction"], got["status"]) == (1, None, "undecided")
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_backward_means_a_small_endemic_state_just_below_the_threshold(seed):
     model = wabah.parse(random_model(seed).text())
-    got = model.analyze().to_dict()["threshold"]
+    got = model.analyze(proofs=False).to_dict()["threshold"]
     below = model.with_values({got["parameter"]: got["value"] * (1 - 1e-6)}).analyze(effort=0.2)
     small = [e for e in below.equilibria if e.kind == "endemic" and e.state["I0"] < 0.01]
     assert below.r0.value < 1

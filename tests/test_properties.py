@@ -14,7 +14,7 @@ pytestmark = pytest.mark.parametrize("seed", range(24))
 @cache
 def case(seed):
     model = random_model(seed)
-    return model, Oracle(model.rates, model.values), wabah.parse(model.text()).analyze().to_dict()
+    return model, Oracle(model.rates, model.values), wabah.parse(model.text()).analyze(proofs=False).to_dict()
 
 
 def test_r0_is_above_one_exactly_when_the_disease_free_state_is_unstable(seed):
@@ -60,7 +60,7 @@ def test_routh_hurwitz_agrees_with_the_eigenvalues(seed):
 def test_renaming_and_reordering_change_nothing(seed):
     model, _, got = case(seed)
     names, other = model.renamed(seed)
-    again = wabah.parse(other.text(seed)).analyze().to_dict()
+    again = wabah.parse(other.text(seed)).analyze(proofs=False).to_dict()
     assert sorted(again["infected"]) == sorted(other.infected)
     assert again["r0"]["value"] == pytest.approx(got["r0"]["value"])
     assert again["r0"]["elasticities"] == pytest.approx(

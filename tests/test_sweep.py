@@ -63,7 +63,7 @@ def test_each_row_agrees_with_its_own_full_analysis(seed):
     ranges = {name: f"{source.values[name] / 5}..{source.values[name] * 3}" for name in names}
     sweep = model.sweep(ranges, ["R0", "endemic_count", "stable_endemic_count"], samples=4, seed=seed)
     for row in range(4):
-        want = model.with_values({name: sweep[name][row] for name in names}).analyze(effort=0.2)
+        want = model.with_values({name: sweep[name][row] for name in names}).analyze(effort=0.2, proofs=False)
         endemic = [found.stable for found in want.equilibria if found.kind == "endemic"]
         assert sweep["R0"][row] == pytest.approx(want.r0.value)
         assert (sweep["endemic_count"][row], sweep["stable_endemic_count"][row]) == (len(endemic), sum(endemic))

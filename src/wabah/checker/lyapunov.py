@@ -5,6 +5,7 @@ Each shows that the only solution that is bounded for all time, past and future,
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq_mat
 
@@ -16,6 +17,14 @@ from wabah.model.calculus import jacobian, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 
 Chain = tuple[tuple[str, ...], ...]
+
+
+class Square(NamedTuple):
+    """y * (x/x* - 1)^2 for the class x of this `name`, times the ratios of `others`, which may be 0."""
+
+    name: str
+    powers: tuple[int, ...]
+    others: tuple[str, ...]
 
 
 def settling(
@@ -52,6 +61,10 @@ def _well_behaved(setting: Setting, positivity: Positivity, region: Region) -> I
     for divisor in dict.fromkeys(n.args[0] for rate in setting.rates.values() for n in rate.walk() if _divides(n)):
         if not setting.is_constant(divisor):
             yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
+
+
+def _spans(rows: Sequence[Sequence[int]], row: Sequence[int]) -> bool:
+    return bool(rows) and bool(fmpq_mat([*rows, row]).rank() == fmpq_mat(rows).rank())
 
 
 def _divides(node: Expr) -> bool:
@@ -100,10 +113,11 @@ class DiesOut(Theorem):
 class Persists(Theorem):
     """The state attracts every solution that starts with the classes of `weights` positive.
 
-    With h(y) = y - 1 - ln y, which is positive but at y = 1, the function is the sum of weight * x* * h(x/x*). Its rate
-    is minus the sum of `squares` times (x/x* - 1)^2 and of `terms` times h(y), where each y is a product of powers of
-    the `bases` over their values at rest. Where that is zero, the `held` classes are at rest and the `moving` ones are
-    one multiple of theirs; the rate of `anchor` shows that multiple to be 1.
+    With h(y) = y - 1 - ln y, which is positive but at y = 1, the function is the sum of weight * x* * h(x/x*), and of
+    `bowls` times (X - X*)^2 / 2, where X is a sum of classes. Its rate is minus the sum of `terms` times h(y),
+    `squares` times their Square and `gaps` times (X - X*)^2, where each y is a product of powers of the `bases`
+    over their values at rest. Where that is zero, the `held` classes are at rest and the `moving` ones are one multiple
+    of theirs; the rate of `anchor` shows that multiple to be 1.
     """
 
     state: Mapping[str, Expr]
@@ -112,11 +126,17 @@ class Persists(Theorem):
     weights: Mapping[str, Expr]
     bases: tuple[Expr, ...]
     terms: Mapping[tuple[int, ...], Expr]
-    squares: Mapping[str, Expr]
-    held: tuple[str, ...]
-    moving: tuple[str, ...]
-    anchor: str
-    chain: Chain
+    squares: Mapping[Square, Expr]
+    bowls: Mapping[tuple[str, ...], Expr]
+    gaps: Mapping[tuple[str, ...], Expr]
+    held: tuple[str, ...] = ()
+    moving: tuple[str, ...] = ()
+    anchor: str = ""
+    chain: Chain = ()
+
+    def _gap(self, group: Sequence[str]) -> Expr:
+        require(len(set(group) & self.setting.reduced.keys()) == len(group), "not a sum of classes")
+        return add(symbol(name) - self.state[name] for name in group)
 
     def ratio(self, powers: Sequence[int]) -> Expr:
         return multiply(
@@ -130,8 +150,13 @@ class Persists(Theorem):
             self.bases[: len(self.weights)] == tuple(map(symbol, self.weights)),
             "the bases do not start with the classes",
         )
-        require(self.squares.keys() <= self.weights.keys() <= setting.reduced.keys(), "not a set of classes")
-        coefficients = [*self.weights.values(), *self.terms.values(), *self.squares.values()]
+        require(
+            {square.name for square in self.squares} <= self.weights.keys() <= setting.reduced.keys(),
+            "not a set of classes",
+        )
+        coefficients = [
+            c for own in (self.weights, self.terms, self.squares, self.bowls, self.gaps) for c in own.values()
+        ]
         require(all(map(setting.is_constant, coefficients)), "a coefficient is not constant")
         yield from (Obligation(f"{name} at rest", value, "positive") for name, value in state.items())
         yield from (Obligation("a coefficient", value, "positive") for value in coefficients)
@@ -144,7 +169,12 @@ class Persists(Theorem):
             weight * (ONE - state[name] / symbol(name)) * setting.reduced[name] for name, weight in self.weights.items()
         )
         sums = [c * (self.ratio(powers) - 1) for powers, c in self.terms.items()]
-        sums += [c * (symbol(name) / state[name] - 1) ** 2 for name, c in self.squares.items()]
+        for (name, powers, others), c in self.squares.items():
+            require(setting.reduced.keys() >= set(others), "not a set of classes")
+            factor = multiply([self.ratio(powers), *(symbol(other) / state[other] for other in others)])
+            sums.append(c * factor * (symbol(name) / state[name] - 1) ** 2)
+        sums += [c * self._gap(group) ** 2 for group, c in self.gaps.items()]
+        rate += add(c * self._gap(group) * add(setting.reduced[n] for n in group) for group, c in self.bowls.items())
         yield Obligation("the rate of the function is as stated", rate + add(sums), "zero")
         for k in range(len(self.bases)):
             yield Obligation("the logarithms cancel", add(c * powers[k] for powers, c in self.terms.items()), "zero")
@@ -154,13 +184,25 @@ class Persists(Theorem):
     def implies(self, powers: Mapping[str, int]) -> bool:
         """Whether this product of ratios is 1 wherever every y and every squared ratio is."""
         names = [base.name for base in self.bases]
-        rows = [*map(list, self.terms), *([int(name == own) for name in names] for own in self.squares)]
-        return bool(rows) and fmpq_mat([*rows, [powers.get(name, 0) for name in names]]).rank() == fmpq_mat(rows).rank()
+        alone = [
+            *(square.name for square in self.squares if not square.others),
+            *(group[0] for group in self.gaps if len(group) == 1),
+        ]
+        rows = [*map(list, self.terms), *([int(name == own) for name in names] for own in alone)]
+        return powers.keys() <= self.weights.keys() and _spans(rows, [powers.get(name, 0) for name in names])
+
+    def holds(self, name: str) -> bool:
+        """Whether this class is at rest wherever the rate of the function is zero."""
+        groups = [*self.gaps, *((own,) for own in self.weights if self.implies({own: 1}))]
+        classes = self.setting.reduced
+        rows = [[int(own in group) for own in classes] for group in groups]
+        return name in classes and _spans(rows, [int(own == name) for own in classes])
 
     def _invariant_set(self) -> Iterator[Obligation]:
         setting, state, multiple = self.setting, self.state, symbol("the common multiple")
-        require(self.weights.keys() >= {*self.held, *self.moving}, "not a class of the function")
-        require(all(self.implies({name: 1}) for name in self.held), "a class is not held")
+        require(len(set(self.moving)) == len(self.moving), "a class is named twice")
+        require(self.weights.keys() - set(self.held) >= set(self.moving), "not a class of the function")
+        require(all(map(self.holds, self.held)), "a class is not held")
         require(
             all(self.implies({name: 1, self.moving[0]: -1}) for name in self.moving[1:]), "a class moves on its own"
         )

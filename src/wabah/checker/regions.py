@@ -84,7 +84,9 @@ class Region(Theorem):
         others = [other for other in self.bounds if other.upper and other != bound]
         peers = [Fact(bound.total * o.limit / bound.limit - o.total) for o in others if o.stage == bound.stage]
         earlier = _now_and_earlier(setting, [other.room(scale) for other in others if other.stage < bound.stage])
-        facts = (Fact(-bound.room(scale)), *peers, *earlier)
+        # Razumikhin: a sum can first pass a level only when it is at its highest so far.
+        highest = [Fact(bound.total - past.value) for past in _now_and_earlier(setting, [bound.total])[1:]]
+        facts = (Fact(-bound.room(scale)), *peers, *earlier, *highest)
         yield Obligation(f"{name} falls from above", bound.rate * bound.room(scale) - change, "nonnegative", facts)
 
 

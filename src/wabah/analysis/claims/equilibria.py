@@ -67,8 +67,8 @@ def _formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
             True, Status.PROVED, f"These are the formulas of an equilibrium, for all parameters{taking(system)}."
         )
     alike = [form for form in forms if all((value == ZERO) == (form[name] == ZERO) for name, value in state.items())]
-    right = ", ".join(f"{name} = {text(value)}" for name, value in alike[0].items()) if alike else ""
-    more = f"There is an equilibrium at {right}." if right else ""
+    right = (", ".join(f"{name} = {text(form[name])}" for name in state) for form in alike[:_MOST_QUOTED])
+    more = f"The equilibria with a formula have {'; or '.join(right)}." if alike else ""
     count = 0
     for changes, moved in trials(system):
         count += 1

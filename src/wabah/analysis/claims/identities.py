@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.claims.trials import is_level
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.analysis.system import System
-from wabah.checker.arithmetic import Fact
+from wabah.checker.arithmetic import Fact, is_zero
 from wabah.checker.core import Setting
 from wabah.checker.stability import Identity
 from wabah.model.calculus import substitute, transform
-from wabah.model.expression import ONE, ZERO, Expr, as_number, call, multiply, symbol
+from wabah.model.expression import ONE, ZERO, Expr, call, multiply, symbol
 
 
 def in_parameters(system: System, written: Expr) -> Expr:
@@ -63,7 +62,7 @@ class Identities:
 
 def _with_roots(root: Expr) -> Expr:
     def as_root(node: Expr) -> Expr | None:
-        is_root = node.op == "pow" and as_number(node.args[1]) == Fraction(1, 2)
+        is_root = node.op == "pow" and not node.args[1].names and is_zero(node.args[1] * 2 - ONE)
         return call("sqrt", _with_roots(node.args[0])) if is_root else None
 
     return transform(root, as_root)

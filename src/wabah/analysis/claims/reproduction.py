@@ -72,7 +72,7 @@ def _formula(analysis: Analysis, claimed: Expr) -> Ruling:
     count = 0
     for changes, moved in trials(system):
         there = Study(moved).reproduction
-        if there.value is None or there.point is None:
+        if not there.value or there.point is None:
             continue
         count += 1
         value = evaluate(with_levels(moved, claimed), moved.sample.updated(there.point.floats))

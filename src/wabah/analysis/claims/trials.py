@@ -32,7 +32,7 @@ def trials(system: System, names: Sequence[str] | None = None) -> Iterator[tuple
     constants = [constant for constant in constants if TIME not in constant.names]
     signs = [value >= 0 for value in evaluate_all(constants, base.sample)]
     assumptions = [assumption for assumption in model.assumptions if system.holds(assumption) is not False]
-    count = min(_MOST_TRIALS, 25 * _MOST_TRIALS // len(system.states) ** 2) // (3 if system.has_delay else 1)
+    count = min(_MOST_TRIALS, 150 * _MOST_TRIALS // len(system.states) ** 3) // (10 if system.has_delay else 1)
     for changes in islice(_changes({name: base.model.values[name] for name in free}), max(count, 1)):
         values = base.sample.updated(changes)
         if [value >= 0 for value in evaluate_all(constants, values)] != signs:

@@ -12,9 +12,9 @@ from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.equilibria.polynomials import polynomial_system
 from wabah.analysis.status import Formula
 from wabah.analysis.system import System
-from wabah.model.calculus import substitute
+from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import ZERO, Expr, call, multiply, symbol
+from wabah.model.expression import ZERO, Expr, as_number, call, multiply, symbol
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ class ClosedState:
         known = {
             name: value for name, value in {**system.abbreviations, **self.where}.items() if name not in system.levels
         }
-        return {state: Formula.using(value, known).expanded() for state, value in self.values.items()}
+        return {
+            state: _without_squared_roots(Formula.using(value, known).expanded())
+            for state, value in self.values.items()
+        }
 
     def at(self, system: System, values: Mapping[str, float]) -> dict[str, float]:
         return {state: evaluate(value, values) for state, value in self.expanded(system).items()}
@@ -41,6 +44,17 @@ class ClosedState:
     @property
     def support(self) -> frozenset[str]:
         return frozenset(state for state, value in self.values.items() if value != ZERO)
+
+
+def _without_squared_roots(root: Expr) -> Expr:
+    def radicand(node: Expr) -> Expr | None:
+        return (
+            node.args[0].args[0]
+            if node.op == "pow" and node.args[0].op == "sqrt" and as_number(node.args[1]) == 2
+            else None
+        )
+
+    return transform(root, radicand)
 
 
 def parametric_system(

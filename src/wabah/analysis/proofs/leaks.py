@@ -31,7 +31,8 @@ class Leak:
 
     @property
     def cause(self) -> str:
-        return f"the term {text(add(self.terms))} still drains it when it is empty"
+        cause = f"the term {text(add(self.terms))} still drains it when it is empty"
+        return cause + ", unless the start is made to match the history" * any("lag" in term.ops for term in self.terms)
 
     @property
     def settings(self) -> dict[str, Expr] | None:

@@ -4,9 +4,10 @@ Its rate must be minus a sum of terms y - 1 - ln y and of squares. That is linea
 those terms: a linear program at sample values shows which terms are needed, and those are then solved for exactly.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,18 +21,20 @@ from wabah.analysis.proofs.lasalle import find_chain
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
-from wabah.checker.lyapunov import Persists
+from wabah.checker.lyapunov import Persists, Square
+from wabah.checker.regions import Positivity, Region
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import Expr, symbol
+from wabah.model.expression import Expr, add, symbol
 from wabah.model.terms import distribute
 
 _LARGEST = 12
 _MOST_DIVISORS = 3
 _LONGEST_DIVISOR = 3
+_COSTS = {"weight": 1, "term": 1, "square": 2, "bowl": 2, "gap": 2}
 
 Powers = tuple[int, ...]
-Unknown = tuple[str, str | Powers]
+Unknown = tuple[str, Any]
 
 
 def persists(
@@ -41,39 +44,50 @@ def persists(
     shop, region, positivity = found.shop, found.the_region, found.the_positivity
     if not region or not positivity or positivity.conditions or not region.bounds_every_class or len(state) > _LARGEST:
         return None
-    with shop.supposing([*facts, *found.hypotheses]), suppress(OverBudget, ZeroDivisionError):
-        program = _Program(shop, state)
-        values = program.solved(sample)
-        if values is None:
-            return None
-        weights, terms, squares = (
-            {key: x for (kind, key), x in values.items() if kind == wanted} for wanted in ("weight", "term", "square")
-        )
-        kept = [
-            k
-            for k, base in enumerate(program.bases)
-            if base.name in weights or (not base.name and any(powers[k] for powers in terms))
-        ]
-        theorem = Persists(
-            shop.setting,
-            state,
-            positivity,
-            region,
-            {str(name): weight for name, weight in weights.items()},
-            tuple(program.bases[k] for k in kept),
-            {tuple(int(powers[k]) for k in kept): size for powers, size in terms.items()},
-            {str(name): size for name, size in squares.items()},
-            (),
-            (),
-            "",
-            (),
-        )
-        return _with_lasalle(shop, theorem)
+    for is_wide in (False, True):
+        with shop.supposing([*facts, *found.hypotheses]), suppress(OverBudget, ZeroDivisionError):
+            program = _Program(shop, state, is_wide)
+            for values in program.solutions(sample):
+                if certificate := _with_lasalle(shop, _theorem(shop, state, positivity, region, program.bases, values)):
+                    return certificate
+        shop.renew(1.5)
     return None
 
 
+def _theorem(
+    shop: Workshop,
+    state: Mapping[str, Expr],
+    positivity: Positivity,
+    region: Region,
+    bases: Sequence[Expr],
+    values: Mapping[Unknown, Expr],
+) -> Persists:
+    weights, terms, squares, bowls, gaps = (
+        {key: x for (kind, key), x in values.items() if kind == wanted} for wanted in _COSTS
+    )
+    used = [*terms, *(powers for _, powers in squares)]
+    kept = [k for k, base in enumerate(bases) if base.name in weights or (not base.name and any(y[k] for y in used))]
+
+    def square(name: str, powers: Powers) -> Square:
+        others = tuple(base.name for k, base in enumerate(bases) if k not in kept for _ in range(powers[k]))
+        return Square(name, tuple(powers[k] for k in kept), others)
+
+    return Persists(
+        shop.setting,
+        state,
+        positivity,
+        region,
+        weights,
+        tuple(bases[k] for k in kept),
+        {tuple(powers[k] for k in kept): size for powers, size in terms.items()},
+        {square(*key): size for key, size in squares.items()},
+        bowls,
+        gaps,
+    )
+
+
 def _with_lasalle(shop: Workshop, theorem: Persists) -> Certificate | None:
-    held = tuple(name for name in theorem.weights if theorem.implies({name: 1}))
+    held = tuple(filter(theorem.holds, shop.setting.reduced))
     rest = [name for name in theorem.weights if name not in held]
     moving = tuple(name for name in rest if name == rest[0] or theorem.implies({name: 1, rest[0]: -1}))
     chain = find_chain(shop, theorem.state, (*held, *moving))
@@ -85,16 +99,19 @@ def _with_lasalle(shop: Workshop, theorem: Persists) -> Certificate | None:
 
 
 class _Program:
-    """In the ratios y = x/x*, for which the classes' own names stand."""
+    """In the ratios y = x/x*, for which the classes' own names stand. One that `is_wide` has the further parts that a
+    flow back to the susceptible class needs: squares times a ratio, and squares of sums of classes."""
 
-    def __init__(self, shop: Workshop, state: Mapping[str, Expr]) -> None:
+    def __init__(self, shop: Workshop, state: Mapping[str, Expr], is_wide: bool) -> None:
         self._shop, self._names = shop, list(shop.setting.reduced)
         scaled = {name: symbol(name) * state[name] for name in self._names}
         rates = {name: substitute(rate, scaled) for name, rate in shop.setting.reduced.items()}
         self._field = algebra = Field(rates.values(), shop.budget, [*self._names, *shop.system.model.parameters])
         self._count = len(self._names)
         nodes = (node.args[0] for rate in shop.setting.reduced.values() for node in rate.walk() if node.op == "inv")
-        divisors = list(dict.fromkeys(node for node in nodes if node.op == "add" and node.names & set(self._names)))
+        divisors = list(
+            dict.fromkeys(node for node in map(shop.short, nodes) if node.op == "add" and node.names & set(self._names))
+        )
         if len(divisors) > _MOST_DIVISORS or any(len(node.args) > _LONGEST_DIVISOR for node in divisors):
             raise OverBudget
         self.bases = [*map(symbol, self._names), *divisors]
@@ -105,17 +122,31 @@ class _Program:
             self._columns["weight", name] = (algebra.one - algebra.one / self._ratios[i]) * algebra(rate)
             for term in distribute(rate, set(self._names)):
                 for own in self._powers(algebra(term)):
-                    powers |= dict.fromkeys([own, tuple(p - (k == i) for k, p in enumerate(own))])
+                    per_head = tuple(p - (k == i) for k, p in enumerate(own))
+                    powers |= dict.fromkeys([own, per_head])
+                    if is_wide and not own[i] and any(own):
+                        self._columns["square", (name, per_head)] = (
+                            self._ratio(per_head) * (self._ratios[i] - algebra.one) ** 2
+                        )
         units = [
             tuple(sign * (k == i) for k in range(len(self.bases))) for i in range(len(self.bases)) for sign in (1, -1)
         ]
         for own in (own for own in dict.fromkeys([*powers, *units]) if any(own)):
-            value = algebra.one
-            for ratio, power in zip(self._ratios, own, strict=True):
-                value *= ratio**power
-            self._columns["term", own] = value - algebra.one
-        for name, ratio in zip(self._names, self._ratios, strict=False):
-            self._columns["square", name] = (ratio - algebra.one) ** 2
+            self._columns["term", own] = self._ratio(own) - algebra.one
+        sums: list[tuple[str, ...]] = [(name,) for name in self._names]
+        for group in shop.system.flows.populations(self._names) if is_wide else ():
+            sums += [group, *(tuple(name for name in group if name != out) for out in group)]
+        for group in filter(None, dict.fromkeys(sums)):
+            gap = algebra(add(scaled[name] - state[name] for name in group))
+            self._columns["gap", group] = gap**2
+            if is_wide:
+                self._columns["bowl", group] = gap * algebra(add(rates[name] for name in group))
+
+    def _ratio(self, powers: Powers) -> Rational:
+        value = self._field.one
+        for ratio, power in zip(self._ratios, powers, strict=True):
+            value *= ratio**power
+        return value
 
     def _powers(self, term: Rational) -> list[Powers]:
         """The monomials of a term, in the classes and the divisors."""
@@ -156,7 +187,16 @@ class _Program:
             part *= factor**order if min(variables(factor)) < self._count else 1
         return part
 
-    def solved(self, sample: Mapping[str, float]) -> dict[Unknown, Expr] | None:
+    def solutions(self, sample: Mapping[str, float]) -> Iterator[dict[Unknown, Expr]]:
+        """A sum of classes at rest may say too little about each one, so the next solution does without it."""
+        while values := self._solved(sample):
+            yield values
+            sums = [(kind, group) for kind, group in values if kind == "gap" and len(group) > 1]
+            if not sums:
+                return
+            del self._columns[min(sums, key=lambda unknown: len(unknown[1]))]
+
+    def _solved(self, sample: Mapping[str, float]) -> dict[Unknown, Expr] | None:
         from scipy.optimize import linprog
 
         algebra, unknowns, rows = self._field, list(self._columns), self._equations()
@@ -167,15 +207,23 @@ class _Program:
             for v in x.variables()
         ):
             return None
-        at = {i: exact(evaluate(meaning, sample)) for i, meaning in enumerate(algebra.meanings) if i >= self._count}
+        numbers = {i: evaluate(meaning, sample) for i, meaning in enumerate(algebra.meanings) if i >= self._count}
+        if not np.isfinite(list(numbers.values())).all():
+            return None
+        at = {i: exact(x) for i, x in numbers.items()}
         matrix = np.array(
             [[as_float(value_of(x.above, at) / value_of(x.below, at)) if x else 0 for x in row] for row in rows]
         )
         scale = np.abs(matrix).max(axis=0).clip(1e-300)
-        first = next(i for i, (kind, name) in enumerate(unknowns) if name in self._shop.system.infected)
+        infected = [
+            i for i, (kind, name) in enumerate(unknowns) if kind == "weight" and name in self._shop.system.infected
+        ]
+        if not infected or not np.isfinite(matrix).all():
+            return None
+        first = infected[0]
         bounds = [(1, 1) if i == first else (0, None) for i in range(len(unknowns))]
         tolerances = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-        cost = [1 + (kind == "square") for kind, _ in unknowns]
+        cost = [_COSTS[kind] for kind, _ in unknowns]
         result = linprog(
             cost, A_eq=matrix / scale, b_eq=np.zeros(len(rows)), bounds=bounds, method="highs-ds", options=tolerances
         )

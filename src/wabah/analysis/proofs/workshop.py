@@ -10,7 +10,7 @@ from wabah.algebra.reals import enclose, sign
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.prover import Knowledge, find_witness
 from wabah.analysis.system import System
-from wabah.checker.arithmetic import Fact, Rejected
+from wabah.checker.arithmetic import Fact, Rejected, cited
 from wabah.checker.core import SCALE, Certificate, Obligation, Setting, Theorem, verify
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
@@ -123,6 +123,11 @@ class Workshop:
             if quietly
             else self._knowledge
         )
+        for fact in obligation.facts if obligation.sign == "positive" else ():
+            # A total that is bounded from below is its room plus its limit.
+            limit = self.short(obligation.target - fact.value)
+            if self.setting.is_constant(limit) and (found := find_witness(knowledge, limit, (), True, self.budget)):
+                return Expr("add", (cited(fact.value), found))
         return find_witness(knowledge, obligation.target, obligation.facts, obligation.sign == "positive", self.budget)
 
     def shows(self, obligations: Iterable[Obligation]) -> bool:

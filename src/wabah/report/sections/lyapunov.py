@@ -1,6 +1,7 @@
 """The steps of a proof by a Lyapunov function."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 from wabah.analysis.proofs.verdicts import Proof, Proofs
 from wabah.checker.lyapunov import DiesOut, Persists
@@ -89,15 +90,22 @@ def persists_steps(proof: Proof, theorem: Persists) -> list[Block]:
     weights = {
         fresh(f"w{k}"): weight * theorem.state[state] for k, (state, weight) in enumerate(theorem.weights.items(), 1)
     }
-    sizes = {fresh(f"c{k}"): size for k, size in enumerate((*theorem.terms.values(), *theorem.squares.values()), 1)}
-    parts = [
-        _h(formula(multiply(x**p if p > 0 else ONE / x**-p for x, p in zip(ratios, powers, strict=True) if p)))
-        for powers in theorem.terms
-    ]
-    parts += [formula((ratio_of[state] - ONE) ** 2) for state in theorem.squares]
+    groups = (theorem.terms, theorem.squares, theorem.gaps)
+    sizes = {fresh(f"c{k}"): size for k, size in enumerate((size for own in groups for size in own.values()), 1)}
+    weights |= {fresh(f"w{k}"): size / 2 for k, size in enumerate(theorem.bowls.values(), len(weights) + 1)}
+
+    def product(powers: Sequence[int]) -> Expr:
+        return multiply(x**p if p > 0 else ONE / x**-p for x, p in zip(ratios, powers, strict=True) if p)
+
+    parts = [_h(formula(product(powers))) for powers in theorem.terms]
+    for state, powers, others in theorem.squares:
+        part = formula((ratio_of[state] - ONE) ** 2 * product(powers))
+        parts.append(reduce(lambda left, other: _times(left, _over_rest(symbol(other)), ""), others, part))
+    parts += map(_squared_gap, theorem.gaps)
+    pieces = [*(_h(formula(ratio)) for ratio in ratio_of.values()), *map(_squared_gap, theorem.bowls)]
     function, rate = Math("", ()), Math("", ())
-    for k, (weight, ratio) in enumerate(zip(weights, ratios, strict=False)):
-        function += _times(variable(weight), _h(formula(ratio)), " + " * bool(k))
+    for k, (weight, piece) in enumerate(zip(weights, pieces, strict=True)):
+        function += _times(variable(weight), piece, " + " * bool(k))
     for k, (size, part) in enumerate(zip(sizes, parts, strict=True)):
         rate += _times(variable(size), part, " - " if k else "-")
     meanings = [equal(formula(ratio), _over_rest(base)) for ratio, base in zip(ratios, theorem.bases, strict=True)]
@@ -133,6 +141,12 @@ def persists_steps(proof: Proof, theorem: Persists) -> list[Block]:
         ),
         Paragraph([*zero, ".", *_chain(proof, theorem, (*theorem.held, *theorem.moving))]),
     ]
+
+
+def _squared_gap(group: Sequence[str]) -> Math:
+    plain = " + ".join(f"{name} - {starred(name).text}" for name in group)
+    typeset = " + ".join(f"{variable(name).latex} - {starred(name).latex}" for name in group)
+    return notation(f"({plain})^2", f"({typeset})^2")
 
 
 def _over_rest(base: Expr) -> Math:

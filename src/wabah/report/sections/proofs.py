@@ -33,7 +33,7 @@ def proof_blocks(proofs: Proofs) -> list[Block]:
     blocks: list[Block] = []
     for topic in topics(proofs) if proofs.were_sought else ():
         proof = topic.verdict.proof
-        if topic.local and not proof:
+        if not topic.is_shown:
             continue
         steps = [*_steps(proofs, proof), _checked(proof)] if proof else []
         steps += _leak_steps(proofs.leak) if proofs.leak and topic.key == "positivity" else []
@@ -90,6 +90,9 @@ def _region_steps(proof: Proof, region: Region) -> list[Block]:
                 b.stage < bound.stage and set(b.classes) & region.setting.rate_of(bound.total).names
                 for b in region.bounds
             )
+        )
+        leaning += " and the sum is at its highest so far" * (
+            bound.upper and "lag" in region.setting.rate_of(bound.total).ops
         )
         end = (
             ["and by comparison it is approached from outside."]
@@ -171,8 +174,13 @@ def _local_steps(proofs: Proofs, proof: Proof, theorem: LocallyStable | Threshol
         "positive (Liénard and Chipart):"
     )
     if isinstance(theorem, LocallyStable):
+        state = (
+            [equal(variable(name), formula(value)) for name, value in proof.form.values.items()] if proof.form else []
+        )
         return [
-            Paragraph(["At this state the characteristic polynomial of the Jacobian is ", product, f". {test}"]),
+            Paragraph(
+                ["At ", *joined(state), " the characteristic polynomial of the Jacobian is ", product, f". {test}"]
+            ),
             *sign_steps(proofs, proof, named),
         ]
     start = (

@@ -14,24 +14,25 @@ from wabah.report.document import R0, Inline, Math, equal, figure, formula, join
 
 @dataclass(frozen=True)
 class Topic:
-    """`key` is its name in JSON. One that is `local` has no verdict at the file's values, only a theorem."""
+    """`key` is its name in JSON. Local stability `is_shown` only if it has a proof of its own."""
 
     key: str
     title: str
     verdict: Verdict
-    local: bool = False
+    is_shown: bool = True
 
 
 def topics(proofs: Proofs) -> Iterator[Topic]:
     yield Topic("positivity", "Positivity", proofs.positivity)
     yield Topic("bounded", "Boundedness", proofs.bounded)
     yield Topic("well_posed", "Existence and uniqueness", proofs.well_posed)
-    for key, kind, proof in (
-        ("disease_free_local", "disease-free", proofs.disease_free_local),
-        ("endemic_local", "endemic", next(iter(proofs.endemic_local), None)),
+    for key, kind, own, stronger in (
+        ("disease_free_local", "disease-free", proofs.disease_free_local, proofs.disease_free_global.proof),
+        ("endemic_local", "endemic", next(iter(proofs.endemic_local), None), proofs.endemic_global.proof),
     ):
+        proof = own or (stronger if stronger and stronger.general else None)
         verdict = Verdict.proved(proof) if proof else Verdict("undecided", "no proof for all parameters was found")
-        yield Topic(key, f"Local stability of the {kind} state", verdict, local=True)
+        yield Topic(key, f"Local stability of the {kind} state", verdict, is_shown=bool(own))
     yield Topic("disease_free_global", "Global stability of the disease-free state", proofs.disease_free_global)
     yield Topic("endemic_global", "Global stability of the endemic state", proofs.endemic_global)
 
@@ -140,5 +141,5 @@ def proof_findings(proofs: Proofs) -> list[tuple[Status, list[Inline]]]:
     for topic in topics(proofs) if proofs.were_sought else ():
         is_plain = topic.verdict.reason.startswith(("it is unstable", "there is no "))
         found = outcomes(proofs, topic)
-        lines += found[: bool(topic.verdict.proof)] if topic.local or is_plain else found
+        lines += [] if not topic.is_shown else found[: bool(topic.verdict.proof)] if is_plain else found
     return lines
