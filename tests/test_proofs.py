@@ -59,6 +59,29 @@ def test_no_global_proof_contradicts_the_reference(source, want):
         assert verdicts["endemic_global"] != "proved"
 
 
+@pytest.mark.parametrize(
+    ("lines", "key"),
+    [
+        (SIR.replace("- m*S", "- m*S + w*R").replace("- m*R", "- (m + w)*R") + VALUES, "endemic_global"),
+        (
+            "S' = A - b*S*I - (m + v)*S + w*V; V' = v*S - s*b*V*I - (m + w)*V; I' = b*(S + s*V)*I - m*I; "
+            "A = 1; b = 0.01; m = 0.1; v = 0.2; s = 0.2",
+            "disease_free_global",
+        ),
+    ],
+    ids=["waning immunity", "a leaky vaccine"],
+)
+def test_classic_global_theorems(lines, key):
+    found = proofs_of(model_of(lines + "; w = 0.05"))[key]
+    assert (found["verdict"], found["for_all_parameters"], len(found["hypotheses"])) == ("proved", True, 1)
+
+
+def test_limited_treatment_gets_a_stricter_condition_than_r0():
+    lines = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + I); A = 1; m = 0.1; r = 1; b = "
+    assert proofs_of(model_of(lines + "0.005"))["disease_free_global"]["hypotheses"] == ["m^2 > A*b"]
+    assert proofs_of(model_of(lines + "0.1"))["disease_free_global"]["verdict"] == "refuted"
+
+
 def test_ebola_is_positive_only_under_its_condition():
     found = proofs_of(wabah.load("ebola-media"))["positivity"]
     assert found["verdict"] == "undecided"
@@ -123,7 +146,7 @@ def check_against_runs(theorem, rates, values, pick):
         slowest = np.linalg.eigvals(oracle.jacobian(rest)).real.max()
         assert slowest < 0
         if not isinstance(theorem, LocallyStable):
-            run = solve_ivp(lambda t, x: oracle.rates(x), (0, 60 / -slowest), start, "LSODA", rtol=1e-9, atol=1e-12)
+            run = solve_ivp(lambda t, x: oracle.rates(x), (0, 60 / -slowest), start, "LSODA", rtol=1e-9, atol=1e-100)
             assert run.y[:, -1] == pytest.approx(rest, abs=1e-4 * size)
         return
     bounds = (
@@ -133,7 +156,7 @@ def check_against_runs(theorem, rates, values, pick):
         if isinstance(theorem, Lipschitz)
         else ()
     )
-    run = solve_ivp(lambda t, x: oracle.rates(x), (0, 30 / values["mu"]), start, "LSODA", rtol=1e-9, atol=1e-12)
+    run = solve_ivp(lambda t, x: oracle.rates(x), (0, 30 / values["mu"]), start, "LSODA", rtol=1e-9, atol=1e-100)
     assert run.y.min() > -1e-6
     for bound in bounds:
         total = sum(run.y[oracle.states.index(name)] for name in bound.classes) * (1 if bound.upper else -1)

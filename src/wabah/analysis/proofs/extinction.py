@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.graphs import diagonal_blocks
@@ -20,6 +19,7 @@ from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, add
 
 Weights = dict[str, Expr]
+State = Mapping[str, Expr]
 
 
 def dies_out(
@@ -29,45 +29,83 @@ def dies_out(
     if not region or not positivity or positivity.conditions or not region.bounds_every_class:
         return None
     with shop.supposing([*facts, *found.hypotheses]), suppress(OverBudget, ZeroDivisionError):
-        for own, ceiling in _regions(shop, region, state, linear):
-            for weights, margins in _functions(shop, ceiling, linear):
+        for own, ceiling, is_cautious in _attempts(shop, region, state, linear):
+            for weights, margins in _functions(shop, ceiling, linear, is_cautious):
                 chain = find_chain(shop, state, list(margins))
-                if chain is not None and (
-                    certificate := shop.certify(DiesOut(shop.setting, state, positivity, own, weights, margins, chain))
-                ):
+                theorem = DiesOut(shop.setting, state, positivity, own, weights, margins, chain or ())
+                if chain is not None and (certificate := shop.certify(theorem)):
                     return certificate
     return None
 
 
-def _regions(
-    shop: Workshop, region: Region, state: Mapping[str, Expr], linear: Linearisation
-) -> Iterator[tuple[Region, Mapping[str, Expr]]]:
-    """The region as it is, and then with each healthy class capped: at its value without disease, or else at the level
-    above which contact takes more from it than recovery gives back. With each, where infection is worst."""
-    yield region, state
-    setting, stage = shop.setting, len(region.bounds)
+def _attempts(
+    shop: Workshop, region: Region, state: State, linear: Linearisation
+) -> Iterator[tuple[Region, State, bool]]:
+    """A region, the state in it at which infection is worst, and whether to do without removals that saturate.
+    Those that hold up to R0 = 1 come first."""
+    yield region, state, False
     present = [name for name, value in state.items() if value != ZERO]
     higher = {name: _balance(shop, name, linear) or state[name] for name in present}
-    for limits in ({name: state[name] for name in present}, higher)[
-        : 1 + any(higher[name] != state[name] for name in present)
-    ]:
-        scaled = dict.fromkeys(state, ZERO) | limits
-        bounds = []
-        for name in present:
-            # Its rate of approach, when all the healthy classes are too large in the same proportion.
-            rate = (
-                -add(substitute(derivative(setting.rates[name], other), scaled) * limits[other] for other in present)
-                / limits[name]
-            )
-            bounds.append(Bound((name,), limits[name], shop.short(rate), stage))
-        for kept in (bounds, [replace(bound, rate=ZERO) for bound in bounds]):
-            capped = Region(setting, (*region.bounds, *kept))
-            if shop.shows(obligation for bound in kept for obligation in capped.of_bound(bound)):
-                yield capped, scaled
-                break
+    capped = []
+    for limits in dict.fromkeys(tuple(own[name] for name in present) for own in (state, higher)):
+        ceiling = {**state, **dict(zip(present, limits, strict=True))}
+        if own := _capped_together(shop, region, ceiling, present) or _capped_in_turn(shop, region, ceiling, present):
+            capped.append((own, ceiling))
+            yield own, ceiling, False
+    saturates = any(_saturating(shop, name) for name in linear.classes)
+    yield from ((own, ceiling, True) for own, ceiling in [(region, state), *capped] if saturates)
+    for bound in region.bounds:
+        members = [name for name in present if name in bound.classes]
+        for name in members if bound.upper and len(members) > 1 else ():
+            yield region, {**state, **dict.fromkeys(members, ZERO), name: bound.limit}, saturates
+
+
+def _capped_together(shop: Workshop, region: Region, ceiling: State, present: Sequence[str]) -> Region | None:
+    """Each at the rate at which it falls when all are too large in the same proportion."""
+    bounds = []
+    for name in present:
+        slopes = (
+            substitute(derivative(shop.setting.rates[name], other), ceiling) * ceiling[other] for other in present
+        )
+        bounds.append(Bound((name,), ceiling[name], shop.short(-add(slopes) / ceiling[name]), len(region.bounds)))
+    capped = Region(shop.setting, (*region.bounds, *bounds))
+    is_kept = all(bound.rate != ZERO for bound in bounds) and shop.shows(
+        o for bound in bounds for o in capped.of_bound(bound)
+    )
+    return capped if is_kept else None
+
+
+def _capped_in_turn(shop: Workshop, region: Region, ceiling: State, present: Sequence[str]) -> Region | None:
+    """Each leans on those before it. One that is fed by the rest of its population also falls as that does."""
+
+    def with_cap(before: Region, name: str) -> Iterator[Region]:
+        slopes = {other: substitute(derivative(shop.setting.rates[name], other), ceiling) for other in present}
+        for rate in dict.fromkeys(gain - slopes[name] for gain in (ZERO, *(slopes[o] for o in present if o != name))):
+            bound = Bound((name,), ceiling[name], shop.short(rate), len(before.bounds))
+            after = Region(shop.setting, (*before.bounds, bound))
+            if bound.rate != ZERO and shop.shows(after.of_bound(bound)):
+                yield after
+
+    left = list(present)
+    while left:
+        step = next(((name, after) for name in left for after in with_cap(region, name)), None)
+        if step is None:
+            return None
+        left.remove(step[0])
+        region = step[1]
+    return region
+
+
+def _saturating(shop: Workshop, name: str) -> list[Expr]:
+    """The ways out of a class, such as limited treatment, whose rate per head falls as it fills."""
+    terms = shop.system.flows.terms[name]
+    return [
+        shop.level(term.value) for term in terms if not term.is_inflow and term.product.below and term.classes == {name}
+    ]
 
 
 def _balance(shop: Workshop, name: str, linear: Linearisation) -> Expr | None:
+    """The level above which contact takes more from a class than recovery gives back."""
     for other in linear.classes:
         slope = derivative(shop.setting.rates[name], other)
         gain, loss = substitute(slope, {name: ZERO}), -derivative(slope, name)
@@ -76,10 +114,14 @@ def _balance(shop: Workshop, name: str, linear: Linearisation) -> Expr | None:
     return None
 
 
-def _functions(shop: Workshop, ceiling: Mapping[str, Expr], linear: Linearisation) -> Iterator[tuple[Weights, Weights]]:
+def _functions(
+    shop: Workshop, ceiling: State, linear: Linearisation, is_cautious: bool
+) -> Iterator[tuple[Weights, Weights]]:
     """Weights c with c(V - F) zero but in the classes that receive infections, or else equal to 1 in every class."""
     pairs = zip(linear.transitions, linear.new, strict=True)
     entries = [[substitute(shop.level(v - f), ceiling) for v, f in zip(*rows, strict=True)] for rows in pairs]
+    for i, name in enumerate(linear.classes if is_cautious else ()):
+        entries[i][i] += substitute(derivative(add(_saturating(shop, name)), name), ceiling)
     algebra = Field([entry for row in entries for entry in row], shop.budget, shop.system.model.parameters)
     columns: Matrix = [list(map(algebra, column)) for column in zip(*entries, strict=True)]
     size, receiving = range(len(columns)), linear.receiving

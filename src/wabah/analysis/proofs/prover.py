@@ -5,7 +5,7 @@ when s = g, until no coefficient is negative (Pólya, Handelman). Nothing here n
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
 from wabah.algebra.budget import Budget, OverBudget
@@ -203,7 +203,9 @@ class _Search:
             [s for i, s in enumerate(order) if all(set(s.chosen).isdisjoint(o.chosen) for o in order[:i])]
             for order in (steps, steps[::-1])
         ]
-        plans = [[], *([step] for step in steps), disjoint[0], disjoint[1][::-1], steps[1:], steps]
+        # x = limit - slack gives the plainest witness, where it gives one.
+        solved = [replace(step, solves=True) for step in disjoint[1] if len(step.chosen) == 1]
+        plans = [[], solved, *([step] for step in steps), disjoint[0], disjoint[1][::-1], steps[1:], steps]
         return map(list, dict.fromkeys(map(tuple, plans)))
 
     def _step_in_classes(self, index: int) -> _Step | None:
@@ -253,7 +255,9 @@ class _Search:
             if self._degrees(fact - rest, step.chosen).keys() != {1}:
                 return None
             if step.solves:
-                change = self._solved(step.chosen[0], slack - rest, fact.derivative(step.chosen[0]))
+                slope = fact.derivative(step.chosen[0])
+                way = -1 if all(c < 0 for c in slope.coeffs()) else 1
+                change = self._solved(step.chosen[0], (slack - rest) * way, slope * way)
             elif any(c > 0 for c in rest.coeffs()) and self._at_sample(rest) > 0:
                 change = self._homogeneous(step.chosen, rest, rest - fact + slack)
             else:
