@@ -8,7 +8,7 @@ from conftest import model_of
 
 import wabah
 from wabah.checker.arithmetic import Domain, Fact, Rejected, check_witness, cited
-from wabah.checker.core import Certificate, Setting, verify
+from wabah.checker.core import MULTIPLE, SCALE, Certificate, Setting, verify
 from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.regions import Bound, Positivity, Region
 from wabah.model.expression import ONE, ZERO, Expr, symbol
@@ -119,6 +119,12 @@ def test_a_hypothesis_about_a_class_proves_nothing():
     setting = Setting(model_of("x' = 1 - y; y' = x")._equations, ("x", "y"))
     with pytest.raises(Rejected, match="about the classes"):
         verify(Certificate(Positivity(setting), (Fact(ONE - y),), (cited(ONE - y), x)))
+
+
+@pytest.mark.parametrize("name", [SCALE, MULTIPLE, "t"])
+def test_no_hypothesis_may_narrow_a_variable_of_the_proof(name):
+    certificate = certificates("seis")["endemic_global"]
+    assert rejects(replace(certificate, hypotheses=(*certificate.hypotheses, Fact(ONE - symbol(name)))))
 
 
 def test_faces_do_not_suffice_without_uniqueness():

@@ -77,7 +77,7 @@ def test_classic_global_theorems(lines, key):
 
 
 def test_limited_treatment_gets_a_stricter_condition_than_r0():
-    lines = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + I); A = 1; m = 0.1; r = 1; b = "
+    lines = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = "
     assert proofs_of(model_of(lines + "0.005"))["disease_free_global"]["hypotheses"] == ["m^2 > A*b"]
     assert proofs_of(model_of(lines + "0.1"))["disease_free_global"]["verdict"] == "refuted"
 

@@ -11,7 +11,8 @@ from wabah.model.calculus import directional, substitute, transform
 from wabah.model.expression import COMPARISONS, TIME, Expr, as_number, symbol
 from wabah.model.model import Model
 
-SCALE = "scale above 1"
+# The variables over which obligations range besides the classes. No model can use a name with a space.
+SCALE, MULTIPLE, EIGENVALUE = "scale above 1", "the common multiple", "the eigenvalue"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Setting:
         return rates
 
     def is_constant(self, node: Expr) -> bool:
-        return node.names.isdisjoint({TIME, SCALE, *self.model.states}) and "fact" not in node.ops
+        return node.names.isdisjoint({TIME, SCALE, MULTIPLE, EIGENVALUE, *self.model.states}) and "fact" not in node.ops
 
     def domain(self, facts: Sequence[Fact] = ()) -> Domain:
         return Domain(frozenset({*self.classes, SCALE}), self.free | {TIME}, facts)

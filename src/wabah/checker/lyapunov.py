@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import fmpq_mat
 
 from wabah.checker.arithmetic import Fact, require
-from wabah.checker.core import Obligation, Setting, Theorem
+from wabah.checker.core import MULTIPLE, Obligation, Setting, Theorem
 from wabah.checker.regions import Positivity, Region
 from wabah.checker.stability import m_matrix
 from wabah.model.calculus import jacobian, substitute
@@ -199,7 +199,7 @@ class Persists(Theorem):
         return name in classes and _spans(rows, [int(own == name) for own in classes])
 
     def _invariant_set(self) -> Iterator[Obligation]:
-        setting, state, multiple = self.setting, self.state, symbol("the common multiple")
+        setting, state, multiple = self.setting, self.state, symbol(MULTIPLE)
         require(len(set(self.moving)) == len(self.moving), "a class is named twice")
         require(self.weights.keys() - set(self.held) >= set(self.moving), "not a class of the function")
         require(all(map(self.holds, self.held)), "a class is not held")

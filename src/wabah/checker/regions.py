@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from wabah.checker.arithmetic import NONNEGATIVE, Fact, require
+from wabah.checker.arithmetic import NONNEGATIVE, Fact, is_zero, require
 from wabah.checker.core import SCALE, Obligation, Setting, Theorem, at_present
-from wabah.model.calculus import delayed, derivative, transform
+from wabah.model.calculus import delayed, derivative, substitute, transform
 from wabah.model.expression import ONE, TIME, ZERO, Expr, add, symbol
 from wabah.model.printing import text
 
@@ -56,8 +56,7 @@ class Region(Theorem):
     @property
     def attracts(self) -> bool:
         """Whether every solution approaches the region. A conserved total does, on its own level set."""
-        levels = [set(rest.names & set(self.setting.classes)) | {state} for state, rest in self.setting.removed.items()]
-        return all(bound.rate != ZERO or set(bound.classes) in levels for bound in self.bounds)
+        return all(b.rate != ZERO or is_zero(substitute(b.room(), self.setting.removed)) for b in self.bounds)
 
     def obligations(self) -> Iterator[Obligation]:
         self.setting.require_smooth()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from wabah.checker.arithmetic import determinant, leading_minors, require
-from wabah.checker.core import Obligation, Setting, Theorem
+from wabah.checker.core import EIGENVALUE, Obligation, Setting, Theorem
 from wabah.model.calculus import jacobian, substitute, switching_functions
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
@@ -22,10 +22,8 @@ def linearised(setting: Setting, state: Mapping[str, Expr]) -> Grid:
 def hurwitz(setting: Setting, matrix: Grid, factors: Factors) -> Iterator[Obligation]:
     """The characteristic polynomial is the product of these monic factors, each given from its second coefficient on,
     and each passes the test of Liénard and Chipart: positive coefficients, and every other determinant positive."""
-    s = symbol("the eigenvalue")
-    require(
-        all(setting.is_constant(c) and s.name not in c.names for factor in factors for c in factor), "not a coefficient"
-    )
+    s = symbol(EIGENVALUE)
+    require(all(setting.is_constant(c) for factor in factors for c in factor), "not a coefficient")
     polynomials = [add(c * s ** (len(f) - k) for k, c in enumerate((ONE, *f))) for f in factors]
     whole = determinant([[s - x if i == j else -x for j, x in enumerate(row)] for i, row in enumerate(matrix)])
     yield Obligation("the factors make the characteristic polynomial", whole - Expr("mul", (ONE, *polynomials)), "zero")

@@ -11,7 +11,7 @@ from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.prover import Knowledge, find_witness
 from wabah.analysis.system import System
 from wabah.checker.arithmetic import Fact, Rejected, cited
-from wabah.checker.core import SCALE, Certificate, Obligation, Setting, Theorem, verify
+from wabah.checker.core import MULTIPLE, SCALE, Certificate, Obligation, Setting, Theorem, verify
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, symbol
@@ -40,7 +40,7 @@ class Workshop:
             if (fact := self.as_fact(condition)) and self.holds(fact) is not False
         ]
         self._knowledge = Knowledge(
-            self.setting.domain(), frozenset({*system.states, SCALE, TIME}), model.parameters, self.value_of
+            self.setting.domain(), frozenset({*system.states, SCALE, MULTIPLE, TIME}), model.parameters, self.value_of
         )
         self._knowledge.hypotheses = list(self.assumed)
         self._witnesses: dict[Obligation, Expr | None] = {}
