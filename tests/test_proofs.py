@@ -76,6 +76,21 @@ def test_classic_global_theorems(lines, key):
     assert (found["verdict"], found["for_all_parameters"], len(found["hypotheses"])) == ("proved", True, 1)
 
 
+def test_a_share_vaccinated_at_birth_needs_no_further_assumption():
+    lines = SIR.replace("S' = A", "S' = (1 - p)*A").replace("R' = ", "R' = p*A + ") + VALUES + "; p = 0.6"
+    found = proofs_of(model_of(lines))
+    assert found["endemic_global"]["hypotheses"] == ["R0 > 1", "p < 1"]
+    assert found["disease_free_global"]["hypotheses"] == ["R0 < 1", "p < 1"]
+
+
+@pytest.mark.parametrize(("start", "verdict"), [(9, "proved"), (5, "undecided")])
+def test_a_theorem_on_a_steady_total_covers_only_a_start_on_it(start, verdict):
+    lines = SIR.replace("b*S*I", "b*S*I/(S + I + R)") + VALUES + f"; I(0) = 1; S(0) = {start}"
+    found = proofs_of(model_of(lines))["endemic_global"]
+    assert found["verdict"] == verdict
+    assert "S + I + R = A/m" in found["theorem"]
+
+
 def test_limited_treatment_gets_a_stricter_condition_than_r0():
     lines = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = "
     assert proofs_of(model_of(lines + "0.005"))["disease_free_global"]["hypotheses"] == ["m^2 > A*b"]
@@ -141,6 +156,9 @@ def check_against_runs(theorem, rates, values, pick):
     oracle = Oracle(rates, values)
     size = values["A"] / values["mu"]
     start = size * 10 ** np.array([pick.uniform(-2, 0.3) for _ in rates])
+    for name, rest in theorem.setting.removed.items():
+        start /= 100
+        start[oracle.states.index(name)] = value(text(rest), values | dict(zip(rates, start, strict=True)))
     if isinstance(theorem, LocallyStable | DiesOut | Persists):
         rest = oracle.vector({name: value(text(x), values) for name, x in theorem.state.items()})
         slowest = np.linalg.eigvals(oracle.jacobian(rest)).real.max()

@@ -18,7 +18,7 @@ SCALE, MULTIPLE, EIGENVALUE = "scale above 1", "the common multiple", "the eigen
 @dataclass(frozen=True, eq=False)
 class Setting:
     """The rates of `classes`, with some parameters or the time `given`. Every other parameter is positive, or `free`
-    to have any sign. `removed` gives the classes that conserved totals fix, in terms of the others."""
+    to have any sign. `removed` gives the classes that totals at a steady level fix, in terms of the others."""
 
     model: Model
     classes: tuple[str, ...]
@@ -61,7 +61,8 @@ class Setting:
     def on_level_set(self) -> Iterator["Obligation"]:
         for state, rest in self.removed.items():
             require(rest.names.isdisjoint(self.removed), "one total uses a class that another removes")
-            yield Obligation(f"the total that fixes {state} is conserved", self.rate_of(symbol(state) - rest), "zero")
+            drift = substitute(self.rate_of(symbol(state) - rest), self.removed)
+            yield Obligation(f"the total that fixes {state} stays at its level", drift, "zero")
 
     @cached_property
     def reduced(self) -> dict[str, Expr]:

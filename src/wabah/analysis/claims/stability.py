@@ -71,7 +71,7 @@ def _proofs(analysis: Analysis, claim: StableWhen) -> Iterator[Proof]:
     if not claim.globally:
         yield from proofs.endemic_local if is_endemic else filter(None, [local])
     proof = (proofs.endemic_global if is_endemic else proofs.disease_free_global).proof
-    theorem = proof.certificate.theorem if proof and proof.general else None
+    theorem = proof.certificate.theorem if proof and proof.general and not proof.shop.settled else None
     if proof and isinstance(theorem, DiesOut | Persists) and theorem.region.attracts and not theorem.positivity.within:
         yield proof
 

@@ -44,7 +44,8 @@ def _attempts(
     """A region, the state in it at which infection is worst, and whether to do without removals that saturate.
     Those that hold up to R0 = 1 come first."""
     yield region, state, False
-    present = [name for name, value in state.items() if value != ZERO]
+    at_risk = frozenset[str]().union(*(shop.setting.rates[name].names for name in linear.classes))
+    present = [name for name, value in state.items() if value != ZERO and name in at_risk]
     higher = {name: _balance(shop, name, linear) or state[name] for name in present}
     capped = []
     for limits in dict.fromkeys(tuple(own[name] for name in present) for own in (state, higher)):

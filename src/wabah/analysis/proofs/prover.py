@@ -56,7 +56,8 @@ class _Step:
 
 class _Search:
     def __init__(self, knowledge: Knowledge, target: Expr, facts: Sequence[Fact], budget: Budget) -> None:
-        self._knowledge, self._facts = knowledge, [*dict.fromkeys([*facts, *knowledge.hypotheses])]
+        known = dict.fromkeys([*facts, *knowledge.hypotheses])
+        self._knowledge, self._facts = knowledge, [f for f in known if f.strict or Fact(f.value, True) not in known]
         slacks = [symbol(f"slack {k}") for k in range(len(self._facts))]
         self._field = algebra = Field([target, *(fact.value for fact in self._facts), *slacks], budget, knowledge.order)
         self._target, self._values = algebra(target), [algebra(fact.value) for fact in self._facts]
@@ -236,7 +237,16 @@ class _Search:
             falling += (
                 [v] if slope == {False} and all(poly.derivative(v).degrees()[other] < 1 for other in falling) else []
             )
-        return steps + [_Step(index, tuple(falling), False)] * (len(falling) > 1)
+        return (steps or self._hopeful_steps(index, wanted)) + [_Step(index, tuple(falling), False)] * (
+            len(falling) > 1
+        )
+
+    def _hopeful_steps(self, index: int, wanted: set[int]) -> list[_Step]:
+        """Where a slope such as (1 - p)*beta has a plain sign only after another fact has been used."""
+        poly = self._oriented(index)[0]
+        linear = [v for v in variables(poly) if poly.degrees()[v] == 1 and v in wanted]
+        signs = {v: [self._at_sample(part) for part in (poly.derivative(v), poly.subs({v: 0}))] for v in linear}
+        return [_Step(index, (v,), slope > 0) for v, (slope, rest) in signs.items() if slope * rest < 0]
 
     def _oriented(self, index: int) -> tuple[Poly, Poly]:
         """The numerator of a fact over its denominator, turned so that the denominator is positive."""

@@ -1,6 +1,7 @@
 """All the theorems about a model, and the verdicts that they give at the file's values."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from wabah.algebra.reals import as_fraction, is_exact
@@ -19,6 +20,7 @@ from wabah.analysis.system import Sample, System
 from wabah.checker.arithmetic import Fact, Rejected
 from wabah.checker.core import Certificate
 from wabah.checker.lyapunov import DiesOut, Persists
+from wabah.checker.regions import Region
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ONE, Expr, number
 
@@ -162,7 +164,8 @@ class _Theorems:
     ) -> Verdict:
         if target and target.point and (why := other_equilibrium(self._listed, target)):
             return Verdict.refuted(why, general)
-        if general and target and target.form is general.form and _covers(self._general, general.certificate):
+        is_covered = general and target and target.form is general.form and _covers(self._general, general.certificate)
+        if general and is_covered and not general.shop.settled:
             return Verdict.proved(general)
         point = target.point if target and self._is_ordinary else None
         if point and point.rigorous and all(map(is_exact, point.state.values())) and self._valued:
@@ -172,6 +175,11 @@ class _Theorems:
             )
             if certificate and _covers(self._valued, certificate):
                 return Verdict.proved(Proof(certificate, self._valued.shop))
+        if general and is_covered:
+            sides = tuple(replace(bound, upper=upper) for bound in general.shop.settled for upper in (True, False))
+            if self._general.starts_inside(Region(general.shop.setting, sides)):
+                return Verdict.proved(general)
+            return Verdict("undecided", "the totals tend to those levels, but do not start at them", general)
         if not self._is_ordinary:
             return Verdict("undecided", "Lyapunov functions are sought only for models without delays")
         reason = "the values are not all given" if self._system.lacking else "no Lyapunov function was found"
@@ -204,10 +212,10 @@ class _Theorems:
             self._shop.renew(2.0)
             state = self._shop.state(form)
             sample = self._sample_above_threshold(state)
-            if sample is not None and (
-                certificate := persists(self._general, state, [*self._provided, *self._above], sample)
-            ):
-                general = Proof(certificate, self._shop, form)
+            for found in self._with_and_without_totals() if sample is not None else ():
+                if certificate := persists(found, state, [*self._provided, *self._above], sample or {}):
+                    general = Proof(certificate, found.shop, form)
+                    break
         endemic = [found for found in self._listed if found.kind == "endemic"]
         if not endemic:
             return self._missing("endemic", general)
@@ -217,6 +225,14 @@ class _Theorems:
             lasting_oscillation(self._system, target) if verdict.verdict == "undecided" and self._is_ordinary else None
         )
         return Verdict.refuted(why, general) if why else verdict
+
+    def _with_and_without_totals(self) -> Iterator[Basics]:
+        yield self._general
+        region = self._general.the_region
+        if shop := region and self._shop.on_totals(region.bounds):
+            found = basics(shop)
+            shop.renew(2.0)
+            yield found
 
     def _sample_above_threshold(self, state: Mapping[str, Expr]) -> Sample | None:
         """The file's values, with one parameter scaled if that is needed to make the state positive."""

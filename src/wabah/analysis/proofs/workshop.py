@@ -1,6 +1,6 @@
 """Where theorems get their certificates: for all parameters, or at the file's values."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -10,8 +10,9 @@ from wabah.algebra.reals import enclose, sign
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.prover import Knowledge, find_witness
 from wabah.analysis.system import System
-from wabah.checker.arithmetic import Fact, Rejected, cited
+from wabah.checker.arithmetic import Fact, Rejected, cited, is_zero
 from wabah.checker.core import MULTIPLE, SCALE, Certificate, Obligation, Setting, Theorem, verify
+from wabah.checker.regions import Bound
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, symbol
@@ -20,7 +21,8 @@ _MOST_HYPOTHESES = 10
 
 
 class Workshop:
-    """`levels` are the constants of our own, such as a total N, each with its initial value if there is one."""
+    """`levels` are the constants of our own, such as a total N, each with its initial value if there is one.
+    The `settled` totals are taken to be at their limits."""
 
     def __init__(self, system: System, at_values: bool = False, keep_zeros: bool = True) -> None:
         self.system, self.at_values, self.budget = system, at_values, Budget(1.5)
@@ -43,7 +45,25 @@ class Workshop:
             self.setting.domain(), frozenset({*system.states, SCALE, MULTIPLE, TIME}), model.parameters, self.value_of
         )
         self._knowledge.hypotheses = list(self.assumed)
+        self.settled: list[Bound] = []
         self._witnesses: dict[Obligation, Expr | None] = {}
+
+    def on_totals(self, bounds: Sequence[Bound]) -> "Workshop | None":
+        """A workshop for the solutions on which each total that obeys N' = rate*(limit - N) is at its limit."""
+        other, removed = Workshop(self.system, self.at_values), dict(self.setting.removed)
+        for bound in bounds:
+            healthy = [name for name in bound.classes if name not in self.system.infected]
+            is_new = bound.upper and bound.rate != ZERO and removed.keys().isdisjoint(bound.classes)
+            if (
+                healthy
+                and is_new
+                and len(bound.classes) > 1
+                and is_zero(self.setting.rate_of(bound.total) - bound.rate * bound.room())
+            ):
+                removed[healthy[-1]] = substitute(bound.room(), {healthy[-1]: ZERO})
+                other.settled.append(bound)
+        other.setting = replace(other.setting, removed=removed)
+        return other if other.settled else None
 
     def renew(self, share: float) -> None:
         """A budget for the next theorem, so that one hard one does not starve the rest."""

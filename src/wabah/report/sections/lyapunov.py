@@ -121,7 +121,9 @@ def persists_steps(proof: Proof, theorem: Persists) -> list[Block]:
             equal(common[0], formula(ONE)),
         ]
     entropy = notation("h(x) = x - 1 - ln(x)", "h(x) = x - 1 - \\ln x")
+    removed = [equal(variable(state), brief(proof, rest)) for state, rest in theorem.setting.removed.items()]
     return [
+        *([Paragraph(["These solutions keep ", *joined(removed), "."])] if removed else []),
         Paragraph(
             [
                 "A star marks the endemic state. Let ",

@@ -30,7 +30,7 @@ def topics(proofs: Proofs) -> Iterator[Topic]:
         ("disease_free_local", "disease-free", proofs.disease_free_local, proofs.disease_free_global.proof),
         ("endemic_local", "endemic", next(iter(proofs.endemic_local), None), proofs.endemic_global.proof),
     ):
-        proof = own or (stronger if stronger and stronger.general else None)
+        proof = own or (stronger if stronger and stronger.general and not stronger.shop.settled else None)
         verdict = Verdict.proved(proof) if proof else Verdict("undecided", "no proof for all parameters was found")
         yield Topic(key, f"Local stability of the {kind} state", verdict, is_shown=bool(own))
     yield Topic("disease_free_global", "Global stability of the disease-free state", proofs.disease_free_global)
@@ -70,7 +70,14 @@ def bound_line(proof: Proof, bound: Bound) -> Math:
 
 
 def region_line(proof: Proof, bounds: Sequence[Bound]) -> list[Inline]:
-    return joined([bound_line(proof, bound) for bound in bounds])
+    """A sum that is held from both sides at one limit equals it."""
+    lines: dict[tuple[Expr, Expr], Math] = {}
+    for bound in bounds:
+        key = bound.total, proof.shop.short(bound.limit)
+        lines[key] = (
+            equal(formula(bound.total), brief(proof, bound.limit)) if key in lines else bound_line(proof, bound)
+        )
+    return joined(list(lines.values()))
 
 
 def _scope(proofs: Proofs, proof: Proof) -> list[Inline]:
@@ -130,6 +137,7 @@ def _basin(proof: Proof, theorem: DiesOut | Persists) -> list[Inline]:
         else theorem.region.bounds
     )
     needs: list[Inline] = [bound_line(proof, bound) for bound in bounds]
+    needs += [equal(formula(bound.total), brief(proof, bound.limit)) for bound in proof.shop.settled]
     if isinstance(theorem, Persists):
         needs += [formula(Expr(">", (symbol(name), ZERO))) for name in theorem.weights]
     return [", among solutions that start with ", *joined(needs)] if needs else []
