@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,17 @@ def test_limited_treatment_gets_a_stricter_condition_than_r0():
     lines = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = "
     assert proofs_of(model_of(lines + "0.005"))["disease_free_global"]["hypotheses"] == ["m^2 > A*b"]
     assert proofs_of(model_of(lines + "0.1"))["disease_free_global"]["verdict"] == "refuted"
+
+
+def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus(run):
+    steps = run("analyze", "seis", "--working").out.partition("Local stability of the endemic state")[2]
+    printed = dict(re.findall(r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].split())))
+    values = wabah.load("seis").parameters
+    values["h1"] = value(printed["h1"], values)
+    a1, a2, a3, delta = (value(printed[name], values) for name in ("a11", "a12", "a13", "Delta12"))
+    assert "-" not in printed["Delta12"]
+    assert delta == pytest.approx(a1 * a2 - a3)
+    assert min(np.roots([1, a1, a2, a3]).real) == pytest.approx(-1.69, abs=0.005)
 
 
 def test_ebola_is_positive_only_under_its_condition():

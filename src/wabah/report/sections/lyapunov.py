@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from wabah.analysis.proofs.verdicts import Proof, Proofs
-from wabah.checker.lyapunov import DiesOut, Persists
+from wabah.checker.lyapunov import DiesOut, Persists, settling
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 from wabah.report.document import (
@@ -68,6 +68,10 @@ def _chain(proof: Proof, theorem: DiesOut | Persists, known: Sequence[str]) -> l
     settled = {name: theorem.state[name] for name in known}
     for group in theorem.chain:
         rates = [capped(brief(proof, substitute(theorem.setting.reduced[name], settled))) for name in group]
+        if len(group) == 1 and isinstance(theorem, Persists):
+            pull = proof.shop.short(next(settling(theorem.setting, theorem.state, list(settled), group)).target, True)
+            gap = _squared_gap(group)
+            rates = [_times(bracketed(pull), notation(gap.text.removesuffix("^2"), gap.latex.removesuffix("^2")), "-")]
         equations = [equal(rate_of(variable(name)), rate) for name, rate in zip(group, rates, strict=True)]
         line += [" Then ", *joined(equations), ", whose only solution that is bounded for all time is at rest."]
         settled |= {name: theorem.state[name] for name in group}

@@ -1,7 +1,11 @@
 """Notation for a proof, and the table of the signs that its certificate shows."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
+from wabah.algebra.budget import Budget, OverBudget
+from wabah.algebra.nesting import nested
+from wabah.algebra.rational import Field
 from wabah.analysis.proofs.verdicts import Proof, Proofs
 from wabah.checker.arithmetic import NOTHING
 from wabah.checker.core import Obligation
@@ -67,7 +71,10 @@ def _readable(proof: Proof, witness: Expr, named: Callable[[Expr], Expr]) -> Exp
         node: symbol(f"fact {k}") for k, node in enumerate(dict.fromkeys(n for n in witness.walk() if n.op == "fact"))
     }
     plain = transform(witness, facts.get)
-    short = shop.short(plain, share=0.3)
-    is_better = short.size < plain.size and shop.setting.domain().sign(short, []) > NOTHING
+    options = [plain, shop.short(plain, share=0.3)]
+    with suppress(OverBudget):
+        algebra = Field([plain], Budget(0.5))
+        options.append(nested(algebra, algebra(plain).above) / nested(algebra, algebra(plain).below))
+    evident = (node for node in options if node is plain or shop.setting.domain().sign(node, []) > NOTHING)
     meanings = {name.name: named(node.args[0]) for node, name in facts.items()}
-    return shop.system.abbreviated(substitute(short if is_better else plain, meanings))
+    return shop.system.abbreviated(substitute(min(evident, key=lambda node: node.size), meanings))
