@@ -100,7 +100,9 @@ def test_limited_treatment_gets_a_stricter_condition_than_r0():
 
 def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus(run):
     steps = run("analyze", "seis", "--working").out.partition("Local stability of the endemic state")[2]
-    printed = dict(re.findall(r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].split())))
+    printed = dict(
+        re.findall(r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].partition("checker")[0].split()))
+    )
     values = wabah.load("seis").parameters
     values["h1"] = value(printed["h1"], values)
     a1, a2, a3, delta = (value(printed[name], values) for name in ("a11", "a12", "a13", "Delta12"))
