@@ -111,6 +111,13 @@ def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus(run):
     assert min(np.roots([1, a1, a2, a3]).real) == pytest.approx(-1.69, abs=0.005)
 
 
+def test_three_cities_are_bounded_together():
+    cities = [f"x{i}' = A - m*x{i} + a*(x{(i + 1) % 3} + x{(i + 2) % 3} - 2*x{i})" for i in range(3)]
+    found = proofs_of(model_of("; ".join(cities)))["bounded"]
+    assert found["verdict"] == "proved"
+    assert "x0 + x1 + x2 <= 3*A/m" in found["theorem"]
+
+
 def test_ebola_is_positive_only_under_its_condition():
     found = proofs_of(wabah.load("ebola-media"))["positivity"]
     assert found["verdict"] == "undecided"

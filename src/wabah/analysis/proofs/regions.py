@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.checker.regions import Bound, Region
@@ -51,7 +52,9 @@ class RegionSearch:
                         break
             if len(self.bounds) == before:
                 waiting = [bound for bound in waiting if not set(bound.classes) <= self._covered()]
-                if not any(map(self._keeps, waiting)):
+                # Travel may link populations in a way that the terms do not show, as in m*(S2 + S3 - 2*S1).
+                rest = tuple(name for name in self._empty if name not in self._covered())
+                if not any(map(self._keeps, chain(waiting, self._candidates(rest) if rest else ()))):
                     break
         divisors = [node.args[0] for rate in self._setting.rates.values() for node in rate.walk() if node.op == "inv"]
         for group in groups:

@@ -127,7 +127,12 @@ class _Theorems:
             return Verdict.proved(proof)
         region = self._general.the_region
         if region and region.bounds_every_class:
-            return Verdict("undecided", "the bounds hold as long as no class is negative", proof)
+            reason = (
+                "the bounds hold as long as no class is negative"
+                if is_settled
+                else "its assumptions are not shown to hold"
+            )
+            return Verdict("undecided", reason, proof)
         return Verdict("undecided", "no bound was found for some classes" if self._is_smooth() else _ROUGH, proof)
 
     def _well_posed(self, bounded: Verdict) -> Verdict:
