@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +18,15 @@ def reference_cases():
     for path in sorted(REFERENCE.glob("*.json")):
         model = path.with_suffix(".epi")
         yield pytest.param(str(model) if model.exists() else path.stem, json.loads(path.read_text()), id=path.stem)
+
+
+def program(*names):
+    """The path of the first of these programs that is installed. Without one the test is skipped, but never in CI."""
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    missing = f"{' or '.join(names)} is not installed"
+    return pytest.fail(missing) if os.environ.get("WABAH_NO_SKIPS") else pytest.skip(missing)
 
 
 def model_of(lines):

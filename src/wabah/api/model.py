@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING, Literal
 
 from wabah.api.analysis import Analysis
 from wabah.api.claims import Claims
+from wabah.api.control import Controlling
+from wabah.api.conversion import Converting
 from wabah.api.display import FileName, Shown
 from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
+from wabah.api.fitting import Fitting
 from wabah.api.simulation import Simulation
 from wabah.errors import InputError
 from wabah.examples import locate
-from wabah.formats.epi import Setting, parse_model, read_model, with_claims, with_settings
-from wabah.model.model import Model as Equations
+from wabah.formats.epi import Setting, parse_model, with_claims, with_settings
+from wabah.formats.reading import read_any
 
 if TYPE_CHECKING:
     from wabah.experiments.designs import Spec
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 
 def load(source: FileName) -> Model:
     """Read a model file, or the example of that name."""
-    return Model(read_model(locate(source if isinstance(source, str) else Path(source))))
+    return Model(read_any(locate(source if isinstance(source, str) else Path(source))))
 
 
 def parse(text: str) -> Model:
@@ -35,11 +38,8 @@ def parse(text: str) -> Model:
     return Model(parse_model(text))
 
 
-class Model(Shown):
+class Model(Fitting, Controlling, Converting, Shown):
     """A model, from `load` or `parse`. It never changes: `with_values` and `with_scenario` return a new one."""
-
-    def __init__(self, equations: Equations) -> None:
-        self._equations = equations
 
     @property
     def title(self) -> str:

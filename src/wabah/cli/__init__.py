@@ -9,15 +9,19 @@ import click
 from wabah import __version__
 from wabah.cli.analyze import analyze
 from wabah.cli.check import check
+from wabah.cli.control import control
+from wabah.cli.convert import convert
 from wabah.cli.dynamics import bifurcate, delay
 from wabah.cli.examples import examples
 from wabah.cli.experiments import sensitivity, sweep
+from wabah.cli.fit import fit
+from wabah.cli.serve import serve
 from wabah.cli.simulate import simulate
 from wabah.errors import InputError, WabahError
 
 
 @click.group(
-    commands=[analyze, check, simulate, bifurcate, delay, sweep, sensitivity, examples],
+    commands=[analyze, check, simulate, bifurcate, delay, sweep, sensitivity, fit, control, convert, serve, examples],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="wabah")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wabah.errors import InputError, Place, did_you_mean, listing
 from wabah.formats.claims import read_claim
+from wabah.formats.controls import with_controls
 from wabah.formats.files import read_text
 from wabah.formats.grammar import Parser, Vocabulary
 from wabah.formats.statements import MOST_TOKENS, Statement, left_side, split_statements
@@ -159,7 +160,9 @@ class _Reader:
         if sum(rate.size for rate in model.rates.values()) > LARGEST_MODEL:
             cause = f"With its definitions written out, {self._source} is past the limit of {LARGEST_MODEL:,} symbols."
             raise InputError(cause, "Use fewer definitions within definitions.")
-        return self._with_keywords(model.checked())
+        costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final cost")}
+        bounds = {s.name: (s.place, self._interval(s, model)[:2]) for s in self._of("control")}
+        return self._with_keywords(with_controls(model, bounds, costs).checked())
 
     def _check_lags(self, model: Model) -> None:
         for name, line in {**model.equations, **model.given}.items():

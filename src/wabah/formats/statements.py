@@ -10,11 +10,16 @@ from wabah.model.model import initial_name
 
 MOST_TOKENS = 50_000
 
-_NAME = r"[^\W\d_]\w*"
+_NAME = r"[^\W\d_]\w*(?:\[[^][]*\])?"
+_INDEX = r"index\s+(?P<name>[^\W\d_][\w\s,]{0,200}):"
 _HEADS = {
     "title": r"title\s*:",
     "infected": r"infected\s*:",
     "time": r"time\s*:",
+    "index": _INDEX,
+    "control": rf"control\s+(?P<name>{_NAME})\s*:",
+    "cost": r"cost\s*:",
+    "final cost": r"final\s+cost\s*:",
     "assume": r"assume\s*:",
     "scenario": r"scenario\s+(?P<name>[^\s:=#][^:=#]{0,80}):",
     "range": rf"range\s+(?P<name>{_NAME}(?:\(0\))?)\s*:",
@@ -26,9 +31,10 @@ _HEAD_PATTERNS = {kind: re.compile(r"\s*" + head, re.IGNORECASE) for kind, head 
 _FORMS = {
     "title": "title: TEXT", "infected": "infected: E, I", "time": "time: 0 .. 120 days", "assume": "assume: e > b",
     "scenario": "scenario low: beta = 0.1", "range": "range beta: 0.05 .. 2", "history": "history S = 5",
-    "new": "new infections in E: beta*S*I", "claim": "claim R0 < 1",
+    "new": "new infections in E: beta*S*I", "claim": "claim R0 < 1", "index": "index i, j: 1 .. 16",
+    "control": "control u: 0 .. 1", "cost": "cost: I + w*u^2/2", "final": "final cost: I",
 }  # fmt: skip
-_CONTINUES = ("+", "-", "*", "/", "^", "(", ",", "=")
+_CONTINUES = ("+", "-", "*", "/", "^", "(", "[", ",", "=")
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,13 @@ class Statement:
     comment: str = ""
 
 
+def has_index(content: str) -> bool:
+    return any(_HEAD_PATTERNS["index"].match(line) for line in content.removeprefix("\ufeff").splitlines())
+
+
 def split_statements(content: str, file: str) -> list[Statement]:
     statements: list[Statement] = []
-    count = 0
+    count, indexed = 0, has_index(content)
     for line_number, written in enumerate(re.split(r"\r\n|\r|\n", content.rstrip("\x1a")), 1):
         line = Place(file, line_number, written)
         kind, head = next(((k, m) for k, p in _HEAD_PATTERNS.items() if (m := p.match(written))), ("", None))
@@ -55,7 +65,7 @@ def split_statements(content: str, file: str) -> list[Statement]:
             continue
         line = replace(line, text=written.replace("±", "+-")) if kind == "claim" else line
         too_long = len(written.partition("#")[0]) > MOST_TOKENS
-        tokens = [] if too_long else tokenize(line, head.end() if head else 0)
+        tokens = [] if too_long else tokenize(line, head.end() if head else 0, indexed)
         count += len(tokens)
         if too_long or count > MOST_TOKENS:
             cause = f"The model is past the limit of {MOST_TOKENS:,} symbols, or as many characters on a line."
@@ -77,7 +87,7 @@ def _continues(previous: Statement, tokens: list[Token]) -> bool:
     unfinished = not previous.tokens or previous.tokens[-1].kind in _CONTINUES
     if any(token.kind == "=" for token in tokens):
         return unfinished and previous.kind in ("scenario", "claim") and bool(previous.tokens)
-    return unfinished or tokens[0].kind in ("+", "-", "*", "/", "^", ")", ",") or tokens[0].text in ("and", "or")
+    return unfinished or tokens[0].kind in ("+", "-", "*", "/", "^", ")", "]", ",") or tokens[0].text in ("and", "or")
 
 
 def left_side(tokens: list[Token]) -> tuple[str, str] | None:

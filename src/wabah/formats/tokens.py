@@ -13,23 +13,36 @@ _TOKEN = re.compile(
       | (?P<sign>\*\*|<=|>=|\.\.|[-+*/^(),=<>':])""",
     re.VERBOSE,
 )
+# In a model with an index, S[i] is one name, and there is text in quotes for tables and labels.
+_INDEXED_TOKEN = re.compile(
+    r"""(?P<name>[^\W\d_]\w*\[(?:"[^"]*"|[^][()"])*\])
+      | (?P<text>"[^"]*"|“[^”]*”|(?<![\w\])])'[^']*')
+      | (?P<sign>!=|==|≠|[][])""",
+    re.VERBOSE,
+)
 _LOOKALIKES = {"−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*", "÷": "/", "’": "'", "′": "'",
                "[": "(", "]": ")", "{": "(", "}": ")", "≤": "<=", "≥": ">="}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Token:
-    """`kind` is number, name, end, or the sign itself."""
+    """`kind` is number, name, text, end, or the sign itself."""
 
     kind: str
     text: str
     place: Place
 
 
-def tokenize(line: Place, start: int = 0) -> list[Token]:
+def tokenize(line: Place, start: int = 0, indexed: bool = False) -> list[Token]:
     """The tokens of a line from the given column on, up to any comment."""
     code, tokens = line.text.partition("#")[0], []
     while start < len(code):
+        if indexed and (found := _INDEXED_TOKEN.match(code, start)):
+            word = found[0].replace("≠", "!=").replace("µ", "μ")
+            kind = word if found.lastgroup == "sign" else str(found.lastgroup)
+            tokens.append(Token(kind, word, replace(line, column=start, width=len(found[0]))))
+            start = found.end()
+            continue
         found = _TOKEN.match(code, start)
         if not found:
             raise _stray(code[start], replace(line, column=start, width=1))

@@ -35,6 +35,8 @@ class Model:
 
     `given` holds every `name = expression` line, with an initial value under the name "S(0)". One without names
     on its right is a parameter's value; any other is a definition. `places` and `comments` go by name too.
+    `controls` are the parameters that may be steered, with their bounds, to keep the integral of `cost` plus
+    `final_cost` least.
     """
 
     equations: Mapping[str, Expr]
@@ -52,6 +54,9 @@ class Model:
     comments: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     claims: tuple[Claim, ...] = ()
+    controls: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    cost: Expr | None = None
+    final_cost: Expr | None = None
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -70,6 +75,7 @@ class Model:
     def parameters(self) -> tuple[str, ...]:
         """In the order of first use in the equations, then those that only other lines use."""
         lines = [*self.rates.values(), *self.given.values(), *self.history.values()]
+        lines += [cost for cost in (self.cost, self.final_cost) if cost]
         used = [node.name for line in lines for node in line.walk() if node.name]
         other = {TIME, *self.states, *self.definitions}
         return tuple(n for n in dict.fromkeys([*used, *self.given]) if n not in other and not n.endswith("(0)"))
