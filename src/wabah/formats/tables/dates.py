@@ -1,0 +1,138 @@
+"""Dates in numbers or with English or Indonesian names, and months and weeks."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from wabah.errors import InputError, Place
+from wabah.formats.tables.sheet import Order, Stored, TableOptions
+
+_MONTH_NAMES = (
+    "jan january januari", "feb february februari peb pebruari", "mar march maret mrt", "apr april", "may mei",
+    "jun june juni", "jul july juli", "aug august agu agt ags agst agus agust agustus", "sep sept september",
+    "oct october okt oktober", "nov november nop nopember", "dec december des desember",
+)  # fmt: skip
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|senin|selasa|rabu|kamis|jum'?at|sabtu|minggu"
+    r"|ahad)\b[.,]? *"
+)
+_CLOCK = re.compile(r"(?:t|,? )(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|wib|wita?|[-+]\d\d:?\d\d)?$")
+_TRIPLE = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})")
+_BETWEEN = r"[-/., ]{0,3}"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_NAME = r"(?P<month>[a-z]{3,9})"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_DAY}{_BETWEEN}{_NAME}{_BETWEEN}{_YEAR}",
+        rf"{_NAME}{_BETWEEN}{_DAY}[-/., ]{{1,3}}{_YEAR}",
+        rf"(?P<year>\d{{4}}){_BETWEEN}{_NAME}(?:{_BETWEEN}{_DAY})?",
+        rf"{_NAME}{_BETWEEN}(?P<year>\d{{4}})",
+        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<year>(?:1[6-9]|20)\d\d)[-/ ](?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/ ](?P<year>(?:1[6-9]|20)\d\d)",
+        r"(?P<year>\d{4})[- ]?w(?P<week>\d\d?)",
+    )
+]
+_ORDERS: tuple[Order, Order] = ("day-first", "month-first")
+
+
+class Period(NamedTuple):
+    """A month or a week from its `first` day to its `last`. For a date the two are the same."""
+
+    first: datetime
+    last: datetime
+
+
+def _year(written: str) -> int:
+    return int(written) + (0 if len(written) == 4 else 2000 if int(written) < 69 else 1900)
+
+
+def _period(parts: dict[str, str]) -> Period:
+    year = _year(parts["year"])
+    if "week" in parts:
+        monday = datetime.fromisocalendar(year, int(parts["week"]), 1)
+        return Period(monday, monday + timedelta(6))
+    month = MONTHS.get(parts["month"]) or int(parts["month"])
+    first = datetime(year, month, int(parts.get("day") or 1))
+    following = datetime(year + month // 12, month % 12 + 1, 1)
+    return Period(first, first if parts.get("day") else following - timedelta(1))
+
+
+def _parts(text: str, order: Order) -> dict[str, str] | None:
+    if found := _TRIPLE.fullmatch(text):
+        a, _, b, c = found.groups()
+        if len(a) == 4:
+            return {"year": a, "month": b, "day": c}
+        day, month = (a, b) if order == "day-first" else (b, a)
+        return {"year": c, "month": month, "day": day} if len(c) in (2, 4) else None
+    return next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)
+
+
+def date_of(cell: str, order: Order = "day-first") -> Period | None:
+    if len(cell) > 60:
+        return None
+    text, hours = _WEEKDAY.sub("", cell.casefold()), timedelta()
+    if clock := _CLOCK.search(text):
+        hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+        text, hours = text[: clock.start()], timedelta(hours=hour, minutes=int(clock[2]), seconds=int(clock[3] or 0))
+    parts = _parts(text, order)
+    try:
+        return Period(*(day + hours for day in _period(parts))) if parts else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def is_date(cell: str) -> bool:
+    return any(date_of(cell, order) for order in _ORDERS)
+
+
+def in_words(moment: datetime) -> str:
+    month = _MONTH_NAMES[moment.month - 1].split()
+    clock = f" {moment:%H:%M}" if moment.hour or moment.minute else ""
+    return f"{moment.day} {month[0].title()} {moment.year}{clock}"
+
+
+def _in_order(periods: Sequence[Period]) -> bool:
+    return all(a <= b for a, b in pairwise(periods)) or all(a >= b for a, b in pairwise(periods))
+
+
+def read_dates(
+    cells: Sequence[str], options: TableOptions, place: Callable[[int], Place]
+) -> tuple[list[Period], list[str]]:
+    """The dates of a column, which share one order of day and month, and notes on what was assumed."""
+    tried = {order: [date_of(cell, order) for cell in cells] for order in _ORDERS if options.dates in (None, order)}
+    whole = {order: [p for p in periods if p] for order, periods in tried.items() if None not in periods}
+    if not whole:
+        index = max(periods.index(None) for periods in tried.values())
+        cause = f"'{cells[index]}' is not a date." if cells[index] else "The date is missing here."
+        if is_date(cells[index]):
+            other = options.spell("dates", options.dates) if options.dates else "the dates above it"
+            cause = f"{cells[index]} does not have its day and month in the order of {other}."
+        raise InputError(cause, "Write dates such as 2020-03-31, 31/03/2020 or 31 Mar 2020.", place(index))
+    order, periods = next(iter(whole.items()))
+    notes = []
+    if len(whole) == 2 and periods != whole["month-first"]:
+        index = next(i for i, pair in enumerate(zip(*whole.values(), strict=True)) if pair[0] != pair[1])
+        meanings = {order: in_words(found[index].first) for order, found in whole.items()}
+        ordered = [order for order, found in whole.items() if _in_order(found)]
+        if len(ordered) != 1:
+            choices = [f"{options.spell('dates', order)} for {meaning}" for order, meaning in meanings.items()]
+            cause = f"{cells[index]} may have the day first or the month first."
+            raise InputError(cause, f"Add {choices[0]}, or {choices[1]}.", place(index))
+        order, periods = ordered[0], whole[ordered[0]]
+        notes.append(f"{cells[index]} was read as {meanings[order]}, since only that puts the dates in order.")
+    for index, cell in enumerate(cells):
+        if (found := _TRIPLE.match(cell)) and len(found[1]) < 4 and len(found[4]) == 2:
+            notes.append(f"{cell} has a short year, and was read as {in_words(periods[index].first)}.")
+            break
+    typed = [i for i, cell in enumerate(cells) if not isinstance(cell, Stored)]
+    if 0 < len(typed) < len(cells) and not _in_order(periods):
+        cause = "Some dates are stored as dates and some as text, and they are out of order."
+        remedy = "The spreadsheet may have swapped days and months. Check them, and store them all as dates."
+        raise InputError(cause, remedy, place(typed[0]))
+    return periods, notes

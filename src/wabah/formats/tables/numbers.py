@@ -1,0 +1,123 @@
+"""Numbers with either decimal mark, and with thousands marks."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from wabah.errors import InputError, Place
+from wabah.formats.tables.sheet import Mark, Stored, TableOptions
+
+_GAPS = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "..", "...", "…"}
+)
+_PLAIN = str.maketrans("０１２３４５６７８９．，−－–’", "0123456789.,---'")
+_SIGN: dict[Mark, str] = {"point": ".", "comma": ","}
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    lakhs = r"[1-9]\d?(?:,\d\d)+,\d{3}|" if thousands == "," else ""
+    body = rf"(?:\d+|{lakhs}{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{body})(?:[eE][-+]?\d+)?(?: ?%)?", re.ASCII)
+
+
+_WRITTEN: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}(?: ?%)?")
+
+Evidence = Literal["point", "comma", "either", "plain"]
+
+
+def is_gap(cell: str) -> bool:
+    return cell.casefold() in _GAPS
+
+
+def _plain(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_PLAIN)
+
+
+def evidence(cell: str) -> Evidence | None:
+    """What a cell says of the decimal mark: 0,5 and 1.234.567 say comma, and 1.234 either. None if it is no number."""
+    if isinstance(cell, Stored):
+        return "plain" if _WRITTEN["point"].fullmatch(cell) else None
+    cell = _plain(cell)
+    if _EITHER.fullmatch(cell):
+        return "either"
+    if _WRITTEN["point"].fullmatch(cell):
+        return "point" if "." in cell or "," in cell else "plain"
+    return "comma" if _WRITTEN["comma"].fullmatch(cell) else None
+
+
+def _value(cell: str, mark: Mark) -> float:
+    if isinstance(cell, Stored):
+        return float(cell)
+    cell = _plain(cell).replace(" ", "").replace("'", "")
+    cell = cell.replace(",", "") if mark == "point" else cell.replace(".", "").replace(",", ".")
+    return float(cell[:-1]) / 100 if cell.endswith("%") else float(cell)
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    """Reads cells that share one decimal mark. `elsewhere` gives the file's other cells, which may show that mark."""
+
+    options: TableOptions
+    separator: str
+    place: Callable[[int], Place]
+    elsewhere: Callable[[], Iterable[str]] = tuple
+
+    def read(self, cells: Sequence[str], where: str, gaps: bool) -> tuple[list[float], list[str]]:
+        """The numbers, with NaN for a gap, and notes on what was assumed. `where` is like "the column beta"."""
+        kinds = list(map(evidence, cells))
+        for index in (i for i, kind in enumerate(kinds) if kind is None and not (gaps and is_gap(cells[i]))):
+            cause = f"'{cells[index]}' in {where} is not a number." if cells[index] else f"A cell of {where} is empty."
+            remedy = f"Write a plain number such as 0.85, or {'leave the cell empty' if gaps else 'remove the row'}."
+            raise InputError(cause, remedy, self.place(index))
+        mark, notes = self._mark(cells, kinds, where)
+        values = [_value(cell, mark) if kind else math.nan for cell, kind in zip(cells, kinds, strict=True)]
+        for index in (i for i, value in enumerate(values) if math.isinf(value)):
+            raise InputError(f"{cells[index][:40]} is too large a number.", "Correct it.", self.place(index))
+        if any(cell.endswith("%") for cell in cells):
+            notes.append(f"Percentages in {where} were read as fractions.")
+        if any(cell in ("-", "–", "—") for cell in cells):
+            notes.append(f"A dash in {where} was read as a missing value, and not as 0.")
+        return values, notes
+
+    def _mark(self, cells: Sequence[str], kinds: list[Evidence | None], where: str) -> tuple[Mark, list[str]]:
+        shown = sorted((kinds.index(mark), mark) for mark in _SIGN if mark in kinds)
+        if self.options.decimal or shown:
+            mark = self.options.decimal or shown[0][1]
+            for index, other in shown:
+                if other != mark:
+                    why = self.options.spell("decimal", mark) if self.options.decimal else cells[shown[0][0]]
+                    cause = f"{cells[index]} in {where} needs a decimal {other}, but {why} needs a decimal {mark}."
+                    raise InputError(cause, "Use one decimal mark throughout.", self.place(index))
+            return mark, []
+        if "either" not in kinds:
+            return "point", []
+        index = kinds.index("either")
+        cell = _plain(cells[index])
+        readings = {mark: f"{_value(cell, mark):.12g}" for mark in _SIGN}
+        settled = self._settled(cells, kinds)
+        if settled is None:
+            choices = [f"{self.options.spell('decimal', mark)} to read {value}" for mark, value in readings.items()]
+            cause = f"{cell} may have a decimal mark or a thousands mark."
+            raise InputError(cause, f"Add {choices[0]}, or {choices[1]}.", self.place(index))
+        change = self.options.spell("decimal", "comma" if settled == "point" else "point")
+        role = "decimal" if _SIGN[settled] in cell else "thousands"
+        return settled, [f"{cell} in {where} was read with a {role} mark. If that is wrong, add {change}."]
+
+    def _settled(self, cells: Sequence[str], kinds: list[Evidence | None]) -> Mark | None:
+        """The mark of cells that all look like 1.234, where the rest of the file shows it."""
+        others = set(map(evidence, self.elsewhere()))
+        if "comma" in others:
+            return None if "point" in others else "comma"
+        unsure = [_plain(cell) for cell, kind in zip(cells, kinds, strict=True) if kind == "either"]
+        # No format writes 2.500 for two and a half beside 12 for twelve.
+        counted = any(cell.endswith("0") for cell in unsure) and any(c.isdigit() and c != "0" for c in cells)
+        if any("," in cell for cell in unsure):
+            return "point" if "point" in others and self.separator != ";" else None
+        # Among semicolons, a point in another column is as likely to belong to a code such as 35.78.
+        if counted or self.separator == ";":
+            return None
+        return "point" if "point" in others or self.separator in (",", " ") else None

@@ -1,0 +1,88 @@
+"""The cells of a file, before anything is known of what they mean."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from wabah.errors import InputError, Place
+
+MOST_BYTES = 50_000_000
+MOST_CELLS = 5_000_000
+MOST_ROWS = 1_048_576
+MOST_COLUMNS = 16_384
+
+Mark = Literal["point", "comma"]
+Order = Literal["day-first", "month-first"]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What settles an ambiguous file. `spelling` is how a remedy writes an option: for a command, a model or Python."""
+
+    decimal: Mark | None = None
+    dates: Order | None = None
+    sheet: str | None = None
+    spelling: Literal["flag", "model", "python"] = "flag"
+
+    def __post_init__(self) -> None:
+        for option, choices in (("decimal", ("point", "comma")), ("dates", ("day-first", "month-first"))):
+            if getattr(self, option) not in (None, *choices):
+                remedy = f"Use {' or '.join(self.spell(option, choice) for choice in choices)}."
+                raise InputError(f"There is no choice {getattr(self, option)} for {option}.", remedy)
+
+    def spell(self, option: str, value: str) -> str:
+        if self.spelling == "flag":
+            return f"--{option} {value}" if value.replace("-", "").isalnum() else f'--{option} "{value}"'
+        if self.spelling == "model":
+            return f'{option} = "{value}"' if option == "sheet" else f"{option} = {value}"
+        return f'{option}="{value}"'
+
+
+DEFAULTS = TableOptions()
+
+
+class Stored(str):
+    """A cell that a workbook holds as a number or a date, so that it has one reading whatever the locale."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    """`after_gap` says that a blank row comes before it."""
+
+    line: int
+    cells: list[str]
+    after_gap: bool = False
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not blank. A workbook has no `separator`.
+
+    `quoted` says that the last row starts with a quote, as R writes its row names. `one_column` is the other reading
+    of a file such as "1,5" over "2,7", whose commas may be decimal marks.
+    """
+
+    source: str
+    rows: list[Row]
+    separator: str
+    notes: tuple[str, ...] = ()
+    quoted: bool = False
+    one_column: "Sheet | None" = None
+
+    def place(self, row: Row, index: int | None = None) -> Place:
+        between = self.separator or " | "
+        text = between.join(row.cells)
+        if index is None or index >= len(row.cells):
+            return Place(self.source, row.line, text, 0, len(text))
+        column = sum(len(cell) + len(between) for cell in row.cells[:index])
+        return Place(self.source, row.line, text, column, len(row.cells[index]))
+
+
+def check_size(source: str, rows: int, columns: int, cells: int) -> None:
+    if rows > MOST_ROWS or columns > MOST_COLUMNS or cells > MOST_CELLS:
+        limits = f"{MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
+        raise InputError(f"{source} is past the limits of {limits}.", "Save just the part that is needed.")

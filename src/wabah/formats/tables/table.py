@@ -1,0 +1,108 @@
+"""A table with a header row."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+
+from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.formats.tables.dates import Period, read_dates
+from wabah.formats.tables.delimited import read_delimited
+from wabah.formats.tables.layout import Body, find_body
+from wabah.formats.tables.numbers import NumberReader
+from wabah.formats.tables.sheet import DEFAULTS, Row, Sheet, TableOptions
+from wabah.formats.tables.workbook import is_workbook, read_workbook
+
+
+def folded(name: str) -> str:
+    """A column's name without its case, spaces and underscores."""
+    return re.sub(r"[\s_]", "", name.casefold())
+
+
+class Table:
+    """`rows` are text, and `lines` has each row's line number.
+
+    `comments` are the file's titles and notes, and what was assumed in reading it and the columns asked for so far.
+    """
+
+    def __init__(self, sheet: Sheet, options: TableOptions) -> None:
+        body = find_body(sheet)
+        if len(body.rows) < 2:
+            raise InputError(f"{sheet.source} has no rows.", "Give it a header row, and rows of values below that.")
+        self.source, self.options, self._sheet = sheet.source, options, sheet
+        self.header = _names(sheet, body)
+        self.rows = [row.cells for row in body.rows[1:]]
+        self.lines = [row.line for row in body.rows[1:]]
+        self.comments = body.notes
+
+    def index(self, column: str) -> int:
+        """Of the column of this name, or else the one that differs only in case, spaces and underscores."""
+        alike = [column] if column in self.header else [name for name in self.header if folded(name) == folded(column)]
+        if len(alike) != 1:
+            known = self.header[:30]
+            remedy = did_you_mean(column, self.header, f"Its columns are {listing(known)}.")
+            raise InputError(f"{self.source} has no column {column}.", remedy)
+        return self.header.index(alike[0])
+
+    def place(self, row: int, index: int) -> Place:
+        return self._sheet.place(Row(self.lines[row], self.rows[row]), index)
+
+    def cells(self, column: str) -> list[str]:
+        index = self.index(column)
+        return [row[index] for row in self.rows]
+
+    def numbers(self, column: str, gaps: bool = False) -> list[float]:
+        """With `gaps`, an empty cell or one such as NA gives NaN. Without, it is an error."""
+        index = self.index(column)
+
+        def elsewhere() -> Iterator[str]:
+            return (cell for row in self.rows[:2000] for cell in row)
+
+        reader = NumberReader(self.options, self._sheet.separator, lambda row: self.place(row, index), elsewhere)
+        values, notes = reader.read(self.cells(column), f"the column {self.header[index]}", gaps)
+        self._note(notes)
+        return values
+
+    def dates(self, *columns: str) -> list[Period]:
+        """Of one column, or of several that hold the parts of a date, such as a year and a month."""
+        indices = list(map(self.index, columns))
+        cells = [" ".join(row[i] for i in indices) for row in self.rows] if columns[1:] else self.cells(columns[0])
+        periods, notes = read_dates(cells, self.options, lambda row: self.place(row, indices[0]))
+        self._note(notes)
+        return periods
+
+    def _note(self, notes: list[str]) -> None:
+        self.comments = (*self.comments, *(note for note in notes if note not in self.comments))
+
+
+def _names(sheet: Sheet, body: Body) -> tuple[str, ...]:
+    """A name that is missing or repeated is completed from the row above, where merged cells name groups."""
+    names = body.rows[0].cells
+    if body.above and len(body.above.filled) > 1:
+        counts = Counter(names)
+        groups: Iterator[str] = accumulate(body.above.cells, lambda left, cell: cell or left)
+        names = [
+            f"{group} {name}".strip() if name and counts[name] > 1 else name or over
+            for group, over, name in zip(groups, body.above.cells, names, strict=True)
+        ]
+    names = [name or f"column {index + 1}" for index, name in enumerate(names)]
+    for name, count in Counter(names).items():
+        if count > 1:
+            place = sheet.place(body.rows[0], names.index(name, names.index(name) + 1))
+            raise InputError(f"Two columns are named {name}.", "Start with a header row of distinct names.", place)
+    return tuple(names)
+
+
+def read_sheet(path: Path, options: TableOptions) -> Sheet:
+    if is_workbook(path):
+        return read_workbook(path, options)
+    sheet = read_delimited(path, options)
+    if options.sheet is not None:
+        raise InputError(f"{path} is text, and has no sheets.", f"Leave out {options.spell('sheet', options.sheet)}.")
+    return sheet
+
+
+def read_table(path: Path, options: TableOptions = DEFAULTS) -> Table:
+    sheet = read_sheet(path, options)
+    return Table(sheet.one_column or sheet, options)

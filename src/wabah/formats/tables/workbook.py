@@ -1,0 +1,132 @@
+"""The cells of an xlsx workbook."""
+
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import date, datetime, time
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from wabah.errors import InputError, did_you_mean, listing
+from wabah.formats.tables.sheet import MOST_BYTES, Row, Sheet, Stored, TableOptions, check_size
+
+_MOST_PARTS = 2000
+_UNSAVED = "=formula with no saved value"
+_SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
+
+
+def is_workbook(path: Path) -> bool:
+    """By its content, since files are often misnamed."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(4)
+    except (OSError, ValueError):
+        return False
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path} is an old .xls workbook, or has a password.", _SAVE_AGAIN)
+    return start == b"PK\x03\x04"
+
+
+def read_workbook(path: Path, options: TableOptions) -> Sheet:
+    try:
+        from openpyxl import load_workbook
+    except ImportError:
+        raise InputError(f"Reading {path} needs openpyxl.", "Run 'pip install openpyxl', or save it as CSV.") from None
+    try:
+        has_formulas = _inspect(path)
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+            with closing(load_workbook(file, read_only=True, data_only=True, keep_links=False)) as book:
+                name, notes = _chosen(book, str(path), options)
+                values = list(_values(book[name], str(path)))
+            if has_formulas and any(None in row for row in values):
+                with closing(load_workbook(file, read_only=True, keep_links=False)) as book:
+                    _mark_unsaved(values, book[name])
+    except InputError:
+        raise
+    except Exception:  # a damaged file fails in openpyxl, zipfile and the XML parser in too many ways to list
+        raise InputError(f"{path} is damaged, or is not an xlsx workbook.", _SAVE_AGAIN) from None
+    rows, last = [], 0
+    for line, row in enumerate(values, 1):
+        cells = list(map(_text, row))
+        if any(cells):
+            rows.append(Row(line, cells, line > last + 1))
+            last = line
+    return Sheet(str(path), rows, "", notes)
+
+
+def _inspect(path: Path) -> bool:
+    """Refuses an archive that unpacks past the limit. Says whether it may hold formulas that were never worked out."""
+    with zipfile.ZipFile(path) as archive:
+        parts = archive.infolist()
+        if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > MOST_BYTES:
+            cause = f"{path} unpacks to more than the limit of {MOST_BYTES:,} bytes in {_MOST_PARTS:,} parts."
+            raise InputError(cause, "Save the one sheet as CSV.")
+        has_formulas = False
+        for part in parts:
+            # Other methods of packing cannot be stopped at the size that the archive declares.
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            with archive.open(part) as stream:
+                content = stream.read(part.file_size + 1)
+            if b"<!ENTITY" in content.replace(b"\0", b"") and "media/" not in part.filename:
+                raise zipfile.BadZipFile
+            has_formulas |= any(sign in content for sign in (b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>"))
+        return has_formulas
+
+
+def _chosen(book: Any, source: str, options: TableOptions) -> tuple[str, tuple[str, ...]]:
+    names = [sheet.title for sheet in book.worksheets]
+    if options.sheet is not None:
+        wanted = str(options.sheet).strip().casefold()
+        for name in (name for name in names if name.strip().casefold() == wanted):
+            return name, ()
+        remedy = did_you_mean(str(options.sheet), names, f"Its sheets are {listing(names)}.")
+        raise InputError(f"{source} has no sheet {options.sheet}.", remedy)
+    if len(names) == 1:
+        return names[0], ()
+    shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    starts = {sheet.title: [c for row in islice(_values(sheet, source), 100) for c in row if c] for sheet in shown}
+    used = [name for name, cells in starts.items() if cells] or names[:1]
+    tables = [name for name in used if sum(str(c)[:1].isdigit() or _is_number(c) for c in starts.get(name, ())) > 1]
+    if len(tables or used) > 1:
+        remedy = f"Choose one, as in {options.spell('sheet', (tables or used)[0])}."
+        raise InputError(f"{source} has the sheets {listing(used)}.", remedy)
+    name = (tables or used)[0]
+    return name, (f"The sheet {name} was read, as the only one with a table of numbers.",) * (len(used) > 1)
+
+
+def _values(sheet: Any, source: str) -> Iterator[list[Any]]:
+    sheet.reset_dimensions()  # the declared size is often wrong
+    count = 0
+    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        count += len(row)
+        check_size(source, line, len(row), count)
+        yield list(row)
+
+
+def _mark_unsaved(values: list[list[Any]], formulas: Any) -> None:
+    """A formula that no spreadsheet has worked out must not pass for an empty cell."""
+    for row, written in zip(values, _values(formulas, ""), strict=True):
+        for index, cell in enumerate(written):
+            if row[index] is None and cell is not None and '""' not in str(cell):
+                row[index] = _UNSAVED
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _text(value: object) -> str:
+    if _is_number(value):
+        return Stored(repr(value).removesuffix(".0"))
+    if isinstance(value, datetime) and value.time() != time():
+        return Stored(value.isoformat(" ", "seconds"))
+    if isinstance(value, date):
+        return Stored(value.isoformat()[:10])
+    return "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).split())
