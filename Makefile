@@ -20,6 +20,7 @@ benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/bifurcation.py
+	$(BIN)/python benchmarks/groups.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

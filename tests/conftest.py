@@ -29,6 +29,12 @@ def program(*names):
     return pytest.fail(missing) if os.environ.get("WABAH_NO_SKIPS") else pytest.skip(missing)
 
 
+def shared(name):
+    """A third-party file that may lie beside the checkout. The tests that need one are extras."""
+    path = Path(__file__).parents[2] / "shared" / name
+    return path if path.exists() else pytest.skip(f"{name} is not beside the checkout")
+
+
 def model_of(lines):
     """A model from statements separated by semicolons."""
     return wabah.parse(lines.replace(";", "\n"))

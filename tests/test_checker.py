@@ -23,7 +23,7 @@ x, y, a, b = map(symbol, "xyab")
 @cache
 def certificates(name):
     model = model_of(SIRS) if name == "sirs" else wabah.load(name)
-    return {topic.key: topic.verdict.proof.certificate for topic in topics(model.analyze()._results.proofs)}
+    return {topic.key: topic.verdict.proof.certificate for topic in topics(model.analyze()._results.exact.proofs)}
 
 
 def rejects(certificate):

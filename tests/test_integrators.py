@@ -161,7 +161,7 @@ def test_a_delay_of_zero_or_shorter_than_the_step(delay, method):
     rate = float(lambertw(-delay).real / delay) if delay else -1
     run = model_of(f"x' = -x(t - tau); tau = {delay}; x(0) = 1; history x = exp({rate}*t)").simulate(10, method=method)
     assert run["x"] == pytest.approx(np.exp(rate * run.t), rel=1e-6)
-    assert len(run._run.solution.times) < 1000
+    assert run._run.steps < 1000
 
 
 @BOTH

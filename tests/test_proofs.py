@@ -213,7 +213,7 @@ def check_against_runs(theorem, rates, values, pick):
 @pytest.mark.parametrize("seed", range(16))
 def test_theorems_about_random_models_hold_in_runs_at_other_values(seed):
     model, pick = random_model(seed), random.Random(seed)
-    proofs = [t.verdict.proof for t in topics(wabah.parse(model.text()).analyze()._results.proofs)]
+    proofs = [t.verdict.proof for t in topics(wabah.parse(model.text()).analyze()._results.exact.proofs)]
     checked = 0
     for proof in filter(None, proofs):
         for _ in range(30):

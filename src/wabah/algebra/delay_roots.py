@@ -80,20 +80,30 @@ def _frequency_bound(system: LinearDelay, longest: float) -> float:
     return float(np.abs(eigenvalues[eigenvalues.real > -1 / longest]).max(initial=0))
 
 
+def chebyshev(degree: int) -> tuple[Array, Array, Array]:
+    """The points from 1 down to -1, their barycentric weights, and the matrix that differentiates on them."""
+    nodes = np.cos(np.pi * np.arange(degree + 1) / degree)
+    weights = (-1.0) ** np.arange(degree + 1) * np.r_[0.5, np.ones(degree - 1), 0.5]
+    slopes = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(degree + 1))
+    return nodes, weights, slopes - np.diag(slopes.sum(axis=1))
+
+
+def interpolation(nodes: Array, weights: Array, point: float) -> Array:
+    gaps = point - nodes
+    return 1.0 * (np.abs(gaps) < 1e-14) if np.abs(gaps).min() < 1e-14 else weights / gaps / (weights / gaps).sum()
+
+
 def _of_block(system: LinearDelay, largest: int) -> Roots:
     size, longest = len(system.present), max(tau for tau, _ in system.delayed)
     lagged = np.flatnonzero(np.any([a.any(axis=0) for _, a in system.delayed], axis=0))
     wanted = int(0.7 * _frequency_bound(system, longest) * longest) + 14
     degree = min(wanted, max(8, largest // len(lagged)))
-    nodes = np.cos(np.pi * np.arange(degree + 1) / degree)
-    weights = (-1.0) ** np.arange(degree + 1) * np.r_[0.5, np.ones(degree - 1), 0.5]
-    slopes = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(degree + 1))
-    slopes = (slopes - np.diag(slopes.sum(axis=1))) * 2 / longest
+    nodes, weights, slopes = chebyshev(degree)
+    slopes = slopes * 2 / longest
     generator = np.zeros((size + degree * len(lagged),) * 2)
     generator[:size, :size] = system.present
     for tau, matrix in system.delayed:
-        gaps = 1 - 2 * tau / longest - nodes
-        basis = 1.0 * (np.abs(gaps) < 1e-14) if np.abs(gaps).min() < 1e-14 else weights / gaps / (weights / gaps).sum()
+        basis = interpolation(nodes, weights, 1 - 2 * tau / longest)
         generator[:size, :size] += basis[0] * matrix
         generator[:size, size:] += np.kron(basis[1:], matrix[:, lagged])
     generator[size:, lagged] = np.kron(slopes[1:, :1], np.eye(len(lagged)))

@@ -113,10 +113,8 @@ def _draining(system: System, rates: Mapping[str, Expr]) -> set[str]:
     return found
 
 
-def _everyone_susceptible(
-    system: System, totals: Sequence[Total], susceptible: Sequence[str]
-) -> dict[str, Expr | None]:
-    """Levels for a closed population: the whole of it in the classes that have not yet met the disease."""
+def movements(system: System) -> tuple[dict[str, set[str]], set[str]]:
+    """The classes with which each exchanges individuals, and the classes that lie past infection."""
     downstream: dict[str, set[str]] = {state: set() for state in system.states}
     linked: dict[str, set[str]] = {state: set() for state in system.states}
     for flow in system.flows.all:
@@ -129,7 +127,14 @@ def _everyone_susceptible(
     for total in system.totals:
         for state in total.weights if set(total.weights.values()) == {1} else ():
             linked[state] |= total.weights.keys()
-    past_infection = reachable(downstream, system.infected)
+    return linked, reachable(downstream, system.infected)
+
+
+def _everyone_susceptible(
+    system: System, totals: Sequence[Total], susceptible: Sequence[str]
+) -> dict[str, Expr | None]:
+    """Levels for a closed population: the whole of it in the classes that have not yet met the disease."""
+    linked, past_infection = movements(system)
     start: dict[str, Expr | None] = {}
     for state in system.uninfected:
         members = [other for other in system.states if other in reachable(linked, [state])]

@@ -11,8 +11,9 @@ from wabah.errors import InputError
 from wabah.formats.files import write_text
 
 if TYPE_CHECKING:
-    from wabah.analysis.analyze import Analysis as Results
+    from wabah.model.model import Model
     from wabah.report.document import Document
+    from wabah.report.whole import Whole
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,27 @@ def check_report_name(path: Path) -> None:
         raise InputError(f"Cannot write a report as {path.name}.", "End the name in .html.")
 
 
+def analysis_of(
+    model: Model, read: Model, parameter: str | None, at: float | None, effort: float, proofs: bool
+) -> Analysis:
+    """`read` is the model before it was written out."""
+    from wabah.analysis.analyze import analyze
+    from wabah.report.whole import Whole
+
+    if not model.grouped:
+        return Analysis(Whole(analyze(model, parameter, at, effort, proofs)))
+    from wabah.analysis.groups.analyze import analyze_groups, spread_only
+    from wabah.model.groups.outline import outline_of
+
+    if not model.equations:
+        return Analysis(Whole(None, analyze_groups(outline_of(model), parameter, at)))
+    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(outline_of(read), at)))
+
+
 class Analysis(Shown):
     """Print it, or let a notebook show it. `to_dict` has everything that `wabah analyze --json` prints."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Whole) -> None:
         self._results = results
         data = self.to_dict()
         self.r0 = R0(*(data["r0"][key] for key in ("value", "formula", "reason", "elasticities", "thresholds")))
@@ -60,9 +78,7 @@ class Analysis(Shown):
         self.warnings = results.warnings
 
     def to_dict(self) -> dict[str, Any]:
-        from wabah.report.data import analysis_data
-
-        return analysis_data(self._results)
+        return self._results.data()
 
     def report(self, path: FileName) -> None:
         """Write the whole analysis, with its working and figures, as one HTML file."""

@@ -9,6 +9,7 @@ from wabah.api.display import Shown
 
 if TYPE_CHECKING:
     from wabah.analysis.claims.judge import Judgements
+    from wabah.model.model import Model
     from wabah.report.document import Document
 
 
@@ -22,6 +23,17 @@ class Claim:
     status: str
     evidence: str
     counterexample: dict[str, str] | None
+
+
+def claims_of(model: Model) -> Claims:
+    from wabah.analysis.claims.judge import judge
+
+    if model.equations:
+        return Claims(judge(model))
+    from wabah.analysis.groups.claims import judge_groups
+    from wabah.model.groups.outline import outline_of
+
+    return Claims(judge_groups(outline_of(model)))
 
 
 class Claims(Shown):

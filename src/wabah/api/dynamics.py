@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from wabah.analysis.bifurcation.diagram import Diagram
     from wabah.analysis.bifurcation.plane import Plane
     from wabah.analysis.delay.switches import DelayAnalysis
+    from wabah.model.model import Model
     from wabah.report.document import Document
 
 
@@ -50,6 +51,17 @@ class Bifurcations(Drawn):
 
     def _document(self) -> Document:
         return self._writers.document(self._found)
+
+
+def delays_of(model: Model, parameter: str | None, end: float | None, at: float | None) -> Delays:
+    from wabah.analysis.delay.switches import delay_analysis
+
+    if model.equations:
+        return Delays(delay_analysis(model, parameter, end, at))
+    from wabah.analysis.groups.diagram import group_delays
+    from wabah.model.groups.outline import outline_of
+
+    return Delays(group_delays(outline_of(model), parameter, end, at))
 
 
 class Delays(Drawn):

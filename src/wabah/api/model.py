@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from wabah.api.analysis import Analysis
-from wabah.api.claims import Claims
+from wabah.api.analysis import Analysis, analysis_of
+from wabah.api.claims import Claims, claims_of
 from wabah.api.control import Controlling
 from wabah.api.conversion import Converting
 from wabah.api.display import FileName, Shown
-from wabah.api.dynamics import Bifurcations, Delays
+from wabah.api.dynamics import Bifurcations, Delays, delays_of
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.fitting import Fitting
 from wabah.api.simulation import Simulation
@@ -21,6 +21,7 @@ from wabah.errors import InputError
 from wabah.examples import locate
 from wabah.formats.epi import Setting, parse_model, with_claims, with_settings
 from wabah.formats.reading import read_any
+from wabah.model.model import Model as Equations
 
 if TYPE_CHECKING:
     from wabah.experiments.designs import Spec
@@ -43,7 +44,7 @@ class Model(Fitting, Controlling, Converting, Shown):
 
     @property
     def title(self) -> str:
-        return self._equations.title
+        return self._model.title
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -56,10 +57,10 @@ class Model(Fitting, Controlling, Converting, Shown):
 
     def with_values(self, values: Mapping[str, Setting] | None = None, /, **more: Setting) -> Model:
         """For example `with_values(beta=0.5)`, or `with_values({"S(0)": 990, "lambda": "1/14"})`."""
-        return Model(with_settings(self._equations, {**(values or {}), **more}))
+        return Model(with_settings(self._model, {**(values or {}), **more}))
 
     def with_scenario(self, name: str) -> Model:
-        return Model(self._equations.with_scenario(name))
+        return Model(self._model.with_scenario(name))
 
     def analyze(
         self, *, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
@@ -69,20 +70,22 @@ class Model(Fitting, Controlling, Converting, Shown):
         `parameter` is the one whose threshold leads the findings. `at` freezes rates that depend on time. `effort`
         multiplies the budgets of the symbolic work.
         """
-        from wabah.analysis.analyze import analyze
-
         if not 0 <= effort <= 1000:
             raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
-        return Analysis(analyze(self._equations, parameter, _finite(at), effort, proofs))
+        parameter = parameter and self._spelled(parameter)
+        model = self._about([parameter] if parameter else [])
+        return analysis_of(model, self._model, parameter, _finite(at), effort, proofs)
 
     def check(self, *claims: str) -> Claims:
         """Judge the model's `claim` lines, and then these further claims, such as "R0 < 1"."""
-        from wabah.analysis.claims.judge import judge
-
-        model = with_claims(self._equations, claims)
+        model = Model(with_claims(self._model, claims))._claimed()
         if not model.claims:
             raise InputError(f"{model.source} has no claims.", "Add a line such as 'claim R0 < 1', or use --claim.")
-        return Claims(judge(model))
+        return claims_of(model)
+
+    def _claimed(self) -> Equations:
+        """With the elements that the claims name as parameters."""
+        return self._about(name for claim in self._model.claims for name in claim.elements)
 
     def simulate(
         self,
@@ -112,14 +115,13 @@ class Model(Fitting, Controlling, Converting, Shown):
         rows: int | None,
         show: Sequence[str],
     ) -> Simulation:
-        from wabah.experiments.quantities import incidence, observable
+        from wabah.experiments.runs import run_of
         from wabah.simulation.problem import Settings
-        from wabah.simulation.run import end_time, simulate
+        from wabah.simulation.run import end_time
 
         model = self._equations
-        shown = {name: observable(model, name, "--show") for name in show}
         settings = Settings(end_time(model, until), method, step, rtol)
-        return Simulation(simulate(model, settings, rows, shown, incidence(model)))
+        return Simulation(run_of(model, settings, rows, show))
 
     def bifurcate(
         self,
@@ -137,13 +139,13 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.analysis.bifurcation.requests import bifurcations
         from wabah.experiments.sweep import no_progress
 
-        return Bifurcations(bifurcations(self._equations, ranges or {}, orbits, _finite(at), progress or no_progress))
+        ranges = {self._spelled(name): ends for name, ends in (ranges or {}).items()}
+        return Bifurcations(bifurcations(self._about(ranges), ranges, orbits, _finite(at), progress or no_progress))
 
     def delay(self, parameter: str | None = None, *, to: float | None = None, at: float | None = None) -> Delays:
         """Stability as a delay grows from 0. Where the answer must be numerical, delays up `to` this are searched."""
-        from wabah.analysis.delay.switches import delay_analysis
-
-        return Delays(delay_analysis(self._equations, parameter, to, _finite(at)))
+        parameter = parameter and self._spelled(parameter)
+        return delays_of(self._about([parameter] if parameter else []), parameter, to, _finite(at))
 
     def sweep(
         self,
@@ -165,13 +167,18 @@ class Model(Fitting, Controlling, Converting, Shown):
         `vary` gives each parameter a list of values, text such as "0.1..2:50", or None for its `range` line.
         `progress` is called with the number of runs done and their total.
         """
-        from wabah.experiments.evaluator import Evaluator, job_for
+        from wabah.experiments.choice import evaluator_for
+        from wabah.experiments.evaluator import job_for
         from wabah.experiments.requests import design_for
         from wabah.experiments.sweep import no_progress, run_sweep
 
-        model = self._equations
-        design = design_for(model, vary or {}, samples, seed, None if table is None else Path(table), columns or {})
-        evaluator = Evaluator(job_for(model, design, _listed(of), until, rtol))
+        vary = {self._spelled(name): spec for name, spec in (vary or {}).items()}
+        columns = {self._spelled(name): column for name, column in (columns or {}).items()}
+        model = self._about(
+            [*vary, *columns, *(q.partition(":")[2] for q in _listed(of) if q.startswith("threshold:"))]
+        )
+        design = design_for(model, vary, samples, seed, None if table is None else Path(table), columns)
+        evaluator = evaluator_for(job_for(model, design, _listed(of), until, rtol))
         return Sweep(
             model, run_sweep(evaluator, design, None if out is None else Path(out), scheduler, progress or no_progress)
         )
@@ -192,8 +199,9 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.experiments.requests import find_sensitivity
         from wabah.experiments.sweep import no_progress
 
-        asked = (method, _listed(of), vary or {}, spread, samples, seed, until, progress or no_progress)
-        return Sensitivity(find_sensitivity(self._equations, *asked))
+        vary = {self._spelled(name): spec for name, spec in (vary or {}).items()}
+        asked = (method, _listed(of), vary, spread, samples, seed, until, progress or no_progress)
+        return Sensitivity(find_sensitivity(self._about(vary), *asked))
 
     def _document(self) -> Document:
         from wabah.report.document import Document

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from wabah.api.display import Drawn, FileName, saved
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.epi import spelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,14 +33,16 @@ class Simulation(Drawn):
         self.warnings = (*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped))
 
     def _known(self, name: str) -> str:
-        if name not in self._run.series:
+        name = spelled(self._run.model, name) if name not in self._run.series and name.endswith("]") else name
+        if name not in self._run.series and name not in self._run.in_totals().series:
             raise InputError(
                 f"The run has no {name}.", did_you_mean(name, self._run.series, "Add it to what is shown.")
             )
         return name
 
     def __getitem__(self, name: str) -> Array:
-        return self._run.series[self._known(name)]
+        name = self._known(name)
+        return (self._run if name in self._run.series else self._run.in_totals()).series[name]
 
     def peak(self, name: str) -> tuple[float, float]:
         """The time and the height of the highest point, found between the rows too."""
@@ -47,12 +50,25 @@ class Simulation(Drawn):
 
     def _rows(self) -> Iterator[Sequence[Cell]]:
         yield ["t", *self._run.series]
-        yield from zip(self.t.tolist(), *(values.tolist() for values in self._run.series.values()), strict=True)
+        for first in range(0, len(self.t), step := 1 + 500_000 // len(self._run.series)):
+            columns = (values[first : first + step].tolist() for values in (self.t, *self._run.series.values()))
+            yield from zip(*columns, strict=True)
 
     def to_csv(self, path: FileName) -> None:
         write_csv(Path(path), self._rows())
 
-    def _figure(self) -> Figure:
+    def plot(self, path: FileName | None = None, *, view: str | None = None) -> Figure:
+        """For a model with indices, `view` may be "totals", "multiples" or "heatmap"."""
+        return saved(self._figure(view), path)
+
+    def _figure(self, view: str | None = None) -> Figure:
+        if self._run.model.grouped:
+            from wabah.report.groups.figures import group_figure, whole_families
+
+            if whole_families(self._run):
+                return group_figure(self._run, view)
+        if view is not None:
+            raise InputError("A view is for whole families of a model with indices.", 'Leave it out, or show "I[i]".')
         return overlay({"": self})
 
     def _document(self) -> Document:
@@ -71,7 +87,7 @@ def overlay(
     if not runs:
         raise InputError("There is no run to draw.", "Give at least one.")
     for run in runs.values():
-        for name in phase or next(iter(runs.values()))._run.series:
+        for name in phase or next(iter(runs.values()))._run.series.keys() - run._run.series.keys():
             run._known(name)
     solved = {title: run._run for title, run in runs.items()}
     return saved(phase_portrait(solved, *phase) if phase else time_series(solved), path)

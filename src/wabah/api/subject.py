@@ -1,5 +1,9 @@
 """What every question asked of a model starts from."""
 
+from collections.abc import Iterable
+from functools import cached_property
+
+from wabah.formats.epi import spelled
 from wabah.model.model import Model as Equations
 
 
@@ -7,7 +11,17 @@ class Subject:
     def __init__(self, equations: Equations) -> None:
         self._model = equations
 
-    @property
+    @cached_property
     def _equations(self) -> Equations:
-        """One equation for each class."""
-        return self._model
+        return self._about(())
+
+    def _about(self, names: Iterable[str], written_out: bool = False) -> Equations:
+        """With these elements as parameters. A model with indices is written out if it is small, or if asked."""
+        if not self._model.grouped:
+            return self._model
+        from wabah.model.groups.written_out import for_work
+
+        return for_work(self._model, map(self._spelled, names), written_out)
+
+    def _spelled(self, name: str) -> str:
+        return spelled(self._model, name)

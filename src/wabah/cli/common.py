@@ -48,7 +48,9 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
 
 def names_in(options: Iterable[str]) -> list[str]:
     """From repeated options, each a list with commas. A comma inside brackets belongs to its expression."""
-    return [name.strip() for option in options for name in re.split(r",(?![^()]*\))", option) if name.strip()]
+    return [
+        name.strip() for option in options for name in re.split(r",(?![^()]*\))(?![^][]*\])", option) if name.strip()
+    ]
 
 
 def check_outputs(
@@ -57,7 +59,8 @@ def check_outputs(
     """Before any work is done, so that none is lost."""
     if plot:
         figure_format(plot)
-    taken = [Path(name).resolve() for name in (model._equations.source, *inputs) if name]
+    tables = model._model.grouped.files if model._model.grouped else ()
+    taken = [Path(name).resolve() for name in (model._model.source, *tables, *inputs) if name]
     for path in (path for path in (*paths, plot) if path is not None and str(path) != "-"):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")

@@ -28,6 +28,7 @@ _MOST_RUNS = 24
 @click.option("--vary", multiple=True, metavar="NAME=A,B,C", help="Overlay a run for each value.")
 @click.option("--compare", multiple=True, metavar="NAME,NAME", help="Overlay these scenarios on the model as given.")
 @click.option("--phase", metavar="X,Y", help="Make the plot a phase portrait.")
+@click.option("--view", type=click.Choice(["totals", "multiples", "heatmap"]), help="How to draw many groups.")
 @click.option("--out", type=FILE, help="Write the table as CSV; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
 def simulate(
@@ -36,6 +37,7 @@ def simulate(
     vary: Sequence[str],
     compare: Sequence[str],
     phase: str | None,
+    view: str | None,
     out: Path | None,
     plot: Path | None,
     **settings: Any,
@@ -47,14 +49,18 @@ def simulate(
     plane = names_in([phase]) if phase is not None else []
     if phase is not None and (len(plane) != 2 or not plot):
         raise InputError("A phase portrait needs two quantities and a file.", "Write --phase S,I --plot phase.png.")
-    shown = list(dict.fromkeys([*(names_in(show) or model.states), *plane]))
+    shown = list(dict.fromkeys([*(names_in(show) or model.states * (not model._model.grouped)), *plane]))
+    shown = shown if show or plane else []
     variants = _variants(model, vary, names_in(compare))
     runs = {title: variant._simulate(show=shown, **settings) for title, variant in variants.items()}
     deliver(lambda: runs_document(model._equations, {title: run._run for title, run in runs.items()}), _rows(runs), out)
     shared = set.intersection(*(set(run._run.warnings) for run in runs.values()))
     warn(dict.fromkeys(w if w in shared else f"{title}: {w}" for title, run in runs.items() for w in run._run.warnings))
     if plot:
-        overlay(runs, plot, phase=(plane[0], plane[1]) if plane else None)
+        if "" in runs and not plane:
+            runs[""].plot(plot, view=view)
+        else:
+            overlay(runs, plot, phase=(plane[0], plane[1]) if plane else None)
         tell(f"Wrote {plot}.")
     if stops := [
         f"The run {title + ' ' * bool(title)}stopped early: {run.stopped}."
@@ -68,7 +74,8 @@ def _variants(model: Model, vary: Sequence[str], scenarios: Sequence[str]) -> di
     from wabah.experiments.designs import axis
 
     bases = {"as given" * bool(scenarios): model} | {name: model.with_scenario(name) for name in scenarios}
-    axes = [axis(model._equations, *name_and_value(written, "--vary", "tau=0,20,40")) for written in vary]
+    pairs = (name_and_value(written, "--vary", "tau=0,20,40") for written in vary)
+    axes = [axis(model._about([name]), model._spelled(name), values) for name, values in pairs]
     if len(bases) * math.prod(a.count for a in axes) > _MOST_RUNS:
         raise InputError(f"One figure holds at most {_MOST_RUNS} runs.", "List fewer values, or use 'wabah sweep'.")
     variants = {}

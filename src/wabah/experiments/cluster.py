@@ -6,6 +6,7 @@ from threading import Lock
 from typing import Any
 
 from wabah.errors import ComputationError, InputError
+from wabah.experiments.choice import evaluator_for
 from wabah.experiments.evaluator import Evaluator, Job
 from wabah.experiments.quantities import Results
 from wabah.simulation.problem import Array
@@ -18,7 +19,7 @@ def _work(key: str, job: Job, rows: Array) -> Results:
     with _LOCK:
         if key not in _evaluators:
             _evaluators.clear()
-            _evaluators[key] = Evaluator(job, threads=1)
+            _evaluators[key] = evaluator_for(job, threads=1)
         evaluator = _evaluators[key]
     return evaluator(rows)
 

@@ -49,7 +49,7 @@ def rounded(values: Array) -> Array:
 
 
 def require_varied(model: Model, name: str) -> None:
-    if name not in map(initial_name, model.states):
+    if name.removesuffix("(0)") not in model.states or not name.endswith("(0)"):
         model.require_parameter(name)
 
 

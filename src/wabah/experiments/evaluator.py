@@ -12,6 +12,7 @@ from wabah.experiments.quantities import OF_A_RUN, OF_EQUILIBRIA, OF_R0, Quantit
 from wabah.experiments.steady import Steady
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, symbol
+from wabah.model.groups.outline import Outline
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
 from wabah.simulation.engine import fallback_warnings, solve_many
@@ -34,7 +35,10 @@ class Job:
 
 def job_for(model: Model, design: Design, wanted: Sequence[str], until: float | None, rtol: float) -> Job:
     # A varied initial value becomes a parameter, so that totals and histories follow it.
-    varied = tuple(f"{name[:-3]} at the start" if name.endswith("(0)") else name for name in design.names)
+    is_followed = not isinstance(model, Outline)
+    varied = tuple(
+        f"{name[:-3]} at the start" if is_followed and name.endswith("(0)") else name for name in design.names
+    )
     starts = {name: symbol(new) for name, new in zip(design.names, varied, strict=True) if name != new}
     model = replace(model, given={**model.given, **starts})
     middles = np.median(design.values[:: 1 + len(design.values) // 10_000], axis=0)
@@ -91,9 +95,12 @@ class Evaluator:
             self._steady.fill(values, results)
         if job.settings:
             self._fill_runs(values, results, job.settings)
+        return self._finished(results)
+
+    def _finished(self, results: Results) -> Results:
         results.values[~np.isfinite(results.values)] = np.nan
         for row, column in zip(*np.nonzero(np.isnan(results.values)), strict=True):
-            results.notes[row] = results.notes[row] or f"{job.quantities[column].name} is undefined"
+            results.notes[row] = results.notes[row] or f"{self.job.quantities[column].name} is undefined"
         return results
 
     def _fill_runs(self, values: Mapping[str, Array], results: Results, settings: Settings) -> None:

@@ -1,5 +1,6 @@
 """What can be asked of each run, and how it is named: R0, peak:I, threshold:beta."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,8 +9,11 @@ import numpy as np
 from wabah.analysis.reproduction.split import split_terms
 from wabah.analysis.system import System
 from wabah.errors import InputError, did_you_mean
-from wabah.formats.epi import parse_expression
-from wabah.model.expression import TIME, ZERO, Expr, add
+from wabah.formats.epi import parse_expression, spelled
+from wabah.model.expression import TIME, ZERO, Expr, add, symbol
+from wabah.model.groups.names import family_of
+from wabah.model.groups.outline import Outline
+from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -33,7 +37,7 @@ class Quantity:
 
 
 def quantity(model: Model, written: str) -> Quantity:
-    name = "".join(written.split())
+    name = re.sub(r"\s+(?![^[]*\])", "", written)
     kind, colon, subject = name.partition(":")
     if name in _PLAIN:
         return Quantity(name, name, _new_infections(model, None) if name == "final_size" else ZERO)
@@ -41,7 +45,11 @@ def quantity(model: Model, written: str) -> Quantity:
         if remedy := did_you_mean(name, _PLAIN) * (name not in (*model.states, *model.definitions, *model.parameters)):
             raise InputError(f"There is no quantity {name}.", remedy)
         node = model.expand(parse_expression(model, name, "--of"))
-        if node.names & {TIME, *model.states}:
+        if (
+            (model.groups.families_in(node) & model.groups.varying)
+            if isinstance(model, Outline)
+            else node.names & {TIME, *model.states}
+        ):
             raise InputError(f"{name} changes with time.", f"Ask for final:{name}, peak:{name} or endemic:{name}.")
         return Quantity(name, "constant", node)
     if kind == "final_size":
@@ -52,7 +60,7 @@ def quantity(model: Model, written: str) -> Quantity:
             did_you_mean(kind, {*OF_R0, *OF_EQUILIBRIA, *OF_A_RUN} - {*_PLAIN}, _CHOICES),
         )
     if kind == "threshold":
-        model.require_parameter(subject)
+        model.require_parameter(spelled(model, subject))
     return Quantity(name, kind, observable(model, subject, "--of", allow_delay=kind == "total"))
 
 
@@ -64,9 +72,15 @@ def observable(model: Model, written: str, option: str, allow_delay: bool = Fals
 
 
 def incidence(model: Model) -> dict[str, Expr]:
-    """The rate of new infections into each class that has any, as R0 counts them."""
-    terms = split_terms(System(model)).new
-    return {state: model.expand(add(new)) for state, new in terms.items() if new}
+    """The rate of new infections into each class that has any, as R0 counts them. With indices, a family
+    counts as one class; and where the model is not written out, its name stands for that rate."""
+    if isinstance(model, Outline):
+        return {family: symbol(family) for family, new in split_terms(System(prototype(model))).new.items() if new}
+    found: dict[str, Expr] = {}
+    for state, new in split_terms(System(model)).new.items():
+        if new:
+            found[family_of(state)] = found.get(family_of(state), ZERO) + model.expand(add(new))
+    return found
 
 
 def _new_infections(model: Model, state: str | None) -> Expr:

@@ -7,10 +7,13 @@ from wabah.analysis.system import System
 from wabah.errors import InputError
 from wabah.examples import locate_table
 from wabah.experiments import sensitivity
+from wabah.experiments.choice import evaluator_for
 from wabah.experiments.designs import Design, Spec, axis, from_table, grid, latin_hypercube, require_varied
-from wabah.experiments.evaluator import Evaluator, job_for
+from wabah.experiments.evaluator import job_for
 from wabah.experiments.sweep import Progress, Sweep, run_sweep
-from wabah.formats.tables import read_table
+from wabah.formats.tables import Table, read_table
+from wabah.model.groups.outline import Outline
+from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
 
 _SAMPLES = {"prcc": 1000, "sobol": 1024}
@@ -21,13 +24,13 @@ def design_for(
     vary: Mapping[str, Spec],
     samples: int | None,
     seed: int,
-    table: str | Path | None,
+    table: str | Path | Table | None,
     columns: Mapping[str, str],
 ) -> Design:
     if table is not None:
         if vary or samples is not None:
             raise InputError("A table gives the runs itself.", "Leave out --vary and --samples.")
-        return from_table(model, read_table(locate_table(table)), columns)
+        return from_table(model, table if isinstance(table, Table) else read_table(locate_table(table)), columns)
     if columns:
         raise InputError("--column is about a table.", "Give one with --table.")
     vary = vary or dict.fromkeys(model.ranges)
@@ -55,6 +58,7 @@ def find_sensitivity(
     if method == "local" and (samples is not None or any(spec is not None for spec in vary.values())):
         raise InputError("Local indices use no ranges or samples.", "Add --method prcc or --method sobol.")
     used = frozenset[str]().union(*(node.names for node in (*model.rates.values(), *model.initial.values())))
+    used = frozenset(model.groups.used) if isinstance(model, Outline) else used
     vary = vary or {
         name: None
         for name in model.parameters
@@ -63,11 +67,12 @@ def find_sensitivity(
     if not vary:
         raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
     if not wanted:
-        wanted = ["R0", *(f"endemic:{state}" for state in System(model).states if method == "local")]
+        states = System(prototype(model) if isinstance(model, Outline) else model).states
+        wanted = ["R0", *(f"endemic:{state}" for state in states if method == "local")]
 
     def run(design: Design) -> Sweep:
         rtol = 1e-11 if method == "local" else 1e-8
-        return run_sweep(Evaluator(job_for(model, design, wanted, until, rtol)), design, progress=progress)
+        return run_sweep(evaluator_for(job_for(model, design, wanted, until, rtol)), design, progress=progress)
 
     if method == "local":
         for name in vary:

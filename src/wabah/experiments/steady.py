@@ -143,7 +143,7 @@ class Steady:
             table = np.array(options).reshape(-1, count).T
             for row in np.flatnonzero(~doubtful).tolist():
                 exists = found.exists[:, row]
-                _record(q, table[row][exists].tolist(), found.stable[exists, row].tolist(), results, row)
+                record(q, table[row][exists].tolist(), found.stable[exists, row].tolist(), results, row)
         return np.flatnonzero(doubtful)
 
     def _equilibria_alone(self, values: Mapping[str, Array], results: Results, row: int, from_scratch: bool) -> None:
@@ -163,7 +163,7 @@ class Steady:
         needs_verdicts = len(points) > 1 or any(q.kind == "stable_endemic_count" for q in self._of_equilibria)
         stable = [stability_at(system, point).stable if needs_verdicts else None for point in points]
         for q in self._of_equilibria:
-            _record(q, [_value_at(q, values, row, point.floats) for point in points], stable, results, row)
+            record(q, [_value_at(q, values, row, point.floats) for point in points], stable, results, row)
 
 
 def _value(q: Quantity, values: Mapping[str, Array], count: int) -> Array:
@@ -176,7 +176,7 @@ def _value_at(q: Quantity, values: Mapping[str, Array], row: int, state: Mapping
     return float(_value(q, known | {name: np.array([value]) for name, value in state.items()}, 1)[0])
 
 
-def _record(q: Quantity, options: list[float], stable: Sequence[bool | None], results: Results, row: int) -> None:
+def record(q: Quantity, options: list[float], stable: Sequence[bool | None], results: Results, row: int) -> None:
     """Of several endemic states, the one that is stable is meant."""
     chosen = (
         options if len(options) == 1 else [value for value, verdict in zip(options, stable, strict=True) if verdict]

@@ -55,7 +55,15 @@ class Sweep:
 
 def fingerprint(evaluator: Evaluator, design: Design) -> str:
     job, model = evaluator.job, evaluator.job.model
-    meaning = (model.equations, model.given, model.history, model.infected, model.new_infections, model.time)
+    meaning: tuple[object, ...] = (
+        model.equations,
+        model.given,
+        model.history,
+        model.infected,
+        model.new_infections,
+        model.time,
+    )
+    meaning = (*meaning, model.grouped.fingerprint() if model.grouped else None)
     digest = hashlib.sha256(
         repr((version("wabah"), meaning, job.varied, job.quantities, job.settings, design.carried)).encode()
     )

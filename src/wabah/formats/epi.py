@@ -6,15 +6,15 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.claims import read_claim
 from wabah.formats.controls import with_controls
 from wabah.formats.files import read_text
 from wabah.formats.grammar import Parser, Vocabulary
-from wabah.formats.statements import MOST_TOKENS, Statement, left_side, split_statements
+from wabah.formats.keywords import PI_NOTE, conditions, interval, parameter_range, refuse_repeats, setting_target
+from wabah.formats.statements import MOST_TOKENS, Statement, split_statements
 from wabah.formats.tokens import tokenize
 from wabah.model.claims import Claim
-from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, Expr, number
 from wabah.model.model import Model, TimeSpan, initial_name
 
@@ -29,14 +29,21 @@ Setting = str | int | float | Fraction
 
 def read_model(path: Path) -> Model:
     content, note = read_text(path, MOST_BYTES)
-    model = parse_model(content, str(path))
+    model = parse_model(content, str(path), path.parent)
     return replace(model, notes=(note, *model.notes)) if note else model
 
 
-def parse_model(content: str, source: str = "model") -> Model:
+def parse_model(content: str, source: str = "model", folder: Path | None = None) -> Model:
+    """The tables of a model with indices are looked for in `folder`. Without one, no file is read."""
     if len(content) > MOST_BYTES:
         raise InputError(f"The model is longer than the limit of {MOST_BYTES:,} characters.", "Shorten it.")
-    return _Reader(split_statements(content.removeprefix("\ufeff"), source), source).model()
+    statements = split_statements(content.removeprefix("\ufeff"), source)
+    if any(statement.kind == "index" for statement in statements):
+        from wabah.formats.groups.reader import read_grouped
+
+        model = read_grouped(statements, source, folder)
+        return replace(model, claims=_claims(model, [s for s in statements if s.kind == "claim"]))
+    return _Reader(statements, source).model()
 
 
 def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
@@ -47,6 +54,11 @@ def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
         if not isinstance(value, str | Fraction) and not math.isfinite(value):
             raise InputError(f"{name} cannot be {value}.", "Give a finite number.")
         line = Place("--set", 0, f"{name}={value}")
+        if model.grouped:
+            from wabah.formats.groups.options import with_setting
+
+            model = with_setting(model, line)
+            continue
         parser = Parser(tokenize(line), line, vocabulary)
         target, place, changes_to = _setting(parser)
         parser.finish()
@@ -62,7 +74,7 @@ def with_claims(model: Model, claims: Sequence[str]) -> Model:
             raise InputError(
                 f"A claim is past the limit of {MOST_TOKENS:,} characters.", "Use the model's definitions."
             )
-        statements.append(Statement("claim", "", line, tokenize(line)))
+        statements.append(Statement("claim", "", line, tokenize(line, indexed=bool(model.grouped))))
     return replace(model, claims=(*model.claims, *_claims(model, statements)))
 
 
@@ -70,16 +82,33 @@ def _claims(model: Model, statements: Sequence[Statement]) -> tuple[Claim, ...]:
     if len(statements) > MOST_CLAIMS:
         cause = f"There are more than the limit of {MOST_CLAIMS} claims."
         raise InputError(cause, "Check them in several files.", statements[MOST_CLAIMS].place)
+    if model.grouped and statements:
+        from wabah.formats.groups.options import for_claims
+
+        model, statements = for_claims(model, statements)
     return tuple(read_claim(statement, model) for statement in statements)
 
 
 def parse_expression(model: Model, written: str, option: str) -> Expr:
     """An expression in the model's own names, as given to a command-line option."""
     line = Place(option, 0, written)
+    if model.grouped:
+        from wabah.formats.groups.options import indexed_expression
+
+        return indexed_expression(model, model.grouped, line)
     vocabulary = Vocabulary(frozenset(model.states), frozenset([*model.given, *model.parameters]))
     value = Parser(tokenize(line), line, vocabulary).whole_expression()
     _require_known(model, value, vocabulary)
     return value
+
+
+def spelled(model: Model, name: str) -> str:
+    """The name as the model spells it: beta[1] may be beta[Jakarta]."""
+    if not model.grouped:
+        return name
+    from wabah.formats.groups.options import spelled_name
+
+    return spelled_name(model.grouped, name)
 
 
 def _require_known(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
@@ -90,19 +119,13 @@ def _require_known(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
 
 
 def _setting(parser: Parser) -> tuple[str, Place, Expr]:
-    start, left = parser.next, []
-    while parser.next.kind not in ("=", "end"):
-        left.append(parser.take())
-    side = left_side(left)
-    if side is None or side[0] != "given" or not parser.accept("="):
-        raise InputError("This does not set a value.", "Write name = value, as in beta = 0.1.", start.place)
-    return side[1], start.place, parser.expression()
+    return *setting_target(parser), parser.expression()
 
 
 class _Reader:
     def __init__(self, statements: list[Statement], source: str) -> None:
         self._statements, self._source = statements, source
-        self._refuse_repeats()
+        refuse_repeats(statements)
         states, given = (frozenset(s.name for s in self._of(kind)) for kind in ("equation", "given"))
         self._vocabulary = Vocabulary(states, given)
         if not states:
@@ -119,19 +142,6 @@ class _Reader:
 
     def _expressions(self, kind: str) -> dict[str, Expr]:
         return {s.name: self._parser(s).whole_expression() for s in self._of(kind)}
-
-    def _refuse_repeats(self) -> None:
-        seen: dict[tuple[str, str], Statement] = {}
-        for s in self._statements:
-            first = seen.setdefault(("given" if s.kind == "equation" else s.kind, s.name * (s.kind != "title")), s)
-            if first is s or s.kind in ("assume", "claim"):
-                continue
-            if first.kind != s.kind:
-                cause = f"{s.name} has both an equation and a value (see line {first.place.line})."
-                raise InputError(cause, f"For its initial value, write {initial_name(s.name)} = ...", s.place)
-            what = s.name if s.kind in ("given", "equation") else f"'{s.kind}'"
-            remedy = "Keep one. For a second set of values, write 'scenario NAME: beta = 0.1'."
-            raise InputError(f"{what} is already given on line {first.place.line}.", remedy, s.place)
 
     def _require_state(self, name: str, place: Place) -> str:
         if name not in self._vocabulary.states:
@@ -161,7 +171,7 @@ class _Reader:
             cause = f"With its definitions written out, {self._source} is past the limit of {LARGEST_MODEL:,} symbols."
             raise InputError(cause, "Use fewer definitions within definitions.")
         costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final cost")}
-        bounds = {s.name: (s.place, self._interval(s, model)[:2]) for s in self._of("control")}
+        bounds = {s.name: (s.place, interval(self._parser(s), s, model)[:2]) for s in self._of("control")}
         return self._with_keywords(with_controls(model, bounds, costs).checked())
 
     def _check_lags(self, model: Model) -> None:
@@ -173,30 +183,29 @@ class _Reader:
 
     def _with_keywords(self, model: Model) -> Model:
         new_infections = self._expressions("new infections")
-        assumptions = [condition for s in self._of("assume") for condition in self._conditions(s)]
+        assumptions = [condition for s in self._of("assume") for condition in conditions(self._parser(s))]
         for node in (*new_infections.values(), *assumptions):
             _require_known(model, node, self._vocabulary)
         for s in self._of("history"):
             if not model.expand(model.history[s.name]).names.isdisjoint(model.states):
                 raise InputError("A history cannot use a class.", "Use t, parameters and initial values.", s.place)
         for s in self._of("assume"):
-            if any(model.expand(c).names & {TIME, *model.states} for c in self._conditions(s)):
+            if any(model.expand(c).names & {TIME, *model.states} for c in conditions(self._parser(s))):
                 raise InputError("An assumption is about parameters alone.", "Write it as 'assume: e > b'.", s.place)
         infected = next((self._classes(s) for s in self._of("infected")), ())
         for s in self._of("new infections"):
             if infected and s.name not in infected:
                 raise InputError(f"{s.name} is not an infected class.", "Add it to the 'infected:' line.", s.place)
-        notes = ["pi is read as 3.14159..., because the file gives it no value."]
         uses_pi = any("pi" in line.ops for line in (*model.equations.values(), *model.given.values()))
         return replace(
             model,
             infected=infected,
             new_infections=new_infections,
             assumptions=tuple(assumptions),
-            time=next((TimeSpan(*self._interval(s, model)) for s in self._of("time")), None),
-            ranges={s.name: self._range(s, model) for s in self._of("range")},
+            time=next((TimeSpan(*interval(self._parser(s), s, model)) for s in self._of("time")), None),
+            ranges={s.name: parameter_range(self._parser(s), s, model) for s in self._of("range")},
             scenarios={s.name: self._scenario(s, model) for s in self._of("scenario")},
-            notes=tuple(notes * uses_pi),
+            notes=(PI_NOTE,) * uses_pi,
             claims=_claims(model, self._of("claim")),
         )
 
@@ -208,43 +217,6 @@ class _Reader:
             names.append(self._require_state(token.text, token.place))
             parser.accept(",")
         return tuple(dict.fromkeys(names))
-
-    def _conditions(self, statement: Statement) -> list[Expr]:
-        parser = self._parser(statement)
-        waiting, found = [parser.condition()], []
-        while parser.accept(","):
-            waiting.append(parser.condition())
-        parser.finish()
-        while waiting:
-            condition = waiting.pop(0)
-            if condition.op == "and":
-                waiting[:0] = condition.args
-            else:
-                found.append(condition)
-        return found
-
-    def _interval(self, statement: Statement, model: Model) -> tuple[float, float, str]:
-        parser = self._parser(statement)
-        ends = [parser.expression()]
-        parser.expect("..", "Write both ends, as in 0 .. 120.")
-        ends.append(parser.expression(before_word=statement.kind == "time"))
-        unit = parser.accept("name")
-        parser.finish()
-        ends = [model.expand(end) for end in ends]
-        if lacking := sorted((ends[0].names | ends[1].names) - model.values.keys()):
-            raise InputError(f"There is no value for {listing(lacking)}.", "Use numbers here.", statement.place)
-        low, high = (evaluate(end, model.values) for end in ends)
-        if not -math.inf < low < high < math.inf:
-            raise InputError("This range is empty or has no end.", "Put the smaller number first.", statement.place)
-        return low, high, unit.text if unit else ""
-
-    def _range(self, statement: Statement, model: Model) -> tuple[float, float]:
-        if statement.name not in map(initial_name, model.states):
-            try:
-                model.require_parameter(statement.name)
-            except InputError as error:
-                raise InputError(error.cause, error.remedy, statement.place) from None
-        return self._interval(statement, model)[:2]
 
     def _scenario(self, statement: Statement, model: Model) -> dict[str, Expr]:
         parser = self._parser(statement)

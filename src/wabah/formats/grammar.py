@@ -26,6 +26,8 @@ class Vocabulary:
 
 
 class Parser:
+    _comparisons: tuple[str, ...] = COMPARISONS
+
     def __init__(self, tokens: Sequence[Token], line: Place, vocabulary: Vocabulary) -> None:
         last = tokens[-1].place if tokens else replace(line, column=len(line.text.rstrip()), width=0)
         self._tokens = [*tokens, Token("end", "", replace(last, column=last.column + last.width, width=1))]
@@ -57,7 +59,7 @@ class Parser:
             raise InputError("This ')' closes nothing.", "Remove it, or add the '(' that it lacks.", token.place)
         if token.kind == "," and self._tokens[self._position + 1].kind == "number":
             raise InputError("A comma cannot stand here.", "Write decimals with a point: 0.85.", token.place)
-        if token.kind in COMPARISONS:
+        if token.kind in self._comparisons:
             raise InputError("A comparison cannot stand here.", "Write if(t < 30, a, b).", token.place)
         self.expect("end", "Put each statement on a line of its own.")
 
@@ -99,7 +101,7 @@ class Parser:
             self._close(opening)
             return inner
         left, links = self.expression(), []
-        while sign := self.accept(*COMPARISONS):
+        while sign := self.accept(*self._comparisons):
             right = self.expression()
             links.append(Expr(sign.kind, (left, right)))
             left = right
@@ -113,7 +115,7 @@ class Parser:
             depth += (token.kind == "(") - (token.kind == ")")
             if depth == 0 or token.text == "if":
                 return False
-            if token.kind in COMPARISONS:
+            if token.kind in self._comparisons:
                 return True
         return False
 
@@ -162,7 +164,7 @@ class Parser:
         if token.kind != "name":
             remedy = "Finish the expression." if token.kind == "end" else f"Remove the '{token.text}' or add a term."
             raise InputError("A number, a name or '(' should stand here.", remedy, token.place)
-        declared = token.text in self._vocabulary.states or token.text in self._vocabulary.given
+        declared = self._is_declared(token.text)
         is_function = not declared and (token.text in FUNCTIONS or token.text == "if")
         if opening := self.accept("("):
             value = self._nested(lambda: self._call(token) if is_function else self._at_time(token, declared))
@@ -173,6 +175,12 @@ class Parser:
             raise InputError(f"{token.text} is a function.", f"Write {form}.", token.place)
         self._vocabulary.first_use.setdefault(token.text, token.place)
         return PI if token.text == "pi" and not declared else symbol(token.text)
+
+    def _is_declared(self, name: str) -> bool:
+        return name in self._vocabulary.states or name in self._vocabulary.given
+
+    def _is_state(self, name: str) -> bool:
+        return name in self._vocabulary.states
 
     def _call(self, function: Token) -> Expr:
         args = [self.condition() if function.text == "if" else self.expression()]
@@ -194,7 +202,7 @@ class Parser:
             terms = summands(moment)
             if moment == symbol(TIME):
                 return symbol(name)
-            if moment == ZERO and name in self._vocabulary.states:
+            if moment == ZERO and self._is_state(name):
                 return symbol(initial_name(name))
             if symbol(TIME) in terms:
                 terms.remove(symbol(TIME))

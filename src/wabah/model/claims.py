@@ -1,5 +1,6 @@
 """What a paper says about its model."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -34,6 +35,11 @@ class Value:
 @dataclass(frozen=True)
 class Claim:
     text: str
+
+    @property
+    def elements(self) -> list[str]:
+        """The names with subscripts that it uses."""
+        return re.findall(r"\w+\[[^]]*\](?:\(0\))?", self.text)
 
 
 @dataclass(frozen=True)

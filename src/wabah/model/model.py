@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
 
 from wabah.errors import InputError, Place, closest, did_you_mean, listing
 from wabah.model.calculus import delayed, substitute, transform
@@ -13,6 +14,9 @@ from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, number
 from wabah.model.printing import text
+
+if TYPE_CHECKING:
+    from wabah.model.groups.grouped import Grouped
 
 LARGEST_EXPANSION = 20_000
 DEEPEST_EXPANSION = 80
@@ -36,7 +40,7 @@ class Model:
     `given` holds every `name = expression` line, with an initial value under the name "S(0)". One without names
     on its right is a parameter's value; any other is a definition. `places` and `comments` go by name too.
     `controls` are the parameters that may be steered, with their bounds, to keep the integral of `cost` plus
-    `final_cost` least.
+    `final_cost` least. `grouped` is the model with indices that this one stands for, under names like "S[Bogor]".
     """
 
     equations: Mapping[str, Expr]
@@ -57,6 +61,7 @@ class Model:
     controls: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     cost: Expr | None = None
     final_cost: Expr | None = None
+    grouped: "Grouped | None" = None
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -237,4 +242,4 @@ class Model:
 
 def _numbered(name: str) -> bool:
     """beta1 beside beta2, or mu_h beside mu_v, is a family and no slip."""
-    return name[-1].isdigit() or "_" in name
+    return name[-1].isdigit() or "_" in name or "[" in name

@@ -9,7 +9,7 @@ from wabah.model.expression import COMPARISONS, Expr
 
 _OR, _AND, _COMPARISON, _SUM, PRODUCT, _POWER, _ATOM = range(7)
 _BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": PRODUCT, "inv": PRODUCT, "pow": _POWER}
-_BINDING.update(dict.fromkeys(COMPARISONS, _COMPARISON))
+_BINDING.update(dict.fromkeys((*COMPARISONS, "==", "!="), _COMPARISON))
 
 _GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
 tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
@@ -58,9 +58,16 @@ def _text(node: Expr) -> str:
             return text(args[0], PRODUCT) + "".join(rest)
         case "pow":
             return f"{text(args[0], _ATOM)}^{text(args[1], _ATOM)}"
+        case "sum" if _names_its_index(node):
+            return f"sum({text(args[1])}, {text(args[2])})"
         case op if op in _BINDING:
             return f" {op} ".join(text(a, _BINDING[op] + 1) for a in args)
     return f"{node.op}({', '.join(map(text, args))})"
+
+
+def _names_its_index(total: Expr) -> bool:
+    """Whether a sum has a condition that starts with its index, as j != i does."""
+    return len(total.args) == 3 and total.args[1].args[0] == total.args[0]
 
 
 def _greek_name(letter: str) -> str | None:
@@ -82,6 +89,8 @@ def name_latex(name: str) -> str:
     """beta_h, beta1, Sh and mu1h all get their subscripts."""
     if name.endswith("(0)"):
         return name_latex(name[:-3]) + "(0)"
+    if name.endswith("]"):
+        return _element_latex(*name[:-1].split("[", 1))
     if name.endswith("_dfe") and len(name) > 4:
         return f"{{{name_latex(name[:-4])}}}^{{0}}"
     head, *scripts = [part for part in name.split("_") if part] or ["\\_"]
@@ -94,6 +103,19 @@ def name_latex(name: str) -> str:
     return f"{_word_latex(head)}_{{{below}}}"
 
 
+def _element_latex(family: str, inside: str) -> str:
+    """A label comes from a user's table, so only its letters, digits and a few signs are kept."""
+    labels = [re.sub(r"[^\w+\-./()<> ]|_", " ", label).strip() or "?" for label in inside.split(",")]
+    is_plain = [bool(re.fullmatch(r"[a-zA-Z](?:[-+]\d+)?|\d+", label)) for label in labels]
+    words = (label.replace("<", "under ").replace(">", "over ") for label in labels)
+    parts = [word if plain else f"\\text{{{word}}}" for word, plain in zip(words, is_plain, strict=True)]
+    below = ("" if all(len(part) == 1 and part.isalpha() for part in parts) else ",").join(parts)
+    head = name_latex(family)
+    if found := re.fullmatch(r"([^^]*)_\{(.*)\}", head):
+        return f"{found[1]}_{{{found[2]},{below}}}"
+    return f"{head}_{{{below}}}"
+
+
 def decimal_latex(written: str) -> str:
     """1e-09 and 2.5e3 as powers of ten."""
     digits, _, exponent = written.partition("e")
@@ -104,19 +126,21 @@ def decimal_latex(written: str) -> str:
 
 def latex(node: Expr, needed: int = _OR) -> str:
     body = _latex(node)
-    binding = PRODUCT if node.op == "num" and not body.replace(".", "").isdigit() else _binding(node)
+    is_product = node.op == "sum" or (node.op == "num" and not body.replace(".", "").isdigit())
+    binding = PRODUCT if is_product else _binding(node)
     return _bracket(body) if binding < needed else body
 
 
 def _bracket(body: str) -> str:
-    return f"\\left({body}\\right)" if "\\frac" in body or "cases" in body else f"({body})"
+    return f"\\left({body}\\right)" if any(tall in body for tall in ("\\frac", "cases", "\\sum")) else f"({body})"
 
 
 def _factors_latex(factors: list[Expr]) -> str:
     if len(factors) == 1:
         return latex(factors[0])
     written = ""
-    for part in (latex(factor, PRODUCT) for factor in factors):
+    for i, factor in enumerate(factors, 1):
+        part = latex(factor, _POWER if factor.op == "sum" and i < len(factors) else PRODUCT)
         written += (" \\cdot " if part[0].isdigit() else "\\,") * bool(written) + part
     return written or "1"
 
@@ -142,6 +166,9 @@ def _latex(node: Expr) -> str:
             return f"\\frac{{{top}}}{{{_factors_latex(divisors)}}}" if divisors else top
         case "pow":
             return f"{{{latex(args[0], _ATOM)}}}^{{{latex(args[1])}}}"
+        case "sum":
+            below = latex(args[1]) if _names_its_index(node) else ":\\,".join(map(latex, args[:-1]))
+            return f"\\sum_{{{below}}} {latex(args[-1], PRODUCT)}"
         case "sqrt":
             return f"\\sqrt{{{latex(args[0])}}}"
         case "abs":
@@ -150,7 +177,8 @@ def _latex(node: Expr) -> str:
             first = f"{latex(args[1])} & \\text{{if }} {latex(args[0])}"
             return f"\\begin{{cases}} {first} \\\\ {latex(args[2])} & \\text{{otherwise}} \\end{{cases}}"
         case op if op in _BINDING:
-            sign = {"<=": "\\le", ">=": "\\ge", "and": "\\text{ and }", "or": "\\text{ or }"}.get(op, op)
+            sign = {"<=": "\\le", ">=": "\\ge", "==": "=", "!=": "\\ne"}.get(op, op)
+            sign = f"\\text{{ {op} }}" if op in ("and", "or") else sign
             return f" {sign} ".join(latex(a, _BINDING[op] + 1) for a in args)
     function = "\\operatorname{step}" if node.op == "step" else f"\\{node.op}"
     return function + _bracket(", ".join(map(latex, args)))

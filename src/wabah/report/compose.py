@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wabah.analysis.analyze import Analysis
 from wabah.report.document import Block, Document, Paragraph, Points, Section
 from wabah.report.sections.equilibria import equilibria_blocks
-from wabah.report.sections.findings import findings
 from wabah.report.sections.model import model_blocks, title_of
 from wabah.report.sections.proofs import proof_blocks
 from wabah.report.sections.reproduction import reproduction_blocks
 from wabah.report.sections.stability import stability_blocks
 from wabah.report.sections.threshold import threshold_blocks
+from wabah.report.whole import Whole
 
 _LEGEND = (
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
@@ -26,31 +25,37 @@ _REFERENCES = [
 ]
 
 
-def analysis_document(analysis: Analysis, as_report: bool = False) -> Document:
+def analysis_document(whole: Whole, as_report: bool = False) -> Document:
     """A report also has figures and a table of the parameters."""
-    model = analysis.system.model
-    warnings = [("warning", warning) for warning in analysis.warnings] if as_report else []
-    notes: list[Block] = [Points([("", note) for note in analysis.notes])] if analysis.notes else []
+    model, analysis, groups = whole.model, whole.exact, whole.groups
+    warnings = [("warning", warning) for warning in whole.warnings] if as_report else []
+    notes: list[Block] = [Points([("", note) for note in whole.notes])] if whole.notes else []
     sections: dict[str, list[Block]] = {
-        "Findings": [Points([*findings(analysis), *warnings]), Paragraph(_LEGEND)],
+        "Findings": [Points([*whole.findings(), *warnings]), Paragraph(_LEGEND)],
         "The model as read": model_blocks(model, as_report) + notes,
-        "The basic reproduction number": reproduction_blocks(analysis),
-        "Equilibria": equilibria_blocks(analysis),
-        "Local stability": stability_blocks(analysis),
-        "The bifurcation at the threshold": threshold_blocks(analysis),
-        _PROOFS: proof_blocks(analysis.proofs),
+        "The basic reproduction number": reproduction_blocks(analysis) if analysis else [],
+        "Where the spread comes from": [],
+        "Equilibria": equilibria_blocks(analysis) if analysis else [],
     }
+    if analysis:
+        sections["Local stability"] = stability_blocks(analysis)
+        sections["The bifurcation at the threshold"] = threshold_blocks(analysis)
+        sections[_PROOFS] = proof_blocks(analysis.proofs)
+    if groups:
+        from wabah.report.groups import analysis as of_groups
+        from wabah.report.groups.spread import spread_blocks
+
+        blocks = of_groups.reproduction_blocks(groups)
+        sections["The basic reproduction number"] += (
+            [Section("In block form", blocks, True)] if analysis and blocks else blocks
+        )
+        sections["Where the spread comes from"] = spread_blocks(groups.spreads, groups.r0 or 0, as_report)
+        sections["Equilibria"] += of_groups.equilibria_blocks(groups)
     if as_report:
         from wabah.report.sections.pictures import elasticity_picture, simulation_blocks
 
-        sections["The basic reproduction number"] += elasticity_picture(analysis)
-        sections["Simulation"] = simulation_blocks(analysis)
-        used = (
-            analysis.reproduction.linear,
-            analysis.threshold and analysis.threshold.direction,
-            analysis.proofs.disease_free_global.proof,
-        )
-        sections["References"] = [Paragraph(line) for line, is_used in zip(_REFERENCES, used, strict=True) if is_used]
+        sections["The basic reproduction number"] += elasticity_picture(whole)
+        sections["Simulation"] = simulation_blocks(whole)
     return Document(
         title_of(model), [Section(title, blocks, title == _PROOFS) for title, blocks in sections.items() if blocks]
     )

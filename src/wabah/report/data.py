@@ -39,12 +39,19 @@ def plain(value: Any) -> Any:
 
 
 def model_data(model: Model) -> dict[str, Any]:
+    indexed: dict[str, Any] = {}
+    if groups := model.grouped:
+        indexed = {"indices": {index: axis.labels for index, axis in groups.axes.items()}}
+        indexed["equations" if not model.equations else "indexed_equations"] = {
+            rule.name: rule.value for rules in groups.equations.values() for rule in rules
+        }
     return {
         "title": model.title,
         "equations": model.equations,
         "definitions": model.definitions,
         "parameters": {name: model.values.get(name) for name in model.parameters},
         "initial": model.initial,
+        **indexed,
     }
 
 
@@ -53,7 +60,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "model": model_data(system.model),
-        "findings": [{"status": status, "text": _as_text(line)} for status, line in findings(analysis)],
+        "findings": [{"status": status, "text": as_plain_text(line)} for status, line in findings(analysis)],
         "warnings": analysis.warnings,
         "notes": analysis.notes,
         "infected": system.infected,
@@ -78,7 +85,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     return dict(plain(data))
 
 
-def _as_text(line: Line) -> str:
+def as_plain_text(line: Line) -> str:
     return "".join(part.text if isinstance(part, Math) else part for part in inlines(line))
 
 
@@ -88,7 +95,7 @@ def _proof(proofs: Proofs, topic: Topic) -> dict[str, Any]:
         "verdict": verdict.verdict,
         "status": verdict.status,
         "reason": verdict.reason or None,
-        "theorem": proof and _as_text(statement(proofs, proof)),
+        "theorem": proof and as_plain_text(statement(proofs, proof)),
         "for_all_parameters": bool(proof and proof.general),
         "hypotheses": proofs.conditions(proof) if proof else [],
     }

@@ -102,6 +102,10 @@ def variable(name: str) -> Math:
     return Math(name, (name_latex(name),))
 
 
+def rate_of(state: str) -> Math:
+    return Math(f"d{state}/dt", (f"\\frac{{d{name_latex(state)}}}{{dt}}",))
+
+
 def figure(value: float | complex, digits: int = 6) -> Math:
     if isinstance(value, complex) and value.imag:
         real = abs(value.real) > 1e-14 * abs(value.imag)

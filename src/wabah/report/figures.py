@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ _MOST_PANELS = 24
 
 def label(name: str) -> str:
     """A name in the model, typeset if Matplotlib can do that."""
-    return f"${name_latex(name)}$" if name.isascii() and name.removesuffix("(0)").isidentifier() else plain(name)
+    is_name = name.isascii() and re.fullmatch(r"[A-Za-z]\w*(\[[\w,]+\])?(\(0\))?", name)
+    return f"${name_latex(name)}$" if is_name else plain(name)
 
 
 def plain(text: str) -> str:
@@ -49,8 +51,13 @@ def panels(count: int, height: float = 2.1) -> tuple[Figure, list[Axes]]:
     return figure, [tidy(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
 
 
+def time_label(run: Run) -> str:
+    return f"time ({plain(run.model.time.unit)})" if run.model.time and run.model.time.unit else "time"
+
+
 def time_series(runs: Mapping[str, Run]) -> Figure:
     """A panel for each quantity, since classes differ in size by orders of magnitude, and a line for each run."""
+    runs = {title: run.in_totals() if len(run.series) > _MOST_PANELS else run for title, run in runs.items()}
     first = next(iter(runs.values()))
     names = list(first.series)[:_MOST_PANELS]
     figure, axes = panels(len(names))
@@ -64,8 +71,7 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
                 panel.axhline(0, color="0.3", linewidth=0.7)
         panel.set_title(label(name))
         panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
-    unit = first.model.time.unit if first.model.time else ""
-    figure.supxlabel(f"time ({plain(unit)})" if unit else "time", fontsize="medium")
+    figure.supxlabel(time_label(first), fontsize="medium")
     if len(first.series) > len(names):
         figure.suptitle(f"The first {len(names)} of {len(first.series)} classes")
     if len(runs) > 1:

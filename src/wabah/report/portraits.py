@@ -32,7 +32,8 @@ def phase_portrait(runs: Mapping[str, Run], across: str, up: str) -> Figure:
             arrow = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", (x[i + 1], y[i + 1]), (x[i], y[i]), arrowprops=arrow)
     first = next(iter(runs.values()))
-    if all(run.model.values == first.model.values for run in runs.values()) and not first.model.depends_on_time:
+    is_one_model = all(run.model.values == first.model.values for run in runs.values())
+    if is_one_model and first.model.equations and not first.model.depends_on_time:
         _mark_equilibria(axes, list(runs.values()), first.shown[across], first.shown[up])
         if {across, up} == set(first.model.states) and not first.model.delays:
             _draw_field(axes, first.model, across, up)

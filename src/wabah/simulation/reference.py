@@ -18,7 +18,7 @@ from wabah.simulation.breakpoints import breakpoints
 from wabah.simulation.problem import INSIDE, Array, Problem, Settings
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome, Solution
 
-_MOST_STEPS = 200_000
+MOST_STEPS = 200_000
 
 
 class _Hermite(DenseOutput):  # type: ignore[misc]
@@ -33,7 +33,7 @@ class _Hermite(DenseOutput):  # type: ignore[misc]
         )
 
 
-class _ClassicalRK4(OdeSolver):  # type: ignore[misc]
+class ClassicalRK4(OdeSolver):  # type: ignore[misc]
     """Kutta (1901), on the grid origin + k*step."""
 
     def __init__(
@@ -61,6 +61,19 @@ class _ClassicalRK4(OdeSolver):  # type: ignore[misc]
         return self._last
 
 
+def trouble(solver: Any, first: tuple[float, Array], last: tuple[float, Array], met_undefined: bool) -> Outcome:
+    """What the solver's latest step shows, beside the time and the state at the start and before that step."""
+    size, previous = np.abs(solver.y).max(), np.abs(last[1]).max()
+    if solver.status == "failed" or not size < HUGE or solver.t <= last[0]:
+        if size >= HUGE or previous > HUGE**0.5:
+            return Outcome.OVERFLOW
+        return Outcome.UNDEFINED if met_undefined or np.isnan(size) else Outcome.STALLED
+    is_large = size > BLOW_UP_SIZE * (np.abs(first[1]).max() or 1)
+    if is_large and (solver.t - last[0]) * size < BLOW_UP_TIME * (solver.t - first[0]) * (size - previous):
+        return Outcome.BLOW_UP
+    return Outcome.FINISHED
+
+
 def solve(problem: Problem, values: Array, initial: Array, settings: Settings) -> Solution:
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -69,7 +82,7 @@ def solve(problem: Problem, values: Array, initial: Array, settings: Settings) -
         if (
             solution.outcome in (Outcome.UNDEFINED, Outcome.STALLED)
             and settings.step is None
-            and len(solution.times) < _MOST_STEPS
+            and len(solution.times) < MOST_STEPS
         ):
             second = _Run(problem, values, initial, settings).solve(Radau)
             return second if second.outcome == Outcome.FINISHED else solution
@@ -122,7 +135,7 @@ class _Run:
     def _solver(self, adaptive: Any, start: float, end: float) -> Any:
         settings, state = self._settings, self._states[-1]
         if settings.step is not None:
-            return _ClassicalRK4(self._rates, start, state, end, self._problem.start, settings.step)
+            return ClassicalRK4(self._rates, start, state, end, self._problem.start, settings.step)
         # Past the delay, a step reads its own future from the previous step's polynomial; the error test sees that.
         atol = np.full(len(state), self._problem.absolute_tolerance(self._states[0], settings.rtol))
         atol[len(self._problem.model.states) :] *= 1e9
@@ -144,22 +157,18 @@ class _Run:
         return Solution(np.array(self._times), np.array(self._states), self._at, outcome, method)
 
     def _advance(self, solver: Any) -> Outcome:
-        large = BLOW_UP_SIZE * (np.abs(self._states[0]).max() or 1)
         while solver.status == "running":
             self._met_undefined = False
             solver.step()
-            size, previous = np.abs(solver.y).max(), np.abs(self._states[-1]).max()
-            if solver.status == "failed" or not size < HUGE or solver.t <= self._times[-1]:
-                if size >= HUGE or previous > HUGE**0.5:
-                    return Outcome.OVERFLOW
-                return Outcome.UNDEFINED if self._met_undefined or np.isnan(size) else Outcome.STALLED
-            step = solver.t - self._times[-1]
-            self._pieces.append(solver.dense_output())
-            self._times.append(solver.t)
-            self._states.append(solver.y.copy())
-            if size > large and step * size < BLOW_UP_TIME * (solver.t - self._times[0]) * (size - previous):
-                return Outcome.BLOW_UP
-            if len(self._times) > _MOST_STEPS and self._settings.step is None:
+            first, last = ((self._times[i], self._states[i]) for i in (0, -1))
+            outcome = trouble(solver, first, last, self._met_undefined)
+            if outcome in (Outcome.FINISHED, Outcome.BLOW_UP):
+                self._pieces.append(solver.dense_output())
+                self._times.append(solver.t)
+                self._states.append(solver.y.copy())
+            if outcome:
+                return outcome
+            if len(self._times) > MOST_STEPS and self._settings.step is None:
                 return Outcome.STALLED
         return Outcome.FINISHED
 

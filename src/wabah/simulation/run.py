@@ -1,13 +1,13 @@
 """One run of a model, with its table of values and its warnings."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from wabah.errors import InputError
-from wabah.model.expression import Expr, symbol
+from wabah.model.expression import Expr, add, symbol
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
 from wabah.simulation.engine import along, fallback_warnings, peak_of, solve_one
@@ -31,9 +31,18 @@ class Run:
     series: Mapping[str, Array]
     peak: Callable[[str], tuple[float, float]]
     totals: Mapping[str, float]
-    solution: Solution
+    method: str
+    steps: int
     stopped: str
     warnings: tuple[str, ...]
+
+    def in_totals(self) -> "Run":
+        """With the classes of a model with indices summed by family, if the run has them all."""
+        groups = self.model.grouped
+        if not groups or self.series.keys() != set(self.model.states):
+            return self
+        sums = {f: np.asarray(sum(self.series[name] for name in groups.elements(f))) for f in groups.equations}
+        return replace(self, series=sums)
 
 
 def end_time(model: Model, until: float | None) -> float:
@@ -42,6 +51,19 @@ def end_time(model: Model, until: float | None) -> float:
     if model.time is None:
         raise InputError("The length of the run is not given.", "Use --until 100, or add a line 'time: 0 .. 100'.")
     return model.time.end
+
+
+def _total(model: Model, family: str) -> Expr:
+    assert model.grouped
+    return add(map(symbol, model.grouped.elements(family)))
+
+
+def row_times(start: float, settings: Settings, rows: int | None) -> Array:
+    if rows is not None and not 2 <= rows <= MOST_ROWS:
+        raise InputError(f"The number of rows must lie between 2 and {MOST_ROWS:,}.", "Change --rows.")
+    if rows is None and settings.step:
+        return np.append(np.arange(start, settings.until - 1e-6 * settings.step, settings.step), settings.until)
+    return np.linspace(start, settings.until, rows or _ROWS)
 
 
 def simulate(
@@ -55,8 +77,7 @@ def simulate(
     shown = shown or {state: symbol(state) for state in model.states}
     problem = Problem(model, integrals, list(shown.values()))
     settings = settings.checked(problem.start)
-    if rows is not None and not 2 <= rows <= MOST_ROWS:
-        raise InputError(f"The number of rows must lie between 2 and {MOST_ROWS:,}.", "Change --rows.")
+    wanted = row_times(problem.start, settings, rows)
     problem.require_values()
     values = np.array([model.values[name] for name in problem.parameters])
     solution = solve_one(problem, values, settings)
@@ -73,8 +94,7 @@ def simulate(
         stopped += f". With accurate steps, {truth}" if truth else ". That is solver error: use a shorter step"
     times = solution.times
     if rows is not None or settings.step is None:
-        times = np.linspace(problem.start, settings.until, rows or _ROWS)
-        times = np.append(times[times < solution.times[-1]], solution.times[-1])
+        times = np.append(wanted[wanted < solution.times[-1]], solution.times[-1])
     series = dict(zip(shown, along(problem, values, solution, list(shown.values()), times).T, strict=True))
     warnings = (
         *model_warnings(model),
@@ -83,5 +103,5 @@ def simulate(
         *dip_warnings(dips(problem, solution, accurate)),
     )
     totals = dict(zip(integrals or (), solution.values[-1, len(model.states) :].tolist(), strict=True))
-    peak = cache(lambda name: peak_of(problem, values, solution, shown[name]))
-    return Run(model, times, shown, series, peak, totals, solution, stopped, warnings)
+    peak = cache(lambda name: peak_of(problem, values, solution, shown.get(name) or _total(model, name)))
+    return Run(model, times, shown, series, peak, totals, solution.method, len(solution.times) - 1, stopped, warnings)

@@ -10,7 +10,7 @@ from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.branches import Explorer, Traced
 from wabah.analysis.bifurcation.family import Family, Span
 from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
-from wabah.analysis.bifurcation.points import Crossing, PointType
+from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.study import Kind, Study, kind_of
 from wabah.analysis.system import System
@@ -115,7 +115,7 @@ def diagram(model: Model, span: Span, at: float | None = None, with_orbits: bool
         tuple(points),
         tuple(orbits),
         tuple(r0([orbit.value for orbit in found.orbits]) for found in orbits),
-        _bistable(branches, span, points),
+        bistable(branches, span, points),
         explorer.is_exact,
         tuple(unfinished),
         tuple(model_warnings(family.system.model)),
@@ -138,9 +138,19 @@ def shortfalls(number: int, branch: Traced) -> list[str]:
     )
 
 
+def _coincide(first: Sample, second: Sample, span: Span) -> bool:
+    is_level = abs(span.place(first.values[0]) - span.place(second.values[0])) < 1e-7
+    return is_level and np.allclose(first.state, second.state, rtol=1e-3, atol=0)
+
+
 def _points(explorer: Explorer, crossings: list[Crossing], r0: R0Along) -> list[Point]:
     points: list[Point] = []
     span = explorer.family.spans[0]
+    # On the side branch of a pitchfork a root touches zero at the fork, which rounding can turn into a crossing.
+    forks = [c.sample for c in crossings if c.type == "pitchfork"]
+    crossings = [
+        c for c in crossings if c.type in ("pitchfork", "hopf") or not any(_coincide(c.sample, f, span) for f in forks)
+    ]
     for crossing, r0_there in zip(crossings, r0([c.sample.values[0] for c in crossings]).tolist(), strict=True):
         state, value = crossing.sample.state, crossing.sample.values[0]
         twins = [
@@ -202,7 +212,7 @@ def _orbits(crossings: list[Crossing], span: Span) -> tuple[list[OrbitBranch], i
     return found, len(waiting)
 
 
-def _bistable(branches: list[Branch], span: Span, points: list[Point]) -> tuple[tuple[float, float], ...]:
+def bistable(branches: list[Branch], span: Span, points: list[Point]) -> tuple[tuple[float, float], ...]:
     pieces = [branch.values[part] for branch in branches for verdict, part in branch.stretches() if verdict]
     turns = (np.flatnonzero(np.diff(piece[:-1]) * np.diff(piece[1:]) < 0) + 1 for piece in pieces)
     # A stable branch turns only at a pitchfork, which its samples straddle.

@@ -99,7 +99,7 @@ def judge_eigenvalues(analysis: Analysis, claim: EigenvaluesAre) -> Ruling:
     zeros = [0j] * (len(system.totals) + len(system.model.states) - len(system.states))
     lists = [[*found.stability.eigenvalues, *zeros] for found in states if found.stability.eigenvalues]
     for eigenvalues in lists:
-        if _are_among(claim.values, eigenvalues):
+        if are_among(claim.values, eigenvalues):
             return ruling(True, Status.COMPUTED, f"The eigenvalues are {', '.join(map(complex_text, eigenvalues))}.")
     known = "; or ".join(", ".join(map(complex_text, eigenvalues)) for eigenvalues in lists[:_MOST_QUOTED])
     if system.has_delay:
@@ -118,7 +118,7 @@ def missing(analysis: Analysis, kind: str) -> Ruling:
     return fails_at({}, Status.PROVED, f"there is no {kind} state")
 
 
-def _are_among(claimed: Sequence[tuple[Digits, Digits]], eigenvalues: Sequence[complex]) -> bool:
+def are_among(claimed: Sequence[tuple[Digits, Digits]], eigenvalues: Sequence[complex]) -> bool:
     """No eigenvalue is counted twice."""
     from scipy.optimize import linear_sum_assignment
 

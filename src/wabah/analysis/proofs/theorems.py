@@ -218,7 +218,9 @@ class _Theorems:
             state = self._shop.state(form)
             sample = self._sample_above_threshold(state)
             for found in self._with_and_without_totals() if sample is not None else ():
-                if certificate := persists(found, state, [*self._provided, *self._above], sample or {}):
+                if certificate := persists(
+                    found, state, [*self._provided, *self._above], {} if sample is None else sample
+                ):
                     general = Proof(certificate, found.shop, form)
                     break
         endemic = [found for found in self._listed if found.kind == "endemic"]

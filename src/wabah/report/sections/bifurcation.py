@@ -11,6 +11,7 @@ from wabah.analysis.bifurcation.plane import Curve, Plane
 from wabah.analysis.status import Status
 from wabah.errors import listing
 from wabah.formats.csv_out import Cell
+from wabah.model.groups.outline import Outline
 from wabah.report.data import FORMAT, model_data, plain
 from wabah.report.document import (
     Block,
@@ -90,6 +91,11 @@ def diagram_document(found: Diagram) -> Document:
         f"Branches were traced from {start} at five values, from random starts between those, and from every "
         "branch point."
     )
+    if isinstance(found.model, Outline):
+        method = (
+            "The classes are totals over the groups. Branches were traced from the equilibria that a search found at "
+            "three values and beside each threshold, so others may be missed."
+        )
     blocks: list[Block] = [
         Paragraph([variable(span.name), f" runs from {span.low:g} to {span.high:g}."]),
         Points([(Status.COMPUTED, line) for line in lines]),

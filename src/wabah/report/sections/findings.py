@@ -42,21 +42,25 @@ def _about_r0(analysis: Analysis) -> list[Finding]:
         lines.append((Status.UNDECIDED, ["No formula for ", R0, f" is given: {r0.formula_reason}."]))
     if r0.numbers and r0.value is not None and not system.is_stand_in:
         side = r0.numbers.side if r0.numbers.side is not None else (r0.value > 1 + 1e-9) - (r0.value < 1 - 1e-9)
-        sign, meaning = [
-            ("=", "the model is at its threshold"),
-            (">", "a few cases grow in number"),
-            ("<", "a few cases die out"),
-        ][side]
-        meaning = "" if system.has_delay else f": {meaning}"
-        lines.append((proved_if(r0.numbers.side is not None), [equal(R0, notation("1"), sign), f"{meaning}."]))
+        lines.append((proved_if(r0.numbers.side is not None), about_side(side, system.has_delay)))
     if analysis.threshold and r0.linear:
         lines += _about_threshold(analysis, analysis.threshold)
     return lines
 
 
+def about_side(side: int, has_delay: bool) -> Line:
+    meanings = [
+        ("=", "the model is at its threshold"),
+        (">", "a few cases grow in number"),
+        ("<", "a few cases die out"),
+    ]
+    sign, meaning = meanings[side]
+    return [equal(R0, notation("1"), sign), "." if has_delay else f": {meaning}."]
+
+
 def _about_threshold(analysis: Analysis, found: Threshold) -> list[Finding]:
     values = analysis.reproduction.thresholds.get(found.parameter)
-    lines = [] if values is None else [_threshold(found.parameter, values)]
+    lines = [] if values is None else [about_threshold_values(found.parameter, values)]
     start: list[Inline] = ["The bifurcation at ", equal(R0, notation("1"))]
     if found.direction:
         general = [", for all positive parameters", *strict_provisos(analysis)] if found.status == Status.PROVED else []
@@ -93,7 +97,7 @@ def strict_provisos(analysis: Analysis) -> list[Inline]:
     return [", provided that ", *joined(needed)] if needed else []
 
 
-def _threshold(parameter: str, values: tuple[float, ...]) -> Finding:
+def about_threshold_values(parameter: str, values: tuple[float, ...]) -> Finding:
     if not values:
         return Status.COMPUTED, ["No value of ", variable(parameter), " alone was found that brings ", R0, " to 1."]
     places = joined([equal(variable(parameter), figure(value)) for value in sorted(values)])

@@ -5,19 +5,18 @@ from pathlib import Path
 
 from wabah.model.expression import symbol
 from wabah.model.model import Model
-from wabah.model.printing import name_latex
 from wabah.report.document import (
     Block,
     Document,
     Equations,
     Line,
-    Math,
     Paragraph,
     Section,
     Table,
     equal,
     formula,
     joined,
+    rate_of,
     variable,
 )
 
@@ -26,11 +25,11 @@ def title_of(model: Model) -> str:
     return model.title or Path(model.source).stem
 
 
-def rate_of(state: str) -> Math:
-    return Math(f"d{state}/dt", (f"\\frac{{d{name_latex(state)}}}{{dt}}",))
-
-
 def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
+    if model.grouped:
+        from wabah.report.groups.model import group_blocks
+
+        return group_blocks(model, model.grouped, as_table)
     blocks: list[Block] = [Equations([(rate_of(state), formula(rate)) for state, rate in model.equations.items()])]
     if model.definitions:
         blocks += [Paragraph("where"), Equations([(variable(n), formula(v)) for n, v in model.definitions.items()])]

@@ -1,0 +1,66 @@
+"""Which families are infected and which terms infect, as the model of one group with the same terms shows."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from wabah.algebra.graphs import reachable
+from wabah.analysis.disease_free import movements
+from wabah.analysis.reproduction.split import split_terms, susceptible_classes
+from wabah.analysis.system import System
+from wabah.model.expression import add, summands
+from wabah.model.groups.grouped import Lines, Rule
+from wabah.model.groups.outline import Outline
+from wabah.model.groups.terms import collapsed, prototype, terms_of
+from wabah.model.terms import canonical, distribute
+
+
+class Structure:
+    """The families in `system.states` come to rest. The others only count events."""
+
+    def __init__(self, outline: Outline) -> None:
+        self._groups = outline.groups
+        self.system = System(prototype(outline))
+        self.infected = self.system.infected
+        self._split = split_terms(self.system)
+        self.susceptible = susceptible_classes(self.system, self._split)
+
+    def _parted(self, rule: Rule, new: bool) -> Rule:
+        model = self.system.model
+        wanted = {
+            canonical(piece)
+            for term in self._split.new[rule.left.family]
+            for piece in distribute(model.expand(term), set(model.states))
+        }
+        kept = []
+        for term in terms_of(self._groups, rule):
+            pieces = distribute(model.expand(collapsed(self._groups, term)), set(model.states))
+            kept += [term] * (new == any(canonical(piece) in wanted for piece in pieces))
+        return replace(rule, value=add(kept) if new else add(sorted(summands(-add(kept)), key=lambda t: t.op == "neg")))
+
+    @cached_property
+    def new(self) -> Lines:
+        """The new infections, for each family that has any."""
+        groups = self._groups
+        found = {
+            f: tuple(self._parted(rule, True) for rule in groups.equations[f])
+            for f in self.infected
+            if self._split.new[f]
+        }
+        return found | dict(groups.new_infections)
+
+    @cached_property
+    def transitions(self) -> Lines:
+        """Outflows less other inflows, for the families whose new infections the file does not name."""
+        own = (family for family in self.infected if family not in self._groups.new_infections)
+        return {family: tuple(self._parted(rule, False) for rule in self._groups.equations[family]) for family in own}
+
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """For each family that has met the disease, the one of its population where its members start."""
+        linked, past_infection = movements(self.system)
+        found: dict[str, str] = {}
+        for family in past_infection:
+            at_risk = [other for other in self.susceptible if other in reachable(linked, [family])]
+            naive = [other for other in at_risk if other not in past_infection] or at_risk
+            found |= {family: naive[0]} if naive and family not in naive else {}
+        return found

@@ -1,0 +1,172 @@
+"""Expressions with subscripts, sums over an index, and tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from wabah.errors import InputError, Place, did_you_mean
+from wabah.formats.grammar import Parser, Vocabulary
+from wabah.formats.groups.indices import standard_name
+from wabah.formats.tokens import Token
+from wabah.model.expression import COMPARISONS, Expr, number, symbol
+from wabah.model.groups.grouped import Grouped
+from wabah.model.groups.names import family_of, some
+from wabah.model.model import initial_name
+
+_SUM = "Write sum(j, C[i, j]*I[j]), or with a condition, sum(j != i, m[j, i]*I[j])."
+
+
+class IndexedParser(Parser):
+    """`bound` are the indices that may be used. `on_data` reads a table or a list where one may stand. With `totals`,
+    a name without its subscripts is the sum over them."""
+
+    _comparisons = (*COMPARISONS, "==", "!=")
+
+    def __init__(
+        self,
+        tokens: Sequence[Token],
+        line: Place,
+        groups: Grouped,
+        vocabulary: Vocabulary,
+        bound: Sequence[str] = (),
+        totals: bool = False,
+    ) -> None:
+        super().__init__(standard_tokens(tokens, groups), line, vocabulary)
+        self._groups, self._totals = groups, totals
+        self.bound = list(bound)
+        self.on_data: Callable[[IndexedParser], Expr] | None = None
+
+    def _is_declared(self, name: str) -> bool:
+        return super()._is_declared(family_of(name))
+
+    def _is_state(self, name: str) -> bool:
+        return super()._is_state(family_of(name))
+
+    def _comparison(self) -> Expr:
+        start = self._position
+        if self.next.text in self._groups.axes and self._tokens[start + 1].kind == "=":
+            self._tokens[start + 1] = replace(self._tokens[start + 1], kind="==")
+        condition = super()._comparison()
+        if condition.op in ("==", "!=") and not condition.names <= self._groups.axes.keys():
+            remedy = "Compare indices, as in j != i or j != Jakarta. For other quantities use < or >."
+            raise InputError("Only indices can be tested for equality.", remedy, self._tokens[start].place)
+        return condition
+
+    def _atom(self) -> Expr:
+        token, groups = self.next, self._groups
+        if label := self._label():
+            return label
+        is_call = (
+            token.kind == "name" and self._tokens[self._position + 1].kind == "(" and not self._is_declared(token.text)
+        )
+        if token.kind == "[" or (is_call and token.text == "table"):
+            if not self.on_data:
+                remedy = "Give it a line of its own, such as 'N[i] = ...'. For grouping, use round brackets."
+                raise InputError("A table or a list cannot stand here.", remedy, token.place)
+            return self.on_data(self)
+        if is_call and token.text == "sum":
+            self.take()
+            opening = self.take()
+            total = self._nested(self._sum)
+            self._close(opening)
+            return total
+        if token.kind == "name" and groups.shape(token.text):
+            return self._total(token)
+        if token.kind == "name":
+            for index in [token.text] if token.text in groups.axes else groups.reference(token.text).indices:
+                if index not in self.bound:
+                    remedy = f"Put {index} on the left side too, or sum over it: sum({index}, ...)."
+                    raise InputError(f"The index {index} has no value here.", remedy, token.place)
+        return super()._atom()
+
+    def _label(self) -> Expr | None:
+        """The Jakarta of j != Jakarta, as the value that the index has there."""
+        token, before = self.next, self._tokens[max(self._position - 2, 0) : self._position]
+        if len(before) < 2 or before[1].kind not in ("==", "!=") or before[0].text not in self._groups.axes:
+            return None
+        axis = self._groups.axes[before[0].text]
+        position = axis.position(token.text.strip("\"'“”"))
+        if token.text in self._groups.axes or (token.kind == "number" and position is None) or token.kind == "(":
+            return None
+        if position is None:
+            remedy = did_you_mean(token.text, axis.shown[:2000], f"Use one of {some(axis.shown)}, in quotes.")
+            raise InputError(f"{token.text} is not a label of {before[0].text}.", remedy, token.place)
+        self.take()
+        return number(position + axis.first)
+
+    def _total(self, token: Token) -> Expr:
+        general = self._groups.general(token.text)
+        indices = self._groups.reference(general).indices
+        if not self._totals or len(indices) < len(self._groups.shape(token.text)):
+            remedy = f"Write {general}, or for the total, sum({', '.join(indices)}, {general})."
+            raise InputError(f"{token.text} needs its subscripts.", remedy, token.place)
+        self.take()
+        total = symbol(initial_name(general) if self._is_at_start() else general)
+        for index in reversed(indices):
+            total = Expr("sum", (symbol(index), total))
+        return total
+
+    def _is_at_start(self) -> bool:
+        found = [token.text for token in self._tokens[self._position : self._position + 3]] == ["(", "0", ")"]
+        self._position += 3 * found
+        return found
+
+    def _holds_a_condition(self) -> bool:
+        """Whether the next argument does, outside any bracket."""
+        depth = 0
+        for token in self._tokens[self._position :]:
+            depth += (token.kind == "(") - (token.kind == ")")
+            if depth < 0 or (token.kind == "," and not depth):
+                break
+            if token.kind in (*self._comparisons, "=") and not depth:
+                return True
+        return False
+
+    def _sum(self) -> Expr:
+        """sum(j, x), sum(j, k, x) and sum(j != i, x); or with the condition as an argument, before or after x."""
+        indices: list[str] = []
+        conditions: list[Expr] = []
+        body = None
+        while not (indices and self.next.kind == ")"):
+            token, is_condition = self.next, self._holds_a_condition()
+            is_index = token.text in self._groups.axes and (
+                is_condition or self._tokens[self._position + 1].kind == ","
+            )
+            is_new = is_index and token.text not in self.bound and body is None
+            if not indices and not is_new:
+                cause = f"{token.text} is already in use here." if is_index else "A sum starts with its index."
+                raise InputError(
+                    cause, f"Declare another, as in 'index i, j: ...'. {_SUM}" if is_index else _SUM, token.place
+                )
+            if is_new:
+                indices.append(token.text)
+                self.bound.append(token.text)
+            if is_condition:
+                conditions.append(self.condition())
+                if not conditions[-1].names <= self._groups.axes.keys():
+                    raise InputError(
+                        "The condition of a sum is about indices.", "Use if(..., x, 0) inside it.", token.place
+                    )
+            elif is_new:
+                self.take()
+            elif body is None:
+                body = self.expression()
+            else:
+                raise InputError("This sum has too many arguments.", _SUM, token.place)
+            if not self.accept(","):
+                break
+        if body is None:
+            raise InputError("This sum has nothing to add up.", _SUM, self.next.place)
+        del self.bound[-len(indices) :]
+        for index in reversed(indices):
+            body = Expr("sum", (symbol(index), *([self._pairwise("and", conditions)] if conditions else []), body))
+            conditions = []
+        return body
+
+
+def standard_tokens(tokens: Sequence[Token], groups: Grouped) -> list[Token]:
+    return [
+        replace(token, text=standard_name(token.text, groups.axes, groups.shapes, token.place))
+        if token.kind == "name" and "[" in token.text
+        else token
+        for token in tokens
+    ]

@@ -1,0 +1,54 @@
+"""Values, names and expressions for a model with indices, as options give them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from wabah.errors import InputError, Place, did_you_mean
+from wabah.formats.groups.grammar import standard_tokens
+from wabah.formats.groups.indices import standard_name
+from wabah.formats.groups.reader import lines_of
+from wabah.formats.statements import Statement
+from wabah.formats.tokens import tokenize
+from wabah.model.expression import Expr
+from wabah.model.groups.grouped import Grouped
+from wabah.model.groups.outline import Outline
+from wabah.model.groups.written_out import Writer, written_out
+from wabah.model.model import Model, initial_name
+
+
+def with_setting(model: Model, line: Place) -> Outline:
+    """A table that an option names is looked for in the working folder, if the model came from a file."""
+    assert isinstance(model, Outline)
+    lines = lines_of(model.groups, Path() if model.reads_files else None)
+    parser = lines.parser(tokenize(line, indexed=True), line)
+    name, place, value = lines.setting(parser)
+    parser.finish()
+    groups = replace(lines.groups, files=(*model.groups.files, *lines.tables.files))
+    changed = replace(model.regrouped(groups), notes=(*model.notes, *lines.tables.notes))
+    return changed.with_values({name: value}, {name: place})
+
+
+def indexed_expression(model: Model, groups: Grouped, line: Place) -> Expr:
+    """A name without its subscripts is their total. For a model that is written out, so is the expression."""
+    lines = lines_of(groups, None)
+    node = lines.parser(tokenize(line, indexed=True), line, totals=True).whole_expression()
+    known = {*groups.used, *groups.given, *groups.varying, *map(initial_name, groups.equations), *model.given}
+    for name in sorted(groups.families_in(node) - known):
+        remedy = did_you_mean(name, known, "Use the names that the equations use.")
+        raise InputError(f"The model has no {name}.", remedy, lines.vocabulary.first_use.get(name))
+    return (
+        node if isinstance(model, Outline) else Writer(groups, is_named=model.given.__contains__).expression(node, {})
+    )
+
+
+def for_claims(model: Model, statements: Sequence[Statement]) -> tuple[Model, list[Statement]]:
+    """The model whose names the claims may use, and the claims with those names in their standard spelling."""
+    assert isinstance(model, Outline)
+    spelled_out = [replace(s, tokens=standard_tokens(s.tokens, model.groups)) for s in statements]
+    named = [token.text for s in spelled_out for token in s.tokens if token.kind == "name"]
+    return written_out(model) if model.is_small else model.exposing(named), spelled_out
+
+
+def spelled_name(groups: Grouped, name: str) -> str:
+    return standard_name(name.strip(), groups.axes, groups.shapes, Place("the name", 0, name))

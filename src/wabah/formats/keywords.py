@@ -1,0 +1,77 @@
+"""The right sides of the lines that set values, ranges and assumptions."""
+
+import math
+from collections.abc import Sequence
+
+from wabah.errors import InputError, Place, listing
+from wabah.formats.grammar import Parser
+from wabah.formats.statements import Statement, left_side
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import Expr
+from wabah.model.model import Model, initial_name
+
+PI_NOTE = "pi is read as 3.14159..., because the file gives it no value."
+
+
+def refuse_repeats(statements: Sequence[Statement]) -> None:
+    seen: dict[tuple[str, str], Statement] = {}
+    for s in statements:
+        first = seen.setdefault(("given" if s.kind == "equation" else s.kind, s.name * (s.kind != "title")), s)
+        if first is s or s.kind in ("assume", "claim"):
+            continue
+        if first.kind != s.kind:
+            cause = f"{s.name} has both an equation and a value (see line {first.place.line})."
+            raise InputError(cause, f"For its initial value, write {initial_name(s.name)} = ...", s.place)
+        what = s.name if s.kind in ("given", "equation") else f"'{s.kind}'"
+        remedy = "Keep one. For a second set of values, write 'scenario NAME: beta = 0.1'."
+        raise InputError(f"{what} is already given on line {first.place.line}.", remedy, s.place)
+
+
+def setting_target(parser: Parser) -> tuple[str, Place]:
+    """What stands before the equals sign of `name = value`."""
+    start, left = parser.next, []
+    while parser.next.kind not in ("=", "end"):
+        left.append(parser.take())
+    side = left_side(left)
+    if side is None or side[0] != "given" or not parser.accept("="):
+        raise InputError("This does not set a value.", "Write name = value, as in beta = 0.1.", start.place)
+    return side[1], start.place
+
+
+def conditions(parser: Parser) -> list[Expr]:
+    waiting, found = [parser.condition()], []
+    while parser.accept(","):
+        waiting.append(parser.condition())
+    parser.finish()
+    while waiting:
+        condition = waiting.pop(0)
+        if condition.op == "and":
+            waiting[:0] = condition.args
+        else:
+            found.append(condition)
+    return found
+
+
+def interval(parser: Parser, statement: Statement, model: Model) -> tuple[float, float, str]:
+    """The two ends, and the word after them."""
+    ends = [parser.expression()]
+    parser.expect("..", "Write both ends, as in 0 .. 120.")
+    ends.append(parser.expression(before_word=statement.kind == "time"))
+    unit = parser.accept("name")
+    parser.finish()
+    ends = [model.expand(end) for end in ends]
+    if lacking := sorted((ends[0].names | ends[1].names) - model.values.keys()):
+        raise InputError(f"There is no value for {listing(lacking)}.", "Use numbers here.", statement.place)
+    low, high = (evaluate(end, model.values) for end in ends)
+    if not -math.inf < low < high < math.inf:
+        raise InputError("This range is empty or has no end.", "Put the smaller number first.", statement.place)
+    return low, high, unit.text if unit else ""
+
+
+def parameter_range(parser: Parser, statement: Statement, model: Model) -> tuple[float, float]:
+    if statement.name not in map(initial_name, model.states):
+        try:
+            model.require_parameter(statement.name)
+        except InputError as error:
+            raise InputError(error.cause, error.remedy, statement.place) from None
+    return interval(parser, statement, model)[:2]

@@ -1,0 +1,1 @@
+"""Models with indices: families of classes and parameters, kept as they were written."""

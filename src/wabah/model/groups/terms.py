@@ -1,0 +1,94 @@
+"""The terms of an indexed rate, and the model of one group that has the same terms."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from wabah.model.calculus import transform
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, split_product, summands, symbol
+from wabah.model.groups.grouped import Grouped, Rule, expressions
+from wabah.model.groups.names import family_of
+from wabah.model.groups.outline import Outline
+from wabah.model.model import Model
+from wabah.model.terms import distribute
+
+
+def indicator(condition: Expr) -> Expr:
+    return Expr("if", (condition, ONE, ZERO))
+
+
+def terms_of(groups: Grouped, rule: Rule) -> list[Expr]:
+    """With each sum over an index split too, and its sign in front."""
+    assert isinstance(rule.value, Expr)
+
+    def opened(node: Expr) -> list[Expr]:
+        varying = {name for name in node.names if family_of(name) in groups.varying}
+        return distribute(transform(node, split), varying, rule.name)
+
+    def split(node: Expr) -> Expr | None:
+        if node.op == "sum" and groups.families_in(node) & groups.varying:
+            terms = ((split_product(term)[0] < 0, term) for term in opened(node.args[-1]))
+            sums = ((minus, Expr("sum", (*node.args[:-1], -term if minus else term))) for minus, term in terms)
+            return add(-part if minus else part for minus, part in sums)
+        if node.op == "if" and node.args[0].names <= groups.axes.keys() and node != indicator(node.args[0]):
+            sides = zip((indicator(node.args[0]), Expr("if", (node.args[0], ZERO, ONE))), node.args[1:], strict=True)
+            return add(multiply([term, flag]) for flag, side in sides for term in opened(side))
+        return None
+
+    return opened(rule.value)
+
+
+def collapsed(groups: Grouped, root: Expr) -> Expr:
+    """The expression if there were one group: no subscripts, and a sum is its one term."""
+
+    def replace_node(node: Expr) -> Expr | None:
+        if node.op == "sum":
+            return collapsed(groups, node.args[-1])
+        if node.op == "if" and node.args[0].names <= groups.axes.keys():
+            return add(collapsed(groups, side) for side in node.args[1:])
+        if node.op == "lag":
+            return Expr("lag", (collapsed(groups, node.args[0]),), family_of(node.name))
+        return symbol(family_of(node.name)) if node.name else None
+
+    return transform(root, replace_node)
+
+
+def prototype(outline: Outline) -> Model:
+    """One group with the terms of every line, and tables as parameters with no value. It tells which classes are
+    infected and which terms infect. Its own results are not the model's."""
+    groups = outline.groups
+
+    def merged(terms: list[Expr]) -> Expr:
+        return add(dict.fromkeys(part for term in terms for part in summands(collapsed(groups, term))))
+
+    equations = {
+        f: merged([t for rule in rules for t in terms_of(groups, rule)]) for f, rules in groups.equations.items()
+    }
+    definitions = {
+        family: merged([node for node in expressions(rules) if family not in groups.families_in(node)])
+        for family, rules in groups.given.items()
+        if family in groups.varying
+    }
+    constants = {name: value for name, value in outline.given.items() if family_of(name) == name}
+    return Model(
+        equations,
+        {name: value for name, value in constants.items() if not name.endswith("(0)")} | definitions,
+        title=outline.title,
+        source=outline.source,
+        infected=groups.infected,
+        new_infections={f: merged(expressions(rules)) for f, rules in groups.new_infections.items()},
+        time=outline.time,
+        places={**outline.places, **{f: rules[0].place for f, rules in groups.given.items() if rules[0].place}},
+    )
+
+
+def with_unit_tables(model: Model, groups: Grouped) -> Model:
+    """The prototype with each table as 1, and each constant with one line as that line."""
+    given: dict[str, Expr] = {}
+    for family in (f for f in (*groups.used, *groups.given) if f not in groups.varying and f not in model.given):
+        nodes = expressions(groups.given.get(family, ()))
+        if nodes and family not in groups.families_in(nodes[0]) and (nodes[0].names or not groups.shape(family)):
+            given[family] = collapsed(groups, nodes[0])
+        elif groups.shape(family):
+            given[family] = number(1)
+    ones: Mapping[str, Expr] = dict.fromkeys(groups.axes, ONE)
+    return replace(model, given={**ones, **given, **model.given})

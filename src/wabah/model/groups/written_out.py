@@ -1,0 +1,171 @@
+"""A small model with indices as an ordinary one, with an equation for each class."""
+
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from itertools import product
+
+from wabah.errors import InputError, Place
+from wabah.model.calculus import delayed
+from wabah.model.evaluation import FLOATS, evaluate_all
+from wabah.model.expression import TIME, ZERO, Expr, add, number, symbol
+from wabah.model.groups.grouped import Data, Grouped, Lines, Rule, owner
+from wabah.model.groups.names import family_of
+from wabah.model.groups.outline import Outline
+from wabah.model.model import Model, initial_name
+
+MOST_CLASSES = 200
+MOST_SYMBOLS = 200_000
+_DEEPEST = 40
+_ON_INDICES = {**FLOATS, "==": lambda a, b: a == b, "!=": lambda a, b: a != b}
+
+Where = Mapping[str, int]
+
+
+class Writer:
+    """Writes expressions out, with structural zeros dropped unless their family is to be `kept`. An element for which
+    `is_named` is false gives way to its value."""
+
+    def __init__(self, groups: Grouped, kept: Container[str] = (), is_named: Callable[[str], bool] = bool) -> None:
+        self._groups, self._kept, self._is_named = groups, kept, is_named
+        self.given: dict[str, Expr | None] = {}
+        self.rules: dict[str, Rule] = {}
+        self._work, self._depth = 0, 0
+
+    def line(self, lines: Lines, name: str) -> Expr | None:
+        """The right side of the line that gives this element."""
+        reference = self._groups.reference(name)
+        coordinates = [subscript.shift for subscript in reference.subscripts]
+        rule = owner(lines.get(reference.family, ()), coordinates)
+        if rule is None:
+            return None
+        self.rules.setdefault(name, rule)
+        if isinstance(rule.value, Data):
+            return rule.value.at(self._groups.position(name))
+        return self.expression(rule.value, {s.index: i for s, i in zip(rule.left.subscripts, coordinates, strict=True)})
+
+    def value(self, name: str) -> Expr | None:
+        if name not in self.given:
+            self.given[name] = None
+            self._depth += 1
+            if self._depth > _DEEPEST:
+                raise InputError(f"{name} rests on more than {_DEEPEST} other definitions in a row.", "Use fewer.")
+            self.given[name] = self.line(self._groups.given, name)
+            self._depth -= 1
+        return self.given[name]
+
+    def _holds(self, condition: Expr, where: Where) -> bool:
+        values = {index: float(where[index] + self._groups.axes[index].first) for index in condition.names}
+        return bool(evaluate_all([condition], values, _ON_INDICES)[0])
+
+    def expression(self, node: Expr, where: Where) -> Expr:
+        self._work += 1
+        if self._work > MOST_SYMBOLS:
+            raise InputError(
+                f"Written out, the model is past the limit of {MOST_SYMBOLS:,} symbols.", "Use fewer groups."
+            )
+        axes = self._groups.axes
+        if node.name in axes:
+            return number(where[node.name] + axes[node.name].first)
+        if node.name and node.name != TIME:
+            return self._element(node, where)
+        if node.op == "sum":
+            index, *conditions, body = node.args
+            points = ({**where, index.name: i} for i in range(len(axes[index.name])))
+            return add(self.expression(body, at) for at in points if all(self._holds(c, at) for c in conditions))
+        if node.op == "if" and node.args[0].names <= axes.keys():
+            return self.expression(node.args[1 if self._holds(node.args[0], where) else 2], where)
+        args = [self.expression(arg, where) for arg in node.args]
+        if node.op == "add":
+            return add(args) if ZERO in args or "sum" in node.ops else Expr("add", tuple(args))
+        if node.op in ("mul", "neg") and ZERO in args:
+            return ZERO
+        return Expr(node.op, tuple(args)) if args else node
+
+    def _element(self, node: Expr, where: Where) -> Expr:
+        groups, reference = self._groups, self._groups.reference(node.name)
+        coordinates = [s.shift + (where[s.index] if s.index else 0) for s in reference.subscripts]
+        if not all(0 <= i < size for i, size in zip(coordinates, groups.shape(reference.family), strict=True)):
+            return ZERO
+        name = groups.element(reference.family, coordinates)
+        delay = self.expression(node.args[0], where) if node.op == "lag" else None
+        if reference.family not in groups.equations:
+            value = self.value(name)
+            if value == ZERO and len(coordinates) > 1 and reference.family not in self._kept and not self._is_own(name):
+                return ZERO
+            if value and not self._is_named(name):
+                varying = {other for other in value.names if family_of(other) in groups.varying} - {TIME}
+                return delayed(value, varying, delay) if delay else value
+        return Expr("lag", (delay,), name) if delay else symbol(name)
+
+    def _is_own(self, name: str) -> bool:
+        """Whether the element has a line to itself."""
+        return not self.rules[name].left.indices
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenOut(Model):
+    def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> Model:
+        assert self.grouped
+        return replace(super().with_values(changes, places), grouped=self.grouped.with_values(changes, places or {}))
+
+
+def written_out(outline: Outline) -> Model:
+    groups = outline.groups
+    if groups.count > MOST_CLASSES:
+        cause = f"This needs an equation for each class, up to {MOST_CLASSES}, and the model has {groups.count:,}."
+        raise InputError(cause, "Use fewer groups. The commands that analyse, simulate and sweep take any size.")
+    changed = {family_of(name) for changes in outline.scenarios.values() for name in changes}
+    writer = Writer(groups, {*changed, *map(family_of, outline.exposed)})
+    # Class by class within each group, as a paper would list them.
+    states = sorted(outline.states, key=lambda name: [s.shift for s in groups.reference(name).subscripts])
+
+    def lines(of: Lines) -> dict[str, Expr]:
+        return {name: value for name in states if (value := writer.line(of, name))}
+
+    equations, history, new_infections = map(lines, (groups.equations, groups.history, groups.new_infections))
+    cost, final_cost = (node and writer.expression(node, {}) for node in (outline.cost, outline.final_cost))
+    assumptions = tuple(writer.expression(node, at) for node in outline.assumptions for at in _points(groups, node))
+    listed = [
+        f for f in groups.given if not groups.shape(f) or (f in groups.varying and groups.size(f) <= MOST_CLASSES)
+    ]
+    for name in (*map(initial_name, states), *(name for f in listed for name in groups.elements(f)), *outline.exposed):
+        writer.value(name)
+    scenarios = {title: _scenario(writer, groups, changes) for title, changes in outline.scenarios.items()}
+    given = {name: value for name, value in writer.given.items() if value}
+    used = frozenset[str]().union(
+        *(node.names for part in (equations, given, history, *scenarios.values()) for node in part.values())
+    )
+    rules = writer.rules
+    written = WrittenOut(**{f.name: getattr(outline, f.name) for f in fields(Model)})
+    return replace(
+        written,
+        equations=equations,
+        given={n: v for n, v in given.items() if v != ZERO or n in used or "[" not in n or n.endswith("(0)")},
+        infected=tuple(name for name in states if family_of(name) in groups.infected),
+        history=history,
+        new_infections=new_infections,
+        assumptions=assumptions,
+        scenarios=scenarios,
+        cost=cost,
+        final_cost=final_cost,
+        places={**outline.places, **{name: rule.place for name, rule in rules.items() if rule.place}},
+        comments={name: rule.comment for name, rule in rules.items() if rule.comment},
+    ).checked()
+
+
+def for_work(model: Model, exposed: Iterable[str], always: bool) -> Model:
+    assert isinstance(model, Outline)
+    model = model.exposing([*exposed, *model.ranges, *model.controls])
+    return written_out(model) if always or model.is_small else model
+
+
+def _points(groups: Grouped, node: Expr) -> list[Where]:
+    indices = sorted(groups.free_indices(node))
+    return [dict(zip(indices, at, strict=True)) for at in product(*(range(len(groups.axes[i])) for i in indices))]
+
+
+def _scenario(writer: Writer, groups: Grouped, changes: Mapping[str, Expr]) -> dict[str, Expr]:
+    lines = groups.with_values(changes, {}).given
+    families = set(map(family_of, changes))
+    new = {f: tuple(rule for rule in lines[f] if rule not in groups.given.get(f, ())) for f in families}
+    return {name: value for name in list(writer.given) if (value := writer.line(new, name))}

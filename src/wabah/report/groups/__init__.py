@@ -1,0 +1,1 @@
+"""Documents, figures and data for models with indices."""

@@ -1,0 +1,129 @@
+"""Figures for many groups: totals, small multiples and heat maps."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from wabah.analysis.groups.spread import Spread
+from wabah.errors import InputError, did_you_mean
+from wabah.model.groups.grouped import Grouped
+from wabah.report.document import Picture
+from wabah.report.figures import COLOURS, label, line_style, plain, tidy, time_label
+from wabah.simulation.problem import Array
+from wabah.simulation.run import Run
+
+VIEWS = ("totals", "multiples", "heatmap")
+_MOST_MULTIPLES = 40
+_MOST_NAMED = 40
+
+
+def group_labels(groups: Grouped, family: str) -> list[str]:
+    axes, coordinates = groups.axes_of(family), groups.coordinates(family, np.arange(groups.size(family)))
+    return [
+        plain(", ".join(axis.shown[i] for axis, i in zip(axes, own, strict=True)))
+        for own in zip(*coordinates, strict=True)
+    ]
+
+
+def whole_families(run: Run) -> dict[str, Array]:
+    """Those with subscripts of which the run has every element, with a row for each."""
+    groups = run.model.grouped
+    assert groups
+    families = (
+        f for f in dict.fromkeys(name.partition("[")[0] for name in run.series if name.endswith("]")) if groups.shape(f)
+    )
+    elements = {family: groups.elements(family) for family in families if groups.size(family) <= len(run.series)}
+    return {
+        f: np.array([run.series[n] for n in names])
+        for f, names in elements.items()
+        if all(n in run.series for n in names)
+    }
+
+
+def group_figure(run: Run, view: str | None, leading: Sequence[str] = ()) -> Figure:
+    """By default the totals beside a heat map, for each family. Small multiples draw the `leading` families."""
+    if view not in (None, *VIEWS):
+        raise InputError(
+            f"There is no view {view}.", did_you_mean(view or "", VIEWS, "Use totals, multiples or heatmap.")
+        )
+    tables, groups = whole_families(run), run.model.grouped
+    assert groups
+    if view == "multiples":
+        return _multiples(run, groups, {f: tables[f] for f in leading if f in tables} or tables)
+    columns = [view] if view else ["totals", "heatmap"]
+    figure = Figure(figsize=(8, 0.5 + 2.2 * min(len(tables), 8)), layout="constrained")
+    grid = figure.subplots(
+        min(len(tables), 8), len(columns), squeeze=False, sharex=True, width_ratios=[2, 3] if not view else None
+    )
+    for row, (family, table) in zip(grid, tables.items(), strict=False):
+        for axes, column in zip(row, columns, strict=True):
+            if column == "totals":
+                tidy(axes).plot(run.times, table.sum(axis=0), **line_style(0))
+                axes.set_title(f"{label(family)}, total")
+                axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
+            elif view is None and len(table) <= 5:
+                for index, (values, name) in enumerate(zip(table, group_labels(groups, family), strict=True)):
+                    tidy(axes).plot(run.times, values, label=name, **line_style(index))
+                axes.set_title(f"{label(family)}, by group")
+                axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+            else:
+                _heat_map(axes, run.times, table, group_labels(groups, family), f"{label(family)}, by group")
+    figure.supxlabel(time_label(run), fontsize="medium")
+    return figure
+
+
+def _heat_map(axes: Axes, times: Array, table: Array, names: list[str], title: str) -> None:
+    extent = (times[0], times[-1], len(table) - 0.5, -0.5)
+    norm = PowerNorm(0.5, min(np.nanmin(table), 0), max(np.nanmax(table), 1e-300))
+    image = axes.imshow(
+        table,
+        aspect="auto",
+        cmap="cividis",
+        extent=extent,
+        norm=norm,
+        interpolation="nearest" if len(table) < 300 else "antialiased",
+    )
+    ticks = np.arange(0, len(names), 1 + (len(names) - 1) // 8)
+    axes.set_yticks(ticks, [names[i][:24] for i in ticks], fontsize="small")
+    axes.set_title(title)
+    axes.figure.colorbar(image, ax=axes)
+
+
+def _multiples(run: Run, groups: Grouped, tables: Mapping[str, Array]) -> Figure:
+    first = next(iter(tables))
+    alike = {family: table for family, table in tables.items() if groups.axes_of(family) == groups.axes_of(first)}
+    names = group_labels(groups, first)
+    shown = np.sort(np.argsort(-tables[first].max(axis=1), kind="stable")[:_MOST_MULTIPLES])
+    columns = min(len(shown), 4 if len(shown) <= 20 else 5)
+    rows = -(-len(shown) // columns)
+    figure = Figure(figsize=(8, 1.1 + 1.35 * rows), layout="constrained")
+    for number, i in enumerate(shown):
+        axes = tidy(figure.add_subplot(rows, columns, number + 1))
+        lines = [axes.plot(run.times, table[i], **line_style(index))[0] for index, table in enumerate(alike.values())]
+        axes.set_title(names[i][:26], fontsize="small")
+        axes.tick_params(labelsize="x-small")
+        axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 7))
+    most = f"The {len(shown)} of {len(names):,} groups with the highest peaks" if len(shown) < len(names) else None
+    figure.legend(
+        lines, list(map(label, alike)), loc="outside upper center", ncols=len(alike), frameon=False, title=most
+    )
+    figure.supxlabel(time_label(run), fontsize="medium")
+    return figure
+
+
+def spread_picture(spread: Spread, r0: float, ranked: list[int]) -> Picture:
+    shown = ranked[:_MOST_NAMED] if len(ranked) > _MOST_NAMED else list(range(len(ranked)))
+    figure = Figure(figsize=(7.5, 1.4 + 0.2 * len(shown)), layout="constrained")
+    own, shares = map(tidy, figure.subplots(1, 2, sharey=True))
+    own.barh(range(len(shown)), spread.isolated[shown], color=COLOURS[5])
+    own.axvline(1, color="black", linewidth=0.8)
+    own.axvline(r0, color=COLOURS[1], linestyle="--", label="$R_0$ of the whole")
+    own.set_yticks(range(len(shown)), [plain(spread.axis.shown[i][:30]) for i in shown], fontsize="small")
+    own.set(xlabel="$R_0$ in isolation", ylim=(len(shown) - 0.4, -0.6))
+    shares.barh(range(len(shown)), np.nan_to_num(spread.shares[shown]), color=COLOURS[0])
+    shares.set(xlabel="share of $R_0$")
+    figure.legend(loc="outside upper center", frameon=False)
+    return Picture(figure, "Each group in isolation, and its share in the whole.")

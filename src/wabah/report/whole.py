@@ -1,0 +1,64 @@
+"""An analysis of any model: exact, numerical on groups, or for a small model with indices both."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from wabah.report.data import analysis_data, as_plain_text, plain
+from wabah.report.sections.findings import Finding, findings
+
+if TYPE_CHECKING:
+    from wabah.analysis.analyze import Analysis
+    from wabah.analysis.groups.analyze import GroupAnalysis
+    from wabah.model.model import Model
+
+
+@dataclass(frozen=True)
+class Whole:
+    exact: Analysis | None
+    groups: GroupAnalysis | None = None
+
+    @property
+    def _main(self) -> Analysis | GroupAnalysis:
+        found = self.exact or self.groups
+        assert found
+        return found
+
+    @property
+    def model(self) -> Model:
+        if self.exact:
+            return self.exact.system.model
+        assert self.groups
+        return self.groups.outline
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._main.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._main.notes
+
+    def findings(self) -> list[Finding]:
+        if not self.groups:
+            return findings(self.exact) if self.exact else []
+        from wabah.report.groups.analysis import group_findings
+        from wabah.report.groups.spread import spread_findings
+
+        return (
+            [*findings(self.exact), *spread_findings(self.groups.spreads)]
+            if self.exact
+            else group_findings(self.groups)
+        )
+
+    def data(self) -> dict[str, Any]:
+        if not self.groups:
+            return analysis_data(self.exact) if self.exact else {}
+        from wabah.report.groups.analysis import group_data
+        from wabah.report.groups.spread import spread_data
+
+        if not self.exact:
+            return group_data(self.groups)
+        listed = [{"status": status, "text": as_plain_text(line)} for status, line in self.findings()]
+        return analysis_data(self.exact) | plain({"findings": listed, "spread": spread_data(self.groups.spreads)})

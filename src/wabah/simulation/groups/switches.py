@@ -1,0 +1,57 @@
+"""The times at which a run of a model with indices must stop and start again."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from wabah.model.expression import COMPARISONS
+from wabah.simulation.groups.field import Field
+from wabah.simulation.groups.graph import Node, apply, constant, total
+from wabah.simulation.problem import Array
+
+_GRID = 1000
+_MOST_DELAYS = 30
+_SMOOTH_AFTER = 4
+
+
+def stops(fields: Sequence[Field], start: float, end: float) -> list[float]:
+    """In order, ending in `end`. With many distinct delays, their kinks are left to the error control."""
+    times = [start]
+    for field in fields:
+        for node in field.program.nodes:
+            if (function := _switching(node)) and function.inputs == {"time"}:
+                # The switches inside this one come earlier in the list, and a brief pulse lies between two of them.
+                grid = np.unique([*np.linspace(start, end, _GRID), *times])
+                times += _sign_changes(Field(field.network, function), grid)
+    delays = np.unique(fields[0].delays)
+    if len(delays) <= _MOST_DELAYS:
+        times += np.add.outer(times, np.outer(delays, range(1, _SMOOTH_AFTER + 1))).ravel().tolist()
+    gap = 1e-11 * max(abs(start), abs(end))
+    return [later for earlier, later in pairwise(sorted(times)) if earlier + gap < later < end - gap] + [end]
+
+
+def _switching(node: Node) -> Node | None:
+    if node.op in ("abs", "step"):
+        return node.args[0]
+    if node.op in ("min", "max", *COMPARISONS):
+        return total([node.args[0], apply("mul", constant(-1, node.size), node.args[1])], node.size)
+    return None
+
+
+def _sign_changes(function: Field, grid: Array) -> list[float]:
+    def sides(time: float) -> Array:
+        return function(np.empty(0), time) >= 0
+
+    found, points = [], [(time, sides(time)) for time in grid.tolist()]
+    waiting = list(pairwise(points))
+    while waiting:
+        (low, before), (high, after) = waiting.pop()
+        if (before != after).any():
+            middle = (low + high) / 2
+            if low < middle < high and high - low > 1e-14 * (grid[-1] - grid[0]):
+                between = middle, sides(middle)
+                waiting += [((low, before), between), (between, (high, after))]
+            else:
+                found.append(high)
+    return found
