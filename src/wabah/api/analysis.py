@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wabah.api.display import FileName, Shown
-from wabah.errors import InputError
-from wabah.formats.files import write_text
 
 if TYPE_CHECKING:
     from wabah.model.model import Model
@@ -38,11 +37,6 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...]
 
 
-def check_report_name(path: Path) -> None:
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"Cannot write a report as {path.name}.", "End the name in .html.")
-
-
 def analysis_of(
     model: Model, read: Model, parameter: str | None, at: float | None, effort: float, proofs: bool
 ) -> Analysis:
@@ -51,13 +45,13 @@ def analysis_of(
     from wabah.report.whole import Whole
 
     if not model.grouped:
-        return Analysis(Whole(analyze(model, parameter, at, effort, proofs)))
+        return Analysis(Whole(analyze(model, parameter, at, effort, proofs), None, at))
     from wabah.analysis.groups.analyze import analyze_groups, spread_only
     from wabah.model.groups.outline import outline_of
 
     if not model.equations:
-        return Analysis(Whole(None, analyze_groups(outline_of(model), parameter, at)))
-    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(outline_of(read), at)))
+        return Analysis(Whole(None, analyze_groups(outline_of(model), parameter, at), at))
+    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(outline_of(read), at), at))
 
 
 class Analysis(Shown):
@@ -80,13 +74,21 @@ class Analysis(Shown):
     def to_dict(self) -> dict[str, Any]:
         return self._results.data()
 
-    def report(self, path: FileName) -> None:
-        """Write the whole analysis, with its working and figures, as one HTML file."""
-        from wabah.report.compose import analysis_document
-        from wabah.report.html import as_html
+    def report(self, path: FileName, *, lang: str = "en") -> None:
+        """Write the whole analysis as a chapter: .html, .docx, .tex or .md, in English ("en") or Indonesian ("id")."""
+        from wabah.report.writers.files import report_kind, write_report
 
-        check_report_name(Path(path))
-        write_text(Path(path), as_html(analysis_document(self._results, as_report=True)))
+        report_kind(Path(path))
+        write_report(self._chapter(lang), Path(path))
+
+    def _chapter(self, lang: str, more: Document | None = None, methods: Sequence[str] = ()) -> Document:
+        from wabah.report.chapter import chapter
+        from wabah.report.language import check_language, translated
+        from wabah.report.polish import polished
+
+        check_language(lang)
+        model = self._results.model
+        return polished(translated(chapter(self._results, more, methods), lang, model), model)
 
     def _notebook_document(self) -> Document:
         from wabah.report.compose import analysis_document

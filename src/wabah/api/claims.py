@@ -40,7 +40,7 @@ class Claims(Shown):
     """Print it, or let a notebook show it. `claims` are in the order in which they were written."""
 
     def __init__(self, results: Judgements) -> None:
-        self._model, self.warnings = results.model, results.warnings
+        self._results, self.warnings = results, results.warnings
         self.claims = tuple(
             Claim(claim.text, found.verdict, found.status.value, found.evidence, found.counterexample)
             for claim, found in zip(results.model.claims, results.rulings, strict=True)
@@ -52,16 +52,8 @@ class Claims(Shown):
         return {"format": FORMAT, "claims": list(map(asdict, self.claims)), "warnings": list(self.warnings)}
 
     def _document(self) -> Document:
-        from wabah.analysis.status import Status
-        from wabah.report.document import Document, Paragraph, Points, Section
+        from wabah.report.document import Document
+        from wabah.report.sections.claims import claim_blocks
         from wabah.report.sections.model import title_of
 
-        sections = [
-            Section(
-                f"Claim {i}: {claim.verdict}", [Paragraph(claim.text), Points([(Status(claim.status), claim.evidence)])]
-            )
-            for i, claim in enumerate(self.claims, 1)
-        ]
-        verdicts = [claim.verdict for claim in self.claims]
-        counts = ", ".join(f"{verdict}: {verdicts.count(verdict)}" for verdict in ("holds", "fails", "undecided"))
-        return Document(title_of(self._model), [Paragraph(counts.capitalize() + "."), *sections])
+        return Document(title_of(self._results.model), claim_blocks(self._results))

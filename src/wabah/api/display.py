@@ -33,12 +33,12 @@ class Shown(ABC):
         return replace(document, blocks=[*marks, *document.blocks])
 
     def __repr__(self) -> str:
-        from wabah.report.terminal import as_text
+        from wabah.report.writers.terminal import as_text
 
         return as_text(self._warned(self._document()))
 
     def _repr_html_(self) -> str:
-        from wabah.report.html import as_html
+        from wabah.report.writers.html import as_html
 
         return as_html(self._warned(self._notebook_document()), whole_page=False)
 

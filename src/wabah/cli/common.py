@@ -19,11 +19,15 @@ from wabah.api.model import Model, load
 from wabah.errors import InputError
 from wabah.formats.csv_out import Cell, write_csv, write_rows
 from wabah.formats.files import figure_format
+from wabah.report.writers.files import report_kind
 
 if TYPE_CHECKING:
     from wabah.report.document import Document
 
 FILE = click.Path(dir_okay=False, path_type=Path, readable=False)
+
+takes_report = click.option("--report", type=FILE, help="Write a chapter to this .html, .docx, .tex or .md file.")
+takes_language = click.option("--lang", type=click.Choice(["en", "id"]), default="en", help="English or Indonesian.")
 
 
 def name_and_value(written: str, option: str, example: str) -> tuple[str, str]:
@@ -54,14 +58,20 @@ def names_in(options: Iterable[str]) -> list[str]:
 
 
 def check_outputs(
-    model: Model, *paths: Path | None, plot: Path | None = None, inputs: Iterable[str | None] = ()
+    model: Model,
+    *paths: Path | None,
+    plot: Path | None = None,
+    report: Path | None = None,
+    inputs: Iterable[str | None] = (),
 ) -> None:
     """Before any work is done, so that none is lost."""
     if plot:
         figure_format(plot)
+    if report:
+        report_kind(report)
     tables = model._model.grouped.files if model._model.grouped else ()
     taken = [Path(name).resolve() for name in (model._model.source, *tables, *inputs) if name]
-    for path in (path for path in (*paths, plot) if path is not None and str(path) != "-"):
+    for path in (path for path in (*paths, plot, report) if path is not None and str(path) != "-"):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
         if path.resolve() in taken:
@@ -112,8 +122,15 @@ def print_json(data: dict[str, Any]) -> None:
     click.echo(json.dumps(data, indent=1, allow_nan=False))
 
 
+def in_language(model: Model, document: Document, warnings: Iterable[str], lang: str) -> tuple[Document, list[str]]:
+    from wabah.report.language import Translator
+
+    translate = Translator(lang, model._model)
+    return translate.document(document), list(map(translate, warnings))
+
+
 def print_document(document: Document) -> None:
-    from wabah.report.terminal import WIDTH, as_text
+    from wabah.report.writers.terminal import WIDTH, as_text
 
     width = min(shutil.get_terminal_size().columns, WIDTH + 20) if sys.stdout.isatty() else WIDTH
     click.echo(as_text(document, width, colour=sys.stdout.isatty() and "NO_COLOR" not in os.environ), nl=False)

@@ -158,7 +158,7 @@ def _latex(node: Expr) -> str:
         case "neg":
             return "-" + latex(args[0], PRODUCT)
         case "add":
-            return " ".join(latex_terms(node))
+            return _terms_latex(node)
         case "mul" | "inv":
             factors = args if node.op == "mul" else (node,)
             top = _factors_latex([a for a in factors if a.op != "inv"])
@@ -184,10 +184,7 @@ def _latex(node: Expr) -> str:
     return function + _bracket(", ".join(map(latex, args)))
 
 
-def latex_terms(node: Expr) -> list[str]:
-    """A sum in pieces, each with its sign, so that a line may break between them."""
-    if node.op != "add":
-        return [latex(node)]
+def _terms_latex(node: Expr) -> str:
     first, *rest = node.args
     later = [f"- {latex(a.args[0], PRODUCT)}" if a.op == "neg" else f"+ {latex(a, PRODUCT)}" for a in rest]
-    return [latex(first, _SUM if first.op == "neg" else PRODUCT), *later]
+    return " ".join([latex(first, _SUM if first.op == "neg" else PRODUCT), *later])

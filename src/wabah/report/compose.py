@@ -1,4 +1,4 @@
-"""The whole document of an analysis."""
+"""The document of an analysis, for a terminal or a notebook."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,53 +12,43 @@ from wabah.report.sections.stability import stability_blocks
 from wabah.report.sections.threshold import threshold_blocks
 from wabah.report.whole import Whole
 
-_LEGEND = (
+LEGEND = (
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
     "Undecided: not settled, for the reason given."
 )
-_PROOFS = "Theorems and their proofs"
-_REFERENCES = [
-    "P. van den Driessche and J. Watmough (2002). Reproduction numbers and sub-threshold endemic equilibria for "
-    "compartmental models of disease transmission.",
-    "C. Castillo-Chavez and B. Song (2004). Dynamical models of tuberculosis and their applications.",
-    "Z. Shuai and P. van den Driessche (2013). Global stability of infectious disease models using Lyapunov functions.",
-]
+R0_TITLE = "The basic reproduction number"
 
 
-def analysis_document(whole: Whole, as_report: bool = False) -> Document:
-    """A report also has figures and a table of the parameters."""
-    model, analysis, groups = whole.model, whole.exact, whole.groups
-    warnings = [("warning", warning) for warning in whole.warnings] if as_report else []
-    notes: list[Block] = [Points([("", note) for note in whole.notes])] if whole.notes else []
+def sections_of(whole: Whole, as_report: bool = False) -> dict[str, list[Block]]:
+    analysis, groups = whole.exact, whole.groups
     sections: dict[str, list[Block]] = {
-        "Findings": [Points([*whole.findings(), *warnings]), Paragraph(_LEGEND)],
-        "The model as read": model_blocks(model, as_report) + notes,
-        "The basic reproduction number": reproduction_blocks(analysis) if analysis else [],
+        R0_TITLE: reproduction_blocks(analysis) if analysis else [],
         "Where the spread comes from": [],
         "Equilibria": equilibria_blocks(analysis) if analysis else [],
+        "Local stability": stability_blocks(analysis) if analysis else [],
+        "The bifurcation at the threshold": threshold_blocks(analysis) if analysis else [],
     }
-    if analysis:
-        sections["Local stability"] = stability_blocks(analysis)
-        sections["The bifurcation at the threshold"] = threshold_blocks(analysis)
-        sections[_PROOFS] = proof_blocks(analysis.proofs)
     if groups:
         from wabah.report.groups import analysis as of_groups
         from wabah.report.groups.spread import spread_blocks
 
         blocks = of_groups.reproduction_blocks(groups)
-        sections["The basic reproduction number"] += (
-            [Section("In block form", blocks, True)] if analysis and blocks else blocks
-        )
+        sections[R0_TITLE] += [Section("In block form", blocks, True)] if analysis and blocks else blocks
         sections["Where the spread comes from"] = spread_blocks(groups.spreads, groups.r0 or 0, as_report)
         sections["Equilibria"] += of_groups.equilibria_blocks(groups)
-    if as_report:
-        from wabah.report.sections.pictures import elasticity_picture, simulation_blocks
+    return sections
 
-        sections["The basic reproduction number"] += elasticity_picture(whole)
-        sections["Simulation"] = simulation_blocks(whole)
-    return Document(
-        title_of(model), [Section(title, blocks, title == _PROOFS) for title, blocks in sections.items() if blocks]
-    )
+
+def analysis_document(whole: Whole) -> Document:
+    notes: list[Block] = [Points([("", note) for note in whole.notes])] if whole.notes else []
+    theorems = proof_blocks(whole.exact.proofs) if whole.exact else []
+    sections = [
+        Section("Findings", [Points(whole.findings()), Paragraph(LEGEND)]),
+        Section("The model as read", model_blocks(whole.model) + notes),
+        *(Section(title, blocks) for title, blocks in sections_of(whole).items()),
+        Section("Theorems and their proofs", theorems, working=True),
+    ]
+    return Document(title_of(whole.model), [section for section in sections if section.blocks])
 
 
 def brief(document: Document) -> Document:

@@ -1,13 +1,14 @@
 """The document tree that every output format is written from. A plain string in it is always text, never markup."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from wabah.analysis.status import Status
+from wabah.model.breaking import WIDEST_PIECE, pieces, width
 from wabah.model.expression import Expr
-from wabah.model.printing import PRODUCT, decimal_latex, latex, latex_terms, name_latex, text
+from wabah.model.printing import PRODUCT, decimal_latex, latex, name_latex, text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +27,12 @@ class Math:
 
     def __add__(self, other: "Math") -> "Math":
         return Math(self.text + other.text, (*self.pieces, *other.pieces))
+
+
+class Verbatim(str):
+    """Text of the user's, or a title of a work, which is never translated."""
+
+    __slots__ = ()
 
 
 Inline = str | Math | Status
@@ -59,6 +66,7 @@ class Matrix:
 class Table:
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,17 +84,57 @@ class Section:
     working: bool = False
 
 
-Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section
+@dataclass(frozen=True)
+class Theorem:
+    statement: Line
+    proof: Sequence["Block"]
+
+
+Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section | Theorem
 
 
 @dataclass(frozen=True)
 class Document:
+    """`say` translates the few words that a writer adds."""
+
     title: str
     blocks: Sequence[Block]
+    language: str = "en"
+    say: Callable[[str], str] = str
 
 
 def inlines(line: Line) -> Sequence[Inline]:
     return [line] if isinstance(line, str | Math) else line
+
+
+def reworded(blocks: Sequence[Block], line: Callable[[Line], Line], heading: Callable[[str], str]) -> list[Block]:
+    """With each line, and each title or caption, passed through a function."""
+
+    def new(block: Block) -> Block:
+        match block:
+            case Section(title, inner):
+                return replace(block, title=heading(title), blocks=reworded(inner, line, heading))
+            case Paragraph(content):
+                return Paragraph(line(content))
+            case Points(items):
+                return Points([(mark, line(content)) for mark, content in items])
+            case Table(header, rows, caption):
+                return Table(list(map(line, header)), [list(map(line, row)) for row in rows], heading(caption))
+            case Theorem(statement, proof):
+                return Theorem(line(statement), reworded(proof, line, heading))
+            case Picture(drawing, caption):
+                return Picture(drawing, heading(caption))
+        return block
+
+    return list(map(new, blocks))
+
+
+def every_block(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield block
+        yield from every_block(
+            block.blocks if isinstance(block, Section) else block.proof if isinstance(block, Theorem) else ()
+        )
 
 
 def notation(plain: str, typeset: str | None = None) -> Math:
@@ -95,7 +143,7 @@ def notation(plain: str, typeset: str | None = None) -> Math:
 
 
 def formula(node: Expr) -> Math:
-    return Math(text(node), tuple(latex_terms(node)))
+    return Math(text(node), tuple(pieces(node)))
 
 
 def variable(name: str) -> Math:
@@ -118,9 +166,14 @@ def figure(value: float | complex, digits: int = 6) -> Math:
     return Math(written, ("{" + decimal_latex(written).replace("-1 \\times ", "-") + "}",))
 
 
+def _linked(left: Math, first: str, rest: Sequence[str]) -> tuple[str, ...]:
+    is_short = width(left.pieces[-1]) + width(first) <= WIDEST_PIECE
+    return (*left.pieces[:-1], *([f"{left.pieces[-1]} {first}"] if is_short else [left.pieces[-1], first]), *rest)
+
+
 def equal(left: Math, right: Math, sign: str = "=", typeset: str | None = None) -> Math:
     return Math(
-        f"{left.text} {sign} {right.text}", (f"{left.latex} {typeset or sign} {right.pieces[0]}", *right.pieces[1:])
+        f"{left.text} {sign} {right.text}", _linked(left, f"{typeset or sign} {right.pieces[0]}", right.pieces[1:])
     )
 
 
@@ -134,7 +187,10 @@ def joined(parts: Sequence[Inline], last: str = " and ") -> list[Inline]:
 
 def bracketed(node: Expr) -> Math:
     """A formula that is about to be multiplied."""
-    return Math(text(node, PRODUCT), (latex(node, PRODUCT),))
+    first, *rest = cut = pieces(node)
+    if text(node, PRODUCT) == text(node) or not rest:
+        return Math(text(node, PRODUCT), tuple(cut) if rest else (latex(node, PRODUCT),))
+    return Math(text(node, PRODUCT), (f"({first}", *rest[:-1], f"{rest[-1]})"))
 
 
 def definitions(pairs: Sequence[tuple[str, Expr]]) -> list[Block]:

@@ -18,6 +18,21 @@ if TYPE_CHECKING:
 class Whole:
     exact: Analysis | None
     groups: GroupAnalysis | None = None
+    at: float | None = None
+
+    @property
+    def parameter(self) -> str | None:
+        """The one whose threshold leads the findings."""
+        if self.exact:
+            return self.exact.threshold.parameter if self.exact.threshold else None
+        return self.groups.threshold[0] if self.groups and self.groups.threshold else None
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether it has equilibria in numbers."""
+        if self.exact:
+            return not (self.exact.system.lacking or self.exact.system.is_stand_in)
+        return bool(self.groups and self.groups.study and not self.groups.study.is_stand_in)
 
     @property
     def _main(self) -> Analysis | GroupAnalysis:

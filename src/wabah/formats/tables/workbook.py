@@ -33,10 +33,8 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path, options: TableOptions) -> Sheet:
-    try:
-        from openpyxl import load_workbook
-    except ImportError:
-        raise InputError(f"Reading {path} needs openpyxl.", "Run 'pip install openpyxl', or save it as CSV.") from None
+    from openpyxl import load_workbook
+
     try:
         has_formulas = _inspect(path)
         with path.open("rb") as file, warnings.catch_warnings():

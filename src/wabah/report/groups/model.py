@@ -9,11 +9,9 @@ from wabah.report.document import (
     Block,
     Equations,
     Inline,
-    Line,
     Math,
     Matrix,
     Paragraph,
-    Table,
     equal,
     figure,
     formula,
@@ -21,6 +19,7 @@ from wabah.report.document import (
     rate_of,
     variable,
 )
+from wabah.report.sections.parameters import parameter_table
 
 _MOST_LINES = 40
 _LARGEST_SHOWN = 6
@@ -67,8 +66,7 @@ def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
     blocks += _index_lines(groups)
     values = [(rule, value) for rule, value in written if not value.names]
     if as_table and values:
-        rows: list[list[Line]] = [[variable(rule.name), formula(value), rule.comment] for rule, value in values]
-        blocks.append(Table(["Parameter", "Value", "Description"], rows))
+        blocks += parameter_table((rule.name, value, rule.comment) for rule, value in values)
     elif values:
         blocks.append(
             Paragraph(["Values: ", *joined([equal(variable(r.name), formula(v)) for r, v in values], ", "), "."])

@@ -75,6 +75,10 @@ def _orbit_line(name: str, found: OrbitBranch) -> str:
 
 
 def diagram_document(found: Diagram) -> Document:
+    return result_document(found.model, "Bifurcations", diagram_blocks(found))
+
+
+def diagram_blocks(found: Diagram) -> list[Block]:
     span = found.span
     lines: list[Line] = [_point_line(found, point) for point in found.points] or ["No bifurcation point was found."]
     lines += [
@@ -102,7 +106,7 @@ def diagram_document(found: Diagram) -> Document:
     ]
     if rows:
         blocks.append(Section("Branches", [Table(["Branch", "Kind", "From", "To", ""], rows), Paragraph(method)]))
-    return result_document(found.model, "Bifurcations", blocks)
+    return blocks
 
 
 def diagram_data(found: Diagram) -> dict[str, Any]:

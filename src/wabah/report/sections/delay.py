@@ -76,17 +76,17 @@ def conclusion(name: str, verdict: DelayVerdict) -> str:
 
 
 def delay_document(found: DelayAnalysis) -> Document:
+    return result_document(found.model, f"Stability as {found.parameter} grows", delay_blocks(found))
+
+
+def delay_blocks(found: DelayAnalysis) -> list[Block]:
     lines: list[tuple[Status | str, Line]] = [
         (v.status, f"The {v.kind} state (equilibrium {i}) {conclusion(found.parameter, v)}.")
         for i, v in enumerate(found.verdicts, 1)
     ]
     lines += [(Status.UNDECIDED, f"The list of equilibria is not proved complete: {found.gap}.")] * bool(found.gap)
     sections = [Section(f"Equilibrium {i}, {v.kind}", _working(found, v)) for i, v in enumerate(found.verdicts, 1)]
-    return result_document(
-        found.model,
-        f"Stability as {found.parameter} grows",
-        [Points(lines) if lines else Paragraph("There is no equilibrium."), *sections],
-    )
+    return [Points(lines) if lines else Paragraph("There is no equilibrium."), *sections]
 
 
 def _equations(found: DelayAnalysis, factors: Sequence[Factor]) -> Equations:

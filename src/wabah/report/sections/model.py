@@ -9,16 +9,17 @@ from wabah.report.document import (
     Block,
     Document,
     Equations,
-    Line,
     Paragraph,
     Section,
     Table,
+    Verbatim,
     equal,
     formula,
     joined,
     rate_of,
     variable,
 )
+from wabah.report.sections.parameters import parameter_table
 
 
 def title_of(model: Model) -> str:
@@ -31,19 +32,17 @@ def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
 
         return group_blocks(model, model.grouped, as_table)
     blocks: list[Block] = [Equations([(rate_of(state), formula(rate)) for state, rate in model.equations.items()])]
+    if as_table and (meanings := [(s, model.comments[s]) for s in model.states if s in model.comments]):
+        blocks.append(Table(["Class", "Description"], [[variable(state), Verbatim(text)] for state, text in meanings]))
     if model.definitions:
         blocks += [Paragraph("where"), Equations([(variable(n), formula(v)) for n, v in model.definitions.items()])]
     values = {name: model.given.get(name) for name in model.parameters}
-    if as_table and any(name in model.comments for name in values):
-        rows: list[list[Line]] = [
-            [variable(name), formula(value) if value else "none", model.comments.get(name, "")]
-            for name, value in values.items()
-        ]
-        blocks.append(Table(["Parameter", "Value", "Description"], rows))
+    if as_table:
+        blocks += parameter_table((name, value, model.comments.get(name, "")) for name, value in values.items())
     elif model.exact_values:
         settings = [equal(variable(name), formula(value)) for name, value in model.exact_values.items()]
         blocks.append(Paragraph(["Values: ", *joined(settings, ", "), "."]))
-    if unset := [variable(name) for name, value in values.items() if value is None]:
+    if unset := [variable(name) for name, value in values.items() if value is None and not as_table]:
         blocks.append(Paragraph(["Without a value: ", *joined(unset), "."]))
     if initial := [equal(formula(symbol(n)), formula(v)) for n, v in model.given.items() if n.endswith("(0)")]:
         blocks.append(Paragraph(["Initial values: ", *joined(initial, ", "), "."]))

@@ -1,8 +1,7 @@
 """The parts of a report that have figures."""
 
-from wabah.errors import WabahError
 from wabah.experiments.runs import run_of
-from wabah.report.document import Block, Paragraph, Picture, Points
+from wabah.report.document import Block, Paragraph, Picture, Points, Section, equal, formula, joined, variable
 from wabah.report.figures import bars, time_series
 from wabah.report.sections.simulation import run_blocks
 from wabah.report.whole import Whole
@@ -10,6 +9,7 @@ from wabah.simulation.problem import Settings
 from wabah.simulation.run import Run
 
 _MOST_BARS = 24
+_MOST_SCENARIOS = 6
 
 
 def elasticity_picture(whole: Whole) -> list[Block]:
@@ -46,14 +46,25 @@ def _run_pictures(whole: Whole, run: Run, caption: str) -> list[Block]:
     return pictures
 
 
-def simulation_blocks(whole: Whole) -> list[Block]:
-    model = whole.model
-    try:
-        run = run_of(model, Settings(horizon(whole)))
-    except WabahError as error:
-        return [Paragraph(f"{error.cause} {error.remedy}")]
-    caption = "The solution from the initial values."
-    caption += "" if model.time else " The span was picked from the growth rate; a 'time:' line sets it."
+def _run_notes(whole: Whole, run: Run) -> list[Block]:
     warnings = [*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped)]
     marks = [("warning", warning) for warning in warnings if warning not in (*whole.warnings, *whole.notes)]
-    return [*_run_pictures(whole, run, caption), *run_blocks(run), *[Points(marks)] * bool(marks)]
+    return [*run_blocks(run), *[Points(marks)] * bool(marks)]
+
+
+def simulation_blocks(whole: Whole) -> list[Block]:
+    model, settings = whole.model, Settings(horizon(whole))
+    run = run_of(model, settings)
+    caption = "The solution from the initial values."
+    caption += "" if model.time else " The span was picked from the growth rate; a 'time:' line sets it."
+    blocks = [*_run_pictures(whole, run, caption), *_run_notes(whole, run)]
+    runs = {name: run_of(model.with_scenario(name), settings) for name in list(model.scenarios)[:_MOST_SCENARIOS]}
+    if runs:
+        shown = {name: own.in_totals() for name, own in {"as given": run, **runs}.items()}
+        blocks.append(Picture(time_series(shown), "The scenarios beside the model as given."))
+    for name, own in runs.items():
+        changes = [equal(variable(changed), formula(value)) for changed, value in model.scenarios[name].items()]
+        blocks.append(
+            Section(f"Scenario: {name}", [Paragraph(["With ", *joined(changes[:12]), "."]), *_run_notes(whole, own)])
+        )
+    return blocks + [Paragraph("Further scenarios are left to 'wabah simulate'.")] * (len(model.scenarios) > len(runs))

@@ -1,6 +1,7 @@
 """Each theorem with the steps of its proof."""
 
 import re
+from collections.abc import Sequence
 
 from wabah.analysis.proofs.leaks import Leak
 from wabah.analysis.proofs.verdicts import Proof, Proofs
@@ -16,6 +17,7 @@ from wabah.report.document import (
     Paragraph,
     Points,
     Section,
+    Theorem,
     equal,
     figure,
     formula,
@@ -29,15 +31,17 @@ from wabah.report.sections.reproduction import LARGEST_MATRIX
 from wabah.report.sections.theorems import at_least, at_most, bound_line, brief, outcomes, topics
 
 
-def proof_blocks(proofs: Proofs) -> list[Block]:
+def proof_blocks(proofs: Proofs, keys: Sequence[str] | None = None) -> list[Block]:
     blocks: list[Block] = []
     for topic in topics(proofs) if proofs.were_sought else ():
         proof = topic.verdict.proof
-        if not topic.is_shown:
+        if not topic.is_shown or (keys is not None and topic.key not in keys):
             continue
-        steps = [*_steps(proofs, proof), _checked(proof)] if proof else []
+        lines = outcomes(proofs, topic)
+        steps: list[Block] = [Theorem(lines.pop(0)[1], [*_steps(proofs, proof), _checked(proof)])] if proof else []
+        steps += [Points(lines)] if lines else []
         steps += _leak_steps(proofs.leak) if proofs.leak and topic.key == "positivity" else []
-        blocks.append(Section(topic.title, [Points(outcomes(proofs, topic)), *steps]))
+        blocks.append(Section(topic.title, steps))
     return blocks
 
 

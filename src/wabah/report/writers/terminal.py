@@ -1,7 +1,7 @@
 """A document as text for a terminal."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -20,6 +20,7 @@ from wabah.report.document import (
     Points,
     Section,
     Table,
+    Theorem,
     inlines,
 )
 
@@ -40,16 +41,16 @@ def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str
         color_system="standard" if colour else None,
     )
     console.print(Text(document.title, "bold"))
-    for part in _blocks(document.blocks, 0, width):
+    for part in _blocks(document.blocks, 0, width, document.say):
         console.print(part)
     return "".join(line.replace(_TIE, " ").rstrip() + "\n" for line in buffer.getvalue().splitlines())
 
 
-def _text(line: Line) -> Text:
+def _text(line: Line, say: Callable[[str], str]) -> Text:
     result = Text()
     for part in inlines(line):
         if isinstance(part, Status):
-            result.append(f"[{part}]", _STYLES[part])
+            result.append(f"[{say(part)}]", _STYLES[part])
         else:
             result.append(part if isinstance(part, str) else _tied(part.text))
     return result
@@ -69,20 +70,22 @@ def _grid(rows: Sequence[Sequence[Text]], *justify: str, gap: int = 1) -> Grid:
     return grid
 
 
-def _blocks(blocks: Sequence[Block], depth: int, width: int) -> Iterator[RenderableType]:
+def _blocks(blocks: Sequence[Block], depth: int, width: int, say: Callable[[str], str]) -> Iterator[RenderableType]:
     for block in blocks:
         match block:
             case Section(title, inner):
                 heading = Text(title.upper(), "bold") if depth == 0 else Text(title, "bold" if depth == 1 else "italic")
                 yield from ("", Padding.indent(heading, 2 * bool(depth)))
-                yield from _blocks(inner, depth + 1, width)
+                yield from _blocks(inner, depth + 1, width, say)
             case Paragraph(content):
-                yield Padding.indent(_text(content), 2)
+                yield Padding.indent(_text(content, say), 2)
             case Points(items):
-                rows = [[Text(str(mark) or "-", _STYLES.get(mark, "")), _text(line)] for mark, line in items]
+                rows = [[Text(say(mark) or "-", _STYLES.get(mark, "")), _text(line, say)] for mark, line in items]
                 yield Padding.indent(_grid(rows, "left", "left", gap=2 if items[0][0] else 1), 2)
             case Equations(pairs):
                 yield Padding.indent(_grid([[Text(f"{a.text} ="), Text(b.text)] for a, b in pairs], "right", "left"), 4)
+            case Theorem(statement, proof):
+                yield from _blocks([Points([(Status.PROVED, statement)]), *proof], depth, width, say)
             case Matrix():
                 yield Padding.indent(_matrix(block, width - 4), 4)
             case Table(header, cells):
@@ -90,9 +93,9 @@ def _blocks(blocks: Sequence[Block], depth: int, width: int) -> Iterator[Rendera
                     box=_RULED, show_header=bool(header), show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
                 )
                 for label in header or [""] * len(cells[0]):
-                    table.add_column(_text(label), overflow="fold")
+                    table.add_column(_text(label, say), overflow="fold")
                 for row in cells:
-                    table.add_row(*map(_text, row))
+                    table.add_row(*(_text(cell, say) for cell in row))
                 yield Padding.indent(table, 4)
 
 

@@ -1,0 +1,31 @@
+"""The sources of the methods, of which a report lists those that it used."""
+
+from collections.abc import Iterable
+
+from wabah.report.document import Block, Paragraph, Verbatim
+
+SOURCES = {
+    "delay roots": "Breda, D., Maset, S. and Vermiglio, R. (2005). Pseudospectral differencing methods for "
+    "characteristic roots of delay differential equations. SIAM Journal on Scientific Computing 27, 482–495.",
+    "threshold": "Castillo-Chavez, C. and Song, B. (2004). Dynamical models of tuberculosis and their applications. "
+    "Mathematical Biosciences and Engineering 1, 361–404.",
+    "Routh-Hurwitz": "Gantmacher, F. R. (1959). The Theory of Matrices, volume 2. Chelsea.",
+    "continuation": "Kuznetsov, Y. A. (2004). Elements of Applied Bifurcation Theory, third edition. Springer.",
+    "optimal control": "Lenhart, S. and Workman, J. T. (2007). Optimal Control Applied to Biological Models. "
+    "Chapman & Hall/CRC.",
+    "Cayley": "Meerbergen, K., Spence, A. and Roose, D. (1994). Shift-invert and Cayley transforms for detection of "
+    "rightmost eigenvalues of nonsymmetric matrices. BIT 34, 409–423.",
+    "profiles": "Raue, A. and others (2009). Structural and practical identifiability analysis of partially observed "
+    "dynamical models by exploiting the profile likelihood. Bioinformatics 25, 1923–1929.",
+    "types": "Roberts, M. G. and Heesterbeek, J. A. P. (2003). A new method for estimating the effort required to "
+    "control an infectious disease. Proceedings of the Royal Society of London B 270, 1359–1364.",
+    "Lyapunov": "Shuai, Z. and van den Driessche, P. (2013). Global stability of infectious disease models using "
+    "Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513–1532.",
+    "R0": "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and sub-threshold endemic equilibria "
+    "for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48.",
+}
+
+
+def bibliography(methods: Iterable[str]) -> list[Block]:
+    used = set(methods)
+    return [Paragraph(Verbatim(source)) for method, source in SOURCES.items() if method in used]

@@ -1,0 +1,35 @@
+"""The table of parameters, with descriptions and units from the file's comments."""
+
+import re
+from collections.abc import Iterable
+
+from wabah.model.expression import Expr
+from wabah.report.document import Line, Table, Verbatim, formula, variable
+
+_BRACKETED = re.compile(r"(?P<text>.*?)\s*(?:\[(?P<square>[^][]{1,30})\]|\((?P<round>[^()]{1,30})\))\.?")
+_UNIT = re.compile(
+    r"(?:per\b|1 ?/|/).*|.*\b(?:days?|weeks?|months?|years?|hours?|people|persons?|individuals?|dimensionless"
+    r"|hari|minggu|bulan|tahun|jam|orang|jiwa|ekor|tanpa satuan)(?: ?\^ ?-1|-1|⁻¹)?|-|%",
+    re.IGNORECASE,
+)
+
+
+def described(comment: str) -> tuple[str, str]:
+    """The description and the unit. A unit stands in square brackets; or in round ones, or after a comma, or alone, if
+    it looks like one."""
+    if (found := _BRACKETED.fullmatch(comment[:500])) and (found["square"] or _UNIT.fullmatch(found["round"])):
+        return found["text"].rstrip(",;"), found["square"] or found["round"]
+    *text, last = re.split(r"[,;] +", comment)
+    is_unit = _UNIT.fullmatch(last) and len(last.split()) <= (4 if text or last.startswith("per") else 1)
+    return (comment[: -len(last)].rstrip(",; "), last) if is_unit else (comment, "")
+
+
+def parameter_table(entries: Iterable[tuple[str, Expr | None, str]]) -> list[Table]:
+    """From each name with its value and its comment. A column that would be empty is left out."""
+    rows: list[list[Line]] = [
+        [variable(name), formula(value) if value else "no value", *map(Verbatim, described(comment)[::-1])]
+        for name, value, comment in entries
+    ]
+    kept = [i for i in range(4) if any(row[i] != "" for row in rows)]
+    header = [("Parameter", "Value", "Unit", "Description")[i] for i in kept]
+    return [Table(header, [[row[i] for i in kept] for row in rows], "The parameters of the model.")] if rows else []
