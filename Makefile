@@ -21,6 +21,7 @@ benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/bifurcation.py
 	$(BIN)/python benchmarks/groups.py
+	$(BIN)/python benchmarks/workbench.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -16,7 +16,10 @@ _MARKS = [
 
 
 def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
-    """The text of a file, and a note if its encoding had to be assumed."""
+    return decoded(read_bytes(path, most_bytes), path)
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -26,6 +29,11 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
         raise InputError(
             f"{path} is larger than the limit of {most_bytes:,} bytes.", "Check that it is the right file."
         )
+    return data
+
+
+def decoded(data: bytes, path: Path) -> tuple[str, str]:
+    """The text of a file, and a note if its encoding had to be assumed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) // 3:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -39,7 +39,7 @@ def _is_wide(span: Span) -> bool:
     return span.low > 0 and span.high > 300 * span.low
 
 
-def _most_telling(found: Diagram) -> str:
+def most_telling(found: Diagram) -> str:
     """The class that the first contact cannot do without: usually the infectious one."""
     system = found.system
     contacts = (
@@ -56,7 +56,7 @@ def diagram_figure(found: Diagram, show: Sequence[str], against_r0: bool) -> Fig
             f"The diagram has no class {name}.", did_you_mean(name, states, f"Use one of {', '.join(states)}.")
         )
     across = _against_r0(found) if against_r0 else lambda values: np.asarray(values, dtype=float)
-    names = list(show or [_most_telling(found)])
+    names = list(show or [most_telling(found)])
     figure, grid = panels(len(names), height=3.2)
     legend: dict[str, Any] = {}
     for name, panel in zip(names, grid, strict=True):

@@ -97,7 +97,8 @@ class _Sheet:
             else [(-1, 0), (0, 1), (-1, 1), (1, 1), (-1, -1)]
         ):
             outside = centre + np.array(way) * ([0.8, 0.58] if 0 in way else [0.55, 0.55])
-            yield 0.7 * rank, self._curve(*([centre, outside] if arrow.source else [outside, centre]), 0, ends)
+            start, end = (centre, outside) if arrow.source else (outside, centre)
+            yield 0.7 * rank, self._curve(start, end, 0, ends)
 
     def _crowding(self, points: Array) -> float:
         gaps = np.linalg.norm(points[:, None] - self._ink, axis=2).min(axis=1, initial=1)
@@ -137,7 +138,7 @@ class _Sheet:
             return float(option[0] + 200 * overlap + 0.5 * (np.abs(self._ink - option[1]) < half).all(axis=1).sum())
 
         place = min(options, key=cost)[1]
-        self._axes.text(*place, text, ha="center", va="center", fontsize=_TYPE)
+        self._axes.text(place[0], place[1], text, ha="center", va="center", fontsize=_TYPE)
         self._covered.append((place, half))
 
     def draw(self) -> None:
@@ -145,9 +146,16 @@ class _Sheet:
             half, is_infected = self._halves[state], state in self._system.infected
             fill, edge = ("#f6d9c4", 1.8) if is_infected else ("white", 1.0)
             self._axes.add_patch(
-                FancyBboxPatch(place - half + 0.05, *(2 * half - 0.1), "round,pad=0.05", facecolor=fill, linewidth=edge)
+                FancyBboxPatch(
+                    place - half + 0.05,
+                    2 * half[0] - 0.1,
+                    2 * half[1] - 0.1,
+                    "round,pad=0.05",
+                    facecolor=fill,
+                    linewidth=edge,
+                )
             )
-            self._axes.text(*place, label(state), ha="center", va="center", fontsize=_TYPE + 2)
+            self._axes.text(place[0], place[1], label(state), ha="center", va="center", fontsize=_TYPE + 2)
 
         def length(arrow: Arrow) -> float:
             return (

@@ -30,7 +30,8 @@ LANGUAGES = ("en", "id")
 _FIRST_HELD = 0xF0000
 _HELD = re.compile("[\U000f0000-\U000ffffd]")
 _SLOT = re.compile(r"\{\*?\}")
-_WORD = re.compile(r"(?<![\w*/^])(?<![A-Za-z][-'])[A-Za-z]+")
+# What stands in quotes, or after two dashes, is for the user to type.
+_WORD = re.compile(r"(?<!\w)'[^']+'(?!\w)|--\w+|(?<![\w*/^])(?<![A-Za-z][-'])[A-Za-z]+")
 
 Phrase = tuple[re.Pattern[str], str]
 
@@ -91,7 +92,8 @@ class Translator:
             )
             found, other = next(fits, (word, None))
             if other is None or found[0] in self._names:
-                self.missed += [word[0]] * (word[0] not in self._names)
+                is_prose = len(word[0]) > 1 and word[0].isalpha() and not re.match(r"[\w*/^[(]", text[word.end() :])
+                self.missed += [word[0]] * (is_prose and word[0] not in self._names)
                 result.append(word[0])
                 position = word.end()
                 continue
@@ -114,15 +116,13 @@ class Translator:
         text = "".join(
             hold(p) if isinstance(p, Math | Status | Verbatim) or _HELD.search(p) else p for p in inlines(line)
         )
-        # What stands in quotes is typed by the user, and what stands between dollar signs is a figure's formula.
+        # What stands between dollar signs is a figure's formula.
         labels = (
             rf"|(?<!\w){re.escape(label)}(?!\w)"
             for label in sorted(set(self._labels), key=len, reverse=True)
             if not label.isdigit() and label in text
         )
-        text = re.sub(
-            r"(?<!\w)'[^']+'(?!\w)|\$[^$]+\$|--\w+" + "".join(labels), lambda found: hold(Verbatim(found[0])), text
-        )
+        text = re.sub(r"\$[^$]+\$" + "".join(labels), lambda found: hold(Verbatim(found[0])), text)
         # A comma between digits would be read as a decimal mark.
         text = self._words(
             re.sub(r"(?<![\w[,.])(\d{1,3})((?:,\d{3})+)(?![\d\]])", lambda found: found[0].replace(",", "\u00a0"), text)
@@ -135,8 +135,10 @@ class Translator:
         if self._language == "en":
             return document
         for picture in (block for block in every_block(document.blocks) if isinstance(block, Picture)):
-            for text in dict.fromkeys(picture.figure.findobj(lambda artist: hasattr(artist, "set_text"))):
-                text.set_text(self(text.get_text()))  # type: ignore[attr-defined]
+            from matplotlib.text import Text
+
+            for text in dict.fromkeys(picture.figure.findobj(Text)):
+                text.set_text(self(text.get_text()))
         return Document(document.title, reworded(document.blocks, self.line, self), self._language, self)
 
 

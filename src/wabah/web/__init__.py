@@ -1,1 +1,1 @@
-"""The workbench in the browser."""
+"""The workbench: a page on this computer, and the server and the workers behind it."""

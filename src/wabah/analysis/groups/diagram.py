@@ -95,7 +95,7 @@ class _Survey:
 
             if (first.study.r0 - 1) * (second.study.r0 - 1) <= 0 and first.study.r0 != 1:
                 if found := _zero(path, lambda sample: sample.study.r0 - 1):
-                    self._point("transcritical", found, bool(first.stable or second.stable))
+                    self._point("transcritical", found, (first.stable, second.stable) != (False, False))
                     self._thresholds.append(found)
             else:
                 found = self._crossing(path, first, second)

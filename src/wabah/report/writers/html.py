@@ -30,7 +30,7 @@ def _typeset(math: Math, after: str) -> Markup:
     )
 
 
-def _line(line: Line, document: Document) -> Markup:
+def line_html(line: Line, document: Document | None = None) -> Markup:
     parts, written = [*inlines(line), ""], []
     for i in range(len(parts) - 1):
         part, following = parts[i : i + 2]
@@ -39,7 +39,9 @@ def _line(line: Line, document: Document) -> Markup:
             parts[i + 1] = following[1:] if mark and isinstance(following, str) else following
             written.append(_typeset(part, mark))
         elif isinstance(part, Status):
-            written.append(Markup('<span class="mark {}">{}</span>').format(part.value, document.say(part)))
+            written.append(
+                Markup('<span class="mark {}">{}</span>').format(part.value, document.say(part) if document else part)
+            )
         else:
             written.append(escape(part))
     return Markup().join(written)
@@ -54,11 +56,13 @@ def _image(picture: Picture) -> str:
 @cache
 def _template() -> Template:
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters.update(line=_line, image=_image, kind=lambda block: type(block).__name__, scale=matrix_scale)
+    environment.filters.update(
+        line=line_html, image=_image, kind=lambda block: type(block).__name__, scale=matrix_scale
+    )
     environment.globals.update(by_entries=by_entries, column_shares=column_shares, smallest=SMALLEST)
     return environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
 
 
-def as_html(document: Document, whole_page: bool = True) -> str:
-    """Without `whole_page`, a fragment for a notebook, with the working folded away."""
-    return _template().render(document=document, whole_page=whole_page, numbers=Numbers(document))
+def as_html(document: Document, whole_page: bool = True, bare: bool = False) -> str:
+    """Without `whole_page`, a fragment for a notebook, with the working folded away. A `bare` one has no title."""
+    return _template().render(document=document, whole_page=whole_page, bare=bare, numbers=Numbers(document))

@@ -135,7 +135,7 @@ class _Writer:
                 case Picture():
                     yield from self._picture(block)
                 case Theorem(statement, proof):
-                    yield f"\n\\begin{{theorem}}\\status{{{self._document.say(Status.PROVED)}}} {self.line(statement)}\\end{{theorem}}"
+                    yield f"\n\\begin{{theorem}}{self.line([Status.PROVED, ' ', *inlines(statement)])}\\end{{theorem}}"
                     yield from ("\\begin{proof}", "\n".join(self.blocks(proof, depth + 1)).lstrip(), "\\end{proof}")
 
     def _table(self, table: Table) -> Iterator[str]:
@@ -143,7 +143,8 @@ class _Writer:
         columns = "".join(
             f">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3f}\\linewidth-2\\tabcolsep}}" for share in shares
         )
-        size = f"\\fontsize{{{10.5 * scale:.1f}}}{{{15 * scale:.1f}}}\\selectfont\\setlength{{\\tabcolsep}}{{{5 * scale:.1f}pt}}"
+        size = f"\\fontsize{{{10.5 * scale:.1f}}}{{{15 * scale:.1f}}}\\selectfont"
+        size += f"\\setlength{{\\tabcolsep}}{{{5 * scale:.1f}pt}}"
         yield ""
         caption = f"\\caption{{{escaped(table.caption)}}}" * bool(table.caption)
         head = ["\\toprule", *([" & ".join(map(self.line, table.header)) + " \\\\ \\midrule"] if table.header else [])]
@@ -167,7 +168,8 @@ class _Writer:
 
         name = f"{self._folder}/figure-{len(self.files) + 1}.pdf"
         self.files[name] = render(picture.figure, "pdf")
-        size = f"width={min(1.0, picture.figure.get_figwidth() / 7.5):.2f}\\linewidth,height=0.8\\textheight,keepaspectratio"
+        size = f"width={min(1.0, picture.figure.get_figwidth() / 7.5):.2f}\\linewidth"
+        size += ",height=0.8\\textheight,keepaspectratio"
         yield f"\n\\begin{{figure}}[H]\\centering\n\\includegraphics[{size}]{{{name}}}"
         yield f"\\caption{{{escaped(picture.caption)}}}\n\\end{{figure}}"
 
@@ -179,5 +181,6 @@ def as_latex(document: Document, folder: str) -> tuple[str, dict[str, bytes]]:
     names = "".join(
         f"\\renewcommand{{\\{word.lower()}name}}{{{document.say(word)}}}\n" for word in ("Figure", "Table", "Proof")
     )
-    start = f"\\newtheorem{{theorem}}{{{document.say('Theorem')}}}\n{names}\\title{{{escaped(document.title)}}}\n\\author{{}}\\date{{}}\n"
+    start = f"\\newtheorem{{theorem}}{{{document.say('Theorem')}}}\n{names}"
+    start += f"\\title{{{escaped(document.title)}}}\n\\author{{}}\\date{{}}\n"
     return f"{_PREAMBLE}{start}\\begin{{document}}\n\\maketitle\n{body}\n\\end{{document}}\n", writer.files

@@ -30,7 +30,6 @@ from wabah.report.document import (
 from wabah.report.figures import render
 from wabah.report.writers.layout import (
     ROOM,
-    SMALLEST,
     Numbers,
     aligned,
     broken,
@@ -42,6 +41,7 @@ from wabah.report.writers.layout import (
 from wabah.report.writers.omml import Office
 
 _SIZE = 11
+_SMALLEST = 0.92  # LibreOffice sets every equation in the usual size
 _LINE_CM = 16.6
 _LOCALES = {"en": "en-GB", "id": "id-ID"}
 
@@ -132,7 +132,7 @@ class _Writer:
                 case Equations():
                     for left, right in aligned(block):
                         self._display(f"{left} {right}".strip(), indent=0.8 if left else 1.6)
-                case Matrix() if matrix_scale(block) < SMALLEST:
+                case Matrix() if matrix_scale(block) < _SMALLEST:
                     self.blocks(by_entries(block, self._document), depth)
                 case Matrix():
                     self._display(matrix_latex(block), _SIZE * matrix_scale(block), 0.3)

@@ -1,0 +1,209 @@
+"""What the page can ask for. Each job takes plain data and returns it, and runs in a worker process."""
+
+import base64
+import io
+import math
+import zipfile
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wabah.algebra.budget import effort
+from wabah.analysis.study import Study, kind_of, stability_at
+from wabah.analysis.system import System
+from wabah.api.model import Model, parse
+from wabah.errors import InputError, WabahError
+from wabah.experiments.runs import run_of
+from wabah.formats.reading import as_model_text
+from wabah.model.groups.names import family_of
+from wabah.model.groups.outline import outline_of
+from wabah.model.groups.terms import prototype
+from wabah.model.model import Model as Equations
+from wabah.report.data import plain
+from wabah.report.document import Block, Document, Points, Section, variable
+from wabah.report.flow_diagram import flow_blocks
+from wabah.report.language import Translator
+from wabah.report.polish import polished
+from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.writers.files import report_files
+from wabah.report.writers.html import as_html, line_html
+from wabah.simulation.problem import Settings
+
+Data = Mapping[str, Any]
+_MOST_SLIDERS = 60
+_MOST_CURVES = 24
+_ROWS = 400
+_EXACT_AT_ONCE = 10
+
+
+@lru_cache(maxsize=4)
+def _parsed(text: str) -> Model:
+    model = parse(text)
+    model.states  # noqa: B018 (this writes out a small model with indices, which may find an error)
+    return model
+
+
+def _model(request: Data) -> Model:
+    return _parsed(request["text"]).with_values(request["values"])
+
+
+def _html(blocks: list[Block], model: Equations, language: str) -> str:
+    document = polished(Translator(language, model).document(Document("", blocks)), model)
+    return as_html(document, whole_page=False, bare=True)
+
+
+def _slider(model: Equations, name: str) -> dict[str, Any]:
+    value, place = model.values.get(name), model.places.get(name)
+    low, high = model.ranges.get(name) or sorted((0, 3 * value if value else 1))
+    is_written = value is not None and place and place.text.partition("=")[0].strip() == name
+    return {
+        "name": name,
+        "label": line_html(variable(name)),
+        "value": value,
+        "low": low if value is None else min(low, value),
+        "high": high if value is None else max(high, value),
+        "note": model.comments.get(name, ""),
+        "line": place.line if place and is_written else None,
+    }
+
+
+def read(request: Data) -> dict[str, Any]:
+    model = _parsed(request["text"])._model
+    return {"title": title_of(model), "sliders": [_slider(model, name) for name in model.parameters[:_MOST_SLIDERS]]}
+
+
+def picture(request: Data) -> dict[str, Any]:
+    model = _parsed(request["text"])._model
+    system = System(prototype(outline_of(model)) if model.grouped else model)
+    blocks = [
+        *flow_blocks(system, bool(model.grouped)),
+        Section("The model as read", model_blocks(model), working=True),
+    ]
+    return {"html": _html(blocks, model, request["lang"])}
+
+
+def _at_rest(model: Equations) -> dict[str, Any]:
+    if not model.equations:
+        from wabah.analysis.groups.analyze import equilibria
+        from wabah.analysis.groups.study import GroupStudy
+
+        groups = GroupStudy(outline_of(model))
+        found = [(e.kind, e.stability.stable, groups.by_family(e.state)) for e in equilibria(groups)]
+        return {"r0": groups.r0, "reason": groups.reason, "equilibria": found}
+    token = effort.set(1 if len(model.states) <= _EXACT_AT_ONCE else 0.02)
+    try:
+        study = Study(System(model))
+        system, found = study.system, []
+        for point in study.solutions.points:
+            totals: dict[str, float] = {}
+            for name, value in point.floats.items():
+                totals[family_of(name)] = totals.get(family_of(name), 0) + value
+            found.append((kind_of(system, point.floats), stability_at(system, point).stable, totals))
+        return {"r0": study.reproduction.value, "reason": study.reproduction.reason, "equilibria": found}
+    finally:
+        effort.reset(token)
+
+
+def quick(request: Data) -> dict[str, Any]:
+    """What follows a slider. A part that cannot be done says why."""
+    model = _model(request)._equations
+    say, notes = Translator(request["lang"], model), []
+    result: dict[str, Any] = {"r0": None, "reason": "", "equilibria": [], "series": {}, "times": []}
+    try:
+        result |= _at_rest(model)
+        run = run_of(
+            model, Settings(model.time.end if model.time else model.start_time + 100, rtol=1e-6), _ROWS
+        ).in_totals()
+        series = list(run.series.items())[:_MOST_CURVES]
+        result |= {
+            "times": run.times,
+            "series": {name: np.asarray(values, dtype=np.float32) for name, values in series},
+        }
+        notes = [*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped)]
+    except WabahError as error:
+        notes = [f"{error.cause} {error.remedy}"]
+    notes += [
+        "The rates depend on time, and are frozen at the start for R0 and the equilibria."
+    ] * model.depends_on_time
+    names = {*result["series"], *(name for *_, state in result["equilibria"] for name in state)}
+    more = {
+        "labels": {name: line_html(variable(name)) for name in names},
+        "unit": model.time.unit if model.time else "",
+    }
+    return dict(plain(result | more | {"reason": say(result["reason"]), "notes": list(map(say, notes))}))
+
+
+def findings(request: Data) -> dict[str, Any]:
+    whole = _model(request).analyze()._results
+    blocks: list[Block] = [Points([*whole.findings(), *(("warning", line) for line in whole.warnings)])]
+    blocks += [Points([("", note) for note in whole.notes])] if whole.notes else []
+    return {"html": _html(blocks, whole.model, request["lang"])}
+
+
+def diagram(request: Data) -> dict[str, Any]:
+    from wabah.analysis.bifurcation.diagram import Diagram
+    from wabah.report.dynamics_figures import most_telling
+
+    model, name = _model(request), request["parameter"]
+    if not name:
+        name = model.analyze(effort=0.1, proofs=False)._results.parameter or next(iter(model.parameters), "")
+    slider = _slider(_parsed(request["text"])._model, name)
+    high = max(slider["high"], model.parameters.get(name) or -math.inf)
+    found = model.bifurcate({name: (slider["low"] or high / 100, high)}, orbits=False)._found
+    assert isinstance(found, Diagram)
+    shown, say = most_telling(found), Translator(request["lang"], found.model)
+    index = found.system.states.index(shown)
+    stretches = ((branch, stable, part) for branch in found.branches for stable, part in branch.stretches())
+    data = {
+        "parameter": name,
+        "label": line_html(variable(shown)),
+        "range": [found.span.low, found.span.high],
+        "curves": [
+            {"x": b.values[part], "y": b.states[part, index], "stable": stable} for b, stable, part in stretches
+        ],
+        "points": [{"type": say(point.type), "x": point.value, "y": point.states[0][index]} for point in found.points],
+        "notes": list(map(say, found.unfinished)),
+    }
+    return dict(plain(data))
+
+
+def report(request: Data) -> dict[str, Any]:
+    """A report with files of figures comes as a zip archive."""
+    name = f"report.{request['format']}"
+    files = report_files(_model(request).analyze()._chapter(request["lang"]), Path(name))
+    content = files[name]
+    if len(files) > 1:
+        buffer, name = io.BytesIO(), f"report-{request['format']}.zip"
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path, data in files.items():
+                archive.writestr(path, data)
+        content = buffer.getvalue()
+    return {"name": name, "content": base64.b64encode(content).decode()}
+
+
+def opened(request: Data) -> dict[str, Any]:
+    try:
+        content = base64.b64decode(request["content"], validate=True)
+    except ValueError:
+        raise InputError("The file did not arrive whole.", "Open it again.") from None
+    return {"text": as_model_text(content, request["name"])}
+
+
+JOBS: Mapping[str, Callable[[Data], dict[str, Any]]] = {
+    "read": read, "picture": picture, "quick": quick, "findings": findings, "diagram": diagram, "report": report,
+    "open": opened,
+}  # fmt: skip
+
+
+def answer(job: str, request: Data) -> dict[str, Any]:
+    try:
+        return JOBS[job](request)
+    except WabahError as error:
+        place = error.place if error.place and error.place.line else None
+        where = {"line": place.line, "column": place.column, "width": place.width} if place else {}
+        return {"error": {"message": f"{error.cause} {error.remedy}".strip(), **where}}
+    except Exception as error:
+        return {"error": {"message": f"Wabah itself failed ({type(error).__name__}: {error}). Please report this."}}

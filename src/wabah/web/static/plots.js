@@ -1,0 +1,57 @@
+// Line plots as SVG. They are drawn here so that they keep up with a slider.
+const MARGIN = { left: 44, right: 10, top: 6, bottom: 18 };
+
+export function short(value, digits = 4) {
+  const size = Math.abs(value);
+  const rounded = Number(value.toPrecision(digits));
+  return size && (size >= 1e6 || size < 1e-3) ? rounded.toExponential().replace("+", "") : String(rounded);
+}
+
+function shape(tag, attributes, words = "") {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = words;
+  return node;
+}
+
+function ticks([low, high], count) {
+  const rough = (high - low) / count;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+// A curve has x, y and a class name. Returns the picture, and a function that marks one value of x on it.
+export function plot(curves, { width, height, range, points = [], name }) {
+  const known = curves.flatMap((curve) => curve.y).filter((y) => y !== null);
+  const low = known.reduce((a, b) => Math.min(a, b), 0);
+  const high = known.reduce((a, b) => Math.max(a, b), low);
+  const heights = [low, high > low ? high : low + 1];
+  const across = range[1] > range[0] ? range : [range[0], range[0] + 1];
+  const x = (value) => MARGIN.left + ((value - across[0]) / (across[1] - across[0])) * (width - MARGIN.left - MARGIN.right);
+  const y = (value) => MARGIN.top + ((heights[1] - value) / (heights[1] - heights[0])) * (height - MARGIN.top - MARGIN.bottom);
+  const svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": name });
+  for (const value of ticks(heights, height / 36)) {
+    svg.append(shape("line", { class: "grid", x1: MARGIN.left, x2: width - MARGIN.right, y1: y(value), y2: y(value) }));
+    svg.append(shape("text", { x: MARGIN.left - 4, y: y(value) + 4, "text-anchor": "end" }, short(value)));
+  }
+  for (const value of ticks(across, width / 55)) {
+    svg.append(shape("text", { x: x(value), y: height - 3, "text-anchor": "middle" }, short(value)));
+  }
+  for (const curve of curves) {
+    const steps = curve.y.flatMap((value, i) => (value === null ? [] : [`${x(curve.x[i]).toFixed(1)} ${y(value).toFixed(1)}`]));
+    if (steps.length) svg.append(shape("path", { class: curve.style ?? "", d: `M${steps.join("L")}` }));
+  }
+  for (const point of points) {
+    const isLate = x(point.x) > 0.6 * width;
+    const place = { x: x(point.x) + (isLate ? -6 : 6), y: y(point.y) - 7, "text-anchor": isLate ? "end" : "start" };
+    svg.append(shape("circle", { cx: x(point.x), cy: y(point.y), r: 3.5 }), shape("text", place, `${point.type} ${short(point.x)}`));
+  }
+  const now = svg.appendChild(shape("line", { class: "now", y1: MARGIN.top, y2: height - MARGIN.bottom, visibility: "hidden" }));
+  const mark = (value) => {
+    now.setAttribute("visibility", value !== null && value >= across[0] && value <= across[1] ? "visible" : "hidden");
+    for (const end of ["x1", "x2"]) now.setAttribute(end, x(value ?? 0));
+  };
+  return { svg, mark };
+}
