@@ -2,8 +2,10 @@
 
 from wabah.api.analysis import R0, Analysis, Equilibrium
 from wabah.api.claims import Claim, Claims
+from wabah.api.control import Control
 from wabah.api.dynamics import Bifurcations, Delays
 from wabah.api.experiments import Sensitivity, Sweep
+from wabah.api.fitting import Estimate, Fit
 from wabah.api.model import Model, load, parse
 from wabah.api.simulation import Simulation, overlay
 from wabah.errors import ComputationError, InputError, WabahError
@@ -16,8 +18,11 @@ __all__ = [
     "Claim",
     "Claims",
     "ComputationError",
+    "Control",
     "Delays",
     "Equilibrium",
+    "Estimate",
+    "Fit",
     "InputError",
     "Model",
     "Sensitivity",

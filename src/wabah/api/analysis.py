@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from wabah.api.display import FileName, Shown
 
 if TYPE_CHECKING:
+    from wabah.api.model import Model as Asked
     from wabah.model.model import Model
     from wabah.report.document import Document
     from wabah.report.whole import Whole
@@ -99,3 +101,20 @@ class Analysis(Shown):
         from wabah.report.compose import brief
 
         return brief(self._notebook_document())
+
+
+class Reported(ABC):
+    """A result that adds its own sections to the report on a model."""
+
+    _methods: Sequence[str] = ()
+
+    @abstractmethod
+    def _for_the_report(self) -> tuple[Asked, Document]: ...
+
+    def report(self, path: FileName, *, lang: str = "en") -> None:
+        """As `Analysis.report`, with this result in it."""
+        from wabah.report.writers.files import report_kind, write_report
+
+        report_kind(Path(path))
+        model, more = self._for_the_report()
+        write_report(model.analyze()._chapter(lang, more, self._methods), Path(path))

@@ -1,7 +1,114 @@
-"""What it takes to control an epidemic."""
+"""`Model.control`, and its result."""
 
-from wabah.api.subject import Subject
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wabah.api.analysis import Reported
+from wabah.api.display import Drawn, FileName
+from wabah.api.subject import Subject, finite
+from wabah.formats.csv_out import Cell, write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from wabah.api.model import Model
+    from wabah.experiments.control.strategies import Optimal
+    from wabah.experiments.control.targets import Targets
+    from wabah.model.model import Model as Equations
+    from wabah.report.document import Document
+
+
+class Control(Drawn, Reported):
+    """`targets` has the value that each parameter would need, or None. `cost` is the least cost, if the model has
+    controls. `to_dict` has everything that `wabah control --json` prints."""
+
+    def __init__(
+        self, model: Model, equations: Equations, targets: Targets, optimal: Optimal | None, warnings: Sequence[str]
+    ) -> None:
+        self._model, self._equations, self._targets, self._optimal = model, equations, targets, optimal
+        self._methods = ("optimal control",) if optimal else ()
+        self.targets = {own.parameter: own.needed for own in targets.targets}
+        self.cost = optimal.strategies[-1].plan.cost if optimal else None
+        self.warnings = tuple(warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        from wabah.report.sections.control import control_data
+
+        return control_data(self._equations, self._targets, self._optimal, self.warnings)
+
+    def _rows(self) -> Iterator[Sequence[Cell]]:
+        from wabah.report.sections.control import control_rows
+
+        return control_rows(self._equations, self._targets, self._optimal)
+
+    def to_csv(self, path: FileName) -> None:
+        """The controls, classes and adjoints of each strategy; or without controls, the targets."""
+        write_csv(Path(path), self._rows())
+
+    def _figure(self) -> Figure:
+        from wabah.report.control_figures import optimal_figure, targets_figure
+
+        return optimal_figure(self._equations, self._optimal) if self._optimal else targets_figure(self._targets)
+
+    def _parts(self, with_picture: bool = False) -> Document:
+        from wabah.report.document import Document, Picture, Points, Section
+        from wabah.report.sections.control import control_findings, optimal_blocks, target_blocks
+
+        sections = [Section("What it takes to end the spread", target_blocks(self._targets))]
+        if self._optimal:
+            pictures = [Picture(self._figure(), "The optimal controls, and what they achieve.")] if with_picture else []
+            sections.append(Section("Optimal control", optimal_blocks(self._equations, self._optimal, pictures)))
+        return Document(
+            "", [Points(control_findings(self._targets, self._optimal)), *(own for own in sections if own.blocks)]
+        )
+
+    def _document(self) -> Document:
+        from dataclasses import replace
+
+        from wabah.report.sections.model import result_document
+
+        findings, *sections = self._parts().blocks
+        document = result_document(self._equations, "Findings", [findings])
+        return replace(document, blocks=[*document.blocks, *sections])
+
+    def _notebook_document(self) -> Document:
+        return super()._notebook_document() if self._optimal else self._document()
+
+    def _for_the_report(self) -> tuple[Model, Document]:
+        return self._model, self._parts(with_picture=True)
 
 
 class Controlling(Subject):
-    pass
+    def control(
+        self,
+        until: float | None = None,
+        *,
+        cases: str | None = None,
+        at: float | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Control:
+        """What each parameter must be for the disease to die out; and for a model with `control` and `cost` lines, the
+        optimal controls up to `until`. `cases` is the rate whose integral they avert: by default, new infections."""
+        from wabah.api.model import Model
+        from wabah.experiments.control.strategies import optimal_control
+        from wabah.experiments.control.targets import targets
+        from wabah.experiments.sweep import no_progress
+        from wabah.model.slips import model_warnings, unset_initial_values
+
+        is_steered = bool(self._model.controls or self._model.cost or self._model.final_cost)
+        model = self._about((), written_out=is_steered)
+        optimal = optimal_control(model, until, cases, progress or no_progress) if is_steered else None
+        warnings = [
+            *(model_warnings(model) if model.equations else ()),
+            *(unset_initial_values(model) if optimal else ()),
+        ]
+        if model.depends_on_time and at is None:
+            warnings.append(
+                f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
+            )
+        return Control(
+            Model(self._model), model, targets(self._equations, finite(at), progress or no_progress), optimal, warnings
+        )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -17,10 +16,11 @@ from wabah.api.dynamics import Bifurcations, Delays, delays_of
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.fitting import Fitting
 from wabah.api.simulation import Simulation
+from wabah.api.subject import finite
 from wabah.errors import InputError
-from wabah.examples import locate
-from wabah.formats.epi import Setting, parse_model, with_claims, with_settings
-from wabah.formats.reading import read_any
+from wabah.examples import locate, locate_table
+from wabah.formats.epi import Setting, with_claims, with_settings
+from wabah.formats.reading import parse_any, read_any
 from wabah.model.model import Model as Equations
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ def load(source: FileName) -> Model:
 
 
 def parse(text: str) -> Model:
-    """Read a model from its text."""
-    return Model(parse_model(text))
+    """Read a model from its text, in any format that `load` takes."""
+    return Model(parse_any(text))
 
 
 class Model(Fitting, Controlling, Converting, Shown):
@@ -74,7 +74,7 @@ class Model(Fitting, Controlling, Converting, Shown):
             raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
         parameter = parameter and self._spelled(parameter)
         model = self._about([parameter] if parameter else [])
-        return analysis_of(model, self._model, parameter, _finite(at), effort, proofs)
+        return analysis_of(model, self._model, parameter, finite(at), effort, proofs)
 
     def check(self, *claims: str) -> Claims:
         """Judge the model's `claim` lines, and then these further claims, such as "R0 < 1"."""
@@ -140,12 +140,12 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.experiments.sweep import no_progress
 
         ranges = {self._spelled(name): ends for name, ends in (ranges or {}).items()}
-        return Bifurcations(bifurcations(self._about(ranges), ranges, orbits, _finite(at), progress or no_progress))
+        return Bifurcations(bifurcations(self._about(ranges), ranges, orbits, finite(at), progress or no_progress))
 
     def delay(self, parameter: str | None = None, *, to: float | None = None, at: float | None = None) -> Delays:
         """Stability as a delay grows from 0. Where the answer must be numerical, delays up `to` this are searched."""
         parameter = parameter and self._spelled(parameter)
-        return delays_of(self._about([parameter] if parameter else []), parameter, to, _finite(at))
+        return delays_of(self._about([parameter] if parameter else []), parameter, to, finite(at))
 
     def sweep(
         self,
@@ -156,6 +156,8 @@ class Model(Fitting, Controlling, Converting, Shown):
         seed: int = 0,
         table: FileName | None = None,
         columns: Mapping[str, str] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        sheet: str | None = None,
         until: float | None = None,
         rtol: float = 1e-8,
         out: FileName | None = None,
@@ -171,13 +173,15 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.experiments.evaluator import job_for
         from wabah.experiments.requests import design_for
         from wabah.experiments.sweep import no_progress, run_sweep
+        from wabah.formats.tables import TableOptions, read_table
 
         vary = {self._spelled(name): spec for name, spec in (vary or {}).items()}
         columns = {self._spelled(name): column for name, column in (columns or {}).items()}
         model = self._about(
             [*vary, *columns, *(q.partition(":")[2] for q in _listed(of) if q.startswith("threshold:"))]
         )
-        design = design_for(model, vary, samples, seed, None if table is None else Path(table), columns)
+        rows = None if table is None else read_table(locate_table(Path(table)), TableOptions(decimal, None, sheet))
+        design = design_for(model, vary, samples, seed, rows, columns)
         evaluator = evaluator_for(job_for(model, design, _listed(of), until, rtol))
         return Sweep(
             model, run_sweep(evaluator, design, None if out is None else Path(out), scheduler, progress or no_progress)
@@ -208,12 +212,6 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.report.sections.model import model_blocks, title_of
 
         return Document(title_of(self._equations), model_blocks(self._equations))
-
-
-def _finite(time: float | None) -> float | None:
-    if time is not None and not math.isfinite(time):
-        raise InputError("The time at which to freeze the rates must be finite.", "Change --at.")
-    return None if time is None else float(time)
 
 
 def _listed(names: Sequence[str]) -> Sequence[str]:

@@ -1,10 +1,18 @@
 """What every question asked of a model starts from."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
+from wabah.errors import InputError
 from wabah.formats.epi import spelled
 from wabah.model.model import Model as Equations
+
+
+def finite(time: float | None) -> float | None:
+    if time is not None and not math.isfinite(time):
+        raise InputError("The time at which to freeze the rates must be finite.", "Change --at.")
+    return None if time is None else float(time)
 
 
 class Subject:

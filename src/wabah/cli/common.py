@@ -22,12 +22,21 @@ from wabah.formats.files import figure_format
 from wabah.report.writers.files import report_kind
 
 if TYPE_CHECKING:
+    from wabah.api.control import Control
+    from wabah.api.fitting import Fit
     from wabah.report.document import Document
 
 FILE = click.Path(dir_okay=False, path_type=Path, readable=False)
 
 takes_report = click.option("--report", type=FILE, help="Write a chapter to this .html, .docx, .tex or .md file.")
 takes_language = click.option("--lang", type=click.Choice(["en", "id"]), default="en", help="English or Indonesian.")
+
+
+def takes_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    decimal = click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="The table's mark, if that is in doubt."
+    )
+    return decimal(click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")(command))
 
 
 def name_and_value(written: str, option: str, example: str) -> tuple[str, str]:
@@ -93,6 +102,26 @@ def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Seq
         print_document(shown)
     if out:
         tell(f"Wrote {out}.")
+
+
+def hand_over(
+    model: Model,
+    found: Fit | Control,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    report: Path | None,
+    lang: str,
+) -> None:
+    document, warnings = in_language(model, found._document(), found.warnings, lang)
+    deliver(found.to_dict if as_json else lambda: document, found._rows(), out)
+    warn(warnings)
+    if plot:
+        found.plot(plot)
+        tell(f"Wrote {plot}.")
+    if report:
+        found.report(report, lang=lang)
+        tell(f"Wrote {report}.")
 
 
 @contextmanager

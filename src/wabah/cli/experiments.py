@@ -13,6 +13,7 @@ from wabah.cli.common import (
     names_in,
     progress_bar,
     takes_model,
+    takes_table_options,
     tell,
     warn,
 )
@@ -41,7 +42,8 @@ def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
 @click.option("--of", multiple=True, metavar="QUANTITY", help="What to compute; R0 by default. May be repeated.")
 @click.option("--samples", type=int, metavar="N", help="A Latin hypercube of N runs in place of a grid.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the Latin hypercube.")
-@click.option("--table", metavar="FILE", help="A CSV file with a run in each row.")
+@click.option("--table", metavar="FILE", help="A CSV or xlsx file with a run in each row.")
+@takes_table_options
 @click.option("--column", multiple=True, metavar="NAME=COLUMN", help="Set a parameter from this column of the table.")
 @click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
 @click.option("--rtol", type=float, default=1e-8, show_default=True, help="The relative tolerance of each step.")

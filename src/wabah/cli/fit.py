@@ -1,6 +1,68 @@
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
 import click
 
+from wabah.api.model import Model
+from wabah.cli.common import (
+    FILE,
+    check_outputs,
+    hand_over,
+    names_in,
+    progress_bar,
+    takes_language,
+    takes_model,
+    takes_report,
+    takes_table_options,
+    tell,
+)
+from wabah.errors import InputError
 
-@click.command(hidden=True)
-def fit() -> None:
-    raise click.UsageError("There is no such command yet.")
+
+@click.command()
+@takes_model
+@click.argument("data")
+@click.option("--observe", multiple=True, metavar="X=COLUMN", help="Also incidence:X=COLUMN and cumulative:X=COLUMN.")
+@click.option(
+    "--estimate", multiple=True, metavar="A,B=0..2", help='Parameters, "I(0)", and start or lead, with any bounds.'
+)
+@click.option(
+    "--noise", type=click.Choice(["gaussian", "poisson", "negative-binomial"]), default="gaussian", show_default=True
+)
+@click.option("--start", metavar="DATE", help="When the model starts: a date, or a time of the data.")
+@click.option("--time", metavar="COLUMN", help="The column of dates or times, if that is not plain.")
+@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="Their order, if that is in doubt.")
+@takes_table_options
+@click.option("--starts", type=int, default=16, show_default=True, help="How many starts the search has.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
+@click.option("--out", type=FILE, help="Write the counts, fitted values and residuals as CSV; - for standard output.")
+@click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
+@click.option("--save", type=FILE, help="Write the fitted model to this .epi file.")
+@takes_report
+@takes_language
+def fit(
+    model: Model, data: str, observe: Sequence[str], estimate: Sequence[str], save: Path | None, **options: Any
+) -> None:
+    """Estimate values from a table of cases.
+
+    \b
+        wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson
+    """
+    outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report", "lang")}
+    check_outputs(model, outputs["out"], save, plot=outputs["plot"], report=outputs["report"], inputs=[data])
+    pairs = [written.partition("=") for written in observe]
+    if not all(column for _, _, column in pairs) or len({name for name, _, _ in pairs}) < len(pairs):
+        raise InputError("Each --observe needs a quantity of its own and a column.", "Write --observe I=cases.")
+    bounds = {
+        name.strip(): ends or None for name, _, ends in (written.partition("=") for written in names_in(estimate))
+    }
+    with progress_bar("stages") as progress:
+        found = model.fit(data, {name: column for name, _, column in pairs}, bounds, progress=progress, **options)
+    hand_over(model, found, **outputs)
+    if save and found.converged:
+        found.model.convert(save, to="epi")
+        tell(f"Wrote {save}.")
+    sys.exit(int(not found.converged))

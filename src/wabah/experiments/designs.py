@@ -65,6 +65,10 @@ def axis(model: Model, name: str, spec: Spec, spread: float | None = None) -> Ax
         raise InputError(
             f"{name} has no range.", f"Write --vary {name}=0.1..2, or add a line 'range {name}: 0.1 .. 2'."
         )
+    return read_axis(name, spec)
+
+
+def read_axis(name: str, spec: str | Sequence[float]) -> Axis:
     forms = f"Write {name}=0.1..2, {name}=0.1..2:50 for 50 points, {name}=0.1..2:50:log, or {name}=0,20,40."
     try:
         found = _parsed(name, spec)

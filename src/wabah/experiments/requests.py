@@ -1,17 +1,15 @@
 """From what a user asks for to a design and its results."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from wabah.analysis.system import System
 from wabah.errors import InputError
-from wabah.examples import locate_table
 from wabah.experiments import sensitivity
 from wabah.experiments.choice import evaluator_for
 from wabah.experiments.designs import Design, Spec, axis, from_table, grid, latin_hypercube, require_varied
 from wabah.experiments.evaluator import job_for
 from wabah.experiments.sweep import Progress, Sweep, run_sweep
-from wabah.formats.tables import Table, read_table
+from wabah.formats.tables import Table
 from wabah.model.groups.outline import Outline
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
@@ -24,13 +22,13 @@ def design_for(
     vary: Mapping[str, Spec],
     samples: int | None,
     seed: int,
-    table: str | Path | Table | None,
+    table: Table | None,
     columns: Mapping[str, str],
 ) -> Design:
     if table is not None:
         if vary or samples is not None:
             raise InputError("A table gives the runs itself.", "Leave out --vary and --samples.")
-        return from_table(model, table if isinstance(table, Table) else read_table(locate_table(table)), columns)
+        return from_table(model, table, columns)
     if columns:
         raise InputError("--column is about a table.", "Give one with --table.")
     vary = vary or dict.fromkeys(model.ranges)

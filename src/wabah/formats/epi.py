@@ -9,13 +9,16 @@ from pathlib import Path
 from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.claims import read_claim
 from wabah.formats.controls import with_controls
-from wabah.formats.files import read_text
 from wabah.formats.grammar import Parser, Vocabulary
 from wabah.formats.keywords import PI_NOTE, conditions, interval, parameter_range, refuse_repeats, setting_target
+from wabah.formats.pasted.names import Names
+from wabah.formats.pasted.numbers import with_whole_numbers
+from wabah.formats.pasted.reading import as_typed
 from wabah.formats.statements import MOST_TOKENS, Statement, split_statements
-from wabah.formats.tokens import tokenize
+from wabah.formats.tokens import Token, tokenize
+from wabah.model.calculus import transform
 from wabah.model.claims import Claim
-from wabah.model.expression import TIME, Expr, number
+from wabah.model.expression import TIME, Expr, number, symbol
 from wabah.model.model import Model, TimeSpan, initial_name
 
 MOST_BYTES = 1_000_000
@@ -27,23 +30,25 @@ LARGEST_MODEL = 200_000
 Setting = str | int | float | Fraction
 
 
-def read_model(path: Path) -> Model:
-    content, note = read_text(path, MOST_BYTES)
-    model = parse_model(content, str(path), path.parent)
-    return replace(model, notes=(note, *model.notes)) if note else model
-
-
-def parse_model(content: str, source: str = "model", folder: Path | None = None) -> Model:
-    """The tables of a model with indices are looked for in `folder`. Without one, no file is read."""
+def parse_model(content: str, source: str = "model", folder: Path | None = None, exact_names: bool = False) -> Model:
+    """The tables of a model with indices are looked for in `folder`. Without one, no file is read. With `exact_names`
+    the text is a program's, and is not taken to be pasted."""
     if len(content) > MOST_BYTES:
         raise InputError(f"The model is longer than the limit of {MOST_BYTES:,} characters.", "Shorten it.")
     statements = split_statements(content.removeprefix("\ufeff"), source)
+    return _Reader(statements, source).model() if exact_names else model_from(statements, source, folder)
+
+
+def model_from(statements: Sequence[Statement], source: str, folder: Path | None = None) -> Model:
+    statements, notes = as_typed(statements)
     if any(statement.kind == "index" for statement in statements):
         from wabah.formats.groups.reader import read_grouped
 
-        model = read_grouped(statements, source, folder)
-        return replace(model, claims=_claims(model, [s for s in statements if s.kind == "claim"]))
-    return _Reader(statements, source).model()
+        model: Model = read_grouped(statements, source, folder)
+        model = replace(model, claims=_claims(model, [s for s in statements if s.kind == "claim"]))
+    else:
+        model = _Reader(statements, source).model()
+    return replace(model, notes=(*notes, *model.notes))
 
 
 def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
@@ -59,7 +64,7 @@ def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
 
             model = with_setting(model, line)
             continue
-        parser = Parser(tokenize(line), line, vocabulary)
+        parser = Parser(_tokens(model, line), line, vocabulary)
         target, place, changes_to = _setting(parser)
         parser.finish()
         changes[target], places[target] = number(value) if isinstance(value, Fraction) else changes_to, place
@@ -97,7 +102,7 @@ def parse_expression(model: Model, written: str, option: str) -> Expr:
 
         return indexed_expression(model, model.grouped, line)
     vocabulary = Vocabulary(frozenset(model.states), frozenset([*model.given, *model.parameters]))
-    value = Parser(tokenize(line), line, vocabulary).whole_expression()
+    value = Parser(_tokens(model, line), line, vocabulary).whole_expression()
     _require_known(model, value, vocabulary)
     return value
 
@@ -105,10 +110,21 @@ def parse_expression(model: Model, written: str, option: str) -> Expr:
 def spelled(model: Model, name: str) -> str:
     """The name as the model spells it: beta[1] may be beta[Jakarta]."""
     if not model.grouped:
-        return name
+        family = name.removesuffix("(0)")
+        return _names(model).spelled(family) + name[len(family) :]
     from wabah.formats.groups.options import spelled_name
 
     return spelled_name(model.grouped, name)
+
+
+def _names(model: Model) -> Names:
+    return Names([*model.states, *model.parameters, *model.definitions])
+
+
+def _tokens(model: Model, line: Place) -> list[Token]:
+    """Of an option, with each name as the model spells it."""
+    names, tokens = _names(model), with_whole_numbers(tokenize(line), decimal_commas=False)
+    return [replace(token, text=names.spelled(token.text)) if token.kind == "name" else token for token in tokens]
 
 
 def _require_known(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
@@ -120,6 +136,20 @@ def _require_known(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
 
 def _setting(parser: Parser) -> tuple[str, Place, Expr]:
     return *setting_target(parser), parser.expression()
+
+
+def _without_constant_lags(model: Model) -> Model:
+    """A constant has no past, so k(t - 5) is a product."""
+
+    def product(node: Expr) -> Expr | None:
+        if node.op == "lag" and not model.expand(symbol(node.name)).names & {TIME, *model.states}:
+            return symbol(node.name) * (symbol(TIME) - node.args[0])
+        return None if "lag" in node.ops else node
+
+    equations, given = (
+        {n: transform(x, product, fold=False) for n, x in own.items()} for own in (model.equations, model.given)
+    )
+    return replace(model, equations=equations, given=given)
 
 
 class _Reader:
@@ -166,20 +196,13 @@ class _Reader:
             places=self._vocabulary.first_use | {s.name: s.place for s in named},
             comments={s.name: s.comment for s in named if s.comment},
         )
-        self._check_lags(model)
+        model = _without_constant_lags(model)
         if sum(rate.size for rate in model.rates.values()) > LARGEST_MODEL:
             cause = f"With its definitions written out, {self._source} is past the limit of {LARGEST_MODEL:,} symbols."
             raise InputError(cause, "Use fewer definitions within definitions.")
         costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final cost")}
         bounds = {s.name: (s.place, interval(self._parser(s), s, model)[:2]) for s in self._of("control")}
         return self._with_keywords(with_controls(model, bounds, costs).checked())
-
-    def _check_lags(self, model: Model) -> None:
-        for name, line in {**model.equations, **model.given}.items():
-            for node in line.walk():
-                if node.op == "lag" and not model.expand(Expr("name", name=node.name)).names & {TIME, *model.states}:
-                    remedy = f"For a product, write {node.name}*(t - ...)."
-                    raise InputError(f"{node.name} is constant, so it has no delay.", remedy, model.places[name])
 
     def _with_keywords(self, model: Model) -> Model:
         new_infections = self._expressions("new infections")

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,6 +38,15 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) // 3:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    if (
+        encoding is None
+        and re.search(r"[^\x00-\x7f\ufffd]", mixed := data.decode("utf-8", "replace"))
+        and 0 < mixed.count("\ufffd") < 3
+    ):
+        line = mixed[: mixed.index("\ufffd")].count("\n") + 1
+        return mixed.replace(
+            "\ufffd", "?"
+        ), f"{path.name} has a byte that is not UTF-8 on line {line}. It was read as ?."
     for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
         try:
             content = data.decode(attempt)

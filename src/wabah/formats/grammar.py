@@ -13,7 +13,7 @@ from wabah.model.model import initial_name
 DEEPEST_NESTING = 30
 MOST_DIGITS = 60
 LARGEST_EXPONENT = 300
-_OTHER_SPELLINGS = {"ln": "log", "heaviside": "step", "ifelse": "if", "piecewise": "if"}
+_OTHER_SPELLINGS = {"heaviside": "step", "ifelse": "if", "piecewise": "if"}
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Parser:
         if token.kind == ")":
             raise InputError("This ')' closes nothing.", "Remove it, or add the '(' that it lacks.", token.place)
         if token.kind == "," and self._tokens[self._position + 1].kind == "number":
-            raise InputError("A comma cannot stand here.", "Write decimals with a point: 0.85.", token.place)
+            raise InputError("A comma cannot stand here.", "Write a decimal with no space: 0.85 or 0,85.", token.place)
         if token.kind in self._comparisons:
             raise InputError("A comparison cannot stand here.", "Write if(t < 30, a, b).", token.place)
         self.expect("end", "Put each statement on a line of its own.")
@@ -136,6 +136,9 @@ class Parser:
         if sign := self.accept("-", "+"):
             inner = self._nested(self._signed)
             return Expr("neg", (inner,)) if sign.kind == "-" else inner
+        if self.accept("e"):
+            self.take()
+            return Expr("exp", (self._nested(self._signed),))
         base = self._atom()
         return Expr("pow", (base, self._nested(self._signed))) if self.accept("^") else base
 
@@ -197,7 +200,8 @@ class Parser:
     def _at_time(self, token: Token, declared: bool) -> Expr:
         """S(t), S(0) or S(t - tau)."""
         name = token.text
-        if declared:
+        if declared or [t.text for t in self._tokens[self._position : self._position + 2]] == [TIME, "-"]:
+            self._vocabulary.first_use.setdefault(name, token.place)
             moment = self.expression()
             terms = summands(moment)
             if moment == symbol(TIME):

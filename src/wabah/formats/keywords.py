@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from wabah.errors import InputError, Place, listing
 from wabah.formats.grammar import Parser
-from wabah.formats.statements import Statement, left_side
+from wabah.formats.pasted.lines import left_side
+from wabah.formats.statements import Statement
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model, initial_name

@@ -40,7 +40,8 @@ class Model:
     `given` holds every `name = expression` line, with an initial value under the name "S(0)". One without names
     on its right is a parameter's value; any other is a definition. `places` and `comments` go by name too.
     `controls` are the parameters that may be steered, with their bounds, to keep the integral of `cost` plus
-    `final_cost` least. `grouped` is the model with indices that this one stands for, under names like "S[Bogor]".
+    `final_cost` least. `doubts` are choices made in reading it, of which every result warns.
+    `grouped` is the model with indices that this one stands for, under names like "S[Bogor]".
     """
 
     equations: Mapping[str, Expr]
@@ -57,6 +58,7 @@ class Model:
     places: Mapping[str, Place] = field(default_factory=dict)
     comments: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     claims: tuple[Claim, ...] = ()
     controls: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     cost: Expr | None = None

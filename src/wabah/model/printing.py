@@ -70,7 +70,7 @@ def _names_its_index(total: Expr) -> bool:
     return len(total.args) == 3 and total.args[1].args[0] == total.args[0]
 
 
-def _greek_name(letter: str) -> str | None:
+def greek_name(letter: str) -> str | None:
     found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
     if not found:
         return None
@@ -79,7 +79,7 @@ def _greek_name(letter: str) -> str | None:
 
 
 def _word_latex(word: str) -> str:
-    spelled = _greek_name(word) if len(word) == 1 else word
+    spelled = greek_name(word) if len(word) == 1 else word
     if spelled in GREEK:
         return f"\\{spelled}"
     return word if len(word) == 1 or word.isdigit() else f"\\mathrm{{{word}}}"

@@ -5,16 +5,15 @@ from wabah.model.model import Model
 
 
 def model_warnings(model: Model) -> list[str]:
-    warnings = []
+    warnings = list(model.doubts)
     lines = [*model.equations.values(), *model.given.values(), *model.history.values()]
+    lines += [cost for cost in (model.cost, model.final_cost) if cost]
     used = frozenset[str]().union(*(line.names for line in lines))
     meant = set()
     for name in model.lacking(lines):
         if slip := model.likely_slip(name):
             meant.add(slip)
             warnings.append(f"{name} has no value (line {model.places[name].line}). Did you mean {slip}?")
-        elif name == "e" and any(n.op == "pow" and n.args[0].name == "e" for line in lines for n in line.walk()):
-            warnings.append("e is read as a parameter with no value. For the exponential, write exp(...).")
         elif name == "N" and len(model.states) > 1 and len(model.values) == len(model.parameters) - 1:
             warnings.append(f"N is read as a constant. If it is the total, add 'N = {' + '.join(model.states)}'.")
     if unused := [name for name in model.values if name not in used and name not in meant]:

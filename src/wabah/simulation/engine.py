@@ -54,6 +54,30 @@ def peak_of(problem: Problem, values: Array, solution: Solution, node: Expr) -> 
     return highest(quantity, solution.times, quantity(solution.times))
 
 
+class Sampler:
+    """The states of many runs at given times, as often as a fit needs them. A run that fails gives NaN."""
+
+    def __init__(self, problem: Problem, rtol: float) -> None:
+        self._problem, self._settings = problem, Settings(problem.start + 1, rtol=rtol)
+        self._integrator = Integrator(problem, self._settings) if _is_compiled(self._settings) else None
+
+    def __call__(self, values: Array, times: Array) -> Array:
+        """By run, time and state. SciPy takes over stiff runs only if all are stiff: a stray trial is not worth it."""
+        problem, found = self._problem, np.full((*times.shape, len(self._problem.states)), np.nan)
+        until, constants = float(times.max()), problem.constants([*problem.delays, *problem.initial], values)
+        usable = np.flatnonzero(
+            np.isfinite(constants).all(axis=1) & (constants[:, : len(problem.delays)] >= 0).all(axis=1)
+        )
+        until, outcomes = max(until, problem.start + 1e-9), np.full(len(usable), float(Retry.STIFF))
+        if self._integrator and len(usable):
+            outcomes, states = self._integrator.ending_at(until).sampled(values[usable], times[usable])
+            found[usable] = np.where((outcomes == Outcome.FINISHED)[:, None, None], states, np.nan)
+        for row in usable if (outcomes >= min(Retry)).all() else ():
+            solution = _on_scipy(problem, values[row], replace(self._settings, until=until))
+            found[row] = np.nan if solution.outcome else solution.at(times[row].clip(problem.start))
+        return found
+
+
 @dataclass(frozen=True)
 class Batch:
     """A row for each run. `lowest` is the least value of any class at the end of a step."""

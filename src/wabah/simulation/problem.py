@@ -112,8 +112,13 @@ class Problem:
     def absolute_tolerance(self, initial: Array, rtol: float) -> Array:
         """Far below any class that matters, so that the troughs between two waves are still followed. But a rate that
         jumps when a class passes a level must be crossed in a step that the time can still resolve."""
-        size = np.abs(initial).max(axis=-1)
-        return np.asarray(max(rtol * 1e-9, 1e-13 * self._jumps_with_state) * np.where(size > 0, size, 1.0))
+        sizes = np.abs(initial)
+        largest, least = sizes.max(axis=-1), np.where(sizes > 0, sizes, np.inf).min(axis=-1)
+        # A few cases among a billion people set the scale, as long as they are no mere trace.
+        size = np.where(largest > 0, np.minimum(largest, np.maximum(1e3 * least, 1e-6 * largest)), 1.0)
+        return np.asarray(
+            np.maximum(rtol * 1e-9 * size, 1e-13 * self._jumps_with_state * np.where(largest > 0, largest, 1))
+        )
 
     @cached_property
     def _jumps_with_state(self) -> bool:

@@ -111,7 +111,7 @@ def equal_classes(system: System) -> list[list[str]]:
     """The largest groups of classes that stay equal once they are equal, as in identical patches."""
     if len(system.totals) > 1:
         return []
-    algebra = Field(system.rates.values(), Budget(0.1))
+    algebra = Field([*system.rates.values(), *map(symbol, system.states)], Budget(0.1))
     groups = [list(group) for group in (system.infected, system.uninfected) if group]
     while len(groups) < len(system.states):
         merged = {state: symbol(group[0]) for group in groups for state in group}

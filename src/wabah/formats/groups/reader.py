@@ -207,7 +207,7 @@ class _Reader:
                 raise InputError("A history cannot use a class.", "Use t, parameters and initial values.", rule.place)
         for node in groups.rate_parts():
             if node.op == "lag" and family_of(node.name) not in groups.varying:
-                place = groups.given[family_of(node.name)][0].place
+                place = self._lines.vocabulary.first_use.get(node.name)
                 raise InputError(
                     f"{node.name} is constant, so it has no delay.",
                     f"For a product, write {node.name}*(t - ...).",

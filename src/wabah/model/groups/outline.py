@@ -75,7 +75,7 @@ class Outline(Model):
         slips = [
             f"{name} has no value. Did you mean {meant}?" for name in self.unvalued if (meant := closest(name, idle))
         ]
-        return slips or [f"No equation uses {listing(idle)}."] * bool(idle)
+        return [*self.doubts, *slips] if slips else [*self.doubts] + [f"No equation uses {listing(idle)}."] * bool(idle)
 
     def unset(self) -> list[str]:
         groups, names = self.groups, []

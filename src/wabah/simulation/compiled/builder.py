@@ -235,7 +235,7 @@ class Code:
         self.ir.branch(test)
         self.ir.position_at_end(after)
 
-    def loop(self, count: int) -> Iterator[Value]:
+    def loop(self, count: Value | int) -> Iterator[Value]:
         """For a `for` statement, whose body is written once and runs `count` times."""
         counter = Variable(self, self.whole(0))
         with self.as_long_as(lambda: counter.get() < count):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -23,6 +24,8 @@ _FIRST_CAPACITY = 512
 _MOST_RECORDED = 2**24
 # With more explicit steps than these still to go, a stiff run is quicker on SciPy, slow as Python is.
 _STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 5e4, 2e6
+# A fit tries wild values, and must not wait for a run that creeps up to a singularity.
+_MOST_STEPS, _MOST_STEPS_OF_A_TRIAL = 1e7, 1e5
 
 
 def cores() -> int:
@@ -48,6 +51,11 @@ class Integrator:
             observed=watched,
             keeps_all=False,
         )
+
+    def ending_at(self, until: float) -> "Integrator":
+        other = copy(self)
+        other._settings = replace(self._settings, until=until)
+        return other
 
     def _hoisted(self, root: Expr) -> Expr:
         """With whatever is constant in a run taken out, to be computed once."""
@@ -93,9 +101,12 @@ class Integrator:
         options[[Option.START, Option.END, Option.RTOL]] = self._problem.start, settings.until, settings.rtol
         options[Option.STEP] = settings.step or 0
         options[Option.STIFF_STEPS] = _STIFF_STEPS_WITH_DELAY if layout.delays else _STIFF_STEPS
+        options[Option.MOST_STEPS] = _MOST_STEPS_OF_A_TRIAL + stops.shape[1] if layout.keeps_stops else _MOST_STEPS
         memory = np.zeros(kernel.memory_length + 8)
         records = np.zeros((layout.lanes * capacity if layout.recorded else 1, layout.record_width))
-        results = np.zeros((len(inputs), layout.result_width))
+        results = np.zeros(
+            (len(inputs), layout.result_width + layout.keeps_stops * stops.shape[1] * len(layout.states))
+        )
         aligned = memory[-memory.ctypes.data % 64 // 8 :]
         arrays = (
             aligned,
@@ -132,6 +143,24 @@ class Integrator:
 
         parts = np.array_split(values, max(1, min(2 * threads - 1, len(values) // 64)))
         return np.vstack(_interruptibly([partial(work, part) for part in parts], threads))
+
+    def sampled(self, values: Array, times: Array) -> tuple[Array, Array]:
+        """For each row of values its outcome, and the states at its own row of times, at which the steps end."""
+        layout, (inputs, switches) = replace(self._layout, lanes=_LANES, keeps_stops=True), self._prepared(values)
+        start, until, size = self._problem.start, self._settings.until, len(layout.states)
+        wanted = np.hstack([times.clip(start, until), switches])
+        order = np.argsort(wanted, axis=1, kind="stable")
+        wanted = np.take_along_axis(wanted, order, axis=1)
+        is_new = np.diff(wanted, axis=1, prepend=start) > 1e-12 * (until - start)
+        stops = np.sort(np.where(is_new & (wanted < until - 1e-12 * (until - start)), wanted, until), axis=1)
+        results = self._with_enough_record(layout, inputs, stops, np.zeros(1))[0]
+        kept = np.hstack([results[:, layout.result_width :], np.zeros((len(values), size))]).reshape(
+            len(values), -1, size
+        )
+        rows, stretches = np.arange(len(values)), np.empty_like(order)
+        kept[rows, is_new.sum(axis=1)] = results[:, len(Result) : len(Result) + size]
+        np.put_along_axis(stretches, order, np.cumsum(is_new, axis=1), axis=1)
+        return results[:, Result.OUTCOME], kept[rows[:, None], stretches[:, : times.shape[1]]]
 
     def one(self, values: Array) -> Solution | Retry:
         """The whole solution, or why SciPy must find it."""

@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -56,15 +57,20 @@ def _features() -> Any:
 
 @lru_cache(maxsize=32)
 def compiled(layout: Layout) -> Compiled:
-    from llvmlite import binding, ir
-
     from wabah.simulation.compiled.kernel import ARGUMENTS, Kernel
+
+    return machine_code(lambda module: Kernel(module, layout).memory_length, "integrate", ARGUMENTS)
+
+
+def machine_code(write: Callable[[Any], int], name: str, arrays: int) -> Compiled:
+    """`write` puts the function of that name into a module, and returns the length of the memory that it needs."""
+    from llvmlite import binding, ir
 
     with _LOCK:
         _start()
         module = ir.Module()
         module.triple = binding.get_process_triple()
-        kernel = Kernel(module, layout)
+        memory_length = write(module)
         machine = binding.Target.from_triple(module.triple).create_target_machine(
             cpu=binding.get_host_cpu_name(), features=_features().flatten(), opt=2, jit=True
         )
@@ -77,5 +83,5 @@ def compiled(layout: Layout) -> Compiled:
         passes.getModulePassManager().run(parsed, passes)
         engine = binding.create_mcjit_compiler(parsed, machine)
         engine.finalize_object()
-        function = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * ARGUMENTS)(engine.get_function_address("integrate"))
-        return Compiled(function, kernel.memory_length, engine)
+        function = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arrays)(engine.get_function_address(name))
+        return Compiled(function, memory_length, engine)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from wabah.simulation.compiled.builder import Code, Value, Variable, Vectors
+from wabah.simulation.compiled.builder import Code, Floats, Value, Variable, Vectors
 from wabah.simulation.compiled.history import History
 from wabah.simulation.compiled.lanes import IDLE, RUNNING, Lanes, Slot
 from wabah.simulation.compiled.layout import Layout, Option, Result, Retry
@@ -17,7 +17,6 @@ from wabah.simulation.compiled.rates import rates_function
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome
 
 ARGUMENTS = 7
-MOST_STEPS = 10_000_000
 _MOST_PASSES = 8
 _SAFETY = 0.7  # below the usual 0.9: a rejected step costs more than the shorter ones that avoid it
 _STIFF_AFTER = 200
@@ -60,11 +59,21 @@ class Kernel:
         with code.when(slots[Slot.FRESH, lane] > 0):
             position = slots[Slot.RUN, lane] * self._options[Option.STOPS] + slots[Slot.STOP_INDEX, lane]
             slots[Slot.STOP, lane] = self._stops[position.integer()]
+            if self._layout.keeps_stops:
+                size = len(self._layout.states)
+                kept = self._row(lane).start(slots[Slot.STOP_INDEX, lane].integer() * size + self._layout.result_width)
+                for index in code.each(size):
+                    kept[index] = self._lanes.state[index, lane]
             slots[Slot.STOP_INDEX, lane] += 1
+
+    def _row(self, lane: Value) -> Floats:
+        layout = self._layout
+        more = self._options[Option.STOPS].integer() * (len(layout.states) * layout.keeps_stops)
+        return self._results.start(self._slots[Slot.RUN, lane].integer() * (more + layout.result_width))
 
     def _write_result(self, lane: Value) -> None:
         layout, lanes, slots = self._layout, self._lanes, self._slots
-        row = self._results.start(slots[Slot.RUN, lane].integer() * layout.result_width)
+        row = self._row(lane)
         for result, slot in zip(Result, (Slot.STATUS, Slot.TIME, Slot.ACCEPTED, Slot.LOWEST), strict=True):
             row[result] = slots[slot, lane]
         offset, observed = len(Result), len(layout.observed)
@@ -220,7 +229,7 @@ class Kernel:
         was_cut = accepted & end.equals(slots[Slot.STOP])
         slots.update(Slot.STEP, judged, was_cut.choose(slots[Slot.STEP].at_least(step * factor), step * factor))
         too_short = slots[Slot.STEP] < 4e-16 * abs(end) + 1e-40 * (self._end - self._start)
-        stalled = judged & (too_short | (slots[Slot.TRIED] > MOST_STEPS))
+        stalled = judged & (too_short | (slots[Slot.TRIED] > code.lanes_of(self._options[Option.MOST_STEPS])))
         self._stop(stalled, (error < math.inf).choose(Outcome.STALLED, Outcome.UNDEFINED))
         with code.when((accepted & (slots[Slot.TRIED] > _STIFF_AFTER)).anywhere()):
             self._watch_stiffness(accepted & (slots[Slot.TRIED] > _STIFF_AFTER), step, end)

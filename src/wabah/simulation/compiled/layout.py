@@ -17,6 +17,7 @@ class Option(IntEnum):
     RTOL = auto()
     STEP = auto()
     STIFF_STEPS = auto()
+    MOST_STEPS = auto()
 
 
 class Result(IntEnum):
@@ -41,6 +42,7 @@ class Layout:
 
     Only the first `controlled` states take part in step control; the rest are integrals. Each of `lags` comes with the
     index of its delay. A record of one step holds its start, 1/length and a polynomial for each `recorded` state.
+    If it `keeps_stops`, a row of results goes on with the state at the start of each stretch.
     """
 
     tableau: Tableau
@@ -54,6 +56,7 @@ class Layout:
     pasts: tuple[Expr, ...]
     observed: tuple[Expr, ...]
     keeps_all: bool
+    keeps_stops: bool = False
 
     @cached_property
     def recorded(self) -> list[int]:

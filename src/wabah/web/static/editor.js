@@ -16,8 +16,9 @@ export function drawLines(error = null) {
     if (error?.line === index + 1) {
       const letters = [...`${line} `];
       const marked = letters.slice(error.column, error.column + Math.max(error.width, 1)).join("");
+      const after = letters.slice(error.column + Math.max(error.width, 1)).join("");
       row.className = "wrong";
-      row.append(make("span", {}, letters.slice(0, error.column).join(""), make("mark", {}, marked)));
+      row.append(make("span", {}, letters.slice(0, error.column).join(""), make("mark", {}, marked), after, make("em", {}, error.message)));
     }
     return row;
   });

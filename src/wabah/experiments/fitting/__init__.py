@@ -1,0 +1,1 @@
+"""Estimating parameters from case data, by maximum likelihood."""

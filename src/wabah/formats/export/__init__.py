@@ -1,0 +1,1 @@
+"""Writing a model in the model language, and for other programs."""

@@ -1,0 +1,127 @@
+"""The expressions of MATLAB and XPPAUT, which differ from each other mostly in their names and brackets."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from wabah.errors import InputError, Place
+from wabah.formats.foreign.draft import as_condition, as_value, bounded, compared, negated
+from wabah.formats.grammar import DEEPEST_NESTING, exact_number
+from wabah.formats.tokens import Token
+from wabah.model.expression import Expr, number
+
+Value = TypeVar("Value")
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9]+(?:\.(?![*/^]|\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[A-Za-z_][A-Za-z0-9_]*)
+      | (?P<text>"[^"]*"|(?<![\w)\]}.'])'(?:[^']|'')*')|\.\.\.|\.?[*/^']\*?|[<>=~!]=|&&|\|\||\S""",
+    re.VERBOSE,
+)
+_SAME = {".*": "*", "./": "/", ".^": "^", "**": "^", ".'": "'", "&&": "&", "||": "|", "~=": "!=", "!": "~", "−": "-"}
+_LEVELS = (("|",), ("&",), ("<", "<=", ">", ">=", "==", "!="), ("+", "-"), ("*", "/"))
+
+
+def scan(line: Place, start: int = 0) -> list[Token]:
+    found = _TOKEN.finditer(line.text, start)
+    return [
+        Token(m.lastgroup or _SAME.get(m[0], m[0]), m[0], replace(line, column=m.start(), width=len(m[0])))
+        for m in found
+    ]
+
+
+def combined(sign: str, left: Expr, right: Expr) -> Expr:
+    """In the order and the grouping that were written."""
+    if sign in "&|":
+        return Expr("and" if sign == "&" else "or", (as_condition(left), as_condition(right)))
+    if sign not in "+-*/^":
+        return compared(sign, left, right)
+    op, left, right = {"+": "add", "-": "add", "^": "pow"}.get(sign, "mul"), as_value(left), as_value(right)
+    if op == "mul" and left.op == "neg":
+        return Expr("neg", (combined(sign, left.args[0], right),))
+    right = Expr("neg" if sign == "-" else "inv", (right,)) if sign in "-/" else right
+    return Expr(op, (*(left.args if left.op == op != "pow" else [left]), right))
+
+
+class Infix(ABC, Generic[Value]):
+    """A value is an expression, or whatever else the language has."""
+
+    def __init__(self, tokens: Sequence[Token], place: Place, depth: int = 0) -> None:
+        self._tokens = [*tokens, Token("end", "", tokens[-1].place if tokens else place)]
+        self._position, self._depth = 0, depth
+
+    @property
+    def next(self) -> Token:
+        return self._tokens[self._position]
+
+    def take(self) -> Token:
+        token = self.next
+        self._position += token.kind != "end"
+        return token
+
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.next.kind in kinds else None
+
+    def expect(self, kind: str) -> Token:
+        if self.next.kind != kind:
+            wanted = {"end": "The end of the statement", "name": "A name"}.get(kind, f"'{kind}'")
+            raise InputError(f"{wanted} should stand here.", "Use plain assignments and arithmetic.", self.next.place)
+        return self.take()
+
+    @abstractmethod
+    def lifted(self, node: Expr) -> Value: ...
+
+    @abstractmethod
+    def each(self, operation: Callable[..., Expr], token: Token, *values: Value) -> Value: ...
+
+    @abstractmethod
+    def operand(self, token: Token) -> Value: ...
+
+    def goes_on(self) -> bool:
+        """Whether the sign that comes next belongs to this expression."""
+        return True
+
+    def nested(self, part: Callable[[], Value]) -> Value:
+        self._depth += 1
+        if self._depth > DEEPEST_NESTING:
+            raise InputError(
+                f"This is nested deeper than the limit of {DEEPEST_NESTING} levels.", "Name a part.", self.next.place
+            )
+        value = part()
+        self._depth -= 1
+        return value
+
+    def whole(self) -> Value:
+        value = self.expression()
+        self.expect("end")
+        return value
+
+    def _apply(self, sign: Token, left: Value, right: Value) -> Value:
+        return self.each(lambda a, b: bounded(combined(sign.kind, a, b), sign.place), sign, left, right)
+
+    def expression(self, level: int = 0) -> Value:
+        if level == len(_LEVELS):
+            return self._signed(self._power)
+        value = self.expression(level + 1)
+        while self.next.kind in _LEVELS[level] and self.goes_on():
+            value = self._apply(self.take(), value, self.expression(level + 1))
+        return value
+
+    def _signed(self, rest: Callable[[], Value]) -> Value:
+        if sign := self.accept("+", "-", "~"):
+            changes = {"+": as_value, "-": lambda node: Expr("neg", (as_value(node),)), "~": negated}
+            return self.each(changes[sign.kind], sign, self.nested(lambda: self._signed(rest)))
+        return rest()
+
+    def _power(self) -> Value:
+        """In both languages a^b^c is (a^b)^c."""
+        value = self.atom()
+        while sign := self.accept("^"):
+            value = self._apply(sign, value, self._signed(self.atom))
+        return value
+
+    def atom(self) -> Value:
+        token = self.take()
+        if token.kind == "number":
+            return self.lifted(number(exact_number(token)))
+        return self.nested(lambda: self.operand(token))

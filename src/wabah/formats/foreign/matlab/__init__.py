@@ -1,0 +1,1 @@
+"""The right-hand sides that MATLAB users hand to ode45 and dde23."""
