@@ -22,14 +22,15 @@ beta = 0.6; gamma = 0.2; S(0) = 0.99; I(0) = 0.01; R(0) = 0; time: 0 .. 50;"""
 def direct(rates, start, highs, until, steps=300):
     """The least cost by multiple shooting with IPOPT. `rates` gives those of the classes, and last of the cost."""
     problem, x, u = casadi.Opti(), casadi.SX.sym("x", len(start) + 1), casadi.SX.sym("u", len(highs))
-    slope = casadi.vertcat(*rates(casadi.vertsplit(x)[:-1], casadi.vertsplit(u)))
+    # Each control is a share of its bound, so that a bound of 0 leaves the solver room.
+    slope = casadi.vertcat(*rates(casadi.vertsplit(x)[:-1], casadi.vertsplit(u * casadi.DM(highs))))
     f, h = casadi.Function("f", [x, u], [slope]), until / steps
     k1 = f(x, u)
     k2 = f(x + h / 2 * k1, u)
     k3 = f(x + h / 2 * k2, u)
     step = casadi.Function("step", [x, u], [x + h / 6 * (k1 + 2 * k2 + 2 * k3 + f(x + h * k3, u))])
     path, controls = problem.variable(len(start) + 1, steps + 1), problem.variable(len(highs), steps)
-    first, top = casadi.DM([*start, 0]), casadi.repmat(casadi.DM(highs), 1, steps)
+    first, top = casadi.DM([*start, 0]), casadi.DM.ones(len(highs), steps)
     problem.subject_to([path[:, 0] == first, path[:, 1:] == step.map(steps)(path[:, :-1], controls)])
     problem.subject_to(problem.bounded(0, casadi.vec(controls), casadi.vec(top)))
     problem.set_initial(controls, top / 2)
@@ -136,7 +137,7 @@ def test_the_plan_obeys_its_own_characterisation(dengue, tmp_path):
 
 def test_cases_are_those_of_people_and_each_subset_is_compared(dengue):
     strategies = dengue.to_dict()["optimal"]["strategies"]
-    run = wabah.load("dengue-control").simulate().to_dict()["states"]
+    run = wabah.load("dengue-control").simulate()
     assert len(strategies) == 8 and strategies[0]["cases"] == pytest.approx(9980 - run["S_h"][-1], rel=0.01)
     assert all(a["cost"] <= b["cost"] for a in strategies for b in strategies if {*b["controls"]} <= {*a["controls"]})
 

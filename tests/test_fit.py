@@ -153,13 +153,13 @@ def test_a_delay_is_estimated(table):
 
 def test_parameters_that_cannot_be_told_apart_are_named_and_r0_is_still_found(table):
     model = wabah.load("ebola-media")
-    run = model.simulate(until=40, points=21).to_dict()
-    counts = np.random.default_rng(3).normal(run["states"]["I_s"], 0.3)
-    found = model.fit(table(t=run["t"], ill=counts), {"I_s": "ill"}, ["beta", "c"], starts=4)
+    run = model.simulate(until=40, rows=21)
+    counts = np.random.default_rng(3).normal(run["I_s"], 0.3)
+    found = model.fit(table(t=run.t, ill=counts), {"I_s": "ill"}, ["beta", "c"], starts=4)
     assert [sorted(names) for names in found.to_dict()["confounded"]] == [["beta", "c"]]
     assert any("cannot be told apart" in warning for warning in found.warnings)
     assert found.estimates["beta"].high is None and found.r0.high < 1.2 * found.r0.low
-    assert found.r0.value == pytest.approx(model.analyze(proofs=False).r0, rel=0.05)
+    assert found.r0.value == pytest.approx(model.analyze(proofs=False).r0.value, rel=0.05)
 
 
 def test_an_estimate_on_its_bound_is_said_to_be(table):
@@ -190,7 +190,7 @@ def test_the_command_writes_the_model_the_table_the_plot_and_the_report(run, tmp
     found = json.loads(done.out)
     assert found["estimates"]["beta"]["low"] < 0.5 < found["estimates"]["beta"]["high"]
     assert any("simulated" in note.lower() for note in found["notes"])
-    assert wabah.load(tmp_path / "fitted.epi").analyze(proofs=False).r0 == pytest.approx(found["r0"]["value"])
+    assert wabah.load(tmp_path / "fitted.epi").analyze(proofs=False).r0.value == pytest.approx(found["r0"]["value"])
     assert (tmp_path / "fit.csv").read_text().startswith("time,t,column,observed,fitted,residual")
     assert "The fit to data" in (tmp_path / "fit.md").read_text() and (tmp_path / "fit.svg").stat().st_size
 
