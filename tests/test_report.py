@@ -197,3 +197,14 @@ def test_a_wide_fraction_can_break():
 )
 def test_units_come_from_comments(comment, parts):
     assert described(comment) == parts
+
+
+def test_fit_and_control_are_in_indonesian_and_leave_the_tables_own_notes():
+    from wabah.report.writers.terminal import as_text
+
+    fit = wabah.load("sir-fit").fit("simulated-cases", {"incidence:I": "new"}, ["beta", "gamma"], starts=2)
+    for result, words in ((fit, "They are no real outbreak"), (wabah.load("dengue-control").control(), "terdominasi")):
+        model, document = result._for_the_report()
+        translator = Translator("id", model._model)
+        assert words in as_text(translator.document(document), 5000)
+        assert not translator.missed

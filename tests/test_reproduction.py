@@ -76,6 +76,11 @@ def test_the_ebola_formula_is_as_short_as_the_papers_and_split_by_route():
     assert [c["holds"] for c in r0["conditions"]] == [False, True, True, True, True]
 
 
+def test_a_total_that_is_a_parameter_cancels():
+    found = model_of("S' = -b*S*I/N; I' = b*S*I/N - g*I; R' = g*I; S(0) = N - I(0); I(0) = 1").analyze(proofs=False)
+    assert found.r0.formula == "b/g"
+
+
 def test_elasticities_match_the_closed_form():
     r0 = wabah.load("seis").analyze().r0
     want = {"A": 1, "beta": 1, "b": -1 - 0.2 / 0.5, "c": 0.2 / 0.5, "d": -0.0002 / 0.4002, "e": -0.4 / 0.4002}

@@ -32,7 +32,9 @@ def optimal_figure(model: Model, optimal: Optimal) -> Figure:
         axes.barh(np.arange(len(own)), [strategy.averted for strategy in own], color=COLOURS[0], tick_label=names)
         axes.set(title="cases averted", ylim=(len(own) - 0.4, -0.6))
     for state, axes in zip(shown, map(tidy, bottom.subplots(1, len(shown), squeeze=False)[0]), strict=True):
-        for index, (words, plan) in enumerate((("with the controls", best), ("without", optimal.strategies[0].plan))):
+        for index, (words, plan) in enumerate(
+            (("with the controls", best), ("without controls", optimal.strategies[0].plan))
+        ):
             axes.plot(plan.times, plan.states[:, model.states.index(state)], label=words, **line_style(index))
         axes.set(xlabel=clock, title=label(state))
     axes.legend(frameon=False)

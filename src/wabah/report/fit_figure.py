@@ -7,6 +7,7 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 from wabah.experiments.fitting.fit import LEVEL, Fit
+from wabah.report.document import Verbatim
 from wabah.report.figures import COLOURS, plain, tidy
 from wabah.report.sections.fit import expected
 from wabah.simulation.problem import Array
@@ -34,7 +35,7 @@ def fit_figure(found: Fit) -> Figure:
         )
         above.plot(x, curves[0], color=COLOURS[0], label="fitted")
         above.plot(across(data.times), series.values, "o", color="black", markersize=3.5, label="data")
-        above.set_ylabel(plain(series.column[:40]))
+        above.set_ylabel(plain(series.column[:40]), label=Verbatim.__name__)
         below.axhline(0, color="black", linewidth=0.8)
         below.plot(across(data.times), residuals[:, i], "o", color=COLOURS[1], markersize=3)
         below.set_ylabel("residual")

@@ -131,14 +131,15 @@ class Translator:
         return [held[ord(part) - _FIRST_HELD] if i % 2 else part for i, part in enumerate(parts) if part]
 
     def document(self, document: Document) -> Document:
-        """Its figures are relabelled in place."""
+        """Its figures are relabelled in place, but for texts with the label "Verbatim"."""
         if self._language == "en":
             return document
         for picture in (block for block in every_block(document.blocks) if isinstance(block, Picture)):
             from matplotlib.text import Text
 
             for text in dict.fromkeys(picture.figure.findobj(Text)):
-                text.set_text(self(text.get_text()))
+                if text.get_label() != Verbatim.__name__:
+                    text.set_text(self(text.get_text()))
         return Document(document.title, reworded(document.blocks, self.line, self), self._language, self)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from wabah.algebra.shortening import length
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.solving import Point
@@ -26,6 +27,7 @@ from wabah.analysis.stability_forms import stability_form
 from wabah.analysis.status import Formula, Status, proved_if
 from wabah.analysis.system import System, reduced_jacobian
 from wabah.errors import listing
+from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
 
@@ -64,6 +66,14 @@ class Reproduction:
             return None
         formula = self.derivation.formula
         return Formula(formula.body, tuple(pair for pair in formula.where if pair[0] not in system.levels)).expanded()
+
+    @property
+    def shortest(self) -> Formula | None:
+        """The derived formula, unless it is shorter with its abbreviations written out."""
+        short = self.derivation.formula if self.derivation else None
+        if short and self.formula and any(value.op == "name" for _, value in short.where):
+            return Formula(self.formula) if length(self.formula) < length(short.body) else short
+        return short
 
     @property
     def formula_status(self) -> Status:
@@ -186,6 +196,7 @@ def _with_formula(system: System, found: Reproduction, linear: Linearisation) ->
     found = replace(found, derivation=derivation, formula_reason=derivation.reason)
     if formula is None:
         return found
+    formula = min([formula, *_with_totals_written_out(system, linear, state)], key=length)
     values = system.sample
     if found.point and not found.form:
         values = values.updated({state.values[s].name: x for s, x in found.point.floats.items()})
@@ -202,6 +213,16 @@ def _with_formula(system: System, found: Reproduction, linear: Linearisation) ->
     if formula.size > _LONGEST_FORMULA:
         return replace(found, formula_reason="without its abbreviations it is too long to print")
     return replace(found, formula=formula)
+
+
+def _with_totals_written_out(system: System, linear: Linearisation, state: ClosedState) -> list[Expr]:
+    """A total that the initial values make equal to a parameter, as S(0) = N - I(0) does, may cancel against it."""
+    levels = {name: level for name, level in state.where.items() if level.op == "name"}
+    if not levels:
+        return []
+    values, where = ({key: substitute(x, levels) for key, x in own.items()} for own in (state.values, state.where))
+    formula = derive(system, linear, ClosedState(values, where))[1]
+    return [] if formula is None else [formula]
 
 
 def _unnamed_state(system: System, point: Point | None) -> ClosedState:

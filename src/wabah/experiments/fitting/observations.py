@@ -48,7 +48,8 @@ class Series:
 @dataclass(frozen=True)
 class Observations:
     """Times are in the model's unit. With dates they count from `origin`, and `unit` is in days. Incidence in a row is
-    counted since its time in `opens`. `start` is when the model starts, if that was given."""
+    counted since its time in `opens`. `start` is when the model starts, if that was given. `comments` are the
+    table's own."""
 
     source: str
     times: Array
@@ -58,6 +59,7 @@ class Observations:
     unit: float
     start: float | None
     notes: tuple[str, ...]
+    comments: tuple[str, ...]
 
     def date(self, time: float) -> datetime | None:
         return self.origin + timedelta(days=float(np.clip(time * self.unit, -3e5, 3e5))) if self.origin else None
@@ -175,5 +177,5 @@ def read_observations(
         for name, column, own in zip(observe, columns, counts, strict=True)
     )
     return Observations(
-        table.source, times[kept], opens[kept], tuple(series), origin, unit, begins, (*table.comments, *notes)
+        table.source, times[kept], opens[kept], tuple(series), origin, unit, begins, tuple(notes), table.comments
     )

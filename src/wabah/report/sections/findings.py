@@ -30,8 +30,7 @@ def _about_r0(analysis: Analysis) -> list[Finding]:
     else:
         frozen = f" for the rates frozen at t = {system.frozen_at:g}" if system.frozen_at is not None else ""
         lines.append((Status.COMPUTED, [equal(R0, figure(r0.value)), f"{frozen}."]))
-    if r0.derivation and r0.derivation.formula:
-        short = r0.derivation.formula
+    if short := r0.shortest:
         own = [pair for pair in short.where if pair[0] not in system.abbreviations]
         line: list[Inline] = [equal(R0, formula(short.body))]
         line += [", where ", *joined([equal(variable(name), formula(value)) for name, value in own])] if own else []

@@ -97,7 +97,8 @@ def fit_blocks(found: Fit) -> list[Block]:
         else []
     )
     notes += ["R0 is for the rates frozen at the start."] * bool(found.r0 and found.model.depends_on_time)
-    return [Table(header, rows), Paragraph(method), Points([("", note) for note in notes])]
+    lines: list[Line] = [*notes, *map(Verbatim, data.comments)]
+    return [Table(header, rows), Paragraph(method), Points([("", line) for line in lines])]
 
 
 def expected(found: Fit) -> tuple[Any, Any]:
@@ -153,6 +154,6 @@ def fit_data(found: Fit) -> dict[str, Any]:
         "converged": found.converged,
         "confounded": found.confounded,
         "warnings": found.warnings,
-        "notes": found.notes,
+        "notes": (*found.notes, *data.comments),
     }
     return dict(plain(result))

@@ -56,7 +56,8 @@ def reproduction_blocks(analysis: Analysis) -> list[Block]:
     ]
     if r0.derivation and r0.derivation.formula:
         short, number = r0.derivation.formula, [(notation(""), figure(r0.value))] if r0.value is not None else []
-        result: list[Block] = [Equations([(R0, formula(short.body)), *number]), *definitions(short.where)]
+        plain = [(notation(""), formula(r0.shortest.body))] if r0.shortest and r0.shortest != short else []
+        result: list[Block] = [Equations([(R0, formula(short.body)), *plain, *number]), *definitions(short.where)]
         if r0.derivation.provided:
             result.append(Paragraph(["The formula holds", *provisos(analysis), "."]))
         if r0.formula is None:
