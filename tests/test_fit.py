@@ -162,6 +162,14 @@ def test_parameters_that_cannot_be_told_apart_are_named_and_r0_is_still_found(ta
     assert found.r0.value == pytest.approx(model.analyze(proofs=False).r0.value, rel=0.05)
 
 
+def test_a_gap_in_the_first_row_does_not_move_the_start(table):
+    ill, total = sir(np.arange(31.0))
+    days = [date(2025, 3, 1) + timedelta(days=day) for day in range(31)]
+    data = table(date=days, ill=ill, new=["", *np.diff(total)])
+    found = model_of(TOWN).fit(data, {"I": "ill", "incidence:I": "new"}, ["beta", "gamma"], intervals=False)
+    assert values(found) == pytest.approx({"beta": 0.5, "gamma": 0.2}, rel=1e-4)
+
+
 def test_an_estimate_on_its_bound_is_said_to_be(table):
     found = model_of(TOWN).fit(table(t=DAYS, ill=sir(DAYS)[0]), {"I": "ill"}, {"beta": (0, 0.45), "gamma": None})
     assert found.estimates["beta"].value == 0.45 and "The estimate of beta sits on its bound, 0.45." in found.warnings

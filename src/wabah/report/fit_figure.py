@@ -35,7 +35,7 @@ def fit_figure(found: Fit) -> Figure:
         )
         above.plot(x, curves[0], color=COLOURS[0], label="fitted")
         above.plot(across(data.times), series.values, "o", color="black", markersize=3.5, label="data")
-        above.set_ylabel(plain(series.column[:40]), label=Verbatim.__name__)
+        above.set_ylabel(plain(series.column[:40])).set_label(Verbatim.__name__)
         below.axhline(0, color="black", linewidth=0.8)
         below.plot(across(data.times), residuals[:, i], "o", color=COLOURS[1], markersize=3)
         below.set_ylabel("residual")

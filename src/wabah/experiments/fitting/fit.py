@@ -64,10 +64,10 @@ class Fit:
 def _given_lead(model: Model, data: Observations) -> tuple[float, list[str]]:
     first = float(data.times[0])
     if data.start is None and data.origin:
-        is_summed = any(series.kind != "prevalence" for series in data.series) or data.opens[0] == 0
-        return first - float(data.opens[0]) if is_summed else 0.0, [
-            "No start was given, so the model starts where the data do."
-        ]
+        # A sum in the first row was gathered before that row's time.
+        is_summed = any(series.kind != "prevalence" and not np.isnan(series.values[0]) for series in data.series)
+        lead = first - float(data.opens[0]) if is_summed or data.opens[0] == 0 else 0.0
+        return lead, ["No start was given, so the model starts where the data do."]
     lead = first - (model.start_time if data.start is None else data.start)
     if lead < 0:
         raise InputError("The model starts after the first count.", "Give an earlier --start, or leave out those rows.")

@@ -10,7 +10,7 @@ from wabah.experiments.control.solving import TOLERANCE
 from wabah.experiments.control.strategies import Optimal, Strategy
 from wabah.experiments.control.targets import Target, Targets
 from wabah.formats.csv_out import Cell
-from wabah.model.expression import ZERO, Expr, number
+from wabah.model.expression import ZERO, Expr, number, symbol
 from wabah.model.model import Model
 from wabah.model.printing import name_latex
 from wabah.report.data import FORMAT, model_data, plain
@@ -34,6 +34,7 @@ from wabah.report.document import (
 )
 
 Marked = tuple[Status | str, Line]
+_LONGEST_CLIPPED = 70
 
 
 def _change(own: Target) -> Line:
@@ -120,12 +121,9 @@ def _slope(name: str) -> Math:
     return Math(f"dH/d{name}", (f"\\frac{{\\partial H}}{{\\partial {name_latex(name)}}}",))
 
 
-def characterised(model: Model, optimal: Optimal, name: str) -> Expr | None:
-    root, (low, high) = (
-        optimal.conditions.controls[name].root,
-        (number(Fraction(repr(end))) for end in model.controls[name]),
-    )
-    return root and Expr("min", (high, Expr("max", (low, root))))
+def _clipped(model: Model, name: str, root: Expr) -> Expr:
+    low, high = (number(Fraction(repr(end))) for end in model.controls[name])
+    return Expr("min", (high, Expr("max", (low, root))))
 
 
 def _theory(model: Model, optimal: Optimal) -> list[Block]:
@@ -162,11 +160,16 @@ def _theory(model: Model, optimal: Optimal) -> list[Block]:
             "it is positive. Where it stays 0, the control is singular:",
             "implicit": " is at a bound, or at a zero of this derivative:",
         }[own.kind]
-        clipped = characterised(model, optimal, name)
-        blocks += [
-            Paragraph(["The control ", variable(name), sentence]),
-            Equations([(_slope(name), formula(own.slope)), *([(_starred(name), formula(clipped))] if clipped else [])]),
-        ]
+        lines = [(_slope(name), formula(own.slope))]
+        if own.root and len(formula(own.root).text) > _LONGEST_CLIPPED:
+            zero = f"{name}_zero"
+            lines += [
+                (variable(zero), formula(own.root)),
+                (_starred(name), formula(_clipped(model, name, symbol(zero)))),
+            ]
+        elif own.root:
+            lines.append((_starred(name), formula(_clipped(model, name, own.root))))
+        blocks += [Paragraph(["The control ", variable(name), sentence]), Equations(lines)]
     return blocks
 
 
@@ -233,7 +236,7 @@ def control_data(model: Model, found: Targets, optimal: Optimal | None, warnings
             "hamiltonian": own.hamiltonian,
             "adjoints": {name: {"rate": rate, "final": own.ends[name]} for name, rate in own.rates.items()},
             "characterisation": {
-                name: {"kind": c.kind, "slope": c.slope, "formula": characterised(model, optimal, name)}
+                name: {"kind": c.kind, "slope": c.slope, "formula": c.root and _clipped(model, name, c.root)}
                 for name, c in own.controls.items()
             },
             "t": best.times,
