@@ -22,6 +22,8 @@ _MOST_INTERVALS = 300_000
 
 def breakpoints(problem: Problem, values: Array, until: float) -> Array:
     """For each row of parameter values, the stops in order. Each row ends in `until`, repeated to fill it."""
+    if not problem.delays and not problem.switches:
+        return np.full((len(values), 1), float(until))
     delays = problem.constants(problem.delays, values)
     sources = [_switch_times(problem, f, values, problem.start, until) for f in problem.switches]
     if problem.delays:

@@ -63,6 +63,7 @@ class Problem:
     ) -> None:
         rates = {**model.rates, **{integral_name(name): rate for name, rate in (integrals or {}).items()}}
         self.model, self.states, self.start = model, tuple(rates), model.start_time
+        self._columns: dict[tuple[Expr, ...], Columns] = {}
         self.initial = [model.initial.get(state, ZERO) for state in self.states]
         self.lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
         self.delays = list(dict.fromkeys(lag.args[0] for lag in self.lags))
@@ -103,7 +104,9 @@ class Problem:
 
     def constants(self, nodes: list[Expr], values: Array) -> Array:
         """Expressions in the parameters, for each row of values."""
-        return Columns(nodes, self.parameters)(values)
+        if (key := tuple(nodes)) not in self._columns:
+            self._columns[key] = Columns(nodes, self.parameters)
+        return self._columns[key](values)
 
     @cached_property
     def tape(self) -> Tape:
