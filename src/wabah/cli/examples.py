@@ -7,7 +7,6 @@ from wabah.cli.common import FILE, tell
 from wabah.errors import InputError, did_you_mean
 from wabah.examples import example_files, example_tables
 from wabah.formats.files import write_bytes
-from wabah.formats.tables import read_table
 
 
 @click.command()
@@ -15,6 +14,8 @@ from wabah.formats.tables import read_table
 @click.option("--out", type=FILE, help="Save a copy of the example to edit.")
 def examples(name: str | None, out: Path | None) -> None:
     """List the example models, or print the one named."""
+    from wabah.formats.tables import read_table
+
     files = example_files() | example_tables()
     if name is None and out is None:
         for key, path in files.items():
