@@ -170,6 +170,13 @@ def test_a_gap_in_the_first_row_does_not_move_the_start(table):
     assert values(found) == pytest.approx({"beta": 0.5, "gamma": 0.2}, rel=1e-4)
 
 
+def test_an_estimated_start_is_given_as_a_date(table):
+    days = [date(2025, 3, 1) + timedelta(days=day) for day in range(5, 40)]
+    ill = sir(np.arange(5.0, 40))[0]
+    found = model_of(TOWN).fit(table(date=days, ill=ill), {"I": "ill"}, ["beta", "gamma", "start"])
+    assert "the start as 2025-03-01" in str(found)
+
+
 def test_an_estimate_on_its_bound_is_said_to_be(table):
     found = model_of(TOWN).fit(table(t=DAYS, ill=sir(DAYS)[0]), {"I": "ill"}, {"beta": (0, 0.45), "gamma": None})
     assert found.estimates["beta"].value == 0.45 and "The estimate of beta sits on its bound, 0.45." in found.warnings

@@ -52,14 +52,24 @@ def _interval(name: Math, own: Estimate) -> list[Inline]:
     ]
 
 
+def _estimate(found: Fit, name: str) -> list[Inline]:
+    own = found.estimates[name]
+    if name != "start" or name in found.model.parameters or not found.likelihood.data.origin:
+        return _interval(variable(name), own)
+    if own.low is None or own.high is None:
+        return [f"the start as {when(found, own.value)}", ", with no closed interval."]
+    ends = f", with the {LEVEL:.0%} interval from {when(found, own.low)} to {when(found, own.high)}."
+    return [f"the start as {when(found, own.value)}", ends]
+
+
 def fit_findings(found: Fit) -> list[tuple[Status | str, Line]]:
     status, unsure = (
         Status.COMPUTED if found.converged else Status.UNDECIDED,
         {name for names in found.confounded for name in names},
     )
     lines: list[tuple[Status | str, Line]] = [
-        (Status.UNDECIDED if name in unsure else status, ["The fit gives ", *_interval(variable(name), own)])
-        for name, own in found.estimates.items()
+        (Status.UNDECIDED if name in unsure else status, ["The fit gives ", *_estimate(found, name)])
+        for name in found.estimates
     ]
     return lines + ([(status, ["The fit gives ", *_interval(R0, found.r0)])] if found.r0 else [])
 
