@@ -86,9 +86,8 @@ def _is_heading(row: Row, numeric: list[int]) -> bool:
 
 
 def _is_units(row: Row, numeric: list[int]) -> bool:
-    return any(not is_gap(cell) for cell in _under(row, numeric)) and all(
-        _UNIT.fullmatch(cell) or is_gap(cell) for cell in row.filled
-    )
+    has_unit = any(not is_gap(cell) for cell in _under(row, numeric))
+    return (has_unit or not row.cells[0]) and all(_UNIT.fullmatch(cell) or is_gap(cell) for cell in row.filled)
 
 
 def _start(rows: list[Row], numeric: list[int]) -> int:
