@@ -68,7 +68,6 @@ class _Search:
         self._signs = [domain.sign(meaning) for meaning in meanings]
         self._varying = {i for i, meaning in enumerate(meanings) if not meaning.names.isdisjoint(knowledge.varying)}
         self._constants: dict[tuple[str, bool], Expr | None] = {}
-        self._sampled: dict[str, float] = {}
 
     def run(self, strict: bool) -> Expr | None:
         if not self._target:
@@ -102,10 +101,9 @@ class _Search:
         return 1, None
 
     def _at_sample(self, poly: Poly) -> float:
-        if (key := str(poly)) not in self._sampled:
-            slacks = {name: citation.args[0] for name, citation in self._citations.items()}
-            self._sampled[key] = self._knowledge.value_of(substitute(self._field.written_out(poly), slacks))
-        return self._sampled[key]
+        return self._knowledge.value_of(
+            substitute(self._field.written_out(poly), {n: c.args[0] for n, c in self._citations.items()})
+        )
 
     def _evident(self, poly: Poly, strict: bool) -> Expr | None:
         if any(c < 0 for c in poly.coeffs()) or any(self._signs[v] < NONNEGATIVE for v in variables(poly)):
