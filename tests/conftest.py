@@ -14,10 +14,16 @@ REFERENCE = Path(__file__).parent / "reference"
 
 
 def reference_cases():
-    """The study models ship as examples; the classic ones sit beside their answers."""
+    """The study models ship as examples; the classic ones sit beside their answers. The tests of one model run
+    in one process, where they share its analysis."""
     for path in sorted(REFERENCE.glob("*.json")):
         model = path.with_suffix(".epi")
-        yield pytest.param(str(model) if model.exists() else path.stem, json.loads(path.read_text()), id=path.stem)
+        yield pytest.param(
+            str(model) if model.exists() else path.stem,
+            json.loads(path.read_text()),
+            id=path.stem,
+            marks=pytest.mark.xdist_group(path.stem),
+        )
 
 
 def program(*names):

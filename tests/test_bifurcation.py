@@ -226,7 +226,7 @@ def test_a_zero_coefficient_is_undecided():
 def test_backward_means_a_small_endemic_state_just_below_the_threshold(seed):
     model = wabah.parse(random_model(seed).text())
     got = model.analyze(proofs=False).to_dict()["threshold"]
-    below = model.with_values({got["parameter"]: got["value"] * (1 - 1e-6)}).analyze(effort=0.2)
+    below = model.with_values({got["parameter"]: got["value"] * (1 - 1e-6)}).analyze(effort=0.2, proofs=False)
     small = [e for e in below.equilibria if e.kind == "endemic" and e.state["I0"] < 0.01]
     assert below.r0.value < 1
     assert got["direction"] == ("backward" if small else "forward")

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import wabah
-from wabah.examples import example_files
 
 
 def test_findings_come_first_and_the_working_on_request(run):
@@ -83,15 +82,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_csv(tmp_path / "old.csv", rows())
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old.csv", "kept")]
-
-
-@pytest.mark.parametrize("name", example_files())
-def test_the_report_of_each_example_needs_no_other_file(run, name):
-    assert run("analyze", name, "--report", "r.html").status == 0
-    page = Path("r.html").read_text(encoding="utf-8")
-    assert "<mfrac>" in page
-    assert 'src="data:image/svg+xml' in page
-    assert not re.search(r'https?:|<script|<link|src="(?!data:)|<mi>\\', page)
 
 
 def test_a_users_text_stays_text(run):

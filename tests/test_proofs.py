@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import model_of, reference_cases
+from conftest import model_of
 from oracle import Oracle, expression, value
 from random_models import random_model
 from scipy.integrate import solve_ivp
@@ -44,20 +44,6 @@ def proofs_of(model):
 def test_theorems_of_the_studies(name, values, key, hypotheses):
     found = proofs_of(wabah.load(name).with_values(values))[key]
     assert (found["verdict"], found["for_all_parameters"], found["hypotheses"]) == ("proved", True, hypotheses)
-
-
-@pytest.mark.parametrize(("source", "want"), list(reference_cases()))
-def test_no_global_proof_contradicts_the_reference(source, want):
-    data = wabah.load(source).analyze().to_dict()
-    states = want.get("equilibria") or []
-    sick = [e for e in states if any(e["state"][name] for name in data["infected"])]
-    is_healthy_stable = any(e["stable"] for e in states if e not in sick)
-    verdicts = {key: data["proofs"][key]["verdict"] for key in ("disease_free_global", "endemic_global")}
-    assert set(verdicts.values()) <= {"proved", "refuted", "undecided"}
-    if states and (sick or not is_healthy_stable):
-        assert verdicts["disease_free_global"] != "proved"
-    if states and (is_healthy_stable or sum(e["stable"] for e in sick) != 1):
-        assert verdicts["endemic_global"] != "proved"
 
 
 @pytest.mark.parametrize(

@@ -68,3 +68,17 @@ def test_the_infected_classes_need_not_be_given(source, want):
     given = analysis_for(source, want)["infected"]
     text = wabah.examples.locate(source).read_text().replace("infected:", "# infected:")
     assert wabah.parse(text).analyze(effort=0).to_dict()["infected"] == given
+
+
+@pytest.mark.parametrize(("source", "want"), CASES)
+def test_no_global_proof_contradicts_the_reference(source, want):
+    data = analysis_for(source, want)
+    states = want.get("equilibria") or []
+    sick = [e for e in states if any(e["state"][name] for name in data["infected"])]
+    is_healthy_stable = any(e["stable"] for e in states if e not in sick)
+    verdicts = {key: data["proofs"][key]["verdict"] for key in ("disease_free_global", "endemic_global")}
+    assert set(verdicts.values()) <= {"proved", "refuted", "undecided"}
+    if states and (sick or not is_healthy_stable):
+        assert verdicts["disease_free_global"] != "proved"
+    if states and (is_healthy_stable or sum(e["stable"] for e in sick) != 1):
+        assert verdicts["endemic_global"] != "proved"

@@ -50,11 +50,14 @@ def compiled(path):
 
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate(example_files())))
-def test_the_latex_of_each_example_compiles_and_keeps_to_the_page(number, name, tmp_path):
-    program("pdflatex")
-    analysis, path = wabah.load(name).analyze(), tmp_path / "bab 4_%.tex"
-    path = path if number == 0 else tmp_path / "chapter.tex"
-    analysis.report(path, lang=("en", "id")[number % 2])
+def test_each_example_has_html_that_stands_alone_and_latex_that_keeps_to_the_page(number, name, tmp_path):
+    document = wabah.load(name).analyze()._chapter(("en", "id")[number % 2])
+    write_report(document, tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "<mfrac>" in page
+    assert 'src="data:image/svg+xml' in page
+    assert not re.search(r'https?:|<script|<link|src="(?!data:)|<mi>\\', page)
+    write_report(document, path := tmp_path / ("chapter.tex" if number else "bab 4_%.tex"))
     assert "figure-2.pdf" in compiled(path.replace(tmp_path / "compiled.tex")).replace("\n", "")
 
 
