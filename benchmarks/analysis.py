@@ -5,7 +5,7 @@ import sys
 from measure import wabah_command, whole_process
 
 from wabah.examples import example_files
-from wabah.formats.epi import read_model
+from wabah.formats.reading import read_any
 from wabah.model.printing import text
 
 WITH_PEER = ("seis", "ebola-media", "seis-transport")
@@ -15,7 +15,7 @@ PEER = "import sys; from pyr0compute import R0Model; print(R0Model(sys.argv[1], 
 def main() -> None:
     print("| model | classes | with proofs, s | MB | without, s | MB | pyR0compute, s | ratio |\n" + "|---" * 8 + "|")
     for name, path in example_files().items():
-        model = read_model(path)
+        model = read_any(path)
         with_proofs = "{:.1f} | {:.0f}".format(*whole_process(wabah_command("analyze", name)))
         seconds, megabytes = whole_process(wabah_command("analyze", name, "--no-proofs"))
         comparison = " | "

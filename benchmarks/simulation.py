@@ -19,7 +19,7 @@ from measure import wabah_command, whole_process
 from scipy.integrate import odeint
 
 from wabah.examples import locate
-from wabah.formats.epi import read_model
+from wabah.formats.reading import read_any
 from wabah.model.evaluation import OPERATORS, Tape
 from wabah.model.printing import text
 from wabah.simulation import reference
@@ -35,7 +35,7 @@ class Case:
     """An example with every parameter within 20% of its value."""
 
     def __init__(self, name: str, until: float, count: int) -> None:
-        self.name, self.until, self.problem = name, until, Problem(read_model(locate(name)))
+        self.name, self.until, self.problem = name, until, Problem(read_any(locate(name)))
         base = np.array([self.problem.model.values[name] for name in self.problem.parameters])
         self.values = base * np.random.default_rng(0).uniform(0.8, 1.2, (count, len(base)))
         self.initial = self.problem.constants(self.problem.initial, base[None])[0]

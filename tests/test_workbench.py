@@ -131,3 +131,22 @@ def test_a_session_in_the_browser(page, tmp_path):
     page.set_input_files("#file", tmp_path / "mine.epi")
     expect(page.locator("#r0")).to_have_text("R₀ = 0.8")
     assert page.title() == "Wabah"
+
+
+def test_the_end_of_an_outdated_request_does_not_disturb_the_current_one(page):
+    held, sent = [], []
+    page.route("**/api/picture", lambda route: held.append(route))
+    page.on("request", lambda request: sent.append(request.url.rpartition("/")[2]))
+    for text in (SIR + "\n", SIR):
+        with page.expect_request(
+            lambda request, text=text: "picture" in request.url and request.post_data_json["text"] == text
+        ):
+            page.fill("#text", text)
+    expect(page.locator("#findings")).to_contain_text("globally asymptotically stable")
+    sent.clear()
+    held[-2].fulfill(json={"superseded": True})
+    page.wait_for_timeout(300)
+    assert "diagram" not in sent
+    held[-1].continue_()
+    expect(page.locator("#picture img")).to_be_visible()
+    expect(page.locator("#diagram")).to_contain_text("transcritical 0.05")

@@ -28,7 +28,7 @@ async function ask(job, request) {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) };
     const answer = await (await fetch(`api/${job}`, options)).json();
     if (!answer.superseded) return answer;
-    return { error: { message: say("Another page took the server over. Change something to try again.") } };
+    return { superseded: true, error: { message: say("Another page took the server over. Change something to try again.") } };
   } catch {
     return { error: { message: say("The server does not answer. Start it again with: wabah serve") } };
   }
@@ -75,13 +75,27 @@ function clearOutdated() {
   }
 }
 
+// A request ends the one before it on the server, so one that is under way is not sent again.
+const underWay = {};
 async function fill(part) {
   const request = SLOW[part].request();
   if (same(state.shown[part], request) || request.text !== state.text) return;
-  const answer = await ask(part, request);
+  if (!same(underWay[part]?.request, request)) underWay[part] = { request, answer: ask(part, request) };
+  const own = underWay[part];
+  const answer = await own.answer;
+  if (underWay[part] !== own) return;
+  delete underWay[part];
   if (!same(request, SLOW[part].request()) || (answer.error && state.shown[part])) return;
   $(part).replaceChildren(...(answer.error ? [pending(answer.error.message)] : SLOW[part].show(answer)));
-  state.shown[part] = SLOW[part].request();
+  if (!answer.superseded) state.shown[part] = SLOW[part].request();
+}
+
+// The two share a worker, so only the latest call goes on to the second.
+let drawings = 0;
+async function fillFigures() {
+  const own = ++drawings;
+  await fill("picture");
+  if (own === drawings) fill("diagram");
 }
 
 function showQuick(answer) {
@@ -124,7 +138,7 @@ async function update() {
   $("quick").classList.remove("behind");
   later("slow", 250, () => {
     fill("findings");
-    fill("picture").then(() => fill("diagram"));
+    fillFigures();
   });
 }
 
@@ -247,7 +261,7 @@ $("reset").onclick = () => {
 $("parameter").onchange = ({ target }) => {
   state.parameter = target.value;
   clearOutdated();
-  fill("diagram");
+  fillFigures();
 };
 $("report").onclick = downloadReport;
 $("lang").onchange = ({ target }) => {
