@@ -120,7 +120,7 @@ def _estimates(likelihood: Likelihood, point: Array, profiles: Profiles | None) 
             for side in (0, 1)
         )
         value = bounds[at.index(True)] if any(at) else value
-        if own.is_timing and own.name == "start":
+        if space.is_start(own.name):
             value, low, high = (
                 first - value,
                 None if high is None else first - high,
@@ -153,10 +153,9 @@ def _doubts(
             yield f"{listing(names)} cannot be told apart: other values of them fit just as well. Fix one of them."
         else:
             yield f"The data say nothing about {names[0]}: what is observed does not move with it."
-    timing = {own.name for own in likelihood.space.unknowns if own.is_timing} - {"lead"}
     for name, own in estimates.items():
         if own.on_bound:
-            date = likelihood.data.date(own.value) if name in timing else None
+            date = likelihood.data.date(own.value) if likelihood.space.is_start(name) else None
             yield f"The estimate of {name} sits on its bound, {date.date() if date else format(own.value, 'g')}."
         elif has_intervals and None in (own.low, own.high) and not any(name in names for names in confounded):
             yield f"The data do not close the interval of {name}."

@@ -71,6 +71,10 @@ class Space:
 
     unknowns: Sequence[Unknown]
 
+    def is_start(self, name: str) -> bool:
+        """Whether it is the time at which the model starts, and not a value of the model's that has that name."""
+        return name == "start" and any(own.is_timing and own.name == name for own in self.unknowns)
+
     @cached_property
     def _knees(self) -> Array:
         return np.array([own.typical / (1 if own.is_timing else 300) for own in self.unknowns])

@@ -160,9 +160,9 @@ def _theory(model: Model, optimal: Optimal) -> list[Block]:
             "it is positive. Where it stays 0, the control is singular:",
             "implicit": " is at a bound, or at a zero of this derivative:",
         }[own.kind]
-        lines = [(_slope(name), formula(own.slope))]
-        if own.root and len(formula(own.root).text) > _LONGEST_CLIPPED:
-            zero = f"{name}_zero"
+        lines, zero = [(_slope(name), formula(own.slope))], f"{name}_zero"
+        is_free = zero not in (*model.states, *model.parameters, *model.definitions)
+        if own.root and is_free and len(formula(own.root).text) > _LONGEST_CLIPPED:
             lines += [
                 (variable(zero), formula(own.root)),
                 (_starred(name), formula(_clipped(model, name, symbol(zero)))),

@@ -54,7 +54,7 @@ def _interval(name: Math, own: Estimate) -> list[Inline]:
 
 def _estimate(found: Fit, name: str) -> list[Inline]:
     own = found.estimates[name]
-    if name != "start" or name in found.model.parameters or not found.likelihood.data.origin:
+    if not (found.likelihood.space.is_start(name) and found.likelihood.data.origin):
         return _interval(variable(name), own)
     if own.low is None or own.high is None:
         return [f"the start as {when(found, own.value)}", ", with no closed interval."]
