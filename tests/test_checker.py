@@ -7,12 +7,13 @@ import pytest
 from conftest import model_of
 
 import wabah
+from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Domain, Fact, Rejected, check_witness, cited
 from wabah.checker.core import MULTIPLE, SCALE, Certificate, Setting, verify
 from wabah.checker.lyapunov import DiesOut, Persists
-from wabah.checker.regions import Bound, Positivity, Region
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Bound, Region
 from wabah.model.expression import ONE, ZERO, Expr, symbol
-from wabah.report.sections.theorems import topics
 
 KEYS = ["positivity", "bounded", "well_posed", "disease_free_local", "endemic_local", "disease_free_global"]
 SIRS = "S' = A - b*S*I - m*S + w*R; I' = b*S*I - (g + m)*I; R' = g*I - (m + w)*R; A = 1; b = 1; m = .1; w = .2; g = .3"
@@ -23,7 +24,8 @@ x, y, a, b = map(symbol, "xyab")
 @cache
 def certificates(name):
     model = model_of(SIRS) if name == "sirs" else wabah.load(name)
-    return {topic.key: topic.verdict.proof.certificate for topic in topics(model.analyze()._results.exact.proofs)}
+    proofs = model.analyze()._results.exact.proofs
+    return {subject: proofs.verdict(subject).proof.certificate for subject in Subject}
 
 
 def rejects(certificate):

@@ -8,10 +8,12 @@ from wabah.algebra.budget import effort as effort_setting
 from wabah.analysis.equilibria.endemic_forms import EndemicForms, endemic_forms
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.equilibria.solving import Family
+from wabah.analysis.growth import system_at_rest
 from wabah.analysis.proofs.theorems import prove
 from wabah.analysis.proofs.verdicts import Proofs
 from wabah.analysis.remarks import remarks
-from wabah.analysis.reproduction.result import Reproduction, with_response, with_working
+from wabah.analysis.reproduction.result import Reproduction, with_comparisons, with_response, with_working
+from wabah.analysis.reproduction.strains import invasion_numbers
 from wabah.analysis.slips import slips
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import stability_form
@@ -28,7 +30,8 @@ _MOST_WORKED = 6
 @dataclass(frozen=True)
 class Analysis:
     """`gap` says why `equilibria` is not proved to hold them all, and is empty if it is. With values, `elsewhere` has
-    the closed forms that are not non-negative at them. `no_source` names terms that rule out a disease-free state."""
+    the closed forms that are not non-negative at them. `no_source` names terms that rule out a disease-free state.
+    `ruled_out` counts the non-negative equilibria that are not listed because they lie outside the feasible region."""
 
     system: System
     reproduction: Reproduction
@@ -42,6 +45,7 @@ class Analysis:
     proofs: Proofs
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    ruled_out: int
 
 
 def analyze(
@@ -51,7 +55,7 @@ def analyze(
         model.require_parameter(parameter)
     token = effort_setting.set(effort)
     try:
-        return _analyze(System(model, at), parameter, proofs)
+        return _analyze(system_at_rest(model, at), parameter, proofs)
     finally:
         effort_setting.reset(token)
 
@@ -59,12 +63,15 @@ def analyze(
 def _analyze(system: System, parameter: str | None, with_proofs: bool) -> Analysis:
     study = Study(system)
     healthy, solutions = study.healthy, study.solutions
-    r0 = with_working(system, study.reproduction)
+    r0 = with_comparisons(system, with_working(system, healthy, study.reproduction))
     r0 = with_response(system, healthy, r0, parameter) if healthy else r0
-    r0_formula = r0.over_totals(system)
-    provided = r0.derivation.provided if r0.derivation and r0_formula else ()
-    endemic = endemic_forms(system, r0_formula, provided) if system.infected else EndemicForms()
-    forms = [*(healthy.forms if healthy else ()), *endemic.forms]
+    # Other formulas are written with R0 only if its own is certain.
+    r0_formula = r0.over_totals(system) if r0.formula_status == Status.PROVED else None
+    if system.infected:
+        endemic = endemic_forms(system, r0_formula, r0.strict_premises if r0_formula else None)
+    else:
+        endemic = EndemicForms(system.premises)
+    forms = [*(healthy.forms if healthy and not healthy.held else ()), *endemic.forms]
     listed = []
     for point in solutions.points:
         form = next((form for form in forms if point.is_near(form.at(system, system.sample))), None)
@@ -83,11 +90,13 @@ def _analyze(system: System, parameter: str | None, with_proofs: bool) -> Analys
     listed = [_worked(system, found, r0_formula, i < _MOST_WORKED) for i, found in enumerate(listed)]
     others = [_worked(system, e, r0_formula, i < _MOST_WORKED and bool(system.lacking)) for i, e in enumerate(others)]
     parameter = parameter or transmission_parameter(system, r0)
-    warnings, notes = remarks(system, healthy)
+    warnings, notes = remarks(study, r0)
     here, elsewhere = (others, []) if system.lacking else (listed, others)
-    proofs = (
-        prove(system, r0, here, elsewhere, not solutions.gap) if with_proofs else Proofs.none("no proof was asked for")
-    )
+    here = [_with_invasion(system, found, i < _MOST_WORKED) for i, found in enumerate(here)]
+    if with_proofs:
+        proofs = prove(system, r0, here, elsewhere, not solutions.gap)
+    else:
+        proofs = Proofs.none(system.premises, "no proof was asked for")
     return Analysis(
         system,
         r0,
@@ -101,17 +110,26 @@ def _analyze(system: System, parameter: str | None, with_proofs: bool) -> Analys
         proofs,
         (*warnings, *slips(system, listed, study.no_source, proofs.leak)),
         (*notes, *r0.notes),
+        solutions.ruled_out,
     )
 
 
 def _worked(system: System, found: Equilibrium, r0: Expr | None, in_symbols: bool) -> Equilibrium:
     if system.has_delay or not found.form or not in_symbols:
         return found
-    working = stability_form(system, system.reduced_jacobian[1], found.form, r0)
-    if found.point or working.stable is None or system.is_stand_in:
+    working = stability_form(system, system.rates, system.totals, found.form, r0)
+    if found.point or working.premises is None or system.is_stand_in or system.model.delays:
         return replace(found, working=working)
-    reason = "for all positive parameters at which it exists, by the Routh-Hurwitz test"
-    return replace(found, working=working, stability=Stability(working.stable, Status.PROVED, reason))
+    reason = "wherever it exists, by the Routh-Hurwitz test"
+    stability = Stability(working.stable, Status.PROVED, reason, premises=working.premises)
+    return replace(found, working=working, stability=stability)
+
+
+def _with_invasion(system: System, found: Equilibrium, in_symbols: bool) -> Equilibrium:
+    form = found.form if in_symbols else None
+    if found.kind != "boundary" or not (found.point or form):
+        return found
+    return replace(found, invasion=invasion_numbers(system, found.point, form))
 
 
 def transmission_parameter(system: System, r0: Reproduction) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wabah.algebra.graphs import strong_components
-from wabah.model.expression import TIME, Expr
+from wabah.model.expression import TIME, Expr, summands
 from wabah.model.model import Model
 from wabah.model.terms import Product, distribute, monomials, vanishes
 
@@ -66,6 +66,7 @@ class Flow:
 
 class Flows:
     def __init__(self, model: Model) -> None:
+        self._model = model
         states = frozenset(model.states)
         varying = states | {n for n, value in model.definitions.items() if model.expand(value).names & states}
         self.terms: dict[str, list[Term]] = {
@@ -85,6 +86,23 @@ class Flows:
             for term in self.inflows
         }
         self.all = [flow for flows in self.into.values() for flow in flows if flow.exact or flow.draws_on_source]
+
+    def losses(self, state: str) -> frozenset[str]:
+        """The rates per head at which a class is left, each as one product: mu and gamma for (mu + gamma)*I."""
+        outflows = (term for term in self.terms[state] if term.is_linear and not term.is_inflow)
+        return frozenset(rate for term in outflows for rate in monomials(term.product.constant))
+
+    @cached_property
+    def sums(self) -> set[frozenset[str]]:
+        """The sets of classes that are added up inside a term, as in N = S + I + R or in (S + q*I)/K."""
+        found = set()
+        for term in (term for rate in self._model.rates.values() for term in summands(rate)):
+            for node in term.walk():
+                parts = [Product.of(part, self.terms.keys()) for part in summands(node)]
+                plain = [part for part in parts if len(part.above) == 1 and not part.below]
+                for sign in (1, -1):
+                    found.add(frozenset(part.above[0].name for part in plain if part.sign == sign) - {""})
+        return {members for members in found if len(members) > 1}
 
     def populations(self, states: Iterable[str]) -> list[tuple[str, ...]]:
         """The groups of classes between which individuals move."""

@@ -1,16 +1,29 @@
 """What the analysis assumed or noticed on the way, so that nothing is guessed silently."""
 
-from wabah.analysis.disease_free import DiseaseFree
+from collections.abc import Sequence
+
+from wabah.analysis.feasible import as_conditions
+from wabah.analysis.growth import about_fractions
+from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.study import Study
 from wabah.analysis.system import System
 from wabah.errors import listing
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import Expr, symbol
 from wabah.model.printing import text
 from wabah.model.slips import model_warnings, unset_initial_values
 
 
-def remarks(system: System, healthy: DiseaseFree | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings and the notes."""
-    model = system.model
-    warnings, notes = model_warnings(model), list(model.notes)
+    system, healthy = study.system, study.healthy
+    model = system.model.as_written
+    written = System(model, system.frozen_at) if system.model.fractions else system
+    totals = undefined_totals(written)
+    warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_names(system, r0)]
+    notes = [*model.notes, *about_fractions(system.model)]
+    if r0.obstacle:
+        warnings.append(f"R0 need not be a threshold in this model: {r0.obstacle.reason}.")
     for assumption in model.assumptions:
         if (holds := system.holds(assumption)) is not None and not holds:
             warnings.append(f"The file's values break its assumption {text(assumption)}.")
@@ -27,16 +40,82 @@ def remarks(system: System, healthy: DiseaseFree | None) -> tuple[tuple[str, ...
     if model.initial:
         notes += unset_initial_values(model)
     for total, name in zip(system.totals, system.levels, strict=True):
+        if total.is_unit:
+            notes.append(f"{text(total.of())} stays at 1, so {total.removed} is removed. Stability is on that plane.")
+            continue
         notes.append(
             f"{text(total.of())} is conserved, so {total.removed} is removed. Equilibria and stability are "
             f"those on the level set of the initial values, where this total is called {name}."
         )
-    if healthy and healthy.is_continuum:
-        notes.append("The disease-free states form a continuum. R0 is for the one where everyone starts susceptible.")
+    if healthy and healthy.held:
+        notes.append(about_the_start(healthy.held))
+    elif healthy and healthy.is_continuum:
+        notes.append(
+            "The disease-free states form a continuum. R0 is for the one where everyone starts susceptible, and every "
+            "conserved total has its initial value."
+        )
+    if ruled_out := study.solutions.ruled_out:
+        region = listing(map(str, as_conditions(system, system.feasible_region)))
+        notes.append(f"The model has a meaning only where {region}. Equilibria outside that, left out: {ruled_out}.")
     if system.has_delay:
         notes.append(
             "A delay enters R0 and the equilibria only through factors such as exp(-mu*tau). Stability is "
             "from the roots of "
             "the characteristic equation with the delay."
         )
-    return tuple(warnings), (*notes, *system.notes)
+    return tuple(warnings), tuple(dict.fromkeys([*notes, *written.notes, *system.notes]))
+
+
+def about_the_start(held: Sequence[str]) -> str:
+    return (
+        f"Without disease, {listing(held)} come to no rest that leaves the susceptible in place. So R0 is taken at "
+        "the start, with everyone who has met the disease counted as susceptible."
+    )
+
+
+def _about_names(system: System, r0: Reproduction) -> list[str]:
+    model, warnings = system.model, []
+    for name in ("R0", "R_0"):
+        if name in (*model.parameters, *model.definitions, *model.states):
+            own = model.expand(symbol(name))
+            warning = (
+                f"The file has its own {name}, so the reproduction number of the equations is called {system.r0_name}."
+            )
+            if r0.value is not None and own.names <= model.values.keys() and name not in model.states:
+                warning += f" It is {r0.value:.6g}, and the file's {name} is {evaluate(own, model.values):.6g}."
+            warnings.append(warning)
+    for name in model.lacking(model.delays):
+        warnings.append(f"The delay {name} has no value, so stability is open. Add a line such as '{name} = 5'.")
+    return warnings
+
+
+def undefined_totals(system: System) -> dict[str, str]:
+    """A warning for each name with no value that divides an incidence, and so may be meant as a total."""
+    model = system.model
+    lacking = model.lacking(model.rates.values())
+    populations = system.flows.populations(system.states)
+    found = {}
+    for name in lacking:
+        terms = [
+            term
+            for term in system.flows.inflows
+            if term.owner in system.infected and term.is_nonlinear and _is_divided_by(term.value, name)
+        ]
+        if not terms or not (name[0] in "Nn" or len(lacking) == 1):
+            continue
+        ending = name[1:].lstrip("_")
+        # Nh is the total of Sh, Ih and Rh. A plain N is that of the first population to be infected.
+        alike = [state for state in system.states if ending and state[1:].endswith(ending)]
+        meant = alike[0] if alike else terms[0].owner
+        members = next(group for group in populations if meant in group)
+        line = f"{name} = {' + '.join(state for state in system.states if state in members or state in alike)}"
+        found[name] = (
+            f"{name} divides an incidence and is defined nowhere, so it is read as a constant. If it is the total, "
+            f"add the line '{line}': with deaths from the disease, the theorems differ."
+        )
+    return found
+
+
+def _is_divided_by(term: Expr, name: str) -> bool:
+    divisors = (node.args[0] for node in term.walk() if node.op == "inv")
+    return any(name in divisor.names and (divisor.op != "add" or name[0] == "N") for divisor in divisors)

@@ -20,7 +20,8 @@ def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: L
     if no_source:
         warnings.append(f"The model has no disease-free state: {no_source}.")
     warnings += _dying_populations(system, listed)
-    for leaving, arriving in (*_uneven_contacts(system), *_uneven_steps(system)):
+    written = System(system.model.as_written) if system.model.fractions else system
+    for leaving, arriving in (*_uneven_contacts(written), *_uneven_steps(written)):
         rates = (
             text(add(term.value if term.is_inflow else -term.value for term in side)) for side in (leaving, arriving)
         )
@@ -60,12 +61,7 @@ def _uneven_contacts(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
 def _uneven_steps(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
     """A class is fed from another at a rate by which nothing leaves that one, which in turn loses members at a rate
     of its own that leads nowhere. Births and shedding look alike, so both classes must share any death rate."""
-    flows = system.flows
-
-    def losses(state: str) -> frozenset[object]:
-        own = (term for term in flows.terms[state] if term.is_linear and not term.is_inflow)
-        return frozenset(part for term in own for part in monomials(term.product.constant))
-
+    flows, losses = system.flows, system.flows.losses
     has_deaths = any(map(losses, system.uninfected))
     for arrival, matches in flows.into.items():
         sources = [flow.outflow for flow in matches if flow.draws_on_source]

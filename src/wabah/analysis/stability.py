@@ -1,6 +1,6 @@
 """Local stability at the file's values: linearisation, eigenvalues and the Routh-Hurwitz test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -12,9 +12,10 @@ from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.algebra.reals import Real, as_float, enclose_matrix, is_exact, is_finite, precision, sign
 from wabah.algebra.routh import RouthTable, hurwitz_matrix, leading_minors, real_matrix, routh_table
 from wabah.analysis.equilibria.solving import Point
+from wabah.analysis.smoothness import Smoothness, at_point, smoothness
+from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status, proved_if
-from wabah.analysis.system import branch_signs
-from wabah.model.expression import Expr
+from wabah.model.expression import SWITCHES, Expr
 
 LARGEST_TABLE = 20
 _TOLERANCE = 1e-10
@@ -36,7 +37,8 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Stability:
-    """`stable` means locally asymptotically stable, and is None where that is undecided."""
+    """`stable` means locally asymptotically stable, and is None where that is undecided. It is about the file's
+    values, unless it has the `premises` under which it holds for all parameters."""
 
     stable: bool | None
     status: Status
@@ -45,6 +47,7 @@ class Stability:
     eigenvalues: tuple[complex, ...] = ()
     factors: tuple[tuple[tuple[float, ...], int], ...] = ()
     criterion: Criterion | None = None
+    premises: Premises | None = None
 
     def undecided(self, reason: str) -> "Stability":
         return replace(self, stable=None, status=Status.UNDECIDED, reason=reason)
@@ -58,7 +61,7 @@ def local_stability(
     rates: Sequence[Expr], jacobian: Sequence[Sequence[Expr]], point: Point, values: Mapping[str, Real]
 ) -> Stability:
     values = {**values, **point.state}
-    if not is_smooth(rates, values):
+    if not is_smooth(rates, values, point.state):
         return Stability(None, Status.UNDECIDED, "it lies on a switch, where the rates have no derivative")
     matrix = enclose_matrix(jacobian, values)
     if not all(is_finite(entry) and np.isfinite(as_float(entry)) for row in matrix for entry in row):
@@ -69,8 +72,10 @@ def local_stability(
     return found
 
 
-def is_smooth(rates: Sequence[Expr], values: Mapping[str, Real]) -> bool:
-    return all(side or not function.names for function, side in branch_signs(rates, values).items())
+def is_smooth(rates: Sequence[Expr], values: Mapping[str, Real], state: Iterable[str]) -> bool:
+    """Whether the point lies off every switch, or on one that leaves the rates differentiable."""
+    switched = [rate for rate in rates if not rate.ops.isdisjoint(SWITCHES)]
+    return smoothness(switched, state, at_point(values)) >= Smoothness.DIFFERENTIABLE
 
 
 def linear_stability(matrix: Sequence[Sequence[Real]], rigorous: bool) -> Stability:

@@ -22,12 +22,6 @@ def proved_if(rigorous: bool) -> Status:
 
 
 @dataclass(frozen=True)
-class Statement:
-    text: str
-    status: Status
-
-
-@dataclass(frozen=True)
 class Formula:
     """An expression, and the abbreviations that it uses, each after those that use it."""
 

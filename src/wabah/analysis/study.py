@@ -8,6 +8,7 @@ from typing import Literal
 from wabah.analysis.delay.linear import LaggedRates, delay_stability
 from wabah.analysis.disease_free import DiseaseFree, disease_free_states, infection_without_source
 from wabah.analysis.equilibria.solving import Point, Solutions, solve
+from wabah.analysis.feasible import is_ruled_out
 from wabah.analysis.reproduction.batch import BatchR0
 from wabah.analysis.reproduction.result import Reproduction, reproduction
 from wabah.analysis.reproduction.split import Split, split_terms, susceptible_classes
@@ -74,7 +75,9 @@ def equilibria_at_values(system: System, healthy: DiseaseFree | None = None) -> 
         [total.removed for total in system.totals],
         system.typical(system.states),
     )
-    if healthy and (found.gap or found.families):
+    inside = [point for point in found.points if not is_ruled_out(system, point.state)]
+    found.ruled_out, found.points = len(found.points) - len(inside), inside
+    if healthy and not healthy.held and (found.gap or found.families):
         # The disease-free states were solved on their own, which is easier and so often exact.
         kept = [p for p in found.points if kind_of(system, p.floats) != "disease-free" or (healthy.gap and p.isolated)]
         found.points = healthy.points + [p for p in kept if not any(p.is_near(q.floats) for q in healthy.points)]

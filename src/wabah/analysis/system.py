@@ -4,16 +4,23 @@ import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import combinations
 
 from wabah.algebra.rational import Field
 from wabah.algebra.reals import Real, as_float, enclose, exact, sign
 from wabah.algebra.shortening import Shortener
 from wabah.algebra.signs import Sign, Signs
+from wabah.analysis.feasible import feasible_region, unit_totals
 from wabah.analysis.flows import Flows
-from wabah.analysis.infected import infer_infected
+from wabah.analysis.infected.completion import completed
+from wabah.analysis.infected.contacts import Contacts
+from wabah.analysis.infected.inference import infer_infected
+from wabah.analysis.smoothness import without_guards
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import Premises
 from wabah.analysis.totals import Total, conserved_totals
+from wabah.checker.walls import Wall
 from wabah.errors import InputError, listing
 from wabah.model.calculus import (
     choose_branches,
@@ -25,7 +32,7 @@ from wabah.model.calculus import (
     without_lags,
 )
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import TIME, ZERO, Expr, number, summands, symbol
+from wabah.model.expression import COMPARISONS, ONE, TIME, ZERO, Expr, number, summands, symbol
 from wabah.model.model import Model
 from wabah.model.printing import text
 from wabah.model.terms import canonical
@@ -52,8 +59,8 @@ class System:
         self.model = model
         self.notes: list[str] = []
         self.flows = Flows(model)
-        self.infected = model.infected or tuple(dict.fromkeys([*infer_infected(self.flows), *model.new_infections]))
-        self.infected = tuple(state for state in model.states if state in self.infected)
+        self.contacts = Contacts(self.flows)
+        self.infected = self._infected()
         self.frozen_at = (model.start_time if at is None else at) if model.depends_on_time else None
         self.is_stand_in = model.depends_on_time and at is None
         self.values: dict[str, Real] = dict(
@@ -62,19 +69,34 @@ class System:
         self.fixed: dict[str, Expr] = {} if self.frozen_at is None else {TIME: number(Fraction(repr(self.frozen_at)))}
         self._fix_exponents(moving)
         self.states = model.states
+        self._unguarded = {state: without_guards(rate, self.plain_signs) for state, rate in model.rates.items()}
         self.states = self._without_tallies()
         self._fix_special_values()
         self.totals, self.totals_are_general = self._totals()
         self.rates = {state: without_lags(rate) for state, rate in self.lagged_rates().items()}
+        self.totals += unit_totals(self)
         self.has_delay = any("lag" in rate.ops for rate in self.lagged_rates(at_values=True).values())
         self._taken = {TIME, *model.states, *model.parameters, *model.given}
+
+    def _infected(self) -> tuple[str, ...]:
+        model = self.model
+        if not model.infected:
+            found = infer_infected(self.contacts) | model.new_infections.keys()
+            return tuple(state for state in model.states if state in found)
+        found = completed(self.contacts, model.infected)
+        if added := [state for state in model.states if state in found and state not in model.infected]:
+            self.notes.append(
+                f"The list of infected classes was completed with {listing(added)}, from which infection follows. "
+                "Without that, a population free of disease would not stay so."
+            )
+        return tuple(state for state in model.states if state in found)
 
     def moved(self, values: Mapping[str, float]) -> "System":
         """The same structure at other values, none of which may be special: zero, or equal where that matters."""
         other = copy(self)
         other.model = self.model.with_numbers(values)
         other.values = self.values | {name: exact(Fraction(repr(value))) for name, value in values.items()}
-        for cached in ("sample", "signs", "plain_signs", "lacking"):
+        for cached in ("sample", "premises", "plain_signs", "lacking"):
             vars(other).pop(cached, None)
         return other
 
@@ -84,16 +106,39 @@ class System:
 
     @cached_property
     def plain_signs(self) -> Signs:
-        return Signs(self.states, [name for name, value in self.model.values.items() if value < 0])
+        return Signs(self.model.states, [name for name, value in self.model.values.items() if value < 0])
 
     @cached_property
-    def signs(self) -> Signs:
-        """Under the file's assumptions, apart from any that its own values break."""
-        kept = (self.prepared(a) for a in self.model.assumptions if self.holds(a) is None or self.holds(a))
-        return reduce(Signs.given, kept, self.plain_signs)
+    def premises(self) -> Premises:
+        """What every derivation for all parameters starts from: the fixed values, and the file's assumptions apart
+        from any that its own values break."""
+        fixed = tuple(Hypothesis(symbol(name), "=", value) for name, value in self.fixed.items())
+        kept = (condition for condition in self.model.assumptions if self.holds(condition) in (None, True))
+        assumed = (Hypothesis.of_comparison(condition) for condition in kept if condition.op in COMPARISONS)
+        return Premises(self.plain_signs, self._over_parameters, self._is_met, fixed, tuple(assumed))
+
+    def _over_parameters(self, node: Expr) -> Expr:
+        return substitute(self.unabbreviated(node), self.fixed)
+
+    def _is_met(self, hypothesis: Hypothesis) -> bool | None:
+        levels = {name: level for name, level in self.levels.items() if level is not None}
+        excess = substitute(self._over_parameters(hypothesis.excess), levels)
+        if not excess.names <= self.values.keys():
+            return None
+        return hypothesis.allows(sign(enclose([excess], self.values)[0]))
+
+    @cached_property
+    def feasible_region(self) -> tuple[Wall, ...]:
+        return feasible_region(self)
+
+    @cached_property
+    def r0_name(self) -> str:
+        """What the reproduction number is called. The file may have a parameter of its own called R0."""
+        return "R0" if self._taken.isdisjoint({"R0", "R_0"}) else self.fresh("R0_ngm")
 
     def prepared(self, node: Expr) -> Expr:
-        return without_lags(substitute(self.model.expand(node), self.fixed))
+        expanded = without_guards(self.model.expand(node), self.plain_signs)
+        return without_lags(substitute(expanded, self.fixed))
 
     def unabbreviated(self, node: Expr) -> Expr:
         """Unlike `prepared`, this leaves a total such as N as the constant that a formula means by it."""
@@ -117,13 +162,16 @@ class System:
                 return symbol(node.name)
             return None if "lag" in node.ops else node
 
-        rates = {s: transform(self.model.rates[s], no_zero_delay, fold=False) for s in self.states}
+        rates = {s: transform(self._unguarded[s], no_zero_delay, fold=False) for s in self.states}
         rates = {state: substitute(rate, self.fixed if fixed is None else fixed) for state, rate in rates.items()}
         return {state: self.at_values(rate) for state, rate in rates.items()} if at_values else rates
 
     def without_infection(self, node: Expr) -> Expr:
-        """The expression with no one infected, and each switch settled where the signs alone settle it."""
-        result = substitute(node, dict.fromkeys(self.infected, ZERO))
+        return self.without(self.infected, node)
+
+    def without(self, absent: Iterable[str], node: Expr) -> Expr:
+        """The expression with these classes empty, and each switch settled where the signs alone settle it."""
+        result = substitute(node, dict.fromkeys(absent, ZERO))
         signs = {Sign.POSITIVE: 1, Sign.NEGATIVE: -1, Sign.ZERO: 0}
         known = {function: signs.get(self.plain_signs.of(function)) for function in switching_functions([result])}
         return choose_branches(result, {function: found for function, found in known.items() if found is not None})
@@ -232,8 +280,14 @@ class System:
         levels = {}
         for i, total in enumerate(self.totals):
             start = self.initial(total.weights)
-            levels[self.name_total(total.of(), i, len(self.totals))] = None if start is None else total.of(start)
+            level = None if start is None else total.of(start)
+            levels[self.name_total(total.of(), i, len(self.totals))] = ONE if total.is_unit else level
         return levels
+
+    @property
+    def general_levels(self) -> list[Expr]:
+        """What each total equals in a formula: a constant with its name, or 1 for a sum of fractions."""
+        return [ONE if total.is_unit else symbol(name) for total, name in zip(self.totals, self.levels, strict=True)]
 
     @cached_property
     def lacking(self) -> list[str]:
@@ -310,9 +364,3 @@ def reduced_jacobian(
 
 def floats(values: Mapping[str, Real]) -> dict[str, float]:
     return {name: as_float(value) for name, value in values.items()}
-
-
-def branch_signs(nodes: Sequence[Expr], values: Mapping[str, Real]) -> dict[Expr, int | None]:
-    """The side of each switch on which a point lies."""
-    functions = switching_functions(nodes)
-    return dict(zip(functions, map(sign, enclose(functions, values)), strict=True))

@@ -1,5 +1,6 @@
 """Forward or backward: the bifurcation at R0 = 1, by the theorem of Castillo-Chavez and Song (2004)."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -8,12 +9,14 @@ import numpy as np
 
 from wabah.algebra.curves import OnCurve
 from wabah.algebra.newton import Array
+from wabah.algebra.reals import exact
 from wabah.analysis.bifurcation.family import Family, Span, face_of
 from wabah.analysis.bifurcation.normal_forms import NormalForms
 from wabah.analysis.bifurcation.points import Sample, examine
 from wabah.analysis.bifurcation.seeds import switched
 from wabah.analysis.bifurcation.tracing import trace
 from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study
 from wabah.analysis.system import System
@@ -59,6 +62,8 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
         return replace(found, reason="the disease-free states form a continuum, to which the theorem does not apply")
     if system.is_stand_in:
         return replace(found, reason="the rates depend on time")
+    if r0.obstacle:
+        return replace(found, reason=r0.obstacle.reason)
     if study.healthy.lacking and parameter not in r0.threshold_formulas:
         return replace(found, reason="it depends on the values")
     if study.healthy.lacking:
@@ -67,8 +72,12 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
         return replace(found, direction=always, formulas=formulas, reason="" if always else "it depends on the values")
     if found.value is None or study.batch_r0 is None:
         return replace(found, reason=f"no value of {parameter} was found at which R0 = 1")
-    there = study.batch_r0.moved(parameter, found.value).state[0].tolist()
-    state = dict.fromkeys(system.states, 0.0) | dict(zip(system.uninfected, there, strict=True))
+    healthy = study.batch_r0.moved(parameter, found.value).state[0].tolist()
+    state = dict.fromkeys(system.states, 0.0) | dict(zip(system.uninfected, healthy, strict=True))
+    there = {name: exact(x) for name, x in (state | {parameter: found.value}).items() if math.isfinite(x)}
+    is_zero = at_point({**system.values, **there})
+    if smoothness(system.rates.values(), system.states, is_zero) < Smoothness.TWICE_DIFFERENTIABLE:
+        return replace(found, reason="the rates have no second derivative at the disease-free state")
     with np.errstate(all="ignore"):
         found, reference = _coefficients(system, r0.linear.classes, found, state)
     if reference and r0.point and all((x > 0) == (r0.point.floats[name] > 0) for name, x in state.items()):
@@ -124,14 +133,17 @@ def _coefficients(
 
 
 def _with_formulas(system: System, r0: Reproduction, found: Threshold, reference: str) -> Threshold:
-    """Formulas are shown only if they give the number that was found without them."""
+    """Formulas are shown only if they give the number that was found without them, and decide the direction only if
+    their premises hold at the threshold."""
     formulas = threshold_formulas(system, r0, found.parameter, reference)
-    agrees = (
-        formulas
-        and found.value is not None
-        and np.allclose(formulas.at(system, found.value), [found.a or 0, found.b or 0], rtol=1e-6, atol=0)
-    )
-    return replace(found, formulas=formulas) if agrees else found
+    if formulas is None or found.value is None:
+        return found
+    if not np.allclose(formulas.at(system, found.value), [found.a or 0, found.b or 0], rtol=1e-6, atol=0):
+        return found
+    is_met = system.moved({found.parameter: found.value}).premises.is_met
+    if not replace(formulas.premises, is_met=is_met).cover_the_values:
+        formulas = replace(formulas, always=None)
+    return replace(found, formulas=formulas)
 
 
 def _with_fold(study: Study, found: Threshold, state: Mapping[str, float]) -> Threshold:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Literal
 
 from wabah.algebra.budget import Budget, OverBudget
@@ -11,12 +10,17 @@ from wabah.algebra.matrices import solve
 from wabah.algebra.rational import Field, Rational
 from wabah.algebra.shortening import Shortener, length
 from wabah.algebra.signs import Sign, Signs
+from wabah.analysis.equilibria.polynomials import is_rational_in
 from wabah.analysis.reproduction.result import Reproduction
-from wabah.analysis.status import Formula
+from wabah.analysis.smoothness import Smoothness, at_formulas, smoothness
+from wabah.analysis.stability_forms import open_part
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import Premises
+from wabah.analysis.status import Formula, Status
 from wabah.analysis.system import System
 from wabah.model.calculus import derivative, directional, jacobian, substitute
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, split_product, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 _LARGEST = 12
 _LONGEST = 400
@@ -26,8 +30,8 @@ _LONGEST = 400
 class ThresholdFormulas:
     """All hold where R0 = 1. `a` and `b` use the names of the vectors' entries, which `where` explains with the rest.
 
-    It is backward exactly where `condition` is positive. `always` is the direction if it is the same for all positive
-    parameters that meet the provisos of R0.
+    For the positive parameters that meet the `premises` and make R0 = 1, it is backward exactly where `condition` is
+    positive, and `always` is the direction if it is the same for them all. With neither, the premises say nothing.
     """
 
     parameter: str
@@ -36,6 +40,7 @@ class ThresholdFormulas:
     a: Expr
     b: Expr
     where: Mapping[str, Expr]
+    premises: Premises
     condition: Expr | None = None
     always: Literal["forward", "backward"] | None = None
 
@@ -52,7 +57,7 @@ def directions(system: System, classes: Sequence[str], parameter: str) -> list[E
 
 
 def threshold_formulas(system: System, r0: Reproduction, parameter: str, reference: str) -> ThresholdFormulas | None:
-    if not r0.form or not r0.linear or len(system.states) > _LARGEST:
+    if not r0.form or not r0.linear or not r0.strict_premises or len(system.states) > _LARGEST:
         return None
     try:
         return _Derivation(system, r0, parameter, reference).run()
@@ -81,7 +86,7 @@ class _Derivation:
 
     def run(self) -> ThresholdFormulas:
         system, parameter = self._system, self._parameter
-        equations = system.equations(system.rates, system.totals, map(symbol, system.levels))
+        equations = system.equations(system.rates, system.totals, system.general_levels)
         slopes = [[self._at_state(entry) for entry in row] for row in jacobian(list(equations.values()), system.states)]
         # The disease-free state may move with the parameter, and b is the derivative along that motion.
         moving = self._where
@@ -125,12 +130,19 @@ class _Derivation:
             shorten(named[0]),
             shorten(named[1]),
             shown | self._where,
+            system.premises,
         )
-        found = replace(found, condition=self._open_part(found.a, self._signs(shown)))
+        premises = self._premises()
+        if premises is None:
+            return found
+        plain_signs = self._signs(premises.without_assumptions().signs, shown)
+        found = replace(
+            found, premises=premises.without_assumptions(), condition=open_part(system, found.a, plain_signs)
+        )
         with suppress(OverBudget):
             algebra.budget = Budget(0.15)
             whole = named[0].at({algebra.index[name]: value for name, value in forms.items()}).at(at_threshold)
-            found = self._with_sign(found, whole, shorten, self._signs(shown))
+            found = self._with_sign(found, whole, shorten, premises, shown)
         return found
 
     def _null_vectors(self, algebra: Field, slopes: Mapping[str, Mapping[str, Rational]]) -> dict[str, Rational]:
@@ -145,29 +157,39 @@ class _Derivation:
             vectors |= {name.name: values[state] for state, name in names.items()}
         return vectors
 
-    def _signs(self, shown: Mapping[str, Expr]) -> Signs:
+    def _premises(self) -> Premises | None:
+        """What the theorem needs beside the formula for R0: second derivatives, and every other eigenvalue to the left
+        of the axis. So the state is stable without disease, and the other strains are below their own thresholds."""
+        system, r0 = self._system, self._r0
+        if not r0.strict_premises or r0.stable_where is None or r0.formula_status != Status.PROVED:
+            return None
+        is_zero = at_formulas(self._state, r0.strict_premises.without_assumptions().signs)
+        switched = [rate for rate in system.rates.values() if not is_rational_in([rate], system.states)]
+        if smoothness(switched, system.states, is_zero) < Smoothness.TWICE_DIFFERENTIABLE:
+            return None
+        others = [strain.formula for strain in r0.strains if self._reference not in strain.classes]
+        if None in others or (r0.strains and len(others) == len(r0.strains)):
+            return None
+        below = [Hypothesis(system.abbreviated(formula), "<", ONE) for formula in others if formula]
+        zero_delays = {name for delay in system.model.delays if system.at_values(delay) == ZERO for name in delay.names}
+        undelayed = [Hypothesis(symbol(name), "=", system.model.exact_values[name]) for name in sorted(zero_delays)]
+        return r0.strict_premises.given([*r0.stable_where, *below, *undelayed])
+
+    def _signs(self, signs: Signs, shown: Mapping[str, Expr]) -> Signs:
         """An entry of a vector counts as positive only where its formula shows that."""
-        system, provided = self._system, self._r0.derivation.provided if self._r0.derivation else ()
-        conditions = [call(">", system.unabbreviated(node), ZERO) for node in provided]
-        narrowed = reduce(Signs.given, conditions, system.signs)
-        return narrowed.freeing(
-            name for name, value in shown.items() if narrowed.of(system.unabbreviated(value)) != Sign.POSITIVE
-        )
+        unabbreviated = self._system.unabbreviated
+        return signs.freeing(name for name, value in shown.items() if signs.of(unabbreviated(value)) != Sign.POSITIVE)
 
-    def _open_part(self, value: Expr, signs: Signs) -> Expr:
-        """Without the factors whose sign is known."""
-        scale, above, below = split_product(value)
-        sign, kept = 1 if scale > 0 else -1, []
-        for factor in (*above, *below):
-            known = signs.of(self._system.unabbreviated(factor))
-            sign *= -1 if known == Sign.NEGATIVE else 1
-            kept += [] if known in (Sign.POSITIVE, Sign.NEGATIVE) else [factor]
-        return multiply(kept) * sign if scale else ZERO
+    def _with_sign(
+        self, found: ThresholdFormulas, a: Rational, shorten: Shortener, premises: Premises, shown: Mapping[str, Expr]
+    ) -> ThresholdFormulas:
+        def sign_of_a(signs: Signs) -> Sign:
+            return self._signs(signs, shown).of_rational(a)
 
-    def _with_sign(self, found: ThresholdFormulas, a: Rational, shorten: Shortener, signs: Signs) -> ThresholdFormulas:
-        known = signs.of_rational(a)
-        if known in (Sign.POSITIVE, Sign.NEGATIVE):
-            return replace(found, condition=None, always="backward" if known == Sign.POSITIVE else "forward")
-        if a and shorten.terms_in(a) <= 60 and length(condition := self._open_part(shorten(a), signs)) <= 200:
-            return replace(found, condition=condition)
+        if shown_by := premises.that_show(lambda signs: sign_of_a(signs) in (Sign.POSITIVE, Sign.NEGATIVE)):
+            is_backward = sign_of_a(shown_by.signs) == Sign.POSITIVE
+            return replace(found, premises=shown_by, condition=None, always="backward" if is_backward else "forward")
+        if a and shorten.terms_in(a) <= 60:
+            condition = open_part(self._system, shorten(a), self._signs(found.premises.signs, shown))
+            return replace(found, condition=condition) if length(condition) <= 200 else found
         return found

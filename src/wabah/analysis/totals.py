@@ -21,11 +21,14 @@ _PRIME = 2**63 - 25
 
 @dataclass(frozen=True)
 class Total:
-    """`removed` has weight 1 here and 0 in every other total, so the total gives it in terms of the rest."""
+    """`removed` has weight 1 here and 0 in every other total, so the total gives it in terms of the rest.
+    One that `is_unit` is a sum of fractions: it stays 1 if it starts at 1, and need not be conserved at other levels.
+    """
 
     weights: Mapping[str, Fraction]
     removed: str
     proved: bool
+    is_unit: bool = False
 
     def of(self, amounts: Mapping[str, Expr] | None = None) -> Expr:
         return add(number(w) * (symbol(s) if amounts is None else amounts[s]) for s, w in self.weights.items())

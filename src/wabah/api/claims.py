@@ -40,16 +40,21 @@ class Claims(Shown):
     """Print it, or let a notebook show it. `claims` are in the order in which they were written."""
 
     def __init__(self, results: Judgements) -> None:
+        from wabah.report.data import as_plain_text
+        from wabah.report.sections.claims import evidence
+
         self._results, self.warnings = results, results.warnings
         self.claims = tuple(
-            Claim(claim.text, found.verdict, found.status.value, found.evidence, found.counterexample)
+            Claim(claim.text, found.verdict, found.status.value, as_plain_text(evidence(found)), found.counterexample)
             for claim, found in zip(results.model.claims, results.rulings, strict=True)
         )
 
     def to_dict(self) -> dict[str, Any]:
-        from wabah.report.data import FORMAT
+        from wabah.report.data import FORMAT, conditions_data, plain
 
-        return {"format": FORMAT, "claims": list(map(asdict, self.claims)), "warnings": list(self.warnings)}
+        pairs = zip(self.claims, self._results.rulings, strict=True)
+        claims = [asdict(claim) | plain(conditions_data(ruling.statement)) for claim, ruling in pairs]
+        return {"format": FORMAT, "claims": claims, "warnings": list(self.warnings)}
 
     def _document(self) -> Document:
         from wabah.report.document import Document

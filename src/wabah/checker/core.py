@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from wabah.checker.arithmetic import Domain, Fact, check_witness, is_zero, require
+from wabah.checker.walls import Wall
 from wabah.model.calculus import directional, substitute, transform
 from wabah.model.expression import COMPARISONS, TIME, Expr, as_number, symbol
 from wabah.model.model import Model
@@ -18,13 +19,15 @@ SCALE, MULTIPLE, EIGENVALUE = "scale above 1", "the common multiple", "the eigen
 @dataclass(frozen=True, eq=False)
 class Setting:
     """The rates of `classes`, with some parameters or the time `given`. Every other parameter is positive, or `free`
-    to have any sign. `removed` gives the classes that totals at a steady level fix, in terms of the others."""
+    to have any sign. `removed` gives the classes that totals at a steady level fix, in terms of the others.
+    Theorems on all solutions are about those that start within the `walls`."""
 
     model: Model
     classes: tuple[str, ...]
     given: Mapping[str, Expr] = field(default_factory=dict)
     free: frozenset[str] = frozenset()
     removed: Mapping[str, Expr] = field(default_factory=dict)
+    walls: tuple[Wall, ...] = ()
 
     @cached_property
     def rates(self) -> dict[str, Expr]:
@@ -57,6 +60,17 @@ class Setting:
 
     def require_ordinary(self) -> None:
         require(all(TIME not in r.names and "lag" not in r.ops for r in self.rates.values()), "not an autonomous ODE")
+
+    def of_walls(self) -> Iterator["Obligation"]:
+        classes = set(self.classes)
+        below = {name for wall in self.walls for name in wall.classes}
+        for wall in self.walls:
+            require(wall.classes and len(classes.intersection(wall.classes)) == len(wall.classes), "not a wall")
+            if wall.has_class_on_top(classes):
+                require(wall.top.name not in below, "the top of a wall is under a wall")
+            else:
+                require(self.is_constant(wall.top), "not a wall")
+                yield Obligation("the top of a wall is positive", wall.top, "positive")
 
     def on_level_set(self) -> Iterator["Obligation"]:
         for state, rest in self.removed.items():

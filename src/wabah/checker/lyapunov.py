@@ -11,7 +11,8 @@ from flint import fmpq_mat
 
 from wabah.checker.arithmetic import Fact, require
 from wabah.checker.core import MULTIPLE, Obligation, Setting, Theorem
-from wabah.checker.regions import Positivity, Region
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Region
 from wabah.checker.stability import m_matrix
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
@@ -55,7 +56,7 @@ def _chained(setting: Setting, state: Mapping[str, Expr], start: Sequence[str], 
 
 def _well_behaved(setting: Setting, positivity: Positivity, region: Region) -> Iterator[Obligation]:
     require(positivity.setting == region.setting == setting, "a part is about another model")
-    require(not positivity.conditions and region.bounds_every_class, "solutions are not shown to be bounded")
+    require(positivity.is_unconditional and region.bounds_every_class, "solutions are not shown to be bounded")
     yield from positivity.obligations()
     yield from region.obligations()
     for divisor in dict.fromkeys(n.args[0] for rate in setting.rates.values() for n in rate.walk() if _divides(n)):

@@ -1,12 +1,13 @@
-"""Theorems on where solutions stay: Nagumo's condition on the faces of a polyhedron, and comparison."""
+"""Theorems on where non-negative solutions stay: bounds by comparison, and a Lipschitz constant within them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from wabah.checker.arithmetic import NONNEGATIVE, Fact, is_zero, require
-from wabah.checker.core import SCALE, Obligation, Setting, Theorem, at_present
-from wabah.model.calculus import delayed, derivative, substitute, transform
-from wabah.model.expression import ONE, TIME, ZERO, Expr, add, symbol
+from wabah.checker.arithmetic import Fact, is_zero, require
+from wabah.checker.core import SCALE, Obligation, Setting, Theorem
+from wabah.checker.walls import Wall
+from wabah.model.calculus import delayed, derivative, substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 from wabah.model.printing import text
 
 
@@ -32,7 +33,7 @@ class Bound:
         return scale * self.limit - self.total if self.upper else self.total - self.limit
 
 
-def _now_and_earlier(setting: Setting, values: Sequence[Expr]) -> tuple[Fact, ...]:
+def now_and_earlier(setting: Setting, values: Sequence[Expr]) -> tuple[Fact, ...]:
     delays = dict.fromkeys(node.args[0] for rate in setting.rates.values() for node in rate.walk() if node.op == "lag")
     return tuple(
         map(Fact, [*values, *(delayed(value, set(setting.classes), delay) for delay in delays for value in values)])
@@ -41,13 +42,21 @@ def _now_and_earlier(setting: Setting, values: Sequence[Expr]) -> tuple[Fact, ..
 
 @dataclass(frozen=True)
 class Region(Theorem):
-    """As long as a solution is non-negative, it keeps to the bounds if it starts within them, and it is bounded in
-    their classes wherever it starts: the region stays invariant when its upper limits are scaled up."""
+    """As long as a solution is non-negative and within the walls of the setting, it keeps to the bounds if it starts
+    within them, and it is bounded in their classes wherever it starts: the region stays invariant when its upper
+    limits are scaled up."""
 
     bounds: tuple[Bound, ...]
 
     def facts(self) -> tuple[Fact, ...]:
-        return _now_and_earlier(self.setting, [bound.room() for bound in self.bounds])
+        rooms = [*(wall.room for wall in self.setting.walls), *(bound.room() for bound in self.bounds)]
+        return now_and_earlier(self.setting, list(dict.fromkeys(rooms)))
+
+    def follows_from_a_wall(self, bound: Bound) -> bool:
+        """Whether the bound is a wall, or its classes are under a class that an earlier bound has at this limit."""
+        earlier = (other for other in self.bounds if other.upper and other.stage < bound.stage)
+        tops = [bound.limit, *(other.total for other in earlier if other.limit == bound.limit)]
+        return bound.upper and any(Wall(bound.classes, top) in self.setting.walls for top in tops)
 
     @property
     def bounds_every_class(self) -> bool:
@@ -56,7 +65,12 @@ class Region(Theorem):
     @property
     def attracts(self) -> bool:
         """Whether every solution approaches the region. A conserved total does, on its own level set."""
-        return all(b.rate != ZERO or is_zero(substitute(b.room(), self.setting.removed)) for b in self.bounds)
+        return all(
+            bound.rate != ZERO
+            or self.follows_from_a_wall(bound)
+            or is_zero(substitute(bound.room(), self.setting.removed))
+            for bound in self.bounds
+        )
 
     def obligations(self) -> Iterator[Obligation]:
         self.setting.require_smooth()
@@ -71,73 +85,24 @@ class Region(Theorem):
         )
         require(setting.is_constant(bound.limit) and setting.is_constant(bound.rate), "a bound is not constant")
         yield Obligation(f"the limit of {name} is positive", bound.limit, "positive")
+        if self.follows_from_a_wall(bound):
+            return
         yield Obligation(
             f"{name} has a rate of approach", bound.rate, "nonnegative" if bound.rate == ZERO else "positive"
         )
         change = setting.rate_of(bound.total)
+        walls = now_and_earlier(setting, [wall.room for wall in setting.walls])
         if not bound.upper:
-            yield Obligation(
-                f"{name} rises from below", change + bound.rate * bound.room(), "nonnegative", (Fact(-bound.room()),)
-            )
+            facts = (Fact(-bound.room()), *walls)
+            yield Obligation(f"{name} rises from below", change + bound.rate * bound.room(), "nonnegative", facts)
             return
         others = [other for other in self.bounds if other.upper and other != bound]
         peers = [Fact(bound.total * o.limit / bound.limit - o.total) for o in others if o.stage == bound.stage]
-        earlier = _now_and_earlier(setting, [other.room(scale) for other in others if other.stage < bound.stage])
+        earlier = now_and_earlier(setting, [other.room(scale) for other in others if other.stage < bound.stage])
         # Razumikhin: a sum can first pass a level only when it is at its highest so far.
-        highest = [Fact(bound.total - past.value) for past in _now_and_earlier(setting, [bound.total])[1:]]
-        facts = (Fact(-bound.room(scale)), *peers, *earlier, *highest)
+        highest = [Fact(bound.total - past.value) for past in now_and_earlier(setting, [bound.total])[1:]]
+        facts = (Fact(-bound.room(scale)), *peers, *earlier, *highest, *walls)
         yield Obligation(f"{name} falls from above", bound.rate * bound.room(scale) - change, "nonnegative", facts)
-
-
-@dataclass(frozen=True)
-class Positivity(Theorem):
-    """A solution with a non-negative start and history stays non-negative: if it starts `within` a region, when one
-    is given, and as long as the `conditions` stay non-negative."""
-
-    within: Region | None = None
-    conditions: tuple[Expr, ...] = ()
-
-    def face(self, state: str) -> Obligation:
-        setting, empty = self.setting, {state: ZERO}
-        known = (*(self.within.facts() if self.within else ()), *_now_and_earlier(setting, self.conditions))
-        facts = tuple(Fact(at_present(fact.value, empty)) for fact in known)
-        rate = _without_caps(setting, at_present(setting.rates[state], empty))
-        return Obligation(f"{state} does not fall at {state} = 0", rate, "nonnegative", facts)
-
-    def obligations(self) -> Iterator[Obligation]:
-        self.setting.require_smooth()
-        if self.within:
-            require(self.within.setting == self.setting, "the region is about another model")
-            yield from self.within.obligations()
-        yield from map(self.face, self.setting.classes)
-
-
-def _without_caps(setting: Setting, root: Expr) -> Expr:
-    """min(0, x) is 0 for a non-negative x."""
-
-    def settled(node: Expr) -> Expr | None:
-        is_capped_zero = node.op == "min" and ZERO in node.args and setting.domain().sign(node) >= NONNEGATIVE
-        return ZERO if is_capped_zero else None
-
-    return transform(root, settled)
-
-
-@dataclass(frozen=True)
-class Escape(Theorem):
-    """At this non-negative `point`, where `state` is 0 and has a negative rate, a solution leaves the non-negative
-    region. The point gives the time, the classes and their delayed values."""
-
-    state: str
-    point: Mapping[Expr, Expr]
-
-    def obligations(self) -> Iterator[Obligation]:
-        require(self.point.get(symbol(self.state)) == ZERO, "the class is not empty")
-        for node, value in self.point.items():
-            require(node.name in (TIME, *self.setting.classes) and self.setting.is_constant(value), "not a point")
-            yield Obligation(f"{text(node)} is not negative", value, "nonnegative")
-        rate = transform(self.setting.rates[self.state], self.point.get)
-        require(self.setting.is_constant(rate), "the point leaves a class open")
-        yield Obligation(f"{self.state} falls", -rate, "positive")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from wabah.analysis.equilibria.batch import BatchEndemic
+from wabah.analysis.growth import system_at_rest
 from wabah.analysis.reproduction.batch import BatchR0, Doubt
 from wabah.analysis.reproduction.response import crossings
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
@@ -32,7 +33,7 @@ class Steady:
 
     def __init__(self, general: Model, varied: Sequence[str], quantities: Sequence[Quantity]) -> None:
         self._model, self._varied = general, varied
-        self._study = Study(System(general))
+        self._study = Study(system_at_rest(general))
         self._of_r0 = [q for q in quantities if q.kind in OF_R0]
         self._of_equilibria = [q for q in quantities if q.kind in OF_EQUILIBRIA]
         system = self._study.system
@@ -113,7 +114,9 @@ class Steady:
             results[q][row] = np.nan
         try:
             study = (
-                self._study if is_settled else Study(System(self._model.with_numbers(self._own_values(values, row))))
+                self._study
+                if is_settled
+                else Study(system_at_rest(self._model.with_numbers(self._own_values(values, row))))
             )
             r0 = study.reproduction
         except InputError as error:
@@ -149,7 +152,7 @@ class Steady:
     def _equilibria_alone(self, values: Mapping[str, Array], results: Results, row: int, from_scratch: bool) -> None:
         own = self._own_values(values, row)
         try:
-            system = System(self._model.with_numbers(own)) if from_scratch else self._study.system.moved(own)
+            system = system_at_rest(self._model.with_numbers(own)) if from_scratch else self._study.system.moved(own)
             solutions = equilibria_at_values(system)
         except InputError as error:
             results.note(row, error.cause.rstrip("."))

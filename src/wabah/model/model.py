@@ -33,6 +33,14 @@ class TimeSpan:
     unit: str = ""
 
 
+@dataclass(frozen=True)
+class Fractions:
+    """How a model was made from the one that was `written`: each of the `populations` was divided by its size."""
+
+    written: "Model"
+    populations: tuple[tuple[str, ...], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """Equations as they were written.
@@ -42,6 +50,7 @@ class Model:
     `controls` are the parameters that may be steered, with their bounds, to keep the integral of `cost` plus
     `final_cost` least. `doubts` are choices made in reading it, of which every result warns.
     `grouped` is the model with indices that this one stands for, under names like "S[Bogor]".
+    `fractions` is set if this one stands for a growing population.
     """
 
     equations: Mapping[str, Expr]
@@ -64,6 +73,11 @@ class Model:
     cost: Expr | None = None
     final_cost: Expr | None = None
     grouped: "Grouped | None" = None
+    fractions: Fractions | None = None
+
+    @property
+    def as_written(self) -> "Model":
+        return self.fractions.written if self.fractions else self
 
     @cached_property
     def states(self) -> tuple[str, ...]:

@@ -1,16 +1,21 @@
 """What in a model file is allowed but may not be meant."""
 
+from collections.abc import Container
+
 from wabah.errors import listing
 from wabah.model.model import Model
 
 
-def model_warnings(model: Model) -> list[str]:
+def model_warnings(model: Model, apart_from: Container[str] = ()) -> list[str]:
+    """The names in `apart_from` have a warning already."""
     warnings = list(model.doubts)
     lines = [*model.equations.values(), *model.given.values(), *model.history.values()]
     lines += [cost for cost in (model.cost, model.final_cost) if cost]
     used = frozenset[str]().union(*(line.names for line in lines))
     meant = set()
     for name in model.lacking(lines):
+        if name in apart_from:
+            continue
         if slip := model.likely_slip(name):
             meant.add(slip)
             warnings.append(f"{name} has no value (line {model.places[name].line}). Did you mean {slip}?")

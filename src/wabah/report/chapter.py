@@ -8,6 +8,7 @@ from wabah.analysis.bifurcation.diagram import Diagram
 from wabah.analysis.bifurcation.requests import bifurcations
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.status import Status
+from wabah.analysis.system import System
 from wabah.errors import WabahError
 from wabah.experiments.sweep import no_progress
 from wabah.model.groups.outline import outline_of
@@ -31,7 +32,10 @@ _SENSITIVITY = "What moves R0"
 def diagram_of_flows(whole: Whole) -> list[Block]:
     if whole.groups:
         return flow_blocks(whole.groups.structure.system, True)
-    return flow_blocks(whole.exact.system, False) if whole.exact else []
+    if not whole.exact:
+        return []
+    system = whole.exact.system
+    return flow_blocks(System(whole.model) if system.model.fractions else system, False)
 
 
 def _attempted(part: Callable[[Whole], list[Block]], whole: Whole) -> list[Block]:
@@ -125,7 +129,7 @@ def chapter(whole: Whole, more: Document | None = None, methods: Sequence[str] =
     notes: list[Block] = [Section("Remarks", [Points([("", note) for note in whole.notes])])] if whole.notes else []
     sections: dict[str, Sequence[Block]] = {
         "Findings": [
-            Points([*added.items, *whole.findings(), *(("warning", line) for line in whole.warnings)]),
+            Points([*added.items, *whole.marked_findings(), *(("warning", line) for line in whole.warnings)]),
             Paragraph(LEGEND),
         ],
         "The model": [

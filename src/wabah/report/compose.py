@@ -43,7 +43,7 @@ def analysis_document(whole: Whole) -> Document:
     notes: list[Block] = [Points([("", note) for note in whole.notes])] if whole.notes else []
     theorems = proof_blocks(whole.exact.proofs) if whole.exact else []
     sections = [
-        Section("Findings", [Points(whole.findings()), Paragraph(LEGEND)]),
+        Section("Findings", [Points(whole.marked_findings()), Paragraph(LEGEND)]),
         Section("The model as read", model_blocks(whole.model) + notes),
         *(Section(title, blocks) for title, blocks in sections_of(whole).items()),
         Section("Theorems and their proofs", theorems, working=True),

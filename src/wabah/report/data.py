@@ -3,20 +3,27 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from enum import StrEnum
 from typing import Any
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.verdicts import Proofs
+from wabah.analysis.feasible import as_conditions
+from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.reproduction.formula import abbreviations_of
-from wabah.analysis.status import Status, proved_if, used_abbreviations
+from wabah.analysis.reproduction.strains import Strain
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.statement import Scope, Statement
+from wabah.analysis.statements.theorems import theorem_statement
+from wabah.analysis.status import proved_if, used_abbreviations
 from wabah.model.expression import Expr, add
 from wabah.model.model import Model
 from wabah.model.printing import text
 from wabah.report.document import Line, Math, inlines
-from wabah.report.sections.findings import findings
-from wabah.report.sections.theorems import Topic, statement, topics
+from wabah.report.sections.findings import Finding, findings
+from wabah.report.sections.reproduction import evidence
+from wabah.report.sections.theorems import theorem_line
 
 FORMAT = 1
 
@@ -25,8 +32,8 @@ def plain(value: Any) -> Any:
     """With formulas as text, and null for a number that JSON cannot hold."""
     if isinstance(value, Expr):
         return text(value)
-    if isinstance(value, Status):
-        return value.value
+    if isinstance(value, StrEnum | Hypothesis):
+        return str(value)
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -59,24 +66,29 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     system = analysis.system
     data = {
         "format": FORMAT,
-        "model": model_data(system.model),
-        "findings": [{"status": status, "text": as_plain_text(line)} for status, line in findings(analysis)],
+        "model": model_data(system.model.as_written),
+        "findings": list(map(finding_data, findings(analysis))),
         "warnings": analysis.warnings,
         "notes": analysis.notes,
         "infected": system.infected,
-        "conserved": [{"total": total.of(), "removed": total.removed} for total in system.totals],
+        "conserved": [
+            {"total": total.of(), "removed": total.removed, "name": name}
+            for total, name in zip(system.totals, system.levels, strict=True)
+        ],
+        "feasible_region": as_conditions(system, system.feasible_region),
+        "fractions": _fractions(system.model),
         "lacking": system.lacking,
         "frozen_at": system.frozen_at,
         "r0": _r0(analysis),
         "threshold": _threshold(analysis),
-        "proofs": {topic.key: _proof(analysis.proofs, topic) for topic in topics(analysis.proofs)},
+        "proofs": {subject.value: _proof(analysis.proofs, subject) for subject in Subject},
         "jacobian_classes": system.reduced_jacobian[0],
         "equilibria": [_equilibrium(analysis, found) for found in analysis.equilibria if found.point],
         "equilibria_complete": not analysis.gap,
         "equilibria_reason": analysis.gap or None,
         "continua": [{"free": family.free, "state": family.state} for family in analysis.families],
         "closed_forms": [
-            {"kind": found.kind, **_formulas(analysis, found)}
+            {"kind": found.kind, **_formulas(analysis, found), "invasion": list(map(_strain, found.invasion))}
             for found in (*analysis.equilibria, *analysis.elsewhere)
             if found.form
         ],
@@ -89,17 +101,41 @@ def as_plain_text(line: Line) -> str:
     return "".join(part.text if isinstance(part, Math) else part for part in inlines(line))
 
 
-def _proof(proofs: Proofs, topic: Topic) -> dict[str, Any]:
-    verdict, proof = topic.verdict, topic.verdict.proof
+def conditions_data(statement: Statement[Any] | None) -> dict[str, Any]:
+    if statement is None:
+        return {"scope": Scope.THESE_VALUES, "hypotheses": [], "region": []}
+    return {"scope": statement.scope, "hypotheses": statement.hypotheses, "region": statement.region}
+
+
+def finding_data(found: Finding) -> dict[str, Any]:
+    words = {"id": found.id, "status": found.status, "text": as_plain_text(found.line)}
+    return words | conditions_data(found.statement) | {"while": found.limits}
+
+
+def _fractions(model: Model) -> dict[str, Any] | None:
+    if not model.fractions:
+        return None
+    return {"populations": model.fractions.populations, "equations": model.equations}
+
+
+def _strain(strain: Strain) -> dict[str, Any]:
+    hypotheses = strain.premises.hypotheses if strain.formula else ()
+    return {"classes": strain.classes, "value": strain.value, "formula": strain.formula, "hypotheses": hypotheses}
+
+
+def _proof(proofs: Proofs, subject: Subject) -> dict[str, Any]:
+    verdict = proofs.verdict(subject)
+    statement = verdict.proof and theorem_statement(proofs, subject, verdict.proof)
     data: dict[str, Any] = {
         "verdict": verdict.verdict,
         "status": verdict.status,
         "reason": verdict.reason or None,
-        "theorem": proof and as_plain_text(statement(proofs, proof)),
-        "for_all_parameters": bool(proof and proof.general),
-        "hypotheses": proofs.conditions(proof) if proof else [],
+        "theorem": statement and as_plain_text(theorem_line(statement, statement.conclusion)),
+        "for_all_parameters": bool(statement and statement.is_general),
+        "hypotheses": statement.hypotheses if statement else [],
+        "region": statement.region if statement else [],
     }
-    if topic.key == "positivity":
+    if subject == Subject.POSITIVITY:
         leak = proofs.leak
         point = leak and {text(node): value for node, value in leak.point.items()} | leak.values
         data["witness"] = leak and {"class": leak.state, "terms": leak.terms, "point": point, "rate": leak.rate}
@@ -126,7 +162,18 @@ def _r0(analysis: Analysis) -> dict[str, Any]:
         "F": {"formula": (derivation and derivation.new) or None, "value": numbers and numbers.new},
         "V": {"formula": (derivation and derivation.transitions) or None, "value": numbers and numbers.transitions},
         "next_generation_matrix": numbers and numbers.matrix,
-        "conditions": [asdict(condition) for condition in r0.conditions],
+        "conditions": [
+            {**asdict(found.conclusion), "status": found.status, "evidence": as_plain_text(evidence(found))}
+            for found in r0.conditions
+        ],
+        "name": analysis.system.r0_name,
+        "hypotheses": r0.premises.without_assumptions().hypotheses if r0.premises else [],
+        "at_the_start": r0.is_at_the_start,
+        "strains": list(map(_strain, r0.strains)),
+        "conventions": [
+            {"choice": other.choice, "terms": other.terms, "counted_as_new": other.is_new, "other_value": other.value}
+            for other in r0.conventions
+        ],
         "routes": [
             {
                 "from": linear.classes[route.column],
@@ -161,6 +208,7 @@ def _threshold(analysis: Analysis) -> dict[str, Any] | None:
         "where": _where(analysis, [formulas.a, formulas.b, formulas.condition or formulas.a], formulas.where)
         if formulas
         else {},
+        "hypotheses": formulas.premises.hypotheses if formulas else [],
         "fold": found.fold and {"value": found.fold[0], "r0": found.fold[1]},
     }
 
@@ -190,6 +238,7 @@ def _equilibrium(analysis: Analysis, found: Equilibrium) -> dict[str, Any]:
         "stability_reason": stability.reason,
         "eigenvalues": stability.eigenvalues,
         **_formulas(analysis, found),
+        "invasion": list(map(_strain, found.invasion)),
         "jacobian": stability.jacobian,
         "factors": [{"coefficients": coefficients, "power": order} for coefficients, order in stability.factors],
         "routh_hurwitz": criterion

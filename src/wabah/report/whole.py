@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from wabah.report.data import analysis_data, as_plain_text, plain
+from wabah.report.data import analysis_data, finding_data, plain
 from wabah.report.sections.findings import Finding, findings
 
 if TYPE_CHECKING:
     from wabah.analysis.analyze import Analysis
     from wabah.analysis.groups.analyze import GroupAnalysis
+    from wabah.analysis.status import Status
     from wabah.model.model import Model
+    from wabah.report.document import Line
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Whole:
     @property
     def model(self) -> Model:
         if self.exact:
-            return self.exact.system.model
+            return self.exact.system.model.as_written
         assert self.groups
         return self.groups.outline
 
@@ -67,6 +69,9 @@ class Whole:
             else group_findings(self.groups)
         )
 
+    def marked_findings(self) -> list[tuple[Status, Line]]:
+        return [finding.marked for finding in self.findings()]
+
     def data(self) -> dict[str, Any]:
         if not self.groups:
             return analysis_data(self.exact) if self.exact else {}
@@ -75,5 +80,5 @@ class Whole:
 
         if not self.exact:
             return group_data(self.groups)
-        listed = [{"status": status, "text": as_plain_text(line)} for status, line in self.findings()]
+        listed = list(map(finding_data, self.findings()))
         return analysis_data(self.exact) | plain({"findings": listed, "spread": spread_data(self.groups.spreads)})

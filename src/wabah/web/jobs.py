@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from wabah.algebra.budget import effort
+from wabah.analysis.growth import system_at_rest
 from wabah.analysis.study import Study, kind_of, stability_at
 from wabah.analysis.system import System
 from wabah.api.model import Model, parse
@@ -95,7 +96,7 @@ def _at_rest(model: Equations) -> dict[str, Any]:
         return {"r0": groups.r0, "reason": groups.reason, "equilibria": found}
     token = effort.set(1 if len(model.states) <= _EXACT_AT_ONCE else 0.02)
     try:
-        study = Study(System(model))
+        study = Study(system_at_rest(model))
         system, found = study.system, []
         for point in study.solutions.points:
             totals: dict[str, float] = {}
@@ -138,7 +139,7 @@ def quick(request: Data) -> dict[str, Any]:
 
 def findings(request: Data) -> dict[str, Any]:
     whole = _model(request).analyze()._results
-    blocks: list[Block] = [Points([*whole.findings(), *(("warning", line) for line in whole.warnings)])]
+    blocks: list[Block] = [Points([*whole.marked_findings(), *(("warning", line) for line in whole.warnings)])]
     blocks += [Points([("", note) for note in whole.notes])] if whole.notes else []
     return {"html": _html(blocks, whole.model, request["lang"])}
 

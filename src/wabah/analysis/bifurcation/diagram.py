@@ -12,10 +12,10 @@ from wabah.analysis.bifurcation.family import Family, Span
 from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
 from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
 from wabah.analysis.bifurcation.tracing import End
+from wabah.analysis.growth import warnings_at_rest
 from wabah.analysis.study import Kind, Study, kind_of
 from wabah.analysis.system import System
 from wabah.model.model import Model
-from wabah.model.slips import model_warnings
 
 _MOST_ORBIT_BRANCHES = 4
 
@@ -118,11 +118,11 @@ def diagram(model: Model, span: Span, at: float | None = None, with_orbits: bool
         bistable(branches, span, points),
         explorer.is_exact,
         tuple(unfinished),
-        tuple(model_warnings(family.system.model)),
+        warnings_at_rest(family.system),
     )
 
 
-def shortfalls(number: int, branch: Traced) -> list[str]:
+def shortfalls(number: int, branch: Traced, with_later_crossings: bool = True) -> list[str]:
     name, examined = branch.face.family.names[0], branch.examined
     ends = zip(branch.trace.ends, (examined.samples[0], examined.samples[-1]), strict=True)
     lines = [f"Branch {number} stops at {name} = {s.values[0]:.8g}: {end}." for end, s in ends if not end.is_finished]
@@ -133,9 +133,9 @@ def shortfalls(number: int, branch: Traced) -> list[str]:
     if unresolved := [sample.values[0] for sample in examined.samples if not sample.roots.resolved]:
         where = f"from {name} = {min(unresolved):.6g} to {max(unresolved):.6g}"
         lines.append(f"On branch {number}, {where}, the linearisation could not be resolved, so points may be missed.")
-    return lines + [f"On branch {number}, {examined.skipped} more pairs of roots cross while it is unstable."] * bool(
-        examined.skipped
-    )
+    if examined.skipped and with_later_crossings:
+        lines.append(f"On branch {number}, {examined.skipped} more pairs of roots cross while it is unstable.")
+    return lines
 
 
 def _coincide(first: Sample, second: Sample, span: Span) -> bool:

@@ -13,8 +13,10 @@ import numpy as np
 
 from wabah.algebra.delay_roots import LinearDelay, Roots, rightmost_roots
 from wabah.algebra.newton import Array, VectorField
+from wabah.algebra.reals import exact
 from wabah.analysis.delay.linear import LaggedRates
-from wabah.analysis.system import System
+from wabah.analysis.growth import system_at_rest
+from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.errors import InputError
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.evaluation import Tape
@@ -67,12 +69,13 @@ class Family:
     def __init__(self, model: Model, spans: Sequence[Span], at: float | None = None, with_delays: bool = True) -> None:
         self.spans, self.names = spans, [span.checked(model).name for span in spans]
         general = model.in_general_position({span.name: span.value(SIDE / 2) for span in spans})
-        self.system = system = System(general, at, self.names)
+        self.system = system = system_at_rest(general, at, self.names)
         system.require_at_rest()
         self.states = system.states
         self._fixed = {name: value for name, value in general.exact_values.items() if name not in self.names}
         totals = [t.of() - level for t, level in zip(system.totals, system.levels.values(), strict=True) if level]
         self.equations = list(map(self.at_values, [*system.rates.values(), *totals]))
+        self._switched = [rate for rate in self.equations if not rate.ops.isdisjoint({"if", "step"})]
         removed = [total.removed for total in system.totals]
         self.kept = [i for i, state in enumerate(self.states) if state not in removed]
         self.embedding = np.eye(len(self.states))[:, self.kept]
@@ -111,6 +114,10 @@ class Family:
             return self.evaluate(state, values)[1][self.kept, : len(state)] @ self.embedding
 
     def linearised(self, state: Array, values: Sequence[float]) -> LinearDelay | None:
+        if self._switched and np.isfinite(state).all():
+            there = dict(zip(self.inputs, map(exact, [*state.tolist(), *values]), strict=True))
+            if smoothness(self._switched, self.states, at_point(there)) == Smoothness.BROKEN:
+                return None
         if self.lagged.delays:
             return self.lagged.assembled(self._delay_entries.bind()([*state.tolist(), *values]))
         matrix = self.undelayed(state, values)

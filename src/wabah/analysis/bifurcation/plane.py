@@ -16,9 +16,9 @@ from wabah.analysis.bifurcation.normal_forms import null_vectors
 from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
 from wabah.analysis.bifurcation.regimes import Regimes, regimes
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
+from wabah.analysis.growth import warnings_at_rest
 from wabah.analysis.study import Kind
 from wabah.model.model import Model
-from wabah.model.slips import model_warnings
 
 # Diagrams along these lines find the points that curves are traced from: (the parameter held, its place).
 _SLICES = ((1, 0.503), (1, 0.011), (1, 0.989), (1, 0.257), (1, 0.743), (0, 0.497), (0, 0.013), (0, 0.987))
@@ -137,5 +137,5 @@ def plane(model: Model, first: Span, second: Span, at: float | None, progress: C
             found.start_from(branch, held, value)
     progress(len(_SLICES), len(_SLICES) + 1)
     areas = regimes(family, [curve.values for curve in found.curves])
-    warnings = tuple(model_warnings(family.system.model))
+    warnings = warnings_at_rest(family.system)
     return Plane(model, spans, tuple(found.curves), areas, (*found.unfinished, *areas.doubts), warnings)

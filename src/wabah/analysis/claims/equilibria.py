@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from wabah.algebra.reals import as_float, enclose, is_finite, sign
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.identities import Identities, in_parameters, with_levels
-from wabah.analysis.claims.rulings import Ruling, complex_text, fails_at, ruling, state_text, taking, undecided
+from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.status import Status
 from wabah.analysis.study import equilibria_at_values
@@ -50,22 +50,23 @@ def _numbers(analysis: Analysis, digits: Mapping[str, Digits]) -> Ruling:
         return undecided(f"No equilibrium that was found matches, but {analysis.gap}. Those found: {known}.")
     if any(value.value < 0 for value in digits.values()):
         return undecided(f"Only non-negative equilibria are sought. They are: {known}.")
+    if analysis.ruled_out:
+        return undecided(f"Only equilibria in the feasible region are listed. They are: {known}.")
     level = " on the level set of the initial values" * bool(system.totals)
     return fails_at({}, Status.COMPUTED, f"the non-negative equilibria{level} are: {known}")
 
 
 def _formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
-    system, identities = analysis.system, Identities(analysis.system)
+    system = analysis.system
+    identities = Identities(system, system.premises)
     is_whole = len(state) == len(system.states)
     rates = {name: substitute(rate, state) for name, rate in system.rates.items()} if is_whole else {}
     forms = [found.form.over_totals(system) for found in (*analysis.equilibria, *analysis.elsewhere) if found.form]
     is_general = all(total.proved for total in system.totals)
     if is_whole and all(identities.equal(rate, ZERO) for rate in rates.values()):
-        return ruling(True, Status.PROVED, f"Every rate is zero there, for all parameters{taking(system)}.")
+        return by_statement(True, identities.premises.for_all(state), "Every rate is zero there")
     if is_general and any(all(identities.equal(value, form[name]) for name, value in state.items()) for form in forms):
-        return ruling(
-            True, Status.PROVED, f"These are the formulas of an equilibrium, for all parameters{taking(system)}."
-        )
+        return by_statement(True, identities.premises.for_all(state), "These are the formulas of an equilibrium")
     alike = [form for form in forms if all((value == ZERO) == (form[name] == ZERO) for name, value in state.items())]
     right = (", ".join(f"{name} = {text(form[name])}" for name in state) for form in alike[:_MOST_QUOTED])
     more = f"The equilibria with a formula have {'; or '.join(right)}." if alike else ""

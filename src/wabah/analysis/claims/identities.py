@@ -1,11 +1,14 @@
 """Whether two formulas in the parameters are the same function."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 
 from wabah.algebra.budget import OverBudget
+from wabah.algebra.signs import Sign
 from wabah.analysis.claims.trials import is_level
 from wabah.analysis.proofs.workshop import Workshop
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import Premises
 from wabah.analysis.system import System
 from wabah.checker.arithmetic import Fact, is_zero
 from wabah.checker.core import Setting
@@ -34,9 +37,14 @@ def with_levels(system: System, node: Expr) -> Expr:
 
 
 class Identities:
-    def __init__(self, system: System, facts: Sequence[Fact] = ()) -> None:
-        self._system, self._facts, self._shop = system, facts, Workshop(system, keep_zeros=False)
+    """`premises` grow with each identity that is shown, by what its certificate and the totals need."""
+
+    def __init__(self, system: System, premises: Premises) -> None:
+        self._system, self._shop = system, Workshop(system, keep_zeros=False)
         self._setting = Setting(system.model, system.states, free=self._shop.setting.free)
+        inequalities = (condition for condition in premises.required if condition.relation != "=")
+        self._facts = [Fact(self._shop.level(c.excess), c.sign == Sign.POSITIVE) for c in inequalities]
+        self.premises = premises.without_assumptions()
 
     def equal(self, left: Expr, right: Expr) -> bool:
         """True only with a certificate."""
@@ -48,8 +56,17 @@ class Identities:
             return all(any(self.equal(x, y) for y in _branches(b)) for a, b in pairs for x in _branches(a))
         self._shop.renew(1.0)
         with self._shop.supposing(self._facts, may_assume=False), suppress(OverBudget, ZeroDivisionError):
-            return any(map(self._shop.certify, self._theorems(first, second)))
+            for certificate in filter(None, map(self._shop.certify, self._theorems(first, second))):
+                used = (Hypothesis.positive(fact.value, fact.strict) for fact in certificate.hypotheses)
+                self.premises = self.premises.given([*used, *self._totals_used(left, right)])
+                return True
         return False
+
+    def _totals_used(self, left: Expr, right: Expr) -> list[Hypothesis]:
+        """The value of each total that the two sides do not hold alike."""
+        names = [name for name in self._system.levels if (name in left.names) != (name in right.names)]
+        values = ((symbol(name), with_levels(self._system, symbol(name))) for name in names)
+        return [Hypothesis(name, "=", value) for name, value in values if value != name]
 
     def _theorems(self, first: Expr, second: Expr) -> Iterator[Identity]:
         yield Identity(self._setting, (first - second,))

@@ -6,10 +6,11 @@ from functools import cached_property
 from wabah.analysis.analyze import Analysis, analyze
 from wabah.analysis.claims.equilibria import judge_eigenvalues, judge_equilibrium
 from wabah.analysis.claims.reproduction import judge_bifurcation, judge_r0, without_r0
-from wabah.analysis.claims.rulings import Ruling, fails_at, ruling, undecided
+from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.claims.stability import judge_stable_for_all, judge_stable_when
-from wabah.checker.regions import Positivity
-from wabah.errors import listing
+from wabah.analysis.growth import about_fractions
+from wabah.analysis.proofs.verdicts import Subject
+from wabah.analysis.statements.theorems import theorem_statement
 from wabah.model import claims
 from wabah.model.model import Model
 from wabah.model.printing import text
@@ -24,7 +25,8 @@ class Judgements:
 
 def judge(model: Model) -> Judgements:
     court = _Judge(model)
-    return Judgements(model, tuple(map(court.rule, model.claims)), court.analysis.warnings)
+    warnings = (*court.analysis.warnings, *about_fractions(court.analysis.system.model))
+    return Judgements(model, tuple(map(court.rule, model.claims)), warnings)
 
 
 class _Judge:
@@ -37,7 +39,7 @@ class _Judge:
         """A claim about all parameters is also about those that the file sets to 0."""
         system = self.analysis.system
         raised = {name: 0.01 for name, value in system.model.values.items() if not value and name not in system.fixed}
-        return raised, analyze(system.model.with_numbers(raised)) if raised else self.analysis
+        return raised, analyze(system.model.as_written.with_numbers(raised)) if raised else self.analysis
 
     def rule(self, claim: claims.Claim) -> Ruling:
         analysis = self.analysis
@@ -75,19 +77,9 @@ class _Judge:
             return fails_at(
                 {name: text(value) for name, value in leak.settings.items()}, verdict.status, finding, cause
             )
-        theorem = verdict.proof.certificate.theorem if verdict.proof else None
-        if not verdict.proof or not isinstance(theorem, Positivity):
+        if not verdict.proof:
             return undecided(f"No counterexample was found, and {verdict.reason}.")
-        conditions = [text(node) for node in proofs.conditions(verdict.proof)]
-        conditions += [f"{name} = {text(value)}" for name, value in theorem.setting.given.items()]
-        scope = "for all positive parameters" + " with " * bool(conditions) + listing(conditions)
-        evidence = f"No class can fall when it is 0, {scope if verdict.proof.general else 'at the values of the file'}"
-        if theorem.within:
-            evidence += (
-                f", from any start with {listing(f'{text(b.total)} <= {text(b.limit)}' for b in theorem.within.bounds)}"
-            )
-        if theorem.conditions:
-            shown = (text(self.analysis.system.abbreviated(node)) for node in theorem.conditions)
-            evidence += f", as long as {listing(f'{node} >= 0' for node in shown)}"
-        found = ruling(True, verdict.status, evidence + ".")
-        return found if verdict.verdict == "proved" else undecided(f"{found.evidence} That is not shown to hold here.")
+        statement = theorem_statement(proofs, Subject.POSITIVITY, verdict.proof)
+        if verdict.verdict == "proved":
+            return by_statement(True, statement, "No class can fall when it is 0")
+        return by_statement(None, statement, "No class can fall when it is 0", "That is not shown to hold here.")

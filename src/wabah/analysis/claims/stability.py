@@ -5,30 +5,34 @@ from itertools import islice
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.equilibria import missing
-from wabah.analysis.claims.rulings import Ruling, complex_text, fails_at, ruling, state_text, taking, undecided
+from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.local import threshold_at_one
 from wabah.analysis.proofs.obstacles import other_equilibrium
-from wabah.analysis.proofs.verdicts import Proof
+from wabah.analysis.proofs.verdicts import Proof, Subject
+from wabah.analysis.statements.conclusions import TheoremHolds
+from wabah.analysis.statements.statement import Statement
+from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study, kind_of, stability_at
 from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.stability import ThresholdAtOne
 from wabah.errors import listing
 from wabah.model.claims import StableForAll, StableWhen
-from wabah.model.printing import text
 
 _TRIALS_BESIDE_A_PROOF = 40
 
 
 def judge_stable_when(analysis: Analysis, claim: StableWhen, raised: Mapping[str, float]) -> Ruling:
     """`analysis` is of the model in which the parameters that were 0 are `raised`."""
-    system, proofs = analysis.system, analysis.proofs
+    system, proofs, derivation = analysis.system, analysis.proofs, analysis.reproduction.derivation
     found = list(_proofs(analysis, claim))
     allowed = {*(proofs.below if claim.sign == "<" else proofs.above), *proofs.provided}
     whole = next((p for p in found if set(p.certificate.hypotheses) <= {*allowed, *p.shop.assumed}), None)
+    if derivation and derivation.picks_a_side:
+        whole = None
     count = 0
     # A proof is about one endemic state, and there may be others.
     for changes, moved in islice(
@@ -42,20 +46,29 @@ def judge_stable_when(analysis: Analysis, claim: StableWhen, raised: Mapping[str
         if against := _against(study, claim.kind, claim.stable, claim.globally):
             return fails_at({**raised, **changes}, against[0], f"R0 = {r0:.6g} and {against[1]}")
     if whole:
-        return ruling(True, Status.PROVED, f"{_theorem(analysis, whole)}. 'wabah analyze --working' shows the steps.")
-    partial = f" What is proved is less. {_theorem(analysis, found[0])}." if found else ""
-    return undecided(f"No counterexample was found at {count} sets of values, and no proof either.{partial}")
+        remark = "'wabah analyze --working' shows the steps."
+        return by_statement(True, _statement(analysis, claim, whole), f"It is shown by {_method(whole)}", remark)
+    finding = f"No counterexample was found at {count} sets of values, and no proof either."
+    if not found:
+        return undecided(finding)
+    finding += f" What is proved is less. It is shown by {_method(found[0])}"
+    return by_statement(None, _statement(analysis, claim, found[0]), finding)
 
 
-def _theorem(analysis: Analysis, proof: Proof) -> str:
+def _statement(analysis: Analysis, claim: StableWhen, proof: Proof) -> Statement[TheoremHolds]:
+    subject = Subject.ENDEMIC_LOCAL if claim.kind == "endemic" else Subject.DISEASE_FREE_LOCAL
+    if claim.globally:
+        subject = Subject.ENDEMIC_GLOBAL if claim.kind == "endemic" else Subject.DISEASE_FREE_GLOBAL
+    return theorem_statement(analysis.proofs, subject, proof)
+
+
+def _method(proof: Proof) -> str:
     theorem = proof.certificate.theorem
-    method = "a Lyapunov function" if isinstance(theorem, DiesOut | Persists) else "the Routh-Hurwitz test"
-    method = "the theorem of van den Driessche and Watmough" if isinstance(theorem, ThresholdAtOne) else method
-    conditions = listing(map(text, analysis.proofs.conditions(proof)))
-    return (
-        f"It is shown by {method}, for all positive "
-        f"parameters{' with ' * bool(conditions)}{conditions}{taking(analysis.system)}"
-    )
+    if isinstance(theorem, DiesOut | Persists):
+        return "a Lyapunov function"
+    if isinstance(theorem, ThresholdAtOne):
+        return "the theorem of van den Driessche and Watmough"
+    return "the Routh-Hurwitz test"
 
 
 def _proofs(analysis: Analysis, claim: StableWhen) -> Iterator[Proof]:
@@ -95,7 +108,7 @@ def _against(study: Study, kind: str, stable: bool, globally: bool) -> tuple[Sta
             root = f", with the eigenvalue {complex_text(stability.eigenvalues[0])}" if stability.eigenvalues else ""
             return stability.status, f"{name} is {'unstable' if stable else 'stable'}{root}"
         if globally and (why := other_equilibrium(listed, found)):
-            return why.status, f"{name} does not attract every solution: {why.text}"
+            return why.status, f"{name} does not attract every solution: {why.reason}"
     return None
 
 

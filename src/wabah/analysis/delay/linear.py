@@ -12,6 +12,7 @@ from wabah.analysis.stability import Stability, is_smooth
 from wabah.analysis.status import Status
 from wabah.analysis.system import System, reduced_jacobian
 from wabah.analysis.totals import Total
+from wabah.errors import listing
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate_all
 from wabah.model.expression import ZERO, Expr, symbol
@@ -63,9 +64,11 @@ def noise_of(roots: Array) -> float:
 
 def delay_stability(rates: LaggedRates, system: System, point: Point) -> Stability:
     """From the rightmost characteristic roots."""
+    if lacking := system.model.lacking(rates.delays):
+        return Stability(None, Status.UNDECIDED, f"there is no value for {listing(lacking)}")
     linear = rates.linearised(system.model.values | point.floats)
     at_rest = [substitute(rate, rates.at_rest) for rate in rates.rates.values()]
-    if linear is None or not is_smooth(at_rest, {**system.values, **point.state}):
+    if linear is None or not is_smooth(at_rest, {**system.values, **point.state}, point.state):
         return Stability(None, Status.UNDECIDED, "the rates have no derivative there")
     roots = rightmost_roots(linear)
     noise, shown = noise_of(roots.values), tuple(map(complex, roots.values))

@@ -25,7 +25,7 @@ from wabah.analysis.delay.linear import LaggedRates
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import endemic_forms
 from wabah.analysis.equilibria.solving import Point
-from wabah.analysis.stability import Stability, linear_stability
+from wabah.analysis.stability import Stability, is_smooth, linear_stability
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.study import Kind, Study, kind_of, stability_at
 from wabah.analysis.system import System
@@ -176,15 +176,9 @@ class _Search:
                 verdicts.append(
                     replace(found, reason=f"the state is at {self._parameter} = {middle.values[0]:.6g}; {found.reason}")
                 )
-            unfinished = [
-                *explorer.troubles,
-                *(
-                    line
-                    for i, b in enumerate(explorer.branches, 1)
-                    for line in shortfalls(i, b)
-                    if "more pairs" not in line
-                ),
-            ]
+            unfinished = list(explorer.troubles)
+            for number, branch in enumerate(explorer.branches, 1):
+                unfinished += shortfalls(number, branch, with_later_crossings=False)
         latest = max(
             [
                 self._value or 0,
@@ -202,11 +196,13 @@ class _Search:
         healthy = self._study.healthy
         return [
             *(healthy.forms if healthy else ()),
-            *(endemic_forms(self._own, None, ()).forms if self._own.infected else ()),
+            *(endemic_forms(self._own).forms if self._own.infected else ()),
         ]
 
     def _matrices(self, point: Point) -> list[list[list[Real]]] | None:
         values = {**self._system.values, **self._own.values, **point.state}
+        if not is_smooth(list(self._system.rates.values()), values, point.state):
+            return None
         matrices = [enclose_matrix(grid, values) for grid in self._lagged.matrices]
         return matrices if all(is_finite(x) for matrix in matrices for row in matrix for x in row) else None
 

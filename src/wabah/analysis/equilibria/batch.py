@@ -28,7 +28,7 @@ class BatchEndemic:
     def of(cls, system: System) -> "BatchEndemic | None":
         if not system.infected or system.has_delay or system.is_stand_in:
             return None
-        found = endemic_forms(system, None, ())
+        found = endemic_forms(system)
         is_whole = (
             not found.reason and not found.equal_classes and all(p.state and p.coefficients for p in found.polynomials)
         )
@@ -53,6 +53,7 @@ class BatchEndemic:
         slopes: list[Expr] = [entry for row in system.reduced_jacobian[1] for entry in row]
         self._size, self._width = len(system.reduced_jacobian[0]), len(system.states)
         self._jacobian = Columns(slopes, [*system.states, *names])
+        self._rooms = Columns([wall.room for wall in system.feasible_region], [*system.states, *names])
         self._terms = [
             Columns(distribute(rate, set(system.states)), [*system.states, *names]) for rate in system.rates.values()
         ]
@@ -75,6 +76,7 @@ class BatchEndemic:
             for i, (candidate, is_real) in enumerate(zip(states, real, strict=True)):
                 exists[i] = is_real & (candidate >= 0).all(axis=1) & (candidate[:, self._infected] > 0).all(axis=1)
                 point = np.hstack([candidate, rows])
+                exists[i] &= (self._rooms(point) >= -1e-9 * np.abs(candidate).sum(axis=1, keepdims=True)).all(axis=1)
                 slopes = np.nan_to_num(self._jacobian(point)).clip(-1e100, 1e100).reshape(count, self._size, self._size)
                 eigenvalues = np.linalg.eigvals(slopes * exists[i][:, None, None])
                 growth = eigenvalues.real.max(axis=1)

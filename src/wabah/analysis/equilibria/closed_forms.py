@@ -86,7 +86,7 @@ def explicit_states(
         unknown = set(variables(poly)) & (set(free) - roots.keys())
         if len(unknown) != 1 or poly.degrees()[min(unknown)] != 2:
             return
-        roots[min(unknown)] = _quadratic_roots(system.signs, shorten, algebra.coefficients(poly, min(unknown)))
+        roots[min(unknown)] = _quadratic_roots(system.plain_signs, shorten, algebra.coefficients(poly, min(unknown)))
     if len(roots) < len(free):
         return
     names = {algebra.meanings[v].name: symbol(system.fresh(algebra.meanings[v].name + suffix)) for v in roots}

@@ -79,7 +79,7 @@ def _force(rest: Rest) -> tuple[str, str, Expr] | None:
     terms = dict.fromkeys(flow.outflow for flow in contacts if flow.source == source)
     flux = system.prepared(add(-term.value for term in terms))
     for name in (name for name in system.model.definitions if name not in system.abbreviations):
-        if system.signs.of(system.prepared(symbol(name)) * symbol(source) - flux) == Sign.ZERO:
+        if system.plain_signs.of(system.prepared(symbol(name)) * symbol(source) - flux) == Sign.ZERO:
             return name, source, flux
     return system.fresh("lambda"), source, flux
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.solving import Point
+from wabah.analysis.reproduction.strains import Strain
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import StabilityForm
 from wabah.analysis.study import Kind
@@ -19,3 +20,4 @@ class Equilibrium:
     form: ClosedState | None = None
     working: StabilityForm | None = None
     has_r0: bool = False
+    invasion: tuple[Strain, ...] = ()

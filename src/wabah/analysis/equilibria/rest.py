@@ -37,11 +37,11 @@ class Rest:
     def of(cls, system: System, signs: Signs, r0: Expr | None, equal_classes: list[list[str]]) -> "Rest":
         merged = {state: symbol(group[0]) for group in equal_classes for state in group[1:]}
         unknowns = tuple(state for state in system.states if state not in merged)
-        totals = [total.of() - symbol(name) for total, name in zip(system.totals, system.levels, strict=True)]
+        totals = [total.of() - level for total, level in zip(system.totals, system.general_levels, strict=True)]
         equations = tuple(substitute(e, merged) for e in (*(system.rates[state] for state in unknowns), *totals))
         where = {name: level for name, level in system.levels.items() if level is not None}
         return cls(
-            system, signs, r0, equations, unknowns, merged, where if r0 is None else {system.fresh("R0"): r0, **where}
+            system, signs, r0, equations, unknowns, merged, where if r0 is None else {system.r0_name: r0, **where}
         )
 
     def with_force(self, name: str, source: str, flux: Expr) -> "Rest":

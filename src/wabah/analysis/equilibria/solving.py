@@ -55,11 +55,13 @@ class Family:
 
 @dataclass
 class Solutions:
-    """`gap` says why these are not proved to be all, and is empty if they are."""
+    """`gap` says why these are not proved to be all, and is empty if they are. `ruled_out` counts those that were
+    left out because they lie outside the feasible region."""
 
     points: list[Point] = field(default_factory=list)
     families: list[Family] = field(default_factory=list)
     gap: str = ""
+    ruled_out: int = 0
 
 
 class _NotExact(Exception):

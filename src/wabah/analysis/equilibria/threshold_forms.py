@@ -11,8 +11,8 @@ class ThresholdWriter:
     """`r0` is its formula over parameters. A square root is used through its square."""
 
     def __init__(self, system: System, shorten: Shortener, r0: Expr | None, signs: Signs | None = None) -> None:
-        self.signs, self._shorten = signs or system.signs, shorten
-        self._name = symbol(system.fresh("R0"))
+        self.signs, self._shorten = signs or system.plain_signs, shorten
+        self._name = symbol(system.r0_name)
         self._power: Rational | None = None
         if r0 is not None and r0.op == "sqrt":
             r0, self._name = r0.args[0], self._name**2
@@ -42,8 +42,8 @@ class ThresholdWriter:
         forms = [self._shorten(rest) * factor for rest, factor in candidates if len(rest) < len(value)]
         return min([plain, *forms], key=length)
 
-    def sign_above_threshold(self, value: Rational) -> Sign | None:
+    def sign_above_threshold(self, value: Rational, signs: Signs | None = None) -> Sign | None:
         """The sign when R0 > 1, for a value whose sign changes exactly at R0 = 1."""
         quotient = self._quotient(value)
-        found = Sign.UNKNOWN if quotient is None else self.signs.of_rational(quotient)
+        found = Sign.UNKNOWN if quotient is None else (signs or self.signs).of_rational(quotient)
         return found if found in (Sign.POSITIVE, Sign.NEGATIVE) else None

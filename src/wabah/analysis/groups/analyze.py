@@ -10,6 +10,7 @@ from wabah.analysis.groups.spread import Spread, spreads
 from wabah.analysis.groups.stability import stability_at
 from wabah.analysis.groups.structure import Structure
 from wabah.analysis.groups.study import GroupStudy
+from wabah.analysis.remarks import about_the_start
 from wabah.analysis.stability import Stability
 from wabah.analysis.study import Kind
 from wabah.errors import listing
@@ -127,6 +128,8 @@ def _notes(study: GroupStudy) -> list[str]:
             f"Conserved totals: {len(totals.removed):,}. "
             "Equilibria and stability are those on the level set of the initial values."
         )
+    if structure.held:
+        notes.append(about_the_start(structure.held))
     if not totals.lasting:
         notes.append("Those on the way during a delay are left out of the totals, so the equilibria are one of many.")
     return (

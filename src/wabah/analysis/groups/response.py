@@ -38,7 +38,8 @@ def elasticities(study: GroupStudy) -> dict[str, Elasticities]:
 
     R0 moves by u (dF - R0 dV) v. That is the slope along v of u times the rates, which a complex step gives.
     """
-    generation, state = study.generation, study.without_disease
+    generation = study.generation
+    state = study.disease_free if generation else None
     if not generation or not generation.vectors or state is None:
         return {}
     network, r0 = Tracked(study.network), generation.value
@@ -51,12 +52,12 @@ def elasticities(study: GroupStudy) -> dict[str, Elasticities]:
     (in_new, of_new), (in_rates, of_rates) = (
         field.gradients(state + 1j * _STEP * right, left) for field in (new, rates)
     )
-    in_classes = ((1 - r0) * in_new + r0 * in_rates).imag[study.healthy] / _STEP
+    in_classes = ((1 - r0) * in_new + r0 * in_rates).imag[study.settling] / _STEP
     pull = 0.0
-    if len(study.healthy):
-        solve, pull = study.relaxation(study.rates.jacobian(state)[study.healthy][:, study.healthy], 1e11)
+    if len(study.settling):
+        solve, pull = study.relaxation(study.rates.jacobian(state)[study.settling][:, study.settling], 1e11)
         try:
-            adjoint[study.healthy] = solve(in_classes, transposed=True)
+            adjoint[study.settling] = solve(in_classes, transposed=True)
         except np.linalg.LinAlgError:
             return {}
     of_rest, of_start = (
@@ -126,7 +127,8 @@ def fitted_formula(study: GroupStudy, slopes: Mapping[str, float]) -> Expr | Non
     candidates = [multiply(p if slopes[n] > 0 else Expr("inv", (p,)) for n, p in zip(values, powers, strict=True))]
     with suppress(InputError):
         system = System(with_unit_tables(study.structure.system.model, study.groups), study.at)
-        candidates += filter(None, [with_working(system, Study(system).reproduction).formula])
+        alone = Study(system)
+        candidates += filter(None, [with_working(system, alone.healthy, alone.reproduction).formula])
     for shape in (shape for shape in candidates if shape.names and shape.names <= study.outline.values.keys()):
         own = study.outline.values
         here = evaluate(shape, own)

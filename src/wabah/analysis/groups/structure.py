@@ -4,7 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from wabah.algebra.graphs import reachable
-from wabah.analysis.disease_free import movements
+from wabah.analysis.closed_populations import first_susceptible, movements, never_at_rest
+from wabah.analysis.reproduction.matrices import NoReproductionNumber, linearise
+from wabah.analysis.reproduction.result import NoThreshold, obstacle_to_threshold
 from wabah.analysis.reproduction.split import split_terms, susceptible_classes
 from wabah.analysis.system import System
 from wabah.model.expression import add, summands
@@ -23,6 +25,23 @@ class Structure:
         self.infected = self.system.infected
         self._split = split_terms(self.system)
         self.susceptible = susceptible_classes(self.system, self._split)
+
+    @cached_property
+    def held(self) -> tuple[str, ...]:
+        """The families that come to no rest with the susceptible in place, and so stay as they start for R0."""
+        system = self.system
+        rates = {family: system.without_infection(system.rates[family]) for family in system.uninfected}
+        found = never_at_rest(system, rates, first_susceptible(system, self.susceptible))
+        return tuple(family for family in system.uninfected if family in found)
+
+    @cached_property
+    def obstacle(self) -> NoThreshold | None:
+        """What keeps R0 from being a threshold, as far as the terms show."""
+        linear = linearise(self.system, self._split, self.infected, self.infected)
+        try:
+            return obstacle_to_threshold(self.system, linear, None)
+        except NoReproductionNumber as stop:
+            return NoThreshold("A6", "The rates have a derivative at the disease-free state.", str(stop))
 
     def _parted(self, rule: Rule, new: bool) -> Rule:
         model = self.system.model

@@ -23,7 +23,7 @@ LONGEST_STEP = 1e7
 
 class GroupStudy:
     """`infected`, `healthy` and `active` are positions in the vector of all classes. The active are both together,
-    and leave out the running counts."""
+    and leave out the running counts. `settling` are the healthy classes that come to rest without disease."""
 
     def __init__(
         self,
@@ -42,6 +42,7 @@ class GroupStudy:
         self.infected, self.healthy, self.active = map(
             self.positions, (system.infected, system.uninfected, system.states)
         )
+        self.settling = self.positions(tuple(f for f in system.uninfected if f not in self.structure.held))
         self.initial: Array = np.array(self.network.initial.value)
         self.size = float(np.abs(self.initial).max()) or 1.0
 
@@ -95,7 +96,7 @@ class GroupStudy:
             raise NoReproductionNumber("no infected classes could be worked out (name them with 'infected:')")
         if self.no_source:
             raise NoReproductionNumber(self.no_source)
-        state, own, length = self.to_susceptible @ self.initial, self.healthy, LONGEST_STEP
+        state, own, length = self.to_susceptible @ self.initial, self.settling, LONGEST_STEP
         for family in (f for f in self.structure.susceptible if not state[self.groups.span(f)].any()):
             if self.totals.weights[:, self.groups.span(family)].nnz:
                 raise NoReproductionNumber(f"there is no value for {self.groups.general(family)}(0)")
@@ -123,7 +124,7 @@ class GroupStudy:
     def relaxation(self, slopes: Sparse, length: float = LONGEST_STEP) -> tuple[Solver, float]:
         """For an implicit step of the healthy classes: the solver, and one over the step."""
         pull = (float(np.abs(slopes.data).max(initial=0)) or 1.0) / length
-        return Solver(pull * sparse.identity(len(self.healthy)) - slopes, self.places[self.healthy]), pull
+        return Solver(pull * sparse.identity(len(self.settling)) - slopes, self.places[self.settling]), pull
 
     def matrices(self, state: Array) -> tuple[Sparse, Sparse]:
         """F and V."""
@@ -160,6 +161,9 @@ class GroupStudy:
 
     @cached_property
     def without_disease(self) -> Array | None:
+        """The disease-free state, if it is an equilibrium."""
+        if self.structure.held:
+            return None
         try:
             return self.disease_free
         except NoReproductionNumber:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from wabah.algebra.budget import OverBudget
+from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field, Poly
 from wabah.algebra.reals import as_fraction
+from wabah.analysis.proofs.divisors import with_divisors
 from wabah.analysis.proofs.regions import RegionSearch, complements
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
-from wabah.checker.regions import Lipschitz, Positivity, Region
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Lipschitz, Region
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number
 from wabah.model.terms import distribute
@@ -21,11 +23,13 @@ _LARGEST = 24
 
 @dataclass(frozen=True)
 class Basics:
-    """`hypotheses` are all that the search had to assume."""
+    """`positivity` leaves the running counts aside. `hypotheses` are all that the search had to assume for it and for
+    the region. `open_faces` are the classes that may fall when they are 0."""
 
     shop: Workshop
     region: Certificate | None
     positivity: Certificate | None
+    positivity_with_counts: Certificate | None
     lipschitz: Certificate | None
     hypotheses: tuple[Fact, ...]
     open_faces: tuple[str, ...]
@@ -38,6 +42,16 @@ class Basics:
     def the_positivity(self) -> Positivity | None:
         return self.positivity.theorem if self.positivity and isinstance(self.positivity.theorem, Positivity) else None
 
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.the_region and self.the_region.bounds_every_class)
+
+    @property
+    def stays_nonnegative(self) -> bool:
+        """Whether positivity is shown for the file's own start."""
+        theorem = self.the_positivity
+        return bool(theorem and theorem.is_unconditional and (not theorem.within or self.starts_inside(theorem.within)))
+
     def starts_inside(self, region: Region) -> bool:
         model = self.shop.system.model
         start = {state: model.initial.get(state, ZERO) for state in model.states}
@@ -48,21 +62,37 @@ class Basics:
 
 def basics(shop: Workshop) -> Basics:
     setting = shop.setting
+    plain = Positivity(setting)
     with shop.supposing(()):
-        open_faces = tuple(state for state in setting.classes if not shop.shows([Positivity(setting).face(state)]))
+        open_faces = tuple(state for state in plain.with_a_face if not shop.shows([plain.face(state)]))
         found = RegionSearch(shop).run() if len(setting.classes) <= 2 * _LARGEST else Region(setting, ())
         region = shop.certify(found) if found.bounds else None
         upper = Region(setting, tuple(bound for bound in found.bounds if bound.upper))
-        attempts = [Positivity(setting)] if not open_faces else [Positivity(setting, upper)] * bool(region)
-        attempts += (
-            [Positivity(setting, None, conditions) for conditions in _condition_sets(shop)] if open_faces else []
-        )
-        positivity = next(filter(None, map(shop.certify, attempts)), None)
+        attempts = [] if open_faces else [plain]
+        if open_faces and region:
+            attempts.append(Positivity(setting, upper))
+        if open_faces:
+            attempts += [Positivity(setting, None, conditions) for conditions in _condition_sets(shop)]
+        positivity = next(filter(None, (_certified(shop, attempt) for attempt in attempts)), None)
+        with_counts = positivity
+        counts = tuple(state for state in setting.model.states if state not in setting.classes)
+        if counts and positivity and isinstance(positivity.theorem, Positivity):
+            with_counts = _certified(shop, replace(positivity.theorem, counts=counts))
         is_affordable = region and found.bounds_every_class and len(setting.classes) <= _LARGEST
         slopes = _slope_bounds(shop, found) if is_affordable else None
         lipschitz = shop.certify(Lipschitz(setting, found, slopes)) if slopes is not None else None
     used = dict.fromkeys(fact for c in (region, positivity) if c for fact in c.hypotheses)
-    return Basics(shop, region, positivity, lipschitz, tuple(used), open_faces)
+    return Basics(shop, region, positivity, with_counts, lipschitz, tuple(used), open_faces)
+
+
+def _certified(shop: Workshop, theorem: Positivity) -> Certificate | None:
+    if not shop.shows(map(theorem.face, theorem.with_a_face)):
+        return None
+    # The divisors get a budget of their own, which leaves the faces as much as if there were none.
+    left, shop.budget = shop.budget, Budget(0.5)
+    certificate = shop.certify(with_divisors(shop, theorem))
+    shop.budget = left
+    return certificate
 
 
 def _condition_sets(shop: Workshop) -> Iterator[tuple[Expr, ...]]:

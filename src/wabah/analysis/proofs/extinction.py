@@ -26,7 +26,7 @@ def dies_out(
     found: Basics, state: Mapping[str, Expr], linear: Linearisation, facts: Sequence[Fact]
 ) -> Certificate | None:
     shop, region, positivity = found.shop, found.the_region, found.the_positivity
-    if not region or not positivity or positivity.conditions or not region.bounds_every_class:
+    if not region or not positivity or not positivity.is_unconditional or not region.bounds_every_class:
         return None
     with shop.supposing([*facts, *found.hypotheses]), suppress(OverBudget, ZeroDivisionError):
         for own, ceiling, is_cautious in _attempts(shop, region, state, linear):

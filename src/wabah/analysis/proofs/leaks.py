@@ -1,5 +1,6 @@
 """Finding a non-negative point from which a class goes negative."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,7 +9,8 @@ import numpy as np
 from wabah.analysis.proofs.basics import Basics
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.checker.core import Certificate, Setting, at_present
-from wabah.checker.regions import Escape
+from wabah.checker.positivity import Escape, open_divisors
+from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import Tape, arrays, evaluate
 from wabah.model.expression import TIME, ZERO, Expr, add, number, symbol
@@ -42,30 +44,40 @@ class Leak:
         return self.values | {initial_name(node.name): value for node, value in self.point.items()}
 
 
-def find_leak(found: Basics) -> Leak | None:
-    """Sought inside the region first, where it tells most, and with as many classes empty as can be."""
+def find_leak(found: Basics, faces: Sequence[str]) -> Leak | None:
+    """For one of these classes, at a point of the feasible region where the rates are defined. Small points with many
+    classes empty come first, since they tell most."""
     shop, system = found.shop, found.shop.system
     model, random = system.model, np.random.default_rng(0)
     extra = {
         name: number(Fraction(f"{system.sample[name]:.1g}")) for name in model.parameters if name not in model.values
     }
-    given = {**model.exact_values, **extra} | {
-        name: value for name, value in shop.setting.given.items() if name == TIME
-    }
-    setting = Setting(model, system.states, given)
+    frozen = {name: value for name, value in shop.setting.given.items() if name == TIME}
+    given = {**model.exact_values, **extra, **frozen}
+    walls = tuple(Wall(wall.classes, substitute(wall.top, given)) for wall in system.feasible_region)
+    setting = Setting(model, model.states, given, walls=walls)
+    divisors = open_divisors(setting, list(setting.rates.values()))
     size = max(system.typical(system.states).values())
-    for state in found.open_faces:
-        rate = at_present(setting.rates[state], {state: ZERO})
-        inputs = list(dict.fromkeys(node for node in rate.walk() if node.name))
+    for state in faces:
+        nodes = [setting.rates[state], *(wall.room for wall in walls), *divisors]
+        nodes = [at_present(node, {state: ZERO}) for node in nodes]
+        inputs = list(dict.fromkeys(part for node in nodes for part in node.walk() if part.name))
         points = _trial_points(random, size, len(inputs))
         with np.errstate(all="ignore"):
-            rates = np.broadcast_to(Tape([rate], inputs).bind(arrays())(list(points.T))[0], len(points))
-        if (rates < 0).any():
+            rates, *others = (
+                np.broadcast_to(x, len(points)) for x in Tape(nodes, inputs).bind(arrays())(list(points.T))
+            )
+        leaks = rates < 0
+        for room in others[: len(walls)]:
+            leaks &= room >= 0
+        for divisor in others[len(walls) :]:
+            leaks &= divisor > 0
+        if leaks.any():
             row = min(
-                np.flatnonzero(rates < 0),
+                np.flatnonzero(leaks),
                 key=lambda row: (points[row].sum() > size, np.count_nonzero(points[row]), points[row].sum()),
             )
-            point = {symbol(name): ZERO for name in system.states} | {
+            point = {symbol(name): ZERO for name in dict.fromkeys([*system.states, state])} | {
                 node: number(Fraction(f"{x:.1g}")) for node, x in zip(inputs, points[row], strict=True)
             }
             return _leak(shop, setting, state, point, extra, float(rates[row]))

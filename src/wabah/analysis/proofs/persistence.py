@@ -22,7 +22,8 @@ from wabah.analysis.proofs.workshop import Workshop
 from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
 from wabah.checker.lyapunov import Persists, Square
-from wabah.checker.regions import Positivity, Region
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Region
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, symbol
@@ -42,7 +43,13 @@ def persists(
 ) -> Certificate | None:
     """`sample` has values of the parameters at which the state is positive."""
     shop, region, positivity = found.shop, found.the_region, found.the_positivity
-    if not region or not positivity or positivity.conditions or not region.bounds_every_class or len(state) > _LARGEST:
+    if (
+        not region
+        or not positivity
+        or not positivity.is_unconditional
+        or not region.bounds_every_class
+        or len(state) > _LARGEST
+    ):
         return None
     for is_wide in (False, True):
         with shop.supposing([*facts, *found.hypotheses]), suppress(OverBudget, ZeroDivisionError):

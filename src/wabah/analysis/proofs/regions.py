@@ -41,11 +41,24 @@ class RegionSearch:
         self.bounds += [bound] * is_kept
         return is_kept
 
+    def _add_walls(self) -> None:
+        """The classes under a wall are at most its top, or the limit of that."""
+        for wall in self._setting.walls:
+            limits = [bound.limit for bound in self.bounds if bound.upper and bound.total == wall.top]
+            if self._setting.is_constant(wall.top):
+                limits = [wall.top]
+            if limits and not self._covered().issuperset(wall.classes):
+                self.bounds.append(Bound(wall.classes, limits[0], ZERO, stage=len(self.bounds)))
+
     def run(self) -> Region:
-        groups, waiting = self._shop.system.flows.populations(self._setting.classes), list(self._capacities())
+        tops = [wall.top.name for wall in self._setting.walls if wall.top.name in self._empty]
+        others = [name for name in self._empty if name not in tops]
+        groups = [*((name,) for name in tops), *self._shop.system.flows.populations(others)]
+        waiting = list(self._capacities())
         for _ in range(len(groups) + 2):
             before = len(self.bounds)
             for group in groups:
+                self._add_walls()
                 rest = tuple(name for name in group if name not in self._covered())
                 for classes in dict.fromkeys([group, rest]) if rest else ():
                     if any(map(self._keeps, self._candidates(classes))):
@@ -56,6 +69,7 @@ class RegionSearch:
                 rest = tuple(name for name in self._empty if name not in self._covered())
                 if not any(map(self._keeps, chain(waiting, self._candidates(rest) if rest else ()))):
                     break
+        self._add_walls()
         divisors = [node.args[0] for rate in self._setting.rates.values() for node in rate.walk() if node.op == "inv"]
         for group in groups:
             if any(divisor.names.issuperset(group) for divisor in divisors):
@@ -80,7 +94,11 @@ class RegionSearch:
 
     def _level(self, classes: Sequence[str]) -> Expr:
         shop, total = self._shop, add(map(symbol, classes))
-        own = [name for t, name in zip(shop.system.totals, shop.system.levels, strict=True) if t.of() == total]
+        own = [
+            name
+            for t, name in zip(shop.system.totals, shop.system.levels, strict=True)
+            if t.of() == total and not t.is_unit
+        ]
         name = own[0] if own else shop.system.fresh(f"{classes[0]}_total")
         start = shop.system.initial(classes)
         shop.levels.setdefault(name, None if start is None else add(start.values()))

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from wabah.algebra.reals import as_fraction, is_exact
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.basics import Basics, basics
 from wabah.analysis.proofs.extinction import dies_out
-from wabah.analysis.proofs.leaks import Leak, find_leak
+from wabah.analysis.proofs.foundations import Foundations
 from wabah.analysis.proofs.local import locally_stable, threshold_at_one
-from wabah.analysis.proofs.obstacles import lasting_oscillation, other_equilibrium
+from wabah.analysis.proofs.obstacles import Obstacle, lasting_oscillation, other_equilibrium
 from wabah.analysis.proofs.persistence import persists
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Verdict
-from wabah.analysis.proofs.workshop import Workshop
 from wabah.analysis.reproduction.result import Reproduction
-from wabah.analysis.status import Formula, Statement, Status
+from wabah.analysis.status import Status
 from wabah.analysis.system import Sample, System
-from wabah.checker.arithmetic import Fact, Rejected
+from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
 from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.regions import Region
@@ -31,7 +29,7 @@ def prove(
     system: System, r0: Reproduction, listed: Sequence[Equilibrium], elsewhere: Sequence[Equilibrium], is_complete: bool
 ) -> Proofs:
     if len(system.states) > _LARGEST:
-        return Proofs.none(f"proofs are sought for at most {_LARGEST} classes")
+        return Proofs.none(system.premises, f"proofs are sought for at most {_LARGEST} classes")
     return _Theorems(system, r0, listed, elsewhere, is_complete).all()
 
 
@@ -46,7 +44,8 @@ class _Theorems:
     ) -> None:
         self._system, self._r0, self._listed, self._is_complete = system, r0, listed, is_complete
         self._forms = [found.form for found in (*listed, *elsewhere) if found.form and found.kind == "endemic"]
-        self._general = basics(Workshop(system))
+        self._foundations = Foundations(system)
+        self._general = self._foundations.general
         self._shop = shop = self._general.shop
         formula = r0.over_totals(system) if r0.formula_status == Status.PROVED else None
         sides = _branches(formula) if formula is not None else []
@@ -54,43 +53,28 @@ class _Theorems:
         self._above = tuple(
             Fact(shop.level(side - ONE), strict=True) for side in sides if side.names and len(sides) == 1
         )
-        names = (
-            {name: value for name, value in r0.derivation.names.items() if name not in system.levels}
-            if r0.derivation
-            else {}
-        )
-        provided = r0.derivation.provided if r0.derivation and formula is not None else ()
-        self._provided = [Fact(shop.level(Formula.using(node, names).expanded()), strict=True) for node in provided]
+        self._provided: list[Fact] = []
+        if r0.derivation and formula is not None:
+            provisos = (r0.derivation.written_out(system, node) for node in r0.derivation.provided)
+            self._provided = [Fact(shop.level(proviso), strict=True) for proviso in provisos]
         self._is_ordinary = not system.has_delay and not system.is_stand_in
 
-    @cached_property
+    @property
     def _valued(self) -> Basics | None:
-        return None if self._system.lacking else basics(Workshop(self._system, at_values=True))
-
-    def _best(
-        self, pick: Callable[[Basics], Certificate | None], settles: Callable[[Basics], bool]
-    ) -> tuple[Proof | None, bool]:
-        """The general proof if it covers the file's values, else one for those values, else the general one."""
-        general = pick(self._general)
-        if general and settles(self._general) and (self._shop.applies(general)):
-            return Proof(general, self._shop), True
-        if (
-            self._valued
-            and (special := pick(self._valued))
-            and settles(self._valued)
-            and self._valued.shop.applies(special)
-        ):
-            return Proof(special, self._valued.shop), True
-        return (Proof(general, self._shop) if general else None), False
+        return self._foundations.valued
 
     def all(self) -> Proofs:
-        positivity, leak = self._positivity()
-        frozen = Verdict("undecided", "the rates depend on time") if self._system.is_stand_in else None
-        bounded = self._bounded(positivity)
+        system, foundations = self._system, self._foundations
+        if system.model.fractions:
+            # Whether solutions stay non-negative and bounded is asked of the numbers, and not of their fractions.
+            foundations = Foundations(System(system.model.as_written, None if system.is_stand_in else system.frozen_at))
+        positivity, leak = foundations.positivity
+        frozen = Verdict("undecided", "the rates depend on time") if system.is_stand_in else None
         return Proofs(
-            self._well_posed(bounded),
+            self._r0.premises or system.premises,
+            foundations.well_posed,
             positivity,
-            bounded,
+            foundations.bounded,
             self._disease_free_local(),
             self._endemic_local(),
             frozen or self._disease_free_global(),
@@ -101,50 +85,9 @@ class _Theorems:
             tuple(self._provided),
         )
 
-    def _is_smooth(self) -> bool:
-        try:
-            self._shop.setting.require_smooth()
-        except Rejected:
-            return False
-        return True
-
-    def _positivity(self) -> tuple[Verdict, Leak | None]:
-        proof, is_settled = self._best(lambda found: found.positivity, _stays_nonnegative)
-        if proof and is_settled:
-            return Verdict.proved(proof), None
-        if proof:
-            return Verdict("undecided", "it rests on a condition that is not shown to hold here", proof), None
-        if leak := find_leak(self._general):
-            why = Statement(f"{leak.state} can go negative", Status.PROVED if leak.certificate else Status.COMPUTED)
-            return Verdict.refuted(why), leak
-        faces = ", ".join(self._general.open_faces)
-        reason = f"the sign of the rate of {faces} at 0 was not settled" if faces and self._is_smooth() else _ROUGH
-        return Verdict("undecided", reason), None
-
-    def _bounded(self, positivity: Verdict) -> Verdict:
-        proof, is_settled = self._best(lambda found: found.region, _is_bounded)
-        if proof and is_settled and positivity.verdict == "proved":
-            return Verdict.proved(proof)
-        region = self._general.the_region
-        if region and region.bounds_every_class:
-            reason = (
-                "the bounds hold as long as no class is negative"
-                if is_settled
-                else "its assumptions are not shown to hold"
-            )
-            return Verdict("undecided", reason, proof)
-        return Verdict("undecided", "no bound was found for some classes" if self._is_smooth() else _ROUGH, proof)
-
-    def _well_posed(self, bounded: Verdict) -> Verdict:
-        proof, is_settled = self._best(lambda found: found.lipschitz, lambda found: True)
-        if proof and is_settled and bounded.verdict == "proved":
-            return Verdict.proved(proof)
-        reason = "solutions exist and are unique for a while, but are not shown to last"
-        return Verdict("undecided", reason if self._is_smooth() else _ROUGH, proof)
-
     def _disease_free_local(self) -> Proof | None:
         form, linear = self._r0.form, self._r0.linear
-        if not form or not linear or not self._is_ordinary:
+        if not form or not linear or not self._is_ordinary or self._r0.is_at_the_start:
             return None
         self._shop.renew(1.0)
         state = self._shop.state(form)
@@ -191,14 +134,17 @@ class _Theorems:
         return Verdict("undecided", reason, general)
 
     def _missing(self, kind: str, general: Proof | None) -> Verdict:
+        if kind == "endemic" and any(found.kind == "boundary" for found in self._listed):
+            # A paper may well call such a state endemic, so its theorem is not refuted.
+            return Verdict("undecided", "no state has every infected class positive, though one has some", general)
         if self._is_complete:
-            return Verdict.refuted(Statement(f"there is no {kind} state", Status.PROVED), general)
+            return Verdict.refuted(Obstacle(f"there is no {kind} state", Status.PROVED, is_evident=True), general)
         return Verdict("undecided", f"no {kind} state is known at these values", general)
 
     def _disease_free_global(self) -> Verdict:
         form, linear, general = self._r0.form, self._r0.linear, None
         healthy = [found for found in self._listed if found.kind == "disease-free"]
-        if form and linear and self._is_ordinary:
+        if form and linear and self._is_ordinary and not self._r0.is_at_the_start:
             self._shop.renew(1.5)
             if certificate := dies_out(self._general, self._shop.state(form), linear, [*self._provided, *self._below]):
                 general = Proof(certificate, self._shop, form)
@@ -253,9 +199,6 @@ class _Theorems:
         return next((trial for trial in trials if all(evaluate(node, trial) > 1e-12 for node in needed)), None)
 
 
-_ROUGH = "a rate jumps, or has an infinite slope, so solutions may not be unique"
-
-
 def _branches(formula: Expr) -> list[Expr]:
     """R0 < 1 exactly where all of these are below 1. Empty if R0 is not that simple."""
     if formula.op == "max":
@@ -265,22 +208,11 @@ def _branches(formula: Expr) -> list[Expr]:
     return [] if "sqrt" in inner.ops else [inner]
 
 
-def _stays_nonnegative(found: Basics) -> bool:
-    theorem = found.the_positivity
-    return bool(theorem and not theorem.conditions and (not theorem.within or found.starts_inside(theorem.within)))
-
-
-def _is_bounded(found: Basics) -> bool:
-    return bool(found.the_region and found.the_region.bounds_every_class)
-
-
 def _covers(found: Basics, certificate: Certificate) -> bool:
     """Whether a theorem on global stability is about the file's values and a region that its solution approaches."""
     theorem = certificate.theorem
     assert isinstance(theorem, DiesOut | Persists)
     is_feasible_region = theorem.region == found.the_region and found.starts_inside(theorem.region)
     return (
-        found.shop.applies(certificate)
-        and _stays_nonnegative(found)
-        and (theorem.region.attracts or is_feasible_region)
+        found.shop.applies(certificate) and found.stays_nonnegative and (theorem.region.attracts or is_feasible_region)
     )

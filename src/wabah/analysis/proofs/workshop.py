@@ -13,6 +13,7 @@ from wabah.analysis.system import System
 from wabah.checker.arithmetic import Fact, Rejected, cited, is_zero
 from wabah.checker.core import MULTIPLE, SCALE, Certificate, Obligation, Setting, Theorem, verify
 from wabah.checker.regions import Bound
+from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, symbol
@@ -22,9 +23,11 @@ _MOST_HYPOTHESES = 10
 
 class Workshop:
     """`levels` are the constants of our own, such as a total N, each with its initial value if there is one.
-    The `settled` totals are taken to be at their limits."""
+    The `settled` totals are taken to be at their limits. Its theorems are about solutions within the `walls`."""
 
-    def __init__(self, system: System, at_values: bool = False, keep_zeros: bool = True) -> None:
+    def __init__(
+        self, system: System, at_values: bool = False, keep_zeros: bool = True, walls: Sequence[Wall] = ()
+    ) -> None:
         self.system, self.at_values, self.budget = system, at_values, Budget(1.5)
         model = system.model
         zeros = {name: ZERO for name, value in model.values.items() if value == 0 and keep_zeros}
@@ -32,10 +35,13 @@ class Workshop:
         fixed = {n: substitute(v, zeros) for n, v in system.fixed.items() if n != TIME or not system.is_stand_in}
         self._given = fixed | (dict(model.exact_values) if at_values else zeros)
         self.levels: dict[str, Expr | None] = dict(system.levels)
-        totals = zip(system.totals, system.levels, strict=True) if system.totals_are_general or at_values else ()
-        removed = {t.removed: self.level(symbol(name)) - substitute(t.of(), {t.removed: ZERO}) for t, name in totals}
+        totals = (
+            zip(system.totals, system.general_levels, strict=True) if system.totals_are_general or at_values else ()
+        )
+        removed = {t.removed: self.level(level) - substitute(t.of(), {t.removed: ZERO}) for t, level in totals}
         free = frozenset(name for name, value in model.values.items() if value < 0)
-        self.setting = Setting(model, system.states, self._given, free, removed)
+        walls = tuple(Wall(wall.classes, self.level(wall.top)) for wall in walls)
+        self.setting = Setting(model, system.states, self._given, free, removed, walls)
         self.assumed = [
             fact
             for condition in model.assumptions
@@ -50,7 +56,7 @@ class Workshop:
 
     def on_totals(self, bounds: Sequence[Bound]) -> "Workshop | None":
         """A workshop for the solutions on which each total that obeys N' = rate*(limit - N) is at its limit."""
-        other, removed = Workshop(self.system, self.at_values), dict(self.setting.removed)
+        other, removed = Workshop(self.system, self.at_values, walls=self.setting.walls), dict(self.setting.removed)
         for bound in bounds:
             healthy = [name for name in bound.classes if name not in self.system.infected]
             is_new = bound.upper and bound.rate != ZERO and removed.keys().isdisjoint(bound.classes)

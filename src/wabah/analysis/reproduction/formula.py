@@ -19,6 +19,8 @@ from wabah.analysis.reproduction.spectral import (
     is_rank_one,
     transposed,
 )
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET, Formula, used_abbreviations
 from wabah.analysis.system import System
 from wabah.model.calculus import choose_branches, substitute, switching_functions, transform
@@ -37,7 +39,8 @@ class Derivation:
     """The working in one notation. `formula` is None, with a `reason`, where it stopped short.
 
     `matrix` has the rows and columns of F V^-1 that receive infections. `routes` add up to R0 if there are any.
-    `provided` must be non-negative for F and V to have their signs. `names` are all the abbreviations.
+    `provided` must be non-negative: for F, V and the state to have their signs, and for each switch to be on the side
+    that the formula takes. It `picks_a_side` if there is such a switch. `names` are all the abbreviations.
     """
 
     names: Mapping[str, Expr]
@@ -49,6 +52,20 @@ class Derivation:
     provided: tuple[Expr, ...] = ()
     certain: bool = True
     reason: str = OVER_BUDGET
+    picks_a_side: bool = False
+
+    def written_out(self, system: System, node: Expr) -> Expr:
+        """Over the parameters, with each conserved total left as its name."""
+        known = {name: value for name, value in self.names.items() if name not in system.levels}
+        return Formula.using(node, known).expanded()
+
+
+def premises_of(system: System, derivation: Derivation, premises: Premises, strictly: bool = False) -> Premises:
+    """These premises with the provisos of a derivation, in the user's own abbreviations."""
+    kept = {*system.levels, *system.abbreviations}
+    own = {name: value for name, value in derivation.names.items() if name not in kept}
+    provisos = (Formula.using(node, own).expanded() for node in derivation.provided)
+    return premises.given(Hypothesis.positive(proviso, strictly) for proviso in provisos)
 
 
 def derive(system: System, linear: Linearisation, state: ClosedState) -> tuple[Derivation, Expr | None]:
@@ -129,14 +146,17 @@ class _Deriver:
         shown = _shortened(shorten, new), _shortened(shorten, transitions)
         self._result = replace(self._result, new=shown[0], transitions=shown[1])
         provided = self._provisos(shorten, new, transitions)
+        picks_a_side = any(self._sign(side) not in Sign.NONNEGATIVE for side in self._sides)
         if self._name_rates:
             self._name_diagonal(shorten, transitions, rates)
         rows = linear.receiving
         picked = [[algebra.one if i == j else algebra.zero for j in rows] for i in range(len(new))]
         time_spent = solve(transitions, picked)
         matrix = product([new[i] for i in rows], time_spent) if rows else []
-        self._result = replace(self._result, matrix=_shortened(shorten, matrix), provided=provided)
-        radius = SpectralRadius(shorten, system.signs, self._value, system.fresh)
+        self._result = replace(
+            self._result, matrix=_shortened(shorten, matrix), provided=provided, picks_a_side=picks_a_side
+        )
+        radius = SpectralRadius(shorten, system.plain_signs, self._value, system.fresh)
         body = radius.of(matrix, rows)
         self._names.update(radius.where)
         self._result = replace(
@@ -181,7 +201,7 @@ class _Deriver:
         needed += [transitions[i][j] if i == j else -transitions[i][j] for i in size for j in size]
         for block in diagonal_blocks(len(new), lambda i, j: bool(transitions[i][j])):
             needed += [determinant(submatrix(transitions, block[:k])) for k in range(2, len(block) + 1)]
-        signs = self._system.signs
+        signs = self._system.plain_signs
         nodes = [shorten(value) for value in dict.fromkeys(needed) if signs.of_rational(value) not in Sign.NONNEGATIVE]
         if any(self._sign(node) == Sign.NEGATIVE for node in nodes):
             raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
@@ -198,7 +218,7 @@ class _Deriver:
         return tuple(found)
 
     def _sign(self, node: Expr) -> Sign:
-        return self._system.signs.of(self._system.unabbreviated(node))
+        return self._system.plain_signs.of(self._system.unabbreviated(node))
 
 
 def _shortened(shorten: Shortener, matrix: Matrix) -> Grid:

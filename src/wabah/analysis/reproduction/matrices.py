@@ -1,7 +1,7 @@
 """F, V and the next-generation matrix F V^-1 at a disease-free state."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,9 +36,10 @@ class Route:
 
 @dataclass(frozen=True)
 class Linearisation:
-    """F and V with no one infected, over the parameters and the uninfected classes."""
+    """F and V with the `absent` classes empty, over the parameters and the other classes."""
 
     classes: tuple[str, ...]
+    absent: tuple[str, ...]
     routes: tuple[Route, ...]
     new: list[list[Expr]]
     transitions: list[list[Expr]]
@@ -47,15 +48,26 @@ class Linearisation:
     def receiving(self) -> list[int]:
         return sorted({route.row for route in self.routes})
 
+    def restricted(self, block: Sequence[int]) -> "Linearisation":
+        routes = (
+            replace(route, row=block.index(route.row), column=block.index(route.column))
+            for route in self.routes
+            if route.row in block and route.column in block
+        )
+        classes = tuple(self.classes[i] for i in block)
+        return Linearisation(
+            classes, self.absent, tuple(routes), submatrix(self.new, block), submatrix(self.transitions, block)
+        )
 
-def linearise(system: System, split: Split, classes: Sequence[str]) -> Linearisation:
+
+def linearise(system: System, split: Split, classes: Sequence[str], absent: Sequence[str]) -> Linearisation:
     routes = [
         Route(term, i, j, slope)
         for i, state in enumerate(classes)
         for term in split.new[state]
         for prepared in [system.prepared(term)]
         for j, other in enumerate(classes)
-        if (slope := system.without_infection(derivative(prepared, other))) != ZERO
+        if (slope := system.without(absent, derivative(prepared, other))) != ZERO
     ]
     parts: list[list[list[Expr]]] = [[[] for _ in classes] for _ in classes]
     for route in routes:
@@ -63,9 +75,10 @@ def linearise(system: System, split: Split, classes: Sequence[str]) -> Linearisa
     transitions = jacobian([system.prepared(split.transitions[state]) for state in classes], classes)
     return Linearisation(
         tuple(classes),
+        tuple(absent),
         tuple(routes),
         [[add(slopes) for slopes in row] for row in parts],
-        [[system.without_infection(entry) for entry in row] for row in transitions],
+        [[system.without(absent, entry) for entry in row] for row in transitions],
     )
 
 
@@ -79,7 +92,7 @@ def require_signs(system: System, linear: Linearisation) -> None:
     """Without values: refuse an F or a V that has the wrong sign for all of them."""
     wrong = [entry for row in linear.new for entry in row]
     wrong += [-entry for i, row in enumerate(linear.transitions) for j, entry in enumerate(row) if i != j]
-    if any(system.signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in wrong):
+    if any(system.plain_signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in wrong):
         raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
 
 
@@ -162,7 +175,7 @@ def _check_against_jacobian(
     """The threshold property, from the rates themselves and not from their split."""
     slopes = jacobian([system.rates[state] for state in linear.classes], linear.classes)
     matrix = np.array(
-        as_numbers(enclose_matrix([[system.without_infection(e) for e in row] for row in slopes], values))
+        as_numbers(enclose_matrix([[system.without(linear.absent, e) for e in row] for row in slopes], values))
     )
     growth = np.linalg.eigvals(matrix).real.max() if np.isfinite(matrix).all() else np.nan
     is_clear = abs(value - 1) > 1e-8 and not abs(growth) <= 1e-10 * np.abs(matrix).max()

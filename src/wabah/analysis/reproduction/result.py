@@ -5,12 +5,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from wabah.algebra.shortening import length
+from wabah.analysis.delay.linear import without_classes
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.batch import BatchR0
-from wabah.analysis.reproduction.conditions import Condition, conditions
-from wabah.analysis.reproduction.formula import Derivation, derive
+from wabah.analysis.reproduction.conditions import (
+    Condition,
+    conditions,
+    delayed_removals,
+    jumps,
+    terms_without_a_derivative,
+)
+from wabah.analysis.reproduction.conventions import Convention, conventions
+from wabah.analysis.reproduction.formula import Derivation, derive, premises_of
 from wabah.analysis.reproduction.matrices import (
     Linearisation,
     NextGeneration,
@@ -22,21 +30,42 @@ from wabah.analysis.reproduction.matrices import (
 )
 from wabah.analysis.reproduction.response import all_elasticities, all_thresholds, response_formulas
 from wabah.analysis.reproduction.split import Split
+from wabah.analysis.reproduction.strains import Strain, strains
+from wabah.analysis.smoothness import at_formulas, at_point
 from wabah.analysis.stability import Stability
-from wabah.analysis.stability_forms import stability_form
+from wabah.analysis.stability_forms import stability_form, where_stable
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import LONGEST_HYPOTHESIS, Premises
+from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula, Status, proved_if
-from wabah.analysis.system import System, reduced_jacobian
+from wabah.analysis.system import System
 from wabah.errors import listing
-from wabah.model.calculus import substitute
+from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
+from wabah.model.printing import text
 
 _LONGEST_FORMULA = 20_000
 
 
 @dataclass(frozen=True)
+class NoThreshold:
+    """Why R0 does not decide whether a few cases grow: a condition of the method that fails, and the terms at fault."""
+
+    label: str
+    claim: str
+    reason: str
+    leaves_out_a_term: bool = False
+
+
+@dataclass(frozen=True)
 class Reproduction:
-    """`reason` says why there is no value and `formula_reason` why there is no `formula` over parameters alone."""
+    """`reason` says why there is no value and `formula_reason` why there is no `formula` over parameters alone.
+
+    The formula holds under the `premises`, and `strict_premises` are for what is derived from it. Where those do not
+    single out its disease-free state among several, `which_state` does. `stable_where` are the further conditions
+    for that state to be stable without disease, and is None if they were not found.
+    """
 
     split: Split | None = None
     value: float | None = None
@@ -48,13 +77,21 @@ class Reproduction:
     linear: Linearisation | None = None
     numbers: NextGeneration | None = None
     derivation: Derivation | None = None
-    conditions: tuple[Condition, ...] = ()
+    conditions: tuple[Statement[Condition], ...] = ()
     elasticities: Mapping[str, float | None] = field(default_factory=dict)
     thresholds: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     elasticity_formulas: Mapping[str, Expr] = field(default_factory=dict)
     threshold_formulas: Mapping[str, Expr] = field(default_factory=dict)
     without_disease: Stability | None = None
     notes: tuple[str, ...] = ()
+    premises: Premises | None = None
+    strict_premises: Premises | None = None
+    which_state: tuple[Hypothesis, ...] = ()
+    stable_where: tuple[Hypothesis, ...] | None = None
+    is_at_the_start: bool = False
+    obstacle: NoThreshold | None = None
+    strains: tuple[Strain, ...] = ()
+    conventions: tuple[Convention, ...] = ()
 
     @classmethod
     def none(cls, reason: str, split: Split | None = None) -> "Reproduction":
@@ -79,7 +116,7 @@ class Reproduction:
     def formula_status(self) -> Status:
         if not self.derivation or not self.derivation.formula:
             return Status.UNDECIDED
-        return proved_if(self.derivation.certain)
+        return proved_if(self.derivation.certain and not (self.obstacle and self.obstacle.leaves_out_a_term))
 
 
 def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduction:
@@ -88,7 +125,7 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduc
         return Reproduction.none(
             "no term was found that makes new infections; name one with 'new infections in'", split
         )
-    linear = linearise(system, split, system.infected)
+    linear = linearise(system, split, system.infected, system.infected)
     try:
         return _reproduction(system, split, healthy, linear)
     except NoReproductionNumber as stop:
@@ -96,7 +133,7 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduc
     active = leading_to_infection(linear)
     if 0 < len(active) < len(linear.classes):
         try:
-            found = _reproduction(system, split, healthy, linearise(system, split, active))
+            found = _reproduction(system, split, healthy, linearise(system, split, active, system.infected))
         except NoReproductionNumber:
             return Reproduction.none(reason, split)
         idle = listing(state for state in linear.classes if state not in active)
@@ -105,19 +142,40 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduc
 
 
 def _reproduction(system: System, split: Split, healthy: DiseaseFree, linear: Linearisation) -> Reproduction:
-    found = Reproduction(split, linear=linear, notes=split.notes)
+    found = Reproduction(split, linear=linear, notes=split.notes, is_at_the_start=bool(healthy.held))
     if healthy.lacking:
         require_signs(system, linear)
         found, stability = _without_values(system, healthy, found)
         stability = None if system.has_delay else stability
     else:
         found, stability = _at_values(system, healthy, found, linear)
-    return replace(found, without_disease=stability)
+    return replace(found, without_disease=stability, obstacle=obstacle_to_threshold(system, linear, found.point))
 
 
-def with_working(system: System, found: Reproduction) -> Reproduction:
+def obstacle_to_threshold(system: System, linear: Linearisation, point: Point | None) -> NoThreshold | None:
+    """Raises if F or V does not exist. A removal that jumps at the first case, as constant treatment does, is left out
+    of V instead, which is how papers on such models define R0."""
+    in_general = at_formulas(dict.fromkeys(system.infected, ZERO), system.plain_signs, in_general=True)
+    is_zero = at_point({**system.values, **point.state}) if point else in_general
+    jumping = jumps(system, is_zero)
+    rough = terms_without_a_derivative(system, linear.classes, is_zero)
+    for state, term in rough:
+        slopes = (system.without_infection(derivative(system.prepared(term), other)) for other in linear.classes)
+        is_removal = any(own.value == term and not own.is_inflow for own in system.flows.terms[state])
+        if not (is_removal and term in jumping and all(slope == ZERO for slope in slopes)):
+            raise NoReproductionNumber(f"the term {text(term)} has no derivative at the disease-free state")
+    if jumping:
+        reason = f"the term {text(jumping[0])} jumps at the disease-free state, and R0 leaves that out"
+        return NoThreshold("A6", "The rates have a derivative at the disease-free state.", reason, bool(rough))
+    if delayed := delayed_removals(system, linear, point):
+        reason = f"the term {text(delayed[0])} removes cases after a delay, which can by itself bring instability"
+        return NoThreshold("A7", "No delay acts on a removal of cases.", reason)
+    return None
+
+
+def with_working(system: System, healthy: DiseaseFree | None, found: Reproduction) -> Reproduction:
     """With the formula and the conditions of the method."""
-    if not found.linear or not found.split:
+    if not found.linear or not found.split or not healthy:
         return found
     try:
         found = _with_formula(system, found, found.linear)
@@ -126,7 +184,57 @@ def with_working(system: System, found: Reproduction) -> Reproduction:
             return Reproduction.none(str(stop), found.split)
         found = replace(found, formula_reason="the general formula does not hold at these values")
     assert found.split
-    return replace(found, conditions=tuple(conditions(system, found.split, found.without_disease)))
+    listed = conditions(system, found.split, healthy, found.without_disease)
+    if found.obstacle:
+        failed = Condition(found.obstacle.label, found.obstacle.claim, False)
+        listed.append(system.premises.at_the_values(failed, Status.COMPUTED, reason=found.obstacle.reason))
+    return _with_premises(system, healthy, replace(found, conditions=tuple(listed)))
+
+
+def _with_premises(system: System, healthy: DiseaseFree, found: Reproduction) -> Reproduction:
+    """The formula is R0 only where its state is the one that is stable without disease. Where there are others, the
+    conditions for that are among its premises."""
+    derivation = found.derivation
+    if not derivation or not derivation.formula:
+        return found
+    premises = premises_of(system, derivation, system.premises, strictly=derivation.picks_a_side)
+    strict = premises_of(system, derivation, system.premises, strictly=True)
+    stable_where = _stable_where(system, healthy, found.form, strict) if found.form else None
+    found = replace(found, premises=premises, strict_premises=strict, stable_where=stable_where)
+    others = [form for form in healthy.forms if form is not found.form]
+    if not found.form or not others:
+        return found
+    if stable_where is not None and all(len(str(condition)) <= LONGEST_HYPOTHESIS for condition in stable_where):
+        return replace(found, premises=strict.given(stable_where), strict_premises=strict.given(stable_where))
+    support = found.form.support
+    telling = [s for s in system.uninfected if any((s in support) != (s in other.support) for other in others)]
+    which = (Hypothesis(symbol(state), ">" if state in support else "=", ZERO) for state in telling)
+    return replace(found, which_state=tuple(which))
+
+
+def _stable_where(
+    system: System, healthy: DiseaseFree, form: ClosedState, premises: Premises
+) -> tuple[Hypothesis, ...] | None:
+    if any("lag" in rate.ops for rate in without_classes(system.lagged_rates(), system.infected).values()):
+        return None
+    needed = where_stable(system, healthy.rates, healthy.totals, form, premises.without_assumptions().signs)
+    if needed is None:
+        return None
+    own = {name: value for name, value in form.where.items() if name not in system.levels}
+    return tuple(Hypothesis.positive(Formula.using(value, own).expanded()) for value in needed)
+
+
+def with_comparisons(system: System, found: Reproduction) -> Reproduction:
+    """With the number of each strain, and the values under other conventions."""
+    if not found.linear or not found.split:
+        return found
+    premises = (found.premises or system.premises).without_assumptions()
+    form = found.form if found.formula_status == Status.PROVED else None
+    if found.point or form:
+        found = replace(found, strains=strains(system, found.linear, found.point, form, premises))
+    if found.numbers and found.point and found.linear and found.split:
+        found = replace(found, conventions=conventions(system, found.split, found.linear, found.numbers, found.point))
+    return found
 
 
 def with_response(system: System, healthy: DiseaseFree, found: Reproduction, first: str | None) -> Reproduction:
@@ -159,7 +267,7 @@ def _at_values(
             f"no disease-free state was found ({healthy.gap})"
             if healthy.gap
             else "the uninfected classes have no state of rest at which the rates are defined "
-            "(write a growing population in fractions)"
+            "(if the population grows, give its initial values)"
         )
     if not candidates:
         raise NoReproductionNumber("every disease-free state is unstable even without disease")
@@ -177,16 +285,15 @@ def _at_values(
 
 def _without_values(system: System, healthy: DiseaseFree, found: Reproduction) -> tuple[Reproduction, Stability | None]:
     found = replace(found, reason=f"there is no value for {listing(healthy.lacking)}")
-    jacobian = reduced_jacobian(healthy.rates, healthy.totals)[1]
-    verdicts = [(form, stability_form(system, jacobian, form).stable) for form in healthy.forms]
-    candidates = [(form, stable) for form, stable in verdicts if stable is not False]
+    verdicts = [(form, stability_form(system, healthy.rates, healthy.totals, form)) for form in healthy.forms]
+    candidates = [(form, working) for form, working in verdicts if working.stable is not False]
     if not candidates:
         return found, None
-    form, stable = candidates[0]
+    form, working = candidates[0]
     if len(candidates) > 1:
         note = "Which disease-free state is stable depends on the values. R0 is for the one with most classes present."
         found = replace(found, notes=(*found.notes, note))
-    stability = Stability(True, Status.PROVED, "for all positive parameters") if stable else None
+    stability = Stability(True, Status.PROVED, "", premises=working.premises) if working.stable else None
     return replace(found, form=form), stability
 
 

@@ -1,11 +1,11 @@
 """Which inflows of the infected classes are new infections, and which are transitions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from wabah.analysis.flows import Term
 from wabah.analysis.system import System
-from wabah.model.expression import Expr, add, summands
+from wabah.model.expression import Expr, add, summands, symbol
 from wabah.model.terms import distribute, vanishes
 
 
@@ -18,21 +18,23 @@ class Split:
     notes: tuple[str, ...]
 
 
-def split_terms(system: System) -> Split:
+def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
+    """For an invasion number, only the classes of the absent strains count as `infected`."""
+    infected = system.infected if infected is None else infected
     flows, chosen = system.flows, system.model.new_infections
-    inflows = [term for term in flows.inflows if term.owner in system.infected and term.owner not in chosen]
-    new = [term for term in inflows if _is_new(system, term)]
-    new = [term for term in new if not _is_own_growth(system, term, inflows, new)]
+    inflows = [term for term in flows.inflows if term.owner in infected and term.owner not in chosen]
+    new = [term for term in inflows if _is_new(system, infected, term)]
+    new = [term for term in new if not _is_own_growth(term, inflows, new)]
     notes = []
     if not new and not chosen:
-        new = [term for term in inflows if term.classes & set(system.infected) and not _is_exact_transfer(system, term)]
+        new = [t for t in inflows if t.classes.intersection(infected) and not _is_exact_transfer(system, infected, t)]
     for term in inflows:
-        if term not in new and term.classes == {term.owner}:
+        if term not in new and term.classes == {term.owner} and term.product.above.count(symbol(term.owner)) < 2:
             notes.append(f"The growth of {term.owner} from itself counts as a transition.")
     varying = {*system.model.states, *(system.model.definitions.keys() - system.abbreviations.keys())}
     terms: dict[str, tuple[Expr, ...]] = {}
     transitions = {}
-    for state in system.infected:
+    for state in infected:
         if state in chosen:
             terms[state] = tuple(distribute(chosen[state], varying, state))
             written = flows.as_written(flows.terms[state])
@@ -44,27 +46,31 @@ def split_terms(system: System) -> Split:
     return Split(terms, transitions, tuple(dict.fromkeys(notes)))
 
 
-def _is_exact_transfer(system: System, term: Term) -> bool:
-    return any(f.exact and f.draws_on_source and f.source in system.infected for f in system.flows.into[term])
+def _is_exact_transfer(system: System, infected: Sequence[str], term: Term) -> bool:
+    return any(flow.exact and flow.draws_on_source and flow.source in infected for flow in system.flows.into[term])
 
 
-def _is_new(system: System, term: Term) -> bool:
-    if term.classes.isdisjoint(system.infected):
+def _is_new(system: System, infected: Sequence[str], term: Term) -> bool:
+    if term.classes.isdisjoint(infected):
         return False
     sources = system.flows.into[term]
-    if any(f.source not in system.infected and (f.exact or f.draws_on_source) for f in sources):
+    if any(flow.exact and flow.source not in infected for flow in sources):
         return True
-    if term.is_linear or _is_exact_transfer(system, term):
+    if _is_exact_transfer(system, infected, term):
         return False
-    if vanishes(term.value, set(system.uninfected)):
+    if any(flow.draws_on_source and flow.source not in infected for flow in sources):
         return True
-    if any(f.draws_on_source and f.source in system.infected for f in sources):
+    if term.is_linear:
+        return False
+    if vanishes(term.value, set(system.states) - set(infected)):
+        return True
+    if any(flow.draws_on_source and flow.source in infected for flow in sources):
         return False
     # With the susceptible written as N - I or 1 - x, nothing is seen to leave them.
     return any(factor.op == "add" and term.owner in factor.names for factor in term.product.above)
 
 
-def _is_own_growth(system: System, term: Term, inflows: list[Term], new: list[Term]) -> bool:
+def _is_own_growth(term: Term, inflows: list[Term], new: list[Term]) -> bool:
     """r*B*(1 - B/K) has the form of SIS incidence. In a class that others shed into, it is the pathogen's growth."""
     others = [other for other in inflows if other.owner == term.owner and other is not term]
     is_shed_into = any(other not in new and other.classes - {term.owner} for other in others)

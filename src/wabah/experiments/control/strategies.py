@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from wabah.algebra.graphs import reachable
-from wabah.analysis.disease_free import movements
+from wabah.analysis.closed_populations import movements
 from wabah.analysis.system import System
 from wabah.experiments.control.pontryagin import Conditions, conditions, require_problem
 from wabah.experiments.control.solving import Plan, Planner

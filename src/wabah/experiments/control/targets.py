@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from wabah.analysis.growth import system_at_rest
 from wabah.analysis.reproduction.result import with_response
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
 from wabah.analysis.system import System
@@ -50,7 +51,7 @@ def _caveat(model: Model, name: str, value: float, needed: float, at: float | No
     if not low <= needed <= high:
         return "beyond its bounds"
     try:
-        past = System(
+        past = system_at_rest(
             model.with_numbers(
                 {name: float(f"{needed + _PAST * (needed - value) * min(1, abs(needed / (needed - value))):.9g}")}
             ),
@@ -62,10 +63,12 @@ def _caveat(model: Model, name: str, value: float, needed: float, at: float | No
 
 
 def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
-    study = Study(System(model, at))
+    study = Study(system_at_rest(model, at))
     system, r0 = study.system, study.reproduction
     if r0.value is None or not study.healthy:
         return Targets(None, reason=f"there is no R0: {r0.reason}")
+    if r0.obstacle:
+        return Targets(r0.value, reason=f"R0 need not be a threshold in this model: {r0.obstacle.reason}")
     if r0.value < 1 and not _persists(system):
         return Targets(r0.value, reason="R0 is below 1, and no endemic state was found that could persist")
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from wabah.analysis.growth import system_at_rest
 from wabah.analysis.reproduction.result import with_working
 from wabah.analysis.study import Study
-from wabah.analysis.system import System
 from wabah.errors import InputError
 from wabah.experiments.evaluator import Evaluator, Job
 from wabah.experiments.fitting.noise import Kind, Noise
@@ -95,11 +95,13 @@ class Likelihood:
     @cached_property
     def _r0(self) -> tuple[Callable[[Array], Array] | None, str]:
         try:
-            system = System(self._model)
-            found = with_working(system, Study(system).reproduction)
+            system = system_at_rest(self._model)
+            study = Study(system)
+            found = with_working(system, study.healthy, study.reproduction)
             if found.value is None:
                 return None, found.reason
-            if found.formula is not None and not system.fixed.keys() & self._names.values():
+            is_general = found.derivation is not None and not found.derivation.picks_a_side
+            if found.formula is not None and is_general and not system.fixed.keys() & self._names.values():
                 names = sorted(found.formula.names)
                 formula = Columns([found.formula], names)
                 return lambda values: formula(self._rows(names, values))[:, 0], ""

@@ -5,10 +5,11 @@ from typing import Any
 from wabah.analysis.groups.analyze import TOO_LARGE, GroupAnalysis, Rest
 from wabah.analysis.groups.blocks import Blocks, Entry
 from wabah.analysis.groups.structure import Structure
+from wabah.analysis.statements.conclusions import Outcome
 from wabah.analysis.status import Status
 from wabah.model.groups.grouped import Grouped
 from wabah.model.printing import name_latex
-from wabah.report.data import FORMAT, as_plain_text, model_data, plain
+from wabah.report.data import FORMAT, finding_data, model_data, plain
 from wabah.report.document import (
     R0,
     Block,
@@ -28,7 +29,14 @@ from wabah.report.document import (
 )
 from wabah.report.groups.model import rows_of
 from wabah.report.groups.spread import spread_data, spread_findings
-from wabah.report.sections.findings import Finding, about_side, about_threshold_values
+from wabah.report.sections.findings import (
+    Finding,
+    about_side,
+    about_stability,
+    about_threshold_values,
+    computed,
+    undecided,
+)
 
 _STABILITY = {True: "locally asymptotically stable", False: "unstable", None: "undecided"}
 _THEOREMS = (
@@ -43,34 +51,44 @@ _THEOREMS = (
 
 
 def group_findings(found: GroupAnalysis) -> list[Finding]:
-    lines: list[Finding] = []
-    study = found.study
-    if found.r0 is None or study is None:
-        lines.append((Status.UNDECIDED, [R0, f" has no value: {found.reason}."]))
-    else:
-        frozen = f" for the rates frozen at t = {study.time:g}" if found.outline.depends_on_time else ""
-        lines.append((Status.COMPUTED, [equal(R0, figure(found.r0)), f"{frozen}."]))
-        if found.formula:
-            fits = ", with its number from the tables. It agrees at three sets of values."
-            lines.append((Status.COMPUTED, [equal(R0, formula(found.formula)), fits]))
-        side = (found.r0 > 1 + 1e-9) - (found.r0 < 1 - 1e-9)
-        lines += [] if study.is_stand_in else [(Status.COMPUTED, about_side(side, bool(found.outline.delays)))]
+    lines = _about_r0(found)
     if found.threshold:
         name, value = found.threshold
-        lines.append(about_threshold_values(name, () if value is None else (value,)))
+        lines.append(
+            computed("r0.crossing", [*about_threshold_values(R0, name, () if value is None else (value,)), "."])
+        )
     lines += spread_findings(found.spreads)
     for number, rest in enumerate(found.equilibria, 1):
-        name, stability = f"{rest.kind} state (equilibrium {number})", rest.stability
-        if stability.stable is None:
-            lines.append((Status.UNDECIDED, f"The stability of the {name} is open: {stability.reason}."))
-        else:
-            lines.append((Status.COMPUTED, f"The {name} is {_STABILITY[stability.stable]}."))
-    if study and all(rest.kind == "disease-free" for rest in found.equilibria):
-        lines.append((Status.COMPUTED, "The search found no equilibrium with disease."))
-    return [
-        *lines,
-        (Status.UNDECIDED, f"The list of equilibria is not proved complete, and no theorem was sought: {TOO_LARGE}."),
-    ]
+        stability = rest.stability
+        words = about_stability(number, rest.kind, stability.stable, stability.reason) + "."
+        lines.append((undecided if stability.stable is None else computed)(f"equilibrium.{number}.stability", words))
+    if found.study and all(rest.kind == "disease-free" for rest in found.equilibria):
+        lines.append(computed("equilibria.count", "The search found no equilibrium with disease."))
+    words = f"The list of equilibria is not proved complete, and no theorem was sought: {TOO_LARGE}."
+    return [*lines, undecided("equilibria.completeness", words)]
+
+
+def _about_r0(found: GroupAnalysis) -> list[Finding]:
+    study = found.study
+    if found.r0 is None or study is None:
+        return [undecided("r0.value", [R0, f" has no value: {found.reason}."])]
+    frozen = f" for the rates frozen at t = {study.time:g}" if found.outline.depends_on_time else ""
+    start = " at the start" if study.structure.held else ""
+    lines = [computed("r0.value", [equal(R0, figure(found.r0)), f"{start}{frozen}."])]
+    if found.formula:
+        fits = ", with its number from the tables. It agrees at three sets of values."
+        lines.append(computed("r0.formula", [equal(R0, formula(found.formula)), fits]))
+    if obstacle := study.structure.obstacle:
+        lines.append(undecided("r0.threshold", [R0, f" need not be a threshold: {obstacle.reason}."]))
+    elif not study.is_stand_in:
+        side = (found.r0 > 1 + 1e-9) - (found.r0 < 1 - 1e-9)
+        outcomes = {1: Outcome.GROW, 0: Outcome.AT_THE_THRESHOLD, -1: Outcome.DIE_OUT}
+        if study.structure.held:
+            outcomes |= {1: Outcome.GROW_AT_FIRST, -1: Outcome.FALL_AT_FIRST}
+        lines.append(
+            computed("r0.side", [*about_side(R0, side, None if found.outline.delays else outcomes[side]), "."])
+        )
+    return lines
 
 
 def _block_name(letter: str, row: str, column: str) -> Math:
@@ -174,7 +192,7 @@ def group_data(found: GroupAnalysis) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "model": model_data(found.outline),
-        "findings": [{"status": status, "text": as_plain_text(line)} for status, line in group_findings(found)],
+        "findings": list(map(finding_data, group_findings(found))),
         "warnings": found.warnings,
         "notes": found.notes,
         "infected": found.structure.infected,

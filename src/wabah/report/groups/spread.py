@@ -9,6 +9,7 @@ from wabah.analysis.groups.spread import Spread
 from wabah.analysis.status import Status
 from wabah.model.groups.names import some
 from wabah.report.document import R0, Block, Inline, Line, Paragraph, Section, Table, figure, joined, variable
+from wabah.report.sections.findings import Finding, computed
 
 _MOST_PLACES = 20
 _MOST_LINKS = 10
@@ -22,8 +23,8 @@ def _ranked(spread: Spread) -> list[int]:
     return np.lexsort((-np.nan_to_num(spread.isolated), -np.nan_to_num(spread.shares).round(6))).tolist()
 
 
-def spread_findings(spreads: Sequence[Spread]) -> list[tuple[Status, Line]]:
-    lines: list[tuple[Status, Line]] = []
+def spread_findings(spreads: Sequence[Spread]) -> list[Finding]:
+    lines: list[Finding] = []
     for spread in spreads:
         labels, order, index = spread.axis.shown, _ranked(spread), variable(spread.axis.indices[0])
         if not spread.reason:
@@ -34,10 +35,12 @@ def spread_findings(spreads: Sequence[Spread]) -> list[tuple[Status, Line]]:
                 index,
                 f", {len(sources):,} of {len(labels):,} would keep the disease going in isolation",
             ]
-            lines.append((Status.COMPUTED, [*line, f"{named}."]))
+            lines.append(computed(f"spread.{spread.axis.indices[0]}.sources", [*line, f"{named}."]))
         if np.nanmax(spread.shares, initial=0) > 1.001 / len(labels):
             share = f", {100 * spread.shares[order[0]]:.3g}%, is that of the group {labels[order[0]]} of "
-            lines.append((Status.COMPUTED, ["The largest share of ", R0, share, index, "."]))
+            lines.append(
+                computed(f"spread.{spread.axis.indices[0]}.share", ["The largest share of ", R0, share, index, "."])
+            )
     return lines
 
 

@@ -9,11 +9,11 @@ from wabah.analysis.status import proved_if, used_abbreviations
 from wabah.analysis.system import System
 from wabah.model.expression import Expr, add, symbol
 from wabah.report.document import (
-    R0,
     Block,
     Equations,
     Inline,
     Line,
+    Math,
     Paragraph,
     Section,
     Table,
@@ -25,7 +25,8 @@ from wabah.report.document import (
     notation,
     variable,
 )
-from wabah.report.sections.findings import strict_provisos
+from wabah.report.sections.findings import r0_symbol
+from wabah.report.sections.hypotheses import closing
 
 _COLUMNS = 4
 
@@ -81,7 +82,7 @@ def _values(analysis: Analysis) -> list[Block]:
 
 
 def explained(system: System, nodes: Iterable[Expr], where: Mapping[str, Expr]) -> list[Block]:
-    known = {name: value for name, value in where.items() if name != system.fresh("R0")}
+    known = {name: value for name, value in where.items() if name != system.r0_name}
     return definitions(used_abbreviations(nodes, known))
 
 
@@ -114,19 +115,16 @@ def _polynomial(analysis: Analysis, found: ForcePolynomial) -> list[Block]:
     if found.values:
         values = [equal(variable(name), figure(value)) for name, value in zip(names, found.values, strict=True)]
         blocks.append(Paragraph(["At the file's values, ", *joined(values), "."]))
+    scope = closing(analysis.endemic.premises.for_all(found), could_pass_for_general=True)
     if found.table:
         blocks += [
-            Paragraph(
-                ["Descartes' rule of signs bounds the number of positive roots", *strict_provisos(analysis), ":"]
-            ),
-            _descartes(found, names),
+            Paragraph(["Descartes' rule of signs bounds the number of positive roots", *scope, ":"]),
+            _descartes(found, names, r0_symbol(system)),
         ]
-    every = (
-        "Each positive root gives a non-negative state."
-        if found.roots_are_states
-        else "A root counts only if it makes no class negative."
-    )
-    blocks.append(Paragraph(every))
+    if found.roots_are_states:
+        blocks.append(Paragraph(["Each positive root gives a non-negative state", *scope, "."]))
+    else:
+        blocks.append(Paragraph("A root counts only if it makes no class negative."))
     if found.state:
         state = [(variable(s), formula(value)) for s, value in found.state.values.items() if value != symbol(s)]
         blocks.append(
@@ -139,11 +137,11 @@ def _polynomial(analysis: Analysis, found: ForcePolynomial) -> list[Block]:
     return blocks
 
 
-def _descartes(found: ForcePolynomial, names: Sequence[str]) -> Table:
+def _descartes(found: ForcePolynomial, names: Sequence[str], r0: Math) -> Table:
     has_r0 = found.table[0].r0 is not None
     rows: list[list[Line]] = []
     for row in found.table:
-        side = [equal(R0, notation("1"), "=><"[row.r0 or 0])] if has_r0 else []
+        side = [equal(r0, notation("1"), "=><"[row.r0 or 0])] if has_r0 else []
         counts = " or ".join(map(str, range(row.changes % 2, row.changes + 1, 2)))
         rows.append(
             [*("0+-"[s] for s in row.signs), *side, str(row.changes), counts, "the file's values" * row.at_file_values]

@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 
 from wabah.analysis.proofs.leaks import Leak
-from wabah.analysis.proofs.verdicts import Proof, Proofs
+from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.theorems import verdict_statements
 from wabah.checker.lyapunov import DiesOut, Persists
-from wabah.checker.regions import Lipschitz, Positivity, Region
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Lipschitz, Region
 from wabah.checker.stability import LocallyStable, ThresholdAtOne
 from wabah.model.expression import ZERO, add, symbol
 from wabah.report.document import (
@@ -25,23 +28,31 @@ from wabah.report.document import (
     notation,
     variable,
 )
+from wabah.report.sections.hypotheses import closing
 from wabah.report.sections.lyapunov import dies_out_steps, persists_steps
 from wabah.report.sections.proof_steps import capped, rate_of, sign_steps
 from wabah.report.sections.reproduction import LARGEST_MATRIX
-from wabah.report.sections.theorems import at_least, at_most, bound_line, brief, outcomes, topics
+from wabah.report.sections.theorems import TITLES, at_least, at_most, bound_line, brief, theorem_line, verdict_line
 
 
 def proof_blocks(proofs: Proofs, keys: Sequence[str] | None = None) -> list[Block]:
     blocks: list[Block] = []
-    for topic in topics(proofs) if proofs.were_sought else ():
-        proof = topic.verdict.proof
-        if not topic.is_shown or (keys is not None and topic.key not in keys):
+    for subject in proofs.subjects_shown:
+        if keys is not None and subject not in keys:
             continue
-        lines = outcomes(proofs, topic)
-        steps: list[Block] = [Theorem(lines.pop(0)[1], [*_steps(proofs, proof), _checked(proof)])] if proof else []
-        steps += [Points(lines)] if lines else []
-        steps += _leak_steps(proofs.leak) if proofs.leak and topic.key == "positivity" else []
-        blocks.append(Section(topic.title, steps))
+        steps: list[Block] = []
+        for statement in verdict_statements(proofs, subject):
+            conclusion = statement.conclusion
+            if isinstance(conclusion, TheoremHolds):
+                proof = conclusion.proof
+                steps.append(Theorem(theorem_line(statement, conclusion), [*_steps(proofs, proof), _checked(proof)]))
+            elif isinstance(conclusion, TheoremFails):
+                steps.append(
+                    Points([(statement.status, [*verdict_line(statement, conclusion), *closing(statement), "."])])
+                )
+        if proofs.leak and subject == Subject.POSITIVITY:
+            steps += _leak_steps(proofs.leak)
+        blocks.append(Section(TITLES[subject], steps))
     return blocks
 
 
@@ -54,12 +65,7 @@ def _steps(proofs: Proofs, proof: Proof) -> list[Block]:
     theorem = proof.certificate.theorem
     match theorem:
         case Positivity():
-            faces = [(rate_of(variable(name)), theorem.face(name)) for name in theorem.setting.classes]
-            start = (
-                "The rates are locally Lipschitz, so it is enough that no class falls when it is 0 (Nagumo's "
-                "condition). With each class at 0 in turn,"
-            )
-            return [Paragraph(start), *sign_steps(proofs, proof, faces)]
+            return _positivity_steps(proofs, proof, theorem)
         case Region():
             return _region_steps(proof, theorem)
         case Lipschitz():
@@ -72,6 +78,24 @@ def _steps(proofs: Proofs, proof: Proof) -> list[Block]:
     return _local_steps(proofs, proof, theorem)
 
 
+def _positivity_steps(proofs: Proofs, proof: Proof, theorem: Positivity) -> list[Block]:
+    start = (
+        "The rates are locally Lipschitz, so it is enough that no class falls when it is 0 (Nagumo's "
+        "condition). With each class at 0 in turn,"
+    )
+    faces = [(rate_of(variable(name)), theorem.face(name)) for name in theorem.with_a_face]
+    blocks = [Paragraph(start), *sign_steps(proofs, proof, faces)]
+    if walls := [(rate_of(formula(wall.room)), theorem.wall(wall)) for wall in theorem.setting.walls]:
+        blocks.append(Paragraph("The same holds for each class that the equations leave out. When it is 0,"))
+        blocks += sign_steps(proofs, proof, walls)
+    for divisor, decay in theorem.decay.items():
+        shown = proof.shop.system.abbreviated(divisor)
+        floor = at_least(rate_of(formula(shown)), capped(formula(-(proof.shop.short(decay, True) * shown))))
+        reason = ", so by Gronwall's inequality this divisor stays positive, and the rates stay defined."
+        blocks.append(Paragraph(["Also ", floor, reason]))
+    return blocks
+
+
 def _leak_steps(leak: Leak) -> list[Block]:
     point = [equal(formula(node), formula(value)) for node, value in leak.point.items()]
     point += [equal(variable(name), formula(value)) for name, value in leak.values.items()]
@@ -82,6 +106,9 @@ def _leak_steps(leak: Leak) -> list[Block]:
 def _region_steps(proof: Proof, region: Region) -> list[Block]:
     blocks: list[Block] = []
     for bound in region.bounds:
+        if region.follows_from_a_wall(bound):
+            blocks.append(Paragraph([bound_line(proof, bound), " holds since no class that is left out is negative."]))
+            continue
         total, limit = formula(bound.total), brief(proof, bound.limit)
         change = capped(brief(proof, region.setting.rate_of(bound.total)))
         blocks.append(Equations([(rate_of(total), change)]))

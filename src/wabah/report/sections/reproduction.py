@@ -1,9 +1,14 @@
 """The derivation of R0."""
 
+from wabah.algebra.shortening import length
 from wabah.analysis.analyze import Analysis
+from wabah.analysis.reproduction.conditions import Condition
 from wabah.analysis.reproduction.formula import Derivation, Grid, abbreviations_of
 from wabah.analysis.reproduction.response import DECADES
 from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.statements.findings import formula_statement, strain_formula
+from wabah.analysis.statements.statement import Statement
+from wabah.analysis.status import Status
 from wabah.model.expression import add
 from wabah.model.printing import name_latex
 from wabah.report.document import (
@@ -15,6 +20,7 @@ from wabah.report.document import (
     Math,
     Matrix,
     Paragraph,
+    Points,
     Section,
     Table,
     definitions,
@@ -25,11 +31,13 @@ from wabah.report.document import (
     notation,
     variable,
 )
-from wabah.report.sections.findings import provisos
+from wabah.report.sections.findings import finding, r0_symbol
+from wabah.report.sections.hypotheses import conditions, scope
 
 LARGEST_MATRIX = 16
 _MOST_ROUTES = 24
 _LONGEST_CELL = 110
+_LONGEST_STRAIN = 400
 F, V, K = notation("F"), notation("V"), notation("K")
 
 
@@ -41,7 +49,7 @@ def reproduction_blocks(analysis: Analysis) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             [
-                R0,
+                r0_symbol(analysis.system),
                 " is the spectral radius of ",
                 notation("F V^-1", "F V^{-1}"),
                 f" at the disease-free state{' ' * bool(state)}{state}, over the infected classes ",
@@ -57,16 +65,38 @@ def reproduction_blocks(analysis: Analysis) -> list[Block]:
     if r0.derivation and r0.derivation.formula:
         short, number = r0.derivation.formula, [(notation(""), figure(r0.value))] if r0.value is not None else []
         plain = [(notation(""), formula(r0.shortest.body))] if r0.shortest and r0.shortest != short else []
-        result: list[Block] = [Equations([(R0, formula(short.body)), *plain, *number]), *definitions(short.where)]
-        if r0.derivation.provided:
-            result.append(Paragraph(["The formula holds", *provisos(analysis), "."]))
+        result: list[Block] = [
+            Equations([(r0_symbol(analysis.system), formula(short.body)), *plain, *number]),
+            *definitions(short.where),
+        ]
+        if (statement := formula_statement(analysis)) and statement.status == Status.PROVED:
+            result.append(Paragraph(["The formula holds ", *scope(statement), "."]))
         if r0.formula is None:
             result.append(Paragraph(f"There is no formula in the parameters alone: {r0.formula_reason}."))
         blocks.append(Section("The formula", result))
+    if strains := _strains(analysis):
+        blocks.append(Section("Each infection on its own, and the invasion numbers", [Points(strains)]))
     blocks.append(Section("Conditions of the method", _conditions(r0), working=True))
     blocks += [Section("Routes of infection", _routes(r0))] if len(r0.linear.routes) > 1 else []
     response = _response(analysis)
     return blocks + ([Section("What moves R0", response)] if response else [])
+
+
+def _strains(analysis: Analysis) -> list[tuple[Status, Line]]:
+    """The formulas. Their numbers are among the findings."""
+    places = [(None, analysis.reproduction.strains)]
+    boundary = [(number, found.invasion) for number, found in enumerate(analysis.equilibria, 1)]
+    return [
+        finding(analysis.system, strain_formula(strain, order, number)).marked
+        for number, strains in (*places, *boundary)
+        for order, strain in enumerate(strains, 1)
+        if strain.formula is not None and strain.value is not None and length(strain.formula) <= _LONGEST_STRAIN
+    ]
+
+
+def evidence(statement: Statement[Condition]) -> list[Inline]:
+    line: list[Inline] = [statement.reason] if statement.reason else scope(statement)
+    return [*line, ", where ", *conditions(statement.region)] if statement.region else line
 
 
 def _split(r0: Reproduction) -> list[Block]:
@@ -122,12 +152,13 @@ def _typeset(grid: Grid) -> list[list[Math]]:
 
 
 def _conditions(r0: Reproduction) -> list[Block]:
+    verdicts = {True: "holds", False: "fails", None: "open"}
     rows: list[list[Line]] = [
-        [c.label, c.claim, {True: "holds", False: "fails", None: "open"}[c.holds], c.status, c.evidence]
+        [c.conclusion.label, c.conclusion.claim, verdicts[c.conclusion.holds], c.status, evidence(c)]
         for c in r0.conditions
     ]
     blocks: list[Block] = [Table(["", "Condition", "Verdict", "Status", "Evidence"], rows)]
-    if r0.numbers:
+    if r0.numbers and not r0.obstacle and not r0.is_at_the_start:
         status = "in exact arithmetic" if r0.numbers.rigorous else "numerically"
         checked: list[Inline] = [
             " is non-negative and ",

@@ -6,6 +6,7 @@ from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.stability import Criterion, Numbers, Stability
 from wabah.analysis.stability_forms import Factor, StabilityForm, general_determinants
+from wabah.analysis.statements.findings import stability_statement
 from wabah.analysis.system import System
 from wabah.model.expression import ZERO, Expr, add, number, summands, symbol
 from wabah.model.printing import name_latex
@@ -27,7 +28,8 @@ from wabah.report.document import (
     variable,
 )
 from wabah.report.sections.equilibria import explained
-from wabah.report.sections.findings import verdict
+from wabah.report.sections.findings import STABILITY
+from wabah.report.sections.hypotheses import closing
 from wabah.report.sections.reproduction import LARGEST_MATRIX
 
 _MOST_SHOWN = 12
@@ -46,7 +48,7 @@ def stability_blocks(analysis: Analysis) -> list[Block]:
         return []
     if system.has_delay:
         sections = [
-            Section(f"Equilibrium {i}, {e.kind}", _at_equilibrium(system, e))
+            Section(f"Equilibrium {i}, {e.kind}", _at_equilibrium(analysis, i, e))
             for i, e in enumerate(analysis.equilibria, 1)
         ]
         return [
@@ -61,7 +63,7 @@ def stability_blocks(analysis: Analysis) -> list[Block]:
         general.append(Matrix(J, [[formula(add(summands(system.abbreviated(e)))) for e in row] for row in jacobian]))
     blocks: list[Block] = [Section("The Jacobian", general, working=True)]
     for index, found in enumerate(analysis.equilibria[:_MOST_SHOWN], 1):
-        blocks.append(Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(system, found)))
+        blocks.append(Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(analysis, index, found)))
     if len(analysis.equilibria) > _MOST_SHOWN:
         blocks.append(Paragraph("The working for the other equilibria is in the JSON output."))
     return blocks
@@ -71,9 +73,11 @@ def _eigenvalue_name(system: System) -> str:
     return next((name for name in ("s", "z", "x") if system.fresh(name) == name), system.fresh("s"))
 
 
-def _at_equilibrium(system: System, found: Equilibrium) -> list[Block]:
-    stability, unknown = found.stability, _eigenvalue_name(system)
-    blocks: list[Block] = [Points([(stability.status, f"{verdict(found).capitalize()}: {stability.reason}.")])]
+def _at_equilibrium(analysis: Analysis, index: int, found: Equilibrium) -> list[Block]:
+    system, stability, statement = analysis.system, found.stability, stability_statement(analysis, index, found)
+    unknown = _eigenvalue_name(system)
+    verdict = f"{STABILITY[stability.stable].capitalize()}: {stability.reason}"
+    blocks: list[Block] = [Points([(statement.status, [verdict, *closing(statement), "."])])]
     if stability.eigenvalues:
         blocks.append(
             Paragraph(

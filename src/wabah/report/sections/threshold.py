@@ -6,7 +6,6 @@ from wabah.analysis.analyze import Analysis
 from wabah.analysis.threshold import Threshold
 from wabah.model.expression import ONE, Expr, invert, multiply, number, split_product, symbol
 from wabah.report.document import (
-    R0,
     Block,
     Equations,
     Inline,
@@ -22,7 +21,8 @@ from wabah.report.document import (
     variable,
 )
 from wabah.report.sections.equilibria import explained
-from wabah.report.sections.findings import strict_provisos
+from wabah.report.sections.findings import r0_symbol
+from wabah.report.sections.hypotheses import closing
 
 _MOST_ROWS = 24
 _A = notation(
@@ -42,7 +42,7 @@ def threshold_blocks(analysis: Analysis) -> list[Block]:
     found, system = analysis.threshold, analysis.system
     if not found or (found.a is None and not found.formulas):
         return []
-    parameter, formulas = variable(found.parameter), found.formulas
+    parameter, formulas, r0 = variable(found.parameter), found.formulas, r0_symbol(system)
     place = [formula(critical)] if (critical := analysis.reproduction.threshold_formulas.get(found.parameter)) else []
     place += [figure(found.value, 9)] if found.value is not None else []
     blocks: list[Block] = [
@@ -71,15 +71,19 @@ def threshold_blocks(analysis: Analysis) -> list[Block]:
         ". The sign of ",
         notation("b"),
         " says whether ",
-        R0,
+        r0,
         " rises with ",
         parameter,
         ".",
     ]
     blocks.append(Paragraph(rule))
     if formulas and formulas.condition is not None:
-        opening: list[Inline] = ["So it is backward exactly when the following holds at ", equal(R0, notation("1"))]
-        blocks += [Paragraph([*opening, *strict_provisos(analysis), ":"]), Paragraph(_positive(formulas.condition))]
+        opening: list[Inline] = ["So it is backward exactly when the following holds at ", equal(r0, notation("1"))]
+        statement = formulas.premises.for_all(formulas.condition)
+        blocks += [
+            Paragraph([*opening, *closing(statement, could_pass_for_general=True), ":"]),
+            Paragraph(_positive(formulas.condition)),
+        ]
     if system.has_delay:
         blocks.append(
             Paragraph("With a delay this gives the side on which endemic states exist, and not their stability.")
@@ -121,7 +125,7 @@ def _fold(analysis: Analysis, found: Threshold) -> list[Block]:
     sides = [] if critical is None else [figure(critical)]
     for polynomial in (p for p in analysis.endemic.polynomials[:1] if p.degree == 2 and p.coefficients):
         scale, above, below = split_product(polynomial.coefficients[-1])
-        name = analysis.system.fresh("R0")
+        name = analysis.system.r0_name
         if (excess := ONE - symbol(name)) in above and sum(name in factor.names for factor in (*above, *below)) == 1:
             rest = multiply([number(4 * scale), *(factor for factor in above if factor != excess), *map(invert, below)])
             first, second = (symbol(analysis.system.fresh(f"A{power}")) for power in (2, 1))
