@@ -13,12 +13,12 @@ from random_models import random_model
 from scipy.integrate import solve_ivp
 
 import wabah
+from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.regions import Lipschitz, Region
 from wabah.checker.stability import LocallyStable
 from wabah.examples import example_files
 from wabah.model.printing import text
-from wabah.report.sections.theorems import topics
 
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R"
 VALUES = "; A = 1; b = 1; m = 0.1; g = 0.3"
@@ -199,7 +199,8 @@ def check_against_runs(theorem, rates, values, pick):
 @pytest.mark.parametrize("seed", range(16))
 def test_theorems_about_random_models_hold_in_runs_at_other_values(seed):
     model, pick = random_model(seed), random.Random(seed)
-    proofs = [t.verdict.proof for t in topics(wabah.parse(model.text()).analyze()._results.exact.proofs)]
+    found = wabah.parse(model.text()).analyze()._results.exact.proofs
+    proofs = [found.verdict(subject).proof for subject in Subject]
     checked = 0
     for proof in filter(None, proofs):
         for _ in range(30):

@@ -23,7 +23,7 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
     warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_names(system, r0)]
     notes = [*model.notes, *about_fractions(system.model)]
     if r0.obstacle:
-        warnings.append(f"R0 need not be a threshold in this model: {r0.obstacle.reason}.")
+        warnings.append(f"R0 is not shown to be a threshold in this model: {r0.obstacle.reason}.")
     for assumption in model.assumptions:
         if (holds := system.holds(assumption)) is not None and not holds:
             warnings.append(f"The file's values break its assumption {text(assumption)}.")
@@ -68,8 +68,8 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
 
 def about_the_start(held: Sequence[str]) -> str:
     return (
-        f"Without disease, {listing(held)} come to no rest that leaves the susceptible in place. So R0 is taken at "
-        "the start, with everyone who has met the disease counted as susceptible."
+        f"Without disease, the population of {listing(held)} comes to no rest that leaves its susceptible in place. "
+        "So R0 is taken at the start, with everyone who has met the disease counted as susceptible."
     )
 
 

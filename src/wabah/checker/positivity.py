@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from wabah.checker.arithmetic import NONNEGATIVE, POSITIVE, Fact, require
 from wabah.checker.core import Obligation, Setting, Theorem, at_present
-from wabah.checker.regions import Region, now_and_earlier
+from wabah.checker.regions import Region, keeps_to, now_and_earlier
 from wabah.checker.walls import Wall
 from wabah.model.calculus import delayed, substitute, transform, without_lags
 from wabah.model.expression import TIME, ZERO, Expr, split_product, symbol
@@ -56,12 +56,7 @@ class Positivity(Theorem):
         return Obligation(f"{state} does not fall at {state} = 0", _without_caps(setting, rate), "nonnegative", facts)
 
     def wall(self, wall: Wall) -> Obligation:
-        classes = set(self.setting.classes)
-        facts = tuple(fact for fact in self.facts if fact.value != wall.room)
-        if wall.has_class_on_top(classes):
-            facts = tuple(Fact(wall.on_it(fact.value, classes)) for fact in facts)
-        rate = wall.on_it(self.setting.rate_of(wall.room), classes)
-        return Obligation(f"{text(wall.room)} does not fall when it is 0", rate, "nonnegative", facts)
+        return keeps_to(self.setting, wall, self.facts)
 
     def divisor(self, divisor: Expr) -> Iterator[Obligation]:
         if divisor not in self.decay:

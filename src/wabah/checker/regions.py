@@ -40,11 +40,21 @@ def now_and_earlier(setting: Setting, values: Sequence[Expr]) -> tuple[Fact, ...
     )
 
 
+def keeps_to(setting: Setting, wall: Wall, known: Sequence[Fact]) -> Obligation:
+    """Nagumo's condition on a wall."""
+    classes = set(setting.classes)
+    facts = tuple(fact for fact in known if fact.value != wall.room)
+    if wall.has_class_on_top(classes):
+        facts = tuple(Fact(wall.on_it(fact.value, classes)) for fact in facts)
+    rate = wall.on_it(setting.rate_of(wall.room), classes)
+    return Obligation(f"{text(wall.room)} does not fall when it is 0", rate, "nonnegative", facts)
+
+
 @dataclass(frozen=True)
 class Region(Theorem):
-    """As long as a solution is non-negative and within the walls of the setting, it keeps to the bounds if it starts
-    within them, and it is bounded in their classes wherever it starts: the region stays invariant when its upper
-    limits are scaled up."""
+    """As long as a solution is non-negative, it keeps to the walls of the setting if it starts within them. It then
+    keeps to the bounds too if it starts within those, and is bounded in their classes wherever it starts: the region
+    stays invariant when its upper limits are scaled up."""
 
     bounds: tuple[Bound, ...]
 
@@ -73,7 +83,11 @@ class Region(Theorem):
         )
 
     def obligations(self) -> Iterator[Obligation]:
-        self.setting.require_smooth()
+        setting = self.setting
+        setting.require_smooth()
+        yield from setting.of_walls()
+        walls = now_and_earlier(setting, [wall.room for wall in setting.walls])
+        yield from (keeps_to(setting, wall, walls) for wall in setting.walls)
         for bound in self.bounds:
             yield from self.of_bound(bound)
 

@@ -98,6 +98,10 @@ class _Search:
         for sign in [1 if self._at_sample(poly) >= 0 else -1] if is_constant else (1, -1):
             if (witness := self._polynomial(poly * sign, strict, may_assume and is_constant)) is not None:
                 return sign, witness
+        # A divisor such as H - sigma*Q is meant to be positive, which may need an assumption such as sigma <= 1.
+        for sign in (1, -1):
+            if may_assume and not is_constant and (witness := self._polynomial(poly * sign, strict, True)) is not None:
+                return sign, witness
         return 1, None
 
     def _at_sample(self, poly: Poly) -> float:
@@ -207,7 +211,18 @@ class _Search:
         # x = limit - slack gives the plainest witness, where it gives one.
         solved = [replace(step, solves=True) for step in disjoint[1] if len(step.chosen) == 1]
         plans = [[], solved, *([step] for step in steps), disjoint[0], disjoint[1][::-1], steps[1:], steps]
+        plans += [[step] for step in map(self._step_for_a_total, steps) if step]
+        # H - sigma*Q is (1 - sigma)*H + sigma*(I + slack), if Q = H - I - slack.
+        in_use = [replace(s, chosen=tuple(v for v in s.chosen if v in variables(poly)), solves=True) for s in steps]
+        plans += [[step] for step in in_use if len(step.chosen) == 1]
         return map(list, dict.fromkeys(map(tuple, plans)))
+
+    def _step_for_a_total(self, step: _Step) -> _Step | None:
+        """From N - E - I >= 0, where N is a class: N = E + I + slack."""
+        poly = self._oriented(step.fact)[0]
+        others = [v for v in variables(poly) if v in self._varying and v not in step.chosen]
+        is_total = len(others) == 1 and poly.total_degree() == 1 and " " not in self._field.meanings[others[0]].name
+        return _Step(step.fact, (others[0],), solves=True) if is_total else None
 
     def _step_in_classes(self, index: int) -> _Step | None:
         poly = self._oriented(index)[0]

@@ -16,7 +16,7 @@ from wabah.analysis.statements.statement import Scope, Statement
 from wabah.analysis.status import Status
 from wabah.model.expression import TIME, ZERO, Expr
 
-Conclusion = TypeVar("Conclusion")
+AnyConclusion = TypeVar("AnyConclusion")
 
 LONGEST_HYPOTHESIS = 100
 
@@ -76,17 +76,27 @@ class Premises:
         for condition in sorted(inequalities, key=lambda condition: -len(str(condition))):
             excess = self.expand(condition.excess)
             related = [other for other in kept if other != condition and self.expand(other.excess).names & excess.names]
-            if self._signs_under(related).of(excess) in condition.sign:
+            is_weaker = any(self._implies(other, condition) for other in related)
+            if is_weaker or self._signs_under(related).of(excess) in condition.sign:
                 kept.remove(condition)
         return tuple(kept)
+
+    def _implies(self, stronger: Hypothesis, weaker: Hypothesis) -> bool:
+        """Whether the excess of the one is plainly at least that of the other, or a positive multiple of it."""
+        if stronger.relation == "=":
+            return False
+        first, second = self.expand(stronger.excess), self.expand(weaker.excess)
+        if stronger.sign.plus(self.plain_signs.of(second - first)) in weaker.sign:
+            return True
+        return stronger.sign in weaker.sign and self.plain_signs.of(second / first) == Sign.POSITIVE
 
     @property
     def cover_the_values(self) -> bool:
         return all(self.is_met(condition) for condition in (*self.required, *self.assumed))
 
     def for_all(
-        self, conclusion: Conclusion, region: Iterable[Hypothesis] = (), status: Status = Status.PROVED
-    ) -> Statement[Conclusion]:
+        self, conclusion: AnyConclusion, region: Iterable[Hypothesis] = (), status: Status = Status.PROVED
+    ) -> Statement[AnyConclusion]:
         """A hypothesis too long to read is better checked than printed: the statement is then for the file's values."""
         is_long = any(len(str(condition)) > LONGEST_HYPOTHESIS for condition in self.hypotheses)
         if is_long and self.cover_the_values:
@@ -94,11 +104,11 @@ class Premises:
         return Statement(conclusion, status, Scope.ALL_PARAMETERS, self.hypotheses, tuple(region))
 
     def at_the_values(
-        self, conclusion: Conclusion, status: Status, region: Iterable[Hypothesis] = (), reason: str = ""
-    ) -> Statement[Conclusion]:
+        self, conclusion: AnyConclusion, status: Status, region: Iterable[Hypothesis] = (), reason: str = ""
+    ) -> Statement[AnyConclusion]:
         """The values settle every condition but one: the time at which the rates are frozen."""
         frozen = tuple(condition for condition in self.required if condition.left.name == TIME)
         return Statement(conclusion, status, Scope.THESE_VALUES, frozen, tuple(region), reason)
 
-    def undecided(self, conclusion: Conclusion, reason: str) -> Statement[Conclusion]:
+    def undecided(self, conclusion: AnyConclusion, reason: str) -> Statement[AnyConclusion]:
         return Statement(conclusion, Status.UNDECIDED, Scope.THESE_VALUES, (), (), reason)

@@ -68,7 +68,7 @@ def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
     if r0.value is None or not study.healthy:
         return Targets(None, reason=f"there is no R0: {r0.reason}")
     if r0.obstacle:
-        return Targets(r0.value, reason=f"R0 need not be a threshold in this model: {r0.obstacle.reason}")
+        return Targets(r0.value, reason=f"R0 is not shown to be a threshold in this model: {r0.obstacle.reason}")
     if r0.value < 1 and not _persists(system):
         return Targets(r0.value, reason="R0 is below 1, and no endemic state was found that could persist")
 

@@ -79,7 +79,7 @@ def _about_r0(found: GroupAnalysis) -> list[Finding]:
         fits = ", with its number from the tables. It agrees at three sets of values."
         lines.append(computed("r0.formula", [equal(R0, formula(found.formula)), fits]))
     if obstacle := study.structure.obstacle:
-        lines.append(undecided("r0.threshold", [R0, f" need not be a threshold: {obstacle.reason}."]))
+        lines.append(undecided("r0.threshold", [R0, f" is not shown to be a threshold: {obstacle.reason}."]))
     elif not study.is_stand_in:
         side = (found.r0 > 1 + 1e-9) - (found.r0 < 1 - 1e-9)
         outcomes = {1: Outcome.GROW, 0: Outcome.AT_THE_THRESHOLD, -1: Outcome.DIE_OUT}

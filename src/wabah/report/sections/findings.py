@@ -101,7 +101,7 @@ def _in_words(system: System, statement: Statement[Conclusion]) -> tuple[str, li
         case says.R0Side(side, outcome):
             return "r0.side", about_side(r0, side, outcome)
         case says.R0IsThreshold():
-            return "r0.threshold", [r0, f" need not be a threshold: {reason}"]
+            return "r0.threshold", [r0, f" is not shown to be a threshold: {reason}"]
         case says.OtherConvention(convention):
             return f"r0.convention.{convention.choice.name.lower()}", _convention(r0, convention)
         case says.R0IsOneAt(parameter, values):

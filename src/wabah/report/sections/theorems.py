@@ -10,7 +10,7 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import bounds_as_conditions
 from wabah.analysis.status import Status
 from wabah.checker.lyapunov import DiesOut, Persists
-from wabah.checker.positivity import Positivity
+from wabah.checker.positivity import Positivity, open_divisors
 from wabah.checker.regions import Bound, Lipschitz, Region
 from wabah.checker.stability import LocallyStable, ThresholdAtOne
 from wabah.model.expression import ONE, ZERO, Expr, symbol
@@ -99,7 +99,13 @@ def _conclusion(proof: Proof, region: Sequence[Hypothesis]) -> list[Inline]:
                 )
             return ["a non-negative solution that starts with ", *start, end]
         case Lipschitz():
-            return ["the rates are Lipschitz on that region, so a solution is unique, and lasts while it stays there"]
+            is_whole = not open_divisors(theorem.setting, list(theorem.setting.rates.values()))
+            where = "" if is_whole else ", wherever they are defined"
+            return [
+                "the rates are Lipschitz on that region",
+                where,
+                ", so a solution is unique, and lasts while it stays there",
+            ]
         case DiesOut() | Persists():
             kind = "disease-free" if isinstance(theorem, DiesOut) else "endemic"
             return [f"the {kind} state{whose} is globally asymptotically stable{level}", *among]
