@@ -36,7 +36,8 @@ class DiseaseFree:
     """The system without its infected classes. `levels` are the values of its totals, by name; `points` and `forms`
     are its states of rest over all classes, and `stabilities` are without disease. It `is_general` unless a total
     is conserved only at the file's values. The classes that are `held` have no state of rest, and stay as they start:
-    the points are then no equilibria of the model."""
+    the points are then no equilibria of the model. It `has_undefined_rates` if one of them is 0/0 at a state of rest
+    that has its susceptible classes."""
 
     rates: Mapping[str, Expr]
     totals: Sequence[Total]
@@ -50,6 +51,7 @@ class DiseaseFree:
     forms: list[ClosedState] = field(default_factory=list)
     has_all_forms: bool = False
     gap: str = ""
+    has_undefined_rates: bool = False
 
     def form_of(self, system: System, point: Point) -> ClosedState | None:
         return next((form for form in self.forms if point.is_near(form.at(system, system.sample))), None)
@@ -109,7 +111,7 @@ def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFr
     if is_general:
         found.forms, found.has_all_forms = _closed_forms(system, found)
     if not found.lacking:
-        _solve_at_values(system, found)
+        _solve_at_values(system, found, first)
     return found
 
 
@@ -152,7 +154,7 @@ def _is_defined(system: System, form: ClosedState) -> bool:
     return all(substitute(divisor, empty) != ZERO for divisor in divisors)
 
 
-def _solve_at_values(system: System, found: DiseaseFree) -> None:
+def _solve_at_values(system: System, found: DiseaseFree, first: Sequence[str]) -> None:
     equations = {state: system.at_values(e) for state, e in found.equations(system, found.levels).items()}
     solutions = solve(equations, [total.removed for total in found.totals], system.typical(system.uninfected))
     found.gap = solutions.gap or ("they form a continuum" if solutions.families else "")
@@ -162,7 +164,9 @@ def _solve_at_values(system: System, found: DiseaseFree) -> None:
         state = {name: point.state.get(name, fmpq(0)) for name in system.states}
         whole = Point(state, point.rigorous and all(total.proved for total in found.totals), point.isolated)
         rates = (evaluate(rate, system.sample.updated(whole.floats)) for rate in system.rates.values())
-        if all(map(math.isfinite, rates)) and not is_ruled_out(system, state):
+        if not all(map(math.isfinite, rates)):
+            found.has_undefined_rates |= all(whole.floats[name] > 0 for name in first)
+        elif not is_ruled_out(system, state):
             found.points.append(whole)
             if lagged.delays and not found.held:
                 found.stabilities.append(delay_stability(lagged, system, point))

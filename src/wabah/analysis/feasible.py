@@ -49,6 +49,15 @@ def as_conditions(system: System, walls: tuple[Wall, ...]) -> tuple[Hypothesis, 
     return *(Hypothesis(total, "=", ONE) for total in units), *below
 
 
+def level_set(system: System, in_general: bool = False) -> tuple[Hypothesis, ...]:
+    """Each conserved total at its initial value, or `in_general` at the constant that stands for that."""
+    names, values = system.general_levels, system.levels.values()
+    return tuple(
+        Hypothesis(total.of(), "=", name if in_general or value is None else system.at_values(value))
+        for total, name, value in zip(system.totals, names, values, strict=True)
+    )
+
+
 def is_ruled_out(system: System, state: Mapping[str, Real]) -> bool:
     values = {**system.values, **state}
     # A state found numerically may lie on a wall, but for rounding.

@@ -23,7 +23,7 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
     warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_names(system, r0)]
     notes = [*model.notes, *about_fractions(system.model)]
     if r0.obstacle:
-        warnings.append(f"R0 is not shown to be a threshold in this model: {r0.obstacle.reason}.")
+        warnings.append(r0.obstacle.warning)
     for assumption in model.assumptions:
         if (holds := system.holds(assumption)) is not None and not holds:
             warnings.append(f"The file's values break its assumption {text(assumption)}.")

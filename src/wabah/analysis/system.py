@@ -104,6 +104,11 @@ class System:
     def uninfected(self) -> tuple[str, ...]:
         return tuple(state for state in self.states if state not in self.infected)
 
+    @property
+    def running_counts(self) -> tuple[str, ...]:
+        """The classes that are left out, because they only count events."""
+        return tuple(state for state in self.model.as_written.states if state not in self.states)
+
     @cached_property
     def plain_signs(self) -> Signs:
         return Signs(self.model.states, [name for name, value in self.model.values.items() if value < 0])

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from wabah.analysis.equilibria.batch import BatchEndemic
-from wabah.analysis.growth import system_at_rest
+from wabah.analysis.growth import about_fractions, system_at_rest
+from wabah.analysis.remarks import about_the_start
 from wabah.analysis.reproduction.batch import BatchR0, Doubt
 from wabah.analysis.reproduction.response import crossings
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
@@ -46,6 +47,15 @@ class Steady:
                 raise InputError(f"{q.name} uses {outside[0]}, which does not come to rest.", "Ask for final: instead.")
         tied = {name for fixed, value in system.fixed.items() for name in (fixed, *value.names)}
         self._keeps_structure = tied.isdisjoint(varied) and system.totals_are_general
+
+    def warnings(self) -> list[str]:
+        """What R0 and the equilibria mean, where that is not the usual thing."""
+        study, found = self._study, about_fractions(self._study.system.model)
+        if self._of_r0 and study.healthy and study.healthy.held:
+            found.append(about_the_start(study.healthy.held))
+        if self._of_r0 and (obstacle := study.reproduction.obstacle):
+            found.append(obstacle.warning)
+        return found
 
     @property
     def is_quick(self) -> bool:

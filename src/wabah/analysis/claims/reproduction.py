@@ -14,6 +14,7 @@ from wabah.analysis.statements.findings import direction_statement
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.study import Study
 from wabah.analysis.system import System
+from wabah.errors import listing
 from wabah.model.calculus import substitute
 from wabah.model.claims import BifurcationIs, R0Is
 from wabah.model.evaluation import evaluate
@@ -67,7 +68,11 @@ def _formula(analysis: Analysis, claimed: Expr) -> Ruling:
     """A class in the formula stands for its value at the disease-free state."""
     system, r0 = analysis.system, analysis.reproduction
     true = r0.over_totals(system) if r0.formula_status == Status.PROVED else None
-    more = f"The next-generation matrix gives R0 = {text(r0.formula)}." if r0.formula is not None else ""
+    more = ""
+    if r0.formula is not None and r0.premises:
+        hypotheses = r0.premises.without_assumptions().hypotheses
+        where = f", if {listing(map(str, hypotheses))}" if hypotheses else ""
+        more = f"The next-generation matrix gives R0 = {text(r0.formula)}{where}."
     on_one_side = None
     if true is not None and r0.derivation and r0.premises:
         general = substitute(claimed, r0.form.over_totals(system)) if r0.form else claimed

@@ -75,7 +75,7 @@ def basics(shop: Workshop) -> Basics:
             attempts += [Positivity(setting, None, conditions) for conditions in _condition_sets(shop)]
         positivity = next(filter(None, (_certified(shop, attempt) for attempt in attempts)), None)
         with_counts = positivity
-        counts = tuple(state for state in setting.model.states if state not in setting.classes)
+        counts = tuple(state for state in shop.system.running_counts if state in setting.model.states)
         if counts and positivity and isinstance(positivity.theorem, Positivity):
             with_counts = _certified(shop, replace(positivity.theorem, counts=counts))
         is_affordable = region and found.bounds_every_class and len(setting.classes) <= _LARGEST

@@ -70,7 +70,7 @@ class Foundations:
         if whole and is_settled:
             return Verdict.proved(whole), None
         proof, is_settled = self._of_the_classes_in_use
-        counts = [state for state in self.system.model.states if state not in self.system.states]
+        counts = self.system.running_counts
         faces = counts if proof else [*self.general.open_faces, *counts]
         if not whole and (leak := find_leak(self.general, faces)):
             why = Obstacle(f"{leak.state} can go negative", proved_if(leak.certificate is not None))

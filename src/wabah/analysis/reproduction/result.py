@@ -57,6 +57,10 @@ class NoThreshold:
     reason: str
     leaves_out_a_term: bool = False
 
+    @property
+    def warning(self) -> str:
+        return f"R0 is not shown to be a threshold in this model: {self.reason}."
+
 
 @dataclass(frozen=True)
 class Reproduction:
@@ -262,6 +266,8 @@ def _at_values(
 ) -> tuple[Reproduction, Stability]:
     states = list(zip(healthy.points, healthy.stabilities, strict=True))
     candidates = [pair for pair in states if pair[1].stable] or [pair for pair in states if pair[1].stable is None]
+    if not states and healthy.has_undefined_rates:
+        raise NoReproductionNumber("a rate divides by zero at the disease-free state")
     if not states:
         raise NoReproductionNumber(
             f"no disease-free state was found ({healthy.gap})"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.feasible import as_conditions
+from wabah.analysis.feasible import as_conditions, level_set
 from wabah.analysis.reproduction.strains import Strain
 from wabah.analysis.statements import conclusions as says
 from wabah.analysis.statements.conclusions import Conclusion, Outcome
@@ -119,7 +119,7 @@ def _about_threshold(analysis: Analysis, found: Threshold) -> Statements:
 def stability_statement(analysis: Analysis, number: int, found: Equilibrium) -> Statement[says.LocalStability]:
     stability = found.stability
     conclusion = says.LocalStability(number, found.kind, stability.stable)
-    region = as_conditions(analysis.system, ())
+    region = level_set(analysis.system, in_general=bool(stability.premises))
     if stability.stable is None:
         return analysis.system.premises.undecided(conclusion, stability.reason)
     if stability.premises:
@@ -130,7 +130,9 @@ def stability_statement(analysis: Analysis, number: int, found: Equilibrium) -> 
 def _about_equilibria(analysis: Analysis) -> Statements:
     listed, system, premises = analysis.equilibria, analysis.system, analysis.system.premises
     count = says.EquilibriumCount(tuple(found.kind for found in listed))
-    region = as_conditions(system, system.feasible_region if analysis.ruled_out else ())
+    region = level_set(system)
+    if analysis.ruled_out:
+        region = tuple(dict.fromkeys([*region, *as_conditions(system, system.feasible_region)]))
     if system.lacking:
         yield premises.undecided(says.EquilibriumCount(None), analysis.gap)
     elif analysis.families:

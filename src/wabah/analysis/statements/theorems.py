@@ -19,8 +19,8 @@ from wabah.model.expression import ONE, ZERO, symbol
 
 def theorem_statement(proofs: Proofs, subject: Subject, proof: Proof) -> Statement[TheoremHolds]:
     system, theorem = proof.shop.system, proof.certificate.theorem
-    covered = (*system.states, *(theorem.counts if isinstance(theorem, Positivity) else ()))
-    conclusion = TheoremHolds(subject, proof, tuple(state for state in system.model.states if state not in covered))
+    covered = theorem.counts if isinstance(theorem, Positivity) else ()
+    conclusion = TheoremHolds(subject, proof, tuple(state for state in system.running_counts if state not in covered))
     premises = _premises(proofs, proof)
     if proof.general:
         return premises.for_all(conclusion, _region(proof))

@@ -23,7 +23,7 @@ def evidence(ruling: Ruling) -> list[Inline]:
     if isinstance(conclusion, TheoremHolds):
         if limits := as_long_as(conclusion.proof):
             line += [", as long as ", *conditions(limits)]
-        line += leaving_aside(conclusion)
+        line += leaving_aside(conclusion.aside)
     return [*line, f". {ruling.remark}".strip()]
 
 

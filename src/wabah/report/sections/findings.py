@@ -15,7 +15,7 @@ from wabah.errors import listing
 from wabah.model.printing import text
 from wabah.report.document import R0, Inline, Line, Math, equal, figure, formula, joined, notation, variable
 from wabah.report.sections.hypotheses import closing, conditions
-from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
+from wabah.report.sections.theorems import as_long_as, leaving_aside, theorem_line, verdict_line
 
 _LONGEST_IN_LINE = 170
 _ONE = notation("1")
@@ -77,6 +77,9 @@ def finding(system: System, statement: Statement[Conclusion]) -> Finding:
     name, words = _in_words(system, statement)
     if isinstance(conclusion, says.TheoremHolds):
         return Finding(name, words, statement)
+    is_about_rest = isinstance(conclusion, says.EquilibriumCount | says.LocalStability)
+    if is_about_rest and statement.status != Status.UNDECIDED:
+        words += leaving_aside(system.running_counts)
     is_formula = isinstance(conclusion, says.R0Formula | says.Direction | says.ExistsAboveThreshold)
     could_pass_for_general = is_formula and statement.status == Status.PROVED
     return Finding(name, [*words, *closing(statement, could_pass_for_general), "."], statement)
@@ -123,7 +126,7 @@ def _in_words(system: System, statement: Statement[Conclusion]) -> tuple[str, li
             start = f"The {kind} state (equilibrium {number}) exists exactly when "
             return f"equilibrium.{number}.existence", [start, equal(r0, _ONE, ">")]
         case says.LocalStability(number, kind, stable):
-            plane = [" on the plane ", *conditions(statement.region)] if statement.region else []
+            plane = [" among states with ", *conditions(statement.region)] if statement.region else []
             return f"equilibrium.{number}.stability", [about_stability(number, kind, stable, reason), *plane]
         case says.PersistsBelowThreshold():
             end = ", the disease can persist once it is established"

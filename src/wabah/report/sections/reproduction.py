@@ -235,7 +235,10 @@ def _response(analysis: Analysis) -> list[Block]:
         if any(cell and len(cell.text) <= _LONGEST_CELL for cell in row)
     ]
     if table:
-        note = Paragraph("These are the formulas that are short. A threshold counts only where it is positive.")
+        note = Paragraph(
+            "These are the formulas that are short. A threshold counts only where it is positive. "
+            "They hold where the formula for R0 does."
+        )
         in_symbols = Table(["Parameter", "Elasticity", [equal(R0, notation("1")), " at"]], table)
         blocks.append(Section("As formulas", [note, in_symbols], working=bool(blocks)))
     return blocks

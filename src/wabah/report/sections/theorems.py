@@ -71,11 +71,16 @@ def verdict_line(statement: Statement[Any], conclusion: TheoremFails) -> list[In
 
 
 def theorem_line(statement: Statement[Any], conclusion: TheoremHolds) -> list[Inline]:
-    return [*opening(statement), *_conclusion(conclusion.proof, statement.region), *leaving_aside(conclusion), "."]
+    return [
+        *opening(statement),
+        *_conclusion(conclusion.proof, statement.region),
+        *leaving_aside(conclusion.aside),
+        ".",
+    ]
 
 
-def leaving_aside(conclusion: TheoremHolds) -> list[Inline]:
-    counts = joined(list(map(variable, conclusion.aside)))
+def leaving_aside(names: Sequence[str]) -> list[Inline]:
+    counts = joined(list(map(variable, names)))
     return [" (leaving aside ", *counts, ", on which no rate depends)"] if counts else []
 
 
