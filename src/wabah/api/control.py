@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from wabah.api.analysis import Reported
 from wabah.api.display import Drawn, FileName
 from wabah.api.subject import Subject, finite
-from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.csv_out import Cell
+from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,7 +47,7 @@ class Control(Drawn, Reported):
 
     def to_csv(self, path: FileName) -> None:
         """The controls, classes and adjoints of each strategy; or without controls, the targets."""
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
         from wabah.report.control_figures import optimal_figure, targets_figure

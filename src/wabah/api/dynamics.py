@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wabah.api.display import Drawn, FileName, saved
-from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.csv_out import Cell
+from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +37,7 @@ class Bifurcations(Drawn):
         return self._writers.rows(self._found)
 
     def to_csv(self, path: FileName) -> None:
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def plot(self, path: FileName | None = None, *, show: Sequence[str] = (), against_r0: bool = False) -> Figure:
         """In one parameter, a panel for each class in `show`, against the parameter or against R0."""
@@ -83,7 +84,7 @@ class Delays(Drawn):
 
     def to_csv(self, path: FileName) -> None:
         """The rightmost real part against the delay."""
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
         from wabah.report.dynamics_figures import delay_figure

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from wabah.api.display import Drawn, FileName
 from wabah.errors import InputError, did_you_mean
-from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.csv_out import Cell
+from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +48,7 @@ class Sweep(Drawn):
         return chain([self._table.header], self._table.rows())
 
     def to_csv(self, path: FileName) -> None:
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
         from wabah.report.sweep_figures import sweep_figure
@@ -81,7 +82,7 @@ class Sensitivity(Drawn):
         yield from ([quantity, name, *measures.values()] for quantity, name, measures in rows)
 
     def to_csv(self, path: FileName) -> None:
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
         from wabah.report.sweep_figures import tornado

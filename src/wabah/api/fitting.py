@@ -11,7 +11,8 @@ from wabah.api.analysis import Reported
 from wabah.api.display import Drawn, FileName
 from wabah.api.subject import Subject
 from wabah.examples import locate_table
-from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.csv_out import Cell
+from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +54,7 @@ class Fit(Drawn, Reported):
 
     def to_csv(self, path: FileName) -> None:
         """Each count, with its fitted value and its residual."""
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
         from wabah.report.fit_figure import fit_figure

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from wabah.api.display import Drawn, FileName, saved
 from wabah.errors import InputError, did_you_mean
-from wabah.formats.csv_out import Cell, write_csv
+from wabah.formats.csv_out import Cell
 from wabah.formats.epi import spelled
+from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +56,7 @@ class Simulation(Drawn):
             yield from zip(*columns, strict=True)
 
     def to_csv(self, path: FileName) -> None:
-        write_csv(Path(path), self._rows())
+        write_table(Path(path), self._rows())
 
     def plot(self, path: FileName | None = None, *, view: str | None = None) -> Figure:
         """For a model with indices, `view` may be "totals", "multiples" or "heatmap"."""

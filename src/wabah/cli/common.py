@@ -17,8 +17,9 @@ import click
 
 from wabah.api.model import Model, load
 from wabah.errors import InputError
-from wabah.formats.csv_out import Cell, write_csv, write_rows
+from wabah.formats.csv_out import Cell, write_rows
 from wabah.formats.files import figure_format
+from wabah.formats.tables_out import table_format, write_table
 from wabah.report.writers.files import report_kind
 
 if TYPE_CHECKING:
@@ -69,18 +70,21 @@ def names_in(options: Iterable[str]) -> list[str]:
 def check_outputs(
     model: Model,
     *paths: Path | None,
+    table: Path | None = None,
     plot: Path | None = None,
     report: Path | None = None,
     inputs: Iterable[str | None] = (),
 ) -> None:
     """Before any work is done, so that none is lost."""
+    if table:
+        table_format(table)
     if plot:
         figure_format(plot)
     if report:
         report_kind(report)
     tables = model._model.grouped.files if model._model.grouped else ()
     taken = [Path(name).resolve() for name in (model._model.source, *tables, *inputs) if name]
-    for path in (path for path in (*paths, plot, report) if path is not None and str(path) != "-"):
+    for path in (path for path in (table, *paths, plot, report) if path is not None and str(path) != "-"):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
         if path.resolve() in taken:
@@ -94,7 +98,7 @@ def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Seq
         write_rows(sys.stdout, rows)
         return
     if out:
-        write_csv(out, rows)
+        write_table(out, rows)
     shown = summary()
     if isinstance(shown, dict):
         print_json(shown)

@@ -12,13 +12,15 @@ from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes
 @click.option("--cases", metavar="RATE", help="The rate of the cases to avert. By default, new infections.")
 @click.option("--at", type=float, metavar="T", help="For R0, freeze rates that depend on time at this time.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write the plans, or else the targets, as CSV; - for standard output.")
+@click.option(
+    "--out", type=FILE, help="Write the plans, or else the targets, to a .csv or .xlsx file; - for standard output."
+)
 @click.option("--plot", type=FILE, help="Draw them to this .png, .svg or .pdf file.")
 @takes_report
 @takes_language
 def control(model: Model, until: float | None, cases: str | None, at: float | None, **outputs: Any) -> None:
     """Find what ends the spread, and the cheapest controls."""
-    check_outputs(model, outputs["out"], plot=outputs["plot"], report=outputs["report"])
+    check_outputs(model, table=outputs["out"], plot=outputs["plot"], report=outputs["report"])
     with progress_bar("parts") as progress:
         found = model.control(until, cases=cases, at=at, progress=progress)
     hand_over(model, found, **outputs)

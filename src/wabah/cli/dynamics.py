@@ -9,7 +9,7 @@ from wabah.errors import InputError
 
 _at = click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-_out = click.option("--out", type=FILE, help="Write the curves as CSV; - for standard output.")
+_out = click.option("--out", type=FILE, help="Write the curves to a .csv or .xlsx file; - for standard output.")
 _plot = click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
 
 
@@ -42,7 +42,7 @@ def bifurcate(
 
     For curves and regimes in two parameters, give --parameter, --from and --to twice.
     """
-    check_outputs(model, out, plot=plot)
+    check_outputs(model, table=out, plot=plot)
     if len(lows) != len(highs) or len(lows) not in (0, len(names)) or len(set(names)) < len(names):
         raise InputError("Each parameter needs its own --from and --to.", "Write --parameter beta --from 0.1 --to 2.")
     ranges = dict(zip(names, zip(lows, highs, strict=True), strict=True)) if lows else dict.fromkeys(names)
@@ -73,7 +73,7 @@ def delay(
     plot: Path | None,
 ) -> None:
     """Find the delays at which stability changes."""
-    check_outputs(model, out, plot=plot)
+    check_outputs(model, table=out, plot=plot)
     found = model.delay(parameter, to=to, at=at)
     deliver(found.to_dict if as_json else found._document, found._rows(), out)
     warn(found.warnings)

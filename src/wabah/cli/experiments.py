@@ -48,7 +48,7 @@ def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
 @click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
 @click.option("--rtol", type=float, default=1e-8, show_default=True, help="The relative tolerance of each step.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option("--out", type=FILE, help="Stream the table to this CSV file; - for standard output.")
+@click.option("--out", type=FILE, help="Stream the table to a .csv or .xlsx file; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
 def sweep(
     model: Model,
@@ -63,7 +63,7 @@ def sweep(
 
     With --out, an interrupted sweep resumes when the same command is run again.
     """
-    check_outputs(model, out, plot=plot, inputs=[options["table"]])
+    check_outputs(model, table=out, plot=plot, inputs=[options["table"]])
     columns = dict(name_and_value(written, "--column", "eta_h=recovered") for written in column)
     streamed = None if str(out) == "-" else out
     with progress_bar() as progress:
@@ -93,7 +93,7 @@ def sweep(
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write the indices as CSV; - for standard output.")
+@click.option("--out", type=FILE, help="Write the indices to a .csv or .xlsx file; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw a tornado plot to this .png, .svg or .pdf file.")
 def sensitivity(
     model: Model,
@@ -105,7 +105,7 @@ def sensitivity(
     **options: Any,
 ) -> None:
     """Find which parameters matter most."""
-    check_outputs(model, out, plot=plot)
+    check_outputs(model, table=out, plot=plot)
     with progress_bar() as progress:
         found = model.sensitivity(names_in(of), vary=_ranges(vary), progress=progress, **options)
     deliver(found.to_dict if as_json else found._document, found._rows(), out)

@@ -38,7 +38,9 @@ from wabah.errors import InputError
 @click.option("--starts", type=int, default=16, show_default=True, help="How many starts the search has.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write the counts, fitted values and residuals as CSV; - for standard output.")
+@click.option(
+    "--out", type=FILE, help="Write counts, fit and residuals to a .csv or .xlsx file; - for standard output."
+)
 @click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
 @click.option("--save", type=FILE, help="Write the fitted model to this .epi file.")
 @takes_report
@@ -52,7 +54,7 @@ def fit(
         wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson
     """
     outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report", "lang")}
-    check_outputs(model, outputs["out"], save, plot=outputs["plot"], report=outputs["report"], inputs=[data])
+    check_outputs(model, save, table=outputs["out"], plot=outputs["plot"], report=outputs["report"], inputs=[data])
     pairs = [written.partition("=") for written in observe]
     if not all(column for _, _, column in pairs) or len({name for name, _, _ in pairs}) < len(pairs):
         raise InputError("Each --observe needs a quantity of its own and a column.", "Write --observe I=cases.")

@@ -29,7 +29,7 @@ _MOST_RUNS = 24
 @click.option("--compare", multiple=True, metavar="NAME,NAME", help="Overlay these scenarios on the model as given.")
 @click.option("--phase", metavar="X,Y", help="Make the plot a phase portrait.")
 @click.option("--view", type=click.Choice(["totals", "multiples", "heatmap"]), help="How to draw many groups.")
-@click.option("--out", type=FILE, help="Write the table as CSV; - for standard output.")
+@click.option("--out", type=FILE, help="Write the table to a .csv or .xlsx file; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
 def simulate(
     model: Model,
@@ -45,7 +45,7 @@ def simulate(
     """Solve the equations from the initial values."""
     from wabah.report.sections.simulation import runs_document
 
-    check_outputs(model, out, plot=plot)
+    check_outputs(model, table=out, plot=plot)
     plane = names_in([phase]) if phase is not None else []
     if phase is not None and (len(plane) != 2 or not plot):
         raise InputError("A phase portrait needs two quantities and a file.", "Write --phase S,I --plot phase.png.")

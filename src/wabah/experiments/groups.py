@@ -16,6 +16,7 @@ from wabah.experiments.steady import record
 from wabah.model.groups.outline import Outline
 from wabah.simulation.groups.run import observer, simulate_groups
 from wabah.simulation.problem import Array, Settings
+from wabah.simulation.solution import Outcome
 
 
 class GroupEvaluator(Evaluator):
@@ -79,6 +80,9 @@ class GroupEvaluator(Evaluator):
         shown = {q.name: q.node for q in wanted if q.kind not in ("total", "final_size")} or {"": wanted[0].node}
         integrals = {q.name: q.node for q in wanted if q.kind == "total"}
         run = simulate_groups(outline, settings, 2, shown, self._structure.new, integrals)
+        if run.loss:
+            results.note(row, Outcome.UNDERFLOW.sentence(float(f"{run.loss.time:.3g}")))
+            return
         results.note(row, run.stopped or "a class goes negative" * any("go negative" in w for w in run.warnings))
         for q in wanted if not run.stopped else ():
             if q.kind in ("total", "final_size"):

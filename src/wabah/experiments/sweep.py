@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from wabah.experiments.cluster import on_cluster
 from wabah.experiments.designs import Design
 from wabah.experiments.evaluator import Evaluator
 from wabah.formats.csv_out import Cell, write_rows
+from wabah.formats.tables_out import table_format, write_table
+from wabah.formats.xlsx_out import check_fits
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -104,11 +107,15 @@ def run_sweep(
 
 
 class _Journal:
-    """The table grows under another name, which holds the sweep's fingerprint, and is renamed when it is whole."""
+    """The table grows as CSV under another name, which holds the sweep's fingerprint. When it is whole it is renamed,
+    or written in the format that was asked for."""
 
     def __init__(self, sweep: Sweep, out: Path, key: str, chunk: int) -> None:
         self._sweep, self._out, self._chunk = sweep, out.resolve(), chunk
         self._part = self._out.with_name(f"{self._out.name}.{key}.part")
+        self._name, self._format = out, table_format(out)
+        if self._format == "xlsx":
+            check_fits(len(sweep.notes) + 1, len(sweep.header))
 
     def _failure(self, error: OSError) -> InputError:
         remedy = f"Free the file or some space, and run the same command: it resumes from {self._part.name}."
@@ -157,7 +164,10 @@ class _Journal:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         try:
             self._stream.close()
-            if kind is None:
+            if kind is None and self._format == "csv":
                 os.replace(self._part, self._out)
+            elif kind is None:
+                write_table(self._name, chain([self._sweep.header], self._sweep.rows()))
+                self._part.unlink()
         except OSError as error:
             raise self._failure(error) from None

@@ -17,10 +17,10 @@ def _written(cell: Cell) -> str:
     return "" if cell is None or cell != cell else f"{cell:.12g}"
 
 
-def write_rows(stream: TextIO, rows: Iterable[Sequence[Cell]]) -> None:
-    csv.writer(stream, lineterminator="\n").writerows(map(_written, row) for row in rows)
+def write_rows(stream: TextIO, rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> None:
+    csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerows(map(_written, row) for row in rows)
 
 
-def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
+def write_csv(path: Path, rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-        write_rows(stream, rows)
+        write_rows(stream, rows, delimiter)

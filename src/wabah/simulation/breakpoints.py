@@ -1,8 +1,10 @@
-"""The times at which an integrator must stop and start again: switches, and the kinks that delays carry forward."""
+"""The times at which an integrator must stop and start again: switches, bumps, and their echoes after each delay."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations_with_replacement, pairwise
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -13,21 +15,55 @@ from wabah.model.calculus import choose_branches, derivative, substitute, switch
 from wabah.model.evaluation import Tape, evaluate
 from wabah.model.expression import SWITCHES, TIME, ZERO, Expr
 from wabah.model.printing import text
-from wabah.simulation.problem import Array, Problem
+from wabah.simulation.bumps import Bumps, shapes_in
+from wabah.simulation.problem import Array, Problem, Settings
 
 _SMOOTH_AFTER = 5
 _MOST_SUMS = 400
 _MOST_INTERVALS = 300_000
 
 
-def breakpoints(problem: Problem, values: Array, until: float) -> Array:
-    """For each row of parameter values, the stops in order. Each row ends in `until`, repeated to fill it."""
-    if not problem.delays and not problem.switches:
+class Schedule(NamedTuple):
+    """For each row of parameter values, the stops in order and a bound on the steps between them. Each row of stops
+    ends with the end of the run, repeated to fill it. A bound of 0 means that the stops are too many to list."""
+
+    stops: Array
+    longest_step: Array
+
+
+@lru_cache(maxsize=8)
+def _shapes(problem: Problem) -> tuple[list[Expr], list[Expr]]:
+    return shapes_in(problem.written, set(problem.states)), shapes_in(problem.written_pasts, set(problem.states))
+
+
+def bumps_of(problem: Problem, values: Array, until: float) -> list[Bumps]:
+    """Those of the run, and then those of its history if it has delays."""
+    present, past = _shapes(problem)
+    found = [Bumps(present, problem.parameters, values, problem.start, until)]
+    if problem.delays:
+        found.append(Bumps(past, problem.parameters, values, _earliest(problem, values), problem.start))
+    return found
+
+
+def _earliest(problem: Problem, values: Array) -> float:
+    return problem.start - float(np.nan_to_num(problem.constants(problem.delays, values), posinf=0).max())
+
+
+def schedule(problem: Problem, values: Array, settings: Settings) -> Schedule:
+    """A fixed step is the user's choice, so it keeps to its grid but for the switches."""
+    bumps = [] if settings.step else bumps_of(problem, values, settings.until)
+    longest_step = np.min([np.full(len(values), np.inf), *(own.longest_step for own in bumps)], axis=0)
+    return Schedule(breakpoints(problem, values, settings.until, [own.landmarks for own in bumps]), longest_step)
+
+
+def breakpoints(problem: Problem, values: Array, until: float, landmarks: Sequence[Array] = ()) -> Array:
+    """The stops of a `Schedule`, for the switches and for any tables of further times."""
+    if not problem.delays and not problem.switches and not any(table.size for table in landmarks):
         return np.full((len(values), 1), float(until))
     delays = problem.constants(problem.delays, values)
-    sources = [_switch_times(problem, f, values, problem.start, until) for f in problem.switches]
+    sources = [*landmarks, *(_switch_times(problem, f, values, problem.start, until) for f in problem.switches)]
     if problem.delays:
-        earliest = problem.start - float(np.nan_to_num(delays, posinf=0).max())
+        earliest = _earliest(problem, values)
         past = [_switch_times(problem, f, values, earliest, problem.start) for f in problem.past_switches]
         origins = np.hstack([np.full((len(values), 1), problem.start), *sources, *past])
         shifts = delays @ _delay_counts(len(problem.delays)).T

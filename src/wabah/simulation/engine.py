@@ -13,6 +13,7 @@ from wabah.simulation.compiled.layout import Result, Retry
 from wabah.simulation.extremes import highest
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Outcome, Solution
+from wabah.simulation.underflow import loss_along
 
 
 def fallback_warnings(settings: Settings) -> list[str]:
@@ -27,15 +28,23 @@ def _is_compiled(settings: Settings) -> bool:
 def _on_scipy(problem: Problem, values: Array, settings: Settings) -> Solution:
     from wabah.simulation.reference import solve
 
-    return solve(problem, values, problem.constants(problem.initial, values[None])[0], settings)
+    solution = solve(problem, values, problem.constants(problem.initial, values[None])[0], settings)
+    return replace(solution, loss=loss_along(problem, values, solution.times, solution.values, settings))
 
 
 def solve_one(problem: Problem, values: Array, settings: Settings) -> Solution:
     found = Integrator(problem, settings).one(values) if _is_compiled(settings) else None
     if isinstance(found, Solution):
-        return found
+        return replace(found, loss=loss_along(problem, values, found.times, found.values, settings))
     solution = _on_scipy(problem, values, settings)
     return replace(solution, method=solution.method + ", as the problem is stiff" * (found == Retry.STIFF))
+
+
+def _retried(why: float, problem: Problem, values: Array, settings: Settings) -> Solution:
+    """One of many runs, on its own. If a class came back from underflow, only the whole solution shows how."""
+    if why == Retry.TROUGH:
+        return solve_one(problem, values, settings)
+    return _on_scipy(problem, values, settings)
 
 
 def along(problem: Problem, values: Array, solution: Solution, nodes: list[Expr], times: Array) -> Array:
@@ -72,9 +81,13 @@ class Sampler:
         if self._integrator and len(usable):
             outcomes, states = self._integrator.ending_at(until).sampled(values[usable], times[usable])
             found[usable] = np.where((outcomes == Outcome.FINISHED)[:, None, None], states, np.nan)
-        for row in usable if (outcomes >= min(Retry)).all() else ():
-            solution = _on_scipy(problem, values[row], replace(self._settings, until=until))
-            found[row] = np.nan if solution.outcome else solution.at(times[row].clip(problem.start))
+        all_need_scipy = (outcomes >= min(Retry)).all()
+        for row, outcome in zip(usable, outcomes, strict=True):
+            if outcome != Retry.TROUGH and not all_need_scipy:
+                continue
+            solution = _retried(outcome, problem, values[row], replace(self._settings, until=until))
+            if not solution.outcome and not solution.loss:
+                found[row] = solution.at(times[row].clip(problem.start))
         return found
 
 
@@ -106,9 +119,11 @@ def solve_many(
             values[usable], threads
         )
     for row in np.flatnonzero(table[:, Result.OUTCOME] >= min(Retry)):
-        solution = _on_scipy(problem, values[row], settings)
+        solution = _retried(table[row, Result.OUTCOME], problem, values[row], settings)
         summits = [peak_of(problem, values[row], solution, node) for node in observed]
         head = [solution.outcome, solution.times[-1], len(solution.times) - 1, solution.values.min()]
         table[row] = [*head, *solution.values[-1], *(peak for _, peak in summits), *(time for time, _ in summits)]
+        if solution.loss:
+            table[row, Result.OUTCOME], table[row, Result.TIME] = Outcome.UNDERFLOW, solution.loss.time
     final, peaks, peak_times = np.split(table[:, len(Result) :], [size, size + len(observed)], axis=1)
     return Batch(table[:, Result.OUTCOME], table[:, Result.TIME], table[:, Result.LOWEST], final, peaks, peak_times)

@@ -21,6 +21,8 @@ Method = Literal["auto", "rk4", "scipy"]
 # that lands exactly on a switch still sees the side on which its step lies.
 INSIDE = "t inside"
 MOST_FIXED_STEPS = 2_000_000
+# An integral feeds nothing, so its absolute tolerance can be this many times that of a class.
+INTEGRAL_SLACK = 1e9
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Problem:
     """Expressions over t, INSIDE, the states, the delayed states in `lags` and the parameters.
 
     The model's classes come first in `states`, then the `integrals` of any further expressions, by name. The switches
-    and the parameters of the `observed` expressions count too.
+    and the parameters of the `observed` expressions count too. `written` has the rates and those expressions before
+    INSIDE is put in, and `written_pasts` has the histories.
     """
 
     def __init__(
@@ -68,7 +71,8 @@ class Problem:
         self.lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
         self.delays = list(dict.fromkeys(lag.args[0] for lag in self.lags))
         pasts = [model.expand(model.history.get(lag.name, model.initial.get(lag.name, ZERO))) for lag in self.lags]
-        self.switches = self._time_switches([*rates.values(), *observed])
+        self.written, self.written_pasts = [*rates.values(), *observed], pasts
+        self.switches = self._time_switches(self.written)
         self.past_switches = self._time_switches(pasts)
         self.rates, self.pasts = list(map(self.by_stretch, rates.values())), list(map(self.by_stretch, pasts))
         used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts, *observed)))
@@ -113,8 +117,8 @@ class Problem:
         return Tape(self.rates, self.inputs)
 
     def absolute_tolerance(self, initial: Array, rtol: float) -> Array:
-        """Far below any class that matters, so that the troughs between two waves are still followed. But a rate that
-        jumps when a class passes a level must be crossed in a step that the time can still resolve."""
+        """The plain tolerance, far below any class that matters; troughs.py lowers it for a class that sinks further.
+        A rate that jumps when a class passes a level must be crossed in a step that the time can still resolve."""
         sizes = np.abs(initial)
         largest, least = sizes.max(axis=-1), np.where(sizes > 0, sizes, np.inf).min(axis=-1)
         # A few cases among a billion people set the scale, as long as they are no mere trace.

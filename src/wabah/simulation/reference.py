@@ -14,11 +14,13 @@ from scipy.integrate import LSODA, DenseOutput, OdeSolver, Radau
 from wabah.model.calculus import jacobian
 from wabah.model.evaluation import Tape
 from wabah.model.expression import TIME
-from wabah.simulation.breakpoints import breakpoints
-from wabah.simulation.problem import INSIDE, Array, Problem, Settings
+from wabah.simulation.breakpoints import schedule
+from wabah.simulation.problem import INSIDE, INTEGRAL_SLACK, Array, Problem, Settings
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome, Solution
+from wabah.simulation.troughs import Followed, Rescaled, faint_level
 
 MOST_STEPS = 200_000
+_STEPS_PER_STOP = 50
 
 
 class _Hermite(DenseOutput):  # type: ignore[misc]
@@ -103,6 +105,10 @@ class _Run:
         self._pasts = [Tape([past], [TIME, INSIDE, *problem.parameters]).bind() for past in problem.pasts]
         self._slopes: Callable[..., list[float]] | None = None
         self._met_undefined = False
+        stops, longest_step = schedule(problem, values[None], settings)
+        self._stops, self._longest_step = stops[0].tolist(), float(longest_step[0])
+        self._atol = float(problem.absolute_tolerance(initial, settings.rtol))
+        self._followed = Followed(initial, len(problem.model.states), faint_level(self._atol, settings.rtol))
 
     def _inputs(self, t: float, y: Array) -> list[float]:
         lagged, earlier = [], {0.0: y}
@@ -137,17 +143,17 @@ class _Run:
         if settings.step is not None:
             return ClassicalRK4(self._rates, start, state, end, self._problem.start, settings.step)
         # Past the delay, a step reads its own future from the previous step's polynomial; the error test sees that.
-        atol = np.full(len(state), self._problem.absolute_tolerance(self._states[0], settings.rtol))
-        atol[len(self._problem.model.states) :] *= 1e9
+        atol = np.full(len(state), self._atol)
+        atol[len(self._problem.model.states) :] *= INTEGRAL_SLACK
         shortest = min((delay for delay in self._delays if delay), default=np.inf)
-        longest_step = max(shortest, (settings.until - self._problem.start) / 20_000)
+        span = settings.until - self._problem.start
+        longest_step = min(max(shortest, span / 20_000), self._longest_step)
         options = {"rtol": settings.rtol, "atol": atol, "jac": self._jacobian, "max_step": longest_step}
-        return adaptive(self._rates, start, state, end, **options)
+        return Rescaled(adaptive, self._rates, (start, end), state, self._followed, span, options)
 
     def solve(self, adaptive: Any) -> Solution:
-        stops = breakpoints(self._problem, self._values[None], self._settings.until)[0].tolist()
-        outcome = Outcome.FINISHED
-        for start, end in pairwise([self._problem.start, *stops]):
+        outcome = Outcome.FINISHED if self._longest_step else Outcome.STALLED
+        for start, end in pairwise([self._problem.start, *self._stops]):
             self._inside = (start + end) / 2
             if not np.isfinite(self._rates(start, self._states[-1])).all():
                 outcome = Outcome.UNDEFINED
@@ -168,7 +174,7 @@ class _Run:
                 self._states.append(solver.y.copy())
             if outcome:
                 return outcome
-            if len(self._times) > MOST_STEPS and self._settings.step is None:
+            if len(self._times) > MOST_STEPS + _STEPS_PER_STOP * len(self._stops) and self._settings.step is None:
                 return Outcome.STALLED
         return Outcome.FINISHED
 

@@ -10,10 +10,13 @@ from wabah.errors import InputError
 from wabah.model.expression import Expr, add, symbol
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
+from wabah.simulation.breakpoints import bumps_of
+from wabah.simulation.bumps import step_warnings
 from wabah.simulation.engine import along, fallback_warnings, peak_of, solve_one
 from wabah.simulation.negativity import dip_warnings, dips
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Solution
+from wabah.simulation.underflow import Loss, loss_warnings
 
 MOST_ROWS = 1_000_000
 _ROWS = 1001
@@ -23,7 +26,7 @@ _TIGHT = 1e-9
 @dataclass(frozen=True)
 class Run:
     """`stopped` says why the run ended early, and is empty if it did not. `peak` gives the time and the height of
-    the peak of a series, and `totals` has the final value of each integral."""
+    the peak of a series, and `totals` has the final value of each integral. A `loss` is among the warnings too."""
 
     model: Model
     times: Array
@@ -35,6 +38,7 @@ class Run:
     steps: int
     stopped: str
     warnings: tuple[str, ...]
+    loss: Loss | None = None
 
     def in_totals(self) -> "Run":
         """With the classes of a model with indices summed by family, if the run has them all."""
@@ -101,7 +105,11 @@ def simulate(
         *unset_initial_values(model),
         *fallback_warnings(settings),
         *dip_warnings(dips(problem, solution, accurate)),
+        *loss_warnings(solution.loss),
     )
+    if settings.step:
+        warnings += step_warnings(bumps_of(problem, values[None], settings.until), settings.step)
     totals = dict(zip(integrals or (), solution.values[-1, len(model.states) :].tolist(), strict=True))
     peak = cache(lambda name: peak_of(problem, values, solution, shown.get(name) or _total(model, name)))
-    return Run(model, times, shown, series, peak, totals, solution.method, len(solution.times) - 1, stopped, warnings)
+    steps = len(solution.times) - 1
+    return Run(model, times, shown, series, peak, totals, solution.method, steps, stopped, warnings, solution.loss)

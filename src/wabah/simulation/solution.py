@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from wabah.simulation.problem import Array
+from wabah.simulation.underflow import Loss
 
 
 class Outcome(IntEnum):
@@ -14,6 +15,7 @@ class Outcome(IntEnum):
     STALLED = 3
     OVERFLOW = 4
     BAD_DELAY = 5
+    UNDERFLOW = 6
 
     def sentence(self, time: float) -> str:
         return {
@@ -23,6 +25,7 @@ class Outcome(IntEnum):
             Outcome.STALLED: f"the steps became too small or too many at t = {time:.6g}",
             Outcome.OVERFLOW: f"the solution grows past 1e150 at t = {time:.6g}",
             Outcome.BAD_DELAY: "a delay is negative or undefined",
+            Outcome.UNDERFLOW: f"a class falls below 1e-280 at t = {time:.6g}, too small to follow, and can grow again",
         }[self]
 
 
@@ -33,10 +36,12 @@ BLOW_UP_SIZE, BLOW_UP_TIME = 1e6, 1e-8
 
 @dataclass(frozen=True)
 class Solution:
-    """`values` has a row for each of the `times` at which a step ended, and `at` interpolates between them."""
+    """`values` has a row for each of the `times` at which a step ended, and `at` interpolates between them. A run
+    with a `loss` went on, but cannot be trusted."""
 
     times: Array
     values: Array
     at: Callable[[Array], Array]
     outcome: Outcome
     method: str
+    loss: Loss | None = None

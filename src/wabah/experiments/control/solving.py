@@ -15,8 +15,9 @@ from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, ZERO, Expr
 from wabah.model.model import Model
 from wabah.simulation.adjoint import Sweeps
-from wabah.simulation.breakpoints import breakpoints
+from wabah.simulation.breakpoints import breakpoints, schedule
 from wabah.simulation.problem import Array, Problem, Settings
+from wabah.simulation.underflow import loss_along
 
 TOLERANCE = 1e-4
 _FIRST_INTERVALS, _MOST_INTERVALS = 100, 3200
@@ -43,9 +44,25 @@ def _on(nodes: Array, times: Array, controls: Array) -> Array:
     return np.column_stack([np.interp(nodes, times, column) for column in controls.T])
 
 
+def _graded(nodes: Array, landmarks: Array) -> Array:
+    """With intervals that double in length away from a narrow bump, so that its tails get as many steps as its top."""
+    more = [nodes]
+    for index in np.searchsorted(nodes, landmarks):
+        before, after = nodes[index - 1 : index + 2 : 2] - nodes[index]
+        short, long = sorted((before, after), key=abs)
+        doublings = np.arange(int(np.log2(-long / short)))
+        more.append(nodes[index] - short * 2.0**doublings)
+    return np.unique(np.concatenate(more))
+
+
+def _too_many_steps() -> ComputationError:
+    cause = f"The model could not be solved accurately in {_MOST_STEPS:,} steps, so no control is given."
+    return ComputationError(cause, "Check it with 'wabah simulate'. If it is stiff, shorten the run.")
+
+
 class Planner:
     def __init__(self, model: Model, until: float, cases: Expr) -> None:
-        Settings(until).checked(model.start_time)
+        self._settings = Settings(until).checked(model.start_time)
         self._model, self._names = model, list(model.controls)
         cost, self._last = (model.expand(node or ZERO) for node in (model.cost, model.final_cost))
         spending = cost - substitute(cost, {name: model.exact_values[name] for name in self._names})
@@ -56,19 +73,24 @@ class Planner:
             Sweeps(problem, self._names, self._values),
             problem.constants(problem.initial, self._values[None])[0],
         )
-        self._marks = np.append(problem.start, breakpoints(problem, self._values[None], until)[0])
+        stops, longest_step = schedule(problem, self._values[None], self._settings)
+        self._marks = np.append(problem.start, stops[0])
+        self._landmarks = np.setdiff1d(stops[0], breakpoints(problem, self._values[None], until)[0])
         ends = [self._last, *(derivative(self._last, state) for state in problem.states)]
         self._ends = Columns(ends, [TIME, *problem.states, *problem.parameters])
         self._low, self._high = np.array(list(model.controls.values())).T
         self._rest = np.array([model.values[name] for name in self._names])
-        self._steps = 200
+        if longest_step[0] * _MOST_STEPS < 2 * (until - problem.start) or len(self._marks) > _MOST_STEPS:
+            raise _too_many_steps()
+        self._steps = max(200, int(2 * (until - problem.start) / longest_step[0]))
 
     def _nodes(self, intervals: int) -> Array:
         marks = self._marks
         counts = np.ceil(np.diff(marks) / (marks[-1] - marks[0]) * intervals - 1e-9).astype(int).clip(1)
-        return np.concatenate(
+        nodes = np.concatenate(
             [marks[:1], *(np.linspace(a, b, n + 1)[1:] for a, b, n in zip(marks, marks[1:], counts, strict=False))]
         )
+        return _graded(nodes, self._landmarks)
 
     def _costing(self, nodes: Array, steps: int) -> Any:
         """A function from the controls at the nodes to the cost, its gradient, and the states and adjoints there."""
@@ -101,8 +123,17 @@ class Planner:
                     return
             self._steps *= 2
             if self._steps > _MOST_STEPS:
-                cause = f"The model could not be solved accurately in {_MOST_STEPS:,} steps, so no control is given."
-                raise ComputationError(cause, "Check it with 'wabah simulate'. If it is stiff, shorten the run.")
+                raise _too_many_steps()
+
+    def _require_no_loss(self, nodes: Array, controls: Array, states: Array) -> None:
+        values = np.tile(self._values, (len(nodes), 1))
+        for name, column in zip(self._names, controls.T, strict=True):
+            if name in self._problem.parameters:
+                values[:, self._problem.parameters.index(name)] = column
+        if loss := loss_along(self._problem, values, nodes, states, self._settings):
+            raise ComputationError(
+                loss.sentence(), "No control is given. Shorten the run, or add a small import of cases."
+            )
 
     def _optimised(self, nodes: Array, controls: Array, own: list[int]) -> tuple[Array, float, float]:
         """The controls, their cost, and the gap relative to that cost."""
@@ -180,6 +211,7 @@ class Planner:
                 )
         self._refine_steps(nodes, controls)
         cost, _, states, adjoints = self._costing(nodes, self._steps)(controls)
+        self._require_no_loss(nodes, controls, states)
         size = len(self._model.states)
         return Plan(
             tuple(used),

@@ -12,16 +12,19 @@ import numpy as np
 from wabah.model.calculus import transform
 from wabah.model.expression import TIME, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.terms import Product, canonical
-from wabah.simulation.breakpoints import breakpoints
+from wabah.simulation.breakpoints import schedule
+from wabah.simulation.bumps import shapes_in
 from wabah.simulation.compiled.jit import compiled
-from wabah.simulation.compiled.layout import Layout, Option, Result, Retry
+from wabah.simulation.compiled.layout import Layout, Option, Result, Retry, Tolerance
 from wabah.simulation.compiled.tableaux import DOP853, DORMAND_PRINCE, RK4
 from wabah.simulation.problem import INSIDE, Array, Problem, Settings
 from wabah.simulation.solution import Outcome, Solution
+from wabah.simulation.troughs import FLOOR, faint_level
 
 _LANES = 8
 _FIRST_CAPACITY = 512
 _MOST_RECORDED = 2**24
+_MOST_STOPS = 2**21
 # With more explicit steps than these still to go, a stiff run is quicker on SciPy, slow as Python is.
 _STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 5e4, 2e6
 # A fit tries wild values, and must not wait for a run that creeps up to a singularity.
@@ -30,6 +33,13 @@ _MOST_STEPS, _MOST_STEPS_OF_A_TRIAL = 1e7, 1e5
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _has_bumps_of_its_own(problem: Problem) -> bool:
+    """Whether an integrand has a feature in time that the classes do not feel, and their steps would not follow."""
+    states, count = set(problem.states), len(problem.model.states)
+    felt = shapes_in(problem.written[:count], states)
+    return any(shape not in felt for shape in shapes_in(problem.written[count : len(states)], states))
 
 
 class Integrator:
@@ -50,6 +60,7 @@ class Integrator:
             pasts=pasts,
             observed=watched,
             keeps_all=False,
+            checks_integrals=_has_bumps_of_its_own(problem),
         )
 
     def ending_at(self, until: float) -> "Integrator":
@@ -89,8 +100,27 @@ class Integrator:
         problem = self._problem
         initial = problem.constants(problem.initial, values)
         constants = problem.constants([*problem.delays, *self._constants], values)
-        inputs = np.column_stack([initial, problem.absolute_tolerance(initial, self._settings.rtol), constants])
-        return inputs, breakpoints(problem, values, self._settings.until)
+        stops, longest_step = schedule(problem, values, self._settings)
+        atol = problem.absolute_tolerance(initial, self._settings.rtol)
+        return np.column_stack(
+            [initial, atol, atol, faint_level(atol, self._settings.rtol), longest_step, constants]
+        ), stops
+
+    def _following(self, inputs: Array) -> Array:
+        """The same inputs, for runs that follow their classes through any trough."""
+        inputs = inputs.copy()
+        inputs[:, len(self._layout.states) + Tolerance.FOLLOWED] = FLOOR
+        return inputs
+
+    def _through_troughs(self, layout: Layout, inputs: Array, stops: Array, cancelled: Array) -> Array:
+        """The results. A run that still asks for another attempt at a trough has a class that underflowed."""
+        results = self._with_enough_record(layout, inputs, stops, cancelled)[0]
+        again = results[:, Result.OUTCOME] == Retry.TROUGH
+        if again.any() and not cancelled[0]:
+            results[again] = self._with_enough_record(layout, self._following(inputs[again]), stops[again], cancelled)[
+                0
+            ]
+        return results
 
     def _call(
         self, layout: Layout, inputs: Array, stops: Array, capacity: int, cancelled: Array
@@ -139,9 +169,12 @@ class Integrator:
         threads = threads or cores()
 
         def work(part: Array, cancelled: Array) -> Array:
-            return self._with_enough_record(layout, *self._prepared(part), cancelled)[0]
+            return self._through_troughs(layout, *self._prepared(part), cancelled)
 
-        parts = np.array_split(values, max(1, min(2 * threads - 1, len(values) // 64)))
+        # Spikes that recur give each run thousands of stops, and the table of them must fit in memory.
+        stops = schedule(self._problem, values[[0, len(values) // 2, -1]], self._settings).stops.shape[1]
+        count = max(1, min(2 * threads - 1, len(values) // 64), len(values) * stops // _MOST_STOPS)
+        parts = np.array_split(values, min(count, len(values)))
         return np.vstack(_interruptibly([partial(work, part) for part in parts], threads))
 
     def sampled(self, values: Array, times: Array) -> tuple[Array, Array]:
@@ -153,7 +186,7 @@ class Integrator:
         wanted = np.take_along_axis(wanted, order, axis=1)
         is_new = np.diff(wanted, axis=1, prepend=start) > 1e-12 * (until - start)
         stops = np.sort(np.where(is_new & (wanted < until - 1e-12 * (until - start)), wanted, until), axis=1)
-        results = self._with_enough_record(layout, inputs, stops, np.zeros(1))[0]
+        results = self._through_troughs(layout, inputs, stops, np.zeros(1))
         kept = np.hstack([results[:, layout.result_width :], np.zeros((len(values), size))]).reshape(
             len(values), -1, size
         )
@@ -168,7 +201,7 @@ class Integrator:
         kept: list[Array] = []
 
         def work(cancelled: Array) -> Array:
-            results, records = self._with_enough_record(layout, inputs, stops, cancelled)
+            results, records = self._with_enough_record(layout, self._following(inputs), stops, cancelled)
             kept.append(records)
             return results
 

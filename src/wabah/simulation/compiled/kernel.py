@@ -11,10 +11,13 @@ from typing import Any
 from wabah.simulation.compiled.builder import Code, Floats, Value, Variable, Vectors
 from wabah.simulation.compiled.history import History
 from wabah.simulation.compiled.lanes import IDLE, RUNNING, Lanes, Slot
-from wabah.simulation.compiled.layout import Layout, Option, Result, Retry
+from wabah.simulation.compiled.layout import Layout, Option, Result, Retry, Tolerance
 from wabah.simulation.compiled.peaks import Peaks
 from wabah.simulation.compiled.rates import rates_function
+from wabah.simulation.compiled.troughs import Troughs
+from wabah.simulation.problem import INTEGRAL_SLACK
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome
+from wabah.simulation.troughs import INSTANT
 
 ARGUMENTS = 7
 _MOST_PASSES = 8
@@ -33,6 +36,7 @@ class Kernel:
         self._slots, self.memory_length = self._lanes.slots, self._lanes.length
         self._history = History(code, layout, self._lanes, self._options, records)
         self._peaks = Peaks(code, layout, self._lanes)
+        self._troughs = Troughs(code, layout, self._lanes)
         self._start, self._end, self._rtol, self._fixed_step = (
             code.lanes_of(self._options[option]) for option in (Option.START, Option.END, Option.RTOL, Option.STEP)
         )
@@ -96,6 +100,7 @@ class Kernel:
             self._slots[slot, lane] = first.get(slot, 0)
         for which in range(len(layout.observed)):
             lanes.peak[which, lane], lanes.peak_time[which, lane] = -math.inf, math.nan
+        self._troughs.start_run(lane)
 
     def _evaluate(self, time: Value) -> None:
         self._slots[Slot.STAGE_TIME] = time
@@ -139,22 +144,32 @@ class Kernel:
             steps = ((time - self._start) / self._fixed_step + 1e-6).integer().real() + 1
             end = self._start + steps * self._fixed_step
             return (end > stop - 1e-6 * self._fixed_step).choose(stop, end)
+        step = step.at_most(self._lanes.tolerances[Tolerance.LONGEST_STEP])
         if self._layout.delays:
             # Two plain steps cost less than one that must be repeated.
             shortest = self._shortest_delay()
             step = (step < 3 * shortest).choose(step.at_most(shortest), step)
         return (time + 1.01 * step > stop).choose(stop, time + step)
 
-    def _norms(self, differences: Callable[[Value | int], list[Value]]) -> list[Value]:
+    def _norms(self, step: Value, differences: Callable[[Value | int], list[Value]]) -> list[Value]:
         """The mean square of each of one or two differences in the states, in units of the tolerance."""
-        code, lanes = self._code, self._lanes
+        code, layout, lanes = self._code, self._layout, self._lanes
         totals = [Variable(code, code.lanes_of(0)) for _ in range(2)]
-        for index in code.each(self._layout.controlled):
-            weight = 1 / (lanes.atol[0] + self._rtol * abs(lanes.new_state[index]).at_least(abs(lanes.state[index])))
+        is_instant = step < INSTANT * (self._end - self._start)
+
+        def include(index: Value | int, atol: Value) -> int:
+            weight = 1 / (atol + self._rtol * abs(lanes.new_state[index]).at_least(abs(lanes.state[index])))
             ratios = [difference * weight for difference in differences(index)]
             for total, ratio in zip(totals, ratios, strict=False):
                 total.set(total.get() + ratio * ratio)
-        return [total.get() * (1 / self._layout.controlled) for total in totals[: len(ratios)]]
+            return len(ratios)
+
+        for index in code.each(layout.controlled):
+            count = include(index, self._troughs.tolerance(index, is_instant))
+        if layout.checks_integrals:
+            for index in range(layout.controlled, len(layout.states)):
+                include(index, lanes.tolerances[Tolerance.PLAIN] * INTEGRAL_SLACK)
+        return [total.get() * (1 / layout.controlled) for total in totals[:count]]
 
     def _stages(self, rows: Sequence[Sequence[float]], first: int, step: Value, end: Value) -> None:
         code, lanes, size = self._code, self._lanes, len(self._layout.states)
@@ -176,8 +191,8 @@ class Kernel:
         """The square of the estimated error in units of the tolerance; NaN if the step met an undefined rate."""
         lanes, estimates = self._lanes, self._layout.tableau.errors
         if not estimates:
-            return self._norms(lambda index: [lanes.new_state[index] * 0])[0]
-        norms = self._norms(lambda index: [lanes.combination(weights, index) for weights in estimates])
+            return self._norms(step, lambda index: [lanes.new_state[index] * 0])[0]
+        norms = self._norms(step, lambda index: [lanes.combination(weights, index) for weights in estimates])
         # DOP853 extrapolates from its two estimates to the order of the method.
         blend = norms[0] if len(norms) == 1 else norms[0] * norms[0] / (norms[0] + 0.01 * norms[1] + 1e-300)
         return blend * step * step
@@ -207,8 +222,8 @@ class Kernel:
 
     def _must_repeat(self, running: Value, step: Value, error: Value) -> tuple[Value, Value]:
         lanes, passes = self._lanes, self._slots[Slot.PASSES]
-        (change,) = self._norms(lambda index: [lanes.new_state[index] - lanes.previous_pass[index]])
-        for index in self._code.each(self._layout.controlled):
+        (change,) = self._norms(step, lambda index: [lanes.new_state[index] - lanes.previous_pass[index]])
+        for index in self._code.each(len(self._layout.states)):
             lanes.previous_pass[index] = lanes.new_state[index]
         unsettled = running & (step > 1.011 * self._shortest_delay()) & (passes.equals(0) | (change > 0.01))
         repeats = unsettled & (passes < _MOST_PASSES) & (error < math.inf)
@@ -252,6 +267,10 @@ class Kernel:
         code, lanes, slots = self._code, self._lanes, self._slots
         size, previous = self._largest(lanes.new_state), slots[Slot.SIZE]
         self._stop(accepted & (size >= HUGE), Outcome.OVERFLOW)
+        if self._layout.tableau.errors:
+            is_back = self._troughs.follow_step(accepted)
+            if not self._layout.keeps_all:
+                self._stop(is_back, Retry.TROUGH)
         accepted &= slots[Slot.STATUS].equals(RUNNING)
         lowest = Variable(code, slots[Slot.LOWEST])
         for index in code.each(len(self._layout.states)):

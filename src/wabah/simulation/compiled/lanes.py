@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum, auto
 
 from wabah.simulation.compiled.builder import Floats, Value, Vectors
-from wabah.simulation.compiled.layout import Layout
+from wabah.simulation.compiled.layout import Layout, Tolerance
 
 RUNNING, IDLE = -1, -2
 
@@ -28,6 +28,7 @@ class Slot(IntEnum):
     LARGE = auto()
     LOWEST = auto()
     STAGE_TIME = auto()
+    IN_TROUGH = auto()
 
 
 class Lanes:
@@ -36,8 +37,10 @@ class Lanes:
         size, observed = len(layout.states), len(layout.observed)
         self.slots = self._take(len(Slot))
         self.inputs = self._take(layout.input_width)
-        self.state, self.atol = self.inputs, self.inputs.start(size)
-        self.delays, self.constants = self.inputs.start(size + 1), self.inputs.start(size + 1 + layout.delays)
+        self.state, self.tolerances = self.inputs, self.inputs.start(size)
+        self.delays = self.tolerances.start(len(Tolerance))
+        self.constants = self.delays.start(layout.delays)
+        self.depth = self._take(layout.controlled)
         self.stage, self.previous_pass, self.scratch = (self._take(size) for _ in range(3))
         self.rates = [self._take(size) for _ in layout.tableau.dense[0]]
         self.last_rate, self.new_state = self.rates[len(layout.tableau.stages)], self._take(size)

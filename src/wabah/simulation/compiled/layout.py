@@ -29,19 +29,30 @@ class Result(IntEnum):
     LOWEST = auto()
 
 
+class Tolerance(IntEnum):
+    """What a row of inputs holds for step control."""
+
+    PLAIN = 0  # the absolute tolerance
+    FOLLOWED = auto()  # that of a class that is followed through its troughs
+    FAINT = auto()  # the size below which a class is in a trough
+    LONGEST_STEP = auto()
+
+
 class Retry(IntEnum):
     """Outcomes that ask for another attempt. They continue the numbers of `Outcome`."""
 
     STIFF = 10
     RECORD_FULL = auto()
+    TROUGH = auto()
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A row of inputs holds the initial state, the absolute tolerance, the delays and the named `constants`.
+    """A row of inputs holds the initial state, each `Tolerance`, the delays and the named `constants`.
 
-    Only the first `controlled` states take part in step control; the rest are integrals. Each of `lags` comes with the
-    index of its delay. A record of one step holds its start, 1/length and a polynomial for each `recorded` state.
+    The first `controlled` states are classes, and the rest are integrals, which take part in step control only if it
+    `checks_integrals`. Each of `lags` comes with the index of its delay. A record of one step holds its start, 1/length
+    and a polynomial for each `recorded` state.
     If it `keeps_stops`, a row of results goes on with the state at the start of each stretch.
     """
 
@@ -57,6 +68,7 @@ class Layout:
     observed: tuple[Expr, ...]
     keeps_all: bool
     keeps_stops: bool = False
+    checks_integrals: bool = False
 
     @cached_property
     def recorded(self) -> list[int]:
@@ -73,7 +85,7 @@ class Layout:
 
     @property
     def input_width(self) -> int:
-        return len(self.states) + 1 + self.delays + len(self.constants)
+        return len(self.states) + len(Tolerance) + self.delays + len(self.constants)
 
     @property
     def result_width(self) -> int:

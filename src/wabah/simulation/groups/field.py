@@ -47,9 +47,9 @@ class Field:
         whole = self.program.jacobian(self.feeds(state, time, lagged), self._seeds, size + len(self.sources))
         return whole[:, :size], whole[:, size:]
 
-    def jacobian(self, state: Array) -> Sparse:
+    def jacobian(self, state: Array, time: float | None = None) -> Sparse:
         """With the delays dropped."""
-        present, delayed = self.slopes(state)
+        present, delayed = self.slopes(state, time)
         count = len(self.sources)
         return present + delayed @ selection(np.arange(count), self.sources, (count, len(state))) if count else present
 

@@ -10,6 +10,7 @@ from wabah.model.expression import Expr, symbol
 from wabah.model.groups.grouped import Lines
 from wabah.model.groups.names import family_of, some
 from wabah.model.groups.outline import Outline
+from wabah.simulation.bumps import step_warnings
 from wabah.simulation.extremes import highest
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.graph import Node, gathered, scattered, total
@@ -19,6 +20,7 @@ from wabah.simulation.groups.points import ONE_POINT
 from wabah.simulation.groups.steps import Step, Stepper
 from wabah.simulation.problem import Array, Settings
 from wabah.simulation.run import Run, row_times
+from wabah.simulation.underflow import loss_warnings
 
 MOST_CELLS = 50_000_000
 _MOST_WATCHED = 200
@@ -136,6 +138,10 @@ def simulate_groups(
             return summits.peak(list(watched).index(name))
         return simulate_groups(outline, settings, 2, {name: (shown or {}).get(name, symbol(name))}).peak(name)
 
+    loss = stepper.underflow.loss
+    warnings = (*outline.slips(), *outline.unset(), *_negative(network, lowest, settings), *loss_warnings(loss))
+    if settings.step:
+        warnings += step_warnings(stepper.bumps, settings.step)
     return Run(
         outline,
         times,
@@ -146,7 +152,8 @@ def simulate_groups(
         stepper.method,
         stepper.count,
         stepper.outcome.sentence(reached),
-        (*outline.slips(), *outline.unset(), *_negative(network, lowest, settings)),
+        warnings,
+        loss,
     )
 
 

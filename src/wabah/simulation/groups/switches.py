@@ -15,9 +15,9 @@ _MOST_DELAYS = 30
 _SMOOTH_AFTER = 4
 
 
-def stops(fields: Sequence[Field], start: float, end: float) -> list[float]:
+def stops(fields: Sequence[Field], start: float, end: float, landmarks: Sequence[float]) -> list[float]:
     """In order, ending in `end`. With many distinct delays, their kinks are left to the error control."""
-    times = [start]
+    times = [start, *landmarks]
     for field in fields:
         for node in field.program.nodes:
             if (function := _switching(node)) and function.inputs == {"time"}:

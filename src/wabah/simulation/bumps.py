@@ -1,0 +1,129 @@
+"""The smooth features of functions of t alone, which an integrator must not step over.
+
+Step control knows the rates only where it samples them, and after a quiet spell its steps are long. But every method
+here samples the end of each step. So a step that is made to end on a bump sees it, and is shortened until it follows
+it. The landmarks at which steps end are, for each nonlinear part g(t) of the rates:
+
+- its turning points, and at a sharp peak the shoulders, sqrt(-g/g'') to each side;
+- the middle of its rise or fall: u = -1 for exp(u), u = -1, 0 and 1 for tanh(u), and u = c for 1/(c + u).
+
+A plain wave, sin(a t + b), has no quiet spell. For that it is enough that no step is longer than half a period.
+"""
+
+from collections.abc import Iterator, Sequence
+from collections.abc import Set as AbstractSet
+
+import numpy as np
+
+from wabah.model.expression import TIME, Expr, multiply, split_product
+from wabah.simulation.levels import Levels, moving_parts, packed, slope_of
+from wabah.simulation.problem import Array
+
+NONLINEAR = ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow", "inv")
+# A peak is sharp if its shoulders lie within this share of the way to the next turning point.
+_SHARP = 1 / 4
+
+
+def shapes_in(roots: Sequence[Expr], states: AbstractSet[str]) -> list[Expr]:
+    """The nonlinear parts of the expressions that depend on t and on no state."""
+    return list(dict.fromkeys(shape for root in roots for shape in _shapes(root, states)))
+
+
+def _shapes(root: Expr, states: AbstractSet[str]) -> Iterator[Expr]:
+    def is_of_time(node: Expr) -> bool:
+        return TIME in node.names and node.names.isdisjoint(states)
+
+    if TIME not in root.names:
+        return
+    for node in root.walk():
+        if node.op in NONLINEAR and is_of_time(node):
+            yield node
+        elif node.op == "mul":
+            # As in t^k exp(-t), a factor that grows and one that decays make a peak that neither has.
+            factors = [
+                factor for factor in split_product(node)[1] if factor.op in ("pow", "exp") and is_of_time(factor)
+            ]
+            if len(factors) > 1:
+                yield multiply(factors)
+
+
+def _is_linear(node: Expr) -> bool:
+    parts = moving_parts(node)
+    if node.op in ("add", "neg") or (node.op == "mul" and len(parts) == 1):
+        return all(map(_is_linear, parts))
+    return node.name == TIME
+
+
+def is_wave(shape: Expr) -> bool:
+    return shape.op in ("sin", "cos") and _is_linear(shape.args[0])
+
+
+class Bumps:
+    """For each row of values: the `landmarks`, padded with NaN, and the `longest_step`. That is 0 in a row whose
+    landmarks are too many to list."""
+
+    def __init__(self, shapes: Sequence[Expr], names: Sequence[str], values: Array, start: float, end: float) -> None:
+        count = len(values)
+        self.longest_step = np.full(count, np.inf)
+        self._found: list[tuple[Expr, Levels, Array]] = []
+        tables = [np.empty((count, 0))]
+        for shape in shapes:
+            used = [i for i, name in enumerate(names) if name in shape.names]
+            own = values[:, used]
+            if (own == own[:1]).all():
+                own = own[:1]
+            levels = Levels([names[i] for i in used], own, start, end)
+            with np.errstate(all="ignore"):
+                if is_wave(shape):
+                    half_period = np.pi / np.abs(levels.constant(slope_of(shape.args[0]))[:, 0])
+                    self.longest_step = np.fmin(self.longest_step, half_period)
+                    continue
+                times = packed(np.hstack([levels.turns(shape), _shoulders(shape, levels), _flanks(shape, levels)]))
+            self.longest_step = np.where(levels.too_fast, 0, self.longest_step)
+            self._found.append((shape, levels, times))
+            tables.append(np.broadcast_to(times, (count, times.shape[1])))
+        self.landmarks = np.hstack(tables)
+
+    def are_missed_by(self, step: float) -> bool:
+        """Whether samples half a step apart, as RK4 takes them, can pass over a third of the height of a feature."""
+        for shape, levels, times in self._found:
+            with np.errstate(all="ignore"):
+                before, here, after = (
+                    levels.at(shape, (times + shift).clip(levels.start, levels.end))
+                    for shift in (-step / 2, 0, step / 2)
+                )
+                heights = np.hstack([before, here, after, levels.at(shape, levels.ends)])
+                whole = np.fmax.reduce(heights, axis=1) - np.fmin.reduce(heights, axis=1)
+                if (np.abs(here - (before + after) / 2) > whole[:, None] / 3).any():
+                    return True
+        return bool((self.longest_step < step).any())
+
+
+def step_warnings(bumps: Sequence[Bumps], step: float) -> tuple[str, ...]:
+    if not any(own.are_missed_by(step) for own in bumps):
+        return ()
+    return ("A rate changes in time too quickly for the fixed step. Use a shorter --step, or leave out --method.",)
+
+
+def _shoulders(shape: Expr, levels: Levels) -> Array:
+    turns = levels.turns(shape)
+    if not turns.size:
+        return turns
+    width = np.sqrt(-levels.at(shape, turns) / levels.at(slope_of(slope_of(shape)), turns))
+    gaps = np.diff(turns, axis=1, prepend=np.nan, append=np.nan)
+    room = np.fmin(np.fmax(gaps[:, :-1], gaps[:, 1:]), levels.end - levels.start)
+    width = np.where(width < _SHARP * room, width, np.nan)
+    times = np.hstack([turns - width, turns + width])
+    return np.where((times > levels.start) & (times < levels.end), times, np.nan)
+
+
+def _flanks(shape: Expr, levels: Levels) -> Array:
+    inner = shape.args[0]
+    if shape.op == "exp" or (shape.op == "pow" and TIME in shape.args[1].names):
+        return levels.crossings(shape, np.exp(-1))
+    if shape.op == "tanh":
+        return np.hstack([levels.crossings(inner, level) for level in (-1, 0, 1)])
+    divides = shape.op == "inv" or (shape.op == "pow" and shape.args[1].op == "neg")
+    if divides and inner.op == "add" and len(moving_parts(inner)) < len(inner.args):
+        return levels.crossings(inner, 2 * levels.rest_of(inner))
+    return levels.none

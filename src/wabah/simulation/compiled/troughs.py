@@ -1,0 +1,68 @@
+"""Troughs in machine code. The rule for which classes are followed is that of simulation/troughs.py.
+
+To follow a class that only dies away takes several times the steps, for nothing. So each of many runs is first made at
+the plain tolerance, and is given up for a second attempt only if a faint class grows again. The second attempt follows
+its classes down to FLOOR, and is given up in turn if one comes back from there.
+
+`depth` is positive for a class that is followed, and is then the least size that it has had since it became faint. It
+is 0 for a class that has yet to fill, and negative for one that has gone below zero.
+"""
+
+from wabah.simulation.compiled.builder import Code, Value, Variable
+from wabah.simulation.compiled.lanes import Lanes, Slot
+from wabah.simulation.compiled.layout import Layout, Tolerance
+from wabah.simulation.troughs import FLOOR, LOST
+
+_REGROWTH = 1e4
+_TRACE = 1e-4 * FLOOR
+
+
+class Troughs:
+    def __init__(self, code: Code, layout: Layout, lanes: Lanes) -> None:
+        self._code, self._layout, self._lanes = code, layout, lanes
+
+    def start_run(self, lane: Value) -> None:
+        for index in self._code.loop(self._layout.controlled):
+            self._lanes.depth[index, lane] = self._lanes.state[index, lane]
+
+    def tolerance(self, index: Value | int, is_instant: Value) -> Value:
+        lanes = self._lanes
+        is_followed = (lanes.depth[index] > 0) & ~is_instant
+        return is_followed.choose(lanes.tolerances[Tolerance.FOLLOWED], lanes.tolerances[Tolerance.PLAIN])
+
+    def follow_step(self, accepted: Value) -> Value:
+        """Before the new state takes the place of the old. Returns where a class is back from too deep a trough."""
+        code, lanes, slots = self._code, self._lanes, self._lanes.slots
+        level = lanes.tolerances[Tolerance.FAINT]
+        least = Variable(code, level)
+        for index in code.each(self._layout.controlled):
+            least.set(lanes.new_state[index].at_most(lanes.depth[index]).at_most(least.get()))
+        is_back = Variable(code, code.lanes_of(0))
+        with code.when((accepted & (least.get() < level)).anywhere()):
+            any_faint = Variable(code, code.lanes_of(0))
+            for index in code.loop(self._layout.controlled):
+                is_back.set(self._follow_class(index, accepted).choose(1, is_back.get()))
+                any_faint.set(((lanes.depth[index] > 0) & (lanes.depth[index] < level)).choose(1, any_faint.get()))
+            slots.update(Slot.IN_TROUGH, accepted, any_faint.get())
+        return accepted & (is_back.get() > 0)
+
+    def _follow_class(self, index: Value, accepted: Value) -> Value:
+        lanes = self._lanes
+        level, is_plain = lanes.tolerances[Tolerance.FAINT], lanes.tolerances[Tolerance.FOLLOWED] > FLOOR
+        value, depth = lanes.new_state[index], lanes.depth[index]
+        size = abs(value)
+        is_too_deep = (depth > 0) & (depth < is_plain.choose(level, LOST))
+        # Noise that grows in a step too long to be stable has a rate of the opposite sign.
+        grows = (size > _REGROWTH * depth) & (value / size * lanes.last_rate[index] > 0)
+        is_back = is_too_deep & ((size > level) | (is_plain & grows))
+
+        is_seeded = depth.equals(0) & (value > LOST) & (lanes.slots[Slot.IN_TROUGH] > 0)
+        # Both ends of the step count, so that a passage through zero is not taken for a trough.
+        new = (depth > 0).choose(size.at_least(abs(lanes.state[index])).at_least(_TRACE).at_most(depth), depth)
+        new = ((value > level) | is_seeded).choose(value, new)
+        new = ((value < 0) & ~is_too_deep).choose(-1, new)
+        lanes.depth.update(index, accepted, new)
+        if not self._layout.keeps_all:
+            # A class that underflowed to 0 could never show that it grows again.
+            lanes.new_state.update(index, accepted & is_too_deep & (size < _TRACE), _TRACE)
+        return is_back
