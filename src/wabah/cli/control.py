@@ -12,9 +12,7 @@ from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes
 @click.option("--cases", metavar="RATE", help="The rate of the cases to avert. By default, new infections.")
 @click.option("--at", type=float, metavar="T", help="For R0, freeze rates that depend on time at this time.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option(
-    "--out", type=FILE, help="Write the plans, or else the targets, to a .csv or .xlsx file; - for standard output."
-)
+@click.option("--out", type=FILE, help="Write plans, or else targets, as .csv or .xlsx; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw them to this .png, .svg or .pdf file.")
 @takes_report
 @takes_language

@@ -38,9 +38,7 @@ from wabah.errors import InputError
 @click.option("--starts", type=int, default=16, show_default=True, help="How many starts the search has.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option(
-    "--out", type=FILE, help="Write counts, fit and residuals to a .csv or .xlsx file; - for standard output."
-)
+@click.option("--out", type=FILE, help="Write counts, fit and residuals as .csv or .xlsx; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
 @click.option("--save", type=FILE, help="Write the fitted model to this .epi file.")
 @takes_report

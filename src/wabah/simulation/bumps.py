@@ -5,9 +5,11 @@ here samples the end of each step. So a step that is made to end on a bump sees 
 it. The landmarks at which steps end are, for each nonlinear part g(t) of the rates:
 
 - its turning points, and at a sharp peak the shoulders, sqrt(-g/g'') to each side;
-- the middle of its rise or fall: u = -1 for exp(u), u = -1, 0 and 1 for tanh(u), and u = c for 1/(c + u).
+- its flanks, where it is partly risen: u = -1 for exp(u), u = -1, 0 and 1 for tanh(u), and u = c for 1/(c + u).
 
-A plain wave, sin(a t + b), has no quiet spell. For that it is enough that no step is longer than half a period.
+Stops cost time, so two kinds of feature get a bound on the step in their place. A broad one needs no shoulders or
+flanks if no step is longer than a few of its widths, and a plain wave, sin(a t + b), needs no stops at all if no step
+is longer than half its period.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,12 +18,15 @@ from collections.abc import Set as AbstractSet
 import numpy as np
 
 from wabah.model.expression import TIME, Expr, multiply, split_product
-from wabah.simulation.levels import Levels, moving_parts, packed, slope_of
+from wabah.simulation.levels import Levels, moving_parts, slope_of
 from wabah.simulation.problem import Array
 
 NONLINEAR = ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow", "inv")
 # A peak is sharp if its shoulders lie within this share of the way to the next turning point.
 _SHARP = 1 / 4
+# A feature is broad if its width is above this share of the run.
+_BROAD = 1 / 100
+_WIDTHS_IN_A_STEP = 4
 
 
 def shapes_in(roots: Sequence[Expr], states: AbstractSet[str]) -> list[Expr]:
@@ -54,7 +59,7 @@ def _is_linear(node: Expr) -> bool:
     return node.name == TIME
 
 
-def is_wave(shape: Expr) -> bool:
+def _is_wave(shape: Expr) -> bool:
     return shape.op in ("sin", "cos") and _is_linear(shape.args[0])
 
 
@@ -72,17 +77,22 @@ class Bumps:
             own = values[:, used]
             if (own == own[:1]).all():
                 own = own[:1]
-            levels = Levels([names[i] for i in used], own, start, end)
             with np.errstate(all="ignore"):
-                if is_wave(shape):
-                    half_period = np.pi / np.abs(levels.constant(slope_of(shape.args[0]))[:, 0])
-                    self.longest_step = np.fmin(self.longest_step, half_period)
-                    continue
-                times = packed(np.hstack([levels.turns(shape), _shoulders(shape, levels), _flanks(shape, levels)]))
-            self.longest_step = np.where(levels.too_fast, 0, self.longest_step)
-            self._found.append((shape, levels, times))
+                times, longest_step = self._survey(shape, Levels([names[i] for i in used], own, start, end))
+            self.longest_step = np.fmin(self.longest_step, longest_step)
             tables.append(np.broadcast_to(times, (count, times.shape[1])))
         self.landmarks = np.hstack(tables)
+
+    def _survey(self, shape: Expr, levels: Levels) -> tuple[Array, Array]:
+        if _is_wave(shape):
+            return levels.none, np.pi / np.abs(levels.constant(slope_of(shape.args[0]))[:, 0])
+        turns = levels.turns(shape)
+        sides, widths = map(np.hstack, zip(_shoulders(shape, levels), _flanks(shape, levels), strict=True))
+        self._found.append((shape, levels, np.hstack([turns, sides])))
+        is_broad = np.isfinite(sides) & (widths > _BROAD * (levels.end - levels.start))
+        longest_step = _WIDTHS_IN_A_STEP * np.where(is_broad, widths, np.inf).min(axis=1, initial=np.inf)
+        times = np.hstack([turns, np.where(is_broad, np.nan, sides)])
+        return times[:, np.isfinite(times).any(axis=0)], np.where(levels.too_fast, 0, longest_step)
 
     def are_missed_by(self, step: float) -> bool:
         """Whether samples half a step apart, as RK4 takes them, can pass over a third of the height of a feature."""
@@ -105,25 +115,30 @@ def step_warnings(bumps: Sequence[Bumps], step: float) -> tuple[str, ...]:
     return ("A rate changes in time too quickly for the fixed step. Use a shorter --step, or leave out --method.",)
 
 
-def _shoulders(shape: Expr, levels: Levels) -> Array:
+def _shoulders(shape: Expr, levels: Levels) -> tuple[Array, Array]:
+    """The times, and the width of the peak at each."""
     turns = levels.turns(shape)
     if not turns.size:
-        return turns
-    width = np.sqrt(-levels.at(shape, turns) / levels.at(slope_of(slope_of(shape)), turns))
+        return turns, turns
+    widths = np.sqrt(-levels.at(shape, turns) / levels.at(slope_of(slope_of(shape)), turns))
     gaps = np.diff(turns, axis=1, prepend=np.nan, append=np.nan)
     room = np.fmin(np.fmax(gaps[:, :-1], gaps[:, 1:]), levels.end - levels.start)
-    width = np.where(width < _SHARP * room, width, np.nan)
-    times = np.hstack([turns - width, turns + width])
-    return np.where((times > levels.start) & (times < levels.end), times, np.nan)
+    widths = np.where(widths < _SHARP * room, widths, np.nan)
+    times = np.hstack([turns - widths, turns + widths])
+    return np.where((times > levels.start) & (times < levels.end), times, np.nan), np.hstack([widths, widths])
 
 
-def _flanks(shape: Expr, levels: Levels) -> Array:
+def _flanks(shape: Expr, levels: Levels) -> tuple[Array, Array]:
+    """The times, and at each the time in which the function changes by about its own height."""
     inner = shape.args[0]
-    if shape.op == "exp" or (shape.op == "pow" and TIME in shape.args[1].names):
-        return levels.crossings(shape, np.exp(-1))
-    if shape.op == "tanh":
-        return np.hstack([levels.crossings(inner, level) for level in (-1, 0, 1)])
     divides = shape.op == "inv" or (shape.op == "pow" and shape.args[1].op == "neg")
-    if divides and inner.op == "add" and len(moving_parts(inner)) < len(inner.args):
-        return levels.crossings(inner, 2 * levels.rest_of(inner))
-    return levels.none
+    if shape.op == "tanh":
+        times = np.hstack([levels.crossings(inner, level) for level in (-1, 0, 1)])
+        return times, 1 / np.abs(levels.at(slope_of(inner), times))
+    if shape.op == "exp" or (shape.op == "pow" and TIME in shape.args[1].names):
+        times = levels.crossings(shape, np.exp(-1))
+    elif divides and inner.op == "add" and len(moving_parts(inner)) < len(inner.args):
+        times = levels.crossings(inner, 2 * levels.rest_of(inner))
+    else:
+        return levels.none, levels.none
+    return times, np.abs(levels.at(shape, times) / levels.at(slope_of(shape), times))

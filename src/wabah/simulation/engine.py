@@ -13,6 +13,7 @@ from wabah.simulation.compiled.layout import Result, Retry
 from wabah.simulation.extremes import highest
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Outcome, Solution
+from wabah.simulation.troughs import without_traces
 from wabah.simulation.underflow import loss_along
 
 
@@ -52,7 +53,7 @@ def along(problem: Problem, values: Array, solution: Solution, nodes: list[Expr]
     states = solution.at(times)
     # SciPy's interpolants miss the ends of a step by a rounding error, which would turn an initial 0 into 1e-20.
     states[times == solution.times[0]], states[times == solution.times[-1]] = solution.values[[0, -1]]
-    rows = np.column_stack([times, states, np.tile(values, (len(times), 1))])
+    rows = np.column_stack([times, without_traces(states), np.tile(values, (len(times), 1))])
     return Columns(nodes, [TIME, *problem.states, *problem.parameters])(rows)
 
 
@@ -126,4 +127,5 @@ def solve_many(
         if solution.loss:
             table[row, Result.OUTCOME], table[row, Result.TIME] = Outcome.UNDERFLOW, solution.loss.time
     final, peaks, peak_times = np.split(table[:, len(Result) :], [size, size + len(observed)], axis=1)
+    final = without_traces(final)
     return Batch(table[:, Result.OUTCOME], table[:, Result.TIME], table[:, Result.LOWEST], final, peaks, peak_times)

@@ -47,8 +47,10 @@ def _function(node: Expr, names: tuple[str, ...]) -> Callable[[Sequence[Any]], l
     return Tape([node], [TIME, *names]).bind(arrays())
 
 
-def packed(times: Array) -> Array:
-    """In order, with no time twice in a row and no empty column."""
+def _in_order(times: Array) -> Array:
+    """In order, with no time twice in a row."""
+    if times.shape[1] < 2:
+        return times
     times = np.sort(times, axis=1)
     times[:, 1:][np.diff(times, axis=1) == 0] = np.nan
     times.sort(axis=1)
@@ -79,7 +81,7 @@ class Levels:
     def turns(self, node: Expr) -> Array:
         """Times between which the function is monotone."""
         if node not in self._turns:
-            self._turns[node] = packed(self._find_turns(node))
+            self._turns[node] = _in_order(self._find_turns(node))
         return self._turns[node]
 
     def _find_turns(self, node: Expr) -> Array:
@@ -142,7 +144,7 @@ class Levels:
         return np.where(every <= high, every, np.nan)
 
     def _search(self, node: Expr, levels: Array, turns: Array) -> Array:
-        grid = packed(np.hstack([np.tile(np.linspace(self.start, self.end, _GRID), (len(turns), 1)), turns]))
+        grid = _in_order(np.hstack([np.tile(np.linspace(self.start, self.end, _GRID), (len(turns), 1)), turns]))
         grid = np.sort(np.hstack([grid, (grid[:, 1:] + grid[:, :-1]) / 2]), axis=1)
         heights = self.at(node, grid)
         brackets = [np.empty((3, 0), dtype=int)]

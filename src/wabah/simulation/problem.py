@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from wabah.errors import InputError
 from wabah.model.calculus import on_branch, substitute, switching_function, switching_functions, transform
 from wabah.model.evaluation import Columns, Tape
-from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, call, symbol
+from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, call, summands, symbol
 from wabah.model.model import Model
 
 Array = NDArray[Any]
@@ -74,7 +74,8 @@ class Problem:
         self.written, self.written_pasts = [*rates.values(), *observed], pasts
         self.switches = self._time_switches(self.written)
         self.past_switches = self._time_switches(pasts)
-        self.rates, self.pasts = list(map(self.by_stretch, rates.values())), list(map(self.by_stretch, pasts))
+        self.rates = [self.by_stretch(self._sources_first(rate)) for rate in rates.values()]
+        self.pasts = list(map(self.by_stretch, pasts))
         used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts, *observed)))
         self.parameters = [name for name in model.parameters if name in used]
 
@@ -87,6 +88,20 @@ class Problem:
 
     def _time_switches(self, nodes: list[Expr]) -> list[Expr]:
         return [function for function in switching_functions(nodes) if self._is_time_switch(function)]
+
+    def _sources_first(self, root: Expr) -> Expr:
+        """With the terms that have no state at the front of each sum in time. Added in the order written,
+        -g*I + step(t - 1) - step(t - 2) would round a faint I away."""
+
+        def replace(node: Expr) -> Expr | None:
+            if TIME not in node.names or node.names.isdisjoint(self.states):
+                return node
+            if node.op != "add":
+                return None
+            terms = sorted(summands(node), key=lambda term: not term.names.isdisjoint(self.states))
+            return Expr("add", tuple(map(self._sources_first, terms)))
+
+        return transform(root, replace, fold=False)
 
     def by_stretch(self, root: Expr) -> Expr:
         def replace(node: Expr) -> Expr | None:

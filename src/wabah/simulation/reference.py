@@ -16,8 +16,9 @@ from wabah.model.evaluation import Tape
 from wabah.model.expression import TIME
 from wabah.simulation.breakpoints import schedule
 from wabah.simulation.problem import INSIDE, INTEGRAL_SLACK, Array, Problem, Settings
+from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.solution import BLOW_UP_SIZE, BLOW_UP_TIME, HUGE, Outcome, Solution
-from wabah.simulation.troughs import Followed, Rescaled, faint_level
+from wabah.simulation.troughs import Followed, faint_level
 
 MOST_STEPS = 200_000
 _STEPS_PER_STOP = 50
@@ -108,7 +109,7 @@ class _Run:
         stops, longest_step = schedule(problem, values[None], settings)
         self._stops, self._longest_step = stops[0].tolist(), float(longest_step[0])
         self._atol = float(problem.absolute_tolerance(initial, settings.rtol))
-        self._followed = Followed(initial, len(problem.model.states), faint_level(self._atol, settings.rtol))
+        self._followed = Followed(initial, len(problem.model.states), faint_level(self._atol))
 
     def _inputs(self, t: float, y: Array) -> list[float]:
         lagged, earlier = [], {0.0: y}

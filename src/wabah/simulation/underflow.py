@@ -34,7 +34,7 @@ class Loss:
     def sentence(self) -> str:
         return (
             f"{self.state} falls below 1e-280 at t = {self.time:.6g}, too small for floating point to follow, and can "
-            f"grow again. Do not trust the run after t = {self.until:.6g}: a later wave may be missing or come too soon."
+            f"grow again. Do not trust the run after t = {self.until:.6g}: a wave may be missing or come too soon."
         )
 
 
@@ -58,7 +58,7 @@ class Underflow:
         self._time = self._looked = interval[0]
         self._gap = (interval[1] - interval[0]) / _LOOKS
         self._last = initial
-        self._lost_at = np.full(len(initial), np.inf)
+        self._lost_at = np.where((initial > 0) & (initial < LOST), self._time, np.inf)
         self._bound = np.log(LOST)
         self.loss: Loss | None = None
 
@@ -69,6 +69,8 @@ class Underflow:
         sizes, step = np.abs(state), time - self._time
         # A class that jumps to zero from a size that matters was emptied, and has not underflowed.
         sinks = (sizes < LOST) & (state < self._last) & (self._last > 0) & (self._last < self._level)
+        if self._lost_at.min() < np.inf:
+            sinks |= (sizes < LOST) & (sizes > 0)  # as it may have been seeded by a class that is lost
         self._lost_at[sinks & (self._lost_at == np.inf)] = time
         self._time, self._last = time, state
         lost = self._lost_at < np.inf
@@ -114,10 +116,8 @@ def _growth_rate(matrix: Any, indices: Array) -> float:
 def _without_delays(problem: Problem) -> tuple[Callable[..., list[float]], Callable[..., list[float]]]:
     """The rates of the classes and their Jacobian. Delays change how fast tiny classes grow, but not whether."""
     classes = problem.model.states
-    rates, inputs = (
-        list(map(without_lags, problem.rates[: len(classes)])),
-        [TIME, INSIDE, *classes, *problem.parameters],
-    )
+    rates = list(map(without_lags, problem.rates[: len(classes)]))
+    inputs = [TIME, INSIDE, *classes, *problem.parameters]
     entries = [entry for row in jacobian(rates, classes) for entry in row]
     return Tape(rates, inputs).bind(), Tape(entries, inputs).bind()
 
@@ -126,7 +126,8 @@ def loss_along(problem: Problem, values: Array, times: Array, states: Array, set
     """For a run with these states at the ends of its steps. `values` is one row, or has a row for each of the times."""
     names = problem.model.states
     states, values = states[:, : len(names)], np.broadcast_to(values, (len(times), values.shape[-1]))
-    underflows = ((np.abs(states[1:]) < LOST) & (states[:-1] > 0)).any(axis=1)
+    underflows = np.asarray(((np.abs(states[1:]) < LOST) & (states[:-1] > 0)).any(axis=1))
+    underflows[:1] |= ((states[0] > 0) & (states[0] < LOST)).any()
     if not underflows.any():
         return None
     rates, slopes = _without_delays(problem)
@@ -139,7 +140,7 @@ def loss_along(problem: Problem, values: Array, times: Array, states: Array, set
     def matrix(time: float, state: Array) -> Array:
         return np.nan_to_num(np.reshape(slopes(inputs(time, state)), (len(names), -1)), posinf=0, neginf=0)
 
-    level = faint_level(float(problem.absolute_tolerance(states[0], settings.rtol)), settings.rtol)
+    level = faint_level(float(problem.absolute_tolerance(states[0], settings.rtol)))
     first = int(underflows.argmax())
     watch = Underflow(
         names, lambda t, y: np.array(rates(inputs(t, y))), matrix, (times[first], settings.until), states[first], level

@@ -123,6 +123,7 @@ class Planner:
                     return
             self._steps *= 2
             if self._steps > _MOST_STEPS:
+                self._require_no_loss(nodes, controls, fine)
                 raise _too_many_steps()
 
     def _require_no_loss(self, nodes: Array, controls: Array, states: Array) -> None:

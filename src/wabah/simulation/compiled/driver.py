@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -28,7 +29,10 @@ _MOST_STOPS = 2**21
 # With more explicit steps than these still to go, a stiff run is quicker on SciPy, slow as Python is.
 _STIFF_STEPS, _STIFF_STEPS_WITH_DELAY = 5e4, 2e6
 # A fit tries wild values, and must not wait for a run that creeps up to a singularity.
-_MOST_STEPS, _MOST_STEPS_OF_A_TRIAL = 1e7, 1e5
+_MOST_STEPS, _MOST_STEPS_OF_A_TRIAL, _MOST_STEPS_IN_TROUGHS = 1e7, 1e5, 5e5
+_STEPS_FOR_TAILS = 3e4
+
+T = TypeVar("T")
 
 
 def cores() -> int:
@@ -90,11 +94,17 @@ class Integrator:
             shape = tuple(tuple(sorted(side, key=canonical)) for side in (product.above, product.below))
             constants.setdefault(shape, []).append(product.constant * product.sign)
         terms = []
-        for (above, below), parts in sorted(constants.items(), key=lambda item: any(item[0])):
+        for above, below in sorted(constants, key=self._rank):
+            parts = constants[above, below]
             varying = [*map(self._hoisted, above), *(invert(self._hoisted(factor)) for factor in below)]
             factors = [self._hoisted(add(parts)), *[multiply(varying)] * bool(varying)]
             terms.append(Expr("mul", tuple(factors)) if varying else factors[0])
         return Expr("add", tuple(terms)) if terms else ZERO
+
+    def _rank(self, shape: tuple[tuple[Expr, ...], ...]) -> tuple[bool, bool]:
+        """Constants and terms in t alone come first, to cancel before a faint class's terms are added."""
+        names = {name for side in shape for factor in side for name in factor.names}
+        return not names.isdisjoint(self._problem.states), bool(names)
 
     def _prepared(self, values: Array) -> tuple[Array, Array]:
         problem = self._problem
@@ -102,9 +112,7 @@ class Integrator:
         constants = problem.constants([*problem.delays, *self._constants], values)
         stops, longest_step = schedule(problem, values, self._settings)
         atol = problem.absolute_tolerance(initial, self._settings.rtol)
-        return np.column_stack(
-            [initial, atol, atol, faint_level(atol, self._settings.rtol), longest_step, constants]
-        ), stops
+        return np.column_stack([initial, atol, atol, faint_level(atol), longest_step, constants]), stops
 
     def _following(self, inputs: Array) -> Array:
         """The same inputs, for runs that follow their classes through any trough."""
@@ -112,18 +120,19 @@ class Integrator:
         inputs[:, len(self._layout.states) + Tolerance.FOLLOWED] = FLOOR
         return inputs
 
-    def _through_troughs(self, layout: Layout, inputs: Array, stops: Array, cancelled: Array) -> Array:
+    def _through_troughs(
+        self, layout: Layout, inputs: Array, stops: Array, most_steps: float, cancelled: Array
+    ) -> Array:
         """The results. A run that still asks for another attempt at a trough has a class that underflowed."""
-        results = self._with_enough_record(layout, inputs, stops, cancelled)[0]
+        results, _ = self._with_enough_record(layout, inputs, stops, most_steps, cancelled)
         again = results[:, Result.OUTCOME] == Retry.TROUGH
         if again.any() and not cancelled[0]:
-            results[again] = self._with_enough_record(layout, self._following(inputs[again]), stops[again], cancelled)[
-                0
-            ]
+            following, most_steps = self._following(inputs[again]), max(most_steps, _MOST_STEPS_IN_TROUGHS)
+            results[again], _ = self._with_enough_record(layout, following, stops[again], most_steps, cancelled)
         return results
 
     def _call(
-        self, layout: Layout, inputs: Array, stops: Array, capacity: int, cancelled: Array
+        self, layout: Layout, inputs: Array, stops: Array, most_steps: float, capacity: int, cancelled: Array
     ) -> tuple[Array, Array]:
         kernel, settings = compiled(layout), self._settings
         options = np.zeros(len(Option))
@@ -131,7 +140,7 @@ class Integrator:
         options[[Option.START, Option.END, Option.RTOL]] = self._problem.start, settings.until, settings.rtol
         options[Option.STEP] = settings.step or 0
         options[Option.STIFF_STEPS] = _STIFF_STEPS_WITH_DELAY if layout.delays else _STIFF_STEPS
-        options[Option.MOST_STEPS] = _MOST_STEPS_OF_A_TRIAL + stops.shape[1] if layout.keeps_stops else _MOST_STEPS
+        options[Option.MOST_STEPS] = most_steps
         memory = np.zeros(kernel.memory_length + 8)
         records = np.zeros((layout.lanes * capacity if layout.recorded else 1, layout.record_width))
         results = np.zeros(
@@ -149,9 +158,11 @@ class Integrator:
         kernel.function(*(array.ctypes.data for array in arrays))
         return results, records
 
-    def _with_enough_record(self, layout: Layout, inputs: Array, stops: Array, cancelled: Array) -> tuple[Array, Array]:
+    def _with_enough_record(
+        self, layout: Layout, inputs: Array, stops: Array, most_steps: float, cancelled: Array
+    ) -> tuple[Array, Array]:
         capacity = _FIRST_CAPACITY
-        results, records = self._call(layout, inputs, stops, capacity, cancelled)
+        results, records = self._call(layout, inputs, stops, most_steps, capacity, cancelled)
         while (again := results[:, Result.OUTCOME] == Retry.RECORD_FULL).any() and not cancelled[0]:
             capacity *= 4
             if capacity * layout.record_width > _MOST_RECORDED * (4 if layout.keeps_all else 1):
@@ -159,7 +170,7 @@ class Integrator:
             layout = (
                 replace(layout, lanes=1) if capacity * layout.record_width * layout.lanes > _MOST_RECORDED else layout
             )
-            results[again], records = self._call(layout, inputs[again], stops[again], capacity, cancelled)
+            results[again], records = self._call(layout, inputs[again], stops[again], most_steps, capacity, cancelled)
         return results, records
 
     def many(self, values: Array, threads: int | None = None) -> Array:
@@ -169,7 +180,7 @@ class Integrator:
         threads = threads or cores()
 
         def work(part: Array, cancelled: Array) -> Array:
-            return self._through_troughs(layout, *self._prepared(part), cancelled)
+            return self._through_troughs(layout, *self._prepared(part), _MOST_STEPS, cancelled)
 
         # Spikes that recur give each run thousands of stops, and the table of them must fit in memory.
         stops = schedule(self._problem, values[[0, len(values) // 2, -1]], self._settings).stops.shape[1]
@@ -186,7 +197,9 @@ class Integrator:
         wanted = np.take_along_axis(wanted, order, axis=1)
         is_new = np.diff(wanted, axis=1, prepend=start) > 1e-12 * (until - start)
         stops = np.sort(np.where(is_new & (wanted < until - 1e-12 * (until - start)), wanted, until), axis=1)
-        results = self._through_troughs(layout, inputs, stops, np.zeros(1))
+        results = self._through_troughs(
+            layout, inputs, stops, _MOST_STEPS_OF_A_TRIAL + 10 * stops.shape[1], np.zeros(1)
+        )
         kept = np.hstack([results[:, layout.result_width :], np.zeros((len(values), size))]).reshape(
             len(values), -1, size
         )
@@ -195,20 +208,25 @@ class Integrator:
         np.put_along_axis(stretches, order, np.cumsum(is_new, axis=1), axis=1)
         return results[:, Result.OUTCOME], kept[rows[:, None], stretches[:, : times.shape[1]]]
 
+    def _recorded_run(self, layout: Layout, inputs: Array, stops: Array, cancelled: Array) -> tuple[Array, Array]:
+        """A table shows the classes that only die away too, so they are followed if that takes few enough steps."""
+        plain = self._with_enough_record(layout, inputs, stops, _MOST_STEPS, cancelled)
+        (result,), _ = plain
+        if result[Result.OUTCOME] == Retry.TROUGH:
+            return self._with_enough_record(layout, self._following(inputs), stops, _MOST_STEPS, cancelled)
+        if result[Result.OUTCOME] != Outcome.FINISHED or not layout.tableau.errors:
+            return plain
+        most_steps = 2 * result[Result.STEPS] + _STEPS_FOR_TAILS
+        followed = self._with_enough_record(layout, self._following(inputs), stops, most_steps, cancelled)
+        return followed if followed[0][0, Result.OUTCOME] == Outcome.FINISHED else plain
+
     def one(self, values: Array) -> Solution | Retry:
         """The whole solution, or why SciPy must find it."""
-        layout, (inputs, stops) = replace(self._layout, keeps_all=True), self._prepared(values[None])
-        kept: list[Array] = []
-
-        def work(cancelled: Array) -> Array:
-            results, records = self._with_enough_record(layout, self._following(inputs), stops, cancelled)
-            kept.append(records)
-            return results
-
-        result = _interruptibly([work], 1)[0][0]
+        layout = replace(self._layout, keeps_all=True)
+        (result,), kept = _interruptibly([partial(self._recorded_run, layout, *self._prepared(values[None]))], 1)[0]
         if result[Result.OUTCOME] >= min(Retry):
             return Retry(int(result[Result.OUTCOME]))
-        records, last = kept[0][: int(result[Result.STEPS])], result[len(Result) :][: len(layout.states)]
+        records, last = kept[: int(result[Result.STEPS])], result[len(Result) :][: len(layout.states)]
         polynomials = records[:, 2:].reshape(len(records), len(layout.states), layout.coefficients)
 
         def at(times: Array) -> Array:
@@ -224,7 +242,7 @@ class Integrator:
         return Solution(times, states, at, Outcome(int(result[Result.OUTCOME])), layout.tableau.name)
 
 
-def _interruptibly(tasks: Sequence[Callable[[Array], Array]], threads: int) -> list[Array]:
+def _interruptibly(tasks: Sequence[Callable[[Array], T]], threads: int) -> list[T]:
     """Machine code cannot see Ctrl-C. So it runs in other threads, and watches a flag that this one sets."""
     cancelled = np.zeros(1)
     with ThreadPoolExecutor(threads) as pool:

@@ -268,9 +268,7 @@ class Kernel:
         size, previous = self._largest(lanes.new_state), slots[Slot.SIZE]
         self._stop(accepted & (size >= HUGE), Outcome.OVERFLOW)
         if self._layout.tableau.errors:
-            is_back = self._troughs.follow_step(accepted)
-            if not self._layout.keeps_all:
-                self._stop(is_back, Retry.TROUGH)
+            self._stop(self._troughs.follow_step(accepted), Retry.TROUGH)
         accepted &= slots[Slot.STATUS].equals(RUNNING)
         lowest = Variable(code, slots[Slot.LOWEST])
         for index in code.each(len(self._layout.states)):

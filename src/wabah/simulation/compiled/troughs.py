@@ -1,6 +1,6 @@
 """Troughs in machine code. The rule for which classes are followed is that of simulation/troughs.py.
 
-To follow a class that only dies away takes several times the steps, for nothing. So each of many runs is first made at
+To follow a class that only dies away takes several times the steps, for nothing. So each run is first made at
 the plain tolerance, and is given up for a second attempt only if a faint class grows again. The second attempt follows
 its classes down to FLOOR, and is given up in turn if one comes back from there.
 
@@ -36,33 +36,38 @@ class Troughs:
         level = lanes.tolerances[Tolerance.FAINT]
         least = Variable(code, level)
         for index in code.each(self._layout.controlled):
-            least.set(lanes.new_state[index].at_most(lanes.depth[index]).at_most(least.get()))
+            lower = lanes.new_state[index].at_most(lanes.depth[index])
+            stays_empty = lanes.new_state[index].equals(0) & lanes.depth[index].equals(0)
+            least.set(stays_empty.choose(level, lower).at_most(least.get()))
         is_back = Variable(code, code.lanes_of(0))
         with code.when((accepted & (least.get() < level)).anywhere()):
             any_faint = Variable(code, code.lanes_of(0))
-            for index in code.loop(self._layout.controlled):
+            for index in code.each(self._layout.controlled):
                 is_back.set(self._follow_class(index, accepted).choose(1, is_back.get()))
                 any_faint.set(((lanes.depth[index] > 0) & (lanes.depth[index] < level)).choose(1, any_faint.get()))
             slots.update(Slot.IN_TROUGH, accepted, any_faint.get())
         return accepted & (is_back.get() > 0)
 
-    def _follow_class(self, index: Value, accepted: Value) -> Value:
+    def _follow_class(self, index: Value | int, accepted: Value) -> Value:
         lanes = self._lanes
         level, is_plain = lanes.tolerances[Tolerance.FAINT], lanes.tolerances[Tolerance.FOLLOWED] > FLOOR
-        value, depth = lanes.new_state[index], lanes.depth[index]
+        value, rate, depth = lanes.new_state[index], lanes.last_rate[index], lanes.depth[index]
         size = abs(value)
         is_too_deep = (depth > 0) & (depth < is_plain.choose(level, LOST))
         # Noise that grows in a step too long to be stable has a rate of the opposite sign.
-        grows = (size > _REGROWTH * depth) & (value / size * lanes.last_rate[index] > 0)
+        grows = (size > _REGROWTH * depth) & ((value > 0).choose(rate, -rate) > 0)
         is_back = is_too_deep & ((size > level) | (is_plain & grows))
+        if self._layout.keeps_all:
+            # With the whole solution on record, underflow.py can judge a return from the floor.
+            is_back &= is_plain
 
-        is_seeded = depth.equals(0) & (value > LOST) & (lanes.slots[Slot.IN_TROUGH] > 0)
+        # What a class that is too deep seeds is noise too, of either sign.
+        is_seeded = depth.equals(0) & (size > 0) & (size < level) & (lanes.slots[Slot.IN_TROUGH] > 0)
         # Both ends of the step count, so that a passage through zero is not taken for a trough.
         new = (depth > 0).choose(size.at_least(abs(lanes.state[index])).at_least(_TRACE).at_most(depth), depth)
-        new = ((value > level) | is_seeded).choose(value, new)
         new = ((value < 0) & ~is_too_deep).choose(-1, new)
+        new = ((value > level) | is_seeded).choose(size, new)
         lanes.depth.update(index, accepted, new)
-        if not self._layout.keeps_all:
-            # A class that underflowed to 0 could never show that it grows again.
-            lanes.new_state.update(index, accepted & is_too_deep & (size < _TRACE), _TRACE)
+        # A lost class keeps a positive trace. From 0 it could never show that it grows again.
+        lanes.new_state.update(index, accepted & is_too_deep & (size < LOST), size.at_least(_TRACE))
         return is_back

@@ -71,7 +71,8 @@ def _linear(parts: Sequence[tuple[Sparse, Node]], offset: Any, size: int) -> Nod
     merged: dict[Node, Sparse] = {}
     for matrix, arg in parts:
         merged[arg] = merged[arg] + matrix if arg in merged else matrix
-    kept = {arg: matrix for arg, matrix in merged.items() if matrix.nnz}
+    # Terms in t alone are added first. Where they cancel, they would otherwise round a faint class's terms away.
+    kept = {arg: merged[arg] for arg in sorted(merged, key=lambda arg: arg.inputs != {"time"}) if merged[arg].nnz}
     return Node("linear", size, tuple(kept), offset, tuple(kept.values())) if kept else constant(offset, size)
 
 

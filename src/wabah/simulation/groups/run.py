@@ -20,6 +20,7 @@ from wabah.simulation.groups.points import ONE_POINT
 from wabah.simulation.groups.steps import Step, Stepper
 from wabah.simulation.problem import Array, Settings
 from wabah.simulation.run import Run, row_times
+from wabah.simulation.troughs import without_traces
 from wabah.simulation.underflow import loss_warnings
 
 MOST_CELLS = 50_000_000
@@ -119,7 +120,8 @@ def simulate_groups(
     lowest = state[:size].copy()
 
     def row(time: float, state: Array) -> Array:
-        return columns(state[:size], time) if columns else state[:size]
+        classes = without_traces(state[:size])
+        return columns(classes, time) if columns else classes
 
     table[:, 0] = row(start, state)
     for step in stepper:

@@ -17,8 +17,9 @@ from wabah.simulation.groups.past import Past
 from wabah.simulation.groups.switches import stops
 from wabah.simulation.problem import INTEGRAL_SLACK, Array, Settings
 from wabah.simulation.reference import MOST_STEPS, ClassicalRK4, trouble
+from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.solution import Outcome
-from wabah.simulation.troughs import Followed, Rescaled, faint_level
+from wabah.simulation.troughs import Followed, faint_level
 from wabah.simulation.underflow import Underflow
 
 _LOOK_EVERY = 50
@@ -51,7 +52,7 @@ class Stepper:
         # A class that starts to fill at a jump must be followed in steps that the time can still resolve.
         jumps = any(node.op in ("step", *COMPARISONS) for node in field.program.nodes)
         self._atol = max(settings.rtol * 1e-9, 1e-13 * jumps) * (np.abs(self.initial).max() or 1)
-        level = faint_level(self._atol, settings.rtol)
+        level = faint_level(self._atol)
         self._followed = Followed(self.initial, self._size, level)
         self.underflow = Underflow(
             field.network.outline.states,
@@ -117,7 +118,9 @@ class Stepper:
             or self._settings.until - solver.t < _WORTH_CHANGING * solver.step_size
         ):
             return False
-        return bool(solver.step_size * np.abs(self._jacobian(solver.t, solver.y).diagonal()).max() > 1)
+        # In a trough, accuracy alone holds the step near the time in which the classes decay.
+        limit = 2 if solver.is_scaled else 1
+        return bool(solver.step_size * np.abs(self._jacobian(solver.t, solver.y).diagonal()).max() > limit)
 
     def __iter__(self) -> Iterator[Step]:
         if not self._longest_step and not self._settings.step:
