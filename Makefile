@@ -2,13 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test audit lint benchmark
 
 demo: .venv/core
 	$(BIN)/wabah analyze ebola-media --report ebola-report.html
 
 test: .venv/test
 	$(BIN)/python -m pytest -n auto
+
+# For example: make audit MODELS=500 SEED=3000 PROCESSES=2
+MODELS ?= 3000
+SEED ?= 0
+PROCESSES ?= 1
+
+audit: .venv/test
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m audit --models $(MODELS) --seed $(SEED) --processes $(PROCESSES)
 
 lint: .venv/lint
 	$(BIN)/ruff check .
