@@ -16,7 +16,8 @@ STEP = mp.mpf("1e-60")
 class System:
     def __init__(self, text, result):
         self.result = result
-        self.totals = {total["name"]: Formula(total["total"]) for total in result["conserved"]}
+        named = zip(result["conserved_names"], result["conserved"], strict=True)
+        self.totals = {name: Formula(total["total"]) for name, total in named}
         self.removed = [total["removed"] for total in result["conserved"]]
         self.infected = result["infected"]
         rates, self.definitions, given, initial = _read(text)

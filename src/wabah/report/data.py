@@ -71,10 +71,8 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "warnings": analysis.warnings,
         "notes": analysis.notes,
         "infected": system.infected,
-        "conserved": [
-            {"total": total.of(), "removed": total.removed, "name": name}
-            for total, name in zip(system.totals, system.levels, strict=True)
-        ],
+        "conserved": [{"total": total.of(), "removed": total.removed} for total in system.totals],
+        "conserved_names": list(system.levels),
         "feasible_region": as_conditions(system, system.feasible_region),
         "fractions": _fractions(system.model),
         "lacking": system.lacking,
