@@ -23,7 +23,6 @@ from wabah.model.evaluation import evaluate, evaluate_all
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.model import Fractions, Model, initial_name
 from wabah.model.printing import text
-from wabah.model.slips import model_warnings
 from wabah.model.terms import Product, canonical, distribute
 
 _MOST_CLASSES = 60
@@ -53,11 +52,6 @@ def about_fractions(model: Model) -> list[str]:
         "stability are those of its fractions, which keep the names of the classes. The number of cases can grow "
         "while their fraction falls."
     ]
-
-
-def warnings_at_rest(system: System) -> tuple[str, ...]:
-    """For a result about equilibria that has no notes of its own."""
-    return *model_warnings(system.model.as_written), *about_fractions(system.model)
 
 
 def populations(system: System) -> list[Population]:

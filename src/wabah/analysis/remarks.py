@@ -20,7 +20,9 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
     model = system.model.as_written
     written = System(model, system.frozen_at) if system.model.fractions else system
     totals = undefined_totals(written)
-    warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_names(system, r0)]
+    warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_own_r0(system, r0.value)]
+    for name in model.lacking(model.delays):
+        warnings.append(f"The delay {name} has no value, so stability is open. Add a line such as '{name} = 5'.")
     notes = [*model.notes, *about_fractions(system.model)]
     if r0.obstacle:
         warnings.append(r0.obstacle.warning)
@@ -66,6 +68,21 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
     return tuple(warnings), tuple(dict.fromkeys([*notes, *written.notes, *system.notes]))
 
 
+def warnings_at_rest(system: System) -> tuple[str, ...]:
+    """For a result about equilibria that has no notes of its own."""
+    return *model_warnings(system.model.as_written), *about_fractions(system.model), *_about_own_r0(system, None)
+
+
+def meaning_of_r0(study: Study) -> list[str]:
+    """For a result that quotes R0 with no analysis beside it: what R0 means, where that is not the usual thing."""
+    warnings = [*about_fractions(study.system.model), *_about_own_r0(study.system, None)]
+    if study.healthy and study.healthy.held:
+        warnings.append(about_the_start(study.healthy.held))
+    if obstacle := study.reproduction.obstacle:
+        warnings.append(obstacle.warning)
+    return warnings
+
+
 def about_the_start(held: Sequence[str]) -> str:
     return (
         f"Without disease, the population of {listing(held)} comes to no rest that leaves its susceptible in place. "
@@ -73,7 +90,7 @@ def about_the_start(held: Sequence[str]) -> str:
     )
 
 
-def _about_names(system: System, r0: Reproduction) -> list[str]:
+def _about_own_r0(system: System, value: float | None) -> list[str]:
     model, warnings = system.model, []
     for name in ("R0", "R_0"):
         if name in (*model.parameters, *model.definitions, *model.states):
@@ -81,11 +98,9 @@ def _about_names(system: System, r0: Reproduction) -> list[str]:
             warning = (
                 f"The file has its own {name}, so the reproduction number of the equations is called {system.r0_name}."
             )
-            if r0.value is not None and own.names <= model.values.keys() and name not in model.states:
-                warning += f" It is {r0.value:.6g}, and the file's {name} is {evaluate(own, model.values):.6g}."
+            if value is not None and own.names <= model.values.keys() and name not in model.states:
+                warning += f" It is {value:.6g}, and the file's {name} is {evaluate(own, model.values):.6g}."
             warnings.append(warning)
-    for name in model.lacking(model.delays):
-        warnings.append(f"The delay {name} has no value, so stability is open. Add a line such as '{name} = 5'.")
     return warnings
 
 

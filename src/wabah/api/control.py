@@ -110,6 +110,5 @@ class Controlling(Subject):
             warnings.append(
                 f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
             )
-        return Control(
-            Model(self._model), model, targets(self._equations, finite(at), progress or no_progress), optimal, warnings
-        )
+        needed = targets(self._equations, finite(at), progress or no_progress)
+        return Control(Model(self._model), model, needed, optimal, [*warnings, *needed.warnings])

@@ -171,6 +171,7 @@ class Model(Fitting, Controlling, Converting, Shown):
         """
         from wabah.experiments.choice import evaluator_for
         from wabah.experiments.evaluator import job_for
+        from wabah.experiments.quantities import distinct_from
         from wabah.experiments.requests import design_for
         from wabah.experiments.sweep import no_progress, run_sweep
         from wabah.formats.tables import TableOptions, read_table
@@ -182,7 +183,7 @@ class Model(Fitting, Controlling, Converting, Shown):
         )
         rows = None if table is None else read_table(locate_table(Path(table)), TableOptions(decimal, None, sheet))
         design = design_for(model, vary, samples, seed, rows, columns)
-        evaluator = evaluator_for(job_for(model, design, _listed(of), until, rtol))
+        evaluator = evaluator_for(job_for(model, design, distinct_from(design.names, _listed(of)), until, rtol))
         return Sweep(
             model, run_sweep(evaluator, design, None if out is None else Path(out), scheduler, progress or no_progress)
         )

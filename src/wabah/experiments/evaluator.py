@@ -78,6 +78,8 @@ class Evaluator:
     def warnings(self) -> list[str]:
         model, settings = self.job.model, self.job.settings
         found = model_warnings(model) + (unset_initial_values(model) + fallback_warnings(settings) if settings else [])
+        if self._steady:
+            found += self._steady.warnings()
         if self._steady and model.depends_on_time:
             found.append(
                 f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."

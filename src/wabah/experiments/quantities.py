@@ -21,6 +21,7 @@ OF_R0 = ("R0", "threshold", "disease_free")
 OF_EQUILIBRIA = ("endemic", "endemic_count", "stable_endemic_count")
 OF_A_RUN = ("peak", "peak_time", "final", "total", "final_size")
 _PLAIN = ("R0", "endemic_count", "stable_endemic_count", "final_size")
+_OTHER_NAME_OF_R0 = "R0_ngm"  # for a model that has a parameter of its own called R0
 _CHOICES = (
     "Ask for R0, threshold:PARAMETER, disease_free:X, endemic:X, endemic_count, stable_endemic_count, peak:X, "
     "peak_time:X, final:X, total:X, final_size, or a definition."
@@ -39,6 +40,8 @@ class Quantity:
 def quantity(model: Model, written: str) -> Quantity:
     name = re.sub(r"\s+(?![^[]*\])", "", written)
     kind, colon, subject = name.partition(":")
+    if name == _OTHER_NAME_OF_R0 and name not in (*model.states, *model.definitions, *model.parameters):
+        return Quantity(name, "R0")
     if name in _PLAIN:
         return Quantity(name, name, _new_infections(model, None) if name == "final_size" else ZERO)
     if not colon:
@@ -62,6 +65,11 @@ def quantity(model: Model, written: str) -> Quantity:
     if kind == "threshold":
         model.require_parameter(spelled(model, subject))
     return Quantity(name, kind, observable(model, subject, "--of", allow_delay=kind == "total"))
+
+
+def distinct_from(varied: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    """The names of the quantities, such that none shares a column's heading with a varied parameter."""
+    return [_OTHER_NAME_OF_R0 if name.strip() == "R0" and "R0" in varied else name for name in wanted]
 
 
 def observable(model: Model, written: str, option: str, allow_delay: bool = False) -> Expr:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wabah.analysis.equilibria.batch import BatchEndemic
 from wabah.analysis.growth import about_fractions, system_at_rest
-from wabah.analysis.remarks import about_the_start
+from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.batch import BatchR0, Doubt
 from wabah.analysis.reproduction.response import crossings
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
@@ -50,12 +50,7 @@ class Steady:
 
     def warnings(self) -> list[str]:
         """What R0 and the equilibria mean, where that is not the usual thing."""
-        study, found = self._study, about_fractions(self._study.system.model)
-        if self._of_r0 and study.healthy and study.healthy.held:
-            found.append(about_the_start(study.healthy.held))
-        if self._of_r0 and (obstacle := study.reproduction.obstacle):
-            found.append(obstacle.warning)
-        return found
+        return meaning_of_r0(self._study) if self._of_r0 else about_fractions(self._study.system.model)
 
     @property
     def is_quick(self) -> bool:

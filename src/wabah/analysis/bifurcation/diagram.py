@@ -12,7 +12,7 @@ from wabah.analysis.bifurcation.family import Family, Span
 from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
 from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
 from wabah.analysis.bifurcation.tracing import End
-from wabah.analysis.growth import warnings_at_rest
+from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.study import Kind, Study, kind_of
 from wabah.analysis.system import System
 from wabah.model.model import Model

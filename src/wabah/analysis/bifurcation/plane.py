@@ -16,7 +16,7 @@ from wabah.analysis.bifurcation.normal_forms import null_vectors
 from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
 from wabah.analysis.bifurcation.regimes import Regimes, regimes
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
-from wabah.analysis.growth import warnings_at_rest
+from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.study import Kind
 from wabah.model.model import Model
 

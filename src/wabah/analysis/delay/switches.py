@@ -25,7 +25,9 @@ from wabah.analysis.delay.linear import LaggedRates
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import endemic_forms
 from wabah.analysis.equilibria.solving import Point
+from wabah.analysis.feasible import level_set
 from wabah.analysis.stability import Stability, is_smooth, linear_stability
+from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.study import Kind, Study, kind_of, stability_at
 from wabah.analysis.system import System
@@ -90,6 +92,9 @@ class DelayVerdict:
 
 @dataclass(frozen=True)
 class DelayAnalysis:
+    """`conditions` has the hypotheses and the level set that every verdict rests on. The `running_counts` are left
+    out of the equilibria."""
+
     model: Model
     parameter: str
     value: float | None
@@ -98,6 +103,8 @@ class DelayAnalysis:
     gap: str
     unfinished: tuple[str, ...]
     warnings: tuple[str, ...]
+    conditions: Statement[None]
+    running_counts: tuple[str, ...]
 
 
 def delay_analysis(model: Model, parameter: str | None, end: float | None, at: float | None) -> DelayAnalysis:
@@ -188,7 +195,16 @@ class _Search:
         end = self._end if self._asked_end or any(v.searched for v in verdicts) or not latest else 2.5 * latest
         warnings = tuple(model_warnings(self._system.model))
         return DelayAnalysis(
-            self._model, self._parameter, self._value, end, tuple(verdicts), solutions.gap, tuple(unfinished), warnings
+            self._model,
+            self._parameter,
+            self._value,
+            end,
+            tuple(verdicts),
+            solutions.gap,
+            tuple(unfinished),
+            warnings,
+            system.premises.at_the_values(None, Status.PROVED, level_set(system, in_general=not self._is_fixed)),
+            system.running_counts,
         )
 
     @cached_property

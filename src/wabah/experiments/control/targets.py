@@ -1,9 +1,10 @@
 """How far each parameter must move, on its own, for the disease to die out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wabah.analysis.growth import system_at_rest
+from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.result import with_response
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
 from wabah.analysis.system import System
@@ -36,6 +37,7 @@ class Targets:
     r0: float | None
     targets: tuple[Target, ...] = ()
     reason: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def _persists(system: System) -> bool:
@@ -69,8 +71,10 @@ def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
         return Targets(None, reason=f"there is no R0: {r0.reason}")
     if r0.obstacle:
         return Targets(r0.value, reason=f"R0 is not shown to be a threshold in this model: {r0.obstacle.reason}")
+    warnings = tuple(meaning_of_r0(study))
     if r0.value < 1 and not _persists(system):
-        return Targets(r0.value, reason="R0 is below 1, and no endemic state was found that could persist")
+        reason = "R0 is below 1, and no endemic state was found that could persist"
+        return Targets(r0.value, reason=reason, warnings=warnings)
 
     def each() -> Iterator[Target]:
         assert study.healthy
@@ -94,7 +98,7 @@ def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
                 needed = found.value if fold is None else fold
                 yield Target(name, value, found.value, fold, needed, _caveat(model, name, value, needed, at))
 
-    return Targets(r0.value, tuple(each()))
+    return Targets(r0.value, tuple(each()), warnings=warnings)
 
 
 def _for_groups(outline: Outline, at: float | None, progress: Progress) -> Targets:
@@ -130,4 +134,4 @@ def targets(model: Model, at: float | None, progress: Progress) -> Targets:
         ratio = abs(own.needed / own.value) if own.needed and own.value else 1
         return own.needed is None, own.parameter not in model.controls, max(ratio, 1 / ratio)
 
-    return Targets(found.r0, tuple(sorted(found.targets, key=size)), found.reason)
+    return replace(found, targets=tuple(sorted(found.targets, key=size)))

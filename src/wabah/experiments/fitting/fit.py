@@ -247,6 +247,8 @@ def fit(
         *fallback_warnings(Settings(1)),
         *_doubts(likelihood, kind, point, estimates, confounded, bool(profiles)),
     ]
+    if intervals:
+        warnings += likelihood.r0_warnings
     warnings += ["The search did not converge, so these are not the best values. Give bounds, or more --starts."] * (
         not converged
     )

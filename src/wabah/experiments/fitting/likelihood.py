@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wabah.analysis.growth import system_at_rest
+from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.result import with_working
 from wabah.analysis.study import Study
 from wabah.errors import InputError
@@ -93,10 +94,18 @@ class Likelihood:
         )
 
     @cached_property
+    def _study(self) -> Study:
+        return Study(system_at_rest(self._model))
+
+    @property
+    def r0_warnings(self) -> list[str]:
+        return [] if self.why_no_r0 else meaning_of_r0(self._study)
+
+    @cached_property
     def _r0(self) -> tuple[Callable[[Array], Array] | None, str]:
         try:
-            system = system_at_rest(self._model)
-            study = Study(system)
+            study = self._study
+            system = study.system
             found = with_working(system, study.healthy, study.reproduction)
             if found.value is None:
                 return None, found.reason

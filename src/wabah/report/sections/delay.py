@@ -12,11 +12,12 @@ from wabah.analysis.status import Status, used_abbreviations
 from wabah.errors import listing
 from wabah.formats.csv_out import Cell
 from wabah.model.expression import ZERO, Expr, add, as_number, call, number, symbol
-from wabah.report.data import FORMAT, model_data, plain
+from wabah.report.data import FORMAT, conditions_data, model_data, plain
 from wabah.report.document import (
     Block,
     Document,
     Equations,
+    Inline,
     Line,
     Paragraph,
     Points,
@@ -31,7 +32,9 @@ from wabah.report.document import (
     variable,
 )
 from wabah.report.sections.bifurcation import WORDS
+from wabah.report.sections.hypotheses import closing, conditions
 from wabah.report.sections.model import result_document
+from wabah.report.sections.theorems import leaving_aside
 
 _MOST_SWITCHES = 12
 
@@ -79,10 +82,18 @@ def delay_document(found: DelayAnalysis) -> Document:
     return result_document(found.model, f"Stability as {found.parameter} grows", delay_blocks(found))
 
 
+def _finding(found: DelayAnalysis, number: int, verdict: DelayVerdict) -> Line:
+    line: list[Inline] = [f"The {verdict.kind} state (equilibrium {number}) {conclusion(found.parameter, verdict)}"]
+    if verdict.status == Status.UNDECIDED:
+        return [*line, "."]
+    if found.conditions.region:
+        line += [" among states with ", *conditions(found.conditions.region)]
+    return [*line, *leaving_aside(found.running_counts), *closing(found.conditions), "."]
+
+
 def delay_blocks(found: DelayAnalysis) -> list[Block]:
     lines: list[tuple[Status | str, Line]] = [
-        (v.status, f"The {v.kind} state (equilibrium {i}) {conclusion(found.parameter, v)}.")
-        for i, v in enumerate(found.verdicts, 1)
+        (verdict.status, _finding(found, number, verdict)) for number, verdict in enumerate(found.verdicts, 1)
     ]
     lines += [(Status.UNDECIDED, f"The list of equilibria is not proved complete: {found.gap}.")] * bool(found.gap)
     sections = [Section(f"Equilibrium {i}, {v.kind}", _working(found, v)) for i, v in enumerate(found.verdicts, 1)]
@@ -211,6 +222,7 @@ def delay_data(found: DelayAnalysis) -> dict[str, Any]:
         "equilibria": equilibria,
         "unfinished": found.unfinished,
         "warnings": found.warnings,
+        **conditions_data(found.conditions),
     }
     return dict(plain({"format": FORMAT, "model": model_data(found.model), **own}))
 
