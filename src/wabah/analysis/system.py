@@ -40,14 +40,14 @@ from wabah.model.terms import canonical
 _MOST_PAIRS = 40
 
 
-class Sample(dict[str, float]):
+class GenericValues(dict[str, float]):
     """The file's values, with an arbitrary one between 0.2 and 0.8 for any other name."""
 
     def __missing__(self, name: str) -> float:
         return 0.2 + 0.6 * zlib.crc32(name.encode()) / 2**32
 
-    def updated(self, values: Mapping[str, float]) -> "Sample":
-        return Sample({**self, **values})
+    def updated(self, values: Mapping[str, float]) -> "GenericValues":
+        return GenericValues({**self, **values})
 
 
 class System:
@@ -318,8 +318,8 @@ class System:
         return reduced_jacobian(self.rates, self.totals)
 
     @cached_property
-    def sample(self) -> "Sample":
-        return Sample(self.model.values)
+    def sample(self) -> "GenericValues":
+        return GenericValues(self.model.values)
 
     def typical(self, states: Iterable[str]) -> dict[str, float]:
         """A rough size for each class, from the initial values and from what flows in and out."""

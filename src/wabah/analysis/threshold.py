@@ -12,7 +12,7 @@ from wabah.algebra.newton import Array
 from wabah.algebra.reals import exact
 from wabah.analysis.bifurcation.family import Family, Span, face_of
 from wabah.analysis.bifurcation.normal_forms import NormalForms
-from wabah.analysis.bifurcation.points import Sample, examine
+from wabah.analysis.bifurcation.points import BranchSolution, examine
 from wabah.analysis.bifurcation.seeds import switched
 from wabah.analysis.bifurcation.tracing import trace
 from wabah.analysis.reproduction.result import Reproduction
@@ -157,7 +157,7 @@ def _with_fold(study: Study, found: Threshold, state: Mapping[str, float]) -> Th
     vector = np.array([state[name] for name in family.states])
     face = face_of(family, vector)
     point = face.point(vector, [found.value])
-    for seed in switched(Sample(face, OnCurve(point, np.eye(len(point))[-1]))):
+    for seed in switched(BranchSolution(face, OnCurve(point, np.eye(len(point))[-1]))):
         branch = examine(seed.face, trace(seed.face, seed.on_curve, 1).curve, NormalForms(family))
         folds = [crossing.sample for crossing in branch.crossings if crossing.type == "fold"]
         if folds:

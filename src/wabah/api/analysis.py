@@ -49,11 +49,11 @@ def analysis_of(
     if not model.grouped:
         return Analysis(Whole(analyze(model, parameter, at, effort, proofs), None, at))
     from wabah.analysis.groups.analyze import analyze_groups, spread_only
-    from wabah.model.groups.outline import outline_of
+    from wabah.model.groups.indexed import as_indexed
 
     if not model.equations:
-        return Analysis(Whole(None, analyze_groups(outline_of(model), parameter, at), at))
-    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(outline_of(read), at), at))
+        return Analysis(Whole(None, analyze_groups(as_indexed(model), parameter, at), at))
+    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(as_indexed(read), at), at))
 
 
 class Analysis(Shown):

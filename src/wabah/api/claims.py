@@ -31,9 +31,9 @@ def claims_of(model: Model) -> Claims:
     if model.equations:
         return Claims(judge(model))
     from wabah.analysis.groups.claims import judge_groups
-    from wabah.model.groups.outline import outline_of
+    from wabah.model.groups.indexed import as_indexed
 
-    return Claims(judge_groups(outline_of(model)))
+    return Claims(judge_groups(as_indexed(model)))
 
 
 class Claims(Shown):

@@ -60,9 +60,9 @@ def delays_of(model: Model, parameter: str | None, end: float | None, at: float 
     if model.equations:
         return Delays(delay_analysis(model, parameter, end, at))
     from wabah.analysis.groups.diagram import group_delays
-    from wabah.model.groups.outline import outline_of
+    from wabah.model.groups.indexed import as_indexed
 
-    return Delays(group_delays(outline_of(model), parameter, end, at))
+    return Delays(group_delays(as_indexed(model), parameter, end, at))
 
 
 class Delays(Drawn):

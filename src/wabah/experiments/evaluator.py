@@ -12,7 +12,7 @@ from wabah.experiments.quantities import OF_A_RUN, OF_EQUILIBRIA, OF_R0, Quantit
 from wabah.experiments.steady import Steady
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, symbol
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
 from wabah.simulation.engine import fallback_warnings, solve_many
@@ -35,7 +35,7 @@ class Job:
 
 def job_for(model: Model, design: Design, wanted: Sequence[str], until: float | None, rtol: float) -> Job:
     # A varied initial value becomes a parameter, so that totals and histories follow it.
-    is_followed = not isinstance(model, Outline)
+    is_followed = not isinstance(model, IndexedModel)
     varied = tuple(
         f"{name[:-3]} at the start" if is_followed and name.endswith("(0)") else name for name in design.names
     )

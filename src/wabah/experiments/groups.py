@@ -13,7 +13,7 @@ from wabah.errors import InputError
 from wabah.experiments.evaluator import Evaluator, Job
 from wabah.experiments.quantities import OF_A_RUN, OF_EQUILIBRIA, OF_R0, Quantity, Results
 from wabah.experiments.steady import record
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.simulation.groups.run import observer, simulate_groups
 from wabah.simulation.problem import Array, Settings
 from wabah.simulation.solution import Outcome
@@ -21,7 +21,7 @@ from wabah.simulation.solution import Outcome
 
 class GroupEvaluator(Evaluator):
     def __init__(self, job: Job) -> None:
-        assert isinstance(job.model, Outline)
+        assert isinstance(job.model, IndexedModel)
         self.job, self._structure = job, Structure(job.model)
         self._study = GroupStudy(job.model, structure=self._structure)
 
@@ -30,7 +30,7 @@ class GroupEvaluator(Evaluator):
         return 8
 
     def warnings(self) -> list[str]:
-        model, kinds = self._study.outline, {q.kind for q in self.job.quantities}
+        model, kinds = self._study.indexed, {q.kind for q in self.job.quantities}
         found = [*model.slips(), *(model.unset() if self.job.settings else ())]
         if model.depends_on_time and kinds & {*OF_R0, *OF_EQUILIBRIA}:
             found.append(
@@ -72,14 +72,14 @@ class GroupEvaluator(Evaluator):
             for q in of_equilibria:
                 record(q, [value(q, state) for state in states], stable, results, row)
         if self.job.settings:
-            self._fill_run(study.outline, self.job.settings, [q for q in wanted if q.kind in OF_A_RUN], results, row)
+            self._fill_run(study.indexed, self.job.settings, [q for q in wanted if q.kind in OF_A_RUN], results, row)
 
     def _fill_run(
-        self, outline: Outline, settings: Settings, wanted: Sequence[Quantity], results: Results, row: int
+        self, indexed: IndexedModel, settings: Settings, wanted: Sequence[Quantity], results: Results, row: int
     ) -> None:
         shown = {q.name: q.node for q in wanted if q.kind not in ("total", "final_size")} or {"": wanted[0].node}
         integrals = {q.name: q.node for q in wanted if q.kind == "total"}
-        run = simulate_groups(outline, settings, 2, shown, self._structure.new, integrals)
+        run = simulate_groups(indexed, settings, 2, shown, self._structure.new, integrals)
         if run.loss:
             results.note(row, Outcome.UNDERFLOW.sentence(float(f"{run.loss.time:.3g}")))
             return

@@ -11,8 +11,8 @@ from wabah.analysis.system import System
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.epi import parse_expression, spelled
 from wabah.model.expression import TIME, ZERO, Expr, add, symbol
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
-from wabah.model.groups.outline import Outline
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
@@ -50,7 +50,7 @@ def quantity(model: Model, written: str) -> Quantity:
         node = model.expand(parse_expression(model, name, "--of"))
         if (
             (model.groups.families_in(node) & model.groups.varying)
-            if isinstance(model, Outline)
+            if isinstance(model, IndexedModel)
             else node.names & {TIME, *model.states}
         ):
             raise InputError(f"{name} changes with time.", f"Ask for final:{name}, peak:{name} or endemic:{name}.")
@@ -82,7 +82,7 @@ def observable(model: Model, written: str, option: str, allow_delay: bool = Fals
 def incidence(model: Model) -> dict[str, Expr]:
     """The rate of new infections into each class that has any, as R0 counts them. With indices, a family
     counts as one class; and where the model is not written out, its name stands for that rate."""
-    if isinstance(model, Outline):
+    if isinstance(model, IndexedModel):
         return {family: symbol(family) for family, new in split_terms(System(prototype(model))).new.items() if new}
     found: dict[str, Expr] = {}
     for state, new in split_terms(System(model)).new.items():

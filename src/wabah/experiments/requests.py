@@ -10,7 +10,7 @@ from wabah.experiments.designs import Design, Spec, axis, from_table, grid, lati
 from wabah.experiments.evaluator import job_for
 from wabah.experiments.sweep import Progress, Sweep, run_sweep
 from wabah.formats.tables import Table
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
 
@@ -56,7 +56,7 @@ def find_sensitivity(
     if method == "local" and (samples is not None or any(spec is not None for spec in vary.values())):
         raise InputError("Local indices use no ranges or samples.", "Add --method prcc or --method sobol.")
     used = frozenset[str]().union(*(node.names for node in (*model.rates.values(), *model.initial.values())))
-    used = frozenset(model.groups.used) if isinstance(model, Outline) else used
+    used = frozenset(model.groups.used) if isinstance(model, IndexedModel) else used
     vary = vary or {
         name: None
         for name in model.parameters
@@ -65,7 +65,7 @@ def find_sensitivity(
     if not vary:
         raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
     if not wanted:
-        states = System(prototype(model) if isinstance(model, Outline) else model).states
+        states = System(prototype(model) if isinstance(model, IndexedModel) else model).states
         wanted = ["R0", *(f"endemic:{state}" for state in states if method == "local")]
 
     def run(design: Design) -> Sweep:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from wabah.experiments.quantities import incidence, observable
 from wabah.formats.epi import spelled
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import split_name
-from wabah.model.groups.outline import Outline
 from wabah.model.model import Model
 from wabah.simulation.problem import Settings
 from wabah.simulation.run import Run, simulate
@@ -13,7 +13,7 @@ from wabah.simulation.run import Run, simulate
 
 def run_of(model: Model, settings: Settings, rows: int | None = None, show: Sequence[str] = ()) -> Run:
     shown = {name: observable(model, name, "--show") for written in show for name in _each(model, written)}
-    if not isinstance(model, Outline):
+    if not isinstance(model, IndexedModel):
         return simulate(model, settings, rows, shown, incidence(model))
     from wabah.analysis.groups.structure import Structure
     from wabah.simulation.groups.run import simulate_groups

@@ -11,7 +11,7 @@ from wabah.analysis.status import Status
 from wabah.analysis.system import System
 from wabah.errors import WabahError
 from wabah.experiments.sweep import no_progress
-from wabah.model.groups.outline import outline_of
+from wabah.model.groups.indexed import as_indexed
 from wabah.report.bibliography import bibliography
 from wabah.report.compose import LEGEND, R0_TITLE, sections_of
 from wabah.report.document import Block, Document, Paragraph, Picture, Points, Section
@@ -72,7 +72,7 @@ def _delays(whole: Whole) -> list[Block]:
         else:
             from wabah.analysis.groups.diagram import group_delays
 
-            found = group_delays(outline_of(model), name, None, whole.at)
+            found = group_delays(as_indexed(model), name, None, whole.at)
         picture = Picture(
             delay_figure(found), "The characteristic roots, and the rightmost real part against the delay."
         )
@@ -90,7 +90,7 @@ def _claims(whole: Whole) -> list[Block]:
         return claim_blocks(judge(whole.model))
     from wabah.analysis.groups.claims import judge_groups
 
-    return claim_blocks(judge_groups(outline_of(whole.model)))
+    return claim_blocks(judge_groups(as_indexed(whole.model)))
 
 
 def _methods(whole: Whole, sections: Mapping[str, Sequence[Block]]) -> Iterator[str]:

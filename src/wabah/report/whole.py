@@ -47,7 +47,7 @@ class Whole:
         if self.exact:
             return self.exact.system.model.as_written
         assert self.groups
-        return self.groups.outline
+        return self.groups.indexed
 
     @property
     def warnings(self) -> tuple[str, ...]:

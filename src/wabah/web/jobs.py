@@ -19,8 +19,8 @@ from wabah.api.model import Model, parse
 from wabah.errors import InputError, WabahError
 from wabah.experiments.runs import run_of
 from wabah.formats.reading import as_model_text
+from wabah.model.groups.indexed import as_indexed
 from wabah.model.groups.names import family_of
-from wabah.model.groups.outline import outline_of
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model as Equations
 from wabah.report.data import plain
@@ -78,7 +78,7 @@ def read(request: Data) -> dict[str, Any]:
 
 def picture(request: Data) -> dict[str, Any]:
     model = _parsed(request["text"])._model
-    system = System(prototype(outline_of(model)) if model.grouped else model)
+    system = System(prototype(as_indexed(model)) if model.grouped else model)
     blocks = [
         *flow_blocks(system, bool(model.grouped)),
         Section("The model as read", model_blocks(model), working=True),
@@ -91,7 +91,7 @@ def _at_rest(model: Equations) -> dict[str, Any]:
         from wabah.analysis.groups.analyze import equilibria
         from wabah.analysis.groups.study import GroupStudy
 
-        groups = GroupStudy(outline_of(model))
+        groups = GroupStudy(as_indexed(model))
         found = [(e.kind, e.stability.stable, groups.by_family(e.state)) for e in equilibria(groups)]
         return {"r0": groups.r0, "reason": groups.reason, "equilibria": found}
     token = effort.set(1 if len(model.states) <= _EXACT_AT_ONCE else 0.02)

@@ -10,7 +10,7 @@ from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.branches import Explorer, Traced
 from wabah.analysis.bifurcation.family import Family, Span
 from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
-from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
+from wabah.analysis.bifurcation.points import BranchSolution, Crossing, PointType
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.study import Kind, Study, kind_of
@@ -138,7 +138,7 @@ def shortfalls(number: int, branch: Traced, with_later_crossings: bool = True) -
     return lines
 
 
-def _coincide(first: Sample, second: Sample, span: Span) -> bool:
+def _coincide(first: BranchSolution, second: BranchSolution, span: Span) -> bool:
     is_level = abs(span.place(first.values[0]) - span.place(second.values[0])) < 1e-7
     return is_level and np.allclose(first.state, second.state, rtol=1e-3, atol=0)
 

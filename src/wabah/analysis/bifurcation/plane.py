@@ -13,7 +13,7 @@ from wabah.analysis.bifurcation.conditions import BranchPoint, Condition, EmptyC
 from wabah.analysis.bifurcation.diagram import R0Along, kind_at, shortfalls
 from wabah.analysis.bifurcation.family import Face, Family, Span
 from wabah.analysis.bifurcation.normal_forms import null_vectors
-from wabah.analysis.bifurcation.points import Crossing, PointType, Sample
+from wabah.analysis.bifurcation.points import BranchSolution, Crossing, PointType
 from wabah.analysis.bifurcation.regimes import Regimes, regimes
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
 from wabah.analysis.remarks import warnings_at_rest
@@ -60,7 +60,7 @@ class _Curves:
     def start_from(self, branch: Traced, held: int, value: float) -> None:
         """From the special points of a branch along which the parameter `held` has this value."""
 
-        def both(sample: Sample) -> list[float]:
+        def both(sample: BranchSolution) -> list[float]:
             return [value, sample.values[0]][:: -1 if held else 1]
 
         face = Face(self._family, branch.face.support)

@@ -21,7 +21,7 @@ _MOST_CROSSINGS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class BranchSolution:
     face: Face
     on_curve: OnCurve
 
@@ -56,9 +56,9 @@ class Sample:
             float(self.roots.values[min(rank, len(self.roots.values) - 1)].real) if len(self.roots.values) else np.nan
         )
 
-    def towards(self, other: "Sample", fraction: float) -> "Sample | None":
+    def towards(self, other: "BranchSolution", fraction: float) -> "BranchSolution | None":
         found = between(self.face, self.on_curve, other.on_curve, fraction)
-        return Sample(self.face, found) if found else None
+        return BranchSolution(self.face, found) if found else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Crossing:
     """`gained` is the change in the number of growing roots as the parameter rises."""
 
     type: PointType
-    sample: Sample
+    sample: BranchSolution
     gained: int
     changes_stability: bool
     frequency: float | None = None
@@ -76,14 +76,14 @@ class Crossing:
 class Examined:
     """`samples` include the crossings. `gaps` are places where the count of growing roots changes unexplained."""
 
-    samples: list[Sample] = field(default_factory=list)
+    samples: list[BranchSolution] = field(default_factory=list)
     crossings: list[Crossing] = field(default_factory=list)
-    gaps: list[Sample] = field(default_factory=list)
+    gaps: list[BranchSolution] = field(default_factory=list)
     skipped: int = 0
 
 
 def examine(face: Face, curve: list[OnCurve], forms: NormalForms) -> Examined:
-    samples = [Sample(face, found) for found in curve]
+    samples = [BranchSolution(face, found) for found in curve]
     for _ in range(3):
         samples = list(_with_dips_sampled(samples))
     found = Examined(samples[:1])
@@ -96,7 +96,7 @@ def examine(face: Face, curve: list[OnCurve], forms: NormalForms) -> Examined:
     return found
 
 
-def _with_dips_sampled(samples: list[Sample]) -> Iterator[Sample]:
+def _with_dips_sampled(samples: list[BranchSolution]) -> Iterator[BranchSolution]:
     """Two crossings within one step leave no trace but a real part that comes close to zero and turns back."""
     suspect: set[int] = set()
     for i, trio in enumerate(zip(samples, samples[1:], samples[2:], strict=False)):
@@ -112,7 +112,7 @@ def _with_dips_sampled(samples: list[Sample]) -> Iterator[Sample]:
         yield from (*filter(None, inner), second)
 
 
-def _compare(first: Sample, second: Sample, forms: NormalForms, found: Examined, depth: int) -> None:
+def _compare(first: BranchSolution, second: BranchSolution, forms: NormalForms, found: Examined, depth: int) -> None:
     assert first.growing is not None and second.growing is not None
     if first.growing == second.growing:
         return
@@ -138,8 +138,8 @@ def _compare(first: Sample, second: Sample, forms: NormalForms, found: Examined,
         rank += abs(crossing.gained)
 
 
-def _locate(first: Sample, second: Sample, rank: int, forms: NormalForms) -> Crossing | None:
-    tried: dict[float, Sample] = {}
+def _locate(first: BranchSolution, second: BranchSolution, rank: int, forms: NormalForms) -> Crossing | None:
+    tried: dict[float, BranchSolution] = {}
 
     def real_part(fraction: float) -> float:
         sample = first.towards(second, fraction)
@@ -168,7 +168,7 @@ def _locate(first: Sample, second: Sample, rank: int, forms: NormalForms) -> Cro
     )
 
 
-def _across_branch_point(first: Sample, second: Sample, fraction: float) -> Sample | None:
+def _across_branch_point(first: BranchSolution, second: BranchSolution, fraction: float) -> BranchSolution | None:
     """Where two branches cross within a face, Newton's method is singular and keeps only half the digits. The branch
     and the determinant are smooth there all the same, so they are interpolated from points on both sides."""
     offsets = np.array([-3, -2, -1, 1, 2, 3.0])
@@ -182,4 +182,4 @@ def _across_branch_point(first: Sample, second: Sample, fraction: float) -> Samp
     fit = np.polynomial.polynomial
     roots = fit.polyroots(fit.polyfit(offsets, signs * np.exp(logs - logs.max()), 5))
     point = fit.polyval(roots[np.abs(roots).argmin()].real, fit.polyfit(offsets, [s.on_curve.point for s in near], 5))
-    return Sample(first.face, OnCurve(point, near[2].on_curve.tangent))
+    return BranchSolution(first.face, OnCurve(point, near[2].on_curve.tangent))

@@ -7,7 +7,7 @@ from wabah.analysis.bifurcation.diagram import Diagram, diagram
 from wabah.analysis.bifurcation.family import Span
 from wabah.analysis.bifurcation.plane import Plane, plane
 from wabah.errors import InputError
-from wabah.model.groups.outline import MOST_EXACT, Outline
+from wabah.model.groups.indexed import MOST_EXACT, IndexedModel
 from wabah.model.model import Model
 
 _MARGIN = 4
@@ -23,11 +23,11 @@ def bifurcations(
     if len(ranges) > 2:
         raise InputError("A diagram has one parameter or two.", "For more, use 'wabah sweep'.")
     spans = [_span(model, name, ends, at) for name, ends in ranges.items()] or [_span(model, None, None, at)]
-    if isinstance(model, Outline) and len(spans) == 1:
+    if isinstance(model, IndexedModel) and len(spans) == 1:
         from wabah.analysis.groups.diagram import group_diagram
 
         return group_diagram(model, spans[0], at)
-    if isinstance(model, Outline):
+    if isinstance(model, IndexedModel):
         cause = f"Curves in two parameters need an equation for each class, up to {MOST_EXACT}."
         raise InputError(
             cause, f"For a map, use 'wabah sweep' with --vary {spans[0].name} --vary {spans[1].name} --plot."
@@ -51,7 +51,7 @@ def _span(model: Model, name: str | None, ends: tuple[float, float] | None, at: 
 
 def _marks(model: Model, name: str | None, at: float | None) -> tuple[str | None, list[float | None]]:
     """The parameter, and its values at the threshold and at any fold."""
-    if isinstance(model, Outline):
+    if isinstance(model, IndexedModel):
         from wabah.analysis.groups.analyze import analyze_groups
 
         name, value = analyze_groups(model, name, at).threshold or (name, None)

@@ -10,7 +10,7 @@ from wabah.algebra.curves import OnCurve, settle, settle_nearby
 from wabah.algebra.newton import Array, solve_each
 from wabah.analysis.bifurcation.family import SIDE, Face, Family, face_of
 from wabah.analysis.bifurcation.normal_forms import null_vectors
-from wabah.analysis.bifurcation.points import Sample
+from wabah.analysis.bifurcation.points import BranchSolution
 from wabah.analysis.equilibria.solving import Solutions
 from wabah.analysis.study import equilibria_at_values
 
@@ -77,7 +77,7 @@ def landings(face: Face, typical: Array) -> Iterator[Seed]:
             yield Seed(face, found)
 
 
-def switched(sample: Sample) -> Iterator[Seed]:
+def switched(sample: BranchSolution) -> Iterator[Seed]:
     """Points on the other branch through a branch point, on each side of it that is non-negative."""
     family, state = sample.face.family, sample.state
     direction = family.embedding @ null_vectors(family.undelayed(state, sample.values))[1]
@@ -92,7 +92,7 @@ def switched(sample: Sample) -> Iterator[Seed]:
                 break
 
 
-def _beside(sample: Sample, shift: Array) -> Seed | None:
+def _beside(sample: BranchSolution, shift: Array) -> Seed | None:
     family, state = sample.face.family, sample.state + shift
     # Classes that the new ones fill only at second order.
     for _ in state:

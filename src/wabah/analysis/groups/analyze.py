@@ -15,7 +15,7 @@ from wabah.analysis.stability import Stability
 from wabah.analysis.study import Kind
 from wabah.errors import listing
 from wabah.model.expression import Expr
-from wabah.model.groups.outline import MOST_EXACT, Outline
+from wabah.model.groups.indexed import MOST_EXACT, IndexedModel
 from wabah.simulation.groups.leaks import find_leak
 
 TOO_LARGE = f"exact algebra is used up to {MOST_EXACT} classes"
@@ -33,7 +33,7 @@ class GroupAnalysis:
     """`threshold` is a parameter and its value at R0 = 1. `leak` is a class that was seen to fall when it is 0.
     `reason` says why there is no R0. Where values are lacking there is no `study`."""
 
-    outline: Outline
+    indexed: IndexedModel
     structure: Structure
     reason: str
     study: GroupStudy | None = None
@@ -56,7 +56,7 @@ def transmission_parameter(study: GroupStudy, slopes: Mapping[str, float]) -> st
     in_new = study.groups.reached(
         rule.value for rules in study.structure.new.values() for rule in rules if isinstance(rule.value, Expr)
     )
-    candidates = [name for name in study.outline.values if slopes.get(name)]
+    candidates = [name for name in study.indexed.values if slopes.get(name)]
     return min(candidates, key=lambda name: (slopes[name] < 0, name not in in_new, -abs(slopes[name])), default=None)
 
 
@@ -67,20 +67,20 @@ def equilibria(study: GroupStudy) -> list[Rest]:
     ]
 
 
-def analyze_groups(outline: Outline, parameter: str | None = None, at: float | None = None) -> GroupAnalysis:
+def analyze_groups(indexed: IndexedModel, parameter: str | None = None, at: float | None = None) -> GroupAnalysis:
     if parameter is not None:
-        outline.require_parameter(parameter)
-    structure = Structure(outline)
-    if outline.unvalued:
-        reason = f"there is no value for {listing(outline.unvalued)}"
-        return GroupAnalysis(outline, structure, reason, warnings=tuple(outline.slips()), notes=outline.notes)
-    study = GroupStudy(outline, at, structure)
+        indexed.require_parameter(parameter)
+    structure = Structure(indexed)
+    if indexed.unvalued:
+        reason = f"there is no value for {listing(indexed.unvalued)}"
+        return GroupAnalysis(indexed, structure, reason, warnings=tuple(indexed.slips()), notes=indexed.notes)
+    study = GroupStudy(indexed, at, structure)
     by_element = elasticities(study)
     slopes = of_families(by_element, study)
     parameter = parameter or transmission_parameter(study, slopes)
     leak = find_leak(study.network)
     warnings = [
-        *outline.slips(),
+        *indexed.slips(),
         *[f"{leak} can go negative: its rate is negative at some states where it is 0."] * bool(leak),
     ]
     if study.is_stand_in:
@@ -90,7 +90,7 @@ def analyze_groups(outline: Outline, parameter: str | None = None, at: float | N
             "Use --at T to study the frozen rates at any time."
         )
     return GroupAnalysis(
-        outline,
+        indexed,
         structure,
         study.reason,
         study,
@@ -105,21 +105,21 @@ def analyze_groups(outline: Outline, parameter: str | None = None, at: float | N
     )
 
 
-def spread_only(outline: Outline, at: float | None) -> GroupAnalysis:
+def spread_only(indexed: IndexedModel, at: float | None) -> GroupAnalysis:
     """What the indices add to the exact analysis of a small model."""
-    structure = Structure(outline)
-    if outline.unvalued:
-        return GroupAnalysis(outline, structure, "")
-    study = GroupStudy(outline, at, structure)
-    return GroupAnalysis(outline, structure, study.reason, study, spreads=tuple(spreads(study, elasticities(study))))
+    structure = Structure(indexed)
+    if indexed.unvalued:
+        return GroupAnalysis(indexed, structure, "")
+    study = GroupStudy(indexed, at, structure)
+    return GroupAnalysis(indexed, structure, study.reason, study, spreads=tuple(spreads(study, elasticities(study))))
 
 
 def _notes(study: GroupStudy) -> list[str]:
-    outline, structure, totals = study.outline, study.structure, study.totals
-    notes = [*outline.notes, *outline.unset()]
-    if outline.depends_on_time and not study.is_stand_in:
+    indexed, structure, totals = study.indexed, study.structure, study.totals
+    notes = [*indexed.notes, *indexed.unset()]
+    if indexed.depends_on_time and not study.is_stand_in:
         notes.append(f"Everything here is about the rates frozen at t = {study.time:g}.")
-    if not outline.infected and structure.infected:
+    if not indexed.infected and structure.infected:
         notes.append(f"The infected classes were worked out from the equations: {listing(structure.infected)}.")
     if counts := [family for family in study.groups.equations if family not in structure.system.states]:
         notes.append(f"No rate depends on {listing(counts)}, so the equilibria are those of the other classes.")

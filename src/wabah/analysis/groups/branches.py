@@ -20,7 +20,7 @@ _NEARLY_GONE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class StateOnBranch:
     """`place` is the parameter's, from 0 to SIDE."""
 
     study: GroupStudy
@@ -53,21 +53,23 @@ class Tracer:
             lambda place: study.moved({span.name: span.value(place)})
         )
 
-    def healthy(self, place: float) -> Sample | None:
+    def healthy(self, place: float) -> StateOnBranch | None:
         study = self.study_at(place)
-        return None if study.without_disease is None else Sample(study, place, study.without_disease)
+        return None if study.without_disease is None else StateOnBranch(study, place, study.without_disease)
 
-    def spot(self, sample: Sample) -> Array:
+    def spot(self, sample: StateOnBranch) -> Array:
         return np.array([sample.place, sample.infected / self.unit])
 
-    def corrected(self, first: Sample, second: Sample, fraction: float, normal: Array | None = None) -> Sample | None:
+    def corrected(
+        self, first: StateOnBranch, second: StateOnBranch, fraction: float, normal: Array | None = None
+    ) -> StateOnBranch | None:
         """The equilibrium on the line across the chord between two samples, this fraction of the way along it."""
         start, chord = self.spot(first), self.spot(second) - self.spot(first)
         target, normal = start + fraction * chord, chord if normal is None else normal
         state = first.state + fraction * (second.state - first.state)
         return self.solved(np.maximum(state, np.minimum(first.state, second.state) / 4), target, normal)
 
-    def solved(self, state: Array, target: Array, normal: Array) -> Sample | None:
+    def solved(self, state: Array, target: Array, normal: Array) -> StateOnBranch | None:
         place = float(np.clip(target[0], 0, SIDE))
         for _ in range(25):
             study, shift = self.study_at(place), 1e-6 if place < SIDE / 2 else -1e-6
@@ -84,17 +86,17 @@ class Tracer:
             except np.linalg.LinAlgError:
                 return None
             rises = moves[:, study.infected] @ state[study.infected] / self.unit
-            miss = normal @ (target - self.spot(Sample(study, place, state))) - normal[1] * rises[0]
+            miss = normal @ (target - self.spot(StateOnBranch(study, place, state))) - normal[1] * rises[0]
             change = float(miss / (normal[0] + normal[1] * rises[1]))
             move = moves[0] + change * moves[1]
             if not abs(change) < SIDE:
                 return None
             state, place = state * np.exp(move.clip(-2, 2)), float(np.clip(place + change, 0, SIDE))
             if abs(change) < 1e-9 and is_settled(state, move, study.infected):
-                return Sample(self.study_at(place), place, state)
+                return StateOnBranch(self.study_at(place), place, state)
         return None
 
-    def onwards(self, seed: Sample, way: int) -> tuple[list[Sample], End]:
+    def onwards(self, seed: StateOnBranch, way: int) -> tuple[list[StateOnBranch], End]:
         """The samples after the seed, as the parameter at first rises or falls."""
         across = np.array([1.0, 0.0])
         if seed.place == (SIDE if way > 0 else 0):
@@ -116,6 +118,6 @@ class Tracer:
                 return samples[1:], End.RANGE if to_edge <= fraction else End.BOUNDARY if height < 1 else End.INFINITY
         return samples[1:], End.TOO_LONG if len(samples) == _MOST_SAMPLES else End.STUCK
 
-    def lies_on(self, seed: Sample, samples: list[Sample]) -> bool:
+    def lies_on(self, seed: StateOnBranch, samples: list[StateOnBranch]) -> bool:
         spots = np.array(list(map(self.spot, samples)))
         return bool(np.linalg.norm(spots - self.spot(seed), axis=1).min() < STEP * max(1, self.spot(seed)[1] / SIDE))

@@ -14,15 +14,15 @@ from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.status import Status
 from wabah.model import claims
 from wabah.model.evaluation import evaluate
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _NO_PROOF = f"No proof was sought, as {TOO_LARGE}."
 
 
-def judge_groups(outline: Outline) -> Judgements:
-    found = analyze_groups(outline)
-    return Judgements(outline, tuple(_rule(found, claim) for claim in outline.claims), found.warnings)
+def judge_groups(indexed: IndexedModel) -> Judgements:
+    found = analyze_groups(indexed)
+    return Judgements(indexed, tuple(_rule(found, claim) for claim in indexed.claims), found.warnings)
 
 
 def _rule(found: GroupAnalysis, claim: claims.Claim) -> Ruling:
@@ -61,15 +61,15 @@ def _rule(found: GroupAnalysis, claim: claims.Claim) -> Ruling:
 
 
 def _r0(study: GroupStudy, claim: claims.R0Is) -> Ruling:
-    outline, claimed = study.outline, study.outline.expand(claim.value.expression)
+    indexed, claimed = study.indexed, study.indexed.expand(claim.value.expression)
     if not study.generation:
         return undecided(f"R0 has no value: {study.reason}.")
     evidence = f"R0 = {study.r0:.8g} at the file's values."
     if claim.sign == "=" and claim.value.digits:
         return ruling(claim.value.digits.rounds(study.r0), Status.COMPUTED, evidence)
-    if not claimed.names <= outline.values.keys():
+    if not claimed.names <= indexed.values.keys():
         return undecided(f"The right-hand side has no value. {evidence}")
-    other = evaluate(claimed, outline.values)
+    other = evaluate(claimed, indexed.values)
     if claim.sign != "=":
         is_close = math.isclose(other, study.r0, rel_tol=1e-9) or math.isnan(other)
         return (
@@ -79,10 +79,10 @@ def _r0(study: GroupStudy, claim: claims.R0Is) -> Ruling:
         )
     random = np.random.default_rng(0)
     moved = [
-        {n: float(f"{x * random.uniform(0.6, 0.95):.3g}") for n, x in outline.values.items() if x} for _ in range(3)
+        {n: float(f"{x * random.uniform(0.6, 0.95):.3g}") for n, x in indexed.values.items() if x} for _ in range(3)
     ]
     for changes in ({}, *moved):
-        true, value = study.moved(changes).r0, evaluate(claimed, outline.values | changes)
+        true, value = study.moved(changes).r0, evaluate(claimed, indexed.values | changes)
         # A number in the formula that comes from a table is a rounded one.
         if abs(value - true) > 1e-3 * true:
             return fails_at(changes, Status.COMPUTED, f"the formula gives {value:.7g} but R0 = {true:.7g}")
@@ -90,7 +90,7 @@ def _r0(study: GroupStudy, claim: claims.R0Is) -> Ruling:
 
 
 def _equilibrium(found: GroupAnalysis, study: GroupStudy, claim: claims.EquilibriumIs) -> Ruling:
-    digits = {study.outline.states.index(name): value.digits for name, value in claim.state.items() if value.digits}
+    digits = {study.indexed.states.index(name): value.digits for name, value in claim.state.items() if value.digits}
     if len(digits) < len(claim.state):
         return undecided(_NO_PROOF)
     for rest in found.equilibria:

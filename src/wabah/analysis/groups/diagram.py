@@ -14,22 +14,24 @@ from wabah.analysis.bifurcation.points import PointType
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.delay.switches import DelayAnalysis, DelayVerdict, Switch
 from wabah.analysis.groups.analyze import TOO_LARGE
-from wabah.analysis.groups.branches import STEP, Sample, Tracer
+from wabah.analysis.groups.branches import STEP, StateOnBranch, Tracer
 from wabah.analysis.groups.endemic import endemic_states, kind_of
 from wabah.analysis.groups.stability import stability_at
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.status import Status
+from wabah.analysis.system import System
 from wabah.errors import InputError, listing
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
+from wabah.model.groups.terms import prototype
 
-_Path = Callable[[float], Sample | None]
+_Path = Callable[[float], StateOnBranch | None]
 
 
-def _totals(sample: Sample) -> Array:
+def _totals(sample: StateOnBranch) -> Array:
     return np.array(list(sample.study.by_family(sample.state).values()))
 
 
-def _zero(path: _Path, measure: Callable[[Sample], float]) -> Sample | None:
+def _zero(path: _Path, measure: Callable[[StateOnBranch], float]) -> StateOnBranch | None:
     def value(fraction: float) -> float:
         return measure(found) if (found := path(fraction)) else np.nan
 
@@ -39,27 +41,27 @@ def _zero(path: _Path, measure: Callable[[Sample], float]) -> Sample | None:
 
 
 class _Survey:
-    def __init__(self, outline: Outline, span: Span, at: float | None) -> None:
-        span.checked(outline)
-        middle = outline.with_numbers({span.name: span.value(SIDE / 2)})
-        assert isinstance(middle, Outline)
+    def __init__(self, indexed: IndexedModel, span: Span, at: float | None) -> None:
+        span.checked(indexed)
+        middle = indexed.with_numbers({span.name: span.value(SIDE / 2)})
+        assert isinstance(middle, IndexedModel)
         self.study, self.span = GroupStudy(middle, at), span
         if self.study.is_stand_in:
             raise InputError("The rates depend on time, so there are no equilibria.", "Freeze them with --at T.")
         self.tracer = Tracer(self.study, span)
         self.points: list[Point] = []
         self.unfinished: list[str] = []
-        self.branches: list[tuple[Branch, list[Sample]]] = []
-        self._thresholds: list[Sample] = []
+        self.branches: list[tuple[Branch, list[StateOnBranch]]] = []
+        self._thresholds: list[StateOnBranch] = []
         self._follow_healthy()
         self._follow_endemic()
 
-    def _point(self, kind: PointType, sample: Sample, changes: bool = True) -> None:
+    def _point(self, kind: PointType, sample: StateOnBranch, changes: bool = True) -> None:
         r0, frequency = sample.study.r0, abs(sample.spectrum.values[0].imag) if kind == "hopf" else None
         where = self.span.value(sample.place), kind_of(sample.study, sample.state), (_totals(sample),)
         self.points.append(Point(kind, *where, changes, None if np.isnan(r0) else r0, frequency))
 
-    def _crossing(self, path: _Path, first: Sample, second: Sample) -> Sample | None:
+    def _crossing(self, path: _Path, first: StateOnBranch, second: StateOnBranch) -> StateOnBranch | None:
         if {first.stable, second.stable} != {True, False}:
             return None
         found = _zero(path, lambda sample: sample.growth)
@@ -70,7 +72,7 @@ class _Survey:
             self.unfinished.append(f"Stability changes near {where}, and no other branch was followed from there.")
         return found
 
-    def _add(self, samples: list[Sample], special: list[Sample], ends: tuple[End, End]) -> None:
+    def _add(self, samples: list[StateOnBranch], special: list[StateOnBranch], ends: tuple[End, End]) -> None:
         marks = frozenset(i for i, sample in enumerate(samples) if sample in special)
         values, middle = np.array([self.span.value(s.place) for s in samples]), samples[len(samples) // 2]
         stable = tuple(None if i in marks else sample.stable for i, sample in enumerate(samples))
@@ -90,7 +92,7 @@ class _Survey:
         samples, special = grid[:1], []
         for first, second in pairwise(grid):
 
-            def path(fraction: float, ends: tuple[float, float] = (first.place, second.place)) -> Sample | None:
+            def path(fraction: float, ends: tuple[float, float] = (first.place, second.place)) -> StateOnBranch | None:
                 return self.tracer.healthy(ends[0] + fraction * (ends[1] - ends[0]))
 
             if (first.study.r0 - 1) * (second.study.r0 - 1) <= 0 and first.study.r0 != 1:
@@ -110,7 +112,7 @@ class _Survey:
         beside = [float(np.clip(s.place + way * STEP / 4, 0, SIDE)) for s in self._thresholds for way in (-1, 1)]
         for place in (SIDE, SIDE / 2, 0.0, *beside):
             study = tracer.study_at(place)
-            seeds += [Sample(study, place, state) for state in endemic_states(study)]
+            seeds += [StateOnBranch(study, place, state) for state in endemic_states(study)]
         tracer.unit = max((seed.infected for seed in seeds), default=1.0) / SIDE
         while seeds:
             seed = seeds.pop(0)
@@ -125,12 +127,14 @@ class _Survey:
                 special += met
             self._add(samples, special, (first_end, last_end))
 
-    def _with_points(self, traced: list[Sample]) -> tuple[list[Sample], list[Sample]]:
+    def _with_points(self, traced: list[StateOnBranch]) -> tuple[list[StateOnBranch], list[StateOnBranch]]:
         tracer, special, samples = self.tracer, [], list(traced)
         for i, (before, here, after) in enumerate(zip(traced, traced[1:], traced[2:], strict=False), 1):
             if (way := here.place - before.place) * (after.place - here.place) < 0:
 
-                def path(fraction: float, ends: tuple[Sample, Sample] = (before, after)) -> Sample | None:
+                def path(
+                    fraction: float, ends: tuple[StateOnBranch, StateOnBranch] = (before, after)
+                ) -> StateOnBranch | None:
                     return tracer.corrected(*ends, fraction, np.array([0.0, 1.0]))
 
                 def place(fraction: float, sign: float = -np.sign(way), path: _Path = path) -> float:
@@ -142,7 +146,9 @@ class _Survey:
         result = samples[:1]
         for first, second in pairwise(samples):
 
-            def between(fraction: float, ends: tuple[Sample, Sample] = (first, second)) -> Sample | None:
+            def between(
+                fraction: float, ends: tuple[StateOnBranch, StateOnBranch] = (first, second)
+            ) -> StateOnBranch | None:
                 return tracer.corrected(*ends, fraction)
 
             found = None if first in special or second in special else self._crossing(between, first, second)
@@ -151,8 +157,8 @@ class _Survey:
         return result, special
 
 
-def group_diagram(outline: Outline, span: Span, at: float | None) -> Diagram:
-    survey = _Survey(outline, span, at)
+def group_diagram(indexed: IndexedModel, span: Span, at: float | None) -> Diagram:
+    survey = _Survey(indexed, span, at)
     branches, points = [branch for branch, _ in survey.branches], sorted(survey.points, key=lambda point: point.value)
     system, shared = survey.study.structure.system, bistable(branches, span, points)
     unfinished = (
@@ -160,21 +166,21 @@ def group_diagram(outline: Outline, span: Span, at: float | None) -> Diagram:
         *["Periodic orbits are not followed at this size."] * any(p.frequency for p in points),
     )
     return Diagram(
-        outline, system, span, tuple(branches), tuple(points), (), (), shared, False, unfinished, tuple(outline.slips())
+        indexed, system, span, tuple(branches), tuple(points), (), (), shared, False, unfinished, tuple(indexed.slips())
     )
 
 
-def group_delays(outline: Outline, parameter: str | None, end: float | None, at: float | None) -> DelayAnalysis:
-    choices = [name for name in outline.parameters if name in outline.groups.reached(outline.delays)]
+def group_delays(indexed: IndexedModel, parameter: str | None, end: float | None, at: float | None) -> DelayAnalysis:
+    choices = [name for name in indexed.parameters if name in indexed.groups.reached(indexed.delays)]
     if not choices:
         remedy = "Write a delay as I[j](t - tau), or a table of delays as I[j](t - k*tau[i, j]) with k = 1."
         raise InputError("No delay in the model is a parameter without subscripts.", remedy)
     if parameter not in choices and (parameter is not None or len(choices) > 1):
         raise InputError("Name one of the delays.", f"Use --parameter with {listing(choices, 'or')}.")
     name = parameter or choices[0]
-    value = outline.values.get(name)
-    end = end if end is not None else outline.ranges[name][1] if name in outline.ranges else 5 * (value or 1)
-    survey, verdicts = _Survey(outline, Span(name, 0, end), at), []
+    value = indexed.values.get(name)
+    end = end if end is not None else indexed.ranges[name][1] if name in indexed.ranges else 5 * (value or 1)
+    survey, verdicts = _Survey(indexed, Span(name, 0, end), at), []
     for branch, samples in survey.branches:
         nearest = min(samples, key=lambda sample: abs(survey.span.value(sample.place) - (value or 0)))
         own = None
@@ -214,6 +220,16 @@ def group_delays(outline: Outline, parameter: str | None, end: float | None, at:
                 decay=np.column_stack([branch.values, [sample.growth for sample in samples]]),
             )
         )
+    conditions = System(prototype(indexed), at).premises.at_the_values(None, Status.COMPUTED)
     return DelayAnalysis(
-        outline, name, value, end, tuple(verdicts), TOO_LARGE, tuple(survey.unfinished), tuple(outline.slips())
+        indexed,
+        name,
+        value,
+        end,
+        tuple(verdicts),
+        TOO_LARGE,
+        tuple(survey.unfinished),
+        tuple(indexed.slips()),
+        conditions,
+        (),
     )

@@ -88,7 +88,7 @@ def of_families(found: Mapping[str, Elasticities], study: GroupStudy) -> dict[st
 
 def threshold(study: GroupStudy, name: str, elasticity: float | None = None) -> float | None:
     """The value of one parameter, near its own, at which R0 = 1."""
-    value = study.outline.values.get(name)
+    value = study.indexed.values.get(name)
     if not value or not study.r0 > 0:
         return None
     known = {0.0: math.log(study.r0)}
@@ -122,15 +122,15 @@ def _root(function: Callable[[float], float], guess: float) -> float | None:
 def fitted_formula(study: GroupStudy, slopes: Mapping[str, float]) -> Expr | None:
     """A number times the R0 of one group, or times a product of powers, if that fits here and at two other sets of
     values. The number comes from the tables."""
-    values = {name: value for name, value in study.outline.values.items() if name in slopes and value}
+    values = {name: value for name, value in study.indexed.values.items() if name in slopes and value}
     powers = [symbol(name) ** number(Fraction(round(2 * abs(slopes[name])), 2)) for name in values]
     candidates = [multiply(p if slopes[n] > 0 else Expr("inv", (p,)) for n, p in zip(values, powers, strict=True))]
     with suppress(InputError):
         system = System(with_unit_tables(study.structure.system.model, study.groups), study.at)
         alone = Study(system)
         candidates += filter(None, [with_working(system, alone.healthy, alone.reproduction).formula])
-    for shape in (shape for shape in candidates if shape.names and shape.names <= study.outline.values.keys()):
-        own = study.outline.values
+    for shape in (shape for shape in candidates if shape.names and shape.names <= study.indexed.values.keys()):
+        own = study.indexed.values
         here = evaluate(shape, own)
         if not here > 0 or any(
             abs(evaluate(derivative(shape, n), own) * own[n] / here - slopes[n]) > 1e-4 for n in values

@@ -67,7 +67,7 @@ def _spread(study: GroupStudy, generation: Generation, axis: Axis, slopes: Mappi
     places, cut = places_on(study, axis), isolation(study, axis)
     isolated, shares, reason = np.full(len(axis), np.nan), np.full(len(axis), np.nan), ""
     try:
-        alone = GroupStudy(study.outline, study.at, study.structure, cut.overrides)
+        alone = GroupStudy(study.indexed, study.at, study.structure, cut.overrides)
         isolated = _by_block(*alone.matrices(alone.disease_free), places, len(axis))
     except (NoReproductionNumber, InputError) as stop:
         reason = stop.cause.rstrip(".") if isinstance(stop, InputError) else str(stop)

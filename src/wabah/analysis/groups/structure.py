@@ -11,7 +11,7 @@ from wabah.analysis.reproduction.split import split_terms, susceptible_classes
 from wabah.analysis.system import System
 from wabah.model.expression import add, summands
 from wabah.model.groups.grouped import Lines, Rule
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.terms import collapsed, prototype, terms_of
 from wabah.model.terms import canonical, distribute
 
@@ -19,9 +19,9 @@ from wabah.model.terms import canonical, distribute
 class Structure:
     """The families in `system.states` come to rest. The others only count events."""
 
-    def __init__(self, outline: Outline) -> None:
-        self._groups = outline.groups
-        self.system = System(prototype(outline))
+    def __init__(self, indexed: IndexedModel) -> None:
+        self._groups = indexed.groups
+        self.system = System(prototype(indexed))
         self.infected = self.system.infected
         self._split = split_terms(self.system)
         self.susceptible = susceptible_classes(self.system, self._split)

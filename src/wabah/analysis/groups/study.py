@@ -12,7 +12,7 @@ from wabah.analysis.groups.generation import Generation
 from wabah.analysis.groups.structure import Structure
 from wabah.analysis.groups.totals import Totals, conserved
 from wabah.analysis.reproduction.matrices import NoReproductionNumber
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.graph import selection
 from wabah.simulation.groups.network import Network
@@ -27,16 +27,16 @@ class GroupStudy:
 
     def __init__(
         self,
-        outline: Outline,
+        indexed: IndexedModel,
         at: float | None = None,
         structure: Structure | None = None,
         overrides: Mapping[str, tuple[Array, Array]] | None = None,
     ) -> None:
-        self.outline, self.groups, self.at = outline, outline.groups, at
-        self.structure = structure or Structure(outline)
-        self.time = outline.start_time if at is None else at
-        self.is_stand_in = at is None and outline.depends_on_time
-        self.network = Network(outline, overrides)
+        self.indexed, self.groups, self.at = indexed, indexed.groups, at
+        self.structure = structure or Structure(indexed)
+        self.time = indexed.start_time if at is None else at
+        self.is_stand_in = at is None and indexed.depends_on_time
+        self.network = Network(indexed, overrides)
         self.rates = Field(self.network, self.network.rates, self.time)
         system = self.structure.system
         self.infected, self.healthy, self.active = map(
@@ -47,8 +47,8 @@ class GroupStudy:
         self.size = float(np.abs(self.initial).max()) or 1.0
 
     def moved(self, values: Mapping[str, float]) -> "GroupStudy":
-        changed = self.outline.with_numbers(values)
-        assert isinstance(changed, Outline)
+        changed = self.indexed.with_numbers(values)
+        assert isinstance(changed, IndexedModel)
         return GroupStudy(changed, self.at, self.structure)
 
     def positions(self, families: tuple[str, ...]) -> Array:
@@ -86,7 +86,7 @@ class GroupStudy:
         trial = self.size * (0.5 + np.random.default_rng(0).random(self.groups.count))
         trial[self.infected] = 0
         moving = self.infected[np.nan_to_num(self.rates(trial)[self.infected]) != 0]
-        return f"{self.outline.states[moving[0]]} changes when no one is infected" if len(moving) else ""
+        return f"{self.indexed.states[moving[0]]} changes when no one is infected" if len(moving) else ""
 
     @cached_property
     def disease_free(self) -> Array:

@@ -14,7 +14,7 @@ from wabah.analysis.proofs.persistence import persists
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Verdict
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.status import Status
-from wabah.analysis.system import Sample, System
+from wabah.analysis.system import GenericValues, System
 from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
 from wabah.checker.lyapunov import DiesOut, Persists
@@ -187,7 +187,7 @@ class _Theorems:
             shop.renew(2.0)
             yield found
 
-    def _sample_above_threshold(self, state: Mapping[str, Expr]) -> Sample | None:
+    def _sample_above_threshold(self, state: Mapping[str, Expr]) -> GenericValues | None:
         """The file's values, with one parameter scaled if that is needed to make the state positive."""
         system = self._system
         base = system.sample.updated(

@@ -11,7 +11,7 @@ from wabah.analysis.system import System
 from wabah.analysis.threshold import threshold
 from wabah.errors import InputError
 from wabah.experiments.sweep import Progress
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
 
 _PAST = 1e-3
@@ -101,19 +101,19 @@ def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
     return Targets(r0.value, tuple(each()), warnings=warnings)
 
 
-def _for_groups(outline: Outline, at: float | None, progress: Progress) -> Targets:
+def _for_groups(indexed: IndexedModel, at: float | None, progress: Progress) -> Targets:
     from wabah.analysis.groups.response import threshold as crossing
     from wabah.analysis.groups.study import GroupStudy
 
-    study, found = GroupStudy(outline, at), list[Target]()
+    study, found = GroupStudy(indexed, at), list[Target]()
     if not study.r0 >= 1:
         return (
             Targets(None, reason=f"there is no R0: {study.reason}")
             if study.reason
             else Targets(study.r0, reason="R0 is below 1")
         )
-    for name, value in outline.values.items():
-        progress(len(found), len(outline.values))
+    for name, value in indexed.values.items():
+        progress(len(found), len(indexed.values))
         needed = crossing(study, name)
         caveat = (
             "no fold was sought at this size"
@@ -128,7 +128,7 @@ def _for_groups(outline: Outline, at: float | None, progress: Progress) -> Targe
 
 def targets(model: Model, at: float | None, progress: Progress) -> Targets:
     """The smallest change comes first."""
-    found = _for_groups(model, at, progress) if isinstance(model, Outline) else _exactly(model, at, progress)
+    found = _for_groups(model, at, progress) if isinstance(model, IndexedModel) else _exactly(model, at, progress)
 
     def size(own: Target) -> tuple[bool, bool, float]:
         ratio = abs(own.needed / own.value) if own.needed and own.value else 1

@@ -12,14 +12,14 @@ from wabah.formats.statements import Statement
 from wabah.formats.tokens import tokenize
 from wabah.model.expression import Expr
 from wabah.model.groups.grouped import Grouped
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.written_out import Writer, written_out
 from wabah.model.model import Model, initial_name
 
 
-def with_setting(model: Model, line: Place) -> Outline:
+def with_setting(model: Model, line: Place) -> IndexedModel:
     """A table that an option names is looked for in the working folder, if the model came from a file."""
-    assert isinstance(model, Outline)
+    assert isinstance(model, IndexedModel)
     lines = lines_of(model.groups, Path() if model.reads_files else None)
     parser = lines.parser(tokenize(line, indexed=True), line)
     name, place, value = lines.setting(parser)
@@ -38,13 +38,15 @@ def indexed_expression(model: Model, groups: Grouped, line: Place) -> Expr:
         remedy = did_you_mean(name, known, "Use the names that the equations use.")
         raise InputError(f"The model has no {name}.", remedy, lines.vocabulary.first_use.get(name))
     return (
-        node if isinstance(model, Outline) else Writer(groups, is_named=model.given.__contains__).expression(node, {})
+        node
+        if isinstance(model, IndexedModel)
+        else Writer(groups, is_named=model.given.__contains__).expression(node, {})
     )
 
 
 def for_claims(model: Model, statements: Sequence[Statement]) -> tuple[Model, list[Statement]]:
     """The model whose names the claims may use, and the claims with those names in their standard spelling."""
-    assert isinstance(model, Outline)
+    assert isinstance(model, IndexedModel)
     spelled_out = [replace(s, tokens=standard_tokens(s.tokens, model.groups)) for s in statements]
     named = [token.text for s in spelled_out for token in s.tokens if token.kind == "name"]
     return written_out(model) if model.is_small else model.exposing(named), spelled_out

@@ -18,8 +18,8 @@ from wabah.formats.statements import Statement
 from wabah.formats.tokens import Token
 from wabah.model.expression import Expr, symbol
 from wabah.model.groups.grouped import Data, Grouped, Rule, expressions
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import Reference, Subscript, family_of, join_name, some, split_name
-from wabah.model.groups.outline import Outline
 from wabah.model.groups.written_out import written_out
 from wabah.model.model import TimeSpan
 
@@ -86,14 +86,14 @@ def lines_of(groups: Grouped, folder: Path | None) -> Lines:
     return Lines(groups, Tables(folder), Vocabulary(frozenset(groups.equations), known))
 
 
-def read_grouped(statements: Sequence[Statement], source: str, folder: Path | None) -> Outline:
+def read_grouped(statements: Sequence[Statement], source: str, folder: Path | None) -> IndexedModel:
     """Tables are looked for in `folder`, and refused without one."""
     tables = Tables(folder)
     whole = {s.name: s.tokens[0].text for s in statements if s.kind == "given" and len(s.tokens) == 1}
     indices = [s for s in statements if s.kind == "index"]
     axes = read_axes(indices, tables, whole)
     reader = _Reader(statements, source, Grouped(*infer_shapes(axes, list(_subscripted(statements))), {}), tables)
-    return reader.outline()
+    return reader.indexed()
 
 
 def _subscripted(statements: Sequence[Statement]) -> Iterator[tuple[str, Place]]:
@@ -215,7 +215,7 @@ class _Reader:
                 )
         return groups
 
-    def outline(self) -> Outline:
+    def indexed(self) -> IndexedModel:
         lines = self._lines
         lines.groups = self._grouped()
 
@@ -230,7 +230,7 @@ class _Reader:
         )
         notes = [*lines.tables.notes, *[_SHIFT_NOTE.format(name) for name in shifted][:1]]
         first_use = {family_of(name): place for name, place in reversed(lines.vocabulary.first_use.items())}
-        model = Outline(
+        model = IndexedModel(
             {},
             title=next((s.name for s in self._of("title")), ""),
             source=self._source,
@@ -267,8 +267,8 @@ class _Reader:
 
 
 def _with_controls(
-    model: Outline, bounds: Mapping[str, tuple[Place, tuple[float, float]]], costs: Mapping[str, Expr]
-) -> Outline:
+    model: IndexedModel, bounds: Mapping[str, tuple[Place, tuple[float, float]]], costs: Mapping[str, Expr]
+) -> IndexedModel:
     """They are checked on the model written out, which also gives a control its value at rest."""
     model = replace(model, cost=costs.get("cost"), final_cost=costs.get("final cost"))
     plain = written_out(model)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from wabah.model.calculus import transform
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, split_product, summands, symbol
 from wabah.model.groups.grouped import Grouped, Rule, expressions
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
-from wabah.model.groups.outline import Outline
 from wabah.model.model import Model
 from wabah.model.terms import distribute
 
@@ -52,10 +52,10 @@ def collapsed(groups: Grouped, root: Expr) -> Expr:
     return transform(root, replace_node)
 
 
-def prototype(outline: Outline) -> Model:
+def prototype(indexed: IndexedModel) -> Model:
     """One group with the terms of every line, and tables as parameters with no value. It tells which classes are
     infected and which terms infect. Its own results are not the model's."""
-    groups = outline.groups
+    groups = indexed.groups
 
     def merged(terms: list[Expr]) -> Expr:
         return add(dict.fromkeys(part for term in terms for part in summands(collapsed(groups, term))))
@@ -68,16 +68,16 @@ def prototype(outline: Outline) -> Model:
         for family, rules in groups.given.items()
         if family in groups.varying
     }
-    constants = {name: value for name, value in outline.given.items() if family_of(name) == name}
+    constants = {name: value for name, value in indexed.given.items() if family_of(name) == name}
     return Model(
         equations,
         {name: value for name, value in constants.items() if not name.endswith("(0)")} | definitions,
-        title=outline.title,
-        source=outline.source,
+        title=indexed.title,
+        source=indexed.source,
         infected=groups.infected,
         new_infections={f: merged(expressions(rules)) for f, rules in groups.new_infections.items()},
-        time=outline.time,
-        places={**outline.places, **{f: rules[0].place for f, rules in groups.given.items() if rules[0].place}},
+        time=indexed.time,
+        places={**indexed.places, **{f: rules[0].place for f, rules in groups.given.items() if rules[0].place}},
     )
 
 

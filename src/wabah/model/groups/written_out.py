@@ -9,8 +9,8 @@ from wabah.model.calculus import delayed
 from wabah.model.evaluation import FLOATS, evaluate_all
 from wabah.model.expression import TIME, ZERO, Expr, add, number, symbol
 from wabah.model.groups.grouped import Data, Grouped, Lines, Rule, owner
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
-from wabah.model.groups.outline import Outline
 from wabah.model.model import Model, initial_name
 
 MOST_CLASSES = 200
@@ -109,34 +109,34 @@ class WrittenOut(Model):
         return replace(super().with_values(changes, places), grouped=self.grouped.with_values(changes, places or {}))
 
 
-def written_out(outline: Outline) -> Model:
-    groups = outline.groups
+def written_out(indexed: IndexedModel) -> Model:
+    groups = indexed.groups
     if groups.count > MOST_CLASSES:
         cause = f"This needs an equation for each class, up to {MOST_CLASSES}, and the model has {groups.count:,}."
         raise InputError(cause, "Use fewer groups. The commands that analyse, simulate and sweep take any size.")
-    changed = {family_of(name) for changes in outline.scenarios.values() for name in changes}
-    writer = Writer(groups, {*changed, *map(family_of, outline.exposed)})
+    changed = {family_of(name) for changes in indexed.scenarios.values() for name in changes}
+    writer = Writer(groups, {*changed, *map(family_of, indexed.exposed)})
     # Class by class within each group, as a paper would list them.
-    states = sorted(outline.states, key=lambda name: [s.shift for s in groups.reference(name).subscripts])
+    states = sorted(indexed.states, key=lambda name: [s.shift for s in groups.reference(name).subscripts])
 
     def lines(of: Lines) -> dict[str, Expr]:
         return {name: value for name in states if (value := writer.line(of, name))}
 
     equations, history, new_infections = map(lines, (groups.equations, groups.history, groups.new_infections))
-    cost, final_cost = (node and writer.expression(node, {}) for node in (outline.cost, outline.final_cost))
-    assumptions = tuple(writer.expression(node, at) for node in outline.assumptions for at in _points(groups, node))
+    cost, final_cost = (node and writer.expression(node, {}) for node in (indexed.cost, indexed.final_cost))
+    assumptions = tuple(writer.expression(node, at) for node in indexed.assumptions for at in _points(groups, node))
     listed = [
         f for f in groups.given if not groups.shape(f) or (f in groups.varying and groups.size(f) <= MOST_CLASSES)
     ]
-    for name in (*map(initial_name, states), *(name for f in listed for name in groups.elements(f)), *outline.exposed):
+    for name in (*map(initial_name, states), *(name for f in listed for name in groups.elements(f)), *indexed.exposed):
         writer.value(name)
-    scenarios = {title: _scenario(writer, groups, changes) for title, changes in outline.scenarios.items()}
+    scenarios = {title: _scenario(writer, groups, changes) for title, changes in indexed.scenarios.items()}
     given = {name: value for name, value in writer.given.items() if value}
     used = frozenset[str]().union(
         *(node.names for part in (equations, given, history, *scenarios.values()) for node in part.values())
     )
     rules = writer.rules
-    written = WrittenOut(**{f.name: getattr(outline, f.name) for f in fields(Model)})
+    written = WrittenOut(**{f.name: getattr(indexed, f.name) for f in fields(Model)})
     return replace(
         written,
         equations=equations,
@@ -148,13 +148,13 @@ def written_out(outline: Outline) -> Model:
         scenarios=scenarios,
         cost=cost,
         final_cost=final_cost,
-        places={**outline.places, **{name: rule.place for name, rule in rules.items() if rule.place}},
+        places={**indexed.places, **{name: rule.place for name, rule in rules.items() if rule.place}},
         comments={name: rule.comment for name, rule in rules.items() if rule.comment},
     ).checked()
 
 
 def for_work(model: Model, exposed: Iterable[str], always: bool) -> Model:
-    assert isinstance(model, Outline)
+    assert isinstance(model, IndexedModel)
     model = model.exposing([*exposed, *model.ranges, *model.controls])
     return written_out(model) if always or model.is_small else model
 

@@ -72,7 +72,7 @@ def _about_r0(found: GroupAnalysis) -> list[Finding]:
     study = found.study
     if found.r0 is None or study is None:
         return [undecided("r0.value", [R0, f" has no value: {found.reason}."])]
-    frozen = f" for the rates frozen at t = {study.time:g}" if found.outline.depends_on_time else ""
+    frozen = f" for the rates frozen at t = {study.time:g}" if found.indexed.depends_on_time else ""
     start = " at the start" if study.structure.held else ""
     lines = [computed("r0.value", [equal(R0, figure(found.r0)), f"{start}{frozen}."])]
     if found.formula:
@@ -86,7 +86,7 @@ def _about_r0(found: GroupAnalysis) -> list[Finding]:
         if study.structure.held:
             outcomes |= {1: Outcome.GROW_AT_FIRST, -1: Outcome.FALL_AT_FIRST}
         lines.append(
-            computed("r0.side", [*about_side(R0, side, None if found.outline.delays else outcomes[side]), "."])
+            computed("r0.side", [*about_side(R0, side, None if found.indexed.delays else outcomes[side]), "."])
         )
     return lines
 
@@ -133,7 +133,7 @@ def block_form(groups: Grouped, structure: Structure) -> list[Block]:
 
 
 def reproduction_blocks(found: GroupAnalysis) -> list[Block]:
-    blocks = block_form(found.outline.groups, found.structure)
+    blocks = block_form(found.indexed.groups, found.structure)
     if slopes := {name: value for name, value in found.elasticities.items() if value}:
         rows: list[list[Line]] = [
             [variable(n), figure(x)] for n, x in sorted(slopes.items(), key=lambda item: -abs(item[1]))
@@ -167,7 +167,7 @@ def equilibria_blocks(found: GroupAnalysis) -> list[Block]:
 
 def _equilibrium(found: GroupAnalysis, rest: Rest) -> dict[str, Any]:
     assert found.study
-    names, own = found.outline.states, found.study.active
+    names, own = found.indexed.states, found.study.active
     return {
         "state": dict(zip((names[i] for i in own), rest.state[own].tolist(), strict=True)),
         "totals": found.study.by_family(rest.state),
@@ -191,7 +191,7 @@ def group_data(found: GroupAnalysis) -> dict[str, Any]:
         }
     data = {
         "format": FORMAT,
-        "model": model_data(found.outline),
+        "model": model_data(found.indexed),
         "findings": list(map(finding_data, group_findings(found))),
         "warnings": found.warnings,
         "notes": found.notes,

@@ -11,7 +11,7 @@ from wabah.analysis.bifurcation.plane import Curve, Plane
 from wabah.analysis.status import Status
 from wabah.errors import listing
 from wabah.formats.csv_out import Cell
-from wabah.model.groups.outline import Outline
+from wabah.model.groups.indexed import IndexedModel
 from wabah.report.data import FORMAT, model_data, plain
 from wabah.report.document import (
     Block,
@@ -95,7 +95,7 @@ def diagram_blocks(found: Diagram) -> list[Block]:
         f"Branches were traced from {start} at five values, from random starts between those, and from every "
         "branch point."
     )
-    if isinstance(found.model, Outline):
+    if isinstance(found.model, IndexedModel):
         method = (
             "The classes are totals over the groups. Branches were traced from the equilibria that a search found at "
             "three values and beside each threshold, so others may be missed."

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import islice
 
-from wabah.model.groups.outline import MOST_EXACT
+from wabah.model.groups.indexed import MOST_EXACT
 from wabah.model.model import Model
 from wabah.report.document import Block, Document, Inline, Line, Paragraph, Section, Table, figure, joined, variable
 from wabah.report.sections.model import result_document

@@ -12,8 +12,8 @@ from wabah.errors import InputError, did_you_mean
 from wabah.model.evaluation import to_float
 from wabah.model.expression import TIME, Expr, split_product
 from wabah.model.groups.grouped import Data, Rule, expressions
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of, some
-from wabah.model.groups.outline import Outline
 from wabah.simulation.groups.graph import MOST_TERMS, Node, apply, constant, gathered, scattered, total
 from wabah.simulation.groups.points import ONE_POINT, Pairs, Points, found_in, joined, united
 from wabah.simulation.problem import Array
@@ -28,8 +28,8 @@ class Network:
     """A family is stored as its flat positions, with a node for their values; other elements are 0. Those in
     `overrides` take the values there."""
 
-    def __init__(self, outline: Outline, overrides: Mapping[str, tuple[Array, Array]] | None = None) -> None:
-        self.outline, self.groups = outline, outline.groups
+    def __init__(self, indexed: IndexedModel, overrides: Mapping[str, tuple[Array, Array]] | None = None) -> None:
+        self.indexed, self.groups = indexed, indexed.groups
         self.state, self.time = Node("state", self.groups.count), Node("time", 1)
         self.lags: dict[Node, tuple[Array, Array]] = {}
         self.passes: dict[str, int] = {}
@@ -97,7 +97,7 @@ class Network:
         if not rules and not family.endswith("(0)"):
             remedy = f"Add a line such as '{groups.general(family)} = 0.5', or use --set {family}=0.5."
             remedy = f"{did_you_mean(family, groups.given.keys() - set(groups.used))} {remedy}".strip()
-            raise InputError(f"This needs a value for {family}.", remedy, self.outline.places.get(family))
+            raise InputError(f"This needs a value for {family}.", remedy, self.indexed.places.get(family))
         if not rules:
             return nothing
         self._require_all(family, rules)
@@ -251,7 +251,7 @@ class Network:
                 raise InputError(
                     f"A delay of {node.name} is negative.",
                     "A delay is 0 or more.",
-                    self.outline.places.get(family_of(node.name)),
+                    self.indexed.places.get(family_of(node.name)),
                 )
             delay = more if delay is None else delay + more
         reference = groups.reference(node.name)
@@ -277,7 +277,7 @@ class Tracked(Network):
     the derivative in the element's logarithm."""
 
     def __init__(self, plain: Network) -> None:
-        super().__init__(plain.outline)
+        super().__init__(plain.indexed)
         self._plain = plain
         self.scales: dict[str, Node] = {}
 

@@ -8,8 +8,8 @@ import numpy as np
 from wabah.errors import InputError
 from wabah.model.expression import Expr, symbol
 from wabah.model.groups.grouped import Lines
+from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of, some
-from wabah.model.groups.outline import Outline
 from wabah.simulation.bumps import step_warnings
 from wabah.simulation.extremes import highest
 from wabah.simulation.groups.field import Field
@@ -86,7 +86,7 @@ class _Summits:
 
 
 def simulate_groups(
-    outline: Outline,
+    indexed: IndexedModel,
     settings: Settings,
     rows: int | None = None,
     shown: Mapping[str, Expr] | None = None,
@@ -95,12 +95,12 @@ def simulate_groups(
 ) -> Run:
     """The columns are all the classes, or else `shown`. The totals are those of each family's `incidence`, and of
     the further `integrals`."""
-    groups, start, network = outline.groups, outline.start_time, Network(outline)
+    groups, start, network = indexed.groups, indexed.start_time, Network(indexed)
     settings, size = settings.checked(start), groups.count
     if not any(family.endswith("(0)") for family in groups.given):
         remedy = f"Add lines such as '{groups.general(next(iter(groups.equations)))}(0) = 100'."
         raise InputError("A simulation needs initial values, and the model gives none.", remedy)
-    names = list(shown or outline.states)
+    names = list(shown or indexed.states)
     times = row_times(
         start, settings, rows or (None if settings.step else min(1001, max(101, 8_000_000 // len(names))))
     )
@@ -138,14 +138,14 @@ def simulate_groups(
     def peak(name: str) -> tuple[float, float]:
         if name in watched:
             return summits.peak(list(watched).index(name))
-        return simulate_groups(outline, settings, 2, {name: (shown or {}).get(name, symbol(name))}).peak(name)
+        return simulate_groups(indexed, settings, 2, {name: (shown or {}).get(name, symbol(name))}).peak(name)
 
     loss = stepper.underflow.loss
-    warnings = (*outline.slips(), *outline.unset(), *_negative(network, lowest, settings), *loss_warnings(loss))
+    warnings = (*indexed.slips(), *indexed.unset(), *_negative(network, lowest, settings), *loss_warnings(loss))
     if settings.step:
         warnings += step_warnings(stepper.bumps, settings.step)
     return Run(
-        outline,
+        indexed,
         times,
         shown or {},
         dict(zip(names, table[:, : len(times)], strict=True)),
@@ -160,7 +160,7 @@ def simulate_groups(
 
 
 def _negative(network: Network, lowest: Array, settings: Settings) -> list[str]:
-    initial, states = network.initial.value, network.outline.states
+    initial, states = network.initial.value, network.indexed.states
     below = np.flatnonzero(lowest < -10 * max(settings.rtol, 1e-9) * (np.abs(initial).max() or 1))
     if not len(below):
         return []

@@ -55,7 +55,7 @@ class Stepper:
         level = faint_level(self._atol)
         self._followed = Followed(self.initial, self._size, level)
         self.underflow = Underflow(
-            field.network.outline.states,
+            field.network.indexed.states,
             lambda time, state: field(state, self._inside(time)),
             self._undelayed_jacobian,
             self._stretch,

@@ -1,0 +1,157 @@
+"""A model with indices, behind the face of an ordinary one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from wabah.errors import InputError, Place, closest, did_you_mean, listing
+from wabah.model.expression import TIME, ZERO, Expr, symbol
+from wabah.model.groups.grouped import Data, Grouped, expressions, owner
+from wabah.model.groups.names import family_of, some
+from wabah.model.model import Model, initial_name
+
+MOST_EXACT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class IndexedModel(Model):
+    """It has no `equations` of its own, and `given` holds only the constants without subscripts and the elements that
+    were `exposed`. The rest is in `groups`."""
+
+    exposed: tuple[str, ...] = ()
+    reads_files: bool = False
+
+    @property
+    def groups(self) -> Grouped:
+        assert self.grouped
+        return self.grouped
+
+    @property
+    def is_small(self) -> bool:
+        """Whether exact algebra on an equation for each class is worth its time."""
+        return self.groups.count <= MOST_EXACT
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(name for family in self.groups.equations for name in self.groups.elements(family))
+
+    @cached_property
+    def initial(self) -> dict[str, Expr]:
+        return {}
+
+    @cached_property
+    def _expansions(self) -> dict[str, Expr]:
+        return Model({}, self.given, places=self.places)._expansions
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        groups = self.groups
+        names = dict.fromkeys([*groups.used, *groups.given])
+        plain = [name for name in names if not groups.shape(name) and name not in groups.varying]
+        unset = [name for name in plain if name not in groups.given]
+        valued = [name for name, value in self.given.items() if not value.names]
+        return tuple(n for n in dict.fromkeys([*plain, *valued]) if n in (*unset, *valued) and not n.endswith("(0)"))
+
+    @cached_property
+    def delays(self) -> tuple[Expr, ...]:
+        return tuple(dict.fromkeys(node.args[0] for node in self.groups.rate_parts() if node.op == "lag"))
+
+    @property
+    def depends_on_time(self) -> bool:
+        return any(node.name == TIME for node in self.groups.rate_parts())
+
+    @property
+    def unvalued(self) -> list[str]:
+        groups = self.groups
+        return [f for f in groups.used if f not in groups.given and f not in groups.varying and not f.endswith("(0)")]
+
+    def slips(self) -> list[str]:
+        """What is allowed but may not be meant."""
+        groups = self.groups
+        lines = (*groups.equations.values(), *groups.given.values(), *groups.history.values())
+        nodes = [*(node for rules in lines for node in expressions(rules)), self.cost, self.final_cost]
+        used = set[str]().union(*(groups.families_in(node) for node in nodes if node))
+        idle = [f for f in groups.given if f not in used and f not in groups.varying and not f.endswith("(0)")]
+        slips = [
+            f"{name} has no value. Did you mean {meant}?" for name in self.unvalued if (meant := closest(name, idle))
+        ]
+        return [*self.doubts, *slips] if slips else [*self.doubts] + [f"No equation uses {listing(idle)}."] * bool(idle)
+
+    def unset(self) -> list[str]:
+        groups, names = self.groups, []
+        for family in groups.equations:
+            rules = groups.given.get(initial_name(family), ())
+            if not any(len(rule.left.indices) == len(rule.left.subscripts) for rule in rules):
+                names.append(initial_name(groups.general(family)))
+        return [f"Where no line gives {listing(names, 'or')}, it is taken as 0."] if names else []
+
+    def regrouped(self, groups: Grouped) -> "IndexedModel":
+        """With `given` brought up to date."""
+        given: dict[str, Expr] = {}
+        for family, rules in groups.given.items():
+            value = rules[-1].value
+            if isinstance(value, Expr) and not groups.shape(family) and family not in groups.varying:
+                plain = not any(map(groups.shape, groups.reached([value]))) and "sum" not in value.ops
+                given |= {family: value} if plain else {}
+        for name in self.exposed:
+            reference = groups.reference(name)
+            rule = owner(groups.given.get(reference.family, ()), [s.shift for s in reference.subscripts])
+            value = rule.value if rule else ZERO
+            value = value.at(groups.position(name)) if isinstance(value, Data) else value
+            is_known = reference.family in groups.given or reference.family.endswith("(0)")
+            given |= {name: value} if is_known and not value.names else {}
+        return replace(self, grouped=groups, given=given)
+
+    def exposing(self, names: Iterable[str]) -> "IndexedModel":
+        """With these elements as parameters of their own."""
+        elements = [name for name in names if family_of(name) != name and name not in self.exposed]
+        return replace(self, exposed=(*self.exposed, *elements)).regrouped(self.groups) if elements else self
+
+    def require_parameter(self, name: str) -> None:
+        groups, family = self.groups, family_of(name)
+        if groups.shape(family) and family not in groups.varying:
+            if name == family or groups.reference(name).indices:
+                remedy = (
+                    f"Name one, such as {groups.element_at(family, 0)}. To move them all, give them a common "
+                    f"factor: write k*{groups.general(family)} in the equations, with k = 1."
+                )
+                raise InputError(f"{name} stands for {groups.size(family):,} values.", remedy)
+        elif name not in self.parameters:
+            super().require_parameter(name)
+
+    def require_settable(self, changes: Mapping[str, Expr], places: Mapping[str, Place]) -> None:
+        groups = self.groups
+        settable = {*groups.used, *groups.given, *self.controls, *map(initial_name, groups.equations)} - {TIME}
+        for name, value in changes.items():
+            if family_of(name) in groups.equations:
+                remedy = f"To set its initial value, write {initial_name(name)}."
+                raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
+            for unknown in sorted(groups.families_in(symbol(name) + value) - settable - groups.varying):
+                remedy = did_you_mean(
+                    unknown, settable, f"Its parameters are {some(sorted(settable - groups.varying))}."
+                )
+                raise InputError(f"The model has no parameter {unknown}.", remedy, places.get(name))
+
+    def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "IndexedModel":
+        self.require_settable(changes, places or {})
+        changed = self.regrouped(self.groups.with_values(changes, places or {}))
+        return replace(changed, places={**self.places, **(places or {})}).checked()
+
+    def checked(self) -> "IndexedModel":
+        Model({}, self.given, places=self.places).checked()
+        for family, rules in self.groups.given.items():
+            if family.endswith("(0)") and family in self.groups.varying:
+                remedy = "Use numbers, parameters and other initial values such as I[i](0); a total needs a parameter."
+                raise InputError("An initial value cannot depend on what changes with time.", remedy, rules[-1].place)
+        for delay in self.delays:
+            if self.groups.families_in(delay) & self.groups.varying:
+                raise InputError(
+                    "A delay is not constant.", "Use a number or a parameter.", self.places.get(min(delay.names))
+                )
+        return self
+
+
+def as_indexed(model: Model) -> IndexedModel:
+    """For a model that has indices and is not written out."""
+    assert isinstance(model, IndexedModel)
+    return model

@@ -1,0 +1,141 @@
+"""The checker accepts sound certificates, and rejects corrupted ones and false theorems."""
+
+from dataclasses import fields, replace
+from functools import cache
+
+import pytest
+from support import model_of
+
+import wabah
+from wabah.analysis.proofs.verdicts import Subject
+from wabah.checker.arithmetic import Domain, Fact, Rejected, check_witness, cited
+from wabah.checker.core import MULTIPLE, SCALE, Certificate, Setting, verify
+from wabah.checker.lyapunov import DiesOut, Persists
+from wabah.checker.positivity import Positivity
+from wabah.checker.regions import Bound, Region
+from wabah.model.expression import ONE, ZERO, Expr, symbol
+
+KEYS = ["positivity", "bounded", "well_posed", "disease_free_local", "endemic_local", "disease_free_global"]
+SIRS = "S' = A - b*S*I - m*S + w*R; I' = b*S*I - (g + m)*I; R' = g*I - (m + w)*R; A = 1; b = 1; m = .1; w = .2; g = .3"
+CASES = [*(("seis", key) for key in [*KEYS, "endemic_global"]), ("sirs", "endemic_global")]
+x, y, a, b = map(symbol, "xyab")
+
+
+@cache
+def certificates(name):
+    model = model_of(SIRS) if name == "sirs" else wabah.load(name)
+    proofs = model.analyze()._results.exact.proofs
+    return {subject: proofs.verdict(subject).proof.certificate for subject in Subject}
+
+
+def rejects(certificate):
+    try:
+        verify(certificate)
+    except Rejected:
+        return True
+    return False
+
+
+@pytest.mark.parametrize(("name", "key"), CASES)
+def test_every_witness_matters(name, key):
+    certificate = certificates(name)[key]
+    verify(certificate)
+    witnesses = certificate.witnesses
+    signs = [i for i, obligation in enumerate(certificate.theorem.obligations()) if obligation.sign != "zero"]
+    assert signs
+    for i in signs:
+        assert rejects(replace(certificate, witnesses=(*witnesses[:i], witnesses[i] + ONE, *witnesses[i + 1 :])))
+    assert rejects(replace(certificate, witnesses=witnesses[:-1]))
+
+
+@pytest.mark.parametrize(
+    "key", ["bounded", "disease_free_local", "endemic_local", "disease_free_global", "endemic_global"]
+)
+def test_every_hypothesis_matters(key):
+    certificate = certificates("seis")[key]
+    assert certificate.hypotheses
+    for fact in certificate.hypotheses:
+        others = tuple(other for other in certificate.hypotheses if other != fact)
+        assert rejects(replace(certificate, hypotheses=others))
+        assert rejects(replace(certificate, hypotheses=(*others, Fact(-fact.value, fact.strict))))
+        assert rejects(replace(certificate, hypotheses=(*others, Fact(fact.value)))) or not fact.strict
+
+
+@pytest.mark.parametrize(("name", "key"), [case for case in CASES if "global" in case[1]])
+def test_every_part_of_a_lyapunov_function_matters(name, key):
+    certificate = certificates(name)[key]
+    theorem, count = certificate.theorem, 0
+    for part in (field.name for field in fields(theorem) if isinstance(getattr(theorem, field.name), dict)):
+        values = getattr(theorem, part)
+        for own, value in values.items():
+            count += 1
+            assert rejects(replace(certificate, theorem=replace(theorem, **{part: values | {own: value + ONE}})))
+    assert count >= 6
+
+
+def without_the_last_step(certificate, theorem):
+    """With witnesses to match, so that only the logic can be at fault."""
+    witnesses = dict(zip(certificate.theorem.obligations(), certificate.witnesses, strict=True))
+    verify(Certificate(theorem, certificate.hypotheses, tuple(witnesses[o] for o in theorem.obligations())))
+
+
+def test_lasalle_step_cannot_be_skipped():
+    dies_out, persists = (certificates("seis")[key] for key in ("disease_free_global", "endemic_global"))
+    assert isinstance(dies_out.theorem, DiesOut)
+    assert isinstance(persists.theorem, Persists)
+    with pytest.raises(Rejected, match="not shown to be at rest"):
+        without_the_last_step(dies_out, replace(dies_out.theorem, chain=dies_out.theorem.chain[:-1]))
+    with pytest.raises(Rejected, match="not held"):
+        without_the_last_step(persists, replace(persists.theorem, held=("S", "E", "I"), moving=()))
+    with pytest.raises(Rejected, match="not shown to be bounded"):
+        without_the_last_step(persists, replace(persists.theorem, region=replace(persists.theorem.region, bounds=())))
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_a_certificate_does_not_fit_another_model(key):
+    certificate = certificates("seis")[key]
+    setting = certificate.theorem.setting
+    equations = {**setting.model.equations, "I": setting.model.equations["I"] + symbol("E") * symbol("I") + symbol("E")}
+    other = replace(setting, model=replace(setting.model, equations=equations))
+    assert rejects(replace(certificate, theorem=replace(certificate.theorem, setting=other)))
+
+
+@pytest.mark.parametrize(
+    ("target", "witness", "strict"),
+    [
+        (a - b, a - b, False),
+        (x, x, True),
+        (a - b, cited(a - b), False),
+        (a, Expr("mul", (a, x, Expr("inv", (x,)))), False),
+        (ONE / x, Expr("inv", (x,)), True),
+        ((a - b) ** 2, (a - b) ** 2, True),
+        (y, y, False),
+    ],
+)
+def test_signs_that_do_not_follow(target, witness, strict):
+    with pytest.raises(Rejected):
+        check_witness(target, witness, Domain(frozenset("x"), frozenset("y")), strict)
+
+
+def test_a_hypothesis_about_a_class_proves_nothing():
+    setting = Setting(model_of("x' = 1 - y; y' = x")._equations, ("x", "y"))
+    with pytest.raises(Rejected, match="about the classes"):
+        verify(Certificate(Positivity(setting), (Fact(ONE - y),), (cited(ONE - y), x)))
+
+
+@pytest.mark.parametrize("name", [SCALE, MULTIPLE, "t"])
+def test_no_hypothesis_may_narrow_a_variable_of_the_proof(name):
+    certificate = certificates("seis")["endemic_global"]
+    assert rejects(replace(certificate, hypotheses=(*certificate.hypotheses, Fact(ONE - symbol(name)))))
+
+
+def test_faces_do_not_suffice_without_uniqueness():
+    setting = Setting(model_of("x' = -sqrt(abs(x))")._equations, ("x",))
+    with pytest.raises(Rejected, match="Lipschitz"):
+        verify(Certificate(Positivity(setting), (), (ZERO,)))
+
+
+def test_a_limit_must_be_constant():
+    setting = Setting(model_of("x' = x")._equations, ("x",))
+    with pytest.raises(Rejected, match="not constant"):
+        verify(Certificate(Region(setting, (Bound(("x",), x + ONE, ZERO),)), (), (ONE, ZERO, ZERO)))

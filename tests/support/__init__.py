@@ -1,0 +1,46 @@
+"""What many tests share: models written on one line, the reference answers, and the programs that tests need."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+import wabah
+
+CHECKOUT = Path(__file__).parents[2]
+REFERENCE = CHECKOUT / "tests" / "reference"
+
+
+def reference_cases():
+    """The study models ship as examples; the classic ones sit beside their answers. The tests of one model run
+    in one process, where they share its analysis."""
+    for path in sorted(REFERENCE.glob("*.json")):
+        model = path.with_suffix(".epi")
+        yield pytest.param(
+            str(model) if model.exists() else path.stem,
+            json.loads(path.read_text()),
+            id=path.stem,
+            marks=pytest.mark.xdist_group(path.stem),
+        )
+
+
+def program(*names):
+    """The path of the first of these programs that is installed. Without one the test is skipped, but never in CI."""
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    missing = f"{' or '.join(names)} is not installed"
+    return pytest.fail(missing) if os.environ.get("WABAH_NO_SKIPS") else pytest.skip(missing)
+
+
+def shared(name):
+    """A third-party file that may lie beside the checkout. The tests that need one are extras."""
+    path = CHECKOUT.parent / "shared" / name
+    return path if path.exists() else pytest.skip(f"{name} is not beside the checkout")
+
+
+def model_of(lines):
+    """A model from statements separated by semicolons."""
+    return wabah.parse(lines.replace(";", "\n"))
