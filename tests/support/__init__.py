@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -44,3 +45,19 @@ def shared(name):
 def model_of(lines):
     """A model from statements separated by semicolons."""
     return wabah.parse(lines.replace(";", "\n"))
+
+
+@cache
+def analysed(lines, proofs=True):
+    """The JSON of the analysis of a model on one line. Tests share it, so none may change it."""
+    return model_of(lines).analyze(proofs=proofs).to_dict()
+
+
+def findings(lines, proofs=True):
+    """The findings of that analysis, by their ids."""
+    return {finding["id"]: finding for finding in analysed(lines, proofs)["findings"]}
+
+
+def ruling(lines, claim):
+    """The JSON of the verdict on one claim."""
+    return model_of(lines).check(claim).to_dict()["claims"][0]

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from wabah.algebra.graphs import reachable
 from wabah.algebra.signs import Sign
+from wabah.analysis.feasible import complements
 from wabah.analysis.growth import grows_for_ever, populations
 from wabah.analysis.system import System
 from wabah.analysis.totals import Total
@@ -54,9 +55,12 @@ def draining_classes(system: System, rates: Mapping[str, Expr], kept: Sequence[s
 def first_susceptible(system: System, susceptible: Sequence[str]) -> list[str]:
     """Those of the susceptible classes that hold people who have never met the disease."""
     linked, past_infection = movements(system)
+    # In b*I*(1 - I - R) those people have no class, and R, which may be infected again, does not stand in for them.
+    beside_the_susceptible = {state for wall in complements(system) for state in wall.classes}
+    recovered = (beside_the_susceptible & past_infection) - set(system.contacts.supplied)
     found = []
     for state in susceptible:
-        at_risk = [other for other in susceptible if other in reachable(linked, [state])]
+        at_risk = [other for other in susceptible if other in reachable(linked, [state]) and other not in recovered]
         naive = [other for other in at_risk if other not in past_infection]
         naive = naive or [other for other in at_risk if other in system.contacts.naive] or at_risk
         if state in naive:

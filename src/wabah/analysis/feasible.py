@@ -34,7 +34,7 @@ def feasible_region(system: System) -> tuple[Wall, ...]:
     if len(system.states) > _MOST_CLASSES:
         return ()
     walls: list[Wall] = []
-    for wall in dict.fromkeys([*_complements(system), *_totals_with_an_equation(system), *_sums_of_fractions(system)]):
+    for wall in dict.fromkeys([*complements(system), *_totals_with_an_equation(system), *_sums_of_fractions(system)]):
         is_implied = any(other.top == wall.top and set(wall.classes) <= set(other.classes) for other in walls)
         is_stacked = any(wall.top.name in other.classes or other.top.name in wall.classes for other in walls)
         if not is_implied and not is_stacked and _starts_within(system, wall) and _is_invariant(system, wall):
@@ -65,7 +65,7 @@ def is_ruled_out(system: System, state: Mapping[str, Real]) -> bool:
     return any(room < 0 for room in enclose([room for room in rooms if room.names <= values.keys()], values))
 
 
-def _complements(system: System) -> Iterator[Wall]:
+def complements(system: System) -> Iterator[Wall]:
     """From the factors such as N - E - I, 1 - s - i and 1 - I/N in the inflows of the infected classes."""
     classes = set(system.states)
     for term in system.flows.inflows:

@@ -5,7 +5,7 @@ degree one, as they are with standard incidence, the fractions x/N obey equation
 
     (x/N)' = f(x/N) - (x/N) * g,    where g = N'/N is the sum of f(x/N) over the population.
 
-Their equilibria and their R0 are the ones that papers on such models mean (Busenberg and van den Driessche, 1990).
+Their equilibria and their R0 are the ones that papers on such models mean.
 """
 
 from collections.abc import Mapping, Sequence

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.feasible import complements
 from wabah.analysis.flows import Term
 from wabah.analysis.proofs.leaks import Leak
 from wabah.analysis.system import System
@@ -35,8 +36,12 @@ def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: L
 
 def _dying_populations(system: System, listed: Sequence[Equilibrium]) -> Iterator[str]:
     resting = [found.point.floats for found in listed if found.point and found.stability.stable]
-    for group in system.flows.populations(system.states) if resting else ():
-        is_host = 0 < len(set(group) & set(system.infected)) < len(group)
+    if not resting:
+        return
+    # Where the susceptible are written as 1 - I - R, the population is whole when these classes are empty.
+    incomplete = {state for wall in complements(system) for state in wall.classes}
+    for group in system.flows.populations(system.states):
+        is_host = 0 < len(set(group) & set(system.infected)) < len(group) and incomplete.isdisjoint(group)
         if is_host and not any(state[name] for state in resting for name in group):
             yield f"At these values the population of {listing(group)} dies out: it is 0 at every stable state found."
 

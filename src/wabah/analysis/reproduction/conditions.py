@@ -3,7 +3,7 @@
 A1 to A5 are those of van den Driessche and Watmough (2002). They take two more things for granted, which are listed
 only where they fail: that the rates have a derivative at the disease-free state, and that no delay acts on a removal.
 A linear delay equation x' = A x + B x(t - tau) is stable exactly when it is so without the delay if B >= 0 (Smith,
-1995, chapter 5). With a negative entry in B, the delay alone can make it unstable.
+1995). With a negative entry in B, the delay alone can make it unstable.
 """
 
 import random

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from wabah.algebra.shortening import length
+from wabah.analysis.closed_populations import draining_classes
 from wabah.analysis.delay.linear import without_classes
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.closed_forms import ClosedState
@@ -339,6 +340,9 @@ def _with_totals_written_out(system: System, linear: Linearisation, state: Close
 
 
 def _unnamed_state(system: System, point: Point | None) -> ClosedState:
-    """A disease-free state that is known only by its numbers, if at all."""
-    absent = {*system.infected, *(state for state in system.states if point and point.state[state] == 0)}
+    """A disease-free state for which no formula is known. A class that is empty at the file's values may be filled
+    at others, so it is 0 here only if it does nothing but drain."""
+    rates = {state: system.without_infection(system.rates[state]) for state in system.uninfected}
+    drained = (state for state in draining_classes(system, rates) if point and point.state[state] == 0)
+    absent = {*system.infected, *drained}
     return ClosedState({s: ZERO if s in absent else symbol(system.fresh(f"{s}_dfe")) for s in system.states})

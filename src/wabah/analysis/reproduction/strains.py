@@ -4,7 +4,7 @@ A strain is an irreducible block of F - V that holds a new infection: classes of
 animal reservoir counts as one too. Its number is the spectral radius of F V^-1 over that block, and R0 is the largest.
 
 At a state with some strains present, their classes count as uninfected, and the same construction over the absent
-classes gives the invasion numbers (van den Driessche and Watmough, 2002, section 4.2). A few cases of an absent strain
+classes gives the invasion numbers (van den Driessche and Watmough, 2002). A few cases of an absent strain
 grow in number if its invasion number is above 1.
 """
 
