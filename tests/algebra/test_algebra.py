@@ -12,7 +12,7 @@ from wabah.algebra.routh import hurwitz_matrix, leading_minors, routh_table
 from wabah.algebra.shortening import Shortener
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.equilibria.solving import solve
-from wabah.analysis.system import Sample
+from wabah.analysis.system import GenericValues
 from wabah.formats.epi import parse_model
 from wabah.model.evaluation import evaluate
 from wabah.model.printing import text
@@ -72,7 +72,7 @@ def random_fraction(pick, depth=3):
 def test_a_shortened_formula_is_the_same_function(seed):
     written = random_fraction(random.Random(seed))
     field = Field([read(written), read("a + b")], Budget())
-    short = Shortener(field, [(read("a + b"), read("a + b"))], Sample())(field(read(written)))
+    short = Shortener(field, [(read("a + b"), read("a + b"))], GenericValues())(field(read(written)))
     assert sympy.cancel(expression(text(short)) - expression(written)) == 0
 
 

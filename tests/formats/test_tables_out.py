@@ -22,7 +22,7 @@ def cells(path):
         "sweep seis --vary beta=0.5,1",
         "sensitivity seis --of R0",
         "control seis",
-        "bifurcate seis beta=0.1..1",
+        "bifurcate seis --parameter beta --from 0.1 --to 1",
         "fit sir-fit simulated-cases --observe I=ill --estimate beta --starts 1",
     ],
 )

@@ -78,5 +78,6 @@ def _uneven_steps(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
         is_one_population = losses(source) & losses(target) or flows.terms[target] == [arrival] or not has_deaths
         own = losses(source) - frozenset().union(*(losses(other) for other in flows.terms if other != source))
         is_constant_inflow = any(not term.classes for term in flows.inflows if term.owner == target)
-        if own and is_one_population and not (leads_on or is_birth or is_constant_inflow):
-            yield [term for term in sources if own & set(monomials(term.product.constant))], [arrival]
+        leaving = [term for term in sources if own & set(monomials(term.product.constant))]
+        if leaving and is_one_population and not (leads_on or is_birth or is_constant_inflow):
+            yield leaving, [arrival]

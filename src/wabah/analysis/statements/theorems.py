@@ -14,6 +14,7 @@ from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.positivity import Positivity
 from wabah.checker.regions import Bound, Lipschitz, Region
 from wabah.checker.stability import ThresholdAtOne
+from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, symbol
 
 
@@ -22,9 +23,16 @@ def theorem_statement(proofs: Proofs, subject: Subject, proof: Proof) -> Stateme
     covered = theorem.counts if isinstance(theorem, Positivity) else ()
     conclusion = TheoremHolds(subject, proof, tuple(state for state in system.running_counts if state not in covered))
     premises = _premises(proofs, proof)
-    if proof.general:
-        return premises.for_all(conclusion, _region(proof))
-    return premises.at_the_values(conclusion, Status.PROVED, _region(proof))
+    if not proof.general:
+        return premises.at_the_values(conclusion, Status.PROVED, _region(proof))
+    statement = premises.for_all(conclusion, _region(proof))
+    if statement.is_general:
+        return statement
+    # The hypotheses were too long to print, and were checked with each total at its initial value and no other.
+    totals = {name: value for name, value in proof.shop.levels.items() if value is not None}
+    return replace(
+        statement, region=tuple(replace(own, right=substitute(own.right, totals)) for own in statement.region)
+    )
 
 
 def verdict_statements(proofs: Proofs, subject: Subject) -> list[Statement[Conclusion]]:
