@@ -1,7 +1,5 @@
 """Checks of R0, of the number of each strain, and of invasion numbers."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from audit import draws, equilibria
@@ -75,7 +73,7 @@ def _compare(system, formula, values, states, names=None):
 def _check_number(system, statement, formula, names, pick):
     """A reproduction number belongs to the disease-free state that is stable without disease.
 
-    It may be taken at the start instead only where no such state has anyone to infect.
+    Where it is taken at the start instead, nobody may have been put into a class that starts empty.
     """
     values = draws.parameters(system, statement, pick)
     check_totals(system, statement, values, pick)
@@ -83,10 +81,8 @@ def _check_number(system, statement, formula, names, pick):
         _compare(system, formula, values, disease_free_states(system, values), names)
     elif start := _named_state(system):
         _compare(system, formula, system.values, [start], names)
-        with suppress(Inconclusive):
-            states = disease_free_states(system, values)
-            if peopled := [state for state in states if spectral_radius(system, values, state, names) > 1e-20]:
-                _compare(system, formula, values, peopled, names)
+        if filled := [name for name, amount in start.items() if amount and not system.initial.get(name)]:
+            raise Broken(f"R0 is taken at a start with {filled[0]} > 0, which the file leaves empty")
     else:
         raise Inconclusive("the start is not given")
     return values

@@ -35,6 +35,7 @@ class System:
         names = set().union(*(rate.names for rate in self.rates.values()), delays)
         self.parameters = sorted(names - {*self.classes, *FUNCTIONS})
         self.values = {name: given[name] for name in self.parameters if name in given}
+        self.initial = initial
         if len(self.values) == len(self.parameters) and initial:
             start = dict.fromkeys(self.classes, mp.zero) | initial
             self.values |= {name: total(self.values | start) for name, total in self.totals.items()}

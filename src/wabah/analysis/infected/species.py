@@ -38,10 +38,12 @@ def _is_grazing(contacts: Contacts, contact: Flow, candidates: Sequence[Flow]) -
     food, host = contact.source, contact.target
     is_akin_to_food = are_one_species(contacts.flows, food, host)
     without_disease = contacts.filled({food, host})
-    # A second strain takes the first one's cases too, but unlike a disease of X it also draws on W itself.
-    rivals = {flow.target for flow in candidates if flow.source == food}
+    also_fed = {flow.target for flow in candidates if flow.source == food}
     for later in candidates:
-        if later.source != host or later.target in without_disease or later.target in rivals:
+        if later.source != host or later.target in without_disease:
+            continue
+        # Two strains, of which one takes the other's cases, have the equations of a host whose ill feed too.
+        if later.target in also_fed and food[0] in "Ss":
             continue
         is_akin_to_later = are_one_species(contacts.flows, host, later.target)
         if is_akin_to_later and not is_akin_to_food and food in contacts.breeding:
