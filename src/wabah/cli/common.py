@@ -18,7 +18,7 @@ import click
 from wabah.api.model import Model, load
 from wabah.errors import InputError
 from wabah.formats.csv_out import Cell, write_rows
-from wabah.formats.files import figure_format
+from wabah.formats.files import figure_format, may_be_the_same_file
 from wabah.formats.tables_out import table_format, write_table
 from wabah.report.writers.files import report_kind
 
@@ -83,13 +83,13 @@ def check_outputs(
     if report:
         report_kind(report)
     tables = model._model.grouped.files if model._model.grouped else ()
-    taken = [Path(name).resolve() for name in (model._model.source, *tables, *inputs) if name]
+    taken = [Path(name) for name in (model._model.source, *tables, *inputs) if name]
     for path in (path for path in (table, *paths, plot, report) if path is not None and str(path) != "-"):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
-        if path.resolve() in taken:
+        if any(may_be_the_same_file(path, other) for other in taken):
             raise InputError(f"Writing {path} would destroy an input or another result.", "Choose another name.")
-        taken.append(path.resolve())
+        taken.append(path)
 
 
 def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:

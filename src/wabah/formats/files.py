@@ -58,6 +58,18 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
     raise InputError(f"{path} is not a text file.", "Save it as plain text in UTF-8.")
 
 
+def may_be_the_same_file(first: Path, second: Path) -> bool:
+    """Names do not tell: a link has two, and Windows and macOS take Data.csv and data.csv for one.
+
+    Of two files that are yet to be written the disk cannot be asked, so names that differ only in case count as one.
+    """
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    if os.path.exists(first) or os.path.exists(second):
+        return False
+    return str(first.resolve()).casefold() == str(second.resolve()).casefold()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that takes the place of `path` once the block has finished."""

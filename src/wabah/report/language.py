@@ -42,9 +42,10 @@ def check_language(language: str) -> None:
 
 
 def catalogue(language: str) -> dict[str, str]:
-    texts = (
-        file.read_text(encoding="utf-8") for file in sorted(files("wabah.report").joinpath(language).iterdir(), key=str)
-    )
+    # macOS leaves files of its own in a folder: .DS_Store, and on some disks a ._NAME.txt beside each NAME.txt.
+    in_the_folder = sorted(files("wabah.report").joinpath(language).iterdir(), key=str)
+    own = (file for file in in_the_folder if file.name.endswith(".txt") and not file.name.startswith("."))
+    texts = (file.read_text(encoding="utf-8") for file in own)
     pairs = (line.split(" =>") for text in texts for line in text.splitlines() if line and not line.startswith("#"))
     return {english: other.strip() for english, other in pairs}
 

@@ -1,0 +1,26 @@
+"""No output takes the place of an input or of another output, under any name."""
+
+import os
+
+from wabah.formats.files import may_be_the_same_file
+
+
+def test_a_second_name_of_the_input_is_refused(run, tmp_path):
+    """A hard link is what another spelling of a name is on a disk that ignores case."""
+    table = tmp_path / "values.csv"
+    table.write_text("beta\n1\n")
+    os.link(table, tmp_path / "other.csv")
+    finished = run("sweep", "seis", "--table", "values.csv", "--out", "other.csv")
+    assert (finished.status, table.read_text()) == (2, "beta\n1\n")
+    assert "would destroy" in finished.err
+
+
+def test_outputs_whose_names_differ_only_in_case_count_as_one(tmp_path):
+    assert may_be_the_same_file(tmp_path / "Runs.png", tmp_path / "runs.png")
+    assert not may_be_the_same_file(tmp_path / "runs.png", tmp_path / "phase.png")
+
+
+def test_an_old_result_may_be_replaced(run, tmp_path):
+    (tmp_path / "out.csv").write_text("old")
+    assert run("sweep", "seis", "--vary", "beta=1,2", "--out", "out.csv").status == 0
+    assert (tmp_path / "out.csv").read_text().startswith("run,beta,R0")
