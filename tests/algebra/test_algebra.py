@@ -12,7 +12,7 @@ from wabah.algebra.routh import hurwitz_matrix, leading_minors, routh_table
 from wabah.algebra.shortening import Shortener
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.equilibria.solving import solve
-from wabah.analysis.system import GenericValues
+from wabah.analysis.structure.vector_field import GenericValues
 from wabah.formats.epi import parse_model
 from wabah.model.evaluation import evaluate
 from wabah.model.printing import text

@@ -14,7 +14,7 @@ from support.prose import phrases
 
 import wabah
 from wabah.analysis.chart import arrows
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.examples import example_files
 from wabah.model.breaking import WIDEST_PIECE, pieces, width
 from wabah.model.evaluation import evaluate
@@ -161,7 +161,7 @@ def test_a_name_that_is_an_english_word_is_not_translated(run, tmp_path):
 
 @pytest.mark.parametrize("name", ["ebola-media", "dengue", "seis-transport", "seir-two-regions", "seir-routes"])
 def test_the_arrows_of_the_diagram_add_up_to_the_rates(name):
-    system = System(wabah.load(name)._model)
+    system = settle(wabah.load(name)._model)
     links = arrows(system)
     for state, rate in system.model.rates.items():
         signs = ((a, (a.target == state) - (a.source == state and a.kind == "moves")) for a in links)

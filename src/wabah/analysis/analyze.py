@@ -8,7 +8,6 @@ from wabah.algebra.budget import effort as effort_setting
 from wabah.analysis.equilibria.endemic_forms import EndemicForms, endemic_forms
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.equilibria.solving import Family
-from wabah.analysis.growth import system_at_rest
 from wabah.analysis.proofs.theorems import prove
 from wabah.analysis.proofs.verdicts import Proofs
 from wabah.analysis.remarks import remarks
@@ -18,8 +17,9 @@ from wabah.analysis.slips import slips
 from wabah.analysis.stability import Stability
 from wabah.analysis.stability_forms import stability_form
 from wabah.analysis.status import Status
+from wabah.analysis.structure.growth import system_at_rest
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.analysis.system import System
 from wabah.analysis.threshold import Threshold, threshold
 from wabah.model.expression import Expr, as_number
 from wabah.model.model import Model
@@ -62,7 +62,7 @@ def analyze(
 
 def _analyze(system: System, parameter: str | None, with_proofs: bool) -> Analysis:
     study = Study(system)
-    healthy, solutions = study.healthy, study.solutions
+    healthy, solutions = study.disease_free, study.solutions
     r0 = with_comparisons(system, with_working(system, healthy, study.reproduction))
     r0 = with_response(system, healthy, r0, parameter) if healthy else r0
     # Other formulas are written with R0 only if its own is certain.

@@ -7,8 +7,8 @@ from typing import Literal
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
-from wabah.analysis.flows import Flow, Term
-from wabah.analysis.system import System
+from wabah.analysis.structure.flows import Flow, Term
+from wabah.analysis.structure.system import System
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, add, invert, multiply, symbol
 
@@ -83,7 +83,7 @@ def _leaving(system: System, state: str, taken: defaultdict[tuple[str, str], lis
         rest = rest if is_loss else -rest
         with suppress(OverBudget, ZeroDivisionError):
             algebra = Field([rest, *map(symbol, system.model.parameters)], Budget(0.2), system.model.parameters)
-            rest = system.shortener(algebra)(algebra(rest)) if algebra(rest) else ZERO
+            rest = system.notation.shortener(algebra)(algebra(rest)) if algebra(rest) else ZERO
         varying = [*terms[0].product.above, *map(invert, terms[0].product.below)]
-        found += [(system.abbreviated(multiply([rest, *varying])), is_loss)] * (rest != ZERO)
+        found += [(system.notation.abbreviated(multiply([rest, *varying])), is_loss)] * (rest != ZERO)
     return found

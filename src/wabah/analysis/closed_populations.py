@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 
 from wabah.algebra.graphs import reachable
 from wabah.algebra.signs import Sign
-from wabah.analysis.feasible import complements
-from wabah.analysis.growth import grows_for_ever, populations
-from wabah.analysis.system import System
-from wabah.analysis.totals import Total
+from wabah.analysis.structure.feasible import complements
+from wabah.analysis.structure.growth import grows_for_ever, populations
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import Total
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, add, number, symbol
 
@@ -145,8 +145,8 @@ def levels_at(system: System, totals: Sequence[Total], start: Start, susceptible
         amounts = {state: value for state in total.weights if (value := start[state]) is not None}
         level = total.of(amounts) if len(amounts) == len(total.weights) else None
         members = [state for state in system.states if state in reachable(linked, total.weights)]
-        name = system.name_total(add(map(symbol, members)), 0, 1)
+        name = system.notation.of_total(add(map(symbol, members)), 0, 1)
         is_population = level != ZERO and name not in levels and sum(state in susceptible for state in members) == 1
         is_whole = all(start.get(state, ZERO) == ZERO for state in members if state not in total.weights)
-        levels[name if is_population and is_whole else system.fresh(f"{total.removed}_start")] = level
+        levels[name if is_population and is_whole else system.notation.fresh(f"{total.removed}_start")] = level
     return levels

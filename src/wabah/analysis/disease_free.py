@@ -19,10 +19,10 @@ from wabah.analysis.delay.linear import LaggedRates, delay_stability, without_cl
 from wabah.analysis.equilibria.closed_forms import ClosedState, explicit_states, parametric_system
 from wabah.analysis.equilibria.polynomials import is_rational_in
 from wabah.analysis.equilibria.solving import Point, solve
-from wabah.analysis.feasible import is_ruled_out
 from wabah.analysis.stability import Stability, local_stability
-from wabah.analysis.system import System, reduced_jacobian
-from wabah.analysis.totals import Total
+from wabah.analysis.structure.feasible import is_ruled_out
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import Total, reduced_jacobian
 from wabah.errors import listing
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
@@ -133,7 +133,7 @@ def _closed_forms(system: System, found: DiseaseFree) -> tuple[list[ClosedState]
     where = {name: level for name, level in found.levels.items() if level is not None}
     try:
         eliminator, start = parametric_system(system, equations, unknowns, Budget(0.3))
-        shorten = system.shortener(eliminator.field)
+        shorten = system.notation.shortener(eliminator.field)
         cases = [list(explicit_states(system, eliminator, case, shorten, "_dfe")) for case in eliminator.cases(start)]
     except (OverBudget, ZeroDivisionError):
         return [], False

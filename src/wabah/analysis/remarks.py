@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from wabah.analysis.feasible import as_conditions
-from wabah.analysis.growth import about_fractions
 from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.structure.feasible import as_conditions
+from wabah.analysis.structure.growth import about_fractions
+from wabah.analysis.structure.settling import settle
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.analysis.system import System
 from wabah.errors import listing
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, symbol
@@ -16,9 +17,9 @@ from wabah.model.slips import model_warnings, unset_initial_values
 
 def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings and the notes."""
-    system, healthy = study.system, study.healthy
+    system, healthy = study.system, study.disease_free
     model = system.model.as_written
-    written = System(model, system.frozen_at) if system.model.fractions else system
+    written = settle(model, system.frozen_at) if system.model.fractions else system
     totals = undefined_totals(written)
     warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_own_r0(system, r0.value)]
     for name in model.lacking(model.delays):
@@ -76,8 +77,8 @@ def warnings_at_rest(system: System) -> tuple[str, ...]:
 def meaning_of_r0(study: Study) -> list[str]:
     """For a result that quotes R0 with no analysis beside it: what R0 means, where that is not the usual thing."""
     warnings = [*about_fractions(study.system.model), *_about_own_r0(study.system, None)]
-    if study.healthy and study.healthy.held:
-        warnings.append(about_the_start(study.healthy.held))
+    if study.disease_free and study.disease_free.held:
+        warnings.append(about_the_start(study.disease_free.held))
     if obstacle := study.reproduction.obstacle:
         warnings.append(obstacle.warning)
     return warnings
@@ -95,9 +96,8 @@ def _about_own_r0(system: System, value: float | None) -> list[str]:
     for name in ("R0", "R_0"):
         if name in (*model.parameters, *model.definitions, *model.states):
             own = model.expand(symbol(name))
-            warning = (
-                f"The file has its own {name}, so the reproduction number of the equations is called {system.r0_name}."
-            )
+            ours = system.notation.r0
+            warning = f"The file has its own {name}, so the reproduction number of the equations is called {ours}."
             if value is not None and own.names <= model.values.keys() and name not in model.states:
                 warning += f" It is {value:.6g}, and the file's {name} is {evaluate(own, model.values):.6g}."
             warnings.append(warning)

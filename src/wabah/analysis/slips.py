@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.feasible import complements
-from wabah.analysis.flows import Term
 from wabah.analysis.proofs.leaks import Leak
-from wabah.analysis.system import System
+from wabah.analysis.structure.feasible import complements
+from wabah.analysis.structure.flows import Term
+from wabah.analysis.structure.settling import settle
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 from wabah.model.calculus import without_lags
 from wabah.model.evaluation import evaluate
@@ -21,7 +22,7 @@ def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: L
     if no_source:
         warnings.append(f"The model has no disease-free state: {no_source}.")
     warnings += _dying_populations(system, listed)
-    written = System(system.model.as_written) if system.model.fractions else system
+    written = settle(system.model.as_written) if system.model.fractions else system
     for leaving, arriving in (*_uneven_contacts(written), *_uneven_steps(written)):
         rates = (
             text(add(term.value if term.is_inflow else -term.value for term in side)) for side in (leaving, arriving)

@@ -16,8 +16,8 @@ from wabah.analysis.equilibria.polynomials import is_rational_in
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.smoothness import Smoothness, at_formulas, smoothness
 from wabah.analysis.statements.premises import Premises
-from wabah.analysis.system import System, reduced_jacobian
-from wabah.analysis.totals import Total
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import Total, reduced_jacobian
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, multiply, split_product, symbol
 
@@ -56,7 +56,7 @@ def stability_form(
     nodes = [entry for row in rows for entry in row]
     with suppress(OverBudget, ZeroDivisionError):
         algebra = Field([*nodes, symbol(EIGENVALUE), *([r0] if r0 else [])], Budget(0.12), system.model.parameters)
-        write = ThresholdWriter(system, system.shortener(algebra), r0)
+        write = ThresholdWriter(system, system.notation.shortener(algebra), r0)
         matrix = [[algebra(entry) for entry in row] for row in rows]
         shown = tuple(tuple(map(write, row)) for row in matrix)
         if max((length(entry) for row in shown for entry in row), default=0) > _LONGEST / 4:
@@ -92,9 +92,9 @@ def _jacobian_at(
     signs: Signs,
 ) -> list[list[Expr]] | None:
     """On the level set of the totals. None if it is too large, or the rates are not seen to have a derivative there."""
-    values = {name: system.unabbreviated(value) for name, value in state.values.items()}
+    values = {name: system.notation.unabbreviated(value) for name, value in state.values.items()}
     if r0 is not None:
-        values = {name: substitute(value, {system.r0_name: r0}) for name, value in values.items()}
+        values = {name: substitute(value, {system.notation.r0: r0}) for name, value in values.items()}
     if len(rates) - len(totals) > _LARGEST:
         return None
     switched = [rate for rate in rates.values() if not is_rational_in([rate], system.states)]
@@ -120,7 +120,7 @@ def where_stable(
         needed: list[Rational] = []
         for factor in monic_factors(algebra, [list(map(algebra, row)) for row in rows]):
             needed += [*factor[1:], *_hurwitz_determinants(algebra, factor)[-2:0:-2]]
-        shorten = system.shortener(algebra)
+        shorten = system.notation.shortener(algebra)
         still_open = (shorten(value) for value in needed if signs.of_rational(value) != Sign.POSITIVE)
         return [open_part(system, value, signs) for value in still_open]
     return None
@@ -133,7 +133,7 @@ def open_part(system: System, value: Expr, signs: Signs) -> Expr:
         return ZERO
     sign, kept = 1 if scale > 0 else -1, []
     for factor in (*above, *below):
-        known = signs.of(system.unabbreviated(factor))
+        known = signs.of(system.notation.unabbreviated(factor))
         if known == Sign.NEGATIVE:
             sign = -sign
         elif known != Sign.POSITIVE:

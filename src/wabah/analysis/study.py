@@ -8,12 +8,12 @@ from typing import Literal
 from wabah.analysis.delay.linear import LaggedRates, delay_stability
 from wabah.analysis.disease_free import DiseaseFree, disease_free_states, infection_without_source
 from wabah.analysis.equilibria.solving import Point, Solutions, solve
-from wabah.analysis.feasible import is_ruled_out
 from wabah.analysis.reproduction.batch import BatchR0
 from wabah.analysis.reproduction.result import Reproduction, reproduction
 from wabah.analysis.reproduction.split import Split, split_terms, susceptible_classes
 from wabah.analysis.stability import Stability, local_stability
-from wabah.analysis.system import System
+from wabah.analysis.structure.feasible import is_ruled_out
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 
 Kind = Literal["disease-free", "endemic", "boundary"]
@@ -33,29 +33,29 @@ class Study:
         return infection_without_source(self.system)
 
     @cached_property
-    def healthy(self) -> DiseaseFree | None:
+    def disease_free(self) -> DiseaseFree | None:
         if not self.system.infected or self.no_source:
             return None
         return disease_free_states(self.system, susceptible_classes(self.system, self.split))
 
     @cached_property
     def reproduction(self) -> Reproduction:
-        if self.healthy:
-            return reproduction(self.system, self.split, self.healthy)
+        if self.disease_free:
+            return reproduction(self.system, self.split, self.disease_free)
         if self.no_source:
             return Reproduction.none(self.no_source, self.split)
         return Reproduction.none("no infected classes could be worked out (name them with 'infected:')")
 
     @cached_property
     def batch_r0(self) -> BatchR0 | None:
-        r0, healthy = self.reproduction, self.healthy
+        r0, healthy = self.reproduction, self.disease_free
         if healthy and healthy.is_general and r0.linear and r0.point:
             return BatchR0(self.system, r0.linear, healthy, r0.point)
         return None
 
     @cached_property
     def solutions(self) -> Solutions:
-        return equilibria_at_values(self.system, self.healthy)
+        return equilibria_at_values(self.system, self.disease_free)
 
 
 def stability_at(system: System, point: Point) -> Stability:

@@ -18,8 +18,8 @@ from wabah.analysis.bifurcation.tracing import trace
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.status import Status
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.analysis.system import System
 from wabah.analysis.threshold_formulas import ThresholdFormulas, directions, threshold_formulas
 from wabah.errors import InputError
 from wabah.model.calculus import jacobian
@@ -54,19 +54,19 @@ class Threshold:
 
 def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
     system, found = study.system, Threshold(parameter)
-    if not r0.linear or not study.healthy:
+    if not r0.linear or not study.disease_free:
         return replace(found, reason="there is no R0")
     values = r0.thresholds.get(parameter, ())
     found = replace(found, value=values[0] if values else None)
-    if study.healthy.is_continuum or any(total.removed in system.infected for total in system.totals):
+    if study.disease_free.is_continuum or any(total.removed in system.infected for total in system.totals):
         return replace(found, reason="the disease-free states form a continuum, to which the theorem does not apply")
     if system.is_stand_in:
         return replace(found, reason="the rates depend on time")
     if r0.obstacle:
         return replace(found, reason=r0.obstacle.reason)
-    if study.healthy.lacking and parameter not in r0.threshold_formulas:
+    if study.disease_free.lacking and parameter not in r0.threshold_formulas:
         return replace(found, reason="it depends on the values")
-    if study.healthy.lacking:
+    if study.disease_free.lacking:
         formulas = threshold_formulas(system, r0, parameter, r0.linear.classes[(r0.linear.receiving or [0])[0]])
         always = formulas.always if formulas else None
         return replace(found, direction=always, formulas=formulas, reason="" if always else "it depends on the values")

@@ -17,7 +17,7 @@ from wabah.analysis.stability_forms import open_part
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Formula, Status
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import derivative, directional, jacobian, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol
@@ -45,7 +45,7 @@ class ThresholdFormulas:
     always: Literal["forward", "backward"] | None = None
 
     def at(self, system: System, value: float) -> list[float]:
-        known, values = {**system.abbreviations, **self.where}, system.sample.updated({self.parameter: value})
+        known, values = {**system.notation.abbreviations, **self.where}, system.sample.updated({self.parameter: value})
         return [evaluate(Formula.using(node, known).expanded(), values) for node in (self.a, self.b)]
 
 
@@ -70,9 +70,9 @@ class _Derivation:
         assert r0.form and r0.linear
         self._system, self._r0, self._parameter, self._reference = system, r0, parameter, reference
         self._classes, self._where = r0.linear.classes, dict(r0.form.where)
-        self._state = {name: system.unabbreviated(value) for name, value in r0.form.values.items()}
-        self._right = {state: symbol(system.fresh(f"w_{state}")) for state in system.states}
-        self._left = {state: symbol(system.fresh(f"v_{state}")) for state in self._classes}
+        self._state = {name: system.notation.unabbreviated(value) for name, value in r0.form.values.items()}
+        self._right = {state: symbol(system.notation.fresh(f"w_{state}")) for state in system.states}
+        self._left = {state: symbol(system.notation.fresh(f"v_{state}")) for state in self._classes}
 
     def _at_state(self, node: Expr) -> Expr:
         return substitute(self._system.without_infection(node), self._state)
@@ -93,7 +93,7 @@ class _Derivation:
         drift = {s: derivative(Formula.using(x, moving).expanded(), parameter) for s, x in self._state.items()}
         a, b = self._coefficient({**self._right, parameter: ZERO}), self._coefficient({**drift, parameter: ONE})
         critical = self._r0.threshold_formulas.get(parameter)
-        critical = None if critical is None else system.unabbreviated(critical)
+        critical = None if critical is None else system.notation.unabbreviated(critical)
         nodes = [
             *(entry for row in slopes for entry in row),
             a,
@@ -116,7 +116,7 @@ class _Derivation:
             at_threshold = {algebra.index[parameter]: algebra(critical)}
         else:
             at_threshold = {}
-        shorten = system.shortener(algebra)
+        shorten = system.notation.shortener(algebra)
         forms = {name: min((value, value.at(at_threshold)), key=len) for name, value in vectors.items()}
         shown = {name: shorten(value) for name, value in forms.items()}
         if any(length(formula) > _LONGEST for formula in shown.values()):
@@ -170,14 +170,14 @@ class _Derivation:
         others = [strain.formula for strain in r0.strains if self._reference not in strain.classes]
         if None in others or (r0.strains and len(others) == len(r0.strains)):
             return None
-        below = [Hypothesis(system.abbreviated(formula), "<", ONE) for formula in others if formula]
+        below = [Hypothesis(system.notation.abbreviated(formula), "<", ONE) for formula in others if formula]
         zero_delays = {name for delay in system.model.delays if system.at_values(delay) == ZERO for name in delay.names}
         undelayed = [Hypothesis(symbol(name), "=", system.model.exact_values[name]) for name in sorted(zero_delays)]
         return r0.strict_premises.given([*r0.stable_where, *below, *undelayed])
 
     def _signs(self, signs: Signs, shown: Mapping[str, Expr]) -> Signs:
         """An entry of a vector counts as positive only where its formula shows that."""
-        unabbreviated = self._system.unabbreviated
+        unabbreviated = self._system.notation.unabbreviated
         return signs.freeing(name for name, value in shown.items() if signs.of(unabbreviated(value)) != Sign.POSITIVE)
 
     def _with_sign(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wabah.analysis.reproduction.split import split_terms
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.epi import parse_expression, spelled
 from wabah.model.expression import TIME, ZERO, Expr, add, symbol
@@ -83,9 +83,9 @@ def incidence(model: Model) -> dict[str, Expr]:
     """The rate of new infections into each class that has any, as R0 counts them. With indices, a family
     counts as one class; and where the model is not written out, its name stands for that rate."""
     if isinstance(model, IndexedModel):
-        return {family: symbol(family) for family, new in split_terms(System(prototype(model))).new.items() if new}
+        return {family: symbol(family) for family, new in split_terms(settle(prototype(model))).new.items() if new}
     found: dict[str, Expr] = {}
-    for state, new in split_terms(System(model)).new.items():
+    for state, new in split_terms(settle(model)).new.items():
         if new:
             found[family_of(state)] = found.get(family_of(state), ZERO) + model.expand(add(new))
     return found

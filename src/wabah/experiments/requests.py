@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.errors import InputError
 from wabah.experiments import sensitivity
 from wabah.experiments.choice import evaluator_for
@@ -65,7 +65,7 @@ def find_sensitivity(
     if not vary:
         raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
     if not wanted:
-        states = System(prototype(model) if isinstance(model, IndexedModel) else model).states
+        states = settle(prototype(model) if isinstance(model, IndexedModel) else model).states
         wanted = ["R0", *(f"endemic:{state}" for state in states if method == "local")]
 
     def run(design: Design) -> Sweep:

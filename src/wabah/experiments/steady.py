@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from wabah.analysis.equilibria.batch import BatchEndemic
-from wabah.analysis.growth import about_fractions, system_at_rest
 from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.batch import BatchR0, Doubt
 from wabah.analysis.reproduction.response import crossings
+from wabah.analysis.structure.growth import about_fractions, system_at_rest
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
-from wabah.analysis.system import System
 from wabah.errors import InputError
 from wabah.experiments.quantities import OF_EQUILIBRIA, OF_R0, Quantity, Results, rows_of
 from wabah.model.evaluation import Columns
@@ -38,7 +38,7 @@ class Steady:
         self._of_r0 = [q for q in quantities if q.kind in OF_R0]
         self._of_equilibria = [q for q in quantities if q.kind in OF_EQUILIBRIA]
         system = self._study.system
-        lacking = self._study.healthy.lacking if self._study.healthy and self._of_r0 else system.lacking
+        lacking = self._study.disease_free.lacking if self._study.disease_free and self._of_r0 else system.lacking
         general.require_values([*system.rates.values(), *(q.node for q in quantities)], "This")
         if lacking:
             raise InputError(f"This needs a value for {lacking[0]}.", f"Add a line '{lacking[0]} = 100'.")
@@ -77,7 +77,7 @@ class Steady:
         if self._of_equilibria and self._endemic:
             endemic_left = self._fill_endemic(self._endemic, values, results, special)
         for row in r0_left.tolist() if self._of_r0 else ():
-            self._r0_alone(values, results, row, is_settled=not (self._r0 or special[row] or self._study.healthy))
+            self._r0_alone(values, results, row, is_settled=not (self._r0 or special[row] or self._study.disease_free))
         for row in endemic_left.tolist() if self._of_equilibria else ():
             self._equilibria_alone(values, results, row, special[row] or self._endemic is not None)
 

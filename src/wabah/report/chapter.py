@@ -8,7 +8,7 @@ from wabah.analysis.bifurcation.diagram import Diagram
 from wabah.analysis.bifurcation.requests import bifurcations
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.status import Status
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.errors import WabahError
 from wabah.experiments.sweep import no_progress
 from wabah.model.groups.indexed import as_indexed
@@ -35,7 +35,7 @@ def diagram_of_flows(whole: Whole) -> list[Block]:
     if not whole.exact:
         return []
     system = whole.exact.system
-    return flow_blocks(System(whole.model) if system.model.fractions else system, False)
+    return flow_blocks(settle(whole.model) if system.model.fractions else system, False)
 
 
 def _attempted(part: Callable[[Whole], list[Block]], whole: Whole) -> list[Block]:

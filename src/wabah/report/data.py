@@ -9,7 +9,6 @@ from typing import Any
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.feasible import as_conditions
 from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.reproduction.formula import abbreviations_of
 from wabah.analysis.reproduction.strains import Strain
@@ -17,6 +16,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Scope, Statement
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import proved_if, used_abbreviations
+from wabah.analysis.structure.feasible import as_conditions
 from wabah.model.expression import Expr, add
 from wabah.model.model import Model
 from wabah.model.printing import text
@@ -164,7 +164,7 @@ def _r0(analysis: Analysis) -> dict[str, Any]:
             {**asdict(found.conclusion), "status": found.status, "evidence": as_plain_text(evidence(found))}
             for found in r0.conditions
         ],
-        "name": analysis.system.r0_name,
+        "name": analysis.system.notation.r0,
         "hypotheses": r0.premises.without_assumptions().hypotheses if r0.premises else [],
         "at_the_start": r0.is_at_the_start,
         "strains": list(map(_strain, r0.strains)),
@@ -212,7 +212,7 @@ def _threshold(analysis: Analysis) -> dict[str, Any] | None:
 
 
 def _where(analysis: Analysis, nodes: Sequence[Expr], known: Mapping[str, Expr]) -> dict[str, Expr]:
-    return dict(used_abbreviations(nodes, {**analysis.system.abbreviations, **known}))
+    return dict(used_abbreviations(nodes, {**analysis.system.notation.abbreviations, **known}))
 
 
 def _formulas(analysis: Analysis, found: Equilibrium) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 
 from wabah.algebra.graphs import reachable
 from wabah.analysis.chart import Arrow, arrows
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import Expr, symbol
 from wabah.model.printing import latex
 from wabah.report.document import Block, Paragraph, Picture, definitions
@@ -119,7 +119,7 @@ class _Sheet:
         text = f"${latex(arrow.rate)}$"
         size = _size(text) if text.isascii() else None
         if size is None or size[0] > _WIDEST_LABEL:
-            self.named.append((self._system.fresh(f"f{len(self.named) + 1}"), arrow.rate))
+            self.named.append((self._system.notation.fresh(f"f{len(self.named) + 1}"), arrow.rate))
             text = f"${latex(symbol(self.named[-1][0]))}$"
             size = np.array([0.25, 0.2])
         half, options = size / 2, []

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wabah.algebra.budget import effort
+from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import equilibria_at_values, stability_at
-from wabah.analysis.system import System
 from wabah.model.evaluation import Columns, evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model
@@ -44,7 +44,7 @@ def phase_portrait(runs: Mapping[str, Run], across: str, up: str) -> Figure:
 
 
 def _mark_equilibria(axes: Axes, runs: list[Run], across: Expr, up: Expr) -> None:
-    system = System(runs[0].model)
+    system = settle(runs[0].model)
     # With a conserved total, runs from other initial values have equilibria of their own.
     if (system.totals and len(runs) > 1) or not (across.names | up.names) <= {*system.states, *system.model.values}:
         return

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from wabah.algebra.budget import effort
-from wabah.analysis.growth import system_at_rest
+from wabah.analysis.structure.growth import system_at_rest
+from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.analysis.system import System
 from wabah.api.model import Model, parse
 from wabah.errors import InputError, WabahError
 from wabah.experiments.runs import run_of
@@ -78,7 +78,7 @@ def read(request: Data) -> dict[str, Any]:
 
 def picture(request: Data) -> dict[str, Any]:
     model = _parsed(request["text"])._model
-    system = System(prototype(as_indexed(model)) if model.grouped else model)
+    system = settle(prototype(as_indexed(model)) if model.grouped else model)
     blocks = [
         *flow_blocks(system, bool(model.grouped)),
         Section("The model as read", model_blocks(model), working=True),

@@ -13,8 +13,8 @@ from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
 from wabah.analysis.bifurcation.points import BranchSolution, Crossing, PointType
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.remarks import warnings_at_rest
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind, Study, kind_of
-from wabah.analysis.system import System
 from wabah.model.model import Model
 
 _MOST_ORBIT_BRANCHES = 4

@@ -15,8 +15,8 @@ from wabah.algebra.delay_roots import LinearDelay, Roots, rightmost_roots
 from wabah.algebra.newton import Array, VectorField
 from wabah.algebra.reals import exact
 from wabah.analysis.delay.linear import LaggedRates
-from wabah.analysis.growth import system_at_rest
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
+from wabah.analysis.structure.growth import system_at_rest
 from wabah.errors import InputError
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.evaluation import Tape

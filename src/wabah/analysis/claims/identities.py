@@ -9,7 +9,7 @@ from wabah.analysis.claims.trials import is_level
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Fact, is_zero
 from wabah.checker.core import Setting
 from wabah.checker.stability import Identity

@@ -8,9 +8,9 @@ from wabah.analysis.claims.equilibria import judge_eigenvalues, judge_equilibriu
 from wabah.analysis.claims.reproduction import judge_bifurcation, judge_r0, without_r0
 from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.claims.stability import judge_stable_for_all, judge_stable_when
-from wabah.analysis.growth import about_fractions
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.statements.theorems import theorem_statement
+from wabah.analysis.structure.growth import about_fractions
 from wabah.model import claims
 from wabah.model.model import Model
 from wabah.model.printing import text

@@ -12,8 +12,8 @@ from wabah.analysis.claims.trials import trials
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.statements.findings import direction_statement
 from wabah.analysis.status import Status, proved_if
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.analysis.system import System
 from wabah.errors import listing
 from wabah.model.calculus import substitute
 from wabah.model.claims import BifurcationIs, R0Is
@@ -106,7 +106,7 @@ def _is_assumed(system: System, r0: Reproduction) -> bool:
     """Whether the file's own assumptions put every switch on the side that the formula takes."""
     assert r0.derivation
     provisos = (r0.derivation.written_out(system, node) for node in r0.derivation.provided)
-    return all(system.premises.signs.of(system.unabbreviated(node)) in Sign.NONNEGATIVE for node in provisos)
+    return all(system.premises.signs.of(system.notation.unabbreviated(node)) in Sign.NONNEGATIVE for node in provisos)
 
 
 def _is_another_state(r0: Reproduction, other: Reproduction) -> bool:

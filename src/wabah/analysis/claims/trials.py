@@ -5,7 +5,8 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
+from wabah.analysis.structure.system import System
 from wabah.errors import WabahError
 from wabah.model.evaluation import evaluate_all
 from wabah.model.expression import TIME
@@ -21,7 +22,7 @@ def trials(system: System, names: Sequence[str] | None = None) -> Iterator[tuple
     model = system.model
     filled = {name: _rounded(system.sample[name]) for name in (*model.lacking(model.rates.values()), *system.lacking)}
     try:
-        base = System(model.with_numbers(filled)) if filled else system
+        base = settle(model.with_numbers(filled)) if filled else system
     except WabahError:
         return
     used = frozenset[str]().union(*(rate.names for rate in model.rates.values()))
@@ -39,7 +40,7 @@ def trials(system: System, names: Sequence[str] | None = None) -> Iterator[tuple
             continue
         try:
             is_special = any(not base.model.values[name] for name in changes)
-            moved = System(base.model.with_numbers(changes)) if is_special else base.moved(changes)
+            moved = settle(base.model.with_numbers(changes)) if is_special else base.moved(changes)
         except WabahError:
             continue
         if all(map(moved.holds, assumptions)):

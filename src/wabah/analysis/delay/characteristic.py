@@ -14,7 +14,7 @@ from wabah.algebra.quasipolynomials import Frequency, crossings_at, frequency_co
 from wabah.algebra.rational import Field, Poly
 from wabah.algebra.reals import Real, as_float, as_fraction, is_exact
 from wabah.algebra.shortening import length
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import ONE, Expr, add, number, symbol
 
 ROOT, SHIFT = "the root", "the shift"
@@ -63,7 +63,7 @@ def in_symbols(system: System, grids: Sequence[Grid], multiples: Sequence[int], 
     """Empty if that is too long or too costly."""
     try:
         algebra, found = _field(grids, 0.2, system.model.parameters), []
-        shorten = system.shortener(algebra)
+        shorten = system.notation.shortener(algebra)
         for factor, order in _factored(algebra, grids, multiples):
             parts = _in_root(algebra, factor)
             lead = algebra.whole(parts[0][-1])

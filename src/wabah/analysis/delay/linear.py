@@ -10,8 +10,8 @@ from wabah.algebra.newton import Array
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.stability import Stability, is_smooth
 from wabah.analysis.status import Status
-from wabah.analysis.system import System, reduced_jacobian
-from wabah.analysis.totals import Total
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import Total, reduced_jacobian
 from wabah.errors import listing
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate_all

@@ -25,12 +25,12 @@ from wabah.analysis.delay.linear import LaggedRates
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import endemic_forms
 from wabah.analysis.equilibria.solving import Point
-from wabah.analysis.feasible import level_set
 from wabah.analysis.stability import Stability, is_smooth, linear_stability
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status, proved_if
+from wabah.analysis.structure.feasible import level_set
+from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import Kind, Study, kind_of, stability_at
-from wabah.analysis.system import System
 from wabah.errors import InputError, listing
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, symbol
@@ -126,13 +126,13 @@ class _Search:
         self._value = model.values.get(parameter)
         self._asked_end = end or (model.ranges[parameter][1] if parameter in model.ranges else None)
         general = model if self._value else model.with_numbers({parameter: 1.0})
-        self._system = system = System(general, at)
+        self._system = system = settle(general, at)
         system.require_at_rest()
         self._lagged = LaggedRates(system.lagged_rates(), system.totals)
         self._is_fixed = all(
             parameter not in node.names for node in (*system.rates.values(), *filter(None, system.levels.values()))
         )
-        self._own = System(model, at) if self._value == 0 else system
+        self._own = settle(model, at) if self._value == 0 else system
         self._study = Study(self._own)
 
     @cached_property
@@ -209,7 +209,7 @@ class _Search:
 
     @cached_property
     def _forms(self) -> list[ClosedState]:
-        healthy = self._study.healthy
+        healthy = self._study.disease_free
         return [
             *(healthy.forms if healthy else ()),
             *(endemic_forms(self._own).forms if self._own.infected else ()),
@@ -231,7 +231,7 @@ class _Search:
         options = [ClosedState({name: symbol(name) if value else ZERO for name, value in point.floats.items()})]
         options[:0] = [form for form in self._forms if point.is_near(form.at(system, system.sample))]
         for form in options:
-            state = {name: system.unabbreviated(value) for name, value in form.values.items()}
+            state = {name: system.notation.unabbreviated(value) for name, value in form.values.items()}
             grids = [[[substitute(entry, state) for entry in row] for row in grid] for grid in self._lagged.matrices]
             if formulas := in_symbols(system, grids, self._multiples, 80 if form is not options[-1] else 220):
                 return replace(found, formulas=formulas, where=form.where)

@@ -7,7 +7,7 @@ import numpy as np
 from wabah.algebra.newton import Array
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import EndemicForms, endemic_forms
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.evaluation import Columns
 from wabah.model.expression import Expr
 from wabah.model.terms import distribute

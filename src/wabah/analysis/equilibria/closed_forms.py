@@ -11,7 +11,7 @@ from wabah.algebra.shortening import Shortener
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.equilibria.polynomials import polynomial_system
 from wabah.analysis.status import Formula
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, as_number, call, multiply, symbol
@@ -25,13 +25,15 @@ class ClosedState:
     where: Mapping[str, Expr] = field(default_factory=dict)
 
     def expanded(self, system: System) -> dict[str, Expr]:
-        known = {**system.abbreviations, **self.where}
+        known = {**system.notation.abbreviations, **self.where}
         return {state: Formula.using(value, known).expanded() for state, value in self.values.items()}
 
     def over_totals(self, system: System) -> dict[str, Expr]:
         """Over the parameters, with each conserved total left as its name."""
         known = {
-            name: value for name, value in {**system.abbreviations, **self.where}.items() if name not in system.levels
+            name: value
+            for name, value in {**system.notation.abbreviations, **self.where}.items()
+            if name not in system.levels
         }
         return {
             state: _without_squared_roots(Formula.using(value, known).expanded())
@@ -89,7 +91,7 @@ def explicit_states(
         roots[min(unknown)] = _quadratic_roots(system.plain_signs, shorten, algebra.coefficients(poly, min(unknown)))
     if len(roots) < len(free):
         return
-    names = {algebra.meanings[v].name: symbol(system.fresh(algebra.meanings[v].name + suffix)) for v in roots}
+    names = {algebra.meanings[v].name: symbol(system.notation.fresh(algebra.meanings[v].name + suffix)) for v in roots}
     values = {state: substitute(shorten(value), names) for state, value in all_values(eliminator, case).items()}
     for choice in product(*roots.values()):
         where = {name.name: substitute(root, names) for name, root in zip(names.values(), choice, strict=True)}

@@ -13,7 +13,7 @@ from wabah.analysis.equilibria.rest import Rest, equal_classes
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import Expr
 
 _LARGEST = 20

@@ -78,10 +78,10 @@ def _force(rest: Rest) -> tuple[str, str, Expr] | None:
     source = contacts[0].source
     terms = dict.fromkeys(flow.outflow for flow in contacts if flow.source == source)
     flux = system.prepared(add(-term.value for term in terms))
-    for name in (name for name in system.model.definitions if name not in system.abbreviations):
+    for name in (name for name in system.model.definitions if name not in system.notation.abbreviations):
         if system.plain_signs.of(system.prepared(symbol(name)) * symbol(source) - flux) == Sign.ZERO:
             return name, source, flux
-    return system.fresh("lambda"), source, flux
+    return system.notation.fresh("lambda"), source, flux
 
 
 def polynomial_of(rest: Rest, eliminator: Eliminator, case: Case, meaning: Expr | None = None) -> ForcePolynomial:
@@ -128,7 +128,7 @@ def _values(rest: Rest, algebra: Field, coefficients: Sequence[Rational]) -> lis
     if rest.system.lacking:
         return []
     used = sorted(set().union(*(c.variables() for c in coefficients)))
-    known = {**rest.system.abbreviations, **rest.where}
+    known = {**rest.system.notation.abbreviations, **rest.where}
     meanings = [Formula.using(algebra.meanings[i], known).expanded() for i in used]
     at = dict(zip(used, enclose(meanings, rest.system.values), strict=True))
     with precision():

@@ -12,7 +12,7 @@ from wabah.algebra.signs import Signs
 from wabah.analysis.equilibria.closed_forms import ClosedState, all_values, parametric_system
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
 
@@ -41,7 +41,7 @@ class Rest:
         equations = tuple(substitute(e, merged) for e in (*(system.rates[state] for state in unknowns), *totals))
         where = {name: level for name, level in system.levels.items() if level is not None}
         return cls(
-            system, signs, r0, equations, unknowns, merged, where if r0 is None else {system.r0_name: r0, **where}
+            system, signs, r0, equations, unknowns, merged, where if r0 is None else {system.notation.r0: r0, **where}
         )
 
     def with_force(self, name: str, source: str, flux: Expr) -> "Rest":
@@ -65,8 +65,8 @@ class Rest:
         algebra = Field(rates.values(), Budget(0.2), system.model.parameters)
         rows = [dict(zip(self.unknowns, map(algebra, slopes[state]), strict=True)) for state in chain]
         solved = solve([[row[state] for state in chain] for row in rows], [[-row[base]] for row in rows])
-        shorten = system.shortener(algebra)
-        names = [system.fresh(f"w{i + 1}") for i in range(len(chain))]
+        shorten = system.notation.shortener(algebra)
+        names = [system.notation.fresh(f"w{i + 1}") for i in range(len(chain))]
         multiples = {state: symbol(name) * symbol(base) for state, name in zip(chain, names, strict=True)}
         kept = [*(rate for state, rate in rates.items() if state not in chain), *self.equations[len(rates) :]]
         return replace(
@@ -80,7 +80,7 @@ class Rest:
 
     def meaning(self, name: str) -> Expr:
         known = {other: value for other, value in self.where.items() if other not in self.system.levels}
-        return self.system.unabbreviated(Formula.using(symbol(name), known).expanded())
+        return self.system.notation.unabbreviated(Formula.using(symbol(name), known).expanded())
 
     def cases(self) -> tuple[Eliminator, list[Case]]:
         """The cases with disease. The force of infection, or else the last infected class, is solved for last."""
@@ -97,7 +97,7 @@ class Rest:
 
     def writer(self, eliminator: Eliminator) -> ThresholdWriter:
         eliminator.field.budget = Budget(0.3)
-        return ThresholdWriter(self.system, self.system.shortener(eliminator.field), self.r0, self.signs)
+        return ThresholdWriter(self.system, self.system.notation.shortener(eliminator.field), self.r0, self.signs)
 
     def state(self, write: ThresholdWriter, values: Mapping[str, Rational]) -> ClosedState | None:
         formulas = {name: write(values[name]) for name in self.unknowns}

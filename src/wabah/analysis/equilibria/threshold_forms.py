@@ -3,7 +3,7 @@
 from wabah.algebra.rational import Rational
 from wabah.algebra.shortening import Shortener, length
 from wabah.algebra.signs import Sign, Signs
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import ONE, ZERO, Expr, symbol
 
 
@@ -12,7 +12,7 @@ class ThresholdWriter:
 
     def __init__(self, system: System, shorten: Shortener, r0: Expr | None, signs: Signs | None = None) -> None:
         self.signs, self._shorten = signs or system.plain_signs, shorten
-        self._name = symbol(system.r0_name)
+        self._name = symbol(system.notation.r0)
         self._power: Rational | None = None
         if r0 is not None and r0.op == "sqrt":
             r0, self._name = r0.args[0], self._name**2

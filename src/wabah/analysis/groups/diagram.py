@@ -19,7 +19,7 @@ from wabah.analysis.groups.endemic import endemic_states, kind_of
 from wabah.analysis.groups.stability import stability_at
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.status import Status
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.errors import InputError, listing
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.terms import prototype
@@ -220,7 +220,7 @@ def group_delays(indexed: IndexedModel, parameter: str | None, end: float | None
                 decay=np.column_stack([branch.values, [sample.growth for sample in samples]]),
             )
         )
-    conditions = System(prototype(indexed), at).premises.at_the_values(None, Status.COMPUTED)
+    conditions = settle(prototype(indexed), at).premises.at_the_values(None, Status.COMPUTED)
     return DelayAnalysis(
         indexed,
         name,

@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 from wabah.algebra.newton import Array
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.reproduction.result import with_working
+from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import Study
-from wabah.analysis.system import System
 from wabah.errors import InputError
 from wabah.model.calculus import derivative
 from wabah.model.evaluation import evaluate
@@ -126,9 +126,9 @@ def fitted_formula(study: GroupStudy, slopes: Mapping[str, float]) -> Expr | Non
     powers = [symbol(name) ** number(Fraction(round(2 * abs(slopes[name])), 2)) for name in values]
     candidates = [multiply(p if slopes[n] > 0 else Expr("inv", (p,)) for n, p in zip(values, powers, strict=True))]
     with suppress(InputError):
-        system = System(with_unit_tables(study.structure.system.model, study.groups), study.at)
+        system = settle(with_unit_tables(study.structure.system.model, study.groups), study.at)
         alone = Study(system)
-        candidates += filter(None, [with_working(system, alone.healthy, alone.reproduction).formula])
+        candidates += filter(None, [with_working(system, alone.disease_free, alone.reproduction).formula])
     for shape in (shape for shape in candidates if shape.names and shape.names <= study.indexed.values.keys()):
         own = study.indexed.values
         here = evaluate(shape, own)

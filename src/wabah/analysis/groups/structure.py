@@ -8,7 +8,7 @@ from wabah.analysis.closed_populations import first_susceptible, movements, neve
 from wabah.analysis.reproduction.matrices import NoReproductionNumber, linearise
 from wabah.analysis.reproduction.result import NoThreshold, obstacle_to_threshold
 from wabah.analysis.reproduction.split import split_terms, susceptible_classes
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.model.expression import add, summands
 from wabah.model.groups.grouped import Lines, Rule
 from wabah.model.groups.indexed import IndexedModel
@@ -21,7 +21,7 @@ class Structure:
 
     def __init__(self, indexed: IndexedModel) -> None:
         self._groups = indexed.groups
-        self.system = System(prototype(indexed))
+        self.system = settle(prototype(indexed))
         self.infected = self.system.infected
         self._split = split_terms(self.system)
         self.susceptible = susceptible_classes(self.system, self._split)

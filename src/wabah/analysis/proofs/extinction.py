@@ -130,8 +130,12 @@ def _functions(
     firsts = [next(i for i in block if i in receiving) for block in blocks if set(block) & set(receiving)]
 
     def written(values: Mapping[int, Rational]) -> Weights:
-        shorten = shop.system.shortener(algebra)
-        return {linear.classes[i]: shop.system.unabbreviated(shorten(values[i])) for i in sorted(values) if values[i]}
+        shorten = shop.system.notation.shortener(algebra)
+        return {
+            linear.classes[i]: shop.system.notation.unabbreviated(shorten(values[i]))
+            for i in sorted(values)
+            if values[i]
+        }
 
     for fixed in dict.fromkeys([tuple(receiving), tuple(firsts)]):
         free = [i for i in size if i not in fixed]

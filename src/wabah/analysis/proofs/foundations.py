@@ -9,7 +9,7 @@ from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.verdicts import Proof, Verdict
 from wabah.analysis.proofs.workshop import Workshop
 from wabah.analysis.status import proved_if
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.core import Certificate
 from wabah.errors import listing

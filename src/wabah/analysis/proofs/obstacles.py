@@ -9,9 +9,9 @@ import numpy as np
 from wabah.algebra.newton import Array
 from wabah.algebra.reals import exact
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.feasible import is_ruled_out
 from wabah.analysis.status import Status, proved_if
-from wabah.analysis.system import System
+from wabah.analysis.structure.feasible import is_ruled_out
+from wabah.analysis.structure.system import System
 from wabah.errors import WabahError
 from wabah.model.expression import number
 from wabah.model.model import initial_name

@@ -99,7 +99,7 @@ class RegionSearch:
             for t, name in zip(shop.system.totals, shop.system.levels, strict=True)
             if t.of() == total and not t.is_unit
         ]
-        name = own[0] if own else shop.system.fresh(f"{classes[0]}_total")
+        name = own[0] if own else shop.system.notation.fresh(f"{classes[0]}_total")
         start = shop.system.initial(classes)
         shop.levels.setdefault(name, None if start is None else add(start.values()))
         return shop.level(symbol(name))

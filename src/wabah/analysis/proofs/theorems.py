@@ -14,7 +14,9 @@ from wabah.analysis.proofs.persistence import persists
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Verdict
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.status import Status
-from wabah.analysis.system import GenericValues, System
+from wabah.analysis.structure.settling import settle
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.vector_field import GenericValues
 from wabah.checker.arithmetic import Fact
 from wabah.checker.core import Certificate
 from wabah.checker.lyapunov import DiesOut, Persists
@@ -67,7 +69,7 @@ class _Theorems:
         system, foundations = self._system, self._foundations
         if system.model.fractions:
             # Whether solutions stay non-negative and bounded is asked of the numbers, and not of their fractions.
-            foundations = Foundations(System(system.model.as_written, None if system.is_stand_in else system.frozen_at))
+            foundations = Foundations(settle(system.model.as_written, None if system.is_stand_in else system.frozen_at))
         positivity, leak = foundations.positivity
         frozen = Verdict("undecided", "the rates depend on time") if system.is_stand_in else None
         return Proofs(

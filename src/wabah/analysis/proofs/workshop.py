@@ -9,7 +9,7 @@ from wabah.algebra.rational import Field
 from wabah.algebra.reals import enclose, sign
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.prover import Knowledge, find_witness
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Fact, Rejected, cited, is_zero
 from wabah.checker.core import MULTIPLE, SCALE, Certificate, Obligation, Setting, Theorem, verify
 from wabah.checker.regions import Bound
@@ -78,7 +78,7 @@ class Workshop:
     def level(self, node: Expr) -> Expr:
         """A formula in the parameters and the totals, as this workshop takes it."""
         known = {name: value for name, value in self.levels.items() if value is not None and self.at_values}
-        return substitute(substitute(self.system.unabbreviated(node), known), self._given)
+        return substitute(substitute(self.system.notation.unabbreviated(node), known), self._given)
 
     def state(self, form: ClosedState) -> dict[str, Expr]:
         return {name: self.level(value) for name, value in form.over_totals(self.system).items()}
@@ -192,6 +192,6 @@ class Workshop:
         """The same function, written briefly."""
         with suppress(OverBudget, ZeroDivisionError):
             algebra = Field([node], Budget(share), self.system.model.parameters)
-            written = self.system.shortener(algebra)(algebra(node))
-            return written if abbreviated else self.system.unabbreviated(written)
+            written = self.system.notation.shortener(algebra)(algebra(node))
+            return written if abbreviated else self.system.notation.unabbreviated(written)
         return node

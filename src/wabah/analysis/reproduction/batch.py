@@ -9,7 +9,8 @@ from wabah.algebra.newton import Array, VectorField, solve_each
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.matrices import Linearisation
-from wabah.analysis.system import System, reduced_jacobian
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import reduced_jacobian
 from wabah.model.evaluation import Columns
 from wabah.model.expression import ZERO
 

@@ -18,14 +18,14 @@ from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.delay.linear import LaggedRates
 from wabah.analysis.disease_free import DiseaseFree
 from wabah.analysis.equilibria.solving import Point
-from wabah.analysis.feasible import as_conditions, is_ruled_out
 from wabah.analysis.reproduction.matrices import Linearisation, leading_to_infection
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.smoothness import Smoothness, ZeroTest, smoothness
 from wabah.analysis.stability import Stability
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
-from wabah.analysis.system import System
+from wabah.analysis.structure.feasible import as_conditions, is_ruled_out
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ZERO, Expr, add, symbol

@@ -18,10 +18,10 @@ import numpy as np
 
 from wabah.algebra.newton import Array
 from wabah.analysis.equilibria.solving import Point
-from wabah.analysis.flows import Term
 from wabah.analysis.reproduction.matrices import Linearisation, NextGeneration
 from wabah.analysis.reproduction.split import Split
-from wabah.analysis.system import System
+from wabah.analysis.structure.flows import Term
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import derivative
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, summands

@@ -22,7 +22,7 @@ from wabah.analysis.reproduction.spectral import (
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET, Formula, used_abbreviations
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import choose_branches, substitute, switching_functions, transform
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, split_product, symbol
@@ -62,7 +62,7 @@ class Derivation:
 
 def premises_of(system: System, derivation: Derivation, premises: Premises, strictly: bool = False) -> Premises:
     """These premises with the provisos of a derivation, in the user's own abbreviations."""
-    kept = {*system.levels, *system.abbreviations}
+    kept = {*system.levels, *system.notation.abbreviations}
     own = {name: value for name, value in derivation.names.items() if name not in kept}
     provisos = (Formula.using(node, own).expanded() for node in derivation.provided)
     return premises.given(Hypothesis.positive(proviso, strictly) for proviso in provisos)
@@ -76,7 +76,7 @@ def derive(system: System, linear: Linearisation, state: ClosedState) -> tuple[D
     def own_length(found: Derivation) -> float:
         if found.formula is None:
             return _LONGEST * (2 + (not found.matrix) + (not found.new))
-        extra = [(name, value) for name, value in found.formula.where if name not in system.abbreviations]
+        extra = [(name, value) for name, value in found.formula.where if name not in system.notation.abbreviations]
         return length(found.formula.body) + sum(0.6 * length(value) + 8 for _, value in extra)
 
     found = [_Deriver(system, linear, state, name_rates=False).run()]
@@ -95,7 +95,7 @@ def _with_named_values(system: System, state: ClosedState) -> ClosedState:
     names: dict[Expr, Expr] = {}
     for other, value in state.values.items():
         if length(value) > 10 and value.op != "name":
-            names.setdefault(value, symbol(system.fresh(f"{other}_dfe")))
+            names.setdefault(value, symbol(system.notation.fresh(f"{other}_dfe")))
     values = {other: names.get(value, value) for other, value in state.values.items()}
     return ClosedState(values, {**{name.name: value for value, name in names.items()}, **state.where})
 
@@ -103,8 +103,8 @@ def _with_named_values(system: System, state: ClosedState) -> ClosedState:
 class _Deriver:
     def __init__(self, system: System, linear: Linearisation, state: ClosedState, name_rates: bool) -> None:
         self._system, self._linear, self._name_rates = system, linear, name_rates
-        self._names = {**system.abbreviations, **state.where}
-        self._state = {other: system.unabbreviated(value) for other, value in state.values.items()}
+        self._names = {**system.notation.abbreviations, **state.where}
+        self._state = {other: system.notation.unabbreviated(value) for other, value in state.values.items()}
         self._result = Derivation(self._names)
         self._sides: list[Expr] = []
 
@@ -138,11 +138,11 @@ class _Deriver:
             [[self._at_state(entry) for entry in row] for row in grid] for grid in (linear.new, linear.transitions)
         ]
         slopes = [self._at_state(route.slope) for route in linear.routes]
-        rates = [symbol(system.fresh(f"k{i + 1}")) for i in range(len(linear.classes))]
+        rates = [symbol(system.notation.fresh(f"k{i + 1}")) for i in range(len(linear.classes))]
         entries = [entry for grid in grids for row in grid for entry in row]
         algebra = Field([*entries, *slopes, *rates, symbol(EIGENVALUE)], Budget(0.35), system.model.parameters)
         new, transitions = ([[algebra(entry) for entry in row] for row in grid] for grid in grids)
-        shorten = system.shortener(algebra, [(entry, entry) for entry in self._diagonal(grids[1])])
+        shorten = system.notation.shortener(algebra, [(entry, entry) for entry in self._diagonal(grids[1])])
         shown = _shortened(shorten, new), _shortened(shorten, transitions)
         self._result = replace(self._result, new=shown[0], transitions=shown[1])
         provided = self._provisos(shorten, new, transitions)
@@ -156,7 +156,7 @@ class _Deriver:
         self._result = replace(
             self._result, matrix=_shortened(shorten, matrix), provided=provided, picks_a_side=picks_a_side
         )
-        radius = SpectralRadius(shorten, system.plain_signs, self._value, system.fresh)
+        radius = SpectralRadius(shorten, system.plain_signs, self._value, system.notation.fresh)
         body = radius.of(matrix, rows)
         self._names.update(radius.where)
         self._result = replace(
@@ -218,7 +218,7 @@ class _Deriver:
         return tuple(found)
 
     def _sign(self, node: Expr) -> Sign:
-        return self._system.plain_signs.of(self._system.unabbreviated(node))
+        return self._system.plain_signs.of(self._system.notation.unabbreviated(node))
 
 
 def _shortened(shorten: Shortener, matrix: Matrix) -> Grid:

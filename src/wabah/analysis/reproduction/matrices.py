@@ -13,7 +13,7 @@ from wabah.algebra.signs import Sign
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.stability import as_numbers
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import derivative, jacobian
 from wabah.model.expression import ZERO, Expr, add
 

@@ -9,7 +9,7 @@ from wabah.algebra.budget import Budget, OverBudget, effort
 from wabah.algebra.newton import Array
 from wabah.algebra.rational import Field
 from wabah.analysis.reproduction.batch import BatchR0
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import derivative
 from wabah.model.expression import ONE, ZERO, Expr, symbol
 
@@ -112,7 +112,7 @@ def response_formulas(system: System, r0: Expr) -> tuple[Mapping[str, Expr], Map
     slopes = {name: derivative(power, name) for name in system.model.parameters if name in power.names}
     with suppress(OverBudget, ZeroDivisionError):
         algebra = Field([power, *slopes.values()], Budget(0.25), system.model.parameters)
-        shorten, whole = system.shortener(algebra), algebra(power)
+        shorten, whole = system.notation.shortener(algebra), algebra(power)
         excess, inside_atoms = algebra(power - ONE).above, [m.names for m in algebra.meanings[len(algebra.index) :]]
         for name, slope in slopes.items():
             elasticities[name] = algebra(symbol(name) * slope / order) / whole

@@ -39,7 +39,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import LONGEST_HYPOTHESIS, Premises
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula, Status, proved_if
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import evaluate
@@ -319,7 +319,7 @@ def _with_formula(system: System, found: Reproduction, linear: Linearisation) ->
         reason = "the general formula does not hold at these values"
         return replace(found, derivation=replace(derivation, formula=None, routes=()), formula_reason=reason)
     if found.value is None and formula.names <= system.model.values.keys() and 0 <= number < math.inf:
-        provisos = [system.unabbreviated(proviso) for proviso in derivation.provided]
+        provisos = [system.notation.unabbreviated(proviso) for proviso in derivation.provided]
         if all(p.names <= system.model.values.keys() and evaluate(p, values) >= 0 for p in provisos):
             found = replace(found, value=number, reason="")
     if not found.form and not formula.names <= set(system.model.parameters):
@@ -345,4 +345,4 @@ def _unnamed_state(system: System, point: Point | None) -> ClosedState:
     rates = {state: system.without_infection(system.rates[state]) for state in system.uninfected}
     drained = (state for state in draining_classes(system, rates) if point and point.state[state] == 0)
     absent = {*system.infected, *drained}
-    return ClosedState({s: ZERO if s in absent else symbol(system.fresh(f"{s}_dfe")) for s in system.states})
+    return ClosedState({s: ZERO if s in absent else symbol(system.notation.fresh(f"{s}_dfe")) for s in system.states})

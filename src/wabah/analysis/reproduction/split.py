@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from wabah.analysis.flows import Term
-from wabah.analysis.system import System
+from wabah.analysis.structure.flows import Term
+from wabah.analysis.structure.system import System
 from wabah.model.expression import Expr, add, summands, symbol
 from wabah.model.terms import distribute, vanishes
 
@@ -31,7 +31,7 @@ def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
     for term in inflows:
         if term not in new and term.classes == {term.owner} and term.product.above.count(symbol(term.owner)) < 2:
             notes.append(f"The growth of {term.owner} from itself counts as a transition.")
-    varying = {*system.model.states, *(system.model.definitions.keys() - system.abbreviations.keys())}
+    varying = {*system.model.states, *(system.model.definitions.keys() - system.notation.abbreviations.keys())}
     terms: dict[str, tuple[Expr, ...]] = {}
     transitions = {}
     for state in infected:

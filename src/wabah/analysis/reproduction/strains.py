@@ -20,7 +20,7 @@ from wabah.analysis.reproduction.matrices import Linearisation, NoReproductionNu
 from wabah.analysis.reproduction.split import split_terms
 from wabah.analysis.smoothness import Smoothness, at_formulas, smoothness
 from wabah.analysis.statements.premises import Premises
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr

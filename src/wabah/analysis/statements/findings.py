@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.feasible import as_conditions, level_set
 from wabah.analysis.reproduction.strains import Strain
 from wabah.analysis.statements import conclusions as says
 from wabah.analysis.statements.conclusions import Conclusion, Outcome
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import verdict_statements
 from wabah.analysis.status import Status, proved_if
+from wabah.analysis.structure.feasible import as_conditions, level_set
 from wabah.analysis.threshold import Threshold
 
 _MOST_LISTED = 8

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wabah.analysis.feasible import as_conditions
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.statements.conclusions import Conclusion, TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
+from wabah.analysis.structure.feasible import as_conditions
 from wabah.checker.lyapunov import DiesOut, Persists
 from wabah.checker.positivity import Positivity
 from wabah.checker.regions import Bound, Lipschitz, Region
@@ -56,9 +56,9 @@ def _premises(proofs: Proofs, proof: Proof) -> Premises:
         "<": not set(proofs.below).isdisjoint(facts),
         ">": not set(proofs.above).isdisjoint(facts),
     }
-    on_r0 = [Hypothesis(symbol(system.r0_name), side, ONE) for side, is_used in sides.items() if is_used]
+    on_r0 = [Hypothesis(symbol(system.notation.r0), side, ONE) for side, is_used in sides.items() if is_used]
     others = (fact for fact in facts if fact not in (*proofs.below, *proofs.above))
-    own = [Hypothesis.positive(system.abbreviated(fact.value), fact.strict) for fact in others]
+    own = [Hypothesis.positive(system.notation.abbreviated(fact.value), fact.strict) for fact in others]
     uses_r0 = bool(on_r0) or isinstance(proof.certificate.theorem, ThresholdAtOne)
     inherited = [condition for condition in proofs.premises.required if uses_r0 and condition.relation != "="]
     used = frozenset[str]().union(*(rate.names for rate in system.model.rates.values()))

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from wabah.algebra.graphs import reachable
 from wabah.analysis.closed_populations import movements
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
 from wabah.experiments.control.pontryagin import Conditions, conditions, require_problem
 from wabah.experiments.control.solving import Plan, Planner
 from wabah.experiments.quantities import incidence, observable
@@ -45,7 +45,7 @@ def _cases(model: Model) -> Expr:
     """The new infections of the population that the cost is about: of people, and not of mosquitoes too."""
     rates = incidence(model)
     costly = frozenset[str]().union(*(model.expand(cost).names for cost in (model.cost, model.final_cost) if cost))
-    linked = movements(System(model))[0]
+    linked = movements(settle(model))[0]
     own = [state for state in model.states if family_of(state) in rates]
     first = next((state for state in own if reachable(linked, [state]) & costly), own[0] if own else None)
     members = {family_of(state) for state in reachable(linked, [first])} if first else set()

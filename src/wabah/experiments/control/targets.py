@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from wabah.analysis.growth import system_at_rest
 from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.result import with_response
+from wabah.analysis.structure.growth import system_at_rest
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study, equilibria_at_values, kind_of, stability_at
-from wabah.analysis.system import System
 from wabah.analysis.threshold import threshold
 from wabah.errors import InputError
 from wabah.experiments.sweep import Progress
@@ -67,7 +67,7 @@ def _caveat(model: Model, name: str, value: float, needed: float, at: float | No
 def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
     study = Study(system_at_rest(model, at))
     system, r0 = study.system, study.reproduction
-    if r0.value is None or not study.healthy:
+    if r0.value is None or not study.disease_free:
         return Targets(None, reason=f"there is no R0: {r0.reason}")
     if r0.obstacle:
         return Targets(r0.value, reason=f"R0 is not shown to be a threshold in this model: {r0.obstacle.reason}")
@@ -77,14 +77,14 @@ def _exactly(model: Model, at: float | None, progress: Progress) -> Targets:
         return Targets(r0.value, reason=reason, warnings=warnings)
 
     def each() -> Iterator[Target]:
-        assert study.healthy
-        whole = with_response(system, study.healthy, r0, None)
+        assert study.disease_free
+        whole = with_response(system, study.disease_free, r0, None)
         names = [name for name in model.parameters if name in whole.elasticities or name in whole.thresholds]
         for done, name in enumerate(names):
             progress(done, len(names))
             value, own = (
                 model.values[name],
-                whole if name in whole.thresholds else with_response(system, study.healthy, r0, name),
+                whole if name in whole.thresholds else with_response(system, study.disease_free, r0, name),
             )
             found = threshold(study, own, name)
             fold = found.fold[0] if found.fold else None

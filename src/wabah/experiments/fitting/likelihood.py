@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from wabah.analysis.growth import system_at_rest
 from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.reproduction.result import with_working
+from wabah.analysis.structure.growth import system_at_rest
 from wabah.analysis.study import Study
 from wabah.errors import InputError
 from wabah.experiments.evaluator import Evaluator, Job
@@ -106,7 +106,7 @@ class Likelihood:
         try:
             study = self._study
             system = study.system
-            found = with_working(system, study.healthy, study.reproduction)
+            found = with_working(system, study.disease_free, study.reproduction)
             if found.value is None:
                 return None, found.reason
             is_general = found.derivation is not None and not found.derivation.picks_a_side

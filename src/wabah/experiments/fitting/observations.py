@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from wabah.analysis.flows import Flows
+from wabah.analysis.structure.flows import Flows
 from wabah.errors import InputError, did_you_mean
 from wabah.experiments.quantities import observable
 from wabah.formats.tables import Table

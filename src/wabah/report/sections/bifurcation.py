@@ -48,7 +48,7 @@ def _point_line(found: Diagram, point: Point) -> Line:
         f"A {TITLES[point.type]} point of {state} at ",
         equal(variable(found.span.name), figure(point.value, 10)),
     ]
-    line += [f" ({found.system.r0_name} = {point.r0:.6g})."] if point.r0 is not None else ["."]
+    line += [f" ({found.system.notation.r0} = {point.r0:.6g})."] if point.r0 is not None else ["."]
     if point.frequency:
         line += [f" Its period is {2 * math.pi / point.frequency:.6g}, and its first Lyapunov coefficient "]
         line += (
@@ -172,7 +172,7 @@ def _wrapped(found: Diagram | Plane, own: dict[str, Any]) -> dict[str, Any]:
 
 
 def diagram_rows(found: Diagram) -> Iterator[Sequence[Cell]]:
-    yield ["curve", "what", found.span.name, found.system.r0_name, "stability", "period", *found.system.states]
+    yield ["curve", "what", found.span.name, found.system.notation.r0, "stability", "period", *found.system.states]
     for number, branch in enumerate(found.branches, 1):
         for value, r0, stable, state in zip(
             branch.values.tolist(), branch.r0.tolist(), branch.stable, branch.states.tolist(), strict=True

@@ -6,7 +6,7 @@ from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
 from wabah.analysis.status import proved_if, used_abbreviations
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import Expr, add, symbol
 from wabah.report.document import (
     Block,
@@ -82,7 +82,7 @@ def _values(analysis: Analysis) -> list[Block]:
 
 
 def explained(system: System, nodes: Iterable[Expr], where: Mapping[str, Expr]) -> list[Block]:
-    known = {name: value for name, value in where.items() if name != system.r0_name}
+    known = {name: value for name, value in where.items() if name != system.notation.r0}
     return definitions(used_abbreviations(nodes, known))
 
 
@@ -98,7 +98,7 @@ def _closed(system: System, form: ClosedState) -> list[Block]:
 
 def _polynomial(analysis: Analysis, found: ForcePolynomial) -> list[Block]:
     system, unknown = analysis.system, variable(found.unknown)
-    names = [system.fresh(f"A{power}") for power in range(found.degree, -1, -1)]
+    names = [system.notation.fresh(f"A{power}") for power in range(found.degree, -1, -1)]
     polynomial = add(symbol(name) * symbol(found.unknown) ** (found.degree - i) for i, name in enumerate(names))
     what: list[Inline] = (
         ["the force of infection ", equal(unknown, formula(found.meaning))] if found.meaning else [unknown]

@@ -10,7 +10,7 @@ from wabah.analysis.statements import findings as of_the_analysis
 from wabah.analysis.statements.conclusions import Conclusion, Outcome
 from wabah.analysis.statements.statement import Scope, Statement
 from wabah.analysis.status import Formula, Status
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 from wabah.model.printing import text
 from wabah.report.document import R0, Inline, Line, Math, equal, figure, formula, joined, notation, variable
@@ -65,7 +65,7 @@ def undecided(name: str, line: Line) -> Finding:
 
 
 def r0_symbol(system: System) -> Math:
-    return R0 if system.r0_name == "R0" else variable(system.r0_name)
+    return R0 if system.notation.r0 == "R0" else variable(system.notation.r0)
 
 
 def findings(analysis: Analysis) -> list[Finding]:
@@ -150,7 +150,7 @@ def _value(r0: Math, conclusion: says.R0Value, reason: str) -> list[Inline]:
 
 
 def _formula(system: System, short: Formula) -> list[Inline]:
-    own = [pair for pair in short.where if pair[0] not in system.abbreviations]
+    own = [pair for pair in short.where if pair[0] not in system.notation.abbreviations]
     if len(text(short.body)) + sum(len(text(value)) for _, value in own) > _LONGEST_IN_LINE:
         return [r0_symbol(system), " has a closed form, given below"]
     line: list[Inline] = [equal(r0_symbol(system), formula(short.body))]

@@ -30,7 +30,7 @@ _LASALLE = (
 
 
 def dies_out_steps(proofs: Proofs, proof: Proof, theorem: DiesOut) -> list[Block]:
-    shop, fresh = proof.shop, proof.shop.system.fresh
+    shop, fresh = proof.shop, proof.shop.system.notation.fresh
     name, rest = variable(fresh("L")), variable(fresh("D"))
     function = add(shop.short(weight, True) * symbol(state) for state, weight in theorem.weights.items())
     margins = {state: symbol(fresh(f"m{k}")) for k, state in enumerate(theorem.margins, 1)}
@@ -87,7 +87,7 @@ def _times(left: Math, right: Math, sign: str) -> Math:
 
 
 def persists_steps(proof: Proof, theorem: Persists) -> list[Block]:
-    fresh = proof.shop.system.fresh
+    fresh = proof.shop.system.notation.fresh
     name = variable(fresh("V"))
     ratios = [symbol(fresh(f"x{k}")) for k in range(1, len(theorem.bases) + 1)]
     ratio_of = dict(zip(theorem.weights, ratios, strict=False))

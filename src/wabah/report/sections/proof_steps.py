@@ -40,7 +40,11 @@ def sign_steps(proofs: Proofs, proof: Proof, chosen: Iterable[tuple[Math, Obliga
     hypotheses, names = {fact.value: fact for fact in certificate.hypotheses}, dict[Expr, str]()
 
     def named(value: Expr) -> Expr:
-        return symbol(names.setdefault(value, system.fresh(f"h{len(names) + 1}"))) if value in hypotheses else value
+        return (
+            symbol(names.setdefault(value, system.notation.fresh(f"h{len(names) + 1}")))
+            if value in hypotheses
+            else value
+        )
 
     rows = []
     for name, obligation in chosen:
@@ -77,4 +81,4 @@ def _readable(proof: Proof, witness: Expr, named: Callable[[Expr], Expr]) -> Exp
         options.append(nested(algebra, algebra(plain).above) / nested(algebra, algebra(plain).below))
     evident = (node for node in options if node is plain or shop.setting.domain().sign(node, []) > NOTHING)
     meanings = {name.name: named(node.args[0]) for node, name in facts.items()}
-    return shop.system.abbreviated(substitute(min(evident, key=lambda node: node.size), meanings))
+    return shop.system.notation.abbreviated(substitute(min(evident, key=lambda node: node.size), meanings))

@@ -89,7 +89,7 @@ def _positivity_steps(proofs: Proofs, proof: Proof, theorem: Positivity) -> list
         blocks.append(Paragraph("The same holds for each class that the equations leave out. When it is 0,"))
         blocks += sign_steps(proofs, proof, walls)
     for divisor, decay in theorem.decay.items():
-        shown = proof.shop.system.abbreviated(divisor)
+        shown = proof.shop.system.notation.abbreviated(divisor)
         floor = at_least(rate_of(formula(shown)), capped(formula(-(proof.shop.short(decay, True) * shown))))
         reason = ", so by Gronwall's inequality this divisor stays positive, and the rates stay defined."
         blocks.append(Paragraph(["Also ", floor, reason]))
@@ -184,11 +184,11 @@ def _lipschitz_steps(proof: Proof, theorem: Lipschitz) -> list[Block]:
 
 def _local_steps(proofs: Proofs, proof: Proof, theorem: LocallyStable | ThresholdAtOne) -> list[Block]:
     system = proof.shop.system
-    unknown = system.fresh("s")
+    unknown = system.notation.fresh("s")
     factors = list(dict.fromkeys(theorem.factors))
     product = notation("")
     for number, factor in enumerate(factors, 1):
-        names = [symbol(system.fresh(f"a{number}{k}")) for k in range(1, len(factor) + 1)]
+        names = [symbol(system.notation.fresh(f"a{number}{k}")) for k in range(1, len(factor) + 1)]
         terms = [
             symbol(unknown) ** len(factor),
             *(name * symbol(unknown) ** (len(factor) - k) for k, name in enumerate(names, 1)),
@@ -199,7 +199,7 @@ def _local_steps(proofs: Proofs, proof: Proof, theorem: LocallyStable | Threshol
             f"({shown.latex})" + f"^{{{order}}}" * (order > 1),
         )
     signs = [o for o in theorem.obligations() if re.fullmatch(r"(a|Delta)\d+", o.label)]
-    named = [(variable(system.fresh(o.label)), o) for o in signs]
+    named = [(variable(system.notation.fresh(o.label)), o) for o in signs]
     test = (
         "A factor has only stable roots when its coefficients and every other Hurwitz determinant are "
         "positive (Liénard and Chipart):"

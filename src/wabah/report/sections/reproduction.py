@@ -138,7 +138,9 @@ def _matrices(analysis: Analysis) -> list[Block]:
     ]
     blocks.append(Paragraph([notation("F V^-1", "F V^{-1}"), *only, K, " in those rows and columns."]))
     blocks += [Matrix(K, _typeset(found.matrix))] if found.matrix else []
-    blocks += definitions([pair for pair in abbreviations_of(found) if pair[0] not in analysis.system.abbreviations])
+    blocks += definitions(
+        [pair for pair in abbreviations_of(found) if pair[0] not in analysis.system.notation.abbreviations]
+    )
     if r0.numbers:
         blocks += [
             Paragraph("At the file's values,"),

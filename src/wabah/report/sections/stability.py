@@ -7,7 +7,7 @@ from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.stability import Criterion, Numbers, Stability
 from wabah.analysis.stability_forms import Factor, StabilityForm, general_determinants
 from wabah.analysis.statements.findings import stability_statement
-from wabah.analysis.system import System
+from wabah.analysis.structure.system import System
 from wabah.model.expression import ZERO, Expr, add, number, summands, symbol
 from wabah.model.printing import name_latex
 from wabah.report.document import (
@@ -60,7 +60,9 @@ def stability_blocks(analysis: Analysis) -> list[Block]:
         Paragraph(["Rows and columns are in the order ", *joined(list(map(variable, kept)), ", "), "."])
     ]
     if sum(entry.size for row in jacobian for entry in row) <= _LONGEST_JACOBIAN / 4 and kept:
-        general.append(Matrix(J, [[formula(add(summands(system.abbreviated(e)))) for e in row] for row in jacobian]))
+        general.append(
+            Matrix(J, [[formula(add(summands(system.notation.abbreviated(e)))) for e in row] for row in jacobian])
+        )
     blocks: list[Block] = [Section("The Jacobian", general, working=True)]
     for index, found in enumerate(analysis.equilibria[:_MOST_SHOWN], 1):
         blocks.append(Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(analysis, index, found)))
@@ -70,7 +72,7 @@ def stability_blocks(analysis: Analysis) -> list[Block]:
 
 
 def _eigenvalue_name(system: System) -> str:
-    return next((name for name in ("s", "z", "x") if system.fresh(name) == name), system.fresh("s"))
+    return next((name for name in ("s", "z", "x") if system.notation.fresh(name) == name), system.notation.fresh("s"))
 
 
 def _at_equilibrium(analysis: Analysis, index: int, found: Equilibrium) -> list[Block]:
@@ -122,7 +124,7 @@ def _in_symbols(system: System, working: StabilityForm, unknown: str) -> list[Bl
         coefficients: Sequence[Expr] = factor.coefficients
         if factor in higher:
             mark = str(higher.index(factor) + 1) * (len(higher) > 1)
-            coefficients = [symbol(system.fresh(f"a{mark}{i}")) for i in range(1, len(coefficients) + 1)]
+            coefficients = [symbol(system.notation.fresh(f"a{mark}{i}")) for i in range(1, len(coefficients) + 1)]
             rows += [
                 (formula(name), formula(value)) for name, value in zip(coefficients, factor.coefficients, strict=True)
             ]

@@ -56,8 +56,8 @@ def as_long_as(proof: Proof) -> list[Hypothesis]:
     if not isinstance(theorem, Positivity):
         return []
     return [
-        *(Hypothesis(system.abbreviated(node), ">=", ZERO) for node in theorem.conditions),
-        *(Hypothesis(system.abbreviated(node), ">", ZERO) for node in theorem.unproved),
+        *(Hypothesis(system.notation.abbreviated(node), ">=", ZERO) for node in theorem.conditions),
+        *(Hypothesis(system.notation.abbreviated(node), ">", ZERO) for node in theorem.unproved),
     ]
 
 
@@ -118,7 +118,7 @@ def _conclusion(proof: Proof, region: Sequence[Hypothesis]) -> list[Inline]:
             kind = "endemic" if any(theorem.state[name] != ZERO for name in system.infected) else "disease-free"
             return [f"the {kind} state{whose} is locally asymptotically stable{level}", *among]
         case ThresholdAtOne():
-            below, above = (condition(Hypothesis(symbol(system.r0_name), side, ONE)) for side in ("<", ">"))
+            below, above = (condition(Hypothesis(symbol(system.notation.r0), side, ONE)) for side in ("<", ">"))
             stable = f"the disease-free state{whose} is locally asymptotically stable{level} if "
             return [stable, below, ", and unstable if ", above, *among]
     raise TypeError(type(theorem).__name__)

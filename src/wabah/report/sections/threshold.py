@@ -125,10 +125,10 @@ def _fold(analysis: Analysis, found: Threshold) -> list[Block]:
     sides = [] if critical is None else [figure(critical)]
     for polynomial in (p for p in analysis.endemic.polynomials[:1] if p.degree == 2 and p.coefficients):
         scale, above, below = split_product(polynomial.coefficients[-1])
-        name = analysis.system.r0_name
+        name = analysis.system.notation.r0
         if (excess := ONE - symbol(name)) in above and sum(name in factor.names for factor in (*above, *below)) == 1:
             rest = multiply([number(4 * scale), *(factor for factor in above if factor != excess), *map(invert, below)])
-            first, second = (symbol(analysis.system.fresh(f"A{power}")) for power in (2, 1))
+            first, second = (symbol(analysis.system.notation.fresh(f"A{power}")) for power in (2, 1))
             blocks.append(
                 Paragraph("There the quadratic above has a double root, so with its coefficients at that value,")
             )

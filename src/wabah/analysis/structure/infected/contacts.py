@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from collections.abc import Set as AbstractSet
 
 from wabah.algebra.graphs import strong_components
-from wabah.analysis.flows import Flow, Flows, Term
+from wabah.analysis.structure.flows import Flow, Flows, Term
 from wabah.model.terms import vanishes
 
 

@@ -8,10 +8,10 @@ The classes that a second infection leads to, and those that feed any of these, 
 from collections.abc import Sequence
 from collections.abc import Set as AbstractSet
 
-from wabah.analysis.flows import Flow, Term
-from wabah.analysis.infected.completion import completed
-from wabah.analysis.infected.contacts import Contacts, drivers
-from wabah.analysis.infected.species import are_one_species, feeding_contacts
+from wabah.analysis.structure.flows import Flow, Term
+from wabah.analysis.structure.infected.completion import completed
+from wabah.analysis.structure.infected.contacts import Contacts, drivers
+from wabah.analysis.structure.infected.species import are_one_species, feeding_contacts
 from wabah.model.terms import vanishes
 
 

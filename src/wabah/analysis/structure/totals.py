@@ -1,10 +1,15 @@
-"""Conserved totals: the weighted sums of classes whose rate is identically zero."""
+"""Conserved totals: the weighted sums w . x of the classes whose rate w . f(x) is identically zero.
+
+The weights are the null space of the matrix whose rows are f at arbitrary points. That is found modulo a large prime,
+where no rounding occurs, and each total is then proved by cancelling its terms exactly.
+"""
 
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import isqrt
 from typing import Any
 
@@ -12,6 +17,7 @@ from flint import nmod, nmod_mat
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
+from wabah.model.calculus import jacobian
 from wabah.model.evaluation import OPERATORS, Arithmetic, Tape
 from wabah.model.expression import COMPARISONS, FUNCTIONS, Expr, add, number, split_product, symbol
 from wabah.model.terms import canonical, distribute
@@ -32,6 +38,37 @@ class Total:
 
     def of(self, amounts: Mapping[str, Expr] | None = None) -> Expr:
         return add(number(w) * (symbol(s) if amounts is None else amounts[s]) for s, w in self.weights.items())
+
+
+@dataclass(frozen=True)
+class LevelSet:
+    """Rates, on the set where each of these totals has a given value."""
+
+    rates: Mapping[str, Expr]
+    totals: Sequence[Total]
+
+    @cached_property
+    def jacobian(self) -> tuple[list[str], list[list[Expr]]]:
+        return reduced_jacobian(self.rates, self.totals)
+
+
+def reduced_jacobian(
+    rates: Mapping[str, Expr], totals: Sequence[Total], variables: Mapping[str, str] | None = None
+) -> tuple[list[str], list[list[Expr]]]:
+    """The classes that remain when the totals are removed, and the Jacobian on a level set: in the classes
+    themselves, or in the `variables` that stand for them.
+
+    With x_r = N - sum of w_j x_j, the chain rule gives df_i/dx_j - w_j df_i/dx_r.
+    """
+    kept = [state for state in rates if all(state != total.removed for total in totals)]
+    rows = []
+    for row in jacobian([rates[state] for state in kept], list(variables.values() if variables else rates)):
+        slope = dict(zip(rates, row, strict=True))
+        for total in totals:
+            for state in total.weights.keys() - {total.removed}:
+                slope[state] -= slope[total.removed] * number(total.weights[state])
+        rows.append([slope[state] for state in kept])
+    return kept, rows
 
 
 def conserved_totals(rates: Mapping[str, Expr], preferred: Sequence[str]) -> list[Total]:

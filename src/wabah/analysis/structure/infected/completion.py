@@ -7,8 +7,8 @@ all feed the infected classes, so they are infected too.
 
 from collections.abc import Iterable
 
-from wabah.analysis.flows import Term
-from wabah.analysis.infected.contacts import Contacts
+from wabah.analysis.structure.flows import Term
+from wabah.analysis.structure.infected.contacts import Contacts
 from wabah.model.terms import vanishes
 
 

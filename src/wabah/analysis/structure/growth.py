@@ -16,7 +16,8 @@ import numpy as np
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
 from wabah.algebra.signs import Sign
-from wabah.analysis.system import System
+from wabah.analysis.structure.settling import settle
+from wabah.analysis.structure.system import System
 from wabah.errors import listing
 from wabah.model.calculus import jacobian, substitute, transform
 from wabah.model.evaluation import evaluate, evaluate_all
@@ -32,13 +33,13 @@ Population = tuple[str, ...]
 
 def system_at_rest(model: Model, at: float | None = None, moving: Sequence[str] = ()) -> System:
     """The system whose equilibria and R0 the author means: the model's own, or that of its fractions."""
-    system = System(model, at, moving)
+    system = settle(model, at, moving)
     if model.fractions or model.delays or len(system.states) > _MOST_CLASSES:
         return system
     try:
         scalings = {group: _scaled_with(system, group) for group in populations(system) if _changes_size(system, group)}
         found = {population: scaled for population, scaled in scalings.items() if scaled}
-        return System(_in_fractions(system, found), at, moving) if found else system
+        return settle(_in_fractions(system, found), at, moving) if found else system
     except (OverBudget, ZeroDivisionError):
         return system
 
@@ -78,7 +79,7 @@ def _is_homogeneous(system: System, rates: Mapping[str, Expr], scaled: Sequence[
         expected = evaluate(rate, system.sample) * (2 if state in scaled else 1)
         if not abs(evaluate(rate, doubled) - expected) <= 1e-9 * abs(expected):
             return False
-    factor = symbol(system.fresh("scale"))
+    factor = symbol(system.notation.fresh("scale"))
     for state, rate in rates.items():
         larger = substitute(rate, {name: factor * symbol(name) for name in scaled})
         if system.plain_signs.of(larger - rate * (factor if state in scaled else ONE), Budget(0.3)) != Sign.ZERO:

@@ -6,24 +6,20 @@ equilibrium is listed there and no refutation rests on it. Each such condition i
 invariant: the missing class must not fall when it is 0.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from wabah.algebra.reals import Real, enclose
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.statements.hypotheses import Hypothesis
-from wabah.analysis.totals import Total
+from wabah.analysis.structure.system import System
+from wabah.analysis.structure.totals import Total
+from wabah.analysis.structure.vector_field import VectorField
 from wabah.checker.walls import Wall
 from wabah.model.calculus import directional, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, number, split_product, summands, symbol
 from wabah.model.terms import Product
-
-if TYPE_CHECKING:
-    from wabah.analysis.system import System
 
 _MOST_CLASSES = 60
 # Fractions are printed rounded, so their sum may miss 1 by a little.
@@ -126,7 +122,7 @@ def _signs_with_shares(system: System) -> Signs:
     return premises.given(share for share in shares if premises.is_met(share) is not False).signs
 
 
-def _rate_on(system: System, wall: Wall) -> Expr:
+def _rate_on(system: VectorField, wall: Wall) -> Expr:
     return wall.on_it(directional(wall.room, system.lagged_rates()), set(system.states))
 
 
@@ -137,7 +133,7 @@ def _is_invariant(system: System, wall: Wall) -> bool:
     return _signs_with_shares(system).of(rate) in Sign.NONNEGATIVE
 
 
-def _room_at_the_start(system: System, wall: Wall) -> float | None:
+def _room_at_the_start(system: VectorField, wall: Wall) -> float | None:
     """As a share of the top. None if the file does not tell."""
     start = system.initial([*wall.classes, *(wall.top.names & set(system.states))])
     if start is None:
@@ -151,7 +147,7 @@ def _starts_within(system: System, wall: Wall) -> bool:
     return room is None or room >= -_ROUNDING
 
 
-def unit_totals(system: System) -> list[Total]:
+def unit_totals(system: VectorField, conserved: Sequence[Total]) -> list[Total]:
     """The sums of fractions that start at 1 and stay there, as T does if T' = (1 - T)*(b - d*i).
 
     Off that plane the equations mean nothing, and may have equilibria and unstable directions of their own. A sum with
@@ -164,12 +160,12 @@ def unit_totals(system: System) -> list[Total]:
     found = []
     for population in populations:
         healthy = [state for state in population if state not in system.infected]
-        if healthy and all(total.weights.keys().isdisjoint(population) for total in system.totals):
+        if healthy and all(total.weights.keys().isdisjoint(population) for total in conserved):
             found.append(Total(dict.fromkeys(population, Fraction(1)), healthy[-1], proved=True, is_unit=True))
     return found
 
 
-def _is_held_at_one(system: System, population: tuple[str, ...]) -> bool:
+def _is_held_at_one(system: VectorField, population: tuple[str, ...]) -> bool:
     wall = Wall(population, ONE)
     room = _room_at_the_start(system, wall)
     if len(population) < 2 or abs(room or 0) > _ROUNDING or len(system.states) > _MOST_CLASSES:

@@ -8,8 +8,8 @@ This module is for the contacts that are.
 from collections.abc import Sequence
 
 from wabah.algebra.graphs import reachable
-from wabah.analysis.flows import Flow, Flows
-from wabah.analysis.infected.contacts import Contacts, drivers
+from wabah.analysis.structure.flows import Flow, Flows
+from wabah.analysis.structure.infected.contacts import Contacts, drivers
 
 
 def are_one_species(flows: Flows, source: str, target: str) -> bool:
