@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wabah.api.arguments import about
 from wabah.api.display import FileName, Shown
 
 if TYPE_CHECKING:
-    from wabah.api.model import Model as Asked
     from wabah.model.model import Model
     from wabah.report.document import Document
     from wabah.report.whole import Whole
@@ -40,12 +39,13 @@ class Equilibrium:
 
 
 def analysis_of(
-    model: Model, read: Model, parameter: str | None, at: float | None, effort: float, proofs: bool
+    read: Model, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
 ) -> Analysis:
-    """`read` is the model before it was written out."""
+    """`read` is the model before it is written out."""
     from wabah.analysis.analyze import analyze
     from wabah.report.whole import Whole
 
+    model = about(read, [parameter] if parameter else [])
     if not model.grouped:
         return Analysis(Whole(analyze(model, parameter, at, effort, proofs), None, at))
     from wabah.analysis.groups.analyze import analyze_groups, spread_only
@@ -101,20 +101,3 @@ class Analysis(Shown):
         from wabah.report.compose import brief
 
         return brief(self._notebook_document())
-
-
-class Reported(ABC):
-    """A result that adds its own sections to the report on a model."""
-
-    _methods: Sequence[str] = ()
-
-    @abstractmethod
-    def _for_the_report(self) -> tuple[Asked, Document]: ...
-
-    def report(self, path: FileName, *, lang: str = "en") -> None:
-        """As `Analysis.report`, with this result in it."""
-        from wabah.report.writers.files import report_kind, write_report
-
-        report_kind(Path(path))
-        model, more = self._for_the_report()
-        write_report(model.analyze()._chapter(lang, more, self._methods), Path(path))

@@ -1,4 +1,4 @@
-"""`Model.control`, and its result."""
+"""The result of `Model.control`."""
 
 from __future__ import annotations
 
@@ -6,19 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wabah.api.analysis import Reported
+from wabah.api.arguments import about
 from wabah.api.display import Drawn, FileName
-from wabah.api.subject import Subject, finite
+from wabah.api.reported import Reported
 from wabah.formats.csv_out import Cell
 from wabah.formats.tables_out import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from wabah.api.model import Model
     from wabah.experiments.control.strategies import Optimal
     from wabah.experiments.control.targets import Targets
-    from wabah.model.model import Model as Equations
+    from wabah.model.model import Model
     from wabah.report.document import Document
 
 
@@ -27,7 +26,7 @@ class Control(Drawn, Reported):
     controls. `to_dict` has everything that `wabah control --json` prints."""
 
     def __init__(
-        self, model: Model, equations: Equations, targets: Targets, optimal: Optimal | None, warnings: Sequence[str]
+        self, model: Model, equations: Model, targets: Targets, optimal: Optimal | None, warnings: Sequence[str]
     ) -> None:
         self._model, self._equations, self._targets, self._optimal = model, equations, targets, optimal
         self._methods = ("optimal control",) if optimal else ()
@@ -60,7 +59,9 @@ class Control(Drawn, Reported):
 
         sections = [Section("What it takes to end the spread", target_blocks(self._targets))]
         if self._optimal:
-            pictures = [Picture(self._figure(), "The optimal controls, and what they achieve.")] if with_picture else []
+            pictures = []
+            if with_picture:
+                pictures.append(Picture(self._figure(), "The optimal controls, and what they achieve."))
             sections.append(Section("Optimal control", optimal_blocks(self._equations, self._optimal, pictures)))
         return Document(
             "", [Points(control_findings(self._targets, self._optimal)), *(own for own in sections if own.blocks)]
@@ -82,33 +83,26 @@ class Control(Drawn, Reported):
         return self._model, self._parts(with_picture=True)
 
 
-class Controlling(Subject):
-    def control(
-        self,
-        until: float | None = None,
-        *,
-        cases: str | None = None,
-        at: float | None = None,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> Control:
-        """What each parameter must be for the disease to die out; and for a model with `control` and `cost` lines, the
-        optimal controls up to `until`. `cases` is the rate whose integral they avert: by default, new infections."""
-        from wabah.api.model import Model
-        from wabah.experiments.control.strategies import optimal_control
-        from wabah.experiments.control.targets import targets
-        from wabah.experiments.sweep import no_progress
-        from wabah.model.slips import model_warnings, unset_initial_values
+def control_of(
+    read: Model, until: float | None, cases: str | None, at: float | None, progress: Callable[[int, int], None] | None
+) -> Control:
+    from wabah.experiments.control.strategies import optimal_control
+    from wabah.experiments.control.targets import targets
+    from wabah.experiments.sweep import no_progress
+    from wabah.model.slips import model_warnings, unset_initial_values
 
-        is_steered = bool(self._model.controls or self._model.cost or self._model.final_cost)
-        model = self._about((), written_out=is_steered)
-        optimal = optimal_control(model, until, cases, progress or no_progress) if is_steered else None
-        warnings = [
-            *(model_warnings(model) if model.equations else ()),
-            *(unset_initial_values(model) if optimal else ()),
-        ]
-        if model.depends_on_time and at is None:
-            warnings.append(
-                f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
-            )
-        needed = targets(self._equations, finite(at), progress or no_progress)
-        return Control(Model(self._model), model, needed, optimal, [*warnings, *needed.warnings])
+    progress = progress or no_progress
+    has_controls = bool(read.controls or read.cost or read.final_cost)
+    model = about(read, written_out=has_controls)
+    optimal = optimal_control(model, until, cases, progress) if has_controls else None
+    warnings: list[str] = []
+    if model.equations:
+        warnings += model_warnings(model)
+    if optimal:
+        warnings += unset_initial_values(model)
+    if model.depends_on_time and at is None:
+        warnings.append(
+            f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
+        )
+    needed = targets(about(read), at, progress)
+    return Control(read, model, needed, optimal, [*warnings, *needed.warnings])

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from wabah.api.analysis import Analysis, analysis_of
+from wabah.api.arguments import about, finite, listed
 from wabah.api.claims import Claims, claims_of
-from wabah.api.control import Controlling
-from wabah.api.conversion import Converting
+from wabah.api.control import Control, control_of
+from wabah.api.conversion import converted
 from wabah.api.display import FileName, Shown
 from wabah.api.dynamics import Bifurcations, Delays, delays_of
 from wabah.api.experiments import Sensitivity, Sweep
-from wabah.api.fitting import Fitting
+from wabah.api.fitting import Fit, with_estimates
 from wabah.api.simulation import Simulation
-from wabah.api.subject import finite
 from wabah.errors import InputError
 from wabah.examples import locate, locate_table
-from wabah.formats.epi import Setting, with_claims, with_settings
+from wabah.formats.epi import Setting, spelled, with_claims, with_settings
 from wabah.formats.reading import parse_any, read_any
 from wabah.model.model import Model as Equations
 
@@ -39,8 +40,22 @@ def parse(text: str) -> Model:
     return Model(parse_any(text))
 
 
-class Model(Fitting, Controlling, Converting, Shown):
+class Model(Shown):
     """A model, from `load` or `parse`. It never changes: `with_values` and `with_scenario` return a new one."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._model = equations
+
+    @cached_property
+    def _equations(self) -> Equations:
+        """Written out, if it has indices and is small."""
+        return about(self._model)
+
+    def _about(self, names: Iterable[str], written_out: bool = False) -> Equations:
+        return about(self._model, names, written_out)
+
+    def _spelled(self, name: str) -> str:
+        return spelled(self._model, name)
 
     @property
     def title(self) -> str:
@@ -73,8 +88,7 @@ class Model(Fitting, Controlling, Converting, Shown):
         if not 0 <= effort <= 1000:
             raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
         parameter = parameter and self._spelled(parameter)
-        model = self._about([parameter] if parameter else [])
-        return analysis_of(model, self._model, parameter, finite(at), effort, proofs)
+        return analysis_of(self._model, parameter, finite(at), effort, proofs)
 
     def check(self, *claims: str) -> Claims:
         """Judge the model's `claim` lines, and then these further claims, such as "R0 < 1"."""
@@ -101,7 +115,7 @@ class Model(Fitting, Controlling, Converting, Shown):
 
         `show` names the classes, definitions or expressions to give; by default, the classes.
         """
-        run = self._simulate(until, method, step, rtol, rows, _listed(show))
+        run = self._simulate(until, method, step, rtol, rows, listed(show))
         if run.stopped:
             warnings.warn(f"The run stopped early: {run.stopped}.", stacklevel=2)
         return run
@@ -178,12 +192,10 @@ class Model(Fitting, Controlling, Converting, Shown):
 
         vary = {self._spelled(name): spec for name, spec in (vary or {}).items()}
         columns = {self._spelled(name): column for name, column in (columns or {}).items()}
-        model = self._about(
-            [*vary, *columns, *(q.partition(":")[2] for q in _listed(of) if q.startswith("threshold:"))]
-        )
+        model = self._about([*vary, *columns, *(q.partition(":")[2] for q in listed(of) if q.startswith("threshold:"))])
         rows = None if table is None else read_table(locate_table(Path(table)), TableOptions(decimal, None, sheet))
         design = design_for(model, vary, samples, seed, rows, columns)
-        evaluator = evaluator_for(job_for(model, design, distinct_from(design.names, _listed(of)), until, rtol))
+        evaluator = evaluator_for(job_for(model, design, distinct_from(design.names, listed(of)), until, rtol))
         return Sweep(
             model, run_sweep(evaluator, design, None if out is None else Path(out), scheduler, progress or no_progress)
         )
@@ -205,15 +217,64 @@ class Model(Fitting, Controlling, Converting, Shown):
         from wabah.experiments.sweep import no_progress
 
         vary = {self._spelled(name): spec for name, spec in (vary or {}).items()}
-        asked = (method, _listed(of), vary, spread, samples, seed, until, progress or no_progress)
+        asked = (method, listed(of), vary, spread, samples, seed, until, progress or no_progress)
         return Sensitivity(find_sensitivity(self._about(vary), *asked))
+
+    def fit(
+        self,
+        data: FileName,
+        observe: Mapping[str, str],
+        estimate: Sequence[str] | Mapping[str, str | tuple[float, float] | None],
+        *,
+        noise: Literal["gaussian", "poisson", "negative-binomial"] = "gaussian",
+        start: str | float | None = None,
+        time: str | None = None,
+        starts: int = 16,
+        seed: int = 0,
+        intervals: bool = True,
+        decimal: Literal["point", "comma"] | None = None,
+        dates: Literal["day-first", "month-first"] | None = None,
+        sheet: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Fit[Model]:
+        """Estimate values from a table: `fit("cases.csv", {"I": "in_bed"}, ["beta", "gamma"])`.
+
+        A key of `observe` is a quantity, or "incidence:X" or "cumulative:X". `estimate` names parameters, initial
+        values such as "I(0)", and "start" or "lead"; as a dictionary it gives their bounds too.
+        """
+        from wabah.experiments.fitting.fit import fit
+        from wabah.experiments.fitting.observations import read_observations
+        from wabah.experiments.sweep import no_progress
+        from wabah.formats.tables import TableOptions, read_table
+
+        bounds = estimate if isinstance(estimate, Mapping) else dict.fromkeys(listed(estimate))
+        wanted = {self._spelled(name): ends for name, ends in bounds.items()}
+        model = self._about(wanted, written_out=True)
+        table = read_table(locate_table(Path(data)), TableOptions(decimal, dates, sheet))
+        seen = read_observations(model, table, observe, time, None if start is None else str(start))
+        found = fit(model, seen, wanted, noise, starts, seed, intervals, progress or no_progress)
+        fitted = with_estimates(self._model, found, wanted, table.source)
+        return Fit(found, fitted, Model(fitted))
+
+    def control(
+        self,
+        until: float | None = None,
+        *,
+        cases: str | None = None,
+        at: float | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Control:
+        """What each parameter must be for the disease to die out; and for a model with `control` and `cost` lines, the
+        optimal controls up to `until`. `cases` is the rate whose integral they avert: by default, new infections."""
+        return control_of(self._model, until, cases, finite(at), progress)
+
+    def convert(self, path: FileName | None = None, *, to: str | None = None) -> str:
+        """The model as text: "epi", "latex", "sbml", "xpp", "matlab" or "scipy". With a `path` it is also written
+        there, by default in the format that the name ends in."""
+        return converted(self._model, path, to)
 
     def _document(self) -> Document:
         from wabah.report.document import Document
         from wabah.report.sections.model import model_blocks, title_of
 
         return Document(title_of(self._equations), model_blocks(self._equations))
-
-
-def _listed(names: Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names

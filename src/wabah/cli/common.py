@@ -110,7 +110,7 @@ def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Seq
 
 def hand_over(
     model: Model,
-    found: Fit | Control,
+    found: Fit[Model] | Control,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
