@@ -31,12 +31,26 @@ def spectral_radius(system, values, state, names=None):
     if not is_smooth(system, values, state, names):
         raise Inconclusive("the rates have no derivative at the disease-free state")
     new = derivatives([system.undelayed(r0["new_infections"].get(name, "0")) for name in names], point, names)
-    transitions = new - derivatives([system.rates[name] for name in names], point, names)
+    rates = [system.rates[name] for name in names]
+    if system.has_disease(state):
+        new += _superinfections(system, values, state, names)
+    transitions = new - derivatives(rates, point, names)
     generation = solve(transitions.T, new.T)
     radius = max(abs(np.linalg.eigvals(generation.astype(float))))
     if radius > 1e40:
         raise Inconclusive("V is singular")
     return radius
+
+
+def _superinfections(system, values, state, names):
+    """An invader's gains from the resident strain's cases are new infections too, though in R0 they are transitions."""
+    printed = [system.undelayed(system.result["r0"]["new_infections"].get(name, "0")) for name in names]
+
+    def other_slopes(point):
+        return derivatives([system.rates[name] for name in names], point, names) - derivatives(printed, point, names)
+
+    gains = other_slopes(values | state) - other_slopes(values | state | dict.fromkeys(system.infected, mp.zero))
+    return np.where(gains > 0, gains, mp.zero)
 
 
 def check_totals(system, statement, values, pick):

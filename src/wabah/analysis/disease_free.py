@@ -1,4 +1,10 @@
-"""The disease-free states, and the one to which R0 belongs: the one that is stable when there is no disease."""
+"""The disease-free states.
+
+With the infected classes x at 0, the uninfected classes y obey y' = g(0, y). The disease-free states are its states of
+rest, and R0 belongs to the one that is stable in this smaller system: condition A5 of van den Driessche and Watmough
+(2002). Where that system conserves more than the whole one does, its states of rest form a continuum, and
+`closed_populations` picks one.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -33,24 +39,27 @@ from wabah.model.terms import vanishes
 
 @dataclass
 class DiseaseFree:
-    """The system without its infected classes. `levels` are the values of its totals, by name; `points` and `forms`
-    are its states of rest over all classes, and `stabilities` are without disease. It `is_general` unless a total
-    is conserved only at the file's values. The classes that are `held` have no state of rest, and stay as they start:
-    the points are then no equilibria of the model. It `has_undefined_rates` if one of them is 0/0 at a state of rest
-    that has its susceptible classes."""
+    """The system without its infected classes, and its states of rest."""
 
     rates: Mapping[str, Expr]
     totals: Sequence[Total]
+    # The value of each total, by its name.
     levels: Mapping[str, Expr | None]
     is_continuum: bool
+    # False if a total is conserved only at the file's values.
     is_general: bool
     lacking: list[str]
+    # The classes that have no state of rest, and stay as they start. The points are then no equilibria of the model.
     held: tuple[str, ...] = ()
+    # The states of rest at the file's values, over all classes, and the stability of each without disease.
     points: list[Point] = field(default_factory=list)
     stabilities: list[Stability] = field(default_factory=list)
+    # The same as formulas.
     forms: list[ClosedState] = field(default_factory=list)
     has_all_forms: bool = False
+    # Why the points are not proved to be all; empty if they are.
     gap: str = ""
+    # Whether a rate is 0/0 at a state of rest that has its susceptible classes.
     has_undefined_rates: bool = False
 
     def form_of(self, system: System, point: Point) -> ClosedState | None:
@@ -90,24 +99,29 @@ def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFr
         if state not in passed
     }
     totals = system.conserved({state: system.at_values(rate) for state, rate in lasting.items()})
-    own = [total for total in system.totals if total.removed not in system.infected]
-    units = [total for total in own if total.is_unit and not any(total.weights.keys() & t.weights for t in totals)]
+    of_the_model = [total for total in system.totals if total.removed not in system.infected]
+    in_a_total = {state for total in totals for state in total.weights}
+    units = [total for total in of_the_model if total.is_unit and in_a_total.isdisjoint(total.weights)]
     is_general = system.totals_are_general and len(system.conserved(lasting)) == len(totals)
-    is_continuum = bool(held) or len(totals) + len(units) > len(own)
+    is_continuum = bool(held) or len(totals) + len(units) > len(of_the_model)
+
     if is_continuum:
         rates |= lasting
         totals += [_among(total, lasting) for total in units]
         levels = levels_at(system, totals, everyone_susceptible(system, first), susceptible)
     else:
-        levels = {
-            name: level for t, (name, level) in zip(system.totals, system.levels.items(), strict=True) if t in own
-        }
-        totals = [_among(total, rates) for total in own]
+        named = zip(system.totals, system.levels.items(), strict=True)
+        levels = {name: level for total, (name, level) in named if total in of_the_model}
+        totals = [_among(total, rates) for total in of_the_model]
+
     lacking = system.lacking + system.model.lacking(level for level in levels.values() if level is not None)
     if is_continuum:
-        lacking += [f"{total.removed}(0)" for total, x in zip(totals, levels.values(), strict=True) if x is None]
-    in_order = tuple(state for state in system.uninfected if state in held)
-    found = DiseaseFree(rates, totals, levels, is_continuum, is_general, list(dict.fromkeys(lacking)), in_order)
+        for total, level in zip(totals, levels.values(), strict=True):
+            if level is None:
+                lacking.append(f"{total.removed}(0)")
+
+    held_in_order = tuple(state for state in system.uninfected if state in held)
+    found = DiseaseFree(rates, totals, levels, is_continuum, is_general, list(dict.fromkeys(lacking)), held_in_order)
     if is_general:
         found.forms, found.has_all_forms = _closed_forms(system, found)
     if not found.lacking:
@@ -116,11 +130,13 @@ def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFr
 
 
 def _among(total: Total, classes: Mapping[str, Expr]) -> Total:
+    """The total with only these classes in it, the others being 0."""
     weights = {state: weight for state, weight in total.weights.items() if state in classes}
     return replace(total, weights=weights, removed=total.removed if total.removed in weights else next(iter(weights)))
 
 
 def _closed_forms(system: System, found: DiseaseFree) -> tuple[list[ClosedState], bool]:
+    """The states of rest as formulas, those with most classes first, and whether they are all."""
     empty = dict.fromkeys(system.infected, ZERO)
     plain = {
         name: level
@@ -137,9 +153,14 @@ def _closed_forms(system: System, found: DiseaseFree) -> tuple[list[ClosedState]
         cases = [list(explicit_states(system, eliminator, case, shorten, "_dfe")) for case in eliminator.cases(start)]
     except (OverBudget, ZeroDivisionError):
         return [], False
-    states = (state for case in cases for state in case)
-    forms = [ClosedState({s: {**empty, **x.values}[s] for s in system.states}, {**x.where, **where}) for x in states]
-    return sorted((form for form in forms if _is_defined(system, form)), key=lambda f: -len(f.support)), all(cases)
+    forms = []
+    for case in cases:
+        for solution in case:
+            values = {**empty, **solution.values}
+            form = ClosedState({state: values[state] for state in system.states}, {**solution.where, **where})
+            if _is_defined(system, form):
+                forms.append(form)
+    return sorted(forms, key=lambda form: -len(form.support)), all(cases)
 
 
 def _is_defined(system: System, form: ClosedState) -> bool:

@@ -17,7 +17,7 @@ from wabah.model.slips import model_warnings, unset_initial_values
 
 def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings and the notes."""
-    system, healthy = study.system, study.disease_free
+    system, disease_free = study.system, study.disease_free
     model = system.model.as_written
     written = settle(model, system.frozen_at) if system.model.fractions else system
     totals = undefined_totals(written)
@@ -50,9 +50,9 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
             f"{text(total.of())} is conserved, so {total.removed} is removed. Equilibria and stability are "
             f"those on the level set of the initial values, where this total is called {name}."
         )
-    if healthy and healthy.held:
-        notes.append(about_the_start(healthy.held))
-    elif healthy and healthy.is_continuum:
+    if disease_free and disease_free.held:
+        notes.append(about_the_start(disease_free.held))
+    elif disease_free and disease_free.is_continuum:
         notes.append(
             "The disease-free states form a continuum. R0 is for the one where everyone starts susceptible, and every "
             "conserved total has its initial value."

@@ -18,18 +18,19 @@ from wabah.model.terms import monomials
 
 
 def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: Leak | None) -> list[str]:
-    warnings = [f"{leak.state} can go negative: {leak.cause}."] if leak else []
+    warnings = []
+    if leak:
+        warnings.append(f"{leak.state} can go negative: {leak.cause}.")
     if no_source:
         warnings.append(f"The model has no disease-free state: {no_source}.")
     warnings += _dying_populations(system, listed)
     written = settle(system.model.as_written) if system.model.fractions else system
     for leaving, arriving in (*_uneven_contacts(written), *_uneven_steps(written)):
-        rates = (
-            text(add(term.value if term.is_inflow else -term.value for term in side)) for side in (leaving, arriving)
-        )
+        rate_out = text(add(-term.value for term in leaving))
+        rate_in = text(add(term.value for term in arriving))
         warnings.append(
-            f"What leaves {leaving[0].owner} as {next(rates)} seems to arrive in "
-            f"{listing(dict.fromkeys(term.owner for term in arriving))} as {next(rates)}. "
+            f"What leaves {leaving[0].owner} as {rate_out} seems to arrive in "
+            f"{listing(dict.fromkeys(term.owner for term in arriving))} as {rate_in}. "
             "If this is one flow, the two rates should be equal."
         )
     return warnings
@@ -53,7 +54,8 @@ def _uneven_contacts(system: System) -> Iterator[tuple[list[Term], list[Term]]]:
     for term in (term for terms in system.flows.terms.values() for term in terms if len(term.needs) > 1):
         groups[term.needs].append(term)
     for needs, terms in groups.items():
-        leaving, arriving = ([term for term in terms if term.is_inflow == side] for side in (False, True))
+        leaving = [term for term in terms if not term.is_inflow]
+        arriving = [term for term in terms if term.is_inflow]
         sources = {term.owner for term in leaving}
         is_one_flow = len(sources) == 1 and sources <= needs and not sources & set(system.infected)
         is_infection = arriving and all(term.owner in system.infected for term in arriving)

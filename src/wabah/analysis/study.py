@@ -1,4 +1,10 @@
-"""The numerical facts about a system, each worked out when it is first asked for."""
+"""What every question about a system starts from, each part worked out once, when it is first asked for.
+
+    system -> split into new infections and transitions -> disease-free states -> R0
+                                                                              -> equilibria at the file's values
+
+A sweep of R0 alone thus never solves for the endemic states.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,6 +36,7 @@ class Study:
 
     @cached_property
     def no_source(self) -> str:
+        """The terms that rule out a disease-free state, as a clause; empty if there are none."""
         return infection_without_source(self.system)
 
     @cached_property
@@ -48,9 +55,10 @@ class Study:
 
     @cached_property
     def batch_r0(self) -> BatchR0 | None:
-        r0, healthy = self.reproduction, self.disease_free
-        if healthy and healthy.is_general and r0.linear and r0.point:
-            return BatchR0(self.system, r0.linear, healthy, r0.point)
+        """R0 for many values at once."""
+        r0, disease_free = self.reproduction, self.disease_free
+        if disease_free and disease_free.is_general and r0.linear and r0.point:
+            return BatchR0(self.system, r0.linear, disease_free, r0.point)
         return None
 
     @cached_property
@@ -66,7 +74,8 @@ def stability_at(system: System, point: Point) -> Stability:
     return found.undecided("the rates depend on time") if system.is_stand_in else found
 
 
-def equilibria_at_values(system: System, healthy: DiseaseFree | None = None) -> Solutions:
+def equilibria_at_values(system: System, disease_free: DiseaseFree | None = None) -> Solutions:
+    """The non-negative solutions of f(x) = 0 in the feasible region, on the level set of the initial values."""
     if system.lacking:
         return Solutions(gap=f"there is no value for {listing(system.lacking)}")
     equations = system.equations(system.rates, system.totals, [level for level in system.levels.values() if level])
@@ -77,10 +86,14 @@ def equilibria_at_values(system: System, healthy: DiseaseFree | None = None) -> 
     )
     inside = [point for point in found.points if not is_ruled_out(system, point.state)]
     found.ruled_out, found.points = len(found.points) - len(inside), inside
-    if healthy and not healthy.held and (found.gap or found.families):
+    if disease_free and not disease_free.held and (found.gap or found.families):
         # The disease-free states were solved on their own, which is easier and so often exact.
-        kept = [p for p in found.points if kind_of(system, p.floats) != "disease-free" or (healthy.gap and p.isolated)]
-        found.points = healthy.points + [p for p in kept if not any(p.is_near(q.floats) for q in healthy.points)]
+        kept = [
+            p for p in found.points if kind_of(system, p.floats) != "disease-free" or (disease_free.gap and p.isolated)
+        ]
+        found.points = disease_free.points + [
+            p for p in kept if not any(p.is_near(q.floats) for q in disease_free.points)
+        ]
     if found.families or not all(point.isolated for point in found.points):
         found.gap = found.gap or "they form a continuum"
     if not all(total.proved for total in system.totals):
@@ -94,9 +107,12 @@ def equilibria_at_values(system: System, healthy: DiseaseFree | None = None) -> 
 
 def kind_of(system: System, state: Mapping[str, float]) -> Kind:
     present = [bool(state[name]) for name in system.infected]
-    return "disease-free" if not any(present) else "endemic" if all(present) else "boundary"
+    if not any(present):
+        return "disease-free"
+    return "endemic" if all(present) else "boundary"
 
 
 def _order(system: System, point: Point) -> tuple[float, ...]:
+    """By kind, and then by the number infected. Rounded, so that mirror images keep one order on every machine."""
     state = {name: float(f"{value:.9g}") for name, value in point.floats.items()}
     return KINDS.index(kind_of(system, state)), round(sum(state[name] for name in system.infected), 7), *state.values()

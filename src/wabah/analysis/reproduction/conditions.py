@@ -45,7 +45,7 @@ class Condition:
 
 
 def conditions(
-    system: System, split: Split, healthy: DiseaseFree, without_disease: Stability | None
+    system: System, split: Split, disease_free: DiseaseFree, without_disease: Stability | None
 ) -> list[Statement[Condition]]:
     new = {f"the rate of new infections in {s}": system.prepared(add(terms)) for s, terms in split.new.items()}
     emptied = {f"the rate of {s} at {s} = 0": substitute(system.rates[s], {s: ZERO}) for s in system.uninfected}
@@ -59,13 +59,13 @@ def conditions(
         _nonnegative(system, "A2", "No class is drained below zero.", emptied),
         system.premises.at_the_values(only_infected, Status.PROVED, reason="by the split above"),
         system.premises.at_the_values(stays_free, Status.PROVED, reason="each term is then zero"),
-        _stable_without_disease(system, healthy, without_disease),
+        _stable_without_disease(system, disease_free, without_disease),
     ]
 
 
-def _stable_without_disease(system: System, healthy: DiseaseFree, found: Stability | None) -> Statement[Condition]:
+def _stable_without_disease(system: System, disease_free: DiseaseFree, found: Stability | None) -> Statement[Condition]:
     label, claim, premises = "A5", "Without disease, the disease-free state is stable.", system.premises
-    if healthy.held:
+    if disease_free.held:
         reason = "R0 is taken at the start, which is not at rest"
         return premises.at_the_values(Condition(label, claim, False), Status.COMPUTED, reason=reason)
     if found is None:

@@ -1,4 +1,9 @@
-"""R0 from start to finish: the split, the state that it belongs to, the number, the formula and their checks."""
+"""R0 from start to finish: the state that it belongs to, the number, the formula and their checks.
+
+R0 is the spectral radius of F V^-1, where F and V are the Jacobians of the new infections and of the transitions at the
+disease-free state that is stable without disease (van den Driessche and Watmough, 2002). `reproduction` finds that
+state and the number. Each `with_...` function adds one part to the result, so that a sweep pays only for what it needs.
+"""
 
 import math
 from collections.abc import Mapping
@@ -124,7 +129,7 @@ class Reproduction:
         return proved_if(self.derivation.certain and not (self.obstacle and self.obstacle.leaves_out_a_term))
 
 
-def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduction:
+def reproduction(system: System, split: Split, disease_free: DiseaseFree) -> Reproduction:
     """The number alone, and the state that it belongs to."""
     if not any(split.new.values()):
         return Reproduction.none(
@@ -132,13 +137,13 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduc
         )
     linear = linearise(system, split, system.infected, system.infected)
     try:
-        return _reproduction(system, split, healthy, linear)
+        return _reproduction(system, split, disease_free, linear)
     except NoReproductionNumber as stop:
         reason = str(stop)
     active = leading_to_infection(linear)
     if 0 < len(active) < len(linear.classes):
         try:
-            found = _reproduction(system, split, healthy, linearise(system, split, active, system.infected))
+            found = _reproduction(system, split, disease_free, linearise(system, split, active, system.infected))
         except NoReproductionNumber:
             return Reproduction.none(reason, split)
         idle = listing(state for state in linear.classes if state not in active)
@@ -146,14 +151,14 @@ def reproduction(system: System, split: Split, healthy: DiseaseFree) -> Reproduc
     return Reproduction.none(reason, split)
 
 
-def _reproduction(system: System, split: Split, healthy: DiseaseFree, linear: Linearisation) -> Reproduction:
-    found = Reproduction(split, linear=linear, notes=split.notes, is_at_the_start=bool(healthy.held))
-    if healthy.lacking:
+def _reproduction(system: System, split: Split, disease_free: DiseaseFree, linear: Linearisation) -> Reproduction:
+    found = Reproduction(split, linear=linear, notes=split.notes, is_at_the_start=bool(disease_free.held))
+    if disease_free.lacking:
         require_signs(system, linear)
-        found, stability = _without_values(system, healthy, found)
+        found, stability = _without_values(system, disease_free, found)
         stability = None if system.has_delay else stability
     else:
-        found, stability = _at_values(system, healthy, found, linear)
+        found, stability = _at_values(system, disease_free, found, linear)
     return replace(found, without_disease=stability, obstacle=obstacle_to_threshold(system, linear, found.point))
 
 
@@ -178,9 +183,9 @@ def obstacle_to_threshold(system: System, linear: Linearisation, point: Point | 
     return None
 
 
-def with_working(system: System, healthy: DiseaseFree | None, found: Reproduction) -> Reproduction:
+def with_working(system: System, disease_free: DiseaseFree | None, found: Reproduction) -> Reproduction:
     """With the formula and the conditions of the method."""
-    if not found.linear or not found.split or not healthy:
+    if not found.linear or not found.split or not disease_free:
         return found
     try:
         found = _with_formula(system, found, found.linear)
@@ -189,14 +194,14 @@ def with_working(system: System, healthy: DiseaseFree | None, found: Reproductio
             return Reproduction.none(str(stop), found.split)
         found = replace(found, formula_reason="the general formula does not hold at these values")
     assert found.split
-    listed = conditions(system, found.split, healthy, found.without_disease)
+    listed = conditions(system, found.split, disease_free, found.without_disease)
     if found.obstacle:
         failed = Condition(found.obstacle.label, found.obstacle.claim, False)
         listed.append(system.premises.at_the_values(failed, Status.COMPUTED, reason=found.obstacle.reason))
-    return _with_premises(system, healthy, replace(found, conditions=tuple(listed)))
+    return _with_premises(system, disease_free, replace(found, conditions=tuple(listed)))
 
 
-def _with_premises(system: System, healthy: DiseaseFree, found: Reproduction) -> Reproduction:
+def _with_premises(system: System, disease_free: DiseaseFree, found: Reproduction) -> Reproduction:
     """The formula is R0 only where its state is the one that is stable without disease. Where there are others, the
     conditions for that are among its premises."""
     derivation = found.derivation
@@ -204,9 +209,9 @@ def _with_premises(system: System, healthy: DiseaseFree, found: Reproduction) ->
         return found
     premises = premises_of(system, derivation, system.premises, strictly=derivation.picks_a_side)
     strict = premises_of(system, derivation, system.premises, strictly=True)
-    stable_where = _stable_where(system, healthy, found.form, strict) if found.form else None
+    stable_where = _stable_where(system, disease_free, found.form, strict) if found.form else None
     found = replace(found, premises=premises, strict_premises=strict, stable_where=stable_where)
-    others = [form for form in healthy.forms if form is not found.form]
+    others = [form for form in disease_free.forms if form is not found.form]
     if not found.form or not others:
         return found
     if stable_where is not None and all(len(str(condition)) <= LONGEST_HYPOTHESIS for condition in stable_where):
@@ -218,11 +223,11 @@ def _with_premises(system: System, healthy: DiseaseFree, found: Reproduction) ->
 
 
 def _stable_where(
-    system: System, healthy: DiseaseFree, form: ClosedState, premises: Premises
+    system: System, disease_free: DiseaseFree, form: ClosedState, premises: Premises
 ) -> tuple[Hypothesis, ...] | None:
     if any("lag" in rate.ops for rate in without_classes(system.lagged_rates(), system.infected).values()):
         return None
-    needed = where_stable(system, healthy.rates, healthy.totals, form, premises.without_assumptions().signs)
+    needed = where_stable(system, disease_free.rates, disease_free.totals, form, premises.without_assumptions().signs)
     if needed is None:
         return None
     own = {name: value for name, value in form.where.items() if name not in system.levels}
@@ -242,7 +247,7 @@ def with_comparisons(system: System, found: Reproduction) -> Reproduction:
     return found
 
 
-def with_response(system: System, healthy: DiseaseFree, found: Reproduction, first: str | None) -> Reproduction:
+def with_response(system: System, disease_free: DiseaseFree, found: Reproduction, first: str | None) -> Reproduction:
     """With the elasticities and thresholds. If not all thresholds can be afforded, that of `first` is among them."""
     if found.formula is not None:
         # A total keeps its name, unless it moves with a parameter.
@@ -251,9 +256,9 @@ def with_response(system: System, healthy: DiseaseFree, found: Reproduction, fir
             system, found.formula if moves else found.over_totals(system) or found.formula
         )
         found = replace(found, elasticity_formulas=elasticities, threshold_formulas=thresholds)
-    if not (found.linear and found.point and found.value is not None and healthy.is_general):
+    if not (found.linear and found.point and found.value is not None and disease_free.is_general):
         return found
-    batch = BatchR0(system, found.linear, healthy, found.point)
+    batch = BatchR0(system, found.linear, disease_free, found.point)
     if not batch.parameters:
         return found
     roots = all_thresholds(batch, first)
@@ -263,16 +268,16 @@ def with_response(system: System, healthy: DiseaseFree, found: Reproduction, fir
 
 
 def _at_values(
-    system: System, healthy: DiseaseFree, found: Reproduction, linear: Linearisation
+    system: System, disease_free: DiseaseFree, found: Reproduction, linear: Linearisation
 ) -> tuple[Reproduction, Stability]:
-    states = list(zip(healthy.points, healthy.stabilities, strict=True))
+    states = list(zip(disease_free.points, disease_free.stabilities, strict=True))
     candidates = [pair for pair in states if pair[1].stable] or [pair for pair in states if pair[1].stable is None]
-    if not states and healthy.has_undefined_rates:
+    if not states and disease_free.has_undefined_rates:
         raise NoReproductionNumber("a rate divides by zero at the disease-free state")
     if not states:
         raise NoReproductionNumber(
-            f"no disease-free state was found ({healthy.gap})"
-            if healthy.gap
+            f"no disease-free state was found ({disease_free.gap})"
+            if disease_free.gap
             else "the uninfected classes have no state of rest at which the rates are defined "
             "(if the population grows, give its initial values)"
         )
@@ -286,13 +291,17 @@ def _at_values(
         notes.append(
             f"{len(results)} disease-free states may be stable without disease. R0 is the largest of {values}."
         )
-    form = healthy.form_of(system, point)
+    form = disease_free.form_of(system, point)
     return replace(found, value=numbers.value, point=point, form=form, numbers=numbers, notes=tuple(notes)), stability
 
 
-def _without_values(system: System, healthy: DiseaseFree, found: Reproduction) -> tuple[Reproduction, Stability | None]:
-    found = replace(found, reason=f"there is no value for {listing(healthy.lacking)}")
-    verdicts = [(form, stability_form(system, healthy.rates, healthy.totals, form)) for form in healthy.forms]
+def _without_values(
+    system: System, disease_free: DiseaseFree, found: Reproduction
+) -> tuple[Reproduction, Stability | None]:
+    found = replace(found, reason=f"there is no value for {listing(disease_free.lacking)}")
+    verdicts = [
+        (form, stability_form(system, disease_free.rates, disease_free.totals, form)) for form in disease_free.forms
+    ]
     candidates = [(form, working) for form, working in verdicts if working.stable is not False]
     if not candidates:
         return found, None

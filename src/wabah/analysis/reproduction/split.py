@@ -1,4 +1,10 @@
-"""Which inflows of the infected classes are new infections, and which are transitions."""
+"""Which inflows of the infected classes are new infections, and which are transitions.
+
+Van den Driessche and Watmough (2002) write the rate of each infected class as x_i' = F_i(x) - V_i(x), where F_i is the
+rate of new infections and V_i is all the rest. The choice is the modeller's. Here an inflow is a new infection if it
+takes someone out of an uninfected class or needs one, and a transition if it comes from another infected class or is
+linear, as shedding is. A line `new infections in` overrides that.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -25,25 +31,31 @@ def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
     inflows = [term for term in flows.inflows if term.owner in infected and term.owner not in chosen]
     new = [term for term in inflows if _is_new(system, infected, term)]
     new = [term for term in new if not _is_own_growth(term, inflows, new)]
-    notes = []
     if not new and not chosen:
-        new = [t for t in inflows if t.classes.intersection(infected) and not _is_exact_transfer(system, infected, t)]
+        # A model that is linear in its infected classes: whatever they produce without moving is new.
+        produced = (term for term in inflows if term.classes.intersection(infected))
+        new = [term for term in produced if not _is_exact_transfer(system, infected, term)]
+
+    notes = []
     for term in inflows:
         if term not in new and term.classes == {term.owner} and term.product.above.count(symbol(term.owner)) < 2:
             notes.append(f"The growth of {term.owner} from itself counts as a transition.")
+
     varying = {*system.model.states, *(system.model.definitions.keys() - system.notation.abbreviations.keys())}
-    terms: dict[str, tuple[Expr, ...]] = {}
+    infections: dict[str, tuple[Expr, ...]] = {}
     transitions = {}
     for state in infected:
         if state in chosen:
-            terms[state] = tuple(distribute(chosen[state], varying, state))
+            infections[state] = tuple(distribute(chosen[state], varying, state))
             written = flows.as_written(flows.terms[state])
-            rest = [t for t in written if t not in terms[state]] + [-t for t in terms[state] if t not in written]
+            rest = [term for term in written if term not in infections[state]]
+            rest += [-term for term in infections[state] if term not in written]
         else:
-            terms[state] = tuple(flows.as_written([term for term in new if term.owner == state]))
+            infections[state] = tuple(flows.as_written([term for term in new if term.owner == state]))
             rest = flows.as_written([term for term in flows.terms[state] if term not in new])
-        transitions[state] = add(sorted(summands(-add(rest)), key=lambda term: term.op == "neg"))
-    return Split(terms, transitions, tuple(dict.fromkeys(notes)))
+        outflows_first = sorted(summands(-add(rest)), key=lambda term: term.op == "neg")
+        transitions[state] = add(outflows_first)
+    return Split(infections, transitions, tuple(dict.fromkeys(notes)))
 
 
 def _is_exact_transfer(system: System, infected: Sequence[str], term: Term) -> bool:
@@ -51,6 +63,7 @@ def _is_exact_transfer(system: System, infected: Sequence[str], term: Term) -> b
 
 
 def _is_new(system: System, infected: Sequence[str], term: Term) -> bool:
+    """The tests go from the best evidence to the weakest, and the first that applies decides."""
     if term.classes.isdisjoint(infected):
         return False
     sources = system.flows.into[term]

@@ -63,20 +63,32 @@ def is_ruled_out(system: System, state: Mapping[str, Real]) -> bool:
 
 def complements(system: System) -> Iterator[Wall]:
     """From the factors such as N - E - I, 1 - s - i and 1 - I/N in the inflows of the infected classes."""
-    classes = set(system.states)
     for term in system.flows.inflows:
-        for factor in term.product.above if term.owner in system.infected else ():
-            parts = [Product.of(part, classes) for part in summands(system.prepared(factor))]
-            taken, kept = [part for part in parts if part.sign < 0], [part for part in parts if part.sign > 0]
-            if len(kept) != 1 or not taken or any(len(part.above) != 1 for part in taken):
-                continue
-            members = {part.above[0].name for part in taken}
-            scales = {multiply([part.constant, *map(invert, part.below)]) for part in taken}
-            if len(scales) > 1 or not members <= classes:
-                continue
-            top = _cancelled(multiply([kept[0].constant, *kept[0].above, *map(invert, kept[0].below)]) / scales.pop())
-            if top.names.isdisjoint(classes) or (top.op == "name" and top.name not in members):
-                yield Wall(tuple(state for state in system.states if state in members), top)
+        if term.owner not in system.infected:
+            continue
+        for factor in term.product.above:
+            if wall := _as_wall(system, factor):
+                yield wall
+
+
+def _as_wall(system: System, factor: Expr) -> Wall | None:
+    """A factor a - c*(x + y) is non-negative where x + y <= a/c. None if it has another form."""
+    classes = set(system.states)
+    parts = [Product.of(part, classes) for part in summands(system.prepared(factor))]
+    added = [part for part in parts if part.sign > 0]
+    subtracted = [part for part in parts if part.sign < 0]
+    if len(added) != 1 or not subtracted or any(len(part.above) != 1 for part in subtracted):
+        return None
+    members = {part.above[0].name for part in subtracted}
+    coefficients = {multiply([part.constant, *map(invert, part.below)]) for part in subtracted}
+    if len(coefficients) > 1 or not members <= classes:
+        return None
+    whole = multiply([added[0].constant, *added[0].above, *map(invert, added[0].below)])
+    top = _cancelled(whole / coefficients.pop())
+    is_another_class = top.op == "name" and top.name not in members
+    if top.names.isdisjoint(classes) or is_another_class:
+        return Wall(tuple(state for state in system.states if state in members), top)
+    return None
 
 
 def _cancelled(product: Expr) -> Expr:

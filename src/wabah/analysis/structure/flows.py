@@ -1,7 +1,13 @@
-"""The terms of a model, and which of them are the two ends of one flow."""
+"""The terms of a model, and which of them are the two ends of one flow.
+
+In S' = A - beta*S*I and I' = p*beta*S*I - gamma*I, each term is a sign, a constant and a shape: -beta*S*I has the
+constant beta and the shape S*I. An outflow of one class and an inflow of another that have the same shape make a flow,
+here from S to I. It is exact if their constants have a term in common, as -(gamma + mu)*I and gamma*I do. This one is
+not, since p*beta is not beta.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,26 +71,26 @@ class Flow:
 
 
 class Flows:
+    """`terms` are by class, and `into` gives each inflow the outflows of its shape. `all` are those pairs that can be
+    taken for a flow: the exact ones, and those whose outflow stops when its class is empty."""
+
     def __init__(self, model: Model) -> None:
         self._model = model
         states = frozenset(model.states)
-        varying = states | {n for n, value in model.definitions.items() if model.expand(value).names & states}
-        self.terms: dict[str, list[Term]] = {
-            state: [
-                Term(state, piece, written, Product.of(piece, states), piece.names & states)
-                for written in distribute(equation, varying, state)
-                for piece in distribute(model.expand(written), states, state)
-            ]
-            for state, equation in model.equations.items()
-        }
-        self.inflows = [term for terms in self.terms.values() for term in terms if term.is_inflow]
-        outflows = defaultdict(list)
-        for term in (term for terms in self.terms.values() for term in terms if not term.is_inflow and term.classes):
-            outflows[term.shape].append(term)
-        self.into: Mapping[Term, list[Flow]] = {
-            term: [Flow(out, term, _share(out, term)) for out in outflows[term.shape] if out.owner != term.owner]
-            for term in self.inflows
-        }
+        varying = states | {name for name, value in model.definitions.items() if model.expand(value).names & states}
+        self.terms = {state: _terms_of(model, state, varying) for state in model.equations}
+        every_term = [term for terms in self.terms.values() for term in terms]
+        self.inflows = [term for term in every_term if term.is_inflow]
+
+        outflows_by_shape = defaultdict(list)
+        for term in every_term:
+            if not term.is_inflow and term.classes:
+                outflows_by_shape[term.shape].append(term)
+
+        self.into: dict[Term, list[Flow]] = {}
+        for inflow in self.inflows:
+            outflows = (outflow for outflow in outflows_by_shape[inflow.shape] if outflow.owner != inflow.owner)
+            self.into[inflow] = [Flow(outflow, inflow, _share_a_constant(outflow, inflow)) for outflow in outflows]
         self.all = [flow for flows in self.into.values() for flow in flows if flow.exact or flow.draws_on_source]
 
     def losses(self, state: str) -> frozenset[str]:
@@ -123,7 +129,17 @@ class Flows:
         return [value for _, value in dict.fromkeys(shown)]
 
 
-def _share(first: Term, second: Term) -> bool:
+def _terms_of(model: Model, state: str, varying: frozenset[str]) -> list[Term]:
+    """The rate is multiplied out twice: as it is written, and then with each definition in it written out."""
+    states = frozenset(model.states)
+    terms = []
+    for written in distribute(model.equations[state], varying, state):
+        for piece in distribute(model.expand(written), states, state):
+            terms.append(Term(state, piece, written, Product.of(piece, states), piece.names & states))
+    return terms
+
+
+def _share_a_constant(first: Term, second: Term) -> bool:
     constants = first.product.constant, second.product.constant
     if not any(constant.names - {TIME} for constant in constants):
         return constants[0] == constants[1]

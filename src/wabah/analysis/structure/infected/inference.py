@@ -51,6 +51,7 @@ def _healthy(contacts: Contacts, infections: Sequence[Flow]) -> set[str]:
             filled = contacts.filled({*healthy, state})
             targets = {flow.target for flow in infections if flow.source == state} or newly_infected
             if targets - filled and infected.isdisjoint(filled):
+                # In order of weight, the reasons to doubt that this class is healthy.
                 doubts = (
                     state in newly_infected,
                     state not in contacts.supplied,
@@ -89,7 +90,8 @@ def _second_infections(
             if flow.target in cycle and drivers(flow).intersection(cycle) and not lives_without_disease:
                 # One class that eats the infected and is unlike them is a predator, or an immune cell.
                 is_predator = len(cycle) == 1 and not are_one_species(flows, flow.source, flow.target)
-                found.update(() if is_predator else cycle)
+                if not is_predator:
+                    found.update(cycle)
     return found
 
 
