@@ -332,7 +332,7 @@ def special_values(draft):
         draft.values[draft.pick.choice([name for name in names if name not in ("b", "K", "H")] or names)] = 0
     if draft.chance(0.12):
         first, second = draft.pick.sample(names, 2)
-        draft.values[first] = draft.values[second]
+        draft.values[first] = draft.values[second] or draft.values[first]
     if draft.chance(0.25):
         likely = [name for name in names if name in ("s", "p", "u", "f", "v")]
         if likely and draft.chance(0.7):

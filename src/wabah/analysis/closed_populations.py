@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from wabah.algebra.graphs import reachable
 from wabah.algebra.signs import Sign
-from wabah.analysis.structure.feasible import complements
+from wabah.analysis.structure.feasible import beside_a_left_out_class
 from wabah.analysis.structure.growth import grows_for_ever, populations
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total
@@ -56,8 +56,7 @@ def first_susceptible(system: System, susceptible: Sequence[str]) -> list[str]:
     """Those of the susceptible classes that hold people who have never met the disease."""
     linked, past_infection = movements(system)
     # In b*I*(1 - I - R) those people have no class, and R, which may be infected again, does not stand in for them.
-    beside_the_susceptible = {state for wall in complements(system) for state in wall.classes}
-    recovered = (beside_the_susceptible & past_infection) - set(system.contacts.supplied)
+    recovered = (beside_a_left_out_class(system) & past_infection) - set(system.contacts.supplied)
     found = []
     for state in susceptible:
         at_risk = [other for other in susceptible if other in reachable(linked, [state]) and other not in recovered]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.leaks import Leak
-from wabah.analysis.structure.feasible import complements
+from wabah.analysis.structure.feasible import beside_a_left_out_class
 from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
@@ -41,7 +41,7 @@ def _dying_populations(system: System, listed: Sequence[Equilibrium]) -> Iterato
     if not resting:
         return
     # Where the susceptible are written as 1 - I - R, the population is whole when these classes are empty.
-    incomplete = {state for wall in complements(system) for state in wall.classes}
+    incomplete = beside_a_left_out_class(system)
     for group in system.flows.populations(system.states):
         is_host = 0 < len(set(group) & set(system.infected)) < len(group) and incomplete.isdisjoint(group)
         if is_host and not any(state[name] for state in resting for name in group):

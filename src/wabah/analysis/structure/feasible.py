@@ -6,12 +6,13 @@ equilibrium is listed there and no refutation rests on it. Each such condition i
 invariant: the missing class must not fall when it is 0.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from wabah.algebra.reals import Real, enclose
 from wabah.algebra.signs import Sign, Signs
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total
 from wabah.analysis.structure.vector_field import VectorField
@@ -30,7 +31,12 @@ def feasible_region(system: System) -> tuple[Wall, ...]:
     if len(system.states) > _MOST_CLASSES:
         return ()
     walls: list[Wall] = []
-    for wall in dict.fromkeys([*complements(system), *_totals_with_an_equation(system), *_sums_of_fractions(system)]):
+    candidates = [
+        *_complements(system, system.flows.inflows),
+        *_totals_with_an_equation(system),
+        *_sums_of_fractions(system),
+    ]
+    for wall in dict.fromkeys(candidates):
         is_implied = any(other.top == wall.top and set(wall.classes) <= set(other.classes) for other in walls)
         is_stacked = any(wall.top.name in other.classes or other.top.name in wall.classes for other in walls)
         if not is_implied and not is_stacked and _starts_within(system, wall) and _is_invariant(system, wall):
@@ -61,9 +67,15 @@ def is_ruled_out(system: System, state: Mapping[str, Real]) -> bool:
     return any(room < 0 for room in enclose([room for room in rooms if room.names <= values.keys()], values))
 
 
-def complements(system: System) -> Iterator[Wall]:
-    """From the factors such as N - E - I, 1 - s - i and 1 - I/N in the inflows of the infected classes."""
-    for term in system.flows.inflows:
+def beside_a_left_out_class(system: System) -> set[str]:
+    """The classes that the rate of an infected class subtracts from a total, as I and R in b*I*(1 - I - R)."""
+    terms = (term for state in system.infected for term in system.flows.terms[state])
+    return {state for wall in _complements(system, terms) for state in wall.classes}
+
+
+def _complements(system: System, terms: Iterable[Term]) -> Iterator[Wall]:
+    """From the factors such as N - E - I, 1 - s - i and 1 - I/N in those of the terms that are the infected's."""
+    for term in terms:
         if term.owner not in system.infected:
             continue
         for factor in term.product.above:
