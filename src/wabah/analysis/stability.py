@@ -1,16 +1,28 @@
-"""Local stability at the file's values: linearisation, eigenvalues and the Routh-Hurwitz test."""
+"""Local stability at the file's values.
+
+Let J be the Jacobian of the rates at an equilibrium at which they are differentiable. The equilibrium is locally
+asymptotically stable if every eigenvalue of J has a negative real part, and unstable if one has a positive real part.
+In the remaining case linearisation cannot decide.
+
+The eigenvalues are the roots of det(s I - J), which is the product of the same polynomials for the irreducible
+diagonal blocks of J. By Routh's test, the roots of a polynomial in the right half-plane are as many as the changes of
+sign in the first column of its Routh table (Gantmacher 1959, chapter XV). The tables are made in exact or in ball
+arithmetic, so their count is a proof, and the rounded eigenvalues only check it. Where there is no such table, the
+rounded eigenvalues decide, and the verdict is only computed.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from operator import mul
+from typing import Any, Self
 
 import numpy as np
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.algebra.reals import Real, as_float, enclose_matrix, is_exact, is_finite, precision, sign
-from wabah.algebra.routh import RouthTable, hurwitz_matrix, leading_minors, real_matrix, routh_table
+from wabah.algebra.routh import hurwitz_matrix, leading_minors, real_matrix, routh_table
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.statements.premises import Premises
@@ -18,6 +30,7 @@ from wabah.analysis.status import Status, proved_if
 from wabah.model.expression import SWITCHES, Expr
 
 LARGEST_TABLE = 20
+# A rounded real part counts as zero below this share of the largest eigenvalue.
 _TOLERANCE = 1e-10
 
 Numbers = tuple[tuple[float, ...], ...]
@@ -25,41 +38,65 @@ Numbers = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True)
 class Criterion:
-    """The Routh-Hurwitz working for the whole characteristic polynomial, given from its highest power down."""
+    """The Routh-Hurwitz working for the whole characteristic polynomial, as a paper prints it."""
 
+    # From the highest power down.
     coefficients: tuple[float, ...]
     hurwitz_matrix: Numbers
     hurwitz_determinants: tuple[float, ...]
     routh: Numbers
+    # For each row of the Routh table, the kind of zero that had to be mended there, if any.
     repairs: tuple[str, ...]
     sign_changes: int | None
 
 
 @dataclass(frozen=True)
 class Stability:
-    """`stable` means locally asymptotically stable, and is None where that is undecided. It is about the file's
-    values, unless it has the `premises` under which it holds for all parameters."""
+    """About the file's values, unless it has the `premises` under which it holds for all parameters."""
 
+    # Locally asymptotically stable. It is None where that is undecided.
     stable: bool | None
     status: Status
     reason: str
     jacobian: Numbers = ()
+    # The rightmost first.
     eigenvalues: tuple[complex, ...] = ()
+    # The monic factors of the characteristic polynomial, each as its coefficients and its multiplicity.
     factors: tuple[tuple[tuple[float, ...], int], ...] = ()
     criterion: Criterion | None = None
     premises: Premises | None = None
 
-    def undecided(self, reason: str) -> "Stability":
+    def undecided(self, reason: str) -> Self:
         return replace(self, stable=None, status=Status.UNDECIDED, reason=reason)
 
 
+@dataclass(frozen=True)
+class _Factor:
+    """A monic factor of the characteristic polynomial, over the rationals or over balls."""
+
+    polynomial: Any
+    multiplicity: int
+
+
+@dataclass(frozen=True)
+class _RootCount:
+    right_half_plane: int
+    imaginary_axis: int
+
+
 def as_numbers(rows: Sequence[Sequence[Real]]) -> Numbers:
-    return tuple(tuple(0.0 if not is_exact(x) and x.contains(0) else as_float(x) for x in row) for row in rows)
+    return tuple(map(_rounded, rows))
+
+
+def _rounded(row: Sequence[Real]) -> tuple[float, ...]:
+    """A ball that holds zero is shown as zero, and not as its rounding error."""
+    return tuple(0.0 if not is_exact(x) and x.contains(0) else as_float(x) for x in row)
 
 
 def local_stability(
     rates: Sequence[Expr], jacobian: Sequence[Sequence[Expr]], point: Point, values: Mapping[str, Real]
 ) -> Stability:
+    """The verdict on an equilibrium of these rates, with `values` for the parameters."""
     values = {**values, **point.state}
     if not is_smooth(rates, values, point.state):
         return Stability(None, Status.UNDECIDED, "it lies on a switch, where the rates have no derivative")
@@ -79,65 +116,100 @@ def is_smooth(rates: Sequence[Expr], values: Mapping[str, Real], state: Iterable
 
 
 def linear_stability(matrix: Sequence[Sequence[Real]], rigorous: bool) -> Stability:
-    """The verdict on x' = matrix x. Exact Routh tables of the factors decide, and the eigenvalues check them."""
-    blocks = [submatrix(matrix, block) for block in diagonal_blocks(len(matrix), lambda i, j: sign(matrix[i][j]) != 0)]
-    factors: list[tuple[Any, int]] = []
+    """The verdict on x' = matrix x. It can be a proof only if the entries are `rigorous`: exact or in their balls."""
+    blocks = diagonal_blocks(len(matrix), lambda i, j: sign(matrix[i][j]) != 0)
+    factors: list[_Factor] = []
     eigenvalues: list[complex] = []
-    with precision():
-        for block in blocks:
-            polynomial = real_matrix(block).charpoly() if len(block) <= LARGEST_TABLE else None
-            if isinstance(polynomial, fmpq_poly):
-                factors += [(p / p.leading_coefficient(), int(order)) for p, order in polynomial.factor()[1]]
-                eigenvalues += [complex(root) for root, order in polynomial.complex_roots() for _ in range(order)]
-            else:
-                factors += [] if polynomial is None else [(polynomial, 1)]
-                eigenvalues += map(complex, np.linalg.eigvals(as_numbers(block)))
+    for block in blocks:
+        block_factors, block_eigenvalues = _spectrum(submatrix(matrix, block))
+        factors += block_factors
+        eigenvalues += block_eigenvalues
     eigenvalues.sort(key=lambda value: (-value.real, -value.imag))
-    is_whole = all(len(block) <= LARGEST_TABLE for block in blocks)
-    tables = [(routh_table(_coefficients(p)), order) for p, order in factors] if rigorous and is_whole else None
-    stable, status, reason = _verdict(tables, eigenvalues)
-    shown: dict[tuple[float, ...], int] = {}
-    for polynomial, order in sorted(factors, key=lambda factor: factor[0].degree()) if is_whole else ():
-        key = as_numbers([_coefficients(polynomial)])[0]
-        shown[key] = shown.get(key, 0) + order
-    criterion = _criterion(factors) if 0 < len(matrix) <= LARGEST_TABLE else None
-    return Stability(stable, status, reason, as_numbers(matrix), tuple(eigenvalues), tuple(shown.items()), criterion)
+    has_every_factor = all(len(block) <= LARGEST_TABLE for block in blocks)
+    exact_count = _count_by_routh(factors) if rigorous and has_every_factor else None
+    return replace(
+        _verdict(exact_count, eigenvalues),
+        jacobian=as_numbers(matrix),
+        eigenvalues=tuple(eigenvalues),
+        factors=_distinct(factors) if has_every_factor else (),
+        criterion=_criterion(factors) if 0 < len(matrix) <= LARGEST_TABLE else None,
+    )
+
+
+def _spectrum(block: Sequence[Sequence[Real]]) -> tuple[list[_Factor], list[complex]]:
+    """The factors of a block's characteristic polynomial, and its eigenvalues. Only an exact polynomial can be
+    factored, and a large block gets none."""
+    factors = []
+    with precision():
+        if len(block) <= LARGEST_TABLE:
+            polynomial = real_matrix(block).charpoly()
+            if isinstance(polynomial, fmpq_poly):
+                _, irreducible = polynomial.factor()
+                factors = [_Factor(p / p.leading_coefficient(), int(order)) for p, order in irreducible]
+                return factors, [complex(root) for root, order in polynomial.complex_roots() for _ in range(order)]
+            factors = [_Factor(polynomial, 1)]
+        return factors, [complex(value) for value in np.linalg.eigvals(as_numbers(block))]
 
 
 def _coefficients(polynomial: Any) -> list[Real]:
+    """From the highest power down."""
     return list(polynomial.coeffs()[::-1])
 
 
-def _verdict(tables: list[tuple[RouthTable, int]] | None, roots: list[complex]) -> tuple[bool | None, Status, str]:
-    tolerance = _TOLERANCE * max(map(abs, roots), default=0)
-    growing = sum(root.real > tolerance for root in roots)
-    neutral = sum(abs(root.real) <= tolerance for root in roots)
-    rigorous = False
-    if tables is not None:
-        right = sum((table.right_half_plane or 0) * order for table, order in tables)
-        if not any(table.right_half_plane is None for table, _ in tables):
-            if not growing <= right <= growing + neutral:
-                return None, Status.UNDECIDED, "the Routh table and the rounded eigenvalues disagree"
-            growing, neutral = right, sum((table.imaginary_axis or 0) * order for table, order in tables)
-            rigorous = True
+def _count_by_routh(factors: Sequence[_Factor]) -> _RootCount | None:
+    """None if a ball is too wide to give the sign of a pivot."""
+    right = on_axis = 0
+    for factor in factors:
+        table = routh_table(_coefficients(factor.polynomial))
+        if table.right_half_plane is None or table.imaginary_axis is None:
+            return None
+        right += table.right_half_plane * factor.multiplicity
+        on_axis += table.imaginary_axis * factor.multiplicity
+    return _RootCount(right, on_axis)
+
+
+def _verdict(exact: _RootCount | None, eigenvalues: Sequence[complex]) -> Stability:
+    tolerance = _TOLERANCE * max(map(abs, eigenvalues), default=0)
+    growing = sum(value.real > tolerance for value in eigenvalues)
+    neutral = sum(abs(value.real) <= tolerance for value in eigenvalues)
+    if exact is not None:
+        # A rounded eigenvalue that seems to be on the axis may truly lie on either side.
+        if not growing <= exact.right_half_plane <= growing + neutral:
+            return Stability(None, Status.UNDECIDED, "the Routh table and the rounded eigenvalues disagree")
+        growing, neutral = exact.right_half_plane, exact.imaginary_axis
+    status = proved_if(exact is not None)
     if growing:
         count = "one eigenvalue has" if growing == 1 else f"{growing} eigenvalues have"
-        return False, proved_if(rigorous), f"{count} a positive real part"
+        return Stability(False, status, f"{count} a positive real part")
     if neutral:
-        what = "is zero" if any(abs(root) <= tolerance for root in roots) else "lies on the imaginary axis"
-        within = "" if rigorous else ", to working precision"
-        return None, Status.UNDECIDED, f"an eigenvalue {what}{within}, so linearisation cannot decide"
-    return True, proved_if(rigorous), "every eigenvalue has a negative real part"
+        what = "is zero" if any(abs(value) <= tolerance for value in eigenvalues) else "lies on the imaginary axis"
+        within = ", to working precision" if exact is None else ""
+        return Stability(None, Status.UNDECIDED, f"an eigenvalue {what}{within}, so linearisation cannot decide")
+    return Stability(True, status, "every eigenvalue has a negative real part")
 
 
-def _criterion(factors: list[tuple[Any, int]]) -> Criterion:
+def _distinct(factors: Sequence[_Factor]) -> tuple[tuple[tuple[float, ...], int], ...]:
+    """In order of degree, with those that are equal when rounded taken together."""
+    multiplicities: dict[tuple[float, ...], int] = {}
+    for factor in sorted(factors, key=lambda factor: factor.polynomial.degree()):
+        coefficients = _rounded(_coefficients(factor.polynomial))
+        multiplicities[coefficients] = multiplicities.get(coefficients, 0) + factor.multiplicity
+    return tuple(multiplicities.items())
+
+
+def _criterion(factors: Sequence[_Factor]) -> Criterion:
     with precision():
-        polynomials = [p**order for p, order in factors]
-        if not all(isinstance(p, fmpq_poly) for p in polynomials):
-            polynomials = [arb_poly([arb(c) for c in p.coeffs()]) for p in polynomials]
-        coefficients = _coefficients(reduce(lambda a, b: a * b, polynomials))
-    hurwitz, table = hurwitz_matrix(coefficients, fmpq(0)), routh_table(coefficients)
-    polynomial, minors = as_numbers([coefficients, leading_minors(hurwitz)])
+        powers = [factor.polynomial**factor.multiplicity for factor in factors]
+        if not all(isinstance(power, fmpq_poly) for power in powers):
+            powers = [arb_poly([arb(c) for c in power.coeffs()]) for power in powers]
+        coefficients = _coefficients(reduce(mul, powers))
+    hurwitz = hurwitz_matrix(coefficients, fmpq(0))
+    table = routh_table(coefficients)
     return Criterion(
-        polynomial, as_numbers(hurwitz), minors, as_numbers(table.rows), table.repairs, table.right_half_plane
+        coefficients=_rounded(coefficients),
+        hurwitz_matrix=as_numbers(hurwitz),
+        hurwitz_determinants=_rounded(leading_minors(hurwitz)),
+        routh=as_numbers(table.rows),
+        repairs=table.repairs,
+        sign_changes=table.right_half_plane,
     )

@@ -1,9 +1,17 @@
-"""The polynomial whose positive roots give the states with disease, with its table for Descartes' rule of signs."""
+"""The polynomial whose positive roots give the states with disease.
+
+With the force of infection lambda as an unknown, elimination leaves every class as a rational function of lambda, and
+
+    P(lambda) = a_n lambda^n + ... + a_1 lambda + a_0 = 0.
+
+The factor lambda, which is the disease-free state, has gone into a case of its own. The endemic branch meets that state
+at R0 = 1, so a_0 usually has the factor 1 - R0. If every class is non-negative for lambda >= 0, each positive root is a
+state, and Descartes' rule counts them. Where no force of infection serves, the polynomial is in one of the classes.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise, product
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.elimination import Case, Eliminator
@@ -13,152 +21,180 @@ from wabah.algebra.reals import REALS, Real, as_float, enclose, precision, sign
 from wabah.algebra.shortening import length
 from wabah.algebra.signs import Sign
 from wabah.analysis.equilibria.closed_forms import ClosedState, all_values
-from wabah.analysis.equilibria.rest import LONGEST, Rest
+from wabah.analysis.equilibria.descartes import SignRow, sign_table
+from wabah.analysis.equilibria.endemic_equations import LONGEST_FORMULA, EndemicEquations, Force
+from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
 from wabah.model.expression import Expr, add, invert, multiply, number, split_product, symbol
 
-_MOST_OPEN_SIGNS = 4
+# A polynomial with more terms than this is written with the ratios of classes.
 _MANY_TERMS = 60
 
 
 @dataclass(frozen=True)
-class SignRow:
-    """One case of Descartes' rule. `r0` is the sign of R0 - 1 in that case, where the coefficients tell it."""
-
-    signs: tuple[int, ...]
-    changes: int
-    r0: int | None
-    at_file_values: bool
-
-
-@dataclass(frozen=True)
 class ForcePolynomial:
-    """`state` gives each class in terms of `unknown`, whose positive values at rest are roots of the polynomial.
-    Coefficients run from the highest power down; their formulas are left out if too long."""
-
     unknown: str
+    # The unknown in terms of the classes, unless it is one of them.
     meaning: Expr | None
+    # a_n, ..., a_0 as formulas, or none if one is too long.
     coefficients: tuple[Expr, ...]
+    # a_n, ..., a_0 at the file's values, or none if a value is lacking.
     values: tuple[float, ...]
+    # Each class in terms of the unknown, unless that is too long.
     state: ClosedState | None
     table: tuple[SignRow, ...]
     degree: int
+    # Whether every positive root is proved to give a non-negative state.
     roots_are_states: bool
     where: Mapping[str, Expr]
 
 
-def force_polynomial(rest: Rest, eliminator: Eliminator, case: Case) -> ForcePolynomial:
-    """For the one case with one equation in one class: in the force of infection if that can be done."""
+def force_polynomial(equations: EndemicEquations, eliminator: Eliminator, case: Case) -> ForcePolynomial:
+    """For the only case that leaves one equation in one class: in the force of infection, if that can be done."""
     with suppress(OverBudget, ZeroDivisionError):
-        found = in_the_force(rest.with_ratios() if len(case.equations[0]) > _MANY_TERMS else rest)
+        is_long = len(case.equations[0]) > _MANY_TERMS
+        found = polynomial_in_the_force(equations.with_ratios() if is_long else equations)
         if found:
             return found
-    return polynomial_of(rest, eliminator, case)
+    return polynomial_of(equations, eliminator, case)
 
 
-def in_the_force(rest: Rest) -> ForcePolynomial | None:
-    force = _force(rest)
+def polynomial_in_the_force(equations: EndemicEquations) -> ForcePolynomial | None:
+    """None unless exactly one case comes down to one equation in the force of infection."""
+    force = _force_of_infection(equations)
     if force is None:
         return None
-    name, source, flux = force
-    rest = rest.with_force(name, source, flux)
-    eliminator, cases = rest.cases()
-    matches = [c for c in cases if eliminator.free(c) == [eliminator.field.index[name]] and len(c.equations) == 1]
-    meaning = rest.system.model.definitions.get(name) or _cancelled(flux, source)
-    return polynomial_of(rest, eliminator, matches[0], meaning) if len(matches) == 1 else None
+    equations = equations.with_force(force)
+    eliminator, cases = equations.cases()
+    variable = eliminator.field.index[force.name]
+    matches = [case for case in cases if eliminator.free(case) == [variable] and len(case.equations) == 1]
+    if len(matches) != 1:
+        return None
+    meaning = equations.system.model.definitions.get(force.name) or _per_capita(force)
+    return polynomial_of(equations, eliminator, matches[0], meaning)
 
 
-def _force(rest: Rest) -> tuple[str, str, Expr] | None:
-    """The name of the force of infection, the first class that it acts on, and the flow that it causes."""
-    system = rest.system
-    contacts = [f for f in system.flows.all if f.target in system.infected and f.source in system.uninfected]
-    contacts = [f for f in contacts if f.draws_on_source and f.outflow.classes & set(system.infected)]
-    if not contacts or contacts[0].source not in rest.unknowns:
+def _force_of_infection(equations: EndemicEquations) -> Force | None:
+    """The force on the first class that loses members by contact, under the user's own name for it if there is one."""
+    system = equations.system
+    contacts = [
+        flow
+        for flow in system.flows.all
+        if flow.source in system.uninfected
+        and flow.target in system.infected
+        and flow.draws_on_source
+        and not flow.outflow.classes.isdisjoint(system.infected)
+    ]
+    if not contacts or contacts[0].source not in equations.unknowns:
         return None
     source = contacts[0].source
-    terms = dict.fromkeys(flow.outflow for flow in contacts if flow.source == source)
-    flux = system.prepared(add(-term.value for term in terms))
-    for name in (name for name in system.model.definitions if name not in system.notation.abbreviations):
-        if system.plain_signs.of(system.prepared(symbol(name)) * symbol(source) - flux) == Sign.ZERO:
-            return name, source, flux
-    return system.notation.fresh("lambda"), source, flux
+    outflows = dict.fromkeys(flow.outflow for flow in contacts if flow.source == source)
+    incidence = system.prepared(add(-term.value for term in outflows))
+    for name in system.model.definitions:
+        if name in system.notation.abbreviations:
+            continue
+        if system.plain_signs.of(system.prepared(symbol(name)) * symbol(source) - incidence) == Sign.ZERO:
+            return Force(name, source, incidence)
+    return Force(system.notation.fresh("lambda"), source, incidence)
 
 
-def polynomial_of(rest: Rest, eliminator: Eliminator, case: Case, meaning: Expr | None = None) -> ForcePolynomial:
-    algebra, write = eliminator.field, rest.writer(eliminator)
-    unknown = eliminator.free(case)[0]
-    coefficients = [algebra.whole(c) for c in reversed(algebra.coefficients(case.equations[0], unknown))]
-    with suppress(OverBudget):
-        # The last coefficient has the factor 1 - R0, which shows only when the ratios are written out.
-        last = coefficients[-1].at(
-            {algebra.index[n]: algebra(rest.meaning(n)) for n in rest.ratios if n in algebra.index}
-        )
-        coefficients[-1] = last if write.sign_above_threshold(last) else coefficients[-1]
-    write = rest.writer(eliminator)
-    # The signs below take every name to be positive, which must first be shown of the ratios.
-    is_sound = all(rest.signs.of(rest.meaning(name)) == Sign.POSITIVE for name in rest.ratios)
-    signs = [write.signs.of_rational(c) if is_sound else Sign.UNKNOWN for c in coefficients]
-    above = {Sign.POSITIVE: 1, Sign.NEGATIVE: -1, None: 0}[write.sign_above_threshold(coefficients[-1])]
-    values = _values(rest, algebra, coefficients)
-    is_upside_down = above > 0 if above else bool(values) and values[0] < 0
-    if signs[0] == Sign.NEGATIVE or (signs[0] != Sign.POSITIVE and is_upside_down):
-        coefficients, values = [-c for c in coefficients], [-value for value in values]
-        signs, above = [found.negated() for found in signs], -above
+def _per_capita(force: Force) -> Expr:
+    """The incidence over its source, cancelled term by term."""
+    source = symbol(force.source)
+    terms = []
+    for term in force.incidence.args if force.incidence.op == "add" else [force.incidence]:
+        scale, above, below = split_product(term)
+        if source in above:
+            above.remove(source)
+        else:
+            below.append(source)
+        terms.append(multiply([number(scale), *above, *map(invert, below)]))
+    return add(terms)
+
+
+def polynomial_of(
+    equations: EndemicEquations, eliminator: Eliminator, case: Case, meaning: Expr | None = None
+) -> ForcePolynomial:
+    """For a case that leaves one equation in one unknown."""
+    algebra = eliminator.field
+    (unknown,) = eliminator.free(case)
+    coefficients = _coefficients(equations, eliminator, case)
+    write = equations.writer(eliminator)
+
+    # The test of signs takes every name to be positive, which must first be shown of the ratios.
+    ratios_are_positive = all(equations.signs.of(equations.meaning(name)) == Sign.POSITIVE for name in equations.ratios)
+    signs = [write.signs.of_rational(a) if ratios_are_positive else Sign.UNKNOWN for a in coefficients]
+    above_threshold = _sign_above_threshold(write, coefficients[-1])
+    values = _at_file_values(equations, algebra, coefficients)
+    if _is_better_negated(signs[0], above_threshold, values):
+        coefficients = [-a for a in coefficients]
+        signs = [known.negated() for known in signs]
+        above_threshold = -above_threshold
+        values = [-value for value in values]
+
     classes = all_values(eliminator, case)
-    are_states = is_sound and all(write.signs.of_rational(value) in Sign.NONNEGATIVE for value in classes.values())
+    roots_are_states = ratios_are_positive and all(
+        write.signs.of_rational(value) in Sign.NONNEGATIVE for value in classes.values()
+    )
+
     formulas: tuple[Expr, ...] = ()
     state = None
     with suppress(OverBudget):
         formulas = tuple(map(write, coefficients))
-        state = rest.state(write, classes)
+        state = equations.state(write, classes)
+    if any(length(formula) > LONGEST_FORMULA for formula in formulas):
+        formulas = ()
     return ForcePolynomial(
-        algebra.meanings[unknown].name,
-        meaning,
-        formulas if all(length(formula) <= LONGEST for formula in formulas) else (),
-        tuple(map(as_float, values)),
-        state,
-        _sign_table(signs, above, [sign(value) or 0 for value in values]),
-        len(coefficients) - 1,
-        are_states,
-        rest.where,
+        unknown=algebra.meanings[unknown].name,
+        meaning=meaning,
+        coefficients=formulas,
+        values=tuple(map(as_float, values)),
+        state=state,
+        table=sign_table(signs, above_threshold, tuple(sign(value) or 0 for value in values)),
+        degree=len(coefficients) - 1,
+        roots_are_states=roots_are_states,
+        where=equations.where,
     )
 
 
-def _values(rest: Rest, algebra: Field, coefficients: Sequence[Rational]) -> list[Real]:
-    if rest.system.lacking:
+def _coefficients(equations: EndemicEquations, eliminator: Eliminator, case: Case) -> list[Rational]:
+    """a_n, ..., a_0. The ratios are written out in a_0, if that brings out its factor 1 - R0."""
+    algebra, write = eliminator.field, equations.writer(eliminator)
+    (unknown,) = eliminator.free(case)
+    coefficients = [algebra.whole(a) for a in reversed(algebra.coefficients(case.equations[0], unknown))]
+    with suppress(OverBudget):
+        used = [name for name in equations.ratios if name in algebra.index]
+        constant = coefficients[-1].at({algebra.index[name]: algebra(equations.meaning(name)) for name in used})
+        if write.sign_above_threshold(constant) is not None:
+            coefficients[-1] = constant
+    return coefficients
+
+
+def _sign_above_threshold(write: ThresholdWriter, constant: Rational) -> int:
+    """The sign of a_0 when R0 > 1, or 0 if R0 does not settle it."""
+    found = write.sign_above_threshold(constant)
+    if found is None:
+        return 0
+    return 1 if found == Sign.POSITIVE else -1
+
+
+def _is_better_negated(leading: Sign, above_threshold: int, values: Sequence[Real]) -> bool:
+    """Papers make a_n positive. If its sign varies, a_0 gets the sign of 1 - R0; failing that, the values decide."""
+    if leading in (Sign.POSITIVE, Sign.NEGATIVE):
+        return leading == Sign.NEGATIVE
+    if above_threshold != 0:
+        return above_threshold > 0
+    return bool(values) and values[0] < 0
+
+
+def _at_file_values(equations: EndemicEquations, algebra: Field, coefficients: Sequence[Rational]) -> list[Real]:
+    system = equations.system
+    if system.lacking:
         return []
-    used = sorted(set().union(*(c.variables() for c in coefficients)))
-    known = {**rest.system.notation.abbreviations, **rest.where}
-    meanings = [Formula.using(algebra.meanings[i], known).expanded() for i in used]
-    at = dict(zip(used, enclose(meanings, rest.system.values), strict=True))
+    used = sorted({variable for a in coefficients for variable in a.variables()})
+    known = {**system.notation.abbreviations, **equations.where}
+    meanings = [Formula.using(algebra.meanings[variable], known).expanded() for variable in used]
+    values = dict(zip(used, enclose(meanings, system.values), strict=True))
+    divide = REALS["div"]
     with precision():
-        return [REALS["div"](value_of(c.above, at), value_of(c.below, at)) for c in coefficients]
-
-
-def _cancelled(flux: Expr, source: str) -> Expr:
-    """The flux for each member of the source class."""
-    parts = []
-    for term in flux.args if flux.op == "add" else [flux]:
-        scale, above, below = split_product(term)
-        if symbol(source) in above:
-            above.remove(symbol(source))
-        else:
-            below.append(symbol(source))
-        parts.append(multiply([number(scale), *above, *map(invert, below)]))
-    return add(parts)
-
-
-def _sign_table(signs: Sequence[Sign], above: int, current: list[int]) -> tuple[SignRow, ...]:
-    """`above` is the sign of the last coefficient when R0 > 1, or 0 if R0 does not settle it."""
-    options = [{Sign.POSITIVE: [1], Sign.NEGATIVE: [-1], Sign.ZERO: [0]}.get(found, [1, -1]) for found in signs]
-    cases = list(product(*options)) if sum(len(option) > 1 for option in options) <= _MOST_OPEN_SIGNS else []
-    cases += [tuple(current)] if current and tuple(current) not in cases else []
-    return tuple(
-        SignRow(
-            row,
-            sum(a != b for a, b in pairwise(filter(None, row))),
-            above * row[-1] if above else None,
-            row == tuple(current),
-        )
-        for row in cases
-    )
+        return [divide(value_of(a.above, values), value_of(a.below, values)) for a in coefficients]

@@ -12,12 +12,15 @@ from wabah.analysis.study import Kind
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A state of rest, known by its numbers (`point`), by its formulas (`form`), or both."""
+    """Known by its numbers (`point`), by its formulas (`form`), or both."""
 
     kind: Kind
     point: Point | None
     stability: Stability
     form: ClosedState | None = None
+    # The Jacobian and the Routh-Hurwitz test in symbols.
     working: StabilityForm | None = None
+    # Whether this is the disease-free state at which R0 is taken.
     has_r0: bool = False
+    # The strains that are absent here, each with its invasion number.
     invasion: tuple[Strain, ...] = ()
