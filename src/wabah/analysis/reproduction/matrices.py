@@ -1,7 +1,18 @@
-"""F, V and the next-generation matrix F V^-1 at a disease-free state."""
+"""F, V and the next-generation matrix K = F V^-1 at a disease-free state (van den Driessche and Watmough 2002).
+
+The rate of each infected class x_i is split into its new infections and its transitions. At the disease-free state,
+
+    F_ij = d(new infections of x_i)/dx_j,    V_ij = d(outflows less other inflows of x_i)/dx_j,
+
+so that a few cases follow x' = (F - V) x. The method needs F >= 0, and V to be a non-singular M-matrix: no entry off
+its diagonal is positive, and its leading minors are all positive. Then (V^-1)_ij >= 0 is the time that a case which
+starts in class j spends in class i, and K_ij is the number of new cases in class i that it causes. R0 is the spectral
+radius of K, and the rightmost eigenvalue of F - V has the sign of R0 - 1.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +37,7 @@ class NoReproductionNumber(Exception):
 
 @dataclass(frozen=True)
 class Route:
-    """The part of one new-infection term, in the row of the class that it fills, that one infecting class causes."""
+    """One summand of F: the `slope` of a `term` that fills the class of the `row`, by the class of the `column`."""
 
     term: Expr
     row: int
@@ -36,161 +47,224 @@ class Route:
 
 @dataclass(frozen=True)
 class Linearisation:
-    """F and V with the `absent` classes empty, over the parameters and the other classes."""
+    """F and V for the `classes`, with the `absent` ones empty, over the parameters and the other classes."""
 
     classes: tuple[str, ...]
     absent: tuple[str, ...]
     routes: tuple[Route, ...]
+    # F
     new: list[list[Expr]]
+    # V
     transitions: list[list[Expr]]
 
     @property
     def receiving(self) -> list[int]:
+        """The rows of F that are not zero."""
         return sorted({route.row for route in self.routes})
 
-    def restricted(self, block: Sequence[int]) -> "Linearisation":
-        routes = (
+    def restricted(self, block: Sequence[int]) -> Self:
+        """With only these rows and columns."""
+        routes = tuple(
             replace(route, row=block.index(route.row), column=block.index(route.column))
             for route in self.routes
             if route.row in block and route.column in block
         )
-        classes = tuple(self.classes[i] for i in block)
-        return Linearisation(
-            classes, self.absent, tuple(routes), submatrix(self.new, block), submatrix(self.transitions, block)
+        return replace(
+            self,
+            classes=tuple(self.classes[i] for i in block),
+            routes=routes,
+            new=submatrix(self.new, block),
+            transitions=submatrix(self.transitions, block),
         )
 
 
+@dataclass(frozen=True)
+class NextGeneration:
+    """F, V, K and R0 at the file's values."""
+
+    new: Array
+    transitions: Array
+    matrix: Array
+    value: float
+    # The sign of R0 - 1, if exact arithmetic gave it.
+    side: int | None
+    # Whether the state, and the conditions on F and V, are certain.
+    rigorous: bool
+    # The rows of the irreducible block of K that R0 comes from.
+    block: list[int]
+    # The part that each route has in R0. They add up to 1.
+    shares: list[float]
+
+
 def linearise(system: System, split: Split, classes: Sequence[str], absent: Sequence[str]) -> Linearisation:
-    routes = [
-        Route(term, i, j, slope)
-        for i, state in enumerate(classes)
-        for term in split.new[state]
-        for prepared in [system.prepared(term)]
-        for j, other in enumerate(classes)
-        if (slope := system.without(absent, derivative(prepared, other))) != ZERO
-    ]
-    parts: list[list[list[Expr]]] = [[[] for _ in classes] for _ in classes]
-    for route in routes:
-        parts[route.row][route.column].append(route.slope)
+    routes = []
+    summands: list[list[list[Expr]]] = [[[] for _ in classes] for _ in classes]
+    for row, state in enumerate(classes):
+        for term in split.new[state]:
+            prepared = system.prepared(term)
+            for column, infecting in enumerate(classes):
+                slope = system.without(absent, derivative(prepared, infecting))
+                if slope != ZERO:
+                    routes.append(Route(term, row, column, slope))
+                    summands[row][column].append(slope)
     transitions = jacobian([system.prepared(split.transitions[state]) for state in classes], classes)
     return Linearisation(
-        tuple(classes),
-        tuple(absent),
-        tuple(routes),
-        [[add(slopes) for slopes in row] for row in parts],
-        [[system.without(absent, entry) for entry in row] for row in transitions],
+        classes=tuple(classes),
+        absent=tuple(absent),
+        routes=tuple(routes),
+        new=[[add(slopes) for slopes in row] for row in summands],
+        transitions=[[system.without(absent, entry) for entry in row] for row in transitions],
     )
 
 
 def leading_to_infection(linear: Linearisation) -> list[str]:
     """The classes that infect, or lead to one that does. The others cannot change R0."""
     feeders = {i: [j for j, entry in enumerate(row) if entry != ZERO] for i, row in enumerate(linear.transitions)}
-    return [linear.classes[i] for i in sorted(reachable(feeders, (route.column for route in linear.routes)))]
+    infectious = [route.column for route in linear.routes]
+    return [linear.classes[i] for i in sorted(reachable(feeders, infectious))]
 
 
 def require_signs(system: System, linear: Linearisation) -> None:
-    """Without values: refuse an F or a V that has the wrong sign for all of them."""
-    wrong = [entry for row in linear.new for entry in row]
-    wrong += [-entry for i, row in enumerate(linear.transitions) for j, entry in enumerate(row) if i != j]
-    if any(system.plain_signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in wrong):
+    """For a model without values: refuse an F or a V that has a wrong sign whatever the values are."""
+    nonnegative = [entry for row in linear.new for entry in row]
+    nonnegative += [-entry for i, row in enumerate(linear.transitions) for j, entry in enumerate(row) if i != j]
+    if any(system.plain_signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in nonnegative):
         raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
 
 
-@dataclass(frozen=True)
-class NextGeneration:
-    """`side` is the sign of R0 - 1 where exact arithmetic gave it. `block` holds the rows that R0 comes from, and
-    `shares` each route's part in R0: its elasticity."""
-
-    new: Array
-    transitions: Array
-    matrix: Array
-    value: float
-    side: int | None
-    rigorous: bool
-    block: list[int]
-    shares: list[float]
-
-
 def next_generation(system: System, linear: Linearisation, point: Point) -> NextGeneration:
+    """R0 is computed in floating point. The conditions on F and V, and the sign of R0 - 1, are decided in exact or in
+    ball arithmetic."""
     values = {**system.values, **point.state}
-    new, transitions = enclose_matrix(linear.new, values), enclose_matrix(linear.transitions, values)
-    if not all(is_finite(x) and np.isfinite(as_float(x)) for row in (*new, *transitions) for x in row):
+    exact_f = enclose_matrix(linear.new, values)
+    exact_v = enclose_matrix(linear.transitions, values)
+    if not all(is_finite(x) and np.isfinite(as_float(x)) for row in (*exact_f, *exact_v) for x in row):
         raise NoReproductionNumber("the infected classes' rates have no derivative at the disease-free state")
-    rigorous = _check_signs(linear.classes, new, transitions) and point.rigorous
-    f, v = np.array(as_numbers(new)), np.array(as_numbers(transitions))
-    is_small = len(v) <= _LARGEST_EXACT
-    minors = [sign(minor) for minor in leading_minors(transitions)] if is_small else [None]
-    if 0 in minors or -1 in minors or (None in minors and np.linalg.eigvals(v).real.min() <= 1e-12 * np.abs(v).max()):
-        raise NoReproductionNumber(
-            "without new infections the infected classes do not empty (V is not a non-singular M-matrix)"
-        )
-    rigorous = rigorous and None not in minors
+    f, v = np.array(as_numbers(exact_f)), np.array(as_numbers(exact_v))
+    signs_are_certain = _check_signs(linear.classes, exact_f, exact_v)
+    minors_are_certain = _check_minors(exact_v, v)
+    rigorous = point.rigorous and signs_are_certain and minors_are_certain
+
     inverse = _inverse(v)
-    matrix = f @ inverse
-    blocks = diagonal_blocks(len(matrix), lambda i, j: matrix[i, j] > 0)
-    value, block = max((float(np.linalg.eigvals(submatrix(matrix.tolist(), b)).real.max()), b) for b in blocks)
-    side = _side(new, transitions) if rigorous else None
+    k = f @ inverse
+    value, block = _spectral_radius(k)
+    side = _side_of_one(exact_f, exact_v) if rigorous else None
     _check_against_jacobian(system, linear, values, value, side)
+
     slopes = [as_float(slope) for slope in enclose([route.slope for route in linear.routes], values)]
-    shares = _shares(linear.routes, slopes, matrix, inverse, block) if value else [0.0] * len(slopes)
-    return NextGeneration(f, v, matrix, 1.0 if side == 0 else value, side, rigorous, block, shares)
+    shares = _shares(linear.routes, slopes, k, inverse, block) if value else [0.0] * len(slopes)
+    return NextGeneration(f, v, k, 1.0 if side == 0 else value, side, rigorous, block, shares)
 
 
-def _inverse(matrix: Array) -> Array:
-    """With exact zeros where no path leads, so that rounding cannot join separate blocks."""
-    paths = {i: np.flatnonzero(row).tolist() for i, row in enumerate(matrix)}
-    linked = [[j in ends for j in paths] for ends in (reachable(paths, [i]) for i in paths)]
-    return np.asarray(np.linalg.inv(matrix) * linked, dtype=float)
-
-
-def _check_signs(classes: Sequence[str], new: list[list[Real]], transitions: list[list[Real]]) -> bool:
-    """Whether F >= 0 and the Z-pattern of V are certain. Raises if they fail."""
+def _check_signs(classes: Sequence[str], f: list[list[Real]], v: list[list[Real]]) -> bool:
+    """Raises unless F >= 0, and V <= 0 off its diagonal. Returns whether that is certain."""
     certain = True
     for i, state in enumerate(classes):
         for j, other in enumerate(classes):
-            gain, loss = sign(new[i][j]), sign(transitions[i][j]) if i != j else 0
+            gain = sign(f[i][j])
+            loss = sign(v[i][j]) if i != j else 0
             if gain == -1:
                 raise NoReproductionNumber(f"new infections in {state} by {other} are negative when disease is rare")
             if loss == 1:
                 raise NoReproductionNumber(f"{other} drains {state} even when that is empty (V is not an M-matrix)")
-            certain = certain and None not in (gain, loss)
+            if gain is None or loss is None:
+                certain = False
     return certain
 
 
-def _side(new: list[list[Real]], transitions: list[list[Real]]) -> int | None:
-    """R0 < 1 exactly when V - F is a non-singular M-matrix, and R0 <= 1 when it is a possibly singular one."""
+def _check_minors(exact_v: list[list[Real]], v: Array) -> bool:
+    """Raises unless the leading minors of V are positive. Returns whether that is certain.
+
+    Where their signs are not known, the rounded eigenvalues of V must have positive real parts, which for a matrix with
+    this pattern of signs is the same condition.
+    """
+    signs = [sign(minor) for minor in leading_minors(exact_v)] if len(v) <= _LARGEST_EXACT else [None]
+    certain = None not in signs
+    fails = 0 in signs or -1 in signs
+    if not fails and not certain:
+        fails = np.linalg.eigvals(v).real.min() <= 1e-12 * np.abs(v).max()
+    if fails:
+        raise NoReproductionNumber(
+            "without new infections the infected classes do not empty (V is not a non-singular M-matrix)"
+        )
+    return certain
+
+
+def _inverse(matrix: Array) -> Array:
+    """With exact zeros where no path leads, so that rounding cannot join separate blocks."""
+    edges = {i: np.flatnonzero(row).tolist() for i, row in enumerate(matrix)}
+    has_path = np.zeros(matrix.shape, dtype=bool)
+    for i in edges:
+        has_path[i, list(reachable(edges, [i]))] = True
+    return np.asarray(np.linalg.inv(matrix) * has_path, dtype=float)
+
+
+def _spectral_radius(k: Array) -> tuple[float, list[int]]:
+    """The radius, and the irreducible block that has it. As K >= 0, it is the eigenvalue with the largest real part."""
+    blocks = diagonal_blocks(len(k), lambda i, j: k[i, j] > 0)
+    return max((float(np.linalg.eigvals(k[np.ix_(block, block)]).real.max()), block) for block in blocks)
+
+
+def _side_of_one(f: list[list[Real]], v: list[list[Real]]) -> int | None:
+    """The sign of R0 - 1, or None if a ball is too wide to tell.
+
+    R0 < 1 exactly when V - F is a non-singular M-matrix, and R0 = 1 exactly when it is a singular one. That is decided
+    for each irreducible block, and R0 is the largest of theirs.
+    """
+    size = range(len(f))
     with precision():
-        difference = [[v - f for v, f in zip(*rows, strict=True)] for rows in zip(transitions, new, strict=True)]
-    sides = []
-    for block in diagonal_blocks(len(new), lambda i, j: sign(difference[i][j]) != 0):
-        minors = [sign(minor) for minor in leading_minors(submatrix(difference, block))]
-        # In an irreducible block, a proper minor that is not positive already puts R0 above 1.
-        sides.append(1 if -1 in minors or 0 in minors[:-1] else None if None in minors else -(minors[-1] or 0))
-    return 1 if 1 in sides else None if None in sides else max(side or 0 for side in sides)
+        difference = [[v[i][j] - f[i][j] for j in size] for i in size]
+    blocks = diagonal_blocks(len(f), lambda i, j: sign(difference[i][j]) != 0)
+    sides = [_side_of_block(submatrix(difference, block)) for block in blocks]
+    if 1 in sides:
+        return 1
+    if None in sides:
+        return None
+    return 0 if 0 in sides else -1
+
+
+def _side_of_block(block: list[list[Real]]) -> int | None:
+    """In an irreducible M-matrix, singular or not, every leading minor but the last is positive."""
+    *proper, determinant = (sign(minor) for minor in leading_minors(block))
+    if 0 in proper or -1 in proper or determinant == -1:
+        return 1
+    if None in proper or determinant is None:
+        return None
+    return -determinant
 
 
 def _check_against_jacobian(
-    system: System, linear: Linearisation, values: Mapping[str, Real], value: float, side: int | None
+    system: System, linear: Linearisation, values: Mapping[str, Real], r0: float, side: int | None
 ) -> None:
-    """The threshold property, from the rates themselves and not from their split."""
+    """The growth rate of a few cases must have the sign of R0 - 1. Here it comes from the rates themselves, and not
+    from their split into F and V."""
     slopes = jacobian([system.rates[state] for state in linear.classes], linear.classes)
-    matrix = np.array(
-        as_numbers(enclose_matrix([[system.without(linear.absent, e) for e in row] for row in slopes], values))
-    )
+    without_disease = [[system.without(linear.absent, entry) for entry in row] for row in slopes]
+    matrix = np.array(as_numbers(enclose_matrix(without_disease, values)))
     growth = np.linalg.eigvals(matrix).real.max() if np.isfinite(matrix).all() else np.nan
-    is_clear = abs(value - 1) > 1e-8 and not abs(growth) <= 1e-10 * np.abs(matrix).max()
-    if is_clear and not (np.sign(growth) == np.sign(value - 1) == (side if side is not None else np.sign(growth))):
+    if abs(r0 - 1) <= 1e-8 or abs(growth) <= 1e-10 * np.abs(matrix).max():
+        # Too near the threshold for rounded numbers to have a sign.
+        return
+    if np.sign(growth) != np.sign(r0 - 1) or (side is not None and side != np.sign(growth)):
         raise NoReproductionNumber("the next-generation matrix failed its check against the Jacobian")
 
 
-def _shares(
-    routes: Sequence[Route], slopes: list[float], matrix: Array, inverse: Array, block: list[int]
-) -> list[float]:
-    part = matrix[np.ix_(block, block)]
-    left, right = np.zeros((2, len(matrix)))
-    for vector, operator in ((left, part.T), (right, part)):
-        eigenvalues, eigenvectors = np.linalg.eig(operator)
-        vector[block] = np.abs(eigenvectors[:, eigenvalues.real.argmax()])
+def _shares(routes: Sequence[Route], slopes: list[float], k: Array, inverse: Array, block: list[int]) -> list[float]:
+    """The elasticity of R0 to each summand of F.
+
+    With u and w the left and right Perron vectors of K, dR0 = u dF V^-1 w/(u w). So the summand f in row i and column j
+    has a share in proportion to u_i f (V^-1 w)_j.
+    """
+    irreducible = k[np.ix_(block, block)]
+    left, right = np.zeros(len(k)), np.zeros(len(k))
+    left[block] = _perron_vector(irreducible.T)
+    right[block] = _perron_vector(irreducible)
     time_spent = inverse @ right
     weights = [left[route.row] * slope * time_spent[route.column] for route, slope in zip(routes, slopes, strict=True)]
-    return [float(weight / sum(weights)) for weight in weights]
+    total = sum(weights)
+    return [float(weight / total) for weight in weights]
+
+
+def _perron_vector(matrix: Array) -> Array:
+    eigenvalues, eigenvectors = np.linalg.eig(matrix)
+    return np.abs(eigenvectors[:, eigenvalues.real.argmax()])

@@ -1,0 +1,68 @@
+"""What must be non-negative for a formula of R0 to hold, beyond the parameters themselves.
+
+The method needs F >= 0 and V to be an M-matrix, that is V_ii >= 0, V_ij <= 0 for i != j, and leading minors that are
+not negative. The disease-free state must be non-negative too, and each switch must lie on the side that the formula
+takes. Most of this is seen to hold for all positive parameters. What is left, such as 1 - p for a share p, is a
+proviso.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from wabah.algebra.graphs import diagonal_blocks, submatrix
+from wabah.algebra.matrices import Matrix, determinant
+from wabah.algebra.rational import Rational
+from wabah.algebra.shortening import Shortener, length
+from wabah.algebra.signs import Sign
+from wabah.analysis.reproduction.matrices import NoReproductionNumber
+from wabah.analysis.structure.system import System
+from wabah.model.calculus import transform
+from wabah.model.expression import Expr, split_product, symbol
+
+
+def provisos(system: System, shorten: Shortener, f: Matrix, v: Matrix, others: Iterable[Expr]) -> tuple[Expr, ...]:
+    """Those of F and V, and of the `others` that must be non-negative. Raises if F or V never has its signs."""
+    needed = dict.fromkeys(_nonnegative_in(f, v))
+    in_doubt = [shorten(value) for value in needed if system.plain_signs.of_rational(value) not in Sign.NONNEGATIVE]
+    if any(_sign(system, node) == Sign.NEGATIVE for node in in_doubt):
+        raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
+    parts = [part for node in (*in_doubt, *others) for part in _sufficient_parts(system, node)]
+    return _without_implied(system, parts)
+
+
+def is_nonnegative(system: System, node: Expr) -> bool:
+    """Whether that is seen for all positive parameters."""
+    return _sign(system, node) in Sign.NONNEGATIVE
+
+
+def _sign(system: System, node: Expr) -> Sign:
+    return system.plain_signs.of(system.notation.unabbreviated(node))
+
+
+def _nonnegative_in(f: Matrix, v: Matrix) -> list[Rational]:
+    size = range(len(f))
+    needed = [entry for row in f for entry in row]
+    needed += [v[i][j] if i == j else -v[i][j] for i in size for j in size]
+    for block in diagonal_blocks(len(v), lambda i, j: bool(v[i][j])):
+        needed += [determinant(submatrix(v, block[:k])) for k in range(2, len(block) + 1)]
+    return needed
+
+
+def _sufficient_parts(system: System, node: Expr) -> list[Expr]:
+    """Short expressions that, if they are non-negative, make this one so: 1 - p for beta (1 - p)/gamma."""
+    scale, above, below = split_product(node)
+    in_doubt = [factor for factor in (*above, *below) if not is_nonnegative(system, factor)]
+    if is_nonnegative(system, node):
+        return []
+    if scale > 0:
+        return in_doubt
+    return [-in_doubt[0]] if len(in_doubt) == 1 else [node]
+
+
+def _without_implied(system: System, parts: Sequence[Expr]) -> tuple[Expr, ...]:
+    """Shortest first. A longer one is tried with a positive name in the place of each that is already kept."""
+    kept: list[Expr] = []
+    for part in sorted(dict.fromkeys(parts), key=length):
+        given_the_kept = transform(part, dict.fromkeys(kept, symbol("a proviso")).get)
+        if not is_nonnegative(system, given_the_kept):
+            kept.append(part)
+    return tuple(kept)
