@@ -1,4 +1,12 @@
-"""Claims about an equilibrium and its eigenvalues."""
+"""Claims about an equilibrium and its eigenvalues.
+
+Numbers are compared, to the digits written, with the equilibria at the file's values. A claimed state that matches
+none fails only if their list is proved complete.
+
+Formulas x(p) are about all parameters p. They hold if f(x(p)) = 0 is proved as an identity, or if they are proved equal
+to the closed form of an equilibrium. They fail if f(x(p)) is not 0 at one of the `trials`. Where classes are left out,
+f cannot be evaluated, so the formulas are compared with all the equilibria at that trial.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,6 +17,7 @@ from wabah.analysis.claims.identities import Identities, in_parameters, with_lev
 from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.status import Status
+from wabah.analysis.structure.system import System
 from wabah.analysis.study import equilibria_at_values
 from wabah.model.calculus import substitute
 from wabah.model.claims import Digits, EigenvaluesAre, EquilibriumIs
@@ -17,6 +26,7 @@ from wabah.model.expression import ZERO, Expr
 from wabah.model.printing import text
 
 _MOST_QUOTED = 4
+_LARGEST_FORMULA = 20_000
 
 
 def judge_equilibrium(analysis: Analysis, claim: EquilibriumIs) -> Ruling:
@@ -24,71 +34,119 @@ def judge_equilibrium(analysis: Analysis, claim: EquilibriumIs) -> Ruling:
     if counts := [name for name in claim.state if name not in system.states]:
         return undecided(f"{counts[0]} only counts events, so it has no value at rest of its own.")
     digits = {name: value.digits for name, value in claim.state.items() if value.digits}
-    if len(digits) == len(claim.state) and (not system.lacking or any(d.unit < 1 for d in digits.values())):
-        return _numbers(analysis, digits)
-    state = {name: in_parameters(system, value.expression) for name, value in claim.state.items()}
-    r0 = analysis.reproduction.over_totals(system)
-    names = {name: r0 for name in ("R0", "R_0") if r0 is not None and name not in system.model.parameters}
-    for _ in range(len(state) + 1):
-        if max(value.size for value in state.values()) < 20_000:
-            state = {name: substitute(value, names | state) for name, value in state.items()}
-    if left := sorted(
-        {n for value in state.values() for n in value.names} - {*system.model.parameters, *system.levels}
-    ):
-        return undecided(f"The values use {left[0]}, for which no formula in the parameters is known.")
-    return _formulas(analysis, state)
+    if len(digits) == len(claim.state):
+        # In a model without values, whole numbers such as S = 1, I = 0 are formulas.
+        has_decimals = any(number.unit < 1 for number in digits.values())
+        if has_decimals or not system.lacking:
+            return _judge_numbers(analysis, digits)
+    state = _over_parameters(analysis, claim)
+    unknown = {name for value in state.values() for name in value.names} - {*system.model.parameters, *system.levels}
+    if unknown:
+        return undecided(f"The values use {min(unknown)}, for which no formula in the parameters is known.")
+    return _judge_formulas(analysis, state)
 
 
-def _numbers(analysis: Analysis, digits: Mapping[str, Digits]) -> Ruling:
-    system = analysis.system
+def _judge_numbers(analysis: Analysis, digits: Mapping[str, Digits]) -> Ruling:
     states = [found.point.floats for found in analysis.equilibria if found.point]
     for state in states:
-        if all(value.rounds(state[name]) for name, value in digits.items()):
+        if all(number.rounds(state[name]) for name, number in digits.items()):
             return ruling(True, Status.COMPUTED, f"At the file's values there is an equilibrium {state_text(state)}.")
-    known = "; ".join(map(state_text, states[:_MOST_QUOTED])) + "; ..." * (len(states) > _MOST_QUOTED) or "none"
+    quoted = [state_text(state) for state in states[:_MOST_QUOTED]]
+    if len(states) > _MOST_QUOTED:
+        quoted.append("...")
+    known = "; ".join(quoted) or "none"
     if analysis.gap:
         return undecided(f"No equilibrium that was found matches, but {analysis.gap}. Those found: {known}.")
-    if any(value.value < 0 for value in digits.values()):
+    if any(number.value < 0 for number in digits.values()):
         return undecided(f"Only non-negative equilibria are sought. They are: {known}.")
     if analysis.ruled_out:
         return undecided(f"Only equilibria in the feasible region are listed. They are: {known}.")
-    level = " on the level set of the initial values" * bool(system.totals)
+    level = " on the level set of the initial values" if analysis.system.totals else ""
     return fails_at({}, Status.COMPUTED, f"the non-negative equilibria{level} are: {known}")
 
 
-def _formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
+def _over_parameters(analysis: Analysis, claim: EquilibriumIs) -> dict[str, Expr]:
+    """The claimed formulas, with R0 and the other claimed classes written out. A name that is defined in a circle
+    is still there afterwards."""
+    system = analysis.system
+    state = {name: in_parameters(system, value.expression) for name, value in claim.state.items()}
+    r0 = analysis.reproduction.over_totals(system)
+    names_of_r0 = {}
+    if r0 is not None:
+        names_of_r0 = {name: r0 for name in ("R0", "R_0") if name not in system.model.parameters}
+    for _ in range(len(state) + 1):
+        if max(value.size for value in state.values()) >= _LARGEST_FORMULA:
+            break
+        state = {name: substitute(value, names_of_r0 | state) for name, value in state.items()}
+    return state
+
+
+def _judge_formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
     system = analysis.system
     identities = Identities(system, system.premises)
-    is_whole = len(state) == len(system.states)
-    rates = {name: substitute(rate, state) for name, rate in system.rates.items()} if is_whole else {}
+    has_every_class = len(state) == len(system.states)
+    rates = {}
+    if has_every_class:
+        rates = {name: substitute(rate, state) for name, rate in system.rates.items()}
+        if all(identities.equal(rate, ZERO) for rate in rates.values()):
+            return by_statement(True, identities.premises.for_all(state), "Every rate is zero there")
     forms = [found.form.over_totals(system) for found in (*analysis.equilibria, *analysis.elsewhere) if found.form]
-    is_general = all(total.proved for total in system.totals)
-    if is_whole and all(identities.equal(rate, ZERO) for rate in rates.values()):
-        return by_statement(True, identities.premises.for_all(state), "Every rate is zero there")
-    if is_general and any(all(identities.equal(value, form[name]) for name, value in state.items()) for form in forms):
-        return by_statement(True, identities.premises.for_all(state), "These are the formulas of an equilibrium")
-    alike = [form for form in forms if all((value == ZERO) == (form[name] == ZERO) for name, value in state.items())]
-    right = (", ".join(f"{name} = {text(form[name])}" for name in state) for form in alike[:_MOST_QUOTED])
-    more = f"The equilibria with a formula have {'; or '.join(right)}." if alike else ""
+    if all(total.proved for total in system.totals):
+        for form in forms:
+            if all(identities.equal(value, form[name]) for name, value in state.items()):
+                statement = identities.premises.for_all(state)
+                return by_statement(True, statement, "These are the formulas of an equilibrium")
+
+    correction = _the_closed_forms(state, forms)
     count = 0
     for changes, moved in trials(system):
         count += 1
-        values = enclose([with_levels(moved, rate) for rate in rates.values()], moved.values)
-        for name, value in zip(rates, values, strict=True):
-            if is_finite(value) and sign(value):
-                return fails_at(
-                    changes, Status.PROVED, f"the rate of {name} there is {as_float(value):.6g}, not 0", more
-                )
-        there = {name: evaluate(with_levels(moved, value), moved.sample) for name, value in state.items()}
-        # With part of a state given, the rest may be negative, unless this is plainly meant as a state that exists.
-        if not is_whole and all(0 <= x < math.inf for x in there.values()):
-            found = equilibria_at_values(moved)
-            peers = [p.floats for p in found.points if all(bool(x) == bool(p.floats[n]) for n, x in there.items())]
-            is_expected = any(all(x > 0 for x in peer.values()) for peer in peers) or not all(there.values())
-            is_among = any(all(math.isclose(x, peer[n], rel_tol=1e-7) for n, x in there.items()) for peer in peers)
-            if not found.gap and is_expected and not is_among:
-                return fails_at(changes, Status.COMPUTED, f"no non-negative equilibrium has {state_text(there)}", more)
+        if has_every_class:
+            if finding := _nonzero_rate(moved, rates):
+                return fails_at(changes, Status.PROVED, finding, correction)
+        else:
+            there = {name: evaluate(with_levels(moved, value), moved.sample) for name, value in state.items()}
+            if _is_no_equilibrium(moved, there):
+                finding = f"no non-negative equilibrium has {state_text(there)}"
+                return fails_at(changes, Status.COMPUTED, finding, correction)
     return undecided(f"No counterexample was found at {count} sets of values, but the identity was not proved.")
+
+
+def _the_closed_forms(state: Mapping[str, Expr], forms: Sequence[Mapping[str, Expr]]) -> str:
+    """A sentence with the closed forms that have the same classes present as the claim, or nothing if none has."""
+    alike = [form for form in forms if all((value == ZERO) == (form[name] == ZERO) for name, value in state.items())]
+    if not alike:
+        return ""
+    quoted = [", ".join(f"{name} = {text(form[name])}" for name in state) for form in alike[:_MOST_QUOTED]]
+    return f"The equilibria with a formula have {'; or '.join(quoted)}."
+
+
+def _nonzero_rate(system: System, rates: Mapping[str, Expr]) -> str:
+    """A clause on the first of these rates that is certainly not 0 at the system's values, or nothing."""
+    values = enclose([with_levels(system, rate) for rate in rates.values()], system.values)
+    for name, value in zip(rates, values, strict=True):
+        if is_finite(value) and sign(value) in (1, -1):
+            return f"the rate of {name} there is {as_float(value):.6g}, not 0"
+    return ""
+
+
+def _is_no_equilibrium(system: System, claimed: Mapping[str, float]) -> bool:
+    """Whether these values of some classes are refuted by the complete list of non-negative equilibria.
+
+    The formulas of an endemic state are not wrong where that state has a negative class, and it may be one that the
+    claim leaves out. So positive values count as refuted only where some equilibrium is positive in every class.
+    """
+    if not all(0 <= value < math.inf for value in claimed.values()):
+        return False
+    found = equilibria_at_values(system)
+    if found.gap:
+        return False
+    states = [point.floats for point in found.points]
+    alike = [state for state in states if all((value == 0) == (state[name] == 0) for name, value in claimed.items())]
+    for state in alike:
+        if all(math.isclose(value, state[name], rel_tol=1e-7) for name, value in claimed.items()):
+            return False
+    return 0 in claimed.values() or any(min(state.values()) > 0 for state in alike)
 
 
 def judge_eigenvalues(analysis: Analysis, claim: EigenvaluesAre) -> Ruling:
@@ -96,22 +154,24 @@ def judge_eigenvalues(analysis: Analysis, claim: EigenvaluesAre) -> Ruling:
     states = [found for found in analysis.equilibria if found.kind == claim.kind and found.point]
     if not states:
         return missing(analysis, claim.kind)
-    # The full Jacobian has a zero for each total and each running count.
-    zeros = [0j] * (len(system.totals) + len(system.model.states) - len(system.states))
-    lists = [[*found.stability.eigenvalues, *zeros] for found in states if found.stability.eigenvalues]
-    for eigenvalues in lists:
+    # A paper's Jacobian is in all the classes, so it has a zero for each total and each running count.
+    running_counts = len(system.model.states) - len(system.states)
+    zeros = [0j] * (len(system.totals) + running_counts)
+    spectra = [[*found.stability.eigenvalues, *zeros] for found in states if found.stability.eigenvalues]
+    for eigenvalues in spectra:
         if are_among(claim.values, eigenvalues):
             return ruling(True, Status.COMPUTED, f"The eigenvalues are {', '.join(map(complex_text, eigenvalues))}.")
-    known = "; or ".join(", ".join(map(complex_text, eigenvalues)) for eigenvalues in lists[:_MOST_QUOTED])
+    known = "; or ".join(", ".join(map(complex_text, eigenvalues)) for eigenvalues in spectra[:_MOST_QUOTED])
     if system.has_delay:
         return undecided(f"With a delay there are infinitely many roots. The rightmost are {known}.")
-    if len(lists) < len(states):
+    if len(spectra) < len(states):
         return undecided(f"The Jacobian at the {claim.kind} state is not defined.")
-    other = f" Another {claim.kind} state is not ruled out." * bool(analysis.gap)
-    return fails_at({}, Status.COMPUTED, f"the eigenvalues are {known}", other.strip())
+    caveat = f" Another {claim.kind} state is not ruled out." if analysis.gap else ""
+    return fails_at({}, Status.COMPUTED, f"the eigenvalues are {known}", caveat.strip())
 
 
 def missing(analysis: Analysis, kind: str) -> Ruling:
+    """The ruling on a claim about a kind of state of which the analysis lists none."""
     if analysis.gap:
         return undecided(f"No {kind} state is known: {analysis.gap}.")
     if kind == "endemic" and any(found.kind == "boundary" for found in analysis.equilibria):
@@ -120,7 +180,8 @@ def missing(analysis: Analysis, kind: str) -> Ruling:
 
 
 def are_among(claimed: Sequence[tuple[Digits, Digits]], eigenvalues: Sequence[complex]) -> bool:
-    """No eigenvalue is counted twice."""
+    """Whether each claimed number, as its real and imaginary parts, can be matched with an eigenvalue of its own.
+    That is an assignment problem, in which a pair costs 1 if the digits do not fit."""
     from scipy.optimize import linear_sum_assignment
 
     misses = [[not (real.rounds(z.real) and imag.rounds(z.imag)) for z in eigenvalues] for real, imag in claimed]

@@ -1,4 +1,7 @@
-"""The verdict on one claim, and the words for its evidence."""
+"""The verdict on one claim, and the words for its evidence.
+
+Rulings are made by the four functions here, so that a verdict always has a status that suits it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,14 +13,14 @@ from wabah.analysis.status import Status
 
 @dataclass(frozen=True)
 class Ruling:
-    """A claim about all parameters holds only by a `statement`, whose hypotheses are printed after the evidence and
-    before the `remark`."""
-
     verdict: Literal["holds", "fails", "undecided"]
     status: Status
     evidence: str
+    # The values to change so that the claim fails. It is empty if the claim fails at the file's own.
     counterexample: dict[str, str] | None = None
+    # A claim about all parameters holds only by a statement. Its hypotheses are printed after the evidence.
     statement: Statement[Any] | None = None
+    # Printed after those hypotheses.
     remark: str = ""
 
 
@@ -28,8 +31,8 @@ def ruling(holds: bool, status: Status, evidence: str) -> Ruling:
 def by_statement(holds: bool | None, statement: Statement[Any], evidence: str, remark: str = "") -> Ruling:
     """`evidence` is a sentence without its end. With `holds` None, the statement says less than the claim."""
     if holds is None:
-        return Ruling("undecided", Status.UNDECIDED, evidence, None, statement, remark)
-    return Ruling("holds" if holds else "fails", statement.status, evidence, None, statement, remark)
+        return Ruling("undecided", Status.UNDECIDED, evidence, statement=statement, remark=remark)
+    return Ruling("holds" if holds else "fails", statement.status, evidence, statement=statement, remark=remark)
 
 
 def undecided(evidence: str) -> Ruling:
@@ -37,11 +40,22 @@ def undecided(evidence: str) -> Ruling:
 
 
 def fails_at(changes: Mapping[str, object], status: Status, finding: str, more: str = "") -> Ruling:
+    """By a counterexample, given as options that can be pasted into a command. `finding` is a clause that says what
+    happens there, and `more` is any further sentence."""
     settings = {name: str(value) for name, value in changes.items()}
-    # A shell takes brackets for its own.
-    words = (f'"{name}={value}"' if "(" in name + value else f"{name}={value}" for name, value in settings.items())
-    where = "With " + " ".join(f"--set {word}" for word in words) if settings else "At the file's values"
+    if settings:
+        where = "With " + " ".join(_set_option(name, value) for name, value in settings.items())
+    else:
+        where = "At the file's values"
     return Ruling("fails", status, f"{where}, {finding}. {more}".strip(), settings)
+
+
+def _set_option(name: str, value: str) -> str:
+    setting = f"{name}={value}"
+    # A shell gives brackets a meaning of its own.
+    if "(" in setting:
+        setting = f'"{setting}"'
+    return f"--set {setting}"
 
 
 def state_text(state: Mapping[str, float]) -> str:
@@ -49,4 +63,7 @@ def state_text(state: Mapping[str, float]) -> str:
 
 
 def complex_text(value: complex) -> str:
-    return f"{value.real:.6g}" + (f" {'-' if value.imag < 0 else '+'} {abs(value.imag):.6g}i" if value.imag else "")
+    if not value.imag:
+        return f"{value.real:.6g}"
+    sign = "-" if value.imag < 0 else "+"
+    return f"{value.real:.6g} {sign} {abs(value.imag):.6g}i"
