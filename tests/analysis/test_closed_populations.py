@@ -47,3 +47,11 @@ def test_the_state_keeps_every_conserved_total_of_the_start(vector_births):
     assert result["r0"]["value"] == pytest.approx(12**0.5)
     assert result["r0"]["state"] == pytest.approx({"S": 100, "I": 0, "R": 0, "X": 400, "Y": 0})
     assert any("every conserved total" in note for note in result["notes"])
+
+
+def test_the_recovered_are_not_taken_for_a_susceptible_class_that_is_not_depleted():
+    model = (
+        "S' = A - m*S; I' = b*S*I + s*b*R*I - (g + m)*I; R' = g*I - s*b*R*I - m*R;"
+        "A = 1; b = 0.07; m = 0.1; g = 1; s = 3; S(0) = 4; I(0) = 0.1"
+    )
+    assert analysed(model, proofs=False)["r0"]["value"] == pytest.approx(0.7 / 1.1)

@@ -57,9 +57,15 @@ def first_susceptible(system: System, susceptible: Sequence[str]) -> list[str]:
     linked, past_infection = movements(system)
     # In b*I*(1 - I - R) those people have no class, and R, which may be infected again, does not stand in for them.
     recovered = (beside_a_left_out_class(system) & past_infection) - set(system.contacts.supplied)
+    infections = [term for term in system.flows.inflows if term.owner in system.infected]
     found = []
     for state in susceptible:
-        at_risk = [other for other in susceptible if other in reachable(linked, [state]) and other not in recovered]
+        population = reachable(linked, [state])
+        if state in past_infection:
+            # A susceptible class may feed the same infected class without being seen to lose anyone.
+            fed = {term.owner for term in infections if state in term.needs}
+            population = population.union(*(term.needs for term in infections if term.owner in fed))
+        at_risk = [other for other in susceptible if other in population and other not in recovered]
         naive = [other for other in at_risk if other not in past_infection]
         naive = naive or [other for other in at_risk if other in system.contacts.naive] or at_risk
         if state in naive:
