@@ -1,9 +1,17 @@
-"""The document tree that every output format is written from. A plain string in it is always text, never markup."""
+"""The document tree that every output format is written from, and the ways to make its formulas.
+
+A document is a list of blocks, such as paragraphs, tables and sections. Their content is lines, and a line is a list of
+inline parts: text, formulas and marks of status. For example:
+
+    Section("Threshold", [Paragraph([Status.COMPUTED, " At these values, ", equal(R0, figure(2.5)), "."])])
+
+A plain string is always text, never markup, so a user's words can go anywhere. Each writer escapes them in its own way.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, assert_never
 
 from wabah.analysis.status import Status
 from wabah.model.breaking import WIDEST_PIECE, pieces, width
@@ -14,9 +22,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+# The parts of a line
+
+
 @dataclass(frozen=True)
 class Math:
-    """`pieces` is the LaTeX, cut where a line may break."""
+    """A formula in two forms: `text` is for a terminal, and `pieces` is the LaTeX, cut where a line may break."""
 
     text: str
     pieces: tuple[str, ...]
@@ -35,8 +46,26 @@ class Verbatim(str):
     __slots__ = ()
 
 
-Inline = str | Math | Status
+Inline = str | Math | Status  # a Status is a str too, so a `match` must try it first
 Line = Inline | Sequence[Inline]
+
+
+def inlines(line: Line) -> Sequence[Inline]:
+    """The parts of a line, which may have been given as one part alone."""
+    return [line] if isinstance(line, str | Math) else line
+
+
+def joined(parts: Sequence[Inline], last: str = " and ") -> list[Inline]:
+    """As in "a, b and c"."""
+    line: list[Inline] = []
+    for i, part in enumerate(parts):
+        if i > 0:
+            line.append(last if i == len(parts) - 1 else ", ")
+        line.append(part)
+    return line
+
+
+# The blocks
 
 
 @dataclass(frozen=True)
@@ -46,13 +75,20 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Points:
-    """A list whose items each have a mark: a status, a warning or none."""
+    """A list of at least one item. Each has a mark, which is a status or "warning"; or all have "", for bullets."""
 
     items: Sequence[tuple[Status | str, Line]]
+
+    @property
+    def are_marked(self) -> bool:
+        first_mark, _ = self.items[0]
+        return first_mark != ""
 
 
 @dataclass(frozen=True)
 class Equations:
+    """Each row is a left and a right side."""
+
     rows: Sequence[tuple[Math, Math]]
 
 
@@ -61,12 +97,28 @@ class Matrix:
     name: Math
     rows: Sequence[Sequence[Math]]
 
+    def nonzero_entries(self) -> list[tuple[Math, Math]]:
+        """Each as its name, such as J[1,2], and its value."""
+        entries = []
+        for i, row in enumerate(self.rows, 1):
+            for j, entry in enumerate(row, 1):
+                if entry.text != "0":
+                    name = Math(f"{self.name.text}[{i},{j}]", (f"{{{self.name.latex}}}_{{{i},{j}}}",))
+                    entries.append((name, entry))
+        return entries
+
 
 @dataclass(frozen=True)
 class Table:
+    """The header may be empty. Only a table with a caption gets a number."""
+
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
     caption: str = ""
+
+    @property
+    def header_and_rows(self) -> Sequence[Sequence[Line]]:
+        return [self.header, *self.rows] if self.header else self.rows
 
 
 @dataclass(frozen=True)
@@ -77,7 +129,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Section:
-    """A section of `working` is left out of the brief view."""
+    """A section of `working` is left out of the brief view, and folded away in a notebook."""
 
     title: str
     blocks: Sequence["Block"]
@@ -86,8 +138,14 @@ class Section:
 
 @dataclass(frozen=True)
 class Theorem:
+    """Every writer marks it as proved."""
+
     statement: Line
     proof: Sequence["Block"]
+
+    @property
+    def marked_statement(self) -> list[Inline]:
+        return [Status.PROVED, " ", *inlines(self.statement)]
 
 
 Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section | Theorem
@@ -95,7 +153,7 @@ Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section | Th
 
 @dataclass(frozen=True)
 class Document:
-    """`say` translates the few words that a writer adds."""
+    """`say` translates the few words that a writer adds, such as "Figure" and "Proof"."""
 
     title: str
     blocks: Sequence[Block]
@@ -103,47 +161,76 @@ class Document:
     say: Callable[[str], str] = str
 
 
-def inlines(line: Line) -> Sequence[Inline]:
-    return [line] if isinstance(line, str | Math) else line
-
-
-def reworded(blocks: Sequence[Block], line: Callable[[Line], Line], heading: Callable[[str], str]) -> list[Block]:
-    """With each line, and each title or caption, passed through a function."""
-
-    def new(block: Block) -> Block:
-        match block:
-            case Section(title, inner):
-                return replace(block, title=heading(title), blocks=reworded(inner, line, heading))
-            case Paragraph(content):
-                return Paragraph(line(content))
-            case Points(items):
-                return Points([(mark, line(content)) for mark, content in items])
-            case Table(header, rows, caption):
-                return Table(list(map(line, header)), [list(map(line, row)) for row in rows], heading(caption))
-            case Theorem(statement, proof):
-                return Theorem(line(statement), reworded(proof, line, heading))
-            case Picture(drawing, caption):
-                return Picture(drawing, heading(caption))
-        return block
-
-    return list(map(new, blocks))
+# Walking the tree
 
 
 def every_block(blocks: Sequence[Block]) -> Iterator[Block]:
+    """At every depth, in the order of reading."""
     for block in blocks:
         yield block
-        yield from every_block(
-            block.blocks if isinstance(block, Section) else block.proof if isinstance(block, Theorem) else ()
-        )
+        match block:
+            case Section():
+                yield from every_block(block.blocks)
+            case Theorem():
+                yield from every_block(block.proof)
+            case Paragraph() | Points() | Equations() | Matrix() | Table() | Picture():
+                pass
+            case _:
+                assert_never(block)
+
+
+def reworded(blocks: Sequence[Block], line: Callable[[Line], Line], heading: Callable[[str], str]) -> list[Block]:
+    """With each line passed through `line`, and each title or caption through `heading`."""
+
+    def cells(row: Sequence[Line]) -> list[Line]:
+        return [line(cell) for cell in row]
+
+    def reword(block: Block) -> Block:
+        match block:
+            case Section():
+                return replace(block, title=heading(block.title), blocks=reworded(block.blocks, line, heading))
+            case Paragraph():
+                return Paragraph(line(block.content))
+            case Points():
+                return Points([(mark, line(content)) for mark, content in block.items])
+            case Table():
+                return Table(cells(block.header), [cells(row) for row in block.rows], heading(block.caption))
+            case Theorem():
+                return Theorem(line(block.statement), reworded(block.proof, line, heading))
+            case Picture():
+                return Picture(block.figure, heading(block.caption))
+            case Equations() | Matrix():
+                return block
+            case _:
+                assert_never(block)
+
+    return [reword(block) for block in blocks]
+
+
+# Making formulas
 
 
 def notation(plain: str, typeset: str | None = None) -> Math:
-    """A piece of our own notation. Never pass it a user's text."""
+    """A piece of our own notation, with its LaTeX if that differs. Never pass it a user's text."""
     return Math(plain, (plain if typeset is None else typeset,))
+
+
+R0 = notation("R0", "R_0")
 
 
 def formula(node: Expr) -> Math:
     return Math(text(node), tuple(pieces(node)))
+
+
+def bracketed(node: Expr) -> Math:
+    """A formula that is about to be multiplied, in brackets if it needs them."""
+    as_factor = text(node, PRODUCT)
+    cut = pieces(node)
+    if len(cut) == 1:
+        return Math(as_factor, (latex(node, PRODUCT),))
+    if as_factor == text(node):
+        return Math(as_factor, tuple(cut))
+    return Math(as_factor, (f"({cut[0]}", *cut[1:-1], f"{cut[-1]})"))
 
 
 def variable(name: str) -> Math:
@@ -155,46 +242,37 @@ def rate_of(state: str) -> Math:
 
 
 def figure(value: float | complex, digits: int = 6) -> Math:
+    """A number, to so many significant digits. The parts of a complex one always get six."""
     if isinstance(value, complex) and value.imag:
-        real = abs(value.real) > 1e-14 * abs(value.imag)
-        sign = (" - " if value.imag < 0 else " + ") if real else "-" * (value.imag < 0)
-        first, second = figure(value.real) if real else notation(""), figure(abs(value.imag))
-        return Math(f"{first.text}{sign}{second.text}i", (f"{first.latex}{sign}{second.latex}\\,i",))
+        return _complex_figure(value)
     if not math.isfinite(value.real):
         return notation("too large", "\\text{too large}")
-    written = f"{value.real + 0.0:.{digits}g}"
+    written = f"{value.real + 0.0:.{digits}g}"  # adding 0.0 turns -0.0 into 0.0
     return Math(written, ("{" + decimal_latex(written).replace("-1 \\times ", "-") + "}",))
 
 
-def _linked(left: Math, first: str, rest: Sequence[str]) -> tuple[str, ...]:
-    is_short = width(left.pieces[-1]) + width(first) <= WIDEST_PIECE
-    return (*left.pieces[:-1], *([f"{left.pieces[-1]} {first}"] if is_short else [left.pieces[-1], first]), *rest)
+def _complex_figure(value: complex) -> Math:
+    """A real part that is no more than rounding error is left out."""
+    imaginary = figure(abs(value.imag))
+    if abs(value.real) > 1e-14 * abs(value.imag):
+        real = figure(value.real)
+        sign = " - " if value.imag < 0 else " + "
+    else:
+        real = notation("")
+        sign = "-" if value.imag < 0 else ""
+    return notation(f"{real.text}{sign}{imaginary.text}i", f"{real.latex}{sign}{imaginary.latex}\\,i")
 
 
 def equal(left: Math, right: Math, sign: str = "=", typeset: str | None = None) -> Math:
-    return Math(
-        f"{left.text} {sign} {right.text}", _linked(left, f"{typeset or sign} {right.pieces[0]}", right.pieces[1:])
-    )
-
-
-def joined(parts: Sequence[Inline], last: str = " and ") -> list[Inline]:
-    line: list[Inline] = []
-    for i, part in enumerate(parts):
-        line += [] if not i else [last if i == len(parts) - 1 else ", "]
-        line.append(part)
-    return line
-
-
-def bracketed(node: Expr) -> Math:
-    """A formula that is about to be multiplied."""
-    first, *rest = cut = pieces(node)
-    if text(node, PRODUCT) == text(node) or not rest:
-        return Math(text(node, PRODUCT), tuple(cut) if rest else (latex(node, PRODUCT),))
-    return Math(text(node, PRODUCT), (f"({first}", *rest[:-1], f"{rest[-1]})"))
+    """An equation, or the relation `sign`, whose LaTeX is `typeset`. It breaks before the sign only if it is long."""
+    before = left.pieces[-1]
+    after = f"{typeset or sign} {right.pieces[0]}"
+    middle = [f"{before} {after}"] if width(before) + width(after) <= WIDEST_PIECE else [before, after]
+    return Math(f"{left.text} {sign} {right.text}", (*left.pieces[:-1], *middle, *right.pieces[1:]))
 
 
 def definitions(pairs: Sequence[tuple[str, Expr]]) -> list[Block]:
-    return [Paragraph("where"), Equations([(variable(name), formula(value)) for name, value in pairs])] if pairs else []
-
-
-R0 = notation("R0", "R_0")
+    """The "where" that follows a formula with abbreviations."""
+    if not pairs:
+        return []
+    return [Paragraph("where"), Equations([(variable(name), formula(value)) for name, value in pairs])]

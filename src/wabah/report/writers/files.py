@@ -1,9 +1,16 @@
-"""The files of a report, in the format that its name asks for."""
+"""The list of writers, and the files of a report in the format that its name asks for.
+
+To add a format, write a module with a function `write(document, folder) -> Written`, and give it a line in WRITERS.
+The workbench's menu of formats is in web/static/index.html.
+"""
 
 from __future__ import annotations
 
 import re
 import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,43 +20,71 @@ from wabah.formats.files import write_bytes
 if TYPE_CHECKING:
     from wabah.report.document import Document
 
-KINDS = {".html": "html", ".htm": "html", ".tex": "tex", ".docx": "docx", ".md": "md"}
+
+@dataclass(frozen=True)
+class Written:
+    """A report, and any figures that it keeps in files of their own, by their paths from beside it."""
+
+    report: bytes
+    figures: Mapping[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Writer:
+    """`kind` is the usual suffix of the file. The module is imported on first use, since its libraries load slowly."""
+
+    kind: str
+    module: str
+    other_suffixes: tuple[str, ...] = ()
+
+    def write(self, document: Document, folder: str) -> Written:
+        """`folder` is the name of the one for the figures."""
+        return import_module(f"wabah.report.writers.{self.module}").write(document, folder)
+
+
+WRITERS = (
+    Writer("html", module="html", other_suffixes=("htm",)),
+    Writer("docx", module="word"),
+    Writer("tex", module="latex"),
+    Writer("md", module="markdown"),
+)
+
+
+def _writer_for(path: Path) -> Writer:
+    suffix = path.suffix.lower().removeprefix(".")
+    for writer in WRITERS:
+        if suffix == writer.kind or suffix in writer.other_suffixes:
+            return writer
+    *most, last = (f".{writer.kind}" for writer in WRITERS)
+    remedy = f"End the name in {', '.join(most)} or {last}."
+    if suffix == "pdf":
+        remedy += " For a PDF, print the HTML or compile the LaTeX."
+    raise InputError(f"Cannot write a report as {path.name}.", remedy)
 
 
 def report_kind(path: Path) -> str:
-    if path.suffix.lower() not in KINDS:
-        remedy = "End the name in .html, .docx, .tex or .md."
-        remedy += " For a PDF, print the HTML or compile the LaTeX." * (path.suffix.lower() == ".pdf")
-        raise InputError(f"Cannot write a report as {path.name}.", remedy)
-    return KINDS[path.suffix.lower()]
+    """Refuses a name that no writer takes. Call it before the work, so that none is lost."""
+    return _writer_for(path).kind
+
+
+def _figure_folder(path: Path) -> str:
+    """TeX and Markdown links need a plain name. A checksum keeps apart two reports with the same plain name."""
+    plain = re.sub(r"[^A-Za-z0-9-]+", "-", path.stem).strip("-")
+    if plain == path.stem:
+        return f"{plain}-figures"
+    return f"{plain}-{zlib.crc32(path.stem.encode()):08x}-figures".lstrip("-")
 
 
 def report_files(document: Document, path: Path) -> dict[str, bytes]:
     """By their names beside the report, with the report itself last."""
-    kind, stem = report_kind(path), re.sub(r"[^A-Za-z0-9-]+", "-", path.stem).strip("-")
-    # TeX and Markdown links need a plain name, and two reports must not come to share it.
-    folder = (
-        f"{stem}-figures" if stem == path.stem else f"{stem}-{zlib.crc32(path.stem.encode()):08x}-figures".lstrip("-")
-    )
-    if kind == "docx":
-        from wabah.report.writers.word import as_word
-
-        return {path.name: as_word(document)}
-    if kind == "html":
-        from wabah.report.writers.html import as_html
-
-        return {path.name: as_html(document).encode()}
-    from wabah.report.writers.latex import as_latex
-    from wabah.report.writers.markdown import as_markdown
-
-    text, figures = (as_latex if kind == "tex" else as_markdown)(document, folder)
-    return {**figures, path.name: text.encode()}
+    written = _writer_for(path).write(document, _figure_folder(path))
+    return {**written.figures, path.name: written.report}
 
 
 def write_report(document: Document, path: Path) -> None:
     for name, content in report_files(document, path).items():
         target = path.parent / name
-        if "/" in name:
+        if target.parent != path.parent:
             try:
                 target.parent.mkdir(exist_ok=True)
             except OSError as error:

@@ -1,16 +1,15 @@
-"""A document as LaTeX for pdflatex, with its figures as PDF files."""
+"""A document as LaTeX for pdflatex, with its figures as PDF files. LaTeX does the numbering itself."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 from wabah.analysis.status import Status
 from wabah.model.breaking import width
-from wabah.model.printing import name_latex
 from wabah.report.document import (
     Block,
     Document,
     Equations,
+    Inline,
     Line,
     Math,
     Matrix,
@@ -22,7 +21,17 @@ from wabah.report.document import (
     Theorem,
     inlines,
 )
-from wabah.report.writers.layout import SMALLEST, aligned, by_entries, column_shares, matrix_latex, matrix_scale
+from wabah.report.writers.files import Written
+from wabah.report.writers.latex_text import escaped, safe_formula
+from wabah.report.writers.layout import (
+    FULL_FIGURE_INCHES,
+    SMALLEST_SCALE,
+    aligned,
+    by_entries,
+    column_shares,
+    matrix_latex,
+    matrix_scale,
+)
 
 _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -40,103 +49,122 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \newenvironment{marked}{\begin{list}{}{\setlength{\leftmargin}{6.4em}\setlength{\labelwidth}{5.9em}%
   \setlength{\itemsep}{0pt}\renewcommand{\makelabel}[1]{\status{##1}\hfil}}\raggedright}{\end{list}}
 """
-_ESCAPES = {
-    **{sign: "\\" + sign for sign in "#$%&_{}"}, "\\": "\\textbackslash{}", "~": "\\textasciitilde{}",
-    "^": "\\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": "\\textasciigrave{}",
-    "<": "\\textless{}", ">": "\\textgreater{}", '"': "\\textquotedbl{}",
-    "₀": "$_0$", "−": "$-$", "≤": "$\\le$", "≥": "$\\ge$",
-}  # fmt: skip
-_IN_THE_FONT = re.compile(r"[¡£§°±·×÷¿À-ÏÑ-ÖØ-ÝßÞà-öø-ÿĂ-ăĄ-ćČ-ďĘ-ěĞğİıĽľŁ-ńŇňŐ-œŘ-śŞ-ťŮ-űŸ-ž–—‘’“”…]")
-_MOST_UNBROKEN = 14
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
+# A table within both limits is kept on one page.
+_MOST_ROWS_UNBROKEN = 14
+_MOST_CHARACTERS_UNBROKEN = 3000
 
 
-def _letter(letter: str) -> str:
-    """pdflatex stops at a character that its fonts lack, so such a one is given by its code."""
-    if _IN_THE_FONT.match(letter):
-        return letter
-    if re.fullmatch(r"\\[a-zA-Z]+", greek := name_latex(letter.replace("µ", "μ"))):
-        return f"${greek}$"
-    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
-    return escaped(plain) if plain else f"(U+{ord(letter):04X})"
+def write(document: Document, folder: str) -> Written:
+    writer = _Writer(document, folder)
+    lines = [f"\\newtheorem{{theorem}}{{{document.say('Theorem')}}}"]
+    for word in ("Figure", "Table", "Proof"):
+        lines.append(f"\\renewcommand{{\\{word.lower()}name}}{{{document.say(word)}}}")
+    lines += [
+        f"\\title{{{escaped(document.title)}}}",
+        "\\author{}\\date{}",
+        "\\begin{document}",
+        "\\maketitle",
+        "\n".join(writer.blocks(document.blocks, 0)),
+        "\\end{document}\n",
+    ]
+    return Written((_PREAMBLE + "\n".join(lines)).encode(), writer.figures)
 
 
-def escaped(text: str) -> str:
-    letters = (
-        _ESCAPES.get(c) or (c if " " <= c <= "~" else " " if c.isspace() or c < " " else _letter(c)) for c in text
-    )
-    # Two hyphens would join into a dash, and a long word must be able to break.
-    return re.sub(
-        r"(?<![^ ])([A-Za-z0-9./]{40,})", lambda m: "\\allowbreak{}".join(m[0]), "".join(letters).replace("--", "-{}-")
-    ).replace("R$_0$", "$R_0$")
-
-
-def _mathematics(typeset: str) -> str:
-    return re.sub(r"[^ -~]", lambda found: f"\\text{{{_letter(found[0])}}}", typeset)
-
-
-def display(block: Equations) -> str:
-    rows = " \\\\\n".join(f"{left} &{right}" for left, right in aligned(block))
-    return (
-        _mathematics("\\begin{align*} " + rows.replace("\n", " "))
-        .replace("\\\\ ", "\\\\\n")
-        .replace("{align*} ", "{align*}\n")
-        + "\n\\end{align*}"
-    )
+def _formula(math: Math) -> str:
+    """Within a sentence, where it may break between its pieces."""
+    if not math.latex:
+        return ""
+    latex = math.pieces[0]
+    for piece in math.pieces[1:]:
+        # TeX breaks after a sign of its own accord.
+        breaks_anyway = piece[:1] in ("+", "-", "")
+        latex += f" {piece}" if breaks_anyway else f" \\allowbreak {piece}"
+    if "\\frac" in latex and width(latex) > 12:
+        return f"$\\displaystyle {safe_formula(latex)}$"
+    return f"${safe_formula(latex)}$"
 
 
 class _Writer:
-    def __init__(self, document: Document, folder: str) -> None:
-        self._document, self._folder = document, folder
-        self.files: dict[str, bytes] = {}
+    """Its methods for blocks yield lines of the file. An empty one starts a paragraph."""
 
-    def line(self, line: Line) -> str:
-        parts = []
-        for part in inlines(line):
-            if isinstance(part, Math):
-                # TeX breaks after a sign of its own accord.
-                cut = "".join(
-                    " " + "\\allowbreak " * (i > 0 and p[:1] not in "+-") + p for i, p in enumerate(part.pieces)
-                )
-                style = "\\displaystyle" * ("\\frac" in cut and width(cut) > 12)
-                parts.append(f"${style}{_mathematics(cut)}$".replace("$ ", "$", 1) if part.latex else "")
-            else:
-                parts.append(f"\\status{{{self._document.say(part)}}}" if isinstance(part, Status) else escaped(part))
-        return "".join(parts).replace("$$", "$ $")
+    def __init__(self, document: Document, folder: str) -> None:
+        self._document = document
+        self._folder = folder
+        self.figures: dict[str, bytes] = {}
+
+    def _inline(self, part: Inline) -> str:
+        match part:
+            case Status():
+                return f"\\status{{{self._document.say(part)}}}"
+            case str():
+                return escaped(part)
+            case Math():
+                return _formula(part)
+            case _:
+                assert_never(part)
+
+    def _line(self, line: Line) -> str:
+        # Two formulas that touch would open a display.
+        return "".join(self._inline(part) for part in inlines(line)).replace("$$", "$ $")
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
         for block in blocks:
             match block:
-                case Section(title, inner):
-                    yield f"\n\\{_HEADINGS[min(depth, 3)]}{{{escaped(title)}}}"
-                    yield from self.blocks(inner, depth + 1)
-                case Paragraph(content):
-                    yield "\n" + self.line(content)
-                case Points(items):
-                    kind = "marked" if items[0][0] else "itemize"
-                    rows = (
-                        f"\\item{f'[{self._document.say(mark)}]' if mark else ''} {self.line(line)}"
-                        for mark, line in items
-                    )
-                    yield from (f"\\begin{{{kind}}}", *rows, f"\\end{{{kind}}}")
-                case Equations(pairs) if pairs:
-                    yield display(block)
-                case Matrix() if matrix_scale(block) < SMALLEST:
-                    yield from self.blocks(by_entries(block, self._document), depth)
+                case Section():
+                    yield from self._section(block, depth)
+                case Paragraph():
+                    yield ""
+                    yield self._line(block.content)
+                case Points():
+                    yield from self._points(block)
+                case Equations():
+                    yield from self._equations(block)
                 case Matrix():
-                    typeset = _mathematics(matrix_latex(block))
-                    yield (
-                        f"\\[ \\scalebox{{{matrix_scale(block):.2f}}}{{$ {typeset} $}} \\]"
-                        if matrix_scale(block) < 1
-                        else f"\\[ {typeset} \\]"
-                    )
+                    yield from self._matrix(block, depth)
                 case Table():
                     yield from self._table(block)
                 case Picture():
                     yield from self._picture(block)
-                case Theorem(statement, proof):
-                    yield f"\n\\begin{{theorem}}{self.line([Status.PROVED, ' ', *inlines(statement)])}\\end{{theorem}}"
-                    yield from ("\\begin{proof}", "\n".join(self.blocks(proof, depth + 1)).lstrip(), "\\end{proof}")
+                case Theorem():
+                    yield from self._theorem(block, depth)
+                case _:
+                    assert_never(block)
+
+    def _section(self, section: Section, depth: int) -> Iterator[str]:
+        command = _HEADINGS[min(depth, len(_HEADINGS) - 1)]
+        yield ""
+        yield f"\\{command}{{{escaped(section.title)}}}"
+        yield from self.blocks(section.blocks, depth + 1)
+
+    def _points(self, points: Points) -> Iterator[str]:
+        environment = "marked" if points.are_marked else "itemize"
+        yield f"\\begin{{{environment}}}"
+        for mark, line in points.items:
+            label = f"[{self._document.say(mark)}]" if mark else ""
+            yield f"\\item{label} {self._line(line)}"
+        yield f"\\end{{{environment}}}"
+
+    def _equations(self, equations: Equations) -> Iterator[str]:
+        if not equations.rows:
+            return
+        rows = " \\\\ ".join(f"{left} &{right}" for left, right in aligned(equations))
+        yield "\\begin{align*}"
+        yield safe_formula(rows).replace("\\\\ ", "\\\\\n")
+        yield "\\end{align*}"
+
+    def _matrix(self, matrix: Matrix, depth: int) -> Iterator[str]:
+        scale = matrix_scale(matrix)
+        if scale < SMALLEST_SCALE:
+            yield from self.blocks(by_entries(matrix, self._document), depth)
+            return
+        latex = safe_formula(matrix_latex(matrix))
+        if scale < 1:
+            latex = f"\\scalebox{{{scale:.2f}}}{{$ {latex} $}}"
+        yield f"\\[ {latex} \\]"
+
+    def _row(self, cells: Sequence[Line]) -> str:
+        return " & ".join(self._line(cell) for cell in cells) + " \\\\"
 
     def _table(self, table: Table) -> Iterator[str]:
         shares, scale = column_shares(table)
@@ -145,42 +173,47 @@ class _Writer:
         )
         size = f"\\fontsize{{{10.5 * scale:.1f}}}{{{15 * scale:.1f}}}\\selectfont"
         size += f"\\setlength{{\\tabcolsep}}{{{5 * scale:.1f}pt}}"
+        caption = f"\\caption{{{escaped(table.caption)}}}" if table.caption else ""
+        head = ["\\toprule"]
+        if table.header:
+            head.append(self._row(table.header) + " \\midrule")
+        rows = []
+        for cells in table.rows:
+            row = self._row(cells)
+            if "\\displaystyle" in row:
+                row += " \\addlinespace"  # a tall fraction would touch the next row
+            rows.append(row)
+
         yield ""
-        caption = f"\\caption{{{escaped(table.caption)}}}" * bool(table.caption)
-        head = ["\\toprule", *([" & ".join(map(self.line, table.header)) + " \\\\ \\midrule"] if table.header else [])]
-        rows = [" & ".join(map(self.line, row)) + " \\\\" for row in table.rows]
-        rows = [row + " \\addlinespace" * ("\\displaystyle" in row) for row in rows]
-        if len(rows) <= _MOST_UNBROKEN and sum(map(len, rows)) < 3000:
-            yield from (
-                f"\\begin{{table}}[H]\\centering{caption}{size}",
-                f"\\begin{{tabular}}{{{columns}}}",
-                *head,
-                *rows,
-            )
-            yield "\\bottomrule\n\\end{tabular}\n\\end{table}"
+        if len(rows) <= _MOST_ROWS_UNBROKEN and sum(len(row) for row in rows) < _MOST_CHARACTERS_UNBROKEN:
+            yield f"\\begin{{table}}[H]\\centering{caption}{size}"
+            yield f"\\begin{{tabular}}{{{columns}}}"
+            yield from (*head, *rows, "\\bottomrule", "\\end{tabular}", "\\end{table}")
             return
-        yield from (f"{{{size}", f"\\begin{{longtable}}{{{columns}}}", caption + "\\\\" * bool(caption))
-        yield from (*head, "\\endfirsthead", *head, "\\endhead", *rows)
-        yield "\\bottomrule\n\\end{longtable}" + "\\addtocounter{table}{-1}" * (not caption) + "}"
+        yield f"{{{size}"
+        yield f"\\begin{{longtable}}{{{columns}}}"
+        yield f"{caption}\\\\" if caption else ""
+        yield from (*head, "\\endfirsthead", *head, "\\endhead", *rows, "\\bottomrule")
+        if caption:
+            yield "\\end{longtable}}"
+        else:
+            yield "\\end{longtable}\\addtocounter{table}{-1}}"  # a longtable takes a number even with no caption
 
     def _picture(self, picture: Picture) -> Iterator[str]:
         from wabah.report.figures import render
 
-        name = f"{self._folder}/figure-{len(self.files) + 1}.pdf"
-        self.files[name] = render(picture.figure, "pdf")
-        size = f"width={min(1.0, picture.figure.get_figwidth() / 7.5):.2f}\\linewidth"
-        size += ",height=0.8\\textheight,keepaspectratio"
-        yield f"\n\\begin{{figure}}[H]\\centering\n\\includegraphics[{size}]{{{name}}}"
-        yield f"\\caption{{{escaped(picture.caption)}}}\n\\end{{figure}}"
+        name = f"{self._folder}/figure-{len(self.figures) + 1}.pdf"
+        self.figures[name] = render(picture.figure, "pdf")
+        share = min(1.0, picture.figure.get_figwidth() / FULL_FIGURE_INCHES)
+        yield ""
+        yield "\\begin{figure}[H]\\centering"
+        yield f"\\includegraphics[width={share:.2f}\\linewidth,height=0.8\\textheight,keepaspectratio]{{{name}}}"
+        yield f"\\caption{{{escaped(picture.caption)}}}"
+        yield "\\end{figure}"
 
-
-def as_latex(document: Document, folder: str) -> tuple[str, dict[str, bytes]]:
-    """The text, and the figures by their paths in `folder`."""
-    writer = _Writer(document, folder)
-    body = "\n".join(writer.blocks(document.blocks, 0))
-    names = "".join(
-        f"\\renewcommand{{\\{word.lower()}name}}{{{document.say(word)}}}\n" for word in ("Figure", "Table", "Proof")
-    )
-    start = f"\\newtheorem{{theorem}}{{{document.say('Theorem')}}}\n{names}"
-    start += f"\\title{{{escaped(document.title)}}}\n\\author{{}}\\date{{}}\n"
-    return f"{_PREAMBLE}{start}\\begin{{document}}\n\\maketitle\n{body}\n\\end{{document}}\n", writer.files
+    def _theorem(self, theorem: Theorem, depth: int) -> Iterator[str]:
+        yield ""
+        yield f"\\begin{{theorem}}{self._line(theorem.marked_statement)}\\end{{theorem}}"
+        yield "\\begin{proof}"
+        yield "\n".join(self.blocks(theorem.proof, depth + 1)).lstrip()
+        yield "\\end{proof}"

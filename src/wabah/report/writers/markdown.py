@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 from wabah.analysis.status import Status
 from wabah.report.document import (
     Block,
     Document,
     Equations,
+    Inline,
     Line,
     Math,
     Matrix,
@@ -19,77 +21,127 @@ from wabah.report.document import (
     Theorem,
     inlines,
 )
-from wabah.report.writers.layout import Numbers, aligned, by_entries, matrix_latex, matrix_scale
+from wabah.report.writers.files import Written
+from wabah.report.writers.layout import Numbering, aligned, by_entries, matrix_latex, matrix_scale
+
+# Signs of markup, and the dot or colon by which a viewer would make a link of an address.
+_MARKUP = re.compile(r"[\\`*_{}[\]<>#|$&~^@!]|(?<=www)\.|:(?=//)")
+# At the start of a line, these would begin a list or underline a heading.
+_LIST_MARK = re.compile(r"^(\s*\d*)([-+=]|(?<=\d)[.)](?= |$))")
+_SMALLEST_SCALE = 0.8  # Markdown cannot shrink a matrix, so it may be only a little wider than a line
+
+
+def write(document: Document, folder: str) -> Written:
+    writer = _Writer(document, folder)
+    paragraphs = [f"# {_escaped(document.title)}", *writer.blocks(document.blocks, 0)]
+    return Written(("\n\n".join(paragraphs) + "\n").encode(), writer.figures)
 
 
 def _escaped(text: str) -> str:
-    text = re.sub(r"[\\`*_{}[\]<>#|$&~^@!]|(?<=www)\.|:(?=//)", lambda found: "\\" + found[0], re.sub(r"\s", " ", text))
-    return re.sub(r"^(\s*\d*)([-+=]|(?<=\d)[.)](?= |$))", r"\1\\\2", text)
+    on_one_line = re.sub(r"\s", " ", text)
+    without_markup = _MARKUP.sub(lambda sign: "\\" + sign[0], on_one_line)
+    return _LIST_MARK.sub(r"\1\\\2", without_markup)
 
 
-def _mathematics(typeset: str) -> str:
-    """Without the signs that a table or HTML would take for its own."""
-    return (
-        typeset.replace("|", "\\vert ").replace("<", "\\lt ").replace(">", "\\gt ").replace("^{*}", "^{\\ast}").strip()
-    )
+def _mathematics(latex: str) -> str:
+    """Without the signs that a table, HTML or emphasis would take for its own."""
+    for sign, command in (("|", "\\vert "), ("<", "\\lt "), (">", "\\gt "), ("^{*}", "^{\\ast}")):
+        latex = latex.replace(sign, command)
+    return latex.strip()
 
 
 class _Writer:
-    def __init__(self, document: Document, folder: str) -> None:
-        self._document, self._folder, self._numbers = document, folder, Numbers(document)
-        self.files: dict[str, bytes] = {}
+    """Its methods for blocks yield paragraphs, which go into the file with an empty line between them."""
 
-    def _mark(self, mark: str) -> str:
+    def __init__(self, document: Document, folder: str) -> None:
+        self._document = document
+        self._folder = folder
+        self._numbering = Numbering(document)
+        self.figures: dict[str, bytes] = {}
+
+    def _mark(self, mark: Status | str) -> str:
         return f"**\\[{self._document.say(mark)}\\]**"
 
-    def line(self, line: Line) -> str:
-        parts = (
-            self._mark(part)
-            if isinstance(part, Status)
-            else _escaped(part)
-            if isinstance(part, str)
-            else f"${_mathematics(part.latex)}$"
-            for part in inlines(line)
-            if not isinstance(part, Math) or part.latex
-        )
-        return "".join(parts).replace("$$", "$ $")
+    def _inline(self, part: Inline) -> str:
+        match part:
+            case Status():
+                return self._mark(part)
+            case str():
+                return _escaped(part)
+            case Math():
+                return f"${_mathematics(part.latex)}$" if part.latex else ""
+            case _:
+                assert_never(part)
+
+    def _line(self, line: Line) -> str:
+        # Two formulas that touch would open a display.
+        return "".join(self._inline(part) for part in inlines(line)).replace("$$", "$ $")
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
         for block in blocks:
             match block:
-                case Section(title, inner):
-                    yield f"{'#' * min(depth + 2, 6)} {self._numbers.section(depth)}{_escaped(title)}"
-                    yield from self.blocks(inner, depth + 1)
-                case Paragraph(content):
-                    yield self.line(content)
-                case Points(items):
-                    yield "\n".join(
-                        f"- {self._mark(mark) + ' ' if mark else ''}{self.line(line)}" for mark, line in items
-                    )
-                case Equations(pairs) if pairs:
-                    rows = " \\\\\n".join(f"{left} &{right}" for left, right in aligned(block))
-                    yield f"$$\n\\begin{{aligned}}\n{_mathematics(rows)}\n\\end{{aligned}}\n$$"
-                case Matrix() if matrix_scale(block) < 0.8:
-                    yield from self.blocks(by_entries(block, self._document), depth)
+                case Section():
+                    yield from self._section(block, depth)
+                case Paragraph():
+                    yield self._line(block.content)
+                case Points():
+                    yield "\n".join(self._item(mark, line) for mark, line in block.items)
+                case Equations():
+                    yield from self._equations(block)
                 case Matrix():
-                    yield f"$$\n{_mathematics(matrix_latex(block))}\n$$"
-                case Table(header, cells, caption):
-                    yield from [f"**{self._numbers.next('Table')}** {_escaped(caption)}"] if caption else []
-                    count = max(map(len, (header, *cells)))
-                    grid = [[*map(self.line, row), *[""] * (count - len(row))] for row in (header, *cells)]
-                    yield "\n".join(f"| {' | '.join(row)} |" for row in (grid[0], ["---"] * count, *grid[1:]))
-                case Picture(figure, caption):
-                    from wabah.report.figures import render
+                    yield from self._matrix(block, depth)
+                case Table():
+                    yield from self._table(block)
+                case Picture():
+                    yield from self._picture(block)
+                case Theorem():
+                    yield from self._theorem(block, depth)
+                case _:
+                    assert_never(block)
 
-                    label, name = self._numbers.next("Figure"), f"{self._folder}/figure-{self._numbers.figures}.svg"
-                    self.files[name] = render(figure, "svg")
-                    yield from (f"![{label}]({name})", f"**{label}** {_escaped(caption)}")
-                case Theorem(statement, proof):
-                    yield f"**{self._numbers.next('Theorem')}** {self._mark(Status.PROVED)} {self.line(statement)}"
-                    yield from (f"*{self._document.say('Proof')}.*", *self.blocks(proof, depth + 1), "∎")
+    def _section(self, section: Section, depth: int) -> Iterator[str]:
+        hashes = "#" * min(depth + 2, 6)
+        yield f"{hashes} {self._numbering.next_section(depth)}{_escaped(section.title)}"
+        yield from self.blocks(section.blocks, depth + 1)
 
+    def _item(self, mark: Status | str, line: Line) -> str:
+        if mark:
+            return f"- {self._mark(mark)} {self._line(line)}"
+        return f"- {self._line(line)}"
 
-def as_markdown(document: Document, folder: str) -> tuple[str, dict[str, bytes]]:
-    """The text, and the figures by their paths in `folder`."""
-    writer = _Writer(document, folder)
-    return "\n\n".join([f"# {_escaped(document.title)}", *writer.blocks(document.blocks, 0)]) + "\n", writer.files
+    def _equations(self, equations: Equations) -> Iterator[str]:
+        if equations.rows:
+            rows = " \\\\\n".join(f"{left} &{right}" for left, right in aligned(equations))
+            yield f"$$\n\\begin{{aligned}}\n{_mathematics(rows)}\n\\end{{aligned}}\n$$"
+
+    def _matrix(self, matrix: Matrix, depth: int) -> Iterator[str]:
+        if matrix_scale(matrix) < _SMALLEST_SCALE:
+            yield from self.blocks(by_entries(matrix, self._document), depth)
+        else:
+            yield f"$$\n{_mathematics(matrix_latex(matrix))}\n$$"
+
+    def _table(self, table: Table) -> Iterator[str]:
+        if table.caption:
+            yield f"**{self._numbering.next_label('Table')}** {_escaped(table.caption)}"
+        # Markdown has no table without a header, so an empty one is written too.
+        rows = [[self._line(cell) for cell in row] for row in (table.header, *table.rows)]
+        columns = max(len(row) for row in rows)
+        for row in rows:
+            row += [""] * (columns - len(row))
+        rows.insert(1, ["---"] * columns)
+        yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+    def _picture(self, picture: Picture) -> Iterator[str]:
+        from wabah.report.figures import render
+
+        name = f"{self._folder}/figure-{len(self.figures) + 1}.svg"
+        self.figures[name] = render(picture.figure, "svg")
+        label = self._numbering.next_label("Figure")
+        yield f"![{label}]({name})"
+        yield f"**{label}** {_escaped(picture.caption)}"
+
+    def _theorem(self, theorem: Theorem, depth: int) -> Iterator[str]:
+        yield f"**{self._numbering.next_label('Theorem')}** {self._line(theorem.marked_statement)}"
+        yield f"*{self._document.say('Proof')}.*"
+        yield from self.blocks(theorem.proof, depth + 1)
+        yield "∎"

@@ -1,102 +1,167 @@
-"""LaTeX as Office Math, the native and editable equations of Word, by way of MathML."""
+"""LaTeX as Office Math (OMML), the native and editable equations of Word, by way of MathML.
+
+The two trees are much alike. The main difference is that a pair of brackets is one object in Word, where MathML has two
+signs in a row. Word also draws an error for a sign that lacks an operand, so such a sign is set as normal text.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, fromstring
 from xml.sax.saxutils import escape, quoteattr
 
 from latex2mathml.converter import convert
 
-_SCRIPTS = {
-    "msub": ("sSub", "e", "sub"), "munder": ("sSub", "e", "sub"), "msup": ("sSup", "e", "sup"),
-    "msubsup": ("sSubSup", "e", "sub", "sup"), "mfrac": ("f", "num", "den"),
-}  # fmt: skip
-_CLOSES = {"(": ")", "[": "]"}
-_BINARY = tuple("+−-=<>≤≥≠×·⋅/")
+# For a MathML element with a fixed number of children: Word's element, and its name for each child.
+_STRUCTURES = {
+    "msub": ("sSub", ("e", "sub")),
+    "munder": ("sSub", ("e", "sub")),
+    "msup": ("sSup", ("e", "sup")),
+    "msubsup": ("sSubSup", ("e", "sub", "sup")),
+    "mfrac": ("f", ("num", "den")),
+}
+_CLOSING_BRACKETS = {"(": ")", "[": "]"}
+_UNARY_SIGNS = frozenset("+−-")
+_BINARY_SIGNS = frozenset("+−-=<>≤≥≠×·⋅/")
+_SIGNS_SET_AS_TEXT = frozenset(")]|*∗∑{′%#&")
+_EM_SPACE = "\u2003"
+_THIN_SPACE = "\u2009"
 
 
-def _tag(name: str, *inner: str) -> str:
-    return f"<m:{name}>{''.join(inner)}</m:{name}>"
+def office_math(latex: str, points: float) -> str:
+    """The content of an oMath element, in type of that size."""
+    mathml = list(fromstring(convert(latex))) if latex.strip() else []
+    return _Converter(points).row(mathml)
+
+
+def _tag(name: str, *content: str) -> str:
+    return f"<m:{name}>{''.join(content)}</m:{name}>"
+
+
+def _bracketed(opening: str, closing: str, content: str) -> str:
+    brackets = _tag("dPr", f"<m:begChr m:val={quoteattr(opening)}/><m:endChr m:val={quoteattr(closing)}/>")
+    return _tag("d", brackets, _tag("e", content))
 
 
 def _kind(element: Element) -> str:
+    """The tag without its namespace."""
     return element.tag.rpartition("}")[2]
 
 
+def _sign(element: Element) -> str:
+    """Empty unless the element is an operator."""
+    if _kind(element) != "mo":
+        return ""
+    return element.text or ""
+
+
 def _is_fence(element: Element, form: str) -> bool:
+    r"""Whether it comes from \left, for the form "prefix", or from \right, for "postfix"."""
     return _kind(element) == "mo" and element.get("form") == form and element.get("fence") == "true"
 
 
-class Office:
-    """`size` is in points."""
+def _lacks_an_operand(sign: str, position: int, length: int) -> bool:
+    """This happens at the ends of a line, where a formula was broken."""
+    if sign not in _BINARY_SIGNS:
+        return False
+    return position == length - 1 or (position == 0 and sign not in _UNARY_SIGNS)
 
-    def __init__(self, size: float) -> None:
-        self._font = (
-            f'<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/><w:sz w:val="{round(2 * size)}"/></w:rPr>'
-        )
 
-    def __call__(self, typeset: str) -> str:
-        """The content of an oMath element."""
-        return self._row(list(fromstring(convert(typeset)))) if typeset.strip() else self._run("", True)
+@dataclass
+class _Group:
+    """A bracket that is still open, and what has been written since."""
 
-    def _run(self, text: str, is_text: bool = False, upright: bool = False) -> str:
-        style = "<m:rPr><m:nor/></m:rPr>" if is_text else '<m:rPr><m:sty m:val="p"/></m:rPr>' * upright
+    opening: str
+    parts: list[str] = field(default_factory=list)
+
+
+class _Converter:
+    def __init__(self, points: float) -> None:
+        font = '<w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>'
+        self._font = f'<w:rPr>{font}<w:sz w:val="{round(2 * points)}"/></w:rPr>'  # Word counts half points
+
+    def _run(self, text: str, style: str = "") -> str:
         return f'<m:r>{style}{self._font}<m:t xml:space="preserve">{escape(text)}</m:t></m:r>'
 
-    def _fenced(self, opening: str, closing: str, inner: str) -> str:
-        marks = _tag("dPr", f"<m:begChr m:val={quoteattr(opening)}/><m:endChr m:val={quoteattr(closing)}/>")
-        return _tag("d", marks, _tag("e", inner))
+    def _normal_text(self, text: str) -> str:
+        return self._run(text, "<m:rPr><m:nor/></m:rPr>")
 
-    def _row(self, elements: Sequence[Element]) -> str:
+    def row(self, elements: Sequence[Element]) -> str:
         while len(elements) == 1 and _kind(elements[0]) in ("mrow", "mstyle"):
             elements = list(elements[0])
-        if elements and _is_fence(elements[0], "prefix"):
-            is_closed = _is_fence(elements[-1], "postfix")
-            inner = self._row(elements[1 : len(elements) - is_closed])
-            return self._fenced(elements[0].text or "", (elements[-1].text or "") * is_closed, inner)
-        # Brackets that pair up become one object. Those of a broken line stay as text, as does a sign at either end.
-        levels: list[tuple[str, list[str]]] = [("", [])]
-        for i, element in enumerate(elements):
-            base = element[0] if _kind(element) in ("msup", "msub") else element
-            sign = base.text or "" if _kind(base) == "mo" else ""
-            if sign in _CLOSES and base is element:
-                levels.append((sign, []))
-            elif sign and sign == _CLOSES.get(levels[-1][0]):
-                opening, parts = levels.pop()
-                fenced = self._fenced(opening, sign, "".join(parts))
-                levels[-1][1].append(fenced if base is element else self._scripted(element, fenced))
-            elif sign in _BINARY and (i == len(elements) - 1 or (i == 0 and sign not in "+−-")):
-                levels[-1][1].append(self._run(f"{sign} ", True))
-            else:
-                levels[-1][1].append(self._element(element))
-        return "".join(
-            (self._run(opening, True) if opening else "") + "".join(parts) for opening, parts in levels
-        ) or self._run("", True)
+        if not elements or not _is_fence(elements[0], "prefix"):
+            return self._with_brackets_paired(elements) or self._normal_text("")
+        opening = elements[0].text or ""
+        if _is_fence(elements[-1], "postfix"):
+            return _bracketed(opening, elements[-1].text or "", self.row(elements[1:-1]))
+        return _bracketed(opening, "", self.row(elements[1:]))
 
-    def _scripted(self, element: Element, base: str | None = None) -> str:
-        name, *slots = _SCRIPTS[_kind(element)]
-        parts = [self._row([child]) for child in element]
-        if name == "sSup" and (element[1].text or "").startswith("′"):
-            return (base or parts[0]) + self._run(element[1].text or "", True)
-        return _tag(name, *map(_tag, slots, [base or parts[0], *parts[1:]]))
+    def _with_brackets_paired(self, elements: Sequence[Element]) -> str:
+        groups = [_Group("")]  # the innermost last
+        for position, element in enumerate(elements):
+            # In (a + b)^2, MathML puts the power on the closing bracket alone.
+            has_script = _kind(element) in ("msup", "msub")
+            sign = _sign(element[0] if has_script else element)
+            if sign in _CLOSING_BRACKETS and not has_script:
+                groups.append(_Group(sign))
+            elif sign == _CLOSING_BRACKETS.get(groups[-1].opening):
+                closed = groups.pop()
+                bracketed = _bracketed(closed.opening, sign, "".join(closed.parts))
+                groups[-1].parts.append(self._structure(element, bracketed) if has_script else bracketed)
+            elif _lacks_an_operand(sign, position, len(elements)):
+                groups[-1].parts.append(self._normal_text(f"{sign} "))
+            else:
+                groups[-1].parts.append(self._element(element))
+        written = []
+        for group in groups:
+            if group.opening:  # it closes on a later line
+                written.append(self._normal_text(group.opening))
+            written += group.parts
+        return "".join(written)
 
     def _element(self, element: Element) -> str:
-        kind, text = _kind(element), element.text or ""
-        if kind in _SCRIPTS:
-            return self._scripted(element)
+        kind = _kind(element)
+        if kind in _STRUCTURES:
+            return self._structure(element)
         if kind == "msqrt":
-            return _tag("rad", '<m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/>', _tag("e", self._row(list(element))))
+            return _tag("rad", '<m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/>', _tag("e", self.row(list(element))))
         if kind == "mtable":
-            count = max(map(len, element))
-            cells = (
-                [*(self._row(list(cell)) for cell in row), *[self._run("", True)] * (count - len(row))]
-                for row in element
-            )
-            return _tag("m", *(_tag("mr", *(_tag("e", cell) for cell in row)) for row in cells))
+            return self._matrix(element)
         if kind == "mspace":
-            return self._run("\u2003", True) if element.get("width") == "1em" else ""
-        if len(element) or kind in ("mrow", "mstyle"):
-            return self._row(list(element)) if len(element) else ""
-        is_text = kind == "mtext" or text in (")", "]", "|", "*", "∗", "∑", "{", "′", "%", "#", "&")
+            return self._normal_text(_EM_SPACE) if element.get("width") == "1em" else ""
+        if len(element) > 0:
+            return self.row(list(element))
+        if kind in ("mrow", "mstyle"):
+            return ""
+        return self._token(element)
+
+    def _structure(self, element: Element, base: str | None = None) -> str:
+        """A fraction, or a base with scripts. `base` takes the place of the element's own."""
+        name, slots = _STRUCTURES[_kind(element)]
+        parts = [self.row([child]) for child in element]
+        if base is not None:
+            parts[0] = base
+        if name == "sSup":
+            exponent = element[1].text or ""
+            if exponent.startswith("′"):  # a prime is raised already
+                return parts[0] + self._normal_text(exponent)
+        return _tag(name, *(_tag(slot, part) for slot, part in zip(slots, parts, strict=True)))
+
+    def _matrix(self, table: Element) -> str:
+        columns = max(len(row) for row in table)
+        rows = []
+        for row in table:
+            cells = [self.row(list(cell)) for cell in row]
+            cells += [self._normal_text("")] * (columns - len(cells))
+            rows.append(_tag("mr", *(_tag("e", cell) for cell in cells)))
+        return _tag("m", *rows)
+
+    def _token(self, element: Element) -> str:
+        """A name (mi), a number (mn), an operator (mo) or words (mtext)."""
+        kind, text = _kind(element), element.text or ""
         if kind == "mi" and len(text) > 1:
-            return self._run(f"{text}\u2009", True)
-        return self._run(text, is_text or (kind != "mn" and len(text) > 1), element.get("mathvariant") == "normal")
+            return self._normal_text(text + _THIN_SPACE)
+        if kind == "mtext" or text in _SIGNS_SET_AS_TEXT or (kind != "mn" and len(text) > 1):
+            return self._normal_text(text)
+        if element.get("mathvariant") == "normal":
+            return self._run(text, '<m:rPr><m:sty m:val="p"/></m:rPr>')  # upright
+        return self._run(text)

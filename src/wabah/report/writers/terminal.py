@@ -1,12 +1,13 @@
-"""A document as text for a terminal."""
+"""A document as text for a terminal. Formulas are in the model language, and there are no pictures."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from typing import Literal, assert_never
 
 from rich import box
 from rich.console import Console, RenderableType
 from rich.padding import Padding
-from rich.table import Table as Grid
+from rich.table import Table as RichTable
 from rich.text import Text
 
 from wabah.analysis.status import Status
@@ -15,8 +16,10 @@ from wabah.report.document import (
     Document,
     Equations,
     Line,
+    Math,
     Matrix,
     Paragraph,
+    Picture,
     Points,
     Section,
     Table,
@@ -25,9 +28,13 @@ from wabah.report.document import (
 )
 
 WIDTH = 110
-_TIE = "\u2800"  # Rich breaks lines at every kind of space, the no-break one too
-_RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-_STYLES = {Status.PROVED: "green", Status.COMPUTED: "cyan", Status.UNDECIDED: "yellow", "warning": "red"}
+# Rich breaks lines at every kind of space, the no-break one too. A blank of Braille stands in until the lines are set.
+_UNBREAKABLE_SPACE = "\u2800"
+_LONGEST_UNBROKEN_FORMULA = 32
+_RULE_UNDER_THE_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+_COLOURS = {Status.PROVED: "green", Status.COMPUTED: "cyan", Status.UNDECIDED: "yellow", "warning": "red"}
+_TEXT_INDENT = 2
+_DISPLAY_INDENT = 4
 
 
 def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str:
@@ -41,71 +48,107 @@ def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str
         color_system="standard" if colour else None,
     )
     console.print(Text(document.title, "bold"))
-    for part in _blocks(document.blocks, 0, width, document.say):
+    for part in _Writer(document, width).blocks(document.blocks, 0):
         console.print(part)
-    return "".join(line.replace(_TIE, " ").rstrip() + "\n" for line in buffer.getvalue().splitlines())
+    lines = buffer.getvalue().replace(_UNBREAKABLE_SPACE, " ").splitlines()
+    return "".join(line.rstrip() + "\n" for line in lines)
 
 
-def _text(line: Line, say: Callable[[str], str]) -> Text:
-    result = Text()
-    for part in inlines(line):
-        if isinstance(part, Status):
-            result.append(f"[{say(part)}]", _STYLES[part])
-        else:
-            result.append(part if isinstance(part, str) else _tied(part.text))
-    return result
-
-
-def _tied(formula: str) -> str:
-    """A short formula stays on one line."""
-    return formula.replace(" ", _TIE) if len(formula) <= 32 else formula
-
-
-def _grid(rows: Sequence[Sequence[Text]], *justify: str, gap: int = 1) -> Grid:
-    grid = Grid.grid(padding=(0, gap))
-    for side in justify:
-        grid.add_column(justify="right" if side == "right" else "left", overflow="fold")
+def _two_columns(rows: Sequence[tuple[Text, Text]], first: Literal["left", "right"], gap: int = 1) -> RichTable:
+    """`first` is the side that the first column is set against."""
+    grid = RichTable.grid(padding=(0, gap))
+    grid.add_column(justify=first, overflow="fold")
+    grid.add_column(justify="left", overflow="fold")
     for row in rows:
         grid.add_row(*row)
     return grid
 
 
-def _blocks(blocks: Sequence[Block], depth: int, width: int, say: Callable[[str], str]) -> Iterator[RenderableType]:
-    for block in blocks:
-        match block:
-            case Section(title, inner):
-                heading = Text(title.upper(), "bold") if depth == 0 else Text(title, "bold" if depth == 1 else "italic")
-                yield from ("", Padding.indent(heading, 2 * bool(depth)))
-                yield from _blocks(inner, depth + 1, width, say)
-            case Paragraph(content):
-                yield Padding.indent(_text(content, say), 2)
-            case Points(items):
-                rows = [[Text(say(mark) or "-", _STYLES.get(mark, "")), _text(line, say)] for mark, line in items]
-                yield Padding.indent(_grid(rows, "left", "left", gap=2 if items[0][0] else 1), 2)
-            case Equations(pairs):
-                yield Padding.indent(_grid([[Text(f"{a.text} ="), Text(b.text)] for a, b in pairs], "right", "left"), 4)
-            case Theorem(statement, proof):
-                yield from _blocks([Points([(Status.PROVED, statement)]), *proof], depth, width, say)
-            case Matrix():
-                yield Padding.indent(_matrix(block, width - 4), 4)
-            case Table(header, cells):
-                table = Grid(
-                    box=_RULED, show_header=bool(header), show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
-                )
-                for label in header or [""] * len(cells[0]):
-                    table.add_column(_text(label, say), overflow="fold")
-                for row in cells:
-                    table.add_row(*(_text(cell, say) for cell in row))
-                yield Padding.indent(table, 4)
+def _equation_rows(rows: Sequence[tuple[Math, Math]]) -> list[tuple[Text, Text]]:
+    return [(Text(f"{left.text} ="), Text(right.text)) for left, right in rows]
 
 
-def _matrix(matrix: Matrix, width: int) -> RenderableType:
-    """In rows and columns if that fits, else entry by entry."""
-    name, cells = matrix.name.text, [[entry.text for entry in row] for row in matrix.rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    if sum(widths) + 2 * len(widths) + len(name) + 5 <= width:
-        lines = ["[ " + "  ".join(map(str.rjust, row, widths)) + " ]" for row in cells]
-        return Text(f"{name} = " + ("\n" + " " * (len(name) + 3)).join(lines))
-    places = ((i, j, cell) for i, row in enumerate(cells, 1) for j, cell in enumerate(row, 1) if cell != "0")
-    rows = [[Text(f"{name}[{i},{j}] ="), Text(cell)] for i, j, cell in places]
-    return _grid([*rows, [Text(""), Text("and 0 elsewhere")]][: len(cells) ** 2], "right", "left")
+def _heading(title: str, depth: int) -> RenderableType:
+    if depth == 0:
+        return Padding.indent(Text(title.upper(), "bold"), 0)
+    return Padding.indent(Text(title, "bold" if depth == 1 else "italic"), _TEXT_INDENT)
+
+
+class _Writer:
+    def __init__(self, document: Document, width: int) -> None:
+        self._document = document
+        self._width = width
+
+    def _line(self, line: Line) -> Text:
+        text = Text()
+        for part in inlines(line):
+            match part:
+                case Status():
+                    text.append(f"[{self._document.say(part)}]", _COLOURS[part])
+                case str():
+                    text.append(part)
+                case Math():
+                    is_short = len(part.text) <= _LONGEST_UNBROKEN_FORMULA
+                    text.append(part.text.replace(" ", _UNBREAKABLE_SPACE) if is_short else part.text)
+                case _:
+                    assert_never(part)
+        return text
+
+    def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[RenderableType]:
+        for block in blocks:
+            match block:
+                case Section():
+                    yield ""
+                    yield _heading(block.title, depth)
+                    yield from self.blocks(block.blocks, depth + 1)
+                case Paragraph():
+                    yield Padding.indent(self._line(block.content), _TEXT_INDENT)
+                case Points():
+                    yield Padding.indent(self._points(block), _TEXT_INDENT)
+                case Equations():
+                    yield Padding.indent(_two_columns(_equation_rows(block.rows), "right"), _DISPLAY_INDENT)
+                case Matrix():
+                    yield Padding.indent(self._matrix(block), _DISPLAY_INDENT)
+                case Table():
+                    yield Padding.indent(self._table(block), _DISPLAY_INDENT)
+                case Picture():
+                    pass
+                case Theorem():
+                    yield from self.blocks([Points([(Status.PROVED, block.statement)]), *block.proof], depth)
+                case _:
+                    assert_never(block)
+
+    def _points(self, points: Points) -> RenderableType:
+        rows = []
+        for mark, line in points.items:
+            label = Text(self._document.say(mark) or "-", _COLOURS.get(mark, ""))
+            rows.append((label, self._line(line)))
+        return _two_columns(rows, "left", gap=2 if points.are_marked else 1)
+
+    def _matrix(self, matrix: Matrix) -> RenderableType:
+        """In rows and columns if that fits, else entry by entry."""
+        opening = f"{matrix.name.text} = "
+        widths = [max(len(entry.text) for entry in column) for column in zip(*matrix.rows, strict=True)]
+        lines = []
+        for row in matrix.rows:
+            entries = [entry.text.rjust(width) for entry, width in zip(row, widths, strict=True)]
+            lines.append(f"[ {'  '.join(entries)} ]")
+        if all(_DISPLAY_INDENT + len(opening) + len(line) <= self._width for line in lines):
+            return Text(opening + ("\n" + " " * len(opening)).join(lines))
+        rows = _equation_rows(matrix.nonzero_entries())
+        rows.append((Text(""), Text("and 0 elsewhere")))
+        return _two_columns(rows[: len(matrix.rows) ** 2], "right")
+
+    def _table(self, table: Table) -> RenderableType:
+        grid = RichTable(
+            box=_RULE_UNDER_THE_HEADER,
+            show_header=bool(table.header),
+            show_edge=False,
+            pad_edge=False,
+            padding=(0, 1, 0, 0),
+        )
+        for label in table.header or [""] * len(table.rows[0]):
+            grid.add_column(self._line(label), overflow="fold")
+        for row in table.rows:
+            grid.add_row(*(self._line(cell) for cell in row))
+        return grid

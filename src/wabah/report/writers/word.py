@@ -1,8 +1,11 @@
-"""A document as a Word file, with native equations."""
+"""A document as a Word file, with native equations.
+
+python-docx has no interface for equations or for the rules of a table, so those go in as XML.
+"""
 
 import io
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, assert_never
 
 import docx
 from docx.enum.table import WD_TABLE_ALIGNMENT
@@ -28,165 +31,226 @@ from wabah.report.document import (
     inlines,
 )
 from wabah.report.figures import render
+from wabah.report.writers.files import Written
 from wabah.report.writers.layout import (
-    ROOM,
-    Numbers,
+    FULL_FIGURE_INCHES,
+    LINE_WIDTH,
+    Numbering,
     aligned,
-    broken,
+    broken_into_lines,
     by_entries,
     column_shares,
     matrix_latex,
     matrix_scale,
 )
-from wabah.report.writers.omml import Office
+from wabah.report.writers.omml import office_math
 
-_SIZE = 11
-_SMALLEST = 0.92  # LibreOffice sets every equation in the usual size
+_TEXT_POINTS = 11
+_TABLE_POINTS = 10
+_MARK_POINTS = 9
+_STYLE_POINTS = {
+    "Normal": _TEXT_POINTS,
+    "Title": 18,
+    "Heading 1": 14,
+    "Heading 2": 12,
+    "Heading 3": 11,
+    "Heading 4": 11,
+    "Caption": 10,
+}
+_SMALLEST_SCALE = 0.92  # LibreOffice sets every equation in the usual size
+_PAGE_WIDTH_CM, _PAGE_HEIGHT_CM = 21, 29.7  # A4
 _LINE_CM = 16.6
+_TALLEST_FIGURE_CM = 21
+_MARK_CM = 2.7
 _LOCALES = {"en": "en-GB", "id": "id-ID"}
 
 
+def write(document: Document, folder: str) -> Written:
+    file = _empty_file(document)
+    file.add_heading(_printable(document.title), 0)
+    _Writer(document, file).blocks(document.blocks, 0)
+    buffer = io.BytesIO()
+    file.save(buffer)
+    return Written(buffer.getvalue())
+
+
+def _empty_file(document: Document) -> Any:
+    """With the page, the styles, the language and the title set."""
+    file: Any = docx.Document()
+    page = file.sections[0]
+    page.page_width = Cm(_PAGE_WIDTH_CM)
+    page.page_height = Cm(_PAGE_HEIGHT_CM)
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm((_PAGE_WIDTH_CM - _LINE_CM) / 2)
+    for name, points in _STYLE_POINTS.items():
+        style = file.styles[name]
+        style.element.get_or_add_rPr()._remove_rFonts()  # the theme's font would win over ours
+        style.font.name = "Times New Roman"
+        style.font.size = Pt(points)
+        style.font.color.rgb = RGBColor(0, 0, 0)
+    file.styles["Normal"].paragraph_format.space_after = Pt(6)
+    file.styles["Caption"].font.bold = False
+    for language in file.styles.element.iter(qn("w:lang")):
+        language.set(qn("w:val"), _LOCALES[document.language])
+    file.core_properties.title = _printable(document.title)[:250]
+    file.core_properties.author = ""
+    file.core_properties.comments = ""
+    return file
+
+
 def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
+    """XML cannot hold control characters."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _rule(side: str, eighths: int) -> str:
-    return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="0" w:color="000000"/>'
+def _borders(tag: str, sides: Sequence[str], eighths_of_a_point: int) -> Any:
+    style = f'w:val="single" w:sz="{eighths_of_a_point}" w:space="0" w:color="000000"'
+    rules = "".join(f"<w:{side} {style}/>" for side in sides)
+    return parse_xml(f"<w:{tag} {nsdecls('w')}>{rules}</w:{tag}>")
+
+
+def _add_text(paragraph: Any, text: str, points: float) -> None:
+    run = paragraph.add_run(text)
+    run.font.size = None if points == _TEXT_POINTS else Pt(round(2 * points) / 2)
+
+
+def _add_formula(paragraph: Any, math: Math, points: float, room: float) -> None:
+    """A long formula goes in as several equations, with spaces between them where the line may break."""
+    if not math.latex:
+        return
+    for i, latex in enumerate(broken_into_lines(math, room)):
+        paragraph.add_run(" " if i > 0 else "")
+        paragraph._p.append(parse_xml(f"<m:oMath {nsdecls('m', 'w')}>{office_math(latex, points)}</m:oMath>"))
 
 
 class _Writer:
-    def __init__(self, document: Document) -> None:
-        self._document, self._numbers = document, Numbers(document)
-        self.file: Any = docx.Document()
-        page, styles = self.file.sections[0], self.file.styles
-        page.page_width, page.page_height = Cm(21), Cm(29.7)
-        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm((21 - _LINE_CM) / 2)
-        sizes = {
-            "Normal": _SIZE,
-            "Title": 18,
-            "Heading 1": 14,
-            "Heading 2": 12,
-            "Heading 3": 11,
-            "Heading 4": 11,
-            "Caption": 10,
-        }
-        for name, size in sizes.items():
-            styles[name].element.get_or_add_rPr()._remove_rFonts()
-            styles[name].font.name, styles[name].font.size, styles[name].font.color.rgb = (
-                "Times New Roman",
-                Pt(size),
-                RGBColor(0, 0, 0),
-            )
-        styles["Normal"].paragraph_format.space_after, styles["Caption"].font.bold = Pt(6), False
-        for language in styles.element.iter(qn("w:lang")):
-            language.set(qn("w:val"), _LOCALES[document.language])
-        facts = self.file.core_properties
-        facts.title, facts.author, facts.comments = _printable(document.title)[:250], "", ""
-        self.file.add_heading(_printable(document.title), 0)
+    """Its methods for blocks add to the end of the file."""
 
-    def _math(self, paragraph: Any, typeset: str, size: float) -> None:
-        paragraph._p.append(parse_xml(f"<m:oMath {nsdecls('m', 'w')}>{Office(size)(typeset)}</m:oMath>"))
+    def __init__(self, document: Document, file: Any) -> None:
+        self._document = document
+        self._file = file
+        self._numbering = Numbering(document)
 
-    def _line(self, paragraph: Any, line: Line, size: float = _SIZE, room: float = ROOM / 2) -> Any:
+    def _line(self, paragraph: Any, line: Line, points: float = _TEXT_POINTS, room: float = LINE_WIDTH / 2) -> None:
         for part in inlines(line):
-            if isinstance(part, Math):
-                for i, piece in enumerate(broken(part, room) if part.latex else ()):
-                    paragraph.add_run(" " * bool(i))
-                    self._math(paragraph, piece, size)
-            else:
-                run = paragraph.add_run(
-                    f"[{self._document.say(part)}]" if isinstance(part, Status) else _printable(part)
-                )
-                run.font.size = None if size == _SIZE else Pt(round(2 * size) / 2)
-        return paragraph
-
-    def _display(self, typeset: str, size: float = _SIZE, indent: float = 0.8) -> None:
-        paragraph = self.file.add_paragraph()
-        paragraph.paragraph_format.left_indent, paragraph.paragraph_format.space_after = Cm(indent), Pt(4)
-        left = '<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
-        paragraph._p.append(
-            parse_xml(
-                f"<m:oMathPara {nsdecls('m', 'w')}>{left}<m:oMath>{Office(size)(typeset)}</m:oMath></m:oMathPara>"
-            )
-        )
+            match part:
+                case Status():
+                    _add_text(paragraph, f"[{self._document.say(part)}]", points)
+                case str():
+                    _add_text(paragraph, _printable(part), points)
+                case Math():
+                    _add_formula(paragraph, part, points, room)
+                case _:
+                    assert_never(part)
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> None:
-        add = self.file.add_paragraph
         for block in blocks:
             match block:
-                case Section(title, inner):
-                    self.file.add_heading(self._numbers.section(depth) + _printable(title), min(depth + 1, 4))
-                    self.blocks(inner, depth + 1)
-                case Paragraph(content):
-                    self._line(add(), content)
-                case Points(items):
-                    for mark, line in items:
-                        paragraph = add(style=None if mark else "List Bullet")
-                        if mark:
-                            paragraph.paragraph_format.left_indent, paragraph.paragraph_format.first_line_indent = (
-                                Cm(2.7),
-                                Cm(-2.7),
-                            )
-                            paragraph.add_run(f"[{self._document.say(mark)}]\t").font.size = Pt(9)
-                        self._line(paragraph, line)
+                case Section():
+                    self._section(block, depth)
+                case Paragraph():
+                    self._line(self._file.add_paragraph(), block.content)
+                case Points():
+                    self._points(block)
                 case Equations():
-                    for left, right in aligned(block):
-                        self._display(f"{left} {right}".strip(), indent=0.8 if left else 1.6)
-                case Matrix() if matrix_scale(block) < _SMALLEST:
-                    self.blocks(by_entries(block, self._document), depth)
+                    self._equations(block)
                 case Matrix():
-                    self._display(matrix_latex(block), _SIZE * matrix_scale(block), 0.3)
+                    self._matrix(block, depth)
                 case Table():
                     self._table(block)
-                case Picture(figure, caption):
-                    wide, high = figure.get_size_inches()
-                    size = min(_LINE_CM, _LINE_CM * wide / 7.5, 21 * wide / high)
-                    self.file.add_picture(io.BytesIO(render(figure, "png", 300)), width=Cm(size))
-                    shown = self.file.paragraphs[-1]
-                    shown.alignment, shown.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
-                    self._caption("Figure", caption)
-                case Theorem(statement, proof):
-                    paragraph = add()
-                    paragraph.add_run(self._numbers.next("Theorem") + " ").bold = True
-                    self._line(paragraph, [Status.PROVED, " ", *inlines(statement)])
-                    opening = add()
-                    opening.add_run(self._document.say("Proof") + ".").italic = (
-                        opening.paragraph_format.keep_with_next
-                    ) = True
-                    self.blocks(proof, depth + 1)
-                    self.file.paragraphs[-1].add_run("  ∎")
+                case Picture():
+                    self._picture(block)
+                case Theorem():
+                    self._theorem(block, depth)
+                case _:
+                    assert_never(block)
+
+    def _section(self, section: Section, depth: int) -> None:
+        self._file.add_heading(self._numbering.next_section(depth) + _printable(section.title), min(depth + 1, 4))
+        self.blocks(section.blocks, depth + 1)
+
+    def _points(self, points: Points) -> None:
+        for mark, line in points.items:
+            if mark:
+                paragraph = self._file.add_paragraph()
+                paragraph.paragraph_format.left_indent = Cm(_MARK_CM)
+                paragraph.paragraph_format.first_line_indent = Cm(-_MARK_CM)
+                _add_text(paragraph, f"[{self._document.say(mark)}]\t", _MARK_POINTS)
+            else:
+                paragraph = self._file.add_paragraph(style="List Bullet")
+            self._line(paragraph, line)
+
+    def _display(self, latex: str, points: float, indent_cm: float) -> None:
+        paragraph = self._file.add_paragraph()
+        paragraph.paragraph_format.left_indent = Cm(indent_cm)
+        paragraph.paragraph_format.space_after = Pt(4)
+        flush_left = '<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
+        equation = f"<m:oMath>{office_math(latex, points)}</m:oMath>"
+        paragraph._p.append(parse_xml(f"<m:oMathPara {nsdecls('m', 'w')}>{flush_left}{equation}</m:oMathPara>"))
+
+    def _equations(self, equations: Equations) -> None:
+        for left, right in aligned(equations):
+            self._display(f"{left} {right}".strip(), _TEXT_POINTS, indent_cm=0.8 if left else 1.6)
+
+    def _matrix(self, matrix: Matrix, depth: int) -> None:
+        scale = matrix_scale(matrix)
+        if scale < _SMALLEST_SCALE:
+            self.blocks(by_entries(matrix, self._document), depth)
+        else:
+            self._display(matrix_latex(matrix), _TEXT_POINTS * scale, indent_cm=0.3)
 
     def _caption(self, kind: str, caption: str) -> Any:
-        paragraph = self.file.add_paragraph(f"{self._numbers.next(kind)} {_printable(caption)}", "Caption")
+        paragraph = self._file.add_paragraph(f"{self._numbering.next_label(kind)} {_printable(caption)}", "Caption")
         paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
         return paragraph
 
     def _table(self, table: Table) -> None:
         if table.caption:
-            self._caption("Table", table.caption).paragraph_format.keep_with_next = True
+            caption = self._caption("Table", table.caption)
+            caption.paragraph_format.keep_with_next = True
         shares, scale = column_shares(table)
-        grid = self.file.add_table(0, len(shares))
-        grid.autofit, grid.alignment = False, WD_TABLE_ALIGNMENT.CENTER
-        rules = parse_xml(f"<w:tblBorders {nsdecls('w')}>{_rule('top', 8)}{_rule('bottom', 8)}</w:tblBorders>")
-        grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(rules)
+        grid = self._file.add_table(0, len(shares))
+        grid.autofit = False
+        grid.alignment = WD_TABLE_ALIGNMENT.CENTER
+        # The schema fixes the order of a table's properties.
+        grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_borders("tblBorders", ["top", "bottom"], 8))
         for column, share in zip(grid.columns, shares, strict=True):
             column.width = Cm(share * _LINE_CM)
-        for number, cells in enumerate([table.header, *table.rows] if table.header else table.rows):
-            row, is_header = grid.add_row(), bool(table.header) and not number
-            for cell, line, share in zip(row.cells, cells, shares, strict=False):
-                paragraph = self._line(cell.paragraphs[0], line, 10 * scale, share * ROOM / scale - 2).paragraph_format
-                paragraph.space_after, paragraph.space_before, paragraph.keep_with_next = Pt(1), Pt(1), is_header
+
+        def add_row(lines: Sequence[Line], is_header: bool) -> None:
+            row = grid.add_row()
+            for cell, line, share in zip(row.cells, lines, shares, strict=False):
+                paragraph = cell.paragraphs[0]
+                self._line(paragraph, line, _TABLE_POINTS * scale, room=share * LINE_WIDTH / scale - 2)
+                paragraph.paragraph_format.space_after = Pt(1)
+                paragraph.paragraph_format.space_before = Pt(1)
+                paragraph.paragraph_format.keep_with_next = is_header
                 if is_header:
-                    cell._tc.get_or_add_tcPr().append(
-                        parse_xml(f"<w:tcBorders {nsdecls('w')}>{_rule('bottom', 4)}</w:tcBorders>")
-                    )
-            if is_header:
+                    cell._tc.get_or_add_tcPr().append(_borders("tcBorders", ["bottom"], 4))
+            if is_header:  # Word repeats such a row on each page
                 row._tr.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
-        self.file.add_paragraph().paragraph_format.space_after = Pt(0)
 
+        if table.header:
+            add_row(table.header, is_header=True)
+        for lines in table.rows:
+            add_row(lines, is_header=False)
+        gap = self._file.add_paragraph()
+        gap.paragraph_format.space_after = Pt(0)
 
-def as_word(document: Document) -> bytes:
-    writer, buffer = _Writer(document), io.BytesIO()
-    writer.blocks(document.blocks, 0)
-    writer.file.save(buffer)
-    return buffer.getvalue()
+    def _picture(self, picture: Picture) -> None:
+        width, height = picture.figure.get_size_inches()
+        width_cm = min(_LINE_CM, _LINE_CM * width / FULL_FIGURE_INCHES, _TALLEST_FIGURE_CM * width / height)
+        self._file.add_picture(io.BytesIO(render(picture.figure, "png", 300)), width=Cm(width_cm))
+        paragraph = self._file.paragraphs[-1]
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        paragraph.paragraph_format.keep_with_next = True
+        self._caption("Figure", picture.caption)
+
+    def _theorem(self, theorem: Theorem, depth: int) -> None:
+        statement = self._file.add_paragraph()
+        statement.add_run(self._numbering.next_label("Theorem") + " ").bold = True
+        self._line(statement, theorem.marked_statement)
+        opening = self._file.add_paragraph()
+        opening.add_run(self._document.say("Proof") + ".").italic = True
+        opening.paragraph_format.keep_with_next = True
+        self.blocks(theorem.proof, depth + 1)
+        self._file.paragraphs[-1].add_run("  ∎")

@@ -1,0 +1,22 @@
+"""A document as a page, and as a fragment for a notebook."""
+
+from wabah.report.document import Document, Paragraph, Points, Section, Table, Theorem, variable
+from wabah.report.writers.html import as_html, line_html
+
+
+def test_text_is_escaped_wherever_it_stands():
+    text = "<b>&"
+    blocks = [Paragraph(text), Points([("", text)]), Table([text], [[text]], text), Theorem(text, [])]
+    page = as_html(Document(text, [Section(text, blocks)]))
+    assert "<b>" not in page
+    assert page.count("&lt;b&gt;&amp;") == 9  # the title is in the head too
+
+
+def test_the_working_is_numbered_in_a_page_and_folded_in_a_notebook():
+    document = Document("Title", [Section("R0", [Section("Working", [], working=True)])])
+    assert "<h3>1.1 Working</h3>" in as_html(document)
+    assert "<details><summary>Working</summary>" in as_html(document, whole_page=False)
+
+
+def test_a_full_stop_stays_with_its_formula():
+    assert line_html([variable("beta"), ". Next"]).endswith("</math>.</span> Next")
