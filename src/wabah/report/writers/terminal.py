@@ -136,8 +136,9 @@ class _Writer:
         if all(_DISPLAY_INDENT + len(opening) + len(line) <= self._width for line in lines):
             return Text(opening + ("\n" + " " * len(opening)).join(lines))
         rows = _equation_rows(matrix.nonzero_entries())
-        rows.append((Text(""), Text("and 0 elsewhere")))
-        return _two_columns(rows[: len(matrix.rows) ** 2], "right")
+        if len(rows) < len(matrix.rows) * len(widths):
+            rows.append((Text(""), Text("and 0 elsewhere")))
+        return _two_columns(rows, "right")
 
     def _table(self, table: Table) -> RenderableType:
         grid = RichTable(
