@@ -49,3 +49,10 @@ def test_a_rounded_constant_gives_the_states_but_no_claim_that_they_are_all():
     analysis = model_of("x' = exp(1)*x - x^2").analyze(proofs=False)
     assert [e.state["x"] for e in analysis.equilibria] == pytest.approx([0, np.e])
     assert not analysis.equilibria_complete
+
+
+def test_a_comparison_of_constants_that_balls_cannot_decide_is_not_taken_for_false():
+    """It is true, so the states are 0 and 3."""
+    analysis = model_of("x' = if(sqrt(2)*sqrt(2) >= 2, 3*x, x) - x^2").analyze(proofs=False)
+    assert [e.state["x"] for e in analysis.equilibria] == pytest.approx([0, 3])
+    assert not analysis.equilibria_complete

@@ -157,8 +157,10 @@ def _with_rational_constants(root: Expr, rounded: list[Expr]) -> Expr:
         if node.names or is_rational_op(node):
             return None
         value = enclose([node], {})[0]
-        if value is None or isinstance(value, bool):
-            return number(bool(value))
+        if value is None:
+            raise _NotExact("two constants in the rates are too close to compare")
+        if isinstance(value, bool):
+            return number(value)
         if is_exact(value):
             return number(as_fraction(value))
         if not is_finite(value) or not 1e-300 < abs(as_float(value)) < 1e300:
