@@ -42,3 +42,9 @@ def test_a_search_without_a_counterexample_is_not_a_proof():
 def test_a_parameter_at_zero_is_still_free_in_a_general_claim():
     leaky = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I + w*R; R' = g*I - (m + w)*R; w = 0; infected: I, R" + VALUES
     assert ruling(leaky, "R0 = A*b/(m*(g + m))")["verdict"] == "fails"
+
+
+def test_an_r0_of_zero_is_not_said_to_have_no_value():
+    found = ruling("S' = 1 - S - b*S*I^2; I' = b*S*I^2 - I; b = 9", "R0 = b")
+    assert "no value" not in found["evidence"]
+    assert "gives R0 = 0" in found["evidence"]

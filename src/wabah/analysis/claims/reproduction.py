@@ -101,7 +101,7 @@ def _judge_formula(system: System, r0: Reproduction, claimed: Expr) -> Ruling:
             return fails_at(changes, Status.COMPUTED, finding, correction)
     if on_one_side:
         return on_one_side
-    if count == 0:
+    if count == 0 and r0.value is None:
         return undecided(f"R0 has no value: {r0.reason}.")
     return undecided(
         f"No difference was found at {count} sets of values, but the identity was not proved. {correction}".strip()
