@@ -13,6 +13,8 @@ def test_the_hurwitz_determinants_of_a_quartic():
     assert same_formula(third, "a1*a2*a3 - a3^2 - a1^2*a4")
 
 
-def test_without_values_the_endemic_state_of_the_sir_model_is_stable_wherever_it_exists():
-    found = analyze(model_of("S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I")._equations, proofs=False).equilibria
-    assert [(e.kind, e.stability.stable) for e in found] == [("disease-free", None), ("endemic", True)]
+def test_without_values_only_what_holds_for_all_parameters_is_decided():
+    """The empty state has the eigenvalue r > 0. The stability of the other two depends on R0."""
+    model = model_of("S' = r*S*(1 - S/K) - b*S*I; I' = b*S*I - g*I")._equations
+    found = {"".join(sorted(e.form.support)): e.stability.stable for e in analyze(model, proofs=False).equilibria}
+    assert found == {"": False, "S": None, "IS": None}
