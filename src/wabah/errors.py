@@ -1,4 +1,10 @@
-"""The errors that users meet. Each says what went wrong and what to do about it."""
+"""The errors that users meet. Each gives the place, the cause and a remedy:
+
+my.epi, line 2: This '(' is never closed.
+    I' = b*(S - 1
+           ^
+Add the ')' that it lacks.
+"""
 
 import difflib
 from collections.abc import Iterable
@@ -18,10 +24,12 @@ class Place:
     width: int = 1
 
     def excerpt(self) -> str:
+        """The line with carets under the stretch. Of a long line, only the part around the stretch is shown."""
         start = max(0, min(self.column - _WIDEST_EXCERPT // 2, len(self.text) - _WIDEST_EXCERPT))
         shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + _WIDEST_EXCERPT])
-        carets = "^" * max(1, min(self.width, len(shown) - self.column + start))
-        return f"    {shown}\n    {' ' * (self.column - start)}{carets}"
+        indent = self.column - start
+        carets = "^" * max(1, min(self.width, len(shown) - indent))
+        return f"    {shown}\n    {' ' * indent}{carets}"
 
 
 class WabahError(Exception):
@@ -36,7 +44,9 @@ class WabahError(Exception):
         if self.place:
             where = f"{self.place.file}, line {self.place.line}" if self.place.line else self.place.file
             lines = [f"{where}: {self.cause}", self.place.excerpt()]
-        return "\n".join([*lines, self.remedy] if self.remedy else lines)
+        if self.remedy:
+            lines.append(self.remedy)
+        return "\n".join(lines)
 
 
 class InputError(WabahError):
@@ -60,5 +70,6 @@ def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
 
 
 def listing(words: Iterable[str], conjunction: str = "and") -> str:
+    """The words as a sentence lists them: "S, E and I"."""
     *most, last = list(words) or [""]
     return f"{', '.join(most)} {conjunction} {last}" if most else last

@@ -1,4 +1,4 @@
-"""The models that ship with Wabah."""
+"""The models and the tables that ship with Wabah."""
 
 from pathlib import Path
 
@@ -16,7 +16,11 @@ def example_tables() -> dict[str, Path]:
 
 
 def locate_table(source: str | Path) -> Path:
-    return Path(source) if Path(source).exists() else example_tables().get(str(source), Path(source))
+    """The file that a path or the name of an example table stands for. The user's own file comes first."""
+    path = Path(source)
+    if path.exists():
+        return path
+    return example_tables().get(str(source), path)
 
 
 def locate(source: str | Path) -> Path:

@@ -1,4 +1,11 @@
-"""Substitution and differentiation of expressions."""
+"""Substitution and differentiation of expressions.
+
+Derivatives follow the sum, product and chain rules, with (u^v)' = v u^(v-1) u' + u^v log(u) v'.
+
+A rate may have branches: abs, step, min, max and if. The branch is picked by the sign of a switching function g,
+which is u for abs(u) and step(u), and u - v for min(u, v), max(u, v) and a comparison of u with v. The derivative is
+taken branch by branch, so it is the true one only where no g is 0. Callers must check that.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
@@ -7,24 +14,42 @@ from wabah.model.expression import ONE, TIME, ZERO, Expr, add, call, multiply, r
 
 
 def transform(root: Expr, replace: Callable[[Expr], Expr | None], fold: bool = True) -> Expr:
-    """Rebuild a tree, taking `replace(node)` wherever that is not None."""
+    """Rebuild a tree from the top, taking `replace(node)` wherever that is not None and looking no deeper there.
+
+    With `fold`, numbers are worked out on the way up, so that 0*x vanishes. Without it the form stays as written.
+    """
     done: dict[Expr, Expr] = {}
 
     def visit(node: Expr) -> Expr:
         if node not in done:
             new = replace(node)
             if new is None:
-                args = [visit(arg) for arg in node.args]
-                if not args or (not fold and all(a is b for a, b in zip(args, node.args, strict=True))):
-                    new = node
-                elif fold and node.op != "lag":
-                    new = rebuild(node.op, args)
-                else:
-                    new = Expr(node.op, tuple(args), node.name)
+                new = _with_args(node, [visit(arg) for arg in node.args], fold)
             done[node] = new
         return done[node]
 
     return visit(root)
+
+
+def _with_args(node: Expr, args: list[Expr], fold: bool) -> Expr:
+    if not args:
+        return node
+    if not fold and all(new is old for new, old in zip(args, node.args, strict=True)):
+        return node
+    if fold and node.op != "lag":
+        return rebuild(node.op, args)
+    return Expr(node.op, tuple(args), node.name)
+
+
+def rename(root: Expr, names: Mapping[str, str]) -> Expr:
+    """The same expression under other names. Unlike `substitute`, it keeps delays: x(t - tau) becomes y(t - tau)."""
+
+    def replace(node: Expr) -> Expr | None:
+        if not node.name:
+            return None
+        return Expr(node.op, tuple(rename(arg, names) for arg in node.args), names.get(node.name, node.name))
+
+    return transform(root, replace, fold=False)
 
 
 def substitute(root: Expr, values: Mapping[str, Expr], fold: bool = True) -> Expr:
@@ -40,7 +65,13 @@ def substitute(root: Expr, values: Mapping[str, Expr], fold: bool = True) -> Exp
 
 def without_lags(root: Expr) -> Expr:
     """The expression along a constant solution, where x(t - tau) is x."""
-    return transform(root, lambda n: symbol(n.name) if n.op == "lag" else None if "lag" in n.ops else n, fold=False)
+
+    def replace(node: Expr) -> Expr | None:
+        if "lag" not in node.ops:
+            return node
+        return symbol(node.name) if node.op == "lag" else None
+
+    return transform(root, replace, fold=False)
 
 
 def delayed(root: Expr, states: AbstractSet[str], delay: Expr) -> Expr:
@@ -62,7 +93,7 @@ def derivative(root: Expr, variable: str) -> Expr:
 
 
 def directional(root: Expr, direction: Mapping[str, Expr]) -> Expr:
-    """The sum of the partial derivatives in these variables, each times its entry in `direction`."""
+    """The sum of v_i df/dx_i, where `direction` maps each x_i to v_i. With the rates as v, it is df/dt on solutions."""
     done: dict[Expr, Expr] = {}
     variables = frozenset(direction)
 
@@ -94,6 +125,7 @@ def _differentiate(node: Expr, visit: Callable[[Expr], Expr]) -> Expr:
     return _OUTER_SLOPE[node.op](args[0], node) * visit(args[0])
 
 
+# dy/dx for y = f(x), as a function of x and y.
 _OUTER_SLOPE: dict[str, Callable[[Expr, Expr], Expr]] = {
     "neg": lambda x, _: -ONE,
     "inv": lambda x, _: -ONE / x**2,
@@ -108,6 +140,7 @@ _OUTER_SLOPE: dict[str, Callable[[Expr, Expr], Expr]] = {
 
 
 def jacobian(rates: Sequence[Expr], variables: Sequence[str]) -> list[list[Expr]]:
+    """The matrix with df_i/dx_j in row i and column j."""
     return [[derivative(rate, name) for name in variables] for rate in rates]
 
 
@@ -130,7 +163,8 @@ def on_branch(node: Expr, sign: int) -> Expr:
     if node.op == "abs":
         return node.args[0] if sign >= 0 else -node.args[0]
     if node.op in ("min", "max"):
-        return node.args[(sign >= 0) == (node.op == "min")]
+        larger, smaller = node.args if sign >= 0 else reversed(node.args)
+        return larger if node.op == "max" else smaller
     holds = {"step": sign >= 0, ">=": sign >= 0, ">": sign > 0, "<=": sign <= 0, "<": sign < 0}[node.op]
     return ONE if holds else ZERO
 

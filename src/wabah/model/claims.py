@@ -1,4 +1,7 @@
-"""What a paper says about its model."""
+"""What a paper says about its model, as data: one class for each form of the `claim` line.
+
+Where a claim has a `kind`, that is the equilibrium that it is about: "endemic" or "disease-free".
+"""
 
 import re
 from collections.abc import Mapping
@@ -10,14 +13,15 @@ from wabah.model.expression import Expr
 
 @dataclass(frozen=True)
 class Digits:
-    """A number as it was printed. `unit` is its last place."""
+    """A number as it was printed. `unit` is its last place: 0.01 for 1.25."""
 
     value: Fraction
     unit: Fraction
 
     def rounds(self, true: float) -> bool:
         """Whether it is the true value, rounded or cut short after the decimal point. A bare 0 or 1 is exact."""
-        error, slack = true - float(self.value), 1e-11 * max(abs(true), float(self.unit))
+        error = true - float(self.value)
+        slack = 1e-11 * max(abs(true), float(self.unit))  # for the rounding error in `true` itself
         if self.unit == 1 and self.value in (0, 1):
             return abs(error) <= slack
         is_cut = self.unit < 1 and error * true >= 0 and abs(error) < self.unit - slack
@@ -44,18 +48,22 @@ class Claim:
 
 @dataclass(frozen=True)
 class R0Is(Claim):
+    """R0 = FORMULA, or R0 < 1. `sign` is = or a comparison."""
+
     sign: str
     value: Value
 
 
 @dataclass(frozen=True)
 class EquilibriumIs(Claim):
+    """equilibrium: S = A/b, I = 0"""
+
     state: Mapping[str, Value]
 
 
 @dataclass(frozen=True)
 class EigenvaluesAre(Claim):
-    """Each has a real and an imaginary part."""
+    """eigenvalues at endemic: -1.69, -0.35 + 0.17i. Each of the `values` is a real and an imaginary part."""
 
     kind: str
     values: tuple[tuple[Digits, Digits], ...]
@@ -63,7 +71,7 @@ class EigenvaluesAre(Claim):
 
 @dataclass(frozen=True)
 class StableWhen(Claim):
-    """`sign` compares R0 with 1."""
+    """endemic globally stable when R0 > 1. `sign` compares R0 with 1."""
 
     kind: str
     stable: bool
@@ -73,15 +81,19 @@ class StableWhen(Claim):
 
 @dataclass(frozen=True)
 class StableForAll(Claim):
+    """endemic stable for all tau"""
+
     kind: str
     parameter: str
 
 
 @dataclass(frozen=True)
 class NonNegative(Claim):
-    pass
+    """No solution that starts non-negative turns negative."""
 
 
 @dataclass(frozen=True)
 class BifurcationIs(Claim):
+    """The bifurcation at R0 = 1 has this `direction`: "forward" or "backward"."""
+
     direction: str

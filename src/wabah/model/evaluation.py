@@ -1,4 +1,12 @@
-"""Expressions as a flat list of operations, to run on floats, arrays, balls or generated code."""
+"""Expressions as a flat list of operations, to run on floats, arrays, balls or generated code.
+
+A `Tape` keeps each value in a numbered slot, with the inputs first. For a*x - x/K with inputs a, x, K it records
+
+    slot 3 = mul(slot 0, slot 1),    slot 4 = div(slot 1, slot 2),    slot 5 = sub(slot 3, slot 4).
+
+An `Arithmetic` says what each operation does to one kind of number, so one tape serves every kind. No text is ever
+evaluated. A tape has no jumps: both branches of an `if` are computed, and then one is chosen.
+"""
 
 import math
 import operator
@@ -28,7 +36,7 @@ def to_float(value: Fraction) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def _total(function: Callable[..., float]) -> Callable[..., float]:
+def _never_raising(function: Callable[..., float]) -> Callable[..., float]:
     """Follow IEEE arithmetic and never raise, because the unused branch of a conditional is evaluated too."""
 
     def guarded(*args: float) -> float:
@@ -42,18 +50,38 @@ def _total(function: Callable[..., float]) -> Callable[..., float]:
     return guarded
 
 
+def _divide(a: float, b: float) -> float:
+    return a / b if b else a * math.inf
+
+
+def _minimum(a: float, b: float) -> float:
+    """NaN if either is, which Python's own min does not promise."""
+    return a if a <= b or a != a else b
+
+
+def _maximum(a: float, b: float) -> float:
+    return a if a >= b or a != a else b
+
+
 FLOATS: Arithmetic = {
     **OPERATORS,
-    **{name: _total(getattr(math, name)) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow")},
-    "num": to_float, "pi": lambda: math.pi, "div": lambda a, b: a / b if b else a * math.inf, "abs": abs,
-    "min": lambda a, b: a if a <= b or a != a else b, "max": lambda a, b: a if a >= b or a != a else b,
-    "step": lambda x: float(x >= 0), "if": lambda c, a, b: a if c else b,
-    "and": lambda a, b: a and b, "or": lambda a, b: a or b,
-}  # fmt: skip
+    **{name: _never_raising(getattr(math, name)) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow")},
+    "num": to_float,
+    "pi": lambda: math.pi,
+    "div": _divide,
+    "abs": abs,
+    "min": _minimum,
+    "max": _maximum,
+    "step": lambda x: float(x >= 0),
+    "if": lambda condition, a, b: a if condition else b,
+    "and": lambda a, b: a and b,
+    "or": lambda a, b: a or b,
+}
 
 
 @cache
 def arrays() -> Arithmetic:
+    """The arithmetic of NumPy arrays. It is a function so that NumPy is imported only when needed."""
     import numpy as np
 
     return {
@@ -65,7 +93,10 @@ def arrays() -> Arithmetic:
 
 
 class Tape:
-    """Several expressions over named inputs, with shared parts computed once."""
+    """Several expressions over named inputs. A node that occurs twice is computed once.
+
+    An input may also be a whole node, such as I(t - tau), whose value the caller then gives.
+    """
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str | Expr]) -> None:
         self._inputs = len(inputs)
@@ -77,6 +108,7 @@ class Tape:
         return len(self._steps)
 
     def _step(self, op: str, *slots: int, number: Fraction = Fraction(0)) -> int:
+        """Appends an operation, and returns the slot of its result."""
         self._steps.append((op, slots, number))
         return self._inputs + len(self._steps) - 1
 
@@ -87,10 +119,11 @@ class Tape:
 
     def _compile(self, node: Expr) -> int:
         if node.name:
-            raise KeyError(node.name)
+            raise KeyError(node.name)  # it is not among the inputs
         if node.op == "num":
             return self._step("num", number=node.number)
         if node.op in ("add", "mul"):
+            # a + neg(b) is one subtraction, and a * inv(b) one division.
             inverse, undo = ("neg", "sub") if node.op == "add" else ("inv", "div")
             slot = self._record(node.args[0])
             for arg in node.args[1:]:
@@ -100,6 +133,7 @@ class Tape:
         if node.op == "inv":
             return self._step("div", self._record(ONE), self._record(node.args[0]))
         if node.op == "pow" and (order := as_number(node.args[1])) in (2, 3, 4):
+            # Multiplying is faster than pow.
             slot = base = self._record(node.args[0])
             for _ in range(int(order or 0) - 1):
                 slot = self._step("mul", slot, base)
@@ -108,16 +142,21 @@ class Tape:
 
     def bind(self, arithmetic: Arithmetic = FLOATS) -> Callable[[Sequence[Any]], list[Any]]:
         """A function from the values of the inputs to those of the outputs."""
-        blank = [arithmetic[op](number) if op == "num" else None for op, _, number in self._steps]
-        work = [(self._inputs + i, arithmetic[op], at) for i, (op, at, _) in enumerate(self._steps) if op != "num"]
+        # The slots after the inputs, with the numbers filled in once and for all.
+        prefilled = [arithmetic[op](number) if op == "num" else None for op, _, number in self._steps]
+        operations = [
+            (target, arithmetic[op], operands)
+            for target, (op, operands, _) in enumerate(self._steps, self._inputs)
+            if op != "num"
+        ]
 
         def run(inputs: Sequence[Any]) -> list[Any]:
-            slots = [*inputs, *blank]
-            for target, function, at in work:
-                if len(at) == 2:
-                    slots[target] = function(slots[at[0]], slots[at[1]])
+            slots = [*inputs, *prefilled]
+            for target, function, operands in operations:
+                if len(operands) == 2:  # the usual case, which is faster without a list
+                    slots[target] = function(slots[operands[0]], slots[operands[1]])
                 else:
-                    slots[target] = function(*[slots[i] for i in at])
+                    slots[target] = function(*[slots[i] for i in operands])
             return [slots[i] for i in self._outputs]
 
         return run
@@ -136,7 +175,9 @@ class Columns:
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str]) -> None:
         tape = Tape(outputs, inputs)
-        self._run, self._width, self.cost = tape.bind(arrays()), len(outputs), len(tape)
+        self._run = tape.bind(arrays())
+        self._width = len(outputs)
+        self.cost = len(tape)
 
     def __call__(self, rows: "NDArray[np.float64]") -> "NDArray[np.float64]":
         import numpy as np

@@ -1,4 +1,25 @@
-"""Expression trees that keep the order and the grouping that the user wrote."""
+"""Expression trees that keep the order and the grouping that the user wrote.
+
+There is no node for a difference or a quotient. So beta*S*I/N - gamma*I is
+
+    add(mul(beta, S, I, inv(N)), neg(mul(gamma, I)))
+
+The `op` of a node says what its other fields mean:
+
+    num                 `number`, an exact fraction >= 0; -2 is neg(2)
+    name                `name`: a class, a parameter, a definition, t, or an initial value such as "S(0)"
+    pi                  the constant
+    lag                 x(t - tau), with x in `name` and tau as the one argument
+    add, mul            a sum or a product of two or more arguments
+    neg, inv, pow       -a, 1/a and a^b
+    if                  if(condition, a, b)
+    <, <=, >, >=        a condition; so are `and` and `or`, and between indices == and !=
+    exp, log, ...       one of the FUNCTIONS
+    sum                 sum(j, body) or sum(j, condition, body), only in a model with indices
+
+`Expr(...)` keeps a node exactly as given. The operators, and `add`, `multiply`, `power` and `call`, also "fold": they
+flatten nested sums and products and work out what the numbers settle. They never expand, reorder or cancel.
+"""
 
 from __future__ import annotations
 
@@ -6,31 +27,34 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 
+# Each with its number of arguments.
 FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "tanh": 1, "abs": 1, "step": 1, "min": 2, "max": 2}
 COMPARISONS = ("<", "<=", ">", ">=")
 SWITCHES = frozenset({"abs", "step", "min", "max", "if"})
 TIME = "t"
 LARGEST_EXACT_BITS = 20_000
+# Arithmetic on fractions is slow and most products have no number, so `is _UNIT` tests for that case first.
 _NOUGHT, _UNIT = Fraction(0), Fraction(1)
 
 
 class Expr:
-    """A node: `op` is num, name, pi, lag, add, neg, mul, inv, pow, if, and, or, a comparison or a function.
+    """A node, which is never changed once made. Two nodes are equal if they are written alike, so a + b != b + a.
 
-    A lag holds the delayed state in `name` and the delay as its argument. The constructor keeps a node as given;
-    the functions and operators below also fold numbers and flatten.
+    `names` and `ops` are all those in the tree below it, `size` counts its nodes and `depth` its levels.
     """
 
     __slots__ = ("_hash", "args", "depth", "name", "names", "number", "op", "ops", "size")
 
     def __init__(self, op: str, args: tuple[Expr, ...] = (), name: str = "", number: Fraction = _NOUGHT) -> None:
         self.op, self.args, self.name, self.number = op, args, name, number
-        names, ops, size, depth = {name} if name else set(), {op}, 1, 0
+        names = {name} if name else set()
+        ops, size, depth = {op}, 1, 0
         for arg in args:
             names |= arg.names
             ops |= arg.ops
             size += arg.size
-            depth = arg.depth if arg.depth > depth else depth
+            if arg.depth > depth:
+                depth = arg.depth
         self.names: frozenset[str] = frozenset(names)
         self.ops: frozenset[str] = frozenset(ops)
         self.size: int = size
@@ -52,7 +76,11 @@ class Expr:
         return Expr, (self.op, self.args, self.name, self.number)
 
     def __repr__(self) -> str:
-        return self.name if self.op == "name" else str(self.number) if self.op == "num" else f"{self.op}{self.args}"
+        if self.op == "name":
+            return self.name
+        if self.op == "num":
+            return str(self.number)
+        return f"{self.op}{self.args}"
 
     def __add__(self, other: Expr | int) -> Expr:
         return add([self, _lift(other)])
@@ -108,6 +136,10 @@ def as_number(node: Expr) -> Fraction | None:
     return node.number if node.op == "num" else None
 
 
+def names_in(nodes: Iterable[Expr]) -> frozenset[str]:
+    return frozenset(name for node in nodes for name in node.names)
+
+
 def summands(node: Expr) -> list[Expr]:
     """The signed terms of a sum, through any nested sums."""
     if node.op == "add":
@@ -118,32 +150,43 @@ def summands(node: Expr) -> list[Expr]:
 
 
 def add(terms: Iterable[Expr]) -> Expr:
+    """The sum, with its numbers gathered into one where the first of them stood."""
     kept: list[Expr] = []
     constant, position = _NOUGHT, None
     for term in terms:
-        for part in term.args if term.op == "add" else (term,):
+        parts = term.args if term.op == "add" else (term,)
+        for part in parts:
             value = as_number(part)
             if value is None:
                 kept.append(part)
             elif value:
                 constant += value
-                position = len(kept) if position is None else position
+                if position is None:
+                    position = len(kept)
     if constant:
         kept.insert(position or 0, number(constant))
-    return Expr("add", tuple(kept)) if len(kept) > 1 else kept[0] if kept else ZERO
+    return _joined("add", kept) if kept else ZERO
+
+
+def _joined(op: str, parts: list[Expr]) -> Expr:
+    return parts[0] if len(parts) == 1 else Expr(op, tuple(parts))
 
 
 def split_product(node: Expr) -> tuple[Fraction, list[Expr], list[Expr]]:
-    """A product's number, the factors above the line and those below it."""
+    """(c, [a_1, ...], [b_1, ...]) for node = c * a_1 * ... / (b_1 * ...), where the number c has the sign."""
     if node.op == "num":
-        return _UNIT if node is ONE else node.number, [], []
+        return (_UNIT if node is ONE else node.number), [], []
     if node.op == "neg":
         scale, above, below = split_product(node.args[0])
         return -scale, above, below
     if node.op == "inv":
         scale, above, below = split_product(node.args[0])
-        return (scale if scale is _UNIT else 1 / scale, below, above) if scale else (_UNIT, [], [ZERO])
-    return _split_factors(node.args) if node.op == "mul" else (_UNIT, [node], [])
+        if not scale:
+            return _UNIT, [], [ZERO]
+        return (scale if scale is _UNIT else 1 / scale), below, above
+    if node.op == "mul":
+        return _split_factors(node.args)
+    return _UNIT, [node], []
 
 
 def _split_factors(factors: Iterable[Expr]) -> tuple[Fraction, list[Expr], list[Expr]]:
@@ -152,7 +195,8 @@ def _split_factors(factors: Iterable[Expr]) -> tuple[Fraction, list[Expr], list[
     below: list[Expr] = []
     for arg in factors:
         factor, more_above, more_below = split_product(arg)
-        scale = scale if factor is _UNIT else scale * factor
+        if factor is not _UNIT:
+            scale *= factor
         above += more_above
         below += more_below
     return scale, above, below
@@ -163,23 +207,26 @@ def multiply(factors: Iterable[Expr]) -> Expr:
     scale, above, below = _split_factors(factors)
     if not scale and ZERO not in below:
         return ZERO
-    size = scale if scale is _UNIT else abs(scale)
-    if (
-        scale is not _UNIT
-        and size.denominator < 100
-        and (size.denominator <= 4 or 100 % size.denominator)
-        and size.numerator < 100
-        and (above or below)
-    ):
-        above = [number(size.numerator)] * (size.numerator != 1) + above
-        below = [number(size.denominator)] * (size.denominator != 1) + below
-    elif scale is not _UNIT and size != 1:
-        above = [number(size), *above]
+    if scale is not _UNIT:
+        size = abs(scale)
+        if (above or below) and _reads_best_as_fraction(size):
+            if size.numerator != 1:
+                above.insert(0, number(size.numerator))
+            if size.denominator != 1:
+                below.insert(0, number(size.denominator))
+        elif size != 1:
+            above.insert(0, number(size))
     parts = above or [ONE]
     if below:
-        parts.append(Expr("inv", (below[0] if len(below) == 1 else Expr("mul", tuple(below)),)))
-    product = parts[0] if len(parts) == 1 else Expr("mul", tuple(parts))
+        parts.append(invert(_joined("mul", below)))
+    product = _joined("mul", parts)
     return -product if scale.numerator < 0 else product
+
+
+def _reads_best_as_fraction(size: Fraction) -> bool:
+    """One writes x/2 and 3*x/7, but 0.35*x and not 7*x/20."""
+    is_short_decimal = size.denominator > 4 and 100 % size.denominator == 0
+    return size.numerator < 100 and size.denominator < 100 and not is_short_decimal
 
 
 def invert(node: Expr) -> Expr:
@@ -187,6 +234,7 @@ def invert(node: Expr) -> Expr:
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
+    """base^exponent. A whole power of a number is worked out, unless it would have too many digits."""
     value, order = as_number(base), as_number(exponent)
     if order == 0 or value == 1:
         return ONE
@@ -222,6 +270,7 @@ def rebuild(op: str, args: list[Expr]) -> Expr:
 
 
 def _fold(op: str, values: list[Fraction]) -> Expr | None:
+    """The value of a function of numbers, where that is rational. A condition gives 1 or 0."""
     first, last = values[0], values[-1]
     if op in _AT_ZERO and not first:
         return _AT_ZERO[op]

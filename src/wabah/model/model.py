@@ -1,4 +1,13 @@
-"""A system of equations with its definitions, values and source positions."""
+"""A model: the system
+
+    dx_i/dt = f_i(t, x(t), x(t - tau_1), ...; p),    x_i(t_0) given,
+
+with its definitions, its values, and the places in the file where they were written.
+
+The x_i are the `states`, which messages call classes, and p are the `parameters`. Each f_i is kept twice: in
+`equations` as it was written, with names such as N, and in `rates` with every definition written out.
+A model never changes. The methods `with_...` return a new one.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -12,7 +21,7 @@ from wabah.errors import InputError, Place, closest, did_you_mean, listing
 from wabah.model.calculus import delayed, substitute, transform
 from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import TIME, ZERO, Expr, number
+from wabah.model.expression import TIME, ZERO, Expr, names_in, number
 from wabah.model.printing import text
 
 if TYPE_CHECKING:
@@ -43,17 +52,9 @@ class Fractions:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Equations as they were written.
-
-    `given` holds every `name = expression` line, with an initial value under the name "S(0)". One without names
-    on its right is a parameter's value; any other is a definition. `places` and `comments` go by name too.
-    `controls` are the parameters that may be steered, with their bounds, to keep the integral of `cost` plus
-    `final_cost` least. `doubts` are choices made in reading it, of which every result warns.
-    `grouped` is the model with indices that this one stands for, under names like "S[Bogor]".
-    `fractions` is set if this one stands for a growing population.
-    """
-
     equations: Mapping[str, Expr]
+    # Every `name = expression` line, with an initial value under the name "S(0)". A line without names on its right
+    # is a parameter's value, and any other is a definition.
     given: Mapping[str, Expr] = field(default_factory=dict)
     title: str = ""
     source: str = ""
@@ -64,20 +65,30 @@ class Model:
     time: TimeSpan | None = None
     scenarios: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # Where each name is given or first used, and the comment on its line.
     places: Mapping[str, Place] = field(default_factory=dict)
     comments: Mapping[str, str] = field(default_factory=dict)
+    # How the file was read. A doubt is a choice that may be wrong, so every result warns of it.
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     claims: tuple[Claim, ...] = ()
+    # The parameters that may be steered, within these bounds, to minimise the integral of `cost` plus `final_cost`.
     controls: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     cost: Expr | None = None
     final_cost: Expr | None = None
+    # The model with indices that this one stands for, under names like "S[Bogor]".
     grouped: "Grouped | None" = None
+    # Set if this model stands for the fractions of a growing population.
     fractions: Fractions | None = None
 
     @property
     def as_written(self) -> "Model":
         return self.fractions.written if self.fractions else self
+
+    @property
+    def costs(self) -> list[Expr]:
+        """The running and the final cost, as far as they are given."""
+        return [cost for cost in (self.cost, self.final_cost) if cost]
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -95,8 +106,7 @@ class Model:
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """In the order of first use in the equations, then those that only other lines use."""
-        lines = [*self.rates.values(), *self.given.values(), *self.history.values()]
-        lines += [cost for cost in (self.cost, self.final_cost) if cost]
+        lines = [*self.rates.values(), *self.given.values(), *self.history.values(), *self.costs]
         used = [node.name for line in lines for node in line.walk() if node.name]
         other = {TIME, *self.states, *self.definitions}
         return tuple(n for n in dict.fromkeys([*used, *self.given]) if n not in other and not n.endswith("(0)"))
@@ -127,6 +137,7 @@ class Model:
         return any(TIME in rate.names for rate in self.rates.values())
 
     def expand(self, node: Expr) -> Expr:
+        """The expression with every definition and initial value written out."""
         return self._expand(node, self._expansions)
 
     def _expand(self, root: Expr, known: Mapping[str, Expr]) -> Expr:
@@ -141,9 +152,12 @@ class Model:
 
     @cached_property
     def _expansions(self) -> dict[str, Expr]:
-        lines = {initial_name(s): self.given.get(initial_name(s), ZERO) for s in self.states} | self.definitions
+        """Each definition and initial value, written out after those that it uses."""
+        starts = {initial_name(state): self.given.get(initial_name(state), ZERO) for state in self.states}
+        lines = starts | self.definitions
+        needs = {name: sorted(lines.keys() & value.names) for name, value in lines.items()}
         try:
-            order = list(TopologicalSorter({n: sorted(lines.keys() & lines[n].names) for n in lines}).static_order())
+            order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             circle = error.args[1][::-1]
             cause = f"{circle[0]} is defined in terms of itself: {' needs '.join(circle[:12])}."
@@ -164,26 +178,30 @@ class Model:
         return node
 
     def at_values(self, node: Expr) -> Expr:
+        """The expression with the exact value in place of each parameter that has one."""
         return substitute(node, self.exact_values, fold=False)
 
     def lacking(self, nodes: Iterable[Expr]) -> list[str]:
         """The parameters that these expressions use and that have no value."""
-        used = frozenset[str]().union(*(node.names for node in nodes))
+        used = names_in(nodes)
         return [name for name in self.parameters if name in used and name not in self.given]
 
     def likely_slip(self, name: str) -> str | None:
-        """The name that a parameter with no value was probably meant to be."""
-        used = frozenset[str]().union(*(line.names for line in (*self.equations.values(), *self.given.values())))
-        return closest(name, set(self.given) - used) or (
-            closest(name, [*self.states, *self.given]) if len(name) > 3 and not _numbered(name) else None
-        )
+        """The name that a parameter with no value was probably meant to be: first of all, one that nothing uses."""
+        used = names_in([*self.equations.values(), *self.given.values()])
+        if unused := closest(name, set(self.given) - used):
+            return unused
+        if len(name) <= 3 or _numbered(name):
+            return None
+        return closest(name, [*self.states, *self.given])
 
     def require_values(self, nodes: Iterable[Expr], purpose: str, apart_from: Iterable[str] = ()) -> None:
         if lacking := [name for name in self.lacking(nodes) if name not in set(apart_from)]:
-            slip = self.likely_slip(lacking[0])
             remedy = f"Add a line such as '{lacking[0]} = 0.5', or use --set {lacking[0]}=0.5."
             cause = f"{purpose} needs a value for {listing(lacking)}."
-            raise InputError(cause, f"Did you mean {slip}? " * bool(slip) + remedy, self.places.get(lacking[0]))
+            if slip := self.likely_slip(lacking[0]):
+                remedy = f"Did you mean {slip}? {remedy}"
+            raise InputError(cause, remedy, self.places.get(lacking[0]))
 
     def require_parameter(self, name: str) -> None:
         if name in self.definitions:
@@ -200,7 +218,8 @@ class Model:
             if name in self.states:
                 remedy = f"To set its initial value, write {initial_name(name)}."
                 raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
-            for unknown in sorted(({name} | (value.names - {TIME, *self.states})) - set(settable)):
+            used = {name} | (value.names - {TIME, *self.states})
+            if unknown := min(used - set(settable), default=None):
                 remedy = did_you_mean(unknown, settable, f"Its parameters are {listing(self.parameters)}.")
                 raise InputError(f"The model has no parameter {unknown}.", remedy, places.get(name))
 
@@ -214,9 +233,11 @@ class Model:
 
     def in_general_position(self, typical: Mapping[str, float]) -> "Model":
         """With values near these that are not zero, and are unlikely to equal any other."""
-        return self.with_numbers(
-            {n: float(f"{(x or 1) * (1 - (i + 1) / 997):.6g}") for i, (n, x) in enumerate(typical.items())}
-        )
+        moved = {}
+        for count, (name, value) in enumerate(typical.items(), 1):
+            nearby = (value or 1) * (1 - count / 997)
+            moved[name] = float(f"{nearby:.6g}")
+        return self.with_numbers(moved)
 
     def with_scenario(self, name: str) -> "Model":
         if name not in self.scenarios:
@@ -240,10 +261,10 @@ class Model:
                 raise InputError(f"{name} has no finite value.", remedy, self.places.get(name))
         for state, rate in self.rates.items():
             for node in rate.walk():
-                self._check_part(node, varying, self.places.get(state))
+                self._check_divisor_or_delay(node, varying, self.places.get(state))
         return self
 
-    def _check_part(self, node: Expr, varying: set[str], place: Place | None) -> None:
+    def _check_divisor_or_delay(self, node: Expr, varying: set[str], place: Place | None) -> None:
         if node.op not in ("lag", "inv"):
             return
         inner = node.args[0]

@@ -1,7 +1,12 @@
-"""Expressions in the model language and in LaTeX."""
+"""Expressions in the model language and in LaTeX.
+
+Each operation binds with a certain strength, from `or` (the loosest) to a power. Whoever prints an argument says what
+strength is `needed` there, and an argument that binds more loosely gets brackets.
+"""
 
 import re
 import unicodedata
+from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -14,6 +19,7 @@ _BINDING.update(dict.fromkeys((*COMPARISONS, "==", "!="), _COMPARISON))
 _GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
 tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 GREEK = frozenset(_GREEK.split())
+_LATEX_SIGNS = {"<=": "\\le", ">=": "\\ge", "==": "=", "!=": "\\ne", "and": "\\text{ and }", "or": "\\text{ or }"}
 
 
 def number_text(value: Fraction) -> str:
@@ -51,8 +57,7 @@ def _text(node: Expr) -> str:
         case "inv":
             return "1/" + text(args[0], _POWER)
         case "add":
-            rest = (f" - {text(a.args[0], PRODUCT)}" if a.op == "neg" else f" + {text(a, PRODUCT)}" for a in args[1:])
-            return text(args[0], _SUM if args[0].op == "neg" else PRODUCT) + "".join(rest)
+            return _sum(args, text)
         case "mul":
             rest = (f"/{text(a.args[0], _POWER)}" if a.op == "inv" else f"*{text(a, _POWER)}" for a in args[1:])
             return text(args[0], PRODUCT) + "".join(rest)
@@ -65,12 +70,24 @@ def _text(node: Expr) -> str:
     return f"{node.op}({', '.join(map(text, args))})"
 
 
+def _sum(terms: tuple[Expr, ...], write: Callable[[Expr, int], str]) -> str:
+    first, *rest = terms
+    written = write(first, _SUM if first.op == "neg" else PRODUCT)
+    for term in rest:
+        if term.op == "neg":
+            written += " - " + write(term.args[0], PRODUCT)
+        else:
+            written += " + " + write(term, PRODUCT)
+    return written
+
+
 def _names_its_index(total: Expr) -> bool:
     """Whether a sum has a condition that starts with its index, as j != i does."""
     return len(total.args) == 3 and total.args[1].args[0] == total.args[0]
 
 
 def greek_name(letter: str) -> str | None:
+    """The name as LaTeX spells it: beta for β, and Lambda for Λ. None for a letter that is not Greek."""
     found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
     if not found:
         return None
@@ -104,16 +121,23 @@ def name_latex(name: str) -> str:
 
 
 def _element_latex(family: str, inside: str) -> str:
-    """A label comes from a user's table, so only its letters, digits and a few signs are kept."""
-    labels = [re.sub(r"[^\w+\-./()<> ]|_", " ", label).strip() or "?" for label in inside.split(",")]
-    is_plain = [bool(re.fullmatch(r"[a-zA-Z](?:[-+]\d+)?|\d+", label)) for label in labels]
-    words = (label.replace("<", "under ").replace(">", "over ") for label in labels)
-    parts = [word if plain else f"\\text{{{word}}}" for word, plain in zip(words, is_plain, strict=True)]
-    below = ("" if all(len(part) == 1 and part.isalpha() for part in parts) else ",").join(parts)
+    """C[i,j] as C_{ij}. The labels join any subscript that the family has already."""
+    labels = [_label_latex(label) for label in inside.split(",")]
+    are_letters = all(len(label) == 1 and label.isalpha() for label in labels)
+    below = "".join(labels) if are_letters else ",".join(labels)
     head = name_latex(family)
     if found := re.fullmatch(r"([^^]*)_\{(.*)\}", head):
         return f"{found[1]}_{{{found[2]},{below}}}"
     return f"{head}_{{{below}}}"
+
+
+def _label_latex(label: str) -> str:
+    """A label comes from a user's table, so only its letters, digits and a few signs are kept."""
+    label = re.sub(r"[^\w+\-./()<> ]|_", " ", label).strip() or "?"
+    if re.fullmatch(r"[a-zA-Z](?:[-+]\d+)?|\d+", label):
+        return label
+    words = label.replace("<", "under ").replace(">", "over ")
+    return f"\\text{{{words}}}"
 
 
 def decimal_latex(written: str) -> str:
@@ -140,8 +164,12 @@ def _factors_latex(factors: list[Expr]) -> str:
         return latex(factors[0])
     written = ""
     for i, factor in enumerate(factors, 1):
-        part = latex(factor, _POWER if factor.op == "sum" and i < len(factors) else PRODUCT)
-        written += (" \\cdot " if part[0].isdigit() else "\\,") * bool(written) + part
+        # Without brackets, a sum over an index would seem to take in the factors after it.
+        needs_brackets = factor.op == "sum" and i < len(factors)
+        part = latex(factor, _POWER if needs_brackets else PRODUCT)
+        if written:
+            written += " \\cdot " if part[0].isdigit() else "\\,"
+        written += part
     return written or "1"
 
 
@@ -158,7 +186,7 @@ def _latex(node: Expr) -> str:
         case "neg":
             return "-" + latex(args[0], PRODUCT)
         case "add":
-            return _terms_latex(node)
+            return _sum(args, latex)
         case "mul" | "inv":
             factors = args if node.op == "mul" else (node,)
             top = _factors_latex([a for a in factors if a.op != "inv"])
@@ -177,14 +205,7 @@ def _latex(node: Expr) -> str:
             first = f"{latex(args[1])} & \\text{{if }} {latex(args[0])}"
             return f"\\begin{{cases}} {first} \\\\ {latex(args[2])} & \\text{{otherwise}} \\end{{cases}}"
         case op if op in _BINDING:
-            sign = {"<=": "\\le", ">=": "\\ge", "==": "=", "!=": "\\ne"}.get(op, op)
-            sign = f"\\text{{ {op} }}" if op in ("and", "or") else sign
+            sign = _LATEX_SIGNS.get(op, op)
             return f" {sign} ".join(latex(a, _BINDING[op] + 1) for a in args)
     function = "\\operatorname{step}" if node.op == "step" else f"\\{node.op}"
     return function + _bracket(", ".join(map(latex, args)))
-
-
-def _terms_latex(node: Expr) -> str:
-    first, *rest = node.args
-    later = [f"- {latex(a.args[0], PRODUCT)}" if a.op == "neg" else f"+ {latex(a, PRODUCT)}" for a in rest]
-    return " ".join([latex(first, _SUM if first.op == "neg" else PRODUCT), *later])

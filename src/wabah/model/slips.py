@@ -3,15 +3,15 @@
 from collections.abc import Container
 
 from wabah.errors import listing
+from wabah.model.expression import names_in
 from wabah.model.model import Model
 
 
 def model_warnings(model: Model, apart_from: Container[str] = ()) -> list[str]:
     """The names in `apart_from` have a warning already."""
     warnings = list(model.doubts)
-    lines = [*model.equations.values(), *model.given.values(), *model.history.values()]
-    lines += [cost for cost in (model.cost, model.final_cost) if cost]
-    used = frozenset[str]().union(*(line.names for line in lines))
+    lines = [*model.equations.values(), *model.given.values(), *model.history.values(), *model.costs]
+    used = names_in(lines)
     meant = set()
     for name in model.lacking(lines):
         if name in apart_from:

@@ -1,4 +1,11 @@
-"""A rate as a sum of signed terms, each a constant times factors that vary."""
+"""A rate as a sum of signed terms, each a constant times factors that vary:
+
+    f = sum of  ± c * (a_1 * a_2 * ...) / (b_1 * b_2 * ...)
+
+Here c holds only parameters, and each a and b holds a name that varies. The terms stand for the processes of the
+model. So beta*S*(I + q*A)/N is split in two, but (mu + gamma)*I stays whole. Everything here goes by the form in which
+a rate is written: two forms that are found alike are equal, but equal functions need not be found alike.
+"""
 
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
@@ -24,10 +31,11 @@ class Product:
     @classmethod
     def of(cls, node: Expr, varying: AbstractSet[str]) -> "Product":
         scale, above, below = split_product(node)
-        fixed = [number(abs(scale)), *(f for f in above if f.names.isdisjoint(varying))]
-        fixed += [invert(f) for f in below if f.names.isdisjoint(varying)]
-        kept = ([p for f in side if not f.names.isdisjoint(varying) for p in _repeated(f)] for side in (above, below))
-        return cls(1 if scale > 0 else -1, multiply(fixed), *map(tuple, kept))
+        constant = [number(abs(scale))]
+        constant += [factor for factor in above if factor.names.isdisjoint(varying)]
+        constant += [invert(factor) for factor in below if factor.names.isdisjoint(varying)]
+        sign = 1 if scale > 0 else -1
+        return cls(sign, multiply(constant), _varying_factors(above, varying), _varying_factors(below, varying))
 
     @property
     def shape(self) -> str:
@@ -35,13 +43,23 @@ class Product:
         return canonical(without_lags(multiply([*self.above, *map(invert, self.below)])))
 
 
-def _repeated(factor: Expr) -> list[Expr]:
-    order = as_number(factor.args[1]) if factor.op == "pow" else None
-    return [factor.args[0]] * int(order) if order is not None and order in (2, 3, 4) else [factor]
+def _varying_factors(factors: list[Expr], varying: AbstractSet[str]) -> tuple[Expr, ...]:
+    """With a small power written out, so that I^2 matches I*I."""
+    found = []
+    for factor in factors:
+        if factor.names.isdisjoint(varying):
+            continue
+        order = as_number(factor.args[1]) if factor.op == "pow" else None
+        if order is not None and order in (2, 3, 4):
+            found += [factor.args[0]] * int(order)
+        else:
+            found.append(factor)
+    return tuple(found)
 
 
 @lru_cache(maxsize=20_000)
 def canonical(node: Expr) -> str:
+    """A key that is the same for expressions that differ only in the order of their terms and factors."""
     if node.op == "add":
         return "(" + "+".join(sorted(map(canonical, summands(node)))) + ")"
     if node.op in ("mul", "inv", "neg"):
@@ -60,30 +78,39 @@ def distribute(node: Expr, varying: AbstractSet[str], owner: str = "") -> list[E
 
 def _distribute_product(term: Expr, varying: AbstractSet[str], owner: str) -> list[Expr]:
     scale, above, below = split_product(term)
-    options = []
+    terms_of_factors = []
     for i, factor in enumerate(above):
-        opens = factor.op == "add" and not factor.names.isdisjoint(varying)
-        parts = distribute(factor, varying, owner) if opens else [factor]
-        whole = opens and _is_complement(parts, [*above[:i], *above[i + 1 :]], varying, owner)
-        options.append([factor] if whole else parts)
-    if not 1 < prod(map(len, options)) <= _MOST_PIECES:
+        parts = [factor]
+        if factor.op == "add" and not factor.names.isdisjoint(varying):
+            opened = distribute(factor, varying, owner)
+            if not _is_complement(opened, [*above[:i], *above[i + 1 :]], varying, owner):
+                parts = opened
+        terms_of_factors.append(parts)
+    if not 1 < prod(map(len, terms_of_factors)) <= _MOST_PIECES:
         return [term] if scale else []
     pieces = [number(scale)]
-    for parts in options:
+    for parts in terms_of_factors:
         pieces = [piece * part for piece in pieces for part in parts]
     return [multiply([piece, *map(invert, below)]) for piece in pieces]
 
 
 def _is_complement(parts: list[Expr], others: list[Expr], varying: AbstractSet[str], owner: str) -> bool:
-    taken = [part for part in parts if split_product(part)[0] < 0]
-    if not taken or len(taken) == len(parts) or any(part.names.isdisjoint(varying) for part in taken):
+    """Whether a factor with these terms is "what is left", as N - I is in beta*(N - I)*I/N^2.
+
+    It must subtract only what varies, and one of the `others` factors must vary too. If the only other factor is the
+    class itself, as in S*(r - c*S), the bracket is a rate per head, and its terms are separate processes.
+    """
+    subtracted = [part for part in parts if split_product(part)[0] < 0]
+    if not subtracted or len(subtracted) == len(parts):
+        return False
+    if any(part.names.isdisjoint(varying) for part in subtracted):
         return False
     per_capita = [other.name for other in others] == [owner]
     return not per_capita and any(not other.names.isdisjoint(varying) for other in others)
 
 
 def monomials(constant: Expr) -> frozenset[str]:
-    """The positive terms of a constant when it is multiplied out."""
+    """The positive terms of a constant, as `canonical` keys, once up to four sums in each are multiplied out."""
     terms = [constant]
     for _ in range(4):
         terms = [piece for term in terms[:_MOST_PIECES] for piece in _multiplied_out(term)]

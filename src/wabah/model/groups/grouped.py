@@ -1,10 +1,17 @@
-"""A model with indices as it was written: for each family, the lines that give its elements."""
+"""A model with indices as it was written: for each family, the lines that give its elements.
+
+    m[i,j] = 0.1
+    m[i,i] = 0
+
+are two *rules* for the family m. Both cover m[1,1], and the more specific one owns it. An element is found by its
+*coordinates*, which count from 0 along each axis, or by its flat *position* in the family, taken row by row.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from math import prod
 from typing import Any
 
@@ -20,7 +27,10 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """Numbers at flat `positions` of a family, in rising order; the others are 0. `source` names a table's file."""
+    """Numbers at flat `positions` of a family, in rising order; the others are 0.
+
+    `source` names a table's file. A list typed in the model also keeps its entries, such as 1/3, in `exact`.
+    """
 
     positions: Array
     values: Array
@@ -45,19 +55,21 @@ class Rule:
     comment: str = ""
 
     def covers(self, coordinates: Sequence[Any]) -> Any:
-        """For one element, or for arrays of coordinates."""
-        first: dict[str, Any] = {}
+        """Whether the line applies to an element, or to each of many if the coordinates are arrays."""
+        index_values: dict[str, Any] = {}
         covered = True
         for subscript, coordinate in zip(self.left.subscripts, coordinates, strict=True):
-            wanted = first.setdefault(subscript.index, coordinate) if subscript.index else subscript.shift
+            # An index that stands twice, as in m[i,i], must have the value that it took the first time.
+            wanted = index_values.setdefault(subscript.index, coordinate) if subscript.index else subscript.shift
             covered = covered & (coordinate == wanted)
         return covered
 
     def includes(self, other: Reference) -> bool:
-        return bool(self.covers(_stand_ins(other)))
+        """Whether the line applies to every element that `other` can stand for."""
+        return bool(self.covers(_typical_coordinates(other)))
 
 
-def _stand_ins(reference: Reference) -> list[int]:
+def _typical_coordinates(reference: Reference) -> list[int]:
     """Coordinates of a typical element: its indices differ from each other and from every label."""
     return [-1 - reference.indices.index(s.index) if s.index else s.shift for s in reference.subscripts]
 
@@ -110,11 +122,12 @@ class Grouped:
     def reference(self, name: str) -> Reference:
         """For a name in its standard spelling."""
         if name not in self._references:
-            family, written = split_name(name)
-            found = zip(written, self.axes_of(family), strict=False)
-            self._references[name] = Reference(
-                family, tuple(index_in(w, self.axes) or Subscript("", axis.position(w) or 0) for w, axis in found)
-            )
+            family, parts = split_name(name)
+            subscripts = [
+                index_in(part, self.axes) or Subscript("", axis.position(part) or 0)
+                for part, axis in zip(parts, self.axes_of(family), strict=False)
+            ]
+            self._references[name] = Reference(family, tuple(subscripts))
         return self._references[name]
 
     @cached_property
@@ -139,9 +152,11 @@ class Grouped:
 
     @cached_property
     def count(self) -> int:
+        """The number of classes, over all groups."""
         return sum(map(self.size, self.equations))
 
     def span(self, family: str) -> Array:
+        """The places of a family's elements in the vector of all classes."""
         return self.offsets[family] + np.arange(self.size(family))
 
     def families_in(self, node: Expr) -> set[str]:
@@ -182,19 +197,17 @@ class Grouped:
 
     def fingerprint(self) -> list[object]:
         """What changes when a line or a table does."""
-        rules = (
-            r
-            for lines in (self.equations, self.given, self.history, self.new_infections)
-            for own in lines.values()
-            for r in own
-        )
-        parts = (
-            (r.name, r.value if isinstance(r.value, Expr) else (r.value.positions.tobytes(), r.value.values.tobytes()))
-            for r in rules
-        )
-        return [*parts, *(axis.labels for axis in self.axes.values())]
+        parts: list[object] = []
+        for lines in (self.equations, self.given, self.history, self.new_infections):
+            for rule in chain.from_iterable(lines.values()):
+                if isinstance(rule.value, Data):
+                    parts.append((rule.name, (rule.value.positions.tobytes(), rule.value.values.tobytes())))
+                else:
+                    parts.append((rule.name, rule.value))
+        return parts + [axis.labels for axis in self.axes.values()]
 
     def free_indices(self, node: Expr) -> set[str]:
+        """Those that no sum binds."""
         if node.name in self.axes:
             return {node.name}
         found = set(self.reference(node.name).indices) if node.name else set()
@@ -207,18 +220,25 @@ class Grouped:
         for name, value in changes.items():
             left = self.reference(name)
             if not left.subscripts:
-                left = Reference(name, tuple(Subscript(f"#{i}") for i in range(len(self.shape(name)))))
-                spelled = self.reference(self.general(name))
-                left = spelled if len(spelled.indices) == len(left.indices) else left
+                left = self._whole_family(name)
             old = given.get(left.family, ())
             rule = Rule(self.name(left), left, value, places.get(name), old[0].comment if old else "")
             given[left.family] = (*(other for other in old if not rule.includes(other.left)), rule)
         return replace(self, given=given)
 
+    def _whole_family(self, family: str) -> Reference:
+        """A reference with a different index in each place, made up if the file declares too few."""
+        general, rank = self.reference(self.general(family)), len(self.shape(family))
+        if len(general.indices) == rank:
+            return general
+        return Reference(family, tuple(Subscript(f"#{i}") for i in range(rank)))
+
 
 def expressions(rules: Iterable[Rule]) -> list[Expr]:
+    """The right sides that are formulas, and not tables."""
     return [rule.value for rule in rules if isinstance(rule.value, Expr)]
 
 
 def owner(rules: Sequence[Rule], coordinates: Sequence[int]) -> Rule | None:
+    """The line that gives this element: the last one that covers it."""
     return next((rule for rule in reversed(rules) if rule.covers(coordinates)), None)

@@ -1,4 +1,8 @@
-"""A model with indices, behind the face of an ordinary one."""
+"""A model with indices, as a subclass of the ordinary model.
+
+It may have 100,000 classes, so its equations are not written out. Commands still set values, name parameters and
+check them as they do for any model, and this class answers those calls from the families.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -45,12 +49,15 @@ class IndexedModel(Model):
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
+        """The constants without subscripts that are not definitions, and then the exposed elements."""
         groups = self.groups
-        names = dict.fromkeys([*groups.used, *groups.given])
-        plain = [name for name in names if not groups.shape(name) and name not in groups.varying]
-        unset = [name for name in plain if name not in groups.given]
         valued = [name for name, value in self.given.items() if not value.names]
-        return tuple(n for n in dict.fromkeys([*plain, *valued]) if n in (*unset, *valued) and not n.endswith("(0)"))
+        scalars = [
+            name
+            for name in (*groups.used, *groups.given)
+            if not groups.shape(name) and name not in groups.varying and (name in valued or name not in groups.given)
+        ]
+        return tuple(name for name in dict.fromkeys([*scalars, *valued]) if not name.endswith("(0)"))
 
     @cached_property
     def delays(self) -> tuple[Expr, ...]:
@@ -62,6 +69,7 @@ class IndexedModel(Model):
 
     @property
     def unvalued(self) -> list[str]:
+        """The families that a run needs and that no line gives."""
         groups = self.groups
         return [f for f in groups.used if f not in groups.given and f not in groups.varying and not f.endswith("(0)")]
 
@@ -69,15 +77,18 @@ class IndexedModel(Model):
         """What is allowed but may not be meant."""
         groups = self.groups
         lines = (*groups.equations.values(), *groups.given.values(), *groups.history.values())
-        nodes = [*(node for rules in lines for node in expressions(rules)), self.cost, self.final_cost]
-        used = set[str]().union(*(groups.families_in(node) for node in nodes if node))
+        nodes = [node for rules in lines for node in expressions(rules)] + self.costs
+        used = {family for node in nodes for family in groups.families_in(node)}
         idle = [f for f in groups.given if f not in used and f not in groups.varying and not f.endswith("(0)")]
         slips = [
             f"{name} has no value. Did you mean {meant}?" for name in self.unvalued if (meant := closest(name, idle))
         ]
-        return [*self.doubts, *slips] if slips else [*self.doubts] + [f"No equation uses {listing(idle)}."] * bool(idle)
+        if idle and not slips:
+            slips.append(f"No equation uses {listing(idle)}.")
+        return [*self.doubts, *slips]
 
     def unset(self) -> list[str]:
+        """A warning about the classes that have no line for all their initial values."""
         groups, names = self.groups, []
         for family in groups.equations:
             rules = groups.given.get(initial_name(family), ())
@@ -86,20 +97,23 @@ class IndexedModel(Model):
         return [f"Where no line gives {listing(names, 'or')}, it is taken as 0."] if names else []
 
     def regrouped(self, groups: Grouped) -> "IndexedModel":
-        """With `given` brought up to date."""
+        """With these groups, and `given` brought up to date from them."""
         given: dict[str, Expr] = {}
         for family, rules in groups.given.items():
             value = rules[-1].value
             if isinstance(value, Expr) and not groups.shape(family) and family not in groups.varying:
-                plain = not any(map(groups.shape, groups.reached([value]))) and "sum" not in value.ops
-                given |= {family: value} if plain else {}
+                uses_subscripts = "sum" in value.ops or any(groups.shape(used) for used in groups.reached([value]))
+                if not uses_subscripts:
+                    given[family] = value
         for name in self.exposed:
             reference = groups.reference(name)
             rule = owner(groups.given.get(reference.family, ()), [s.shift for s in reference.subscripts])
             value = rule.value if rule else ZERO
-            value = value.at(groups.position(name)) if isinstance(value, Data) else value
+            if isinstance(value, Data):
+                value = value.at(groups.position(name))
             is_known = reference.family in groups.given or reference.family.endswith("(0)")
-            given |= {name: value} if is_known and not value.names else {}
+            if is_known and not value.names:
+                given[name] = value
         return replace(self, grouped=groups, given=given)
 
     def exposing(self, names: Iterable[str]) -> "IndexedModel":
@@ -126,7 +140,8 @@ class IndexedModel(Model):
             if family_of(name) in groups.equations:
                 remedy = f"To set its initial value, write {initial_name(name)}."
                 raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
-            for unknown in sorted(groups.families_in(symbol(name) + value) - settable - groups.varying):
+            used = groups.families_in(symbol(name) + value)
+            if unknown := min(used - settable - groups.varying, default=None):
                 remedy = did_you_mean(
                     unknown, settable, f"Its parameters are {some(sorted(settable - groups.varying))}."
                 )

@@ -1,4 +1,8 @@
-"""Indices, and names with subscripts: C[i,j], S[i-1], S[Bogor] and S[Bogor](0)."""
+"""Indices, and names with subscripts: C[i,j], S[i-1], S[Bogor] and S[Bogor](0).
+
+After `index i, j: Jakarta, Bogor`, the *indices* i and j run over one *axis*, whose *labels* are Jakarta and Bogor.
+S is a *family*, S[Bogor] is one of its *elements*, and S[i] or S[Bogor] in a formula is a *reference* to the family.
+"""
 
 import re
 from collections.abc import Iterable
@@ -98,4 +102,5 @@ def index_in(written: str, indices: Iterable[str]) -> Subscript | None:
     found = re.fullmatch(r"(\w+)\s*(?:([-+−])\s*(\d{1,6}))?", written)
     if not found or found[1] not in indices:
         return None
-    return Subscript(found[1], int(found[3] or 0) * (1 if found[2] == "+" else -1))
+    index, sign, distance = found.groups(default="0")
+    return Subscript(index, int(distance) if sign == "+" else -int(distance))

@@ -1,10 +1,18 @@
-"""The terms of an indexed rate, and the model of one group that has the same terms."""
+"""The terms of an indexed rate, and the model of one group that has the same terms.
+
+Sums over an index and conditions on indices are linear, so they split term by term:
+
+    sum_j (a_j - b_j) = sum_j a_j - sum_j b_j,        if(c, a, b) = a*[c] + b*[not c],
+
+where [c] is 1 if c holds and 0 if not. Dropping every subscript then gives the *prototype*, a model of one group:
+S[i]*sum(j, C[i,j]*I[j]) becomes S*C*I.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 from wabah.model.calculus import transform
-from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, split_product, summands, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, number, split_product, summands, symbol
 from wabah.model.groups.grouped import Grouped, Rule, expressions
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
@@ -26,15 +34,20 @@ def terms_of(groups: Grouped, rule: Rule) -> list[Expr]:
 
     def split(node: Expr) -> Expr | None:
         if node.op == "sum" and groups.families_in(node) & groups.varying:
-            terms = ((split_product(term)[0] < 0, term) for term in opened(node.args[-1]))
-            sums = ((minus, Expr("sum", (*node.args[:-1], -term if minus else term))) for minus, term in terms)
-            return add(-part if minus else part for minus, part in sums)
+            return add(_signed_sum(node.args[:-1], term) for term in opened(node.args[-1]))
         if node.op == "if" and node.args[0].names <= groups.axes.keys() and node != indicator(node.args[0]):
-            sides = zip((indicator(node.args[0]), Expr("if", (node.args[0], ZERO, ONE))), node.args[1:], strict=True)
-            return add(multiply([term, flag]) for flag, side in sides for term in opened(side))
+            condition, then, otherwise = node.args
+            holds, fails = indicator(condition), Expr("if", (condition, ZERO, ONE))
+            return add([term * holds for term in opened(then)] + [term * fails for term in opened(otherwise)])
         return None
 
     return opened(rule.value)
+
+
+def _signed_sum(index_and_condition: tuple[Expr, ...], term: Expr) -> Expr:
+    if split_product(term)[0] < 0:
+        return -Expr("sum", (*index_and_condition, -term))
+    return Expr("sum", (*index_and_condition, term))
 
 
 def collapsed(groups: Grouped, root: Expr) -> Expr:
@@ -61,7 +74,8 @@ def prototype(indexed: IndexedModel) -> Model:
         return add(dict.fromkeys(part for term in terms for part in summands(collapsed(groups, term))))
 
     equations = {
-        f: merged([t for rule in rules for t in terms_of(groups, rule)]) for f, rules in groups.equations.items()
+        family: merged([term for rule in rules for term in terms_of(groups, rule)])
+        for family, rules in groups.equations.items()
     }
     definitions = {
         family: merged([node for node in expressions(rules) if family not in groups.families_in(node)])
@@ -84,7 +98,9 @@ def prototype(indexed: IndexedModel) -> Model:
 def with_unit_tables(model: Model, groups: Grouped) -> Model:
     """The prototype with each table as 1, and each constant with one line as that line."""
     given: dict[str, Expr] = {}
-    for family in (f for f in (*groups.used, *groups.given) if f not in groups.varying and f not in model.given):
+    for family in (*groups.used, *groups.given):
+        if family in groups.varying or family in model.given:
+            continue
         nodes = expressions(groups.given.get(family, ()))
         if nodes and family not in groups.families_in(nodes[0]) and (nodes[0].names or not groups.shape(family)):
             given[family] = collapsed(groups, nodes[0])

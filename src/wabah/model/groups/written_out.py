@@ -1,4 +1,12 @@
-"""A small model with indices as an ordinary one, with an equation for each class."""
+"""A small model with indices as an ordinary one, with an equation for each class.
+
+With two groups and C[1,2] = 0, the term S[i]*sum(j, C[i,j]*I[j]) becomes
+
+    S[1]*C[1,1]*I[1]    and    S[2]*(C[2,1]*I[1] + C[2,2]*I[2]).
+
+A zero that a matrix gets from a table or a general line is *structural*: it says that there is no such route, and its
+term is dropped. An element beyond the ends of its index, such as x[i-1] at the first i, is 0 too.
+"""
 
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -7,7 +15,7 @@ from itertools import product
 from wabah.errors import InputError, Place
 from wabah.model.calculus import delayed
 from wabah.model.evaluation import FLOATS, evaluate_all
-from wabah.model.expression import TIME, ZERO, Expr, add, number, symbol
+from wabah.model.expression import TIME, ZERO, Expr, add, names_in, number, symbol
 from wabah.model.groups.grouped import Data, Grouped, Lines, Rule, owner
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
@@ -18,6 +26,7 @@ MOST_SYMBOLS = 200_000
 _DEEPEST = 40
 _ON_INDICES = {**FLOATS, "==": lambda a, b: a == b, "!=": lambda a, b: a != b}
 
+# The coordinate that each index has, counted from 0.
 Where = Mapping[str, int]
 
 
@@ -44,8 +53,9 @@ class Writer:
         return self.expression(rule.value, {s.index: i for s, i in zip(rule.left.subscripts, coordinates, strict=True)})
 
     def value(self, name: str) -> Expr | None:
+        """The right side for a parameter, a definition or an initial value, which is also recorded in `given`."""
         if name not in self.given:
-            self.given[name] = None
+            self.given[name] = None  # so that a circle of definitions ends; the model's own check reports it
             self._depth += 1
             if self._depth > _DEEPEST:
                 raise InputError(f"{name} rests on more than {_DEEPEST} other definitions in a row.", "Use fewer.")
@@ -73,7 +83,8 @@ class Writer:
             points = ({**where, index.name: i} for i in range(len(axes[index.name])))
             return add(self.expression(body, at) for at in points if all(self._holds(c, at) for c in conditions))
         if node.op == "if" and node.args[0].names <= axes.keys():
-            return self.expression(node.args[1 if self._holds(node.args[0], where) else 2], where)
+            condition, then, otherwise = node.args
+            return self.expression(then if self._holds(condition, where) else otherwise, where)
         args = [self.expression(arg, where) for arg in node.args]
         if node.op == "add":
             return add(args) if ZERO in args or "sum" in node.ops else Expr("add", tuple(args))
@@ -104,6 +115,8 @@ class Writer:
 
 @dataclass(frozen=True, eq=False)
 class WrittenOut(Model):
+    """It keeps `grouped` in step with any change of its values."""
+
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> Model:
         assert self.grouped
         return replace(super().with_values(changes, places), grouped=self.grouped.with_values(changes, places or {}))
@@ -123,24 +136,24 @@ def written_out(indexed: IndexedModel) -> Model:
         return {name: value for name in states if (value := writer.line(of, name))}
 
     equations, history, new_infections = map(lines, (groups.equations, groups.history, groups.new_infections))
-    cost, final_cost = (node and writer.expression(node, {}) for node in (indexed.cost, indexed.final_cost))
+    cost = writer.expression(indexed.cost, {}) if indexed.cost else None
+    final_cost = writer.expression(indexed.final_cost, {}) if indexed.final_cost else None
     assumptions = tuple(writer.expression(node, at) for node in indexed.assumptions for at in _points(groups, node))
-    listed = [
-        f for f in groups.given if not groups.shape(f) or (f in groups.varying and groups.size(f) <= MOST_CLASSES)
-    ]
-    for name in (*map(initial_name, states), *(name for f in listed for name in groups.elements(f)), *indexed.exposed):
+    for name in (*map(initial_name, states), *_always_kept(groups), *indexed.exposed):
         writer.value(name)
     scenarios = {title: _scenario(writer, groups, changes) for title, changes in indexed.scenarios.items()}
     given = {name: value for name, value in writer.given.items() if value}
-    used = frozenset[str]().union(
-        *(node.names for part in (equations, given, history, *scenarios.values()) for node in part.values())
-    )
+    used = names_in(node for part in (equations, given, history, *scenarios.values()) for node in part.values())
+
+    def is_dropped_zero(name: str) -> bool:
+        return given[name] == ZERO and name not in used and "[" in name and not name.endswith("(0)")
+
     rules = writer.rules
     written = WrittenOut(**{f.name: getattr(indexed, f.name) for f in fields(Model)})
     return replace(
         written,
         equations=equations,
-        given={n: v for n, v in given.items() if v != ZERO or n in used or "[" not in n or n.endswith("(0)")},
+        given={name: value for name, value in given.items() if not is_dropped_zero(name)},
         infected=tuple(name for name in states if family_of(name) in groups.infected),
         history=history,
         new_infections=new_infections,
@@ -153,18 +166,30 @@ def written_out(indexed: IndexedModel) -> Model:
     ).checked()
 
 
+def _always_kept(groups: Grouped) -> list[str]:
+    """The names that an option may ask for though no equation uses them: scalars, and definitions that vary."""
+    names = []
+    for family in groups.given:
+        if not groups.shape(family) or (family in groups.varying and groups.size(family) <= MOST_CLASSES):
+            names += groups.elements(family)
+    return names
+
+
 def for_work(model: Model, exposed: Iterable[str], always: bool) -> Model:
+    """The model that a command works on: with the `exposed` elements as parameters, and written out if it is small."""
     assert isinstance(model, IndexedModel)
     model = model.exposing([*exposed, *model.ranges, *model.controls])
     return written_out(model) if always or model.is_small else model
 
 
 def _points(groups: Grouped, node: Expr) -> list[Where]:
+    """Every choice of values for the free indices of an expression."""
     indices = sorted(groups.free_indices(node))
     return [dict(zip(indices, at, strict=True)) for at in product(*(range(len(groups.axes[i])) for i in indices))]
 
 
 def _scenario(writer: Writer, groups: Grouped, changes: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The changes of a scenario, element by element."""
     lines = groups.with_values(changes, {}).given
     families = set(map(family_of, changes))
     new = {f: tuple(rule for rule in lines[f] if rule not in groups.given.get(f, ())) for f in families}
