@@ -19,27 +19,31 @@ def lines_of(name):
 
 
 def parts(name):
+    """beta_h as beta and h, and S2 as S and 2."""
     head, below = re.fullmatch(r"([A-Za-z]+?)_?(\d*|(?<=_)\w+)", name).groups()
     return head, below
 
 
+def slanted(letter):
+    """The mathematical italic that Word uses. Unicode keeps its h in another block."""
+    if letter == "h":
+        return "ℎ"
+    if "A" <= letter <= "Z":
+        return chr(0x1D434 + ord(letter) - ord("A"))
+    if "a" <= letter <= "z":
+        return chr(0x1D44E + ord(letter) - ord("a"))
+    return letter
+
+
 def pasted(name, style):
+    """The example as it is copied from "word", from a "pdf", or as "plain" text."""
+
     def word(found):
         head, below = parts(found[0])
         lowered = below.translate(str.maketrans("0123456789ahms", "₀₁₂₃₄₅₆₇₈₉ₐₕₘₛ"))
         letter = GREEK.get(head, head)
         if style == "word":
-            slanted = "".join(
-                "ℎ"
-                if c == "h"
-                else chr(0x1D434 + ord(c) - 65)
-                if "A" <= c <= "Z"
-                else chr(0x1D44E + ord(c) - 97)
-                if "a" <= c <= "z"
-                else c
-                for c in letter
-            )
-            return slanted + (f"_{below}" if below else "")
+            return "".join(map(slanted, letter)) + (f"_{below}" if below else "")
         return letter + (lowered if style == "pdf" else below)
 
     def written(text):
@@ -54,16 +58,19 @@ def pasted(name, style):
 
 
 def latex(name, style):
+    """The example in one of the styles "align", "dot", "eqnarray" and "cases"."""
+
     def word(found):
         head, below = parts(found[0])
-        head = f"\\{head}" if head in GREEK else head
-        below = "" if not below else f"_{below}" if len(below) == 1 and style != "eqnarray" else f"_{{{below}}}"
-        return (
-            head
-            + below
-            + "(t)" * (style == "eqnarray" and found[0] in states and not found.string[found.end() :].startswith("("))
-            + " "
-        )
+        typeset = f"\\{head}" if head in GREEK else head
+        if len(below) == 1 and style != "eqnarray":
+            typeset += f"_{below}"
+        elif below:
+            typeset += f"_{{{below}}}"
+        has_argument = found.string[found.end() :].startswith("(")
+        if style == "eqnarray" and found[0] in states and not has_argument:
+            typeset += "(t)"
+        return typeset + " "
 
     def written(text):
         text = re.sub(r"((?:\w+\*)*\w+)/(\w+|\([\w*]+\))", lambda m: f"@{{{m[1]}}}{{{m[2].strip('()')}}}", text)

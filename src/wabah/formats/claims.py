@@ -1,4 +1,17 @@
-"""Reading a `claim` line."""
+"""Reading a `claim` line.
+
+    claim = "R0" ("=" | "<" | "<=" | ">" | ">=") expression
+          | "equilibrium:" class "=" expression {"," class "=" expression}
+          | "eigenvalues at" kind ":" complex {"," complex}
+          | kind ["locally" | "globally"] ["asymptotically"] ("stable" | "unstable") ("when" | "if") "R0" ("<" | ">") 1
+          | kind ["locally"] ["asymptotically"] "stable for all" parameter
+          | "non-negative"
+          | ("backward" | "forward") "bifurcation"
+    kind  = "endemic" | "disease-free"
+
+Forms are matched on the tokens with a space between each two, so disease-free is "disease - free" there.
+A number keeps its last printed place, since 1.25 claims less than 1.2500 does.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +21,7 @@ from fractions import Fraction
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.grammar import Parser, Vocabulary, exact_number
 from wabah.formats.statements import Statement
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 from wabah.model import claims
 from wabah.model.claims import Claim, Digits, Value
 from wabah.model.expression import COMPARISONS
@@ -25,19 +38,20 @@ _EXACT_ZERO = Digits(Fraction(0), Fraction(1))
 
 def read_claim(statement: Statement, model: Model) -> Claim:
     tokens = statement.tokens
-    text, words = _written(tokens), " ".join(token.text for token in tokens).lower()
+    text = _written(tokens)
+    words = " ".join(token.text for token in tokens).lower()
     if re.match(r"r_?0 ", words) and tokens[1].kind in ("=", *COMPARISONS):
         return claims.R0Is(text, tokens[1].kind, _value(statement, tokens[2:], model))
     if words.startswith("equilibrium :"):
         return claims.EquilibriumIs(text, _state(statement, tokens[2:], model))
     if found := re.match(rf"eigenvalues at {_KIND} :", words):
-        parts = _split(tokens[len(found[0].split()) :])
+        parts = _between_commas(tokens[len(found[0].split()) :])
         return claims.EigenvaluesAre(text, _kind(found), tuple(z for part in parts for z in _complex(statement, part)))
-    if (found := re.fullmatch(rf"{_STABLE} (?:when|if) r_?0 (?P<sign>[<>]) 1", words)) and not (
-        found["not"] and found["globally"]
-    ):
+    found = re.fullmatch(rf"{_STABLE} (?:when|if) r_?0 (?P<sign>[<>]) 1", words)
+    if found and not (found["not"] and found["globally"]):
         return claims.StableWhen(text, _kind(found), not found["not"], bool(found["globally"]), found["sign"])
-    if (found := re.fullmatch(rf"{_STABLE} for all \S+", words)) and not (found["not"] or found["globally"]):
+    found = re.fullmatch(rf"{_STABLE} for all \S+", words)
+    if found and not (found["not"] or found["globally"]):
         if tokens[-1].text not in model.parameters:
             remedy = did_you_mean(tokens[-1].text, model.parameters, "Name a delay, or another parameter.")
             raise InputError(f"The model has no parameter {tokens[-1].text}.", remedy, tokens[-1].place)
@@ -54,6 +68,7 @@ def _kind(found: re.Match[str]) -> str:
 
 
 def _written(tokens: Sequence[Token]) -> str:
+    """The text that the tokens came from, on one line."""
     lines: dict[int, list[Token]] = {}
     for token in tokens:
         lines.setdefault(token.place.line, []).append(token)
@@ -61,11 +76,11 @@ def _written(tokens: Sequence[Token]) -> str:
     return " ".join(first.text[first.column : last.column + last.width] for first, last in places)
 
 
-def _split(tokens: Sequence[Token]) -> list[list[Token]]:
+def _between_commas(tokens: Sequence[Token]) -> list[list[Token]]:
     parts: list[list[Token]] = [[]]
     depth = 0
     for token in tokens:
-        depth += (token.kind == "(") - (token.kind == ")")
+        depth += depth_change(token)
         if token.kind == "," and not depth:
             parts.append([])
         else:
@@ -76,29 +91,32 @@ def _split(tokens: Sequence[Token]) -> list[list[Token]]:
 def _digits(token: Token, negative: bool = False) -> Digits:
     value = exact_number(token)
     mantissa, _, exponent = token.text.lower().partition("e")
-    return Digits(-value if negative else value, Fraction(10) ** (int(exponent or 0) - len(mantissa.partition(".")[2])))
+    decimals = len(mantissa.partition(".")[2])
+    return Digits(-value if negative else value, unit=Fraction(10) ** (int(exponent or 0) - decimals))
 
 
 def _value(statement: Statement, tokens: Sequence[Token], model: Model, more: Sequence[str] = ()) -> Value:
-    vocabulary = Vocabulary(frozenset(model.states), frozenset([*model.given, *model.parameters]))
+    vocabulary = Vocabulary.of(model)
     expression = Parser(tokens, statement.place, vocabulary).whole_expression()
     known = {*model.states, *model.parameters, *model.given, *map(initial_name, model.states), *more}
-    for name in sorted(expression.names - known):
+    if name := min(expression.names - known, default=None):
         remedy = did_you_mean(name, known, f"Use the names that the equations use, or add a line '{name} = ...'.")
         raise InputError(f"The model has no {name}.", remedy, vocabulary.first_use.get(name))
     if "lag" in expression.ops or model.expand(expression).size > LARGEST_EXPANSION:
         cause = f"A claim cannot use a delayed value, or be past {LARGEST_EXPANSION:,} symbols when written out."
         raise InputError(cause, "Write it in the parameters.", tokens[0].place)
     kinds = [token.kind for token in tokens]
-    return Value(expression, _digits(tokens[-1], len(kinds) > 1) if kinds in (["number"], ["-", "number"]) else None)
+    if kinds in (["number"], ["-", "number"]):
+        return Value(expression, _digits(tokens[-1], negative=kinds[0] == "-"))
+    return Value(expression)
 
 
 def _state(statement: Statement, tokens: Sequence[Token], model: Model) -> dict[str, Value]:
     state: dict[str, Value] = {}
-    for part in _split(tokens):
+    for part in _between_commas(tokens):
         place = part[0].place if part else statement.place
-        # A paper's S* is S.
-        part = [token for i, token in enumerate(part) if not (i == 1 and token.kind == "*")]
+        if len(part) > 1 and part[1].kind == "*":
+            del part[1]  # a paper's S* is S
         if len(part) < 2 or part[1].kind != "=":
             raise InputError("A class and its value should stand here.", "Write equilibrium: S = A/b, I = 0.", place)
         name = part[0].text
@@ -112,6 +130,7 @@ def _state(statement: Statement, tokens: Sequence[Token], model: Model) -> dict[
 
 
 def _complex(statement: Statement, tokens: Sequence[Token]) -> list[tuple[Digits, Digits]]:
+    """a, bi or a + bi as one pair of real and imaginary part, and a +- bi as two. In `shape`, each number is an n."""
     shape = "".join("n" if token.kind == "number" else token.text for token in tokens)
     found = re.fullmatch(r"(?P<real>[+-]?n(?!\*?[ij]))?(?:(?P<sign>\+-|[+-]|^)n\*?[ij])?", shape)
     numbers = [token for token in tokens if token.kind == "number"]
@@ -122,4 +141,5 @@ def _complex(statement: Statement, tokens: Sequence[Token]) -> list[tuple[Digits
     if found["sign"] is None:
         return [(real, _EXACT_ZERO)]
     imaginary = _digits(numbers[-1])
-    return [(real, replace(imaginary, value=imaginary.value * int(sign + "1"))) for sign in found["sign"] or "+"]
+    by_sign = {"+": imaginary, "-": replace(imaginary, value=-imaginary.value)}
+    return [(real, by_sign[sign]) for sign in found["sign"] or "+"]

@@ -1,41 +1,45 @@
 """The `control`, `cost` and `final cost` lines of a model."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from wabah.errors import InputError, Place, did_you_mean
-from wabah.model.expression import Expr, number
+from wabah.model.expression import Expr, names_in, number
 from wabah.model.model import Model
 
 MOST_CONTROLS = 20
 
 
-def with_controls(
-    model: Model, bounds: Mapping[str, tuple[Place, tuple[float, float]]], costs: Mapping[str, Expr]
-) -> Model:
+@dataclass(frozen=True)
+class Control:
+    place: Place
+    bounds: tuple[float, float]
+
+
+def with_controls(model: Model, controls: Mapping[str, Control], costs: Mapping[str, Expr]) -> Model:
     """Wherever a control is not being steered it has its value in the file; or else 0, or the bound nearest to that."""
-    if not bounds and not costs:
+    if not controls and not costs:
         return model
-    used = frozenset[str]().union(*(rate.names for rate in model.rates.values()))
-    resting: dict[str, Expr] = {}
-    for count, (name, (place, (low, high))) in enumerate(bounds.items(), 1):
+    used = names_in(model.rates.values())
+    given = dict(model.given)
+    for count, (name, control) in enumerate(controls.items(), 1):
         if name in model.states or name in model.definitions:
-            raise InputError(
-                f"{name} has an equation or a definition, so it cannot be a control.", "Steer a parameter.", place
-            )
+            cause = f"{name} has an equation or a definition, so it cannot be a control."
+            raise InputError(cause, "Steer a parameter.", control.place)
         if name not in used:
-            raise InputError(
-                f"No equation uses the control {name}.", did_you_mean(name, used, "Put it into a rate."), place
-            )
+            remedy = did_you_mean(name, used, "Put it into a rate.")
+            raise InputError(f"No equation uses the control {name}.", remedy, control.place)
         if count > MOST_CONTROLS:
-            raise InputError(f"There are more than the limit of {MOST_CONTROLS} controls.", "Merge some.", place)
-        resting |= {} if name in model.given else {name: number(Fraction(repr(min(max(0.0, low), high))))}
-    controls = {name: ends for name, (_, ends) in bounds.items()}
+            cause = f"There are more than the limit of {MOST_CONTROLS} controls."
+            raise InputError(cause, "Merge some.", control.place)
+        if name not in given:
+            low, high = control.bounds
+            given[name] = number(Fraction(repr(min(max(0.0, low), high))))
     return replace(
         model,
-        given={**model.given, **resting},
-        controls=controls,
+        given=given,
+        controls={name: control.bounds for name, control in controls.items()},
         cost=costs.get("cost"),
         final_cost=costs.get("final cost"),
     )

@@ -1,6 +1,7 @@
 """Writing tables as CSV."""
 
 import csv
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
@@ -14,7 +15,9 @@ def _written(cell: Cell) -> str:
     if isinstance(cell, str):
         # A spreadsheet would run text that starts like a formula.
         return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-    return "" if cell is None or cell != cell else f"{cell:.12g}"
+    if cell is None or math.isnan(cell):
+        return ""
+    return f"{cell:.12g}"
 
 
 def write_rows(stream: TextIO, rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> None:

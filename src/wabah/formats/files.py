@@ -35,19 +35,16 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 def decoded(data: bytes, path: Path) -> tuple[str, str]:
     """The text of a file, and a note if its encoding had to be assumed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data.count(0) > len(data) // 3:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    if (
-        encoding is None
-        and re.search(r"[^\x00-\x7f\ufffd]", mixed := data.decode("utf-8", "replace"))
-        and 0 < mixed.count("\ufffd") < 3
-    ):
-        line = mixed[: mixed.index("\ufffd")].count("\n") + 1
-        return mixed.replace(
-            "\ufffd", "?"
-        ), f"{path.name} has a byte that is not UTF-8 on line {line}. It was read as ?."
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
+    encoding = _evident_encoding(data)
+    if encoding is None:
+        # A file with good UTF-8 beyond ASCII and a stray byte or two would be garbled by any other encoding.
+        lenient = data.decode("utf-8", "replace")
+        if re.search(r"[^\x00-\x7f\ufffd]", lenient) and 0 < lenient.count("\ufffd") < 3:
+            line = lenient[: lenient.index("\ufffd")].count("\n") + 1
+            note = f"{path.name} has a byte that is not UTF-8 on line {line}. It was read as ?."
+            return lenient.replace("\ufffd", "?"), note
+    attempts = [encoding] if encoding else ["utf-8", "cp1252"]
+    for attempt in attempts:
         try:
             content = data.decode(attempt)
         except UnicodeDecodeError:
@@ -56,6 +53,16 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
             note = f"{path.name} is not UTF-8, so it was read as Windows-1252." if attempt == "cp1252" else ""
             return content, note
     raise InputError(f"{path} is not a text file.", "Save it as plain text in UTF-8.")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """From a byte-order mark, or from the zero that is every second byte of Latin text in UTF-16."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data.count(0) > len(data) // 3:
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return None
 
 
 def may_be_the_same_file(first: Path, second: Path) -> bool:

@@ -1,4 +1,18 @@
-"""A recursive-descent parser for the expressions of the model language."""
+"""A recursive-descent parser for the expressions of the model language, with a method for each rule:
+
+    expression = ["+" | "-"] product {("+" | "-") product}
+    product    = signed {("*" | "/") signed}
+    signed     = ("+" | "-") signed  |  atom ["^" signed]
+    atom       = number  |  name  |  "(" expression ")"
+               | function "(" expression {"," expression} ")"
+               | "if" "(" condition "," expression "," expression ")"
+               | name "(" time ")"                          S(t), S(0) or S(t - tau)
+    condition  = comparison {("and" | "or") comparison}     "and" binds more tightly
+    comparison = expression sign expression {sign expression}  |  "(" condition ")"
+
+Braces mean any number of times, and square brackets at most once. So -2^2 is -4, 2^3^2 is 2^9, and a < b < c is
+a < b and b < c. Nothing is simplified: the tree keeps what was written.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,9 +20,9 @@ from fractions import Fraction
 from functools import reduce
 
 from wabah.errors import InputError, Place, did_you_mean, listing
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 from wabah.model.expression import COMPARISONS, FUNCTIONS, PI, TIME, ZERO, Expr, add, number, summands, symbol
-from wabah.model.model import initial_name
+from wabah.model.model import Model, initial_name
 
 DEEPEST_NESTING = 30
 MOST_DIGITS = 60
@@ -23,6 +37,10 @@ class Vocabulary:
     states: frozenset[str] = frozenset()
     given: frozenset[str] = frozenset()
     first_use: dict[str, Place] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, model: Model) -> "Vocabulary":
+        return cls(frozenset(model.states), frozenset([*model.given, *model.parameters]))
 
 
 class Parser:
@@ -41,10 +59,12 @@ class Parser:
 
     def take(self) -> Token:
         token = self.next
-        self._position += token.kind != "end"
+        if token.kind != "end":
+            self._position += 1
         return token
 
     def accept(self, *kinds: str) -> Token | None:
+        """Takes the next token if it is of one of these kinds."""
         return self.take() if self.next.kind in kinds else None
 
     def expect(self, kind: str, remedy: str) -> Token:
@@ -54,6 +74,7 @@ class Parser:
         return self.take()
 
     def finish(self) -> None:
+        """Requires that nothing is left, with a remedy for the usual leftovers."""
         token = self.next
         if token.kind == ")":
             raise InputError("This ')' closes nothing.", "Remove it, or add the '(' that it lacks.", token.place)
@@ -89,6 +110,7 @@ class Parser:
         return self._pairwise(word, parts)
 
     def _pairwise(self, op: str, parts: list[Expr]) -> Expr:
+        """op(op(a, b), c) for the parts a, b, c."""
         if len(parts) > DEEPEST_NESTING:
             cause = f"This joins more than the limit of {DEEPEST_NESTING} parts."
             raise InputError(cause, "Give some of them a definition.", self.next.place)
@@ -110,9 +132,10 @@ class Parser:
         return self._pairwise("and", links)
 
     def _brackets_a_condition(self) -> bool:
+        """Tells (t < 3 or t > 5) from (a + b) < 3, by looking ahead to the closing bracket."""
         depth = 0
         for token in self._tokens[self._position :]:
-            depth += (token.kind == "(") - (token.kind == ")")
+            depth += depth_change(token)
             if depth == 0 or token.text == "if":
                 return False
             if token.kind in self._comparisons:
@@ -137,7 +160,7 @@ class Parser:
             inner = self._nested(self._signed)
             return Expr("neg", (inner,)) if sign.kind == "-" else inner
         if self.accept("e"):
-            self.take()
+            self.take()  # the ^ of e^x
             return Expr("exp", (self._nested(self._signed),))
         base = self._atom()
         return Expr("pow", (base, self._nested(self._signed))) if self.accept("^") else base
@@ -200,7 +223,8 @@ class Parser:
     def _at_time(self, token: Token, declared: bool) -> Expr:
         """S(t), S(0) or S(t - tau)."""
         name = token.text
-        if declared or [t.text for t in self._tokens[self._position : self._position + 2]] == [TIME, "-"]:
+        ahead = [following.text for following in self._tokens[self._position : self._position + 2]]
+        if declared or ahead == [TIME, "-"]:
             self._vocabulary.first_use.setdefault(name, token.place)
             moment = self.expression()
             terms = summands(moment)
@@ -212,7 +236,7 @@ class Parser:
                 terms.remove(symbol(TIME))
                 return Expr("lag", (add(-term for term in terms),), name)
             remedy = f"For a product, write {name}*(...). For a delay, write {name}(t - tau)."
-        elif [t.text for t in self._tokens[self._position : self._position + 2]] == [TIME, ")"]:
+        elif ahead == [TIME, ")"]:
             remedy = f"Define it with a line '{name} = ...', or give it an equation 'd{name}/dt = ...'."
         elif name.lower() in _OTHER_SPELLINGS:
             remedy = f"Did you mean {_OTHER_SPELLINGS[name.lower()]}?"

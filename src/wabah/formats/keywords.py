@@ -1,4 +1,10 @@
-"""The right sides of the lines that set values, ranges and assumptions."""
+"""The right sides of the lines that set values, ranges and assumptions:
+
+scenario low: name "=" expression {"," name "=" expression}
+assume:       condition {"," condition}
+time:         expression ".." expression [unit]
+range beta:   expression ".." expression            and the same for a control
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +15,7 @@ from wabah.formats.pasted.lines import left_side
 from wabah.formats.statements import Statement
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
-from wabah.model.model import Model, initial_name
+from wabah.model.model import Model, TimeSpan, initial_name
 
 PI_NOTE = "pi is read as 3.14159..., because the file gives it no value."
 
@@ -17,7 +23,10 @@ PI_NOTE = "pi is read as 3.14159..., because the file gives it no value."
 def refuse_repeats(statements: Sequence[Statement]) -> None:
     seen: dict[tuple[str, str], Statement] = {}
     for s in statements:
-        first = seen.setdefault(("given" if s.kind == "equation" else s.kind, s.name * (s.kind != "title")), s)
+        # A name cannot have both an equation and a value, and there is one title whatever it says.
+        kind = "given" if s.kind == "equation" else s.kind
+        name = "" if s.kind == "title" else s.name
+        first = seen.setdefault((kind, name), s)
         if first is s or s.kind in ("assume", "claim"):
             continue
         if first.kind != s.kind:
@@ -34,27 +43,32 @@ def setting_target(parser: Parser) -> tuple[str, Place]:
     while parser.next.kind not in ("=", "end"):
         left.append(parser.take())
     side = left_side(left)
-    if side is None or side[0] != "given" or not parser.accept("="):
+    if side is None or side.kind != "given" or not parser.accept("="):
         raise InputError("This does not set a value.", "Write name = value, as in beta = 0.1.", start.place)
-    return side[1], start.place
+    return side.name, start.place
 
 
 def conditions(parser: Parser) -> list[Expr]:
-    waiting, found = [parser.condition()], []
+    """With 0 < a < b, or any other "and", split into its parts."""
+    found = _conjuncts(parser.condition())
     while parser.accept(","):
-        waiting.append(parser.condition())
+        found += _conjuncts(parser.condition())
     parser.finish()
-    while waiting:
-        condition = waiting.pop(0)
-        if condition.op == "and":
-            waiting[:0] = condition.args
-        else:
-            found.append(condition)
     return found
 
 
-def interval(parser: Parser, statement: Statement, model: Model) -> tuple[float, float, str]:
-    """The two ends, and the word after them."""
+def _conjuncts(condition: Expr) -> list[Expr]:
+    if condition.op != "and":
+        return [condition]
+    return [part for side in condition.args for part in _conjuncts(side)]
+
+
+def interval(parser: Parser, statement: Statement, model: Model) -> tuple[float, float]:
+    span = time_span(parser, statement, model)
+    return span.start, span.end
+
+
+def time_span(parser: Parser, statement: Statement, model: Model) -> TimeSpan:
     ends = [parser.expression()]
     parser.expect("..", "Write both ends, as in 0 .. 120.")
     ends.append(parser.expression(before_word=statement.kind == "time"))
@@ -66,7 +80,7 @@ def interval(parser: Parser, statement: Statement, model: Model) -> tuple[float,
     low, high = (evaluate(end, model.values) for end in ends)
     if not -math.inf < low < high < math.inf:
         raise InputError("This range is empty or has no end.", "Put the smaller number first.", statement.place)
-    return low, high, unit.text if unit else ""
+    return TimeSpan(low, high, unit.text if unit else "")
 
 
 def parameter_range(parser: Parser, statement: Statement, model: Model) -> tuple[float, float]:
@@ -75,4 +89,4 @@ def parameter_range(parser: Parser, statement: Statement, model: Model) -> tuple
             model.require_parameter(statement.name)
         except InputError as error:
             raise InputError(error.cause, error.remedy, statement.place) from None
-    return interval(parser, statement, model)[:2]
+    return interval(parser, statement, model)

@@ -1,61 +1,127 @@
-"""Reading a model in any format. Its name tells which, or else its content does."""
+"""The list of formats that a model can be read from, and the choice among them.
+
+To add a format, write a function from a `Source` to a `Model`, and give it an entry in READERS. The function raises
+`InputError` for what it cannot read. `foreign/xpp.py` is a small example.
+
+The choice goes by the surest sign first: the first bytes of a binary format, the suffix, the start of the text, and
+then a typical line anywhere in it. Text with none of these is taken for the model language.
+"""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from pkgutil import resolve_name
 
 from wabah.errors import InputError
-from wabah.formats.epi import MOST_BYTES, parse_model
 from wabah.formats.files import decoded, read_bytes
+from wabah.formats.source import MOST_CHARACTERS, MOST_FILE_BYTES, Source
 from wabah.model.model import Model
 
-MOST_FILE_BYTES = 5_000_000
-_BY_NAME = {".tex": "latex", ".m": "matlab", ".ode": "xpp", ".xml": "sbml", ".sbml": "sbml"}
-_BY_CONTENT = {
-    "sbml": r"\A\s*<(\?xml|sbml)",
-    "latex": r"^(?![ \t]*title)[^#\n]*\\([dt]?frac|dot|begin|beta|gamma|mu)(?![a-zA-Z])",
-    "matlab": r"^[ \t]*function[ \t]+[\w[][^\n]{0,200}\(|^[^#\n]{0,200}@\([ \t]*[\w~]+[ \t]*,",
-    "xpp": r"^[ \t]*(par|param|init)[ \t]+\w+[ \t]*=",
-}
+__all__ = ["MOST_FILE_BYTES", "READERS", "Reader", "as_model_text", "parse_any", "read_any"]
 
 
-def _format(content: str, name: str) -> str:
-    found = (kind for kind, pattern in _BY_CONTENT.items() if re.search(pattern, content, re.MULTILINE))
-    return _BY_NAME.get(Path(name).suffix.lower()) or next(found, "epi")
+@dataclass(frozen=True)
+class Reader:
+    """`function` is "module:name", and is imported only when a file needs it."""
+
+    name: str
+    function: str
+    suffixes: tuple[str, ...] = ()
+    # Regular expressions. A format with `first_bytes` is binary, and its reader gets bytes in place of text.
+    first_bytes: bytes = b""
+    first_text: str = ""
+    typical_line: str = ""
+    most_characters: int = MOST_CHARACTERS
+
+    def read(self, source: Source) -> Model:
+        if len(source.text) > self.most_characters:
+            cause = f"{source.name} is longer than the limit of {self.most_characters:,} characters."
+            raise InputError(cause, "Keep just the model.")
+        return resolve_name(self.function)(source)
+
+
+# The model language is the tidy case of pasted mathematics, so one reader takes both. It claims no suffix, because
+# people paste LaTeX into an .epi file too.
+MODEL_LANGUAGE = Reader("pasted mathematics", "wabah.formats.epi.reader:read_epi")
+
+READERS = [
+    MODEL_LANGUAGE,
+    Reader(
+        "LaTeX",
+        "wabah.formats.latex.reader:read_latex",
+        (".tex",),
+        typical_line=r"^(?![ \t]*title)[^#\n]*\\([dt]?frac|dot|begin|beta|gamma|mu)(?![a-zA-Z])",
+    ),
+    Reader(
+        "MATLAB",
+        "wabah.formats.foreign.matlab.reader:read_matlab",
+        (".m",),
+        typical_line=r"^[ \t]*function[ \t]+[\w[][^\n]{0,200}\(|^[^#\n]{0,200}@\([ \t]*[\w~]+[ \t]*,",
+    ),
+    Reader(
+        "XPPAUT",
+        "wabah.formats.foreign.xpp:read_xpp",
+        (".ode",),
+        typical_line=r"^[ \t]*(par|param|init)[ \t]+\w+[ \t]*=",
+    ),
+    Reader(
+        "SBML",
+        "wabah.formats.foreign.sbml.reader:read_sbml",
+        (".xml", ".sbml"),
+        first_text=r"\s*<(\?xml|sbml)",
+        most_characters=MOST_FILE_BYTES,
+    ),
+]
+
+
+def read_any(path: Path) -> Model:
+    data = read_bytes(path, MOST_FILE_BYTES)
+    if reader := _binary_reader(data):
+        return reader.read(Source(str(path), data=data, folder=path.parent))
+    content, note = _text(data, path)
+    model = parse_any(content, str(path), path.parent)
+    return replace(model, doubts=(note, *model.doubts)) if note else model
 
 
 def parse_any(content: str, source: str = "model", folder: Path | None = None) -> Model:
     content = content.removeprefix("\ufeff")
-    kind = _format(content, source)
-    if len(content) > (limit := MOST_FILE_BYTES if kind == "sbml" else MOST_BYTES):
-        raise InputError(f"{source} is longer than the limit of {limit:,} characters.", "Keep just the model.")
-    if kind == "epi":
-        return parse_model(content, source, folder)
-    from wabah.formats.foreign.matlab.reader import read_matlab
-    from wabah.formats.foreign.sbml import read_sbml
-    from wabah.formats.foreign.xpp import read_xpp
-    from wabah.formats.latex.reader import read_latex
-
-    return {"latex": read_latex, "matlab": read_matlab, "xpp": read_xpp, "sbml": read_sbml}[kind](content, source)
-
-
-def _text(data: bytes, path: Path) -> tuple[str, str]:
-    if data.startswith((b"%PDF", b"PK\x03\x04", b"{\\rtf")):
-        raise InputError(
-            f"{path} is a document or an archive, and not plain text.", "Copy its equations into a text file."
-        )
-    return decoded(data, path)
-
-
-def read_any(path: Path) -> Model:
-    content, note = _text(read_bytes(path, MOST_FILE_BYTES), path)
-    model = parse_any(content, str(path), path.parent)
-    return replace(model, doubts=(note, *model.doubts)) if note else model
+    return _text_reader(content, source).read(Source(source, content, folder=folder))
 
 
 def as_model_text(data: bytes, name: str) -> str:
     """The file's own text if it is in the model language, errors and all; or else the model converted to that."""
     from wabah.formats.export.epi import as_epi
 
-    content = _text(data, Path(name))[0]
-    return content if _format(content, name) == "epi" else as_epi(parse_any(content, name))
+    if reader := _binary_reader(data):
+        return as_epi(reader.read(Source(name, data=data)))
+    content, _ = _text(data, Path(name))
+    if _text_reader(content, name) is MODEL_LANGUAGE:
+        return content
+    return as_epi(parse_any(content, name))
+
+
+def _binary_reader(data: bytes) -> Reader | None:
+    for reader in READERS:
+        if reader.first_bytes and re.match(reader.first_bytes, data, re.DOTALL):
+            return reader
+    return None
+
+
+def _text_reader(content: str, name: str) -> Reader:
+    for reader in READERS:
+        if Path(name).suffix.lower() in reader.suffixes and not reader.first_bytes:
+            return reader
+    for reader in READERS:
+        if reader.first_text and re.match(reader.first_text, content):
+            return reader
+    for reader in READERS:
+        if reader.typical_line and re.search(reader.typical_line, content, re.MULTILINE):
+            return reader
+    return MODEL_LANGUAGE
+
+
+def _text(data: bytes, path: Path) -> tuple[str, str]:
+    if data.startswith((b"%PDF", b"PK\x03\x04", b"{\\rtf")):
+        cause = f"{path} is a document or an archive, and not plain text."
+        raise InputError(cause, "Copy its equations into a text file.")
+    return decoded(data, path)

@@ -1,11 +1,20 @@
-"""Splitting a model file into statements, and telling their kinds apart."""
+"""Splitting a model file into statements, and telling their kinds apart.
+
+    statement = rate "=" formula                 an "equation": dS/dt = ..., S' = ...
+              | name "=" formula                 a "given": a value or a definition
+              | name "(0)" "=" formula           a "given" too: an initial value
+              | keyword ":" ...                  one of _HEADS: title, time, scenario and so on
+
+A statement runs on to the next line if it ends in an operator, or if that line starts with one. A line may hold
+several assignments, and end in an equation number or a full stop. Right sides stay as tokens, for `grammar` to parse.
+"""
 
 import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from wabah.errors import InputError, Place, did_you_mean
-from wabah.formats.pasted.lines import NAME, left_side, several, without_full_stop, without_tag
+from wabah.formats.pasted.lines import NAME, left_side, split_assignments, without_full_stop, without_tag
 from wabah.formats.pasted.numbers import has_decimal_commas, with_whole_numbers
 from wabah.formats.tokens import Token, tokenize
 from wabah.model.expression import TIME
@@ -29,6 +38,7 @@ _HEADS = {
     "history": rf"history\s+(?P<name>{NAME})\s*(?:\(\s*t\s*\)\s*)?=",
 }
 _HEAD_PATTERNS = {kind: re.compile(r"\s*" + head, re.IGNORECASE) for kind, head in _HEADS.items()}
+# For a line that starts with one of these words and cannot be read.
 _FORMS = {
     "title": "title: TEXT", "infected": "infected: E, I", "time": "time: 0 .. 120 days", "assume": "assume: e > b",
     "scenario": "scenario low: beta = 0.1", "range": "range beta: 0.05 .. 2", "history": "history S = 5",
@@ -56,53 +66,95 @@ def has_index(content: str) -> bool:
 
 
 def _rejoined(content: str) -> list[str]:
-    """The lines. A PDF file gives dS/dt as dS over dt, on two."""
+    """The lines. A PDF file gives dS/dt as dS over dt, so such lines are joined, with blanks to keep the numbering."""
     lines = re.split(r"\r\n|[\r\n\x0b\x0c\x85\u2028\u2029]", content.rstrip("\x1a"))
     for i, (above, below) in enumerate(pairwise(lines.copy())):
-        if (
-            len(above) < 30
-            and re.fullmatch(r"\s*[d𝑑] ?[\w ]+(\([t𝑡]\))?\s*", above)
-            and re.match(r"\s*[d𝑑][t𝑡]\s*(=|$)", below)
-        ):
+        is_numerator = len(above) < 30 and re.fullmatch(r"\s*[d𝑑] ?[\w ]+(\([t𝑡]\))?\s*", above)
+        if is_numerator and re.match(r"\s*[d𝑑][t𝑡]\s*(=|$)", below):
             lines[i : i + 2] = "", f"{above.strip()}/{below.strip()}"
-            if "=" not in below and lines[i + 2 : i + 3]:
+            if "=" not in below and i + 2 < len(lines):
                 lines[i + 1 : i + 3] = "", f"{lines[i + 1]} {lines[i + 2]}"
     return lines
 
 
+@dataclass
+class _Piece:
+    """A statement while its lines are being gathered. Without a `keyword`, its tokens still hold its left side."""
+
+    keyword: Statement | None
+    tokens: list[Token]
+    comment: str = ""
+
+    @property
+    def kind(self) -> str:
+        return self.keyword.kind if self.keyword else ""
+
+
 def split_statements(content: str, file: str) -> list[Statement]:
-    pieces: list[tuple[Statement | None, list[Token], str]] = []
+    pieces = _pieces(content, file)
+    # The commas of an index line part its labels, even in 1,2,3.
+    decimal_commas = has_decimal_commas([piece.tokens for piece in pieces if piece.kind != "index"])
+    statements = []
+    for piece in pieces:
+        tokens = piece.tokens
+        if piece.kind != "index":
+            tokens = without_full_stop(with_whole_numbers(tokens, decimal_commas)) or tokens
+        if piece.keyword:
+            statements.append(replace(piece.keyword, tokens=tokens))
+        else:
+            statements.append(_assignment(tokens, piece.comment))
+    return statements
+
+
+def _pieces(content: str, file: str) -> list[_Piece]:
+    pieces: list[_Piece] = []
     count, indexed = 0, has_index(content)
     for line_number, written in enumerate(_rejoined(content), 1):
-        line = Place(file, line_number, written)
-        kind, head = next(((k, m) for k, p in _HEAD_PATTERNS.items() if (m := p.match(written))), ("", None))
-        if kind == "title" and head:
-            title = re.split(r"\s#(?:\s|$)", written[head.end() :])[0]
-            printable = "".join(c if c.isprintable() else " " for c in title)
-            pieces.append((Statement(kind, " ".join(printable.split()), line, []), [], ""))
+        kind, head = _head(written)
+        line = Place(file, line_number, written.replace("±", "+-") if kind == "claim" else written)
+        if head and kind == "title":
+            pieces.append(_Piece(Statement(kind, _title(written[head.end() :]), line, []), []))
             continue
-        line = replace(line, text=written.replace("±", "+-")) if kind == "claim" else line
-        too_long = len(written.partition("#")[0]) > MOST_TOKENS
-        tokens = [] if too_long else tokenize(line, head.end() if head else 0, indexed)
+        code, _, comment = written.partition("#")
+        _check_length(len(code), line)
+        tokens = tokenize(line, head.end() if head else 0, indexed)
         count += len(tokens)
-        if too_long or count > MOST_TOKENS:
-            cause = f"The model is past the limit of {MOST_TOKENS:,} symbols, or as many characters on a line."
-            raise InputError(cause, "Give repeated parts a definition.", line)
+        _check_length(count, line)
         if head:
-            start, end = head.span("name") if "name" in head.groupdict() else (0, head.end())
-            name = head.groupdict().get("name", "").strip().replace("µ", "μ")
-            pieces.append((Statement(kind, name, replace(line, column=start, width=end - start), []), tokens, ""))
-        elif tokens and pieces and _continues(*pieces[-1][:2], tokens):
-            pieces[-1][1].extend(without_tag(tokens))
+            pieces.append(_Piece(_keyword(kind, head, line), tokens))
+        elif tokens and pieces and _continues(pieces[-1], tokens):
+            pieces[-1].tokens += without_tag(tokens)
         elif tokens:
-            pieces += [(None, part, written.partition("#")[2].strip()) for part in several(without_tag(tokens))]
-    commas = has_decimal_commas([tokens for keyword, tokens, _ in pieces if not keyword or keyword.kind != "index"])
-    statements = []
-    for keyword, tokens, comment in pieces:
-        if not keyword or keyword.kind != "index":
-            tokens = without_full_stop(with_whole_numbers(tokens, commas)) or tokens
-        statements.append(replace(keyword, tokens=tokens) if keyword else _assignment(tokens, comment))
-    return statements
+            pieces += [_Piece(None, part, comment.strip()) for part in split_assignments(without_tag(tokens))]
+    return pieces
+
+
+def _head(line: str) -> tuple[str, re.Match[str] | None]:
+    """The keyword that the line starts with, if any, and the match of its head."""
+    for kind, pattern in _HEAD_PATTERNS.items():
+        if head := pattern.match(line):
+            return kind, head
+    return "", None
+
+
+def _title(written: str) -> str:
+    """In a title, # starts a comment only if it stands alone, so "Model #2" is whole."""
+    title = re.split(r"\s#(?:\s|$)", written)[0]
+    return " ".join("".join(c if c.isprintable() else " " for c in title).split())
+
+
+def _keyword(kind: str, head: re.Match[str], line: Place) -> Statement:
+    name, start, end = "", 0, head.end()
+    if "name" in head.groupdict():
+        name = head["name"].strip().replace("µ", "μ")  # the micro sign for mu
+        start, end = head.span("name")
+    return Statement(kind, name, replace(line, column=start, width=end - start), [])
+
+
+def _check_length(length: int, line: Place) -> None:
+    if length > MOST_TOKENS:
+        cause = f"The model is past the limit of {MOST_TOKENS:,} symbols, or as many characters on a line."
+        raise InputError(cause, "Give repeated parts a definition.", line)
 
 
 def is_statement(line: str) -> bool:
@@ -110,13 +162,13 @@ def is_statement(line: str) -> bool:
     return any(head.match(line) for head in _HEAD_PATTERNS.values()) or bool(re.match(r"\s*[\w/'()]{1,40}\s*=", line))
 
 
-def _continues(keyword: Statement | None, previous: list[Token], tokens: list[Token]) -> bool:
-    kind = keyword.kind if keyword else ""
-    if kind == "title":
+def _continues(previous: _Piece, tokens: list[Token]) -> bool:
+    """Whether the tokens of a line belong to the statement before it."""
+    if previous.kind == "title":
         return False
-    unfinished = not previous or previous[-1].kind in _CONTINUES
+    unfinished = not previous.tokens or previous.tokens[-1].kind in _CONTINUES
     if any(token.kind == "=" for token in tokens):
-        return unfinished and kind in ("scenario", "claim") and bool(previous)
+        return unfinished and previous.kind in ("scenario", "claim") and bool(previous.tokens)
     return unfinished or tokens[0].kind in ("+", "-", "*", "/", "^", ")", "]", ",") or tokens[0].text in ("and", "or")
 
 
@@ -126,12 +178,12 @@ def _assignment(tokens: list[Token], comment: str) -> Statement:
     side = left_side(tokens[:equals])
     if side is None:
         raise InputError("This line is not a statement that Wabah knows.", _remedy(tokens, equals), first.place)
-    if side[1] in (TIME, "if", "and", "or"):
-        cause = "t is time." if side[1] == TIME else f"'{side[1]}' is a word of the model language."
+    if side.name in (TIME, "if", "and", "or"):
+        cause = "t is time." if side.name == TIME else f"'{side.name}' is a word of the model language."
         raise InputError(cause, "Choose another name. For the span of time, write 'time: 0 .. 120'.", first.place)
     last = tokens[equals - 1].place
     place = replace(first.place, width=last.column + last.width - first.place.column)
-    return Statement(*side, place, tokens[equals + 1 :], comment)
+    return Statement(side.kind, side.name, place, tokens[equals + 1 :], comment)
 
 
 def _remedy(tokens: list[Token], equals: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Literal, assert_never
 
 from wabah.errors import InputError
 from wabah.formats.csv_out import Cell, write_csv
@@ -34,3 +34,5 @@ def write_table(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
             write_csv(path, rows, "\t")
         case "csv":
             write_csv(path, rows)
+        case other:
+            assert_never(other)

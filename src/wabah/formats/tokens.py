@@ -1,8 +1,18 @@
-"""The words and signs of the model language, and the forms in which Word and PDF files give them."""
+"""The words and signs of the model language, and the forms in which Word and PDF files give them.
+
+    number = 12 | 0.5 | .5 | 1e-3
+    name   = a letter, then letters, digits and _;  S₁, S_{1} and S_(1) are S_1, and mu^* is mu_star
+    sign   = + - * / ^ ( ) , = < > <= >= ' : ; . ..
+
+A look-alike, such as a long dash, becomes the plain sign, any bracket a round one, ² becomes ^(2), and √ becomes sqrt.
+A model with indices also has names with subscripts (S[i]), text in quotes, and the signs [ ] == !=.
+"""
 
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from wabah.errors import InputError, Place
 
@@ -37,15 +47,28 @@ _KEPT = re.compile(rf"[{_BELOW}{_ABOVE}⁻⁺…]")
 
 @dataclass(frozen=True)
 class Token:
-    """`kind` is number, name, text, end, or the sign itself."""
+    """`kind` is number, name, text, end, or the sign itself. The e of e^x gets the kind e once it is known as exp."""
 
     kind: str
     text: str
     place: Place
 
     def touches(self, following: "Token") -> bool:
+        """Whether no space stands between the two."""
         ours, theirs = self.place, following.place
         return ours.line == theirs.line and ours.column + ours.width >= theirs.column
+
+
+def signs(characters: str, place: Place) -> list[Token]:
+    """A token for each character, all at one place."""
+    return [Token(sign, sign, place) for sign in characters]
+
+
+def depth_change(token: Token, opening: Container[str] = ("(",), closing: Container[str] = (")",)) -> int:
+    """1 for a bracket that opens, -1 for one that closes, and 0 for any other token."""
+    if token.kind in opening:
+        return 1
+    return -1 if token.kind in closing else 0
 
 
 def _plain(letter: str) -> str:
@@ -69,60 +92,68 @@ def _name(written: str) -> str:
 
 def tokenize(line: Place, start: int = 0, indexed: bool = False) -> list[Token]:
     """The tokens of a line from the given column on, up to any comment."""
-    written, tokens = line.text.partition("#")[0], []
-    # Braces stay where they hold a subscript or a star.
-    code = written if written.isascii() else "".join(map(_plain, written)).replace("\u0307", "'")
-    code = re.sub(
-        r"(_\{[\w, ]+\}|\^\{\*\})|[][{}]", lambda found: found[1] or _PLAIN[found[0]], _with_braces(code, written)
-    )
-
-    def add(kind: str, text: str, width: int) -> None:
-        tokens.append(Token(kind, text, replace(line, column=start, width=width)))
-
-    while start < len(code):
+    written = line.text.partition("#")[0]
+    plain = _plain_line(written)
+    tokens: list[Token] = []
+    while start < len(plain):
+        # Labels and the names of files must stay as they were written.
         if indexed and (found := _INDEXED_TOKEN.match(written, start)):
-            word = found[0].replace("≠", "!=")
-            head, bracket, labels = word.partition("[")
-            word = _name("".join(map(_plain, head))) + bracket + labels if found.lastgroup == "name" else word
-            add(word if found.lastgroup == "sign" else str(found.lastgroup), word, len(found[0]))
+            tokens.append(_indexed_token(found, replace(line, column=start, width=len(found[0]))))
             start = found.end()
             continue
-        found = _TOKEN.match(code, start)
-        word = found[0] if found else code[start]
-        if found and found.lastgroup == "name":
-            # Python's \w takes in superscripts and fractions, and S² must never pass for a name.
-            odd = (
-                i
-                for i, c in enumerate(word)
-                if unicodedata.category(c) in ("No", "Nl", "Lm") and not re.match(f"[{_BELOW}]", c)
-            )
-            word = word[: next(odd, len(word))]
-        if word and found and found.lastgroup == "above":
-            number = unicodedata.normalize("NFKC", word).lstrip("+")
-            for kind, text in (
-                ("^", "^"),
-                ("(", "("),
-                *[("-", "-")] * (word[0] == "⁻"),
-                ("number", number.lstrip("−")),
-                (")", ")"),
-            ):
-                add(kind, text, len(word))
-        elif word in _SIGNS or (found and found.lastgroup == "sign"):
-            add(
-                "name" if word == "√" else _SIGNS.get(word, word),
-                "sqrt" if word == "√" else _SIGNS.get(word, word),
-                len(word),
-            )
-        elif not found or not word:
+        kind, word = _next_word(plain, start)
+        if not word:
             raise _stray(written[start], replace(line, column=start, width=1))
-        elif found.lastgroup != "space":
-            add(str(found.lastgroup), _name(word), len(word))
+        if kind != "space":
+            tokens += _tokens_of(kind, word, replace(line, column=start, width=len(word)))
         start += len(word)
     return tokens
 
 
-def _with_braces(code: str, written: str) -> str:
-    return "".join(old if old in "{}" else new for new, old in zip(code, written, strict=True))
+def _plain_line(written: str) -> str:
+    """With plain signs and round brackets. Braces stay where they hold a subscript or a star."""
+    line = written
+    if not written.isascii():
+        line = "".join(c if c in "{}" else _plain(c) for c in written)
+        line = line.replace("\u0307", "'")  # a dot above a letter
+    return re.sub(r"(_\{[\w, ]+\}|\^\{\*\})|[][{}]", lambda found: found[1] or _PLAIN[found[0]], line)
+
+
+def _next_word(line: str, start: int) -> tuple[str, str]:
+    """The group of _TOKEN that matches here, and what it matches. That is empty at a stray character."""
+    found = _TOKEN.match(line, start)
+    if found is None:
+        return "sign", line[start] if line[start] in _SIGNS else ""
+    word = found[0]
+    if found.lastgroup == "name":
+        word = "".join(takewhile(_fits_in_a_name, word))
+    return str(found.lastgroup), word
+
+
+def _fits_in_a_name(letter: str) -> bool:
+    """To Python, superscripts and fractions are parts of a word, but S² must never pass for a name."""
+    return unicodedata.category(letter) not in ("No", "Nl", "Lm") or bool(re.match(f"[{_BELOW}]", letter))
+
+
+def _tokens_of(kind: str, word: str, place: Place) -> list[Token]:
+    if kind == "above":
+        digits = unicodedata.normalize("NFKC", word).lstrip("+−")
+        opening = "^(-" if word[0] == "⁻" else "^("
+        return [*signs(opening, place), Token("number", digits, place), *signs(")", place)]
+    if word == "√":
+        return [Token("name", "sqrt", place)]
+    if kind == "sign":
+        sign = _SIGNS.get(word, word)
+        return [Token(sign, sign, place)]
+    return [Token(kind, _name(word), place)]
+
+
+def _indexed_token(found: re.Match[str], place: Place) -> Token:
+    word = found[0].replace("≠", "!=")
+    if found.lastgroup == "name":
+        head, bracket, labels = word.partition("[")
+        return Token("name", _name("".join(map(_plain, head))) + bracket + labels, place)
+    return Token("text" if found.lastgroup == "text" else word, word, place)
 
 
 def _stray(character: str, place: Place) -> InputError:

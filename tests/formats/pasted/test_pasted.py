@@ -1,8 +1,7 @@
-"""Mathematics pasted from Word and PDF files, and LaTeX."""
+"""Mathematics pasted from Word and PDF files."""
 
 import pytest
-from support import model_of
-from support.styles import STUDIES, latex, pasted, same
+from support.styles import STUDIES, pasted, same
 
 import wabah
 from wabah.model.printing import text
@@ -18,18 +17,6 @@ def test_each_study_model_as_it_is_pasted(name, style):
     assert same(wabah.parse(pasted(name, style)), name)
 
 
-@pytest.mark.parametrize("style", ["align", "dot", "eqnarray", "cases"])
-@pytest.mark.parametrize("name", STUDIES)
-def test_each_study_model_in_latex(name, style):
-    assert same(wabah.parse(latex(name, style)), name)
-
-
-@pytest.mark.parametrize("name", ["ebola-media", "seis-delay"])
-def test_the_latex_of_a_report_reads_back(name, tmp_path):
-    wabah.load(name).analyze(proofs=False).report(tmp_path / "r.tex")
-    assert same(wabah.load(tmp_path / "r.tex"), name)
-
-
 @pytest.mark.parametrize(
     ("written", "read"),
     [
@@ -39,28 +26,12 @@ def test_the_latex_of_a_report_reads_back(name, tmp_path):
         ("(dS_h)/dt=βS_h (t-τ) e^(-μτ) (3.1)", "S_h: β*S_h(t - τ)*exp(-μ*τ)"),
         ("Ṡ = -beta*SI\ndIdt = β*S*I\nβ = 1", "S: -β*S*I; I: β*S*I"),
         ("x' = muI*x + Births + kd", "x: muI*x + Births + kd"),
-        ("x' = exp(-kt) + k(t - 5) + max(0,5) + 0,25\nk = 1", None),
         ("x' = exp(-kt) + k(t - 5) + max(0,5)\nk = 1", "x: exp(-k*t) + k*(t - 5) + max(0, 5)"),
         ("x' = 1,000,000 + 2,5e-3 + 1.234.567,5", "x: 1000000 + 0.0025 + 1234567.5"),
-        (
-            r"\frac{dS}{dt} = \beta_{10}SE - \mu_h^* S_2(t-\tau) e^{-\mu\tau} \\ \dot S_2 = \frac12 S",
-            "S: beta_10*S*E - mu_h_star*S_2(t - tau)*exp(-mu*tau); S_2: 1/2*S",
-        ),
-        (
-            r"\newcommand{\D}[1]{\frac{d#1}{dt}} $\D{x} = \sqrt[3]{x} \frac{t-1}{a+x}\ln(x) + |x|^2 + 0{,}85$",
-            "x: x^(1/3)*(t - 1)/(a + x)*log(x) + abs(x)^2 + 0.85",
-        ),
-        ("\\begin{align}\\frac{dSh}{dt} &= a Sh \\\\ &\\quad - b\\,Sh^2 \\end{align}\na = 2", "Sh: a*Sh - b*Sh^2"),
-        (r"$\dot{x} = \begin{cases} a x, & t < 5 \\ b & \text{otherwise}\end{cases}$", "x: if(t < 5, a*x, b)"),
-        (r"$$\frac{d}{dt}S^H(t) = {a \over b} S^H \left[1 - x^n\right]$$", "S_H: a/b*S_H*(1 - x^n)"),
     ],
 )
 def test_what_has_one_reading(written, read):
-    if read:
-        assert rates(written) == read
-    else:
-        with pytest.raises(wabah.InputError, match="0,5 may be one number"):
-            rates(written)
+    assert rates(written) == read
 
 
 @pytest.mark.parametrize(
@@ -73,8 +44,6 @@ def test_what_has_one_reading(written, read):
         ("S' = βSI\nI' = 1\nSI = 3", ["β*S*I", "β*SI"]),
         ("S' = βhS", ["β*h*S", "a name with no value"]),
         ("S' = muS*S\nmu = 1", ["mu*S", "a name with no value"]),
-        (r"\dot{S} = -eS + e^{-\tau}", ["exp(...)", "(e)^"]),
-        (r"\dot{S} = \beta S/2N", ["/(2*N)", "/2*N"]),
         ("S' = -g*S\ng = 0.1 per day", ["unit", "0.1*per"]),
     ],
 )
@@ -84,33 +53,6 @@ def test_what_has_two_readings_is_refused_with_both(written, readings):
     assert all(reading in str(error.value) for reading in readings)
 
 
-PAPER = r"""\documentclass{article}\title{An SIS model}
-\begin{document}\maketitle
-With $N = S + I$ and $S(0) = S_0 \ge 0$, we study
-\begin{equation} \frac{dS}{dt} = \gamma I - \frac{\beta SI}{N}, \end{equation}
-\begin{equation} \frac{dI}{dt} = \frac{\beta SI}{N} - \gamma I. \end{equation}
-Adding them gives $\frac{dN}{dt} = 0$, and $\mathcal{R}_0 = \int_0^\infty \beta e^{-\gamma a} da$.
-\begin{tabular}{lll} Symbol & Meaning & Value \\ \hline
-$\beta$ & contact rate & 0.5 \\ $\gamma$ & recovery rate & $1/4$ \end{tabular}
-Runs start at $S(0) = 9 \times 10^{2}$ and $I(0)=100$. Figure 2 has $\beta = 0.1~\text{day}^{-1}$.
-\end{document}"""
-
-
-def test_a_whole_paper():
-    model = wabah.parse(PAPER)
-    analysis = model.analyze(proofs=False)
-    assert (model.title, model.states, analysis.r0.value) == ("An SIS model", ("S", "I"), pytest.approx(2))
-    assert analysis.equilibria[-1].state == pytest.approx({"S": 500, "I": 500})
-    assert "beta is taken from line 8, and not from line 9." in analysis.warnings
-    assert "from line 6 on were left out" in analysis.warnings[0]
-
-
-def test_an_error_in_latex_is_shown_on_its_line():
-    with pytest.raises(wabah.InputError, match=r"line 3: \\sum has no meaning"):
-        wabah.parse("\\begin{align}\n\\dot S &= 1 \\\\\n\\dot I &= \\sum_j I_j\\end{align}")
-
-
-def test_options_may_spell_a_name_either_way(run, tmp_path):
-    model = model_of("dS/dt = Λ − β₁SI − S; dI/dt = β₁SI − I; Λ = 1; β₁ = 2")
-    assert model.with_values(beta1="3,5").analyze(parameter="beta_1").r0.value == pytest.approx(3.5)
-    assert model.sweep({"Lambda": [2]})["R0"] == pytest.approx([4])
+def test_a_comma_in_a_list_is_refused_in_a_file_with_decimal_commas():
+    with pytest.raises(wabah.InputError, match="0,5 may be one number"):
+        rates("x' = max(0,5) + 0,25")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from wabah.formats.export.code import renamed
 from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.model.printing import text
@@ -17,19 +18,29 @@ def _span(low: float, high: float) -> str:
 
 def keyword_lines(model: Model) -> Iterator[str]:
     """All that is no equation or value. Other formats keep these lines in comments."""
-    yield from [f"title: {one_line(model.title).replace(' # ', ' ')}"] * bool(one_line(model.title))
-    yield from [f"infected: {', '.join(model.infected)}"] * bool(model.infected)
-    yield from (f"new infections in {state}: {text(value)}" for state, value in model.new_infections.items())
-    yield from [f"time: {_span(model.time.start, model.time.end)} {model.time.unit}".strip()] if model.time else []
-    yield from (f"assume: {text(condition)}" for condition in model.assumptions)
-    yield from (f"range {name}: {_span(*ends)}" for name, ends in model.ranges.items())
+    if title := one_line(model.title):
+        yield f"title: {title.replace(' # ', ' ')}"
+    if model.infected:
+        yield f"infected: {', '.join(model.infected)}"
+    for state, value in model.new_infections.items():
+        yield f"new infections in {state}: {text(value)}"
+    if model.time:
+        yield f"time: {_span(model.time.start, model.time.end)} {model.time.unit}".strip()
+    for condition in model.assumptions:
+        yield f"assume: {text(condition)}"
+    for name, ends in model.ranges.items():
+        yield f"range {name}: {_span(*ends)}"
     for name, changes in model.scenarios.items():
-        yield f"scenario {name}: {', '.join(f'{changed} = {text(value)}' for changed, value in changes.items())}"
-    yield from (f"control {name}: {_span(*ends)}" for name, ends in model.controls.items())
-    yield from (
-        f"{word}: {text(cost)}" for word, cost in (("cost", model.cost), ("final cost", model.final_cost)) if cost
-    )
-    yield from (f"claim {claim.text}" for claim in model.claims)
+        settings = [f"{changed} = {text(value)}" for changed, value in changes.items()]
+        yield f"scenario {name}: {', '.join(settings)}"
+    for name, ends in model.controls.items():
+        yield f"control {name}: {_span(*ends)}"
+    if model.cost:
+        yield f"cost: {text(model.cost)}"
+    if model.final_cost:
+        yield f"final cost: {text(model.final_cost)}"
+    for claim in model.claims:
+        yield f"claim {claim.text}"
 
 
 def history_lines(model: Model) -> list[str]:
@@ -37,6 +48,7 @@ def history_lines(model: Model) -> list[str]:
 
 
 def _commented(model: Model, values: Mapping[str, Expr], form: str) -> list[str]:
+    """The lines, with their comments aligned. `form` makes a left side from a name."""
     lines = {name: f"{form.format(name)} = {text(value)}" for name, value in values.items()}
     width = min(max(map(len, lines.values()), default=0), 40)
     return [
@@ -59,3 +71,8 @@ def as_epi(model: Model) -> str:
         keywords[len(first) :],
     ]
     return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
+
+
+def as_plain_epi(model: Model) -> str:
+    """A model that was written out has names like S[1] but no `index` line, so it needs names without subscripts."""
+    return as_epi(renamed(model) if model.grouped else model)

@@ -1,29 +1,17 @@
 """A model as SBML Level 3: each class is a species with a rate rule, so that its terms stay as they were written."""
 
+from collections.abc import Callable
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
 from wabah.formats.export.code import Notation, in_order, renamed, with_plain_lags
 from wabah.formats.export.epi import history_lines, keyword_lines, one_line
-from wabah.formats.foreign.sbml import KEPT
-from wabah.formats.foreign.sbml_math import libsbml
+from wabah.formats.foreign.sbml.document import WABAH_NAMESPACE, libsbml
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, Expr
-from wabah.model.model import Model
+from wabah.model.model import Model, initial_name
 
-_RESERVED = {
-    "time",
-    "pi",
-    "avogadro",
-    "true",
-    "false",
-    "inf",
-    "infinity",
-    "nan",
-    "notanumber",
-    "exponentiale",
-    "population",
-}
+_RESERVED = "time pi avogadro true false inf infinity nan notanumber exponentiale population"
 _FORMS = {
     "log": "ln({})",
     "step": "piecewise(1, ({}) >= 0, 0)",
@@ -34,50 +22,78 @@ _FORMS = {
 
 
 class _Reserved:
+    """libSBML's parser takes these words in any case, though it tells other names apart by case."""
+
     def __contains__(self, name: object) -> bool:
-        return str(name).lower() in _RESERVED
+        return str(name).lower() in _RESERVED.split()
 
 
 def as_sbml(model: Model) -> str:
-    sbml, model = libsbml(), with_plain_lags(renamed(model, _Reserved()))
+    sbml = libsbml()
     document = sbml.SBMLDocument(3, 2)
-    own, (constants, varying) = document.createModel(), in_order(model)
-    own.setId("model" + "_" * ("model" in (*model.states, *model.parameters, *model.given)))
-    own.setName(one_line(model.title))
-    starts = {f"{state}(0)": state for state in model.states}
-    # At the start a class is its initial value; elsewhere, that value must be written out.
-    in_full = Notation(
-        _FORMS, lambda name: f"({in_full(constants[name])})" if name in starts else "time" if name == TIME else name
-    )
-    at_start = Notation(_FORMS, lambda name: starts.get(name, name))
+    _Builder(with_plain_lags(renamed(model, _Reserved())), document.createModel()).build()
+    return str(sbml.writeSBMLToString(document))
 
-    def created(part: Any, name: str) -> Any:
+
+class _Builder:
+    """Fills `target`, an empty model of libSBML."""
+
+    def __init__(self, model: Model, target: Any) -> None:
+        self._model = model
+        self._target = target
+        self._constants, self._varying = in_order(model)
+        self._starts = {initial_name(state): state for state in model.states}
+        # In an initial assignment a class stands for its initial value. In a rule, that value must be written out.
+        self._at_start = Notation(_FORMS, lambda name: self._starts.get(name, name))
+        self._in_rule = Notation(_FORMS, self._name_in_rule)
+
+    def _name_in_rule(self, name: str) -> str:
+        if name in self._starts:
+            return f"({self._in_rule(self._constants[name])})"
+        return "time" if name == TIME else name
+
+    def build(self) -> None:
+        model, target = self._model, self._target
+        target.setId("model_" if "model" in (*model.states, *model.parameters, *model.given) else "model")
+        target.setName(one_line(model.title))
+        self._named(target.createCompartment(), "population").setSize(1)
+        for state in model.states:
+            self._add_species(state)
+        for name in (*model.parameters, *model.definitions):
+            self._add_parameter(name)
+        lines = "".join(f"<line text={quoteattr(line)}/>" for line in (*keyword_lines(model), *history_lines(model)))
+        target.setAnnotation(f'<lines xmlns="{WABAH_NAMESPACE}">{lines}</lines>')
+
+    def _named(self, part: Any, name: str) -> Any:
         part.setId(name)
-        part.setName(one_line(model.comments.get(name, "")))
-        part.setConstant(name not in varying and name not in model.equations)
+        part.setName(one_line(self._model.comments.get(name, "")))
+        part.setConstant(name not in self._varying and name not in self._model.equations)
         return part
 
-    def ruled(rule: Any, name: str, value: Expr, write: Notation) -> None:
-        (rule.setSymbol if write is at_start else rule.setVariable)(name)
-        rule.setMath(sbml.parseL3Formula(write(value)))
+    def _add_species(self, state: str) -> None:
+        species = self._named(self._target.createSpecies(), state)
+        species.setCompartment("population")
+        species.setHasOnlySubstanceUnits(True)
+        species.setBoundaryCondition(False)
+        self._fill_rule(self._target.createRateRule(), state, self._model.equations[state])
+        self._set_start(state, self._constants[initial_name(state)], species.setInitialAmount)
 
-    created(own.createCompartment(), "population").setSize(1)
-    for name in (*starts, *model.parameters, *model.definitions):
-        part, value = (
-            created(own.createSpecies() if name in starts else own.createParameter(), starts.get(name, name)),
-            constants.get(name),
-        )
-        if name in starts:
-            part.setCompartment("population")
-            part.setHasOnlySubstanceUnits(True)
-            part.setBoundaryCondition(False)
-            ruled(own.createRateRule(), starts[name], model.equations[starts[name]], in_full)
-        if name in varying:
-            ruled(own.createAssignmentRule(), name, varying[name], in_full)
-        elif value is not None and not value.names:
-            (part.setInitialAmount if name in starts else part.setValue)(evaluate(value, {}))
-        if value is not None and (value.names or "inv" in value.ops):
-            ruled(own.createInitialAssignment(), starts.get(name, name), value, at_start)
-    lines = "".join(f"<line text={quoteattr(line)}/>" for line in (*keyword_lines(model), *history_lines(model)))
-    own.setAnnotation(f'<lines xmlns="{KEPT}">{lines}</lines>')
-    return str(sbml.writeSBMLToString(document))
+    def _add_parameter(self, name: str) -> None:
+        parameter = self._named(self._target.createParameter(), name)
+        if name in self._varying:
+            self._fill_rule(self._target.createAssignmentRule(), name, self._varying[name])
+        elif name in self._constants:
+            self._set_start(name, self._constants[name], parameter.setValue)
+
+    def _fill_rule(self, rule: Any, name: str, value: Expr) -> None:
+        rule.setVariable(name)
+        rule.setMath(libsbml().parseL3Formula(self._in_rule(value)))
+
+    def _set_start(self, name: str, value: Expr, set_number: Callable[[float], object]) -> None:
+        """A fraction such as 1/14 gets a formula as well as its number, so that it stays exact."""
+        if not value.names:
+            set_number(evaluate(value, {}))
+        if value.names or "inv" in value.ops:
+            assignment = self._target.createInitialAssignment()
+            assignment.setSymbol(name)
+            assignment.setMath(libsbml().parseL3Formula(self._at_start(value)))

@@ -1,77 +1,30 @@
-"""A model while it is being put together from another format, and what the readers of those formats share."""
+"""A model while it is being put together from another format.
+
+A reader fills in a `Draft` and calls its `model()`. That writes the draft in the model language and reads it back,
+so a converted model passes the same checks as a typed one.
+"""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from wabah.errors import InputError, Place
 from wabah.formats.epi import parse_model
 from wabah.formats.export.epi import as_epi
 from wabah.formats.pasted.names import WORDS
-from wabah.model.expression import COMPARISONS, FUNCTIONS, ONE, ZERO, Expr, call, number
-from wabah.model.model import LARGEST_EXPANSION, Model, TimeSpan
-
-_DEEPEST = 60
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "and": "or", "or": "and"}
-
-
-def bounded(node: Expr, place: Place | None) -> Expr:
-    if node.size > LARGEST_EXPANSION or node.depth > _DEEPEST:
-        cause = f"Written out, a formula is past the limit of {LARGEST_EXPANSION:,} symbols or {_DEEPEST} levels."
-        raise InputError(cause, "Give its parts names of their own.", place)
-    return node
-
-
-def as_condition(node: Expr) -> Expr:
-    """Other languages take any number but 0 for true."""
-    if node.op == "if" and node.args[1:] == (ONE, ZERO):
-        return node.args[0]
-    return node if node.op in _OPPOSITE else compared("!=", node, ZERO)
-
-
-def as_value(node: Expr) -> Expr:
-    return Expr("if", (node, ONE, ZERO)) if node.op in _OPPOSITE else node
-
-
-def compared(sign: str, left: Expr, right: Expr) -> Expr:
-    pair = as_value(left), as_value(right)
-    if sign in COMPARISONS:
-        return Expr(sign, pair)
-    equal = Expr("and", (Expr("<=", pair), Expr(">=", pair)))
-    return equal if sign == "==" else negated(equal)
-
-
-def negated(node: Expr) -> Expr:
-    node = as_condition(node)
-    return Expr(_OPPOSITE[node.op], tuple(map(negated, node.args)) if node.op in ("and", "or") else node.args)
-
-
-def function(name: str, args: Sequence[Expr]) -> Expr | None:
-    """A function of the model language, or one that can be written with them. None for any other."""
-    args = list(map(as_value, args))
-    if FUNCTIONS.get(name) == len(args):
-        return Expr(name, tuple(args))
-    if len(args) != 1:
-        return None
-    x = args[0]
-    forms = {
-        "ln": lambda: Expr("log", (x,)),
-        "log10": lambda: Expr("log", (x,)) / call("log", number(10)),
-        "log2": lambda: Expr("log", (x,)) / call("log", number(2)),
-        "tan": lambda: Expr("sin", (x,)) / Expr("cos", (x,)),
-        "sinh": lambda: (Expr("exp", (x,)) - Expr("exp", (-x,))) / 2,
-        "cosh": lambda: (Expr("exp", (x,)) + Expr("exp", (-x,))) / 2,
-        "sign": lambda: Expr("if", (Expr(">", (x, ZERO)), ONE, Expr("if", (Expr("<", (x, ZERO)), -ONE, ZERO)))),
-    }
-    return forms[name]() if name in forms else None
+from wabah.model.expression import Expr
+from wabah.model.model import Model, TimeSpan
 
 
 def reached(given: Mapping[str, Expr], roots: Iterable[Expr]) -> set[str]:
-    found, waiting = set[str](), [name for root in roots for name in root.names]
+    """The names that these expressions use, directly or through the lines in `given`."""
+    found: set[str] = set()
+    waiting = [name for root in roots for name in root.names]
     for name in waiting:
         if name not in found:
             found.add(name)
-            waiting += given[name].names if name in given else ()
+            if name in given:
+                waiting += given[name].names
     return found
 
 
@@ -101,22 +54,31 @@ class Draft:
         self.taken.add(name)
         return name
 
-    def kept_lines(self, content: str, comment: str) -> None:
+    def take_wabah_comments(self, content: str, comment: str) -> None:
+        """Adds the lines that stand in comments such as "% wabah: infected: E, I", where `comment` is the %."""
         self.lines += re.findall(rf"^[ \t]*{comment} ?wabah:[ \t]*(.*?)\r?$", content, re.MULTILINE)
 
     def model(self) -> Model:
-        """By way of its text, so that it is checked as any other is, and is the same when converted."""
-        heads = {line.partition(":")[0] for line in self.lines}
-        title, time = self.title * ("title" not in heads), None if "time" in heads else self.time
-        bare = Model(self.equations, self.given, title, history=self.history, time=time, comments=self.comments)
         if not self.equations:
-            raise InputError(
-                f"{self.source} has no equation for the rate of a class.", "Check that it is the right file."
-            )
+            cause = f"{self.source} has no equation for the rate of a class."
+            raise InputError(cause, "Check that it is the right file.")
+        keywords = {line.partition(":")[0] for line in self.lines}
+        bare = Model(
+            self.equations,
+            self.given,
+            title="" if "title" in keywords else self.title,
+            history=self.history,
+            time=None if "time" in keywords else self.time,
+            comments=self.comments,
+        )
         try:
             model = parse_model(as_epi(bare) + "\n".join(self.lines), f"{self.source}, as converted", exact_names=True)
         except InputError as error:
-            name = re.match(r"(?:d(\w+)/dt|([\w()]+) =)", error.place.text) if error.place else None
-            place = self.places.get(name[1] or name[2]) if name else None
-            raise InputError(error.cause, error.remedy, place or error.place) from None
+            raise InputError(error.cause, error.remedy, self._original_place(error.place)) from None
         return replace(model, source=self.source, places={**model.places, **self.places}, doubts=tuple(self.doubts))
+
+    def _original_place(self, converted: Place | None) -> Place | None:
+        """The place in the user's file for a line of the converted text, where that is known."""
+        if converted and (left := re.match(r"(?:d(\w+)/dt|([\w()]+) =)", converted.text)):
+            return self.places.get(left[1] or left[2], converted)
+        return converted

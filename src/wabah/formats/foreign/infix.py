@@ -1,4 +1,16 @@
-"""The expressions of MATLAB and XPPAUT, which differ from each other mostly in their names and brackets."""
+"""The expressions that MATLAB and XPPAUT share, from the loosest binding to the tightest:
+
+    expression = conjunction {"|" conjunction}
+    conjunction = comparison {"&" comparison}
+    comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+    sum        = product {("+" | "-") product}
+    product    = signed {("*" | "/") signed}
+    signed     = {"+" | "-" | "~"} power
+    power      = atom {"^" {"+" | "-" | "~"} atom}
+    atom       = number | operand
+
+Each language says what an `operand` is. Other spellings, such as .* and &&, become these signs as they are scanned.
+"""
 
 import re
 from abc import ABC, abstractmethod
@@ -7,7 +19,7 @@ from dataclasses import replace
 from typing import Generic, TypeVar
 
 from wabah.errors import InputError, Place
-from wabah.formats.foreign.draft import as_condition, as_value, bounded, compared, negated
+from wabah.formats.foreign.expressions import as_value, bounded, combined, minus, negated
 from wabah.formats.grammar import DEEPEST_NESTING, exact_number
 from wabah.formats.tokens import Token
 from wabah.model.expression import Expr, number
@@ -30,21 +42,8 @@ def scan(line: Place, start: int = 0) -> list[Token]:
     ]
 
 
-def combined(sign: str, left: Expr, right: Expr) -> Expr:
-    """In the order and the grouping that were written."""
-    if sign in "&|":
-        return Expr("and" if sign == "&" else "or", (as_condition(left), as_condition(right)))
-    if sign not in "+-*/^":
-        return compared(sign, left, right)
-    op, left, right = {"+": "add", "-": "add", "^": "pow"}.get(sign, "mul"), as_value(left), as_value(right)
-    if op == "mul" and left.op == "neg":
-        return Expr("neg", (combined(sign, left.args[0], right),))
-    right = Expr("neg" if sign == "-" else "inv", (right,)) if sign in "-/" else right
-    return Expr(op, (*(left.args if left.op == op != "pow" else [left]), right))
-
-
 class Infix(ABC, Generic[Value]):
-    """A value is an expression, or whatever else the language has."""
+    """A recursive-descent parser. Its `Value` is an expression, or whatever else the language has, such as a matrix."""
 
     def __init__(self, tokens: Sequence[Token], place: Place, depth: int = 0) -> None:
         self._tokens = [*tokens, Token("end", "", tokens[-1].place if tokens else place)]
@@ -56,7 +55,8 @@ class Infix(ABC, Generic[Value]):
 
     def take(self) -> Token:
         token = self.next
-        self._position += token.kind != "end"
+        if token.kind != "end":
+            self._position += 1
         return token
 
     def accept(self, *kinds: str) -> Token | None:
@@ -69,13 +69,16 @@ class Infix(ABC, Generic[Value]):
         return self.take()
 
     @abstractmethod
-    def lifted(self, node: Expr) -> Value: ...
+    def as_operand(self, node: Expr) -> Value:
+        """A scalar as a value of the language."""
 
     @abstractmethod
-    def each(self, operation: Callable[..., Expr], token: Token, *values: Value) -> Value: ...
+    def elementwise(self, operation: Callable[..., Expr], token: Token, *values: Value) -> Value:
+        """An operation on scalars, applied to values of the language."""
 
     @abstractmethod
-    def operand(self, token: Token) -> Value: ...
+    def operand(self, token: Token) -> Value:
+        """Reads what starts with this token, which has been taken and is no number."""
 
     def goes_on(self) -> bool:
         """Whether the sign that comes next belongs to this expression."""
@@ -97,7 +100,7 @@ class Infix(ABC, Generic[Value]):
         return value
 
     def _apply(self, sign: Token, left: Value, right: Value) -> Value:
-        return self.each(lambda a, b: bounded(combined(sign.kind, a, b), sign.place), sign, left, right)
+        return self.elementwise(lambda a, b: bounded(combined(sign.kind, a, b), sign.place), sign, left, right)
 
     def expression(self, level: int = 0) -> Value:
         if level == len(_LEVELS):
@@ -109,8 +112,8 @@ class Infix(ABC, Generic[Value]):
 
     def _signed(self, rest: Callable[[], Value]) -> Value:
         if sign := self.accept("+", "-", "~"):
-            changes = {"+": as_value, "-": lambda node: Expr("neg", (as_value(node),)), "~": negated}
-            return self.each(changes[sign.kind], sign, self.nested(lambda: self._signed(rest)))
+            changes = {"+": as_value, "-": minus, "~": negated}
+            return self.elementwise(changes[sign.kind], sign, self.nested(lambda: self._signed(rest)))
         return rest()
 
     def _power(self) -> Value:
@@ -123,5 +126,5 @@ class Infix(ABC, Generic[Value]):
     def atom(self) -> Value:
         token = self.take()
         if token.kind == "number":
-            return self.lifted(number(exact_number(token)))
+            return self.as_operand(number(exact_number(token)))
         return self.nested(lambda: self.operand(token))

@@ -1,31 +1,46 @@
-"""Reading the .ode files of XPPAUT."""
+"""Reading the .ode files of XPPAUT. Each line is one of
+
+    x' = formula  |  dx/dt = formula        an equation
+    x(0) = formula                          a history, which is also the initial value unless `init` gives one
+    f(a, b) = formula                       a function, which is written out wherever it is called
+    ["!" | "aux"] name = formula            a definition
+    ("par" | "number" | "init") pairs       values, as in a=1, b=2; p, n and i will do for these words
+    "@" pairs                               options, of which t0, total and meth matter
+    "done"
+
+Formulas are those of `infix`, with calls, delay(x, tau) and if(c)then(a)else(b) as operands. A backslash at the end
+joins two lines, and # starts a comment. Formulas are parsed last, since they may use a function from further down.
+"""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 from wabah.errors import InputError, Place
-from wabah.formats.foreign.draft import Draft, as_condition, as_value, bounded, function
+from wabah.formats.foreign.draft import Draft
+from wabah.formats.foreign.expressions import as_condition, as_value, bounded, function
 from wabah.formats.foreign.infix import Infix, scan
+from wabah.formats.source import Source
 from wabah.formats.statements import MOST_TOKENS
 from wabah.formats.tokens import Token
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import PI, TIME, Expr, symbol
-from wabah.model.model import Model, TimeSpan
+from wabah.model.expression import PI, TIME, ZERO, Expr, symbol
+from wabah.model.model import Model, TimeSpan, initial_name
 
 _LEFT = re.compile(
-    r"\s*(?:d(?P<a>\w+)/dt|(?P<b>\w+)'|(?P<start>\w+)\(0\)"
-    r"|(?P<f>\w+)\((?P<args>[\w, ]+)\)|(?:!|aux\s+)?\s*(?P<name>\w+))\s*=",
+    r"\s*(?:d(?P<over_dt>\w+)/dt|(?P<primed>\w+)'|(?P<start>\w+)\(0\)"
+    r"|(?P<function>\w+)\((?P<args>[\w, ]+)\)|(?:!|aux\s+)?\s*(?P<name>\w+))\s*=",
     re.I,
 )
+# By the first letters of the word that starts the line.
 _REFUSED = {
     "g": "events (global)",
     "w": "noise (wiener)",
     "m": "Markov chains",
     "t": "tables",
     "v": "Volterra equations",
-}
-_REFUSED |= {
     "b": "boundary conditions",
     "sp": "special arrays",
     "so": "algebraic equations",
@@ -33,17 +48,35 @@ _REFUSED |= {
 }
 
 
+@dataclass(frozen=True)
+class _Function:
+    inputs: list[str]
+    body: list[Token]
+
+
+@dataclass(frozen=True)
+class _Unparsed:
+    """A right side, which will go into `target[name]`."""
+
+    target: dict[str, Expr]
+    name: str
+    tokens: list[Token]
+    place: Place
+
+
 class _Formula(Infix[Expr]):
+    """`bound` are the arguments of the function that is being written out."""
+
     def __init__(
         self, reader: "_Reader", tokens: Sequence[Token], place: Place, bound: Mapping[str, Expr], depth: int = 0
     ) -> None:
         super().__init__(tokens, place, depth)
         self._reader, self._bound = reader, bound
 
-    def lifted(self, node: Expr) -> Expr:
+    def as_operand(self, node: Expr) -> Expr:
         return node
 
-    def each(self, operation: Callable[..., Expr], token: Token, *values: Expr) -> Expr:
+    def elementwise(self, operation: Callable[..., Expr], token: Token, *values: Expr) -> Expr:
         return operation(*values)
 
     def _arguments(self) -> list[Expr]:
@@ -66,147 +99,167 @@ class _Formula(Infix[Expr]):
             return value
         if token.kind != "name":
             raise InputError("A number, a name or '(' should stand here.", "Arrays are not supported.", token.place)
+        if self.next.kind == "(":
+            return self._call(token, self._arguments())
+        word = token.text.lower()
+        if word in self._bound:
+            return self._bound[word]
+        if word == TIME:
+            return symbol(TIME)
+        return PI if word == "pi" else symbol(self._reader.name(token.text))
+
+    def _call(self, token: Token, args: list[Expr]) -> Expr:
         word, reader = token.text.lower(), self._reader
-        if self.next.kind != "(":
-            return self._bound.get(word) or {"t": symbol(TIME), "pi": PI}.get(word) or symbol(reader.name(token.text))
-        args = self._arguments()
         reader.calls += 1
         if word == "if":
             return Expr("if", (as_condition(args[0]), self._branch("then"), self._branch("else")))
         if word == "delay" and len(args) == 2 and args[0].op == "name":
             return Expr("lag", (as_value(args[1]),), args[0].name)
-        if (
-            word in reader.functions
-            and len(args) == len(reader.functions[word][0])
-            and reader.calls < MOST_TOKENS // 10
-        ):
-            names, body = reader.functions[word]
-            return bounded(
-                _Formula(reader, body, token.place, dict(zip(names, args, strict=True)), self._depth).whole(),
-                token.place,
-            )
+        defined = reader.functions.get(word)
+        if defined and len(args) == len(defined.inputs) and reader.calls < MOST_TOKENS // 10:
+            bound = dict(zip(defined.inputs, args, strict=True))
+            return bounded(_Formula(reader, defined.body, token.place, bound, self._depth).whole(), token.place)
         if found := function("step" if word == "heav" else word, args):
             return found
-        raise InputError(
-            f"The function {token.text} is not supported here.",
-            "Write it with exp, ln, heav, min, max and the like.",
-            token.place,
-        )
+        cause = f"The function {token.text} is not supported here."
+        raise InputError(cause, "Write it with exp, ln, heav, min, max and the like.", token.place)
 
 
 class _Reader:
     """Names are the same in any case, and keep the spelling of their first use."""
 
-    def __init__(self, source: str) -> None:
-        self.draft, self.calls = Draft(source), 0
-        self.functions: dict[str, tuple[list[str], list[Token]]] = {}
+    def __init__(self, draft: Draft) -> None:
+        self.functions: dict[str, _Function] = {}
+        self.calls = 0
+        self._draft = draft
         self._names: dict[str, str] = {}
-        self._formulas: list[tuple[dict[str, Expr], str, list[Token], Place]] = []
+        self._unparsed: list[_Unparsed] = []
         self._options: dict[str, list[Token]] = {}
 
     def name(self, written: str) -> str:
-        return self._names.get(written.lower()) or self._names.setdefault(written.lower(), self.draft.fresh(written))
+        if written.lower() not in self._names:
+            self._names[written.lower()] = self._draft.fresh(written)
+        return self._names[written.lower()]
 
-    def _later(self, target: dict[str, Expr], name: str, tokens: list[Token], place: Place) -> None:
-        if any(own is target and other == name for own, other, _, _ in self._formulas[-2000:]):
-            raise InputError(f"{name} is given twice.", "XPPAUT takes names in any case as one. Keep one.", place)
-        self._formulas.append((target, name, tokens, place))
-        self.draft.places.setdefault(name, place)
-
-    def _pairs(self, tokens: list[Token]) -> list[tuple[Token, list[Token]]]:
-        """a=1, b=-2 c=3."""
-        starts = [
-            i
-            for i, token in enumerate(tokens)
-            if token.kind == "name" and [t.kind for t in tokens[i + 1 : i + 2]] == ["="]
-        ]
-        if tokens and starts[:1] != [0]:
-            raise InputError("A name and its value should stand here.", "Write a=1, b=2.", tokens[0].place)
-        ends = [*starts[1:], len(tokens)]
-        return [
-            (tokens[a], [t for t in tokens[a + 2 : b] if t.kind != ","]) for a, b in zip(starts, ends, strict=False)
-        ]
-
-    def line(self, place: Place, more: list[Token]) -> None:
-        draft, code, word = self.draft, place.text, (place.text.split() or [""])[0].lower()
-        if left := _LEFT.match(code):
-            tokens = scan(place, left.end()) + more
-            if left["a"] or left["b"]:
-                self._later(draft.equations, self.name(left["a"] or left["b"]), tokens, place)
-            elif left["start"]:
-                self._later(draft.history, self.name(left["start"]), tokens, place)
-            elif left["f"] and left["args"].strip().lower() != TIME:
-                self.functions[left["f"].lower()] = left["args"].lower().replace(" ", "").split(","), tokens
-            elif left["f"] and any(token.text.lower() == "int" for token in tokens):
-                raise InputError(
-                    "Volterra equations are not supported.", "Write them as differential equations.", place
-                )
-            elif left["f"]:
-                self.functions[left["f"].lower()] = [TIME], tokens
-            elif left["name"] == "0":
-                raise InputError("Algebraic equations are not supported.", "Solve them for one name.", place)
-            elif word != "aux" or left["name"].lower() not in self._names:
-                self._later(draft.given, self.name(left["name"]), tokens, place)
+    def line(self, place: Place, continuation: list[Token]) -> None:
+        word = (place.text.split() or [""])[0].lower()
+        if left := _LEFT.match(place.text):
+            self._assignment(left, word, scan(place, left.end()) + continuation, place)
             return
-        tokens = scan(place, re.match(r"\s*(@|\w*)", code).end()) + more  # type: ignore[union-attr]
+        keyword = re.match(r"\s*(@|\w*)", place.text)
+        assert keyword
+        tokens = scan(place, keyword.end()) + continuation
         if word.startswith("@"):
-            self._options |= {name.text.lower(): value for name, value in self._pairs(tokens)}
-        elif re.fullmatch(r"p(ar\w*)?|n(um\w*)?|i(nit\w*)?", word):
-            for name, value in self._pairs(tokens):
-                self._later(draft.given, self.name(name.text) + "(0)" * (word[0] == "i"), value, name.place)
+            self._options.update({name.text.lower(): value for name, value in _pairs(tokens)})
+        elif re.fullmatch(r"p(ar\w*)?|n(um\w*)?", word):
+            for name, value in _pairs(tokens):
+                self._parse_later(self._draft.given, self.name(name.text), value, name.place)
+        elif re.fullmatch(r"i(nit\w*)?", word):
+            for name, value in _pairs(tokens):
+                self._parse_later(self._draft.given, initial_name(self.name(name.text)), value, name.place)
         elif word in ("set", "only", "option", "options"):
-            draft.doubts.append(f"The '{word}' line, line {place.line}, was left out.")
+            self._draft.doubts.append(f"The '{word}' line, line {place.line}, was left out.")
         else:
-            what = next((what for start, what in _REFUSED.items() if word.startswith(start) and word.isalpha()), "")
-            what = "maps" if "(t+1)" in word else "arrays" if "[" in code else what
-            cause = (
-                f"XPPAUT's {what} are not supported." if what else "This line is not one that Wabah knows of XPPAUT."
-            )
-            raise InputError(cause, "Use equations, par, init, number, aux and functions.", place)
+            raise _refusal(word, place)
+
+    def _assignment(self, left: re.Match[str], first_word: str, right: list[Token], place: Place) -> None:
+        if state := left["over_dt"] or left["primed"]:
+            self._parse_later(self._draft.equations, self.name(state), right, place)
+        elif left["start"]:
+            self._parse_later(self._draft.history, self.name(left["start"]), right, place)
+        elif left["function"]:
+            inputs = left["args"].lower().replace(" ", "").split(",")
+            if inputs == [TIME] and any(token.text.lower() == "int" for token in right):
+                cause = "Volterra equations are not supported."
+                raise InputError(cause, "Write them as differential equations.", place)
+            self.functions[left["function"].lower()] = _Function(inputs, right)
+        elif left["name"] == "0":
+            raise InputError("Algebraic equations are not supported.", "Solve them for one name.", place)
+        elif first_word != "aux" or left["name"].lower() not in self._names:  # aux w=w only asks to plot w
+            self._parse_later(self._draft.given, self.name(left["name"]), right, place)
+
+    def _parse_later(self, target: dict[str, Expr], name: str, tokens: list[Token], place: Place) -> None:
+        if any(other.target is target and other.name == name for other in self._unparsed[-2000:]):
+            raise InputError(f"{name} is given twice.", "XPPAUT takes names in any case as one. Keep one.", place)
+        self._unparsed.append(_Unparsed(target, name, tokens, place))
+        self._draft.places.setdefault(name, place)
 
     def finish(self) -> Model:
-        draft = self.draft
-        for target, name, tokens, place in self._formulas:
-            target[name] = as_value(_Formula(self, tokens, place, {}).whole())
+        for line in self._unparsed:
+            line.target[line.name] = as_value(_Formula(self, line.tokens, line.place, {}).whole())
+        self._settle_histories()
+        self._apply_options()
+        return self._draft.model()
+
+    def _settle_histories(self) -> None:
+        """A history is kept only if the model has a delay, and if it says more than the initial value does."""
+        draft = self._draft
         for name, past in list(draft.history.items()):
-            # XPPAUT's x(0) = ... is the history too, and gives the initial value where no init line does.
-            draft.given.setdefault(f"{name}(0)", substitute(past, {TIME: Expr("num")}))
-            if (
-                not any("lag" in node.ops for node in (*draft.equations.values(), *draft.given.values()))
-                or past == draft.given[f"{name}(0)"]
-            ):
+            start = draft.given.setdefault(initial_name(name), substitute(past, {TIME: ZERO}))
+            has_delay = any("lag" in node.ops for node in (*draft.equations.values(), *draft.given.values()))
+            if not has_delay or past == start:
                 del draft.history[name]
-        if (
-            "".join(token.text for token in self._options.get("meth", self._options.get("method", [])))
-            .lower()
-            .startswith("disc")
-        ):
-            raise InputError(
-                f"{draft.source} is a map in discrete time, which is not supported.", "Write it with rates."
-            )
-        ends = {
-            word: _Formula(self, self._options[word], Place(draft.source, 0, ""), {}).whole()
-            for word in ("t0", "total")
-            if word in self._options
-        }
-        if "total" in ends and not any(end.names for end in ends.values()):
-            start = evaluate(ends["t0"], {}) if "t0" in ends else 0.0
-            draft.time = TimeSpan(start, start + evaluate(ends["total"], {}))
-        return draft.model()
+
+    def _apply_options(self) -> None:
+        draft = self._draft
+        method = self._options.get("meth", self._options.get("method", []))
+        if "".join(token.text for token in method).lower().startswith("disc"):
+            cause = f"{draft.source} is a map in discrete time, which is not supported."
+            raise InputError(cause, "Write it with rates.")
+        start, length = self._option("t0") or ZERO, self._option("total")
+        if length and not start.names and not length.names:
+            draft.time = TimeSpan(evaluate(start, {}), evaluate(start, {}) + evaluate(length, {}))
+
+    def _option(self, word: str) -> Expr | None:
+        if word not in self._options:
+            return None
+        return _Formula(self, self._options[word], Place(self._draft.source, 0, ""), {}).whole()
 
 
-def read_xpp(content: str, source: str) -> Model:
-    reader, lines = _Reader(source), content.splitlines()
-    reader.draft.kept_lines(content, "#")
-    if len(content) > 4 * MOST_TOKENS:
-        raise InputError(f"{source} is past the limit of {4 * MOST_TOKENS:,} characters.", "Shorten it.")
-    places = iter(Place(source, number, line.partition("#")[0].rstrip()) for number, line in enumerate(lines, 1))
+def _pairs(tokens: list[Token]) -> list[tuple[Token, list[Token]]]:
+    """The names and values of a=1, b=-2 c=3."""
+    starts = [i for i in range(len(tokens) - 1) if tokens[i].kind == "name" and tokens[i + 1].kind == "="]
+    if tokens and 0 not in starts:
+        raise InputError("A name and its value should stand here.", "Write a=1, b=2.", tokens[0].place)
+    return [
+        (tokens[start], [token for token in tokens[start + 2 : end] if token.kind != ","])
+        for start, end in pairwise([*starts, len(tokens)])
+    ]
+
+
+def _refusal(word: str, place: Place) -> InputError:
+    if "(t+1)" in word:
+        what = "maps"
+    elif "[" in place.text:
+        what = "arrays"
+    else:
+        what = next((what for start, what in _REFUSED.items() if word.startswith(start) and word.isalpha()), "")
+    cause = f"XPPAUT's {what} are not supported." if what else "This line is not one that Wabah knows of XPPAUT."
+    return InputError(cause, "Use equations, par, init, number, aux and functions.", place)
+
+
+def _lines(source: Source) -> Iterator[tuple[Place, list[Token]]]:
+    """Each line up to `done` without its comment, and the tokens of any lines that continue it."""
+    numbered = enumerate(source.text.splitlines(), 1)
+    places = (Place(source.name, number, line.partition("#")[0].rstrip()) for number, line in numbered)
     for place in places:
         if place.text.strip().lower() in ("done", "d"):
-            break
-        more, last = list[Token](), place
+            return
+        continuation: list[Token] = []
+        last = place
         while last.text.endswith("\\") and (following := next(places, None)):
-            more, last = more + [token for token in scan(following) if token.kind != "\\"], following
+            continuation += [token for token in scan(following) if token.kind != "\\"]
+            last = following
         if place.text.strip() and not place.text.lstrip().startswith(('"', "%")):
-            reader.line(Place(source, place.line, place.text.removesuffix("\\")), more)
+            yield Place(source.name, place.line, place.text.removesuffix("\\")), continuation
+
+
+def read_xpp(source: Source) -> Model:
+    if len(source.text) > 4 * MOST_TOKENS:
+        raise InputError(f"{source.name} is past the limit of {4 * MOST_TOKENS:,} characters.", "Shorten it.")
+    draft = Draft(source.name)
+    draft.take_wabah_comments(source.text, "#")
+    reader = _Reader(draft)
+    for place, continuation in _lines(source):
+        reader.line(place, continuation)
     return reader.finish()

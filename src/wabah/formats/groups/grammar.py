@@ -1,4 +1,12 @@
-"""Expressions with subscripts, sums over an index, and tables."""
+"""Expressions with subscripts, sums over an index, and tables. These rules add to those of `formats.grammar`:
+
+    atom       = ...  |  index  |  family "[" subscript {"," subscript} "]"  |  sum  |  table  |  list
+    subscript  = index [("+" | "-") whole number]  |  label
+    sum        = "sum" "(" (index | condition) {"," (index | condition)} "," expression ["," condition] ")"
+    comparison = ...  |  index ("==" | "!=") (index | label | expression in indices)
+
+A condition that starts with a new index also binds it, as in sum(j != i, ...). `data` reads tables and lists.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,7 +14,7 @@ from dataclasses import replace
 from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.grammar import Parser, Vocabulary
 from wabah.formats.groups.indices import standard_name
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 from wabah.model.expression import COMPARISONS, Expr, number, symbol
 from wabah.model.groups.grouped import Grouped
 from wabah.model.groups.names import family_of, some
@@ -72,11 +80,15 @@ class IndexedParser(Parser):
         if token.kind == "name" and groups.shape(token.text):
             return self._total(token)
         if token.kind == "name":
-            for index in [token.text] if token.text in groups.axes else groups.reference(token.text).indices:
-                if index not in self.bound:
-                    remedy = f"Put {index} on the left side too, or sum over it: sum({index}, ...)."
-                    raise InputError(f"The index {index} has no value here.", remedy, token.place)
+            self._require_bound(token)
         return super()._atom()
+
+    def _require_bound(self, name: Token) -> None:
+        indices = (name.text,) if name.text in self._groups.axes else self._groups.reference(name.text).indices
+        for index in indices:
+            if index not in self.bound:
+                remedy = f"Put {index} on the left side too, or sum over it: sum({index}, ...)."
+                raise InputError(f"The index {index} has no value here.", remedy, name.place)
 
     def _label(self) -> Expr | None:
         """The Jakarta of j != Jakarta, as the value that the index has there."""
@@ -94,27 +106,29 @@ class IndexedParser(Parser):
         return number(position + axis.first)
 
     def _total(self, token: Token) -> Expr:
+        """A bare I as sum(i, I[i])."""
         general = self._groups.general(token.text)
         indices = self._groups.reference(general).indices
         if not self._totals or len(indices) < len(self._groups.shape(token.text)):
             remedy = f"Write {general}, or for the total, sum({', '.join(indices)}, {general})."
             raise InputError(f"{token.text} needs its subscripts.", remedy, token.place)
         self.take()
-        total = symbol(initial_name(general) if self._is_at_start() else general)
+        total = symbol(initial_name(general) if self._accept_time_zero() else general)
         for index in reversed(indices):
             total = Expr("sum", (symbol(index), total))
         return total
 
-    def _is_at_start(self) -> bool:
+    def _accept_time_zero(self) -> bool:
         found = [token.text for token in self._tokens[self._position : self._position + 3]] == ["(", "0", ")"]
-        self._position += 3 * found
+        if found:
+            self._position += 3
         return found
 
     def _holds_a_condition(self) -> bool:
         """Whether the next argument does, outside any bracket."""
         depth = 0
         for token in self._tokens[self._position :]:
-            depth += (token.kind == "(") - (token.kind == ")")
+            depth += depth_change(token)
             if depth < 0 or (token.kind == "," and not depth):
                 break
             if token.kind in (*self._comparisons, "=") and not depth:
@@ -133,10 +147,10 @@ class IndexedParser(Parser):
             )
             is_new = is_index and token.text not in self.bound and body is None
             if not indices and not is_new:
-                cause = f"{token.text} is already in use here." if is_index else "A sum starts with its index."
-                raise InputError(
-                    cause, f"Declare another, as in 'index i, j: ...'. {_SUM}" if is_index else _SUM, token.place
-                )
+                if not is_index:
+                    raise InputError("A sum starts with its index.", _SUM, token.place)
+                remedy = f"Declare another, as in 'index i, j: ...'. {_SUM}"
+                raise InputError(f"{token.text} is already in use here.", remedy, token.place)
             if is_new:
                 indices.append(token.text)
                 self.bound.append(token.text)
@@ -157,10 +171,15 @@ class IndexedParser(Parser):
         if body is None:
             raise InputError("This sum has nothing to add up.", _SUM, self.next.place)
         del self.bound[-len(indices) :]
+        # The conditions go on the innermost sum, where every index has a value.
+        innermost = symbol(indices.pop())
+        if conditions:
+            total = Expr("sum", (innermost, self._pairwise("and", conditions), body))
+        else:
+            total = Expr("sum", (innermost, body))
         for index in reversed(indices):
-            body = Expr("sum", (symbol(index), *([self._pairwise("and", conditions)] if conditions else []), body))
-            conditions = []
-        return body
+            total = Expr("sum", (symbol(index), total))
+        return total
 
 
 def standard_tokens(tokens: Sequence[Token], groups: Grouped) -> list[Token]:

@@ -1,4 +1,9 @@
-"""The `index` lines, and the shape that each name gets from its subscripts."""
+"""The `index` lines, and the shape that each name gets from its subscripts.
+
+    "index" name {"," name} ":" (number ".." number  |  label {"," label}  |  table)
+
+No line declares a shape. C is a matrix because C[i,j] is written somewhere, and its axes are those of i and j.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -34,9 +39,10 @@ def read_axes(statements: Iterable[Statement], tables: Tables, numbers: Mapping[
                 raise InputError(f"{index} is a word of the model language.", "Choose another index.", statement.place)
             axes[index] = axis
     for statement, axis in zip(statements, dict.fromkeys(axes.values()), strict=True):
-        for label in (label for label in axis.labels if index_in(label, axes)):
-            cause = f"The label {label} could be taken for an index."
-            raise InputError(cause, "Give the index another name.", statement.place)
+        for label in axis.labels:
+            if index_in(label, axes):
+                cause = f"The label {label} could be taken for an index."
+                raise InputError(cause, "Give the index another name.", statement.place)
     return axes
 
 
@@ -48,7 +54,7 @@ def _axis(indices: tuple[str, ...], statement: Statement, tables: Tables, number
             raise InputError("The ends of an index must be whole numbers.", _FORMS, statement.place)
         first, last = int(words[0]), int(words[2])
         _check_count(last - first + 1, statement.place)
-        return Axis(indices, tuple(map(str, range(first, last + 1))), first, True)
+        return Axis(indices, tuple(map(str, range(first, last + 1))), first, is_numbered=True)
     labels = tables.labels(statement) if words[:2] == ["table", "("] else _listed(statement)
     _check_count(len(labels), statement.place)
     keys: dict[str, str] = {}
@@ -67,8 +73,9 @@ def _listed(statement: Statement) -> list[str]:
         if token.kind == ",":
             labels.append("")
         else:
-            is_apart = token.place.column > previous.column + previous.width
-            labels[-1] += " " * is_apart + (token.text[1:-1] if token.kind == "text" else token.text)
+            if token.place.column > previous.column + previous.width:
+                labels[-1] += " "
+            labels[-1] += token.text[1:-1] if token.kind == "text" else token.text
         previous = token.place
     return list(map(clean_label, labels))
 
@@ -83,6 +90,7 @@ def infer_shapes(
 ) -> tuple[dict[str, Axis], dict[str, tuple[Axis, ...]]]:
     """The axes, with those joined whose indices stand in the same place of some name, and the axes of each family."""
     joined = dict(axes)
+    # For each family, an index that has stood in each of its places, or "" where only labels have.
     slots: dict[str, list[str]] = {}
     first_use: dict[str, tuple[str, Place]] = {}
     for name, place in names:
@@ -94,7 +102,10 @@ def infer_shapes(
         if len(known) != len(parts):
             cause = f"{name} does not have the same number of subscripts as {other} on line {where.line}."
             raise InputError(cause, "Write the same number each time.", place)
-        for i, subscript in ((i, found) for i, part in enumerate(parts) if (found := index_in(part, axes))):
+        for i, part in enumerate(parts):
+            subscript = index_in(part, axes)
+            if subscript is None:
+                continue
             known[i] = known[i] or subscript.index
             old, new = joined[known[i]], joined[subscript.index]
             if old.labels != new.labels:
@@ -119,20 +130,27 @@ def standard_name(name: str, axes: Mapping[str, Axis], shapes: Mapping[str, tupl
         return name
     shape = shapes.get(family.removesuffix("(0)"), ())
     if len(shape) != len(parts):
-        cause = f"{family} has {len(shape) or 'no'} subscript{'s' * (len(shape) != 1)} in the model."
+        noun = "subscript" if len(shape) == 1 else "subscripts"
+        cause = f"{family} has {len(shape) or 'no'} {noun} in the model."
         raise InputError(cause, did_you_mean(family, shapes, "Write it as the equations do."), place)
     spelled = []
     for part, axis in zip(parts, shape, strict=True):
-        position = axis.position(part)
-        if position is None and not axis.is_numbered and re.fullmatch(r"[0-9]{1,6}", part):
-            # Where the labels are not numbers themselves, 1 is the first of them.
-            is_free = 1 <= int(part) <= len(axis) and not any(map(str.isdigit, axis.labels))
-            position = int(part) - 1 if is_free else None
-        subscript = index_in(part, axes) or (None if position is None else Subscript("", position))
+        subscript = index_in(part, axes) or _label_in(part, axis)
         if subscript is None or (subscript.index and axes[subscript.index].labels != axis.labels):
             raise _unknown(part, name, axes, axis.shown, place)
         spelled.append(subscript.text(axis))
     return join_name(family, spelled)
+
+
+def _label_in(written: str, axis: Axis) -> Subscript | None:
+    position = axis.position(written)
+    if position is not None:
+        return Subscript("", position)
+    # Where the labels are not numbers themselves, 1 is the first of them.
+    is_ordinal = re.fullmatch(r"[0-9]{1,6}", written) and 1 <= int(written) <= len(axis)
+    if is_ordinal and not any(label.isdigit() for label in axis.labels):
+        return Subscript("", int(written) - 1)
+    return None
 
 
 def _unknown(part: str, name: str, axes: Iterable[str], labels: Sequence[str], place: Place) -> InputError:

@@ -7,7 +7,7 @@ from pathlib import Path
 from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.groups.grammar import standard_tokens
 from wabah.formats.groups.indices import standard_name
-from wabah.formats.groups.reader import lines_of
+from wabah.formats.groups.right_sides import RightSides
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import tokenize
 from wabah.model.expression import Expr
@@ -20,28 +20,26 @@ from wabah.model.model import Model, initial_name
 def with_setting(model: Model, line: Place) -> IndexedModel:
     """A table that an option names is looked for in the working folder, if the model came from a file."""
     assert isinstance(model, IndexedModel)
-    lines = lines_of(model.groups, Path() if model.reads_files else None)
-    parser = lines.parser(tokenize(line, indexed=True), line)
-    name, place, value = lines.setting(parser)
+    sides = RightSides.of(model.groups, Path() if model.reads_files else None)
+    parser = sides.parser(tokenize(line, indexed=True), line)
+    name, place, value = sides.setting(parser)
     parser.finish()
-    groups = replace(lines.groups, files=(*model.groups.files, *lines.tables.files))
-    changed = replace(model.regrouped(groups), notes=(*model.notes, *lines.tables.notes))
+    groups = replace(sides.groups, files=(*model.groups.files, *sides.tables.files))
+    changed = replace(model.regrouped(groups), notes=(*model.notes, *sides.tables.notes))
     return changed.with_values({name: value}, {name: place})
 
 
 def indexed_expression(model: Model, groups: Grouped, line: Place) -> Expr:
     """A name without its subscripts is their total. For a model that is written out, so is the expression."""
-    lines = lines_of(groups, None)
-    node = lines.parser(tokenize(line, indexed=True), line, totals=True).whole_expression()
+    sides = RightSides.of(groups, None)
+    node = sides.parser(tokenize(line, indexed=True), line, totals=True).whole_expression()
     known = {*groups.used, *groups.given, *groups.varying, *map(initial_name, groups.equations), *model.given}
-    for name in sorted(groups.families_in(node) - known):
+    if name := min(groups.families_in(node) - known, default=None):
         remedy = did_you_mean(name, known, "Use the names that the equations use.")
-        raise InputError(f"The model has no {name}.", remedy, lines.vocabulary.first_use.get(name))
-    return (
-        node
-        if isinstance(model, IndexedModel)
-        else Writer(groups, is_named=model.given.__contains__).expression(node, {})
-    )
+        raise InputError(f"The model has no {name}.", remedy, sides.vocabulary.first_use.get(name))
+    if isinstance(model, IndexedModel):
+        return node
+    return Writer(groups, is_named=lambda name: name in model.given).expression(node, {})
 
 
 def for_claims(model: Model, statements: Sequence[Statement]) -> tuple[Model, list[Statement]]:

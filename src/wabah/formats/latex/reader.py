@@ -1,110 +1,160 @@
-"""The model in a LaTeX text: its first system of equations, with the definitions and values that this needs."""
+"""The model in a LaTeX text: its first system of equations, with the definitions and values that this needs.
+
+A paper holds many equations that are not part of its model. So the system is read first, and another equation is read
+only if it gives a name that has been used. The rest need not even be formulas that Wabah knows.
+"""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from wabah.errors import InputError, listing
-from wabah.formats.epi import model_from
+from wabah.formats.epi.reader import model_from
 from wabah.formats.latex.equations import Equation, Search
 from wabah.formats.latex.formulas import Formula
 from wabah.formats.latex.tree import flat, parse_latex
 from wabah.formats.pasted.lines import left_side
 from wabah.formats.pasted.names import key
 from wabah.formats.pasted.numbers import has_decimal_commas, with_whole_numbers
+from wabah.formats.source import Source
 from wabah.formats.statements import MOST_TOKENS, Statement, is_statement, split_statements
-from wabah.model.model import Model
+from wabah.model.expression import TIME
+from wabah.model.model import Model, initial_name
 
-Sided = tuple[str, str, Equation]
-
-
-def _parted(content: str) -> tuple[str, str]:
-    """The LaTeX, and the lines of the model language among it. Both keep their line numbers."""
-    is_paper, depth = "\\documentclass" in content, 0
-    latex, plain = [], []
-    for line in content.split("\n"):
-        marked = re.match(r"\s*%\s*wabah:", line)
-        is_plain = (
-            not is_paper
-            and not depth
-            and not re.search(r"[\\$&{]", line.partition("#")[0])
-            and (is_statement(line) or line.lstrip().startswith("#"))
-        )
-        code = re.sub(r"(?<!\\)%.*", "", line)
-        depth += len(re.findall(r"\\begin\{|(?<!\\)\\\[", code)) - len(re.findall(r"\\end\{|\\\]", code))
-        depth = int(not depth) if code.count("$$") % 2 else depth
-        plain.append(" " * marked.end() + line[marked.end() :] if marked else line.partition("%")[0] * bool(is_plain))
-        latex.append("" if is_plain else line)
-    return "\n".join(latex), "\n".join(plain)
+_LONGEST_LEFT_SIDE = 40
 
 
-def _sided(equations: Sequence[Equation]) -> list[Sided]:
-    found = []
-    for equation in equations:
-        with suppress(InputError):
-            side = left_side(Formula(equation.left, is_left=True).tokens) if len(equation.left) < 40 else None
-            found += [(*side, equation)] if side and side[1] != "t" else []
-    return found
+@dataclass(frozen=True)
+class _Line:
+    """An equation whose left side is a rate (of the kind "equation") or a name (of the kind "given")."""
+
+    kind: str
+    name: str
+    equation: Equation
+
+    @property
+    def number(self) -> int:
+        return self.equation.place.line
 
 
-def _system(sided: Sequence[Sided]) -> tuple[dict[str, Equation], list[str]]:
-    rates = [(name, equation) for kind, name, equation in sided if kind == "equation"]
-    system: dict[str, Equation] = {}
-    for name, equation in rates:
-        if name in system or equation.passage != rates[0][1].passage:
-            others = f"The equations for rates from line {equation.place.line} on were left out"
-            return system, [f"The model is the system that starts on line {rates[0][1].place.line}. {others}."]
-        system[name] = equation
-    return system, []
-
-
-def read_latex(content: str, source: str) -> Model:
-    latex, plain = _parted(re.sub(r"\r\n?", "\n", content))
-    search, typed = Search(parse_latex(latex, source)), split_statements(plain, source)
-    sided = _sided(search.equations)
-    system, notes = _system(sided)
-    if not system and not any(s.kind == "equation" for s in typed):
+def read_latex(source: Source) -> Model:
+    latex, plain = _separated(re.sub(r"\r\n?", "\n", source.text))
+    search = Search(parse_latex(latex, source.name))
+    typed = split_statements(plain, source.name)
+    lines = _lines(search.equations)
+    system, doubts = _first_system(lines)
+    states = [line.name for line in system] + [s.name for s in typed if s.kind == "equation"]
+    if not states:
         remedy = "Write each as \\frac{dS}{dt} = ... or \\dot{S} = .... Fractional derivatives are not supported."
-        raise InputError(f"{source} has no equation for the rate of a class.", remedy)
-    states = {key(name) for name in (*system, *(s.name for s in typed if s.kind == "equation"))}
-    givens: dict[str, list[tuple[str, Equation]]] = {}
-    # A table of values comes first, and then what follows the system, since an abstract may quote other values.
-    start = min((equation.place.line for equation in system.values()), default=0)
-    for kind, name, equation in sorted(sided, key=lambda own: (not own[2].is_in_table, own[2].place.line < start)):
-        if kind == "given" and key(name) not in {*states, *(key(s.name) for s in typed if s.kind == "given")}:
-            givens.setdefault(key(name), []).append((name, equation))
-    # AB = ... is a name only if it cannot be the product of two others.
-    simple = {name for _, name, _ in sided if len(name) == 1}
-    long_names = {name for kind, name, _ in sided if kind == "equation" or not set(name) <= simple}
+        raise InputError(f"{source.name} has no equation for the rate of a class.", remedy)
+    candidates = _candidates(lines, system, settled=states + [s.name for s in typed if s.kind == "given"])
+    long_names = _long_names(lines)
     statements: list[Statement] = []
 
-    def add(kind: str, name: str, equation: Equation) -> None:
+    def add(line: _Line) -> None:
+        equation = line.equation
         if sum(len(s.tokens) for s in statements) + len(flat(equation.right)) > MOST_TOKENS:
             raise InputError(f"The model is past the limit of {MOST_TOKENS:,} symbols.", "Shorten it.", equation.place)
         tokens = Formula(equation.right, long_names).tokens
-        statements.append(Statement(kind, name, equation.place, tokens, equation.comment, is_split=True))
+        statements.append(Statement(line.kind, line.name, equation.place, tokens, equation.comment, is_split=True))
 
-    for name, equation in system.items():
-        add("equation", name, equation)
-    wanted = [token.text for s in (*statements, *typed) for token in s.tokens if token.kind == "name"]
-    wanted += [f"{name}(0)" for name in (*system, *(s.name for s in typed if s.kind == "equation"))]
-    for needed in wanted:
-        if options := givens.pop(key(needed), None):
-            # S(0) = S_0 says less than a number does.
-            options = [o for o in options if re.search(r"(?<![_\w])\d", flat(o[1].right))] * needed.endswith(
-                "(0)"
-            ) or options
-            add("given", *options[0])
-            wanted += [token.text for token in statements[-1].tokens if token.kind == "name"]
-            if others := [
-                str(other.place.line) for _, other in options if flat(other.right) != flat(options[0][1].right)
-            ]:
-                notes.append(
-                    f"{needed} is taken from line {options[0][1].place.line}, "
-                    f"and not from line {listing(others[:5], 'or')}."
-                )
+    for line in system:
+        add(line)
+    wanted = _names_in([*statements, *typed]) + [initial_name(state) for state in states]
+    for name in wanted:  # which grows as definitions are added
+        if options := candidates.pop(key(name), None):
+            add(_chosen(name, options, doubts))
+            wanted += _names_in(statements[-1:])
+
     commas = has_decimal_commas([s.tokens for s in statements])
     statements = [replace(s, tokens=with_whole_numbers(s.tokens, commas)) for s in statements]
-    model = model_from([*statements, *typed], source)
-    return replace(model, title=model.title or search.title, doubts=tuple(notes))
+    model = model_from([*statements, *typed], source.name)
+    return replace(model, title=model.title or search.title, doubts=tuple(doubts))
+
+
+def _separated(content: str) -> tuple[str, str]:
+    """The LaTeX, and the lines of the model language among it. Both keep their line numbers."""
+    is_paper = "\\documentclass" in content
+    depth = 0
+    latex, plain = [], []
+    for line in content.split("\n"):
+        is_plain = not is_paper and depth == 0 and _is_model_language(line)
+        latex.append("" if is_plain else line)
+        if marked := re.match(r"\s*%\s*wabah:", line):
+            plain.append(" " * marked.end() + line[marked.end() :])
+        else:
+            plain.append(line.partition("%")[0] if is_plain else "")
+        code = re.sub(r"(?<!\\)%.*", "", line)
+        depth += len(re.findall(r"\\begin\{|(?<!\\)\\\[", code)) - len(re.findall(r"\\end\{|\\\]", code))
+        if code.count("$$") % 2:
+            depth = 0 if depth else 1
+    return "\n".join(latex), "\n".join(plain)
+
+
+def _is_model_language(line: str) -> bool:
+    has_markup = re.search(r"[\\$&{]", line.partition("#")[0])
+    return not has_markup and (is_statement(line) or line.lstrip().startswith("#"))
+
+
+def _lines(equations: Sequence[Equation]) -> list[_Line]:
+    lines = []
+    for equation in equations:
+        if len(equation.left) >= _LONGEST_LEFT_SIDE:
+            continue
+        with suppress(InputError):
+            side = left_side(Formula(equation.left, is_left=True).tokens)
+            if side and side.name != TIME:
+                lines.append(_Line(side.kind, side.name, equation))
+    return lines
+
+
+def _first_system(lines: Sequence[_Line]) -> tuple[list[_Line], list[str]]:
+    """The rates up to the first prose or the first class that is repeated, and a warning if more follow."""
+    rates = [line for line in lines if line.kind == "equation"]
+    system: dict[str, _Line] = {}
+    doubts = []
+    for line in rates:
+        if line.name in system or line.equation.passage != rates[0].equation.passage:
+            doubts.append(
+                f"The model is the system that starts on line {rates[0].number}. "
+                f"The equations for rates from line {line.number} on were left out."
+            )
+            break
+        system[line.name] = line
+    return list(system.values()), doubts
+
+
+def _candidates(lines: Sequence[_Line], system: Sequence[_Line], settled: Sequence[str]) -> dict[str, list[_Line]]:
+    """The lines that give each name that is not `settled`, with the likeliest first.
+
+    A table of values comes first, and then what follows the system, since an abstract may quote other values.
+    """
+    start = min((line.number for line in system), default=0)
+    taken = {key(name) for name in settled}
+    candidates: dict[str, list[_Line]] = {}
+    for line in sorted(lines, key=lambda line: (not line.equation.is_in_table, line.number < start)):
+        if line.kind == "given" and key(line.name) not in taken:
+            candidates.setdefault(key(line.name), []).append(line)
+    return candidates
+
+
+def _chosen(name: str, options: list[_Line], doubts: list[str]) -> _Line:
+    """The line to take for a name. If others disagree with it, a warning is added to `doubts`."""
+    if name.endswith("(0)"):
+        # S(0) = S_0 says less than a number does.
+        options = [line for line in options if re.search(r"(?<![_\w])\d", flat(line.equation.right))] or options
+    chosen = options[0]
+    if others := [str(line.number) for line in options if flat(line.equation.right) != flat(chosen.equation.right)]:
+        doubts.append(f"{name} is taken from line {chosen.number}, and not from line {listing(others[:5], 'or')}.")
+    return chosen
+
+
+def _long_names(lines: Sequence[_Line]) -> set[str]:
+    """AB = ... makes AB a name only if it cannot be the product of two others."""
+    letters = {line.name for line in lines if len(line.name) == 1}
+    return {line.name for line in lines if line.kind == "equation" or not set(line.name) <= letters}
+
+
+def _names_in(statements: Sequence[Statement]) -> list[str]:
+    return [token.text for statement in statements for token in statement.tokens if token.kind == "name"]

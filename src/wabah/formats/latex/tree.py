@@ -1,9 +1,19 @@
-"""LaTeX as a tree of groups and environments, with the author's own macros written out."""
+r"""LaTeX as a tree of groups and environments, with the author's own macros written out.
+
+    node = command  |  character
+         | "{" {node} "}"
+         | "\begin{name}" {node} "\end{name}"
+         | "$" {node} "$"                       and likewise $$...$$, \[...\] and \(...\)
+
+Spaces and comments are dropped, but each node keeps its place. A macro is defined by one of _DEFINERS, as in
+\newcommand{\D}[1]{...} or \def\D#1{...}.
+"""
 
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from wabah.errors import InputError, Place
 
@@ -28,40 +38,71 @@ class Node:
 
 
 def flat(nodes: Sequence[Node]) -> str:
+    """The text of the nodes, without spaces or braces."""
     return "".join(node.text if node.inner is None else flat(node.inner) for node in nodes)
+
+
+class _Open(NamedTuple):
+    """A group or an environment that is still being filled, and the text that will close it."""
+
+    node: Node
+    children: list[Node]
+    closer: str
+
+
+def _opened(text: str, place: Place, closer: str) -> _Open:
+    children: list[Node] = []
+    return _Open(Node(text, place, children), children, closer)
 
 
 def parse_latex(content: str, source: str) -> list[Node]:
     lines = content.split("\n")
     starts = [0, *(found.end() for found in re.finditer("\n", content))]
-    stack: list[tuple[str, Node]] = [("", Node("", Place(source, 1, ""), []))]
+    stack = [_opened("", Place(source, 1, ""), "")]
+
+    def begin(name: str, place: Place, closer: str) -> None:
+        group = _opened(name, place, closer)
+        stack[-1].children.append(group.node)
+        stack.append(group)
+        if len(stack) > _DEEPEST:
+            raise InputError(f"This is nested deeper than the limit of {_DEEPEST} levels.", "Close the braces.", place)
+
     for found in _PIECE.finditer(content):
-        line, text = bisect_right(starts, found.start()), found[0]
-        place = Place(source, line, lines[line - 1], found.start() - starts[line - 1], len(text))
-        closer, current = stack[-1]
-        assert current.inner is not None
-        ends = f"\\end{{{found['name']}}}" if found["edge"] == "end" else text
-        if ends == closer:
+        line = bisect_right(starts, found.start())
+        place = Place(source, line, lines[line - 1], found.start() - starts[line - 1], len(found[0]))
+        text = f"\\end{{{found['name']}}}" if found["edge"] == "end" else found[0]
+        if text == stack[-1].closer:
             stack.pop()
-        elif text == "{" or text in _MATH_EDGES or found["edge"] == "begin":
-            node = Node(found["name"] or ("{" if text == "{" else "$"), place, [])
-            current.inner.append(node)
-            stack.append((_MATH_EDGES.get(text, "}" if text == "{" else f"\\end{{{found['name']}}}"), node))
-            if len(stack) > _DEEPEST:
-                raise InputError(
-                    f"This is nested deeper than the limit of {_DEEPEST} levels.", "Close the braces.", place
-                )
-        elif text == "}" and len(stack) > 2 and stack[-2][0] == "}":
+        elif text == "{":
+            begin("{", place, "}")
+        elif text in _MATH_EDGES:
+            begin("$", place, _MATH_EDGES[text])
+        elif found["edge"] == "begin":
+            begin(found["name"], place, f"\\end{{{found['name']}}}")
+        elif text == "}" and len(stack) > 2 and stack[-2].closer == "}":
             # A macro may open an environment that another one closes.
             del stack[-2:]
         elif text == "}":
             raise InputError("This '}' closes nothing.", "Remove it, or add the '{' that it lacks.", place)
         elif text[0] != "%" and not found["edge"]:
-            current.inner.append(Node("\\\\" if text.startswith("\\\\") else text, place))
-    for closer, node in stack[1:]:
-        if node.text != "document":
-            raise InputError("This is never closed.", f"Add {closer} where it ends.", node.place)
-    return _Macros().expanded(stack[0][1].inner or [], 0)
+            stack[-1].children.append(Node("\\\\" if text.startswith("\\\\") else text, place))
+    for group in stack[1:]:
+        if group.node.text != "document":
+            raise InputError("This is never closed.", f"Add {group.closer} where it ends.", group.node.place)
+    return _Macros().expanded(stack[0].children, 0)
+
+
+def cells_of(nodes: Sequence[Node]) -> list[list[list[Node]]]:
+    """The rows of a table or of cases, each as a list of cells."""
+    rows: list[list[list[Node]]] = [[[]]]
+    for node in nodes:
+        if node.text == "\\\\":
+            rows.append([[]])
+        elif node.text == "&":
+            rows[-1].append([])
+        else:
+            rows[-1][-1].append(node)
+    return rows
 
 
 class _Macros:
@@ -70,16 +111,20 @@ class _Macros:
         self._count = 0
 
     def _define(self, definer: str, rest: Iterator[Node]) -> None:
+        """Takes a definition from `rest`: its name and count of arguments, up to the group that is its body."""
         head: list[Node] = []
         for node in rest:
             if node.inner is not None and flat(head).strip("*"):
                 found = re.fullmatch(r"\*?(\\[a-zA-Z]+)(?:\[(\d)\]|((?:#\d)*))", flat(head))
                 body = [Node("\\mathrm", node.place), node] if definer == "\\DeclareMathOperator" else node.inner
-                self._known |= {found[1]: (int(found[2] or len(found[3]) // 2), body)} if found else {}
+                if found:
+                    name, count, parameters = found.groups()
+                    self._known[name] = (int(count) if count else parameters.count("#"), body)
                 return
             head.append(node)
 
     def _filled(self, body: Sequence[Node], arguments: Mapping[str, Node], place: Place) -> list[Node]:
+        """The body with the arguments for #1, #2, ... Its own nodes get the place of the call, for messages."""
         self._count += len(body)
         return [
             arguments.get(n.text)

@@ -1,9 +1,17 @@
-"""The punctuation around an equation, and the forms of its left side."""
+"""The punctuation around an equation, and the forms of its left side.
+
+    rate  = S' | S'(t) | dS/dt | dS(t)/dt | (dS)/(dt) | d(S)/dt | d/dt S | d/dt (S)
+    given = name | name(t) | name(0)
+
+The patterns are matched on the tokens with a space between each two.
+"""
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 from wabah.model.model import initial_name
 
 NAME = r"[^\W\d_]\w*(?:\[[^][]*\])?"
@@ -20,30 +28,33 @@ _RATES = [
 _BETWEEN = ("and", "dan", "where", "with", "dengan")
 
 
-def left_side(tokens: Sequence[Token]) -> tuple[str, str] | None:
-    """The kind and the name of what stands left of an equals sign."""
+class LeftSide(NamedTuple):
+    kind: Literal["equation", "given"]
+    name: str
+
+
+def left_side(tokens: Sequence[Token]) -> LeftSide | None:
+    """What these tokens give, if they can stand left of an equals sign."""
     words = " ".join(token.text for token in tokens[:20])
     if found := re.fullmatch(rf"({NAME})(?: \( (t|0) \))?", words):
-        return "given", initial_name(found[1]) if found[2] == "0" else found[1]
-    if found := next(filter(None, (form.fullmatch(words) for form in _RATES)), None):
-        return "equation", found["name"]
+        return LeftSide("given", initial_name(found[1]) if found[2] == "0" else found[1])
+    for form in _RATES:
+        if found := form.fullmatch(words):
+            return LeftSide("equation", found["name"])
     return None
 
 
-def _is_tag(tokens: Sequence[Token]) -> bool:
-    """Whether they end in the number of an equation, such as (2.1), set apart from what it follows."""
-    words = "".join(token.text for token in tokens[-5:])
-    found = re.search(r"\([1-9]\d?(?:\.\d\d?){0,2}[a-z]?\)$", words)
-    opening = next((i for i in range(len(tokens) - 1, 0, -1) if tokens[i].kind == "("), 0) if found else 0
-    before = tokens[opening - 1]
-    return (
-        bool(opening) and before.kind in ("name", "number", ")", ",", ".", "..") and not before.touches(tokens[opening])
-    )
-
-
 def without_tag(tokens: list[Token]) -> list[Token]:
-    if tokens and _is_tag(tokens):
-        return tokens[: max(i for i, token in enumerate(tokens) if token.kind == "(")]
+    """Without the number of an equation, such as (2.1), if one stands at the end, apart from what it follows."""
+    ending = "".join(token.text for token in tokens[-5:])
+    if not re.search(r"\([1-9]\d?(?:\.\d\d?){0,2}[a-z]?\)$", ending):
+        return tokens
+    opening = max((i for i, token in enumerate(tokens) if token.kind == "("), default=0)
+    if opening == 0:
+        return tokens
+    before = tokens[opening - 1]
+    if before.kind in ("name", "number", ")", ",", ".", "..") and not before.touches(tokens[opening]):
+        return tokens[:opening]
     return tokens
 
 
@@ -54,16 +65,19 @@ def without_full_stop(tokens: list[Token]) -> list[Token]:
     return tokens[:end]
 
 
-def several(tokens: list[Token]) -> list[list[Token]]:
-    """The statements of a line such as "S(0) = 990, I(0) = 10"."""
-    starts, depth, last = [0], 0, None
+def split_assignments(tokens: list[Token]) -> list[list[Token]]:
+    """The statements of a line such as "S(0) = 990, I(0) = 10": one starts where a left side follows a separator."""
+    starts, depth = [0], 0
+    after_separator = None
     for i, token in enumerate(tokens):
-        depth += (token.kind in "([") - (token.kind in ")]")
-        if not depth and (token.kind in ",;" or token.text in _BETWEEN):
-            last = i + 1
-        elif token.kind == "=" and last and left_side(tokens[last:i]):
-            starts.append(last)
-            last = None
-    parts = (tokens[start:end] for start, end in zip(starts, [*starts[1:], len(tokens)], strict=True))
-    trimmed = (part[:-1] if part[-1].text in _BETWEEN and part[-1] is not tokens[-1] else part for part in parts)
-    return [part for part in trimmed if part]
+        depth += depth_change(token, ("(", "["), (")", "]"))
+        if not depth and (token.kind in (",", ";") or token.text in _BETWEEN):
+            after_separator = i + 1
+        elif token.kind == "=" and after_separator and left_side(tokens[after_separator:i]):
+            starts.append(after_separator)
+            after_separator = None
+    parts = []
+    for start, end in pairwise([*starts, len(tokens)]):
+        ends_in_separator = end < len(tokens) and tokens[end - 1].text in _BETWEEN
+        parts.append(tokens[start : end - 1] if ends_in_separator else tokens[start:end])
+    return [part for part in parts if part]

@@ -1,4 +1,9 @@
-"""Names that are spelled in several ways, and names that run together, as in βSI."""
+"""Names that are spelled in several ways, and names that run together, as in βSI.
+
+A word that nothing declares is cut into pieces, each a declared name or one letter with an optional subscript.
+A piece costs 0 if it is declared, 1 if it stands alone elsewhere in the file, and 2 if it is new. The cheapest cut is
+the reading. If two are as cheap, the word is refused with both.
+"""
 
 import re
 from collections.abc import Iterable
@@ -11,6 +16,7 @@ from wabah.model.expression import FUNCTIONS, TIME
 from wabah.model.printing import GREEK, greek_name
 
 _LONGEST = 40
+_DECLARED, _SEEN_ALONE, _NEW = 0, 1, 2
 _LETTER = re.compile(rf"(?:{'|'.join(GREEK)}|[^\W\d_])(?:_?\d+|_[^\W\d_])?")
 WORDS = (*FUNCTIONS, "if", "and", "or", "sum", "table", "ln", TIME)
 
@@ -46,60 +52,68 @@ class Names:
         options = self._spelled.get(key(name), ())
         return options[0] if len(options) == 1 else self._first.setdefault(in_ascii(name), name)
 
+    def respelled(self, tokens: Iterable[Token]) -> list[Token]:
+        return [replace(token, text=self.spelled(token.text)) if token.kind == "name" else token for token in tokens]
+
     def _cost(self, piece: str, is_call: bool) -> int | None:
+        """None if the piece cannot be a name. `is_call` says that a bracket follows, so that it may be a function."""
         if piece[-1] == "_" or not piece[0].isalpha():
             return None
         if key(piece) in self._spelled or (is_call and piece in (*FUNCTIONS, "ln")):
-            return 0
+            return _DECLARED
         if not _LETTER.fullmatch(piece) or (self._explicit and piece.isascii() and piece != TIME):
             return None
-        return 1 if piece == TIME or key(piece) in self._alone else 2
+        return _SEEN_ALONE if piece == TIME or key(piece) in self._alone else _NEW
 
     def _readings(self, word: str, is_call: bool) -> list[tuple[str, ...]]:
-        """Up to two of the ways to split it that invent the fewest names."""
-        best: dict[int, tuple[int, list[tuple[str, ...]]]] = {len(word): (0, [()])}
+        """Up to two of the cheapest cuts, by dynamic programming from the end of the word."""
+        # For each start, the least cost of word[start:] and the cuts that have it.
+        least = {len(word): 0}
+        cuts: dict[int, list[tuple[str, ...]]] = {len(word): [()]}
         for start in reversed(range(len(word))):
-            ways = [
-                (cost + best[end][0], (word[start:end], *rest))
-                for end in best
-                if (cost := self._cost(word[start:end], is_call and end == len(word))) is not None
-                for rest in best[end][1]
-            ]
+            ways = []
+            for end, rests in cuts.items():
+                piece = word[start:end]
+                cost = self._cost(piece, is_call and end == len(word))
+                if cost is not None:
+                    ways += [(cost + least[end], (piece, *rest)) for rest in rests]
             if ways:
-                least = min(cost for cost, _ in ways)
-                best[start] = least, [parts for cost, parts in ways if cost == least][:2]
-        return best[0][1] if 0 in best else []
+                least[start] = min(total for total, _ in ways)
+                cuts[start] = [parts for total, parts in ways if total == least[start]][:2]
+        return cuts.get(0, [])
 
     def _is_word(self, parts: tuple[str, ...]) -> bool:
         """Such as Births or kd, whose letters happen to be possible names."""
-        new = "".join("n" if self._cost(part, True) and part.isascii() else "k" for part in parts)
-        return "nnn" in new or (
-            "k" not in new and not any(part.rstrip("_0123456789") in GREEK or part == TIME for part in parts)
-        )
+        invented = [part.isascii() and self._cost(part, True) != _DECLARED for part in parts]
+        if any(all(invented[i : i + 3]) for i in range(len(parts) - 2)):
+            return True
+        return all(invented) and not any(_is_greek(part) or part == TIME for part in parts)
+
+    def _may_be_subscript(self, part: str) -> bool:
+        """As the h of βhS may be."""
+        return self._cost(part, True) == _NEW and part[0].islower() and part.isascii() and not _is_greek(part)
 
     def split(self, token: Token, is_call: bool, beside: Iterable[str]) -> list[Token]:
-        """`beside` are the names that a written * joins it to."""
+        """The names that a token stands for. `beside` are the names that a written * joins it to."""
         word, bracket, labels = token.text.partition("[")
         is_whole = key(word) in self._spelled or word in WORDS or _LETTER.fullmatch(word) or len(word) > _LONGEST
         readings = [] if is_whole else self._readings(word, is_call)
-        if not readings or self._is_word(parts := readings[0]):
+        if not readings or self._is_word(readings[0]):
             return [replace(token, text=self.spelled(word) + bracket + labels)]
-        # A small letter after a name may be its subscript, and a name that is a factor twice was hardly meant.
-        is_subscript = any(
-            self._cost(part, True) == 2
-            and part[0].islower()
-            and part.isascii()
-            and part.rstrip("_0123456789") not in GREEK
-            for part in parts[1:]
-        )
-        if readings[1:] or is_subscript or not set(parts).isdisjoint(beside):
-            other = "*".join(readings[1]) if readings[1:] else "a name with no value"
-            remedy = (
-                "Write the one that you mean with *."
-                if readings[1:]
-                else "Write the product with *, or give the name a value."
-            )
-            raise InputError(f"{word} may be {'*'.join(parts)} or {other}.", remedy, token.place)
-        self.splits[word] = "*".join(parts)
-        tokens = [replace(token, text=self.spelled(part)) for part in parts]
-        return [*tokens[:-1], replace(token, text=tokens[-1].text + bracket + labels)]
+        parts = readings[0]
+        product = "*".join(parts)
+        if len(readings) > 1:
+            cause = f"{word} may be {product} or {'*'.join(readings[1])}."
+            raise InputError(cause, "Write the one that you mean with *.", token.place)
+        # In muS*S the factor S would stand twice, which was hardly meant.
+        if any(self._may_be_subscript(part) for part in parts[1:]) or not set(parts).isdisjoint(beside):
+            cause = f"{word} may be {product} or a name with no value."
+            raise InputError(cause, "Write the product with *, or give the name a value.", token.place)
+        self.splits[word] = product
+        names = [self.spelled(part) for part in parts]
+        names[-1] += bracket + labels
+        return [replace(token, text=name) for name in names]
+
+
+def _is_greek(part: str) -> bool:
+    return part.rstrip("_0123456789") in GREEK

@@ -1,11 +1,16 @@
-"""Products that are written without a sign."""
+"""Products that are written without a sign.
+
+A * is put wherever a name, a number or ")" is followed by a name, a number or "(": 2 S I, μ(S + I). Three cases are
+left out. A bracket may hold an argument, as in exp(x), S(0) and I(t - tau). After / or ^ there are two readings, as in
+a/b c, which is refused. And S 2 or "0.1 per day" is more likely a lost subscript or a unit, which is refused too.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.errors import InputError
 from wabah.formats.pasted.names import Names
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 from wabah.model.expression import FUNCTIONS, TIME
 from wabah.model.printing import GREEK
 
@@ -18,94 +23,121 @@ _JOINS = ("and", "or")
 def _closing(tokens: Sequence[Token], opening: int) -> int:
     depth = 0
     for i in range(opening, len(tokens)):
-        depth += (tokens[i].kind == "(") - (tokens[i].kind == ")")
+        depth += depth_change(tokens[i])
         if not depth:
             return i
     return len(tokens) - 1
 
 
 def with_names_split(tokens: Sequence[Token], names: Names) -> list[Token]:
+    """With βSI as three tokens. What stands in table(...), or after == or !=, is a column or a label, and stays."""
     result: list[Token] = []
-    skip = -1
+    end_of_table = -1
     for i, token in enumerate(tokens):
         is_call = i + 1 < len(tokens) and tokens[i + 1].kind == "("
-        skip = _closing(tokens, i + 1) if is_call and token.text == "table" else skip
-        if token.kind != "name" or i <= skip or (i and tokens[i - 1].kind in ("==", "!=")):
+        if is_call and token.text == "table":
+            end_of_table = _closing(tokens, i + 1)
+        is_label = i > 0 and tokens[i - 1].kind in ("==", "!=")
+        if token.kind != "name" or i <= end_of_table or is_label:
             result.append(token)
-        else:
-            sides = (side for side in (-1, 1) if 0 <= i + 2 * side < len(tokens) and tokens[i + side].kind == "*")
-            result += names.split(token, is_call, [tokens[i + 2 * side].text for side in sides])
+            continue
+        beside = []
+        if i >= 2 and tokens[i - 1].kind == "*":
+            beside.append(tokens[i - 2].text)
+        if i + 2 < len(tokens) and tokens[i + 1].kind == "*":
+            beside.append(tokens[i + 2].text)
+        result += names.split(token, is_call, beside)
     return result
 
 
-def _multiplies(tokens: Sequence[Token], i: int, names: Names) -> bool:
+def with_products(tokens: Sequence[Token], names: Names) -> list[Token]:
+    """With a * wherever one factor follows another."""
+    result: list[Token] = []
+    # For each open bracket, where in `result` the operator is that the present factor follows.
+    operators: list[int | None] = [None]
+    for i, token in enumerate(tokens):
+        if token.text == "ln" and "ln" not in names.declared:
+            token = replace(token, text="log")
+        follows_factor = bool(result) and _ends_a_factor(result[-1])
+        if follows_factor and _starts_a_factor(result[-1], tokens, i, names):
+            end = _closing(tokens, i) if token.kind == "(" else i
+            _refuse_doubtful(result, operators[-1], tokens[i : end + 1], names)
+            operators[-1] = len(result)
+            result.append(Token("*", "*", token.place))
+        if token.kind == "(":
+            operators.append(None)
+        elif token.kind == ")" and len(operators) > 1:
+            operators.pop()
+        elif token.kind not in ("name", "number"):
+            # Neither the minus of a/-b nor the power of a/b^2 ends the divisor.
+            is_unary = token.kind in ("+", "-") and not follows_factor
+            is_power_in_divisor = token.kind == "^" and _sign_at(result, operators[-1]) == "/"
+            if not is_unary and not is_power_in_divisor:
+                operators[-1] = len(result)
+        result.append(token)
+    return result
+
+
+def _sign_at(tokens: Sequence[Token], position: int | None) -> str:
+    return "" if position is None else tokens[position].text
+
+
+def _ends_a_factor(token: Token) -> bool:
+    return token.kind in ("name", "number", ")") and token.text not in _JOINS
+
+
+def _starts_a_factor(before: Token, tokens: Sequence[Token], i: int, names: Names) -> bool:
+    token = tokens[i]
+    if token.kind not in ("name", "number", "(") or token.text in _JOINS:
+        return False
+    if before.kind != "name":
+        return True
+    if before.text in _CALLS and before.text not in names.declared:
+        return False
+    return token.kind != "(" or _bracket_is_factor(tokens, i, names)
+
+
+def _bracket_is_factor(tokens: Sequence[Token], i: int, names: Names) -> bool:
     """Whether the bracket at `i` is a factor, and not the argument of the name before it."""
     name = tokens[i - 1].text.partition("[")[0]
     if name in _CALLS and name not in names.declared:
         return False
     inside = [token.text for token in tokens[i + 1 : min(_closing(tokens, i), i + 4)]]
-    if inside == ["0"] or (inside[:1] == [TIME] and inside[1:2] in ([], ["-"], ["+"])) or inside[1:2] == [","]:
+    is_time = inside == ["0"] or inside[:2] in ([TIME], [TIME, "-"], [TIME, "+"])
+    if is_time or inside[1:2] == [","]:
         return False
-    if len(inside) == 1 and name not in names.declared:
-        return False
-    return name in names.declared or len(stem := name.split("_")[0].rstrip("0123456789")) == 1 or stem in GREEK
+    if name in names.declared:
+        return True
+    # f(x) and floor(1 - S) look like functions, and b(1 - S) does not.
+    stem = name.split("_")[0].rstrip("0123456789")
+    return len(inside) != 1 and (len(stem) == 1 or stem in GREEK)
+
+
+def _refuse_doubtful(before: list[Token], operator: int | None, factor: Sequence[Token], names: Names) -> None:
+    """Raises an error if `factor` may be something else than a factor of what stands `before` it."""
+    last, first = before[-1], factor[0]
+    following = _written(factor)[:40]
+    is_bare_number = first.kind == "number" and last.kind != ")"
+    is_number_in_brackets = [token.kind for token in factor[1:-1]] == ["number"]
+    if is_bare_number or is_number_in_brackets:
+        remedy = f"For a product, write {last.text}*{following}. Write a subscript with _, and a number without spaces."
+        raise InputError(f"An operator is missing between {last.text} and {following}.", remedy, first.place)
+
+    sign = _sign_at(before, operator)
+    if operator is not None and sign in ("/", "^"):
+        operand = before[operator + 1 :]
+        is_plain_power = sign == "^" and (last.kind == ")" or [token.kind for token in operand] == ["number"])
+        if not is_plain_power:
+            product = f"{_written(operand)[:40]}*{following}"
+            cause = f"This may be ...{sign}({product}) or ...{sign}{product}."
+            raise InputError(cause, "Write the one that you mean, with brackets or with *.", first.place)
+
+    word = first.text
+    is_prose = word.isalpha() and word.isascii() and len(word) > 2 and not last.touches(first)
+    if is_prose and word not in (*names.declared, *GREEK, *_CALLS):
+        remedy = f"Put a unit or a remark after #. For a product, write {last.text}*{word}."
+        raise InputError(f"{word} is not a name that the model gives a value.", remedy, first.place)
 
 
 def _written(tokens: Sequence[Token]) -> str:
     return "".join(token.text for token in tokens)
-
-
-def with_products(tokens: Sequence[Token], names: Names) -> list[Token]:
-    """With a * wherever one factor follows another. Right after a / or a ^, that would have two readings."""
-    result: list[Token] = []
-    # For each open bracket, the sign that the factor being read follows, and where it is.
-    signs: list[tuple[str, int]] = [("", 0)]
-    for i, token in enumerate(tokens):
-        token = replace(token, text="log") if token.text == "ln" and "ln" not in names.declared else token
-        before = result[-1] if result else None
-        follows = before and before.kind in ("name", "number", ")") and before.text not in _JOINS
-        if before and follows and token.kind in ("name", "number", "(") and token.text not in _JOINS:
-            is_call = before.kind == "name" and (before.text in _CALLS and before.text not in names.declared)
-            is_factor = not is_call and (token.kind != "(" or before.kind != "name" or _multiplies(tokens, i, names))
-            if is_factor:
-                _check(result, tokens, i, signs[-1], names)
-                result.append(Token("*", "*", token.place))
-                signs[-1] = "*", len(result) - 1
-        if token.kind == "(":
-            signs.append(("", 0))
-        elif token.kind == ")" and signs[1:]:
-            signs.pop()
-        elif (
-            token.kind not in ("name", "number")
-            and (follows or token.kind not in "+-")
-            and (token.kind, signs[-1][0]) != ("^", "/")
-        ):
-            signs[-1] = token.text, len(result)
-        result.append(token)
-    return result
-
-
-def _check(result: list[Token], tokens: Sequence[Token], i: int, sign: tuple[str, int], names: Names) -> None:
-    token, last = tokens[i], result[-1]
-    end = _closing(tokens, i) if token.kind == "(" else i
-    following, factor = _written(tokens[i : end + 1])[:40], _written(result[sign[1] + 1 :])[:40]
-    if (token.kind == "number" and last.kind != ")") or (
-        token.kind == "(" and [t.kind for t in tokens[i + 1 : end]] == ["number"]
-    ):
-        remedy = f"For a product, write {last.text}*{following}. Write a subscript with _, and a number without spaces."
-        raise InputError(f"An operator is missing between {last.text} and {following}.", remedy, token.place)
-    is_plain_power = sign[0] == "^" and (last.kind == ")" or [t.kind for t in result[sign[1] + 1 :]] == ["number"])
-    if sign[0] in ("/", "^") and not is_plain_power:
-        readings = f"{sign[0]}({factor}*{following})", f"{sign[0]}{factor}*{following}"
-        cause = f"This may be ...{readings[0]} or ...{readings[1]}."
-        raise InputError(cause, "Write the one that you mean, with brackets or with *.", token.place)
-    word = token.text
-    if (
-        word.isalpha()
-        and word.isascii()
-        and len(word) > 2
-        and word not in (*names.declared, *GREEK, *_CALLS)
-        and not last.touches(token)
-    ):
-        remedy = f"Put a unit or a remark after #. For a product, write {last.text}*{word}."
-        raise InputError(f"{word} is not a name that the model gives a value.", remedy, token.place)

@@ -1,4 +1,10 @@
-"""The one reader of tables: CSV, TSV or xlsx, as people save them."""
+"""The one reader of tables: CSV, TSV or xlsx, as people save them.
+
+`reading` chooses between `workbook` and `delimited`, which give the cells as text in a `Sheet`. `layout` finds the
+table among its titles and notes. That becomes a `Table`, with named columns, or a `Grid`, which is a matrix that may
+have `labels`. Last, `numbers` and `dates` read the cells. What has two readings is refused with the option that
+settles it, and what was assumed is said in a note.
+"""
 
 from wabah.formats.tables.grid import Grid, read_grid
 from wabah.formats.tables.sheet import TableOptions

@@ -1,4 +1,11 @@
-"""Dates in numbers or with English or Indonesian names, and months and weeks."""
+"""Dates in numbers or with English or Indonesian names, and months and weeks.
+
+    cell = [weekday] date [clock]
+    date = 2020-03-31 | 31/03/2020 | 03/31/2020 | 20200331 | 31 Mar 2020 | Mar 31, 2020 | 2020 Mar 31
+         | Mar 2020 | 2020-03 | 03/2020 | 2020-W14
+
+A column has one order of day and month. If both orders fit every cell, the one that puts the dates in order is taken.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -49,7 +56,10 @@ class Period(NamedTuple):
 
 
 def _year(written: str) -> int:
-    return int(written) + (0 if len(written) == 4 else 2000 if int(written) < 69 else 1900)
+    year = int(written)
+    if len(written) == 4:
+        return year
+    return year + (2000 if year < 69 else 1900)
 
 
 def _period(parts: dict[str, str]) -> Period:
@@ -73,13 +83,21 @@ def _parts(text: str, order: Order) -> dict[str, str] | None:
     return next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)
 
 
+def _time_of_day(clock: re.Match[str]) -> timedelta:
+    hour = int(clock[1])
+    if clock[4] == "am":
+        hour = hour % 12
+    elif clock[4] == "pm":
+        hour = hour % 12 + 12
+    return timedelta(hours=hour, minutes=int(clock[2]), seconds=int(clock[3] or 0))
+
+
 def date_of(cell: str, order: Order = "day-first") -> Period | None:
     if len(cell) > 60:
         return None
     text, hours = _WEEKDAY.sub("", cell.casefold()), timedelta()
     if clock := _CLOCK.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
-        text, hours = text[: clock.start()], timedelta(hours=hour, minutes=int(clock[2]), seconds=int(clock[3] or 0))
+        text, hours = text[: clock.start()], _time_of_day(clock)
     parts = _parts(text, order)
     try:
         return Period(*(day + hours for day in _period(parts))) if parts else None
@@ -106,6 +124,7 @@ def read_dates(
 ) -> tuple[list[Period], list[str]]:
     """The dates of a column, which share one order of day and month, and notes on what was assumed."""
     tried = {order: [date_of(cell, order) for cell in cells] for order in _ORDERS if options.dates in (None, order)}
+    # The orders in which every cell is a date.
     whole = {order: [p for p in periods if p] for order, periods in tried.items() if None not in periods}
     if not whole:
         index = max(periods.index(None) for periods in tried.values())

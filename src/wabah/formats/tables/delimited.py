@@ -1,4 +1,11 @@
-"""The cells of a text file, with its separator worked out."""
+"""The cells of a text file, with its separator worked out.
+
+    file = ["sep=" separator] {comment | rule | row}
+    row  = cell {separator cell}            a cell may stand in double quotes, as in CSV
+
+A comment starts with #, and a rule is a line such as |---|---| of a Markdown table. Unless the file declares it, the
+separator is the first of tab, semicolon, bar, comma, none and space that sets values apart in enough of the first rows.
+"""
 
 import csv
 import io
@@ -24,21 +31,32 @@ _NO_SEPARATOR = "\0"
 
 
 def read_delimited(path: Path, options: TableOptions) -> Sheet:
+    sheet = _read_text(path, options)
+    if options.sheet is not None:
+        raise InputError(f"{path} is text, and has no sheets.", f"Leave out {options.spell('sheet', options.sheet)}.")
+    return sheet
+
+
+def _read_text(path: Path, options: TableOptions) -> Sheet:
     content, note = read_text(path, MOST_BYTES)
     if content.lstrip()[:200].casefold().startswith(("<!doctype", "<html", "<?xml", "<table")):
         raise InputError(f"{path} is a web page or XML, and not a table.", "Open it, and save it as CSV or xlsx.")
     if not content.isascii() or "\x1a" in content:
         content = unicodedata.normalize("NFC", content.translate(_UNSEEN))
-    check_size(str(path), max(map(content.count, "\r\n")), 0, max(map(content.count, ",;\t|")))
+    most_rows = max(content.count(end) for end in "\r\n")
+    most_cells = max(content.count(sign) for sign in ",;\t|")
+    check_size(str(path), most_rows, 0, most_cells)
     lines, comments, declared = _uncommented(io.StringIO(content, newline=None))
     sample = list(islice((line for line in lines if line.strip(' \t\n,;"')), _SAMPLE))
     separator = declared or _separator(sample)
+    if note:
+        comments.append(note)
 
     def sheet(separator: str) -> Sheet:
         rows = list(_rows(str(path), lines, separator))
         quoted = bool(rows) and lines[rows[-1].line - 1].startswith('"')
         shown = "," if separator == _NO_SEPARATOR else separator
-        return Sheet(str(path), rows, shown, (*comments, *[note] * bool(note)), quoted)
+        return Sheet(str(path), rows, shown, tuple(comments), quoted)
 
     if separator == "," and not declared and options.decimal != "point" and _may_be_one_column(sample):
         joined = sheet(_NO_SEPARATOR)
@@ -48,7 +66,8 @@ def read_delimited(path: Path, options: TableOptions) -> Sheet:
 
 def _uncommented(source: Iterable[str]) -> tuple[list[str], list[str], str]:
     """The lines, with "" for each that holds no cells; the comments; and any separator that the file declares."""
-    lines, comments, declared, begun = [], [], "", False
+    lines, comments = [], []
+    declared, begun = "", False
     for line in source:
         if not begun and (found := _DECLARED.fullmatch(line)):
             declared, line = found[1], ""
@@ -84,6 +103,7 @@ def _separator(sample: list[str]) -> str:
 
 
 def _may_be_one_column(sample: list[str]) -> bool:
+    """Whether each line below any heading is one number, if its comma is taken for a decimal mark."""
     numeric = [evidence(line.strip()) is not None and not line.rstrip().endswith(",") for line in sample]
     first = numeric.index(True) if any(numeric) else 0
     return all(numeric[first:]) and bool(sample) and (first == 0 or len(_cells(sample[first - 1], ",")) == 1)
@@ -98,18 +118,22 @@ def _rows(source: str, lines: list[str], separator: str) -> Iterator[Row]:
             count += len(written)
             check_size(source, start, len(written), count)
             # A quote left open takes in the rows below it.
-            if reader.line_num > start + 1 and _swallows(written, separator):
+            if reader.line_num > start + 1 and _holds_rows(written, separator):
                 raise csv.Error
             cells = [" ".join(cell.split()) for cell in written]
             if any(cells):
                 yield Row(start + 1, cells, gap)
-            start, gap = reader.line_num, not any(cells) and (gap or bool(lines[start]))
+                gap = False
+            elif lines[start]:  # a blank line, and not a comment that was emptied
+                gap = True
+            start = reader.line_num
     except csv.Error:
         place = Place(source, start + 1, lines[start].rstrip(), max(lines[start].find('"'), 0))
         raise InputError("A quote is left open, or a cell is very long.", "Close or remove the quote.", place) from None
 
 
-def _swallows(cells: list[str], separator: str) -> bool:
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether the later lines of a quoted cell look like rows of the table."""
     inner = (line for cell in cells for line in cell.split("\n")[1:4])
     split = (_cells(line, separator) for line in inner)
     return any(len(found) >= len(cells) and any(map(is_value, found)) for found in split)

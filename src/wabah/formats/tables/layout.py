@@ -1,4 +1,10 @@
-"""Telling a table from the titles, units, totals and notes around it."""
+"""Telling a table from the titles, units, totals and notes around it.
+
+    sheet = {title} [names of groups of columns] [header] [units] {row} [totals] {note}
+
+The columns that hold mostly numbers or dates are found first. A header is then a row with words over those columns,
+and a title or a note is a row that fills too few of them.
+"""
 
 import re
 from dataclasses import dataclass
@@ -58,8 +64,10 @@ def find_body(sheet: Sheet) -> Body:
     if cornerless:
         rows[0] = rows[0]._replace(cells=["", *rows[0].cells])
     above = sheet.rows[start - 1] if start and not rows[0].after_gap and not cornerless else None
-    even = _squared(sheet, rows, above, numeric)
-    return Body(even[bool(above) :], even[0] if above else None, cornerless, tuple(notes))
+    even = _of_one_width(sheet, rows, above, numeric)
+    if above:
+        above = even.pop(0)
+    return Body(even, above, cornerless, tuple(notes))
 
 
 def _value_columns(rows: list[Row]) -> list[int]:
@@ -68,7 +76,9 @@ def _value_columns(rows: list[Row]) -> list[int]:
     sample = rows[:: 1 + len(rows) // _SAMPLE]
     for row in sample:
         judged = {index: is_value(cell) for index, cell in enumerate(row.cells) if not is_gap(cell)}
-        for index, verdict in judged.items() if any(judged.values()) else ():
+        if not any(judged.values()):
+            continue  # a header or a title has no vote
+        for index, verdict in judged.items():
             votes[index] = votes.get(index, 0) + (1 if verdict else -1)
     return sorted(index for index, count in votes.items() if count > 0)
 
@@ -132,13 +142,15 @@ def _end(rows: list[Row], start: int) -> int:
             break
         elif len(row.filled) == 1 and not is_gap(first):
             prose = ": " in first or len(first.split()) > 4
-            end = index if prose or (wide and row.after_gap) else end
+            if prose or (wide and row.after_gap):
+                end = index
         else:
             break
     return end
 
 
 def _lacks_corner(sheet: Sheet, rows: list[Row]) -> bool:
+    """Whether the first row is one cell short because it has nothing over the labels of the rows."""
     first, *rest = (row.cells for row in rows)
     if not sheet.separator or not rest or any(len(cells) != len(first) + 1 for cells in rest):
         return False
@@ -150,23 +162,30 @@ def _lacks_corner(sheet: Sheet, rows: list[Row]) -> bool:
     return sheet.quoted or labels == first or (named and (sheet.separator != "," or len(first) == len(rest)))
 
 
-def _squared(sheet: Sheet, rows: list[Row], above: Row | None, numeric: list[int]) -> list[Row]:
-    """Rows of one width, without the empty columns at either side."""
-    header = rows[0]
-    for row in rows[1:] if sheet.separator else ():
-        lost = len(row.cells) < len(header.cells) and any(len(row.cells) <= i < len(header.cells) for i in numeric)
-        if (lost and len(row.cells) > 1) or any(row.cells[len(header.cells) :]):
-            cause = f"This row has {len(row.cells)} cells, and line {header.line} has {len(header.cells)}."
-            remedy = "Give each row a cell for each column, and put quotes round a cell that holds the separator."
-            raise InputError(cause, remedy, sheet.place(row))
+def _of_one_width(sheet: Sheet, rows: list[Row], above: Row | None, numeric: list[int]) -> list[Row]:
+    """The rows, after any row `above`, padded to one width and without the empty columns."""
+    if sheet.separator:
+        _refuse_uneven(sheet, rows, numeric)
     width = max(len(row.cells) for row in rows)
     check_size(sheet.source, len(rows), width, len(rows) * width)
     padded = [row if len(row.cells) == width else _padded(row, width) for row in rows]
     used = [index for index in range(width) if any(row.cells[index] for row in padded)]
-    padded = [_padded(above, width), *padded] if above else padded
+    if above:
+        padded.insert(0, _padded(above, width))
     if len(used) == width:
         return padded
     return [row._replace(cells=[row.cells[index] for index in used]) for row in padded]
+
+
+def _refuse_uneven(sheet: Sheet, rows: list[Row], numeric: list[int]) -> None:
+    """In a text file, a row with too few or too many cells may have its values under the wrong headings."""
+    header = rows[0]
+    for row in rows[1:]:
+        lacks_a_value = any(len(row.cells) <= i < len(header.cells) for i in numeric)
+        if (lacks_a_value and len(row.cells) > 1) or any(row.cells[len(header.cells) :]):
+            cause = f"This row has {len(row.cells)} cells, and line {header.line} has {len(header.cells)}."
+            remedy = "Give each row a cell for each column, and put quotes round a cell that holds the separator."
+            raise InputError(cause, remedy, sheet.place(row))
 
 
 def _padded(row: Row, width: int) -> Row:

@@ -1,4 +1,10 @@
-"""Numbers with either decimal mark, and with thousands marks."""
+"""Numbers with either decimal mark, and with thousands marks.
+
+    number = [sign] (digits [decimal mark [digits]] | decimal mark digits) [exponent] ["%"]
+
+Thousands may be marked by the other of point and comma, a space or an apostrophe. A column has one decimal mark.
+Most cells show which it is, but 1.234 does not: then the rest of the file may, and otherwise an option must.
+"""
 
 import math
 import re
@@ -69,14 +75,16 @@ class NumberReader:
     def read(self, cells: Sequence[str], where: str, gaps: bool) -> tuple[list[float], list[str]]:
         """The numbers, with NaN for a gap, and notes on what was assumed. `where` is like "the column beta"."""
         kinds = list(map(evidence, cells))
-        for index in (i for i, kind in enumerate(kinds) if kind is None and not (gaps and is_gap(cells[i]))):
-            cause = f"'{cells[index]}' in {where} is not a number." if cells[index] else f"A cell of {where} is empty."
-            remedy = f"Write a plain number such as 0.85, or {'leave the cell empty' if gaps else 'remove the row'}."
-            raise InputError(cause, remedy, self.place(index))
+        for index, cell in enumerate(cells):
+            if kinds[index] is None and not (gaps and is_gap(cell)):
+                cause = f"'{cell}' in {where} is not a number." if cell else f"A cell of {where} is empty."
+                otherwise = "leave the cell empty" if gaps else "remove the row"
+                raise InputError(cause, f"Write a plain number such as 0.85, or {otherwise}.", self.place(index))
         mark, notes = self._mark(cells, kinds, where)
         values = [_value(cell, mark) if kind else math.nan for cell, kind in zip(cells, kinds, strict=True)]
-        for index in (i for i, value in enumerate(values) if math.isinf(value)):
-            raise InputError(f"{cells[index][:40]} is too large a number.", "Correct it.", self.place(index))
+        for index, value in enumerate(values):
+            if math.isinf(value):
+                raise InputError(f"{cells[index][:40]} is too large a number.", "Correct it.", self.place(index))
         if any(cell.endswith("%") for cell in cells):
             notes.append(f"Percentages in {where} were read as fractions.")
         if any(cell in ("-", "–", "—") for cell in cells):
@@ -84,6 +92,7 @@ class NumberReader:
         return values, notes
 
     def _mark(self, cells: Sequence[str], kinds: list[Evidence | None], where: str) -> tuple[Mark, list[str]]:
+        # Each mark that some cell shows, after the first cell that does.
         shown = sorted((kinds.index(mark), mark) for mark in _SIGN if mark in kinds)
         if self.options.decimal or shown:
             mark = self.options.decimal or shown[0][1]

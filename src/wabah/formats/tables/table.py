@@ -8,11 +8,10 @@ from pathlib import Path
 
 from wabah.errors import InputError, Place, did_you_mean, listing
 from wabah.formats.tables.dates import Period, read_dates
-from wabah.formats.tables.delimited import read_delimited
 from wabah.formats.tables.layout import Body, find_body
 from wabah.formats.tables.numbers import NumberReader
+from wabah.formats.tables.reading import read_sheet
 from wabah.formats.tables.sheet import DEFAULTS, Row, Sheet, TableOptions
-from wabah.formats.tables.workbook import is_workbook, read_workbook
 
 
 def folded(name: str) -> str:
@@ -30,7 +29,9 @@ class Table:
         body = find_body(sheet)
         if len(body.rows) < 2:
             raise InputError(f"{sheet.source} has no rows.", "Give it a header row, and rows of values below that.")
-        self.source, self.options, self._sheet = sheet.source, options, sheet
+        self.source = sheet.source
+        self.options = options
+        self._sheet = sheet
         self.header = _names(sheet, body)
         self.rows = [row.cells for row in body.rows[1:]]
         self.lines = [row.line for row in body.rows[1:]]
@@ -67,7 +68,10 @@ class Table:
     def dates(self, *columns: str) -> list[Period]:
         """Of one column, or of several that hold the parts of a date, such as a year and a month."""
         indices = list(map(self.index, columns))
-        cells = [" ".join(row[i] for i in indices) for row in self.rows] if columns[1:] else self.cells(columns[0])
+        if len(columns) == 1:
+            cells = self.cells(columns[0])  # not joined, so that a workbook's cell stays Stored
+        else:
+            cells = [" ".join(row[i] for i in indices) for row in self.rows]
         periods, notes = read_dates(cells, self.options, lambda row: self.place(row, indices[0]))
         self._note(notes)
         return periods
@@ -92,15 +96,6 @@ def _names(sheet: Sheet, body: Body) -> tuple[str, ...]:
             place = sheet.place(body.rows[0], names.index(name, names.index(name) + 1))
             raise InputError(f"Two columns are named {name}.", "Start with a header row of distinct names.", place)
     return tuple(names)
-
-
-def read_sheet(path: Path, options: TableOptions) -> Sheet:
-    if is_workbook(path):
-        return read_workbook(path, options)
-    sheet = read_delimited(path, options)
-    if options.sheet is not None:
-        raise InputError(f"{path} is text, and has no sheets.", f"Leave out {options.spell('sheet', options.sheet)}.")
-    return sheet
 
 
 def read_table(path: Path, options: TableOptions = DEFAULTS) -> Table:

@@ -79,11 +79,13 @@ def _inspect(path: Path) -> bool:
 
 
 def _chosen(book: Any, source: str, options: TableOptions) -> tuple[str, tuple[str, ...]]:
+    """The name of the sheet to read, and a note if there was a choice."""
     names = [sheet.title for sheet in book.worksheets]
     if options.sheet is not None:
         wanted = str(options.sheet).strip().casefold()
-        for name in (name for name in names if name.strip().casefold() == wanted):
-            return name, ()
+        for name in names:
+            if name.strip().casefold() == wanted:
+                return name, ()
         remedy = did_you_mean(str(options.sheet), names, f"Its sheets are {listing(names)}.")
         raise InputError(f"{source} has no sheet {options.sheet}.", remedy)
     if len(names) == 1:
@@ -92,11 +94,13 @@ def _chosen(book: Any, source: str, options: TableOptions) -> tuple[str, tuple[s
     starts = {sheet.title: [c for row in islice(_values(sheet, source), 100) for c in row if c] for sheet in shown}
     used = [name for name, cells in starts.items() if cells] or names[:1]
     tables = [name for name in used if sum(str(c)[:1].isdigit() or _is_number(c) for c in starts.get(name, ())) > 1]
-    if len(tables or used) > 1:
-        remedy = f"Choose one, as in {options.spell('sheet', (tables or used)[0])}."
+    name, *rivals = tables or used
+    if rivals:
+        remedy = f"Choose one, as in {options.spell('sheet', name)}."
         raise InputError(f"{source} has the sheets {listing(used)}.", remedy)
-    name = (tables or used)[0]
-    return name, (f"The sheet {name} was read, as the only one with a table of numbers.",) * (len(used) > 1)
+    if len(used) == 1:
+        return name, ()
+    return name, (f"The sheet {name} was read, as the only one with a table of numbers.",)
 
 
 def _values(sheet: Any, source: str) -> Iterator[list[Any]]:

@@ -1,23 +1,42 @@
-"""A MATLAB file as functions, blocks and statements."""
+"""A MATLAB file as functions, blocks and statements.
 
-from collections.abc import Iterator
+    file     = {step} {function}
+    function = "function" [outputs "="] name ["(" inputs ")"] {step} ["end"]
+    step     = statement
+             | "if" condition {step} {"elseif" condition {step}} ["else" {step}] "end"
+             | ("for" | "parfor" | "while" | "switch" | "try") ... {step} "end"
+
+A statement ends at a comma, a semicolon or the end of the line, outside brackets, and "..." joins two lines.
+Comments start with % or #, or stand between the lines %{ and %}. Statements stay as tokens, for `formulas` to parse.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from wabah.errors import InputError, Place
 from wabah.formats.foreign.infix import scan
 from wabah.formats.statements import MOST_TOKENS
-from wabah.formats.tokens import Token
+from wabah.formats.tokens import Token, depth_change
 
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
+_CLOSERS = ("end", "endif", "endfor", "endwhile", "endfunction")
 _DEEPEST = 20
 
 
 @dataclass
+class Branch:
+    """`head` is the condition, which an `else` lacks."""
+
+    head: list[Token]
+    body: list["Step"] = field(default_factory=list)
+
+
+@dataclass
 class Block:
-    """An `if` has a branch for each condition, with no tokens for `else`. A loop has one branch."""
+    """An `if` has a branch for each condition and for its `else`. Any other block has one branch."""
 
     word: Token
-    branches: list[tuple[list[Token], list["Step"]]]
+    branches: list[Branch]
 
 
 Step = list[Token] | Block
@@ -32,73 +51,100 @@ class Function:
     body: list[Step] = field(default_factory=list)
 
 
+def statements_in(steps: Sequence[Step]) -> Iterator[list[Token]]:
+    """With those inside blocks, and the heads of the blocks."""
+    for step in steps:
+        if isinstance(step, Block):
+            for branch in step.branches:
+                yield branch.head
+                yield from statements_in(branch.body)
+        else:
+            yield step
+
+
+def _lines(content: str, source: str) -> Iterator[tuple[list[Token], str, bool]]:
+    """For each line: its tokens, its comment, and whether it runs on to the next."""
+    count, in_block_comment = 0, False
+    for number, text in enumerate(content.splitlines(), 1):
+        if text.strip() in ("%{", "%}"):
+            in_block_comment = text.strip() == "%{"
+        is_comment = in_block_comment or text.lstrip().startswith(("%", "#"))
+        tokens = [] if is_comment else scan(Place(source, number, text[:MOST_TOKENS]))
+        count += len(tokens)
+        if count > MOST_TOKENS or len(text) > MOST_TOKENS:
+            raise InputError(f"{source} is past the limit of {MOST_TOKENS:,} symbols.", "Keep just the model.")
+        end = next((i for i, token in enumerate(tokens) if token.kind in ("%", "#", "...")), None)
+        if end is None:
+            yield tokens, "", False
+        elif tokens[end].kind == "...":
+            yield tokens[:end], "", True
+        else:
+            yield tokens[:end], text[tokens[end].place.column :].lstrip("%# "), False
+
+
 def _statements(content: str, source: str) -> Iterator[tuple[list[Token], str]]:
     """Each with the comment on its line. Inside square brackets, the end of a line is a semicolon."""
     tokens: list[Token] = []
-    depth, count, in_comment = 0, 0, False
-    for number, text in enumerate(content.splitlines(), 1):
-        in_comment = (in_comment or text.strip() == "%{") and text.strip() != "%}"
-        line = (
-            []
-            if in_comment or text.lstrip().startswith(("%", "#"))
-            else scan(Place(source, number, text[:MOST_TOKENS]))
-        )
-        cut = next((token for token in line if token.kind in ("%", "#", "...")), None)
-        comment = text[cut.place.column :].lstrip("%# ") if cut and cut.kind != "..." else ""
-        count += len(line)
-        if count > MOST_TOKENS or len(text) > MOST_TOKENS:
-            raise InputError(f"{source} is past the limit of {MOST_TOKENS:,} symbols.", "Keep just the model.")
-        for token in line[: line.index(cut)] if cut else line:
-            depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
+    depth = 0
+    for line, comment, runs_on in _lines(content, source):
+        for token in line:
+            depth += depth_change(token, ("(", "[", "{"), (")", "]", "}"))
             if token.kind in (",", ";") and depth <= 0:
                 yield tokens, comment
                 tokens, depth = [], 0
             else:
                 tokens.append(token)
-        if not (cut and cut.kind == "..."):
-            if depth > 0:
-                tokens.append(Token(";", ";", tokens[-1].place))
-            else:
-                yield tokens, comment
-                tokens = []
+        if runs_on:
+            continue
+        if depth > 0:
+            tokens.append(Token(";", ";", tokens[-1].place))
+        else:
+            yield tokens, comment
+            tokens = []
     if tokens:
         raise InputError("A bracket in this statement is never closed.", "Close it.", tokens[0].place)
 
 
 def _header(tokens: list[Token]) -> Function:
     equals = next((i for i, token in enumerate(tokens) if token.kind == "="), 0)
-    outputs, rest = (
-        [t.text for t in part if t.kind in ("name", "~")] for part in (tokens[1:equals], tokens[equals + 1 :])
-    )
-    if not rest:
+    outputs = [token.text for token in tokens[1:equals] if token.kind in ("name", "~")]
+    names = [token.text for token in tokens[equals + 1 :] if token.kind in ("name", "~")]
+    if not names:
         raise InputError("This function has no name.", "Write function dx = rates(t, x).", tokens[0].place)
-    return Function(rest[0], tokens[0].place, outputs, rest[1:])
+    return Function(names[0], tokens[0].place, outputs, inputs=names[1:])
 
 
 def parse_matlab(content: str, source: str) -> tuple[list[Function], dict[int, str]]:
     """The script first, as a function with no name; and the comments by line."""
-    functions, comments = [Function("", Place(source, 1, ""))], {}
-    open_functions, blocks = functions[:1], list[Block]()
-    for tokens, comment in (pair for pair in _statements(content, source) if pair[0]):
-        word = tokens[0]
+    script = Function("", Place(source, 1, ""))
+    functions, comments = [script], {}
+    open_functions = [script]
+    open_blocks: list[Block] = []
+    for tokens, comment in _statements(content, source):
+        if not tokens:
+            continue
+        word, *rest = tokens
         comments[word.place.line] = comment
-        body = blocks[-1].branches[-1][1] if blocks else open_functions[-1].body
+        body = open_blocks[-1].branches[-1].body if open_blocks else open_functions[-1].body
         if word.text == "function":
             functions.append(_header(tokens))
-            open_functions, blocks = [*open_functions, functions[-1]], []
+            open_functions.append(functions[-1])
+            open_blocks.clear()
         elif word.text in _OPENERS:
-            blocks.append(Block(word, [(tokens[1:], [])]))
-            body.append(blocks[-1])
-            if len(blocks) > _DEEPEST:
-                raise InputError(
-                    f"This is nested deeper than the limit of {_DEEPEST} blocks.", "Close some.", word.place
-                )
-        elif word.text in ("elseif", "else") and blocks:
-            blocks[-1].branches.append(
-                (tokens[1:], []) if word.text == "elseif" else ([], [tokens[1:]] * bool(tokens[1:]))
-            )
-        elif word.text in ("end", "endif", "endfor", "endwhile", "endfunction") and len(tokens) == 1:
-            blocks.pop() if blocks else open_functions.pop() if open_functions[1:] else None
+            open_blocks.append(Block(word, [Branch(rest)]))
+            body.append(open_blocks[-1])
+            if len(open_blocks) > _DEEPEST:
+                cause = f"This is nested deeper than the limit of {_DEEPEST} blocks."
+                raise InputError(cause, "Close some.", word.place)
+        elif word.text == "elseif" and open_blocks:
+            open_blocks[-1].branches.append(Branch(rest))
+        elif word.text == "else" and open_blocks:
+            open_blocks[-1].branches.append(Branch([], [rest] if rest else []))
+        elif word.text in _CLOSERS and not rest:
+            if open_blocks:
+                open_blocks.pop()
+            elif open_functions[-1] is not script:
+                open_functions.pop()
         else:
             body.append(tokens)
     return functions, comments
