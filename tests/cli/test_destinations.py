@@ -2,6 +2,9 @@
 
 import os
 
+import pytest
+
+from wabah.formats.csv_out import write_csv
 from wabah.formats.files import may_be_the_same_file
 
 
@@ -24,3 +27,14 @@ def test_an_old_result_may_be_replaced(run, tmp_path):
     (tmp_path / "out.csv").write_text("old")
     assert run("sweep", "seis", "--vary", "beta=1,2", "--out", "out.csv").status == 0
     assert (tmp_path / "out.csv").read_text().startswith("run,beta,R0")
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    def rows():
+        yield ["t"]
+        raise KeyboardInterrupt
+
+    (tmp_path / "old.csv").write_text("kept")
+    with pytest.raises(KeyboardInterrupt):
+        write_csv(tmp_path / "old.csv", rows())
+    assert [(path.name, path.read_text(encoding="utf-8")) for path in tmp_path.iterdir()] == [("old.csv", "kept")]

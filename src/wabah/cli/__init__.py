@@ -1,4 +1,8 @@
-"""The `wabah` command."""
+"""The `wabah` command. To add a subcommand, write it in a module of this folder and add it to the list below.
+
+The exit status is 2 for bad input, and 1 for a computation or a claim that fails. So that `wabah --help` is quick,
+nothing here imports NumPy, FLINT or the like until a subcommand runs.
+"""
 
 import io
 import os
@@ -36,6 +40,7 @@ def commands() -> None:
 
 
 def main() -> None:
+    # On Windows, output to a file or a pipe would be in a code page that has no Greek letters.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -1,3 +1,5 @@
+"""`wabah analyze`: the analysis of a model, as text, as JSON or as a report."""
+
 from pathlib import Path
 
 import click

@@ -1,3 +1,5 @@
+"""`wabah check`: the verdicts on what a paper claims."""
+
 import sys
 
 import click
@@ -18,4 +20,5 @@ def check(model: Model, claims: tuple[str, ...], as_json: bool) -> None:
     else:
         print_document(found._document())
     warn(found.warnings)
-    sys.exit(int(any(claim.verdict == "fails" for claim in found.claims)))
+    one_fails = any(claim.verdict == "fails" for claim in found.claims)
+    sys.exit(1 if one_fails else 0)

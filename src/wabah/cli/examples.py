@@ -1,3 +1,6 @@
+"""`wabah examples`: the models and the tables that ship."""
+
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -14,16 +17,12 @@ from wabah.formats.files import write_bytes
 @click.option("--out", type=FILE, help="Save a copy of the example to edit.")
 def examples(name: str | None, out: Path | None) -> None:
     """List the example models, or print the one named."""
-    from wabah.formats.tables import read_table
-
     files = example_files() | example_tables()
     if name is None and out is None:
-        for key, path in files.items():
-            title = load(path).title if path.suffix == ".epi" else f"Table: {' '.join(read_table(path).comments[:2])}"
-            click.echo(f"{key:{max(map(len, files))}}  {title}")
+        _print_list(files)
     elif name not in files:
-        remedy = did_you_mean(name or "", files, "'wabah examples' lists them.")
-        raise InputError(f"There is no example called {name}." if name else "Name the example to copy.", remedy)
+        cause = f"There is no example called {name}." if name else "Name the example to copy."
+        raise InputError(cause, did_you_mean(name or "", files, "'wabah examples' lists them."))
     elif out is None or str(out) == "-":
         click.echo(files[name].read_text(encoding="utf-8"), nl=False)
     elif out.exists():
@@ -31,3 +30,12 @@ def examples(name: str | None, out: Path | None) -> None:
     else:
         write_bytes(out, files[name].read_bytes())
         tell(f"Wrote {out}.")
+
+
+def _print_list(files: Mapping[str, Path]) -> None:
+    from wabah.formats.tables import read_table
+
+    width = max(len(name) for name in files)
+    for name, path in files.items():
+        title = load(path).title if path.suffix == ".epi" else f"Table: {' '.join(read_table(path).comments[:2])}"
+        click.echo(f"{name:{width}}  {title}")

@@ -1,7 +1,17 @@
+"""`wabah serve`: starting the workbench."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
 import click
 
 from wabah.cli.common import tell
 from wabah.errors import InputError
+
+if TYPE_CHECKING:
+    from wabah.web.server import Workbench
 
 _USUAL_PORT = 8742
 
@@ -13,24 +23,35 @@ _USUAL_PORT = 8742
 def serve(source: str | None, port: int | None, no_browser: bool) -> None:
     """Open the workbench in your browser."""
     import webbrowser
-    from contextlib import suppress
 
-    from wabah.examples import locate
-    from wabah.formats.files import read_bytes
-    from wabah.formats.reading import MOST_FILE_BYTES, as_model_text
-    from wabah.web.server import Workbench
-
-    path = locate(source) if source else None
-    opening = (path.name, as_model_text(read_bytes(path, MOST_FILE_BYTES), path.name)) if path else None
-    try:
-        server = Workbench(_USUAL_PORT if port is None else port, opening)
-    except OSError as error:
-        if port is not None:
-            raise InputError(f"Cannot use port {port}: {error.strerror}.", "Choose another with --port.") from None
-        server = Workbench(0, opening)
-    with server, suppress(KeyboardInterrupt):
+    opening = _name_and_text(source) if source else None
+    with _listening(port, opening) as server, suppress(KeyboardInterrupt):
         click.echo(server.url)
         tell("The workbench runs at that address, on this computer only. Press Ctrl-C to stop it.")
         if not no_browser:
             webbrowser.open(server.url)
         server.serve_forever()
+
+
+def _name_and_text(source: str) -> tuple[str, str]:
+    from wabah.examples import locate
+    from wabah.formats.files import read_bytes
+    from wabah.formats.reading import MOST_FILE_BYTES, as_model_text
+
+    path = locate(source)
+    return path.name, as_model_text(read_bytes(path, MOST_FILE_BYTES), path.name)
+
+
+def _listening(port: int | None, opening: tuple[str, str] | None) -> Workbench:
+    """The usual port goes first, because a browser keeps the user's text for each port apart."""
+    from wabah.web.server import Workbench
+
+    if port is None:
+        try:
+            return Workbench(_USUAL_PORT, opening)
+        except OSError:
+            return Workbench(0, opening)  # any free port
+    try:
+        return Workbench(port, opening)
+    except OSError as error:
+        raise InputError(f"Cannot use port {port}: {error.strerror}.", "Choose another with --port.") from None

@@ -1,5 +1,6 @@
 """A document as a page, and as a fragment for a notebook."""
 
+import wabah
 from wabah.report.document import Document, Paragraph, Points, Section, Table, Theorem, variable
 from wabah.report.writers.html import as_html, line_html
 
@@ -20,3 +21,10 @@ def test_the_working_is_numbered_in_a_page_and_folded_in_a_notebook():
 
 def test_a_full_stop_stays_with_its_formula():
     assert line_html([variable("beta"), ". Next"]).endswith("</math>.</span> Next")
+
+
+def test_notebook_display():
+    model = wabah.load("seis")
+    assert "<math" in model._repr_html_()
+    assert "<details>" in model.analyze()._repr_html_()
+    assert "<img" in model.simulate()._repr_html_()

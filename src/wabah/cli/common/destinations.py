@@ -1,0 +1,48 @@
+"""Checking the files that a command will write, before any work is done, so that none is lost."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from wabah.api.model import Model
+from wabah.errors import InputError
+from wabah.formats.files import figure_format, may_be_the_same_file
+from wabah.formats.tables_out import table_format
+from wabah.report.writers.files import report_kind
+
+
+def check_outputs(
+    model: Model,
+    *paths: Path | None,
+    table: Path | None = None,
+    plot: Path | None = None,
+    report: Path | None = None,
+    inputs: Iterable[str | None] = (),
+) -> None:
+    """Refuses an unknown format, a missing folder, and a file that is an input or another output.
+
+    `paths` are outputs of any format. `inputs` are the files that the command reads besides the model's own.
+    """
+    # Each of these raises an error for a suffix that it does not know.
+    if table:
+        table_format(table)
+    if plot:
+        figure_format(plot)
+    if report:
+        report_kind(report)
+    taken = [Path(name) for name in (*_files_of(model), *inputs) if name]
+    for path in (table, *paths, plot, report):
+        if path is None or str(path) == "-":
+            continue
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
+        if any(may_be_the_same_file(path, other) for other in taken):
+            raise InputError(f"Writing {path} would destroy an input or another result.", "Choose another name.")
+        taken.append(path)
+
+
+def _files_of(model: Model) -> list[str | Path]:
+    """Its own, and the tables that it reads."""
+    names: list[str | Path] = [model._model.source]
+    if model._model.grouped:
+        names += model._model.grouped.files
+    return names

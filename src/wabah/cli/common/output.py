@@ -1,0 +1,111 @@
+"""Handing results over. They go to standard output, and all else to standard error, so that they can be piped."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from wabah.formats.csv_out import Cell, write_rows
+from wabah.formats.tables_out import write_table
+
+if TYPE_CHECKING:
+    from wabah.api.control import Control
+    from wabah.api.fitting import Fit
+    from wabah.api.model import Model
+    from wabah.report.document import Document
+
+_WIDEST_TERMINAL = 130
+
+
+def tell(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+
+
+def print_json(data: dict[str, Any]) -> None:
+    click.echo(json.dumps(data, indent=1, allow_nan=False))
+
+
+def print_document(document: Document) -> None:
+    """In a file or a pipe, the text has one fixed width and no colour."""
+    from wabah.report.writers.terminal import as_text
+
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, _WIDEST_TERMINAL)
+        text = as_text(document, width, colour="NO_COLOR" not in os.environ)
+    else:
+        text = as_text(document)
+    click.echo(text, nl=False)
+
+
+def in_language(model: Model, document: Document, warnings: Iterable[str], lang: str) -> tuple[Document, list[str]]:
+    from wabah.report.language import Translator
+
+    translate = Translator(lang, model._model)
+    return translate.document(document), [translate(warning) for warning in warnings]
+
+
+def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:
+    """With `--out -`, prints the table alone. Otherwise prints the summary, and writes the table to any `out`."""
+    if str(out) == "-":
+        write_rows(sys.stdout, rows)
+        return
+    if out:
+        write_table(out, rows)
+    shown = summary()
+    if isinstance(shown, dict):
+        print_json(shown)
+    else:
+        print_document(shown)
+    if out:
+        tell(f"Wrote {out}.")
+
+
+def hand_over(
+    model: Model,
+    found: Fit[Model] | Control,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    report: Path | None,
+    lang: str,
+) -> None:
+    """All the outputs of `fit` and `control`, which take the same options."""
+    document, warnings = in_language(model, found._document(), found.warnings, lang)
+    if as_json:
+        deliver(found.to_dict, found._rows(), out)
+    else:
+        deliver(lambda: document, found._rows(), out)
+    warn(warnings)
+    if plot:
+        found.plot(plot)
+        tell(f"Wrote {plot}.")
+    if report:
+        found.report(report, lang=lang)
+        tell(f"Wrote {report}.")
+
+
+@contextmanager
+def progress_bar(what: str = "runs") -> Iterator[Callable[[int, int], None]]:
+    """Gives a function to call with the number done and the number in all. The bar shows only in a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, count: bar.update(task, completed=done, total=count)
