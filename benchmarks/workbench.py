@@ -15,24 +15,34 @@ from wabah.examples import example_files
 def seconds(url: str, job: str, request: dict[str, object]) -> float:
     start = time.perf_counter()
     sent = Request(f"{url}api/{job}", json.dumps(request).encode(), {"Content-Type": "application/json"})
-    if "error" in json.load(build_opener(ProxyHandler({})).open(sent)):
+    without_proxy = build_opener(ProxyHandler({}))
+    if "error" in json.load(without_proxy.open(sent)):
         raise SystemExit(f"{job} failed")
     return time.perf_counter() - start
 
 
+def slider_seconds(url: str, model: wabah.Model, text: str) -> float:
+    """The median over the parameters, each moved up by 7% in its turn."""
+    moves = [{name: float(f"{1.07 * value:.3g}")} for name, value in model.parameters.items() if value]
+    if not moves:
+        moves = [{}]
+    return statistics.median(seconds(url, "quick", {"text": text, "values": move}) for move in moves)
+
+
 def main() -> None:
-    with subprocess.Popen(
-        wabah_command("serve", "--port", 0, "--no-browser"), stdout=subprocess.PIPE, text=True
-    ) as server:
-        url = server.stdout.readline().strip()
-        print("| model | classes | slider, ms | findings, ms |\n|---|---|---|---|")
-        for name, path in example_files().items():
-            model, text = wabah.load(name), path.read_text(encoding="utf-8")
-            moves = [{key: float(f"{1.07 * value:.3g}")} for key, value in model.parameters.items() if value]
-            slider = statistics.median(seconds(url, "quick", {"text": text, "values": move}) for move in moves or [{}])
-            whole = seconds(url, "findings", {"text": text})
-            print(f"| {name} | {len(model.states)} | {1e3 * slider:.0f} | {1e3 * whole:.0f} |", flush=True)
-        server.terminate()
+    command = wabah_command("serve", "--port", 0, "--no-browser")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            url = server.stdout.readline().strip()
+            print("| model | classes | slider, ms | findings, ms |\n|---|---|---|---|")
+            for name, path in example_files().items():
+                model = wabah.load(name)
+                text = path.read_text(encoding="utf-8")
+                slider = slider_seconds(url, model, text)
+                findings = seconds(url, "findings", {"text": text})
+                print(f"| {name} | {len(model.states)} | {1e3 * slider:.0f} | {1e3 * findings:.0f} |", flush=True)
+        finally:
+            server.terminate()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The workbench's server. It answers only this computer, and only its own page."""
+"""The workbench's server. It answers only this computer, and only its own page.
+
+GET gives the page's files, and at /api/start the examples. POST /api/JOB takes JSON, and has a worker run that job.
+"""
 
 import json
 import math
@@ -9,44 +12,73 @@ from importlib.resources import files
 from typing import Any
 
 from wabah.examples import example_files
+from wabah.report.writers.files import WRITERS
 from wabah.web.workers import Worker
 
 MOST_BYTES = 2_000_000
-_STATIC = {"/": ("index.html", "text/html"), "/style.css": ("style.css", "text/css")}
-_STATIC |= {f"/{name}.js": (f"{name}.js", "text/javascript") for name in ("app", "editor", "plots", "words")}
-_POLICY = (
+_MOST_VALUES = 200
+_ADDRESS = "127.0.0.1"
+# By path: the file in static/, and its type. No other file is ever served.
+_STATIC = {
+    "/": ("index.html", "text/html"),
+    "/style.css": ("style.css", "text/css"),
+    "/app.js": ("app.js", "text/javascript"),
+    "/editor.js": ("editor.js", "text/javascript"),
+    "/plots.js": ("plots.js", "text/javascript"),
+    "/words.js": ("words.js", "text/javascript"),
+}
+_CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; connect-src 'self'; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
-_DEFAULTS = {"text": "", "lang": "en", "parameter": "", "format": "html", "name": "", "content": ""}
+# The texts in a request, with their defaults. Besides them it has "values", a number for each slider that was moved.
+_TEXT_FIELDS = {"text": "", "lang": "en", "parameter": "", "format": "html", "name": "", "content": ""}
 
 
-def _checked(body: bytes) -> dict[str, Any] | None:
+def _request_in(body: bytes) -> dict[str, Any] | None:
+    """With every field present and of its type. None if the body is not in the form that the page sends."""
     try:
         sent = json.loads(body)
-        request = {key: sent.get(key, default) for key, default in _DEFAULTS.items()}
+        texts = {key: sent.get(key, default) for key, default in _TEXT_FIELDS.items()}
         values = {name: float(value) for name, value in sent.get("values", {}).items()}
-        "".join([*request.values(), *values]).encode()
+        for text in (*texts.values(), *values):
+            text.encode()  # fails for what is no string, and for half of a surrogate pair
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
         return None
-    is_sound = request["format"] in ("html", "docx", "tex", "md") and all(map(math.isfinite, values.values()))
-    return request | {"values": values} if is_sound and len(values) <= 200 else None
+    if texts["format"] not in [writer.kind for writer in WRITERS]:
+        return None
+    if len(values) > _MOST_VALUES or not all(math.isfinite(value) for value in values.values()):
+        return None
+    return texts | {"values": values}
 
 
 class Workbench(ThreadingHTTPServer):
-    """`opening` is the name and the text of a model to start with."""
+    """`opening` is the name and the text of a model to start with. Port 0 means any free one."""
 
     # On Windows, reuse would let two servers share a port.
     allow_reuse_address = sys.platform != "win32"
 
     def __init__(self, port: int, opening: tuple[str, str] | None = None) -> None:
-        quick, slow, aside = Worker(30, 4, is_background=False), Worker(120, 0.5), Worker(120, 1.5)
-        self.workers = {"read": quick, "quick": quick, "findings": slow, "picture": aside, "diagram": aside}
-        self.workers |= dict.fromkeys(("report", "open"), Worker(300, 0))
-        super().__init__(("127.0.0.1", port), _Handler)
-        self.hosts = {f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")}
-        self.url, self.opening = f"http://127.0.0.1:{self.server_port}/", opening
-        for worker in (quick, slow, aside):
+        for_sliders = Worker(limit_seconds=30, grace_seconds=4, in_background=False)
+        for_findings = Worker(limit_seconds=120, grace_seconds=0.5)
+        for_figures = Worker(limit_seconds=120, grace_seconds=1.5)
+        for_files = Worker(limit_seconds=300, grace_seconds=0)
+        # This comes before the binding, whose failure calls `server_close`.
+        self.workers = {
+            "read": for_sliders,
+            "quick": for_sliders,
+            "findings": for_findings,
+            "picture": for_figures,
+            "diagram": for_figures,
+            "report": for_files,
+            "open": for_files,
+        }
+        super().__init__((_ADDRESS, port), _Handler)
+        self.hosts = {f"{_ADDRESS}:{self.server_port}", f"localhost:{self.server_port}"}
+        self.url = f"http://{_ADDRESS}:{self.server_port}/"
+        self.opening = opening
+        # The page needs these three at once, so they do their imports while the browser opens.
+        for worker in (for_sliders, for_findings, for_figures):
             worker.start()
 
     def server_close(self) -> None:
@@ -55,65 +87,75 @@ class Workbench(ThreadingHTTPServer):
             worker.stop()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        if not isinstance(sys.exception(), OSError):  # a page that was closed in the middle of an answer
+        """An OSError is only a page that was closed in the middle of an answer."""
+        if not isinstance(sys.exception(), OSError):
             super().handle_error(request, client_address)
 
 
 class _Handler(BaseHTTPRequestHandler):
     server: Workbench
     timeout = 20
-    disable_nagle_algorithm = True
+    disable_nagle_algorithm = True  # it would hold back the answer to a slider
 
     def log_message(self, format: str, *args: Any) -> None:
         """Requests are not logged."""
 
-    def _send(self, content: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
-        self.send_response(status)
-        self.send_header("Content-Type", f"{kind}; charset=utf-8")
-        self.send_header("Content-Length", str(len(content)))
-        self.send_header("Content-Security-Policy", _POLICY)
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.send_header("Cache-Control", "no-store")
-        self.end_headers()
-        self.wfile.write(content)
-
-    def _json(self, data: object, status: HTTPStatus = HTTPStatus.OK) -> None:
-        self._send(json.dumps(data, allow_nan=False).encode(), "application/json", status)
-
-    def _refuse(self, status: HTTPStatus, message: str) -> None:
-        self._json({"error": {"message": message}}, status)
-
-    def _is_own_page(self) -> bool:
-        """Another site may point its own name at this address, or post to it from the user's browser."""
-        host, origin = self.headers.get("Host"), self.headers.get("Origin")
-        if host in self.server.hosts and origin in (None, f"http://{host}"):
-            return True
-        self._refuse(HTTPStatus.FORBIDDEN, f"The workbench answers only at {self.server.url}")
-        return False
-
     def do_GET(self) -> None:
         path = self.path.partition("?")[0]
-        if not self._is_own_page():
-            return
-        if path == "/api/start":
+        if not self._is_from_own_page():
+            self._refuse_stranger()
+        elif path == "/api/start":
             examples = {name: file.read_text(encoding="utf-8") for name, file in example_files().items()}
-            self._json({"examples": examples, "opening": self.server.opening})
+            self._send_json({"examples": examples, "opening": self.server.opening})
         elif path in _STATIC:
-            self._send(files("wabah.web").joinpath("static", _STATIC[path][0]).read_bytes(), _STATIC[path][1])
+            name, content_type = _STATIC[path]
+            self._send(files("wabah.web").joinpath("static", name).read_bytes(), content_type)
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
 
     def do_POST(self) -> None:
-        job, length = self.path.removeprefix("/api/"), self.headers.get("Content-Length", "")
-        if not self._is_own_page():
-            return
-        if job not in self.server.workers:
+        job = self.path.removeprefix("/api/")
+        if not self._is_from_own_page():
+            self._refuse_stranger()
+        elif job not in self.server.workers:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
         elif self.headers.get_content_type() != "application/json":
             self._refuse(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "Send JSON.")
-        elif not (length.isascii() and length.isdigit() and len(length) < 10 and int(length) <= MOST_BYTES):
+        elif (body := self._read_body()) is None:
             self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"A request may have at most {MOST_BYTES:,} bytes.")
-        elif (request := _checked(self.rfile.read(int(length)))) is None:
+        elif (request := _request_in(body)) is None:
             self._refuse(HTTPStatus.BAD_REQUEST, "The request is not in the form that the page sends.")
         else:
-            self._json(self.server.workers[job](job, request))
+            self._send_json(self.server.workers[job].answer(job, request))
+
+    def _is_from_own_page(self) -> bool:
+        """Another site may point its own name at this address, or post to it from the user's browser."""
+        host = self.headers.get("Host")
+        return host in self.server.hosts and self.headers.get("Origin") in (None, f"http://{host}")
+
+    def _read_body(self) -> bytes | None:
+        """None, with nothing read, unless it declares a length within the limit."""
+        length = self.headers.get("Content-Length", "")
+        is_a_number = length.isascii() and length.isdigit() and len(length) < 10
+        if not is_a_number or int(length) > MOST_BYTES:
+            return None
+        return self.rfile.read(int(length))
+
+    def _refuse_stranger(self) -> None:
+        self._refuse(HTTPStatus.FORBIDDEN, f"The workbench answers only at {self.server.url}")
+
+    def _refuse(self, status: HTTPStatus, message: str) -> None:
+        self._send_json({"error": {"message": message}}, status)
+
+    def _send_json(self, data: object, status: HTTPStatus = HTTPStatus.OK) -> None:
+        self._send(json.dumps(data, allow_nan=False).encode(), "application/json", status)
+
+    def _send(self, content: bytes, content_type: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+        self.send_response(status)
+        self.send_header("Content-Type", f"{content_type}; charset=utf-8")
+        self.send_header("Content-Length", str(len(content)))
+        self.send_header("Content-Security-Policy", _CONTENT_SECURITY_POLICY)
+        self.send_header("X-Content-Type-Options", "nosniff")
+        self.send_header("Cache-Control", "no-store")
+        self.end_headers()
+        self.wfile.write(content)

@@ -1,28 +1,48 @@
-// An answer is shown only if what it was asked about is still what the page holds.
+// The workbench's page. An edit or a move of a slider calls update(). That has the server read the text, shows the quick
+// results (R0, the equilibria and the curves), and after a pause asks for the slow parts (the findings and the diagrams).
+// Answers may arrive in any order, so one is shown only if what it was asked about is still what the page holds.
 import { drawLines, withValues } from "./editor.js";
 import { plot, short } from "./plots.js";
 import { make, say, setLanguage } from "./words.js";
 
 const $ = (id) => document.getElementById(id);
 const STABILITY = { true: "stable", false: "unstable", null: "undecided" };
-const MOST_BYTES = 1_400_000;
-const state = { text: null, values: {}, sliders: [], parameter: "", name: "model.epi", mark: () => {}, shown: {} };
-const timers = {};
+const MOST_FILE_BYTES = 1_400_000; // in base 64, this stays within the server's limit on a request
+const state = {
+  text: null, // the text that the server last read without an error; null after an edit
+  values: {}, // by name, the values of the sliders that were moved
+  sliders: [],
+  parameter: "", // that of the bifurcation diagram; empty to let the server choose
+  name: "model.epi",
+  mark: () => {}, // marks a value of the parameter on that diagram
+  shown: {}, // for each slow part, the request whose answer is on the page
+};
 
-function later(name, milliseconds, action) {
+// A call takes the place of any earlier one of that name that is still waiting.
+const timers = {};
+function debounce(name, milliseconds, action) {
   clearTimeout(timers[name]);
   timers[name] = setTimeout(action, milliseconds);
 }
 
 // A browser may refuse storage, and the page then works without it.
-function stored(key, value) {
+function stored(key) {
   try {
-    return value === undefined ? localStorage.getItem(`wabah.${key}`) : localStorage.setItem(`wabah.${key}`, value);
+    return localStorage.getItem(`wabah.${key}`);
   } catch {
     return null;
   }
 }
 
+function store(key, value) {
+  try {
+    localStorage.setItem(`wabah.${key}`, value);
+  } catch {
+    // The value then lasts only until a reload.
+  }
+}
+
+// Always gives an answer, which has an `error` if anything went wrong.
 async function ask(job, request) {
   try {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) };
@@ -34,88 +54,113 @@ async function ask(job, request) {
   }
 }
 
-const current = () => ({ text: $("text").value, values: { ...state.values }, lang: $("lang").value });
+const currentRequest = () => ({ text: $("text").value, values: { ...state.values }, lang: $("lang").value });
 const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
-const pending = (words = say("Working it out…")) => make("p", { className: "pending" }, words);
+const withEpiSuffix = (name) => name.replace(/(\.[^.]*)?$/, ".epi");
+const remark = (words) => make("p", { className: "pending" }, words);
+const listItems = (texts) => texts.map((text) => make("li", {}, text));
 const valueOf = (name) => state.values[name] ?? state.sliders.find((slider) => slider.name === name)?.value ?? null;
 
 // The server's HTML has every text of the user's escaped, and the page's policy allows no script in it.
-const typeset = (tag, html) => make(tag, { innerHTML: html });
+const fromHtml = (tag, html) => make(tag, { innerHTML: html });
 
 // The slow parts: what each depends on, and how its answer is shown.
-const SLOW = {
-  findings: { request: current, show: (answer) => [typeset("div", answer.html)] },
-  picture: { request: () => ({ ...current(), values: {} }), show: (answer) => [typeset("div", answer.html)] },
+const SLOW_PARTS = {
+  findings: { request: currentRequest, show: (answer) => [fromHtml("div", answer.html)] },
+  picture: { request: () => ({ ...currentRequest(), values: {} }), show: (answer) => [fromHtml("div", answer.html)] },
   diagram: {
     request() {
-      const request = { ...current(), parameter: state.parameter };
+      const request = { ...currentRequest(), parameter: state.parameter };
       // Its own parameter only moves a mark, unless the model has no other value for it or it leaves the range.
       const slider = state.sliders.find(({ name }) => name === state.parameter);
       if (slider && slider.value !== null && valueOf(slider.name) <= slider.high) delete request.values[slider.name];
       return request;
     },
     show(answer) {
-      state.parameter = $("parameter").value = answer.parameter;
+      state.parameter = answer.parameter;
+      $("parameter").value = answer.parameter;
       const curves = answer.curves.map((curve) => ({ ...curve, style: STABILITY[curve.stable] }));
-      const drawn = plot(curves, { width: 400, height: 200, range: answer.range, points: answer.points, name: say("Bifurcation diagram") });
+      const { range, points } = answer;
+      const drawn = plot(curves, { width: 400, height: 200, range, points, name: say("Bifurcation diagram") });
       state.mark = drawn.mark;
       state.mark(valueOf(state.parameter));
-      const notes = make("ul", {}, ...answer.notes.map((note) => make("li", {}, note)));
-      return [typeset("div", answer.label), drawn.svg, pending(say("Solid lines are stable, and dashed lines unstable.")), notes];
+      const legend = remark(say("Solid lines are stable, and dashed lines unstable."));
+      return [fromHtml("div", answer.label), drawn.svg, legend, make("ul", {}, ...listItems(answer.notes))];
     },
   },
 };
 
 function clearOutdated() {
-  for (const [part, { request }] of Object.entries(SLOW)) {
+  for (const [part, { request }] of Object.entries(SLOW_PARTS)) {
     if (state.shown[part] !== undefined && !same(state.shown[part], request())) {
       delete state.shown[part];
     }
-    if (state.shown[part] === undefined) $(part).replaceChildren(pending());
+    if (state.shown[part] === undefined) $(part).replaceChildren(remark(say("Working it out…")));
   }
 }
 
 // A request ends the one before it on the server, so one that is under way is not sent again.
 const underWay = {};
-async function fill(part) {
-  const request = SLOW[part].request();
+async function fillPart(part) {
+  const request = SLOW_PARTS[part].request();
   if (same(state.shown[part], request) || request.text !== state.text) return;
   if (!same(underWay[part]?.request, request)) underWay[part] = { request, answer: ask(part, request) };
   const own = underWay[part];
   const answer = await own.answer;
   if (underWay[part] !== own) return;
   delete underWay[part];
-  if (!same(request, SLOW[part].request()) || (answer.error && state.shown[part])) return;
-  $(part).replaceChildren(...(answer.error ? [pending(answer.error.message)] : SLOW[part].show(answer)));
-  if (!answer.superseded) state.shown[part] = SLOW[part].request();
+  if (!same(request, SLOW_PARTS[part].request())) return;
+  if (answer.error) {
+    if (state.shown[part]) return;
+    $(part).replaceChildren(remark(answer.error.message));
+  } else {
+    $(part).replaceChildren(...SLOW_PARTS[part].show(answer));
+  }
+  if (!answer.superseded) state.shown[part] = SLOW_PARTS[part].request();
 }
 
 // The two share a worker, so only the latest call goes on to the second.
 let drawings = 0;
 async function fillFigures() {
   const own = ++drawings;
-  await fill("picture");
-  if (own === drawings) fill("diagram");
+  await fillPart("picture");
+  if (own === drawings) fillPart("diagram");
+}
+
+function r0InWords({ r0, reason }) {
+  if (typeof r0 === "number") return `R₀ = ${short(r0, 6)}`;
+  const words = `R₀ ${say("has no value")}`;
+  return reason ? `${words}: ${reason}` : words;
+}
+
+// A column for each equilibrium, which arrives as [kind, stability, value of each class].
+function showEquilibria({ equilibria = [], labels = {} }) {
+  const row = (head, tag, cells) => make("tr", {}, head, ...cells.map((cell) => make(tag, {}, cell)));
+  const kinds = equilibria.map(([kind]) => say(kind));
+  const stabilities = equilibria.map(([, stable]) => say(STABILITY[stable]));
+  const points = equilibria.map(([, , values]) => values);
+  const rows = [row(make("td"), "th", kinds), row(make("td"), "td", stabilities)];
+  for (const name of Object.keys(points[0] ?? {})) {
+    const values = points.map((point) => short(point[name] ?? NaN, 5));
+    rows.push(row(fromHtml("td", labels[name]), "td", values));
+  }
+  $("equilibria").replaceChildren(...rows);
+}
+
+function showSeries({ series = {}, times = [], labels = {}, unit }) {
+  $("series-title").textContent = say("Time series") + (unit ? ` (${unit})` : "");
+  const panels = Object.entries(series).map(([name, y]) => {
+    const { svg } = plot([{ x: times, y }], { width: 200, height: 120, range: [times[0], times.at(-1)], name });
+    return make("div", {}, fromHtml("div", labels[name]), svg);
+  });
+  $("series").replaceChildren(...panels);
 }
 
 function showQuick(answer) {
-  const { equilibria = [], labels = {}, series = {}, times = [], notes = [answer.error?.message] } = answer;
-  const hasValue = typeof answer.r0 === "number";
-  $("r0").textContent = hasValue ? `R₀ = ${short(answer.r0, 6)}` : `R₀ ${say("has no value")}${answer.reason ? `: ${answer.reason}` : ""}`;
-  const row = (head, tag, cells) => make("tr", {}, head, ...cells.map((cell) => make(tag, {}, cell)));
-  $("equilibria").replaceChildren(
-    row(make("td"), "th", equilibria.map(([kind]) => say(kind))),
-    row(make("td"), "td", equilibria.map(([, stable]) => say(STABILITY[stable]))),
-    ...Object.keys(equilibria[0]?.[2] ?? {}).map((name) =>
-      row(typeset("td", labels[name]), "td", equilibria.map(([, , values]) => short(values[name] ?? NaN, 5))),
-    ),
-  );
-  $("notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
-  $("series-title").textContent = say("Time series") + (answer.unit ? ` (${answer.unit})` : "");
-  const size = { width: 200, height: 120, range: [times[0], times.at(-1)] };
-  $("series").replaceChildren(
-    ...Object.entries(series).map(([name, y]) => make("div", {}, typeset("div", labels[name]), plot([{ x: times, y }], { ...size, name }).svg)),
-  );
+  $("r0").textContent = r0InWords(answer);
+  showEquilibria(answer);
+  $("notes").replaceChildren(...listItems(answer.notes ?? [answer.error?.message]));
+  showSeries(answer);
 }
 
 // One request at a time, and then one more if anything has moved meanwhile.
@@ -128,25 +173,27 @@ async function update() {
   isBusy = true;
   let request;
   do {
-    request = current();
+    request = currentRequest();
     if (request.text !== state.text && !(await read(request))) continue;
-    const answer = await ask("quick", current());
+    const answer = await ask("quick", currentRequest());
     if (request.text === $("text").value) showQuick(answer);
-  } while (!same(request, current()));
+  } while (!same(request, currentRequest()));
   isBusy = false;
   if (state.text === null) return;
   $("quick").classList.remove("behind");
-  later("slow", 250, () => {
-    fill("findings");
+  debounce("slow", 250, () => {
+    fillPart("findings");
     fillFigures();
   });
 }
 
+// Has the server read the text, and sets up the sliders. False if the text has an error, or was edited meanwhile.
 async function read(request) {
   const answer = await ask("read", request);
   if (request.text !== $("text").value) return false;
   drawLines(answer.error);
-  $("results").hidden = $("report").disabled = Boolean(answer.error);
+  $("results").hidden = Boolean(answer.error);
+  $("report").disabled = Boolean(answer.error);
   $("waiting").hidden = !answer.error;
   state.text = answer.error ? null : request.text;
   state.sliders = answer.sliders ?? [];
@@ -170,31 +217,35 @@ function drawSliders() {
       if (name === state.parameter) state.mark(to);
       update();
     };
-    range.oninput = () => move((box.valueAsNumber = Number(range.valueAsNumber.toPrecision(3))));
+    range.oninput = () => {
+      const rounded = Number(range.valueAsNumber.toPrecision(3));
+      box.valueAsNumber = rounded;
+      move(rounded);
+    };
     box.oninput = () => {
       range.value = box.value;
       move(box.valueAsNumber);
     };
-    return make("div", { title: note }, typeset("span", label), range, box);
+    return make("div", { title: note }, fromHtml("span", label), range, box);
   });
   $("sliders").replaceChildren(...rows);
 }
 
 function edited(wait = 250) {
-  stored("text", $("text").value);
+  store("text", $("text").value);
   state.values = {};
   state.text = null;
   $("message").textContent = "";
   $("quick").classList.add("behind");
   drawLines();
   clearOutdated();
-  later("edit", wait, update);
+  debounce("edit", wait, update);
 }
 
 // Text of the user's own is set aside, never lost.
 function replaceText(text, name, examples) {
   const old = $("text").value;
-  if (old.trim() && old !== text && !Object.values(examples).includes(old)) stored("before", old);
+  if (old.trim() && old !== text && !Object.values(examples).includes(old)) store("before", old);
   $("back").hidden = !stored("before");
   $("text").value = text;
   $("text").scrollTop = 0;
@@ -203,31 +254,38 @@ function replaceText(text, name, examples) {
   edited(0);
 }
 
+const toBase64 = (buffer) => btoa(Array.from(new Uint8Array(buffer), (byte) => String.fromCharCode(byte)).join(""));
+const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+
 function download(name, content) {
   const link = make("a", { href: URL.createObjectURL(new Blob([content])), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+// Gives the message to show, which is empty if all went well.
 async function openFile(file, examples) {
-  if (file.size > MOST_BYTES) return say("The file is too large.");
-  const content = btoa(Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join(""));
-  const answer = await ask("open", { name: file.name, content });
-  if (answer.error) return `${file.name}${answer.error.line ? `, ${say("Line")} ${answer.error.line}` : ""}: ${answer.error.message}`;
-  replaceText(answer.text, file.name.replace(/(\.[^.]*)?$/, ".epi"), examples);
+  if (file.size > MOST_FILE_BYTES) return say("The file is too large.");
+  const answer = await ask("open", { name: file.name, content: toBase64(await file.arrayBuffer()) });
+  if (answer.error) {
+    const place = answer.error.line ? `${file.name}, ${say("Line")} ${answer.error.line}` : file.name;
+    return `${place}: ${answer.error.message}`;
+  }
+  replaceText(answer.text, withEpiSuffix(file.name), examples);
   return "";
 }
 
 async function downloadReport() {
   $("report").disabled = true;
   $("report").textContent = say("Writing the report…");
-  const answer = await ask("report", { ...current(), format: $("format").value });
+  const answer = await ask("report", { ...currentRequest(), format: $("format").value });
   $("report").disabled = state.text === null;
   $("report").textContent = say("Download the report");
   $("message").textContent = answer.error?.message ?? "";
-  if (!answer.error) download(answer.name, Uint8Array.from(atob(answer.content), (letter) => letter.charCodeAt(0)));
+  if (!answer.error) download(answer.name, fromBase64(answer.content));
 }
 
+// The start: the controls get their actions, and the editor gets its first text.
 const { examples, opening } = await (await fetch("api/start")).json();
 for (const [name, text] of Object.entries(examples)) {
   $("examples").append(new Option(`${name}: ${text.match(/^title: (.*)/m)?.[1] ?? ""}`, name));
@@ -245,7 +303,7 @@ $("file").onchange = async ({ target }) => {
 $("save").onclick = () => download(state.name, withValues(state.sliders, state.values));
 $("back").onclick = () => {
   const before = stored("before");
-  stored("before", "");
+  store("before", "");
   replaceText(before, "model.epi", examples);
 };
 $("keep").onclick = () => {
@@ -265,7 +323,7 @@ $("parameter").onchange = ({ target }) => {
 };
 $("report").onclick = downloadReport;
 $("lang").onchange = ({ target }) => {
-  stored("lang", target.value);
+  store("lang", target.value);
   setLanguage(target.value);
   update();
 };
@@ -274,7 +332,10 @@ setLanguage($("lang").value);
 $("text").value = stored("text") ?? examples.seis;
 $("back").hidden = !stored("before");
 // The model named in the command is opened once, so that a reload keeps the edits to it.
-if (opening && stored("opened") !== opening[1]) {
-  stored("opened", opening[1]);
-  replaceText(opening[1], opening[0].replace(/(\.[^.]*)?$/, ".epi"), examples);
-} else edited(0);
+const [openingName, openingText] = opening ?? [];
+if (opening && stored("opened") !== openingText) {
+  store("opened", openingText);
+  replaceText(openingText, withEpiSuffix(openingName), examples);
+} else {
+  edited(0);
+}

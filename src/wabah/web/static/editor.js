@@ -2,37 +2,53 @@
 import { make, say } from "./words.js";
 
 const [text, lines, message] = ["text", "lines", "error"].map((id) => document.getElementById(id));
-const LINE_HEIGHT = 21;
+const LINE_HEIGHT = 21; // as in style.css
+const MOST_LINES = 5000;
 
-function follow() {
+function followScroll() {
   lines.style.transform = `translateY(${-text.scrollTop}px)`;
   lines.style.setProperty("--left", `${-text.scrollLeft}px`);
 }
 
+// An unseen copy of the line, which puts the underline and the message in their places.
+function underlined(line, error) {
+  const letters = [...`${line} `];
+  const end = error.column + Math.max(error.width, 1);
+  const before = letters.slice(0, error.column).join("");
+  const marked = letters.slice(error.column, end).join("");
+  const after = letters.slice(end).join("");
+  return make("span", {}, before, make("mark", {}, marked), after, make("em", {}, error.message));
+}
+
+function select(error) {
+  if (!error.line) return;
+  const linesAbove = text.value.split("\n", error.line - 1);
+  const start = linesAbove.reduce((sum, line) => sum + line.length + 1, error.column);
+  text.focus();
+  text.setSelectionRange(start, start + error.width);
+  text.scrollTop = LINE_HEIGHT * (error.line - 5);
+}
+
+function errorInWords(error) {
+  if (!error) return "";
+  return error.line ? `${say("Line")} ${error.line}: ${error.message}` : error.message;
+}
+
 export function drawLines(error = null) {
-  const rows = text.value.split("\n", 5000).map((line, index) => {
+  const rows = text.value.split("\n", MOST_LINES).map((line, index) => {
     const row = make("div");
     row.dataset.number = index + 1;
     if (error?.line === index + 1) {
-      const letters = [...`${line} `];
-      const marked = letters.slice(error.column, error.column + Math.max(error.width, 1)).join("");
-      const after = letters.slice(error.column + Math.max(error.width, 1)).join("");
       row.className = "wrong";
-      row.append(make("span", {}, letters.slice(0, error.column).join(""), make("mark", {}, marked), after, make("em", {}, error.message)));
+      row.append(underlined(line, error));
     }
     return row;
   });
   lines.replaceChildren(...rows);
   message.hidden = !error;
-  message.textContent = error ? (error.line ? `${say("Line")} ${error.line}: ` : "") + error.message : "";
-  message.onclick = () => {
-    if (!error.line) return;
-    const start = text.value.split("\n", error.line - 1).reduce((sum, line) => sum + line.length + 1, error.column);
-    text.focus();
-    text.setSelectionRange(start, start + error.width);
-    text.scrollTop = LINE_HEIGHT * (error.line - 5);
-  };
-  follow();
+  message.textContent = errorInWords(error);
+  message.onclick = () => select(error);
+  followScroll();
 }
 
 // Each value takes the place of the one on its line, and keeps that line's comment.
@@ -45,4 +61,4 @@ export function withValues(sliders, values) {
   return rows.join("\n");
 }
 
-text.addEventListener("scroll", follow);
+text.addEventListener("scroll", followScroll);

@@ -1,6 +1,7 @@
 // Line plots as SVG. They are drawn here so that they keep up with a slider.
 const MARGIN = { left: 44, right: 10, top: 6, bottom: 18 };
 
+// A number to so many significant digits, with an exponent if it is very large or small.
 export function short(value, digits = 4) {
   const size = Math.abs(value);
   const rounded = Number(value.toPrecision(digits));
@@ -14,6 +15,7 @@ function shape(tag, attributes, words = "") {
   return node;
 }
 
+// At most about `count` ticks, at the multiples of 1, 2 or 5 times a power of ten.
 function ticks([low, high], count) {
   const rough = (high - low) / count;
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -27,31 +29,34 @@ export function plot(curves, { width, height, range, points = [], name }) {
   const known = curves.flatMap((curve) => curve.y).filter((y) => y !== null);
   const low = known.reduce((a, b) => Math.min(a, b), 0);
   const high = known.reduce((a, b) => Math.max(a, b), low);
-  const heights = [low, high > low ? high : low + 1];
-  const across = range[1] > range[0] ? range : [range[0], range[0] + 1];
-  const x = (value) => MARGIN.left + ((value - across[0]) / (across[1] - across[0])) * (width - MARGIN.left - MARGIN.right);
-  const y = (value) => MARGIN.top + ((heights[1] - value) / (heights[1] - heights[0])) * (height - MARGIN.top - MARGIN.bottom);
+  const yRange = [low, high > low ? high : low + 1];
+  const xRange = range[1] > range[0] ? range : [range[0], range[0] + 1];
+  const x = (value) => MARGIN.left + ((value - xRange[0]) / (xRange[1] - xRange[0])) * (width - MARGIN.left - MARGIN.right);
+  const y = (value) => MARGIN.top + ((yRange[1] - value) / (yRange[1] - yRange[0])) * (height - MARGIN.top - MARGIN.bottom);
   const svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": name });
-  for (const value of ticks(heights, height / 36)) {
+  for (const value of ticks(yRange, height / 36)) {
     svg.append(shape("line", { class: "grid", x1: MARGIN.left, x2: width - MARGIN.right, y1: y(value), y2: y(value) }));
     svg.append(shape("text", { x: MARGIN.left - 4, y: y(value) + 4, "text-anchor": "end" }, short(value)));
   }
-  for (const value of ticks(across, width / 55)) {
+  for (const value of ticks(xRange, width / 55)) {
     svg.append(shape("text", { x: x(value), y: height - 3, "text-anchor": "middle" }, short(value)));
   }
   for (const curve of curves) {
-    const steps = curve.y.flatMap((value, i) => (value === null ? [] : [`${x(curve.x[i]).toFixed(1)} ${y(value).toFixed(1)}`]));
+    const steps = [];
+    for (const [i, value] of curve.y.entries()) {
+      if (value !== null) steps.push(`${x(curve.x[i]).toFixed(1)} ${y(value).toFixed(1)}`);
+    }
     if (steps.length) svg.append(shape("path", { class: curve.style ?? "", d: `M${steps.join("L")}` }));
   }
   for (const point of points) {
-    const isLate = x(point.x) > 0.6 * width;
-    const place = { x: x(point.x) + (isLate ? -6 : 6), y: y(point.y) - 7, "text-anchor": isLate ? "end" : "start" };
+    const isFarRight = x(point.x) > 0.6 * width;
+    const place = { x: x(point.x) + (isFarRight ? -6 : 6), y: y(point.y) - 7, "text-anchor": isFarRight ? "end" : "start" };
     svg.append(shape("circle", { cx: x(point.x), cy: y(point.y), r: 3.5 }), shape("text", place, `${point.type} ${short(point.x)}`));
   }
-  const now = svg.appendChild(shape("line", { class: "now", y1: MARGIN.top, y2: height - MARGIN.bottom, visibility: "hidden" }));
+  const marker = svg.appendChild(shape("line", { class: "now", y1: MARGIN.top, y2: height - MARGIN.bottom, visibility: "hidden" }));
   const mark = (value) => {
-    now.setAttribute("visibility", value !== null && value >= across[0] && value <= across[1] ? "visible" : "hidden");
-    for (const end of ["x1", "x2"]) now.setAttribute(end, x(value ?? 0));
+    marker.setAttribute("visibility", value !== null && value >= xRange[0] && value <= xRange[1] ? "visible" : "hidden");
+    for (const end of ["x1", "x2"]) marker.setAttribute(end, x(value ?? 0));
   };
   return { svg, mark };
 }

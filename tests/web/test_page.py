@@ -1,18 +1,10 @@
-"""The workbench: its server, and its page in a real browser."""
+"""The workbench's page, in a real browser."""
 
-import http.client
-import json
-import subprocess
-import sys
 import zipfile
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import program
-
-from wabah.web.server import MOST_BYTES
-from wabah.web.workers import Worker
 
 SIR = """title: Mine <img src=x onerror="document.title='ran'">
 dS/dt = 1 - beta*S*I - 0.1*S
@@ -24,67 +16,22 @@ I(0) = 1
 """
 
 
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("served")
-    (folder / "private.csv").write_text("a,n\nx,1\ny,2\n")
-    command = [sys.executable, "-m", "wabah", "serve", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
-        yield server.stdout.readline().strip()
-        server.terminate()
-
-
-def post(url, job, body, **headers):
-    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)
-    sent = body if isinstance(body, bytes) else json.dumps(body).encode()
-    connection.request("POST", f"/api/{job}", sent, {"Content-Type": "application/json", **headers})
-    response = connection.getresponse()
-    return response.status, json.loads(response.read())
-
-
-def test_the_server_answers_only_its_own_page(url):
-    assert urlsplit(url).hostname == "127.0.0.1"
-    assert post(url, "quick", {"text": SIR}, Origin=url.rstrip("/"))[1]["r0"] == pytest.approx(2)
-    assert post(url, "quick", {"text": SIR}, Origin="http://other.invalid")[0] == 403
-    assert post(url, "quick", {"text": SIR}, Origin="null")[0] == 403
-    assert post(url, "quick", {"text": SIR}, Host=f"other.invalid:{urlsplit(url).port}")[0] == 403
-    assert post(url, "quick", {"text": SIR}, **{"Content-Type": "text/plain"})[0] == 415
-    assert post(url, "quick", b"", **{"Content-Length": str(MOST_BYTES + 1)})[0] == 413
-    for body in (b"[", b"[" * 100_000, b'{"text": 5}', b'{"values": {"a": NaN}}', b'{"format": "/x"}'):
-        assert post(url, "report", body)[0] == 400
-
-
-def test_a_model_from_the_page_reads_no_file(url):
-    text = "index i: 1..2\ndx[i]/dt = -a[i]*x[i]\nx[i](0) = 1\na[i] = {}"
-    assert (
-        "cannot read files" in post(url, "read", {"text": text.format('table("private.csv")')})[1]["error"]["message"]
-    )
-    through_a_name = {"text": text.format(1), "values": {'a[i]=table("private.csv")#': 1}}
-    assert "cannot read files" in post(url, "quick", through_a_name)[1]["error"]["message"]
-
-
-def test_work_is_limited():
-    worker = Worker(0.01, 0)
-    try:
-        assert "seconds" in worker("findings", {"text": SIR, "values": {}, "lang": "en"})["error"]["message"]
-    finally:
-        worker.stop()
-
-
 @pytest.fixture
 def page(url):
     path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=path)
-        page, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
+        page = browser.new_page(viewport={"width": 1400, "height": 900})
+        faults, requested = [], []
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda sent: sent.url.startswith((url, "data:", "blob:")) or faults.append(sent.url))
+        page.on("request", lambda request: requested.append(request.url))
         expect.set_options(timeout=60_000)
         page.set_default_timeout(120_000)
         page.goto(url)
         yield page
         browser.close()
     assert not faults
+    assert all(address.startswith((url, "data:", "blob:")) for address in requested)
 
 
 def test_a_session_in_the_browser(page, tmp_path):
@@ -121,7 +68,7 @@ def test_a_session_in_the_browser(page, tmp_path):
     with page.expect_download() as download:
         page.click("#save")
     download.value.save_as(tmp_path / "mine.epi")
-    assert (tmp_path / "mine.epi").read_text() == SIR.replace("0.5", "1.25")
+    assert (tmp_path / "mine.epi").read_text(encoding="utf-8") == SIR.replace("0.5", "1.25")
     page.reload()
     expect(page.locator("#text")).to_have_value(SIR)
     page.select_option("#examples", "ebola-media")

@@ -1,0 +1,40 @@
+"""The workbench's server, and what it refuses."""
+
+import http.client
+import json
+from urllib.parse import urlsplit
+
+import pytest
+
+from wabah.web.server import MOST_BYTES
+
+SIR = "dS/dt = 1 - 0.1*S*I - 0.1*S\ndI/dt = 0.1*S*I - 0.5*I\nS(0) = 9\nI(0) = 1"
+
+
+def post(url, job, body, **headers):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)
+    sent = body if isinstance(body, bytes) else json.dumps(body).encode()
+    connection.request("POST", f"/api/{job}", sent, {"Content-Type": "application/json", **headers})
+    response = connection.getresponse()
+    return response.status, json.loads(response.read())
+
+
+def test_the_server_answers_only_its_own_page(url):
+    assert urlsplit(url).hostname == "127.0.0.1"
+    assert post(url, "quick", {"text": SIR}, Origin=url.rstrip("/"))[1]["r0"] == pytest.approx(2)
+    assert post(url, "quick", {"text": SIR}, Origin="http://other.invalid")[0] == 403
+    assert post(url, "quick", {"text": SIR}, Origin="null")[0] == 403
+    assert post(url, "quick", {"text": SIR}, Host=f"other.invalid:{urlsplit(url).port}")[0] == 403
+    assert post(url, "quick", {"text": SIR}, **{"Content-Type": "text/plain"})[0] == 415
+    assert post(url, "quick", b"", **{"Content-Length": str(MOST_BYTES + 1)})[0] == 413
+    for body in (b"[", b"[" * 100_000, b'{"text": 5}', b'{"values": {"a": NaN}}', b'{"format": "/x"}'):
+        assert post(url, "report", body)[0] == 400
+
+
+def test_a_model_from_the_page_reads_no_file(url):
+    text = "index i: 1..2\ndx[i]/dt = -a[i]*x[i]\nx[i](0) = 1\na[i] = {}"
+    assert (
+        "cannot read files" in post(url, "read", {"text": text.format('table("private.csv")')})[1]["error"]["message"]
+    )
+    through_a_name = {"text": text.format(1), "values": {'a[i]=table("private.csv")#': 1}}
+    assert "cannot read files" in post(url, "quick", through_a_name)[1]["error"]["message"]
