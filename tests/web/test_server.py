@@ -2,11 +2,13 @@
 
 import http.client
 import json
+import socket
 from urllib.parse import urlsplit
 
 import pytest
 
-from wabah.web.server import MOST_BYTES
+from wabah.web.server import MOST_BYTES, Workbench
+from wabah.web.workers import Worker
 
 SIR = "dS/dt = 1 - 0.1*S*I - 0.1*S\ndI/dt = 0.1*S*I - 0.5*I\nS(0) = 9\nI(0) = 1"
 
@@ -38,3 +40,10 @@ def test_a_model_from_the_page_reads_no_file(url):
     )
     through_a_name = {"text": text.format(1), "values": {'a[i]=table("private.csv")#': 1}}
     assert "cannot read files" in post(url, "quick", through_a_name)[1]["error"]["message"]
+
+
+def test_starting_looks_up_no_name(monkeypatch):
+    monkeypatch.setattr(socket, "getfqdn", lambda *name: pytest.fail("getfqdn can stall on macOS"))
+    monkeypatch.setattr(Worker, "start", lambda worker: None)
+    with Workbench(0) as server:
+        assert server.url == f"http://127.0.0.1:{server.socket.getsockname()[1]}/"

@@ -9,6 +9,7 @@ import sys
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
+from socketserver import TCPServer
 from typing import Any
 
 from wabah.examples import example_files
@@ -80,6 +81,12 @@ class Workbench(ThreadingHTTPServer):
         # The page needs these three at once, so they do their imports while the browser opens.
         for worker in (for_sliders, for_findings, for_figures):
             worker.start()
+
+    def server_bind(self) -> None:
+        """HTTPServer's own also looks up the computer's name, which can stall for many seconds on macOS."""
+        TCPServer.server_bind(self)
+        self.server_name = _ADDRESS
+        self.server_port = self.server_address[1]
 
     def server_close(self) -> None:
         super().server_close()
