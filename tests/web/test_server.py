@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import select
 import socket
 from urllib.parse import urlsplit
 
@@ -47,3 +48,12 @@ def test_starting_looks_up_no_name(monkeypatch):
     monkeypatch.setattr(Worker, "start", lambda worker: None)
     with Workbench(0) as server:
         assert server.url == f"http://127.0.0.1:{server.socket.getsockname()[1]}/"
+
+
+def test_a_refusal_waits_for_the_body(url):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)
+    connection.request("POST", "/api/unknown", headers={"Content-Length": "2"})
+    answered_early, _, _ = select.select([connection.sock], [], [], 0.2)
+    assert not answered_early
+    connection.send(b"{}")
+    assert connection.getresponse().status == 404

@@ -122,13 +122,15 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_POST(self) -> None:
         job = self.path.removeprefix("/api/")
+        # Even for a refusal. Closing a socket with unread data resets it, and Windows then drops the answer.
+        body = self._read_body()
         if not self._is_from_own_page():
             self._refuse_stranger()
         elif job not in self.server.workers:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
         elif self.headers.get_content_type() != "application/json":
             self._refuse(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "Send JSON.")
-        elif (body := self._read_body()) is None:
+        elif body is None:
             self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"A request may have at most {MOST_BYTES:,} bytes.")
         elif (request := _request_in(body)) is None:
             self._refuse(HTTPStatus.BAD_REQUEST, "The request is not in the form that the page sends.")
