@@ -24,9 +24,10 @@ def _limit_this_process(in_background: bool) -> None:
     if sys.platform != "win32":
         import resource
 
-        with suppress(ValueError, OSError):
+        with suppress(ValueError, OSError):  # macOS may refuse this limit
             resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
-            if in_background:
+        if in_background:
+            with suppress(OSError):
                 os.nice(10)
 
 
