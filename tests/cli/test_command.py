@@ -1,8 +1,10 @@
 """What holds for the command as a whole."""
 
+import os
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -35,3 +37,12 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run([sys.executable, "-X", "importtime", "-m", "wabah", "--help"], capture_output=True, text=True)
     assert "analyze" in done.stdout
     assert not re.search(r"\| +(numpy|scipy|flint|matplotlib|llvmlite|rich)$", done.stderr, re.MULTILINE)
+
+
+def test_on_windows_a_product_is_not_taken_for_a_pattern_of_file_names(run, tmp_path, monkeypatch):
+    windows = SimpleNamespace(**vars(os) | {"name": "nt"})
+    monkeypatch.setattr("click.core.os", windows)
+    monkeypatch.setattr("wabah.cli.os", windows)
+    (tmp_path / "SIR.EPI").touch()
+    assert "called S*I." in run("examples", "S*I").err
+    assert f"called {os.path.expanduser('~')}." in run("examples", "~").err

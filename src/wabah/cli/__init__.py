@@ -39,6 +39,16 @@ def commands() -> None:
     """
 
 
+def _arguments() -> list[str]:
+    """On Windows, Click would take a formula such as S*I for a pattern, and put the file sir.epi in its place.
+
+    Given the arguments, it leaves them alone. Only the ~ for the home folder, which cmd does not know, is expanded.
+    """
+    if os.name == "nt":
+        return [os.path.expanduser(word) for word in sys.argv[1:]]
+    return sys.argv[1:]
+
+
 def main() -> None:
     # On Windows, output to a file or a pipe would be in a code page that has no Greek letters.
     for stream in (sys.stdout, sys.stderr):
@@ -47,7 +57,7 @@ def main() -> None:
     # The matrices are small, and starting BLAS threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        commands(prog_name="wabah")
+        commands(_arguments(), prog_name="wabah")
     except WabahError as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
