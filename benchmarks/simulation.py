@@ -22,11 +22,12 @@ from wabah.examples import locate
 from wabah.formats.reading import read_any
 from wabah.model.evaluation import OPERATORS, Tape
 from wabah.model.printing import text
-from wabah.simulation import reference
-from wabah.simulation.compiled.driver import Integrator
+from wabah.simulation.compiled.driver import Driver
 from wabah.simulation.compiled.layout import Result
+from wabah.simulation.integrators import AUTO, Engine, choose, lsoda
 from wabah.simulation.problem import Array, Problem, Settings
 
+# From rows of parameter values to rows of final states.
 Solver = Callable[[Array], Array]
 REPEATS = 5
 
@@ -41,12 +42,14 @@ class Case:
         self.initial = self.problem.constants(self.problem.initial, base[None])[0]
 
     def rates(self, states: list, lags: list, parameters: list) -> list:
+        """In the symbols of a peer."""
         tape = Tape(self.problem.rates, [*self.problem.states, *self.problem.lags, *self.problem.parameters])
         return tape.bind({**OPERATORS, "num": float})([*states, *lags, *parameters])
 
     def wabah(self, rtol: float) -> Solver:
-        integrator = Integrator(self.problem, Settings(self.until, rtol=rtol))
-        return lambda values: integrator.many(values, threads=1)[:, len(Result) :]
+        integrator = choose(AUTO, Engine.COMPILED, delays=bool(self.problem.lags))
+        driver = Driver(self.problem, Settings(self.until, rtol=rtol), integrator)
+        return lambda values: driver.many(values, threads=1)[:, len(Result) :]
 
     def odeint(self, rtol: float) -> Solver:
         """With the rates as the plain Python function that a user would write."""
@@ -98,6 +101,7 @@ class Case:
 
 
 def microseconds(solver: Solver, values: Array) -> float:
+    """For each run, in the best of several tries."""
     best = np.inf
     for _ in range(REPEATS):
         start = time.perf_counter()
@@ -107,6 +111,8 @@ def microseconds(solver: Solver, values: Array) -> float:
 
 
 def compare(case: Case, truth: Array, name: str, build: Callable[[], Solver], count: int) -> None:
+    """Print a row of the table. `build` makes the peer, which is timed on `count` runs."""
+
     def error(solver: Solver) -> float:
         worst = np.abs(solver(case.values[: len(truth)]) / truth - 1).max(axis=1)
         return float(np.exp(np.log(worst + 1e-16).mean()))
@@ -139,7 +145,7 @@ def main() -> None:
         compare(ode, truth, f"heyoka, {lanes} lanes, tol 1e-8", lambda lanes=lanes: ode.heyoka(1e-8, lanes), 9600)
     dde = Case("seis-delay", 700, 400)
     tight = Settings(dde.until, rtol=1e-13)
-    truth = np.array([reference.solve(dde.problem, row, dde.initial, tight).values[-1] for row in dde.values[:8]])
+    truth = np.array([lsoda.solve(dde.problem, row, tight).values[-1] for row in dde.values[:8]])
     compare(dde, truth, "jitcdde, rtol 1e-8", lambda: dde.jitcdde(1e-8), 40)
     first, _ = whole_process(wabah_command("simulate", "seis-transport"))
     print(f"\nOne `wabah simulate`, compiling included: {first:.1f} s.")

@@ -1,25 +1,12 @@
 """Smooth, narrow features in time, against their integrals in closed form."""
 
+import math
 from math import comb, pi, sqrt
 
 import numpy as np
 import pytest
-from scipy.special import gammaln, ive
 from support import model_of
-
-AREAS = {
-    "exp(-((t - a)/w)^2)": sqrt(pi) * 0.05,
-    "exp(-(t - a)*(t - a)/w^2) + exp(-(t - a - 99)^2/(2*w^2))": (sqrt(pi) + sqrt(2 * pi)) * 0.05,
-    "((t - a)/w)^2*exp(-((t - a)/w)^2)": sqrt(pi) / 2 * 0.05,
-    "tanh((t - a)/w) - tanh((t - a - 3*w)/w)": 0.3,
-    "1/(1 + exp((a - t)/w))/(1 + exp((t - a)/w))": 0.05,
-    "1/(1 + ((t - a)/w)^20)": 0.1 * (pi / 20) / np.sin(pi / 20),
-    "sin(pi*(t - a)/500)^10000": 1000 * (comb(10_000, 5000) / 2**10_000),
-    "exp(1e5*(cos(2*pi*(t - a)/250) - 1))": 1000 * ive(0, 1e5),
-    "(t/a)^400*exp(400*(1 - t/a))": 617.3 * np.exp(400 + gammaln(401) - 401 * np.log(400)),
-    "exp(-((t - a)/12)^2)": sqrt(pi) * 12,
-    "1 - cos(pi*t/5)": 1000,
-}
+from support.simulation import AREAS
 
 
 @pytest.mark.parametrize(("method", "every"), [("scipy", 1), ("auto", 3)])
@@ -28,20 +15,6 @@ def test_each_kind_of_bump_after_a_quiet_spell(method, every):
     for bump, area in list(AREAS.items())[::every]:
         run = model_of(f"x' = {bump}; x(0) = 0; a = 617.3; w = 0.05").simulate(1000, method=method, rows=2)
         assert run["x"][-1] == pytest.approx(area, rel=1e-6), bump
-
-
-def test_each_kind_of_bump_in_a_model_with_indices():
-    for bump, area in AREAS.items():
-        model = model_of(f"index i: 1 .. 130; dx[i]/dt = {bump}; x[i](0) = 0; a = 617.3; w = 0.05")
-        run = model.simulate(1000, rows=2)
-        assert "sparse" in run._run.method
-        assert run["x[7]"][-1] == pytest.approx(area, rel=1e-6), bump
-
-
-def test_groups_with_bumps_at_times_of_their_own():
-    model = model_of("index i: 1 .. 130; dx[i]/dt = exp(-((t - a[i])/0.01)^2); x[i](0) = 0; a[i] = if(i < 9, 311, 777)")
-    run = model.simulate(1000, rows=2)
-    assert [run["x[1]"][-1], run["x[130]"][-1]] == pytest.approx([sqrt(pi) / 100] * 2, rel=1e-6)
 
 
 def test_random_centres_and_widths_in_one_sweep():
@@ -63,6 +36,11 @@ def test_a_bump_that_only_a_total_and_a_peak_see():
 def test_a_bump_in_the_history_arrives_after_the_delay(method):
     model = model_of("x' = y(t - 500); y' = 0; x(0) = 0; y(0) = 0; history y = exp(-((t + 123)/0.1)^2)")
     assert model.simulate(1000, method=method)["x"][-1] == pytest.approx(0.1 * sqrt(pi), rel=1e-6)
+
+
+def test_seasonal_forcing_over_many_years():
+    run = model_of("x' = cos(2*pi*t)*x; x(0) = 1").simulate(200.25)
+    assert run["x"][-1] == pytest.approx(math.exp(1 / (2 * math.pi)), rel=1e-6)
 
 
 def test_a_fixed_step_that_is_too_long_for_a_bump_is_warned_of():

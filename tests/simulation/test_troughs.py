@@ -1,43 +1,16 @@
 """Waves after deep troughs, against closed forms and against SciPy on the logarithms."""
 
-import re
-
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from scipy.special import lambertw
 from support import model_of
+from support.simulation import VALLEY, final, right
 
 from wabah.errors import ComputationError
 
 EVERY_ENGINE = pytest.mark.parametrize("engine", ["auto", "scipy", "sweep", "indices"])
-# log I falls at the rate 1 until t = L, and then rises at the rate 1.
-VALLEY = "I' = b*I - I; b = if(t < L, 0, 2); I(0) = 1"
-
-
-def with_indices(lines):
-    """The same model in each of so many groups that it is never written out."""
-    for state in re.findall(r"(\w+)' =", lines):
-        lines = re.sub(rf"\b{state}\b", f"{state}[i]", lines)
-    return model_of("index i: 1 .. 130;" + re.sub(r"(\S+)' =", r"d\1/dt =", lines))
-
-
-def final(lines, until, engine, name="I"):
-    """The last value, and whatever is said against it."""
-    if engine == "sweep":
-        sweep = model_of(f"{lines}; dummy = 1").sweep({"dummy": [1]}, f"final:{name}", until=until)
-        return sweep[f"final:{name}"][0], sweep._table.notes[0]
-    if engine == "indices":
-        run = with_indices(lines)._simulate(until=until, method="auto", step=None, rtol=1e-7, rows=2, show=[])
-        assert "sparse" in run._run.method
-        return run[f"{name}[1]"][-1], " ".join(run.warnings)
-    run = model_of(lines)._simulate(until=until, method=engine, step=None, rtol=1e-9, rows=2, show=[])
-    return run[name][-1], " ".join(run.warnings)
-
-
-def right(value, rel=1e-4):
-    return pytest.approx(value, rel=rel, abs=0), ""
 
 
 @EVERY_ENGINE
@@ -129,29 +102,6 @@ def test_terms_in_time_that_cancel_do_not_round_a_faint_class_away(engine):
 )
 def test_cases_that_arrive_in_a_trough(source, weight, engine):
     assert final(f"{VALLEY.replace('- I', '- I + ' + source)}; L = 80", 110, engine) == right(weight * np.exp(10))
-
-
-@pytest.mark.parametrize("engine", ["scipy", "sweep"])
-class TestBelowTheRangeOfFloatingPoint:
-    def test_a_return_is_warned_of(self, engine):
-        assert "falls below 1e-280" in final(f"{VALLEY}; L = 900", 1800, engine)[1]
-
-    def test_so_is_a_wave_that_is_seeded_from_there(self, engine):
-        lines = "J' = -J; I' = I + step(t - 900)*J; J(0) = 1; I(0) = 0"
-        assert "falls below 1e-280" in final(lines, 1800, engine)[1]
-
-    def test_a_class_that_dies_out_is_not(self, engine):
-        value, said = final("I' = (0.5*cos(t/50) - 1)*I + cos(t)*0.1*I; I(0) = 1", 2000, engine)
-        assert abs(value) < 1e-15 and not said
-
-    def test_nor_is_one_that_a_source_fills_again(self, engine):
-        lines = VALLEY.replace("- I", "- I + exp(-(t - 800)^2)") + "; L = 700"
-        assert final(lines, 810, engine) == right(np.sqrt(np.pi) * np.exp(10.25))
-
-
-def test_a_model_with_indices_warns_of_underflow_too():
-    lines = VALLEY.replace("I(0) = 1", "J' = 0; J(0) = 1; I(0) = 1e-270") + "; L = 150"
-    assert "I[1] falls below 1e-280" in final(lines, 1000, "indices")[1]
 
 
 def test_a_rate_that_is_a_difference_of_large_terms_is_not_chased():

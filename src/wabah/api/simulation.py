@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from wabah.simulation.problem import Array
     from wabah.simulation.run import Run
 
+# A wide table is turned into Python numbers a part at a time, to spare memory.
+_CELLS_AT_ONCE = 500_000
+
 
 class Simulation(Drawn):
     """`run.t` and `run["S"]` are arrays. A run that ends early keeps what it has, says why in `stopped`, and warns.
@@ -31,19 +34,24 @@ class Simulation(Drawn):
         self.t: Array = run.times
         self.stopped = run.stopped or None
         self.final_size = dict(run.totals)
-        self.warnings = (*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped))
+        self.warnings = run.warnings
+        if run.stopped:
+            self.warnings += (f"The run stopped early: {run.stopped}.",)
 
     def _known(self, name: str) -> str:
-        name = spelled(self._run.model, name) if name not in self._run.series and name.endswith("]") else name
-        if name not in self._run.series and name not in self._run.in_totals().series:
-            raise InputError(
-                f"The run has no {name}.", did_you_mean(name, self._run.series, "Add it to what is shown.")
-            )
+        """The name of a column or of a family's total, as the run spells it."""
+        series = self._run.series
+        if name not in series and name.endswith("]"):
+            name = spelled(self._run.model, name)
+        if name not in series and name not in self._run.in_totals().series:
+            raise InputError(f"The run has no {name}.", did_you_mean(name, series, "Add it to what is shown."))
         return name
 
     def __getitem__(self, name: str) -> Array:
         name = self._known(name)
-        return (self._run if name in self._run.series else self._run.in_totals()).series[name]
+        if name in self._run.series:
+            return self._run.series[name]
+        return self._run.in_totals().series[name]
 
     def peak(self, name: str) -> tuple[float, float]:
         """The time and the height of the highest point, found between the rows too."""
@@ -51,9 +59,10 @@ class Simulation(Drawn):
 
     def _rows(self) -> Iterator[Sequence[Cell]]:
         yield ["t", *self._run.series]
-        for first in range(0, len(self.t), step := 1 + 500_000 // len(self._run.series)):
-            columns = (values[first : first + step].tolist() for values in (self.t, *self._run.series.values()))
-            yield from zip(*columns, strict=True)
+        columns = [self.t, *self._run.series.values()]
+        count = 1 + _CELLS_AT_ONCE // len(self._run.series)
+        for first in range(0, len(self.t), count):
+            yield from zip(*(column[first : first + count].tolist() for column in columns), strict=True)
 
     def to_csv(self, path: FileName) -> None:
         write_table(Path(path), self._rows())
@@ -87,8 +96,9 @@ def overlay(
 
     if not runs:
         raise InputError("There is no run to draw.", "Give at least one.")
+    first = next(iter(runs.values()))
     for run in runs.values():
-        for name in phase or next(iter(runs.values()))._run.series.keys() - run._run.series.keys():
-            run._known(name)
+        for name in phase or first._run.series:
+            run._known(name)  # refuses a run that lacks it
     solved = {title: run._run for title, run in runs.items()}
     return saved(phase_portrait(solved, *phase) if phase else time_series(solved), path)

@@ -1,3 +1,5 @@
+"""The command `wabah simulate`."""
+
 from __future__ import annotations
 
 import itertools
@@ -13,15 +15,18 @@ from wabah.api.simulation import Simulation, overlay
 from wabah.cli.common import FILE, check_outputs, deliver, name_and_value, names_in, takes_model, tell, warn
 from wabah.errors import ComputationError, InputError
 from wabah.formats.csv_out import Cell
+from wabah.simulation.integrators import AUTO, alternatives, methods, with_fixed_step
 
 _MOST_RUNS = 24
+_METHOD_HELP = " ".join(f"{integrator.name} needs --step." for integrator in with_fixed_step())
+_STEP_HELP = f"The fixed step of {alternatives([integrator.title for integrator in with_fixed_step()])}."
 
 
 @click.command()
 @takes_model
 @click.option("--until", type=float, metavar="T", help="The last time. By default, the end of the 'time:' line.")
-@click.option("--method", type=click.Choice(["auto", "rk4", "scipy"]), default="auto", help="rk4 needs --step.")
-@click.option("--step", type=float, metavar="H", help="The fixed step of classical RK4.")
+@click.option("--method", type=click.Choice(methods()), default=AUTO, help=_METHOD_HELP)
+@click.option("--step", type=float, metavar="H", help=_STEP_HELP)
 @click.option("--rtol", type=float, default=1e-9, show_default=True, help="The relative tolerance of each step.")
 @click.option("--rows", type=int, metavar="N", help="Rows in the table. By default 1001, or every RK4 step.")
 @click.option("--show", multiple=True, metavar="X,Y", help="Classes, definitions or sums to give in place of all.")
@@ -49,46 +54,85 @@ def simulate(
     plane = names_in([phase]) if phase is not None else []
     if phase is not None and (len(plane) != 2 or not plot):
         raise InputError("A phase portrait needs two quantities and a file.", "Write --phase S,I --plot phase.png.")
-    shown = list(dict.fromkeys([*(names_in(show) or model.states * (not model._model.grouped)), *plane]))
-    shown = shown if show or plane else []
+    shown = _shown(model, show, plane)
     variants = _variants(model, vary, names_in(compare))
     runs = {title: variant._simulate(show=shown, **settings) for title, variant in variants.items()}
     deliver(lambda: runs_document(model._equations, {title: run._run for title, run in runs.items()}), _rows(runs), out)
-    shared = set.intersection(*(set(run._run.warnings) for run in runs.values()))
-    warn(dict.fromkeys(w if w in shared else f"{title}: {w}" for title, run in runs.items() for w in run._run.warnings))
+    warn(_warnings(runs))
     if plot:
-        if "" in runs and not plane:
+        if plane:
+            overlay(runs, plot, phase=(plane[0], plane[1]))
+        elif "" in runs:
             runs[""].plot(plot, view=view)
         else:
-            overlay(runs, plot, phase=(plane[0], plane[1]) if plane else None)
+            overlay(runs, plot)
         tell(f"Wrote {plot}.")
-    if stops := [
-        f"The run {title + ' ' * bool(title)}stopped early: {run.stopped}."
-        for title, run in runs.items()
-        if run.stopped
-    ]:
-        raise ComputationError("\n".join(stops), "The results up to that time are kept.")
+    _fail_if_stopped(runs)
+
+
+def _shown(model: Model, show: Sequence[str], plane: Sequence[str]) -> list[str]:
+    """The columns of the table, with the two axes of a phase portrait among them. Empty stands for all the classes."""
+    if not show and not plane:
+        return []
+    names = list(names_in(show))
+    if not names and not model._model.grouped:
+        names = list(model.states)
+    return list(dict.fromkeys([*names, *plane]))
 
 
 def _variants(model: Model, vary: Sequence[str], scenarios: Sequence[str]) -> dict[str, Model]:
+    """A model for each scenario and each combination of values, by its title. A single run has the title ""."""
     from wabah.experiments.designs import axis
 
-    bases = {"as given" * bool(scenarios): model} | {name: model.with_scenario(name) for name in scenarios}
-    pairs = (name_and_value(written, "--vary", "tau=0,20,40") for written in vary)
-    axes = [axis(model._about([name]), model._spelled(name), values) for name, values in pairs]
-    if len(bases) * math.prod(a.count for a in axes) > _MOST_RUNS:
+    bases = {"": model}
+    if scenarios:
+        bases = {"as given": model} | {name: model.with_scenario(name) for name in scenarios}
+    axes = []
+    for written in vary:
+        name, values = name_and_value(written, "--vary", "tau=0,20,40")
+        axes.append(axis(model._about([name]), model._spelled(name), values))
+    if len(bases) * math.prod(varied.count for varied in axes) > _MOST_RUNS:
         raise InputError(f"One figure holds at most {_MOST_RUNS} runs.", "List fewer values, or use 'wabah sweep'.")
+
     variants = {}
-    for (title, base), *values in itertools.product(bases.items(), *(a.points().tolist() for a in axes)):
-        changes = {a.name: value for a, value in zip(axes, values, strict=True)}
-        parts = [title] * bool(title) + [f"{name} = {value:.10g}" for name, value in changes.items()]
-        variants[", ".join(parts)] = base.with_values(changes)
+    for scenario, base in bases.items():
+        for point in itertools.product(*(varied.points().tolist() for varied in axes)):
+            changes = {varied.name: value for varied, value in zip(axes, point, strict=True)}
+            parts = [f"{name} = {value:.10g}" for name, value in changes.items()]
+            if scenario:
+                parts.insert(0, scenario)
+            variants[", ".join(parts)] = base.with_values(changes)
     return variants
 
 
 def _rows(runs: dict[str, Simulation]) -> Iterator[Sequence[Cell]]:
+    """One table for all the runs. If they have titles, those are its first column."""
+    if "" in runs:
+        yield from runs[""]._rows()
+        return
     for index, (title, run) in enumerate(runs.items()):
-        header, rows = next(table := run._rows()), table
-        if not index:
-            yield ["run", *header] if title else header
-        yield from ([title, *row] for row in rows) if title else rows
+        rows = run._rows()
+        header = next(rows)
+        if index == 0:
+            yield ["run", *header]
+        for row in rows:
+            yield [title, *row]
+
+
+def _warnings(runs: dict[str, Simulation]) -> list[str]:
+    """A warning that every run has is given once, and any other is given with the title of its run."""
+    shared = set.intersection(*(set(run._run.warnings) for run in runs.values()))
+    found = []
+    for title, run in runs.items():
+        found += [warning if warning in shared else f"{title}: {warning}" for warning in run._run.warnings]
+    return list(dict.fromkeys(found))
+
+
+def _fail_if_stopped(runs: dict[str, Simulation]) -> None:
+    lines = []
+    for title, run in runs.items():
+        if run.stopped:
+            subject = f"The run {title}" if title else "The run"
+            lines.append(f"{subject} stopped early: {run.stopped}.")
+    if lines:
+        raise ComputationError("\n".join(lines), "The results up to that time are kept.")

@@ -1,4 +1,7 @@
-"""Figures, drawn without pyplot so that no window or global state is involved."""
+"""The style that all figures share, the time series and the bar chart, and turning a figure into a file.
+
+Figures are drawn without pyplot, so that no window or global state is involved.
+"""
 
 import io
 import math
@@ -31,6 +34,7 @@ def label(name: str) -> str:
 
 
 def plain(text: str) -> str:
+    """Text that Matplotlib will not take for mathematics."""
     return text.replace("$", r"\$")
 
 
@@ -46,10 +50,24 @@ def tidy(axes: Axes) -> Axes:
 
 
 def panels(count: int, height: float = 2.1) -> tuple[Figure, list[Axes]]:
-    columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count <= 15 else 4
+    """A grid of so many axes. `height` is that of a row, in inches."""
+    columns = _column_count(count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(8, 4.2 if count == 1 else 0.5 + height * rows), layout="constrained")
     return figure, [tidy(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
+
+
+def _column_count(panel_count: int) -> int:
+    if panel_count == 1:
+        return 1
+    if panel_count in (2, 4):
+        return 2
+    return 3 if panel_count <= 15 else 4
+
+
+def rows_to_draw(run: Run) -> slice:
+    """The last row of a run that blew up would flatten all the others."""
+    return slice(-1) if run.stopped and len(run.times) > 2 else slice(None)
 
 
 def time_label(run: Run) -> str:
@@ -64,11 +82,11 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
     figure, axes = panels(len(names))
     for name, panel in zip(names, axes, strict=True):
         for index, run in enumerate(runs.values()):
-            times, values = run.times, run.series[name]
-            # The last row of a run that blew up would flatten all the others.
-            shown = slice(-1 if run.stopped and len(times) > 2 else None)
-            panel.plot(times[shown], values[shown], **line_style(index))
-            if np.nanmin(values[shown], initial=0) < -1e-6 * np.nanmax(np.abs(values[shown]), initial=0):
+            rows = rows_to_draw(run)
+            values = run.series[name][rows]
+            panel.plot(run.times[rows], values, **line_style(index))
+            goes_negative = np.nanmin(values, initial=0) < -1e-6 * np.nanmax(np.abs(values), initial=0)
+            if goes_negative:
                 panel.axhline(0, color="0.3", linewidth=0.7)
         panel.set_title(label(name))
         panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
@@ -84,7 +102,7 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
 def draw_bars(axes: Axes, values: Mapping[str, float]) -> None:
     """A tornado plot: the first value at the top."""
     sizes = np.nan_to_num(list(values.values()))
-    axes.barh(range(len(values)), sizes, color=[COLOURS[int(size > 0)] for size in sizes])
+    axes.barh(range(len(values)), sizes, color=[COLOURS[1] if size > 0 else COLOURS[0] for size in sizes])
     axes.set_yticks(range(len(values)), list(map(label, values)))
     axes.set_ylim(len(values) - 0.4, -0.6)
     axes.axvline(0, color="black", linewidth=0.8)
@@ -97,6 +115,7 @@ def bars(values: Mapping[str, float], axis: str) -> Figure:
 
 
 def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """As the bytes of a file of this kind, with no date or random name in them, so that they are the same each time."""
     buffer = io.BytesIO()
     metadata = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind)
     with mpl.rc_context({"svg.hashsalt": "wabah"}), warnings.catch_warnings():

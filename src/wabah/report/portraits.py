@@ -1,4 +1,8 @@
-"""Phase portraits."""
+"""Phase portraits: the paths of some runs in the plane of two quantities.
+
+If the runs share one autonomous model, its equilibria are marked. If the two quantities are all its classes and it has
+no delay, the direction field is drawn too.
+"""
 
 from collections.abc import Mapping
 
@@ -12,25 +16,24 @@ from wabah.analysis.study import equilibria_at_values, stability_at
 from wabah.model.evaluation import Columns, evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model
-from wabah.report.figures import label, line_style, plain, tidy
+from wabah.report.figures import label, line_style, plain, rows_to_draw, tidy
+from wabah.simulation.problem import Array
 from wabah.simulation.run import Run
 
+# The word and the fill for each verdict on stability.
 _MARKS = {True: ("stable", "black"), False: ("unstable", "white"), None: ("undecided", "0.6")}
+# Arrowheads lie at these shares of the length of a path.
+_ARROW_PLACES = np.array([0.15, 0.45])
+# The marks are an extra, so the search for equilibria gets only this share of its usual budget.
+_EFFORT = 0.3
 
 
 def phase_portrait(runs: Mapping[str, Run], across: str, up: str) -> Figure:
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes = tidy(figure.add_subplot())
     for index, (title, run) in enumerate(runs.items()):
-        x, y = (run.series[name][: -1 if run.stopped and len(run.times) > 2 else None] for name in (across, up))
-        style = line_style(index)
-        axes.plot(x, y, label=plain(title) or None, **style)
-        axes.plot(x[0], y[0], marker="s", markersize=5, color=style["color"])
-        with np.errstate(all="ignore"):
-            way = np.nancumsum(np.hypot(np.diff(x) / (np.ptp(x) or 1), np.diff(y) / (np.ptp(y) or 1)))
-        for i in np.searchsorted(way, way[-1] * np.array([0.15, 0.45])) if len(way) and way[-1] else ():
-            arrow = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
-            axes.annotate("", (x[i + 1], y[i + 1]), (x[i], y[i]), arrowprops=arrow)
+        rows = rows_to_draw(run)
+        _draw_path(axes, run.series[across][rows], run.series[up][rows], title, index)
     first = next(iter(runs.values()))
     is_one_model = all(run.model.values == first.model.values for run in runs.values())
     if is_one_model and first.model.equations and not first.model.depends_on_time:
@@ -43,12 +46,29 @@ def phase_portrait(runs: Mapping[str, Run], across: str, up: str) -> Figure:
     return figure
 
 
+def _draw_path(axes: Axes, x: Array, y: Array, title: str, index: int) -> None:
+    style = line_style(index)
+    axes.plot(x, y, label=plain(title) or None, **style)
+    axes.plot(x[0], y[0], marker="s", markersize=5, color=style["color"])
+    with np.errstate(all="ignore"):
+        # The length along the path as it is seen, with each axis scaled to its range.
+        lengths = np.nancumsum(np.hypot(np.diff(x) / (np.ptp(x) or 1), np.diff(y) / (np.ptp(y) or 1)))
+    if not len(lengths) or lengths[-1] == 0:
+        return
+    arrow = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
+    for i in np.searchsorted(lengths, lengths[-1] * _ARROW_PLACES):
+        axes.annotate("", (x[i + 1], y[i + 1]), (x[i], y[i]), arrowprops=arrow)
+
+
 def _mark_equilibria(axes: Axes, runs: list[Run], across: Expr, up: Expr) -> None:
     system = settle(runs[0].model)
     # With a conserved total, runs from other initial values have equilibria of their own.
-    if (system.totals and len(runs) > 1) or not (across.names | up.names) <= {*system.states, *system.model.values}:
+    if system.totals and len(runs) > 1:
         return
-    token = effort.set(0.3)
+    # An equilibrium gives no value to t, or to a class that the analysis leaves out.
+    if not (across.names | up.names) <= {*system.states, *system.model.values}:
+        return
+    token = effort.set(_EFFORT)
     try:
         points = equilibria_at_values(system).points
     finally:
@@ -57,13 +77,15 @@ def _mark_equilibria(axes: Axes, runs: list[Run], across: Expr, up: Expr) -> Non
     for verdict, (word, fill) in _MARKS.items():
         states = [system.model.values | p.floats for p, found in zip(points, verdicts, strict=True) if found is verdict]
         if states:
-            x, y = ([evaluate(node, state) for state in states] for node in (across, up))
+            x = [evaluate(across, state) for state in states]
+            y = [evaluate(up, state) for state in states]
             axes.plot(
                 x, y, "o", color="black", markerfacecolor=fill, markersize=7, label=f"{word} equilibrium", zorder=3
             )
 
 
 def _draw_field(axes: Axes, model: Model, across: str, up: str) -> None:
+    """Arrows that show only the direction, each as long as 1/32 of the axes."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     x, y = np.meshgrid(np.linspace(max(left, 0), right, 20), np.linspace(max(bottom, 0), top, 16))
     rates = Columns([model.at_values(model.rates[name]) for name in (across, up)], [across, up])

@@ -1,4 +1,10 @@
-"""Choosing between the compiled integrator and SciPy, for one run or for many."""
+"""Solving a written-out model: once, for the many rows of a sweep, or at the times of a fit's data.
+
+A run goes to machine code if it can. It is solved in Python if machine code is ruled out or cannot start, or if it
+hands the run back with a `Retry`. integrators/ says which integrator each of the two uses.
+
+`values` holds the values of `Problem.parameters`, in a row for each run if there are several.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +13,11 @@ import numpy as np
 
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, Expr
-from wabah.simulation.compiled.driver import Integrator
+from wabah.simulation.compiled.driver import Driver
 from wabah.simulation.compiled.jit import why_unavailable
-from wabah.simulation.compiled.layout import Result, Retry
+from wabah.simulation.compiled.layout import Result, Retry, needs_retry
 from wabah.simulation.extremes import highest
+from wabah.simulation.integrators import Engine, candidates, choose
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Outcome, Solution
 from wabah.simulation.troughs import without_traces
@@ -18,46 +25,60 @@ from wabah.simulation.underflow import loss_along
 
 
 def fallback_warnings(settings: Settings) -> list[str]:
-    reason = "" if settings.method == "scipy" else why_unavailable()
-    return [f"The compiled integrator cannot start ({reason}), so SciPy is used, which is slower."] * bool(reason)
+    if candidates(settings.method, Engine.COMPILED) and (reason := why_unavailable()):
+        return [f"The compiled integrator cannot start ({reason}), so SciPy is used, which is slower."]
+    return []
 
 
-def _is_compiled(settings: Settings) -> bool:
-    return settings.method != "scipy" and not why_unavailable()
+def _driver(problem: Problem, settings: Settings, observed: Sequence[Expr] = ()) -> Driver | None:
+    """None if the runs cannot be compiled."""
+    if not candidates(settings.method, Engine.COMPILED) or why_unavailable():
+        return None
+    integrator = choose(settings.method, Engine.COMPILED, delays=bool(problem.lags))
+    return Driver(problem, settings, integrator, observed)
 
 
-def _on_scipy(problem: Problem, values: Array, settings: Settings) -> Solution:
-    from wabah.simulation.reference import solve
+def _solve_in_python(problem: Problem, values: Array, settings: Settings, stiff: bool) -> Solution:
+    integrator = choose(settings.method, Engine.PYTHON, delays=bool(problem.lags), stiff=stiff)
+    solution = integrator.module.solve(problem, values, settings)
+    return _with_loss(solution, problem, values, settings)
 
-    solution = solve(problem, values, problem.constants(problem.initial, values[None])[0], settings)
+
+def _with_loss(solution: Solution, problem: Problem, values: Array, settings: Settings) -> Solution:
     return replace(solution, loss=loss_along(problem, values, solution.times, solution.values, settings))
 
 
 def solve_one(problem: Problem, values: Array, settings: Settings) -> Solution:
-    found = Integrator(problem, settings).one(values) if _is_compiled(settings) else None
+    driver = _driver(problem, settings)
+    found = driver.one(values) if driver else Retry.IN_PYTHON
     if isinstance(found, Solution):
-        return replace(found, loss=loss_along(problem, values, found.times, found.values, settings))
-    solution = _on_scipy(problem, values, settings)
-    return replace(solution, method=solution.method + ", as the problem is stiff" * (found == Retry.STIFF))
+        return _with_loss(found, problem, values, settings)
+    solution = _solve_in_python(problem, values, settings, stiff=found == Retry.STIFF)
+    if found == Retry.STIFF:
+        return replace(solution, method=solution.method + ", as the problem is stiff")
+    return solution
 
 
-def _retried(why: float, problem: Problem, values: Array, settings: Settings) -> Solution:
+def _solve_again(retry: float, problem: Problem, values: Array, settings: Settings) -> Solution:
     """One of many runs, on its own. If a class came back from underflow, only the whole solution shows how."""
-    if why == Retry.TROUGH:
+    if retry == Retry.TROUGH:
         return solve_one(problem, values, settings)
-    return _on_scipy(problem, values, settings)
+    return _solve_in_python(problem, values, settings, stiff=retry == Retry.STIFF)
 
 
 def along(problem: Problem, values: Array, solution: Solution, nodes: list[Expr], times: Array) -> Array:
     """Expressions in t, the states and the parameters along a solution, a column for each."""
     states = solution.at(times)
     # SciPy's interpolants miss the ends of a step by a rounding error, which would turn an initial 0 into 1e-20.
-    states[times == solution.times[0]], states[times == solution.times[-1]] = solution.values[[0, -1]]
+    states[times == solution.times[0]] = solution.values[0]
+    states[times == solution.times[-1]] = solution.values[-1]
     rows = np.column_stack([times, without_traces(states), np.tile(values, (len(times), 1))])
     return Columns(nodes, [TIME, *problem.states, *problem.parameters])(rows)
 
 
 def peak_of(problem: Problem, values: Array, solution: Solution, node: Expr) -> tuple[float, float]:
+    """The time and the height of the highest point of an expression along a solution."""
+
     def quantity(times: Array) -> Array:
         return along(problem, values, solution, [node], times)[:, 0]
 
@@ -68,33 +89,38 @@ class Sampler:
     """The states of many runs at given times, as often as a fit needs them. A run that fails gives NaN."""
 
     def __init__(self, problem: Problem, rtol: float) -> None:
-        self._problem, self._settings = problem, Settings(problem.start + 1, rtol=rtol)
-        self._integrator = Integrator(problem, self._settings) if _is_compiled(self._settings) else None
+        self._problem = problem
+        self._settings = Settings(problem.start + 1, rtol=rtol)  # each call sets the end anew
+        self._driver = _driver(problem, self._settings)
 
     def __call__(self, values: Array, times: Array) -> Array:
-        """By run, time and state. SciPy takes over stiff runs only if all are stiff: a stray trial is not worth it."""
-        problem, found = self._problem, np.full((*times.shape, len(self._problem.states)), np.nan)
-        until, constants = float(times.max()), problem.constants([*problem.delays, *problem.initial], values)
-        usable = np.flatnonzero(
-            np.isfinite(constants).all(axis=1) & (constants[:, : len(problem.delays)] >= 0).all(axis=1)
-        )
-        until, outcomes = max(until, problem.start + 1e-9), np.full(len(usable), float(Retry.STIFF))
-        if self._integrator and len(usable):
-            outcomes, states = self._integrator.ending_at(until).sampled(values[usable], times[usable])
+        """`times` has a row for each run. The result is indexed by run, time and state."""
+        problem = self._problem
+        found = np.full((*times.shape, len(problem.states)), np.nan)
+        until = max(float(times.max()), problem.start + 1e-9)
+        constants = problem.constants([*problem.delays, *problem.initial], values)
+        delays = constants[:, : len(problem.delays)]
+        usable = np.flatnonzero(np.isfinite(constants).all(axis=1) & (delays >= 0).all(axis=1))
+
+        outcomes = np.full(len(usable), float(Retry.IN_PYTHON))
+        if self._driver and len(usable):
+            outcomes, states = self._driver.ending_at(until).sampled(values[usable], times[usable])
             found[usable] = np.where((outcomes == Outcome.FINISHED)[:, None, None], states, np.nan)
-        all_need_scipy = (outcomes >= min(Retry)).all()
+
+        # Python takes over stiff runs only if all are stiff: a stray trial of a fit is not worth its time.
+        all_need_retry = needs_retry(outcomes).all()
         for row, outcome in zip(usable, outcomes, strict=True):
-            if outcome != Retry.TROUGH and not all_need_scipy:
-                continue
-            solution = _retried(outcome, problem, values[row], replace(self._settings, until=until))
-            if not solution.outcome and not solution.loss:
-                found[row] = solution.at(times[row].clip(problem.start))
+            if all_need_retry or outcome == Retry.TROUGH:
+                solution = _solve_again(outcome, problem, values[row], replace(self._settings, until=until))
+                if solution.outcome == Outcome.FINISHED and not solution.loss:
+                    found[row] = solution.at(times[row].clip(problem.start))
         return found
 
 
 @dataclass(frozen=True)
 class Batch:
-    """A row for each run. `lowest` is the least value of any class at the end of a step."""
+    """A row for each run: its `Outcome`, the time and the state at which it ended, and the peak of each observed
+    expression. `lowest` is the least value of any class at the end of a step."""
 
     outcomes: Array
     times: Array
@@ -108,24 +134,37 @@ def solve_many(
     problem: Problem, values: Array, settings: Settings, observed: Sequence[Expr] = (), threads: int | None = None
 ) -> Batch:
     size = len(problem.states)
-    table = np.full((len(values), len(Result) + size + 2 * len(observed)), np.nan)
-    table[:, Result.OUTCOME], table[:, Result.TIME] = Outcome.UNDEFINED, problem.start
+    table = np.full((len(values), len(Result) + size + 2 * len(observed)), np.nan)  # laid out as `Result` says
+    table[:, Result.TIME] = problem.start
+
     delays = problem.constants(problem.delays, values)
-    usable = np.isfinite(problem.constants(problem.initial, values)).all(axis=1)
-    table[~((delays >= 0) & (delays < np.inf)).all(axis=1), Result.OUTCOME] = Outcome.BAD_DELAY
-    usable &= table[:, Result.OUTCOME] != Outcome.BAD_DELAY
-    table[usable, Result.OUTCOME] = Retry.STIFF
-    if _is_compiled(settings) and usable.any():
-        table[usable] = Integrator(problem, settings, list(map(problem.by_stretch, observed))).many(
-            values[usable], threads
-        )
-    for row in np.flatnonzero(table[:, Result.OUTCOME] >= min(Retry)):
-        solution = _retried(table[row, Result.OUTCOME], problem, values[row], settings)
-        summits = [peak_of(problem, values[row], solution, node) for node in observed]
-        head = [solution.outcome, solution.times[-1], len(solution.times) - 1, solution.values.min()]
-        table[row] = [*head, *solution.values[-1], *(peak for _, peak in summits), *(time for time, _ in summits)]
-        if solution.loss:
-            table[row, Result.OUTCOME], table[row, Result.TIME] = Outcome.UNDERFLOW, solution.loss.time
+    has_valid_delays = ((delays >= 0) & (delays < np.inf)).all(axis=1)
+    usable = has_valid_delays & np.isfinite(problem.constants(problem.initial, values)).all(axis=1)
+    table[:, Result.OUTCOME] = np.where(has_valid_delays, Outcome.UNDEFINED, Outcome.BAD_DELAY)
+    table[usable, Result.OUTCOME] = Retry.IN_PYTHON
+
+    if usable.any() and (driver := _driver(problem, settings, observed)):
+        table[usable] = driver.many(values[usable], threads)
+    for row in np.flatnonzero(needs_retry(table[:, Result.OUTCOME])):
+        solution = _solve_again(table[row, Result.OUTCOME], problem, values[row], settings)
+        table[row] = _row_of_results(problem, values[row], solution, observed)
+
     final, peaks, peak_times = np.split(table[:, len(Result) :], [size, size + len(observed)], axis=1)
-    final = without_traces(final)
-    return Batch(table[:, Result.OUTCOME], table[:, Result.TIME], table[:, Result.LOWEST], final, peaks, peak_times)
+    return Batch(
+        outcomes=table[:, Result.OUTCOME],
+        times=table[:, Result.TIME],
+        lowest=table[:, Result.LOWEST],
+        final=without_traces(final),
+        peaks=peaks,
+        peak_times=peak_times,
+    )
+
+
+def _row_of_results(problem: Problem, values: Array, solution: Solution, observed: Sequence[Expr]) -> list[float]:
+    """What machine code would have written for this run."""
+    outcome, time = solution.outcome, solution.times[-1]
+    if solution.loss:
+        outcome, time = Outcome.UNDERFLOW, solution.loss.time
+    head = [outcome, time, len(solution.times) - 1, solution.values.min()]
+    peaks = [peak_of(problem, values, solution, node) for node in observed]
+    return [*head, *solution.values[-1], *(height for _, height in peaks), *(when for when, _ in peaks)]

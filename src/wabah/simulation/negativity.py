@@ -1,101 +1,143 @@
-"""Classes that go negative, and whether the model or the solver is at fault."""
+"""Classes that go negative, and whether the model or the solver is at fault.
+
+Solutions of x' = f(t, x) stay non-negative if f_i(t, x) >= 0 wherever x_i = 0 and x >= 0. So where class i crosses
+zero, f_i is evaluated with x_i set to 0 and any other negative class raised to 0. If that is negative, the model is at
+fault, by the terms that are negative there. Otherwise another class that is already negative has pulled this one down,
+or the solver has erred.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import assert_never
 
 import numpy as np
 
 from wabah.errors import listing
 from wabah.model.evaluation import Tape, evaluate
-from wabah.model.expression import TIME
+from wabah.model.expression import TIME, Expr
 from wabah.model.printing import text
 from wabah.model.terms import distribute
 from wabah.simulation.extremes import highest, zero_between
-from wabah.simulation.problem import INSIDE, Array, Problem
+from wabah.simulation.problem import INSIDE, Problem
 from wabah.simulation.solution import Solution
 
+# A class may be below zero by this share of its scale without remark.
 _NOISE = 1e-9
+
+
+class Cause(Enum):
+    MODEL = auto()
+    INITIAL_VALUE = auto()
+    SOLVER = auto()
+    OTHER_CLASS = auto()
 
 
 @dataclass(frozen=True)
 class Dip:
-    """The first stretch on which a class is negative; `end` is None if it never recovers. `terms` are at fault."""
+    """The first interval on which a class is negative; `end` is None if it never recovers. If the model is the cause,
+    `terms` are those that drain the empty class."""
 
     state: str
     start: float
     end: float | None
     lowest: float
-    cause: str
-    terms: tuple[str, ...] = ()
-
-    def sentence(self) -> str:
-        span = f"from t = {self.start:.6g} " + ("on" if self.end is None else f"to {self.end:.6g}")
-        terms = listing(self.terms)
-        why = {
-            "model": f"The model is at fault, not the solver: {self.state} is drained when empty by {terms}.",
-            "initial": "Its initial value is negative.",
-            "solver": "That is solver error, not the model: use a shorter step or a tighter tolerance.",
-        }[self.cause]
-        return f"{self.state} is negative {span}, down to {self.lowest:.6g}. {why}"
+    cause: Cause
+    terms: tuple[Expr, ...]
 
 
 def dip_warnings(found: list[Dip]) -> list[str]:
-    later = [dip.state for dip in found if dip.cause == "knock-on"]
-    own = [dip.sentence() for dip in found if dip.cause != "knock-on"]
-    return own + [f"In consequence, {listing(later)} {'go' if len(later) > 1 else 'goes'} negative too."] * bool(later)
-
-
-def negative_classes(solution: Solution) -> list[int]:
-    scale = np.maximum(np.abs(solution.values[0]).max() * 1e-4, solution.values.max(axis=0))
-    scale = np.minimum(scale, max(np.abs(solution.values[0]).max(), 1.0) * 1e3)
-    return np.flatnonzero(solution.values.min(axis=0) < -_NOISE * scale).tolist()
+    warnings, pulled_down = [], []
+    for dip in found:
+        match dip.cause:
+            case Cause.MODEL:
+                terms = listing([f"the term {text(term)}" for term in dip.terms])
+                why = f"The model is at fault, not the solver: {dip.state} is drained when empty by {terms}."
+            case Cause.INITIAL_VALUE:
+                why = "Its initial value is negative."
+            case Cause.SOLVER:
+                why = "That is solver error, not the model: use a shorter step or a tighter tolerance."
+            case Cause.OTHER_CLASS:
+                pulled_down.append(dip.state)
+                continue
+            case _:
+                assert_never(dip.cause)
+        span = f"from t = {dip.start:.6g} " + ("on" if dip.end is None else f"to {dip.end:.6g}")
+        warnings.append(f"{dip.state} is negative {span}, down to {dip.lowest:.6g}. {why}")
+    if pulled_down:
+        verb = "go" if len(pulled_down) > 1 else "goes"
+        warnings.append(f"In consequence, {listing(pulled_down)} {verb} negative too.")
+    return warnings
 
 
 def dips(problem: Problem, solution: Solution, accurate: Callable[[], Solution]) -> list[Dip]:
-    """`accurate` is the same run at a tight tolerance. The model is blamed only on its evidence."""
+    """In order of time. `accurate` gives the same run at a tight tolerance, and the model is blamed only on its
+    evidence."""
     found = []
-    for index in negative_classes(solution):
-        if index >= len(problem.model.states):
-            break
-        start, end = _first_stretch(solution, index)
-        lowest = -highest(lambda t, i=index: -solution.at(t)[:, i], solution.times, -solution.values[:, index])[1]  # type: ignore[misc]
-        found.append(Dip(problem.states[index], start, end, lowest, *_cause(problem, accurate(), index)))
+    for index in _negative_states(solution):
+        if index < len(problem.model.states):  # an integral may well be negative
+            start, end = _first_negative_interval(solution, index)
+            cause, terms = _cause(problem, accurate(), index)
+            found.append(Dip(problem.states[index], start, end, _lowest(solution, index), cause, terms))
     return sorted(found, key=lambda dip: dip.start)
 
 
-def _first_stretch(solution: Solution, index: int) -> tuple[float, float | None]:
-    def amount(times: Array) -> Array:
-        return solution.at(times)[:, index]
-
-    values, times = solution.values[:, index], solution.times
-    clearly = int((values <= max(values.min(), -_NOISE * max(values.max(), 1e-4))).argmax())
-    before, after = np.flatnonzero(values[:clearly] >= 0), np.flatnonzero(values[clearly:] >= 0) + clearly
-    start = zero_between(amount, times[before[-1]], times[before[-1] + 1]) if len(before) else float(times[0])
-    return start, zero_between(amount, times[after[0] - 1], times[after[0]]) if len(after) else None
+def _negative_states(solution: Solution) -> list[int]:
+    """The scale of a state is its highest value, held within bounds that the initial values set."""
+    initial_size = np.abs(solution.values[0]).max()
+    scale = np.clip(solution.values.max(axis=0), initial_size * 1e-4, max(initial_size, 1.0) * 1e3)
+    return np.flatnonzero(solution.values.min(axis=0) < -_NOISE * scale).tolist()
 
 
-def _cause(problem: Problem, solution: Solution, index: int) -> tuple[str, tuple[str, ...]]:
+def _lowest(solution: Solution, index: int) -> float:
+    _, depth = highest(lambda times: -solution.at(times)[:, index], solution.times, -solution.values[:, index])
+    return -depth
+
+
+def _first_negative_interval(solution: Solution, index: int) -> tuple[float, float | None]:
+    def zero_after(step: int) -> float:
+        return zero_between(lambda times: solution.at(times)[:, index], solution.times[step], solution.times[step + 1])
+
+    values = solution.values[:, index]
+    beyond_noise = max(values.min(), -_NOISE * max(values.max(), 1e-4))
+    first = int((values <= beyond_noise).argmax())
+    non_negative = np.flatnonzero(values >= 0)
+    before, after = non_negative[non_negative < first], non_negative[non_negative >= first]
+    start = zero_after(before[-1]) if len(before) else float(solution.times[0])
+    end = zero_after(after[0] - 1) if len(after) else None
+    return start, end
+
+
+def _cause(problem: Problem, solution: Solution, index: int) -> tuple[Cause, tuple[Expr, ...]]:
+    """With the terms at fault."""
     if solution.values[0, index] < 0:
-        return "initial", ()
-    if index not in negative_classes(solution):
-        return "solver", ()
+        return Cause.INITIAL_VALUE, ()
+    if index not in _negative_states(solution):
+        return Cause.SOLVER, ()
     model, state = problem.model, problem.states[index]
-    time = _first_stretch(solution, index)[0]
     # Just after the crossing, in case the class starts at zero with a rate that is zero too.
-    time += 1e-7 * (solution.times[-1] - solution.times[0])
-    now = solution.at(np.array([time]))[0]
+    time = _first_negative_interval(solution, index)[0] + 1e-7 * (solution.times[-1] - solution.times[0])
+    present = solution.at(np.array([time]))[0]
+    on_boundary = np.maximum(present, 0)
+    on_boundary[index] = 0
+
     values = model.values | {TIME: time, INSIDE: time}
-    lagged = [
-        solution.at(np.array([time - delay]))[0, problem.states.index(lag.name)]
-        if time - (delay := evaluate(lag.args[0], values)) >= problem.start
-        else evaluate(past, values | {TIME: time - delay, INSIDE: time - delay})
-        for lag, past in zip(problem.lags, problem.pasts, strict=True)
-    ]
-    written = distribute(model.equations[state], {*model.states, *model.definitions}, state)
-    emptied = np.where(np.arange(len(now)) == index, 0, np.maximum(now, 0))
-    tape = Tape([model.expand(term) for term in written], [*values, *problem.states, *problem.lags])
-    sizes = tape.bind()([*values.values(), *emptied.tolist(), *lagged])
+    terms = distribute(model.equations[state], {*model.states, *model.definitions}, state)
+    tape = Tape([model.expand(term) for term in terms], [*values, *problem.states, *problem.lags])
+    sizes = tape.bind()([*values.values(), *on_boundary.tolist(), *_delayed_values(problem, solution, time)])
     if sum(sizes) < 0:
-        return "model", tuple(f"the term {text(term)}" for term, size in zip(written, sizes, strict=True) if size < 0)
-    others = [name for name, value in zip(model.states, now, strict=False) if value < 0 and name != state]
-    return "knock-on" if others else "solver", ()
+        return Cause.MODEL, tuple(term for term, size in zip(terms, sizes, strict=True) if size < 0)
+    if any(present[other] < 0 for other in range(len(model.states)) if other != index):
+        return Cause.OTHER_CLASS, ()
+    return Cause.SOLVER, ()
+
+
+def _delayed_values(problem: Problem, solution: Solution, time: float) -> list[float]:
+    values, found = problem.model.values, []
+    for lag, history in zip(problem.lags, problem.pasts, strict=True):
+        then = time - evaluate(lag.args[0], values)
+        if then >= problem.start:
+            found.append(solution.at(np.array([then]))[0, problem.states.index(lag.name)])
+        else:
+            found.append(evaluate(history, values | {TIME: then, INSIDE: then}))
+    return found

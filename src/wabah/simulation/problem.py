@@ -1,9 +1,19 @@
-"""An initial value problem in the form that every integrator takes."""
+"""An initial value problem, in the form that every integrator takes:
+
+    x'(t) = f(t, x(t), x(t - tau_1), ..., x(t - tau_m); p)   for t > start,
+    x(start) = x_0(p),   and x(t) = history(t; p) for t < start.
+
+The delays tau_k depend only on the parameters p. The integral of an expression g over the run, such as the number of
+new infections, is one more state z, with z' = g and z(start) = 0.
+
+A *switch* is a function of t alone whose sign chooses a branch of `step`, `if`, `abs`, `min` or `max`. Integrators stop
+wherever one changes sign, and a *stretch* is the interval between two stops.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +23,10 @@ from wabah.model.calculus import on_branch, substitute, switching_function, swit
 from wabah.model.evaluation import Columns, Tape
 from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, call, summands, symbol
 from wabah.model.model import Model
+from wabah.simulation.integrators import AUTO, check_method
 
 Array = NDArray[Any]
-Method = Literal["auto", "rk4", "scipy"]
+Method = str  # one of integrators.methods()
 
 # A time inside the current stretch between two switches. Conditions on time read it in place of t, so that a stage
 # that lands exactly on a switch still sees the side on which its step lies.
@@ -27,23 +38,22 @@ INTEGRAL_SLACK = 1e9
 
 @dataclass(frozen=True)
 class Settings:
+    """What the user chooses of a run. `step` is for a method with a fixed step, and `rtol` is for the others."""
+
     until: float
-    method: Method = "auto"
+    method: Method = AUTO
     step: float | None = None
     rtol: float = 1e-9
 
     def checked(self, start: float) -> "Settings":
         if not start < self.until < np.inf:
             raise InputError(f"The run must end after it starts, at t = {start:g}.", "Give a later, finite --until.")
-        if self.method not in ("auto", "rk4", "scipy"):
-            raise InputError(f"There is no method {self.method}.", "Use auto, rk4 or scipy.")
-        if (self.method == "rk4") != (self.step is not None):
-            raise InputError("A fixed step and the method rk4 go together.", "Use --method rk4 --step 0.01.")
-        if self.step is not None and not (
-            0 < self.step < np.inf and self.until - start <= self.step * MOST_FIXED_STEPS
-        ):
-            cause = f"The step must be positive and give at most {MOST_FIXED_STEPS:,} steps."
-            raise InputError(cause, "Use a longer --step, or leave out --method.")
+        check_method(self.method, has_step=self.step is not None)
+        if self.step is not None:
+            has_few_enough_steps = self.until - start <= self.step * MOST_FIXED_STEPS
+            if not (0 < self.step < np.inf and has_few_enough_steps):
+                cause = f"The step must be positive and give at most {MOST_FIXED_STEPS:,} steps."
+                raise InputError(cause, "Use a longer --step, or leave out --method.")
         if not 1e-13 <= self.rtol <= 1e-2:
             raise InputError("The tolerance must lie between 1e-13 and 0.01.", "Use --rtol 1e-9, or leave it out.")
         return self
@@ -53,12 +63,24 @@ def integral_name(name: str) -> str:
     return f"integral of {name}"
 
 
-class Problem:
-    """Expressions over t, INSIDE, the states, the delayed states in `lags` and the parameters.
+def without_initial_values(first_class: str) -> InputError:
+    remedy = f"Add lines such as '{first_class}(0) = 100'."
+    return InputError("A simulation needs initial values, and the model gives none.", remedy)
 
-    The model's classes come first in `states`, then the `integrals` of any further expressions, by name. The switches
-    and the parameters of the `observed` expressions count too. `written` has the rates and those expressions before
-    INSIDE is put in, and `written_pasts` has the histories.
+
+class Problem:
+    """A model, with any `integrals` to take along the run. The `observed` expressions are not integrated, but their
+    switches and parameters count too.
+
+    states      the model's classes, and then the integrals
+    rates       f, as expressions in the `inputs`
+    initial     x_0, as expressions in the `parameters`
+    lags        each delayed value x_i(t - tau) that occurs
+    pasts       the history for each of the lags, as an expression in t, INSIDE and the parameters
+    delays      the distinct tau
+    parameters  those that the run needs; every row of values is in this order
+
+    `written` has the rates and the observed expressions before INSIDE is put in, and `written_pasts` has the histories.
     """
 
     def __init__(
@@ -66,18 +88,25 @@ class Problem:
     ) -> None:
         rates = {**model.rates, **{integral_name(name): rate for name, rate in (integrals or {}).items()}}
         self.model, self.states, self.start = model, tuple(rates), model.start_time
-        self._columns: dict[tuple[Expr, ...], Columns] = {}
         self.initial = [model.initial.get(state, ZERO) for state in self.states]
         self.lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
         self.delays = list(dict.fromkeys(lag.args[0] for lag in self.lags))
-        pasts = [model.expand(model.history.get(lag.name, model.initial.get(lag.name, ZERO))) for lag in self.lags]
-        self.written, self.written_pasts = [*rates.values(), *observed], pasts
+
+        self.written = [*rates.values(), *observed]
+        self.written_pasts = [self._history_of(lag.name) for lag in self.lags]
         self.switches = self._time_switches(self.written)
-        self.past_switches = self._time_switches(pasts)
+        self.past_switches = self._time_switches(self.written_pasts)
         self.rates = [self.by_stretch(self._sources_first(rate)) for rate in rates.values()]
-        self.pasts = list(map(self.by_stretch, pasts))
-        used = frozenset[str]().union(*(node.names for node in (*self.rates, *self.initial, *self.pasts, *observed)))
+        self.pasts = [self.by_stretch(past) for past in self.written_pasts]
+
+        used = {name for node in (*self.rates, *self.initial, *self.pasts, *observed) for name in node.names}
         self.parameters = [name for name in model.parameters if name in used]
+        self._columns: dict[tuple[Expr, ...], Columns] = {}
+
+    def _history_of(self, state: str) -> Expr:
+        """Without a `history` line, a class has always had its initial value."""
+        initial = self.model.initial.get(state, ZERO)
+        return self.model.expand(self.model.history.get(state, initial))
 
     @property
     def inputs(self) -> list[str | Expr]:
@@ -104,6 +133,9 @@ class Problem:
         return transform(root, replace, fold=False)
 
     def by_stretch(self, root: Expr) -> Expr:
+        """With each switch read at the time INSIDE. For example, step(t - 5) becomes step(INSIDE - 5), and abs(g(t))
+        becomes if(g(INSIDE) >= 0, g(t), -g(t))."""
+
         def replace(node: Expr) -> Expr | None:
             function = switching_function(node)
             if function is None or not self._is_time_switch(function):
@@ -111,18 +143,17 @@ class Problem:
             if node.op not in ("abs", "min", "max"):
                 return substitute(node, {TIME: symbol(INSIDE)}, fold=False)
             condition = call(">=", substitute(function, {TIME: symbol(INSIDE)}), ZERO)
-            return call("if", condition, *(self.by_stretch(on_branch(node, side)) for side in (1, -1)))
+            return call("if", condition, self.by_stretch(on_branch(node, 1)), self.by_stretch(on_branch(node, -1)))
 
         return transform(root, replace, fold=False)
 
     def require_values(self, apart_from: Sequence[str] = ()) -> None:
         self.model.require_values([symbol(name) for name in self.parameters], "A simulation", apart_from)
         if not self.model.initial:
-            remedy = f"Add lines such as '{self.states[0]}(0) = 100'."
-            raise InputError("A simulation needs initial values, and the model gives none.", remedy)
+            raise without_initial_values(self.states[0])
 
     def constants(self, nodes: list[Expr], values: Array) -> Array:
-        """Expressions in the parameters, for each row of values."""
+        """Expressions in the parameters: a column for each, and a row for each row of values."""
         if (key := tuple(nodes)) not in self._columns:
             self._columns[key] = Columns(nodes, self.parameters)
         return self._columns[key](values)
@@ -132,15 +163,18 @@ class Problem:
         return Tape(self.rates, self.inputs)
 
     def absolute_tolerance(self, initial: Array, rtol: float) -> Array:
-        """The plain tolerance, far below any class that matters; troughs.py lowers it for a class that sinks further.
-        A rate that jumps when a class passes a level must be crossed in a step that the time can still resolve."""
+        """The *plain* absolute tolerance, 1e-9 rtol times the scale of the initial values, for each row of them. It is
+        far below any class that matters, and troughs.py lowers it for a class that sinks further."""
         sizes = np.abs(initial)
-        largest, least = sizes.max(axis=-1), np.where(sizes > 0, sizes, np.inf).min(axis=-1)
+        largest = sizes.max(axis=-1)
+        least_positive = np.where(sizes > 0, sizes, np.inf).min(axis=-1)
         # A few cases among a billion people set the scale, as long as they are no mere trace.
-        size = np.where(largest > 0, np.minimum(largest, np.maximum(1e3 * least, 1e-6 * largest)), 1.0)
-        return np.asarray(
-            np.maximum(rtol * 1e-9 * size, 1e-13 * self._jumps_with_state * np.where(largest > 0, largest, 1))
-        )
+        scale = np.minimum(largest, np.maximum(1e3 * least_positive, 1e-6 * largest))
+        tolerance = rtol * 1e-9 * np.where(largest > 0, scale, 1.0)
+        if self._jumps_with_state:
+            # A rate that jumps when a class passes a level must be crossed in a step that the time can still resolve.
+            tolerance = np.maximum(tolerance, 1e-13 * np.where(largest > 0, largest, 1))
+        return np.asarray(tolerance)
 
     @cached_property
     def _jumps_with_state(self) -> bool:

@@ -1,4 +1,7 @@
-"""One run of a model, with its table of values and its warnings."""
+"""One run of a written-out model, with its table of values and its warnings.
+
+groups/run.py makes the same `Run` for a large model with indices.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -19,14 +22,16 @@ from wabah.simulation.solution import Solution
 from wabah.simulation.underflow import Loss, loss_warnings
 
 MOST_ROWS = 1_000_000
-_ROWS = 1001
-_TIGHT = 1e-9
+DEFAULT_ROWS = 1001
+# A run at this tolerance is trusted to tell a fault of the model from an error of the solver.
+_ACCURATE_RTOL = 1e-9
 
 
 @dataclass(frozen=True)
 class Run:
-    """`stopped` says why the run ended early, and is empty if it did not. `peak` gives the time and the height of
-    the peak of a series, and `totals` has the final value of each integral. A `loss` is among the warnings too."""
+    """`series` has a column of the table for each of the `shown` expressions, at the `times`. `peak` gives the time
+    and the height of the highest point of a series, and `totals` has the final value of each integral. `stopped` says
+    why the run ended early, and is empty if it did not. A `loss` is among the warnings too."""
 
     model: Model
     times: Array
@@ -45,7 +50,10 @@ class Run:
         groups = self.model.grouped
         if not groups or self.series.keys() != set(self.model.states):
             return self
-        sums = {f: np.asarray(sum(self.series[name] for name in groups.elements(f))) for f in groups.equations}
+        sums = {
+            family: np.asarray(sum(self.series[name] for name in groups.elements(family)))
+            for family in groups.equations
+        }
         return replace(self, series=sums)
 
 
@@ -57,17 +65,18 @@ def end_time(model: Model, until: float | None) -> float:
     return model.time.end
 
 
-def _total(model: Model, family: str) -> Expr:
+def _family_total(model: Model, family: str) -> Expr:
     assert model.grouped
     return add(map(symbol, model.grouped.elements(family)))
 
 
 def row_times(start: float, settings: Settings, rows: int | None) -> Array:
+    """The times of the rows of the table: evenly spaced, or else the grid of a fixed step."""
     if rows is not None and not 2 <= rows <= MOST_ROWS:
         raise InputError(f"The number of rows must lie between 2 and {MOST_ROWS:,}.", "Change --rows.")
     if rows is None and settings.step:
         return np.append(np.arange(start, settings.until - 1e-6 * settings.step, settings.step), settings.until)
-    return np.linspace(start, settings.until, rows or _ROWS)
+    return np.linspace(start, settings.until, rows or DEFAULT_ROWS)
 
 
 def simulate(
@@ -81,35 +90,59 @@ def simulate(
     shown = shown or {state: symbol(state) for state in model.states}
     problem = Problem(model, integrals, list(shown.values()))
     settings = settings.checked(problem.start)
-    wanted = row_times(problem.start, settings, rows)
+    wanted_times = row_times(problem.start, settings, rows)
     problem.require_values()
     values = np.array([model.values[name] for name in problem.parameters])
     solution = solve_one(problem, values, settings)
 
     @cache
     def accurate() -> Solution:
-        if settings.step is None and settings.rtol <= _TIGHT:
+        if settings.step is None and settings.rtol <= _ACCURATE_RTOL:
             return solution
-        return solve_one(problem, values, Settings(settings.until, rtol=_TIGHT))
+        return solve_one(problem, values, Settings(settings.until, rtol=_ACCURATE_RTOL))
 
-    stopped = solution.outcome.sentence(float(solution.times[-1]))
-    if stopped and accurate() is not solution:
-        truth = accurate().outcome.sentence(float(accurate().times[-1]))
-        stopped += f". With accurate steps, {truth}" if truth else ". That is solver error: use a shorter step"
-    times = solution.times
-    if rows is not None or settings.step is None:
-        times = np.append(wanted[wanted < solution.times[-1]], solution.times[-1])
-    series = dict(zip(shown, along(problem, values, solution, list(shown.values()), times).T, strict=True))
-    warnings = (
+    @cache
+    def peak(name: str) -> tuple[float, float]:
+        node = shown[name] if name in shown else _family_total(model, name)
+        return peak_of(problem, values, solution, node)
+
+    if rows is None and settings.step:
+        times = solution.times
+    else:
+        reached = solution.times[-1]
+        times = np.append(wanted_times[wanted_times < reached], reached)
+    columns = along(problem, values, solution, list(shown.values()), times).T
+    final_integrals = solution.values[-1, len(model.states) :].tolist()
+
+    warnings = [
         *model_warnings(model),
         *unset_initial_values(model),
         *fallback_warnings(settings),
         *dip_warnings(dips(problem, solution, accurate)),
         *loss_warnings(solution.loss),
-    )
+    ]
     if settings.step:
         warnings += step_warnings(bumps_of(problem, values[None], settings.until), settings.step)
-    totals = dict(zip(integrals or (), solution.values[-1, len(model.states) :].tolist(), strict=True))
-    peak = cache(lambda name: peak_of(problem, values, solution, shown.get(name) or _total(model, name)))
-    steps = len(solution.times) - 1
-    return Run(model, times, shown, series, peak, totals, solution.method, steps, stopped, warnings, solution.loss)
+    return Run(
+        model=model,
+        times=times,
+        shown=shown,
+        series=dict(zip(shown, columns, strict=True)),
+        peak=peak,
+        totals=dict(zip(integrals or {}, final_integrals, strict=True)),
+        method=solution.method,
+        steps=len(solution.times) - 1,
+        stopped=_why_stopped(solution, accurate),
+        warnings=tuple(warnings),
+        loss=solution.loss,
+    )
+
+
+def _why_stopped(solution: Solution, accurate: Callable[[], Solution]) -> str:
+    """A coarse run that fails is checked against an accurate one, since its steps may be to blame."""
+    stopped = solution.outcome.sentence(float(solution.times[-1]))
+    if not stopped or accurate() is solution:
+        return stopped
+    if truth := accurate().outcome.sentence(float(accurate().times[-1])):
+        return stopped + f". With accurate steps, {truth}"
+    return stopped + ". That is solver error: use a shorter step"

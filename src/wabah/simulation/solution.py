@@ -1,11 +1,24 @@
-"""What an integrator returns."""
+"""What an integrator returns, and the ways in which a run can end.
+
+A run *blows up* at a step of length h that ends at time t, if the largest class goes from the size m_old to m, and
+
+    m > BLOW_UP_SIZE m(start)   and   h m/(m - m_old) < BLOW_UP_TIME (t - start).
+
+The left side of the second is the time in which m grows by a factor e. It tends to 0 at a singularity, but is constant
+in exponential growth, which therefore goes on until it passes HUGE.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import assert_never
 
 from wabah.simulation.problem import Array
 from wabah.simulation.underflow import Loss
+
+HUGE = 1e150
+BLOW_UP_SIZE = 1e6
+BLOW_UP_TIME = 1e-8
 
 
 class Outcome(IntEnum):
@@ -18,26 +31,31 @@ class Outcome(IntEnum):
     UNDERFLOW = 6
 
     def sentence(self, time: float) -> str:
-        return {
-            Outcome.FINISHED: "",
-            Outcome.BLOW_UP: f"the solution blows up at t = {time:.6g}",
-            Outcome.UNDEFINED: f"a rate is undefined just after t = {time:.6g} (0/0, or a root or log of a negative)",
-            Outcome.STALLED: f"the steps became too small or too many at t = {time:.6g}",
-            Outcome.OVERFLOW: f"the solution grows past 1e150 at t = {time:.6g}",
-            Outcome.BAD_DELAY: "a delay is negative or undefined",
-            Outcome.UNDERFLOW: f"a class falls below 1e-280 at t = {time:.6g}, too small to follow, and can grow again",
-        }[self]
-
-
-HUGE = 1e150
-# A blow-up is a size this many times the initial one, growing by a factor e in this fraction of the time so far.
-BLOW_UP_SIZE, BLOW_UP_TIME = 1e6, 1e-8
+        """Why a run stopped at this time; empty if it finished."""
+        match self:
+            case Outcome.FINISHED:
+                return ""
+            case Outcome.BLOW_UP:
+                return f"the solution blows up at t = {time:.6g}"
+            case Outcome.UNDEFINED:
+                return f"a rate is undefined just after t = {time:.6g} (0/0, or a root or log of a negative)"
+            case Outcome.STALLED:
+                return f"the steps became too small or too many at t = {time:.6g}"
+            case Outcome.OVERFLOW:
+                return f"the solution grows past 1e150 at t = {time:.6g}"
+            case Outcome.BAD_DELAY:
+                return "a delay is negative or undefined"
+            case Outcome.UNDERFLOW:
+                return f"a class falls below 1e-280 at t = {time:.6g}, too small to follow, and can grow again"
+            case _:
+                assert_never(self)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`values` has a row for each of the `times` at which a step ended, and `at` interpolates between them. A run
-    with a `loss` went on, but cannot be trusted."""
+    """`times` are the start and the end of each step, and `values` has a row of states for each. `at` gives such rows
+    for any times between. `method` is the integrator's name, for people. A run with a `loss` went on, but cannot be
+    trusted."""
 
     times: Array
     values: Array

@@ -1,8 +1,9 @@
 """Following classes through troughs of any depth that floating point can hold.
 
-A step is accepted if the error in each class y is below atol + rtol |y|. In a *faint* class the first term rules, and
-as it sinks further none of its digits stays right. Yet if it grows again, the time of the next wave depends on its
-logarithm. So a class that is *followed* has its absolute tolerance lowered with it, as far as FLOOR.
+A step is accepted if the error in each class y is below atol + rtol |y|, where atol is the *plain* tolerance of
+problem.py. A class is *faint* below 1e7 atol, and as it sinks further none of its digits stays right. Yet if it grows
+again, the time of the next wave depends on its logarithm. So a class that is *followed* has its absolute tolerance
+lowered with it, as far as FLOOR.
 
 A class is followed while it is positive. Relative error means nothing where a class passes through zero, so one that
 starts empty or has been negative waits until it is no longer faint. The exception is an empty class that fills while
@@ -36,24 +37,30 @@ def without_traces(states: Array) -> Array:
 
 
 class Followed:
-    """Which classes of one run are followed. They are the first `count` states."""
+    """Which classes of one run are followed, in `mask`. The classes are the first `count` states, and `level` is the
+    size below which they are faint."""
 
     def __init__(self, initial: Array, count: int, level: float) -> None:
-        self.level, self._is_class = level, np.arange(len(initial)) < count
-        self.mask, self._must_wait = self._is_class & (initial > 0), initial < 0
+        self.level = level
+        self._is_class = np.arange(len(initial)) < count
+        self.mask = self._is_class & (initial > 0)
+        self._must_wait = initial < 0
         self._last = initial
 
     def give_up(self, classes: Array) -> None:
-        """Until they are no longer faint."""
+        """Stop following these until they are no longer faint."""
         self.mask &= ~classes
         self._must_wait |= classes
 
     def see(self, state: Array) -> None:
+        """Update the mask from the state at the end of a step."""
+        # The sign of a class that has underflowed is noise, and is no reason to drop it.
         is_lost = self.mask & (np.abs(self._last) < LOST) & (np.abs(state) < self.level)
         self._must_wait |= (state < 0) & ~is_lost
         self.mask &= (state > 0) | is_lost
         sinking = state[self.mask & (state < self.level) & (state < self._last)]
         if len(sinking):
-            self.mask |= self._is_class & ~self._must_wait & (state > max(1e-12 * sinking.min(), LOST))
+            may_be_seeded = state > max(1e-12 * sinking.min(), LOST)
+            self.mask |= self._is_class & ~self._must_wait & may_be_seeded
         self.mask |= self._is_class & (state > self.level)
         self._last = state

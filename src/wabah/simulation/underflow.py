@@ -1,9 +1,12 @@
 """Classes that sink below the range of floating point, and whether the run can still be trusted.
 
-It can if they stay negligible, as when an outbreak ends for good, or if other classes or a source fill them again.
-While the lost classes are tiny they obey y' = J(t) y, with J their block of the Jacobian. So their logarithm grows
-at about the largest real part of an eigenvalue of J. Its integral, held from below at log LOST, shows how far they
-may have come back.
+A class is *lost* when it sinks below LOST. That is harmless if it stays negligible, as when an outbreak ends for good,
+or if other classes or a source fill it again. While the lost classes are tiny they obey y' = J(t) y, with J their block
+of the Jacobian. So their logarithm grows at about s(t), the largest real part of an eigenvalue of J, and
+
+    B' = s(t),   with B held at log LOST or above,
+
+estimates how far it may have come back. Once B reaches the logarithm of the faint level, the run cannot be trusted.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,8 +22,12 @@ from wabah.model.expression import TIME
 from wabah.simulation.problem import INSIDE, Array, Problem, Settings
 from wabah.simulation.troughs import LOST, faint_level
 
-_LOOKS = 300
-_MOST_DENSE = 100
+# s(t) is computed at most this often in a run.
+_MOST_EIGENVALUE_PROBLEMS = 300
+# With more lost classes than this, a bound takes the place of s(t).
+_LARGEST_EIGENVALUE_PROBLEM = 100
+# A lost class that has grown to this size may have been filled from outside.
+_REGROWN = 1e10 * LOST
 
 
 @dataclass(frozen=True)
@@ -43,53 +50,59 @@ def loss_warnings(loss: Loss | None) -> list[str]:
 
 
 class Underflow:
-    """Sees the classes at the end of each step. `rates` and their Jacobian `matrix` take a time and the classes."""
+    """Watches the classes at the end of each step, and sets `loss` once the run cannot be trusted. `rates` and
+    `jacobian` take a time and the classes, and `level` is the size below which a class is faint."""
 
     def __init__(
         self,
         names: Sequence[str],
         rates: Callable[[float, Array], Array],
-        matrix: Callable[[float, Array], Any],
+        jacobian: Callable[[float, Array], Any],
         interval: tuple[float, float],
         initial: Array,
         level: float,
     ) -> None:
-        self._names, self._rates, self._jacobian, self._level = names, rates, matrix, level
-        self._time = self._looked = interval[0]
-        self._gap = (interval[1] - interval[0]) / _LOOKS
-        self._last = initial
-        self._lost_at = np.where((initial > 0) & (initial < LOST), self._time, np.inf)
-        self._bound = np.log(LOST)
+        start, end = interval
+        self._names, self._rates, self._jacobian, self._level = names, rates, jacobian, level
+        self._time, self._last = start, initial
+        self._lost_at = np.where((initial > 0) & (initial < LOST), start, np.inf)  # infinite if it is not lost
+        self._bound, self._bound_time = np.log(LOST), start  # B, and the time at which it holds
+        self._bound_step = (end - start) / _MOST_EIGENVALUE_PROBLEMS
         self.loss: Loss | None = None
 
     def see(self, time: float, state: Array) -> None:
         if self.loss or (state.min() > LOST and self._lost_at.min() == np.inf):
-            self._time, self._looked, self._last = time, time, state
+            self._time, self._bound_time, self._last = time, time, state
             return
+        self._mark_lost(time, state)
         sizes, step = np.abs(state), time - self._time
-        # A class that jumps to zero from a size that matters was emptied, and has not underflowed.
-        sinks = (sizes < LOST) & (state < self._last) & (self._last > 0) & (self._last < self._level)
-        if self._lost_at.min() < np.inf:
-            sinks |= (sizes < LOST) & (sizes > 0)  # as it may have been seeded by a class that is lost
-        self._lost_at[sinks & (self._lost_at == np.inf)] = time
         self._time, self._last = time, state
         lost = self._lost_at < np.inf
-        if lost.any() and sizes[lost].max() > 1e10 * LOST:
+        if lost.any() and sizes[lost].max() > _REGROWN:
             lost = self._without_refilled(lost, state, step)
         if not lost.any():
-            self._looked, self._bound = time, np.log(LOST)
+            self._bound, self._bound_time = np.log(LOST), time
             return
-        if time - self._looked > self._gap:
+        if time - self._bound_time > self._bound_step:
             growth = _growth_rate(self._jacobian(time, state), np.flatnonzero(lost))
-            self._looked, self._bound = time, max(self._bound + growth * (time - self._looked), np.log(LOST))
+            self._bound = max(self._bound + growth * (time - self._bound_time), np.log(LOST))
+            self._bound_time = time
         if self._bound > np.log(self._level) or sizes[lost].max() > self._level:
             self.loss = self._loss(lost, state, step)
 
+    def _mark_lost(self, time: float, state: Array) -> None:
+        is_tiny = np.abs(state) < LOST
+        # A class that jumps to zero from a size that matters was emptied, and has not underflowed.
+        is_lost = is_tiny & (state < self._last) & (self._last > 0) & (self._last < self._level)
+        if self._lost_at.min() < np.inf:
+            is_lost |= is_tiny & (state != 0)  # as it may have been seeded by a class that is lost
+        self._lost_at[is_lost & (self._lost_at == np.inf)] = time
+
     def _without_refilled(self, lost: Array, state: Array, step: float) -> Array:
         """What flows in from outside the lost classes is known, and where it makes up a class, so is that class."""
+        sizes = np.maximum(np.abs(state), _REGROWN)
         while True:
             inflow = self._rates(self._time, np.where(lost, 0, state))[: len(state)]
-            sizes = np.maximum(np.abs(state), 1e10 * LOST)
             refilled = lost & (np.abs(inflow) * step > 1e-3 * sizes)
             if not refilled.any():
                 return lost
@@ -105,8 +118,9 @@ class Underflow:
 
 
 def _growth_rate(matrix: Any, indices: Array) -> float:
+    """s(t), for these rows and columns of a dense or a sparse Jacobian."""
     block = matrix[indices][:, indices]
-    if len(indices) > _MOST_DENSE:
+    if len(indices) > _LARGEST_EIGENVALUE_PROBLEM:
         # No entry off the diagonal is negative among empty classes, so the largest column sum is a bound.
         return float(block.sum(axis=0).max())
     return float(np.linalg.eigvals(block if isinstance(block, np.ndarray) else block.toarray()).real.max())
@@ -125,26 +139,28 @@ def _without_delays(problem: Problem) -> tuple[Callable[..., list[float]], Calla
 def loss_along(problem: Problem, values: Array, times: Array, states: Array, settings: Settings) -> Loss | None:
     """For a run with these states at the ends of its steps. `values` is one row, or has a row for each of the times."""
     names = problem.model.states
-    states, values = states[:, : len(names)], np.broadcast_to(values, (len(times), values.shape[-1]))
-    underflows = np.asarray(((np.abs(states[1:]) < LOST) & (states[:-1] > 0)).any(axis=1))
-    underflows[:1] |= ((states[0] > 0) & (states[0] < LOST)).any()
-    if not underflows.any():
+    states = states[:, : len(names)]
+    values = np.broadcast_to(values, (len(times), values.shape[-1]))
+    step_underflows = np.asarray(((np.abs(states[1:]) < LOST) & (states[:-1] > 0)).any(axis=1))
+    step_underflows[:1] |= ((states[0] > 0) & (states[0] < LOST)).any()
+    if not step_underflows.any():
         return None
-    rates, slopes = _without_delays(problem)
+    rates, jacobian_entries = _without_delays(problem)
 
     def inputs(time: float, state: Array) -> list[float]:
-        # The time inside the step that ends here, which may be at a switch.
         row = int(np.searchsorted(times, time))
-        return [time, (times[row - 1] + time) / 2, *state.tolist(), *values[row].tolist()]
+        inside = (times[row - 1] + time) / 2  # of the step that ends here, which may be at a switch
+        return [time, inside, *state.tolist(), *values[row].tolist()]
 
-    def matrix(time: float, state: Array) -> Array:
-        return np.nan_to_num(np.reshape(slopes(inputs(time, state)), (len(names), -1)), posinf=0, neginf=0)
+    def rates_at(time: float, state: Array) -> Array:
+        return np.array(rates(inputs(time, state)))
+
+    def jacobian_at(time: float, state: Array) -> Array:
+        return np.nan_to_num(np.reshape(jacobian_entries(inputs(time, state)), (len(names), -1)), posinf=0, neginf=0)
 
     level = faint_level(float(problem.absolute_tolerance(states[0], settings.rtol)))
-    first = int(underflows.argmax())
-    watch = Underflow(
-        names, lambda t, y: np.array(rates(inputs(t, y))), matrix, (times[first], settings.until), states[first], level
-    )
+    first = int(step_underflows.argmax())
+    underflow = Underflow(names, rates_at, jacobian_at, (times[first], settings.until), states[first], level)
     for time, state in zip(times[first + 1 :].tolist(), states[first + 1 :], strict=True):
-        watch.see(time, state)
-    return watch.loss
+        underflow.see(time, state)
+    return underflow.loss

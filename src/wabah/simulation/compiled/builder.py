@@ -1,6 +1,20 @@
-"""A thin layer over llvmlite's IR builder, so that the integrator reads as mathematics.
+"""A thin layer over llvmlite's IR builder, so that the code that writes the kernel reads as mathematics.
 
-A Value is a float, an integer or a truth value, either one or one for each lane. Python numbers mix with it freely.
+A `Value` stands for a number that will be known only when the machine code runs. It is a float, an integer or a truth
+value, either one or one for each lane. Arithmetic on Values computes nothing: `a * b + 1` appends two instructions to
+the function being written, and gives the Value of their result. Python numbers mix with Values freely.
+
+Python's own `if`, and a `for` over a range, act while the code is written. These act when it runs:
+
+    with code.when(c): ...                  if c: ...
+    with code.as_long_as(lambda: c): ...    while c: ...
+    for i in code.loop(n): ...              for i in range(n): ...
+    c.choose(a, b)                          a if c else b, in each lane
+    array.update(i, c, a)                   array[i] = a, in the lanes where c holds
+    c.anywhere()                            whether c holds in any lane
+    c & d,  c | d,  ~c,  a.equals(b)        c and d,  c or d,  not c,  a == b
+
+A Value never changes. What a loop or a branch must change is kept in a `Variable`, or in an array.
 """
 
 from __future__ import annotations
@@ -17,16 +31,21 @@ from wabah.model.evaluation import OPERATORS, Arithmetic, to_float
 FLOAT, INTEGER, TRUTH = ir.DoubleType(), ir.IntType(64), ir.IntType(1)
 POINTER = FLOAT.as_pointer()
 LIBRARY_FUNCTIONS = ("exp", "log", "sin", "cos", "tanh", "pow")
-_UNROLLED = 16
+_MOST_UNROLLED = 16
 
 
 def _element(kind: Any) -> Any:
+    """The type of one lane of a vector type, or else the type itself."""
     return getattr(kind, "element", kind)
 
 
 def _binary(on_floats: str, on_integers: str, swap: bool = False) -> Callable[[Value, Value | float], Value]:
+    """An operator of Value, from the names of LLVM's instructions."""
+
     def apply(self: Value, other: Value | float) -> Value:
-        operands = (self.raw, self.like(other).raw)[:: -1 if swap else 1]
+        operands = [self.raw, self.like(other).raw]
+        if swap:
+            operands.reverse()
         if _element(self.raw.type) != FLOAT:
             return self.new(getattr(self.code.ir, on_integers)(*operands))
         # Fused multiply-adds are allowed. Nothing else of fast-math is, so NaN and infinity keep their meaning.
@@ -36,6 +55,8 @@ def _binary(on_floats: str, on_integers: str, swap: bool = False) -> Callable[[V
 
 
 def _comparison(sign: str) -> Callable[[Value, Value | float], Value]:
+    """A comparison of Values. With NaN on either side it is false."""
+
     def apply(self: Value, other: Value | float) -> Value:
         compare = self.code.ir.fcmp_ordered if _element(self.raw.type) == FLOAT else self.code.ir.icmp_signed
         return self.new(compare(sign, self.raw, self.like(other).raw))
@@ -44,6 +65,8 @@ def _comparison(sign: str) -> Callable[[Value, Value | float], Value]:
 
 
 class Value:
+    """`raw` is llvmlite's object for it."""
+
     def __init__(self, code: Code, raw: Any) -> None:
         self.code, self.raw = code, raw
 
@@ -51,6 +74,7 @@ class Value:
         return Value(self.code, raw)
 
     def like(self, other: Value | float) -> Value:
+        """A Python number as a constant of this Value's type. A Value is left as it is."""
         if isinstance(other, Value):
             return other
         kind = self.raw.type
@@ -85,19 +109,22 @@ class Value:
         return self.new(self.code.ir.call(self.code.declare(f"llvm.{name}.{suffix}", kind, 1), [self.raw]))
 
     def choose(self, yes: Value | float, no: Value | float) -> Value:
-        sample = next((side for side in (yes, no) if isinstance(side, Value)), None)
-        sample = self.code.lanes_of(0) if sample is None else sample
+        """`yes` where this is true, and `no` elsewhere. If both are Python numbers, they become floats."""
+        typed = [side for side in (yes, no) if isinstance(side, Value)]
+        sample = typed[0] if typed else self.code.lanes_of(0)
         return self.new(self.code.ir.select(self.raw, sample.like(yes).raw, sample.like(no).raw))
 
     def at_most(self, limit: Value | float) -> Value:
-        """NaN gives the limit."""
+        """min(self, limit). NaN gives the limit."""
         return (self < limit).choose(self, limit)
 
     def at_least(self, limit: Value | float) -> Value:
+        """max(self, limit). NaN gives the limit."""
         return (self > limit).choose(self, limit)
 
     def anywhere(self) -> Value:
-        return self.new(self.code.ir.bitcast(self.raw, ir.IntType(self.code.lanes))).equals(0).__invert__()
+        one_bit_a_lane = self.new(self.code.ir.bitcast(self.raw, ir.IntType(self.code.lanes)))
+        return ~one_bit_a_lane.equals(0)
 
     def _retyped(self, cast: str, element: Any) -> Value:
         kind = ir.VectorType(element, self.raw.type.count) if hasattr(self.raw.type, "count") else element
@@ -110,9 +137,13 @@ class Value:
         return self._retyped("sitofp", FLOAT)
 
     def rough_power(self, exponent: float) -> Value:
-        """Good to about 5% for a positive value: the bits of a float are nearly its logarithm."""
-        one = float(1023 << 52)
-        return ((self._retyped("bitcast", INTEGER).real() - one) * exponent + one).integer()._retyped("bitcast", FLOAT)
+        """x^exponent, good to about 5% for x > 0 and a small exponent, with no call to the C library.
+
+        Read as an integer, the bits of x are nearly bits(1) + 2^52 log2(x).
+        """
+        bits_of_one = float(1023 << 52)
+        logarithm = self._retyped("bitcast", INTEGER).real() - bits_of_one
+        return (logarithm * exponent + bits_of_one).integer()._retyped("bitcast", FLOAT)
 
     def lane(self, index: Value) -> Value:
         return self.new(self.code.ir.extract_element(self.raw, index.raw))
@@ -125,6 +156,7 @@ class Floats:
         self.code, self.pointer = code, pointer
 
     def start(self, index: Value | int) -> Floats:
+        """The rest of the array, from this index on."""
         return Floats(self.code, self.code.ir.gep(self.pointer, [self.code.whole(index).raw], inbounds=True))
 
     def __getitem__(self, index: Value | int) -> Value:
@@ -145,6 +177,7 @@ class Vectors:
         self.floats, self.code = floats, floats.code
 
     def start(self, index: Value | int) -> Vectors:
+        """The rest of the array, from this index on."""
         return Vectors(self.floats.start(index * self.code.lanes))
 
     def _pointer(self, index: Value | int) -> Any:
@@ -166,6 +199,8 @@ class Vectors:
 
 
 class Variable:
+    """A local variable of the generated function, with the type of its first value."""
+
     def __init__(self, code: Code, first: Value) -> None:
         self._code = code
         with code.ir.goto_entry_block():
@@ -203,12 +238,15 @@ class Code:
         self.ir.call(other.function, [array.pointer for array in arrays])
 
     def declare(self, name: str, kind: Any, count: int) -> Any:
+        """An outside function of `count` arguments, all of the type of its result."""
         return self.module.globals.get(name) or ir.Function(self.module, ir.FunctionType(kind, [kind] * count), name)
 
     def whole(self, value: Value | int) -> Value:
+        """As an integer Value."""
         return value if isinstance(value, Value) else Value(self, INTEGER(value))
 
     def lanes_of(self, value: Value | float) -> Value:
+        """One float, copied into every lane."""
         if not isinstance(value, Value):
             return Value(self, ir.Constant(self.vector, [FLOAT(float(value))] * self.lanes))
         return self._gathered([value.raw] * self.lanes)
@@ -221,6 +259,7 @@ class Code:
 
     @contextmanager
     def when(self, condition: Value, likely: bool | None = None) -> Iterator[None]:
+        """`likely` tells LLVM which way to make fast."""
         with self.ir.if_then(condition.raw, likely):
             yield
 
@@ -244,16 +283,18 @@ class Code:
 
     def unrolls(self, count: int) -> bool:
         """A single run is over in less time than unrolled code takes to compile."""
-        return count <= _UNROLLED and self.lanes > 1
+        return count <= _MOST_UNROLLED and self.lanes > 1
 
     def each(self, count: int) -> Iterator[Value | int]:
         """Like `loop`, but written out in full when short, so that the values can stay in registers."""
         yield from range(count) if self.unrolls(count) else self.loop(count)
 
     def arithmetic(self) -> Arithmetic:
-        """For running a Tape into code."""
+        """The operations of a `Tape` on Values, so that to run a tape is to write its code."""
 
         def library(name: str) -> Callable[..., Value]:
+            """The C library has no functions of vectors, so it is called for each lane in turn."""
+
             def apply(*args: Value) -> Value:
                 function = self.declare(f"wabah_{name}", FLOAT, len(args))
                 scalars = ([arg.lane(self.whole(lane)).raw for arg in args] for lane in range(self.lanes))
@@ -267,10 +308,15 @@ class Code:
         return {
             **OPERATORS,
             **{name: library(name) for name in LIBRARY_FUNCTIONS},
-            "num": lambda value: self.lanes_of(to_float(value)), "pi": lambda: self.lanes_of(math.pi),
-            "sqrt": Value.sqrt, "abs": abs, "step": lambda x: (x >= 0).choose(1, 0),
+            "num": lambda value: self.lanes_of(to_float(value)),
+            "pi": lambda: self.lanes_of(math.pi),
+            "sqrt": Value.sqrt,
+            "abs": abs,
+            "step": lambda x: (x >= 0).choose(1, 0),
+            # Only NaN differs from itself, and it must come through from either side.
             "min": lambda a, b: ((a <= b) | ~a.equals(a)).choose(a, b),
             "max": lambda a, b: ((a >= b) | ~a.equals(a)).choose(a, b),
             "if": lambda condition, yes, no: truth(condition).choose(yes, no),
-            "and": lambda a, b: truth(a) & truth(b), "or": lambda a, b: truth(a) | truth(b),
-        }  # fmt: skip
+            "and": lambda a, b: truth(a) & truth(b),
+            "or": lambda a, b: truth(a) | truth(b),
+        }

@@ -1,41 +1,58 @@
-"""The record of past steps, a ring for each lane, and reading delayed states from it."""
+"""The record of past steps, from which delayed values are read and a single run's table is made.
+
+Each lane has a ring of CAPACITY records, and step number n lies at the place n mod CAPACITY. A record holds the start
+t_n of the step, 1/h, and the coefficients of its dense output. To read x(t - tau), it writes:
+
+    from the record that this delay read last, move back or forward to the last one with t_n <= t - tau
+    theta = (t - tau - t_n)/h
+    x = the polynomial of that record at theta, by Horner's rule
+
+The lanes are at different places in their rings, so this code takes them one at a time.
+"""
 
 from wabah.simulation.compiled.builder import Code, Floats, Value, Variable
 from wabah.simulation.compiled.lanes import RUNNING, Lanes, Slot
-from wabah.simulation.compiled.layout import Layout, Option, Retry
+from wabah.simulation.compiled.layout import Layout, Option, Record, Retry
 
 
 class History:
-    """The capacity is a power of two. The step in progress is on record too once a pass over it has been made."""
+    """The step in progress is on record too, once a pass over it has been made."""
 
     def __init__(self, code: Code, layout: Layout, lanes: Lanes, options: Floats, records: Floats) -> None:
         self._code, self._layout, self._lanes, self._records = code, layout, lanes, records
         self._capacity = options[Option.CAPACITY].integer()
 
-    def _record(self, lane: Value, index: Value) -> Floats:
-        position = lane * self._capacity + (index & (self._capacity - 1))
-        return self._records.start(position * self._layout.record_width)
+    def _record(self, lane: Value, number: Value) -> Floats:
+        place = lane * self._capacity + (number & (self._capacity - 1))  # the capacity is a power of 2
+        return self._records.start(place * self._layout.record_width)
 
     def write(self, where: Value, step: Value) -> None:
-        """Put the step on record, or stop a lane whose ring would lose a step that is still needed."""
+        """Put the step on record, and end a run whose ring would lose a step that is still needed."""
         code, layout, lanes, slots = self._code, self._layout, self._lanes, self._lanes.slots
         needed_from = slots[Slot.TIME]
-        for delay in range(layout.delays):
+        for delay in range(layout.delay_count):
             needed_from = needed_from.at_most(slots[Slot.TIME] - lanes.delays[delay])
-        inverse = 1 / step
+        inverse_length = 1 / step
         for lane in code.loop(code.lanes):
             with code.when(where.lane(lane)):
-                count = slots[Slot.ACCEPTED, lane].integer()
-                is_full = count >= self._capacity
+                number = slots[Slot.ACCEPTED, lane].integer()
+                is_full = number >= self._capacity
                 if not layout.keeps_all:
-                    is_full &= self._record(lane, count + 1)[0] > needed_from.lane(lane)
+                    # The oldest step may go if the one after it starts early enough.
+                    is_full &= self._record(lane, number + 1)[Record.START] > needed_from.lane(lane)
                 slots[Slot.STATUS, lane] = is_full.choose(Retry.RECORD_FULL, slots[Slot.STATUS, lane])
-                record = self._record(lane, count)
-                record[0], record[1] = slots[Slot.TIME, lane], inverse.lane(lane)
-                every = ((index, index) for index in code.loop(len(layout.states)))
-                for position, state in every if layout.keeps_all else enumerate(layout.recorded):
-                    for power, coefficients in enumerate(lanes.polynomial):
-                        record[position * layout.coefficients + (2 + power)] = coefficients[state, lane]
+                record = self._record(lane, number)
+                record[Record.START], record[Record.INVERSE_LENGTH] = slots[Slot.TIME, lane], inverse_length.lane(lane)
+                if layout.keeps_all:
+                    for state in code.loop(len(layout.states)):
+                        self._write_polynomial(record, state, state, lane)
+                else:
+                    for position, index in enumerate(layout.recorded):
+                        self._write_polynomial(record, position, index, lane)
+
+    def _write_polynomial(self, record: Floats, position: Value | int, state: Value | int, lane: Value) -> None:
+        for power, coefficients in enumerate(self._lanes.polynomial):
+            record[position * self._layout.coefficient_count + (len(Record) + power)] = coefficients[state, lane]
 
     def read(self) -> None:
         """Fill `lagged` for the stage's time. Beyond the last record, its polynomial is continued."""
@@ -45,29 +62,35 @@ class History:
             newest = count - (slots[Slot.PASSES, lane] > 0).choose(code.whole(0), 1)
             oldest = (count + 1 - self._capacity).at_least(0)
             with code.when(slots[Slot.STATUS, lane].equals(RUNNING) & (newest >= 0)):
-                for delay in range(layout.delays):
+                for delay in range(layout.delay_count):
                     time = slots[Slot.STAGE_TIME, lane] - lanes.delays[delay, lane]
                     record = self._find(lane, delay, time, oldest, newest)
-                    self._evaluate(lane, delay, record, (time - record[0]) * record[1])
+                    theta = (time - record[Record.START]) * record[Record.INVERSE_LENGTH]
+                    self._evaluate(lane, delay, record, theta)
 
     def _find(self, lane: Value, delay: int, time: Value, oldest: Value, newest: Value) -> Floats:
+        """The record that holds this time, among the steps with numbers from `oldest` to `newest`."""
         code, cursors = self._code, self._lanes.cursors
+
+        def start_of(number: Value) -> Value:
+            return self._record(lane, number)[Record.START]
+
         cursor = Variable(code, cursors[delay, lane].integer().at_least(oldest).at_most(newest))
-        with code.as_long_as(lambda: (cursor.get() > oldest) & (self._record(lane, cursor.get())[0] > time)):
+        with code.as_long_as(lambda: (cursor.get() > oldest) & (start_of(cursor.get()) > time)):
             cursor.set(cursor.get() - 1)
-        with code.as_long_as(lambda: (cursor.get() < newest) & (self._record(lane, cursor.get() + 1)[0] <= time)):
+        with code.as_long_as(lambda: (cursor.get() < newest) & (start_of(cursor.get() + 1) <= time)):
             cursor.set(cursor.get() + 1)
         cursors[delay, lane] = cursor.get().real()
         return self._record(lane, cursor.get())
 
-    def _evaluate(self, lane: Value, delay: int, record: Floats, fraction: Value) -> None:
-        layout = self._layout
+    def _evaluate(self, lane: Value, delay: int, record: Floats, theta: Value) -> None:
+        """Each delayed value that has this delay."""
+        layout, count = self._layout, self._layout.coefficient_count
         for index, (lag, own_delay) in enumerate(layout.lags):
             if own_delay == delay:
-                polynomial = record.start(
-                    2 + layout.coefficients * layout.recorded.index(layout.states.index(lag.name))
-                )
-                value = polynomial[layout.coefficients - 1]
-                for power in reversed(range(layout.coefficients - 1)):
-                    value = value * fraction + polynomial[power]
+                position = layout.recorded.index(layout.states.index(lag.name))
+                polynomial = record.start(len(Record) + count * position)
+                value = polynomial[count - 1]
+                for power in reversed(range(count - 1)):
+                    value = value * theta + polynomial[power]
                 self._lanes.lagged[index, lane] = value

@@ -1,4 +1,7 @@
-"""Turning a kernel into machine code for this processor, in memory, with no compiler installed."""
+"""Turning generated code into machine code for this processor, in memory, with no compiler installed.
+
+llvmlite is imported only inside the functions, since it is slow to load and a system may refuse it.
+"""
 
 import ctypes
 import os
@@ -10,17 +13,23 @@ from functools import cache, lru_cache
 from typing import Any
 
 from wabah.simulation.compiled.layout import Layout
+from wabah.simulation.problem import Array
 
+# LLVM's global context is not safe across threads.
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Compiled:
-    """`engine` owns the code that `function` runs. ctypes lets go of the interpreter's lock during a call."""
+    """`engine` owns the code that `function` runs, and must live as long."""
 
     function: Any
     memory_length: int
     engine: Any
+
+    def call(self, *arrays: Array) -> None:
+        """On contiguous arrays of floats. ctypes lets go of the interpreter's lock, so threads run side by side."""
+        self.function(*(array.ctypes.data for array in arrays))
 
 
 def why_unavailable() -> str:
@@ -30,6 +39,7 @@ def why_unavailable() -> str:
 
 @cache
 def _start() -> str:
+    """Start LLVM, and tell it where the C library has exp, log and the rest. Returns why that failed, if it did."""
     try:
         from llvmlite import binding
 
@@ -46,7 +56,7 @@ def _start() -> str:
     return ""
 
 
-def _features() -> Any:
+def _processor_features() -> Any:
     from llvmlite import binding
 
     try:
@@ -57,9 +67,9 @@ def _features() -> Any:
 
 @lru_cache(maxsize=32)
 def compiled(layout: Layout) -> Compiled:
-    from wabah.simulation.compiled.kernel import ARGUMENTS, Kernel
+    from wabah.simulation.compiled.kernel import ARGUMENT_COUNT, NAME, write_kernel
 
-    return machine_code(lambda module: Kernel(module, layout).memory_length, "integrate", ARGUMENTS)
+    return machine_code(lambda module: write_kernel(module, layout), NAME, ARGUMENT_COUNT)
 
 
 def machine_code(write: Callable[[Any], int], name: str, arrays: int) -> Compiled:
@@ -72,12 +82,13 @@ def machine_code(write: Callable[[Any], int], name: str, arrays: int) -> Compile
         module.triple = binding.get_process_triple()
         memory_length = write(module)
         machine = binding.Target.from_triple(module.triple).create_target_machine(
-            cpu=binding.get_host_cpu_name(), features=_features().flatten(), opt=2, jit=True
+            cpu=binding.get_host_cpu_name(), features=_processor_features().flatten(), opt=2, jit=True
         )
         module.data_layout = str(machine.target_data)
         parsed = binding.parse_assembly(str(module))
         parsed.verify()
         tuning = binding.create_pipeline_tuning_options(speed_level=2)
+        # The code is already unrolled and in vectors wherever that pays.
         tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
         passes = binding.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(parsed, passes)

@@ -1,32 +1,45 @@
-"""What a kernel is compiled for, and how its arrays are laid out. Python and the generated code both read this."""
+"""What a kernel is compiled for, and how its arrays are laid out. Python and the generated code both read this.
+
+The kernel is the function integrate(memory, options, records, inputs, stops, results, cancelled). Each argument is a
+flat array of floats, even where it holds counts.
+
+    memory     zeros, for the lanes to work in (lanes.py)
+    options    each `Option`
+    records    for each lane, a ring of CAPACITY steps: each `Record`, then a polynomial for each recorded state
+    inputs     a row for each run: the initial state, each `Tolerance`, the delays, the constants
+    stops      a row for each run: the ends of its stretches
+    results    a row for each run: each `Result`, the final state, the peaks, their times, and any states at the stops
+    cancelled  one entry, which another thread sets to 1 to end the call
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from functools import cached_property
+from typing import Any
 
 from wabah.model.expression import Expr
-from wabah.simulation.compiled.tableaux import Tableau
+from wabah.simulation.tableau import Tableau
 
 
 class Option(IntEnum):
-    RUNS = 0
-    STOPS = auto()
-    CAPACITY = auto()
+    """What all the runs of one call share."""
+
+    RUNS = 0  # how many
+    STOPS = auto()  # the length of a row of stops
+    CAPACITY = auto()  # of a ring of records; a power of 2
     START = auto()
     END = auto()
     RTOL = auto()
-    STEP = auto()
-    STIFF_STEPS = auto()
+    STEP = auto()  # if it is fixed
+    STIFF_STEPS = auto()  # a stiff run is handed back if it has more steps than these to go
     MOST_STEPS = auto()
 
 
-class Result(IntEnum):
-    """A row of results starts with these. The final state, the peaks and their times follow."""
+class Record(IntEnum):
+    """The record of a step starts with these. Its polynomials are in theta = (t - start)/length, lowest power first."""
 
-    OUTCOME = 0
-    TIME = auto()
-    STEPS = auto()
-    LOWEST = auto()
+    START = 0
+    INVERSE_LENGTH = auto()
 
 
 class Tolerance(IntEnum):
@@ -38,55 +51,77 @@ class Tolerance(IntEnum):
     LONGEST_STEP = auto()
 
 
+class Result(IntEnum):
+    """A row of results starts with these."""
+
+    OUTCOME = 0  # an `Outcome` or a `Retry`
+    TIME = auto()  # at which the run ended
+    STEPS = auto()
+    LOWEST = auto()  # of any class at the end of a step
+
+
 class Retry(IntEnum):
-    """Outcomes that ask for another attempt. They continue the numbers of `Outcome`."""
+    """Outcomes that ask for another attempt. Their numbers lie above those of `Outcome`."""
 
     STIFF = 10
     RECORD_FULL = auto()
     TROUGH = auto()
+    IN_PYTHON = auto()  # no kernel has tried the run
+
+
+def needs_retry(outcomes: Any) -> Any:
+    """For one outcome, or an array of them."""
+    return outcomes >= min(Retry)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A row of inputs holds the initial state, each `Tolerance`, the delays and the named `constants`.
-
-    The first `controlled` states are classes, and the rest are integrals, which take part in step control only if it
-    `checks_integrals`. Each of `lags` comes with the index of its delay. A record of one step holds its start, 1/length
-    and a polynomial for each `recorded` state.
-    If it `keeps_stops`, a row of results goes on with the state at the start of each stretch.
-    """
+    """Everything that is fixed when a kernel is compiled. The values of the parameters are not, so one kernel serves
+    all the runs of a model."""
 
     tableau: Tableau
     lanes: int
     states: tuple[str, ...]
-    controlled: int
-    constants: tuple[str, ...]
+    class_count: int  # the classes come first among the states, and the rest are integrals
+    constants: tuple[str, ...]  # the names that constants.py has put in the expressions below
     rates: tuple[Expr, ...]
-    delays: int
-    lags: tuple[tuple[Expr, int], ...]
-    pasts: tuple[Expr, ...]
-    observed: tuple[Expr, ...]
-    keeps_all: bool
-    keeps_stops: bool = False
-    checks_integrals: bool = False
+    delay_count: int
+    lags: tuple[tuple[Expr, int], ...]  # each delayed value, with the index of its delay
+    pasts: tuple[Expr, ...]  # the history of each
+    observed: tuple[Expr, ...]  # those whose peaks are wanted
+    checks_integrals: bool  # whether the integrals take part in step control
+    keeps_all: bool = False  # whether every step of every state stays on record
+    keeps_stops: bool = False  # whether the results include the state at the start of each stretch
 
     @cached_property
     def recorded(self) -> list[int]:
+        """The indices of the states that go on record."""
         lagged = {lag.name for lag, _ in self.lags}
         return [i for i, state in enumerate(self.states) if self.keeps_all or state in lagged]
 
     @property
-    def coefficients(self) -> int:
+    def coefficient_count(self) -> int:
+        """Of the polynomial of one state in one step."""
         return len(self.tableau.dense) + 1
 
     @property
     def record_width(self) -> int:
-        return 2 + self.coefficients * len(self.recorded)
+        return len(Record) + self.coefficient_count * len(self.recorded)
 
     @property
     def input_width(self) -> int:
-        return len(self.states) + len(Tolerance) + self.delays + len(self.constants)
+        return len(self.states) + len(Tolerance) + self.delay_count + len(self.constants)
 
     @property
     def result_width(self) -> int:
+        """Without the states at the stops."""
         return len(Result) + len(self.states) + 2 * len(self.observed)
+
+    @property
+    def width_of_a_stop(self) -> int:
+        return len(self.states) if self.keeps_stops else 0
+
+    @property
+    def final_state(self) -> slice:
+        """Its place in a row of results."""
+        return slice(len(Result), len(Result) + len(self.states))

@@ -5,7 +5,15 @@ the plain tolerance, and is given up for a second attempt only if a faint class 
 its classes down to FLOOR, and is given up in turn if one comes back from there.
 
 `depth` is positive for a class that is followed, and is then the least size that it has had since it became faint. It
-is 0 for a class that has yet to fill, and negative for one that has gone below zero.
+is 0 for a class that has yet to fill, and negative for one that has gone below zero. A class is *too deep* if its
+depth is below what this attempt can follow: the faint level in the first, and LOST in the second.
+
+After an accepted step in which some class is faint or has been so, it writes for each class y:
+
+    y is back, if it is too deep and is no longer faint, or in the first attempt has grown to 1e4 times its depth
+    depth = |y|               if y is above the faint level, or was empty and is seeded while another is in a trough
+            -1                else if y < 0, and is not too deep
+            min(depth, |y|)   else if it is followed
 """
 
 from wabah.simulation.compiled.builder import Code, Value, Variable
@@ -14,6 +22,7 @@ from wabah.simulation.compiled.layout import Layout, Tolerance
 from wabah.simulation.troughs import FLOOR, LOST
 
 _REGROWTH = 1e4
+# The size at which a lost class is held.
 _TRACE = 1e-4 * FLOOR
 
 
@@ -22,10 +31,11 @@ class Troughs:
         self._code, self._layout, self._lanes = code, layout, lanes
 
     def start_run(self, lane: Value) -> None:
-        for index in self._code.loop(self._layout.controlled):
+        for index in self._code.loop(self._layout.class_count):
             self._lanes.depth[index, lane] = self._lanes.state[index, lane]
 
     def tolerance(self, index: Value | int, is_instant: Value) -> Value:
+        """The absolute tolerance of a class."""
         lanes = self._lanes
         is_followed = (lanes.depth[index] > 0) & ~is_instant
         return is_followed.choose(lanes.tolerances[Tolerance.FOLLOWED], lanes.tolerances[Tolerance.PLAIN])
@@ -34,40 +44,44 @@ class Troughs:
         """Before the new state takes the place of the old. Returns where a class is back from too deep a trough."""
         code, lanes, slots = self._code, self._lanes, self._lanes.slots
         level = lanes.tolerances[Tolerance.FAINT]
+        # A quick test first, since in most steps of most runs nothing is faint.
         least = Variable(code, level)
-        for index in code.each(self._layout.controlled):
+        for index in code.each(self._layout.class_count):
             lower = lanes.new_state[index].at_most(lanes.depth[index])
             stays_empty = lanes.new_state[index].equals(0) & lanes.depth[index].equals(0)
             least.set(stays_empty.choose(level, lower).at_most(least.get()))
         is_back = Variable(code, code.lanes_of(0))
         with code.when((accepted & (least.get() < level)).anywhere()):
             any_faint = Variable(code, code.lanes_of(0))
-            for index in code.each(self._layout.controlled):
+            for index in code.each(self._layout.class_count):
                 is_back.set(self._follow_class(index, accepted).choose(1, is_back.get()))
                 any_faint.set(((lanes.depth[index] > 0) & (lanes.depth[index] < level)).choose(1, any_faint.get()))
             slots.update(Slot.IN_TROUGH, accepted, any_faint.get())
         return accepted & (is_back.get() > 0)
 
     def _follow_class(self, index: Value | int, accepted: Value) -> Value:
+        """Update its depth, and return where it is back."""
         lanes = self._lanes
-        level, is_plain = lanes.tolerances[Tolerance.FAINT], lanes.tolerances[Tolerance.FOLLOWED] > FLOOR
-        value, rate, depth = lanes.new_state[index], lanes.last_rate[index], lanes.depth[index]
+        level = lanes.tolerances[Tolerance.FAINT]
+        is_first_attempt = lanes.tolerances[Tolerance.FOLLOWED] > FLOOR
+        value, rate, depth = lanes.new_state[index], lanes.new_rate[index], lanes.depth[index]
         size = abs(value)
-        is_too_deep = (depth > 0) & (depth < is_plain.choose(level, LOST))
+        is_too_deep = (depth > 0) & (depth < is_first_attempt.choose(level, LOST))
         # Noise that grows in a step too long to be stable has a rate of the opposite sign.
         grows = (size > _REGROWTH * depth) & ((value > 0).choose(rate, -rate) > 0)
-        is_back = is_too_deep & ((size > level) | (is_plain & grows))
+        is_back = is_too_deep & ((size > level) | (is_first_attempt & grows))
         if self._layout.keeps_all:
             # With the whole solution on record, underflow.py can judge a return from the floor.
-            is_back &= is_plain
+            is_back &= is_first_attempt
 
         # What a class that is too deep seeds is noise too, of either sign.
         is_seeded = depth.equals(0) & (size > 0) & (size < level) & (lanes.slots[Slot.IN_TROUGH] > 0)
         # Both ends of the step count, so that a passage through zero is not taken for a trough.
-        new = (depth > 0).choose(size.at_least(abs(lanes.state[index])).at_least(_TRACE).at_most(depth), depth)
-        new = ((value < 0) & ~is_too_deep).choose(-1, new)
-        new = ((value > level) | is_seeded).choose(size, new)
-        lanes.depth.update(index, accepted, new)
+        size_in_step = size.at_least(abs(lanes.state[index])).at_least(_TRACE)
+        new_depth = (depth > 0).choose(size_in_step.at_most(depth), depth)
+        new_depth = ((value < 0) & ~is_too_deep).choose(-1, new_depth)
+        new_depth = ((value > level) | is_seeded).choose(size, new_depth)
+        lanes.depth.update(index, accepted, new_depth)
         # A lost class keeps a positive trace. From 0 it could never show that it grows again.
         lanes.new_state.update(index, accepted & is_too_deep & (size < LOST), size.at_least(_TRACE))
         return is_back

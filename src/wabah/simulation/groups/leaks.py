@@ -1,18 +1,45 @@
-"""Whether a model with indices drains a class that is empty."""
+"""Classes of a model with indices that go negative, and whether the model is at fault.
+
+Solutions stay non-negative if f_i(x) >= 0 wherever x_i = 0 and x >= 0. A *leak* is a class for which that fails. The
+steps of a large run are not kept, so the crossing cannot be examined as negativity.py does, and a leak is looked for at
+random states. One that is found is real, but to find none proves nothing.
+"""
 
 import numpy as np
 
+from wabah.model.groups.names import family_of, some
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.network import Network
+from wabah.simulation.problem import Array
+
+_TRIALS = 12
 
 
 def find_leak(network: Network) -> str | None:
     """A class whose rate is negative at some trial state where it is 0 and no class is negative."""
-    random, rates = np.random.default_rng(0), Field(network, network.rates, network.indexed.start_time)
-    size = np.abs(network.initial.value).max() or 1
-    for _ in range(12):
-        state = size * random.random(network.state.size) ** 3 * (random.random(network.state.size) < 0.7)
-        found = np.nan_to_num(rates(state), posinf=0, neginf=0)
-        for index in np.flatnonzero((state == 0) & (found < -1e-9 * np.abs(found).max())):
-            return network.indexed.states[index]
+    random, field = np.random.default_rng(0), Field(network, network.rates, network.indexed.start_time)
+    scale, count = np.abs(network.initial.value).max() or 1, network.state.size
+    for _ in range(_TRIALS):
+        sizes = scale * random.random(count) ** 3  # spread over several orders of magnitude
+        state = np.where(random.random(count) < 0.7, sizes, 0.0)
+        rates = np.nan_to_num(field(state), posinf=0, neginf=0)
+        leaks = np.flatnonzero((state == 0) & (rates < -1e-9 * np.abs(rates).max()))
+        if len(leaks):
+            return network.indexed.states[leaks[0]]
     return None
+
+
+def negativity_warnings(network: Network, lowest: Array, rtol: float) -> list[str]:
+    """`lowest` has the least value of each class in a run."""
+    initial, states = network.initial.value, network.indexed.states
+    negative = np.flatnonzero(lowest < -10 * max(rtol, 1e-9) * (np.abs(initial).max() or 1))
+    if not len(negative):
+        return []
+    names = [states[i] for i in negative[np.argsort(lowest[negative])]]
+    if (initial < 0).any():
+        why = "An initial value is negative."
+    elif leak := find_leak(network):
+        why = f"The model is at fault, not the solver: the rate of {family_of(leak)} can be negative when it is empty."
+    else:
+        why = "No term was found that drains an empty class, so try a shorter step or a tighter tolerance."
+    return [f"Classes go negative, down to {lowest.min():.6g}: {some(names)}. {why}"]

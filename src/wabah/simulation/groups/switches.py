@@ -1,4 +1,12 @@
-"""The times at which a run of a model with indices must stop and start again."""
+"""The times at which a run of a model with indices must stop and start again.
+
+They are the landmarks of its bumps, the times at which any entry of a switch changes sign, and each of those or the
+start plus n tau, for each delay tau and n = 1, ..., 4.
+
+breakpoints.py does this for a written-out model, one switch at a time and with ball arithmetic. Here a switch is a
+vector that may have thousands of entries, so its signs are sampled on a grid and the changes are bisected. The grid
+includes the landmarks and the times of the switches found so far, which is what catches a brief pulse.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -20,18 +28,21 @@ def stops(fields: Sequence[Field], start: float, end: float, landmarks: Sequence
     times = [start, *landmarks]
     for field in fields:
         for node in field.program.nodes:
-            if (function := _switching(node)) and function.inputs == {"time"}:
+            function = _switching(node)
+            if function and function.inputs == {"time"}:
                 # The switches inside this one come earlier in the list, and a brief pulse lies between two of them.
                 grid = np.unique([*np.linspace(start, end, _GRID), *times])
                 times += _sign_changes(Field(field.network, function), grid)
     delays = np.unique(fields[0].delays)
     if len(delays) <= _MOST_DELAYS:
-        times += np.add.outer(times, np.outer(delays, range(1, _SMOOTH_AFTER + 1))).ravel().tolist()
+        shifts = np.outer(delays, range(1, _SMOOTH_AFTER + 1))
+        times += np.add.outer(times, shifts).ravel().tolist()
     gap = 1e-11 * max(abs(start), abs(end))
     return [later for earlier, later in pairwise(sorted(times)) if earlier + gap < later < end - gap] + [end]
 
 
 def _switching(node: Node) -> Node | None:
+    """The vector whose signs choose the branches of this node, if it has branches."""
     if node.op in ("abs", "step"):
         return node.args[0]
     if node.op in ("min", "max", *COMPARISONS):
@@ -40,18 +51,21 @@ def _switching(node: Node) -> Node | None:
 
 
 def _sign_changes(function: Field, grid: Array) -> list[float]:
+    """Several entries may change sign in one cell of the grid, so both halves of a cell are searched."""
+
     def sides(time: float) -> Array:
         return function(np.empty(0), time) >= 0
 
-    found, points = [], [(time, sides(time)) for time in grid.tolist()]
-    waiting = list(pairwise(points))
+    found = []
+    waiting = list(pairwise((time, sides(time)) for time in grid.tolist()))
     while waiting:
         (low, before), (high, after) = waiting.pop()
-        if (before != after).any():
-            middle = (low + high) / 2
-            if low < middle < high and high - low > 1e-14 * (grid[-1] - grid[0]):
-                between = middle, sides(middle)
-                waiting += [((low, before), between), (between, (high, after))]
-            else:
-                found.append(high)
+        if (before == after).all():
+            continue
+        middle = (low + high) / 2
+        if low < middle < high and high - low > 1e-14 * (grid[-1] - grid[0]):
+            between = middle, sides(middle)
+            waiting += [((low, before), between), (between, (high, after))]
+        else:
+            found.append(high)
     return found

@@ -1,6 +1,25 @@
-"""The published coefficients of DOP853 (Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I)."""
+"""DOP853, Dormand and Prince's explicit Runge-Kutta method of order 8.
 
-STAGES = (
+    k_i = f(t + c_i h, y + h sum_j a_ij k_j),   i = 1, ..., 12
+    y_new = y + h sum_i b_i k_i
+    error = E_5^2/sqrt(E_5^2 + 0.01 E_3^2)
+
+Here E_5 and E_3 are the norms of the differences from two embedded methods, of orders 5 and 3.
+
+Order: 8, with an adaptive step. The dense output has order 7, and costs three further stages.
+
+When: first choice for ordinary differential equations that are not stiff. At tight tolerances its long steps more than
+pay for its twelve stages.
+
+Source: Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", chapter II. The coefficients are the
+published ones.
+"""
+
+from wabah.simulation.rescaled import Rescaled
+from wabah.simulation.stepping import Solver, Stretch
+from wabah.simulation.tableau import Tableau, dense_weights
+
+_STAGES = (
     (0.05260015195876773,),
     (0.0197250569845379, 0.0591751709536137),
     (0.02958758547680685, 0, 0.08876275643042054),
@@ -21,7 +40,7 @@ STAGES = (
      -0.1521609496625161, 0.20136540080403034, 0.04471061572777259),
 )  # fmt: skip
 # Three more stages, needed only for the dense output.
-EXTRA_STAGES = (
+_EXTRA_STAGES = (
     (0.056167502283047954, 0, 0, 0, 0, 0, 0.25350021021662483, -0.2462390374708025, -0.12419142326381637,
      0.15329179827876568, 0.00820105229563469, 0.007567897660545699, -0.008298),
     (0.03183464816350214, 0, 0, 0, 0, 0.028300909672366776, 0.053541988307438566, -0.05492374857139099, 0, 0,
@@ -30,13 +49,13 @@ EXTRA_STAGES = (
      0, 0, -0.0013990241651590145, 2.9475147891527724, -9.15095847217987),
 )  # fmt: skip
 # Estimates of order 5 and of order 3.
-ERRORS = (
+_ERRORS = (
     (0.01312004499419488, 0, 0, 0, 0, -1.2251564463762044, -0.4957589496572502, 1.6643771824549864,
      -0.35032884874997366, 0.3341791187130175, 0.08192320648511571, -0.022355307863886294, 0),
     (-0.18980075407240762, 0, 0, 0, 0, 4.450312892752409, 1.8915178993145003, -5.801203960010585, -0.4226823213237919,
      -0.1521609496625161, 0.20136540080403034, 0.02265179219836082, 0),
 )  # fmt: skip
-DENSE = (
+_DENSE_CORRECTIONS = (
     (-8.428938276109013, 0, 0, 0, 0, 0.5667149535193777, -3.0689499459498917, 2.38466765651207, 2.117034582445028,
      -0.871391583777973, 2.2404374302607883, 0.6315787787694688, -0.08899033645133331, 18.148505520854727,
      -9.194632392478356, -4.436036387594894),
@@ -50,3 +69,14 @@ DENSE = (
      -37.45832313645163, 104.0996495089623, 29.8402934266605, -43.53345659001114, 96.32455395918828,
      -39.17726167561544, -149.72683625798564),
 )  # fmt: skip
+
+TABLEAU = Tableau(
+    order=8, stages=_STAGES, errors=_ERRORS, dense=dense_weights(_STAGES[-1], _DENSE_CORRECTIONS), extra=_EXTRA_STAGES
+)
+SPARSE_NAME = "SciPy's DOP853 on sparse matrices"
+
+
+def solver(stretch: Stretch) -> Solver:
+    from scipy.integrate import DOP853  # SciPy is slow to import, and a compiled run does not need it
+
+    return Rescaled(DOP853, stretch, implicit=False)
