@@ -15,6 +15,7 @@ Source: Petzold (1983), "Automatic selection of methods for solving stiff and no
 equations". For Radau IIA, Hairer and Wanner, "Solving Ordinary Differential Equations II", section IV.8.
 """
 
+import threading
 from typing import Any
 
 from scipy.integrate import LSODA, Radau
@@ -25,9 +26,15 @@ from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.solution import Outcome, Solution
 from wabah.simulation.stepping import MOST_STEPS, Solver, Stretch
 
+# In older versions of SciPy, 1.12 among them, LSODA keeps its state between steps in global Fortran variables, so a
+# process can have only one integration under way. Dask workers run tasks in threads, which must take turns for a
+# whole integration: to lock each step would not be enough.
+_ONE_AT_A_TIME = threading.Lock()
+
 
 def solve(problem: Problem, values: Array, settings: Settings) -> Solution:
-    solution = _solve_by(LSODA, problem, values, settings)
+    with _ONE_AT_A_TIME:
+        solution = _solve_by(LSODA, problem, values, settings)
     # LSODA gives up at the first undefined rate, where Radau would try a shorter step.
     if solution.outcome in (Outcome.UNDEFINED, Outcome.STALLED) and len(solution.times) < MOST_STEPS:
         by_radau = _solve_by(Radau, problem, values, settings)
