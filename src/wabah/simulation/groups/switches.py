@@ -5,7 +5,8 @@ start plus n tau, for each delay tau and n = 1, ..., 4.
 
 breakpoints.py does this for a written-out model, one switch at a time and with ball arithmetic. Here a switch is a
 vector that may have thousands of entries, so its signs are sampled on a grid and the changes are bisected. The grid
-includes the landmarks and the times of the switches found so far, which is what catches a brief pulse.
+includes the turning points of every entry (levels.py). An entry is monotone between them, so even a brief pulse holds a
+point of the grid.
 """
 
 from collections.abc import Sequence
@@ -14,8 +15,10 @@ from itertools import pairwise
 import numpy as np
 
 from wabah.model.expression import COMPARISONS
+from wabah.simulation.groups.elementwise import elementwise
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.graph import Node, apply, constant, total
+from wabah.simulation.levels import Levels
 from wabah.simulation.problem import Array
 
 _GRID = 1000
@@ -31,7 +34,7 @@ def stops(fields: Sequence[Field], start: float, end: float, landmarks: Sequence
             function = _switching(node)
             if function and function.inputs == {"time"}:
                 # The switches inside this one come earlier in the list, and a brief pulse lies between two of them.
-                grid = np.unique([*np.linspace(start, end, _GRID), *times])
+                grid = np.unique([*np.linspace(start, end, _GRID), *times, *_turns(function, start, end)])
                 times += _sign_changes(Field(field.network, function), grid)
     delays = np.unique(fields[0].delays)
     if len(delays) <= _MOST_DELAYS:
@@ -48,6 +51,14 @@ def _switching(node: Node) -> Node | None:
     if node.op in ("min", "max", *COMPARISONS):
         return total([node.args[0], apply("mul", constant(-1, node.size), node.args[1])], node.size)
     return None
+
+
+def _turns(function: Node, start: float, end: float) -> Array:
+    """The times at which any entry turns."""
+    formula, names, values = elementwise(function)
+    with np.errstate(all="ignore"):
+        turns = Levels(names, values, start, end).turns(formula)
+    return np.unique(turns[np.isfinite(turns)])
 
 
 def _sign_changes(function: Field, grid: Array) -> list[float]:
