@@ -24,7 +24,7 @@ x, y, a, b = map(symbol, "xyab")
 @cache
 def certificates(name):
     model = model_of(SIRS) if name == "sirs" else wabah.load(name)
-    proofs = model.analyze()._results.exact.proofs
+    proofs = model.analyze()._results.proofs
     return {subject: proofs.verdict(subject).proof.certificate for subject in Subject}
 
 

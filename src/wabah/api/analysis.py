@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wabah.api.arguments import about
 from wabah.api.display import FileName, Shown
 
 if TYPE_CHECKING:
+    from wabah.analysis import result
     from wabah.model.model import Model
     from wabah.report.document import Document
-    from wabah.report.whole import Whole
 
 
 @dataclass(frozen=True)
@@ -38,43 +37,37 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...]
 
 
+def _equilibrium(data: dict[str, Any]) -> Equilibrium:
+    eigenvalues = tuple(complex(real, imaginary) for real, imaginary in data["eigenvalues"])
+    return Equilibrium(data["state"], data["kind"], data["stable"], data["stability_status"], eigenvalues)
+
+
 def analysis_of(
-    read: Model, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
+    model: Model, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
 ) -> Analysis:
-    """`read` is the model before it is written out."""
+    """A model with indices is given as it was read, and not written out."""
     from wabah.analysis.analyze import analyze
-    from wabah.report.whole import Whole
 
-    model = about(read, [parameter] if parameter else [])
-    if not model.grouped:
-        return Analysis(Whole(analyze(model, parameter, at, effort, proofs), None, at))
-    from wabah.analysis.groups.analyze import analyze_groups, spread_only
-    from wabah.model.groups.indexed import as_indexed
-
-    if not model.equations:
-        return Analysis(Whole(None, analyze_groups(as_indexed(model), parameter, at), at))
-    return Analysis(Whole(analyze(model, parameter, at, effort, proofs), spread_only(as_indexed(read), at), at))
+    return Analysis(analyze(model, parameter, at, effort, proofs))
 
 
 class Analysis(Shown):
     """Print it, or let a notebook show it. `to_dict` has everything that `wabah analyze --json` prints."""
 
-    def __init__(self, results: Whole) -> None:
+    def __init__(self, results: result.Analysis) -> None:
         self._results = results
         data = self.to_dict()
-        self.r0 = R0(*(data["r0"][key] for key in ("value", "formula", "reason", "elasticities", "thresholds")))
-        self.equilibria = tuple(
-            Equilibrium(
-                e["state"], e["kind"], e["stable"], e["stability_status"], tuple(complex(*z) for z in e["eigenvalues"])
-            )
-            for e in data["equilibria"]
-        )
+        r0 = data["r0"]
+        self.r0 = R0(r0["value"], r0["formula"], r0["reason"], r0["elasticities"], r0["thresholds"])
+        self.equilibria = tuple(map(_equilibrium, data["equilibria"]))
         self.equilibria_complete: bool = data["equilibria_complete"]
         self.proofs: dict[str, str] = {key: found["verdict"] for key, found in data["proofs"].items()}
         self.warnings = results.warnings
 
     def to_dict(self) -> dict[str, Any]:
-        return self._results.data()
+        from wabah.report.compose import analysis_data
+
+        return analysis_data(self._results)
 
     def report(self, path: FileName, *, lang: str = "en") -> None:
         """Write the whole analysis as a chapter: .html, .docx, .tex or .md, in English ("en") or Indonesian ("id")."""

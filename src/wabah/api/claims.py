@@ -26,14 +26,9 @@ class Claim:
 
 
 def claims_of(model: Model) -> Claims:
-    from wabah.analysis.claims.judge import judge
+    from wabah.analysis.by_size import judge_claims
 
-    if model.equations:
-        return Claims(judge(model))
-    from wabah.analysis.groups.claims import judge_groups
-    from wabah.model.groups.indexed import as_indexed
-
-    return Claims(judge_groups(as_indexed(model)))
+    return Claims(judge_claims(model))
 
 
 class Claims(Shown):

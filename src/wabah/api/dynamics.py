@@ -55,14 +55,9 @@ class Bifurcations(Drawn):
 
 
 def delays_of(model: Model, parameter: str | None, end: float | None, at: float | None) -> Delays:
-    from wabah.analysis.delay.switches import delay_analysis
+    from wabah.analysis.by_size import stability_against_delay
 
-    if model.equations:
-        return Delays(delay_analysis(model, parameter, end, at))
-    from wabah.analysis.groups.diagram import group_delays
-    from wabah.model.groups.indexed import as_indexed
-
-    return Delays(group_delays(as_indexed(model), parameter, end, at))
+    return Delays(stability_against_delay(model, parameter, end, at))
 
 
 class Delays(Drawn):

@@ -1,61 +1,113 @@
-"""The document of an analysis, for a terminal or a notebook."""
+"""An analysis put together from its questions: its findings, its document for a terminal, and its JSON."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from wabah.report.document import Block, Document, Paragraph, Points, Section
-from wabah.report.sections.equilibria import equilibria_blocks
+from wabah.analysis.analyze import QUESTIONS
+from wabah.analysis.result import Analysis
+from wabah.analysis.status import Status
+from wabah.analysis.structure.feasible import as_conditions
+from wabah.model.model import Model
+from wabah.report.data import FORMAT, as_plain_text, conditions_data, left_out, model_data, plain
+from wabah.report.document import Block, Document, Line, Paragraph, Points, Section
+from wabah.report.questions import equilibria, reproduction, spread, theorems, threshold
+from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.sections.findings import Finding
 from wabah.report.sections.model import model_blocks, title_of
-from wabah.report.sections.proofs import proof_blocks
-from wabah.report.sections.reproduction import reproduction_blocks
-from wabah.report.sections.stability import stability_blocks
-from wabah.report.sections.threshold import threshold_blocks
-from wabah.report.whole import Whole
+
+# In the order of their sections. Under one heading of a chapter, the theorems come before the numbers.
+PRESENTATIONS: tuple[Presentation[Any], ...] = (
+    reproduction.PRESENTATION,
+    spread.PRESENTATION,
+    theorems.PRESENTATION,
+    equilibria.PRESENTATION,
+    threshold.PRESENTATION,
+)
 
 LEGEND = (
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
     "Undecided: not settled, for the reason given."
 )
-R0_TITLE = "The basic reproduction number"
 
 
-def sections_of(whole: Whole, as_report: bool = False) -> dict[str, list[Block]]:
-    analysis, groups = whole.exact, whole.groups
-    sections: dict[str, list[Block]] = {
-        R0_TITLE: reproduction_blocks(analysis) if analysis else [],
-        "Where the spread comes from": [],
-        "Equilibria": equilibria_blocks(analysis) if analysis else [],
-        "Local stability": stability_blocks(analysis) if analysis else [],
-        "The bifurcation at the threshold": threshold_blocks(analysis) if analysis else [],
-    }
-    if groups:
-        from wabah.report.groups import analysis as of_groups
-        from wabah.report.groups.spread import spread_blocks
-
-        blocks = of_groups.reproduction_blocks(groups)
-        sections[R0_TITLE] += [Section("In block form", blocks, True)] if analysis and blocks else blocks
-        sections["Where the spread comes from"] = spread_blocks(groups.spreads, groups.r0 or 0, as_report)
-        sections["Equilibria"] += of_groups.equilibria_blocks(groups)
-    return sections
+def findings(analysis: Analysis) -> list[Finding]:
+    presentations = {presentation.question: presentation for presentation in PRESENTATIONS}
+    return [finding for question in QUESTIONS for finding in presentations[question].findings(analysis)]
 
 
-def analysis_document(whole: Whole) -> Document:
-    notes: list[Block] = [Points([("", note) for note in whole.notes])] if whole.notes else []
-    theorems = proof_blocks(whole.exact.proofs) if whole.exact else []
+def findings_and_warnings(analysis: Analysis) -> list[tuple[Status | str, Line]]:
+    marked: list[tuple[Status | str, Line]] = [finding.marked for finding in findings(analysis)]
+    return marked + [("warning", warning) for warning in analysis.warnings]
+
+
+def note_blocks(analysis: Analysis) -> list[Block]:
+    return [Points([("", note) for note in analysis.notes])] if analysis.notes else []
+
+
+def analysis_document(analysis: Analysis) -> Document:
+    marked = [finding.marked for finding in findings(analysis)]
     sections = [
-        Section("Findings", [Points(whole.marked_findings()), Paragraph(LEGEND)]),
-        Section("The model as read", model_blocks(whole.model) + notes),
-        *(Section(title, blocks) for title, blocks in sections_of(whole).items()),
-        Section("Theorems and their proofs", theorems, working=True),
+        Section(Heading.FINDINGS.value, [Points(marked), Paragraph(LEGEND)]),
+        Section("The model as read", [*model_blocks(analysis.model), *note_blocks(analysis)]),
     ]
-    return Document(title_of(whole.model), [section for section in sections if section.blocks])
+    for presentation in PRESENTATIONS:
+        sections += [section for section in presentation.sections(analysis) if section.blocks]
+    # A section that is all working comes last.
+    return Document(title_of(analysis.model), sorted(sections, key=lambda section: section.working))
 
 
 def brief(document: Document) -> Document:
     """The document without its working."""
+    return replace(document, blocks=_without_working(document.blocks))
 
-    def kept(blocks: Sequence[Block]) -> list[Block]:
-        shown = (block for block in blocks if not (isinstance(block, Section) and block.working))
-        return [replace(b, blocks=kept(b.blocks)) if isinstance(b, Section) else b for b in shown]
 
-    return replace(document, blocks=kept(document.blocks))
+def _without_working(blocks: Sequence[Block]) -> list[Block]:
+    kept: list[Block] = []
+    for block in blocks:
+        if not isinstance(block, Section):
+            kept.append(block)
+        elif not block.working:
+            kept.append(replace(block, blocks=_without_working(block.blocks)))
+    return kept
+
+
+def analysis_data(analysis: Analysis) -> dict[str, Any]:
+    system = analysis.system
+    data = {
+        "format": FORMAT,
+        "model": model_data(analysis.model) | left_out(analysis, "definitions", "initial"),
+        "findings": list(map(_finding_data, findings(analysis))),
+        "warnings": analysis.warnings,
+        "notes": analysis.notes,
+        "infected": system.infected,
+        "conserved": [{"total": total.of(), "removed": total.removed} for total in system.totals],
+        "conserved_names": list(system.levels),
+        "feasible_region": as_conditions(system, system.feasible_region),
+        "fractions": _fractions_data(system.model),
+        "lacking": analysis.lacking,
+        "frozen_at": system.frozen_at,
+        # The questions fill these in. They stand here so that they come before the long lists.
+        "r0": None,
+        "threshold": None,
+    }
+    reasons = left_out(analysis, "conserved", "conserved_names", "feasible_region", "fractions").get("reasons", {})
+    for presentation in PRESENTATIONS:
+        own = presentation.data(analysis)
+        reasons |= own.pop("reasons", {})
+        data |= own
+    if reasons:
+        data["reasons"] = reasons
+    return dict(plain(data))
+
+
+def _finding_data(finding: Finding) -> dict[str, Any]:
+    statement = finding.statement
+    words = {"id": finding.id, "status": statement.status, "text": as_plain_text(finding.line)}
+    return words | conditions_data(statement) | {"while": finding.limits}
+
+
+def _fractions_data(model: Model) -> dict[str, Any] | None:
+    if not model.fractions:
+        return None
+    return {"populations": model.fractions.populations, "equations": model.equations}

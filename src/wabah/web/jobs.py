@@ -11,18 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from wabah.algebra.budget import effort
-from wabah.analysis.structure.growth import system_at_rest
+from wabah.analysis.by_size import at_a_glance
+from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.structure.settling import settle
-from wabah.analysis.study import Study, kind_of, stability_at
 from wabah.api.model import Model, parse
 from wabah.errors import InputError, WabahError
 from wabah.experiments.runs import run_of
 from wabah.formats.reading import as_model_text
 from wabah.model.groups.indexed import as_indexed
-from wabah.model.groups.names import family_of
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model as Equations
+from wabah.report.compose import findings_and_warnings, note_blocks
 from wabah.report.data import plain
 from wabah.report.document import Block, Document, Points, Section, variable
 from wabah.report.flow_diagram import flow_blocks
@@ -37,7 +36,6 @@ Data = Mapping[str, Any]
 _MOST_SLIDERS = 60
 _MOST_CURVES = 24
 _ROWS = 400
-_EXACT_AT_ONCE = 10
 
 
 @lru_cache(maxsize=4)
@@ -59,6 +57,7 @@ def _html(blocks: list[Block], model: Equations, language: str) -> str:
 def _slider(model: Equations, name: str) -> dict[str, Any]:
     value, place = model.values.get(name), model.places.get(name)
     low, high = model.ranges.get(name) or sorted((0, 3 * value if value else 1))
+    # A slider writes its value back into the text only if a line there sets that one name.
     is_written = value is not None and place and place.text.partition("=")[0].strip() == name
     return {
         "name": name,
@@ -86,62 +85,42 @@ def picture(request: Data) -> dict[str, Any]:
     return {"html": _html(blocks, model, request["lang"])}
 
 
-def _at_rest(model: Equations) -> dict[str, Any]:
-    if not model.equations:
-        from wabah.analysis.groups.analyze import equilibria
-        from wabah.analysis.groups.study import GroupStudy
-
-        groups = GroupStudy(as_indexed(model))
-        found = [(e.kind, e.stability.stable, groups.by_family(e.state)) for e in equilibria(groups)]
-        return {"r0": groups.r0, "reason": groups.reason, "equilibria": found}
-    token = effort.set(1 if len(model.states) <= _EXACT_AT_ONCE else 0.02)
-    try:
-        study = Study(system_at_rest(model))
-        system, found = study.system, []
-        for point in study.solutions.points:
-            totals: dict[str, float] = {}
-            for name, value in point.floats.items():
-                totals[family_of(name)] = totals.get(family_of(name), 0) + value
-            found.append((kind_of(system, point.floats), stability_at(system, point).stable, totals))
-        return {"r0": study.reproduction.value, "reason": study.reproduction.reason, "equilibria": found}
-    finally:
-        effort.reset(token)
-
-
 def quick(request: Data) -> dict[str, Any]:
     """What follows a slider. A part that cannot be done says why."""
     model = _model(request)._equations
-    say, notes = Translator(request["lang"], model), []
+    say, notes = Translator(request["lang"], model), list[str]()
     result: dict[str, Any] = {"r0": None, "reason": "", "equilibria": [], "series": {}, "times": []}
     try:
-        result |= _at_rest(model)
-        run = run_of(
-            model, Settings(model.time.end if model.time else model.start_time + 100, rtol=1e-6), _ROWS
-        ).in_totals()
-        series = list(run.series.items())[:_MOST_CURVES]
-        result |= {
-            "times": run.times,
-            "series": {name: np.asarray(values, dtype=np.float32) for name, values in series},
-        }
-        notes = [*run.warnings, *[f"The run stopped early: {run.stopped}."] * bool(run.stopped)]
+        glance = at_a_glance(model)
+        result["r0"], result["reason"] = glance.r0, say(glance.reason)
+        for found in glance.equilibria:
+            assert found.point
+            result["equilibria"].append((found.kind, found.stability.stable, family_totals(found.point)))
+
+        end = model.time.end if model.time else model.start_time + 100
+        run = run_of(model, Settings(end, rtol=1e-6), _ROWS).in_totals()
+        result["times"] = run.times
+        for name in list(run.series)[:_MOST_CURVES]:
+            result["series"][name] = np.asarray(run.series[name], dtype=np.float32)
+        notes += run.warnings
+        if run.stopped:
+            notes.append(f"The run stopped early: {run.stopped}.")
     except WabahError as error:
-        notes = [f"{error.cause} {error.remedy}"]
-    notes += [
-        "The rates depend on time, and are frozen at the start for R0 and the equilibria."
-    ] * model.depends_on_time
-    names = {*result["series"], *(name for *_, state in result["equilibria"] for name in state)}
-    more = {
-        "labels": {name: line_html(variable(name)) for name in names},
-        "unit": model.time.unit if model.time else "",
-    }
-    return dict(plain(result | more | {"reason": say(result["reason"]), "notes": list(map(say, notes))}))
+        notes.append(f"{error.cause} {error.remedy}")
+    if model.depends_on_time:
+        notes.append("The rates depend on time, and are frozen at the start for R0 and the equilibria.")
+
+    names = {*result["series"], *(name for _, _, totals in result["equilibria"] for name in totals)}
+    result["labels"] = {name: line_html(variable(name)) for name in names}
+    result["unit"] = model.time.unit if model.time else ""
+    result["notes"] = list(map(say, notes))
+    return dict(plain(result))
 
 
 def findings(request: Data) -> dict[str, Any]:
-    whole = _model(request).analyze()._results
-    blocks: list[Block] = [Points([*whole.marked_findings(), *(("warning", line) for line in whole.warnings)])]
-    blocks += [Points([("", note) for note in whole.notes])] if whole.notes else []
-    return {"html": _html(blocks, whole.model, request["lang"])}
+    analysis = _model(request).analyze()._results
+    blocks = [Points(findings_and_warnings(analysis)), *note_blocks(analysis)]
+    return {"html": _html(blocks, analysis.model, request["lang"])}
 
 
 def diagram(request: Data) -> dict[str, Any]:
@@ -150,7 +129,8 @@ def diagram(request: Data) -> dict[str, Any]:
 
     model, name = _model(request), request["parameter"]
     if not name:
-        name = model.analyze(effort=0.1, proofs=False)._results.parameter or next(iter(model.parameters), "")
+        threshold = model.analyze(effort=0.1, proofs=False)._results.threshold
+        name = threshold.parameter if threshold else next(iter(model.parameters), "")
     slider = _slider(_parsed(request["text"])._model, name)
     high = max(slider["high"], model.parameters.get(name) or -math.inf)
     found = model.bifurcate({name: (slider["low"] or high / 100, high)}, orbits=False)._found

@@ -198,7 +198,7 @@ def check_against_runs(theorem, rates, values, pick):
 @pytest.mark.parametrize("seed", range(16))
 def test_theorems_about_random_models_hold_in_runs_at_other_values(seed):
     model, pick = random_model(seed), random.Random(seed)
-    found = wabah.parse(model.text()).analyze()._results.exact.proofs
+    found = wabah.parse(model.text()).analyze()._results.proofs
     proofs = [found.verdict(subject).proof for subject in Subject]
     checked = 0
     for proof in filter(None, proofs):

@@ -51,10 +51,5 @@ def _span(model: Model, name: str | None, ends: tuple[float, float] | None, at: 
 
 def _marks(model: Model, name: str | None, at: float | None) -> tuple[str | None, list[float | None]]:
     """The parameter, and its values at the threshold and at any fold."""
-    if isinstance(model, IndexedModel):
-        from wabah.analysis.groups.analyze import analyze_groups
-
-        name, value = analyze_groups(model, name, at).threshold or (name, None)
-        return name, [value]
     found = analyze(model, name, at, effort=0.1, proofs=False).threshold
-    return (found.parameter, [found.value, found.fold[0] if found.fold else None]) if found else (None, [])
+    return (found.parameter, [found.value, found.fold[0] if found.fold else None]) if found else (name, [])

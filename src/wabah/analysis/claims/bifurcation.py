@@ -5,7 +5,7 @@ The analysis has the direction from the coefficients a and b of Castillo-Chavez 
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.rulings import Ruling, by_statement, undecided
-from wabah.analysis.statements.findings import direction_statement
+from wabah.analysis.questions.threshold import direction_statement
 from wabah.model.claims import BifurcationIs
 
 

@@ -1,99 +1,126 @@
-"""Claims about a model with indices that is too large for exact algebra. Numbers can refute a general claim, but
-never confirm it."""
+"""Claims about a model with indices that is too large for exact algebra.
+
+A claim about the file's values is compared with the numbers. Numbers can refute a claim about all parameters, but can
+never confirm it.
+"""
 
 import math
 import operator
+from collections.abc import Sequence
 
 import numpy as np
 
+from wabah.analysis.analyze import analyze
 from wabah.analysis.claims.equilibria import are_among
 from wabah.analysis.claims.judge import Judgements
 from wabah.analysis.claims.rulings import Ruling, complex_text, fails_at, ruling, undecided
-from wabah.analysis.groups.analyze import TOO_LARGE, GroupAnalysis, analyze_groups
+from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.groups.study import GroupStudy
+from wabah.analysis.result import TOO_LARGE, Analysis
 from wabah.analysis.status import Status
 from wabah.model import claims
 from wabah.model.evaluation import evaluate
-from wabah.model.groups.indexed import IndexedModel
+from wabah.model.expression import Expr
+from wabah.model.groups.indexed import IndexedModel, as_indexed
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _NO_PROOF = f"No proof was sought, as {TOO_LARGE}."
 
 
 def judge_groups(indexed: IndexedModel) -> Judgements:
-    found = analyze_groups(indexed)
-    return Judgements(indexed, tuple(_rule(found, claim) for claim in indexed.claims), found.warnings)
+    analysis = analyze(indexed)
+    return Judgements(indexed, tuple(_rule(analysis, claim) for claim in indexed.claims), analysis.warnings)
 
 
-def _rule(found: GroupAnalysis, claim: claims.Claim) -> Ruling:
-    study = found.study
-    if study is None:
-        return undecided(f"There are no numbers: {found.reason}.")
+def _rule(analysis: Analysis, claim: claims.Claim) -> Ruling:
+    if analysis.lacking:
+        return undecided(f"There are no numbers: {analysis.reproduction.reason}.")
     if isinstance(claim, claims.NonNegative):
-        leak = f"The rate of {found.leak} is negative at a trial state where it is 0."
-        return (
-            ruling(False, Status.COMPUTED, leak)
-            if found.leak
-            else undecided(f"No counterexample was found. {_NO_PROOF}")
-        )
-    if study.is_stand_in:
+        return _non_negative(analysis.falling_class)
+    if analysis.system.is_stand_in:
         return undecided("The rates depend on time, and R0 and the equilibria of frozen rates decide nothing.")
-    if isinstance(claim, claims.R0Is):
-        return _r0(study, claim)
-    if isinstance(claim, claims.EquilibriumIs):
-        return _equilibrium(found, study, claim)
-    own = [rest for rest in found.equilibria if rest.kind == getattr(claim, "kind", "")]
-    if isinstance(claim, claims.EigenvaluesAre) and own:
-        evidence = f"Those nearest to instability are {', '.join(map(complex_text, own[-1].stability.eigenvalues))}."
-        holds = any(are_among(claim.values, rest.stability.eigenvalues) for rest in own)
-        return ruling(True, Status.COMPUTED, evidence) if holds else undecided(f"Not all were computed. {evidence}")
-    applies = isinstance(claim, claims.StableForAll) or (
-        isinstance(claim, claims.StableWhen) and _COMPARE[claim.sign](study.r0, 1)
-    )
-    wanted = getattr(claim, "stable", True)
-    if applies and own and all(rest.stability.stable is (not wanted) for rest in own):
-        return fails_at(
-            {},
-            Status.COMPUTED,
-            f"R0 = {study.r0:.6g} and the {own[0].kind} state is {'unstable' if wanted else 'stable'}",
-        )
+    r0 = math.nan if analysis.reproduction.value is None else analysis.reproduction.value
+    match claim:
+        case claims.R0Is():
+            return _r0(analysis, claim)
+        case claims.EquilibriumIs():
+            return _equilibrium(analysis, claim)
+        case claims.EigenvaluesAre(kind=kind):
+            return _eigenvalues(_of_kind(analysis, kind), claim)
+        case claims.StableForAll(kind=kind):
+            return _stability(_of_kind(analysis, kind), True, r0)
+        case claims.StableWhen(kind=kind, stable=stable, sign=sign) if _COMPARE[sign](r0, 1):
+            return _stability(_of_kind(analysis, kind), stable, r0)
     return undecided(_NO_PROOF)
 
 
-def _r0(study: GroupStudy, claim: claims.R0Is) -> Ruling:
-    indexed, claimed = study.indexed, study.indexed.expand(claim.value.expression)
-    if not study.generation:
-        return undecided(f"R0 has no value: {study.reason}.")
-    evidence = f"R0 = {study.r0:.8g} at the file's values."
+def _of_kind(analysis: Analysis, kind: str) -> list[Equilibrium]:
+    return [found for found in analysis.equilibria if found.kind == kind]
+
+
+def _non_negative(falling_class: str | None) -> Ruling:
+    if falling_class is None:
+        return undecided(f"No counterexample was found. {_NO_PROOF}")
+    return ruling(False, Status.COMPUTED, f"The rate of {falling_class} is negative at a trial state where it is 0.")
+
+
+def _eigenvalues(equilibria: Sequence[Equilibrium], claim: claims.EigenvaluesAre) -> Ruling:
+    if not equilibria:
+        return undecided(_NO_PROOF)
+    rightmost = ", ".join(map(complex_text, equilibria[-1].stability.eigenvalues))
+    evidence = f"Those nearest to instability are {rightmost}."
+    if any(are_among(claim.values, found.stability.eigenvalues) for found in equilibria):
+        return ruling(True, Status.COMPUTED, evidence)
+    return undecided(f"Not all were computed. {evidence}")
+
+
+def _stability(equilibria: Sequence[Equilibrium], claimed_stable: bool, r0: float) -> Ruling:
+    if not equilibria or any(found.stability.stable in (claimed_stable, None) for found in equilibria):
+        return undecided(_NO_PROOF)
+    truth = "unstable" if claimed_stable else "stable"
+    return fails_at({}, Status.COMPUTED, f"R0 = {r0:.6g} and the {equilibria[0].kind} state is {truth}")
+
+
+def _r0(analysis: Analysis, claim: claims.R0Is) -> Ruling:
+    model, r0 = analysis.model, analysis.reproduction.value
+    if r0 is None:
+        return undecided(f"R0 has no value: {analysis.reproduction.reason}.")
+    evidence = f"R0 = {r0:.8g} at the file's values."
     if claim.sign == "=" and claim.value.digits:
-        return ruling(claim.value.digits.rounds(study.r0), Status.COMPUTED, evidence)
-    if not claimed.names <= indexed.values.keys():
+        return ruling(claim.value.digits.rounds(r0), Status.COMPUTED, evidence)
+    claimed = model.expand(claim.value.expression)
+    if not claimed.names <= model.values.keys():
         return undecided(f"The right-hand side has no value. {evidence}")
-    other = evaluate(claimed, indexed.values)
-    if claim.sign != "=":
-        is_close = math.isclose(other, study.r0, rel_tol=1e-9) or math.isnan(other)
-        return (
-            undecided(f"The two sides could not be told apart. {evidence}")
-            if is_close
-            else ruling(_COMPARE[claim.sign](study.r0, other), Status.COMPUTED, evidence)
-        )
-    random = np.random.default_rng(0)
-    moved = [
-        {n: float(f"{x * random.uniform(0.6, 0.95):.3g}") for n, x in indexed.values.items() if x} for _ in range(3)
-    ]
-    for changes in ({}, *moved):
-        true, value = study.moved(changes).r0, evaluate(claimed, indexed.values | changes)
+    if claim.sign == "=":
+        return _formula(analysis, claimed)
+    other = evaluate(claimed, model.values)
+    if math.isclose(other, r0, rel_tol=1e-9) or math.isnan(other):
+        return undecided(f"The two sides could not be told apart. {evidence}")
+    return ruling(_COMPARE[claim.sign](r0, other), Status.COMPUTED, evidence)
+
+
+def _formula(analysis: Analysis, claimed: Expr) -> Ruling:
+    """It is tried at the file's values, and at three sets of smaller ones."""
+    model, random = as_indexed(analysis.model), np.random.default_rng(0)
+    trials: list[dict[str, float]] = [{}]
+    for _ in range(3):
+        trials.append({name: float(f"{x * random.uniform(0.6, 0.95):.3g}") for name, x in model.values.items() if x})
+    for changes in trials:
+        true = GroupStudy(as_indexed(model.with_numbers(changes)), structure=analysis.structure).r0
+        value = evaluate(claimed, model.values | changes)
         # A number in the formula that comes from a table is a rounded one.
         if abs(value - true) > 1e-3 * true:
             return fails_at(changes, Status.COMPUTED, f"the formula gives {value:.7g} but R0 = {true:.7g}")
     return undecided(f"The two agree to 0.1% at four sets of values. {_NO_PROOF}")
 
 
-def _equilibrium(found: GroupAnalysis, study: GroupStudy, claim: claims.EquilibriumIs) -> Ruling:
-    digits = {study.indexed.states.index(name): value.digits for name, value in claim.state.items() if value.digits}
-    if len(digits) < len(claim.state):
+def _equilibrium(analysis: Analysis, claim: claims.EquilibriumIs) -> Ruling:
+    printed = {name: value.digits for name, value in claim.state.items() if value.digits}
+    if len(printed) < len(claim.state):
         return undecided(_NO_PROOF)
-    for rest in found.equilibria:
-        if all(own.rounds(float(rest.state[index])) for index, own in digits.items()):
-            return ruling(True, Status.COMPUTED, f"The {rest.kind} state has these values, to the digits written.")
+    for found in analysis.equilibria:
+        assert found.point
+        state = found.point.floats
+        if all(digits.rounds(state.get(name, 0.0)) for name, digits in printed.items()):
+            return ruling(True, Status.COMPUTED, f"The {found.kind} state has these values, to the digits written.")
     return undecided("None of the equilibria that were found has these values, but their list is not proved complete.")

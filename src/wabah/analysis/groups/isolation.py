@@ -1,4 +1,13 @@
-"""What it means to cut the links between the places of one index."""
+"""What it means to cut the links between the groups of one index.
+
+A constant matrix m[i, j] between groups is cut in one of three ways:
+
+- if its rows or its columns add up to 0, it is travel with the departures on its diagonal, and becomes 0;
+- if they add up to 1, it shares out a person's time, and becomes the identity;
+- otherwise it keeps only its diagonal.
+
+A rate of travel that stands without a matrix, as alpha does in alpha*S[j], becomes 0.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,8 +24,8 @@ from wabah.model.groups.terms import terms_of
 
 @dataclass(frozen=True)
 class Isolation:
-    """`overrides` are the new values. Matrices of `links` lose what lies off the diagonal; those of `shares`, whose
-    rows add up to 1, become the identity; and the rates of `travel` become 0."""
+    """`overrides` are the new values, as (flat positions, values). Matrices of `links` lose what lies off the
+    diagonal, those of `shares` become the identity, and the rates of `travel` become 0."""
 
     overrides: dict[str, tuple[Array, Array]]
     links: tuple[str, ...]
@@ -24,75 +33,90 @@ class Isolation:
     travel: tuple[str, ...]
 
 
-def link_families(groups: Grouped, axis: Axis) -> list[str]:
-    """The constant matrices between places that only ever multiply, unlike a distance or a delay."""
-
-    def in_other_roles(node: Expr, multiplies: bool) -> Iterator[str]:
-        yield from [family_of(node.name)] if node.name and not multiplies else []
-        for i, arg in enumerate(node.args):
-            # A row's total may divide, as it does when counts are turned into shares.
-            keeps = node.op in ("add", "mul", "neg") or (node.op == "if" and i > 0)
-            yield from in_other_roles(arg, node.op == "sum" or (multiplies and keeps))
-
-    lines = (*groups.equations.values(), *(groups.given.get(family, ()) for family in groups.used))
-    others = {family for rules in lines for node in expressions(rules) for family in in_other_roles(node, True)}
-    return [
-        f for f in groups.used if groups.axes_of(f).count(axis) == 2 and f not in groups.varying and f not in others
-    ]
-
-
-def _travel_rates(groups: Grouped, axis: Axis, links: list[str]) -> list[str]:
-    """The constant that takes a class from another place to this one, with no matrix. A shift in one direction only
-    is ageing, and stays."""
-    found: dict[str, set[int]] = {}
-    for rule in (rule for rules in groups.equations.values() for rule in rules):
-        for term in terms_of(groups, rule):
-            moved = [groups.reference(name) for name in term.names if family_of(name) in groups.varying]
-            if (
-                len(moved) != 1
-                or moved[0].family != rule.left.family
-                or moved[0] == rule.left
-                or split_product(term)[0] < 0
-            ):
-                continue
-            pairs = zip(moved[0].subscripts, rule.left.subscripts, groups.axes_of(rule.left.family), strict=True)
-            shifts = [np.sign(a.shift) * (a.index == b.index != "") for a, b, own in pairs if a != b and own is axis]
-            constants = [f for f in groups.reached([term]) if f in groups.families_in(term) - groups.varying]
-            constants = [f for f in constants if f not in _divisors_and_exponents(groups, term)]
-            if shifts and constants and not set(groups.reached([term])) & set(links):
-                found.setdefault(constants[0], set()).add(int(shifts[0]))
-    directions = set[int]().union(*found.values())
-    return [] if directions in ({1}, {-1}) else list(found)
-
-
-def _divisors_and_exponents(groups: Grouped, term: Expr) -> set[str]:
-    inner = (arg for node in term.walk() if node.op in ("inv", "exp", "lag") for arg in node.args)
-    return set[str]().union(*map(groups.families_in, inner))
-
-
 def isolation(study: GroupStudy, axis: Axis) -> Isolation:
-    groups, families = study.groups, link_families(study.groups, axis)
-    travel = _travel_rates(groups, axis, families)
-    overrides = dict.fromkeys(travel, (np.empty(0, dtype=int), np.empty(0)))
-    shares = []
-    for family in families:
+    groups, matrices = study.groups, _matrices_between(study.groups, axis)
+    travel = _travel_rates(groups, axis, matrices)
+    zero = np.empty(0, dtype=int), np.empty(0)
+    overrides, shares = dict.fromkeys(travel, zero), []
+    for family in matrices:
         positions, node = study.network.stored(family)
-        first, second = (i for i, own in enumerate(groups.axes_of(family)) if own is axis)
         coordinates, values = list(groups.coordinates(family, positions)), node.value
-        is_own = coordinates[first] == coordinates[second]
-        sums = [np.bincount(coordinates[side], values, len(axis)) for side in (first, second)]
-        overrides[family] = positions[is_own], values[is_own]
+        rows, columns = (coordinates[i] for i, along in enumerate(groups.axes_of(family)) if along is axis)
+        is_diagonal = rows == columns
+        sums = [np.bincount(side, values, len(axis)) for side in (rows, columns)]
         if any(np.abs(own).max() < 1e-12 * np.abs(values).max(initial=0) for own in sums):
-            overrides[family] = positions[:0], values[:0]
-        elif len(coordinates) == 2 and is_own.any() and any(np.allclose(own, 1, atol=1e-3) for own in sums):
+            overrides[family] = zero
+        elif len(coordinates) == 2 and is_diagonal.any() and any(np.allclose(own, 1, atol=1e-3) for own in sums):
             overrides[family] = np.arange(len(axis)) * (len(axis) + 1), np.ones(len(axis))
             shares.append(family)
-    direct = set[str]().union(
-        *(groups.families_in(node) for rules in _varying_lines(groups) for node in expressions(rules))
-    )
-    links = [family for family in families if family not in shares and family in direct]
+        else:
+            overrides[family] = positions[is_diagonal], values[is_diagonal]
+
+    # A matrix that only defines another is cut too, but the report names the one that stands in the rates.
+    in_the_rates = _families_in_the_rates(groups)
+    links = [family for family in matrices if family not in shares and family in in_the_rates]
     return Isolation(overrides, tuple(links), tuple(shares), tuple(travel))
 
 
-def _varying_lines(groups: Grouped) -> list[tuple[Rule, ...]]:
-    return [*groups.equations.values(), *(rules for family, rules in groups.given.items() if family in groups.varying)]
+def _families_in_the_rates(groups: Grouped) -> set[str]:
+    lines = [*groups.equations.values(), *(rules for name, rules in groups.given.items() if name in groups.varying)]
+    return {family for rules in lines for node in expressions(rules) for family in groups.families_in(node)}
+
+
+def _matrices_between(groups: Grouped, axis: Axis) -> list[str]:
+    """The constant matrices between groups that only ever multiply, unlike a distance or a delay."""
+    lines = [*groups.equations.values(), *(groups.given.get(family, ()) for family in groups.used)]
+    others = {family for rules in lines for node in expressions(rules) for family in _not_factors(node, True)}
+    return [
+        family
+        for family in groups.used
+        if groups.axes_of(family).count(axis) == 2 and family not in groups.varying and family not in others
+    ]
+
+
+def _not_factors(node: Expr, is_factor: bool) -> Iterator[str]:
+    """The families that stand anywhere but as a factor of a term."""
+    if node.name and not is_factor:
+        yield family_of(node.name)
+    for i, argument in enumerate(node.args):
+        stays_a_factor = node.op in ("add", "mul", "neg") or (node.op == "if" and i > 0)
+        # A row's total may divide, as it does when counts are turned into shares.
+        yield from _not_factors(argument, node.op == "sum" or (is_factor and stays_a_factor))
+
+
+def _travel_rates(groups: Grouped, axis: Axis, matrices: list[str]) -> list[str]:
+    """The constants that bring a class here from another group, with no matrix. A shift in one direction only is
+    ageing, and stays."""
+    rates: list[str] = []
+    directions: set[int] = set()
+    for rule in (rule for rules in groups.equations.values() for rule in rules):
+        for term in terms_of(groups, rule):
+            direction = _direction_of_arrival(groups, axis, rule, term)
+            if direction is None:
+                continue
+            reached = groups.reached([term])
+            factors = groups.families_in(term) - groups.varying - _divisors_and_exponents(groups, term)
+            constants = [family for family in reached if family in factors]
+            if constants and set(reached).isdisjoint(matrices):
+                rates.append(constants[0])
+                directions.add(direction)
+    return [] if directions in ({1}, {-1}) else list(dict.fromkeys(rates))
+
+
+def _direction_of_arrival(groups: Grouped, axis: Axis, rule: Rule, term: Expr) -> int | None:
+    """In the line for S[i]: -1 for a term in S[i - 1], 1 for S[i + 1], and 0 for S[j]. None if the term is not an
+    inflow from the same family in another group."""
+    moved = [groups.reference(name) for name in term.names if family_of(name) in groups.varying]
+    if len(moved) != 1 or moved[0].family != rule.left.family or split_product(term)[0] < 0:
+        return None
+    axes = groups.axes_of(rule.left.family)
+    for there, here, along in zip(moved[0].subscripts, rule.left.subscripts, axes, strict=True):
+        if along is axis and there != here:
+            is_shift = there.index == here.index != ""
+            return int(np.sign(there.shift)) if is_shift else 0
+    return None
+
+
+def _divisors_and_exponents(groups: Grouped, term: Expr) -> set[str]:
+    inner = [argument for node in term.walk() if node.op in ("inv", "exp", "lag") for argument in node.args]
+    return {family for node in inner for family in groups.families_in(node)}

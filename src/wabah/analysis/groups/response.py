@@ -1,15 +1,17 @@
-"""How R0 of a model with indices moves with its values: elasticities, thresholds, and a formula where one fits."""
+"""R0 of a model with indices as a function of its parameters: thresholds, and a formula where one fits.
+
+A threshold of p is a root of log R0(p e^s) in the shift s. That function is linear if R0 is a power of p, so the first
+guess s = -log R0 / elasticity is often exact. Otherwise the root is bracketed, and found by Brent's method.
+"""
 
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import brentq
 
-from wabah.algebra.newton import Array
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.reproduction.result import with_working
 from wabah.analysis.structure.settling import settle
@@ -18,72 +20,21 @@ from wabah.errors import InputError
 from wabah.model.calculus import derivative
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, multiply, number, symbol
+from wabah.model.groups.grouped import expressions
 from wabah.model.groups.terms import with_unit_tables
-from wabah.simulation.groups.field import Field
-from wabah.simulation.groups.network import Tracked
 
-_STEP = 1e-30
+_LARGEST_SHIFT = 14
 
 
-@dataclass(frozen=True)
-class Elasticities:
-    """Of R0, in the elements at the flat `positions` of a family. Any other element is 0, and so has none."""
+def transmission_parameter(study: GroupStudy, elasticities: Mapping[str, float | None]) -> str | None:
+    """The one that raises R0 most, with those in the new infections first."""
+    in_new = study.groups.reached(node for rules in study.structure.new.values() for node in expressions(rules))
+    candidates = {name: elasticity for name in study.indexed.values if (elasticity := elasticities.get(name))}
 
-    positions: Array
-    values: Array
+    def rank(name: str) -> tuple[bool, bool, float]:
+        return candidates[name] < 0, name not in in_new, -abs(candidates[name])
 
-
-def elasticities(study: GroupStudy) -> dict[str, Elasticities]:
-    """For every constant at once, by one adjoint solve for the move of the disease-free state.
-
-    R0 moves by u (dF - R0 dV) v. That is the slope along v of u times the rates, which a complex step gives.
-    """
-    generation = study.generation
-    state = study.disease_free if generation else None
-    if not generation or not generation.vectors or state is None:
-        return {}
-    network, r0 = Tracked(study.network), generation.value
-    rates, new, initial = (
-        Field(network, node, study.time)
-        for node in (network.rates, network.of_classes(study.structure.new), network.initial)
-    )
-    left, right, adjoint = np.zeros((3, len(state)))
-    left[study.infected], right[study.infected] = generation.vectors
-    (in_new, of_new), (in_rates, of_rates) = (
-        field.gradients(state + 1j * _STEP * right, left) for field in (new, rates)
-    )
-    in_classes = ((1 - r0) * in_new + r0 * in_rates).imag[study.settling] / _STEP
-    pull = 0.0
-    if len(study.settling):
-        solve, pull = study.relaxation(study.rates.jacobian(state)[study.settling][:, study.settling], 1e11)
-        try:
-            adjoint[study.settling] = solve(in_classes, transposed=True)
-        except np.linalg.LinAlgError:
-            return {}
-    of_rest, of_start = (
-        rates.gradients(state, adjoint)[1],
-        initial.gradients(state, pull * (study.to_susceptible.T @ adjoint))[1],
-    )
-    found = {}
-    for family, scale in network.scales.items():
-        direct: Array = (
-            np.imag(np.zeros(scale.size) + (1 - r0) * of_new.get(scale, 0) + r0 * of_rates.get(scale, 0)) / _STEP
-        )
-        values = (direct + of_rest.get(scale, 0) + of_start.get(scale, 0)) / r0
-        found[family] = Elasticities(network.stored(family)[0], values)
-    return found
-
-
-def of_families(found: Mapping[str, Elasticities], study: GroupStudy) -> dict[str, float]:
-    """When all the elements of a family move in proportion. A definition is left to its parts."""
-    groups = study.groups
-    own = (
-        f
-        for f in groups.used
-        if f in found and not any(isinstance(r.value, Expr) and groups.families_in(r.value) for r in groups.given[f])
-    )
-    totals = {family: float(found[family].values.sum()) for family in own}
-    return {family: round(total, 6) + 0.0 for family, total in totals.items() if math.isfinite(total)}
+    return min(candidates, key=rank, default=None)
 
 
 def threshold(study: GroupStudy, name: str, elasticity: float | None = None) -> float | None:
@@ -93,52 +44,84 @@ def threshold(study: GroupStudy, name: str, elasticity: float | None = None) -> 
         return None
     known = {0.0: math.log(study.r0)}
 
-    def excess(shift: float) -> float:
+    def log_r0(shift: float) -> float:
         if shift not in known:
-            known[shift] = math.nan
-            with suppress(InputError, ValueError):
+            try:
                 known[shift] = math.log(study.moved({name: value * math.exp(shift)}).r0)
+            except (InputError, ValueError):
+                known[shift] = math.nan
         return known[shift]
 
-    slope = elasticity or (excess(1e-3) - excess(0)) / 1e-3
-    guess = float(np.clip(-excess(0) / slope, -14, 14)) if abs(slope) > 1e-7 else 1.0
-    shift = guess if abs(excess(guess)) < 1e-11 else _root(excess, guess)
+    slope = elasticity or (log_r0(1e-3) - log_r0(0)) / 1e-3
+    guess = float(np.clip(-log_r0(0) / slope, -_LARGEST_SHIFT, _LARGEST_SHIFT)) if abs(slope) > 1e-7 else 1.0
+    shift = guess if abs(log_r0(guess)) < 1e-11 else _root(log_r0, guess)
     return None if shift is None else float(f"{value * math.exp(shift):.11g}")
 
 
 def _root(function: Callable[[float], float], guess: float) -> float | None:
-    for direction in (guess, -guess):
-        near, far = 0.0, direction
-        while abs(near) < 14 and math.isfinite(function(far)):
+    """Walks out from 0 in doubling steps until the sign changes: first towards the guess, and then away from it."""
+    for first_step in (guess, -guess):
+        near, far = 0.0, first_step
+        while abs(near) < _LARGEST_SHIFT and math.isfinite(function(far)):
             if function(near) * function(far) <= 0:
-                with suppress(ValueError, RuntimeError):
-                    root = float(brentq(function, near, far, xtol=1e-12))
-                    return root if abs(function(root)) < 1e-8 else None
-                return None
+                return _root_between(function, near, far)
             near, far = far, far + math.copysign(max(abs(far), 0.1), far)
     return None
 
 
-def fitted_formula(study: GroupStudy, slopes: Mapping[str, float]) -> Expr | None:
-    """A number times the R0 of one group, or times a product of powers, if that fits here and at two other sets of
-    values. The number comes from the tables."""
-    values = {name: value for name, value in study.indexed.values.items() if name in slopes and value}
-    powers = [symbol(name) ** number(Fraction(round(2 * abs(slopes[name])), 2)) for name in values]
-    candidates = [multiply(p if slopes[n] > 0 else Expr("inv", (p,)) for n, p in zip(values, powers, strict=True))]
-    with suppress(InputError):
-        system = settle(with_unit_tables(study.structure.system.model, study.groups), study.at)
-        alone = Study(system)
-        candidates += filter(None, [with_working(system, alone.disease_free, alone.reproduction).formula])
-    for shape in (shape for shape in candidates if shape.names and shape.names <= study.indexed.values.keys()):
-        own = study.indexed.values
-        here = evaluate(shape, own)
-        if not here > 0 or any(
-            abs(evaluate(derivative(shape, n), own) * own[n] / here - slopes[n]) > 1e-4 for n in values
-        ):
+def _root_between(function: Callable[[float], float], near: float, far: float) -> float | None:
+    """None if the change of sign is a jump."""
+    try:
+        root = float(brentq(function, near, far, xtol=1e-12))
+    except (ValueError, RuntimeError):
+        return None
+    return root if abs(function(root)) < 1e-8 else None
+
+
+def fitted_formula(study: GroupStudy, elasticities: Mapping[str, float]) -> Expr | None:
+    """R0 = c*g, where the number c comes from the tables, and g is a product of powers or the R0 of one group. It must
+    have the right elasticities here, and the right value at two other sets of values."""
+    values = study.indexed.values
+    moving = {name: elasticities[name] for name, value in values.items() if name in elasticities and value}
+    for shape in [_product_of_powers(moving), _r0_of_one_group(study)]:
+        if shape is None or not shape.names or not shape.names <= values.keys():
             continue
-        random, factor = np.random.default_rng(0), study.r0 / here
-        trials = [{name: value * (0.6 + 0.35 * random.random()) for name, value in values.items()} for _ in range(2)]
-        with suppress(InputError):
-            if all(math.isclose(study.moved(t).r0, factor * evaluate(shape, own | t), rel_tol=1e-7) for t in trials):
-                return number(Fraction(f"{factor:.9g}")) * shape
+        here = evaluate(shape, values)
+        if not here > 0:
+            continue
+        errors = [evaluate(derivative(shape, name), values) * values[name] / here - moving[name] for name in moving]
+        if any(abs(error) > 1e-4 for error in errors):
+            continue
+        factor = study.r0 / here
+        if _fits_elsewhere(study, factor, shape, list(moving)):
+            return number(Fraction(f"{factor:.9g}")) * shape
     return None
+
+
+def _product_of_powers(elasticities: Mapping[str, float]) -> Expr:
+    """Each parameter to the power of its elasticity, rounded to a half."""
+    factors = []
+    for name, elasticity in elasticities.items():
+        power = symbol(name) ** number(Fraction(round(2 * abs(elasticity)), 2))
+        factors.append(power if elasticity > 0 else Expr("inv", (power,)))
+    return multiply(factors)
+
+
+def _r0_of_one_group(study: GroupStudy) -> Expr | None:
+    """With every table taken as 1."""
+    try:
+        alone = Study(settle(with_unit_tables(study.structure.system.model, study.groups), study.at))
+        return with_working(alone.system, alone.disease_free, alone.reproduction).formula
+    except InputError:
+        return None
+
+
+def _fits_elsewhere(study: GroupStudy, factor: float, shape: Expr, names: list[str]) -> bool:
+    values, random = study.indexed.values, np.random.default_rng(0)
+    trials = [{name: values[name] * (0.6 + 0.35 * random.random()) for name in names} for _ in range(2)]
+    with suppress(InputError):
+        return all(
+            math.isclose(study.moved(trial).r0, factor * evaluate(shape, values | trial), rel_tol=1e-7)
+            for trial in trials
+        )
+    return False

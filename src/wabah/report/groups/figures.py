@@ -1,5 +1,6 @@
 """Figures for many groups: totals, small multiples and heat maps."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -16,6 +17,9 @@ from wabah.simulation.problem import Array
 from wabah.simulation.run import Run
 
 VIEWS = ("totals", "multiples", "heatmap")
+# Up to this many groups get a line each, in place of a heat map.
+MOST_LINES = 5
+_MOST_FAMILIES = 8
 _MOST_MULTIPLES = 40
 _MOST_NAMED = 40
 
@@ -32,15 +36,13 @@ def whole_families(run: Run) -> dict[str, Array]:
     """Those with subscripts of which the run has every element, with a row for each."""
     groups = run.model.grouped
     assert groups
-    families = (
-        f for f in dict.fromkeys(name.partition("[")[0] for name in run.series if name.endswith("]")) if groups.shape(f)
-    )
-    elements = {family: groups.elements(family) for family in families if groups.size(family) <= len(run.series)}
-    return {
-        f: np.array([run.series[n] for n in names])
-        for f, names in elements.items()
-        if all(n in run.series for n in names)
-    }
+    tables = {}
+    for family in dict.fromkeys(name.partition("[")[0] for name in run.series if name.endswith("]")):
+        if groups.shape(family) and groups.size(family) <= len(run.series):
+            names = groups.elements(family)
+            if all(name in run.series for name in names):
+                tables[family] = np.array([run.series[name] for name in names])
+    return tables
 
 
 def group_figure(run: Run, view: str | None, leading: Sequence[str] = ()) -> Figure:
@@ -54,25 +56,28 @@ def group_figure(run: Run, view: str | None, leading: Sequence[str] = ()) -> Fig
     if view == "multiples":
         return _multiples(run, groups, {f: tables[f] for f in leading if f in tables} or tables)
     columns = [view] if view else ["totals", "heatmap"]
-    figure = Figure(figsize=(8, 0.5 + 2.2 * min(len(tables), 8)), layout="constrained")
-    grid = figure.subplots(
-        min(len(tables), 8), len(columns), squeeze=False, sharex=True, width_ratios=[2, 3] if not view else None
-    )
+    rows = min(len(tables), _MOST_FAMILIES)
+    figure = Figure(figsize=(8, 0.5 + 2.2 * rows), layout="constrained")
+    grid = figure.subplots(rows, len(columns), squeeze=False, sharex=True, width_ratios=None if view else [2, 3])
     for row, (family, table) in zip(grid, tables.items(), strict=False):
         for axes, column in zip(row, columns, strict=True):
             if column == "totals":
                 tidy(axes).plot(run.times, table.sum(axis=0), **line_style(0))
                 axes.set_title(f"{label(family)}, total")
                 axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
-            elif view is None and len(table) <= 5:
-                for index, (values, name) in enumerate(zip(table, group_labels(groups, family), strict=True)):
-                    tidy(axes).plot(run.times, values, label=name, **line_style(index))
-                axes.set_title(f"{label(family)}, by group")
-                axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+            elif view is None and len(table) <= MOST_LINES:
+                _lines(axes, run.times, table, group_labels(groups, family), f"{label(family)}, by group")
             else:
                 _heat_map(axes, run.times, table, group_labels(groups, family), f"{label(family)}, by group")
     figure.supxlabel(time_label(run), fontsize="medium")
     return figure
+
+
+def _lines(axes: Axes, times: Array, table: Array, names: list[str], title: str) -> None:
+    for index, (values, name) in enumerate(zip(table, names, strict=True)):
+        tidy(axes).plot(times, values, label=name, **line_style(index))
+    axes.set_title(title)
+    axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def _heat_map(axes: Axes, times: Array, table: Array, names: list[str], title: str) -> None:
@@ -98,7 +103,7 @@ def _multiples(run: Run, groups: Grouped, tables: Mapping[str, Array]) -> Figure
     names = group_labels(groups, first)
     shown = np.sort(np.argsort(-tables[first].max(axis=1), kind="stable")[:_MOST_MULTIPLES])
     columns = min(len(shown), 4 if len(shown) <= 20 else 5)
-    rows = -(-len(shown) // columns)
+    rows = math.ceil(len(shown) / columns)
     figure = Figure(figsize=(8, 1.1 + 1.35 * rows), layout="constrained")
     for number, i in enumerate(shown):
         axes = tidy(figure.add_subplot(rows, columns, number + 1))
@@ -114,13 +119,13 @@ def _multiples(run: Run, groups: Grouped, tables: Mapping[str, Array]) -> Figure
     return figure
 
 
-def spread_picture(spread: Spread, r0: float, ranked: list[int]) -> Picture:
-    shown = ranked[:_MOST_NAMED] if len(ranked) > _MOST_NAMED else list(range(len(ranked)))
+def spread_picture(spread: Spread) -> Picture:
+    shown = spread.foremost(_MOST_NAMED)
     figure = Figure(figsize=(7.5, 1.4 + 0.2 * len(shown)), layout="constrained")
     own, shares = map(tidy, figure.subplots(1, 2, sharey=True))
     own.barh(range(len(shown)), spread.isolated[shown], color=COLOURS[5])
     own.axvline(1, color="black", linewidth=0.8)
-    own.axvline(r0, color=COLOURS[1], linestyle="--", label="$R_0$ of the whole")
+    own.axvline(spread.r0, color=COLOURS[1], linestyle="--", label="$R_0$ of the whole")
     own.set_yticks(range(len(shown)), [plain(spread.axis.shown[i][:30]) for i in shown], fontsize="small")
     own.set(xlabel="$R_0$ in isolation", ylim=(len(shown) - 0.4, -0.6))
     shares.barh(range(len(shown)), np.nan_to_num(spread.shares[shown]), color=COLOURS[0])

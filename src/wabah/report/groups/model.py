@@ -57,30 +57,37 @@ def _data_block(groups: Grouped, rule: Rule, data: Data) -> Block:
 
 
 def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
+    definitions, values = [], []
+    for family, rules in groups.given.items():
+        for rule in rules[:_MOST_LINES]:
+            if family.endswith("(0)") or not isinstance(rule.value, Expr):
+                continue
+            if rule.value.names:
+                definitions.append((variable(rule.name), formula(rule.value)))
+            else:
+                values.append((rule.name, rule.value, rule.comment))
+
     blocks: list[Block] = [Equations(rows_of(groups.equations, as_rates=True))]
-    given = {family: rules for family, rules in groups.given.items() if not family.endswith("(0)")}
-    rules = [rule for own in given.values() for rule in own[:_MOST_LINES]]
-    written = [(rule, rule.value) for rule in rules if isinstance(rule.value, Expr)]
-    if defined := [(variable(rule.name), formula(value)) for rule, value in written if value.names]:
-        blocks += [Paragraph("where"), Equations(defined)]
+    if definitions:
+        blocks += [Paragraph("where"), Equations(definitions)]
     blocks += _index_lines(groups)
-    values = [(rule, value) for rule, value in written if not value.names]
-    if as_table and values:
-        blocks += parameter_table((rule.name, value, rule.comment) for rule, value in values)
-    elif values:
-        blocks.append(
-            Paragraph(["Values: ", *joined([equal(variable(r.name), formula(v)) for r, v in values], ", "), "."])
-        )
-    everything = (rule for own in groups.given.values() for rule in own)
-    blocks += [_data_block(groups, rule, rule.value) for rule in everything if isinstance(rule.value, Data)]
-    if unset := [
-        variable(f) for f in groups.used if f not in groups.given and f not in groups.varying and not f.endswith("(0)")
-    ]:
-        blocks.append(Paragraph(["Without a value: ", *joined(unset), "."]))
-    starts = {family: own for family, own in groups.given.items() if family.endswith("(0)")}
-    for opening, lines in (("Initial values: ", starts), ("Before the start: ", groups.history)):
-        if pairs := [equal(*pair) for pair in rows_of(lines)]:
-            blocks.append(Paragraph([opening, *joined(pairs, ", "), "."]))
-    if model.assumptions:
-        blocks.append(Paragraph(["Assumed: ", *joined(list(map(formula, model.assumptions[:_MOST_LINES]))), "."]))
-    return blocks
+    if as_table:
+        blocks += parameter_table(values)
+    else:
+        blocks += _listed("Values: ", [equal(variable(name), formula(value)) for name, value, _ in values], ", ")
+    for rules in groups.given.values():
+        blocks += [_data_block(groups, rule, rule.value) for rule in rules if isinstance(rule.value, Data)]
+
+    unset = [family for family in groups.used if family not in groups.given and family not in groups.varying]
+    starts = {family: rules for family, rules in groups.given.items() if family.endswith("(0)")}
+    return [
+        *blocks,
+        *_listed("Without a value: ", [variable(family) for family in unset if not family.endswith("(0)")]),
+        *_listed("Initial values: ", [equal(*row) for row in rows_of(starts)], ", "),
+        *_listed("Before the start: ", [equal(*row) for row in rows_of(groups.history)], ", "),
+        *_listed("Assumed: ", list(map(formula, model.assumptions[:_MOST_LINES]))),
+    ]
+
+
+def _listed(opening: str, parts: list[Math], last: str = " and ") -> list[Block]:
+    return [Paragraph([opening, *joined(parts, last), "."])] if parts else []

@@ -16,9 +16,8 @@ def evidence(ruling: Ruling) -> list[Inline]:
     line = [ruling.evidence, *closing(statement, could_pass_for_general=statement.status == Status.PROVED)]
     conclusion = statement.conclusion
     if statement.region:
-        where = (
-            ", from any start with " if isinstance(conclusion, TheoremHolds) else ", at the disease-free state with "
-        )
+        is_theorem = isinstance(conclusion, TheoremHolds)
+        where = ", from any start with " if is_theorem else ", at the disease-free state with "
         line += [where, *conditions(statement.region)]
     if isinstance(conclusion, TheoremHolds):
         if limits := as_long_as(conclusion.proof):

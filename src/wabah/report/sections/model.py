@@ -42,9 +42,12 @@ def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
     elif model.exact_values:
         settings = [equal(variable(name), formula(value)) for name, value in model.exact_values.items()]
         blocks.append(Paragraph(["Values: ", *joined(settings, ", "), "."]))
-    if unset := [variable(name) for name, value in values.items() if value is None and not as_table]:
+    unset = [variable(name) for name, value in values.items() if value is None]
+    if unset and not as_table:
         blocks.append(Paragraph(["Without a value: ", *joined(unset), "."]))
-    if initial := [equal(formula(symbol(n)), formula(v)) for n, v in model.given.items() if n.endswith("(0)")]:
+    starts = {name: value for name, value in model.given.items() if name.endswith("(0)")}
+    if starts:
+        initial = [equal(formula(symbol(name)), formula(value)) for name, value in starts.items()]
         blocks.append(Paragraph(["Initial values: ", *joined(initial, ", "), "."]))
     if model.history:
         pasts = [equal(variable(state), formula(past)) for state, past in model.history.items()]

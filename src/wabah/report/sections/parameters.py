@@ -17,19 +17,25 @@ _UNIT = re.compile(
 def described(comment: str) -> tuple[str, str]:
     """The description and the unit. A unit stands in square brackets; or in round ones, or after a comma, or alone, if
     it looks like one."""
-    if (found := _BRACKETED.fullmatch(comment[:500])) and (found["square"] or _UNIT.fullmatch(found["round"])):
+    found = _BRACKETED.fullmatch(comment[:500])
+    if found and (found["square"] or _UNIT.fullmatch(found["round"])):
         return found["text"].rstrip(",;"), found["square"] or found["round"]
-    *text, last = re.split(r"[,;] +", comment)
-    is_unit = _UNIT.fullmatch(last) and len(last.split()) <= (4 if text or last.startswith("per") else 1)
-    return (comment[: -len(last)].rstrip(",; "), last) if is_unit else (comment, "")
+    *before, last = re.split(r"[,;] +", comment)
+    # On its own, "infectious people" is a description, though it ends as a unit does.
+    most_words = 4 if before or last.startswith("per") else 1
+    if _UNIT.fullmatch(last) and len(last.split()) <= most_words:
+        return comment[: -len(last)].rstrip(",; "), last
+    return comment, ""
 
 
 def parameter_table(entries: Iterable[tuple[str, Expr | None, str]]) -> list[Table]:
     """From each name with its value and its comment. A column that would be empty is left out."""
-    rows: list[list[Line]] = [
-        [variable(name), formula(value) if value else "no value", *map(Verbatim, described(comment)[::-1])]
-        for name, value, comment in entries
-    ]
-    kept = [i for i in range(4) if any(row[i] != "" for row in rows)]
-    header = [("Parameter", "Value", "Unit", "Description")[i] for i in kept]
-    return [Table(header, [[row[i] for i in kept] for row in rows], "The parameters of the model.")] if rows else []
+    rows: list[list[Line]] = []
+    for name, value, comment in entries:
+        description, unit = described(comment)
+        rows.append([variable(name), formula(value) if value else "no value", Verbatim(unit), Verbatim(description)])
+    if not rows:
+        return []
+    header = ("Parameter", "Value", "Unit", "Description")
+    kept = [i for i in range(len(header)) if any(row[i] != "" for row in rows)]
+    return [Table([header[i] for i in kept], [[row[i] for i in kept] for row in rows], "The parameters of the model.")]

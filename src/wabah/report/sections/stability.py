@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.questions.equilibria import stability_statement
+from wabah.analysis.result import Analysis
 from wabah.analysis.stability import Criterion, Numbers, Stability
 from wabah.analysis.stability_forms import Factor, StabilityForm, general_determinants
-from wabah.analysis.statements.findings import stability_statement
 from wabah.analysis.structure.system import System
 from wabah.model.expression import ZERO, Expr, add, number, summands, symbol
 from wabah.model.printing import name_latex
@@ -28,12 +28,12 @@ from wabah.report.document import (
     variable,
 )
 from wabah.report.sections.equilibria import explained
-from wabah.report.sections.findings import STABILITY
 from wabah.report.sections.hypotheses import closing
 from wabah.report.sections.reproduction import LARGEST_MATRIX
 
 _MOST_SHOWN = 12
-_LONGEST_JACOBIAN = 2_500
+_LARGEST_JACOBIAN = 625
+STABILITY = {True: "locally asymptotically stable", False: "unstable", None: "undecided"}
 J = notation("J")
 _REPAIRS = {
     "": "",
@@ -43,31 +43,26 @@ _REPAIRS = {
 
 
 def stability_blocks(analysis: Analysis) -> list[Block]:
-    system = analysis.system
-    if not analysis.equilibria:
-        return []
-    if system.has_delay:
-        sections = [
-            Section(f"Equilibrium {i}, {e.kind}", _at_equilibrium(analysis, i, e))
-            for i, e in enumerate(analysis.equilibria, 1)
-        ]
-        return [
-            *sections[:_MOST_SHOWN],
-            Paragraph("'wabah delay' gives the characteristic equations, and stability at every delay."),
-        ]
-    kept, jacobian = system.reduced_jacobian
-    general: list[Block] = [
-        Paragraph(["Rows and columns are in the order ", *joined(list(map(variable, kept)), ", "), "."])
+    blocks: list[Block] = [
+        Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(analysis, index, found))
+        for index, found in enumerate(analysis.equilibria[:_MOST_SHOWN], 1)
     ]
-    if sum(entry.size for row in jacobian for entry in row) <= _LONGEST_JACOBIAN / 4 and kept:
-        general.append(
-            Matrix(J, [[formula(add(summands(system.notation.abbreviated(e)))) for e in row] for row in jacobian])
-        )
-    blocks: list[Block] = [Section("The Jacobian", general, working=True)]
-    for index, found in enumerate(analysis.equilibria[:_MOST_SHOWN], 1):
-        blocks.append(Section(f"Equilibrium {index}, {found.kind}", _at_equilibrium(analysis, index, found)))
+    if not blocks or not analysis.is_exact:
+        return blocks
+    if analysis.system.has_delay:
+        return [*blocks, Paragraph("'wabah delay' gives the characteristic equations, and stability at every delay.")]
     if len(analysis.equilibria) > _MOST_SHOWN:
         blocks.append(Paragraph("The working for the other equilibria is in the JSON output."))
+    return [Section("The Jacobian", _jacobian(analysis.system), working=True), *blocks]
+
+
+def _jacobian(system: System) -> list[Block]:
+    kept, jacobian = system.reduced_jacobian
+    order = joined(list(map(variable, kept)), ", ")
+    blocks: list[Block] = [Paragraph(["Rows and columns are in the order ", *order, "."])]
+    if kept and sum(entry.size for row in jacobian for entry in row) <= _LARGEST_JACOBIAN:
+        rows = [[formula(add(summands(system.notation.abbreviated(entry)))) for entry in row] for row in jacobian]
+        blocks.append(Matrix(J, rows))
     return blocks
 
 
@@ -81,15 +76,8 @@ def _at_equilibrium(analysis: Analysis, index: int, found: Equilibrium) -> list[
     verdict = f"{STABILITY[stability.stable].capitalize()}: {stability.reason}"
     blocks: list[Block] = [Points([(statement.status, [verdict, *closing(statement), "."])])]
     if stability.eigenvalues:
-        blocks.append(
-            Paragraph(
-                [
-                    "Rightmost characteristic roots: " if system.has_delay else "Eigenvalues: ",
-                    *joined(list(map(figure, stability.eigenvalues)), ", "),
-                    ".",
-                ]
-            )
-        )
+        roots = joined(list(map(figure, stability.eigenvalues)), ", ")
+        blocks.append(Paragraph([_name_of_roots(analysis), *roots, "."]))
     if found.working and found.working.jacobian and found.form:
         working = _in_symbols(system, found.working, unknown)
         nodes = [entry for row in found.working.jacobian for entry in row]
@@ -99,6 +87,12 @@ def _at_equilibrium(analysis: Analysis, index: int, found: Equilibrium) -> list[
     return blocks
 
 
+def _name_of_roots(analysis: Analysis) -> str:
+    if analysis.system.has_delay:
+        return "Rightmost characteristic roots: "
+    return "Eigenvalues: " if analysis.is_exact else "The leading eigenvalues found: "
+
+
 def _characteristic(unknown: str) -> Math:
     return notation(f"det({unknown}*Id - J)", f"\\det({name_latex(unknown)}\\,\\mathrm{{Id}} - J)")
 
@@ -106,12 +100,15 @@ def _characteristic(unknown: str) -> Math:
 def _product(factors: Sequence[tuple[Math, int]]) -> Math:
     if len(factors) == 1 and factors[0][1] == 1:
         return factors[0][0]
-    plain = "*".join(f"({factor.text})" + f"^{order}" * (order > 1) for factor, order in factors)
-    pieces: list[str] = []
+    texts, pieces = [], []
     for factor, order in factors:
-        first, *rest = [*factor.pieces[:-1], factor.pieces[-1] + ")" + f"^{{{order}}}" * (order > 1)]
-        pieces += ["(" + first, *rest]
-    return Math(plain, tuple(pieces))
+        power, typeset_power = (f"^{order}", f"^{{{order}}}") if order > 1 else ("", "")
+        texts.append(f"({factor.text}){power}")
+        own = list(factor.pieces)
+        own[0] = "(" + own[0]
+        own[-1] += ")" + typeset_power
+        pieces += own
+    return Math("*".join(texts), tuple(pieces))
 
 
 def _in_symbols(system: System, working: StabilityForm, unknown: str) -> list[Block]:
@@ -123,7 +120,8 @@ def _in_symbols(system: System, working: StabilityForm, unknown: str) -> list[Bl
     for factor in working.factors:
         coefficients: Sequence[Expr] = factor.coefficients
         if factor in higher:
-            mark = str(higher.index(factor) + 1) * (len(higher) > 1)
+            # The coefficients are a1, a2, ...; or with several such factors a11, a12, ..., a21, a22, ...
+            mark = str(higher.index(factor) + 1) if len(higher) > 1 else ""
             coefficients = [symbol(system.notation.fresh(f"a{mark}{i}")) for i in range(1, len(coefficients) + 1)]
             rows += [
                 (formula(name), formula(value)) for name, value in zip(coefficients, factor.coefficients, strict=True)
@@ -144,7 +142,8 @@ def _determinant_formulas(factor: Factor, names: Sequence[Expr], mark: str) -> l
     rows = []
     for k, general in enumerate(general_determinants(names), 2):
         rows.append((variable(f"Delta{mark}{k}"), formula(general)))
-        rows += [(notation(""), formula(factor.determinants[k - 2]))] if factor.determinants else []
+        if factor.determinants:
+            rows.append((notation(""), formula(factor.determinants[k - 2])))
     return rows
 
 
@@ -152,9 +151,14 @@ def _numeric_polynomial(coefficients: Sequence[float], unknown: str) -> Math:
     degree = len(coefficients) - 1
     result = formula(symbol(unknown) ** degree)
     for order, value in zip(range(degree - 1, -1, -1), coefficients[1:], strict=True):
-        size, power, sign = figure(abs(value)), formula(symbol(unknown) ** order), "-" if value < 0 else "+"
-        plain, typeset = (f"*{power.text}", f"\\,{power.latex}") if order else ("", "")
-        result += notation(f" {sign} {size.text}{plain}", f"{sign} {size.latex}{typeset}") if value else Math("", ())
+        if not value:
+            continue
+        sign, size = "-" if value < 0 else "+", figure(abs(value))
+        plain, typeset = f" {sign} {size.text}", f"{sign} {size.latex}"
+        if order:
+            power = formula(symbol(unknown) ** order)
+            plain, typeset = f"{plain}*{power.text}", f"{typeset}\\,{power.latex}"
+        result += notation(plain, typeset)
     return result
 
 
@@ -168,26 +172,22 @@ def _in_numbers(stability: Stability, unknown: str) -> list[Block]:
     criterion = stability.criterion
     if criterion and (len(factors) > 1 or factors[0][1] > 1):
         rows.append((notation(""), _numeric_polynomial(criterion.coefficients, unknown)))
-    return [
-        Matrix(J, _numbers(stability.jacobian)),
-        Equations(rows),
-        *(_criterion(criterion, unknown) if criterion else []),
-    ]
+    blocks: list[Block] = [Matrix(J, _numbers(stability.jacobian)), Equations(rows)]
+    if criterion:
+        blocks += _criterion(criterion, unknown)
+    return blocks
 
 
 def _criterion(criterion: Criterion, unknown: str) -> list[Block]:
     minors = [equal(variable(f"Delta{k}"), figure(value)) for k, value in enumerate(criterion.hurwitz_determinants, 1)]
     degree, width = len(criterion.coefficients) - 1, len(criterion.routh[0])
-    repaired = any(criterion.repairs)
-    table: list[list[Line]] = [
-        [
-            formula(Expr("pow", (symbol(unknown), number(degree - i)))),
-            *row,
-            *[""] * (width - len(row)),
-            *[_REPAIRS[repair]] * repaired,
-        ]
-        for i, (row, repair) in enumerate(zip(_numbers(criterion.routh), criterion.repairs, strict=True))
-    ]
+    table = []
+    for i, (entries, repair) in enumerate(zip(_numbers(criterion.routh), criterion.repairs, strict=True)):
+        power = formula(Expr("pow", (symbol(unknown), number(degree - i))))
+        row: list[Line] = [power, *entries, *[""] * (width - len(entries))]
+        if any(criterion.repairs):
+            row.append(_REPAIRS[repair])
+        table.append(row)
     changes = criterion.sign_changes
     if changes is None:
         count = "The table stops at a pivot too close to zero for its sign to be certain."

@@ -1,0 +1,64 @@
+"""Claims, delays and a first glance, for a model of any size.
+
+Each has an exact method for a model with an equation for each class, and a numerical one for a large model with
+indices. The choice is made here, so that no caller has to make it.
+"""
+
+from dataclasses import dataclass
+
+from wabah.algebra.budget import effort
+from wabah.analysis.claims.judge import Judgements, judge
+from wabah.analysis.delay.switches import DelayAnalysis, delay_analysis
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.structure.growth import system_at_rest
+from wabah.analysis.study import Study, kind_of, stability_at
+from wabah.model.groups.indexed import IndexedModel
+from wabah.model.model import Model
+
+# Past this many classes, a glance gives exact algebra only a little of its usual budget.
+_EXACT_AT_A_GLANCE = 10
+
+
+def judge_claims(model: Model) -> Judgements:
+    if not isinstance(model, IndexedModel):
+        return judge(model)
+    from wabah.analysis.groups.claims import judge_groups
+
+    return judge_groups(model)
+
+
+def stability_against_delay(model: Model, parameter: str | None, end: float | None, at: float | None) -> DelayAnalysis:
+    if not isinstance(model, IndexedModel):
+        return delay_analysis(model, parameter, end, at)
+    from wabah.analysis.groups.delays import group_delays
+
+    return group_delays(model, parameter, end, at)
+
+
+@dataclass(frozen=True)
+class Glance:
+    """The numbers alone, with no formulas or proofs. `reason` says why there is no R0."""
+
+    r0: float | None
+    reason: str
+    equilibria: tuple[Equilibrium, ...]
+
+
+def at_a_glance(model: Model) -> Glance:
+    if isinstance(model, IndexedModel):
+        from wabah.analysis.groups.stability import equilibria_with_stability
+        from wabah.analysis.groups.study import GroupStudy
+
+        groups = GroupStudy(model)
+        return Glance(groups.r0 if groups.generation else None, groups.reason, equilibria_with_stability(groups))
+
+    token = effort.set(1 if len(model.states) <= _EXACT_AT_A_GLANCE else 0.02)
+    try:
+        study = Study(system_at_rest(model))
+        equilibria = tuple(
+            Equilibrium(kind_of(study.system, point.floats), point, stability_at(study.system, point))
+            for point in study.solutions.points
+        )
+        return Glance(study.reproduction.value, study.reproduction.reason, equilibria)
+    finally:
+        effort.reset(token)

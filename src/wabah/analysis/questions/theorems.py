@@ -1,0 +1,69 @@
+"""Is the model well posed, and are its equilibria globally stable?
+
+`analysis/proofs` searches for the proofs, and the checker verifies each. That needs exact algebra, so of a large model
+only one thing is asked: whether some class x_i has x_i' < 0 at a trial state with x_i = 0, which refutes positivity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from wabah.analysis.proofs.theorems import prove
+from wabah.analysis.proofs.verdicts import Proofs, Subject, Verdict
+from wabah.analysis.questions import equilibria, reproduction
+from wabah.analysis.questions.question import Question
+from wabah.analysis.result import TOO_LARGE, Analysis
+from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.statement import Statement
+from wabah.analysis.statements.theorems import verdict_statements
+from wabah.analysis.status import Status
+from wabah.analysis.study import Study
+
+if TYPE_CHECKING:
+    from wabah.analysis.groups.study import GroupStudy
+
+
+def exactly(study: Study, analysis: Analysis) -> Analysis:
+    if not analysis.request.with_proofs:
+        return replace(analysis, proofs=Proofs.none(study.system.premises, "no proof was asked for"))
+    is_complete = not analysis.gap
+    proofs = prove(study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete)
+    return replace(analysis, proofs=proofs)
+
+
+def numerically(study: GroupStudy, analysis: Analysis) -> Analysis:
+    from wabah.simulation.groups.leaks import find_leak
+
+    falling = find_leak(study.network)
+    if not falling:
+        return analysis
+    refuted = Verdict("refuted", f"{falling} can fall when it is 0", status=Status.COMPUTED)
+    return replace(analysis, proofs=replace(analysis.proofs, positivity=refuted), falling_class=falling)
+
+
+@dataclass(frozen=True)
+class NoTheoremSought:
+    pass
+
+
+AboutTheorems = TheoremHolds | TheoremFails | NoTheoremSought
+
+
+def statements(analysis: Analysis) -> Iterator[Statement[AboutTheorems]]:
+    proofs = analysis.proofs
+    for subject in proofs.subjects_shown:
+        for statement in verdict_statements(proofs, subject):
+            # What is plain from the list of equilibria is not said again.
+            if isinstance(statement.conclusion, TheoremHolds) or not proofs.verdict(subject).is_evident:
+                yield statement
+    if analysis.falling_class:
+        yield from verdict_statements(proofs, Subject.POSITIVITY)
+    if not analysis.is_exact:
+        yield analysis.system.premises.undecided(NoTheoremSought(), TOO_LARGE)
+
+
+QUESTION: Question[AboutTheorems] = Question(
+    needs=(reproduction.QUESTION, equilibria.QUESTION), exactly=exactly, numerically=numerically, statements=statements
+)

@@ -1,0 +1,83 @@
+"""The theorems, in sentences, sections and JSON."""
+
+from typing import Any, assert_never
+
+from wabah.analysis.proofs.verdicts import Subject
+from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
+from wabah.analysis.result import TOO_LARGE, Analysis
+from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.statement import Statement
+from wabah.analysis.statements.theorems import theorem_statement
+from wabah.analysis.status import Status
+from wabah.analysis.structure.system import System
+from wabah.model.printing import text
+from wabah.report.data import as_plain_text, left_out
+from wabah.report.document import Block, Section
+from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.sections.findings import Finding, sentence
+from wabah.report.sections.proofs import proof_blocks
+from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
+
+_SUBJECTS = {
+    Heading.WELL_POSEDNESS: (Subject.POSITIVITY, Subject.BOUNDED, Subject.WELL_POSED),
+    Heading.LOCAL_STABILITY: (Subject.DISEASE_FREE_LOCAL, Subject.ENDEMIC_LOCAL),
+    Heading.GLOBAL_STABILITY: (Subject.DISEASE_FREE_GLOBAL, Subject.ENDEMIC_GLOBAL),
+}
+
+
+def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
+    match conclusion := statement.conclusion:
+        case TheoremHolds(subject, proof):
+            # A theorem is a whole sentence, which opens with its hypotheses.
+            return Finding(subject.value, theorem_line(statement, conclusion), statement, tuple(as_long_as(proof)))
+        case TheoremFails(subject):
+            return sentence(f"{subject.value}.verdict", verdict_line(statement, conclusion), statement)
+        case NoTheoremSought():
+            return sentence("theorems", [f"No theorem was sought: {statement.reason}"], statement)
+    assert_never(conclusion)
+
+
+def sections(analysis: Analysis) -> list[Section]:
+    return [Section("Theorems and their proofs", proof_blocks(analysis.proofs), working=True)]
+
+
+def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
+    return {heading: proof_blocks(analysis.proofs, subjects) for heading, subjects in _SUBJECTS.items()}
+
+
+def sources(analysis: Analysis) -> list[str]:
+    subjects = _SUBJECTS[Heading.GLOBAL_STABILITY]
+    return ["Lyapunov"] if any(analysis.proofs.verdict(subject).proof for subject in subjects) else []
+
+
+def data(analysis: Analysis) -> dict[str, Any]:
+    verdicts = {subject.value: _verdict_data(analysis, subject) for subject in Subject}
+    verdicts[Subject.POSITIVITY] |= {"witness": _witness_data(analysis), **left_out(analysis, "witness")}
+    return {"proofs": verdicts}
+
+
+def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
+    verdict = analysis.proofs.verdict(subject)
+    statement = verdict.proof and theorem_statement(analysis.proofs, subject, verdict.proof)
+    was_not_sought = not analysis.is_exact and verdict.status == Status.UNDECIDED
+    return {
+        "verdict": verdict.verdict,
+        "status": verdict.status,
+        "reason": TOO_LARGE if was_not_sought else verdict.reason or None,
+        "theorem": statement and as_plain_text(theorem_line(statement, statement.conclusion)),
+        "for_all_parameters": bool(statement and statement.is_general),
+        "hypotheses": statement.hypotheses if statement else [],
+        "region": statement.region if statement else [],
+    }
+
+
+def _witness_data(analysis: Analysis) -> dict[str, Any] | None:
+    """A state at which a class is 0 and falls."""
+    leak = analysis.proofs.leak
+    if leak is None:
+        return None
+    point = {text(node): value for node, value in leak.point.items()} | leak.values
+    return {"class": leak.state, "terms": leak.terms, "point": point, "rate": leak.rate}
+
+
+PRESENTATION = Presentation(QUESTION, finding, sections, chapter, sources, data)
