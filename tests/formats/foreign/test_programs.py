@@ -44,3 +44,13 @@ def test_the_usual_forms(name, tmp_path):
 def test_what_is_unsupported_is_refused_by_name(content, words):
     with pytest.raises(wabah.InputError, match=words):
         wabah.parse(content)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [("m.m", ["f = @(t, x) -x(1);", "% wabah: title: Decay"]), ("m.ode", ["# wabah: title: Decay", "x'=-x"])],
+)
+def test_a_wabah_comment_is_read_with_any_line_ends(tmp_path, name, lines, ending):
+    (tmp_path / name).write_bytes(ending.join(lines).encode())
+    assert wabah.load(tmp_path / name).title == "Decay"

@@ -56,7 +56,9 @@ class Draft:
 
     def take_wabah_comments(self, content: str, comment: str) -> None:
         """Adds the lines that stand in comments such as "% wabah: infected: E, I", where `comment` is the %."""
-        self.lines += re.findall(rf"^[ \t]*{comment} ?wabah:[ \t]*(.*?)\r?$", content, re.MULTILINE)
+        for line in content.splitlines():
+            if marked := re.match(rf"[ \t]*{comment} ?wabah:[ \t]*", line):
+                self.lines.append(line[marked.end() :])
 
     def model(self) -> Model:
         if not self.equations:
