@@ -42,3 +42,8 @@ def test_the_curated_sbml_models_agree_with_libroadrunner():
 def test_what_is_unsupported_is_refused_by_name(content, words):
     with pytest.raises(wabah.InputError, match=words):
         wabah.parse(content)
+
+
+def test_an_id_that_two_parts_share_is_refused():
+    with pytest.raises(wabah.InputError, match="gives the id x to two parts"):
+        wabah.parse(sbml(DECAY % 0).replace('parameter id="k"', 'parameter id="x"'))

@@ -24,7 +24,11 @@ class Network:
         self._model = model
         self._draft = draft
         parts = (*model.getListOfSpecies(), *model.getListOfParameters(), *model.getListOfCompartments())
-        self.parts = {part.getId(): part for part in parts}
+        self.parts: dict[str, Any] = {}
+        for part in parts:
+            if part.getId() in self.parts:
+                raise InputError(f"{draft.source} gives the id {part.getId()} to two parts.", "Rename one of them.")
+            self.parts[part.getId()] = part
         self.names = {identifier: draft.fresh(identifier) for identifier in self.parts}
         assignments = [change for event in model.getListOfEvents() for change in event.getListOfEventAssignments()]
         self._varying = {target.getVariable() for target in (*model.getListOfRules(), *assignments)}
