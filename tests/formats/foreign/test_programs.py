@@ -54,3 +54,9 @@ def test_what_is_unsupported_is_refused_by_name(content, words):
 def test_a_wabah_comment_is_read_with_any_line_ends(tmp_path, name, lines, ending):
     (tmp_path / name).write_bytes(ending.join(lines).encode())
     assert wabah.load(tmp_path / name).title == "Decay"
+
+
+@pytest.mark.parametrize(("condition", "start"), [("t<2&a>0", 5), ("t>2&a>0", 6), ("a<0|t<2", 5), ("a<0|t>2", 6)])
+def test_an_initial_value_may_come_from_a_condition_on_time_and_a_parameter(condition, start):
+    model = wabah.parse(f"par a=1\nx'=-a*x\nx(0)=if({condition})then(5)else(6)")
+    assert model.simulate(1)["x"][0] == start

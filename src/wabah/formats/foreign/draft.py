@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from wabah.errors import InputError, Place
 from wabah.formats.epi import parse_model
 from wabah.formats.export.epi import as_epi
+from wabah.formats.foreign.expressions import without_settled_conditions
 from wabah.formats.pasted.names import WORDS
 from wabah.model.expression import Expr
 from wabah.model.model import Model, TimeSpan
@@ -67,7 +68,7 @@ class Draft:
         keywords = {line.partition(":")[0] for line in self.lines}
         bare = Model(
             self.equations,
-            self.given,
+            {name: without_settled_conditions(value) for name, value in self.given.items()},
             title="" if "title" in keywords else self.title,
             history=self.history,
             time=None if "time" in keywords else self.time,

@@ -8,6 +8,7 @@ has no ==, != or "not" either: a == b is a <= b and a >= b, and "not" is pushed 
 from collections.abc import Sequence
 
 from wabah.errors import InputError, Place
+from wabah.model.calculus import transform
 from wabah.model.expression import COMPARISONS, FUNCTIONS, ONE, ZERO, Expr, call, number
 from wabah.model.model import LARGEST_EXPANSION
 
@@ -45,6 +46,24 @@ def negated(node: Expr) -> Expr:
     if node.op in ("and", "or"):
         return Expr(_OPPOSITE[node.op], tuple(negated(side) for side in node.args))
     return Expr(_OPPOSITE[node.op], node.args)
+
+
+def without_settled_conditions(root: Expr) -> Expr:
+    """Putting in t = 0 turns "t < 2 and x > 1" into "1 and x > 1", which the model language cannot say."""
+
+    def replace(node: Expr) -> Expr | None:
+        if node.op not in ("and", "or", "if"):
+            return None
+        args = tuple(without_settled_conditions(arg) for arg in node.args)
+        if node.op == "if":
+            return call("if", *args) if args[0].op == "num" else Expr("if", args)
+        deciding = ZERO if node.op == "and" else ONE
+        for side, other in (args, args[::-1]):
+            if side.op == "num":
+                return deciding if side == deciding else other
+        return Expr(node.op, args)
+
+    return transform(root, replace, fold=False)
 
 
 def minus(node: Expr) -> Expr:
