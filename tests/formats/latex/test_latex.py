@@ -17,8 +17,16 @@ def test_each_study_model_in_latex(name, style):
     assert same(wabah.parse(latex(name, style)), name)
 
 
-@pytest.mark.parametrize("name", ["ebola-media", "seis-delay"])
-def test_the_latex_of_a_report_reads_back(name, tmp_path):
+DELAYED = """dS/dt = A - beta_1*S*I/(1 + a*I) - mu*S + gamma*I(t - tau)
+dI/dt = beta_1*S*I/(1 + a*I) - (mu + gamma)*I
+A = 1; beta_1 = 0.02; a = 0.5; mu = 0.1; gamma = 1/4; tau = 2; S(0) = 9; I(0) = 1
+time: 0 .. 20"""
+
+
+@pytest.mark.parametrize("name", ["ebola-media", "delayed.epi"])
+def test_the_latex_of_a_report_reads_back(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "delayed.epi").write_text(DELAYED)
     wabah.load(name).analyze(proofs=False).report(tmp_path / "r.tex")
     assert same(wabah.load(tmp_path / "r.tex"), name)
 
