@@ -21,7 +21,7 @@ audit: .venv/test
 lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy src
+	$(BIN)/mypy src .ci/wheels.py
 	$(BIN)/lint-imports
 
 benchmark: .venv/benchmark

@@ -44,6 +44,7 @@ def read_latex(source: Source) -> Model:
     typed = split_statements(plain, source.name)
     lines = _lines(search.equations)
     system, doubts = _first_system(lines)
+    doubts += _unread_rows(search.equations, lines, system)
     states = [line.name for line in system] + [s.name for s in typed if s.kind == "equation"]
     if not states:
         remedy = "Write each as \\frac{dS}{dt} = ... or \\dot{S} = .... Fractional derivatives are not supported."
@@ -123,6 +124,19 @@ def _first_system(lines: Sequence[_Line]) -> tuple[list[_Line], list[str]]:
             break
         system[line.name] = line
     return list(system.values()), doubts
+
+
+def _unread_rows(equations: Sequence[Equation], lines: Sequence[_Line], system: Sequence[_Line]) -> list[str]:
+    """A warning for each row of the system whose left side is no rate and no name. It may be a class that is lost."""
+    if not system:
+        return []
+    read = {line.number for line in lines}
+    beside = (row for row in equations if row.passage == system[0].equation.passage and not row.is_in_table)
+    return [
+        f"The equation on line {number} was left out, because its left side is neither a rate nor a name."
+        for number in dict.fromkeys(row.place.line for row in beside)
+        if number not in read
+    ]
 
 
 def _candidates(lines: Sequence[_Line], system: Sequence[_Line], settled: Sequence[str]) -> dict[str, list[_Line]]:
