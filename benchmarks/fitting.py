@@ -8,6 +8,7 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,26 +43,29 @@ def milliseconds(work: Callable[[], object], repeats: int) -> float:
 def main(table: Path) -> None:
     seen, model = counts(), wabah.parse(MODEL)
     table.write_text("day,in_bed\n" + "".join(f"{day},{count}\n" for day, count in zip(DAYS, seen, strict=True)))
-    guesses = [(1, 0.5), *np.exp(np.random.default_rng(0).uniform(-1, 1, (15, 2))) * (1, 0.5)]
+    factors = np.exp(np.random.default_rng(0).uniform(-1, 1, (15, 2)))
+    guesses = [(1, 0.5), *(factors * (1, 0.5))]
 
-    def peer(starts: int) -> np.ndarray:
+    def by_scipy(starts: int) -> np.ndarray:
         fits = [least_squares(lambda x: in_bed(*x) - seen, guess, bounds=(0, np.inf)) for guess in guesses[:starts]]
         return min(fits, key=lambda fit: fit.cost).x
 
-    def own(starts: int, intervals: bool = False) -> list[float]:
+    def by_wabah(starts: int, intervals: bool = False) -> list[float]:
         found = model.fit(table, {"I": "in_bed"}, ["beta", "gamma"], starts=starts, intervals=intervals)
         return [estimate.value for estimate in found.estimates.values()]
 
-    print(f"The first fit, with its imports and compiling, takes {milliseconds(lambda: own(1), 1):.0f} ms.\n")
+    print(f"The first fit, with its imports and compiling, takes {milliseconds(lambda: by_wabah(1), 1):.0f} ms.\n")
     print("| starts | SciPy, ms | Wabah, ms | ratio | largest difference |\n" + "|---" * 5 + "|")
     for starts in (1, 16):
-        theirs, ours = milliseconds(lambda n=starts: peer(n), 5), milliseconds(lambda n=starts: own(n), 21)
-        difference = np.abs(own(starts) / peer(starts) - 1).max()
+        theirs = milliseconds(partial(by_scipy, starts), 5)
+        ours = milliseconds(partial(by_wabah, starts), 21)
+        difference = np.abs(by_wabah(starts) / by_scipy(starts) - 1).max()
         print(f"| {starts} | {theirs:.0f} | {ours:.1f} | {theirs / ours:.1f} | {difference:.0e} |")
-    print(f"\nWith 16 starts and the intervals it takes {milliseconds(lambda: own(16, True), 5):.0f} ms.")
+    print(f"\nWith 16 starts and the intervals it takes {milliseconds(lambda: by_wabah(16, True), 5):.0f} ms.")
     fit = ("fit", "sir-fit", "simulated-cases", "--observe", "I=ill", "--estimate", "beta,gamma")
     for words in (fit, ("control", "dengue-control")):
-        print("wabah {} {} takes {:.1f} s and {:.0f} MB.".format(*words[:2], *whole_process(wabah_command(*words))))
+        seconds, megabytes = whole_process(wabah_command(*words))
+        print(f"wabah {words[0]} {words[1]} takes {seconds:.1f} s and {megabytes:.0f} MB.")
 
 
 if __name__ == "__main__":

@@ -15,8 +15,8 @@ from wabah.formats.tables_out import write_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from wabah.experiments.sensitivity import Sensitivity as Indices
-    from wabah.experiments.sweep import Sweep as Table
+    from wabah.experiments.sensitivity.result import Sensitivity as Indices
+    from wabah.experiments.table import Sweep as Table
     from wabah.model.model import Model
     from wabah.report.document import Document
     from wabah.simulation.problem import Array
@@ -36,10 +36,9 @@ class Sweep(Drawn):
         return len(self.notes)
 
     def __getitem__(self, name: str) -> Array:
-        table = self._table
-        columns = dict(
-            zip((*table.design.names, *table.quantities), (*table.design.values.T, *table.values.T), strict=True)
-        )
+        design = self._table.design
+        columns = dict(zip(design.names, design.values.T, strict=True))
+        columns |= {quantity.name: column for quantity, column in self._table.columns()}
         if name not in columns:
             raise InputError(f"The sweep has no {name}.", did_you_mean(name, columns, f"It has {', '.join(columns)}."))
         return columns[name]
@@ -75,17 +74,18 @@ class Sensitivity(Drawn):
         return sensitivity_data(self._found)
 
     def _rows(self) -> Iterator[Sequence[Cell]]:
-        rows = [
-            (quantity, name, measures) for quantity, table in self.indices.items() for name, measures in table.items()
-        ]
-        yield ["quantity", "parameter", *rows[0][2]]
-        yield from ([quantity, name, *measures.values()] for quantity, name, measures in rows)
+        of_first_quantity = next(iter(self.indices.values()))
+        measure_names = next(iter(of_first_quantity.values())).keys()
+        yield ["quantity", "parameter", *measure_names]
+        for quantity, by_parameter in self.indices.items():
+            for parameter, measures in by_parameter.items():
+                yield [quantity, parameter, *measures.values()]
 
     def to_csv(self, path: FileName) -> None:
         write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
-        from wabah.report.sweep_figures import tornado
+        from wabah.report.sensitivity_figure import tornado
 
         return tornado(self._found)
 

@@ -1,3 +1,5 @@
+"""The command `control`."""
+
 from typing import Any
 
 import click

@@ -1,3 +1,5 @@
+"""The commands `sweep` and `sensitivity`."""
+
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from wabah.cli.common import (
     tell,
     warn,
 )
+from wabah.experiments.sensitivity.methods import Method
 
 _QUANTITIES = """
 \b
@@ -29,11 +32,15 @@ A quantity is one of these, where X is a class, a definition or a sum:
 
 
 def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
-    pairs = (name_and_value(written, "--vary", "beta=0.1..2") if "=" in written else None for written in vary)
-    found: dict[str, str | None] = {}
-    for written, pair in zip(vary, pairs, strict=True):
-        found |= dict([pair]) if pair else dict.fromkeys(names_in([written]))
-    return found
+    """Each --vary is NAME=VALUES, or a list of names that take their ranges from the model."""
+    ranges: dict[str, str | None] = {}
+    for written in vary:
+        if "=" in written:
+            name, values = name_and_value(written, "--vary", "beta=0.1..2")
+            ranges[name] = values
+        else:
+            ranges |= dict.fromkeys(names_in([written]))
+    return ranges
 
 
 @click.command(epilog=_QUANTITIES)
@@ -65,19 +72,23 @@ def sweep(
     """
     check_outputs(model, table=out, plot=plot, inputs=[options["table"]])
     columns = dict(name_and_value(written, "--column", "eta_h=recovered") for written in column)
-    streamed = None if str(out) == "-" else out
+    to_standard_output = str(out) == "-"
+    file = None if to_standard_output else out
     with progress_bar() as progress:
-        found = model.sweep(
-            _ranges(vary), names_in(of) or ["R0"], columns=columns, out=streamed, progress=progress, **options
-        )
-    deliver(found._document, found._rows(), None if streamed else out)
-    for note in found._table.design.notes if str(out) == "-" else ():
-        tell(note)
+        quantities = names_in(of) or ["R0"]
+        found = model.sweep(_ranges(vary), quantities, columns=columns, out=file, progress=progress, **options)
+    if to_standard_output:
+        deliver(found._document, found._rows(), out)
+        # No summary is printed, so the table's notes and credits go to standard error.
+        for note in found._table.design.notes:
+            tell(note)
+    else:
+        deliver(found._document, found._rows(), None)  # any file was written as the sweep went
     warn(found.warnings)
     if found._table.resumed:
         tell(f"Resumed after run {found._table.resumed:,}.")
-    if streamed:
-        tell(f"Wrote {out}.")
+    if file:
+        tell(f"Wrote {file}.")
     if plot:
         found.plot(plot)
         tell(f"Wrote {plot}.")
@@ -85,7 +96,7 @@ def sweep(
 
 @click.command(epilog=_QUANTITIES)
 @takes_model
-@click.option("--method", type=click.Choice(["local", "prcc", "sobol"]), default="local", show_default=True)
+@click.option("--method", type=click.Choice([method.value for method in Method]), default="local", show_default=True)
 @click.option("--of", multiple=True, metavar="QUANTITY", help="By default R0, and for local the endemic state too.")
 @click.option("--vary", multiple=True, metavar="NAME[=A..B]", help="The parameters to study. By default, all.")
 @click.option("--spread", type=float, default=0.2, show_default=True, help="The range of a parameter that has none.")

@@ -1,3 +1,5 @@
+"""The command `fit`."""
+
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +21,27 @@ from wabah.cli.common import (
     tell,
 )
 from wabah.errors import InputError
+from wabah.experiments.fitting.noise_kinds import NoiseKind
+
+
+def _columns(observe: Sequence[str]) -> dict[str, str]:
+    """Each --observe is X=COLUMN."""
+    columns: dict[str, str] = {}
+    for written in observe:
+        name, _, column = written.partition("=")
+        if not column or name in columns:
+            raise InputError("Each --observe needs a quantity of its own and a column.", "Write --observe I=cases.")
+        columns[name] = column
+    return columns
+
+
+def _bounds(estimate: Sequence[str]) -> dict[str, str | None]:
+    """Each --estimate lists names, of which any may be followed by =LOW..HIGH."""
+    bounds = {}
+    for written in names_in(estimate):
+        name, _, ends = written.partition("=")
+        bounds[name.strip()] = ends or None
+    return bounds
 
 
 @click.command()
@@ -28,9 +51,7 @@ from wabah.errors import InputError
 @click.option(
     "--estimate", multiple=True, metavar="A,B=0..2", help='Parameters, "I(0)", and start or lead, with any bounds.'
 )
-@click.option(
-    "--noise", type=click.Choice(["gaussian", "poisson", "negative-binomial"]), default="gaussian", show_default=True
-)
+@click.option("--noise", type=click.Choice([kind.value for kind in NoiseKind]), default="gaussian", show_default=True)
 @click.option("--start", metavar="DATE", help="When the model starts: a date, or a time of the data.")
 @click.option("--time", metavar="COLUMN", help="The column of dates or times, if that is not plain.")
 @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="Their order, if that is in doubt.")
@@ -53,16 +74,11 @@ def fit(
     """
     outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report", "lang")}
     check_outputs(model, save, table=outputs["out"], plot=outputs["plot"], report=outputs["report"], inputs=[data])
-    pairs = [written.partition("=") for written in observe]
-    if not all(column for _, _, column in pairs) or len({name for name, _, _ in pairs}) < len(pairs):
-        raise InputError("Each --observe needs a quantity of its own and a column.", "Write --observe I=cases.")
-    bounds = {
-        name.strip(): ends or None for name, _, ends in (written.partition("=") for written in names_in(estimate))
-    }
+    columns, bounds = _columns(observe), _bounds(estimate)
     with progress_bar("stages") as progress:
-        found = model.fit(data, {name: column for name, _, column in pairs}, bounds, progress=progress, **options)
+        found = model.fit(data, columns, bounds, progress=progress, **options)
     hand_over(model, found, **outputs)
     if save and found.converged:
         found.model.convert(save, to="epi")
         tell(f"Wrote {save}.")
-    sys.exit(int(not found.converged))
+    sys.exit(0 if found.converged else 1)

@@ -8,14 +8,15 @@ from typing import Any
 from wabah.errors import ComputationError, InputError
 from wabah.experiments.choice import evaluator_for
 from wabah.experiments.evaluator import Evaluator, Job
-from wabah.experiments.quantities import Results
+from wabah.experiments.results import Results
 from wabah.simulation.problem import Array
 
+# A worker keeps the evaluator of its latest sweep, since making one means analysing and compiling the model.
 _evaluators: dict[str, Evaluator] = {}
 _LOCK = Lock()
 
 
-def _work(key: str, job: Job, rows: Array) -> Results:
+def _on_a_worker(key: str, job: Job, rows: Array) -> Results:
     with _LOCK:
         if key not in _evaluators:
             _evaluators.clear()
@@ -25,6 +26,7 @@ def _work(key: str, job: Job, rows: Array) -> Results:
 
 
 def on_cluster(address: str, key: str, job: Job, chunks: Iterable[Array]) -> Generator[Results, None, None]:
+    """The results of each chunk, in order. `key` is the fingerprint of the sweep."""
     try:
         import distributed
     except ImportError:
@@ -38,7 +40,7 @@ def on_cluster(address: str, key: str, job: Job, chunks: Iterable[Array]) -> Gen
             client.wait_for_workers(1, timeout=60)
             waiting: deque[Any] = deque()
             for rows in chunks:
-                waiting.append(client.submit(_work, key, job, rows, pure=False))
+                waiting.append(client.submit(_on_a_worker, key, job, rows, pure=False))
                 # A few chunks for each thread keep all busy, and bound the memory that early results take.
                 while len(waiting) > 4 * max(1, sum(client.nthreads().values())):
                     yield waiting.popleft().result()

@@ -1,8 +1,10 @@
-"""The quantities of a sweep for a model with indices that is too large for exact algebra, one row at a time."""
+"""The evaluator for a model with indices that is too large for exact algebra. It works on one row at a time.
 
-from collections.abc import Sequence
+The quantities mean what they do for a written-out model, but R0 comes from sparse matrices, and the endemic states
+from a numerical search that may miss some.
+"""
 
-import numpy as np
+from typing import assert_never
 
 from wabah.analysis.groups.endemic import endemic_states, kind_of
 from wabah.analysis.groups.response import threshold
@@ -11,82 +13,115 @@ from wabah.analysis.groups.structure import Structure
 from wabah.analysis.groups.study import GroupStudy
 from wabah.errors import InputError
 from wabah.experiments.evaluator import Evaluator, Job
-from wabah.experiments.quantities import OF_A_RUN, OF_EQUILIBRIA, OF_R0, Quantity, Results
-from wabah.experiments.steady import record
-from wabah.model.groups.indexed import IndexedModel
+from wabah.experiments.quantities import Kind, OfR0, OfRun, Quantity
+from wabah.experiments.results import Results, needs_stability
+from wabah.model.groups.indexed import as_indexed
 from wabah.simulation.groups.run import observer, simulate_groups
 from wabah.simulation.problem import Array, Settings
+from wabah.simulation.run import Run
 from wabah.simulation.solution import Outcome
 
 
 class GroupEvaluator(Evaluator):
     def __init__(self, job: Job) -> None:
-        assert isinstance(job.model, IndexedModel)
-        self.job, self._structure = job, Structure(job.model)
-        self._study = GroupStudy(job.model, structure=self._structure)
+        super().__init__(job)
+        self._model = as_indexed(job.model)
+        self._structure = Structure(self._model)
+        self._study = GroupStudy(self._model, structure=self._structure)
 
     @property
-    def chunk(self) -> int:
+    def chunk_size(self) -> int:
         return 8
 
     def warnings(self) -> list[str]:
-        model, kinds = self._study.indexed, {q.kind for q in self.job.quantities}
-        found = [*model.slips(), *(model.unset() if self.job.settings else ())]
-        if model.depends_on_time and kinds & {*OF_R0, *OF_EQUILIBRIA}:
-            found.append(
-                f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
-            )
-        return found + ["At this size the endemic states are those that a search finds."] * bool(
-            kinds & {*OF_EQUILIBRIA}
-        )
+        warnings = [*self._model.slips()]
+        if self.job.settings:
+            warnings += self._model.unset()
+        warnings += self._about_frozen_rates()
+        if self._of_equilibria:
+            warnings.append("At this size the endemic states are those that a search finds.")
+        return warnings
 
-    def __call__(self, rows: Array) -> Results:
-        results = Results(self.job.quantities, len(rows))
+    def _fill(self, rows: Array, results: Results) -> None:
         for row, values in enumerate(rows.tolist()):
             try:
-                self._fill(self._study.moved(dict(zip(self.job.varied, values, strict=True))), results, row)
+                study = self._study.moved(dict(zip(self.job.varied, values, strict=True)))
+                self._fill_row(study, row, results)
             except InputError as error:
-                results.note(row, error.cause.rstrip("."))
-        return self._finished(results)
+                results.note_refusal(row, error)
 
-    def _fill(self, study: GroupStudy, results: Results, row: int) -> None:
-        def value(q: Quantity, state: Array) -> float:
-            return float(observer(study.network, [q.node], study.time)(state)[0])
-
-        wanted = self.job.quantities
-        for q in (q for q in wanted if q.kind == "constant"):
-            results[q][row] = value(q, study.initial)
-        for q in (q for q in wanted if q.kind in OF_R0):
-            if not study.generation:
-                results.note(row, f"no R0: {study.reason}")
-            elif q.kind != "threshold":
-                results[q][row] = study.r0 if q.kind == "R0" else value(q, study.disease_free)
-            elif (found := threshold(study, q.node.name)) is not None:
-                results[q][row] = found
-            else:
-                results.note(row, f"no value of {q.node.name} was found at which R0 = 1")
-        if of_equilibria := [q for q in wanted if q.kind in OF_EQUILIBRIA]:
-            states = [state for state in endemic_states(study) if kind_of(study, state) == "endemic"]
-            needs_verdicts = len(states) > 1 or any(q.kind == "stable_endemic_count" for q in wanted)
-            stable = [stability_at(study, state).stable if needs_verdicts else None for state in states]
-            for q in of_equilibria:
-                record(q, [value(q, state) for state in states], stable, results, row)
+    def _fill_row(self, study: GroupStudy, row: int, results: Results) -> None:
+        for q in self._constants:
+            results[q][row] = _at_state(q, study, study.initial)
+        if self._of_r0:
+            self._fill_r0(study, row, results)
+        if self._of_equilibria:
+            self._fill_equilibria(study, row, results)
         if self.job.settings:
-            self._fill_run(study.indexed, self.job.settings, [q for q in wanted if q.kind in OF_A_RUN], results, row)
+            self._fill_run(study, self.job.settings, row, results)
 
-    def _fill_run(
-        self, indexed: IndexedModel, settings: Settings, wanted: Sequence[Quantity], results: Results, row: int
-    ) -> None:
-        shown = {q.name: q.node for q in wanted if q.kind not in ("total", "final_size")} or {"": wanted[0].node}
-        integrals = {q.name: q.node for q in wanted if q.kind == "total"}
-        run = simulate_groups(indexed, settings, 2, shown, self._structure.new, integrals)
-        if run.loss:
-            results.note(row, Outcome.UNDERFLOW.sentence(float(f"{run.loss.time:.3g}")))
+    def _fill_r0(self, study: GroupStudy, row: int, results: Results) -> None:
+        if not study.generation:
+            results.note_no_r0(row, study.reason)
             return
-        results.note(row, run.stopped or "a class goes negative" * any("go negative" in w for w in run.warnings))
-        for q in wanted if not run.stopped else ():
-            if q.kind in ("total", "final_size"):
-                results[q][row] = run.totals[q.name if q.kind == "total" else q.node.name]
-            else:
-                results[q][row] = run.series[q.name][-1] if q.kind == "final" else run.peak(q.name)[q.kind == "peak"]
-        results.values[row, ~np.isfinite(results.values[row])] = np.nan
+        for q in self._of_r0:
+            match q.kind:
+                case OfR0.R0:
+                    results[q][row] = study.r0
+                case OfR0.DISEASE_FREE:
+                    results[q][row] = _at_state(q, study, study.disease_free)
+                case OfR0.THRESHOLD:
+                    root = threshold(study, q.node.name)
+                    if root is None:
+                        results.note_no_threshold(row, q.node.name)
+                    else:
+                        results[q][row] = root
+                case _:
+                    assert_never(q.kind)
+
+    def _fill_equilibria(self, study: GroupStudy, row: int, results: Results) -> None:
+        states = [state for state in endemic_states(study) if kind_of(study, state) == "endemic"]
+        stable: list[bool | None] = [None] * len(states)
+        if needs_stability(self._of_equilibria, len(states)):
+            stable = [stability_at(study, state).stable for state in states]
+        for q in self._of_equilibria:
+            results.record_endemic(q, row, [_at_state(q, study, state) for state in states], stable)
+
+    def _fill_run(self, study: GroupStudy, settings: Settings, row: int, results: Results) -> None:
+        shown = {q.name: q.node for q in self._of_run if q.kind in (OfRun.PEAK, OfRun.PEAK_TIME, OfRun.FINAL)}
+        if not shown:
+            # With nothing to show, the run would tabulate every class.
+            shown = {"": self._of_run[0].node}
+        integrals = {q.name: q.node for q in self._of_run if q.kind is OfRun.TOTAL}
+        run = simulate_groups(study.indexed, settings, 2, shown, self._structure.new, integrals)
+        if run.loss:
+            results.note_stop(row, Outcome.UNDERFLOW, run.loss.time)
+            return
+        if run.stopped:
+            results.note(row, run.stopped)
+            return
+        if any("go negative" in warning for warning in run.warnings):
+            results.note_negative_class(row)
+        for q in self._of_run:
+            results[q][row] = _of_run(q, run)
+
+
+def _at_state(q: Quantity[Kind], study: GroupStudy, state: Array) -> float:
+    return float(observer(study.network, [q.node], study.time)(state)[0])
+
+
+def _of_run(q: Quantity[OfRun], run: Run) -> float:
+    match q.kind:
+        case OfRun.PEAK:
+            _, height = run.peak(q.name)
+            return height
+        case OfRun.PEAK_TIME:
+            time, _ = run.peak(q.name)
+            return time
+        case OfRun.FINAL:
+            return run.series[q.name][-1]
+        case OfRun.TOTAL:
+            return run.totals[q.name]
+        case OfRun.FINAL_SIZE:
+            return run.totals[q.node.name]
+    assert_never(q.kind)

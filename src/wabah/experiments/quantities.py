@@ -1,26 +1,57 @@
-"""What can be asked of each run, and how it is named: R0, peak:I, threshold:beta."""
+"""What can be asked of each run, and how it is written: R0, peak:I, threshold:beta.
+
+The four enums below are the one list of the kinds, grouped by the work that they need. Everything that computes or
+labels a quantity matches on them exhaustively, so after a kind is added here, mypy names each place that needs it.
+X is a class, a definition or an expression, and a run lasts from t0 to T.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum
+from typing import Generic, TypeVar
 
-import numpy as np
-
-from wabah.analysis.reproduction.split import split_terms
-from wabah.analysis.structure.settling import settle
 from wabah.errors import InputError, did_you_mean
+from wabah.experiments.observables import incidence, observable
 from wabah.formats.epi import parse_expression, spelled
-from wabah.model.expression import TIME, ZERO, Expr, add, symbol
+from wabah.model.expression import TIME, ZERO, Expr, add
 from wabah.model.groups.indexed import IndexedModel
-from wabah.model.groups.names import family_of
-from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
-from wabah.simulation.problem import Array
 
-OF_R0 = ("R0", "threshold", "disease_free")
-OF_EQUILIBRIA = ("endemic", "endemic_count", "stable_endemic_count")
-OF_A_RUN = ("peak", "peak_time", "final", "total", "final_size")
-_PLAIN = ("R0", "endemic_count", "stable_endemic_count", "final_size")
+
+class OfParameters(Enum):
+    CONSTANT = "constant"  # an expression in the parameters alone, which is written with no word before it
+
+
+class OfR0(Enum):
+    R0 = "R0"  # the spectral radius of F V^-1
+    THRESHOLD = "threshold"  # the nearest value of one parameter at which R0 = 1
+    DISEASE_FREE = "disease_free"  # X at the disease-free state
+
+
+class OfEquilibria(Enum):
+    ENDEMIC = "endemic"  # X at the only endemic state, or at the only stable one
+    COUNT = "endemic_count"
+    STABLE_COUNT = "stable_endemic_count"
+
+
+class OfRun(Enum):
+    PEAK = "peak"  # the maximum of X(t) on [t0, T]
+    PEAK_TIME = "peak_time"  # the time of that maximum
+    FINAL = "final"  # X(T)
+    TOTAL = "total"  # the integral of X(t) over [t0, T]
+    FINAL_SIZE = "final_size"  # the integral of the rate of new infections
+
+
+Kind = OfParameters | OfR0 | OfEquilibria | OfRun
+SomeKind = TypeVar("SomeKind", bound=Kind, covariant=True)
+Group = TypeVar("Group", bound=Kind)
+
+_WITH_A_WORD: tuple[Kind, ...] = (*OfR0, *OfEquilibria, *OfRun)
+_WITHOUT_SUBJECT: dict[str, Kind] = {
+    kind.value: kind for kind in (OfR0.R0, OfEquilibria.COUNT, OfEquilibria.STABLE_COUNT, OfRun.FINAL_SIZE)
+}
+_WITH_SUBJECT = {kind.value: kind for kind in _WITH_A_WORD if kind.value not in _WITHOUT_SUBJECT}
 _OTHER_NAME_OF_R0 = "R0_ngm"  # for a model that has a parameter of its own called R0
 _CHOICES = (
     "Ask for R0, threshold:PARAMETER, disease_free:X, endemic:X, endemic_count, stable_endemic_count, peak:X, "
@@ -29,69 +60,62 @@ _CHOICES = (
 
 
 @dataclass(frozen=True)
-class Quantity:
-    """`kind` is one of the words above, or "constant". `node` has its definitions written out."""
+class Quantity(Generic[SomeKind]):
+    """`name` is as the user wrote it. `node` is the X after the colon, with its definitions written out."""
 
     name: str
-    kind: str
+    kind: SomeKind
     node: Expr = ZERO
 
+    @property
+    def subject(self) -> str:
+        """The text after the colon, if there is one."""
+        return self.name.partition(":")[2]
 
-def quantity(model: Model, written: str) -> Quantity:
+
+def of_group(quantities: Iterable[Quantity[Kind]], group: type[Group]) -> list[Quantity[Group]]:
+    """Those whose kind is in one of the four enums."""
+    return [Quantity(q.name, q.kind, q.node) for q in quantities if isinstance(q.kind, group)]
+
+
+def read_quantity(model: Model, written: str) -> Quantity[Kind]:
+    # A space inside square brackets belongs to a label, as in I[New York].
     name = re.sub(r"\s+(?![^[]*\])", "", written)
-    kind, colon, subject = name.partition(":")
-    if name == _OTHER_NAME_OF_R0 and name not in (*model.states, *model.definitions, *model.parameters):
-        return Quantity(name, "R0")
-    if name in _PLAIN:
-        return Quantity(name, name, _new_infections(model, None) if name == "final_size" else ZERO)
+    word, colon, subject = name.partition(":")
+    if word == OfRun.FINAL_SIZE.value:
+        return Quantity(name, OfRun.FINAL_SIZE, _new_infections(model, subject if colon else None))
     if not colon:
-        if remedy := did_you_mean(name, _PLAIN) * (name not in (*model.states, *model.definitions, *model.parameters)):
-            raise InputError(f"There is no quantity {name}.", remedy)
-        node = model.expand(parse_expression(model, name, "--of"))
-        if (
-            (model.groups.families_in(node) & model.groups.varying)
-            if isinstance(model, IndexedModel)
-            else node.names & {TIME, *model.states}
-        ):
-            raise InputError(f"{name} changes with time.", f"Ask for final:{name}, peak:{name} or endemic:{name}.")
-        return Quantity(name, "constant", node)
-    if kind == "final_size":
-        return Quantity(name, kind, _new_infections(model, subject))
-    if kind in _PLAIN or kind not in (*OF_R0, *OF_EQUILIBRIA, *OF_A_RUN):
-        raise InputError(
-            f"There is no quantity {name}.",
-            did_you_mean(kind, {*OF_R0, *OF_EQUILIBRIA, *OF_A_RUN} - {*_PLAIN}, _CHOICES),
-        )
-    if kind == "threshold":
+        return _without_subject(model, name)
+    if word not in _WITH_SUBJECT:
+        raise InputError(f"There is no quantity {name}.", did_you_mean(word, _WITH_SUBJECT, _CHOICES))
+    kind = _WITH_SUBJECT[word]
+    if kind is OfR0.THRESHOLD:
         model.require_parameter(spelled(model, subject))
-    return Quantity(name, kind, observable(model, subject, "--of", allow_delay=kind == "total"))
+    return Quantity(name, kind, observable(model, subject, "--of", allow_delay=kind is OfRun.TOTAL))
 
 
-def distinct_from(varied: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """The names of the quantities, such that none shares a column's heading with a varied parameter."""
-    return [_OTHER_NAME_OF_R0 if name.strip() == "R0" and "R0" in varied else name for name in wanted]
+def _without_subject(model: Model, name: str) -> Quantity[Kind]:
+    if name in _WITHOUT_SUBJECT:
+        return Quantity(name, _WITHOUT_SUBJECT[name])
+    if name not in (*model.states, *model.definitions, *model.parameters):
+        if name == _OTHER_NAME_OF_R0:
+            return Quantity(name, OfR0.R0)
+        if remedy := did_you_mean(name, _WITHOUT_SUBJECT):
+            raise InputError(f"There is no quantity {name}.", remedy)
+    node = model.expand(parse_expression(model, name, "--of"))
+    if _changes_with_time(model, node):
+        raise InputError(f"{name} changes with time.", f"Ask for final:{name}, peak:{name} or endemic:{name}.")
+    return Quantity(name, OfParameters.CONSTANT, node)
 
 
-def observable(model: Model, written: str, option: str, allow_delay: bool = False) -> Expr:
-    node = model.expand(parse_expression(model, written, option))
-    if "lag" in node.ops and not allow_delay:
-        raise InputError(f"{written} holds a delayed class.", "Use an expression in the present values.")
-    return node
-
-
-def incidence(model: Model) -> dict[str, Expr]:
-    """The rate of new infections into each class that has any, as R0 counts them. With indices, a family
-    counts as one class; and where the model is not written out, its name stands for that rate."""
+def _changes_with_time(model: Model, node: Expr) -> bool:
     if isinstance(model, IndexedModel):
-        return {family: symbol(family) for family, new in split_terms(settle(prototype(model))).new.items() if new}
-    found: dict[str, Expr] = {}
-    for state, new in split_terms(settle(model)).new.items():
-        if new:
-            found[family_of(state)] = found.get(family_of(state), ZERO) + model.expand(add(new))
-    return found
+        return bool(model.groups.families_in(node) & model.groups.varying)
+    return bool(node.names & {TIME, *model.states})
 
 
 def _new_infections(model: Model, state: str | None) -> Expr:
+    """Their rate into this class, or into the only class that has any."""
     rates = incidence(model)
     if state is not None and state in rates:
         return rates[state]
@@ -104,21 +128,8 @@ def _new_infections(model: Model, state: str | None) -> Expr:
     raise InputError(cause, f"Ask for {choices}.")
 
 
-class Results:
-    """The values of some quantities for some runs, NaN where there is none, with a note for each run."""
-
-    def __init__(self, quantities: Sequence[Quantity], count: int) -> None:
-        self._columns = {q: i for i, q in enumerate(quantities)}
-        self.values = np.full((count, len(quantities)), np.nan)
-        self.notes = [""] * count
-
-    def __getitem__(self, quantity: Quantity) -> Array:
-        return self.values[:, self._columns[quantity]]
-
-    def note(self, row: int, text: str) -> None:
-        if text and text not in self.notes[row]:
-            self.notes[row] = f"{self.notes[row]}; {text}" if self.notes[row] else text
-
-
-def rows_of(values: Mapping[str, Array], names: Sequence[str], count: int) -> Array:
-    return np.column_stack([np.empty((count, 0)), *(values[name] for name in names)])
+def distinct_from(varied: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    """The names of the quantities, such that none shares a column's heading with a varied parameter."""
+    if "R0" not in varied:
+        return list(wanted)
+    return [_OTHER_NAME_OF_R0 if name.strip() == "R0" else name for name in wanted]

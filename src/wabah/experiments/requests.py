@@ -1,20 +1,26 @@
-"""From what a user asks for to a design and its results."""
+"""From the options of `sweep` and `sensitivity` to a design and its results."""
 
 from collections.abc import Mapping, Sequence
+from typing import assert_never
 
-from wabah.analysis.structure.settling import settle
-from wabah.errors import InputError
-from wabah.experiments import sensitivity
+from wabah.errors import InputError, listing
 from wabah.experiments.choice import evaluator_for
-from wabah.experiments.designs import Design, Spec, axis, from_table, grid, latin_hypercube, require_varied
+from wabah.experiments.designs import Axis, Design, Spec, axis, from_table, grid, latin_hypercube, require_varied
 from wabah.experiments.evaluator import job_for
-from wabah.experiments.sweep import Progress, Sweep, run_sweep
+from wabah.experiments.observables import system_of
+from wabah.experiments.sensitivity.local import local_indices
+from wabah.experiments.sensitivity.methods import Method
+from wabah.experiments.sensitivity.prcc import partial_rank_correlations
+from wabah.experiments.sensitivity.result import Sensitivity
+from wabah.experiments.sensitivity.sobol import sobol_indices
+from wabah.experiments.sweep import Progress, run_sweep
+from wabah.experiments.table import Sweep
 from wabah.formats.tables import Table
 from wabah.model.groups.indexed import IndexedModel
-from wabah.model.groups.terms import prototype
 from wabah.model.model import Model
 
-_SAMPLES = {"prcc": 1000, "sobol": 1024}
+_RTOL = 1e-8
+_RTOL_FOR_DIFFERENCES = 1e-11
 
 
 def design_for(
@@ -48,34 +54,59 @@ def find_sensitivity(
     seed: int,
     until: float | None,
     progress: Progress,
-) -> sensitivity.Sensitivity:
-    if method not in ("local", *_SAMPLES):
-        raise InputError(f"There is no method {method}.", "Use local, prcc or sobol.")
+) -> Sensitivity:
+    chosen = _method_called(method)
     if not 0 < spread < 1:
         raise InputError("The spread must lie between 0 and 1.", "Use --spread 0.2 for 20% each way.")
-    if method == "local" and (samples is not None or any(spec is not None for spec in vary.values())):
+    has_ranges = any(spec is not None for spec in vary.values())
+    if chosen is Method.LOCAL and (samples is not None or has_ranges):
         raise InputError("Local indices use no ranges or samples.", "Add --method prcc or --method sobol.")
-    used = frozenset[str]().union(*(node.names for node in (*model.rates.values(), *model.initial.values())))
-    used = frozenset(model.groups.used) if isinstance(model, IndexedModel) else used
-    vary = vary or {
-        name: None
-        for name in model.parameters
-        if name in used and (model.values.get(name) != 0 or name in model.ranges)
-    }
-    if not vary:
-        raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
-    if not wanted:
-        states = settle(prototype(model) if isinstance(model, IndexedModel) else model).states
-        wanted = ["R0", *(f"endemic:{state}" for state in states if method == "local")]
+    vary = vary or dict.fromkeys(_default_parameters(model))
+    wanted = wanted or _default_quantities(model, chosen)
 
-    def run(design: Design) -> Sweep:
-        rtol = 1e-11 if method == "local" else 1e-8
+    def run(design: Design, rtol: float = _RTOL) -> Sweep:
         return run_sweep(evaluator_for(job_for(model, design, wanted, until, rtol)), design, progress=progress)
 
-    if method == "local":
-        for name in vary:
-            require_varied(model, name)
-        return sensitivity.require_some(sensitivity.local(model, list(vary), run))
-    axes = [axis(model, name, spec, spread) for name, spec in vary.items()]
-    study = sensitivity.prcc if method == "prcc" else sensitivity.sobol
-    return sensitivity.require_some(study(model, axes, _SAMPLES[method] if samples is None else samples, seed, run))
+    def axes() -> list[Axis]:
+        return [axis(model, name, spec, spread) for name, spec in vary.items()]
+
+    match chosen:
+        case Method.LOCAL:
+            for name in vary:
+                require_varied(model, name)
+            found = local_indices(model, list(vary), lambda design: run(design, _RTOL_FOR_DIFFERENCES))
+        case Method.PRCC:
+            found = partial_rank_correlations(model, axes(), samples, seed, run)
+        case Method.SOBOL:
+            found = sobol_indices(model, axes(), samples, seed, run)
+        case _:
+            assert_never(chosen)
+    found.require_some_indices()
+    return found
+
+
+def _method_called(name: str) -> Method:
+    try:
+        return Method(name)
+    except ValueError:
+        choices = listing((method.value for method in Method), "or")
+        raise InputError(f"There is no method {name}.", f"Use {choices}.") from None
+
+
+def _default_parameters(model: Model) -> list[str]:
+    """Those of the rates and the initial values. One that is 0 has no relative change, so it needs a range."""
+    if isinstance(model, IndexedModel):
+        used = set(model.groups.used)
+    else:
+        used = {name for node in (*model.rates.values(), *model.initial.values()) for name in node.names}
+    names = [name for name in model.parameters if name in used]
+    names = [name for name in names if model.values.get(name) != 0 or name in model.ranges]
+    if not names:
+        raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
+    return names
+
+
+def _default_quantities(model: Model, method: Method) -> list[str]:
+    if method is Method.LOCAL:
+        return ["R0", *(f"endemic:{state}" for state in system_of(model).states)]
+    return ["R0"]

@@ -1,50 +1,82 @@
 """The optimal controls with what they do, and the change that each parameter would need."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wabah.errors import InputError
-from wabah.experiments.control.strategies import Optimal
+from wabah.experiments.control.pontryagin import names_in_the_cost
+from wabah.experiments.control.solving import Plan
+from wabah.experiments.control.strategies import Optimal, Strategy
 from wabah.experiments.control.targets import Targets
 from wabah.model.model import Model
 from wabah.report.figures import COLOURS, bars, label, line_style, plain, tidy
 
 _MOST_CLASSES = 3
+_MOST_NAMES = 4
+_MOST_TARGETS = 24
 
 
 def optimal_figure(model: Model, optimal: Optimal) -> Figure:
-    costly = frozenset[str]().union(*(model.expand(cost).names for cost in (model.cost, model.final_cost) if cost))
-    shown = ([state for state in model.states if state in costly] or list(model.states))[:_MOST_CLASSES]
+    """Above are the controls and the cases averted. Below are the classes that the cost is about."""
     figure = Figure(figsize=(8, 6), layout="constrained")
     top, bottom = np.ravel(np.array(figure.subfigures(2)))
-    has_cases, best = any(own.averted for own in optimal.strategies), optimal.strategies[-1].plan
-    first, *rest = map(tidy, top.subplots(1, 1 + has_cases, squeeze=False)[0])
-    for index, (name, values) in enumerate(zip(model.controls, best.controls.T, strict=True)):
-        first.plot(best.times, values, label=label(name), **line_style(index))
-    clock = f"time ({plain(model.time.unit)})" if model.time and model.time.unit else "time"
-    first.set(xlabel=clock, title="optimal controls")
-    first.legend(frameon=False, ncols=1 + len(model.controls) // 5)
-    for axes in rest:
-        own = optimal.strategies[1:]
-        names = [
-            ", ".join(map(label, strategy.plan.used[:4])) + ", ..." * (len(strategy.plan.used) > 4) for strategy in own
-        ]
-        axes.barh(np.arange(len(own)), [strategy.averted for strategy in own], color=COLOURS[0], tick_label=names)
-        axes.set(title="cases averted", ylim=(len(own) - 0.4, -0.6))
-    for state, axes in zip(shown, map(tidy, bottom.subplots(1, len(shown), squeeze=False)[0]), strict=True):
-        for index, (words, plan) in enumerate(
-            (("with the controls", best), ("without controls", optimal.strategies[0].plan))
-        ):
-            axes.plot(plan.times, plan.states[:, model.states.index(state)], label=words, **line_style(index))
-        axes.set(xlabel=clock, title=label(state))
-    axes.legend(frameon=False)
+    has_cases = any(strategy.averted for strategy in optimal.strategies)
+    panels = top.subplots(1, 2 if has_cases else 1, squeeze=False)[0]
+    _draw_controls(tidy(panels[0]), model, optimal.with_all_controls)
+    if has_cases:
+        _draw_cases_averted(tidy(panels[1]), optimal.strategies[1:])
+
+    costly = names_in_the_cost(model)
+    classes = [state for state in model.states if state in costly] or list(model.states)
+    classes = classes[:_MOST_CLASSES]
+    panels = bottom.subplots(1, len(classes), squeeze=False)[0]
+    for state, panel in zip(classes, panels, strict=True):
+        _draw_class(tidy(panel), model, optimal, state)
+    panels[-1].legend(frameon=False)
     return figure
 
 
+def _time_label(model: Model) -> str:
+    return f"time ({plain(model.time.unit)})" if model.time and model.time.unit else "time"
+
+
+def _draw_controls(panel: Axes, model: Model, plan: Plan) -> None:
+    for i, name in enumerate(model.controls):
+        panel.plot(plan.times, plan.controls[:, i], label=label(name), **line_style(i))
+    panel.set(xlabel=_time_label(model), title="optimal controls")
+    panel.legend(frameon=False, ncols=1 + len(model.controls) // 5)
+
+
+def _draw_cases_averted(panel: Axes, strategies: Sequence[Strategy]) -> None:
+    names = [_names(strategy.plan.used) for strategy in strategies]
+    averted = [strategy.averted for strategy in strategies]
+    panel.barh(np.arange(len(strategies)), averted, color=COLOURS[0], tick_label=names)
+    panel.set(title="cases averted", ylim=(len(strategies) - 0.4, -0.6))
+
+
+def _names(controls: Sequence[str]) -> str:
+    names = [label(name) for name in controls[:_MOST_NAMES]]
+    if len(controls) > _MOST_NAMES:
+        names.append("...")
+    return ", ".join(names)
+
+
+def _draw_class(panel: Axes, model: Model, optimal: Optimal, state: str) -> None:
+    column, steered, unsteered = model.states.index(state), optimal.with_all_controls, optimal.without_controls
+    panel.plot(steered.times, steered.states[:, column], label="with the controls", **line_style(0))
+    panel.plot(unsteered.times, unsteered.states[:, column], label="without controls", **line_style(1))
+    panel.set(xlabel=_time_label(model), title=label(state))
+
+
 def targets_figure(found: Targets) -> Figure:
-    ratios = {own.parameter: own.needed / own.value for own in found.targets[:24] if own.needed and own.value}
-    if not ratios:
+    doublings = {
+        target.parameter: float(np.log2(abs(target.needed / target.value)))
+        for target in found.targets[:_MOST_TARGETS]
+        if target.needed and target.value
+    }
+    if not doublings:
         raise InputError("There is no target to draw.", "Leave out --plot.")
-    return bars(
-        {name: float(np.log2(abs(ratio))) for name, ratio in ratios.items()}, "halvings or doublings that are needed"
-    )
+    return bars(doublings, "halvings or doublings that are needed")

@@ -4,45 +4,66 @@ from typing import Any
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wabah.experiments.fitting.fit import LEVEL, Fit
+from wabah.experiments.fitting.fit import Fit
+from wabah.experiments.fitting.observations import CountKind, Observations
+from wabah.experiments.fitting.profiles import LEVEL
 from wabah.report.document import Verbatim
 from wabah.report.figures import COLOURS, plain, tidy
-from wabah.report.sections.fit import expected
 from wabah.simulation.problem import Array
 
 
 def fit_figure(found: Fit) -> Figure:
-    likelihood, data = found.likelihood, found.likelihood.data
-    figure = Figure(figsize=(8, 0.7 + 3.5 * len(data.series)), layout="constrained")
-    grid = figure.subplots(2 * len(data.series), sharex=True, height_ratios=[3, 1] * len(data.series))
-    smooth, residuals = np.linspace(found.start, data.times[-1], 300), expected(found)[1]
-
-    def across(times: Array) -> Any:
-        return [data.date(time) for time in times.tolist()] if data.origin else times
-
-    for i, (series, noise) in enumerate(zip(data.series, likelihood.noises, strict=True)):
-        above, below = tidy(grid[2 * i]), tidy(grid[2 * i + 1])
-        times, opens = (data.times, data.opens) if series.kind == "incidence" else (smooth, smooth)
-        curves = likelihood.curves(np.vstack([found.point, found.edges]), times, opens)[:, :, i]
-        low, high = np.nanmin(curves, axis=0), np.nanmax(curves, axis=0)
-        scatter = (noise.quantile(level, curves[0], found.spreads[i]) for level in ((1 - LEVEL) / 2, (1 + LEVEL) / 2))
-        x: Any = across(times)
-        above.fill_between(x, next(scatter), next(scatter), color="0.9", linewidth=0, label=f"{LEVEL:.0%} of counts")
-        above.fill_between(
-            x, low, high, color=COLOURS[5], alpha=0.6, linewidth=0, label="curves at the ends of the intervals"
-        )
-        above.plot(x, curves[0], color=COLOURS[0], label="fitted")
-        above.plot(across(data.times), series.values, "o", color="black", markersize=3.5, label="data")
-        above.set_ylabel(plain(series.column[:40])).set_label(Verbatim.__name__)
-        below.axhline(0, color="black", linewidth=0.8)
-        below.plot(across(data.times), residuals[:, i], "o", color=COLOURS[1], markersize=3)
-        below.set_ylabel("residual")
+    """Each series has a panel for the fit, above a smaller one for its residuals."""
+    data = found.likelihood.data
+    count = len(data.series)
+    figure = Figure(figsize=(8, 0.7 + 3.5 * count), layout="constrained")
+    panels = figure.subplots(2 * count, sharex=True, height_ratios=[3, 1] * count)
+    for i in range(count):
+        _draw_fit(tidy(panels[2 * i]), found, i)
+        _draw_residuals(tidy(panels[2 * i + 1]), found, i)
+    bottom = panels[-1]
     if data.origin:
-        grid[-1].xaxis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=7))  # type: ignore[no-untyped-call]
-        grid[-1].xaxis.set_major_formatter(dates.DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
+        bottom.xaxis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=7))  # type: ignore[no-untyped-call]
+        bottom.xaxis.set_major_formatter(dates.DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
     else:
-        grid[-1].set_xlabel("time")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+        bottom.set_xlabel("time")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure
+
+
+def _draw_fit(panel: Axes, found: Fit, i: int) -> None:
+    likelihood, data = found.likelihood, found.likelihood.data
+    series, noise = data.series[i], likelihood.noises[i]
+    if series.kind is CountKind.INCIDENCE:
+        # It has a meaning only for the intervals of the data.
+        times, interval_starts = data.times, data.interval_starts
+    else:
+        times = interval_starts = np.linspace(found.start, data.times[-1], 300)
+    points = np.vstack([found.point, found.profiles.end_points]) if found.profiles else found.point[None]
+    curves = likelihood.curves(points, times, interval_starts)[:, :, i]
+    fitted, x = curves[0], _on_the_axis(data, times)
+
+    fewest = noise.quantile((1 - LEVEL) / 2, fitted, found.spreads[i])
+    most = noise.quantile((1 + LEVEL) / 2, fitted, found.spreads[i])
+    panel.fill_between(x, fewest, most, color="0.9", linewidth=0, label=f"{LEVEL:.0%} of counts")
+    lowest, highest = np.nanmin(curves, axis=0), np.nanmax(curves, axis=0)
+    words = "curves at the ends of the intervals"
+    panel.fill_between(x, lowest, highest, color=COLOURS[5], alpha=0.6, linewidth=0, label=words)
+    panel.plot(x, fitted, color=COLOURS[0], label="fitted")
+    panel.plot(_on_the_axis(data, data.times), series.values, "o", color="black", markersize=3.5, label="data")
+    heading = panel.set_ylabel(plain(series.column[:40]))
+    heading.set_label(Verbatim.__name__)  # the user's own words are not translated
+
+
+def _draw_residuals(panel: Axes, found: Fit, i: int) -> None:
+    data = found.likelihood.data
+    panel.axhline(0, color="black", linewidth=0.8)
+    panel.plot(_on_the_axis(data, data.times), found.residuals[:, i], "o", color=COLOURS[1], markersize=3)
+    panel.set_ylabel("residual")
+
+
+def _on_the_axis(data: Observations, times: Array) -> Any:
+    return [data.date(time) for time in times.tolist()] if data.origin else times

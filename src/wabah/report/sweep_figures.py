@@ -1,6 +1,8 @@
-"""Figures of sweeps and of sensitivity."""
+"""The figure of a sweep: curves along one parameter, contours over a grid of two, or else scatter plots."""
 
+import math
 import textwrap
+from typing import assert_never
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,113 +10,106 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from wabah.experiments.sensitivity import Sensitivity
-from wabah.experiments.sweep import Sweep
-from wabah.report.figures import COLOURS, draw_bars, label, line_style, panels, plain, tidy
+from wabah.experiments.quantities import Kind, OfEquilibria, OfParameters, OfR0, OfRun, Quantity
+from wabah.experiments.table import Sweep
+from wabah.model.printing import name_latex
+from wabah.report.figures import COLOURS, label, line_style, panels, plain
 from wabah.simulation.problem import Array
 
 _MOST_POINTS = 4000
 _MOST_LINES = 7
 _MOST_PANELS = 24
-_WORDS = {
-    "threshold": "{} at $R_0 = 1$",
-    "endemic": "endemic {}",
-    "disease_free": "disease-free {}",
-    "peak": "peak of {}",
-    "peak_time": "time of the peak of {}",
-    "final": "final {}",
-    "total": "integral of {}",
-    "final_size": "new infections in {}",
-}
 
 
-def quantity_label(name: str) -> str:
-    kind, _, subject = name.partition(":")
-    if subject:
-        return _WORDS[kind].format(label(subject))
-    return plain(name.replace("_", " ")) if name.endswith(("_count", "_size")) else label(name)
+def quantity_label(quantity: Quantity[Kind]) -> str:
+    subject = label(quantity.subject)
+    in_words = plain(quantity.name.replace("_", " "))
+    match quantity.kind:
+        case OfParameters.CONSTANT | OfR0.R0:
+            return label(quantity.name)
+        case OfR0.THRESHOLD:
+            return f"{subject} at $R_0 = 1$"
+        case OfR0.DISEASE_FREE:
+            return f"disease-free {subject}"
+        case OfEquilibria.ENDEMIC:
+            return f"endemic {subject}"
+        case OfEquilibria.COUNT | OfEquilibria.STABLE_COUNT:
+            return in_words
+        case OfRun.PEAK:
+            return f"peak of {subject}"
+        case OfRun.PEAK_TIME:
+            return f"time of the peak of {subject}"
+        case OfRun.FINAL:
+            return f"final {subject}"
+        case OfRun.TOTAL:
+            return f"integral of {subject}"
+        case OfRun.FINAL_SIZE:
+            return f"new infections in {subject}" if quantity.subject else in_words
+    assert_never(quantity.kind)
 
 
 def sweep_figure(sweep: Sweep) -> Figure:
     design = sweep.design
-    counts = [axis.count for axis in design.axes] if design.is_grid else []
-    if len(counts) == 2 and min(counts) > _MOST_LINES:
-        return _contours(sweep)
-    figure = _curves(sweep) if len(counts) in (1, 2) else _scatter(sweep)
+    if not design.is_grid or len(design.axes) > 2:
+        figure = _scatter(sweep)
+    elif len(design.axes) == 2 and min(axis.count for axis in design.axes) > _MOST_LINES:
+        figure = _contours(sweep)
+    else:
+        figure = _curves(sweep)
     if design.notes:
         figure.supxlabel(plain(textwrap.fill(" ".join(design.notes)[:900], 150)), fontsize=7)
     return figure
 
 
-def _decorate(panel: Axes, sweep: Sweep, column: int, quantity: str) -> None:
-    panel.set(xlabel=label(sweep.design.names[column]), ylabel=quantity_label(quantity))
+def _label_panel(panel: Axes, sweep: Sweep, parameter: int, quantity: Quantity[Kind]) -> None:
+    design = sweep.design
+    panel.set(xlabel=label(design.names[parameter]), ylabel=quantity_label(quantity))
     panel.ticklabel_format(useOffset=False, scilimits=(-3, 5))
-    if sweep.design.axes and sweep.design.axes[column].logarithmic:
+    if design.axes and design.axes[parameter].logarithmic:
         panel.set_xscale("log")
-    if quantity == "R0":
+    if quantity.kind is OfR0.R0:
         panel.axhline(1, color="black", linewidth=0.8)
 
 
 def _curves(sweep: Sweep) -> Figure:
     """Along the parameter with more values, with a line for each value of the other."""
     axes = sweep.design.axes
-    main = int(np.argmax([axis.count for axis in axes]))
-    other = axes[1 - main] if len(axes) == 2 else None
+    counts = [axis.count for axis in axes]
+    along = int(np.argmax(counts))
+    x = axes[along].points()
+    order = np.argsort(x)
+    marker = "o" if len(x) <= 12 else ""
     figure, grid = panels(len(sweep.quantities), height=2.8)
-    order = np.argsort(axes[main].points())
-    for panel, quantity, column in zip(grid, sweep.quantities, sweep.values.T, strict=True):
-        table = np.moveaxis(column.reshape([axis.count for axis in axes]), main, -1).reshape(-1, axes[main].count)
-        for index, line in enumerate(table):
-            panel.plot(
-                axes[main].points()[order], line[order], marker="o" if len(order) <= 12 else "", **line_style(index)
-            )
-        _decorate(panel, sweep, main, quantity)
-    if other:
+    for panel, (quantity, column) in zip(grid, sweep.columns(), strict=True):
+        lines = np.moveaxis(column.reshape(counts), along, -1).reshape(-1, len(x))
+        for i, line in enumerate(lines):
+            panel.plot(x[order], line[order], marker=marker, **line_style(i))
+        _label_panel(panel, sweep, along, quantity)
+    if len(axes) == 2:
+        other = axes[1 - along]
         names = [f"{label(other.name)} = {value:g}" for value in other.points()]
-        lines = [Line2D([], [], **line_style(index)) for index in range(len(names))]
-        figure.legend(lines, names, loc="outside upper center", ncols=min(len(names), 4), frameon=False)
+        keys = [Line2D([], [], **line_style(i)) for i in range(len(names))]
+        figure.legend(keys, names, loc="outside upper center", ncols=min(len(names), 4), frameon=False)
     return figure
 
 
 def _contours(sweep: Sweep) -> Figure:
     across, up = sweep.design.axes
-    count = len(sweep.quantities)
-    columns = min(count, 2)
-    figure = Figure(
-        figsize=(6.4 if count == 1 else 10, 4.6 if count == 1 else 3.8 * -(-count // 2)), layout="constrained"
-    )
-    x, y = across.points(), up.points()
-    order = np.ix_(np.argsort(y), np.argsort(x))
-    tables = {
-        name: column.reshape(len(x), len(y)).T[order]
-        for name, column in zip(sweep.quantities, sweep.values.T, strict=True)
-    }
-    for index, (quantity, table) in enumerate(tables.items(), 1):
-        panel = figure.add_subplot(-(-count // columns), columns, index, facecolor="0.85")
-        if np.isfinite(table).any() and quantity.endswith("_count"):
-            most = int(np.nanmax(table))
-            cells = panel.pcolormesh(
-                np.sort(x),
-                np.sort(y),
-                table,
-                cmap=colormaps["YlGnBu"].resampled(most + 2),
-                vmin=-0.5,
-                vmax=most + 1.5,
-                rasterized=True,
-            )
-            figure.colorbar(
-                cells,
-                ax=panel,
-                label=quantity_label(quantity),
-                ticks=range(most + 1),
-                boundaries=np.arange(most + 2) - 0.5,
-            )
-        elif np.isfinite(table).any():
-            filled = panel.contourf(np.sort(x), np.sort(y), table, levels=12, cmap="YlGnBu")
-            figure.colorbar(filled, ax=panel, label=quantity_label(quantity))
-        if "R0" in tables and (tables["R0"] < 1).any() and (tables["R0"] > 1).any():
-            panel.contour(np.sort(x), np.sort(y), tables["R0"], levels=[1], colors=[COLOURS[1]], linewidths=2.2)
-            panel.legend([Line2D([], [], color=COLOURS[1], linewidth=2.2)], ["$R_0 = 1$"], loc="upper right")
+    x, y = np.sort(across.points()), np.sort(up.points())
+    order = np.ix_(np.argsort(up.points()), np.argsort(across.points()))
+    tables = {quantity: column.reshape(len(x), len(y)).T[order] for quantity, column in sweep.columns()}
+    r0 = next((quantity for quantity in tables if quantity.kind is OfR0.R0), None)
+
+    rows, columns = math.ceil(len(tables) / 2), min(len(tables), 2)
+    figure = Figure(figsize=(6.4, 4.6) if len(tables) == 1 else (10, 3.8 * rows), layout="constrained")
+    for place, (quantity, table) in enumerate(tables.items(), 1):
+        panel = figure.add_subplot(rows, columns, place, facecolor="0.85")
+        if np.isfinite(table).any():
+            _colour(figure, panel, x, y, table, quantity)
+        if r0 and (tables[r0] < 1).any() and (tables[r0] > 1).any():
+            panel.contour(x, y, tables[r0], levels=[1], colors=[COLOURS[1]], linewidths=2.2)
+            key = Line2D([], [], color=COLOURS[1], linewidth=2.2)
+            panel.legend([key], [f"${name_latex(r0.name)} = 1$"], loc="upper right")
         panel.set(xlabel=label(across.name), ylabel=label(up.name))
         panel.set(xscale="log" if across.logarithmic else "linear", yscale="log" if up.logarithmic else "linear")
         if np.isnan(table).any():
@@ -122,47 +117,28 @@ def _contours(sweep: Sweep) -> Figure:
     return figure
 
 
+def _colour(figure: Figure, panel: Axes, x: Array, y: Array, table: Array, quantity: Quantity[Kind]) -> None:
+    """A count gets a colour for each whole number, and anything else gets filled contours."""
+    if quantity.kind in (OfEquilibria.COUNT, OfEquilibria.STABLE_COUNT):
+        most = int(np.nanmax(table))
+        colours = colormaps["YlGnBu"].resampled(most + 2)
+        cells = panel.pcolormesh(x, y, table, cmap=colours, vmin=-0.5, vmax=most + 1.5, rasterized=True)
+        boundaries = np.arange(most + 2) - 0.5
+        figure.colorbar(cells, ax=panel, label=quantity_label(quantity), ticks=range(most + 1), boundaries=boundaries)
+    else:
+        filled = panel.contourf(x, y, table, levels=12, cmap="YlGnBu")
+        figure.colorbar(filled, ax=panel, label=quantity_label(quantity))
+
+
 def _scatter(sweep: Sweep) -> Figure:
+    """A panel for each quantity and each parameter."""
     pairs = [(q, p) for q in range(len(sweep.quantities)) for p in range(len(sweep.design.names))][:_MOST_PANELS]
-    count = len(sweep.notes)
-    shown = np.random.default_rng(0).choice(count, min(count, _MOST_POINTS), replace=False)
+    shown = np.random.default_rng(0).choice(sweep.runs, min(sweep.runs, _MOST_POINTS), replace=False)
     figure, grid = panels(len(pairs), height=2.5)
     for panel, (q, p) in zip(grid, pairs, strict=True):
         x, y = sweep.design.values[shown, p], sweep.values[shown, q]
-        panel.scatter(x, y, s=14 if count < 300 else 4, color=COLOURS[0], alpha=0.6, linewidths=0)
-        _decorate(panel, sweep, p, sweep.quantities[q])
-    if len(shown) < count:
-        figure.suptitle(f"A sample of {len(shown):,} of the {count:,} runs", fontsize="medium")
+        panel.scatter(x, y, s=14 if sweep.runs < 300 else 4, color=COLOURS[0], alpha=0.6, linewidths=0)
+        _label_panel(panel, sweep, p, sweep.quantities[q])
+    if len(shown) < sweep.runs:
+        figure.suptitle(f"A sample of {len(shown):,} of the {sweep.runs:,} runs", fontsize="medium")
     return figure
-
-
-def tornado(found: Sensitivity) -> Figure:
-    main, axis = {"local": ("index", "normalised index"), "prcc": ("prcc", "PRCC"), "sobol": ("total", "Sobol index")}[
-        found.method
-    ]
-    shown = list(found.indices.items())[:12]
-    columns, rows = min(len(shown), 3 if len(shown) != 4 else 2), max(len(indices) for _, indices in shown)
-    lines = -(-len(shown) // columns)
-    figure = Figure(figsize=(3 + 2.8 * columns, 0.3 + lines * (1.1 + 0.27 * rows)), layout="constrained")
-    for place, (quantity, indices) in enumerate(shown, 1):
-        panel = tidy(figure.add_subplot(lines, columns, place))
-        names = sorted(indices, key=lambda name: -abs(indices[name][main] or 0))
-        table = {key: np.array([indices[name][key] for name in names], dtype=float) for key in indices[names[0]]}
-        if found.method == "sobol":
-            _paired_bars(panel, names, table)
-        else:
-            draw_bars(panel, dict(zip(names, table[main].tolist(), strict=True)))
-        if found.method == "prcc":
-            panel.hlines(range(len(names)), table["low"], table["high"], color="black", linewidth=1.2)
-        panel.set(title=quantity_label(quantity), xlabel=axis)
-    return figure
-
-
-def _paired_bars(panel: Axes, names: list[str], table: dict[str, Array]) -> None:
-    places = np.arange(len(names))
-    for key, title, shift, colour in (("total", "total", -0.2, COLOURS[0]), ("first", "first order", 0.2, COLOURS[4])):
-        panel.barh(places + shift, table[key], height=0.4, color=colour, label=title)
-        panel.hlines(places + shift, table[f"{key}_low"], table[f"{key}_high"], color="black", linewidth=1.2)
-    panel.set_yticks(places, list(map(label, names)))
-    panel.set_ylim(len(names) - 0.4, -0.6)
-    panel.legend(frameon=False, loc="lower right")

@@ -1,8 +1,20 @@
-"""The necessary conditions of Pontryagin's principle, in symbols (Lenhart and Workman, 2007)."""
+"""The necessary conditions of Pontryagin's principle, in symbols (Lenhart and Workman, 2007).
 
-from collections.abc import Mapping
+The problem is to choose controls u(t), each within its bounds a <= u <= b, that minimise
+
+    J = integral of L(t, x, u) dt from t0 to T + Phi(x(T)),        where x' = f(t, x, u).
+
+With an adjoint lambda_i for each class, the Hamiltonian is H = L + sum lambda_i f_i. Along an optimal solution,
+
+    lambda_i' = -dH/dx_i,        lambda_i(T) = dPhi/dx_i,        and u(t) minimises H within the bounds.
+
+The last condition takes one of three forms, according to how dH/du depends on u.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from enum import Enum
 
 from wabah.algebra.signs import Sign, Signs
 from wabah.errors import InputError
@@ -12,99 +24,136 @@ from wabah.model.model import Model
 from wabah.model.terms import canonical
 
 
+class Form(Enum):
+    EXPLICIT = "explicit"  # dH/du = A u + B with A > 0, so u = min(b, max(a, -B/A))
+    BANG_BANG = "bang-bang"  # dH/du is free of u, so u = b where it is negative, and u = a where it is positive
+    IMPLICIT = "implicit"  # anything else: u is at a bound, or dH/du = 0
+
+
 @dataclass(frozen=True)
 class Characterisation:
-    """`slope` is the Hamiltonian's in the control. Where that is linear with a positive coefficient, `root` is its
-    zero. Where it is free of the control, that is bang-bang; and otherwise it is given implicitly."""
+    """`slope` is dH/du. In the explicit form, `root` is -B/A."""
 
-    kind: Literal["explicit", "bang-bang", "implicit"]
+    form: Form
     slope: Expr
     root: Expr | None = None
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """`names` has the adjoint of each class. The other mappings go by adjoint, and by control."""
+    """`adjoint_rates` and `final_values` go by the names of the adjoints, in the order of the classes."""
 
-    names: Mapping[str, str]
     hamiltonian: Expr
-    rates: Mapping[str, Expr]
-    ends: Mapping[str, Expr]
+    adjoint_rates: Mapping[str, Expr]
+    final_values: Mapping[str, Expr]
     controls: Mapping[str, Characterisation]
 
 
+def names_in_the_cost(model: Model) -> set[str]:
+    return {name for cost in (model.cost, model.final_cost) if cost for name in model.expand(cost).names}
+
+
 def require_problem(model: Model) -> None:
-    if not model.controls or not (model.cost or model.final_cost):
-        lacks = "no cost" if model.controls else "a cost and no control"
-        raise InputError(f"The model has {lacks}.", "Add lines such as 'control u: 0 .. 1' and 'cost: I + w*u^2/2'.")
-    costs = [model.expand(cost) for cost in (model.cost, model.final_cost) if cost]
-    if model.delays or any("lag" in cost.ops for cost in costs):
+    remedy = "Add lines such as 'control u: 0 .. 1' and 'cost: I + w*u^2/2'."
+    if not model.controls:
+        raise InputError("The model has a cost and no control.", remedy)
+    if not (model.cost or model.final_cost):
+        raise InputError("The model has no cost.", remedy)
+    running_cost, final_cost = model.expand(model.cost or ZERO), model.expand(model.final_cost or ZERO)
+    if model.delays or "lag" in running_cost.ops or "lag" in final_cost.ops:
         raise InputError("Optimal control with delays is not supported.", "Write the delay as a chain of classes.")
-    for node in (*model.initial.values(), *([costs[-1]] if model.final_cost else [])):
-        for name in node.names & model.controls.keys():
-            raise InputError(
-                f"An initial value or the final cost uses the control {name}.", "Use it in rates and in 'cost:'."
-            )
-
-
-def _collected(node: Expr, adjoints: list[str]) -> Expr:
-    """With the terms that share a coefficient together, as in (lambda_E - lambda_S)*beta*I."""
-    groups: dict[str, tuple[Expr, list[Expr]]] = {}
-    free = substitute(node, dict.fromkeys(adjoints, ZERO))
-    for name in adjoints:
-        for term in summands(derivative(node, name)):
-            size = -term if split_product(term)[0] < 0 else term
-            groups.setdefault(canonical(size), (size, []))[1].append(symbol(name) if size is term else -symbol(name))
-    terms = (
-        -(size * add(-part for part in parts))
-        if all(part.op == "neg" for part in parts)
-        else size * add(sorted(parts, key=lambda part: part.op == "neg"))
-        for size, parts in groups.values()
-    )
-    return add([free, *terms])
+    for node in (*model.initial.values(), final_cost):
+        if misplaced := node.names & model.controls.keys():
+            cause = f"An initial value or the final cost uses the control {min(misplaced)}."
+            raise InputError(cause, "Use it in rates and in 'cost:'.")
 
 
 def conditions(model: Model) -> Conditions:
+    adjoint_of = _adjoint_names(model)
+    notation = _Notation(model, list(adjoint_of.values()))
+    products = [symbol(adjoint_of[state]) * rate for state, rate in model.equations.items()]
+    # Built without `add`, so that it is printed just as the equations were written.
+    hamiltonian = Expr("add", (*summands(model.cost or ZERO), *products))
+
+    h = notation.written_out(hamiltonian)
+    phi = notation.written_out(model.final_cost or ZERO)
+    return Conditions(
+        hamiltonian,
+        adjoint_rates={adjoint: notation.tidied(-derivative(h, state)) for state, adjoint in adjoint_of.items()},
+        final_values={adjoint: derivative(phi, state) for state, adjoint in adjoint_of.items()},
+        controls={name: _characterisation(model, derivative(h, name), name, notation) for name in model.controls},
+    )
+
+
+def _adjoint_names(model: Model) -> dict[str, str]:
+    """lambda_S and so on, unless the file uses one of those names."""
     taken = {*model.states, *model.parameters, *model.given}
-    stem = next(
-        stem for stem in ("lambda", "psi", "p", "adjoint") if not any(f"{stem}_{s}" in taken for s in model.states)
-    )
-    names = {state: f"{stem}_{state}" for state in model.states}
-    moving = {TIME, *model.states, *model.controls}
-    varying = {name: value for name in model.definitions if (value := model.expand(symbol(name))).names & moving}
-    known = {canonical(value): symbol(name) for name, value in varying.items() if value.op == "add"}
+    stems = ("lambda", "psi", "p", "adjoint")
+    stem = next(stem for stem in stems if taken.isdisjoint(f"{stem}_{state}" for state in model.states))
+    return {state: f"{stem}_{state}" for state in model.states}
 
-    def opened(node: Expr) -> Expr:
-        return substitute(node, varying)
 
-    def shown(node: Expr) -> Expr:
-        return transform(
-            _collected(node, list(names.values())),
-            lambda part: known.get(canonical(part)) if part.op == "add" else None,
-        )
-
-    hamiltonian = Expr(
-        "add", (*summands(model.cost or ZERO), *(symbol(names[s]) * rate for s, rate in model.equations.items()))
-    )
-    whole, last = opened(hamiltonian), opened(model.final_cost or ZERO)
-    rates = {names[state]: shown(-derivative(whole, state)) for state in model.states}
-    ends = {names[state]: derivative(last, state) for state in model.states}
-    controls = {}
-    for name in model.controls:
-        slope = derivative(whole, name)
-        bend = derivative(slope, name)
-        is_convex = bend != ZERO and name not in bend.names and _is_positive(bend, model)
-        root = multiply([shown(-substitute(slope, {name: ZERO})), Expr("inv", (bend,))]) if is_convex else None
-        kind: Literal["explicit", "bang-bang", "implicit"] = (
-            "explicit" if root else "implicit" if name in slope.names else "bang-bang"
-        )
-        controls[name] = Characterisation(kind, shown(slope), root)
-    return Conditions(names, hamiltonian, rates, ends, controls)
+def _characterisation(model: Model, slope: Expr, control: str, notation: "_Notation") -> Characterisation:
+    if control not in slope.names:
+        return Characterisation(Form.BANG_BANG, notation.tidied(slope))
+    coefficient = derivative(slope, control)
+    if coefficient == ZERO or control in coefficient.names or not _is_positive(coefficient, model):
+        return Characterisation(Form.IMPLICIT, notation.tidied(slope))
+    constant = substitute(slope, {control: ZERO})
+    root = multiply([notation.tidied(-constant), Expr("inv", (coefficient,))])
+    return Characterisation(Form.EXPLICIT, notation.tidied(slope), root)
 
 
 def _is_positive(node: Expr, model: Model) -> bool:
+    """Whether it is shown to be so. An adjoint or a control may have either sign, so it must hold neither."""
     node = model.expand(node)
-    is_own = node.names <= {TIME, *model.states, *model.parameters} and all(
-        model.values.get(name, 1) > 0 for name in node.names - model.controls.keys()
-    )
-    return is_own and node.names.isdisjoint(model.controls) and Signs((), ()).of(node) == Sign.POSITIVE
+    if not node.names <= {TIME, *model.states, *model.parameters} - model.controls.keys():
+        return False
+    if not all(model.values.get(name, 1) > 0 for name in node.names):
+        return False
+    return Signs((), ()).of(node) == Sign.POSITIVE
+
+
+class _Notation:
+    """A definition that varies, such as N = S + I, is written out to be differentiated, and then put back."""
+
+    def __init__(self, model: Model, adjoints: Sequence[str]) -> None:
+        self._adjoints = adjoints
+        variables = {TIME, *model.states, *model.controls}
+        expansions = {name: model.expand(symbol(name)) for name in model.definitions}
+        self._varying = {name: value for name, value in expansions.items() if value.names & variables}
+        self._sums = {canonical(value): symbol(name) for name, value in self._varying.items() if value.op == "add"}
+
+    def written_out(self, node: Expr) -> Expr:
+        return substitute(node, self._varying)
+
+    def tidied(self, node: Expr) -> Expr:
+        def name_of(part: Expr) -> Expr | None:
+            return self._sums.get(canonical(part)) if part.op == "add" else None
+
+        return transform(_collected(node, self._adjoints), name_of)
+
+
+def _collected(node: Expr, adjoints: Sequence[str]) -> Expr:
+    """With the adjoints that share a coefficient together, as in beta*I*(lambda_E - lambda_S)."""
+    coefficients: dict[str, Expr] = {}
+    added: defaultdict[str, list[Expr]] = defaultdict(list)
+    subtracted: defaultdict[str, list[Expr]] = defaultdict(list)
+    for adjoint in adjoints:
+        for term in summands(derivative(node, adjoint)):
+            is_negative = split_product(term)[0] < 0
+            coefficient = -term if is_negative else term
+            key = canonical(coefficient)
+            coefficients.setdefault(key, coefficient)
+            if is_negative:
+                subtracted[key].append(symbol(adjoint))
+            else:
+                added[key].append(symbol(adjoint))
+
+    terms = [substitute(node, dict.fromkeys(adjoints, ZERO))]
+    for key, coefficient in coefficients.items():
+        if added[key]:
+            terms.append(coefficient * add([*added[key], *(-adjoint for adjoint in subtracted[key])]))
+        else:
+            terms.append(-(coefficient * add(subtracted[key])))
+    return add(terms)

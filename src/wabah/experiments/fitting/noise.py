@@ -1,71 +1,136 @@
-"""How counts scatter about the model: minus twice the log-likelihood, and the variance that goes with it."""
+"""How the n counts y_j of one series scatter about the means m_j that the model gives.
 
+The counts are taken to be independent. The cost of a series is -2 log L, with every constant kept, so that AIC can be
+compared between noise models. A model with a spread of its own (a standard deviation or a dispersion) sets it to its
+best value for the given means, so the search never sees it.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, NamedTuple, assert_never
 
 import numpy as np
 from scipy.special import digamma, gammaln, nbdtrik, ndtri, pdtrik, zeta
 
+from wabah.experiments.fitting.noise_kinds import NoiseKind
 from wabah.simulation.problem import Array
 
-Kind = Literal["gaussian", "poisson", "negative-binomial"]
-KINDS: tuple[Kind, ...] = ("gaussian", "poisson", "negative-binomial")
-LARGEST_SIZE = 1e6
 _LEAST_MEAN = 1e-12
+_LEAST_MEAN_FOR_QUANTILES = 1e-6
+_LARGEST_DISPERSION = 1e6
+
+
+class Score(NamedTuple):
+    """For each trial: the cost, the spread, and a row with the variance of each count."""
+
+    costs: Array
+    spreads: Array
+    variances: Array
 
 
 @dataclass(frozen=True)
-class Noise:
-    """For one series. Means come with a row for each trial. The spread of the noise is at its best for each row: the
-    standard deviation of Gaussian noise, or the size k of the negative binomial, whose variance is m + m^2/k."""
-
-    kind: Kind
+class Noise(ABC):
     counts: Array
 
-    def __call__(self, means: Array) -> tuple[Array, Array, Array]:
-        """The cost and the spread for each row, and the variance of each count."""
-        y = self.counts
-        if self.kind == "gaussian":
-            # Data without noise still have the error of the solver.
-            variance = np.maximum(((means - y) ** 2).mean(axis=1), (1e-8 * (np.abs(y).max() or 1)) ** 2)
-            return (
-                len(y) * (np.log(2 * np.pi * variance) + 1),
-                np.sqrt(variance),
-                np.broadcast_to(variance[:, None], means.shape),
-            )
-        m = np.maximum(means, _LEAST_MEAN)
-        if self.kind == "poisson":
-            return 2 * (m - y * np.log(m) + gammaln(y + 1)).sum(axis=1), np.full(len(m), np.nan), m
-        k = self._size(m)
-        logs = gammaln(y + k) - gammaln(k) - gammaln(y + 1) - k * np.log1p(m / k) + y * np.log(m / (m + k))
-        return -2 * logs.sum(axis=1), k[:, 0], m + m * m / k
+    estimates_spread: ClassVar[bool]
+    allows_negative_counts: ClassVar[bool]
 
-    def _size(self, m: Array) -> Array:
-        """By Newton's method in its logarithm, from the estimate by moments."""
+    @abstractmethod
+    def score(self, means: Array) -> Score:
+        """`means` has a row for each trial."""
+
+    @abstractmethod
+    def quantile(self, level: float, means: Array, spread: float) -> Array:
+        """At each mean, the value that a count stays below with this probability."""
+
+
+class Gaussian(Noise):
+    """y ~ N(m, s^2). The best s^2 is the mean of (y - m)^2, and then -2 log L = n (log(2 pi s^2) + 1)."""
+
+    estimates_spread = True
+    allows_negative_counts = True
+
+    def score(self, means: Array) -> Score:
         y = self.counts
-        excess = np.maximum(((y - m) ** 2 - m).sum(axis=1, keepdims=True), 1e-300)
-        k = np.clip((m * m).sum(axis=1, keepdims=True) / excess, 0.05, LARGEST_SIZE)
+        # Data without noise still have the error of the solver.
+        least_deviation = 1e-8 * (np.abs(y).max() or 1)
+        variance = np.maximum(((means - y) ** 2).mean(axis=1), least_deviation**2)
+        costs = len(y) * (np.log(2 * np.pi * variance) + 1)
+        return Score(costs, np.sqrt(variance), np.broadcast_to(variance[:, None], means.shape))
+
+    def quantile(self, level: float, means: Array, spread: float) -> Array:
+        return means + spread * ndtri(level)
+
+
+class Poisson(Noise):
+    """y has the mean m and the variance m, and -2 log L = 2 sum (m - y log m + log y!)."""
+
+    estimates_spread = False
+    allows_negative_counts = False
+
+    def score(self, means: Array) -> Score:
+        y, m = self.counts, np.maximum(means, _LEAST_MEAN)
+        costs = 2 * (m - y * np.log(m) + gammaln(y + 1)).sum(axis=1)
+        return Score(costs, np.full(len(m), np.nan), m)
+
+    def quantile(self, level: float, means: Array, spread: float) -> Array:
+        return _whole(pdtrik(level, np.maximum(means, _LEAST_MEAN_FOR_QUANTILES)))
+
+
+class NegativeBinomial(Noise):
+    """y has the mean m and the variance m + m^2/k. The spread is the dispersion k, and
+
+    log L = sum (log Gamma(y + k) - log Gamma(k) - log y! - k log(1 + m/k) + y log(m / (m + k))).
+    """
+
+    estimates_spread = True
+    allows_negative_counts = False
+
+    def score(self, means: Array) -> Score:
+        y, m = self.counts, np.maximum(means, _LEAST_MEAN)
+        k = self._best_dispersion(m)
+        logs = gammaln(y + k) - gammaln(k) - gammaln(y + 1) - k * np.log1p(m / k) + y * np.log(m / (m + k))
+        return Score(-2 * logs.sum(axis=1), k[:, 0], m + m * m / k)
+
+    def _best_dispersion(self, m: Array) -> Array:
+        """By Newton's method in log k, from the estimate by moments: sum m^2 / sum ((y - m)^2 - m)."""
+        y = self.counts
+        excess_variance = np.maximum(_row_sums((y - m) ** 2 - m), 1e-300)
+        k = np.clip(_row_sums(m * m) / excess_variance, 0.05, _LARGEST_DISPERSION)
         for _ in range(30):
-            slope = k * (digamma(y + k) - digamma(k) - np.log1p(m / k) + (m - y) / (m + k)).sum(axis=1, keepdims=True)
-            bend = zeta(2, y + k) - zeta(2, k) + m / (k * (m + k)) - (m - y) / (m + k) ** 2
-            bend = slope + k * k * bend.sum(axis=1, keepdims=True)
-            old, k = (
-                k,
-                np.clip(
-                    k * np.exp(np.where(bend < 0, -slope / bend, 2 * np.sign(slope)).clip(-2, 2)), 1e-3, LARGEST_SIZE
-                ),
-            )
-            if not (np.abs(np.log(k / old)) > 1e-4).any():
+            # The first two derivatives of log L in k, where zeta(2, .) is the trigamma function; and then in log k.
+            first = _row_sums(digamma(y + k) - digamma(k) - np.log1p(m / k) + (m - y) / (m + k))
+            second = _row_sums(zeta(2, y + k) - zeta(2, k) + m / (k * (m + k)) - (m - y) / (m + k) ** 2)
+            slope = k * first
+            curvature = slope + k * k * second
+            # Where log L is not concave, Newton's step would go downhill.
+            step = np.where(curvature < 0, -slope / curvature, 2 * np.sign(slope)).clip(-2, 2)
+            previous, k = k, np.clip(k * np.exp(step), 1e-3, _LARGEST_DISPERSION)
+            if not (np.abs(np.log(k / previous)) > 1e-4).any():
                 break
         return k
 
     def quantile(self, level: float, means: Array, spread: float) -> Array:
-        if self.kind == "gaussian":
-            return means + spread * ndtri(level)
-        m = np.maximum(means, 1e-6)
-        found = (
-            pdtrik(level, m)
-            if self.kind == "poisson" or spread > 1e5
-            else nbdtrik(level, spread, spread / (spread + m))
-        )
-        return np.ceil(np.nan_to_num(found))
+        m = np.maximum(means, _LEAST_MEAN_FOR_QUANTILES)
+        if spread > 1e5:  # as good as Poisson
+            return _whole(pdtrik(level, m))
+        return _whole(nbdtrik(level, spread, spread / (spread + m)))
+
+
+def noise_model(kind: NoiseKind) -> type[Noise]:
+    match kind:
+        case NoiseKind.GAUSSIAN:
+            return Gaussian
+        case NoiseKind.POISSON:
+            return Poisson
+        case NoiseKind.NEGATIVE_BINOMIAL:
+            return NegativeBinomial
+    assert_never(kind)
+
+
+def _row_sums(table: Array) -> Array:
+    return table.sum(axis=1, keepdims=True)
+
+
+def _whole(quantiles: Array) -> Array:
+    return np.ceil(np.nan_to_num(quantiles))

@@ -1,4 +1,13 @@
-"""What a fit estimates, and the coordinates in which it searches."""
+"""What a fit estimates, and the coordinates in which it searches.
+
+An unknown is a parameter, an initial value, or the lead: the time from the start of the model to the first count. The
+user may ask for that as `lead` or as `start`. The search moves in the coordinate
+
+    z = asinh(p / c),
+
+where c is a small fraction of the typical size of p. For p much larger than c this is log p plus a constant, so that
+steps are relative; and yet p can reach 0.
+"""
 
 import math
 import re
@@ -8,103 +17,146 @@ from functools import cached_property
 
 import numpy as np
 
-from wabah.errors import InputError
-from wabah.experiments.designs import read_axis, require_varied
+from wabah.errors import InputError, listing
+from wabah.experiments.designs import read_axis, require_varied, stratified_fractions
+from wabah.experiments.fitting.observations import Observations
 from wabah.model.evaluation import evaluate
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
-# The time at which the model starts, and the time from then to the first count.
-TIMING = ("start", "lead")
 Bounds = str | tuple[float, float] | None
+
+_TIMING = ("start", "lead")
+# With no bounds given, the search goes up to this many times the guess.
 _REACH = 1e6
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """A bound that is not `stated` is only as far as the search goes. For the start, the value is the lead."""
+    """A bound that is not real is only as far as the search goes. If `is_timing`, all the numbers are leads."""
 
     name: str
     guess: float
     low: float
     high: float
-    stated: tuple[bool, bool]
+    is_low_real: bool
+    is_high_real: bool
     is_timing: bool = False
 
     @property
     def typical(self) -> float:
+        """A size for the value, which is never 0."""
         return abs(self.guess) or min(0.1, max(abs(self.low), abs(self.high)) / 2)
-
-
-def _bounds(model: Model, name: str, written: Bounds) -> tuple[float, float] | None:
-    if written is None:
-        return model.ranges.get(name)
-    text = written if isinstance(written, str) else "..".join(map(repr, map(float, written)))
-    if not re.fullmatch(r"[^:,]+\.\.[^:,]+", text):
-        raise InputError(f"Cannot read the bounds of {name}.", f"Write {name}=0..2.")
-    found = read_axis(name, text)
-    return found.low, found.high
-
-
-def unknown(model: Model, name: str, written: Bounds, first: float, lead: float, length: float) -> Unknown:
-    """`first` is the time of the first count, `lead` the lead that is given, and `length` the span of the data."""
-    bounds = _bounds(model, name, written)
-    if name in TIMING and name not in (*model.parameters, *model.definitions):
-        bounds = bounds and ((first - bounds[1], first - bounds[0]) if name == "start" else bounds)
-        low, high = bounds or (0.0, 20 * max(length, lead))
-        if low < 0:
-            raise InputError("The model cannot start after the first count.", f"Change the bounds of {name}.")
-        return Unknown(name, min(max(lead or length / 4, low), high), low, high, (True, bool(bounds)), True)
-    require_varied(model, name)
-    given = model.expand(model.given[name]) if name in model.given else None
-    value = evaluate(given, model.values) if given and given.names <= model.values.keys() else None
-    guess = value if value is not None else 1.0 if name.endswith("(0)") else 0.1
-    reach = _REACH * (abs(guess) or 1)
-    low, high = bounds or (0.0 if guess >= 0 else -reach, reach)
-    guess = guess if low <= guess <= high else (low + high) / 2
-    return Unknown(name, guess, low, high, (bool(bounds) or not low, bool(bounds)))
 
 
 @dataclass(frozen=True)
 class Space:
-    """A coordinate is the inverse hyperbolic sine of a value: like its logarithm, yet able to reach 0."""
+    """The unknowns of a fit. A point is a vector of their coordinates z."""
 
     unknowns: Sequence[Unknown]
 
-    def is_start(self, name: str) -> bool:
-        """Whether it is the time at which the model starts, and not a value of the model's that has that name."""
-        return name == "start" and any(own.is_timing and own.name == name for own in self.unknowns)
+    @property
+    def names(self) -> list[str]:
+        return [unknown.name for unknown in self.unknowns]
 
     @cached_property
-    def _knees(self) -> Array:
-        return np.array([own.typical / (1 if own.is_timing else 300) for own in self.unknowns])
+    def timing(self) -> int | None:
+        """The position of the lead, if it is estimated."""
+        return next((i for i, unknown in enumerate(self.unknowns) if unknown.is_timing), None)
+
+    def is_start(self, name: str) -> bool:
+        """Whether it is the time at which the model starts, and not a value of the model's that has that name."""
+        return name == "start" and self.timing is not None and self.unknowns[self.timing].name == name
+
+    @cached_property
+    def _scales(self) -> Array:
+        """Each c. That of the lead is larger, so that a time moves nearly linearly."""
+        return np.array([unknown.typical / (1 if unknown.is_timing else 300) for unknown in self.unknowns])
+
+    def point(self, values: Array) -> Array:
+        return np.arcsinh(values / self._scales)
+
+    def values(self, points: Array) -> Array:
+        return np.sinh(points) * self._scales
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
-        low, high = (self.point(np.array([getattr(own, end) for own in self.unknowns])) for end in ("low", "high"))
-        return low, high
-
-    def point(self, values: Array) -> Array:
-        return np.arcsinh(values / self._knees)
-
-    def values(self, points: Array) -> Array:
-        return np.sinh(points) * self._knees
+        """The lowest point and the highest."""
+        low = np.array([unknown.low for unknown in self.unknowns])
+        high = np.array([unknown.high for unknown in self.unknowns])
+        return self.point(low), self.point(high)
 
     def starts(self, count: int, seed: int) -> Array:
         """The guess, and a Latin hypercube over the stated bounds, or else within a factor of 10 of the guess."""
-        random, (low, high) = np.random.default_rng(abs(seed)), self.bounds
-        typical = self.point(np.array([own.guess or own.typical for own in self.unknowns]))
-        is_stated = np.array([own.stated[1] for own in self.unknowns])
-        top = np.where(is_stated, high, np.minimum(typical + math.log(10), high))
-        bottom = np.maximum(np.where(is_stated, np.minimum(top - 5, typical - 2), typical - math.log(10)), low)
-        fractions = np.array(
-            [(random.permutation(count - 1) + random.random(count - 1)) / max(count - 1, 1) for _ in typical]
-        ).T
-        return np.vstack(
-            [self.point(np.array([own.guess for own in self.unknowns])), bottom + fractions * (top - bottom)]
-        )
+        low, high = self.bounds
+        guess = self.point(np.array([unknown.guess for unknown in self.unknowns]))
+        centre = self.point(np.array([unknown.guess or unknown.typical for unknown in self.unknowns]))
+        is_bounded = np.array([unknown.is_high_real for unknown in self.unknowns])
+        decade = math.log(10)
+        top = np.where(is_bounded, high, np.minimum(centre + decade, high))
+        # A range from 0 spans many decades, so the lowest of them are left out.
+        bottom = np.maximum(np.where(is_bounded, np.minimum(top - 5, centre - 2), centre - decade), low)
+        random = np.random.default_rng(abs(seed))
+        fractions = np.array([stratified_fractions(random, count - 1) for _ in self.unknowns]).T
+        return np.vstack([guess, bottom + fractions * (top - bottom)])
 
 
-def require_some(estimate: Mapping[str, Bounds]) -> None:
-    if not 0 < len(estimate) <= 30:
-        raise InputError("A fit estimates 1 to 30 values.", "Write --estimate beta,gamma.")
+def space_of(model: Model, data: Observations, estimate: Mapping[str, Bounds], given_lead: float) -> Space:
+    unknowns = []
+    for name, written in estimate.items():
+        bounds = _read_bounds(model, name, written)
+        if name in _TIMING and name not in (*model.parameters, *model.definitions):
+            unknowns.append(_lead(name, bounds, data, given_lead))
+        else:
+            unknowns.append(_value_of_the_model(model, name, bounds))
+    if sum(unknown.is_timing for unknown in unknowns) > 1:
+        raise InputError(f"{listing(_TIMING)} are one and the same unknown.", "Estimate one of them.")
+    return Space(unknowns)
+
+
+def _read_bounds(model: Model, name: str, written: Bounds) -> tuple[float, float] | None:
+    if written is None:
+        return model.ranges.get(name)
+    text = written if isinstance(written, str) else "..".join(repr(float(end)) for end in written)
+    if not re.fullmatch(r"[^:,]+\.\.[^:,]+", text):
+        raise InputError(f"Cannot read the bounds of {name}.", f"Write {name}=0..2.")
+    axis = read_axis(name, text)
+    return axis.low, axis.high
+
+
+def _lead(name: str, bounds: tuple[float, float] | None, data: Observations, given_lead: float) -> Unknown:
+    duration = data.duration or 1
+    if bounds is None:
+        low, high = 0.0, 20 * max(duration, given_lead)
+    elif name == "start":
+        earliest, latest = bounds
+        low, high = data.first_time - latest, data.first_time - earliest
+    else:
+        low, high = bounds
+    if low < 0:
+        raise InputError("The model cannot start after the first count.", f"Change the bounds of {name}.")
+    guess = min(max(given_lead or duration / 4, low), high)
+    return Unknown(name, guess, low, high, is_low_real=True, is_high_real=bounds is not None, is_timing=True)
+
+
+def _value_of_the_model(model: Model, name: str, bounds: tuple[float, float] | None) -> Unknown:
+    require_varied(model, name)
+    guess = _guess(model, name)
+    if bounds:
+        low, high = bounds
+        if not low <= guess <= high:
+            guess = (low + high) / 2
+        return Unknown(name, guess, low, high, is_low_real=True, is_high_real=True)
+    reach = _REACH * (abs(guess) or 1)
+    if guess >= 0:
+        return Unknown(name, guess, 0.0, reach, is_low_real=True, is_high_real=False)
+    return Unknown(name, guess, -reach, reach, is_low_real=False, is_high_real=False)
+
+
+def _guess(model: Model, name: str) -> float:
+    """The file's value, if it gives one."""
+    if name in model.given:
+        given = model.expand(model.given[name])
+        if given.names <= model.values.keys():
+            return evaluate(given, model.values)
+    return 1.0 if name.endswith("(0)") else 0.1

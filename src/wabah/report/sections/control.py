@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
+
+import numpy as np
 
 from wabah.analysis.status import Status
 from wabah.experiments.control.solving import TOLERANCE
 from wabah.experiments.control.strategies import Optimal, Strategy
-from wabah.experiments.control.targets import Target, Targets
+from wabah.experiments.control.targets import Caveat, Target, Targets
 from wabah.formats.csv_out import Cell
-from wabah.model.expression import ZERO, Expr, number, symbol
+from wabah.model.expression import ZERO
 from wabah.model.model import Model
-from wabah.model.printing import name_latex
 from wabah.report.data import FORMAT, model_data, plain
 from wabah.report.document import (
-    R0,
     Block,
-    Equations,
-    Inline,
     Line,
-    Math,
     Paragraph,
     Section,
     Table,
@@ -29,195 +25,158 @@ from wabah.report.document import (
     formula,
     joined,
     notation,
-    rate_of,
     variable,
 )
+from wabah.report.sections.experiments import r0_called
+from wabah.report.sections.necessary_conditions import clipped, condition_blocks
 
-Marked = tuple[Status | str, Line]
-_LONGEST_CLIPPED = 70
-
-
-def _change(own: Target) -> Line:
-    if own.needed is None or not own.value:
-        return ""
-    ratio = own.needed / own.value
-    if ratio > 10 or 0 < ratio < 0.01:
-        return f"{'×' if ratio > 1 else '÷'} {float(f'{max(ratio, 1 / ratio):.3g}'):g}"
-    return f"{100 * (ratio - 1):+.3g}%"
+Finding = tuple[Status | str, Line]
 
 
-def _target_findings(found: Targets) -> Iterator[Marked]:
+def control_findings(found: Targets, optimal: Optimal | None) -> list[Finding]:
+    findings = list(_target_findings(found))
+    if optimal:
+        findings += [(Status.COMPUTED, line) for line in _optimal_findings(optimal)]
+    return findings
+
+
+def _target_findings(found: Targets) -> Iterator[Finding]:
     if found.reason or found.r0 is None:
-        yield Status.UNDECIDED if found.r0 is None else Status.COMPUTED, f"No target is given: {found.reason}."
+        status = Status.UNDECIDED if found.r0 is None else Status.COMPUTED
+        yield status, f"No target is given: {found.reason}."
         return
     if found.r0 < 1:
-        yield Status.COMPUTED, [equal(R0, figure(found.r0)), " is below 1, yet an established disease can persist."]
-    for own in found.targets:
-        if own.needed is not None and own.caveat in ("", "no fold was sought at this size"):
-            move: list[Inline] = [
-                variable(own.parameter),
-                " from ",
-                figure(own.value),
-                " to beyond ",
-                figure(own.needed),
-            ]
-            where = "." if own.fold is None else ", at the fold."
-            yield Status.COMPUTED, ["One change that is enough takes ", *move, where]
+        r0 = equal(r0_called(found.r0_name), figure(found.r0))
+        yield Status.COMPUTED, [r0, " is below 1, yet an established disease can persist."]
+    for target in found.targets:
+        if target.needed is not None and target.has_no_known_obstacle:
+            name, value, needed = variable(target.parameter), figure(target.value), figure(target.needed)
+            ending = "." if target.fold is None else ", at the fold."
+            line: Line = ["One change that is enough takes ", name, " from ", value, " to beyond ", needed, ending]
+            yield Status.COMPUTED, line
             return
     yield Status.UNDECIDED, "No parameter was found that ends the spread alone."
 
 
 def _optimal_findings(optimal: Optimal) -> Iterator[Line]:
-    without, steered = (figure(optimal.strategies[end].plan.cost) for end in (0, -1))
-    yield ["Steering every control brings the cost from ", without, " to ", steered, "."]
-    if ranked := [(own.average, own.plan.used) for own in optimal.strategies if own.average is not None]:
-        least, used = min(ranked)
-        names = joined(list(map(variable, used)))
+    before, after = figure(optimal.without_controls.cost), figure(optimal.with_all_controls.cost)
+    yield ["Steering every control brings the cost from ", before, " to ", after, "."]
+    ratios = [(strategy.acer, strategy.plan.used) for strategy in optimal.strategies if strategy.acer is not None]
+    if ratios:
+        least, used = min(ratios)
+        names = joined([variable(name) for name in used])
         yield ["The least spending for each case averted, ", figure(least, 4), ", is with ", *names, "."]
-
-
-def control_findings(found: Targets, optimal: Optimal | None) -> list[Marked]:
-    steered = _optimal_findings(optimal) if optimal else ()
-    return [*_target_findings(found), *((Status.COMPUTED, line) for line in steered)]
 
 
 def target_blocks(found: Targets) -> list[Block]:
     if not found.targets or found.r0 is None:
         return []
-    has_folds = any(own.fold is not None for own in found.targets)
+    r0 = r0_called(found.r0_name)
+    has_folds = any(target.fold is not None for target in found.targets)
+    header: list[Line] = ["Parameter", "Value", [equal(r0, notation("1")), " at"]]
+    if has_folds:
+        header.append("Fold at")
+    header += ["Change", "Remark"]
+    rows = []
+    for target in found.targets:
+        row = [variable(target.parameter), figure(target.value), _figure_or_blank(target.threshold)]
+        if has_folds:
+            row.append(_figure_or_blank(target.fold))
+        rows.append([*row, _change(target), _remark(target.caveat, found.r0_name)])
 
-    def cell(value: float | None) -> Line:
-        return "" if value is None else figure(value)
-
-    rows: list[list[Line]] = [
-        [
-            variable(own.parameter),
-            figure(own.value),
-            cell(own.threshold),
-            *[cell(own.fold)] * has_folds,
-            _change(own),
-            own.caveat,
-        ]
-        for own in found.targets
-    ]
-    header: list[Line] = [
-        "Parameter",
-        "Value",
-        [equal(R0, notation("1")), " at"],
-        *["Fold at"] * has_folds,
-        "Change",
-        "Remark",
-    ]
-    opening: Line = ["Now ", equal(R0, figure(found.r0)), ". Each parameter moves alone, and all values are computed."]
-    fold = "Where the bifurcation is backward, an established disease ends only past the fold."
-    return [Paragraph(opening), Table(header, rows), *[Paragraph(fold)] * has_folds]
-
-
-def _starred(name: str) -> Math:
-    return Math(f"{name}*", (f"{{{name_latex(name)}}}^{{*}}",))
-
-
-def _slope(name: str) -> Math:
-    return Math(f"dH/d{name}", (f"\\frac{{\\partial H}}{{\\partial {name_latex(name)}}}",))
-
-
-def _clipped(model: Model, name: str, root: Expr) -> Expr:
-    low, high = (number(Fraction(repr(end))) for end in model.controls[name])
-    return Expr("min", (high, Expr("max", (low, root))))
-
-
-def _theory(model: Model, optimal: Optimal) -> list[Block]:
-    found, end = optimal.conditions, float(optimal.strategies[0].plan.times[-1])
-    bounds = [
-        equal(equal(figure(low), variable(name), "<=", "\\le"), figure(high), "<=", "\\le")
-        for name, (low, high) in model.controls.items()
-    ]
-    last: list[Inline] = [" At the end, ", formula(model.final_cost), " is added."] if model.final_cost else []
-    blocks: list[Block] = [
-        Paragraph(
-            [
-                "The cost is the integral of ",
-                formula(model.cost or ZERO),
-                " up to ",
-                equal(notation("T"), figure(end)),
-                ", with ",
-                *joined(bounds),
-                ".",
-                *last,
-            ]
-        ),
-        Paragraph("By Pontryagin's principle, optimal controls make this Hamiltonian least at each time:"),
-        Equations([(notation("H"), formula(found.hamiltonian))]),
-        Paragraph("The rate of each adjoint is minus the derivative of the Hamiltonian in its class:"),
-        Equations([(rate_of(name), formula(rate)) for name, rate in found.rates.items()]),
-    ]
-    ends = [equal(variable(name) + notation("(T)"), formula(value)) for name, value in found.ends.items()]
-    blocks.append(Paragraph(["The transversality conditions are ", *joined(ends), "."]))
-    for name, own in found.controls.items():
-        sentence = {
-            "explicit": " is the zero of this derivative, kept within its bounds:",
-            "bang-bang": " is at its upper bound where this derivative is negative, and at its lower bound where "
-            "it is positive. Where it stays 0, the control is singular:",
-            "implicit": " is at a bound, or at a zero of this derivative:",
-        }[own.kind]
-        lines, zero = [(_slope(name), formula(own.slope))], f"{name}_zero"
-        is_free = zero not in (*model.states, *model.parameters, *model.definitions)
-        if own.root and is_free and len(formula(own.root).text) > _LONGEST_CLIPPED:
-            lines += [
-                (variable(zero), formula(own.root)),
-                (_starred(name), formula(_clipped(model, name, symbol(zero)))),
-            ]
-        elif own.root:
-            lines.append((_starred(name), formula(_clipped(model, name, own.root))))
-        blocks += [Paragraph(["The control ", variable(name), sentence]), Equations(lines)]
+    opening: Line = ["Now ", equal(r0, figure(found.r0)), ". Each parameter moves alone, and all values are computed."]
+    blocks: list[Block] = [Paragraph(opening), Table(header, rows)]
+    if has_folds:
+        blocks.append(Paragraph("Where the bifurcation is backward, an established disease ends only past the fold."))
     return blocks
 
 
-def _row(own: Strategy, has_cases: bool) -> list[Line]:
-    plan = own.plan
-    row: list[Line] = [
-        joined(list(map(variable, plan.used)), ", ") or "none",
-        figure(plan.cost),
-        figure(plan.spending, 5),
-    ]
-    ratios: list[Line] = ["" if ratio is None else figure(ratio, 4) for ratio in (own.average, own.incremental)]
-    return (
-        [*row, figure(plan.cases, 5), figure(own.averted, 5), ratios[0], "dominated" if own.dominated else ratios[1]]
-        if has_cases
-        else row
-    )
+def _figure_or_blank(value: float | None, digits: int = 6) -> Line:
+    return "" if value is None else figure(value, digits)
+
+
+def _change(target: Target) -> str:
+    """In per cent, or as a factor if it is very large."""
+    if target.needed is None or not target.value:
+        return ""
+    ratio = target.needed / target.value
+    if ratio > 10:
+        return f"× {float(f'{ratio:.3g}'):g}"
+    if 0 < ratio < 0.01:
+        return f"÷ {float(f'{1 / ratio:.3g}'):g}"
+    return f"{100 * (ratio - 1):+.3g}%"
+
+
+def _remark(caveat: Caveat | None, r0_name: str) -> str:
+    match caveat:
+        case None:
+            return ""
+        case Caveat.NO_THRESHOLD:
+            return f"it cannot bring {r0_name} to 1 alone"
+        case Caveat.NOT_SOUGHT_FROM_ZERO:
+            return "it was not sought from 0"
+        case Caveat.NO_FOLD_FOUND:
+            return "the bifurcation is backward, and no fold was found"
+        case Caveat.NO_FOLD_SOUGHT:
+            return "no fold was sought at this size"
+        case Caveat.BEYOND_BOUNDS:
+            return "beyond its bounds"
+        case Caveat.ENDEMIC_STATES_REMAIN:
+            return "endemic states remain there"
+    assert_never(caveat)
 
 
 def optimal_blocks(model: Model, optimal: Optimal, pictures: Sequence[Block] = ()) -> list[Block]:
-    has_cases = optimal.cases != ZERO
-    header = ["Controls", "Total cost", "Spending", *["Cases", "Averted", "ACER", "ICER"] * has_cases]
-    meaning: Line = [
-        "Cases are the integral of ", formula(optimal.cases), ". ACER is the spending for each case averted. ICER is "
-        "the further spending for each further case, beside the next weaker strategy. A strategy is dominated if "
-        "another, or a mix of two, averts as many for less.",
-    ]  # fmt: skip
-    method = (
+    end_time = float(optimal.without_controls.times[-1])
+    return [
+        Section("The necessary conditions", condition_blocks(model, optimal.conditions, end_time)),
+        Section("Strategies", [*pictures, *_strategy_blocks(optimal)]),
+    ]
+
+
+def _strategy_blocks(optimal: Optimal) -> list[Block]:
+    header = ["Controls", "Total cost", "Spending"]
+    method = Paragraph(
         "Spending is the part of the cost that the controls add. Each solution was found from two starts, and its "
         f"cost changes by less than {TOLERANCE:.2%} when the mesh is halved. The principle is only necessary, so a "
         "cheaper plan is not ruled out."
     )
-    table: list[Block] = [
-        Table(header, [_row(own, has_cases) for own in optimal.strategies]),
-        *[Paragraph(meaning)] * has_cases,
-        Paragraph(method),
+    if optimal.cases == ZERO:
+        return [Table(header, [_cost_cells(strategy) for strategy in optimal.strategies]), method]
+    rows = [_cost_cells(strategy) + _effect_cells(strategy) for strategy in optimal.strategies]
+    meaning: Line = [
+        "Cases are the integral of ",
+        formula(optimal.cases),
+        ". ACER is the spending for each case averted. ICER is the further spending for each further case, beside the "
+        "next weaker strategy. A strategy is dominated if another, or a mix of two, averts as many for less.",
     ]
-    return [Section("The necessary conditions", _theory(model, optimal)), Section("Strategies", [*pictures, *table])]
+    return [Table([*header, "Cases", "Averted", "ACER", "ICER"], rows), Paragraph(meaning), method]
+
+
+def _cost_cells(strategy: Strategy) -> list[Line]:
+    plan = strategy.plan
+    names = joined([variable(name) for name in plan.used], ", ")
+    return [names or "none", figure(plan.cost), figure(plan.spending, 5)]
+
+
+def _effect_cells(strategy: Strategy) -> list[Line]:
+    icer = "dominated" if strategy.dominated else _figure_or_blank(strategy.icer, 4)
+    return [figure(strategy.plan.cases, 5), figure(strategy.averted, 5), _figure_or_blank(strategy.acer, 4), icer]
 
 
 def control_rows(model: Model, found: Targets, optimal: Optimal | None) -> Iterator[Sequence[Cell]]:
+    """The plan of each strategy; or for a model with no controls, the targets."""
     if not optimal:
         yield ["parameter", "value", "threshold", "fold", "needed", "remark"]
-        yield from (list(asdict(own).values()) for own in found.targets)
+        for target in found.targets:
+            yield list(_target_data(target, found.r0_name).values())
         return
-    yield ["strategy", "t", *model.controls, *model.states, *optimal.conditions.rates]
-    for plan in (own.plan for own in optimal.strategies):
-        columns = (plan.times.tolist(), plan.controls.tolist(), plan.states.tolist(), plan.adjoints.tolist())
-        yield from ([" and ".join(plan.used) or "none", t, *u, *x, *p] for t, u, x, p in zip(*columns, strict=True))
+    yield ["strategy", "t", *model.controls, *model.states, *optimal.conditions.adjoint_rates]
+    for strategy in optimal.strategies:
+        plan = strategy.plan
+        name = " and ".join(plan.used) or "none"
+        for numbers in np.column_stack([plan.times, plan.controls, plan.states, plan.adjoints]).tolist():
+            yield [name, *numbers]
 
 
 def control_data(model: Model, found: Targets, optimal: Optimal | None, warnings: Sequence[str]) -> dict[str, Any]:
@@ -227,33 +186,49 @@ def control_data(model: Model, found: Targets, optimal: Optimal | None, warnings
         "status": Status.COMPUTED,
         "r0": found.r0,
         "reason": found.reason or None,
+        "targets": [_target_data(target, found.r0_name) for target in found.targets],
+        "optimal": _optimal_data(model, optimal) if optimal else None,
+        "warnings": tuple(warnings),
     }
-    data |= {"targets": list(map(asdict, found.targets)), "optimal": None, "warnings": tuple(warnings)}
-    if optimal:
-        own, best = optimal.conditions, optimal.strategies[-1].plan
-        data["optimal"] = {
-            "cost": best.cost,
-            "hamiltonian": own.hamiltonian,
-            "adjoints": {name: {"rate": rate, "final": own.ends[name]} for name, rate in own.rates.items()},
-            "characterisation": {
-                name: {"kind": c.kind, "slope": c.slope, "formula": c.root and _clipped(model, name, c.root)}
-                for name, c in own.controls.items()
-            },
-            "t": best.times,
-            "controls": dict(zip(model.controls, best.controls.T, strict=True)),
-            "states": dict(zip(model.states, best.states.T, strict=True)),
-            "strategies": [
-                {
-                    "controls": s.plan.used,
-                    "cost": s.plan.cost,
-                    "spending": s.plan.spending,
-                    "cases": s.plan.cases,
-                    "averted": s.averted,
-                    "acer": s.average,
-                    "icer": s.incremental,
-                    "dominated": s.dominated,
-                }
-                for s in optimal.strategies
-            ],
-        }
     return dict(plain(data))
+
+
+def _target_data(target: Target, r0_name: str) -> dict[str, Any]:
+    return asdict(target) | {"caveat": _remark(target.caveat, r0_name)}
+
+
+def _optimal_data(model: Model, optimal: Optimal) -> dict[str, Any]:
+    conditions, best = optimal.conditions, optimal.with_all_controls
+    return {
+        "cost": best.cost,
+        "hamiltonian": conditions.hamiltonian,
+        "adjoints": {
+            adjoint: {"rate": rate, "final": conditions.final_values[adjoint]}
+            for adjoint, rate in conditions.adjoint_rates.items()
+        },
+        "characterisation": {
+            name: {
+                "kind": control.form.value,
+                "slope": control.slope,
+                "formula": None if control.root is None else clipped(model, name, control.root),
+            }
+            for name, control in conditions.controls.items()
+        },
+        "t": best.times,
+        "controls": dict(zip(model.controls, best.controls.T, strict=True)),
+        "states": dict(zip(model.states, best.states.T, strict=True)),
+        "strategies": [_strategy_data(strategy) for strategy in optimal.strategies],
+    }
+
+
+def _strategy_data(strategy: Strategy) -> dict[str, Any]:
+    return {
+        "controls": strategy.plan.used,
+        "cost": strategy.plan.cost,
+        "spending": strategy.plan.spending,
+        "cases": strategy.plan.cases,
+        "averted": strategy.averted,
+        "acer": strategy.acer,
+        "icer": strategy.icer,
+        "dominated": strategy.dominated,
+    }

@@ -2,23 +2,60 @@
 
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
-from wabah.experiments.sensitivity import CONFIDENCE, Sensitivity
-from wabah.experiments.sweep import Sweep
+from wabah.experiments.designs import Axis
+from wabah.experiments.quantities import Kind, Quantity
+from wabah.experiments.sensitivity.methods import Method
+from wabah.experiments.sensitivity.result import CONFIDENCE, Indices, Sensitivity
+from wabah.experiments.table import Sweep
 from wabah.model.model import Model
 from wabah.report.data import FORMAT, model_data, plain
-from wabah.report.document import Block, Document, Line, Paragraph, Points, Section, Table, figure, joined, variable
+from wabah.report.document import (
+    R0,
+    Block,
+    Document,
+    Line,
+    Math,
+    Paragraph,
+    Points,
+    Section,
+    Table,
+    figure,
+    joined,
+    variable,
+)
 from wabah.report.sections.model import result_document
 
 _MOST_ROWS = 50
-_METHODS = {
-    "local": "An index is the change in the quantity, in per cent, for a rise of one per cent in the parameter.",
-    "prcc": "PRCC measures how steadily the quantity rises or falls with a parameter. It misses effects that turn.",
-    "sobol": "An index is a share of the variance: from the parameter alone, and in total with its interactions.",
-}
+_TIME_IN_A_NOTE = re.compile(r" (at|just after) t = [^ ;]+")
+
+
+def r0_called(name: str) -> Math:
+    return R0 if name == "R0" else variable(name)
+
+
+def note_counts(sweep: Sweep) -> list[str]:
+    """The commonest notes. Runs that stopped for one reason count together, whenever they stopped."""
+    counts: Counter[str] = Counter()
+    for note, count in Counter(sweep.notes).items():
+        reasons = [_TIME_IN_A_NOTE.sub("", part) for part in note.split("; ") if part]
+        counts.update(dict.fromkeys(reasons, count))
+    return [f"In {count:,} of {sweep.runs:,} runs: {reason}." for reason, count in counts.most_common(6)]
+
+
+def sweep_document(model: Model, sweep: Sweep) -> Document:
+    varied = joined([variable(name) for name in sweep.design.names])
+    blocks: list[Block] = [Paragraph([f"{sweep.runs:,} runs that vary ", *varied, ". All values are computed."])]
+    if sweep.runs <= _MOST_ROWS:
+        blocks.append(Table(sweep.header, [[_cell(value) for value in row] for row in sweep.rows()]))
+    else:
+        blocks.append(_summary_table(sweep))
+    if sweep.design.notes:
+        blocks.append(Paragraph(" ".join(sweep.design.notes)))
+    return result_document(model, "Sweep", blocks)
 
 
 def _cell(value: object) -> Line:
@@ -27,61 +64,85 @@ def _cell(value: object) -> Line:
     return "" if value is None else str(value)
 
 
-def note_counts(sweep: Sweep) -> list[str]:
-    counts: Counter[str] = Counter()
-    for note, count in Counter(sweep.notes).items():
-        counts.update({re.sub(r" (at|just after) t = [^ ;]+", "", part): count for part in note.split("; ") if part})
-    return [f"In {count:,} of {len(sweep.notes):,} runs: {note}." for note, count in counts.most_common(6)]
-
-
-def sweep_document(model: Model, sweep: Sweep) -> Document:
-    count = len(sweep.notes)
-    varied = joined(list(map(variable, sweep.design.names)))
-    blocks: list[Block] = [Paragraph([f"{count:,} runs that vary ", *varied, ". All values are computed."])]
-    if count <= _MOST_ROWS:
-        blocks.append(Table(sweep.header, [list(map(_cell, row)) for row in sweep.rows()]))
-    else:
-        rows: list[list[Line]] = []
-        for name, column in zip(sweep.quantities, sweep.values.T, strict=True):
-            known = column[~np.isnan(column)]
-            spread = np.quantile(known, [0, 0.5, 1]).tolist() if len(known) else [None] * 3
-            rows.append([name, f"{len(known):,}", *map(_cell, spread)])
-        blocks.append(Table(["", "Runs with a value", "Lowest", "Median", "Highest"], rows))
-    blocks += [Paragraph(" ".join(sweep.design.notes))] if sweep.design.notes else []
-    return result_document(model, "Sweep", blocks)
+def _summary_table(sweep: Sweep) -> Table:
+    rows: list[list[Line]] = []
+    for quantity, column in sweep.columns():
+        known = column[~np.isnan(column)]
+        quantiles = np.quantile(known, [0, 0.5, 1]).tolist() if len(known) else [None] * 3
+        rows.append([quantity.name, f"{len(known):,}", *map(_cell, quantiles)])
+    return Table(["", "Runs with a value", "Lowest", "Median", "Highest"], rows)
 
 
 def sensitivity_document(found: Sensitivity) -> Document:
-    blocks: list[Block] = [Paragraph(f"{_METHODS[found.method]} All are computed.")]
+    blocks: list[Block] = [Paragraph(f"{_meaning(found.method)} All are computed.")]
     if found.axes:
-        ranges = [f"{a.name} from {a.low:g} to {a.high:g}{' (log scale)' * a.logarithmic}" for a in found.axes]
-        blocks.append(Paragraph([f"{found.runs:,} runs, with ", *joined(ranges), f". Intervals are {CONFIDENCE:.0%}."]))
+        ranges = joined([_range(axis) for axis in found.axes])
+        blocks.append(Paragraph([f"{found.runs:,} runs, with ", *ranges, f". Intervals are {CONFIDENCE:.0%}."]))
     for quantity, indices in found.indices.items():
-        keys = list(next(iter(indices.values())))
-        main = "total" if found.method == "sobol" else keys[0]
-        names = sorted(indices, key=lambda name: -round(abs(indices[name][main] or 0), 7))
-        digits = 6 if found.method == "local" else 3
-        rows: list[list[Line]] = [
-            [variable(name), *("none" if value is None else figure(value, digits) for value in indices[name].values())]
-            for name in names
-        ]
-        title = f"{quantity} = {found.values[quantity]:.6g}" if found.values else quantity
-        blocks.append(Section(title, [Table(["Parameter", *(key.replace("_", " ") for key in keys)], rows)]))
+        blocks.append(Section(_heading(found, quantity), [_table_of_indices(found.method, indices)]))
     if found.missing:
-        blocks.append(Points([("", f"No indices for {quantity}: {why}.") for quantity, why in found.missing.items()]))
+        sentences = [f"No indices for {found.shown_name(q)}: {reason}." for q, reason in found.missing.items()]
+        blocks.append(Points([("", sentence) for sentence in sentences]))
     return result_document(found.model, "Sensitivity", blocks)
+
+
+def _meaning(method: Method) -> str:
+    match method:
+        case Method.LOCAL:
+            return "An index is the change in the quantity, in per cent, for a rise of one per cent in the parameter."
+        case Method.PRCC:
+            return (
+                "PRCC measures how steadily the quantity rises or falls with a parameter. It misses effects that turn."
+            )
+        case Method.SOBOL:
+            return "An index is a share of the variance: from the parameter alone, and in total with its interactions."
+    assert_never(method)
+
+
+def _digits(method: Method) -> int:
+    match method:
+        case Method.LOCAL:
+            return 6
+        case Method.PRCC | Method.SOBOL:
+            return 3
+    assert_never(method)
+
+
+def _range(axis: Axis) -> str:
+    words = f"{axis.name} from {axis.low:g} to {axis.high:g}"
+    return words + " (log scale)" if axis.logarithmic else words
+
+
+def _heading(found: Sensitivity, quantity: Quantity[Kind]) -> str:
+    name = found.shown_name(quantity)
+    return f"{name} = {found.values[quantity]:.6g}" if quantity in found.values else name
+
+
+def _table_of_indices(method: Method, indices: Indices) -> Table:
+    def size(name: str) -> float:
+        # Rounded, so that indices which are equal in theory keep the order of the file.
+        return round(abs(indices[name][method.main_measure] or 0), 7)
+
+    rows: list[list[Line]] = []
+    for name in sorted(indices, key=size, reverse=True):
+        cells: list[Line] = [
+            "none" if value is None else figure(value, _digits(method)) for value in indices[name].values()
+        ]
+        rows.append([variable(name), *cells])
+    measures = next(iter(indices.values()))
+    return Table(["Parameter", *(measure.replace("_", " ") for measure in measures)], rows)
 
 
 def sensitivity_data(found: Sensitivity) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "model": model_data(found.model),
-        "method": found.method,
+        "method": found.method.value,
         "runs": found.runs,
         "ranges": {axis.name: [axis.low, axis.high] for axis in found.axes},
-        "values": found.values or {},
-        "indices": found.indices,
-        "missing": found.missing,
+        "values": {quantity.name: value for quantity, value in found.values.items()},
+        "indices": {quantity.name: indices for quantity, indices in found.indices.items()},
+        "missing": {quantity.name: reason for quantity, reason in found.missing.items()},
         "warnings": found.warnings,
     }
     return dict(plain(data))

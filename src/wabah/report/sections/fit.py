@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import timedelta
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from wabah.analysis.status import Status
-from wabah.experiments.fitting.fit import LEVEL, Estimate, Fit
-from wabah.experiments.fitting.observations import Series
+from wabah.experiments.fitting.estimates import Estimate
+from wabah.experiments.fitting.fit import Fit
+from wabah.experiments.fitting.noise_kinds import NoiseKind
+from wabah.experiments.fitting.observations import CountKind, Series
+from wabah.experiments.fitting.profiles import LEVEL
 from wabah.formats.csv_out import Cell
 from wabah.report.data import FORMAT, model_data, plain
 from wabah.report.document import (
-    R0,
     Block,
     Inline,
     Line,
@@ -27,138 +29,154 @@ from wabah.report.document import (
     formula,
     variable,
 )
-
-_NOISE = {"gaussian": "Gaussian noise", "poisson": "Poisson noise", "negative-binomial": "negative-binomial noise"}
+from wabah.report.sections.experiments import r0_called
 
 
 def when(found: Fit, time: float) -> str:
+    """A time of the data: as a date, to the nearest minute, if the data have dates."""
     date = found.likelihood.data.date(time)
     if date is None:
         return f"{time:.6g}"
     date += timedelta(seconds=30)
-    return f"{date:%Y-%m-%d}" + f" {date:%H:%M}" * bool(date.hour or date.minute)
+    return f"{date:%Y-%m-%d %H:%M}" if date.hour or date.minute else f"{date:%Y-%m-%d}"
 
 
-def _interval(name: Math, own: Estimate) -> list[Inline]:
-    if own.low is None or own.high is None:
-        return [equal(name, figure(own.value, 5)), ", with no closed interval."]
-    return [
-        equal(name, figure(own.value, 5)),
-        f", with the {LEVEL:.0%} interval from ",
-        figure(own.low, 5),
-        " to ",
-        figure(own.high, 5),
-        ".",
-    ]
-
-
-def _estimate(found: Fit, name: str) -> list[Inline]:
-    own = found.estimates[name]
-    if not (found.likelihood.space.is_start(name) and found.likelihood.data.origin):
-        return _interval(variable(name), own)
-    if own.low is None or own.high is None:
-        return [f"the start as {when(found, own.value)}", ", with no closed interval."]
-    ends = f", with the {LEVEL:.0%} interval from {when(found, own.low)} to {when(found, own.high)}."
-    return [f"the start as {when(found, own.value)}", ends]
+def _status(found: Fit) -> Status:
+    return Status.COMPUTED if found.converged else Status.UNDECIDED
 
 
 def fit_findings(found: Fit) -> list[tuple[Status | str, Line]]:
-    status, unsure = (
-        Status.COMPUTED if found.converged else Status.UNDECIDED,
-        {name for names in found.confounded for name in names},
-    )
-    lines: list[tuple[Status | str, Line]] = [
-        (Status.UNDECIDED if name in unsure else status, ["The fit gives ", *_estimate(found, name)])
-        for name in found.estimates
-    ]
-    return lines + ([(status, ["The fit gives ", *_interval(R0, found.r0)])] if found.r0 else [])
+    confounded = {name for names in found.confounded for name in names}
+    findings: list[tuple[Status | str, Line]] = []
+    for name, estimate in found.estimates.items():
+        is_date = found.likelihood.space.is_start(name) and found.likelihood.data.origin
+        words = _start_with_interval(found, estimate) if is_date else _with_interval(variable(name), estimate)
+        status = Status.UNDECIDED if name in confounded else _status(found)
+        findings.append((status, ["The fit gives ", *words]))
+    if found.r0:
+        words = _with_interval(r0_called(found.likelihood.r0.name), found.r0)
+        findings.append((_status(found), ["The fit gives ", *words]))
+    return findings
 
 
-def _meaning(series: Series) -> Line:
-    opening = {
-        "prevalence": "the value of ",
-        "incidence": "the integral over each interval of ",
-        "cumulative": "the integral since the start of ",
-    }
-    return [opening[series.kind], formula(series.node)]
+def _with_interval(name: Math, estimate: Estimate) -> list[Inline]:
+    value = equal(name, figure(estimate.value, 5))
+    if estimate.low is None or estimate.high is None:
+        return [value, ", with no closed interval."]
+    low, high = figure(estimate.low, 5), figure(estimate.high, 5)
+    return [value, f", with the {LEVEL:.0%} interval from ", low, " to ", high, "."]
+
+
+def _start_with_interval(found: Fit, estimate: Estimate) -> list[Inline]:
+    value = f"the start as {when(found, estimate.value)}"
+    if estimate.low is None or estimate.high is None:
+        return [value, ", with no closed interval."]
+    return [value, f", with the {LEVEL:.0%} interval from {when(found, estimate.low)} to {when(found, estimate.high)}."]
 
 
 def fit_blocks(found: Fit) -> list[Block]:
-    data, header = found.likelihood.data, ["Column", "Compared with", "Counts"]
-    rows: list[list[Line]] = [
-        [
-            Verbatim(series.column),
-            _meaning(series),
-            str(len(seen)),
-            *([figure(spread, 4)] if found.noise != "poisson" else []),
-        ]
-        for series, seen, spread in zip(data.series, found.likelihood.seen, found.spreads.tolist(), strict=True)
-    ]
-    header += {"gaussian": ["Standard deviation"], "negative-binomial": ["Dispersion k"]}.get(found.noise, [])
     method = (
-        f"The estimates maximise the likelihood under {_NOISE[found.noise]}. Of {found.starts} starts, "
+        f"The estimates maximise the likelihood under {_noise_name(found.noise)}. Of {found.starts} starts, "
         f"{found.agreeing} reached this fit. The intervals are from the profile likelihood. "
         f"The log-likelihood is {-found.cost / 2:.7g}, and AIC is {found.aic:.7g}."
     )
-    notes = [f"The model starts at {when(found, found.start)}.", *found.notes]
-    notes += (
-        [f"There is no R0: {found.likelihood.why_no_r0}."]
-        if len(found.edges) > 1 and found.likelihood.why_no_r0
-        else []
-    )
-    notes += ["R0 is for the rates frozen at the start."] * bool(found.r0 and found.model.depends_on_time)
-    lines: list[Line] = [*notes, *map(Verbatim, data.comments)]
-    return [Table(header, rows), Paragraph(method), Points([("", line) for line in lines])]
+    return [_table_of_series(found), Paragraph(method), Points([("", note) for note in _notes(found)])]
 
 
-def expected(found: Fit) -> tuple[Any, Any]:
-    """By time and series: what the fit expects, and Pearson's residuals."""
-    likelihood, data = found.likelihood, found.likelihood.data
-    means = likelihood.curves(found.point[None], data.times, data.opens)[0]
-    residuals = np.full(means.shape, np.nan)
-    for i, (noise, seen) in enumerate(zip(likelihood.noises, likelihood.seen, strict=True)):
-        residuals[seen, i] = (noise.counts - means[seen, i]) / np.sqrt(noise(means[None, seen, i])[2][0])
-    return means, residuals
+def _table_of_series(found: Fit) -> Table:
+    likelihood = found.likelihood
+    header = ["Column", "Compared with", "Counts"]
+    rows: list[list[Line]] = [
+        [Verbatim(series.column), _compared_with(series), str(len(counted))]
+        for series, counted in zip(likelihood.data.series, likelihood.counted_rows, strict=True)
+    ]
+    if heading := _spread_name(found.noise):
+        header.append(heading)
+        for row, spread in zip(rows, found.spreads.tolist(), strict=True):
+            row.append(figure(spread, 4))
+    return Table(header, rows)
+
+
+def _compared_with(series: Series) -> Line:
+    match series.kind:
+        case CountKind.PREVALENCE:
+            return ["the value of ", formula(series.node)]
+        case CountKind.INCIDENCE:
+            return ["the integral over each interval of ", formula(series.node)]
+        case CountKind.CUMULATIVE:
+            return ["the integral since the start of ", formula(series.node)]
+    assert_never(series.kind)
+
+
+def _noise_name(noise: NoiseKind) -> str:
+    match noise:
+        case NoiseKind.GAUSSIAN:
+            return "Gaussian noise"
+        case NoiseKind.POISSON:
+            return "Poisson noise"
+        case NoiseKind.NEGATIVE_BINOMIAL:
+            return "negative-binomial noise"
+    assert_never(noise)
+
+
+def _spread_name(noise: NoiseKind) -> str | None:
+    match noise:
+        case NoiseKind.GAUSSIAN:
+            return "Standard deviation"
+        case NoiseKind.POISSON:
+            return None
+        case NoiseKind.NEGATIVE_BINOMIAL:
+            return "Dispersion k"
+    assert_never(noise)
+
+
+def _notes(found: Fit) -> list[Line]:
+    r0 = found.likelihood.r0
+    notes: list[Line] = [f"The model starts at {when(found, found.start)}.", *found.notes]
+    if found.profiles and r0.reason:
+        notes.append(f"There is no {r0.name}: {r0.reason}.")
+    if found.r0 and found.model.depends_on_time:
+        notes.append(f"{r0.name} is for the rates frozen at the start.")
+    return [*notes, *map(Verbatim, found.likelihood.data.comments)]
+
+
+def _time_or_date(found: Fit, time: float) -> float | str:
+    return when(found, time) if found.likelihood.data.origin else time
 
 
 def fit_rows(found: Fit) -> Iterator[Sequence[Cell]]:
-    data, (means, residuals) = found.likelihood.data, expected(found)
+    """`time` is on the clock of the data, and `t` on that of the model."""
+    data, means, residuals = found.likelihood.data, found.means, found.residuals
     yield ["time", "t", "column", "observed", "fitted", "residual"]
-    for i, (series, seen) in enumerate(zip(data.series, found.likelihood.seen, strict=True)):
-        for row, time in zip(seen.tolist(), data.times[seen].tolist(), strict=True):
-            moment = time - found.start + found.model.start_time
-            yield [
-                when(found, time) if data.origin else time,
-                moment,
-                series.column,
-                series.values[row],
-                means[row, i],
-                residuals[row, i],
-            ]
+    for i, (series, counted) in enumerate(zip(data.series, found.likelihood.counted_rows, strict=True)):
+        for row in counted.tolist():
+            time = float(data.times[row])
+            t = time - found.start + found.model.start_time
+            yield [_time_or_date(found, time), t, series.column, series.values[row], means[row, i], residuals[row, i]]
 
 
 def fit_data(found: Fit) -> dict[str, Any]:
-    data, means = found.likelihood.data, expected(found)[0]
-    series = [
+    data = found.likelihood.data
+    each_series = [
         {
-            "observed": own.name,
-            "column": own.column,
-            "kind": own.kind,
+            "observed": series.name,
+            "column": series.column,
+            "kind": series.kind.value,
             "spread": spread,
-            "sum_of_squares": np.nansum((own.values - fitted) ** 2),
+            "sum_of_squares": np.nansum((series.values - means) ** 2),
         }
-        for own, spread, fitted in zip(data.series, found.spreads, means.T, strict=True)
+        for series, spread, means in zip(data.series, found.spreads, found.means.T, strict=True)
     ]
     result = {
         "format": FORMAT,
         "model": model_data(found.model),
-        "status": Status.COMPUTED if found.converged else Status.UNDECIDED,
-        "estimates": {name: asdict(own) for name, own in found.estimates.items()},
+        "status": _status(found),
+        "estimates": {name: asdict(estimate) for name, estimate in found.estimates.items()},
         "r0": asdict(found.r0) if found.r0 else None,
         "level": LEVEL,
-        "noise": found.noise,
-        "series": series,
-        "start": when(found, found.start) if data.origin else found.start,
+        "noise": found.noise.value,
+        "series": each_series,
+        "start": _time_or_date(found, found.start),
         "log_likelihood": -found.cost / 2,
         "aic": found.aic,
         "converged": found.converged,

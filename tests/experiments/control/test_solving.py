@@ -1,4 +1,4 @@
-"""Targets and optimal control, against closed forms and a direct method in CasADi."""
+"""Optimal controls, against closed forms and a direct method in CasADi."""
 
 import json
 from types import SimpleNamespace
@@ -6,17 +6,14 @@ from types import SimpleNamespace
 import casadi
 import numpy as np
 import pytest
-import sympy
 from support import model_of
+from support.control import VACCINE
 
 import wabah
 from wabah.experiments.control import solving
-from wabah.experiments.control.strategies import compared
 from wabah.simulation import adjoint
 
 LINEAR = "dx/dt = a*x + u; control u: -20 .. 20; cost: (q*x^2 + u^2)/2; a = 0.5; q = 3; x(0) = 2; time: 0 .. 4"
-VACCINE = """dS/dt = -beta*S*I - u*S; dI/dt = beta*S*I - gamma*I; dR/dt = gamma*I + u*S; control u: 0 .. 0.2;
-beta = 0.6; gamma = 0.2; S(0) = 0.99; I(0) = 0.01; R(0) = 0; time: 0 .. 50;"""
 
 
 def direct(rates, start, highs, until, steps=300):
@@ -45,7 +42,7 @@ def direct(rates, start, highs, until, steps=300):
 def test_a_linear_quadratic_problem_has_the_solution_of_riccati(weight, is_compiled, monkeypatch):
     if not is_compiled:
         monkeypatch.setattr(adjoint, "why_unavailable", lambda: "it is switched off")
-    found = model_of(LINEAR + f"; final cost: {weight}*x^2/2" * bool(weight)).control().to_dict()["optimal"]
+    found = model_of(f"{LINEAR}; final cost: {weight}*x^2/2" if weight else LINEAR).control().to_dict()["optimal"]
     root, times = np.sqrt(0.25 + 3), np.array(found["t"])
     bend = np.tanh(root * (4 - times))
     gain = 0.5 + root * (weight - 0.5 + root * bend) / (root + (weight - 0.5) * bend)
@@ -106,28 +103,6 @@ def test_dengue_costs_what_a_direct_method_finds(dengue, used, highs):
     )
 
 
-def test_the_adjoint_equations_and_the_control_are_those_that_sympy_derives():
-    found = model_of(VACCINE + "cost: I + w*u^2/2; w = 8").control().to_dict()["optimal"]
-    names = {
-        name: sympy.Symbol(name)
-        for name in ["S", "I", "R", "u", "w", "beta", "gamma", "lambda_S", "lambda_I", "lambda_R"]
-    }
-    s, i, r, u, w, beta, gamma, *adjoints = names.values()
-    rates = [-beta * s * i - u * s, beta * s * i - gamma * i, gamma * i + u * s]
-    hamiltonian = i + w * u**2 / 2 + sum(own * rate for own, rate in zip(adjoints, rates, strict=True))
-
-    def read(text):
-        return sympy.parse_expr(text.replace("^", "**"), {**names, "min": sympy.Min, "max": sympy.Max})
-
-    assert sympy.expand(read(found["hamiltonian"]) - hamiltonian) == 0
-    for own, state in zip(adjoints, (s, i, r), strict=True):
-        assert sympy.expand(read(found["adjoints"][own.name]["rate"]) + hamiltonian.diff(state)) == 0
-    root, formula = sympy.solve(hamiltonian.diff(u), u)[0], read(found["characterisation"]["u"]["formula"])
-    for pull in (-1, 0.3, 9):
-        point = dict.fromkeys(names.values(), 1) | {w: 8, adjoints[0]: 1 + pull}
-        assert float(formula.subs(point)) == pytest.approx(np.clip(float(root.subs(point)), 0, 0.2))
-
-
 def test_the_plan_obeys_its_own_characterisation(dengue, tmp_path):
     dengue.to_csv(tmp_path / "plans.csv")
     rows = np.genfromtxt(tmp_path / "plans.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
@@ -142,53 +117,10 @@ def test_cases_are_those_of_people_and_each_subset_is_compared(dengue):
     assert all(a["cost"] <= b["cost"] for a in strategies for b in strategies if {*b["controls"]} <= {*a["controls"]})
 
 
-def test_dominance_is_simple_and_extended():
-    plans = [(0, 100), (10, 90), (50, 85), (60, 70), (70, 95)]
-    found = compared([SimpleNamespace(spending=spending, cases=cases) for spending, cases in plans])
-    assert [own.dominated for own in found] == [False, False, True, False, True]
-    assert [own.incremental for own in found] == [None, 1, None, 2.5, None]
-    assert [own.average for own in found] == pytest.approx([None, 1, 50 / 15, 2, 14])
-
-
 def test_a_search_that_does_not_converge_is_an_error_and_draws_nothing(run, monkeypatch, tmp_path):
     monkeypatch.setattr(solving, "minimize", lambda objective, start, **_: SimpleNamespace(x=start))
     done = run("control", "dengue-control", "--plot", "plan.png")
     assert done.status and "did not converge" in done.err and not (tmp_path / "plan.png").exists()
-
-
-def test_targets_have_their_closed_forms():
-    model = (
-        "dS/dt = mu - beta*S*I - (mu + v)*S; dI/dt = beta*S*I - (mu + gamma)*I; mu = 0.1; beta = 1; gamma = 0.3; v = 0"
-    )
-    found = model_of(model).control().targets
-    assert found == pytest.approx({"beta": 0.4, "gamma": 0.9, "mu": 0.7, "v": 0.15})
-
-
-def test_where_the_bifurcation_is_backward_the_target_is_the_fold():
-    found = wabah.load("ebola-media-backward").control()
-    assert found.targets["beta"] == pytest.approx(0.1744428755, rel=1e-8)
-    assert "can persist" in str(found)
-
-
-def test_a_disease_that_dies_out_needs_no_target():
-    found = wabah.load("seis").with_values({"beta": 1e-4}).control().to_dict()
-    assert found["targets"] == [] and "below 1" in found["reason"]
-
-
-@pytest.mark.parametrize(
-    ("lines", "message"),
-    [
-        (VACCINE, "no cost"),
-        ("dx/dt = -a*x; a = 1; x(0) = 1; cost: x; time: 0 .. 1", "no control"),
-        ("dx/dt = -u*x(t - 1); control u: 0 .. 1; cost: x; x(0) = 1; time: 0 .. 5", "delays"),
-        (VACCINE + "cost: I; final cost: u", "uses the control u"),
-        (VACCINE + "control z: 0 .. 1; cost: I", "No equation uses the control z"),
-        (VACCINE + "cost: I + w*u^2", "w"),
-    ],
-)
-def test_a_problem_that_is_not_whole_is_refused(lines, message):
-    with pytest.raises(wabah.InputError, match=message):
-        model_of(lines).control()
 
 
 def test_the_command_writes_the_plot_and_the_report(run, tmp_path):

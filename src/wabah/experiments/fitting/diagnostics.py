@@ -1,0 +1,76 @@
+"""What should make the user doubt a fit.
+
+Unknowns are confounded if they can move together and leave every mean as it is, to first order. Such a direction is a
+null vector of Fisher's information H. Counts are overdispersed if Pearson's statistic, sum (y - m)^2 / v, is well
+above its n - p degrees of freedom.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from wabah.errors import listing
+from wabah.experiments.fitting.estimates import Estimate
+from wabah.experiments.fitting.likelihood import Likelihood
+from wabah.experiments.fitting.noise import Poisson
+from wabah.experiments.fitting.observations import CountKind
+from wabah.simulation.problem import Array
+
+
+def confounded_sets(information: Array, names: Sequence[str]) -> list[tuple[str, ...]]:
+    """A set of one is an unknown on which the means do not depend at all."""
+    sizes = np.sqrt(information.diagonal())
+    has_effect = sizes > 1e-6 * max(sizes.max(), 1e-300)
+    without_effect = [(name,) for name, effect in zip(names, has_effect, strict=True) if not effect]
+
+    kept = np.flatnonzero(has_effect)
+    with_unit_diagonal = information[np.ix_(kept, kept)] / np.outer(sizes[kept], sizes[kept])
+    eigenvalues, eigenvectors = np.linalg.eigh(with_unit_diagonal)
+    null_space = eigenvectors[:, eigenvalues < 1e-9]
+    # Two unknowns are linked where the projection onto the null space mixes them.
+    is_linked = np.abs(null_space @ null_space.T) > 1e-4
+    linked = {tuple(names[i] for i in kept[row]) for row in is_linked if row.any()}
+    largest = [group for group in sorted(linked) if not any(set(group) < set(other) for other in linked)]
+    return [*without_effect, *largest]
+
+
+def about_the_estimates(
+    likelihood: Likelihood,
+    estimates: Mapping[str, Estimate],
+    confounded: Sequence[tuple[str, ...]],
+    has_intervals: bool,
+) -> Iterator[str]:
+    for names in confounded:
+        if len(names) > 1:
+            yield f"{listing(names)} cannot be told apart: other values of them fit just as well. Fix one of them."
+        else:
+            yield f"The data say nothing about {names[0]}: what is observed does not move with it."
+    already_named = {name for names in confounded for name in names}
+    for name, estimate in estimates.items():
+        if estimate.on_bound:
+            date = likelihood.data.date(estimate.value) if likelihood.space.is_start(name) else None
+            bound = date.date() if date else f"{estimate.value:g}"
+            yield f"The estimate of {name} sits on its bound, {bound}."
+        elif has_intervals and None in (estimate.low, estimate.high) and name not in already_named:
+            yield f"The data do not close the interval of {name}."
+
+
+def about_the_noise(likelihood: Likelihood, best: Array) -> Iterator[str]:
+    if likelihood.noise is Poisson:
+        means = likelihood.means(best[None])
+        pearson = ((means - likelihood.counts) ** 2 / likelihood.score(means).variances).sum()
+        dispersion = pearson / (len(likelihood.counts) - len(best))
+        if dispersion > 2:
+            yield (
+                f"The counts scatter {dispersion:.3g} times as much as Poisson noise does, so the intervals are too "
+                "narrow. Try --noise negative-binomial."
+            )
+    curves = likelihood.curves_at_the_data(best[None])[0].T
+    for series, noise, curve in zip(likelihood.data.series, likelihood.noises, curves, strict=True):
+        if series.kind is not CountKind.INCIDENCE and _looks_cumulative(noise.counts, curve):
+            yield f"{series.column} looks cumulative. Its errors are not independent, so the intervals are too narrow."
+
+
+def _looks_cumulative(counts: Array, curve: Array) -> bool:
+    """The fitted curve never falls, and the counts hardly ever do."""
+    return bool(len(counts) > 5 and (np.diff(curve) >= 0).all() and (np.diff(counts) >= 0).mean() > 0.9)
