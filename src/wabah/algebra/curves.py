@@ -1,4 +1,14 @@
-"""Following a curve F(z) = 0 by pseudo-arclength continuation (Keller, 1977)."""
+"""Following a curve F(z) = 0 by pseudo-arclength continuation (Kuznetsov, 2004).
+
+F has one equation fewer than z has coordinates, and J is its Jacobian. From a point z with unit tangent t, a step of
+length h predicts z + h t. Newton's method then corrects that guess within the plane through it with normal n = t.
+Each iteration solves one bordered system, for its step dz and for the new tangent together:
+
+    [ J  ]              [ -F  0 ]
+    [ n' ] [ dz  t ]  = [  0  1 ].
+
+That matrix stays regular at a fold, where the curve turns back in its parameter.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,139 +17,162 @@ import numpy as np
 
 from wabah.algebra.newton import Array
 
+# z -> (F, J)
 Equations = Callable[[Array], tuple[Array, Array]]
 
-_SHORTEST = 1e-7
-_STRAIGHT, _TOO_BENT = 0.995, 0.975
+_FIRST_STEP = 0.02
+_SHORTEST_STEP = 1e-7
+_LONGEST_CORRECTION = 3
+# Cosines of the angle between successive tangents.
+_NEARLY_STRAIGHT = 0.995
+_TOO_BENT = 0.975
 
 
 @dataclass(frozen=True)
-class OnCurve:
-    point: Array
+class CurvePoint:
+    z: Array
     tangent: Array
 
-
-def _bordered(slopes: Array, last_row: Array, right: Array) -> Array:
-    matrix = np.vstack([slopes, last_row])
-    scale = np.abs(matrix).max(axis=1)
-    return np.linalg.solve(matrix / scale[:, None], (right.T / scale).T)
+    def reversed(self) -> "CurvePoint":
+        """The same point, for travel the other way."""
+        return CurvePoint(self.z, -self.tangent)
 
 
-def settle(equations: Equations, guess: Array, normal: Array, iterations: int = 9) -> OnCurve | None:
-    """The point of the curve in the plane through `guess` with this normal. Its tangent points the normal's way."""
-    point, previous = guess, np.inf
+def _solve_bordered(jacobian: Array, normal: Array, right: Array) -> Array:
+    matrix = np.vstack([jacobian, normal])
+    row_sizes = np.abs(matrix).max(axis=1)
+    return np.linalg.solve(matrix / row_sizes[:, None], (right.T / row_sizes).T)
+
+
+def correct(equations: Equations, guess: Array, normal: Array, iterations: int = 9) -> CurvePoint | None:
+    """The point of the curve in the plane through `guess` with this normal, or None if Newton's method fails.
+
+    Its tangent points the normal's way.
+    """
+    z, previous_size = guess, np.inf
     right = np.zeros((len(guess), 2))
     right[-1, 1] = 1
     with np.errstate(all="ignore"):
         for _ in range(iterations):
-            values, slopes = equations(point)
-            right[:-1, 0] = -values
+            residual, jacobian = equations(z)
+            right[:-1, 0] = -residual
             try:
-                step, tangent = _bordered(slopes, normal, right).T
+                dz, tangent = _solve_bordered(jacobian, normal, right).T
             except np.linalg.LinAlgError:
                 return None
-            size = np.abs(step).max()
-            if not size < 3 or not np.isfinite(tangent).all():
+            size = np.abs(dz).max()
+            if not size < _LONGEST_CORRECTION or not np.isfinite(tangent).all():
                 return None
-            point = point + step
+            z = z + dz
             # Near a singular point, rounding stops the steps from shrinking any further.
-            if size < 1e-9 or previous / 4 < size < 1e-7:
-                return OnCurve(point, tangent / np.linalg.norm(tangent))
-            previous = size
+            has_stalled = previous_size / 4 < size < 1e-7
+            if size < 1e-9 or has_stalled:
+                return CurvePoint(z, tangent / np.linalg.norm(tangent))
+            previous_size = size
     return None
 
 
-def settle_nearby(equations: Equations, guess: Array) -> OnCurve | None:
+def correct_to_nearest(equations: Equations, guess: Array) -> CurvePoint | None:
+    """For a guess with no known tangent: the normal is the null vector of J there."""
     with np.errstate(all="ignore"):
-        slopes = equations(guess)[1]
-        slopes = slopes / np.abs(slopes).max(axis=1, keepdims=True)
-    return settle(equations, guess, np.linalg.svd(slopes)[2][-1]) if np.isfinite(slopes).all() else None
+        _, jacobian = equations(guess)
+        jacobian = jacobian / np.abs(jacobian).max(axis=1, keepdims=True)
+    if not np.isfinite(jacobian).all():
+        return None
+    _, _, right_singular_vectors = np.linalg.svd(jacobian)
+    return correct(equations, guess, right_singular_vectors[-1])
 
 
-def between(equations: Equations, first: OnCurve, second: OnCurve, fraction: float) -> OnCurve | None:
-    """The point this fraction of the way along the chord. Hermite's cubic gives the first guess."""
-    chord = second.point - first.point
-    length, rest = float(np.linalg.norm(chord)), 1 - fraction
+def point_between(equations: Equations, first: CurvePoint, second: CurvePoint, fraction: float) -> CurvePoint | None:
+    """The point of the curve above this fraction of the chord. Hermite's cubic gives the guess."""
+    chord = second.z - first.z
+    length = float(np.linalg.norm(chord))
+    rest = 1 - fraction
     bend = rest * (first.tangent * length - chord) - fraction * (second.tangent * length - chord)
     bend -= chord * (bend @ chord) / length**2
-    return settle(equations, first.point + fraction * chord + fraction * rest * bend, chord / length, 14)
+    guess = first.z + fraction * chord + fraction * rest * bend
+    return correct(equations, guess, chord / length, iterations=14)
 
 
-def lies_on(equations: Equations, curve: list[OnCurve], point: Array) -> bool:
-    points = np.array([found.point for found in curve])
-    if np.abs(points - point).max(axis=1).min() < 1e-6:
+def lies_on(equations: Equations, curve: list[CurvePoint], z: Array) -> bool:
+    """Whether z is on the part of the curve that has been traced.
+
+    Being near a chord is not enough, since another branch may pass close by. So the curve's own point above each
+    near chord is computed, and compared with z.
+    """
+    corners = np.array([point.z for point in curve])
+    if np.abs(corners - z).max(axis=1).min() < 1e-6:
         return True
-    chords = np.diff(points, axis=0)
+    chords = np.diff(corners, axis=0)
     lengths = np.linalg.norm(chords, axis=1)
-    fractions = (((point - points[:-1]) * chords).sum(axis=1) / np.maximum(lengths**2, 1e-300)).clip(0, 1)
-    gaps = np.linalg.norm(points[:-1] + fractions[:, None] * chords - point, axis=1)
-    for i in np.flatnonzero(gaps < 0.1 * lengths):
-        near = between(equations, curve[i], curve[i + 1], fractions[i])
-        if near and np.abs(near.point - point).max() < 1e-5 + 0.01 * lengths[i] * (fractions[i] in (0, 1)):
+    projections = ((z - corners[:-1]) * chords).sum(axis=1) / np.maximum(lengths**2, 1e-300)
+    fractions = projections.clip(0, 1)
+    distances = np.linalg.norm(corners[:-1] + fractions[:, None] * chords - z, axis=1)
+    for i in np.flatnonzero(distances < 0.1 * lengths):
+        tolerance = 1e-5
+        if fractions[i] in (0, 1):
+            # On the outside of a corner, z lies above neither chord.
+            tolerance += 0.01 * lengths[i]
+        above = point_between(equations, curve[i], curve[i + 1], fractions[i])
+        if above and np.abs(above.z - z).max() < tolerance:
             return True
     return False
 
 
-class Walker:
-    """The last `boxed` coordinates stay between 0 and `side`, and a step that would leave lands on the edge."""
+class Continuation:
+    """Steps along a curve, from the point `here`, with a length `step` that adapts to its bends.
 
-    def __init__(self, equations: Equations, start: OnCurve, boxed: int, side: float, step: float = 0.02) -> None:
-        self.equations, self.here, self.step = equations, start, step
-        self._boxed, self._side = boxed, side
+    The last `parameters` coordinates stay in the box [0, `side`]. A step that would leave it lands on its edge.
+    """
+
+    def __init__(self, equations: Equations, start: CurvePoint, parameters: int, side: float) -> None:
+        self.here = start
+        self.step = _FIRST_STEP
+        self._equations = equations
+        self._parameters = parameters
+        self._side = side
 
     @property
     def is_leaving(self) -> bool:
-        return self._room() < 1e-12
-
-    def _rooms(self) -> Array:
-        place, way = self.here.point[-self._boxed :], self.here.tangent[-self._boxed :]
-        with np.errstate(all="ignore"):
-            return np.where(way == 0, np.inf, (np.where(way > 0, self._side, 0) - place) / way)
-
-    def _room(self) -> float:
-        return float(self._rooms().min())
+        """Whether the point is on the edge of the box, and its tangent points out."""
+        return float(self._distances_to_edge().min()) < 1e-12
 
     def advance(self, longest: float) -> bool:
-        """False if no step, however short, stays on the curve."""
+        """Take one step of at most this length. False if no step, however short, stays on the curve."""
         self.step = min(self.step, longest)
-        while self.step >= _SHORTEST:
-            if found := self._attempt():
-                cosine = found.tangent @ self.here.tangent
-                self.here = found
-                self.step *= 1.6 if cosine > _STRAIGHT else 1
+        while self.step >= _SHORTEST_STEP:
+            if following := self._try_step():
+                if following.tangent @ self.here.tangent > _NEARLY_STRAIGHT:
+                    self.step *= 1.6
+                self.here = following
                 return True
             self.step /= 2
         return False
 
-    def _attempt(self) -> OnCurve | None:
-        here, length, normal = self.here, self.step, self.here.tangent
-        if self._room() < 1.2 * length:
-            edge = len(here.point) - self._boxed + int(self._rooms().argmin())
-            length, normal = self._room(), np.eye(1, len(here.point), edge)[0] * np.sign(here.tangent[edge])
-        guess = here.point + length * here.tangent
-        guess[-self._boxed :] = guess[-self._boxed :].clip(0, self._side)
-        found = settle(self.equations, guess, normal, 7)
-        if not found or found.tangent @ here.tangent < _TOO_BENT:
+    def _distances_to_edge(self) -> Array:
+        """For each parameter, how far the tangent runs before that parameter leaves the box."""
+        position = self.here.z[-self._parameters :]
+        velocity = self.here.tangent[-self._parameters :]
+        edge_ahead = np.where(velocity > 0, self._side, 0)
+        with np.errstate(all="ignore"):
+            return np.where(velocity == 0, np.inf, (edge_ahead - position) / velocity)
+
+    def _try_step(self) -> CurvePoint | None:
+        z, tangent = self.here.z, self.here.tangent
+        length, normal = self.step, tangent
+        distances = self._distances_to_edge()
+        if distances.min() < 1.2 * length:
+            # Go to the edge, and correct along it.
+            coordinate = len(z) - self._parameters + int(distances.argmin())
+            length = float(distances.min())
+            normal = np.eye(1, len(z), coordinate)[0] * np.sign(tangent[coordinate])
+        guess = z + length * tangent
+        guess[-self._parameters :] = guess[-self._parameters :].clip(0, self._side)
+
+        found = correct(self._equations, guess, normal, iterations=7)
+        if not found or found.tangent @ tangent < _TOO_BENT:
             return None
-        is_inside = np.abs(found.point[-self._boxed :] - self._side / 2).max() <= self._side / 2 + 1e-12
-        return found if is_inside and np.linalg.norm(found.point - guess) <= 0.15 * length + 1e-9 else None
-
-
-def zero_of(function: Callable[[float], float], ends: tuple[float, float], values: tuple[float, float]) -> float:
-    """A sign change by false position with the Illinois rule. It stops at the last good point if `function` gives NaN.
-
-    SciPy's root finders would take longer to import than a whole diagram takes to compute.
-    """
-    (older, newer), (older_value, newer_value) = ends, values
-    width = abs(newer - older)
-    for iteration in range(120):
-        secant = newer - newer_value * (newer - older) / (newer_value - older_value)
-        middle = (
-            secant if iteration % 4 != 3 and min(older, newer) < secant < max(older, newer) else (older + newer) / 2
-        )
-        value = function(middle)
-        if not abs(value) > 0 or abs(older - newer) < 1e-14 * width or abs(value) < 1e-14 * min(map(abs, values)):
-            return middle
-        older, older_value = (newer, newer_value) if value * newer_value < 0 else (older, older_value / 2)
-        newer, newer_value = middle, value
-    return newer
+        is_in_box = np.abs(found.z[-self._parameters :] - self._side / 2).max() <= self._side / 2 + 1e-12
+        # A long correction may have jumped to another branch.
+        is_near_guess = np.linalg.norm(found.z - guess) <= 0.15 * length + 1e-9
+        return found if is_in_box and is_near_guess else None

@@ -1,12 +1,21 @@
 """Splitting a polynomial system into disjoint cases that together hold all its non-negative solutions.
 
-Factors split a case, and an unknown that occurs linearly is solved for, with a case of its own for a pivot that may
-vanish. A variable that is not an unknown is a parameter in general position: a polynomial in parameters is not zero.
+A case is a set of equations p = 0 and of conditions q != 0. These rules are applied until none is left to apply:
+
+    factors   f g = 0 splits into the case f = 0, and the case g = 0 with f != 0.
+    one sign  If all the terms of p have one sign, then p = 0 only where each term is zero.
+    pivot     a x + b = 0, for an unknown x that is in neither a nor b, splits into the case x = -b/a with a != 0,
+              and the case a = b = 0.
+    negative  If x >= 0 has been solved for, and its formula cannot be positive, then x and that formula are zero.
+
+A variable that is not an unknown is a parameter in general position: a polynomial in parameters alone is not zero.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, replace
+from functools import reduce
+from typing import NamedTuple
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.rational import Field, Poly, Rational, variables
@@ -24,10 +33,34 @@ class Case:
     solved: tuple[tuple[int, Rational], ...] = ()
 
 
+class _Drawbacks(NamedTuple):
+    """What speaks against a pivot, the weightiest first. The pivot with the least of these tuples is taken."""
+
+    removes_last_unknown: bool
+    equation_is_nonlinear: bool
+    coefficient_holds_early_unknown: bool
+    coefficient_may_vanish: bool
+    many_unknowns: bool
+    new_terms: int
+
+
+@dataclass(frozen=True)
+class _Pivot:
+    """An `equation` a x + b = 0, with its `unknown` x and its `coefficient` a."""
+
+    equation: Poly
+    unknown: int
+    coefficient: Poly
+    drawbacks: _Drawbacks
+
+
 @dataclass(frozen=True)
 class Eliminator:
-    """With `eager`, a pivot may hold unknowns, which leaves fewer equations of higher degree. `last` are kept if
-    there is a choice."""
+    """The rules, for given `unknowns` and given signs of the variables, which are all indices in the `field`.
+
+    With `eager`, the coefficient of a pivot may hold unknowns, which leaves fewer equations of higher degree. The
+    unknowns in `last` are kept if there is a choice.
+    """
 
     field: Field
     unknowns: AbstractSet[int]
@@ -37,124 +70,137 @@ class Eliminator:
     last: AbstractSet[int] = frozenset()
 
     def cases(self, start: Case) -> Iterator[Case]:
-        """Cases with no step left, whose `solved` values use only the unknowns that were not solved for."""
+        """The cases to which no rule applies. Their `solved` values use only the unknowns that are still free."""
         waiting = [start]
         for _ in range(_MOST_CASES):
             if not waiting:
                 return
-            case, split = self._tidied(waiting.pop())
-            if split is None:
-                split = self._pivoted(case)
-            if split is None:
-                case, split = self._resolved(case)
-            if split is None:
-                yield case
+            outcome = self._apply_a_rule(waiting.pop())
+            if isinstance(outcome, Case):
+                yield outcome
             else:
-                waiting += reversed(split)
+                waiting += reversed(outcome)
         raise OverBudget
 
     def free(self, case: Case) -> list[int]:
+        """The unknowns that have not been solved for."""
         return sorted(self.unknowns - {variable for variable, _ in case.solved})
 
+    def _apply_a_rule(self, case: Case) -> Case | list[Case]:
+        """The list of the cases that take this one's place, which is empty if it has no solution; or, if no rule
+        applies, the case itself in its final form."""
+        factored = self._split_by_factors(case)
+        if isinstance(factored, list):
+            return factored
+        if pivots := list(self._pivots(factored)):
+            return self._split_by_pivot(factored, min(pivots, key=lambda pivot: pivot.drawbacks))
+        return self._substitute_back(factored)
+
     def _sign(self, poly: Poly, case: Case) -> Sign:
-        nonzero = (variables(p)[0] for p in case.nonzero if len(p) == 1)
-        return coefficient_sign(
-            poly, {*self.positive, *(v for v in nonzero if v in self.nonnegative)}, self.nonnegative
-        )
+        nonzero_variables = {variables(q)[0] for q in case.nonzero if len(q) == 1}
+        positive = {*self.positive, *(v for v in nonzero_variables if v in self.nonnegative)}
+        return coefficient_sign(poly, positive, self.nonnegative)
 
-    def _factors(self, poly: Poly) -> list[Poly]:
-        return [f for f, _ in self.field.factor(poly)[1] if not self.unknowns.isdisjoint(variables(f))]
+    def _sign_of_quotient(self, numerator: Poly, denominator: Poly, case: Case) -> Sign:
+        return self._sign(numerator, case).times(self._sign(denominator, case) & ~Sign.ZERO)
 
-    def _may_vanish(self, poly: Poly, case: Case) -> list[Poly]:
-        return [f for f in self._factors(poly) if f not in case.nonzero and Sign.ZERO in self._sign(f, case)]
+    def _has_unknowns(self, poly: Poly) -> bool:
+        return not self.unknowns.isdisjoint(variables(poly))
 
-    def _tidied(self, case: Case) -> tuple[Case, list[Case] | None]:
-        """The case with irreducible equations, or the cases that it splits into."""
-        if any(poly.is_zero() for poly in case.nonzero):
-            return case, []
-        case = replace(case, nonzero=tuple({str(f): f for p in case.nonzero for f in self._factors(p)}.values()))
-        factored = [self._may_vanish(poly, case) for poly in case.equations if not poly.is_zero()]
-        if not all(factored):
-            return case, []
-        products = [factors for factors in factored if len(factors) > 1]
-        kept = {str(factors[0]): factors[0] for factors in factored if len(factors) == 1}
+    def _factors_with_unknowns(self, poly: Poly) -> list[Poly]:
+        _, factors = self.field.factor(poly)
+        return [factor for factor, _ in factors if self._has_unknowns(factor)]
+
+    def _may_vanish(self, poly: Poly, case: Case) -> bool:
+        return poly not in case.nonzero and Sign.ZERO in self._sign(poly, case)
+
+    def _factors_that_may_vanish(self, poly: Poly, case: Case) -> list[Poly]:
+        return [factor for factor in self._factors_with_unknowns(poly) if self._may_vanish(factor, case)]
+
+    def _split_by_factors(self, case: Case) -> Case | list[Case]:
+        """The rules "factors" and "one sign". If neither applies, the case comes back with irreducible equations."""
+        if any(q.is_zero() for q in case.nonzero):
+            return []
+        nonzero = {str(factor): factor for q in case.nonzero for factor in self._factors_with_unknowns(q)}
+        case = replace(case, nonzero=tuple(nonzero.values()))
+        factorisations = [self._factors_that_may_vanish(p, case) for p in case.equations if not p.is_zero()]
+        if not all(factorisations):
+            return []
+
+        irreducible = {str(factors[0]): factors[0] for factors in factorisations if len(factors) == 1}
         equations: list[Poly] = []
-        reopened = False
-        for poly in kept.values():
-            if len(poly) > 1 and self._sign(poly, case) != Sign.UNKNOWN:
-                # Terms of one sign add up to zero only if each is zero.
-                equations += [self.field.context.term(1, powers) for powers in poly.monoms()]
-                reopened = True
+        has_new_equations = False
+        for p in irreducible.values():
+            if len(p) > 1 and self._sign(p, case) != Sign.UNKNOWN:
+                equations += [self.field.context.term(1, powers) for powers in p.monoms()]
+                has_new_equations = True
             else:
-                equations.append(poly)
-        products = [factors for factors in products if not any(str(factor) in kept for factor in factors)]
+                equations.append(p)
+
+        # A product says nothing more if one of its factors is an equation by itself.
+        products = [factors for factors in factorisations if not any(str(factor) in irreducible for factor in factors)]
         if not products:
             case = replace(case, equations=tuple(equations))
-            return case, [case] if reopened else None
-        chosen, *others = sorted(products, key=lambda factors: sum(map(len, factors)))
-        chosen = sorted(chosen, key=len)
-        equations += [self._product(factors) for factors in others]
-        return case, [
-            replace(case, equations=(*equations, factor), nonzero=(*case.nonzero, *chosen[:i]))
-            for i, factor in enumerate(chosen)
+            return [case] if has_new_equations else case
+        shortest, *others = sorted(products, key=lambda factors: sum(map(len, factors)))
+        shortest = sorted(shortest, key=len)
+        equations += [reduce(self.field.product, factors) for factors in others]
+        return [
+            replace(case, equations=(*equations, factor), nonzero=(*case.nonzero, *shortest[:i]))
+            for i, factor in enumerate(shortest)
         ]
 
-    def _product(self, factors: Sequence[Poly]) -> Poly:
-        result = factors[0]
-        for factor in factors[1:]:
-            result = self.field.product(result, factor)
-        return result
-
-    def _pivoted(self, case: Case) -> list[Case] | None:
-        degrees = [poly.degrees() for poly in case.equations]
-        options = []
-        for i, poly in enumerate(case.equations):
-            present = [v for v in sorted(self.unknowns) if degrees[i][v] > 0]
-            pivots = {v: poly.derivative(v) for v in present if degrees[i][v] == 1}
-            plain = {v for v, pivot in pivots.items() if self.unknowns.isdisjoint(variables(pivot))}
-            self.field.budget.spend(len(present) * (10 + len(poly)))
-            is_linear = len(plain) == len(present)
-            for v, pivot in pivots.items() if self.eager or is_linear else ():
-                spread = sum(d[v] * len(p) for d, p in zip(degrees, case.equations, strict=True) if p is not poly)
-                unsafe = v not in plain and pivot not in case.nonzero and Sign.ZERO in self._sign(pivot, case)
-                kept = v in self.last and len(present) > 1
-                tangled = bool(self.last) and not (self.unknowns - self.last).isdisjoint(variables(pivot))
-                rank = (kept, not is_linear, tangled, unsafe, len(present) > 2, len(poly) * spread, i, v)
-                options.append((rank, poly, pivot))
-        if not options:
-            return None
-        (*_, variable), poly, pivot = min(options, key=lambda option: option[0])
-        return self._solve_for(case, variable, poly, pivot)
-
-    def _solve_for(self, case: Case, variable: int, poly: Poly, pivot: Poly) -> list[Case]:
-        field, rest = self.field, poly.subs({variable: 0})
-        others = tuple(p for p in case.equations if p is not poly)
-        cases = []
-        sign = self._sign(-rest, case).times(self._sign(pivot, case) & ~Sign.ZERO)
-        if variable not in self.nonnegative or sign != Sign.NEGATIVE:
-            cases.append(
-                Case(
-                    tuple(field.put(p, variable, -rest, pivot) for p in others),
-                    (pivot, *(field.put(p, variable, -rest, pivot) for p in case.nonzero)),
-                    (*case.solved, (variable, field.whole(-rest) / field.whole(pivot))),
+    def _pivots(self, case: Case) -> Iterator[_Pivot]:
+        """Every way to solve an equation for an unknown that occurs linearly in it."""
+        with_degrees = [(p, p.degrees()) for p in case.equations]
+        early = self.unknowns - self.last
+        for equation, degrees in with_degrees:
+            present = [x for x in sorted(self.unknowns) if degrees[x] > 0]
+            coefficients = {x: equation.derivative(x) for x in present if degrees[x] == 1}
+            with_known_coefficient = {x for x, a in coefficients.items() if not self._has_unknowns(a)}
+            self.field.budget.spend(len(present) * (10 + len(equation)))
+            is_linear = len(with_known_coefficient) == len(present)
+            if not (is_linear or self.eager):
+                continue
+            for x, a in coefficients.items():
+                uses_elsewhere = sum(powers[x] * len(p) for p, powers in with_degrees if p is not equation)
+                drawbacks = _Drawbacks(
+                    removes_last_unknown=x in self.last and len(present) > 1,
+                    equation_is_nonlinear=not is_linear,
+                    coefficient_holds_early_unknown=bool(self.last) and not early.isdisjoint(variables(a)),
+                    coefficient_may_vanish=x not in with_known_coefficient and self._may_vanish(a, case),
+                    many_unknowns=len(present) > 2,
+                    new_terms=len(equation) * uses_elsewhere,
                 )
-            )
-        if self._may_vanish(pivot, case):
-            cases.append(replace(case, equations=(*others, pivot, rest)))
+                yield _Pivot(equation, x, a, drawbacks)
+
+    def _split_by_pivot(self, case: Case, pivot: _Pivot) -> list[Case]:
+        field = self.field
+        x, a, b = pivot.unknown, pivot.coefficient, pivot.equation.subs({pivot.unknown: 0})
+        others = tuple(p for p in case.equations if p is not pivot.equation)
+        cases = []
+        is_ruled_out = x in self.nonnegative and self._sign_of_quotient(-b, a, case) == Sign.NEGATIVE
+        if not is_ruled_out:
+            equations = tuple(field.put(p, x, -b, a) for p in others)
+            nonzero = (a, *(field.put(q, x, -b, a) for q in case.nonzero))
+            solution = field.whole(-b) / field.whole(a)
+            cases.append(Case(equations, nonzero, (*case.solved, (x, solution))))
+        if self._factors_that_may_vanish(a, case):
+            cases.append(replace(case, equations=(*others, a, b)))
         return cases
 
-    def _resolved(self, case: Case) -> tuple[Case, list[Case] | None]:
-        """Substitute backwards, and drop or narrow the case if a non-negative unknown cannot be positive."""
+    def _substitute_back(self, case: Case) -> Case | list[Case]:
+        """Write each solved unknown in the free ones alone, and then try the rule "negative"."""
         values: dict[int, Rational] = {}
-        for variable, value in reversed(case.solved):
+        for x, value in reversed(case.solved):
             try:
-                values[variable] = value.at(values)
+                values[x] = value.at(values)
             except ZeroDivisionError:
-                return case, []
+                return []
         case = replace(case, solved=tuple(reversed(values.items())))
-        for variable, value in case.solved:
-            sign = self._sign(value.above, case).times(self._sign(value.below, case) & ~Sign.ZERO)
-            if variable in self.nonnegative and value and sign in Sign.NONPOSITIVE:
-                solved = tuple((v, self.field.zero if v == variable else old) for v, old in case.solved)
-                return case, [Case((*case.equations, value.above), case.nonzero, solved)]
-        return case, None
+        for x, value in case.solved:
+            sign = self._sign_of_quotient(value.above, value.below, case)
+            if x in self.nonnegative and value and sign in Sign.NONPOSITIVE:
+                solved = dict(case.solved) | {x: self.field.zero}
+                return [Case((*case.equations, value.above), case.nonzero, tuple(solved.items()))]
+        return case

@@ -1,9 +1,17 @@
-"""Reachability in small directed graphs. SciPy's csgraph would cost more to import than all of this costs to run."""
+"""Reachability in small directed graphs, and the block triangular form of a matrix.
+
+Two nodes are in one strongly connected component if each can be reached from the other. In the graph with an edge
+i -> j for each non-zero entry A_ij, the components are the irreducible diagonal blocks of A, once its rows and columns
+are reordered. The eigenvalues of A are those of the blocks together.
+
+SciPy's csgraph would cost more to import than all of this costs to run.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
+Entry = TypeVar("Entry")
 
 
 def reachable(edges: Mapping[Node, Iterable[Node]], starts: Iterable[Node]) -> set[Node]:
@@ -32,9 +40,6 @@ def strong_components(edges: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
 def diagonal_blocks(size: int, is_nonzero: Callable[[int, int], bool]) -> list[list[int]]:
     """The index sets of the diagonal blocks of a matrix in block triangular form."""
     return strong_components({i: [j for j in range(size) if is_nonzero(i, j)] for i in range(size)})
-
-
-Entry = TypeVar("Entry")
 
 
 def submatrix(matrix: Sequence[Sequence[Entry]], indices: Sequence[int]) -> list[list[Entry]]:

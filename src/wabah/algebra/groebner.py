@@ -1,159 +1,244 @@
 """Reducing a system with finitely many solutions to one polynomial in one unknown.
 
-Buchberger's algorithm gives the quotient ring, and a separating linear form gives the shape of Cox, Little and O'Shea
-(Using Algebraic Geometry, chapter 2). FLINT's own Buchberger cannot be held to a count of work, so only its
-S-polynomials and reductions are used.
+Let I be the ideal of the equations in Q[x_1, ..., x_n] (Cox, Little and O'Shea, Using Algebraic Geometry, chapter 2).
+
+1. Buchberger's algorithm gives a Gröbner basis of I.
+2. The monomials that no leading monomial of it divides are a basis of the vector space Q[x]/I. Its dimension d is the
+   number of complex solutions, with multiplicity.
+3. Multiplication by a linear form u = sum_i c_i x_i is a d by d matrix M on that space. Its eigenvalues are the values
+   of u at the solutions.
+4. If the characteristic polynomial p of M has no repeated root, then 1, u, ..., u^(d-1) is a basis too. So each x_i is
+   a polynomial g_i(u), and the solutions are (g_1(u), ..., g_n(u)) at the roots u of p. That is the shape lemma.
+
+FLINT's own Buchberger cannot be held to a count of work, so only its S-polynomials and reductions are used.
 """
 
 import heapq
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Poly
 
-Powers = tuple[int, ...]
+# The power of each variable.
+Monomial = tuple[int, ...]
+
 _MOST_SOLUTIONS = 100
 
 
 @dataclass(frozen=True)
 class Shape:
-    """The solutions are `coordinates` at the roots of `polynomial`, one for each root."""
+    """The `polynomial` p and the `coordinates` g_i. There is one solution for each root of p."""
 
     polynomial: Any
     coordinates: tuple[Any, ...]
 
 
-def _leading(poly: Poly) -> Powers:
+def _leading_monomial(poly: Poly) -> Monomial:
     return tuple(map(int, poly.monomial(0)))
 
 
-def _divides(a: Powers, b: Powers) -> bool:
+def _divides(a: Monomial, b: Monomial) -> bool:
     return all(x <= y for x, y in zip(a, b, strict=True))
 
 
-def _bits(poly: Poly) -> int:
+def _lcm(a: Monomial, b: Monomial) -> Monomial:
+    return tuple(map(max, a, b))
+
+
+def _coefficient_bits(poly: Poly) -> int:
+    """Judged from the first and the last term alone."""
     return int(max(abs(poly.coefficient(i)).bit_length() for i in (0, len(poly) - 1)))
 
 
-def _integral(poly: Poly) -> Poly:
-    scale = fmpz(1)
+def _with_integer_coefficients(poly: Poly) -> Poly:
+    denominator = fmpz(1)
     for coefficient in poly.coeffs():
-        scale = scale.lcm(coefficient.q)
+        denominator = denominator.lcm(coefficient.q)
     context = fmpz_mpoly_ctx.get(poly.context().names(), "degrevlex")
-    return context.from_dict({powers: (c * scale).p for powers, c in poly.terms()}).primitive()[1]
+    _, primitive = context.from_dict({powers: (c * denominator).p for powers, c in poly.terms()}).primitive()
+    return primitive
+
+
+class _Pair(NamedTuple):
+    """The members i < j of the basis. Pairs sort as the least common multiples of their leading monomials do."""
+
+    degree: int
+    reverse_lexicographic: tuple[int, ...]
+    i: int
+    j: int
+
+
+class _Buchberger:
+    """A basis is a Gröbner basis when the S-polynomial of every pair reduces to zero. Any other remainder joins it.
+
+    Two criteria show that a pair reduces to zero without the work: its leading monomials share no variable; or a
+    third leading monomial divides their least common multiple, and both pairs with that third member are done.
+    """
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._basis: list[Poly] = []
+        self._leads: list[Monomial] = []
+        self._queue: list[_Pair] = []
+        self._pending: set[frozenset[int]] = set()
+
+    def minimal_basis(self) -> list[Poly]:
+        """The members whose leading monomial no later member's divides."""
+        return [
+            self._basis[i]
+            for i, lead in enumerate(self._leads)
+            if not any(_divides(later, lead) for later in self._leads[i + 1 :])
+        ]
+
+    def include(self, poly: Poly) -> None:
+        """Add the remainder of a polynomial to the basis, unless it is zero."""
+        if self._basis and not poly.is_zero():
+            poly = self._remainder(poly)
+        if poly.is_zero():
+            return
+        lead, j = _leading_monomial(poly), len(self._basis)
+        for i, other in enumerate(self._leads):
+            multiple = _lcm(lead, other)
+            share_a_variable = sum(multiple) < sum(lead) + sum(other)
+            if share_a_variable:
+                heapq.heappush(self._queue, _Pair(sum(multiple), tuple(-power for power in reversed(multiple)), i, j))
+                self._pending.add(frozenset((i, j)))
+        self._basis.append(poly)
+        self._leads.append(lead)
+
+    def complete(self) -> None:
+        while self._queue:
+            pair = heapq.heappop(self._queue)
+            self._pending.remove(frozenset((pair.i, pair.j)))
+            self._budget.spend(len(self._basis))
+            if not self._meets_chain_criterion(pair.i, pair.j):
+                self.include(self._basis[pair.i].spoly(self._basis[pair.j]))
+
+    def _remainder(self, poly: Poly) -> Poly:
+        divisors = self.minimal_basis()
+        longest = max(map(len, divisors))
+        number_length = 1 + max(map(_coefficient_bits, [poly, *divisors])) / 500
+        self._budget.spend(
+            len(self._basis) ** 2 / 4 + len(poly) * longest * len(divisors) ** 0.5 * number_length**1.7 / 8
+        )
+        return poly.reduction_primitive_part(fmpz_mpoly_vec(divisors, poly.context()))
+
+    def _meets_chain_criterion(self, i: int, j: int) -> bool:
+        multiple = _lcm(self._leads[i], self._leads[j])
+        for k, lead in enumerate(self._leads):
+            if k in (i, j) or not _divides(lead, multiple):
+                continue
+            if frozenset((i, k)) not in self._pending and frozenset((j, k)) not in self._pending:
+                return True
+        return False
 
 
 def groebner_basis(polys: Sequence[Poly], budget: Budget) -> list[Poly]:
-    """A minimal basis in the degree reverse lexicographic order."""
-    basis: list[Poly] = []
-    leads: list[Powers] = []
-    pairs: list[tuple[int, Powers, int, int]] = []
-    open_pairs: set[frozenset[int]] = set()
-
-    def minimal() -> list[int]:
-        return [i for i, lead in enumerate(leads) if not any(_divides(later, lead) for later in leads[i + 1 :])]
-
-    def include(poly: Poly) -> None:
-        if basis and not poly.is_zero():
-            reducers = [basis[i] for i in minimal()]
-            longest, words = max(map(len, reducers)), 1 + max(map(_bits, [poly, *reducers])) / 500
-            budget.spend(len(basis) ** 2 / 4 + len(poly) * longest * len(reducers) ** 0.5 * words**1.7 / 8)
-            poly = poly.reduction_primitive_part(fmpz_mpoly_vec(reducers, poly.context()))
-        if poly.is_zero():
-            return
-        lead = _leading(poly)
-        for i, other in enumerate(leads):
-            multiple = tuple(map(max, lead, other))
-            if sum(multiple) < sum(lead) + sum(other):
-                heapq.heappush(pairs, (sum(multiple), tuple(-p for p in multiple[::-1]), i, len(basis)))
-                open_pairs.add(frozenset((i, len(basis))))
-        basis.append(poly)
-        leads.append(lead)
-
-    for poly in sorted(map(_integral, polys), key=lambda p: p.total_degree()):
-        include(poly)
-    while pairs:
-        *_, i, j = heapq.heappop(pairs)
-        open_pairs.remove(frozenset((i, j)))
-        multiple = tuple(map(max, leads[i], leads[j]))
-        budget.spend(len(basis))
-        chained = any(
-            k not in (i, j) and _divides(lead, multiple) and open_pairs.isdisjoint(map(frozenset, [(i, k), (j, k)]))
-            for k, lead in enumerate(leads)
-        )
-        if not chained:
-            include(basis[i].spoly(basis[j]))
+    """A minimal Gröbner basis in the degree reverse lexicographic order."""
+    buchberger = _Buchberger(budget)
+    for poly in sorted(map(_with_integer_coefficients, polys), key=lambda p: p.total_degree()):
+        buchberger.include(poly)
+    buchberger.complete()
     context = fmpq_mpoly_ctx.get(polys[0].context().names(), "degrevlex")
-    return [context.from_dict(basis[i].to_dict()) for i in minimal()]
+    return [context.from_dict(poly.to_dict()) for poly in buchberger.minimal_basis()]
+
+
+def _standard_monomials(leads: Sequence[Monomial]) -> list[Monomial]:
+    """The monomials that no leading monomial divides, found upwards from 1."""
+    size = len(leads[0])
+    monomials: list[Monomial] = [(0,) * size]
+    for powers in monomials:  # The list grows as it is read.
+        for i in range(size):
+            higher = (*powers[:i], powers[i] + 1, *powers[i + 1 :])
+            if higher not in monomials and not any(_divides(lead, higher) for lead in leads):
+                monomials.append(higher)
+        if len(monomials) > _MOST_SOLUTIONS:
+            raise OverBudget
+    return monomials
 
 
 class _Quotient:
-    """The polynomials modulo a Gröbner basis, as a vector space of finite dimension."""
+    """Q[x]/I as a vector space of finite dimension, from a Gröbner basis of I."""
 
     def __init__(self, basis: list[Poly], budget: Budget) -> None:
-        self._basis, self._budget = basis, budget
+        self._basis = basis
+        self._budget = budget
         self.context = basis[0].context()
-        leads, size = list(map(_leading, basis)), self.context.nvars()
-        self.monomials: list[Powers] = [(0,) * size]
-        for powers in self.monomials:
-            for i in range(size):
-                higher = (*powers[:i], powers[i] + 1, *powers[i + 1 :])
-                if higher not in self.monomials and not any(_divides(lead, higher) for lead in leads):
-                    self.monomials.append(higher)
-            if len(self.monomials) > _MOST_SOLUTIONS:
-                raise OverBudget
-        self._words = 1 + max(c.height_bits() for poly in basis for c in poly.coeffs()) / 300
+        self._monomials = _standard_monomials([_leading_monomial(poly) for poly in basis])
+        self._number_length = 1 + max(c.height_bits() for poly in basis for c in poly.coeffs()) / 300
 
     def vector(self, poly: Poly) -> list[Any]:
+        """The coefficients of the polynomial's remainder on the standard monomials."""
         previous = None
         while previous is None or poly != previous:
             previous = poly
-            self._budget.spend(len(self._basis) * (2 + len(self.monomials) * self._words**1.5 / 3))
+            self._budget.spend(len(self._basis) * (2 + len(self._monomials) * self._number_length**1.5 / 3))
             for divisor in self._basis:
                 poly %= divisor
         coefficients = poly.to_dict()
-        return [coefficients.get(powers, 0) for powers in self.monomials]
+        return [coefficients.get(powers, 0) for powers in self._monomials]
 
-    def multiplication(self, factor: Poly) -> Any:
-        matrix = fmpq_mat([self.vector(factor * self.context.term(1, powers)) for powers in self.monomials])
-        self._budget.spend(len(self.monomials) ** 4 * self._words**1.5 / 60)
-        return matrix.transpose()
+    def multiplication_matrix(self, factor: Poly) -> Any:
+        columns = [self.vector(factor * self.context.term(1, powers)) for powers in self._monomials]
+        # This pays for the characteristic polynomial, which every caller goes on to take.
+        self._budget.spend(len(self._monomials) ** 4 * self._number_length**1.5 / 60)
+        return _from_columns(columns)
 
 
-def _squarefree(poly: Any) -> Any:
+def _from_columns(columns: Sequence[Sequence[Any]]) -> Any:
+    return fmpq_mat(columns).transpose()
+
+
+def _squarefree_part(poly: Any) -> Any:
     return poly // poly.gcd(poly.derivative())
+
+
+def _has_finitely_many_solutions(basis: Sequence[Poly]) -> bool:
+    """That is so exactly when each variable has a power of its own among the leading monomials."""
+    leads = [_leading_monomial(poly) for poly in basis]
+    return all(any(lead[i] == sum(lead) for lead in leads) for i in range(len(leads[0])))
+
+
+def _radical(basis: Sequence[Poly], quotient: _Quotient, budget: Budget) -> list[Poly]:
+    """A Gröbner basis for the same solutions, each taken once. By Seidenberg's lemma it is enough to add, for each
+    variable, a squarefree polynomial in that variable alone that is zero at them all."""
+    equations = list(basis)
+    for x in quotient.context.gens():
+        coefficients = _squarefree_part(quotient.multiplication_matrix(x).charpoly()).coeffs()
+        equations.append(sum(c * x**k for k, c in enumerate(coefficients)))
+    return groebner_basis(equations, budget)
+
+
+def _coordinates(quotient: _Quotient, times_u: Any) -> tuple[Any, ...]:
+    """The g_i: their coefficients are those of x_i in the basis 1, u, ..., u^(d-1)."""
+    powers_of_u = [_from_columns([quotient.vector(quotient.context.constant(1))])]
+    while len(powers_of_u) < times_u.nrows():
+        powers_of_u.append(times_u * powers_of_u[-1])
+    change_of_basis = _from_columns([power.entries() for power in powers_of_u])
+    solution = change_of_basis.solve(_from_columns([quotient.vector(x) for x in quotient.context.gens()]))
+    return tuple(fmpq_poly(column) for column in solution.transpose().tolist())
 
 
 def shape(polys: Sequence[Poly], budget: Budget) -> Shape | None:
     """All complex solutions of the system, or None if there are infinitely many."""
     basis = groebner_basis(polys, budget)
-    generators = basis[0].context().gens()
     if any(poly.is_constant() for poly in basis):
         return Shape(fmpq_poly([1]), ())
-    leads = list(map(_leading, basis))
-    if not all(any(lead[i] == sum(lead) for lead in leads) for i in range(len(generators))):
+    if not _has_finitely_many_solutions(basis):
         return None
     quotient = _Quotient(basis, budget)
     for attempt in itertools.count():
         if attempt == 2:
-            # Two forms have failed, so a solution is probably multiple: pass to the radical (Seidenberg's lemma).
-            for generator in generators:
-                coefficients = _squarefree(quotient.multiplication(generator).charpoly()).coeffs()
-                basis.append(sum(c * generator**k for k, c in enumerate(coefficients)))
-            quotient = _Quotient(groebner_basis(basis, budget), budget)
-        form = sum((2 * attempt + 2) ** i * generator for i, generator in enumerate(generators))
-        matrix = quotient.multiplication(form)
-        polynomial = matrix.charpoly()
-        if _squarefree(polynomial).degree() == polynomial.degree():
+            # Two forms have failed to tell the solutions apart, so one solution is probably multiple.
+            quotient = _Quotient(_radical(basis, quotient, budget), budget)
+        u = sum((2 * attempt + 2) ** i * x for i, x in enumerate(quotient.context.gens()))
+        times_u = quotient.multiplication_matrix(u)
+        p = times_u.charpoly()
+        if _squarefree_part(p).degree() == p.degree():
             break
-    powers = [fmpq_mat([[value] for value in quotient.vector(quotient.context.constant(1))])]
-    while len(powers) < polynomial.degree():
-        powers.append(matrix * powers[-1])
-    krylov = fmpq_mat([power.entries() for power in powers]).transpose()
-    solution = krylov.solve(fmpq_mat([quotient.vector(generator) for generator in generators]).transpose())
-    return Shape(polynomial, tuple(fmpq_poly(row) for row in solution.transpose().tolist()))
+    return Shape(p, _coordinates(quotient, times_u))

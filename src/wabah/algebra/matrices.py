@@ -1,10 +1,18 @@
-"""Gaussian elimination over rational functions, with pivots chosen to keep the entries small."""
+"""Gaussian elimination over rational functions.
+
+The arithmetic is exact, so any non-zero entry is a safe pivot. What matters is that the formulas stay short, and the
+pivots are chosen for that.
+"""
 
 from collections.abc import Sequence
 
 from wabah.algebra.rational import Rational
 
 Matrix = list[list[Rational]]
+
+
+def _count_nonzero(entries: Sequence[Rational]) -> int:
+    return sum(1 for entry in entries if entry)
 
 
 def row_reduce(rows: Sequence[Sequence[Rational]], columns: int) -> tuple[Matrix, list[int]]:
@@ -16,7 +24,7 @@ def row_reduce(rows: Sequence[Sequence[Rational]], columns: int) -> tuple[Matrix
         candidates = [i for i in range(top, len(work)) if work[i][column]]
         if not candidates:
             continue
-        best = min(candidates, key=lambda i: (len(work[i][column]), sum(map(bool, work[i]))))
+        best = min(candidates, key=lambda i: (len(work[i][column]), _count_nonzero(work[i])))
         work[top], work[best] = work[best], work[top]
         pivot = work[top][column]
         work[top] = [entry / pivot for entry in work[top]]
@@ -43,25 +51,37 @@ def product(left: Matrix, right: Matrix) -> Matrix:
 
 
 def determinant(matrix: Matrix) -> Rational:
+    """Each step takes out a pivot A_ij by det A = (-1)^(i+j) A_ij det S, where S is its Schur complement."""
+    field = matrix[0][0].field
     work = [list(row) for row in matrix]
-    result = matrix[0][0].field.one
+    result = field.one
     while work:
-        in_row = [sum(map(bool, row)) for row in work]
-        in_column = [sum(map(bool, column)) for column in zip(*work, strict=True)]
-        places = [(i, j) for i, row in enumerate(work) for j, entry in enumerate(row) if entry]
-        if not places:
-            return result.field.zero
-        # Markowitz's rule: the pivot that changes the fewest entries.
-        i, j = min(places, key=lambda at: ((in_row[at[0]] - 1) * (in_column[at[1]] - 1), len(work[at[0]][at[1]])))
-        top = work.pop(i)
-        pivot = top.pop(j)
+        position = _markowitz_pivot(work)
+        if position is None:
+            return field.zero
+        i, j = position
+        pivot_row = work.pop(i)
+        pivot = pivot_row.pop(j)
         result *= -pivot if (i + j) % 2 else pivot
         for row in work:
             if scale := row.pop(j) / pivot:
-                row[:] = [a - scale * b for a, b in zip(row, top, strict=True)]
+                row[:] = [a - scale * b for a, b in zip(row, pivot_row, strict=True)]
     return result
 
 
+def _markowitz_pivot(matrix: Matrix) -> tuple[int, int] | None:
+    """The non-zero entry whose elimination changes the fewest others, and among those the shortest."""
+    in_row = [_count_nonzero(row) for row in matrix]
+    in_column = [_count_nonzero(column) for column in zip(*matrix, strict=True)]
+
+    def cost(position: tuple[int, int]) -> tuple[int, int]:
+        i, j = position
+        return (in_row[i] - 1) * (in_column[j] - 1), len(matrix[i][j])
+
+    positions = [(i, j) for i, row in enumerate(matrix) for j, entry in enumerate(row) if entry]
+    return min(positions, key=cost, default=None)
+
+
 def characteristic(matrix: Matrix, variable: Rational) -> Rational:
-    """det(variable - matrix)"""
+    """det(s I - A), for the matrix A and the variable s."""
     return determinant([[variable - a if i == j else -a for j, a in enumerate(row)] for i, row in enumerate(matrix)])

@@ -1,4 +1,8 @@
-"""Writing a polynomial with positive coefficients briefly, with no minus sign, so that its sign stays plain."""
+"""Writing a polynomial with positive coefficients briefly, with no minus sign, so that its sign stays plain.
+
+This is Horner's scheme, p = x q + r, in the variable x that occurs in the most terms, applied again to q and r. A part
+is factored instead wherever its factors have no minus sign either.
+"""
 
 from wabah.algebra.rational import Field, Poly, variables
 from wabah.algebra.reals import as_fraction
@@ -6,15 +10,14 @@ from wabah.model.expression import Expr, multiply, number
 
 
 def nested(algebra: Field, poly: Poly) -> Expr:
-    """Horner's scheme in the commonest variable, with each part factored where its factors have no minus either."""
     if len(poly) <= 1:
         return algebra.written_out(poly)
     scale, factors = algebra.factor(poly)
-    is_plain = all(c > 0 for factor, _ in factors for c in factor.coeffs())
-    if is_plain and sum(order for _, order in factors) > 1:
+    has_no_minus = all(c > 0 for factor, _ in factors for c in factor.coeffs())
+    if has_no_minus and sum(order for _, order in factors) > 1:
         return multiply([number(as_fraction(scale)), *(nested(algebra, factor) ** order for factor, order in factors)])
-    commonest = max(variables(poly), key=lambda v: sum(bool(powers[v]) for powers in poly.monoms()))
-    without = poly.subs({commonest: 0})
-    if without.is_zero():
+    commonest = max(variables(poly), key=lambda v: sum(1 for powers in poly.monoms() if powers[v]))
+    remainder = poly.subs({commonest: 0})
+    if remainder.is_zero():
         return algebra.meanings[commonest] * nested(algebra, poly / algebra.generators[commonest])
-    return nested(algebra, poly - without) + nested(algebra, without)
+    return nested(algebra, poly - remainder) + nested(algebra, remainder)

@@ -1,4 +1,15 @@
-"""Non-negative zeros of a system by Newton's method from many starts at once. It may miss some."""
+"""Non-negative zeros of a system f(x) = 0, by Newton's method from many starts at once. It may miss some.
+
+With J the Jacobian of f, each step dx solves
+
+    (d D - J) dx = f,
+
+where the diagonal matrix D has 1 for an equation that is a rate, and 0 for one that is a constraint. For d = 0 this is
+Newton's method. For d > 0 it is a linearised implicit Euler step of length 1/d along the flow x' = f(x). Every third
+start begins that way, with steps that lengthen, which leads it to an attractor.
+
+No step shrinks a coordinate more than twentyfold, so the points stay non-negative.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +24,9 @@ from wabah.model.expression import ZERO, Expr
 
 Array = NDArray[Any]
 
+# Roughly the operations that one search may take, which decides the number of starts.
 _WORK = 6e8
+_FEWEST_STARTS = 12
 _MOST_STARTS = 600
 _ITERATIONS = 80
 _CONVERGED = 1e-10
@@ -29,24 +42,28 @@ class Zeros:
 
 
 class VectorField:
-    """Expressions and their Jacobian, evaluated on many points at once: one point to a row."""
+    """Expressions and their Jacobian, for many points at once. `cost` is the number of operations for each point."""
 
     def __init__(self, equations: Sequence[Expr], unknowns: Sequence[str], parameters: Sequence[str] = ()) -> None:
-        slopes = jacobian(equations, unknowns)
-        self._places = [(i, j) for i, row in enumerate(slopes) for j, entry in enumerate(row) if entry != ZERO]
-        tape = Tape([*equations, *(slopes[i][j] for i, j in self._places)], [*unknowns, *parameters])
-        self._run, self._shape = tape.bind(arrays()), (len(equations), len(unknowns))
+        derivatives = jacobian(equations, unknowns)
+        self._nonzero = [(i, j) for i, row in enumerate(derivatives) for j, entry in enumerate(row) if entry != ZERO]
+        tape = Tape([*equations, *(derivatives[i][j] for i, j in self._nonzero)], [*unknowns, *parameters])
+        self._run = tape.bind(arrays())
+        self._shape = len(equations), len(unknowns)
         self.cost = len(tape)
 
     def __call__(self, points: Array, parameters: Sequence[float | Array] = ()) -> tuple[Array, Array]:
+        """For `points[k]`, the values `f[k]` and the Jacobian `J[k]`."""
+        rows, columns = self._shape
         with np.errstate(all="ignore"):
             results = self._run([*np.ascontiguousarray(points.T), *parameters])
-        values, slopes = np.empty((len(points), self._shape[0])), np.zeros((len(points), *self._shape))
-        for i in range(self._shape[0]):
+        values = np.empty((len(points), rows))
+        for i in range(rows):
             values[:, i] = results[i]
-        for (i, j), result in zip(self._places, results[self._shape[0] :], strict=True):
-            slopes[:, i, j] = result
-        return values, slopes
+        jacobians = np.zeros((len(points), rows, columns))
+        for (i, j), result in zip(self._nonzero, results[rows:], strict=True):
+            jacobians[:, i, j] = result
+        return values, jacobians
 
 
 def solve_each(matrices: Array, right: Array) -> Array:
@@ -57,70 +74,88 @@ def solve_each(matrices: Array, right: Array) -> Array:
         try:
             result[finite] = np.linalg.solve(matrices[finite], right[finite, :, None])[..., 0]
         except np.linalg.LinAlgError:
+            _, log_determinants = np.linalg.slogdet(matrices[finite])
             regular = np.zeros(len(right), dtype=bool)
-            regular[finite] = np.isfinite(np.linalg.slogdet(matrices[finite])[1])
+            regular[finite] = np.isfinite(log_determinants)
+            singular = finite & ~regular
             result[regular] = np.linalg.solve(matrices[regular], right[regular, :, None])[..., 0]
-            rest = finite & ~regular
-            result[rest] = (np.linalg.pinv(matrices[rest]) @ right[rest, :, None])[..., 0]
+            result[singular] = (np.linalg.pinv(matrices[singular]) @ right[singular, :, None])[..., 0]
     return result
 
 
 def nonnegative_zeros(system: VectorField, typical: Array, dynamic: Array, parameters: Sequence[float] = ()) -> Zeros:
-    """Search about the `typical` size of each unknown. `dynamic` is 1 for a rate and 0 for a constraint."""
-    size = len(typical)
-    count = int(np.clip(_WORK / _ITERATIONS / (size**3 / 30 + 10 * system.cost), 12, _MOST_STARTS))
+    """Search about the `typical` size of each unknown. `dynamic` is the diagonal of D."""
+    work_per_step = len(typical) ** 3 / 30 + 10 * system.cost
+    count = int(np.clip(_WORK / _ITERATIONS / work_per_step, _FEWEST_STARTS, _MOST_STARTS))
     points = _starts(system, typical, count, parameters)
-    # Every third start first follows the flow, by implicit Euler steps that lengthen: that finds attractors.
-    follows = np.arange(count) % 3 == 0
-    damping = np.zeros(count)
-    finished: list[Array] = []
+    follows_flow = np.arange(count) % 3 == 0
+    converged: list[Array] = []
     with np.errstate(all="ignore"):
         for iteration in range(_ITERATIONS):
-            values, slopes = system(points, parameters)
-            # A class that is absent and stays absent takes no part, even where its slope is infinite (sqrt(I) at 0).
-            absent = (points == 0) & (values == 0)
-            slopes = np.where(absent[:, None, :], -np.eye(size), np.where(absent[:, :, None], 0, slopes))
-            speed = np.abs(slopes.diagonal(axis1=1, axis2=2) * dynamic).max(axis=1)
-            damping = follows * speed * (3 * 0.6**iteration if iteration < _ITERATIONS // 2 else 0)
-            steps = solve_each(damping[:, None, None] * np.diag(dynamic) - slopes, values)
+            values, jacobians = system(points, parameters)
+            jacobians = _without_absent_unknowns(jacobians, absent=(points == 0) & (values == 0))
+            fastest_rate = np.abs(jacobians.diagonal(axis1=1, axis2=2) * dynamic).max(axis=1)
+            relative_damping = 3 * 0.6**iteration if iteration < _ITERATIONS // 2 else 0
+            damping = follows_flow * fastest_rate * relative_damping
+            steps = solve_each(damping[:, None, None] * np.diag(dynamic) - jacobians, values)
             moved = np.maximum(points + steps, points / 20)
             moved[moved < 1e-22 * typical] = 0
-            balanced = np.abs(values) <= 1e-9 * np.einsum("kij,kj->ki", np.abs(slopes), points)
-            done = ((np.abs(steps) <= _CONVERGED * points) & balanced).all(axis=1) & (damping == 0)
-            finished += list(moved[done])
+
+            has_small_step = np.abs(steps) <= _CONVERGED * points
+            has_small_residual = np.abs(values) <= 1e-9 * np.einsum("kij,kj->ki", np.abs(jacobians), points)
+            done = (has_small_step & has_small_residual).all(axis=1) & (damping == 0)
+            converged += list(moved[done])
             going = ~done & np.isfinite(moved).all(axis=1)
-            points, follows = moved[going], follows[going]
+            points, follows_flow = moved[going], follows_flow[going]
             if not len(points):
                 break
-    return _sorted_out(system, finished, count, parameters)
+
+    zeros = Zeros(regular=[], singular=[], starts=count)
+    for point in _distinct(converged):
+        if _is_singular(system, point, parameters):
+            zeros.singular.append(point)
+        else:
+            zeros.regular.append(point)
+    return zeros
+
+
+def _without_absent_unknowns(jacobians: Array, absent: Array) -> Array:
+    """An unknown that is zero and stays zero takes no part, even where a derivative in it is infinite, as that of
+    sqrt(I) is. Its row and its column become those of x' = -x."""
+    without_rows = np.where(absent[:, :, None], 0, jacobians)
+    return np.where(absent[:, None, :], -np.eye(absent.shape[1]), without_rows)
 
 
 def _starts(system: VectorField, typical: Array, count: int, parameters: Sequence[float]) -> Array:
+    """Random points over 1, 3 or 7 decades, mostly below the typical sizes. Some lie on faces of the orthant."""
     random = np.random.default_rng(0)
-    spread = random.choice([1.0, 3.0, 7.0], (count, 1))
-    full = typical * 10 ** (spread * random.uniform(-1, 0.3, (count, len(typical))))
-    # Empty some classes, then refill those that do not stay empty: what is left is an invariant face.
-    empty = random.random(full.shape) < random.choice([0, 0, 0.7, 0.9], (count, 1))
-    for _ in typical:
-        refilled = empty & (system(np.where(empty, 0.0, full), parameters)[0] != 0)
+    decades = random.choice([1.0, 3.0, 7.0], (count, 1))
+    interior = typical * 10 ** (decades * random.uniform(-1, 0.3, (count, len(typical))))
+    # Empty some unknowns, then refill those that do not stay empty: what is left is an invariant face.
+    empty = random.random(interior.shape) < random.choice([0, 0, 0.7, 0.9], (count, 1))
+    for _ in range(len(typical)):
+        values, _ = system(np.where(empty, 0.0, interior), parameters)
+        refilled = empty & (values != 0)
         if not refilled.any():
             break
         empty &= ~refilled
-    return np.where(empty, 0.0, full)
+    return np.where(empty, 0.0, interior)
 
 
-def _sorted_out(system: VectorField, found: list[Array], starts: int, parameters: Sequence[float]) -> Zeros:
+def _distinct(points: list[Array]) -> list[Array]:
     distinct: list[Array] = []
-    for point in found:
+    for point in points:
         if not distinct or not np.isclose(distinct, point, rtol=1e-6, atol=0).all(axis=1).any():
             distinct.append(point)
-    zeros = Zeros([], [], starts)
-    for point in distinct:
-        present = np.flatnonzero(point)
-        slopes = system(point[None], parameters)[1][0][:, present] * point[present]
-        slopes = (
-            np.nan_to_num(slopes) / np.maximum(np.nan_to_num(np.abs(slopes)).max(axis=1, initial=0), 1e-300)[:, None]
-        )
-        is_singular = len(present) and np.linalg.matrix_rank(slopes, tol=1e-11) < len(present)
-        (zeros.singular if is_singular else zeros.regular).append(point)
-    return zeros
+    return distinct
+
+
+def _is_singular(system: VectorField, point: Array, parameters: Sequence[float]) -> bool:
+    """Whether the Jacobian in the logarithms of the non-zero unknowns lacks full rank, with each row scaled to 1."""
+    present = np.flatnonzero(point)
+    if not len(present):
+        return False
+    _, (at_point,) = system(point[None], parameters)
+    in_logarithms = np.nan_to_num(at_point[:, present] * point[present])
+    row_sizes = np.maximum(np.abs(in_logarithms).max(axis=1), 1e-300)
+    return bool(np.linalg.matrix_rank(in_logarithms / row_sizes[:, None], tol=1e-11) < len(present))

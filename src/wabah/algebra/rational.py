@@ -1,7 +1,12 @@
-"""Rational functions of many variables, on FLINT.
+"""Rational functions of many variables, p/q with p and q in Q[x_0, x_1, ...], on FLINT.
+
+A `Field` gives each name in some expressions a variable x_i, and turns an expression into a `Rational`. That is kept in
+lowest terms, so two formulas are the same function exactly when their `Rational`s are equal.
 
 Whatever is not rational, such as exp(-mu*tau), becomes a variable of its own: an atom. An identity found that way
 is true; one that rests on a relation between atoms is missed.
+
+Every product, gcd and factorisation is charged to the field's budget, and so may raise `OverBudget`.
 """
 
 from __future__ import annotations
@@ -16,19 +21,23 @@ from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.reals import as_fraction, exact
 from wabah.model.expression import Expr, add, as_number, multiply, number, symbol
 
+# FLINT's fmpq_mpoly. Its `len` is its number of terms.
 Poly: TypeAlias = Any
+# A number, and the irreducible factors with their powers.
+Factorisation: TypeAlias = tuple[Any, list[tuple[Poly, int]]]
 
 _RATIONAL_OPS = frozenset({"num", "name", "add", "neg", "mul", "inv"})
 _HIGHEST_POWER = 24
 _HIGHEST_DEGREE = 200
 _MOST_TERMS = 8_000
-_PLAIN_GCD = 200
+_MOST_TERMS_FOR_FLINT_GCD = 200
 _MOST_VARIABLES = 400
 _SPARE_ATOMS = 12
-_CALL = 10
+_COST_OF_A_CALL = 10
 
 
 def is_rational_op(node: Expr) -> bool:
+    """Whether the outermost operation keeps rational functions rational. A very high power counts as an atom."""
     if node.op == "pow":
         order = as_number(node.args[1])
         return order is not None and order.denominator == 1 and abs(order) <= _HIGHEST_POWER
@@ -36,11 +45,18 @@ def is_rational_op(node: Expr) -> bool:
 
 
 def variables(poly: Poly) -> list[int]:
-    return [] if poly.is_zero() else [index for index, degree in enumerate(poly.degrees()) if degree]
+    """The indices of the variables that occur in a polynomial."""
+    if poly.is_zero():
+        return []
+    return [index for index, degree in enumerate(poly.degrees()) if degree]
 
 
 class Field:
-    """The rational functions in the names of some expressions. `first` fixes the order in which names print."""
+    """The rational functions in the names of some expressions. `first` fixes the order in which names print.
+
+    The variable with index i is the polynomial `generators[i]`, and stands for the expression `meanings[i]`. The names
+    come first, with their indices in `index`, and the atoms follow as they are met.
+    """
 
     def __init__(self, nodes: Iterable[Expr], budget: Budget, first: Iterable[str] = ()) -> None:
         parts = list(Expr("add", tuple(nodes)).walk())
@@ -53,16 +69,17 @@ class Field:
             raise OverBudget
         self.context = fmpq_mpoly_ctx.get(("x", size), "lex")
         self.generators = self.context.gens()
-        self._weight = 1 + size / 40
+        self._cost_of_a_term = 1 + size / 40
         self._atoms: dict[tuple[str, ...], int] = {}
         self._converted: dict[Expr, Rational] = {}
-        self._factored: dict[str, tuple[Any, list[tuple[Poly, int]]]] = {}
+        self._factored: dict[str, Factorisation] = {}
         self.zero, self.one = self.constant(0), self.constant(1)
 
     def constant(self, value: Any) -> Rational:
         return self.whole(self.context.constant(value))
 
     def whole(self, poly: Poly) -> Rational:
+        """A polynomial p as the fraction p/1."""
         return Rational(self, poly, self.context.constant(1))
 
     def variable(self, name: str) -> Rational:
@@ -79,13 +96,7 @@ class Field:
 
     def _convert(self, node: Expr) -> Rational:
         if not is_rational_op(node):
-            key = (node.op, node.name, *(str(self(arg)) for arg in node.args))
-            if key not in self._atoms:
-                if len(self.meanings) == len(self.generators):
-                    raise OverBudget
-                self._atoms[key] = len(self.meanings)
-                self.meanings.append(node)
-            return self.whole(self.generators[self._atoms[key]])
+            return self._atom(node)
         match node.op:
             case "num":
                 return self.constant(exact(node.number))
@@ -102,17 +113,29 @@ class Field:
             result = result + self(arg) if node.op == "add" else result * self(arg)
         return result
 
+    def _atom(self, node: Expr) -> Rational:
+        """Two calls of one function are one atom if their arguments are equal as rational functions."""
+        key = (node.op, node.name, *(str(self(arg)) for arg in node.args))
+        if key not in self._atoms:
+            if len(self.meanings) == len(self.generators):
+                raise OverBudget
+            self._atoms[key] = len(self.meanings)
+            self.meanings.append(node)
+        return self.whole(self.generators[self._atoms[key]])
+
     def _charge(self, poly: Poly, per_term: float) -> None:
         if len(poly) > _MOST_TERMS or int(poly.total_degree()) > _HIGHEST_DEGREE:
             raise OverBudget
-        self.budget.spend(_CALL + len(poly) * per_term * self._weight * self._length(poly))
+        self.budget.spend(_COST_OF_A_CALL + len(poly) * per_term * self._cost_of_a_term * self._number_length(poly))
 
     @staticmethod
-    def _length(poly: Poly) -> float:
+    def _number_length(poly: Poly) -> float:
+        """The factor by which long coefficients slow the arithmetic, judged from the leading one."""
         return 1.0 if poly.is_zero() else 1 + poly.leading_coefficient().height_bits() / 300
 
     def product(self, a: Poly, b: Poly) -> Poly:
-        self.budget.spend(1 + len(a) * len(b) * self._weight * self._length(a) * self._length(b) / 30)
+        pairs = len(a) * len(b)
+        self.budget.spend(1 + pairs * self._cost_of_a_term * self._number_length(a) * self._number_length(b) / 30)
         return a * b
 
     def gcd(self, a: Poly, b: Poly) -> Poly:
@@ -121,38 +144,40 @@ class Field:
         self._charge(a, 1)
         self._charge(b, 1)
         small, large = sorted((a, b), key=len)
-        if len(small) <= _PLAIN_GCD:
+        if len(small) <= _MOST_TERMS_FOR_FLINT_GCD:
             return a.gcd(b)
         # On two long sparse polynomials FLINT's gcd can take a hundred times as long as factoring one of them.
         common = self.context.constant(1)
-        for factor, order in self.factor(small)[1]:
+        _, factors = self.factor(small)
+        for factor, order in factors:
             for _ in range(order):
                 quotient, remainder = divmod(large, factor)
                 if remainder.is_zero():
                     large, common = quotient, common * factor
         return common / common.leading_coefficient()
 
-    def factor(self, poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
-        """A number and the irreducible factors, each with its power."""
+    def factor(self, poly: Poly) -> Factorisation:
         self._charge(poly, 1)
         key = str(poly)
         if key not in self._factored:
             self._factored[key] = self._factor(poly)
         return self._factored[key]
 
-    def _factor(self, poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
+    def _factor(self, poly: Poly) -> Factorisation:
         degrees = poly.degrees()
         if len(poly) <= 3 or 1 not in degrees:
             self._charge(poly, 5 + int(poly.total_degree()))
             scale, factors = poly.factor()
             return scale, [(factor, int(order)) for factor, order in factors]
-        # Linear in one variable, it is an irreducible factor times a gcd: far cheaper than FLINT's general way.
-        variable = degrees.index(1)
-        common = self.gcd(poly.derivative(variable), poly.subs({variable: 0}))
+        # For a x + b, the quotient by gcd(a, b) is irreducible. That is far cheaper than FLINT's general way.
+        x = degrees.index(1)
+        common = self.gcd(poly.derivative(x), poly.subs({x: 0}))
         scale, factors = self.factor(common)
-        linear = poly / common
-        size = reduce(fmpq.gcd, linear.coeffs()) * (1 if linear.leading_coefficient() > 0 else -1)
-        return scale * size, [*factors, (linear / size, 1)]
+        irreducible = poly / common
+        content = reduce(fmpq.gcd, irreducible.coeffs())
+        if irreducible.leading_coefficient() < 0:
+            content = -content
+        return scale * content, [*factors, (irreducible / content, 1)]
 
     def coefficients(self, poly: Poly, variable: int) -> list[Poly]:
         """The coefficients of the powers of one variable, lowest first."""
@@ -164,7 +189,7 @@ class Field:
         return found
 
     def put(self, poly: Poly, variable: int, above: Poly, below: Poly) -> Poly:
-        """The numerator of `poly` at variable = above/below, over `below` to the degree of `poly`."""
+        """Substitute x = above/below and clear the denominator: below^n p(above/below), where p has degree n in x."""
         if poly.degrees()[variable] <= 0:
             return poly
         *lower, result = self.coefficients(poly, variable)
@@ -175,7 +200,9 @@ class Field:
         return result
 
     def _monomial(self, powers: Sequence[int]) -> list[Expr]:
-        return [m if order == 1 else m ** int(order) for m, order in zip(self.meanings, powers, strict=False) if order]
+        # There are more powers than meanings while some spare atoms are unused.
+        present = [(meaning, int(order)) for meaning, order in zip(self.meanings, powers, strict=False) if order]
+        return [meaning if order == 1 else meaning**order for meaning, order in present]
 
     def written_out(self, poly: Poly) -> Expr:
         """The polynomial as a plain sum, positive terms first."""
@@ -185,7 +212,10 @@ class Field:
 
 
 class Rational:
-    """A fraction in lowest terms whose denominator has the leading coefficient 1."""
+    """The fraction `above`/`below`, in lowest terms, where `below` has the leading coefficient 1.
+
+    It is false if it is zero, and its `len` is its number of terms, above and below together.
+    """
 
     __slots__ = ("above", "below", "field")
 
@@ -214,27 +244,32 @@ class Rational:
         return Rational(self.field, -self.above, self.below)
 
     def __add__(self, other: Rational) -> Rational:
-        if not self or not other:
-            return self or other
+        """With g = gcd(b, d), a/b + c/d = (a d/g + c b/g) / (b d/g), and only a factor of g can cancel."""
+        if not self:
+            return other
+        if not other:
+            return self
         field = self.field
-        shared = field.gcd(self.below, other.below)
-        mine, theirs = self.below / shared, other.below / shared
-        above = field.product(self.above, theirs) + field.product(other.above, mine)
-        if above.is_zero():
+        a, b, c, d = self.above, self.below, other.above, other.below
+        g = field.gcd(b, d)
+        b_over_g = b / g
+        numerator = field.product(a, d / g) + field.product(c, b_over_g)
+        if numerator.is_zero():
             return field.zero
-        common = field.gcd(above, shared)
-        return Rational(field, above / common, field.product(mine, other.below / common))
+        common = field.gcd(numerator, g)
+        return Rational(field, numerator / common, field.product(b_over_g, d / common))
 
     def __sub__(self, other: Rational) -> Rational:
         return self + -other
 
     def __mul__(self, other: Rational) -> Rational:
+        """In (a/b) (c/d), only a and d, or c and b, can share a factor."""
         field = self.field
         if not self or not other:
             return field.zero
-        first, second = field.gcd(self.above, other.below), field.gcd(other.above, self.below)
-        above = field.product(self.above / first, other.above / second)
-        return Rational(field, above, field.product(self.below / second, other.below / first))
+        a, b, c, d = self.above, self.below, other.above, other.below
+        gcd_ad, gcd_cb = field.gcd(a, d), field.gcd(c, b)
+        return Rational(field, field.product(a / gcd_ad, c / gcd_cb), field.product(b / gcd_cb, d / gcd_ad))
 
     def __truediv__(self, other: Rational) -> Rational:
         if not other:
@@ -258,11 +293,13 @@ class Rational:
         return self.above.leading_coefficient() if self else fmpq(0)
 
     def at(self, values: Mapping[int, Rational]) -> Rational:
-        """Put in values, which do not themselves use the variables that they replace."""
+        """Substitute values, which do not themselves use the variables that they replace."""
         result, field = self, self.field
-        for variable in sorted(self.variables() & values.keys()):
-            new = values[variable]
-            above, below = (field.put(poly, variable, new.above, new.below) for poly in (result.above, result.below))
-            excess = max(0, result.below.degrees()[variable]) - max(0, result.above.degrees()[variable])
+        for x in sorted(self.variables() & values.keys()):
+            new = values[x]
+            above = field.put(result.above, x, new.above, new.below)
+            below = field.put(result.below, x, new.above, new.below)
+            # Each was multiplied by new.below to its own degree in x. FLINT gives zero the degree -1.
+            excess = max(0, result.below.degrees()[x]) - max(0, result.above.degrees()[x])
             result = field.whole(above) / field.whole(below) * field.whole(new.below) ** int(excess)
         return result

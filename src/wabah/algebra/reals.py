@@ -1,4 +1,9 @@
-"""Real numbers that are exact (fmpq) or rigorously enclosed (arb balls)."""
+"""Real numbers that are exact (FLINT's fmpq) or rigorously enclosed (its arb).
+
+A ball [m - r, m + r] is sure to hold the true value. A comparison of balls is true only if it holds for all their
+points, so both `x > 0` and `x <= 0` may be false. A condition therefore has three values here: True, False, and None
+where the balls cannot tell. An `if` on such a condition gives a ball that holds both of its branches.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -15,6 +20,7 @@ BITS = 512
 
 
 def precision(bits: int = BITS) -> Any:
+    """A context in which balls are computed with this many bits."""
     return ctx.workprec(bits)
 
 
@@ -46,7 +52,13 @@ def is_finite(x: Real) -> bool:
 
 def sign(x: Real) -> int | None:
     """None where a ball is too wide to tell."""
-    return 1 if x > 0 else -1 if x < 0 else 0 if x == 0 else None
+    if x > 0:
+        return 1
+    if x < 0:
+        return -1
+    if x == 0:
+        return 0
+    return None
 
 
 def _divide(a: Real, b: Real) -> Real:
@@ -55,15 +67,23 @@ def _divide(a: Real, b: Real) -> Real:
 
 def _power(base: Real, exponent: Real) -> Real:
     if base == 0:
-        return fmpq(0) if exponent > 0 else fmpq(1) if exponent == 0 else arb.nan()
+        if exponent > 0:
+            return fmpq(0)
+        return fmpq(1) if exponent == 0 else arb.nan()
     if is_exact(exponent) and exponent.q == 1 and abs(exponent) < LARGEST_EXACT_BITS:
-        small = is_exact(base) and base.height_bits() * abs(exponent) < LARGEST_EXACT_BITS
-        return (base if small else arb(base)) ** int(exponent.p)
+        if is_exact(base) and base.height_bits() * abs(exponent) < LARGEST_EXACT_BITS:
+            return base ** int(exponent.p)
+        return arb(base) ** int(exponent.p)
     return arb(base) ** arb(exponent)
 
 
-def _function(name: str, at: int, value: int) -> Callable[[Real], Real]:
-    return lambda x: fmpq(value) if x == at else getattr(arb(x), name)()
+def _transcendental(name: str, at: int, equals: int) -> Callable[[Real], Real]:
+    """The function of balls with this name, kept exact at the one rational point where its value is rational."""
+
+    def function(x: Real) -> Real:
+        return fmpq(equals) if x == at else getattr(arb(x), name)()
+
+    return function
 
 
 def _sqrt(x: Real) -> Real:
@@ -73,34 +93,63 @@ def _sqrt(x: Real) -> Real:
 
 
 def _choose(condition: bool | None, yes: Real, no: Real) -> Real:
-    return arb(yes).union(arb(no)) if condition is None else yes if condition else no
+    if condition is None:
+        return arb(yes).union(arb(no))
+    return yes if condition else no
 
 
 def _at_least(a: Real, b: Real) -> bool | None:
-    return True if a >= b else False if a < b else None
+    if a >= b:
+        return True
+    if a < b:
+        return False
+    return None
 
 
 def _less(a: Real, b: Real) -> bool | None:
-    return True if a < b else False if a >= b else None
+    at_least = _at_least(a, b)
+    return None if at_least is None else not at_least
 
 
 def _both(a: bool | None, b: bool | None) -> bool | None:
-    return None if (a is None and (b is None or b)) or (b is None and a) else bool(a and b)
+    known = [condition for condition in (a, b) if condition is not None]
+    if not all(known):
+        return False
+    return True if len(known) == 2 else None
 
 
 def _either(a: bool | None, b: bool | None) -> bool | None:
-    return True if a or b else None if a is None or b is None else False
+    if a or b:
+        return True
+    if a is None or b is None:
+        return None
+    return False
 
 
 REALS: Arithmetic = {
     **OPERATORS,
-    "num": exact, "pi": arb.pi, "div": _divide, "pow": _power, "sqrt": _sqrt, "abs": abs,
-    "exp": _function("exp", 0, 1), "log": _function("log", 1, 0), "sin": _function("sin", 0, 0),
-    "cos": _function("cos", 0, 1), "tanh": _function("tanh", 0, 0),
-    ">=": _at_least, "<": _less, "<=": lambda a, b: _at_least(b, a), ">": lambda a, b: _less(b, a),
-    "and": _both, "or": _either, "if": _choose, "step": lambda x: _choose(_at_least(x, 0), fmpq(1), fmpq(0)),
-    "min": lambda a, b: _choose(_less(a, b), a, b), "max": lambda a, b: _choose(_less(a, b), b, a),
-}  # fmt: skip
+    "num": exact,
+    "pi": arb.pi,
+    "div": _divide,
+    "pow": _power,
+    "sqrt": _sqrt,
+    "abs": abs,
+    "exp": _transcendental("exp", at=0, equals=1),
+    "log": _transcendental("log", at=1, equals=0),
+    "sin": _transcendental("sin", at=0, equals=0),
+    "cos": _transcendental("cos", at=0, equals=1),
+    "tanh": _transcendental("tanh", at=0, equals=0),
+    ">=": _at_least,
+    "<": _less,
+    "<=": lambda a, b: _at_least(b, a),
+    ">": lambda a, b: _less(b, a),
+    "and": _both,
+    "or": _either,
+    "if": _choose,
+    "step": lambda x: _choose(_at_least(x, 0), fmpq(1), fmpq(0)),
+    "min": lambda a, b: _choose(_less(a, b), a, b),
+    "max": lambda a, b: _choose(_less(a, b), b, a),
+}
 
 
 def enclose(nodes: Sequence[Expr], values: Mapping[str, Real]) -> list[Real]:

@@ -1,4 +1,19 @@
-"""The Routh table and the Hurwitz determinants of a real polynomial (Gantmacher, The Theory of Matrices, ch. XV)."""
+"""The Routh table and the Hurwitz determinants of a real polynomial (Gantmacher, 1959, chapter XV).
+
+For a_0 s^n + a_1 s^(n-1) + ... + a_n, the table starts with the rows (a_0, a_2, ...) and (a_1, a_3, ...). Below two
+rows b and c comes the row
+
+    d_j = b_(j+1) - b_0 c_(j+1) / c_0.
+
+The number of roots with a positive real part is the number of changes of sign down the first column.
+
+A row stands for a polynomial in every second power of s. Where its pivot c_0 is zero, it is repaired:
+
+    zero row    It is replaced by the derivative of the row above.
+    zero pivot  If it starts with k zeros, it is multiplied by 1 + (-1)^k s^(2k). That is positive on the imaginary
+                axis, and so keeps the count. Unlike a small epsilon in place of the pivot, it is exact, and it is
+                right when there are imaginary roots too.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,44 +39,58 @@ class RouthTable:
 
 
 def routh_table(coefficients: Sequence[Real]) -> RouthTable:
-    """For a polynomial given from its highest power down.
-
-    A row of zeros is replaced by the derivative of the row above. A row that starts with k zeros is multiplied by
-    1 + (-1)^k s^2k, which is positive on the imaginary axis and so keeps the count; unlike a small epsilon in place
-    of the pivot, that is exact, and right when there are imaginary roots too.
-    """
+    """For a polynomial given from its highest power down."""
     degree = len(coefficients) - 1
-    rows: list[list[Real]] = [list(coefficients[::2])]
+    rows = [tuple(coefficients[::2])]
     repairs: list[Repair] = [""]
     row = list(coefficients[1::2])
     with precision():
         for power in range(degree - 1, -1, -1):
-            signs, above = [sign(entry) for entry in row], rows[-1]
-            zeros = next((i for i, found in enumerate(signs) if found != 0), None)
-            if zeros is None:
-                row = [entry * (power + 1 - 2 * i) for i, entry in enumerate(above[: len(row)])]
-            elif signs[zeros] is None:
-                return RouthTable(tuple(map(tuple, [*rows, row])), (*repairs, ""), None, None)
+            above = rows[-1]
+            zeros = _leading_zeros(row)
+            if zeros == len(row):
+                row = [entry * (power + 1 - 2 * j) for j, entry in enumerate(above[: len(row)])]
+                repairs.append("zero row")
+            elif sign(row[zeros]) is None:
+                return RouthTable((*rows, tuple(row)), (*repairs, ""), right_half_plane=None, imaginary_axis=None)
             elif zeros:
-                row = [a + (-1) ** zeros * b for a, b in zip_longest(row, row[zeros:], fillvalue=0)]
-            rows.append(row)
-            repairs.append("zero row" if zeros is None else "zero pivot" if zeros else "")
-            row = [a - above[0] * b / row[0] for a, b in zip_longest(above[1:], row[1:], fillvalue=fmpq(0))]
-    changes = [sign(a[0]) != sign(b[0]) for a, b in pairwise(rows)]
-    # The row above the first row of zeros holds the factor whose roots come in pairs s and -s.
-    start = repairs.index("zero row") - 1 if "zero row" in repairs else degree
-    on_axis = degree - start - 2 * sum(changes[start:])
-    return RouthTable(tuple(map(tuple, rows)), tuple(repairs), sum(changes), on_axis)
+                row = [c + (-1) ** zeros * shifted for c, shifted in zip_longest(row, row[zeros:], fillvalue=0)]
+                repairs.append("zero pivot")
+            else:
+                repairs.append("")
+            rows.append(tuple(row))
+            row = [b - above[0] * c / row[0] for b, c in zip_longest(above[1:], row[1:], fillvalue=fmpq(0))]
+
+    imaginary = 0
+    if "zero row" in repairs:
+        # The row above the first zero row is the factor whose roots come in pairs s and -s. As many of those lie to
+        # the left of the axis as to the right, and the rest lie on it.
+        start = repairs.index("zero row") - 1
+        imaginary = degree - start - 2 * _sign_changes(rows[start:])
+    return RouthTable(tuple(rows), tuple(repairs), _sign_changes(rows), imaginary)
+
+
+def _leading_zeros(row: Sequence[Real]) -> int:
+    return next((j for j, entry in enumerate(row) if sign(entry) != 0), len(row))
+
+
+def _sign_changes(rows: Sequence[Sequence[Real]]) -> int:
+    return sum(sign(upper[0]) != sign(lower[0]) for upper, lower in pairwise(rows))
 
 
 def hurwitz_matrix(coefficients: Sequence[Entry], zero: Entry) -> list[list[Entry]]:
+    """H_ij = a_(2j - i + 1), counting from 0. For a_0 > 0, every root has a negative real part exactly when every
+    leading minor of H is positive."""
     degree = len(coefficients) - 1
-    return [
-        [coefficients[k] if 0 <= (k := 2 * j - i + 1) <= degree else zero for j in range(degree)] for i in range(degree)
-    ]
+
+    def a(k: int) -> Entry:
+        return coefficients[k] if 0 <= k <= degree else zero
+
+    return [[a(2 * j - i + 1) for j in range(degree)] for i in range(degree)]
 
 
 def real_matrix(rows: Sequence[Sequence[Real]]) -> Real:
+    """A FLINT matrix: exact if every entry is, and else of balls."""
     kind = fmpq_mat if all(is_exact(entry) for row in rows for entry in row) else arb_mat
     return kind([list(row) for row in rows])
 

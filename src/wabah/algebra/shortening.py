@@ -1,9 +1,19 @@
-"""Writing a rational function as briefly as a paper would: factored, and in the sums that its author uses."""
+"""Writing a rational function as briefly as a paper would: factored, and in the sums that its author uses.
+
+The numerator and the denominator are factored. An irreducible factor p that is not itself a familiar sum is written as
+
+    p = d q + r,
+
+where d is a familiar sum such as mu + gamma, or the variable that occurs in the most terms. The same is done to q and
+to r. Of the forms tried, the one with the fewest characters is kept. Every form equals p exactly, so the choices made
+here decide only how a formula looks.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 
 from wabah.algebra.rational import Field, Poly, Rational, variables
@@ -13,9 +23,16 @@ from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, invert, multiply, number, split_product, summands
 from wabah.model.printing import text
 
+# The longer a polynomial is, the fewer forms of it are tried. These are numbers of terms.
+_LONGEST_LEFT_AS_A_SUM = 8
+_LONGEST_WITH_TWO_DIVISIONS_OF_EACH_KIND = 12
+_LONGEST_WITH_BOTH_KINDS_OF_DIVISION = 30
+_LONGEST_EVALUATED = 60
+
 
 @lru_cache(maxsize=10_000)
 def length(node: Expr) -> int:
+    """The number of characters that an expression prints as."""
     return len(text(node))
 
 
@@ -23,126 +40,182 @@ def _is_difference(node: Expr) -> bool:
     return any(term.op == "neg" for term in summands(node))
 
 
-def _turned(difference: Expr) -> Expr:
-    return add(sorted(summands(-difference), key=lambda term: term.op == "neg"))
+def _positive_terms_first(terms: Iterable[Expr]) -> Expr:
+    return add(sorted(terms, key=lambda term: term.op == "neg"))
+
+
+def _reversed_difference(difference: Expr) -> Expr:
+    """b - a, for a - b."""
+    return _positive_terms_first(summands(-difference))
+
+
+def _up_to_a_constant(poly: Poly) -> str:
+    """A key that a polynomial shares with its constant multiples."""
+    return str(poly / poly.leading_coefficient())
+
+
+@dataclass(frozen=True)
+class _FamiliarSum:
+    shown: Expr
+    poly: Poly
+
+
+@dataclass(frozen=True)
+class _Division:
+    """p = d q + r"""
+
+    divisor: Expr
+    quotient: Poly
+    remainder: Poly
+
+    @property
+    def terms(self) -> int:
+        return len(self.quotient) + len(self.remainder)
 
 
 class Shortener:
-    """`sums` pairs each familiar sum, as it should print, with its meaning. Factors are turned to be positive at
-    `sample`, so that 1 - p prints and not p - 1."""
+    """`sums` pairs each familiar sum, as it should print, with its meaning. Factors are given the sign that makes
+    them positive at the values in `sample`, so that 1 - p prints and not p - 1."""
 
     def __init__(self, field: Field, sums: Iterable[tuple[Expr, Expr]], sample: Mapping[str, float]) -> None:
-        self.field, self._sample = field, sample
-        self._done: dict[str, Expr] = {}
-        self._sums: dict[str, tuple[Expr, Poly]] = {}
+        self.field = field
+        self._sample = sample
+        self._shortest_forms: dict[str, Expr] = {}
+        self._sums: dict[str, _FamiliarSum] = {}
         for shown, meaning in sums:
             if meaning.names <= field.index.keys():
                 with suppress(ZeroDivisionError):
-                    self._learn(shown, field(meaning))
+                    self._add_familiar_sum(shown, field(meaning))
 
-    def _learn(self, shown: Expr, value: Rational) -> None:
-        if value.below.is_one() and len(value.above) > 1 and ("inv" not in shown.ops or not shown.args):
-            self._sums.setdefault(str(value.above / value.above.leading_coefficient()), (shown, value.above))
+    def _add_familiar_sum(self, shown: Expr, value: Rational) -> None:
+        is_sum = value.below.is_one() and len(value.above) > 1
+        shows_a_fraction = "inv" in shown.ops and bool(shown.args)
+        if is_sum and not shows_a_fraction:
+            self._sums.setdefault(_up_to_a_constant(value.above), _FamiliarSum(shown, value.above))
 
     def __call__(self, value: Rational) -> Expr:
+        """The value as one fraction."""
         scale, above, below = split_product(self.polynomial(value.above) / self.polynomial(value.below))
         if scale < 0 and len(above) == 1 and _is_difference(above[0]):
-            scale, above = -scale, [_turned(above[0])]
+            scale, above = -scale, [_reversed_difference(above[0])]
         return multiply([number(scale), *above, *map(invert, below)])
 
     def terms_in(self, value: Rational) -> int:
         """The number of terms in the factors that are not familiar: a cheap guess at how long the formula will be."""
-        factors = (factor for poly in (value.above, value.below) for factor, _ in self.field.factor(poly)[1])
-        return sum(len(factor) for factor in factors if len(factor) > 1 and self._familiar(factor) is None)
+        count = 0
+        for poly in (value.above, value.below):
+            _, factors = self.field.factor(poly)
+            count += sum(len(factor) for factor, _ in factors if len(factor) > 1 and self._as_familiar(factor) is None)
+        return count
 
     def as_sum(self, value: Rational) -> Expr:
-        """The value as a sum of fractions where that is shorter than one fraction."""
-        whole, terms = self(value), summands(self.polynomial(value.above))
+        """The value as a sum of up to four fractions, where that is shorter than one fraction."""
+        one_fraction = self(value)
+        terms = summands(self.polynomial(value.above))
         if not 1 < len(terms) <= 4 or value.below.is_constant():
-            return whole
-        meanings = {shown.name: self.field.written_out(poly) for shown, poly in self._sums.values() if shown.name}
-        below = self.field.whole(value.below)
-        return min(whole, add(self(self.field(substitute(t, meanings)) / below) for t in terms), key=length)
+            return one_fraction
+        named_sums = [known for known in self._sums.values() if known.shown.name]
+        meanings = {known.shown.name: self.field.written_out(known.poly) for known in named_sums}
+        denominator = self.field.whole(value.below)
+        fractions = [self(self.field(substitute(term, meanings)) / denominator) for term in terms]
+        return min(one_fraction, add(fractions), key=length)
 
     def polynomial(self, poly: Poly) -> Expr:
+        """The polynomial as a product, shortest factors first."""
         if len(poly) <= 1:
             return self.field.written_out(poly)
-        if (familiar := self._familiar(poly)) is not None and not self._points_down(poly):
+        familiar = self._as_familiar(poly)
+        if familiar is not None and not self._looks_negative(poly):
             return familiar
         scale, factors = self.field.factor(poly)
-        parts = []
+        powers = []
         for factor, order in sorted(factors, key=lambda pair: (len(pair[0]), variables(pair[0]))):
-            if self._points_down(factor):
+            if self._looks_negative(factor):
                 factor, scale = -factor, scale * (-1) ** order
-            parts.append(self._irreducible(factor) ** order)
-        return multiply([number(as_fraction(scale)), *parts])
+            powers.append(self._irreducible(factor) ** order)
+        return multiply([number(as_fraction(scale)), *powers])
 
-    def _points_down(self, poly: Poly) -> bool:
+    def _looks_negative(self, poly: Poly) -> bool:
+        """By its value at the sample, or failing that, by the signs of most of its coefficients."""
         coefficients = poly.coeffs()
         if all(c > 0 for c in coefficients):
             return False
-        if len(poly) <= 60 and not any("lag" in meaning.ops for meaning in self.field.meanings):
-            values = {i: self._value_of(i) for i in variables(poly)}
+        if len(poly) <= _LONGEST_EVALUATED and not any("lag" in meaning.ops for meaning in self.field.meanings):
+            values = {i: self._sample_value(i) for i in variables(poly)}
             if all(map(math.isfinite, values.values())):
-                return bool(poly.subs({i: exact(value) for i, value in values.items()}).leading_coefficient() < 0)
+                at_sample = poly.subs({i: exact(value) for i, value in values.items()})
+                return bool(at_sample.leading_coefficient() < 0)
         return 2 * sum(c < 0 for c in coefficients) > len(coefficients)
 
-    def _value_of(self, variable: int) -> float:
+    def _sample_value(self, variable: int) -> float:
         meaning = self.field.meanings[variable]
         return self._sample[meaning.name] if meaning.name else evaluate(meaning, self._sample)
 
-    def _familiar(self, poly: Poly) -> Expr | None:
-        found = self._sums.get(str(poly / poly.leading_coefficient()))
-        if found is None:
+    def _as_familiar(self, poly: Poly) -> Expr | None:
+        """The polynomial as a number times a familiar sum, if it is one."""
+        known = self._sums.get(_up_to_a_constant(poly))
+        if known is None:
             return None
-        shown, scale = found[0], as_fraction(poly.leading_coefficient() / found[1].leading_coefficient())
-        if scale < 0 and _is_difference(shown):
-            shown, scale = _turned(shown), -scale
-        return number(scale) * shown
+        scale = as_fraction(poly.leading_coefficient() / known.poly.leading_coefficient())
+        if scale < 0 and _is_difference(known.shown):
+            return number(-scale) * _reversed_difference(known.shown)
+        return number(scale) * known.shown
 
     def _irreducible(self, poly: Poly) -> Expr:
         key = str(poly)
-        if key not in self._done:
-            forms = [self._familiar(poly)] if len(poly) > 1 else [self.field.written_out(poly)]
-            if forms[0] is None:
-                forms = [self._joined(*division) for division in self._divisions(poly)]
-                if len(poly) <= 8 or not forms:
-                    forms.insert(0, self.field.written_out(poly))
-            self._done[key] = min((form for form in forms if form is not None), key=length)
-        return self._done[key]
+        if key not in self._shortest_forms:
+            self._shortest_forms[key] = min(self._forms_of(poly), key=length)
+        return self._shortest_forms[key]
 
-    def _joined(self, divisor: Expr, quotient: Poly, remainder: Poly) -> Expr:
-        scale, above, below = split_product(divisor * self.polynomial(quotient))
-        first = multiply(
-            [
-                number(scale),
-                *(f**n for f, n in Counter(sorted(above, key=lambda f: f.op == "add")).items()),
-                *map(invert, below),
-            ]
-        )
-        terms = [*summands(first), *summands(self.polynomial(remainder))]
-        return add(sorted(terms, key=lambda term: term.op == "neg"))
+    def _forms_of(self, poly: Poly) -> list[Expr]:
+        if len(poly) <= 1:
+            return [self.field.written_out(poly)]
+        familiar = self._as_familiar(poly)
+        if familiar is not None:
+            return [familiar]
+        forms = [self._written(division) for division in self._best_divisions(poly)]
+        if len(poly) <= _LONGEST_LEFT_AS_A_SUM or not forms:
+            # It goes first, so that it wins a tie.
+            forms.insert(0, self.field.written_out(poly))
+        return forms
 
-    def _divisions(self, poly: Poly) -> list[tuple[Expr, Poly, Poly]]:
-        """The best ways to write divisor*quotient + remainder: by familiar sums, and by the commonest variable."""
+    def _written(self, division: _Division) -> Expr:
+        scale, above, below = split_product(division.divisor * self.polynomial(division.quotient))
+        # The divisor may be a factor of the quotient again.
+        orders = Counter(sorted(above, key=lambda factor: factor.op == "add"))
+        product = multiply([number(scale), *(factor**order for factor, order in orders.items()), *map(invert, below)])
+        return _positive_terms_first([*summands(product), *summands(self.polynomial(division.remainder))])
+
+    def _best_divisions(self, poly: Poly) -> list[_Division]:
+        of_each_kind = 2 if len(poly) <= _LONGEST_WITH_TWO_DIVISIONS_OF_EACH_KIND else 1
+        by_sums = sorted(self._divisions_by_sums(poly), key=lambda division: division.terms)
+        best = by_sums[:of_each_kind] + self._divisions_by_variables(poly, of_each_kind)
+        return best if len(poly) <= _LONGEST_WITH_BOTH_KINDS_OF_DIVISION else best[:1]
+
+    def _divisions_by_sums(self, poly: Poly) -> Iterator[_Division]:
+        """Those that save terms. For a sum d = c x + e with a constant c, the remainder is p at x = -e/c."""
         field, present = self.field, set(variables(poly))
-        found = []
-        for shown, divisor in self._sums.values():
-            for variable in variables(divisor) if present.issuperset(variables(divisor)) else ():
-                slope = divisor.derivative(variable)
-                if slope.is_constant():
-                    root = field.generators[variable] - divisor / slope
-                    remainder = field.put(poly, variable, root, field.one.above)
-                    quotient = (poly - remainder) / divisor
-                    if len(quotient) + len(remainder) < len(poly):
-                        found.append((shown, quotient, remainder))
-        found.sort(key=lambda division: len(division[1]) + len(division[2]))
+        for known in self._sums.values():
+            divisor = known.poly
+            if not present.issuperset(variables(divisor)):
+                continue
+            for x in variables(divisor):
+                c = divisor.derivative(x)
+                if not c.is_constant():
+                    continue
+                remainder = field.put(poly, x, field.generators[x] - divisor / c, field.one.above)
+                division = _Division(known.shown, (poly - remainder) / divisor, remainder)
+                if division.terms < len(poly):
+                    yield division
+
+    def _divisions_by_variables(self, poly: Poly, most: int) -> list[_Division]:
+        """By the variables that occur in the most terms."""
+        field, present = self.field, variables(poly)
         field.budget.spend(len(poly) * len(field.generators) / 5)
-        uses = Counter(i for powers in poly.monoms() for i in present if powers[i])
-        breadth = 2 if len(poly) <= 12 else 1
-        common: list[tuple[Expr, Poly, Poly]] = [
-            (field.meanings[variable], poly // field.generators[variable], poly.subs({variable: 0}))
-            for variable, count in sorted(uses.items(), key=lambda use: (-use[1], use[0]))[:breadth]
-            if count > 1
+        uses = Counter(x for powers in poly.monoms() for x in present if powers[x])
+        commonest = sorted(uses, key=lambda x: (-uses[x], x))[:most]
+        return [
+            _Division(field.meanings[x], poly // field.generators[x], poly.subs({x: 0}))
+            for x in commonest
+            if uses[x] > 1
         ]
-        return (found[:breadth] + common) if len(poly) <= 30 else (found + common)[:1]

@@ -1,38 +1,50 @@
-"""Forward or backward: the bifurcation at R0 = 1, by the theorem of Castillo-Chavez and Song (2004)."""
+"""Forward or backward: the bifurcation at R0 = 1, by the theorem of Castillo-Chavez and Song (2004).
+
+Let a parameter p have the value at which R0 = 1. The Jacobian of x' = f(x, p) at the disease-free state then has the
+eigenvalue 0. Let it be simple, with right and left null vectors w and v that are non-negative in the infected classes:
+
+    a = sum_(k,i,j) v_k w_i w_j d^2 f_k / (dx_i dx_j),        b = sum_(k,i) v_k w_i (d/dp) (df_k/dx_i).
+
+On the centre manifold, an amount of infection c obeys c' = a c^2/2 + b (p - p*) c + ..., up to a positive factor. So
+the small endemic states lie on the side R0 > 1 if a < 0, which is forward, and on the side R0 < 1 if a > 0, which is
+backward. The sign of b says whether R0 rises with p. The disease-free state may move with p, and d/dp follows it.
+
+This module finds a and b in numbers, and follows a backward branch to its fold. `threshold_formulas` has the formulas.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
-from wabah.algebra.curves import OnCurve
+from wabah.algebra.curves import CurvePoint
 from wabah.algebra.newton import Array
 from wabah.algebra.reals import exact
-from wabah.analysis.bifurcation.family import Family, Span, face_of
+from wabah.analysis.bifurcation.branches import trace_branch
+from wabah.analysis.bifurcation.face import face_of
+from wabah.analysis.bifurcation.family import Family, Span
 from wabah.analysis.bifurcation.normal_forms import NormalForms
-from wabah.analysis.bifurcation.points import BranchSolution, examine
-from wabah.analysis.bifurcation.seeds import switched
-from wabah.analysis.bifurcation.tracing import trace
+from wabah.analysis.bifurcation.points import BranchSolution
+from wabah.analysis.bifurcation.seeds import switch_branch
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.analysis.threshold_formulas import ThresholdFormulas, directions, threshold_formulas
+from wabah.analysis.threshold_formulas import Direction, SecondDerivatives, ThresholdFormulas, threshold_formulas
 from wabah.errors import InputError
 from wabah.model.calculus import jacobian
 from wabah.model.evaluation import evaluate_all
 
-Direction = Literal["forward", "backward"]
+# A fold is sought within this factor of the threshold.
 _FOLD_RANGE = 1e4
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """`right` and `left` are the null vectors w and v. `fold` has the parameter and R0 where a backward branch turns.
-    `reason` says why there is no direction, or no fold."""
+    """`value` is that of the `parameter` at R0 = 1. `right` and `left` are the null vectors w and v. `fold` has the
+    parameter and R0 where a backward branch turns. `reason` says why there is no direction, or no fold."""
 
     parameter: str
     value: float | None = None
@@ -64,76 +76,133 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
         return replace(found, reason="the rates depend on time")
     if r0.obstacle:
         return replace(found, reason=r0.obstacle.reason)
-    if study.disease_free.lacking and parameter not in r0.threshold_formulas:
-        return replace(found, reason="it depends on the values")
     if study.disease_free.lacking:
-        formulas = threshold_formulas(system, r0, parameter, r0.linear.classes[(r0.linear.receiving or [0])[0]])
-        always = formulas.always if formulas else None
-        return replace(found, direction=always, formulas=formulas, reason="" if always else "it depends on the values")
+        return _without_values(system, r0, found)
     if found.value is None or study.batch_r0 is None:
         return replace(found, reason=f"no value of {parameter} was found at which R0 = 1")
-    healthy = study.batch_r0.moved(parameter, found.value).state[0].tolist()
-    state = dict.fromkeys(system.states, 0.0) | dict(zip(system.uninfected, healthy, strict=True))
-    there = {name: exact(x) for name, x in (state | {parameter: found.value}).items() if math.isfinite(x)}
-    is_zero = at_point({**system.values, **there})
-    if smoothness(system.rates.values(), system.states, is_zero) < Smoothness.TWICE_DIFFERENTIABLE:
+
+    uninfected = study.batch_r0.moved(parameter, found.value).state[0].tolist()
+    state = dict.fromkeys(system.states, 0.0) | dict(zip(system.uninfected, uninfected, strict=True))
+    there = state | {parameter: found.value}
+    if not _is_twice_differentiable(system, there):
         return replace(found, reason="the rates have no second derivative at the disease-free state")
+    infected, values_there = r0.linear.classes, {**system.model.values, **there}
     with np.errstate(all="ignore"):
-        found, reference = _coefficients(system, r0.linear.classes, found, state)
-    if reference and r0.point and all((x > 0) == (r0.point.floats[name] > 0) for name, x in state.items()):
-        found = _with_formulas(system, r0, found, reference)
-    return _with_fold(study, found, state) if found.direction == "backward" else found
+        try:
+            vectors = _vectors(system, infected, parameter, values_there)
+        except _NotSimple as obstacle:
+            return replace(found, reason=obstacle.reason)
+        found = _with_coefficients(found, system, infected, vectors, values_there)
+
+    # The formulas are for the disease-free state at the file's values, and so need the same classes to be present.
+    if r0.point and all((x > 0) == (r0.point.floats[name] > 0) for name, x in state.items()):
+        found = _with_formulas(found, system, r0, vectors.reference)
+    if found.direction != "backward":
+        return found
+    fold = _fold(study, found, state)
+    return replace(found, fold=fold) if fold else replace(found, reason="no fold was found on the backward branch")
 
 
-def _coefficients(
-    system: System, classes: Sequence[str], found: Threshold, state: Mapping[str, float]
-) -> tuple[Threshold, str]:
-    """Also the class in which both null vectors are scaled to 1."""
-    states, values = system.states, {**system.model.values, **state, found.parameter: found.value}
-    equations = list(
-        system.equations(system.rates, system.totals, [level for level in system.levels.values() if level]).values()
-    )
-    slopes = [entry for row in jacobian(equations, [*states, found.parameter]) for entry in row]
-    table = np.array(evaluate_all(slopes, values), dtype=float).reshape(len(states), -1)
-    own, rest = [states.index(name) for name in classes], [i for i, name in enumerate(states) if name not in classes]
-    if not np.isfinite(table).all() or np.linalg.slogdet(table[np.ix_(rest, rest)])[0] == 0:
-        return replace(found, reason="the Jacobian there is undefined, or has a second zero eigenvalue"), ""
-    right, left, drift = np.zeros((3, len(states)))
-    for vector, block in ((right, table[np.ix_(own, own)]), (left, table[np.ix_(own, own)].T)):
-        eigenvalues, vectors = np.linalg.eig(block)
-        if (eigenvalues.real > -1e-9 * np.abs(block).max()).sum() > 1:
-            return replace(found, reason="zero is not a simple eigenvalue there, as when two strains tie"), ""
-        vector[own] = np.abs(vectors[:, eigenvalues.real.argmax()])
-    reference = next((i for i in own if min(right[i], left[i]) > 1e-13), own[0])
-    right, left = right / right[reference], left / left[reference]
-    right[rest], drift[rest] = -np.linalg.solve(
-        table[np.ix_(rest, rest)], np.column_stack([table[rest, :-1] @ right, table[rest, -1]])
-    ).T
+def _without_values(system: System, r0: Reproduction, found: Threshold) -> Threshold:
+    """Where some parameter has no value, only a formula for a with one sign can decide."""
+    assert r0.linear
+    formulas = None
+    if found.parameter in r0.threshold_formulas:
+        first_infected = r0.linear.receiving[0] if r0.linear.receiving else 0
+        formulas = threshold_formulas(system, r0, found.parameter, reference=r0.linear.classes[first_infected])
+    if formulas and formulas.always:
+        return replace(found, formulas=formulas, direction=formulas.always)
+    return replace(found, formulas=formulas, reason="it depends on the values")
 
-    def terms(first: Array, second: Array, moves: float) -> Array:
-        along = {
-            f"{s} #{k}": x
-            for k, vector in enumerate((first, second))
-            for s, x in zip(states, vector.tolist(), strict=True)
-        }
-        return (
-            np.array(evaluate_all(forms, {**values, **along, f"{found.parameter} #1": moves}), dtype=float) * left[own]
-        )
 
-    forms = directions(system, classes, found.parameter)
-    a, b = float(terms(right, right, 0).sum()), float(terms(right, drift, 1).sum())
-    size = sum(np.abs(terms(right, right * (np.arange(len(states)) == i), 0)).sum() for i in np.flatnonzero(right)[:40])
-    named = (dict(zip(states, (vector + 0.0).tolist(), strict=True)) for vector in (right, left))
-    found = replace(found, right=next(named), left=next(named), a=a, b=b)
+def _is_twice_differentiable(system: System, there: Mapping[str, float]) -> bool:
+    exactly = {name: exact(x) for name, x in there.items() if math.isfinite(x)}
+    is_zero = at_point({**system.values, **exactly})
+    return smoothness(system.rates.values(), system.states, is_zero) >= Smoothness.TWICE_DIFFERENTIABLE
+
+
+@dataclass(frozen=True)
+class _Vectors:
+    """w and v, both scaled to 1 in the class `reference`, and the motion dx/dp of the disease-free state."""
+
+    w: Array
+    v: Array
+    dx_dp: Array
+    reference: str
+
+
+class _NotSimple(Exception):
+    """The eigenvalue 0 is not known to be simple, so the theorem does not apply."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+def _vectors(system: System, infected_classes: Sequence[str], parameter: str, values: Mapping[str, float]) -> _Vectors:
+    """With the infected classes first, the Jacobian is block triangular: [[F - V, 0], [C, D]].
+
+    In the infected classes, w and v are the leading eigenvectors of F - V. In the others v is zero, w is
+    -D^-1 C times its infected part, and dx/dp is -D^-1 df/dp.
+    """
+    states = system.states
+    levels = [level for level in system.levels.values() if level]
+    equations = list(system.equations(system.rates, system.totals, levels).values())
+    formulas = [entry for row in jacobian(equations, [*states, parameter]) for entry in row]
+    derivatives = np.array(evaluate_all(formulas, values), dtype=float).reshape(len(states), -1)
+    infected = [states.index(name) for name in infected_classes]
+    others = [i for i in range(len(states)) if i not in infected]
+    f_minus_v, d = derivatives[np.ix_(infected, infected)], derivatives[np.ix_(others, others)]
+    if not np.isfinite(derivatives).all() or np.linalg.slogdet(d)[0] == 0:
+        raise _NotSimple("the Jacobian there is undefined, or has a second zero eigenvalue")
+
+    w, v, dx_dp = np.zeros((3, len(states)))
+    w[infected] = _leading_eigenvector(f_minus_v)
+    v[infected] = _leading_eigenvector(f_minus_v.T)
+    reference = next((i for i in infected if min(w[i], v[i]) > 1e-13), infected[0])
+    w, v = w / w[reference], v / v[reference]
+    c_w, df_dp = derivatives[others, :-1] @ w, derivatives[others, -1]
+    w[others], dx_dp[others] = -np.linalg.solve(d, np.column_stack([c_w, df_dp])).T
+    return _Vectors(w, v, dx_dp, states[reference])
+
+
+def _leading_eigenvector(matrix: Array) -> Array:
+    eigenvalues, vectors = np.linalg.eig(matrix)
+    if (eigenvalues.real > -1e-9 * np.abs(matrix).max()).sum() > 1:
+        raise _NotSimple("zero is not a simple eigenvalue there, as when two strains tie")
+    return np.abs(vectors[:, eigenvalues.real.argmax()])
+
+
+def _with_coefficients(
+    found: Threshold, system: System, infected: Sequence[str], vectors: _Vectors, values: Mapping[str, float]
+) -> Threshold:
+    """Add the null vectors, a and b, and the direction."""
+    states, w = system.states, vectors.w
+    second = SecondDerivatives(system, infected, found.parameter)
+    v_infected = vectors.v[[states.index(name) for name in infected]]
+
+    def by_class(vector: Array) -> dict[str, float]:
+        return dict(zip(states, vector.tolist(), strict=True))
+
+    def terms(dx: Array, dp: float) -> Array:
+        """v_k times the second derivative of f_k along w and along (dx, dp), for each infected class k."""
+        directions = second.directions(by_class(w), by_class(dx), dp)
+        return np.array(evaluate_all(second.formulas, {**values, **directions}), dtype=float) * v_infected
+
+    a = float(terms(w, 0).sum())
+    b = float(terms(vectors.dx_dp, 1).sum())
+    # Adding 0.0 turns -0.0 into 0.0.
+    found = replace(found, right=by_class(w + 0.0), left=by_class(vectors.v + 0.0), a=a, b=b)
+
+    # What a would be if its terms did not cancel, judged by taking the classes of one w one at a time.
+    one_at_a_time = [w * (np.arange(len(states)) == j) for j in np.flatnonzero(w)[:40]]
+    size = sum(np.abs(terms(dx, 0)).sum() for dx in one_at_a_time)
     if not abs(a) > 1e-9 * size:
-        return replace(
-            found, reason="the coefficient a is zero to working precision, so terms of third order decide"
-        ), states[reference]
-    return replace(found, direction="backward" if a > 0 else "forward"), states[reference]
+        return replace(found, reason="the coefficient a is zero to working precision, so terms of third order decide")
+    return replace(found, direction="backward" if a > 0 else "forward")
 
 
-def _with_formulas(system: System, r0: Reproduction, found: Threshold, reference: str) -> Threshold:
-    """Formulas are shown only if they give the number that was found without them, and decide the direction only if
+def _with_formulas(found: Threshold, system: System, r0: Reproduction, reference: str) -> Threshold:
+    """Formulas are shown only if they give the numbers that were found without them, and decide the direction only if
     their premises hold at the threshold."""
     formulas = threshold_formulas(system, r0, found.parameter, reference)
     if formulas is None or found.value is None:
@@ -146,22 +215,24 @@ def _with_formulas(system: System, r0: Reproduction, found: Threshold, reference
     return replace(found, formulas=formulas)
 
 
-def _with_fold(study: Study, found: Threshold, state: Mapping[str, float]) -> Threshold:
+def _fold(study: Study, found: Threshold, state: Mapping[str, float]) -> tuple[float, float | None] | None:
+    """The parameter and R0 at the fold nearest to the threshold, on the branch of endemic states that starts there."""
     assert found.value and study.batch_r0
-    system, missing = study.system, replace(found, reason="no fold was found on the backward branch")
-    span = Span(found.parameter, *sorted((found.value / _FOLD_RANGE, found.value * _FOLD_RANGE)))
+    low, high = sorted([found.value / _FOLD_RANGE, found.value * _FOLD_RANGE])
     try:
-        family = Family(system.model, [span], system.frozen_at, with_delays=False)
+        family = Family(
+            study.system.model, [Span(found.parameter, low, high)], study.system.frozen_at, with_delays=False
+        )
     except InputError:
-        return missing
-    vector = np.array([state[name] for name in family.states])
-    face = face_of(family, vector)
-    point = face.point(vector, [found.value])
-    for seed in switched(BranchSolution(face, OnCurve(point, np.eye(len(point))[-1]))):
-        branch = examine(seed.face, trace(seed.face, seed.on_curve, 1).curve, NormalForms(family))
-        folds = [crossing.sample for crossing in branch.crossings if crossing.type == "fold"]
-        if folds:
-            value = min(folds, key=lambda fold: np.linalg.norm(fold.on_curve.point - seed.on_curve.point)).values[0]
-            r0 = float(study.batch_r0.moved(found.parameter, value).value[0])
-            return replace(found, fold=(value, None if np.isnan(r0) else r0))
-    return missing
+        return None
+    disease_free = np.array([state[name] for name in family.states])
+    face = face_of(family, disease_free)
+    z = face.coordinates(disease_free, [found.value])
+    branch_point = BranchSolution(face, CurvePoint(z, tangent=np.eye(len(z))[-1]))
+    for seed in switch_branch(branch_point):
+        crossings = trace_branch(seed, NormalForms(family)).stability.crossings
+        if folds := [crossing.solution for crossing in crossings if crossing.type == "fold"]:
+            nearest = min(folds, key=lambda fold: np.linalg.norm(fold.point.z - seed.point.z))
+            r0 = float(study.batch_r0.moved(found.parameter, nearest.value).value[0])
+            return nearest.value, None if np.isnan(r0) else r0
+    return None

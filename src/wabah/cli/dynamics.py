@@ -1,3 +1,5 @@
+"""The commands `bifurcate` and `delay`."""
+
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +13,18 @@ _at = click.option("--at", type=float, metavar="T", help="Freeze rates that depe
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 _out = click.option("--out", type=FILE, help="Write the curves to a .csv or .xlsx file; - for standard output.")
 _plot = click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+
+
+def _ranges(
+    names: Sequence[str], lows: Sequence[float], highs: Sequence[float]
+) -> dict[str, tuple[float, float] | None]:
+    """Either every parameter has its range on the command line, or none has."""
+    is_repeated = len(set(names)) < len(names)
+    if is_repeated or len(lows) != len(highs) or len(lows) not in (0, len(names)):
+        raise InputError("Each parameter needs its own --from and --to.", "Write --parameter beta --from 0.1 --to 2.")
+    if not lows:
+        return dict.fromkeys(names)
+    return {name: (low, high) for name, low, high in zip(names, lows, highs, strict=True)}
 
 
 @click.command()
@@ -43,9 +57,7 @@ def bifurcate(
     For curves and regimes in two parameters, give --parameter, --from and --to twice.
     """
     check_outputs(model, table=out, plot=plot)
-    if len(lows) != len(highs) or len(lows) not in (0, len(names)) or len(set(names)) < len(names):
-        raise InputError("Each parameter needs its own --from and --to.", "Write --parameter beta --from 0.1 --to 2.")
-    ranges = dict(zip(names, zip(lows, highs, strict=True), strict=True)) if lows else dict.fromkeys(names)
+    ranges = _ranges(names, lows, highs)
     with progress_bar("parts") as progress:
         found = model.bifurcate(ranges, orbits=not no_orbits, at=at, progress=progress)
     deliver(found.to_dict if as_json else found._document, found._rows(), out)

@@ -1,10 +1,11 @@
 """Bifurcation diagrams, maps of regimes, and roots against a delay."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -12,194 +13,262 @@ from matplotlib.patches import Patch
 
 from wabah.analysis.bifurcation.diagram import Diagram
 from wabah.analysis.bifurcation.family import SIDE, Span
-from wabah.analysis.bifurcation.plane import Plane
+from wabah.analysis.bifurcation.plane import CurveType, Plane
+from wabah.analysis.bifurcation.points import PointType
 from wabah.analysis.bifurcation.regimes import CELLS
-from wabah.analysis.delay.switches import DelayAnalysis
+from wabah.analysis.bifurcation.tracing import End
+from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.errors import InputError, did_you_mean
 from wabah.report.figures import COLOURS, label, panels, tidy
-from wabah.report.sections.bifurcation import TITLES, WORDS, curve_title
+from wabah.report.sections.bifurcation.names import STABILITY, TITLES, curve_title
 from wabah.simulation.problem import Array
 
-_LINES = {True: ("-", COLOURS[0]), False: ("--", COLOURS[1]), None: (":", "0.45")}
-_MARKS = {"transcritical": "s", "fold": "o", "pitchfork": "D", "hopf": "^"}
-_CURVES = {
-    "threshold": ("-", "black"),
-    "a class reaches 0": ("-", "0.55"),
-    "fold": ("--", COLOURS[1]),
-    "Hopf": ("-.", COLOURS[0]),
-    "transcritical": (":", "black"),
-    "pitchfork": ((0, (5, 1, 1, 1, 1, 1)), "#882255"),
+# From values of the parameter to positions on the horizontal axis.
+_Abscissa = Callable[[Sequence[float] | Array], Array]
+# One drawn thing for each label.
+_Legend = dict[str, Artist]
+
+
+class _Style(NamedTuple):
+    dashes: Any
+    colour: str
+    width: float = 1.7
+    layer: int = 2
+
+
+# These two are keyed by the verdict on stability.
+_BRANCH_STYLES = {
+    True: _Style("-", COLOURS[0], width=2, layer=3),
+    False: _Style("--", COLOURS[1], width=1.6),
+    None: _Style(":", "0.45", width=1.6),
 }
-_FILLS = ("#f7f7f7", "#fde0b8", "#b5d8ee", "#9fd4b4", "#d9b8d6", "#e9e38f", "#bdbdbd", "#f3aa98")
-_SHADE = "#fdf0c8"
-_MOST_PANELS = 4
+_ORBIT_FILLS = {True: COLOURS[2], False: "white", None: "0.7"}
+_POINT_MARKS: dict[PointType, str] = {"transcritical": "s", "fold": "o", "pitchfork": "D", "hopf": "^"}
+_THRESHOLD_STYLE = _Style("-", "black")
+_CURVE_STYLES: dict[CurveType, _Style] = {
+    "boundary": _Style("-", "0.55"),
+    "fold": _Style("--", COLOURS[1]),
+    "hopf": _Style("-.", COLOURS[0]),
+    "transcritical": _Style(":", "black"),
+    "pitchfork": _Style((0, (5, 1, 1, 1, 1, 1)), "#882255"),
+}
+_REGIME_FILLS = ("#f7f7f7", "#fde0b8", "#b5d8ee", "#9fd4b4", "#d9b8d6", "#e9e38f", "#bdbdbd", "#f3aa98")
+_BISTABLE_SHADE = "#fdf0c8"
+_STABLE_SHADE = "#e3f1ea"
+_MOST_EQUILIBRIA = 4
 
 
-def _is_wide(span: Span) -> bool:
+def _needs_log_scale(span: Span) -> bool:
     return span.low > 0 and span.high > 300 * span.low
 
 
-def most_telling(found: Diagram) -> str:
-    """The class that the first contact cannot do without: usually the infectious one."""
-    system = found.system
-    contacts = (
-        f.inflow.needs for f in system.flows.all if f.target in system.infected and f.source not in system.infected
-    )
-    drivers = next((needs & set(system.infected) for needs in contacts), frozenset[str]())
-    return next((state for state in system.states if state in drivers), (system.infected or system.states)[0])
+def _draw_line(axes: Axes, x: Array, y: Array, style: _Style) -> Artist:
+    (line,) = axes.plot(x, y, linestyle=style.dashes, color=style.colour, linewidth=style.width, zorder=style.layer)
+    return line
 
 
-def diagram_figure(found: Diagram, show: Sequence[str], against_r0: bool) -> Figure:
-    states = found.system.states
-    for name in (name for name in show if name not in states):
-        raise InputError(
-            f"The diagram has no class {name}.", did_you_mean(name, states, f"Use one of {', '.join(states)}.")
-        )
-    across = _against_r0(found) if against_r0 else lambda values: np.asarray(values, dtype=float)
-    names = list(show or [most_telling(found)])
+def most_telling(diagram: Diagram) -> str:
+    """The class to draw by default: an infected one that the first flow of infection cannot do without."""
+    system = diagram.system
+    infected = set(system.infected)
+    infections = [flow for flow in system.flows.all if flow.target in infected and flow.source not in infected]
+    if infections:
+        for state in system.states:
+            if state in infected and state in infections[0].inflow.needs:
+                return state
+    return (system.infected or system.states)[0]
+
+
+def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool) -> Figure:
+    """A panel for each class in `show`."""
+    states, span = diagram.system.states, diagram.span
+    for name in show:
+        if name not in states:
+            remedy = did_you_mean(name, states, f"Use one of {', '.join(states)}.")
+            raise InputError(f"The diagram has no class {name}.", remedy)
+    abscissa = _r0_as_abscissa(diagram) if against_r0 else _parameter_as_abscissa
+    names = list(show or [most_telling(diagram)])
     figure, grid = panels(len(names), height=3.2)
-    legend: dict[str, Any] = {}
+    legend: _Legend = {}
     for name, panel in zip(names, grid, strict=True):
         index = states.index(name)
-        for low, high in found.bistable:
-            legend["bistable"] = panel.axvspan(*across([low, high]), color=_SHADE, zorder=0, linewidth=0)
-        for branch in found.branches:
-            for verdict, part in branch.stretches():
-                style, colour = _LINES[verdict]
-                line: dict[str, Any] = {
-                    "linestyle": style,
-                    "color": colour,
-                    "linewidth": 2 if verdict else 1.6,
-                    "zorder": 3 if verdict else 2,
-                }
-                (legend[WORDS[verdict]],) = panel.plot(across(branch.values[part]), branch.states[part, index], **line)
-        for orbits in found.orbits:
-            for verdict, group in groupby(orbits.orbits, lambda orbit: orbit.stable):
-                x, y = np.array([(o.value, extreme[index]) for o in group for extreme in (o.lowest, o.highest)]).T
-                dots: dict[str, Any] = {
-                    "color": COLOURS[2],
-                    "markerfacecolor": {True: COLOURS[2], False: "white", None: "0.7"}[verdict],
-                }
-                (legend[f"{WORDS[verdict]} orbit, extremes"],) = panel.plot(
-                    across(x), y, "o", markersize=3.2, markeredgewidth=0.7, **dots
-                )
-        _label_points(panel, found, index, across)
-        panel.set(xlabel="$R_0$" if against_r0 else label(found.span.name), ylabel=label(name))
+        for ends in diagram.bistable:
+            legend["bistable"] = panel.axvspan(*abscissa(ends), color=_BISTABLE_SHADE, zorder=0, linewidth=0)
+        legend |= _draw_branches(panel, diagram, index, abscissa)
+        legend |= _draw_orbits(panel, diagram, index, abscissa)
+        _draw_points(panel, diagram, index, abscissa)
+        panel.set(xlabel="$R_0$" if against_r0 else label(span.name), ylabel=label(name))
         panel.ticklabel_format(useOffset=False, scilimits=(-3, 5))
-        if _is_wide(found.span) and not against_r0:
+        if _needs_log_scale(span) and not against_r0:
             panel.set_xscale("log")
-        _trim(panel, found, index)
-    figure.legend(
-        legend.values(), legend.keys(), loc="outside upper center", ncols=min(len(legend), 4) or 1, frameon=False
-    )
+        _limit_height(panel, diagram, index)
+    columns = min(len(legend), 4) or 1
+    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=columns, frameon=False)
     return figure
 
 
-def _against_r0(found: Diagram) -> Any:
-    values, r0 = (
-        np.concatenate([[], *(getattr(branch, key) for branch in found.branches)]) for key in ("values", "r0")
-    )
-    values, first = np.unique(values, return_index=True)
-    change = np.diff(r0[first])
-    if (
-        not len(change)
-        or not np.isfinite(change).all()
-        or not np.ptp(r0)
-        or min(change.max(), -change.min()) > 1e-9 * r0.max()
-    ):
-        cause = f"R0 does not exist, or does not move one way, over the whole range of {found.span.name}."
-        raise InputError(cause, "Narrow the range, or draw against the parameter.")
-    return lambda x: np.interp(x, values, r0[first])
+def _parameter_as_abscissa(values: Sequence[float] | Array) -> Array:
+    return np.asarray(values, dtype=float)
 
 
-def _label_points(panel: Axes, found: Diagram, index: int, across: Any) -> None:
-    width = found.span.high - found.span.low
-    for rank, point in enumerate(found.points):
-        x = float(across([point.value])[0])
+def _r0_as_abscissa(diagram: Diagram) -> _Abscissa:
+    """R0 is interpolated between its values on the branches. It has to be monotone in the parameter."""
+    values = np.array([value for branch in diagram.branches for value in branch.values])
+    r0 = np.array([value for branch in diagram.branches for value in branch.r0])
+    sorted_values, indices = np.unique(values, return_index=True)
+    changes = np.diff(r0[indices])
+    exists = len(changes) > 0 and np.isfinite(changes).all()
+    if exists and np.ptp(r0):
+        rises_and_falls = min(changes.max(), -changes.min()) > 1e-9 * r0.max()
+        if not rises_and_falls:
+            return lambda x: np.interp(x, sorted_values, r0[indices])
+    cause = f"R0 does not exist, or does not move one way, over the whole range of {diagram.span.name}."
+    raise InputError(cause, "Narrow the range, or draw against the parameter.")
+
+
+def _draw_branches(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa) -> _Legend:
+    legend = {}
+    for branch in diagram.branches:
+        for verdict, part in branch.stretches():
+            x, y = abscissa(branch.values[part]), branch.states[part, index]
+            legend[STABILITY[verdict]] = _draw_line(panel, x, y, _BRANCH_STYLES[verdict])
+    return legend
+
+
+def _draw_orbits(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa) -> _Legend:
+    legend: _Legend = {}
+    for branch in diagram.orbits:
+        for verdict, orbits in groupby(branch.orbits, key=lambda orbit: orbit.stable):
+            extremes = [(orbit.value, state[index]) for orbit in orbits for state in (orbit.lowest, orbit.highest)]
+            values, y = np.array(extremes).T
+            (dots,) = panel.plot(abscissa(values), y, "o", color=COLOURS[2], markerfacecolor=_ORBIT_FILLS[verdict])
+            dots.set(markersize=3.2, markeredgewidth=0.7)
+            legend[f"{STABILITY[verdict]} orbit, extremes"] = dots
+    return legend
+
+
+def _draw_points(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa) -> None:
+    """A label goes to the left near the right edge, and every second one is raised where points are crowded."""
+    width = diagram.span.high - diagram.span.low
+    for i, point in enumerate(diagram.points):
+        x = float(abscissa([point.value])[0])
         for state in point.states:
-            panel.plot(x, state[index], _MARKS[point.type], color="black", markersize=5.5, zorder=5)
-        is_crowded = rank > 0 and point.value - found.points[rank - 1].value < 0.15 * width
-        is_late = point.value > found.span.low + 0.8 * width
-        offset = (-8 if is_late else 8, 10 + 16 * (is_crowded and rank % 2))
-        text: dict[str, Any] = {"fontsize": "small", "ha": "right" if is_late else "left", "zorder": 6}
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
+            panel.plot(x, state[index], _POINT_MARKS[point.type], color="black", markersize=5.5, zorder=5)
+        is_raised = i % 2 == 1 and point.value - diagram.points[i - 1].value < 0.15 * width
+        is_near_right_edge = point.value > diagram.span.low + 0.8 * width
         panel.annotate(
             f"{TITLES[point.type]} {x:.4g}",
-            (x, point.states[0][index]),
-            offset,
+            xy=(x, point.states[0][index]),
+            xytext=(-8 if is_near_right_edge else 8, 26 if is_raised else 10),
             textcoords="offset points",
-            bbox=box,
-            **text,
+            ha="right" if is_near_right_edge else "left",
+            fontsize="small",
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
+            zorder=6,
         )
 
 
-def _trim(panel: Axes, found: Diagram, index: int) -> None:
+def _limit_height(panel: Axes, diagram: Diagram, index: int) -> None:
     """A branch that runs off to infinity would flatten all the rest."""
-    if any(end.name == "INFINITY" for branch in found.branches for end in branch.ends):
-        top = 3 * max(float(np.quantile(branch.states[:, index], 0.35)) for branch in found.branches)
+    if any(End.INFINITY in branch.ends for branch in diagram.branches):
+        top = 3 * max(float(np.quantile(branch.states[:, index], 0.35)) for branch in diagram.branches)
         panel.set_ylim(-0.05 * top, top or 1)
 
 
-def plane_figure(found: Plane) -> Figure:
+def plane_figure(plane: Plane) -> Figure:
+    """The regimes as numbered areas, with the curves on top."""
     figure = Figure(figsize=(8.4, 5), layout="constrained")
-    axes, regimes = figure.add_subplot(), found.regimes
-    fills = [_FILLS[i % len(_FILLS)] for i in range(len(regimes.names))]
-    x, y = ([span.value(place) for place in np.linspace(0, SIDE, CELLS + 1)] for span in found.spans)
-    axes.pcolormesh(x, y, regimes.map.T, cmap=ListedColormap(fills), vmin=-0.5, vmax=len(fills) - 0.5, rasterized=True)
-    legend: dict[str, Any] = {}
-    for number, (name, fill) in enumerate(zip(regimes.names, fills, strict=True), 1):
-        legend[f"{number}: {name}"] = Patch(facecolor=fill, edgecolor="0.6")
-        axes.text(
-            *_heart(regimes.map == number - 1, np.array(x), np.array(y), found),
-            str(number),
-            ha="center",
-            va="center",
-            fontweight="bold",
-        )
-    for curve in found.curves:
-        style, colour = _CURVES[curve_title(curve)]
-        name = "$R_0 = 1$" if curve.is_threshold else curve_title(curve)
-        (legend[name],) = axes.plot(*curve.values.T, linestyle=style, color=colour, linewidth=1.7)
-    scales = ["log" if _is_wide(span) else "linear" for span in found.spans]
-    axes.set(xlabel=label(found.spans[0].name), ylabel=label(found.spans[1].name), xscale=scales[0], yscale=scales[1])
+    axes, regimes = figure.add_subplot(), plane.regimes
+    first, second = plane.spans
+    fills = [_REGIME_FILLS[i % len(_REGIME_FILLS)] for i in range(len(regimes.names))]
+    axes.pcolormesh(
+        _cell_edges(first),
+        _cell_edges(second),
+        regimes.map.T,
+        cmap=ListedColormap(fills),
+        vmin=-0.5,
+        vmax=len(fills) - 0.5,
+        rasterized=True,
+    )
+    legend: _Legend = {}
+    for i, (name, fill) in enumerate(zip(regimes.names, fills, strict=True)):
+        legend[f"{i + 1}: {name}"] = Patch(facecolor=fill, edgecolor="0.6")
+        x, y = _innermost_point(regimes.map == i, first, second)
+        axes.text(x, y, str(i + 1), ha="center", va="center", fontweight="bold")
+    for curve in plane.curves:
+        if curve.is_threshold:
+            name, style = "$R_0 = 1$", _THRESHOLD_STYLE
+        else:
+            name, style = curve_title(curve), _CURVE_STYLES[curve.type]
+        legend[name] = _draw_line(axes, curve.values[:, 0], curve.values[:, 1], style)
+    axes.set(
+        xlabel=label(first.name),
+        ylabel=label(second.name),
+        xscale="log" if _needs_log_scale(first) else "linear",
+        yscale="log" if _needs_log_scale(second) else "linear",
+    )
     figure.legend(legend.values(), legend.keys(), loc="outside right upper", frameon=False)
     return figure
 
 
-def _heart(region: Array, x: Array, y: Array, found: Plane) -> tuple[float, float]:
+def _cell_edges(span: Span) -> Array:
+    return np.array([span.value(place) for place in np.linspace(0, SIDE, CELLS + 1)])
+
+
+def _even_as_drawn(span: Span) -> tuple[Array, Array]:
+    """Values that are evenly spaced on the axis, and the cell that each lies in."""
+    spaced = np.geomspace if _needs_log_scale(span) else np.linspace
+    values = spaced(span.low, span.high, CELLS)
+    return values, (np.searchsorted(_cell_edges(span), values) - 1).clip(0, CELLS - 1)
+
+
+def _innermost_point(region: Array, first: Span, second: Span) -> tuple[float, float]:
     """The point of a region that is furthest from its border, as drawn."""
     from scipy.ndimage import distance_transform_edt
 
-    even = [(np.geomspace if _is_wide(span) else np.linspace)(span.low, span.high, CELLS) for span in found.spans]
-    cells = [
-        (np.searchsorted(edges, values) - 1).clip(0, CELLS - 1) for edges, values in zip((x, y), even, strict=True)
-    ]
-    depth = distance_transform_edt(np.pad(region[np.ix_(*cells)], 1))[1:-1, 1:-1]
-    i, j = np.unravel_index(depth.argmax(), depth.shape)
-    return float(even[0][i]), float(even[1][j])
+    x, rows = _even_as_drawn(first)
+    y, columns = _even_as_drawn(second)
+    clearance = distance_transform_edt(np.pad(region[np.ix_(rows, columns)], 1))[1:-1, 1:-1]
+    i, j = np.unravel_index(clearance.argmax(), clearance.shape)
+    return float(x[i]), float(y[j])
 
 
-def delay_figure(found: DelayAnalysis) -> Figure:
-    shown = list(enumerate(found.verdicts, 1))[-_MOST_PANELS:]
+def delay_figure(analysis: DelayAnalysis) -> Figure:
+    """For each of the last few equilibria: its roots at the file's delay, and its growth rate against the delay."""
+    shown = list(enumerate(analysis.verdicts, 1))[-_MOST_EQUILIBRIA:]
     figure = Figure(figsize=(9, 0.4 + 2.9 * max(len(shown), 1)), layout="constrained")
-    name = label(found.parameter)
     for row, (number, verdict) in enumerate(shown):
-        roots, decay = (tidy(figure.add_subplot(len(shown), 2, 2 * row + column)) for column in (1, 2))
-        values = np.array(verdict.stability.eigenvalues if verdict.stability else [], dtype=complex)
-        roots.axvline(0, color="black", linewidth=0.8)
-        roots.scatter(
-            values.real, values.imag, marker="x", c=[COLOURS[int(value.real > 0)] for value in values] or None
-        )
-        title = f"roots at {name} = {found.value:g}" if verdict.stability else "not there at the file's delay"
-        roots.set(xlabel="real part", ylabel="imaginary part", title=f"{number}, {verdict.kind}: {title}")
-        decay.axhline(0, color="black", linewidth=0.8)
-        decay.plot(*verdict.decay_rates(found.end).T, color=COLOURS[0])
-        for low, high in verdict.stable_ranges:
-            decay.axvspan(low, min(high, found.end), color="#e3f1ea", zorder=0, linewidth=0)
-        if verdict.critical is not None and verdict.critical <= found.end:
-            decay.plot(verdict.critical, 0, "^", color="black")
-            decay.annotate(f"{verdict.critical:.5g}", (verdict.critical, 0), (5, -14), textcoords="offset points")
-        decay.set(
-            xlabel=name, ylabel="rightmost real part", xlim=(0, found.end), title="growth rate; shaded where stable"
-        )
+        _draw_roots(tidy(figure.add_subplot(len(shown), 2, 2 * row + 1)), analysis, number, verdict)
+        _draw_growth_rate(tidy(figure.add_subplot(len(shown), 2, 2 * row + 2)), analysis, verdict)
     return figure
+
+
+def _draw_roots(axes: Axes, analysis: DelayAnalysis, number: int, verdict: DelayVerdict) -> None:
+    if verdict.stability:
+        roots = np.array(verdict.stability.eigenvalues, dtype=complex)
+        title = f"roots at {label(analysis.parameter)} = {analysis.value:g}"
+    else:
+        roots = np.empty(0, dtype=complex)
+        title = "not there at the file's delay"
+    colours = [COLOURS[1] if root.real > 0 else COLOURS[0] for root in roots]
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.scatter(roots.real, roots.imag, marker="x", c=colours or None)
+    axes.set(xlabel="real part", ylabel="imaginary part", title=f"{number}, {verdict.kind}: {title}")
+
+
+def _draw_growth_rate(axes: Axes, analysis: DelayAnalysis, verdict: DelayVerdict) -> None:
+    end, critical = analysis.end, verdict.critical
+    delays, real_parts = verdict.decay_rates(end).T
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.plot(delays, real_parts, color=COLOURS[0])
+    for low, high in verdict.stable_ranges:
+        axes.axvspan(low, min(high, end), color=_STABLE_SHADE, zorder=0, linewidth=0)
+    if critical is not None and critical <= end:
+        axes.plot(critical, 0, "^", color="black")
+        axes.annotate(f"{critical:.5g}", (critical, 0), (5, -14), textcoords="offset points")
+    axes.set(
+        xlabel=label(analysis.parameter),
+        ylabel="rightmost real part",
+        xlim=(0, end),
+        title="growth rate; shaded where stable",
+    )

@@ -1,4 +1,8 @@
-"""Finding and tracing every branch of non-negative equilibria."""
+"""The search for every branch of non-negative equilibria in one parameter.
+
+A branch is traced from each seed that lies on none found so far, and each branch point on it gives more seeds. The
+search can miss a branch, so whatever it could not follow is reported.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,10 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from wabah.algebra.curves import lies_on
-from wabah.analysis.bifurcation.family import Face, Family
+from wabah.algebra.newton import Array
+from wabah.analysis.bifurcation.face import Face
+from wabah.analysis.bifurcation.family import Family
 from wabah.analysis.bifurcation.normal_forms import NormalForms
-from wabah.analysis.bifurcation.points import Examined, examine
-from wabah.analysis.bifurcation.seeds import FRACTIONS, Seed, equilibria_at, landings, seed_at, switched
+from wabah.analysis.bifurcation.points import BranchSolution, BranchStability, stability_along
+from wabah.analysis.bifurcation.seeds import FRACTIONS, Seed, equilibria_at, random_seeds, seed_at, switch_branch
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
 from wabah.model.calculus import switching_functions
 
@@ -17,72 +23,135 @@ _MOST_BRANCHES = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Traced:
+class TracedBranch:
     face: Face
     trace: Trace
-    examined: Examined
+    stability: BranchStability
+
+    @property
+    def ends(self) -> list[tuple[End, BranchSolution]]:
+        """How each of its two ends comes about, and the equilibrium there."""
+        first, last = self.trace.ends
+        return [(first, self.stability.samples[0]), (last, self.stability.samples[-1])]
 
 
-class Explorer:
-    """`troubles` has what could not be followed. `is_exact` while every search for all equilibria was complete."""
+def trace_branch(seed: Seed, forms: NormalForms) -> TracedBranch:
+    path = trace(seed.face, seed.point, parameters=1)
+    return TracedBranch(seed.face, path, stability_along(seed.face, path.curve, forms))
+
+
+def unfinished_on(branches: Iterable[TracedBranch], with_skipped_crossings: bool = True) -> list[str]:
+    """A sentence for each thing that could not be done on these branches, which are numbered from 1."""
+    lines = []
+    for number, branch in enumerate(branches, 1):
+        name, stability = branch.face.family.names[0], branch.stability
+        for end, sample in branch.ends:
+            if not end.is_finished:
+                lines.append(f"Branch {number} stops at {name} = {sample.value:.8g}: {end}.")
+        for sample in stability.jumps:
+            lines.append(
+                f"On branch {number}, roots jump across the axis near {name} = {sample.value:.6g}, "
+                "as they do at a switch."
+            )
+        if unresolved := [sample.value for sample in stability.samples if not sample.roots.resolved]:
+            where = f"from {name} = {min(unresolved):.6g} to {max(unresolved):.6g}"
+            lines.append(
+                f"On branch {number}, {where}, the linearisation could not be resolved, so points may be missed."
+            )
+        if stability.skipped and with_skipped_crossings:
+            lines.append(f"On branch {number}, {stability.skipped} more pairs of roots cross while it is unstable.")
+    return lines
+
+
+class BranchSearch:
+    """`not_followed` says which equilibria gave no branch. `is_exact` holds while every list of all the equilibria at
+    one value has been proved complete."""
 
     def __init__(self, family: Family) -> None:
-        self.family, self.forms = family, NormalForms(family)
-        self.branches: list[Traced] = []
-        self.troubles: list[str] = []
+        self.family = family
+        self.forms = NormalForms(family)
+        self.branches: list[TracedBranch] = []
+        self.not_followed: list[str] = []
         self.is_exact = True
 
-    def grow(self, seeds: Iterable[Seed]) -> None:
-        waiting = list(seeds)
-        for seed in waiting:
-            if self.holding(seed):
-                continue
-            if len(self.branches) == _MOST_BRANCHES:
-                self.troubles.append(f"There are more than {_MOST_BRANCHES} branches, and the rest were not followed.")
-                return
-            path = trace(seed.face, seed.on_curve, 1)
-            self.branches.append(Traced(seed.face, path, examine(seed.face, path.curve, self.forms)))
-            for crossing in self.branches[-1].examined.crossings:
-                waiting += switched(crossing.sample) if crossing.type in ("transcritical", "pitchfork") else []
-
-    def holding(self, seed: Seed) -> Traced | None:
-        same_face = (branch for branch in self.branches if branch.face == seed.face)
-        return next((b for b in same_face if lies_on(seed.face, b.trace.curve, seed.on_curve.point)), None)
-
-    def explore(self, quick: bool = False) -> "Explorer":
-        family, span = self.family, self.family.spans[0]
-        for fraction in FRACTIONS[: 3 if quick else None]:
-            self._from_all_at(span.round_value(fraction))
-        states = [sample.state for branch in self.branches for sample in branch.examined.samples[::8]]
-        fallback = np.array(list(family.system.typical(family.states).values()))
-        typical = np.quantile(states, 0.9, axis=0) if states else fallback
-        whole = Face(family, tuple(range(len(family.states))))
-        for face in (
-            dict.fromkeys([whole, *(branch.face for branch in self.branches)]) if not (quick or self.troubles) else ()
-        ):
-            self.grow(landings(face, np.where(typical > 0, typical, fallback / 10)) if face.support else ())
-        self._join_corners()
+    def run(self, quick: bool = False) -> "BranchSearch":
+        """A `quick` search takes all the equilibria at three values in place of five, and no random starts."""
+        for fraction in FRACTIONS[:3] if quick else FRACTIONS:
+            self._trace_from_all_at(self.family.spans[0].round_value(fraction))
+        if not quick and not self.not_followed:
+            self._trace_from_random_starts()
+        if switching_functions(self.family.equations):
+            self._mark_corners()
         return self
 
-    def _join_corners(self) -> None:
-        stuck = [(b, i, b.trace.curve[-i].point) for b in self.branches for i in (0, 1) if b.trace.ends[i] == End.STUCK]
-        for branch, index, point in stuck if switching_functions(self.family.equations) else ():
-            if any(b is not branch and b.face == branch.face and np.abs(p - point).max() < 1e-5 for b, _, p in stuck):
-                first, last = branch.trace.ends
-                branch.trace.ends = (first, End.CORNER) if index else (End.CORNER, last)
+    def trace_from(self, seeds: Iterable[Seed]) -> None:
+        """Add the branches through these seeds, and all that are connected to them by branch points."""
+        waiting = list(seeds)
+        while waiting:
+            seed = waiting.pop(0)
+            if self.branch_through(seed):
+                continue
+            if len(self.branches) == _MOST_BRANCHES:
+                self.not_followed.append(
+                    f"There are more than {_MOST_BRANCHES} branches, and the rest were not followed."
+                )
+                return
+            branch = trace_branch(seed, self.forms)
+            self.branches.append(branch)
+            for crossing in branch.stability.crossings:
+                if crossing.type in ("transcritical", "pitchfork"):
+                    waiting += switch_branch(crossing.solution)
 
-    def _from_all_at(self, value: float) -> None:
+    def branch_through(self, seed: Seed) -> TracedBranch | None:
+        for branch in self.branches:
+            if branch.face == seed.face and lies_on(seed.face, branch.trace.curve, seed.point.z):
+                return branch
+        return None
+
+    def _trace_from_all_at(self, value: float) -> None:
         family, name = self.family, self.family.names[0]
         solutions = equilibria_at(family, [value])
-        self.is_exact = self.is_exact and not solutions.gap
-        if solutions.families or not all(point.isolated for point in solutions.points):
-            trouble = "Some equilibria form a continuum at every value, so they make no branch and are left out."
-            self.troubles += [trouble] * (trouble not in self.troubles)
-        for point in (point for point in solutions.points if point.isolated):
-            state = np.array(list(point.floats.values()))
-            if seed := seed_at(family, state, [value]):
-                self.grow([seed])
+        if solutions.gap:
+            self.is_exact = False
+        isolated = [point for point in solutions.points if point.isolated]
+        if solutions.families or len(isolated) < len(solutions.points):
+            continuum = "Some equilibria form a continuum at every value, so they make no branch and are left out."
+            if continuum not in self.not_followed:
+                self.not_followed.append(continuum)
+        for point in isolated:
+            if seed := seed_at(family, np.array(list(point.floats.values())), value):
+                self.trace_from([seed])
             elif not solutions.families:
-                self.troubles.append(
+                self.not_followed.append(
                     f"An equilibrium at {name} = {value:g} is singular, and no branch was traced from it."
                 )
+
+    def _trace_from_random_starts(self) -> None:
+        """In the interior, and on each face that has a branch already."""
+        typical = self._typical_state()
+        interior = Face(self.family, tuple(range(len(self.family.states))))
+        for face in dict.fromkeys([interior, *(branch.face for branch in self.branches)]):
+            if face.support:
+                self.trace_from(random_seeds(face, typical))
+
+    def _typical_state(self) -> Array:
+        """A high value of each class on the branches so far; for a class that they lack, one from the model."""
+        family = self.family
+        from_model = np.array(list(family.system.typical(family.states).values()))
+        states = [sample.state for branch in self.branches for sample in branch.stability.samples[::8]]
+        typical = np.quantile(states, 0.9, axis=0) if states else from_model
+        return np.where(typical > 0, typical, from_model / 10)
+
+    def _mark_corners(self) -> None:
+        """Two branches that are both stuck at one point meet there at a corner, so nothing is missing beyond it."""
+        stuck = [(branch, sample) for branch in self.branches for end, sample in branch.ends if end == End.STUCK]
+
+        def meets_another(branch: TracedBranch, sample: BranchSolution) -> bool:
+            others = (there for other, there in stuck if other is not branch and other.face == branch.face)
+            return any(np.abs(there.point.z - sample.point.z).max() < 1e-5 for there in others)
+
+        for branch in self.branches:
+            first, last = (
+                End.CORNER if end == End.STUCK and meets_another(branch, sample) else end for end, sample in branch.ends
+            )
+            branch.trace.ends = first, last

@@ -1,103 +1,140 @@
-"""The systems that define a curve in two parameters: the conditions of rest, and one more."""
+"""The systems that define a curve of bifurcation points in two parameters.
+
+Each is the equations F(z) = 0 of a face and one more, g(z) = 0, for a test function g:
+
+    ZeroRoot       g from a bordered solve with the Jacobian   a fold, or a crossing with a branch on another face
+    BranchPoint    the same, with the crossing unfolded        a crossing of two branches within the face
+    ImaginaryPair  g = Re s, for the root s near i w           a Hopf point
+    EmptyClass     g = f_i, for a class i that is absent       a branch leaves the non-negative region
+
+The gradient of g is taken by central differences.
+"""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from wabah.algebra.curves import OnCurve
+from wabah.algebra.curves import CurvePoint
 from wabah.algebra.delay_roots import newton_root
 from wabah.algebra.newton import Array
-from wabah.analysis.bifurcation.family import Face
-from wabah.analysis.bifurcation.normal_forms import null_vectors
+from wabah.analysis.bifurcation.face import Face
+from wabah.analysis.bifurcation.normal_forms import null_vector, null_vectors
 from wabah.analysis.bifurcation.tracing import End
 
-_NUDGE = 1e-6
+_DIFFERENCE_STEP = 1e-6
 
 
 class Condition(ABC):
-    """A point is one of the face, after `extra` unknowns of the condition's own."""
+    """A defining system, for the curve through the point `start` of a face.
 
-    extra = 0
+    Its coordinates are those of the face, after any `extra_unknowns` of its own.
+    """
+
+    extra_unknowns = 0
 
     def __init__(self, face: Face, start: Array) -> None:
-        self.face, self.start = face, start
+        self.face = face
+        self.start = start
+
+    @property
+    def first_guess(self) -> Array:
+        return np.append(np.zeros(self.extra_unknowns), self.start)
+
+    def on_face(self, z: Array) -> Array:
+        """A point without the extra unknowns."""
+        return z[self.extra_unknowns :]
 
     @abstractmethod
-    def test(self, state: Array, values: list[float]) -> float:
-        """Zero on the curve."""
+    def test_function(self, state: Array, values: list[float]) -> float:
+        """g"""
 
-    def follow(self, here: OnCurve) -> End | None:
-        """Take note of a new point of the curve, and say if the curve ends there."""
+    def move_to(self, point: CurvePoint) -> End | None:
+        """Adapt g to a new point of the curve, and say if the curve ends there."""
         return None
 
     def restart(self) -> None:
-        self.follow(OnCurve(np.append(np.zeros(self.extra), self.start), np.zeros(0)))
+        """Adapt g to `start` again."""
+        return
 
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        def test(at: Array) -> float:
-            return self.test(self.face.state(at), self.face.values(at))
+    def __call__(self, z: Array) -> tuple[Array, Array]:
+        def g(at: Array) -> float:
+            return self.test_function(self.face.state(at), self.face.values(at))
 
-        values, slopes = self.face(point)
-        gradient = [(test(point + nudge) - test(point - nudge)) / (2 * _NUDGE) for nudge in _NUDGE * np.eye(len(point))]
-        return np.append(values, test(point)), np.vstack([slopes, gradient])
+        residual, jacobian = self.face(z)
+        gradient = [(g(z + dz) - g(z - dz)) / (2 * _DIFFERENCE_STEP) for dz in _DIFFERENCE_STEP * np.eye(len(z))]
+        return np.append(residual, g(z)), np.vstack([jacobian, gradient])
 
 
 class EmptyClass(Condition):
-    """A class that the face leaves out, though nothing keeps it empty, is at rest too: a branch leaves the region."""
+    """A class that the face leaves out, though nothing keeps it empty, is at rest too."""
 
     def __init__(self, face: Face, start: Array, index: int) -> None:
         super().__init__(face, start)
         self._index = index
 
-    def test(self, state: Array, values: list[float]) -> float:
-        return float(self.face.family.evaluate(state, values)[0][self._index])
+    def test_function(self, state: Array, values: list[float]) -> float:
+        f, _ = self.face.family.evaluate(state, values)
+        return float(f[self._index])
 
 
 class ImaginaryPair(Condition):
+    """The root is told from the others by its frequency at the last point of the curve."""
+
     def __init__(self, face: Face, start: Array, frequency: float) -> None:
         super().__init__(face, start)
-        self._first = self._frequency = frequency
+        self._first_frequency = self._frequency = frequency
 
     def _root(self, state: Array, values: list[float]) -> complex:
-        system, near = self.face.family.linearised(state, values), 1j * self._frequency
-        if system is None:
+        linear, guess = self.face.family.linearised(state, values), 1j * self._frequency
+        if linear is None:
             return complex(np.nan)
-        if system.delayed:
-            return newton_root(system, near)
-        roots = np.linalg.eigvals(system.present)
-        return complex(roots[np.abs(roots - near).argmin()])
+        if linear.delayed:
+            return newton_root(linear, guess)
+        eigenvalues = np.linalg.eigvals(linear.present)
+        return complex(eigenvalues[np.abs(eigenvalues - guess).argmin()])
 
-    def test(self, state: Array, values: list[float]) -> float:
+    def test_function(self, state: Array, values: list[float]) -> float:
         return self._root(state, values).real
 
-    def follow(self, here: OnCurve) -> End | None:
-        self._frequency = abs(self._root(self.face.state(here.point), self.face.values(here.point)).imag)
-        return End.SLOW if self._frequency < 0.01 * self._first else None
+    def move_to(self, point: CurvePoint) -> End | None:
+        self._frequency = abs(self._root(self.face.state(point.z), self.face.values(point.z)).imag)
+        return End.SLOW if self._frequency < 0.01 * self._first_frequency else None
 
     def restart(self) -> None:
-        self._frequency = self._first
+        self._frequency = self._first_frequency
 
 
 class ZeroRoot(Condition):
-    """A bordered solve is zero with the determinant, and stays smooth where a second eigenvalue arrives."""
+    """With A the Jacobian, and p and q its left and right null vectors at the last point of the curve, g solves
+
+        [ A   p ] [ v ]   [ 0 ]
+        [ q'  0 ] [ g ] = [ 1 ].
+
+    It is zero exactly where det A is. Unlike an eigenvalue, it stays smooth where a second eigenvalue arrives at zero.
+    """
 
     def __init__(self, face: Face, start: Array) -> None:
         super().__init__(face, start)
         self.restart()
 
-    def _scaled(self, state: Array, values: list[float]) -> Array:
+    def _scaled_jacobian(self, state: Array, values: list[float]) -> Array:
+        """With each class in units of its own size, and an absent one in those of the largest."""
         family = self.face.family
-        scale = np.where(state > 0, state, state.max() or 1)[family.kept]
-        return np.nan_to_num(family.undelayed(state, values)) * scale / scale[:, None]
+        units = np.where(state > 0, state, state.max() or 1)[family.kept]
+        return np.nan_to_num(family.jacobian(state, values)) * units / units[:, None]
 
-    def follow(self, here: OnCurve) -> End | None:
-        point = here.point[self.extra :]
-        self._borders = null_vectors(self._scaled(self.face.state(point), self.face.values(point)))
+    def _take_borders_at(self, z: Array) -> None:
+        self._p, self._q = null_vectors(self._scaled_jacobian(self.face.state(z), self.face.values(z)))
+
+    def move_to(self, point: CurvePoint) -> End | None:
+        self._take_borders_at(self.on_face(point.z))
         return None
 
-    def test(self, state: Array, values: list[float]) -> float:
-        left, right = self._borders
-        bordered = np.block([[self._scaled(state, values), left[:, None]], [right, 0]])
+    def restart(self) -> None:
+        self._take_borders_at(self.start)
+
+    def test_function(self, state: Array, values: list[float]) -> float:
+        bordered = np.block([[self._scaled_jacobian(state, values), self._p[:, None]], [self._q, 0]])
         try:
             return float(np.linalg.solve(bordered, np.eye(len(bordered))[-1])[-1])
         except np.linalg.LinAlgError:
@@ -105,21 +142,30 @@ class ZeroRoot(Condition):
 
 
 class BranchPoint(ZeroRoot):
-    """Where branches cross within a face, that system is singular. An extra unknown unfolds it, and is zero on the
-    curve; an extra equation keeps to the branch that runs through, as the symmetric one does at a pitchfork."""
+    """Where branches cross within a face, the system F = 0, g = 0 is singular. With p and q the null vectors of dF/du
+    at the start u_0, it is replaced by
 
-    extra = 1
+        F + e p = 0,        g = 0,        q . (u - u_0) = 0.
+
+    The extra unknown e unfolds the crossing, and is zero on the curve. The extra equation keeps to the branch that
+    runs through, as the symmetric one does at a pitchfork.
+    """
+
+    extra_unknowns = 1
 
     def __init__(self, face: Face, start: Array) -> None:
         super().__init__(face, start)
-        self._left, right = null_vectors(face(start)[1][:, : len(face.support)])
-        self._across = np.append(right, [0, 0])
+        jacobian = face.state_jacobian(start)
+        # These are p and q, with zeros for the equation g = 0 and for the two parameters.
+        self._unfolding = np.append(null_vector(jacobian.T), 0)
+        self._across = np.append(null_vector(jacobian), [0, 0])
 
-    def follow(self, here: OnCurve) -> End | None:
-        return End.STUCK if abs(here.point[0]) > 1e-6 else super().follow(here)
+    def move_to(self, point: CurvePoint) -> End | None:
+        e = point.z[0]
+        return End.STUCK if abs(e) > 1e-6 else super().move_to(point)
 
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        values, slopes = super().__call__(point[1:])
-        unfolding = np.append(self._left, 0)
-        values = np.append(values + point[0] * unfolding, self._across @ (point[1:] - self.start))
-        return values, np.vstack([np.column_stack([unfolding, slopes]), [0, *self._across]])
+    def __call__(self, z: Array) -> tuple[Array, Array]:
+        e, on_face = z[0], self.on_face(z)
+        residual, jacobian = super().__call__(on_face)
+        residual = np.append(residual + e * self._unfolding, self._across @ (on_face - self.start))
+        return residual, np.vstack([np.column_stack([self._unfolding, jacobian]), [0, *self._across]])

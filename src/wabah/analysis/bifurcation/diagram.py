@@ -1,28 +1,33 @@
-"""The bifurcation diagram in one parameter."""
+"""The bifurcation diagram in one parameter: its branches, points and periodic orbits, and its ranges of bistability.
 
-from collections.abc import Sequence
+Everything in it is computed in floating point, and none of it is proved.
+"""
+
+import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from wabah.algebra.newton import Array
-from wabah.analysis.bifurcation.branches import Explorer, Traced
+from wabah.analysis.bifurcation.branches import BranchSearch, TracedBranch, unfinished_on
 from wabah.analysis.bifurcation.family import Family, Span
-from wabah.analysis.bifurcation.orbits import OrbitBranch, follow_orbits
+from wabah.analysis.bifurcation.orbits import OrbitBranch, orbit_branches
 from wabah.analysis.bifurcation.points import BranchSolution, Crossing, PointType
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.structure.system import System
-from wabah.analysis.study import Kind, Study, kind_of
+from wabah.analysis.study import Kind
 from wabah.model.model import Model
 
-_MOST_ORBIT_BRANCHES = 4
+# Distances between places of the parameter.
+_SAME_PLACE = 1e-7
+_NARROWEST_RANGE = 1e-5
 
 
 @dataclass(frozen=True)
 class Point:
-    """Mirror images of one point, as in equal patches, are one point with several `states`."""
+    """A bifurcation point. Its mirror images, as in equal patches, are the same point with several `states`."""
 
     type: PointType
     value: float
@@ -32,6 +37,11 @@ class Point:
     r0: float | None = None
     frequency: float | None = None
     lyapunov: float | None = None
+
+    @property
+    def period(self) -> float | None:
+        """Of the orbits that are born at a Hopf point."""
+        return 2 * math.pi / self.frequency if self.frequency else None
 
 
 @dataclass(frozen=True)
@@ -47,18 +57,27 @@ class Branch:
     special: frozenset[int]
 
     def stretches(self) -> list[tuple[bool | None, slice]]:
-        """The longest pieces with one verdict. Neighbours share their end."""
-        pieces: list[tuple[bool | None, slice]] = []
-        for i, (first, second) in enumerate(pairwise(self.stable)):
-            verdict = second if i in self.special else first if i + 1 in self.special or first is second else None
-            start = pieces.pop()[1].start if pieces and pieces[-1][0] is verdict else i
-            pieces.append((verdict, slice(start, i + 2)))
+        """The longest pieces with one verdict on stability. Neighbours share their end."""
+        pieces = []
+        for verdict, group in groupby(range(len(self.stable) - 1), key=self._verdict_on_step):
+            steps = list(group)
+            pieces.append((verdict, slice(steps[0], steps[-1] + 2)))
         return pieces
+
+    def _verdict_on_step(self, i: int) -> bool | None:
+        """From sample i to the next. A step to or from a bifurcation point takes the verdict of its other end."""
+        first, second = self.stable[i], self.stable[i + 1]
+        if i in self.special:
+            return second
+        if i + 1 in self.special or first is second:
+            return first
+        return None
 
 
 @dataclass(frozen=True)
 class Diagram:
-    """`bistable` has the ranges with more than one stable equilibrium. `unfinished` says what could not be followed."""
+    """`bistable` has the ranges with more than one stable equilibrium. `unfinished` says what could not be followed.
+    `is_exact` says that the lists of equilibria from which the branches were traced are proved complete."""
 
     model: Model
     system: System
@@ -73,159 +92,150 @@ class Diagram:
     warnings: tuple[str, ...]
 
 
-class R0Along:
-    """R0 at values of the free parameters; NaN where there is none."""
-
-    def __init__(self, family: Family) -> None:
-        self._names, self._batch = family.names, Study(family.system).batch_r0
-
-    def __call__(self, *values: Array | Sequence[float]) -> Array:
-        if self._batch is None or not len(values[0]):
-            return np.full(len(values[0]), np.nan)
-        rows = np.tile(self._batch.base, (len(values[0]), 1))
-        for name, column in zip(self._names, values, strict=True):
-            if name in self._batch.parameters:
-                rows[:, self._batch.parameters.index(name)] = column
-        return self._batch(rows).value
-
-
-def kind_at(family: Family, state: Array) -> Kind:
-    return kind_of(family.system, dict(zip(family.states, state.tolist(), strict=True)))
-
-
 def diagram(model: Model, span: Span, at: float | None = None, with_orbits: bool = True) -> Diagram:
     family = Family(model, [span], at)
-    explorer, r0 = Explorer(family).explore(), R0Along(family)
-    traced = sorted(explorer.branches, key=lambda branch: (len(branch.face.support), branch.face.support))
-    crossings = sorted((c for branch in traced for c in branch.examined.crossings), key=lambda c: c.sample.values[0])
-    points = _points(explorer, crossings, r0)
-    branches = [_branch(family, branch, points, r0) for branch in traced]
-    orbits, left_out = _orbits(crossings, span) if with_orbits else ([], 0)
-    unfinished = [*explorer.troubles, *(line for i, branch in enumerate(traced, 1) for line in shortfalls(i, branch))]
-    for found in (found for found in orbits if not found.end.is_finished):
-        last = found.orbits[-1].value if found.orbits else found.hopf.sample.values[0]
-        start = f"The orbits from the Hopf point at {span.name} = {found.hopf.sample.values[0]:.8g}"
-        unfinished.append(f"{start} were followed only to {last:.6g}: {found.end}.")
-    unfinished += [f"The orbits from {left_out} more Hopf points were not followed."] * bool(left_out)
+    search = BranchSearch(family).run()
+    traced = sorted(search.branches, key=lambda branch: (len(branch.face.support), branch.face.support))
+    crossings = [crossing for branch in traced for crossing in branch.stability.crossings]
+    crossings.sort(key=lambda crossing: crossing.value)
+    points = _points(search, _without_echoes_of_pitchforks(crossings, span))
+    branches = [_branch(branch, points) for branch in traced]
+
+    unfinished = [*search.not_followed, *unfinished_on(traced)]
+    orbits: list[OrbitBranch] = []
+    if with_orbits:
+        orbits, left_out = orbit_branches(crossings, span)
+        unfinished += [_unfinished_orbits(branch, span) for branch in orbits if not branch.end.is_finished]
+        if left_out:
+            unfinished.append(f"The orbits from {left_out} more Hopf points were not followed.")
     return Diagram(
-        model,
-        family.system,
-        span,
-        tuple(branches),
-        tuple(points),
-        tuple(orbits),
-        tuple(r0([orbit.value for orbit in found.orbits]) for found in orbits),
-        bistable(branches, span, points),
-        explorer.is_exact,
-        tuple(unfinished),
-        warnings_at_rest(family.system),
+        model=model,
+        system=family.system,
+        span=span,
+        branches=tuple(branches),
+        points=tuple(points),
+        orbits=tuple(orbits),
+        orbit_r0=tuple(family.r0_at([orbit.value for orbit in branch.orbits]) for branch in orbits),
+        bistable=bistable(branches, span, points),
+        is_exact=search.is_exact,
+        unfinished=tuple(unfinished),
+        warnings=warnings_at_rest(family.system),
     )
 
 
-def shortfalls(number: int, branch: Traced, with_later_crossings: bool = True) -> list[str]:
-    name, examined = branch.face.family.names[0], branch.examined
-    ends = zip(branch.trace.ends, (examined.samples[0], examined.samples[-1]), strict=True)
-    lines = [f"Branch {number} stops at {name} = {s.values[0]:.8g}: {end}." for end, s in ends if not end.is_finished]
-    lines += [
-        f"On branch {number}, roots jump across the axis near {name} = {sample.values[0]:.6g}, as they do at a switch."
-        for sample in examined.gaps
-    ]
-    if unresolved := [sample.values[0] for sample in examined.samples if not sample.roots.resolved]:
-        where = f"from {name} = {min(unresolved):.6g} to {max(unresolved):.6g}"
-        lines.append(f"On branch {number}, {where}, the linearisation could not be resolved, so points may be missed.")
-    if examined.skipped and with_later_crossings:
-        lines.append(f"On branch {number}, {examined.skipped} more pairs of roots cross while it is unstable.")
-    return lines
+def _unfinished_orbits(branch: OrbitBranch, span: Span) -> str:
+    last = branch.orbits[-1].value if branch.orbits else branch.hopf.value
+    start = f"The orbits from the Hopf point at {span.name} = {branch.hopf.value:.8g}"
+    return f"{start} were followed only to {last:.6g}: {branch.end}."
 
 
-def _coincide(first: BranchSolution, second: BranchSolution, span: Span) -> bool:
-    is_level = abs(span.place(first.values[0]) - span.place(second.values[0])) < 1e-7
-    return is_level and np.allclose(first.state, second.state, rtol=1e-3, atol=0)
+def _is_same_place(span: Span, first: float, second: float) -> bool:
+    return abs(span.place(first) - span.place(second)) < _SAME_PLACE
 
 
-def _points(explorer: Explorer, crossings: list[Crossing], r0: R0Along) -> list[Point]:
+def _without_echoes_of_pitchforks(crossings: list[Crossing], span: Span) -> list[Crossing]:
+    """On the side branch of a pitchfork a root touches zero at the fork, which rounding can turn into a crossing."""
+    forks = [crossing.solution for crossing in crossings if crossing.type == "pitchfork"]
+
+    def is_at_a_fork(solution: BranchSolution) -> bool:
+        level = (fork for fork in forks if _is_same_place(span, solution.value, fork.value))
+        return any(np.allclose(solution.state, fork.state, rtol=1e-3, atol=0) for fork in level)
+
+    return [c for c in crossings if c.type in ("pitchfork", "hopf") or not is_at_a_fork(c.solution)]
+
+
+def _points(search: BranchSearch, crossings: list[Crossing]) -> list[Point]:
+    """Crossings of one type at one value of the parameter make one point."""
+    family, span = search.family, search.family.spans[0]
+    r0_values = family.r0_at([crossing.value for crossing in crossings]).tolist()
     points: list[Point] = []
-    span = explorer.family.spans[0]
-    # On the side branch of a pitchfork a root touches zero at the fork, which rounding can turn into a crossing.
-    forks = [c.sample for c in crossings if c.type == "pitchfork"]
-    crossings = [
-        c for c in crossings if c.type in ("pitchfork", "hopf") or not any(_coincide(c.sample, f, span) for f in forks)
-    ]
-    for crossing, r0_there in zip(crossings, r0([c.sample.values[0] for c in crossings]).tolist(), strict=True):
-        state, value = crossing.sample.state, crossing.sample.values[0]
-        twins = [
-            i
-            for i, p in enumerate(points)
-            if p.type == crossing.type and abs(span.place(p.value) - span.place(value)) < 1e-7
-        ]
-        if twins:
-            twin = points[twins[0]]
-            is_new = not any(np.allclose(state, other, rtol=1e-4, atol=0) for other in twin.states)
-            changes = twin.changes_stability or crossing.changes_stability
-            points[twins[0]] = replace(twin, states=twin.states + (state,) * is_new, changes_stability=changes)
-            continue
-        frequency = crossing.frequency
-        lyapunov = explorer.forms.first_lyapunov(state, [value], frequency) if frequency else None
-        kind, known_r0 = kind_at(explorer.family, state), None if np.isnan(r0_there) else r0_there
-        points.append(
-            Point(crossing.type, value, kind, (state,), crossing.changes_stability, known_r0, frequency, lyapunov)
-        )
+    for crossing, r0 in zip(crossings, r0_values, strict=True):
+        for i, point in enumerate(points):
+            if point.type == crossing.type and _is_same_place(span, point.value, crossing.value):
+                points[i] = _merged(point, crossing)
+                break
+        else:
+            points.append(_new_point(search, crossing, r0))
     return points
 
 
-def _branch(family: Family, branch: Traced, points: list[Point], r0: R0Along) -> Branch:
-    samples, located = branch.examined.samples, [crossing.sample for crossing in branch.examined.crossings]
-    values, states = np.array([sample.values[0] for sample in samples]), np.array([sample.state for sample in samples])
-    stable = [None if sample in located else sample.stable for sample in samples]
-    kind, special = (
-        kind_at(family, states[0]),
-        {i for i, s in enumerate(samples) if s in located or (s.roots.resolved and s.stable is None)},
+def _new_point(search: BranchSearch, crossing: Crossing, r0: float) -> Point:
+    state, frequency = crossing.solution.state, crossing.frequency
+    return Point(
+        type=crossing.type,
+        value=crossing.value,
+        kind=search.family.kind_of(state),
+        states=(state,),
+        changes_stability=crossing.changes_stability,
+        r0=None if np.isnan(r0) else r0,
+        frequency=frequency,
+        lyapunov=search.forms.first_lyapunov(state, [crossing.value], frequency) if frequency else None,
     )
-    for end, index, way in zip(branch.trace.ends, (0, -1), (-1, 1), strict=True):
-        if end == End.BOUNDARY and len(samples) > 1:
-            # The limit that the logarithms only approach.
-            fading = np.array(branch.face.support)[way * samples[index].on_curve.tangent[:-1] < -1e-3]
-            states[index, fading], stable[index] = 0, None
-            special.add(index % len(samples))
-            met = [p.value for p in points if abs(p.value - values[index]) < 1e-5 * abs(p.value)]
-            values[index] = met[0] if met else values[index]
-    return Branch(kind, values, states, tuple(stable), branch.trace.ends, r0(values), frozenset(special))
 
 
-def _orbits(crossings: list[Crossing], span: Span) -> tuple[list[OrbitBranch], int]:
-    waiting = sorted((c for c in crossings if c.type == "hopf"), key=lambda c: not c.changes_stability)
-    found: list[OrbitBranch] = []
-    while waiting and len(found) < _MOST_ORBIT_BRANCHES:
-        found.append(follow_orbits(waiting.pop(0)))
-        if found[-1].end == End.HOPF and waiting:
-            last = found[-1].orbits[-1]
-            met = min(
-                waiting,
-                key=lambda c: (
-                    abs(span.place(c.sample.values[0]) - span.place(last.value))
-                    + abs(np.log(last.period * (c.frequency or 1) / 2 / np.pi))
-                ),
-            )
-            waiting = [
-                c for c in waiting if c is not met or not np.allclose(c.sample.state, last.lowest, rtol=0.1, atol=0)
-            ]
-    return found, len(waiting)
+def _merged(point: Point, crossing: Crossing) -> Point:
+    state, states = crossing.solution.state, point.states
+    if not any(np.allclose(state, known, rtol=1e-4, atol=0) for known in states):
+        states = (*states, state)
+    return replace(point, states=states, changes_stability=point.changes_stability or crossing.changes_stability)
+
+
+def _branch(traced: TracedBranch, points: list[Point]) -> Branch:
+    family, stability, samples = traced.face.family, traced.stability, traced.stability.samples
+    values = np.array([sample.value for sample in samples])
+    states = np.array([sample.state for sample in samples])
+    stable = [stability.verdict(sample) for sample in samples]
+    special = {
+        i
+        for i, sample in enumerate(samples)
+        if stability.is_crossing(sample) or (sample.roots.resolved and sample.stable is None)
+    }
+
+    # Where a class falls to zero, put in the limit that its logarithm only approaches.
+    first_end, last_end = traced.trace.ends
+    for end, i, outwards in ((first_end, 0, -1), (last_end, len(samples) - 1, 1)):
+        if end != End.BOUNDARY or len(samples) == 1:
+            continue
+        is_fading = outwards * samples[i].point.tangent[:-1] < -1e-3
+        states[i, np.array(traced.face.support)[is_fading]] = 0
+        stable[i] = None
+        special.add(i)
+        if met := [point for point in points if abs(point.value - values[i]) < 1e-5 * abs(point.value)]:
+            values[i] = met[0].value
+
+    kind = family.kind_of(samples[0].state)
+    return Branch(kind, values, states, tuple(stable), traced.trace.ends, family.r0_at(values), frozenset(special))
 
 
 def bistable(branches: list[Branch], span: Span, points: list[Point]) -> tuple[tuple[float, float], ...]:
-    pieces = [branch.values[part] for branch in branches for verdict, part in branch.stretches() if verdict]
-    turns = (np.flatnonzero(np.diff(piece[:-1]) * np.diff(piece[1:]) < 0) + 1 for piece in pieces)
-    # A stable branch turns only at a pitchfork, which its samples straddle.
-    forks = np.array([point.value for point in points if point.type == "pitchfork"])
-    corners = (
-        [piece[0], *(forks[np.abs(forks - x).argmin()] if len(forks) else x for x in piece[places]), piece[-1]]
-        for piece, places in zip(pieces, turns, strict=True)
-    )
-    ranges = [(float(min(pair)), float(max(pair))) for values in corners for pair in pairwise(values)]
+    """The ranges of the parameter over which two or more equilibria are stable."""
+    forks = [point.value for point in points if point.type == "pitchfork"]
+    stable_ranges = []
+    for branch in branches:
+        for is_stable, part in branch.stretches():
+            if is_stable:
+                stable_ranges += _monotone_ranges(branch.values[part], forks)
+
     found: list[tuple[float, float]] = []
-    for low, high in pairwise(sorted({end for pair in ranges for end in pair})):
-        if span.place(high) - span.place(low) > 1e-5 and sum(a <= low and high <= b for a, b in ranges) > 1:
-            found.append(
-                (found.pop()[0] if found and span.place(low) - span.place(found[-1][1]) <= 1e-5 else low, high)
-            )
+    for low, high in pairwise(sorted({end for ends in stable_ranges for end in ends})):
+        stable_count = sum(a <= low and high <= b for a, b in stable_ranges)
+        if stable_count < 2 or span.place(high) - span.place(low) <= _NARROWEST_RANGE:
+            continue
+        if found and span.place(low) - span.place(found[-1][1]) <= _NARROWEST_RANGE:
+            found[-1] = (found[-1][0], high)
+        else:
+            found.append((low, high))
     return tuple(found)
+
+
+def _monotone_ranges(values: Array, forks: list[float]) -> list[tuple[float, float]]:
+    """The ranges that a stable stretch covers between its turns.
+
+    It can turn only at a pitchfork. Its samples straddle that point, so the fork's own value is taken for the turn.
+    """
+    steps = np.diff(values)
+    turns = values[1:-1][steps[:-1] * steps[1:] < 0].tolist()
+    if forks:
+        turns = [forks[np.abs(np.array(forks) - turn).argmin()] for turn in turns]
+    corners = [float(values[0]), *turns, float(values[-1])]
+    return [(min(pair), max(pair)) for pair in pairwise(corners)]

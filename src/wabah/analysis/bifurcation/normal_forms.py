@@ -1,8 +1,26 @@
-"""The second and third derivatives of the rates along given directions, and what they say of a bifurcation."""
+"""What the second and third derivatives of the rates say of a bifurcation (Kuznetsov, 2004).
 
-from collections.abc import Sequence
+About an equilibrium, f(x + y) = A y + B(y, y)/2 + C(y, y, y)/6 + ..., with symmetric multilinear forms B and C. With
+delays, their arguments are functions of time. Only modes v exp(s t) are needed, whose value tau earlier is
+v exp(-s tau). Delta(s) is the characteristic matrix, which without delays is s I - A.
+
+At a zero root, with p A = 0 and A q = 0, branches cross in a transcritical point if p B(q, q) is not zero. If it is
+zero, the point is taken to be a pitchfork.
+
+At a Hopf point, with p Delta(i w) = 0, Delta(i w) q = 0, |q| = 1 and q* the conjugate of q, let
+
+    h20 = Delta(2 i w)^-1 B(q, q),        h11 = Delta(0)^-1 B(q, q*).
+
+The first Lyapunov coefficient is then
+
+    l1 = Re [ p (B(q*, h20) + 2 B(q, h11) + C(q, q, q*)) / (2 w p Delta'(i w) q) ].
+
+The point is supercritical if l1 < 0, and subcritical if l1 > 0.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,81 +30,103 @@ from wabah.model.calculus import directional, substitute
 from wabah.model.evaluation import Tape
 from wabah.model.expression import Expr, symbol
 
-# A direction is a vector on the level set and the exponent with which it grows, which gives its delayed values.
-Mode = tuple[Array, complex]
+
+class Mode(NamedTuple):
+    """The function v exp(s t), for a vector v in the classes that the family keeps."""
+
+    v: Array
+    s: complex = 0
+
+
+def null_vector(matrix: Array) -> Array:
+    """The eigenvector of the eigenvalue nearest zero. It has length 1, and its largest entry a positive real part."""
+    eigenvalues, vectors = np.linalg.eig(matrix)
+    vector = vectors[:, np.abs(eigenvalues).argmin()]
+    sign = -1 if vector[np.abs(vector).argmax()].real < 0 else 1
+    vector = sign * vector
+    return vector if np.iscomplexobj(matrix) else vector.real
 
 
 def null_vectors(matrix: Array) -> tuple[Array, Array]:
-    """The left and the right eigenvector of the eigenvalue nearest zero."""
-    pair = []
-    for operator in (matrix.T, matrix):
-        eigenvalues, vectors = np.linalg.eig(operator)
-        vector = vectors[:, np.abs(eigenvalues).argmin()]
-        pair.append(vector * np.conj(np.sign(vector[np.abs(vector).argmax()].real) or 1))
-    return (pair[0], pair[1]) if np.iscomplexobj(matrix) else (pair[0].real, pair[1].real)
+    """The left one p and the right one q."""
+    return null_vector(matrix.T), null_vector(matrix)
+
+
+def null_direction(family: Family, state: Array, values: Sequence[float]) -> Array:
+    """The right null vector q at a zero root, with an entry for every class."""
+    return family.embedding @ null_vector(family.jacobian(state, values))
+
+
+def _entry(variable: str, argument: int) -> str:
+    """The name, in the formula for B or C, of one entry of one of its arguments."""
+    return f"{variable} #{argument}"
 
 
 class NormalForms:
+    """B and C are derived once as formulas, and only when they are first needed."""
+
     def __init__(self, family: Family) -> None:
-        self._family, self._lagged = family, family.lagged
-        self._variables = [*family.states, *self._lagged.at_rest]
+        self._family = family
+        self._variables = [*family.states, *family.lagged.at_rest]
+        self._compiled: dict[int, Callable[[Sequence[Any]], Sequence[Any]]] = {}
 
-    def _along(self, rates: list[Expr], mark: int) -> list[Expr]:
-        return [directional(rate, {name: symbol(f"{name} #{mark}") for name in self._variables}) for rate in rates]
-
-    @cached_property
-    def _second(self) -> list[Expr]:
-        return self._along(self._along([self._lagged.rates[self._family.states[i]] for i in self._family.kept], 0), 1)
+    def _differentiated(self, rates: list[Expr], argument: int) -> list[Expr]:
+        direction = {name: symbol(_entry(name, argument)) for name in self._variables}
+        return [directional(rate, direction) for rate in rates]
 
     @cached_property
-    def _forms(self) -> dict[int, Any]:
-        return {}
+    def _second_derivatives(self) -> list[Expr]:
+        family = self._family
+        rates = [family.lagged.rates[family.states[i]] for i in family.kept]
+        return self._differentiated(self._differentiated(rates, 0), 1)
 
-    def _form(self, state: Array, values: Sequence[float], delays: Sequence[float], *modes: Mode) -> Array:
-        order = len(modes)
-        if order not in self._forms:
-            rates = [
-                substitute(r, self._lagged.at_rest)
-                for r in (self._second if order == 2 else self._along(self._second, 2))
-            ]
-            directions = [f"{name} #{mark}" for mark in range(order) for name in self._variables]
-            self._forms[order] = Tape(rates, [*self._family.inputs, *directions]).bind()
-        entries = [(self._family.embedding @ v * np.exp(-s * tau)).tolist() for v, s in modes for tau in (0, *delays)]
-        return np.array(self._forms[order]([*state.tolist(), *values, *(x for entry in entries for x in entry)]))
+    def _form(self, state: Array, values: Sequence[float], delays: Sequence[float], modes: Sequence[Mode]) -> Array:
+        """B of two modes, or C of three."""
+        family, order = self._family, len(modes)
+        if order not in self._compiled:
+            formulas = self._second_derivatives if order == 2 else self._differentiated(self._second_derivatives, 2)
+            at_rest = [substitute(formula, family.lagged.at_rest) for formula in formulas]
+            names = [_entry(name, argument) for argument in range(order) for name in self._variables]
+            self._compiled[order] = Tape(at_rest, [*family.inputs, *names]).bind()
+        inputs = [*state.tolist(), *values]
+        for v, s in modes:
+            for tau in (0, *delays):
+                inputs += (family.embedding @ v * np.exp(-s * tau)).tolist()
+        return np.array(self._compiled[order](inputs))
 
-    def is_quadratic(self, state: Array, values: Sequence[float]) -> bool:
-        """Whether the quadratic term along the null vector is there, as at a transcritical point and no pitchfork."""
-        left, right = null_vectors(self._family.undelayed(state, values))
-        delays = [0.0] * len(self._lagged.delays)
-        own = left @ self._form(state, values, delays, (right, 0), (right, 0))
-        # What the same terms would give if none cancelled, sampled with the signs of the vector mixed.
-        signs = np.random.default_rng(0).choice([-1, 1], (6, len(right)))
-        size = max(
-            np.abs(left) @ np.abs(self._form(state, values, delays, (right * s, 0), (right * s, 0)))
-            for s in [1, *signs]
-        )
-        return bool(abs(own) > 1e-6 * size)
+    def is_transcritical(self, state: Array, values: Sequence[float]) -> bool:
+        """Whether p B(q, q) is clear of zero, beside the size that its terms would have if none cancelled."""
+        p, q = null_vectors(self._family.jacobian(state, values))
+        no_delays = [0.0] * len(self._family.lagged.delays)
 
-    def first_lyapunov(self, state: Array, values: Sequence[float], frequency: float) -> float | None:
-        """By Kuznetsov's formula (Elements of Applied Bifurcation Theory), in its form for delay equations, for an
-        eigenvector of length 1. It is 0 where the terms cancel to rounding, and None where it does not exist."""
-        system, s = self._family.linearised(state, values), 1j * frequency
-        if system is None:
+        def quadratic(v: Array) -> Array:
+            return self._form(state, values, no_delays, [Mode(v), Mode(v)])
+
+        # Mixing the signs in q undoes any cancellation that is due to symmetry.
+        mixed = q * np.random.default_rng(0).choice([-1, 1], (6, len(q)))
+        size = max(np.abs(p) @ np.abs(quadratic(v)) for v in [q, *mixed])
+        return bool(abs(p @ quadratic(q)) > 1e-6 * size)
+
+    def first_lyapunov(self, state: Array, values: Sequence[float], w: float) -> float | None:
+        """l1 at a Hopf point of frequency w. It is 0 where its terms cancel to rounding, and None if undefined."""
+        linear, s = self._family.linearised(state, values), 1j * w
+        if linear is None:
             return None
-        delays = [tau for tau, _ in system.delayed]
-        left, right = null_vectors(system.matrix(s))
-        wave, mirror = (right, s), (right.conj(), -s)
+        delays = [tau for tau, _ in linear.delayed]
 
         def form(*modes: Mode) -> Array:
-            return self._form(state, values, delays, *modes)
+            return self._form(state, values, delays, modes)
 
+        p, right = null_vectors(linear.characteristic_matrix(s))
+        q, q_conjugate = Mode(right, s), Mode(right.conj(), -s)
         try:
-            double = np.linalg.solve(system.matrix(2 * s), form(wave, wave))
-            shift = np.linalg.solve(system.matrix(0), form(wave, mirror))
+            h20 = Mode(np.linalg.solve(linear.characteristic_matrix(2 * s), form(q, q)), 2 * s)
+            h11 = Mode(np.linalg.solve(linear.characteristic_matrix(0), form(q, q_conjugate)))
         except np.linalg.LinAlgError:
             return None
-        terms = [form(mirror, (double, 2 * s)), 2 * form(wave, (shift, 0)), form(wave, wave, mirror)]
-        parts = np.array([left @ term for term in terms]) / (2 * frequency * left @ system.slope(s) @ right)
-        if not np.isfinite(parts).all():
+        vectors = [form(q_conjugate, h20), 2 * form(q, h11), form(q, q, q_conjugate)]
+        terms = np.array([p @ vector for vector in vectors]) / (2 * w * p @ linear.characteristic_derivative(s) @ q.v)
+        if not np.isfinite(terms).all():
             return None
-        return float(parts.sum().real) if abs(parts.sum().real) > 1e-9 * np.abs(parts).sum() else 0.0
+        l1 = float(terms.sum().real)
+        return l1 if abs(l1) > 1e-9 * np.abs(terms).sum() else 0.0

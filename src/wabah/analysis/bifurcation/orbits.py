@@ -1,28 +1,31 @@
-"""The periodic orbits born at a Hopf point, by Fourier collocation of the logarithms of the classes.
+"""The periodic orbits born at a Hopf point.
 
-In logarithms an epidemic wave is smooth enough for a short Fourier series, and a delay is only a shift of phase.
+Beside a Hopf point x with frequency w and eigenvector q, the orbits are close to x + h Re(q exp(i w t)) for small h.
+That is the first guess. From there the equations of `collocation` are continued in the parameter, and their mesh is
+refined whenever the highest harmonics stop being negligible.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from wabah.algebra.curves import OnCurve, Walker, settle
-from wabah.algebra.newton import Array, VectorField
-from wabah.analysis.bifurcation.family import SIDE, Face
+from wabah.algebra.curves import Continuation, CurvePoint, correct
+from wabah.algebra.newton import Array
+from wabah.analysis.bifurcation.collocation import LOG_PERIOD, PLACE, Collocation
+from wabah.analysis.bifurcation.family import SIDE, Span
 from wabah.analysis.bifurcation.floquet import largest_multiplier
-from wabah.analysis.bifurcation.normal_forms import null_vectors
+from wabah.analysis.bifurcation.normal_forms import null_vector
 from wabah.analysis.bifurcation.points import Crossing
 from wabah.analysis.bifurcation.tracing import End
-from wabah.model.evaluation import Columns
 
+_MOST_BRANCHES = 4
+_MOST_STEPS = 90
+_FEWEST_STEPS_ACROSS_THE_RANGE = 24
 _FIRST_MESH = 15
 _MOST_UNKNOWNS = 800
-_MOST_ORBITS = 90
-_TAIL = 1e-5
-_SMALLEST = 0.01
+_NEGLIGIBLE_HARMONIC = 1e-5
+_SMALLEST_AMPLITUDE = 0.01
 
 
 @dataclass(frozen=True)
@@ -44,133 +47,133 @@ class OrbitBranch:
     end: End
 
 
-def resampled(series: Array, count: int, shift: float = 0) -> Array:
-    """A periodic series, one column to a class, at `count` even times that are `shift` periods earlier."""
-    spectrum = np.fft.rfft(series, axis=0)
-    spectrum *= np.exp(-2j * np.pi * shift * np.arange(len(spectrum)))[:, None]
-    return np.fft.irfft(spectrum, count, axis=0) * count / len(series)
+def orbit_branches(crossings: Iterable[Crossing], span: Span) -> tuple[list[OrbitBranch], int]:
+    """The orbits from a few of the Hopf points, and the number of those that are left out.
+
+    The points at which stability changes come first. A branch that joins two Hopf points is followed only once.
+    """
+    waiting = [crossing for crossing in crossings if crossing.type == "hopf"]
+    waiting.sort(key=lambda hopf: not hopf.changes_stability)
+    branches: list[OrbitBranch] = []
+    while waiting and len(branches) < _MOST_BRANCHES:
+        branch = follow_orbits(waiting.pop(0))
+        branches.append(branch)
+        if branch.end == End.HOPF and (reached := _hopf_point_at(branch.orbits[-1], waiting, span)):
+            waiting.remove(reached)
+    return branches, len(waiting)
 
 
-@cache
-def _differentiation(count: int) -> Array:
-    waves = 2j * np.pi * np.arange(count // 2 + 1)[:, None]
-    return np.fft.irfft(waves * np.fft.rfft(np.eye(count), axis=0), count, axis=0)
+def _hopf_point_at(orbit: Orbit, candidates: list[Crossing], span: Span) -> Crossing | None:
+    """The one to which a tiny orbit has shrunk: the nearest in parameter and period, if its state is near too."""
 
+    def distance(hopf: Crossing) -> float:
+        assert hopf.frequency
+        ratio_of_periods = orbit.period * hopf.frequency / 2 / np.pi
+        return abs(span.place(hopf.value) - span.place(orbit.value)) + abs(np.log(ratio_of_periods))
 
-class _Collocation:
-    """A point holds the logarithms at each time over the root of their number, the log of the period, and the place
-    of the parameter. The phase is fixed by the first harmonic of the class `lead`."""
-
-    def __init__(self, face: Face, lead: int) -> None:
-        family = self._family = face.family
-        self._present, self._lead, self._size = list(face.support), lead, len(family.states)
-        rates, self._rows = [*family.lagged.rates.values(), *family.equations[self._size :]], face.rows
-        self._field = VectorField(rates, [*family.states, *family.lagged.at_rest], family.names)
-        self._delays = Columns(family.lagged.delays, family.names)
-        self._dynamic = 1.0 * (np.array(face.rows) < self._size)
-
-    def logs(self, point: Array) -> Array:
-        series = point[:-2].reshape(-1, len(self._present))
-        return series * np.sqrt(len(series))
-
-    def packed(self, logs: Array, rest: Sequence[float] | Array) -> Array:
-        return np.append(logs.ravel() / np.sqrt(len(logs)), rest)
-
-    def refined(self, here: OnCurve, count: int) -> OnCurve:
-        return OnCurve(*(self.packed(resampled(self.logs(v), count), v[-2:]) for v in (here.point, here.tangent)))
-
-    def _along(self, point: Array, count: int) -> tuple[list[float], Array, Array, Array]:
-        """The delays in periods, and at `count` times: the classes at each delay, the rates and their slopes."""
-        value = self._family.spans[0].value(point[-1])
-        shifts = [0.0, *(self._delays(np.array([[value]]))[0] / np.exp(point[-2])).tolist()]
-        states = np.zeros((count, len(shifts), self._size))
-        for k, shift in enumerate(shifts):
-            states[:, k, self._present] = np.exp(resampled(self.logs(point), count, shift))
-        rates, slopes = self._field(states.reshape(count, -1), [value])
-        return shifts, states, rates, slopes.reshape(count, -1, len(shifts), self._size)
-
-    def _residual(self, point: Array) -> Array:
-        logs = self.logs(point)
-        rates = self._along(point, len(logs))[2][:, self._rows]
-        return (rates / np.exp(logs) - self._dynamic * (_differentiation(len(logs)) @ logs) / np.exp(point[-2])).ravel()
-
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        logs, present = self.logs(point), self._present
-        count, width = logs.shape
-        shifts, states, rates, slopes = self._along(point, count)
-        now, times, classes = states[:, 0, present], np.arange(count), np.arange(width)
-        blocks = slopes[:, self._rows][..., present] * states[:, None, :, present] / now[:, :, None, None]
-        blocks[:, classes, 0, classes] -= rates[:, self._rows] / now
-        matrix = np.zeros((count, width, count, width))
-        matrix[:, classes, :, classes] = -self._dynamic[:, None, None] * _differentiation(count) / np.exp(point[-2])
-        matrix[times, :, times, :] += blocks[:, :, 0]
-        for k, shift in enumerate(shifts[1:], 1):
-            matrix += np.einsum("tij,tu->tiuj", blocks[:, :, k], resampled(np.eye(count), count, shift))
-        nudges = 1e-6 * np.eye(2, len(point), len(point) - 2)
-        rest = [(self._residual(point + nudge) - self._residual(point - nudge)) / 2e-6 for nudge in nudges]
-        phase = self.packed(np.outer(np.sin(2 * np.pi * times / count), classes == self._lead), [0, 0])
-        top = np.column_stack([matrix.reshape(count * width, -1) * np.sqrt(count), *rest])
-        return np.append(self._residual(point), phase @ point), np.vstack([top, phase])
-
-    def harmonics(self, point: Array) -> Array:
-        logs = self.logs(point)
-        return np.fft.rfft(logs, axis=0)[1:] * 2 / len(logs)
-
-    def orbit(self, point: Array) -> Orbit:
-        family, period = self._family, float(np.exp(point[-2]))
-        shifts, states, rates, slopes = self._along(point, max(1024, 8 * len(self.logs(point))))
-        matrices = slopes[:, family.kept].transpose(2, 0, 1, 3) @ family.embedding * period
-        scale = np.where(states[:, 0, family.kept].any(axis=0), states[:, 0, family.kept].mean(axis=0), 1)
-        multiplier, error = largest_multiplier(matrices * scale / scale[:, None], shifts, rates[0, family.kept] / scale)
-        stable = multiplier < 1 if abs(multiplier - 1) > 3 * error + 1e-9 else None
-        extremes = states[:, 0].min(axis=0), states[:, 0].max(axis=0)
-        return Orbit(family.spans[0].value(point[-1]), period, *extremes, multiplier, stable)
+    nearest = min(candidates, key=distance, default=None)
+    if nearest and np.allclose(nearest.solution.state, orbit.lowest, rtol=0.1, atol=0):
+        return nearest
+    return None
 
 
 def follow_orbits(hopf: Crossing) -> OrbitBranch:
-    sample, frequency = hopf.sample, hopf.frequency or 1.0
-    family, present = sample.face.family, list(sample.face.support)
-    system = family.linearised(sample.state, sample.values)
-    assert system
-    vector = family.embedding @ null_vectors(system.matrix(1j * frequency))[1]
-    if np.abs(np.delete(vector, present)).max(initial=0) > 1e-9 * np.abs(vector).max():
+    face, state, w = hopf.solution.face, hopf.solution.state, hopf.frequency
+    linear = face.family.linearised(state, [hopf.value])
+    assert linear and w
+    present = list(face.support)
+    q = face.family.embedding @ null_vector(linear.characteristic_matrix(1j * w))
+    if np.abs(np.delete(q, present)).max(initial=0) > 1e-9 * np.abs(q).max():
+        # A class that is zero would swing to both sides.
         return OrbitBranch(hopf, (), End.OUTSIDE)
-    relative = vector[present] / sample.state[present]
-    lead = int(np.abs(relative).argmax())
-    equations = _Collocation(sample.face, lead)
-    wave = np.outer(np.exp(2j * np.pi * np.arange(_FIRST_MESH) / _FIRST_MESH), relative / relative[lead]).real
-    direction = equations.packed(wave, [0, 0])
-    rest = [np.log(2 * np.pi / frequency), sample.on_curve.point[-1]]
-    guess = equations.packed(np.log(sample.state[present]) + 2 * _SMALLEST * wave, rest)
-    start = settle(equations, guess, direction / np.linalg.norm(direction))
-    if start is None or not 0 <= start.point[-1] <= SIDE:
-        return OrbitBranch(hopf, (), End.RANGE if start else End.STUCK)
-    points: list[Array] = []
-    end = _walk(equations, start, lead, points)
+
+    q_in_logarithms = q[present] / state[present]
+    lead = int(np.abs(q_in_logarithms).argmax())
+    rotation = np.exp(2j * np.pi * np.arange(_FIRST_MESH) / _FIRST_MESH)
+    wave = np.outer(rotation, q_in_logarithms / q_in_logarithms[lead]).real
+    equations = Collocation(face, lead)
+    u = np.log(state[present]) + 2 * _SMALLEST_AMPLITUDE * wave
+    guess = equations.coordinates(u, [np.log(2 * np.pi / w), hopf.solution.point.z[-1]])
+    # Correcting at a fixed amplitude keeps Newton's method from falling back onto the equilibrium.
+    normal = equations.coordinates(wave, [0, 0])
+    start = correct(equations, guess, normal / np.linalg.norm(normal))
+    if start is None:
+        return OrbitBranch(hopf, (), End.STUCK)
+    if not 0 <= start.z[PLACE] <= SIDE:
+        return OrbitBranch(hopf, (), End.RANGE)
+
+    points, end = _continue_from(start, equations)
     with np.errstate(all="ignore"):
-        return OrbitBranch(hopf, tuple(map(equations.orbit, points)), end)
+        return OrbitBranch(hopf, tuple(_orbit_at(z, equations) for z in points), end)
 
 
-def _walk(equations: _Collocation, start: OnCurve, lead: int, points: list[Array]) -> End:
-    walker = Walker(equations, start, 1, SIDE)
-    for _ in range(_MOST_ORBITS):
-        here = walker.here
-        is_slow = here.point[-2] > start.point[-2] + 0.4 and here.tangent[-2] > 20 * abs(here.tangent[-1])
-        harmonics = np.abs(equations.harmonics(here.point))
-        if harmonics[-3:].max() > _TAIL * max(harmonics.max(), 0.1):
-            finer = equations.refined(here, 2 * int(0.75 * len(equations.logs(here.point))) + 1)
-            found = settle(equations, finer.point, finer.tangent) if len(finer.point) <= _MOST_UNKNOWNS else None
-            if found is None:
-                return End.LONG_PERIOD if is_slow else End.TOO_SHARP
-            walker.here = found
+def _continue_from(start: CurvePoint, equations: Collocation) -> tuple[list[Array], End]:
+    continuation = Continuation(equations, start, parameters=1, side=SIDE)
+    points: list[Array] = []
+    for _ in range(_MOST_STEPS):
+        here = continuation.here
+        # Near a homoclinic orbit the period grows without bound while the parameter comes to a stop.
+        parameter_speed = abs(here.tangent[PLACE])
+        has_long_period = here.z[LOG_PERIOD] > start.z[LOG_PERIOD] + 0.4
+        looks_homoclinic = has_long_period and here.tangent[LOG_PERIOD] > 20 * parameter_speed
+
+        if _needs_finer_mesh(here, equations):
+            refined = _on_finer_mesh(here, equations)
+            if refined is None:
+                return points, End.LONG_PERIOD if looks_homoclinic else End.TOO_SHARP
+            continuation.here = refined
             continue
-        points.append(here.point)
-        size, growth = (equations.harmonics(v)[0, lead].real for v in (here.point, here.tangent))
-        longest = min(
-            0.1 + 0.25 * size, SIDE / 24 / max(abs(here.tangent[-1]), 1e-9), 0.6 * size / -growth if growth < 0 else 9
-        )
-        if size < _SMALLEST or walker.is_leaving:
-            return End.HOPF if size < _SMALLEST else End.RANGE
-        if (is_slow and abs(here.tangent[-1]) < 1e-5) or not walker.advance(longest):
-            return End.LONG_PERIOD if is_slow else End.STUCK
-    return End.TOO_LONG
+
+        points.append(here.z)
+        if equations.amplitude(here.z) < _SMALLEST_AMPLITUDE:
+            return points, End.HOPF
+        if continuation.is_leaving:
+            return points, End.RANGE
+        if looks_homoclinic and parameter_speed < 1e-5:
+            return points, End.LONG_PERIOD
+        if not continuation.advance(_longest_step(here, equations)):
+            return points, End.LONG_PERIOD if looks_homoclinic else End.STUCK
+    return points, End.TOO_LONG
+
+
+def _needs_finer_mesh(point: CurvePoint, equations: Collocation) -> bool:
+    sizes = np.abs(equations.harmonics(point.z))
+    return bool(sizes[-3:].max() > _NEGLIGIBLE_HARMONIC * max(sizes.max(), 0.1))
+
+
+def _on_finer_mesh(point: CurvePoint, equations: Collocation) -> CurvePoint | None:
+    """At half as many times again, keeping their number odd."""
+    count = len(equations.logarithms(point.z))
+    guess = equations.on_mesh(point, 2 * int(0.75 * count) + 1)
+    if len(guess.z) > _MOST_UNKNOWNS:
+        return None
+    return correct(equations, guess.z, guess.tangent)
+
+
+def _longest_step(point: CurvePoint, equations: Collocation) -> float:
+    amplitude, growth = equations.amplitude(point.z), equations.amplitude(point.tangent)
+    for_the_shape = 0.1 + 0.25 * amplitude
+    for_the_parameter = SIDE / _FEWEST_STEPS_ACROSS_THE_RANGE / max(abs(point.tangent[PLACE]), 1e-9)
+    # A shrinking orbit must not step through the Hopf point at which it ends.
+    for_the_end = 0.6 * amplitude / -growth if growth < 0 else 9
+    return min(for_the_shape, for_the_parameter, for_the_end)
+
+
+def _orbit_at(z: Array, equations: Collocation) -> Orbit:
+    family, period = equations.family, float(np.exp(z[LOG_PERIOD]))
+    along = equations.along(z, max(1024, 8 * len(equations.logarithms(z))))
+    states = along.states[:, 0]
+    # The A_k(t) of `floquet`, on the level set, and with each class in units of its mean.
+    matrices = along.derivatives[:, family.kept].transpose(2, 0, 1, 3) @ family.embedding * period
+    kept = along.states[:, 0, family.kept]
+    units = np.where(kept.any(axis=0), kept.mean(axis=0), 1)
+    velocity = along.rates[0, family.kept] / units
+    multiplier = largest_multiplier(matrices * units / units[:, None], along.delays, velocity)
+    return Orbit(
+        value=equations.value(z),
+        period=period,
+        lowest=states.min(axis=0),
+        highest=states.max(axis=0),
+        multiplier=multiplier.size,
+        stable=multiplier.is_stable,
+    )

@@ -1,4 +1,9 @@
-"""Curves of bifurcation points in two parameters, and the regimes between them."""
+"""Curves of bifurcation points in two parameters, and the regimes between them.
+
+Diagrams in one parameter are computed along eight lines across the range. Each bifurcation point on them is then
+continued in both parameters, as a solution of one of the systems in `conditions`. A curve that meets none of the lines
+is missed.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,22 +11,20 @@ from typing import Literal
 
 import numpy as np
 
-from wabah.algebra.curves import lies_on, settle, settle_nearby
+from wabah.algebra.curves import CurvePoint, correct, correct_to_nearest, lies_on
 from wabah.algebra.newton import Array
-from wabah.analysis.bifurcation.branches import Explorer, Traced
+from wabah.analysis.bifurcation.branches import BranchSearch, TracedBranch, unfinished_on
 from wabah.analysis.bifurcation.conditions import BranchPoint, Condition, EmptyClass, ImaginaryPair, ZeroRoot
-from wabah.analysis.bifurcation.diagram import R0Along, kind_at, shortfalls
-from wabah.analysis.bifurcation.family import Face, Family, Span
-from wabah.analysis.bifurcation.normal_forms import null_vectors
+from wabah.analysis.bifurcation.face import Face
+from wabah.analysis.bifurcation.family import Family, Span
+from wabah.analysis.bifurcation.normal_forms import null_direction
 from wabah.analysis.bifurcation.points import BranchSolution, Crossing, PointType
 from wabah.analysis.bifurcation.regimes import Regimes, regimes
+from wabah.analysis.bifurcation.seeds import FRACTIONS
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
 from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.study import Kind
 from wabah.model.model import Model
-
-# Diagrams along these lines find the points that curves are traced from: (the parameter held, its place).
-_SLICES = ((1, 0.503), (1, 0.011), (1, 0.989), (1, 0.257), (1, 0.743), (0, 0.497), (0, 0.013), (0, 0.987))
 
 CurveType = PointType | Literal["boundary"]
 
@@ -47,95 +50,117 @@ class Plane:
     warnings: tuple[str, ...]
 
 
-class _Curves:
-    def __init__(self, family: Family) -> None:
-        self._family, self._r0 = family, R0Along(family)
-        self._traced: list[tuple[CurveType, Condition, Trace]] = []
-        self.curves: list[Curve] = []
-        self.unfinished: list[str] = []
+@dataclass(frozen=True)
+class _Line:
+    """A line across the range. The parameter with the index `held`, 0 or 1, has this `value` on it."""
 
-    def _place(self, values: Sequence[float]) -> str:
-        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self._family.names, values, strict=True))
+    held: int
+    value: float
 
-    def start_from(self, branch: Traced, held: int, value: float) -> None:
-        """From the special points of a branch along which the parameter `held` has this value."""
-
-        def both(sample: BranchSolution) -> list[float]:
-            return [value, sample.values[0]][:: -1 if held else 1]
-
-        face = Face(self._family, branch.face.support)
-        for crossing in branch.examined.crossings:
-            self._add(
-                crossing.type,
-                _condition(face, face.point(crossing.sample.state, both(crossing.sample)), crossing),
-                held,
-            )
-        ends = branch.examined.samples[0], branch.examined.samples[-1]
-        for sample in (sample for sample, end in zip(ends, branch.trace.ends, strict=True) if end == End.BOUNDARY):
-            fading = [face.support[k] for k in np.flatnonzero(np.abs(sample.on_curve.tangent[:-1]) > 1e-3)]
-            smaller = Face(self._family, tuple(i for i in face.support if i not in fading))
-            point = smaller.point(sample.state, both(sample))
-            if len(fading) == 1 and (condition := EmptyClass(smaller, point, fading[0]))(point)[1][-1].any():
-                self._add("boundary", condition, held)
-
-    def _add(self, kind: CurveType, condition: Condition, held: int) -> None:
-        face, whole = condition.face, np.append(np.zeros(condition.extra), condition.start)
-        start = settle(condition, whole, np.eye(len(whole))[held - 2]) or settle_nearby(condition, whole)
-        if start is None:
-            self.unfinished.append(
-                f"No curve could be traced from the {kind} point at {self._place(face.values(condition.start))}."
-            )
-            return
-        alike = (
-            path for k, other, path in self._traced if (k, other.face, type(other)) == (kind, face, type(condition))
-        )
-        if any(lies_on(condition, path.curve, start.point) for path in alike):
-            return
-        path = trace(condition, start, 2, condition.follow, condition.restart)
-        self._traced.append((kind, condition, path))
-        table = np.array([face.values(found.point[condition.extra :]) for found in path.curve])
-        where = kind_at(self._family, face.state(condition.start))
-        is_threshold = where == "disease-free" and bool(np.isclose(self._r0(*table.T), 1, atol=1e-6).mean() > 0.5)
-        if not any(curve.type == kind and self._is_mirror(curve.values, table) for curve in self.curves):
-            self.curves.append(Curve(kind, where, is_threshold, table, path.ends))
-            ends = zip(path.ends, table[[0, -1]].tolist(), strict=True)
-            self.unfinished += [
-                f"A {kind} curve stops at {self._place(xy)}: {end}." for end, xy in ends if not end.is_finished
-            ]
-
-    def _is_mirror(self, first: Array, second: Array) -> bool:
-        """Mirror images, as in equal patches, draw the same curve."""
-        ends = [
-            np.sort(
-                [[span.place(x) for span, x in zip(self._family.spans, row, strict=True)] for row in table[[0, -1]]],
-                axis=0,
-            )
-            for table in (first, second)
-        ]
-        return bool(np.abs(ends[0] - ends[1]).max() < 1e-4)
-
-
-def _condition(face: Face, point: Array, crossing: Crossing) -> Condition:
-    if crossing.frequency:
-        return ImaginaryPair(face, point, crossing.frequency)
-    vector = face.family.embedding @ null_vectors(face.family.undelayed(face.state(point), face.values(point)))[1]
-    stays_in_face = np.abs(np.delete(vector, face.support)).max(initial=0) < 1e-9 * np.abs(vector).max()
-    return BranchPoint(face, point) if stays_in_face and crossing.type != "fold" else ZeroRoot(face, point)
+    def both_values(self, solution: BranchSolution) -> list[float]:
+        """Of the two parameters, at an equilibrium in the diagram along this line."""
+        return [self.value, solution.value] if self.held == 0 else [solution.value, self.value]
 
 
 def plane(model: Model, first: Span, second: Span, at: float | None, progress: Callable[[int, int], None]) -> Plane:
     spans = first, second
     family = Family(model, spans, at)
-    found = _Curves(family)
-    for done, (held, fraction) in enumerate(_SLICES):
-        progress(done, len(_SLICES) + 1)
-        name, value = spans[held].name, spans[held].round_value(fraction)
-        explorer = Explorer(Family(model.with_numbers({name: value}), [spans[1 - held]], at)).explore(quick=True)
-        lines = [*explorer.troubles, *(line for n, b in enumerate(explorer.branches, 1) for line in shortfalls(n, b))]
-        found.unfinished += [f"Along {name} = {value:g}: {line}" for line in lines]
-        for branch in explorer.branches:
-            found.start_from(branch, held, value)
-    progress(len(_SLICES), len(_SLICES) + 1)
-    areas = regimes(family, [curve.values for curve in found.curves])
-    warnings = warnings_at_rest(family.system)
-    return Plane(model, spans, tuple(found.curves), areas, (*found.unfinished, *areas.doubts), warnings)
+    lines = [_Line(1, second.round_value(fraction)) for fraction in FRACTIONS]
+    lines += [_Line(0, first.round_value(fraction)) for fraction in (0.497, 0.013, 0.987)]
+    found = _CurveSearch(family)
+    for done, line in enumerate(lines):
+        progress(done, len(lines) + 1)
+        name, free = spans[line.held].name, spans[1 - line.held]
+        along = BranchSearch(Family(model.with_numbers({name: line.value}), [free], at)).run(quick=True)
+        for sentence in [*along.not_followed, *unfinished_on(along.branches)]:
+            found.unfinished.append(f"Along {name} = {line.value:g}: {sentence}")
+        for branch in along.branches:
+            found.trace_from(branch, line)
+    progress(len(lines), len(lines) + 1)
+    between = regimes(family, [curve.values for curve in found.curves])
+    unfinished = (*found.unfinished, *between.doubts)
+    return Plane(model, spans, tuple(found.curves), between, unfinished, warnings_at_rest(family.system))
+
+
+class _CurveSearch:
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self._traced: list[tuple[CurveType, Condition, Trace]] = []
+        self.curves: list[Curve] = []
+        self.unfinished: list[str] = []
+
+    def trace_from(self, branch: TracedBranch, line: _Line) -> None:
+        """Add the curves through a branch's bifurcation points, and through each end at which a class reaches zero."""
+        face = Face(self._family, branch.face.support)
+        for crossing in branch.stability.crossings:
+            self._add(crossing.type, _condition_at_crossing(face, crossing, line), line)
+        for end, solution in branch.ends:
+            if end == End.BOUNDARY and (condition := _condition_at_boundary(face, solution, line)):
+                self._add("boundary", condition, line)
+
+    def _add(self, curve_type: CurveType, condition: Condition, line: _Line) -> None:
+        family, face, guess = self._family, condition.face, condition.first_guess
+        across_the_line = np.eye(len(guess))[len(guess) - 2 + line.held]
+        start = correct(condition, guess, across_the_line) or correct_to_nearest(condition, guess)
+        if start is None:
+            where = self._in_words(face.values(condition.start))
+            self.unfinished.append(f"No curve could be traced from the {curve_type} point at {where}.")
+            return
+        if self._is_traced(curve_type, condition, start):
+            return
+        path = trace(condition, start, parameters=2, end_at=condition.move_to, restart=condition.restart)
+        self._traced.append((curve_type, condition, path))
+
+        values = np.array([face.values(condition.on_face(point.z)) for point in path.curve])
+        if any(curve.type == curve_type and self._have_same_ends(curve.values, values) for curve in self.curves):
+            # Mirror images, as in equal patches, draw the same curve.
+            return
+        kind = family.kind_of(face.state(condition.start))
+        is_threshold = kind == "disease-free" and bool(np.isclose(family.r0_at(*values.T), 1, atol=1e-6).mean() > 0.5)
+        self.curves.append(Curve(curve_type, kind, is_threshold, values, path.ends))
+        for end, there in zip(path.ends, values[[0, -1]].tolist(), strict=True):
+            if not end.is_finished:
+                self.unfinished.append(f"A {curve_type} curve stops at {self._in_words(there)}: {end}.")
+
+    def _is_traced(self, curve_type: CurveType, condition: Condition, point: CurvePoint) -> bool:
+        for other_type, other, path in self._traced:
+            is_same_system = (
+                other_type == curve_type and other.face == condition.face and type(other) is type(condition)
+            )
+            if is_same_system and lies_on(condition, path.curve, point.z):
+                return True
+        return False
+
+    def _have_same_ends(self, first: Array, second: Array) -> bool:
+        def ends(values: Array) -> Array:
+            return np.sort([self._family.places(values[0]), self._family.places(values[-1])], axis=0)
+
+        return bool(np.abs(ends(first) - ends(second)).max() < 1e-4)
+
+    def _in_words(self, values: Sequence[float]) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self._family.names, values, strict=True))
+
+
+def _condition_at_crossing(face: Face, crossing: Crossing, line: _Line) -> Condition:
+    z = face.coordinates(crossing.solution.state, line.both_values(crossing.solution))
+    if crossing.frequency:
+        return ImaginaryPair(face, z, crossing.frequency)
+    q = null_direction(face.family, face.state(z), face.values(z))
+    stays_in_face = np.abs(np.delete(q, face.support)).max(initial=0) < 1e-9 * np.abs(q).max()
+    if stays_in_face and crossing.type != "fold":
+        return BranchPoint(face, z)
+    return ZeroRoot(face, z)
+
+
+def _condition_at_boundary(face: Face, end: BranchSolution, line: _Line) -> Condition | None:
+    """None unless just one class fades, and nothing keeps it empty. Otherwise the branch ends on another branch, and
+    the crossing on that one gives the curve."""
+    fading = [i for i, speed in zip(face.support, end.point.tangent[:-1], strict=True) if abs(speed) > 1e-3]
+    if len(fading) != 1:
+        return None
+    smaller = Face(face.family, tuple(i for i in face.support if i not in fading))
+    z = smaller.coordinates(end.state, line.both_values(end))
+    condition = EmptyClass(smaller, z, fading[0])
+    _, jacobian = condition(z)
+    gradient_of_its_rate = jacobian[-1]
+    return condition if gradient_of_its_rate.any() else None

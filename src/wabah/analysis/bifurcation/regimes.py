@@ -1,4 +1,9 @@
-"""Which equilibria are stable in each region that the curves cut out of the plane of two parameters."""
+"""Which equilibria are stable in each region that the curves cut out of the plane of two parameters.
+
+The curves are drawn on a grid of cells, and the connected sets of the other cells are the regions. Stability changes
+only on a curve, so one point would do for each region. A few are probed all the same, far apart: if they disagree, a
+curve was missed, and that is said.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,8 +18,10 @@ from wabah.analysis.study import KINDS, kind_of
 from wabah.errors import listing
 
 CELLS = 300
-_PROBES = 4
-_FEWEST_CELLS = 2
+_FEWEST_CELLS_IN_A_REGION = 2
+_CELLS_PER_PROBE = 300
+_MOST_PROBES = 4
+_UNKNOWN = -1
 
 
 @dataclass(frozen=True)
@@ -29,14 +36,18 @@ class Regimes:
 
 
 def regime_at(family: Family, values: Sequence[float]) -> str:
+    """The name of the regime, which lists the kinds of its stable equilibria."""
     solutions = equilibria_at(family, values)
     stable = []
     for point in solutions.points:
         roots = family.roots(np.array(list(point.floats.values())), values)
-        growth, noise = roots.values.real.max(initial=-np.inf), 1e-12 * np.abs(roots.values).max(initial=0)
-        if growth <= noise and (not roots.resolved or growth >= -noise):
+        growth = roots.values.real.max(initial=-np.inf)
+        noise = 1e-12 * np.abs(roots.values).max(initial=0)
+        if growth > noise:
+            continue
+        if growth >= -noise or not roots.resolved:
             return "undecided"
-        stable += [kind_of(family.system, point.floats)] * bool(growth < 0)
+        stable.append(kind_of(family.system, point.floats))
     if solutions.families:
         return "undecided"
     words = [kind if stable.count(kind) == 1 else f"{stable.count(kind)} {kind}" for kind in KINDS if kind in stable]
@@ -44,43 +55,64 @@ def regime_at(family: Family, values: Sequence[float]) -> str:
 
 
 def regimes(family: Family, curves: Sequence[Array]) -> Regimes:
-    """Each region is probed at a few points far apart. If they disagree, a curve was missed, and that is said. The
-    cells that a curve passes through take the regime nearest to them."""
+    """Each curve has a row of two values for each of its points."""
     from scipy import ndimage
 
-    walls = np.zeros((CELLS, CELLS), dtype=bool)
-    for curve in curves:
-        places = np.array(
-            [[span.place(x) for span, x in zip(family.spans, row, strict=True)] for row in curve.tolist()]
-        )
-        for start, end in pairwise(places):
-            cells = (
-                np.linspace(start, end, 4 + int(3 * CELLS * np.abs(end - start).max() / SIDE)) * CELLS / SIDE
-            ).astype(int)
-            walls[tuple(cells.clip(0, CELLS - 1).T)] = True
-    regions, count = ndimage.label(~walls)
-    depth = ndimage.distance_transform_edt(np.pad(~walls, 1))[1:-1, 1:-1]
+    is_clear = ~_cells_on(curves, family)
+    regions, count = ndimage.label(is_clear)
+    # The distance of each cell from the nearest curve or edge.
+    clearance = ndimage.distance_transform_edt(np.pad(is_clear, 1))[1:-1, 1:-1]
     examples: dict[str, tuple[float, ...]] = {}
-    painted, doubts = np.full((CELLS, CELLS), -1), []
+    regime_map = np.full((CELLS, CELLS), _UNKNOWN)
+    doubts = []
     for region in range(1, count + 1):
-        cells, inside = np.argwhere(regions == region), depth[regions == region]
-        if len(cells) < _FEWEST_CELLS:
+        cells = np.argwhere(regions == region)
+        if len(cells) < _FEWEST_CELLS_IN_A_REGION:
             continue
-        probes, deep = [cells[inside.argmax()]], cells[inside >= min(4, inside.max())]
-        while len(probes) < min(_PROBES, 1 + len(cells) // 300):
-            probes.append(deep[np.linalg.norm(deep[:, None] - probes, axis=2).min(axis=1).argmax()])
-        found = []
+        probes = _probes(cells, clearance[regions == region])
+        names = []
         for probe in probes:
-            values = tuple(
-                float(f"{span.value((i + 0.5) * SIDE / CELLS):.7g}")
-                for span, i in zip(family.spans, probe, strict=True)
-            )
-            name = regime_at(family, values)
-            examples.setdefault(name, values)
-            found.append(list(examples).index(name))
-        painted[tuple(cells.T)] = np.array(found)[np.linalg.norm(cells[:, None] - probes, axis=2).argmin(axis=1)]
-        if len(set(found)) > 1:
-            names = listing(f"'{list(examples)[index]}'" for index in dict.fromkeys(found))
-            doubts.append(f"No curve was found between the regimes {names}, so their border on the map is rough.")
-    nearest = ndimage.distance_transform_edt(painted < 0, return_distances=False, return_indices=True)
-    return Regimes(tuple(examples), tuple(examples.values()), painted[tuple(nearest)], tuple(dict.fromkeys(doubts)))
+            values = _values_at(probe, family)
+            names.append(regime_at(family, values))
+            examples.setdefault(names[-1], values)
+        indices = np.array([list(examples).index(name) for name in names])
+        regime_map[tuple(cells.T)] = indices[_distances(cells, probes).argmin(axis=1)]
+        if len(set(names)) > 1:
+            quoted = listing(f"'{name}'" for name in dict.fromkeys(names))
+            doubts.append(f"No curve was found between the regimes {quoted}, so their border on the map is rough.")
+
+    # The cells that a curve passes through take the regime nearest to them.
+    nearest = ndimage.distance_transform_edt(regime_map == _UNKNOWN, return_distances=False, return_indices=True)
+    return Regimes(tuple(examples), tuple(examples.values()), regime_map[tuple(nearest)], tuple(dict.fromkeys(doubts)))
+
+
+def _cells_on(curves: Sequence[Array], family: Family) -> Array:
+    """Each chord is sampled about three times to a cell, so that it leaves no gap."""
+    is_crossed = np.zeros((CELLS, CELLS), dtype=bool)
+    for curve in curves:
+        places = np.array([family.places(values) for values in curve.tolist()])
+        for start, end in pairwise(places):
+            samples = np.linspace(start, end, 4 + int(3 * CELLS * np.abs(end - start).max() / SIDE))
+            cells = (samples * CELLS / SIDE).astype(int).clip(0, CELLS - 1)
+            is_crossed[tuple(cells.T)] = True
+    return is_crossed
+
+
+def _probes(cells: Array, clearance: Array) -> list[Array]:
+    """The cell furthest inside a region, and then each time the inner cell furthest from those already taken."""
+    probes = [cells[clearance.argmax()]]
+    inner = cells[clearance >= min(4, clearance.max())]
+    while len(probes) < min(_MOST_PROBES, 1 + len(cells) // _CELLS_PER_PROBE):
+        probes.append(inner[_distances(inner, probes).min(axis=1).argmax()])
+    return probes
+
+
+def _distances(cells: Array, probes: list[Array]) -> Array:
+    """With a row for each cell, and a column for each probe."""
+    return np.linalg.norm(cells[:, None] - probes, axis=2)
+
+
+def _values_at(cell: Array, family: Family) -> tuple[float, ...]:
+    """At the middle of a cell, to seven digits, which keeps exact arithmetic quick."""
+    values = [span.value((i + 0.5) * SIDE / CELLS) for span, i in zip(family.spans, cell, strict=True)]
+    return tuple(float(f"{value:.7g}") for value in values)

@@ -10,8 +10,6 @@ from wabah.errors import InputError
 from wabah.model.groups.indexed import MOST_EXACT, IndexedModel
 from wabah.model.model import Model
 
-_MARGIN = 4
-
 
 def bifurcations(
     model: Model,
@@ -20,36 +18,52 @@ def bifurcations(
     at: float | None,
     progress: Callable[[int, int], None],
 ) -> Diagram | Plane:
+    """The diagram in the parameters of `ranges`. A range may be None, and with no parameter at all one is picked."""
     if len(ranges) > 2:
         raise InputError("A diagram has one parameter or two.", "For more, use 'wabah sweep'.")
-    spans = [_span(model, name, ends, at) for name, ends in ranges.items()] or [_span(model, None, None, at)]
-    if isinstance(model, IndexedModel) and len(spans) == 1:
+    spans = [_span(model, name, ends, at) for name, ends in ranges.items()]
+    if not spans:
+        spans = [_default_span(model, None, at)]
+
+    if len(spans) == 2:
+        first, second = spans
+        if isinstance(model, IndexedModel):
+            cause = f"Curves in two parameters need an equation for each class, up to {MOST_EXACT}."
+            remedy = f"For a map, use 'wabah sweep' with --vary {first.name} --vary {second.name} --plot."
+            raise InputError(cause, remedy)
+        return plane(model, first, second, at, progress)
+    if isinstance(model, IndexedModel):
         from wabah.analysis.groups.diagram import group_diagram
 
         return group_diagram(model, spans[0], at)
-    if isinstance(model, IndexedModel):
-        cause = f"Curves in two parameters need an equation for each class, up to {MOST_EXACT}."
-        raise InputError(
-            cause, f"For a map, use 'wabah sweep' with --vary {spans[0].name} --vary {spans[1].name} --plot."
-        )
-    return diagram(model, spans[0], at, orbits) if len(spans) == 1 else plane(model, spans[0], spans[1], at, progress)
+    return diagram(model, spans[0], at, orbits)
 
 
-def _span(model: Model, name: str | None, ends: tuple[float, float] | None, at: float | None) -> Span:
-    if name is not None and (ends or name in model.ranges):
-        low, high = ends or model.ranges[name]
-        return Span(name, float(low), float(high)).checked(model)
-    name, marks = _marks(model, name, at)
+def _span(model: Model, name: str, ends: tuple[float, float] | None, at: float | None) -> Span:
+    if not ends and name not in model.ranges:
+        return _default_span(model, name, at)
+    low, high = ends or model.ranges[name]
+    return Span(name, float(low), float(high)).checked(model)
+
+
+def _default_span(model: Model, name: str | None, at: float | None) -> Span:
+    """The parameter's `range` line; or else a range that holds its own value, its threshold and any fold, from a
+    quarter of the least of them to twice the greatest."""
+    name, critical_values = _critical_values(model, name, at)
     if name is None:
         raise InputError("No transmission parameter could be picked.", "Use --parameter P --from A --to B.")
     if name in model.ranges:
         return Span(name, *model.ranges[name])
-    if not (known := [mark for mark in (model.values.get(name), *marks) if mark and mark > 0]):
+    to_hold = [value for value in (model.values.get(name), *critical_values) if value is not None and value > 0]
+    if not to_hold:
         raise InputError(f"{name} has no range.", "Use --from A --to B.")
-    return Span(name, float(f"{min(known) / _MARGIN:.1g}"), float(f"{max(known) * 2:.2g}"))
+    return Span(name, float(f"{min(to_hold) / 4:.1g}"), float(f"{max(to_hold) * 2:.2g}"))
 
 
-def _marks(model: Model, name: str | None, at: float | None) -> tuple[str | None, list[float | None]]:
-    """The parameter, and its values at the threshold and at any fold."""
-    found = analyze(model, name, at, effort=0.1, proofs=False).threshold
-    return (found.parameter, [found.value, found.fold[0] if found.fold else None]) if found else (name, [])
+def _critical_values(model: Model, name: str | None, at: float | None) -> tuple[str | None, list[float | None]]:
+    """The parameter, which the analysis picks if none is named, and its values at the threshold and at any fold."""
+    threshold = analyze(model, name, at, effort=0.1, proofs=False).threshold
+    if threshold is None:
+        return name, []
+    at_fold = threshold.fold[0] if threshold.fold else None
+    return threshold.parameter, [threshold.value, at_fold]

@@ -1,4 +1,15 @@
-"""Rates in which each delayed class is a variable of its own, and their linearisation at a state of rest."""
+"""The linearisation of a delay model at an equilibrium, and its stability at the file's delays.
+
+For x'(t) = f(x(t), x(t - tau_1), x(t - tau_2), ...), a small departure y from an equilibrium obeys
+
+    y'(t) = A_0 y(t) + sum_k A_k y(t - tau_k),
+
+where A_k is the derivative of f in its kth argument. The equilibrium is stable if every root s of
+
+    det(s I - A_0 - sum_k A_k exp(-s tau_k)) = 0
+
+has a negative real part, and unstable if some root has a positive one.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -6,7 +17,6 @@ from functools import cached_property
 import numpy as np
 
 from wabah.algebra.delay_roots import LinearDelay, rightmost_roots
-from wabah.algebra.newton import Array
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.stability import Stability, is_smooth
 from wabah.analysis.status import Status
@@ -19,7 +29,10 @@ from wabah.model.expression import ZERO, Expr, symbol
 
 
 class LaggedRates:
-    """`copies[k]` names the classes as they were `delays[k]` earlier."""
+    """The `rates` f, with each delayed class as a variable of its own, so that f can be differentiated in it.
+
+    `copies[k]` names the classes as they were `delays[k]` earlier. `at_rest` turns each copy back into its class.
+    """
 
     def __init__(self, rates: Mapping[str, Expr], totals: Sequence[Total]) -> None:
         lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
@@ -32,14 +45,18 @@ class LaggedRates:
 
     @cached_property
     def matrices(self) -> list[list[list[Expr]]]:
-        """A0, A1, ... at a state of rest, on the level set of the totals."""
-        names = [dict(zip(self.rates, self.rates, strict=True)), *self.copies]
-        grids = (reduced_jacobian(self.rates, self.totals, variables)[1] for variables in names)
-        return [[[substitute(entry, self.at_rest) for entry in row] for row in grid] for grid in grids]
+        """A_0, A_1, ... as formulas in an equilibrium, on the level set of the totals."""
+        present = {state: state for state in self.rates}
+        matrices = []
+        for variables in [present, *self.copies]:
+            _, rows = reduced_jacobian(self.rates, self.totals, variables)
+            matrices.append([[substitute(entry, self.at_rest) for entry in row] for row in rows])
+        return matrices
 
     @cached_property
     def entries(self) -> list[Expr]:
-        return [*self.delays, *(entry for grid in self.matrices for row in grid for entry in row)]
+        """The delays, and then the entries of the matrices, as one list to evaluate."""
+        return [*self.delays, *(entry for matrix in self.matrices for row in matrix for entry in row)]
 
     def assembled(self, entries: Sequence[float]) -> LinearDelay | None:
         """From the values of `entries`; None if one is not finite."""
@@ -54,12 +71,9 @@ class LaggedRates:
 
 
 def without_classes(rates: Mapping[str, Expr], absent: Sequence[str]) -> dict[str, Expr]:
+    """The rates of the other classes, while these are zero."""
     empty = dict.fromkeys(absent, ZERO)
     return {state: substitute(rate, empty) for state, rate in rates.items() if state not in empty}
-
-
-def noise_of(roots: Array) -> float:
-    return 1e-11 * float(np.abs(roots).max(initial=0))
 
 
 def delay_stability(rates: LaggedRates, system: System, point: Point) -> Stability:
@@ -71,19 +85,15 @@ def delay_stability(rates: LaggedRates, system: System, point: Point) -> Stabili
     if linear is None or not is_smooth(at_rest, {**system.values, **point.state}, point.state):
         return Stability(None, Status.UNDECIDED, "the rates have no derivative there")
     roots = rightmost_roots(linear)
-    noise, shown = noise_of(roots.values), tuple(map(complex, roots.values))
-    growing = int((roots.values.real > noise).sum())
-    found = Stability(True, Status.COMPUTED, "every characteristic root has a negative real part", eigenvalues=shown)
-    if growing:
+    noise = 1e-11 * float(np.abs(roots.values).max(initial=0))
+    listed = tuple(map(complex, roots.values))
+    if growing := int((roots.values.real > noise).sum()):
         count = "one characteristic root has" if growing == 1 else f"{growing} characteristic roots have"
-        return Stability(
-            False,
-            Status.COMPUTED,
-            f"{'at least ' * (not roots.resolved)}{count} a positive real part",
-            eigenvalues=shown,
-        )
+        bound = "" if roots.resolved else "at least "
+        return Stability(False, Status.COMPUTED, f"{bound}{count} a positive real part", eigenvalues=listed)
+    stable = Stability(True, Status.COMPUTED, "every characteristic root has a negative real part", eigenvalues=listed)
     if not roots.resolved:
-        return found.undecided("the delay is too long beside the fastest rate for all the roots to be resolved")
+        return stable.undecided("the delay is too long beside the fastest rate for all the roots to be resolved")
     if (roots.values.real >= -noise).any():
-        return found.undecided("a characteristic root lies on the imaginary axis, to working precision")
-    return found
+        return stable.undecided("a characteristic root lies on the imaginary axis, to working precision")
+    return stable

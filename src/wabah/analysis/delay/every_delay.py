@@ -1,0 +1,112 @@
+"""The stability of an equilibrium for every delay tau, where its matrices A_0, A_1, ... do not depend on tau.
+
+At tau = 0 the roots are the eigenvalues of A_0 + A_1 + ..., and Routh's test decides them. As tau grows, a root can
+enter or leave the right half-plane only across the imaginary axis. Whether 0 is a root does not depend on tau, so only
+pairs +-i w cross. Each crossing frequency w does so at the delays
+
+    tau_0 + 2 pi k / w,        k = 0, 1, 2, ...,
+
+and always in one direction. Taking all those delays in order, and adding or taking off two roots at each, gives the
+number of growing roots at every delay. The equilibrium is stable where that number is zero.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from wabah.algebra.delay_roots import LinearDelay
+from wabah.algebra.reals import Real, is_exact, precision
+from wabah.analysis.delay.characteristic import Factor
+from wabah.analysis.delay.verdicts import DelayVerdict, Switch
+from wabah.analysis.stability import linear_stability
+from wabah.analysis.status import Status, proved_if
+
+_FEWEST_SWITCHES = 8
+_MOST_SWITCHES = 2000
+
+
+class _Crossing(NamedTuple):
+    """The next crossing at one frequency. As many `pairs` cross as the power of their factor."""
+
+    delay: float
+    frequency: float
+    direction: int
+    pairs: int
+
+
+def verdict_for_every_delay(
+    verdict: DelayVerdict, matrices: Sequence[Sequence[Sequence[Real]]], linear: LinearDelay | None, is_rigorous: bool
+) -> DelayVerdict | None:
+    """Complete a verdict that has its factors in numbers. None if some crossing, or its direction, cannot be told.
+
+    `linear` has the `matrices` in floating point. `is_rigorous` says that the equilibrium itself is certified.
+    """
+    crossings = _first_crossings(verdict.numbers)
+    if crossings is None:
+        return None
+    size = len(matrices[0])
+    with precision():
+        total = [[sum(a[i][j] for a in matrices) for j in range(size)] for i in range(size)]
+        undelayed = linear_stability(total, is_rigorous)
+    verdict = replace(verdict, linear=linear)
+
+    noise = 1e-12 * max(map(abs, undelayed.eigenvalues), default=0)
+    if undelayed.stable is None and any(abs(root) <= noise for root in undelayed.eigenvalues):
+        return replace(
+            verdict, status=Status.UNDECIDED, reason="0 is a root at every delay, so linearisation cannot decide"
+        )
+    if undelayed.stable is None and not crossings:
+        return replace(verdict, status=Status.UNDECIDED, reason="a pair of roots stays on the imaginary axis")
+
+    growing = sum(root.real > noise for root in undelayed.eigenvalues)
+    switches = tuple(_switches(crossings, growing))
+    ranges = _stable_ranges(switches, growing)
+    is_cut_short = len(switches) == _MOST_SWITCHES
+    are_exact = all(is_exact(entry) for a in matrices for row in a for entry in row)
+    return replace(
+        verdict,
+        status=proved_if(undelayed.status == Status.PROVED and are_exact and not is_cut_short),
+        for_all_delays=bool(undelayed.stable) and not crossings,
+        critical=ranges[0][1] if ranges and crossings else None,
+        switches=switches,
+        stable_ranges=ranges[:-1] if is_cut_short else ranges,
+        reason="" if crossings else "no root ever crosses the imaginary axis",
+    )
+
+
+def _first_crossings(factors: Sequence[Factor]) -> list[_Crossing] | None:
+    found = []
+    for factor in factors:
+        if factor.crossings is None or any(crossing.direction == 0 for crossing in factor.crossings):
+            return None
+        found += [_Crossing(c.first_delay, c.value, c.direction, factor.order) for c in factor.crossings]
+    return found
+
+
+def _switches(first_crossings: Sequence[_Crossing], growing: int) -> Iterator[Switch]:
+    """In order, from this number of `growing` roots at tau = 0, until too many grow for stability ever to return.
+
+    Rightward crossings come at least as often as leftward ones, so the count can fall by at most a pair for each
+    frequency and each direction.
+    """
+    queue = list(first_crossings)
+    heapq.heapify(queue)
+    greatest_fall = 4 * sum(crossing.pairs for crossing in queue)
+    for count in range(_MOST_SWITCHES):
+        if not queue or (growing > greatest_fall and count >= _FEWEST_SWITCHES):
+            return
+        crossing = heapq.heappop(queue)
+        # A pair on the axis at tau = 0 was not counted as growing, so its leaving to the left changes nothing.
+        if crossing.delay > 0 or crossing.direction > 0:
+            growing += 2 * crossing.pairs * crossing.direction
+        yield Switch(crossing.delay, crossing.frequency, crossing.direction, growing)
+        heapq.heappush(queue, crossing._replace(delay=crossing.delay + 2 * math.pi / crossing.frequency))
+
+
+def _stable_ranges(switches: Sequence[Switch], growing_at_zero: int) -> tuple[tuple[float, float], ...]:
+    starts = [0.0, *(switch.delay for switch in switches)]
+    ends = [*starts[1:], math.inf]
+    counts = [growing_at_zero, *(switch.growing_after for switch in switches)]
+    return tuple((a, b) for a, b, growing in zip(starts, ends, counts, strict=True) if growing == 0 and a < b)
