@@ -8,20 +8,22 @@ import wabah
 from wabah.examples import example_files
 
 # These have no transmission parameter to pick, since none alone brings R0 to 1.
-GIVEN = {"dengue-printed": ("phi", 0.05, 1), "seir-two-regions": ("beta2", 0.001, 1)}
+OPTIONS = {
+    "dengue-printed": ["--parameter", "phi", "--from", "0.05", "--to", "1"],
+    "seir-two-regions": ["--parameter", "beta2", "--from", "0.001", "--to", "1"],
+}
 
 
 def main() -> None:
     start, _ = whole_process(wabah_command("--help"))
     print(f"Starting takes {start:.2f} s.\n\n| model | seconds | with the figure | MB |\n|---|---|---|---|")
-    for name in (name for name in example_files() if len(wabah.load(name).states) <= 8):
-        options = zip(("--parameter", "--from", "--to"), GIVEN.get(name, ()), strict=False)
-        command = wabah_command("bifurcate", name, *(word for pair in options for word in pair))
+    for name in example_files():
+        if len(wabah.load(name).states) > 8:
+            continue
+        command = wabah_command("bifurcate", name, *OPTIONS.get(name, []))
+        plain, _ = whole_process(command)
         with tempfile.TemporaryDirectory() as folder:
-            plain, (drawn, megabytes) = (
-                whole_process(command)[0],
-                whole_process([*command, "--plot", f"{folder}/d.png"]),
-            )
+            drawn, megabytes = whole_process([*command, "--plot", f"{folder}/d.png"])
         print(f"| {name} | {plain:.2f} | {drawn:.2f} | {megabytes:.0f} |", flush=True)
 
 
