@@ -56,3 +56,37 @@ def test_exact_ranges_agree_with_the_rightmost_roots(seed):
     for tau in (0.3, 1.7, 4.1, 9.7):
         inside = any(low < tau < (high or math.inf) for low, high in got["stable_ranges"])
         assert model.with_values(tau=tau).analyze().equilibria[0].stable == inside
+
+
+# s^2 - 0.1 s + 1 - 0.3 exp(-s tau) is unstable at tau = 0, and stable at tau = 1.
+STABILISED = "u' = v - 1; v' = 0.7 - u + 0.1*(v - 1) + 0.3*u(t - tau)"
+CENTRE = "x' = y - 1; y' = 1 - x"
+# s^2 - s + 1 - exp(-s tau) always has the root 0, and its positive root passes through 0 at tau = 1.
+THROUGH_ZERO = "x' = y - 1; y' = y - 1 - x + x(t - tau) - (x - 1)^3"
+
+
+@pytest.mark.parametrize(
+    ("lines", "reason"),
+    [
+        (f"{CENTRE}; z' = 1 - z(t - tau)", "a pair of roots stays"),
+        (f"{CENTRE}; {STABILISED}", "a pair of roots stays"),
+        (f"x' = (x - 1)^3; {STABILISED}", "0 is a root"),
+        (THROUGH_ZERO, "0 is a root"),
+    ],
+)
+def test_a_root_that_never_leaves_the_axis_leaves_stability_undecided(lines, reason):
+    got = last_verdict(model_of(f"{lines}; tau = 1"))
+    assert (got["status"], got["stable_ranges"]) == ("undecided", [])
+    assert got["reason"].startswith(reason)
+
+
+@pytest.mark.parametrize("lines", [f"{CENTRE}; z' = z(t - tau) - 1", f"{THROUGH_ZERO}; z' = z - 1"])
+def test_such_a_root_does_not_hide_one_that_always_grows(lines):
+    got = last_verdict(model_of(f"{lines}; tau = 1"))
+    assert (got["status"], got["stable_ranges"]) == ("proved", [])
+
+
+def test_a_pair_that_leaves_the_axis_to_the_left_gives_stability():
+    """For s^2 + 1 - 0.3 exp(-s tau), the next pair arrives at w^2 = 1.3, where w tau = pi."""
+    got = last_verdict(model_of("x' = y - 1; y' = 0.7 - x + 0.3*x(t - tau); tau = 1"))
+    assert got["stable_ranges"][0] == pytest.approx([0, math.pi / math.sqrt(1.3)])

@@ -1,13 +1,16 @@
 """The stability of an equilibrium for every delay tau, where its matrices A_0, A_1, ... do not depend on tau.
 
 At tau = 0 the roots are the eigenvalues of A_0 + A_1 + ..., and Routh's test decides them. As tau grows, a root can
-enter or leave the right half-plane only across the imaginary axis. Whether 0 is a root does not depend on tau, so only
-pairs +-i w cross. Each crossing frequency w does so at the delays
+enter or leave the right half-plane only across the imaginary axis. Whether 0 is a root does not depend on tau, so if
+it is not, only pairs +-i w cross. Each crossing frequency w does so at the delays
 
     tau_0 + 2 pi k / w,        k = 0, 1, 2, ...,
 
 and always in one direction. Taking all those delays in order, and adding or taking off two roots at each, gives the
 number of growing roots at every delay. The equilibrium is stable where that number is zero.
+
+Two things spoil this. A root that stays on the axis at every delay leaves linearisation unable to show stability. And
+if that root is 0, in a factor with a delay, a real root may pass through it uncounted.
 """
 
 import heapq
@@ -22,6 +25,7 @@ from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayVerdict, Switch
 from wabah.analysis.stability import linear_stability
 from wabah.analysis.status import Status, proved_if
+from wabah.model.expression import as_number
 
 _FEWEST_SWITCHES = 8
 _MOST_SWITCHES = 2000
@@ -53,16 +57,20 @@ def verdict_for_every_delay(
     verdict = replace(verdict, linear=linear)
 
     noise = 1e-12 * max(map(abs, undelayed.eigenvalues), default=0)
-    if undelayed.stable is None and any(abs(root) <= noise for root in undelayed.eigenvalues):
-        return replace(
-            verdict, status=Status.UNDECIDED, reason="0 is a root at every delay, so linearisation cannot decide"
-        )
-    if undelayed.stable is None and not crossings:
-        return replace(verdict, status=Status.UNDECIDED, reason="a pair of roots stays on the imaginary axis")
-
     growing = sum(root.real > noise for root in undelayed.eigenvalues)
     switches = tuple(_switches(crossings, growing))
     ranges = _stable_ranges(switches, growing)
+    if not undelayed.stable:
+        has_zero_root = any(abs(root) <= noise for root in undelayed.eigenvalues)
+        if has_zero_root and (ranges or undelayed.stable is None or _may_lose_growth_through_zero(verdict.numbers)):
+            return replace(
+                verdict, status=Status.UNDECIDED, reason="0 is a root at every delay, so linearisation cannot decide"
+            )
+        pairs_on_axis = sum(abs(root.real) <= noise < root.imag for root in undelayed.eigenvalues)
+        pairs_that_leave = sum(crossing.pairs for crossing in crossings if crossing.delay == 0)
+        if (ranges and pairs_on_axis > pairs_that_leave) or (undelayed.stable is None and not crossings):
+            return replace(verdict, status=Status.UNDECIDED, reason="a pair of roots stays on the imaginary axis")
+
     is_cut_short = len(switches) == _MOST_SWITCHES
     are_exact = all(is_exact(entry) for a in matrices for row in a for entry in row)
     return replace(
@@ -83,6 +91,23 @@ def _first_crossings(factors: Sequence[Factor]) -> list[_Crossing] | None:
             return None
         found += [_Crossing(c.first_delay, c.value, c.direction, factor.order) for c in factor.crossings]
     return found
+
+
+def _may_lose_growth_through_zero(factors: Sequence[Factor]) -> bool:
+    """Whether a factor with a delay has the root 0, and no other factor is sure to keep a root growing.
+
+    Each factor tends to +infinity with s. So one that is negative at s = 0 has a positive root at every delay.
+    """
+    has_zero_root = False
+    for factor in factors:
+        constants = [float(as_number(part[-1]) or 0) for part in factor.terms if part]
+        # The coefficients are rounded to 12 digits.
+        at_zero, rounding = sum(constants), 1e-10 * sum(abs(c) for c in constants)
+        if at_zero < -rounding:
+            return False
+        if len(factor.terms) > 1 and at_zero <= rounding:
+            has_zero_root = True
+    return has_zero_root
 
 
 def _switches(first_crossings: Sequence[_Crossing], growing: int) -> Iterator[Switch]:
