@@ -8,9 +8,10 @@ from support import model_of
 from wabah.analysis.analyze import QUESTIONS
 from wabah.report.compose import PRESENTATIONS
 
-# Equal patches that do not travel. Each has R0 = beta*(A/mu)/(gamma + mu) = 2.5, and rests at S = 4 and I = 1.5.
-PATCHES = """index i: 1..{count}; dS[i]/dt = A - {beta}*S[i]*I[i] - mu*S[i]
-dI[i]/dt = {beta}*S[i]*I[i] - (gamma + mu)*I[i]; A = 1; beta = 0.1; mu = 0.1; gamma = 0.3; S[i](0) = 9; I[i](0) = 1"""
+# Equal patches behave as one does: R0 = beta*(A/mu)/(gamma + mu) = 2.5, and each rests at S = 4 and I = 1.5.
+PATCHES = """index i, j: 1..{count}; dS[i]/dt = A - {beta}*S[i]*I[i] - mu*S[i]
+dI[i]/dt = {beta}*S[i]*I[i] - (gamma + mu)*I[i] + sum(j != i, m*I[j]) - ({count} - 1)*m*I[i]
+A = 1; beta = 0.1; mu = 0.1; gamma = 0.3; m = 0.01; S[i](0) = 9; I[i](0) = 1"""
 # These are keyed by the model's own names, which differ with its size.
 BY_NAME = {
     "equations", "indexed_equations", "definitions", "initial", "parameters", "state", "new_infections", "formulas",
@@ -21,7 +22,7 @@ BY_NAME = {
 @cache
 def analysed(count, beta="beta", at=None):
     # With little effort the written-out model is quick, and still has every key.
-    return model_of(PATCHES.format(count=count, beta=beta)).analyze(at=at, effort=0.02, proofs=False).to_dict()
+    return model_of(PATCHES.format(count=count, beta=beta)).analyze(at=at, effort=0.05).to_dict()
 
 
 def is_missing(value):
@@ -53,6 +54,7 @@ def test_18_classes_get_every_key_that_16_do():
     small, large = analysed(8), analysed(9)
     assert len(small["model"]["equations"]) == 16
     assert small["r0"]["F"]["value"]
+    assert small["proofs"]["positivity"]["theorem"]
     assert not list(unexplained(small, large))
     assert large["r0"]["F"] == {
         "formula": None,

@@ -67,5 +67,5 @@ def abbreviations_data(analysis: Analysis, nodes: Sequence[Expr], known: Mapping
 
 
 def left_out(analysis: Analysis, *keys: str, reason: str = TOO_LARGE) -> dict[str, Any]:
-    """The key to put beside those that are null or empty for a large model with indices. It says why each is."""
+    """The key that says why these others are null, empty or partial, for a large model with indices."""
     return {} if analysis.is_exact else {"reasons": dict.fromkeys(keys, reason)}

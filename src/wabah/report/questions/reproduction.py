@@ -23,6 +23,18 @@ from wabah.report.sections.reproduction import derivation_blocks, evidence, stra
 from wabah.report.sections.response import response_blocks
 
 _LONGEST_IN_LINE = 170
+# A large model gets none of these, but for the threshold of one parameter and the time at which it is frozen.
+_EXACT_ONLY = (
+    "where",
+    "provided",
+    "next_generation_matrix",
+    "conditions",
+    "hypotheses",
+    "strains",
+    "conventions",
+    "routes",
+    "thresholds",
+)
 _RELATIONS = {1: ">", 0: "=", -1: "<"}
 _OUTCOMES = {
     Outcome.GROW: "a few cases grow in number",
@@ -141,7 +153,7 @@ def data(analysis: Analysis) -> dict[str, Any]:
     derivation, numbers = r0.derivation or Derivation({}), r0.numbers
     short = derivation.formula
     no_matrix = left_out(analysis, "formula", "value")
-    own = {
+    own: dict[str, Any] = {
         "value": r0.value,
         "formula": r0.formula,
         "reason": _reason(analysis),
@@ -170,8 +182,10 @@ def data(analysis: Analysis) -> dict[str, Any]:
         "elasticities": r0.elasticities,
         "thresholds": r0.thresholds,
     }
-    exact_only = ("where", "provided", "next_generation_matrix", "conditions", "strains", "conventions", "routes")
-    return {"r0": own | left_out(analysis, *exact_only)}
+    own |= left_out(analysis, *_EXACT_ONLY)
+    if not analysis.is_exact and not r0.elasticities:
+        own["reasons"]["elasticities"] = r0.reason or "R0 has no derivative at these values"
+    return {"r0": own}
 
 
 def _reason(analysis: Analysis) -> str | None:

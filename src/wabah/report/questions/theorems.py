@@ -51,16 +51,14 @@ def sources(analysis: Analysis) -> list[str]:
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
-    verdicts = {subject.value: _verdict_data(analysis, subject) for subject in Subject}
-    verdicts[Subject.POSITIVITY] |= {"witness": _witness_data(analysis), **left_out(analysis, "witness")}
-    return {"proofs": verdicts}
+    return {"proofs": {subject.value: _verdict_data(analysis, subject) for subject in Subject}}
 
 
 def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
     verdict = analysis.proofs.verdict(subject)
     statement = verdict.proof and theorem_statement(analysis.proofs, subject, verdict.proof)
     was_not_sought = not analysis.is_exact and verdict.status == Status.UNDECIDED
-    return {
+    own: dict[str, Any] = {
         "verdict": verdict.verdict,
         "status": verdict.status,
         "reason": TOO_LARGE if was_not_sought else verdict.reason or None,
@@ -69,6 +67,11 @@ def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
         "hypotheses": statement.hypotheses if statement else [],
         "region": statement.region if statement else [],
     }
+    exact_only = ["theorem", "hypotheses", "region"]
+    if subject == Subject.POSITIVITY:
+        own["witness"] = _witness_data(analysis)
+        exact_only.append("witness")
+    return own | left_out(analysis, *exact_only)
 
 
 def _witness_data(analysis: Analysis) -> dict[str, Any] | None:
