@@ -14,13 +14,12 @@ def main() -> None:
         for count in (500, 5000):
             with tempfile.TemporaryDirectory() as folder:
                 model = write_network(Path(folder), count, kind)
-                (first, memory), (second, more) = (
-                    whole_process(wabah_command(w, model), 1) for w in ("analyze", "simulate")
-                )
-            both = first + second
+                analysis, analysis_memory = whole_process(wabah_command("analyze", model), 1)
+                run, run_memory = whole_process(wabah_command("simulate", model), 1)
+            both, memory = analysis + run, max(analysis_memory, run_memory)
             smallest = smallest or both
-            times = f"{first:.1f} s | {second:.1f} s | {both:.1f} s"
-            print(f"| {kind} | {count} | {times} | {max(memory, more):.0f} | {both / smallest:.1f} |", flush=True)
+            times = f"{analysis:.1f} s | {run:.1f} s | {both:.1f} s"
+            print(f"| {kind} | {count} | {times} | {memory:.0f} | {both / smallest:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

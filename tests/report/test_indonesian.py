@@ -50,6 +50,6 @@ def test_fit_and_control_are_in_indonesian_and_leave_the_tables_own_notes():
     fit = wabah.load("sir-fit").fit("simulated-cases", {"incidence:I": "new"}, ["beta", "gamma"], starts=2)
     for result, words in ((fit, "They are no real outbreak"), (wabah.load("dengue-control").control(), "terdominasi")):
         model, document = result._for_the_report()
-        translator = Translator("id", model._model)
+        translator = Translator("id", model)
         assert words in as_text(translator.document(document), 5000)
         assert not translator.missed

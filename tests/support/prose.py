@@ -16,6 +16,7 @@ FOLDERS = (
     "model/groups/indexed.py",
     "web/jobs.py",
 )
+# Folders and files, within those, whose strings never reach a document.
 NOT_PROSE = (
     "writers",
     "language.py",
@@ -27,9 +28,13 @@ NOT_PROSE = (
     "designs.py",
     "quantities.py",
 )
+# Several words, or one word with a capital.
+PROSE = re.compile(r"[a-z]{2} | [a-z]{2}|^[A-Z][a-z]{3,}$")
+# LaTeX, regular expressions, type annotations and the options of figures.
 CODE = re.compile(
     r"\\[a-zA-Z,]|\(\?|\[\^|^outside |\| None$|^(fact|slack) \{\}$|^sum of v_k|^[a-z]+ (left|right|center)$"
 )
+# These look like prose, but are keys or parts of an error.
 KEYS = {
     "Lyapunov",
     "delay roots",
@@ -49,6 +54,7 @@ def _is_error(node):
 
 
 def _texts(node):
+    """The strings under a node, with {} for each slot. Errors and docstrings are not translated."""
     is_remedy = isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") in ("remedy", "cause")
     if _is_error(node) or is_remedy or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         return
@@ -64,19 +70,18 @@ def _texts(node):
         yield from _texts(child)
 
 
-def phrases():
-    defined = {
-        name
-        for path in ROOT.rglob("*.py")
-        for name in re.findall(r"^class (\w+)", path.read_text(encoding="utf-8"), re.M)
-    }
+def _files():
     for folder in FOLDERS:
         for path in sorted((ROOT / folder).rglob("*.py")) or [ROOT / folder]:
             if set(path.relative_to(ROOT).parts).isdisjoint(NOT_PROSE):
-                for text in _texts(ast.parse(path.read_text(encoding="utf-8"))):
-                    if (
-                        re.search(r"[a-z]{2} | [a-z]{2}|^[A-Z][a-z]{3,}$", text)
-                        and not CODE.search(text)
-                        and text not in defined | KEYS
-                    ):
-                        yield path.name, text
+                yield path
+
+
+def phrases():
+    """Each with the name of its file."""
+    sources = (path.read_text(encoding="utf-8") for path in ROOT.rglob("*.py"))
+    class_names = {name for source in sources for name in re.findall(r"^class (\w+)", source, re.M)}
+    for path in _files():
+        for text in _texts(ast.parse(path.read_text(encoding="utf-8"))):
+            if PROSE.search(text) and not CODE.search(text) and text not in class_names and text not in KEYS:
+                yield path.name, text
