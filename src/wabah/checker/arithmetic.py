@@ -1,14 +1,18 @@
-"""Exact identities, and signs that can be read off an expression."""
+"""When two expressions are the same function.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+An expression is brought to the form P/Q, where P and Q are coprime polynomials over the rationals and Q is monic. Each
+name is a variable, and so is each part that is not rational, such as exp(-k*I) or I(t - tau). Expressions with the same
+form are equal wherever both are defined. The converse fails, as for sin(x)^2 + cos(x)^2 and 1, which can lose a proof
+but never makes a false one.
+"""
+
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from wabah.model.expression import ONE, ZERO, Expr, as_number
+from wabah.model.expression import Expr, as_number
 
-NOTHING, NONNEGATIVE, POSITIVE = range(3)
+_HIGHEST_EXPANDED_POWER = 24
 
 
 class Rejected(Exception):
@@ -20,152 +24,105 @@ def require(condition: object, failure: str) -> None:
         raise Rejected(failure)
 
 
-@dataclass(frozen=True)
-class Fact:
-    """value >= 0, or value > 0 if `strict`. In a witness, `cited(value)` stands for it."""
+class Quotient(NamedTuple):
+    """Of two of FLINT's polynomials."""
 
-    value: Expr
-    strict: bool = False
+    above: Any
+    below: Any
 
 
-def cited(value: Expr) -> Expr:
-    return Expr("fact", (value,))
+def _whole_exponent(node: Expr) -> int | None:
+    """The n of a power x^n that is to be multiplied out."""
+    if node.op != "pow":
+        return None
+    exponent = as_number(node.args[1])
+    if exponent is None or exponent.denominator != 1 or abs(exponent) > _HIGHEST_EXPANDED_POWER:
+        return None
+    return int(exponent)
+
+
+def _is_variable(node: Expr) -> bool:
+    return node.op not in ("num", "add", "neg", "mul", "inv", "fact") and _whole_exponent(node) is None
 
 
 class Fractions:
-    """Expressions as fractions in lowest terms. Whatever is not rational becomes a variable of its own."""
+    """Gives the form P/Q of these expressions and of their parts."""
 
     def __init__(self, *nodes: Expr) -> None:
-        parts = Expr("add", nodes).walk()
-        count = sum(part.op not in ("num", "add", "neg", "mul", "inv", "fact") for part in parts)
+        # Every operation on a polynomial takes time in proportion to the number of variables, used or not.
+        count = sum(_is_variable(part) for part in Expr("add", nodes).walk())
         self._context = fmpq_mpoly_ctx.get(("c", count + 1), "lex")
+        self._one = self._context.constant(1)
         self._variables: dict[tuple[str, ...], Any] = {}
-        self._done: dict[Expr, tuple[Any, Any]] = {}
+        self._done: dict[Expr, Quotient] = {}
 
-    def __call__(self, node: Expr) -> tuple[Any, Any]:
+    def __call__(self, node: Expr) -> Quotient:
+        return _in_lowest_terms(self._quotient(node))
+
+    def _quotient(self, node: Expr) -> Quotient:
+        """Only sums are cancelled on the way. A witness may have thousands of terms, and a gcd for each is slow."""
         if node not in self._done:
-            above, below = self._convert(node, [self(arg) for arg in node.args])
-            require(not below.is_zero(), "a division by zero")
-            common = below if below.is_constant() else above.gcd(below)
-            scale = (below / common).leading_coefficient()
-            self._done[node] = above / common / scale, below / common / scale
+            quotient = self._convert(node, [self._quotient(arg) for arg in node.args])
+            require(not quotient.below.is_zero(), "a division by zero")
+            self._done[node] = _in_lowest_terms(quotient) if node.op == "add" else quotient
         return self._done[node]
 
-    def _convert(self, node: Expr, args: list[tuple[Any, Any]]) -> tuple[Any, Any]:
-        one = self._context.constant(1)
-        order = as_number(node.args[1]) if node.op == "pow" else None
-        if order is not None and order.denominator == 1 and abs(order) <= 24:
-            above, below = args[0][:: 1 if order >= 0 else -1]
-            return above ** abs(int(order)), below ** abs(int(order))
+    def _convert(self, node: Expr, args: list[Quotient]) -> Quotient:
+        exponent = _whole_exponent(node)
+        if exponent is not None and exponent >= 0:
+            return Quotient(args[0].above ** exponent, args[0].below ** exponent)
+        if exponent is not None:
+            return Quotient(args[0].below ** -exponent, args[0].above ** -exponent)
         match node.op:
             case "num":
-                return one * fmpq(*node.number.as_integer_ratio()), one
+                return Quotient(self._one * fmpq(*node.number.as_integer_ratio()), self._one)
             case "fact":
                 return args[0]
             case "neg":
-                return -args[0][0], args[0][1]
+                return Quotient(-args[0].above, args[0].below)
             case "inv":
-                return args[0][1], args[0][0]
-            case "add" | "mul":
-                above, below = (one * 0 if node.op == "add" else one), one
-                for top, bottom in args:
-                    if node.op == "mul":
-                        above, below = above * top, below * bottom
-                    else:
-                        common = below.gcd(bottom)
-                        above, below = above * (bottom / common) + top * (below / common), below * (bottom / common)
-                return above, below
-        key = (node.op, node.name, *map(str, args))
-        return self._variables.setdefault(key, self._context.gen(len(self._variables))), one
+                return Quotient(args[0].below, args[0].above)
+            case "add":
+                return self._sum(args)
+            case "mul":
+                return self._product(args)
+        # The key holds the forms of the arguments, so that exp(a + b) and exp(b + a) are one variable.
+        key = (node.op, node.name, *(str(_in_lowest_terms(arg)) for arg in args))
+        if key not in self._variables:
+            self._variables[key] = self._context.gen(len(self._variables))
+        return Quotient(self._variables[key], self._one)
+
+    def _sum(self, terms: list[Quotient]) -> Quotient:
+        """The terms that share a denominator are added first."""
+        denominators, numerators = [], []
+        for term in terms:
+            if term.below not in denominators:
+                denominators.append(term.below)
+                numerators.append(self._one * 0)
+            k = denominators.index(term.below)
+            numerators[k] = numerators[k] + term.above
+        above, below = self._one * 0, self._one
+        for top, bottom in zip(numerators, denominators, strict=True):
+            common = below.gcd(bottom)
+            above, below = above * (bottom / common) + top * (below / common), below * (bottom / common)
+        return Quotient(above, below)
+
+    def _product(self, factors: list[Quotient]) -> Quotient:
+        above, below = self._one, self._one
+        for factor in factors:
+            above, below = above * factor.above, below * factor.below
+        return Quotient(above, below)
+
+
+def _in_lowest_terms(quotient: Quotient) -> Quotient:
+    above, below = quotient
+    if below.is_one():
+        return quotient
+    common = above.gcd(below)
+    above, below = above / common, below / common
+    scale = below.leading_coefficient()
+    return Quotient(above / scale, below / scale)
 
 
 def is_zero(node: Expr) -> bool:
-    return bool(Fractions(node)(node)[0].is_zero())
-
-
-@dataclass(frozen=True)
-class Domain:
-    """Every name is positive, but for those that are `nonnegative` or `free`."""
-
-    nonnegative: frozenset[str]
-    free: frozenset[str]
-    facts: Sequence[Fact] = ()
-
-    def sign(self, node: Expr, divisors: list[Expr] | None = None) -> int:
-        """What the form alone shows. A divisor that might be zero is allowed only if `divisors` collects it."""
-        if node.name:
-            return NOTHING if node.name in self.free else NONNEGATIVE if node.name in self.nonnegative else POSITIVE
-        if node.op == "fact":
-            known = [fact.strict for fact in self.facts if fact.value == node.args[0]]
-            return (POSITIVE if any(known) else NONNEGATIVE) if known else NOTHING
-        args = [self.sign(arg, divisors if node.op in ("add", "mul") else None) for arg in node.args]
-        match node.op:
-            case "num":
-                return POSITIVE if node.number > 0 else NONNEGATIVE if node.number == 0 else NOTHING
-            case "pi" | "exp":
-                return POSITIVE
-            case "add":
-                return min(args) and max(args)
-            case "mul" | "min":
-                return min(args)
-            case "max":
-                return max(args)
-            case "if":
-                return min(args[1:])
-            case "inv" if args[0] == NONNEGATIVE and divisors is not None:
-                divisors.append(node.args[0])
-                return POSITIVE
-            case "inv":
-                return POSITIVE if args[0] == POSITIVE else NOTHING
-            case "sqrt" | "abs":
-                return max(args[0], NONNEGATIVE)
-            case "step":
-                return NONNEGATIVE
-            case "pow" if args[0] == POSITIVE or args[1] == POSITIVE:
-                return args[0] or int(node.args[1].op == "num" and node.args[1].number % 2 == 0)
-        return NOTHING
-
-    def evident(self, root: Expr) -> Iterator[Fact]:
-        """The bounds that some functions have whatever their argument."""
-        for node in root.walk():
-            decays = node.op == "exp" and node.args[0].op in ("neg", "mul") and self._is_nonpositive(node.args[0])
-            if decays or node.op in ("step", "sin", "cos", "tanh"):
-                yield Fact(ONE - node)
-            if node.op in ("sin", "cos", "tanh"):
-                yield Fact(ONE + node)
-
-    def _is_nonpositive(self, node: Expr) -> bool:
-        return self.sign(-node * ONE) > NOTHING
-
-
-def check_witness(target: Expr, witness: Expr, domain: Domain, strict: bool) -> None:
-    """The target has the sign wherever it is defined."""
-    divisors: list[Expr] = []
-    require(domain.sign(witness, divisors) >= (POSITIVE if strict else NONNEGATIVE), "a witness does not show its sign")
-    require(not (strict and divisors), "a witness of a positive value has a divisor that may be zero")
-    fractions = Fractions(target, witness)
-    require(fractions(target) == fractions(witness), "a witness is another function than its target")
-    for divisor in divisors:
-        top = fractions(divisor)[0]
-        require(not top.is_zero() and (fractions(target)[1] % top).is_zero(), "a witness has a divisor of its own")
-
-
-def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
-    """By Laplace's expansion, with each minor built once."""
-    minors: dict[tuple[int, ...], Expr] = {(): ONE}
-
-    def minor(columns: tuple[int, ...]) -> Expr:
-        if columns not in minors:
-            terms = []
-            for k, column in enumerate(columns):
-                entry = rows[len(rows) - len(columns)][column]
-                rest = ZERO if entry == ZERO else minor(columns[:k] + columns[k + 1 :])
-                terms += [Expr("mul", (-entry if k % 2 else entry, rest))] if rest != ZERO else []
-            minors[columns] = Expr("add", tuple(terms)) if terms else ZERO
-        return minors[columns]
-
-    return minor(tuple(range(len(rows))))
-
-
-def leading_minors(rows: Sequence[Sequence[Expr]]) -> list[Expr]:
-    return [determinant([row[:k] for row in rows[:k]]) for k in range(1, len(rows) + 1)]
+    return bool(Fractions(node)(node).above.is_zero())

@@ -1,101 +1,123 @@
-"""Theorems on local stability, for all parameters."""
+"""What local and global stability mean, and the hypotheses that every theorem on them needs.
 
-from collections.abc import Iterator, Mapping, Sequence
+A theorem derives from one of these classes and supplies only its own `argument`. So it cannot forget that the state
+must be an equilibrium, or that LaSalle's principle and the theorem of Poincaré and Bendixson need a compact set.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar, final
 
-from wabah.checker.arithmetic import determinant, leading_minors, require
-from wabah.checker.core import EIGENVALUE, Obligation, Setting, Theorem
-from wabah.model.calculus import jacobian, substitute, switching_functions
-from wabah.model.expression import ONE, ZERO, Expr, add, symbol
-
-Factors = tuple[tuple[Expr, ...], ...]
-Grid = list[list[Expr]]
-
-
-def linearised(setting: Setting, state: Mapping[str, Expr]) -> Grid:
-    setting.require_smooth()
-    require(not switching_functions(list(setting.rates.values())), "a rate has a corner")
-    rows = jacobian(list(setting.reduced.values()), list(setting.reduced))
-    return [[substitute(entry, state) for entry in row] for row in rows]
-
-
-def hurwitz(setting: Setting, matrix: Grid, factors: Factors) -> Iterator[Obligation]:
-    """The characteristic polynomial is the product of these monic factors, each given from its second coefficient on,
-    and each passes the test of Liénard and Chipart: positive coefficients, and every other determinant positive."""
-    s = symbol(EIGENVALUE)
-    require(all(setting.is_constant(c) for factor in factors for c in factor), "not a coefficient")
-    polynomials = [add(c * s ** (len(f) - k) for k, c in enumerate((ONE, *f))) for f in factors]
-    whole = determinant([[s - x if i == j else -x for j, x in enumerate(row)] for i, row in enumerate(matrix)])
-    yield Obligation("the factors make the characteristic polynomial", whole - Expr("mul", (ONE, *polynomials)), "zero")
-    for number, factor in enumerate(dict.fromkeys(factors), 1):
-        entries, size = (ONE, *factor), range(len(factor))
-        minors = leading_minors(
-            [[entries[k] if 0 <= (k := 2 * j - i + 1) <= len(factor) else ZERO for j in size] for i in size]
-        )
-        yield from (Obligation(f"a{number}{k}", c, "positive") for k, c in enumerate(factor, 1))
-        yield from (Obligation(f"Delta{number}{k}", minors[k - 1], "positive") for k in range(len(factor) - 1, 1, -2))
-
-
-def m_matrix(name: str, matrix: Sequence[Sequence[Expr]]) -> Iterator[Obligation]:
-    """No entry off the diagonal is positive and every leading minor is, so all eigenvalues have positive real parts."""
-    for i, row in enumerate(matrix):
-        off = ((j, entry) for j, entry in enumerate(row) if i != j and entry != ZERO)
-        yield from (Obligation(f"-{name}[{i + 1},{j + 1}]", -entry, "nonnegative") for j, entry in off)
-    yield from (
-        Obligation(f"minor {k} of {name}", minor, "positive") for k, minor in enumerate(leading_minors(matrix), 1)
-    )
+from wabah.checker.arithmetic import require
+from wabah.checker.certificate import Theorem
+from wabah.checker.obligation import Obligation
+from wabah.checker.setting import Setting, State
+from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.theorems.positivity import Positivity
+from wabah.model.expression import Expr
 
 
 @dataclass(frozen=True)
 class LocallyStable(Theorem):
-    """The state is a non-negative equilibrium, and is locally asymptotically stable on its level set."""
+    """The `state` is an equilibrium, and is asymptotically stable on its level set.
 
-    state: Mapping[str, Expr]
-    factors: Factors
+    Verified here: the system is autonomous, with no delay unless the theorem `allows_delays`; the level set is
+    invariant; and the state is an equilibrium on it.
+    """
 
+    allows_delays: ClassVar[bool] = False
+
+    state: State
+
+    @final
     def obligations(self) -> Iterator[Obligation]:
-        yield from self.setting.at_rest(self.state)
-        yield from (Obligation(f"{name} at rest", value, "nonnegative") for name, value in self.state.items())
-        yield from hurwitz(self.setting, linearised(self.setting, self.state), self.factors)
+        self.setting.require_autonomous(self.allows_delays)
+        yield from self.setting.level_set_is_invariant()
+        yield from self.setting.is_equilibrium(self.state)
+        yield from self.argument()
+
+    @abstractmethod
+    def argument(self) -> Iterator[Obligation]:
+        """The theorem's own hypotheses."""
 
 
 @dataclass(frozen=True)
-class ThresholdAtOne(Theorem):
-    """The state is locally asymptotically stable if the spectral radius of F V^-1 is below 1, and unstable if it is
-    above (van den Driessche and Watmough, 2002). `new` is F, and `factors` belong to the other classes."""
+class GloballyStable(Theorem):
+    """The `state` is a stable equilibrium, and attracts every non-negative solution on its level set that starts with
+    the `positive_classes` positive. The solution must start within the walls of the setting and in the region that
+    `positivity` needs, if any. It must start in the `region` too, unless that attracts.
 
-    state: Mapping[str, Expr]
-    infected: tuple[str, ...]
-    new: Grid
-    factors: Factors
+    A theorem that needs no formula for the equilibrium has the state None. It then concludes that there is such an
+    equilibrium, and that the `positive_classes` are positive at it.
 
+    Verified here:
+
+    G1. The system is autonomous, with no delay unless the theorem `allows_delays`, and the level set is invariant.
+    G2. The state, if there is one, is an equilibrium on the level set.
+    G3. The rates are locally Lipschitz, and solutions stay non-negative.
+    G4. The region is invariant and bounds every class, and no rate divides by zero on it.
+
+    So each such solution has a compact limit set in the region, made of solutions that are bounded for all time, past
+    and future. The argument may use `region.facts()` on that set.
+    """
+
+    allows_delays: ClassVar[bool] = False
+
+    state: State | None
+    positivity: Positivity
+    region: Region
+
+    @property
+    def positive_classes(self) -> tuple[str, ...]:
+        return ()
+
+    @final
     def obligations(self) -> Iterator[Obligation]:
-        setting, names = self.setting, list(self.setting.reduced)
-        yield from setting.at_rest(self.state)
-        require(len(set(self.infected) & set(names)) == len(self.infected) == len(self.new), "not a set of classes")
-        require(
-            all(len(row) == len(self.new) and all(map(setting.is_constant, row)) for row in self.new), "F is malformed"
-        )
-        matrix, own = linearised(setting, self.state), [names.index(name) for name in self.infected]
-        rest = [i for i in range(len(names)) if i not in own]
-        yield from (Obligation("the Jacobian is block triangular", matrix[i][j], "zero") for i in own for j in rest)
-        yield from (
-            Obligation("an entry of F", entry, "nonnegative") for row in self.new for entry in row if entry != ZERO
-        )
-        yield from m_matrix(
-            "V",
-            [[f - matrix[i][j] for f, j in zip(row, own, strict=True)] for row, i in zip(self.new, own, strict=True)],
-        )
-        yield from hurwitz(setting, [[matrix[i][j] for j in rest] for i in rest], self.factors)
+        self.setting.require_autonomous(self.allows_delays)
+        yield from self.setting.level_set_is_invariant()
+        if self.state is not None:
+            yield from self.setting.is_equilibrium(self.state)
+        yield from self.argument()
+        yield from self._compactness()
+        yield from self.largest_invariant_set()
+
+    @abstractmethod
+    def argument(self) -> Iterator[Obligation]:
+        """The theorem's own hypotheses."""
+
+    def largest_invariant_set(self) -> Iterator[Obligation]:
+        """For a Lyapunov function V: that the equilibrium is the only bounded solution on which V' = 0."""
+        yield from ()
+
+    def _compactness(self) -> Iterator[Obligation]:
+        setting, positivity, region = self.setting, self.positivity, self.region
+        require(positivity.setting == region.setting == setting, "a part is about another model")
+        require(positivity.is_unconditional and region.bounds_every_class, "solutions are not shown to be bounded")
+        yield from positivity.obligations()
+        yield from region.obligations()
+        for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(node)):
+            if not setting.is_constant(divisor):
+                yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
 
 
-@dataclass(frozen=True)
-class Identity(Theorem):
-    """Each of these expressions in the parameters is zero, and each of the `signs` is non-negative."""
+def _may_divide(node: Expr) -> bool:
+    return node.op == "inv" or (node.op == "pow" and node.args[1].op != "num")
 
-    differences: tuple[Expr, ...]
-    signs: tuple[Expr, ...] = ()
 
-    def obligations(self) -> Iterator[Obligation]:
-        yield from (Obligation("the two sides are equal", difference, "zero") for difference in self.differences)
-        yield from (Obligation("the factor of a root", value, "nonnegative") for value in self.signs)
+def require_answer(
+    theorem: Theorem, conclusion: type[Theorem], setting: Setting, state: State | None, present: Iterable[str]
+) -> None:
+    """That a theorem answers the question that was put, since a sound theorem on another would be misreported.
+
+    One on stability must be about the given state, or else about one at which the classes that are to be `present` are
+    positive.
+    """
+    require(isinstance(theorem, conclusion), f"the theorem does not conclude {conclusion.__name__}")
+    require(theorem.setting is setting, "the theorem is about another setting")
+    if isinstance(theorem, GloballyStable) and theorem.state is None:
+        wanted = set(present)
+        is_endemic = wanted and wanted <= set(theorem.positive_classes)
+        require(is_endemic, "a theorem without a state must have every infected class among its positive classes")
+    elif isinstance(theorem, LocallyStable | GloballyStable):
+        require(theorem.state == state, "the theorem is about another state")

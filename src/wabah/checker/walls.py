@@ -1,7 +1,7 @@
 """Walls: conditions such as N - E - I >= 0 or 1 - s - i >= 0, which say that a class left out is not negative.
 
-A wall is a linear function of the classes, `top - bottom`. Its top is a positive constant or one class, and its bottom
-is a sum of classes. By Nagumo's theorem, a solution keeps to a wall if the function does not fall where it is 0.
+The *room* of a wall is the linear function `top - total`, where the top is a positive constant or one class, and the
+total is a sum of classes. By Nagumo's theorem, a solution keeps to a wall if the room does not fall where it is 0.
 """
 
 from collections.abc import Set as AbstractSet

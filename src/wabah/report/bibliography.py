@@ -1,7 +1,8 @@
-"""The sources of the methods, of which a report lists those that it used."""
+"""The sources of the methods, of which a report lists those that it used. A proof method names its own."""
 
 from collections.abc import Iterable
 
+from wabah.analysis.proofs.verdicts import Proofs
 from wabah.report.document import Block, Paragraph, Verbatim
 
 SOURCES = {
@@ -26,6 +27,13 @@ SOURCES = {
 }
 
 
-def bibliography(methods: Iterable[str]) -> list[Block]:
-    used = set(methods)
-    return [Paragraph(Verbatim(source)) for method, source in SOURCES.items() if method in used]
+def cited_works(proofs: Proofs) -> list[str]:
+    """The sources of the methods whose proofs a report prints, in full."""
+    shown = (proofs.verdict(subject).proof for subject in proofs.subjects_shown)
+    return [Verbatim(source) for proof in shown if proof for source in proof.method.sources]
+
+
+def bibliography(sources: Iterable[str]) -> list[Block]:
+    """Each once, by first author. A source is a key of SOURCES, or a work in full as `Verbatim` text."""
+    works = {source if isinstance(source, Verbatim) else SOURCES[source] for source in sources}
+    return [Paragraph(Verbatim(work)) for work in sorted(works, key=str.casefold)]

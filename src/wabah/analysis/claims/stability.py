@@ -1,7 +1,12 @@
-"""Claims about stability, for all parameters or for all values of one."""
+"""Claims about stability, for all parameters or for all values of one.
 
-from collections.abc import Iterator, Mapping
+A claim fails by a counterexample, which is sought among changes to the file's values. It holds only by a theorem that
+assumes no more than the claim does. With neither, it is undecided.
+"""
+
+from collections.abc import Mapping
 from itertools import islice
+from typing import NamedTuple
 
 from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.equilibria import missing
@@ -9,106 +14,107 @@ from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fa
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.local import threshold_at_one
 from wabah.analysis.proofs.obstacles import other_equilibrium
-from wabah.analysis.proofs.verdicts import Proof, Subject
-from wabah.analysis.statements.conclusions import TheoremHolds
-from wabah.analysis.statements.statement import Statement
+from wabah.analysis.proofs.theorems import unstable_above_threshold
+from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.checker.lyapunov import DiesOut, Persists
-from wabah.checker.stability import ThresholdAtOne
 from wabah.errors import listing
 from wabah.model.claims import StableForAll, StableWhen
 
 _TRIALS_BESIDE_A_PROOF = 40
+_TRIALS_OF_ONE_PARAMETER = 60
+
+
+class _Counterexample(NamedTuple):
+    status: Status
+    finding: str
 
 
 def judge_stable_when(analysis: Analysis, claim: StableWhen, raised: Mapping[str, float]) -> Ruling:
     """`analysis` is of the model in which the parameters that were 0 are `raised`."""
-    system, proofs, derivation = analysis.system, analysis.proofs, analysis.reproduction.derivation
-    found = list(_proofs(analysis, claim))
-    allowed = {*(proofs.below if claim.sign == "<" else proofs.above), *proofs.provided}
-    whole = next((p for p in found if set(p.certificate.hypotheses) <= {*allowed, *p.shop.assumed}), None)
-    if derivation and derivation.picks_a_side:
-        whole = None
+    found = _proofs(analysis.proofs, claim)
+    whole = next((proof for proof in found if _assumes_only_the_claim(analysis, claim, proof)), None)
+    most_trials = None
+    if whole:
+        # A proof is about one endemic state, and there may be others.
+        most_trials = _TRIALS_BESIDE_A_PROOF if claim.kind == "endemic" else 0
     count = 0
-    # A proof is about one endemic state, and there may be others.
-    for changes, moved in islice(
-        trials(system), None if not whole else _TRIALS_BESIDE_A_PROOF * (claim.kind == "endemic")
-    ):
+    for changes, moved in islice(trials(analysis.system), most_trials):
         study = Study(moved)
         r0 = study.reproduction.value
         if r0 is None or not (r0 > 1 + 1e-9 if claim.sign == ">" else r0 < 1 - 1e-9):
             continue
         count += 1
         if against := _against(study, claim.kind, claim.stable, claim.globally):
-            return fails_at({**raised, **changes}, against[0], f"R0 = {r0:.6g} and {against[1]}")
+            return fails_at({**raised, **changes}, against.status, f"R0 = {r0:.6g} and {against.finding}")
     if whole:
+        statement = theorem_statement(analysis.proofs, _subject(claim.kind, claim.globally), whole)
         remark = "'wabah analyze --working' shows the steps."
-        return by_statement(True, _statement(analysis, claim, whole), f"It is shown by {_method(whole)}", remark)
+        return by_statement(True, statement, f"It is shown by {whole.method.name}", remark)
     finding = f"No counterexample was found at {count} sets of values, and no proof either."
     if not found:
         return undecided(finding)
-    finding += f" What is proved is less. It is shown by {_method(found[0])}"
-    return by_statement(None, _statement(analysis, claim, found[0]), finding)
+    finding += f" What is proved is less. It is shown by {found[0].method.name}"
+    statement = theorem_statement(analysis.proofs, _subject(claim.kind, claim.globally), found[0])
+    return by_statement(None, statement, finding)
 
 
-def _statement(analysis: Analysis, claim: StableWhen, proof: Proof) -> Statement[TheoremHolds]:
-    subject = Subject.ENDEMIC_LOCAL if claim.kind == "endemic" else Subject.DISEASE_FREE_LOCAL
-    if claim.globally:
-        subject = Subject.ENDEMIC_GLOBAL if claim.kind == "endemic" else Subject.DISEASE_FREE_GLOBAL
-    return theorem_statement(analysis.proofs, subject, proof)
+def _subject(kind: str, globally: bool) -> Subject:
+    if kind == "endemic":
+        return Subject.ENDEMIC_GLOBAL if globally else Subject.ENDEMIC_LOCAL
+    return Subject.DISEASE_FREE_GLOBAL if globally else Subject.DISEASE_FREE_LOCAL
 
 
-def _method(proof: Proof) -> str:
-    theorem = proof.certificate.theorem
-    if isinstance(theorem, DiesOut | Persists):
-        return "a Lyapunov function"
-    if isinstance(theorem, ThresholdAtOne):
-        return "the theorem of van den Driessche and Watmough"
-    return "the Routh-Hurwitz test"
-
-
-def _proofs(analysis: Analysis, claim: StableWhen) -> Iterator[Proof]:
-    proofs, r0, local = analysis.proofs, analysis.reproduction, analysis.proofs.disease_free_local
+def _proofs(proofs: Proofs, claim: StableWhen) -> list[Proof]:
+    """The theorems for all parameters that conclude what the claim does."""
     case = claim.kind, claim.stable, claim.sign
-    if case == ("disease-free", False, ">") and local and r0.form and r0.linear:
-        local.shop.renew(1.0)
-        if certificate := threshold_at_one(local.shop, local.shop.state(r0.form), r0.linear, proofs.provided):
-            yield Proof(certificate, local.shop, r0.form)
+    if case == ("disease-free", False, ">"):
+        proof = unstable_above_threshold(proofs)
+        return [proof] if proof else []
     if case not in (("disease-free", True, "<"), ("endemic", True, ">")):
-        return
-    is_endemic = claim.kind == "endemic"
+        return []
+    found: list[Proof] = []
     if not claim.globally:
-        yield from proofs.endemic_local if is_endemic else filter(None, [local])
-    proof = (proofs.endemic_global if is_endemic else proofs.disease_free_global).proof
-    theorem = proof.certificate.theorem if proof and proof.general and not proof.shop.settled else None
-    if proof and isinstance(theorem, DiesOut | Persists) and theorem.region.attracts and not theorem.positivity.within:
-        yield proof
+        found += proofs.theorems.get(_subject(claim.kind, globally=False), ())
+    proof = proofs.verdict(_subject(claim.kind, globally=True)).proof
+    if proof and proof.general and proof.method.is_for_every_start(proof):
+        found.append(proof)
+    return found
 
 
-def _against(study: Study, kind: str, stable: bool, globally: bool) -> tuple[Status, str] | None:
-    system, healthy = study.system, study.reproduction.point
-    if kind == "disease-free" and not globally:
-        points = [healthy] if healthy else study.solutions.points
-    else:
-        points = study.solutions.points
-    listed = [Equilibrium(kind_of(system, p.floats), p, stability_at(system, p)) for p in points]
-    own = [found for found in listed if found.kind == kind and found.point]
-    if kind == "disease-free" and healthy:
-        own = [found for found in own if found.point and found.point.is_near(healthy.floats)]
-    if not own and not study.solutions.gap and (kind != "endemic" or all(e.kind == "disease-free" for e in listed)):
-        return Status.PROVED, f"there is no {kind} state"
-    for found in own:
+def _assumes_only_the_claim(analysis: Analysis, claim: StableWhen, proof: Proof) -> bool:
+    """Its side of R0 = 1, and the file's own assumptions."""
+    r0, derivation = analysis.proofs.r0, analysis.reproduction.derivation
+    if derivation and derivation.picks_a_side:
+        return False
+    side = r0.below if claim.sign == "<" else r0.above
+    return set(proof.certificate.hypotheses) <= {*side, *r0.provided, *proof.prover.assumed}
+
+
+def _against(study: Study, kind: str, stable: bool, globally: bool) -> _Counterexample | None:
+    """What shows, at these values, that the state of this kind is not `stable`, or not unstable, as claimed."""
+    system, disease_free = study.system, study.reproduction.point
+    # The state at which R0 is taken is known without solving for all the equilibria.
+    is_enough = kind == "disease-free" and not globally
+    points = [disease_free] if disease_free and is_enough else study.solutions.points
+    listed = [Equilibrium(kind_of(system, point.floats), point, stability_at(system, point)) for point in points]
+    meant = [found for found in listed if found.kind == kind]
+    if kind == "disease-free" and disease_free:
+        meant = [found for found in meant if found.point and found.point.is_near(disease_free.floats)]
+    # A paper may call a state endemic that has only some infected classes positive.
+    may_be_meant = kind == "endemic" and any(found.kind != "disease-free" for found in listed)
+    if not meant and not study.solutions.gap and not may_be_meant:
+        return _Counterexample(Status.PROVED, f"there is no {kind} state")
+    for found in meant:
         assert found.point
         stability, name = found.stability, f"the {kind} state {state_text(found.point.floats)}"
         if stability.stable is (not stable):
             root = f", with the eigenvalue {complex_text(stability.eigenvalues[0])}" if stability.eigenvalues else ""
-            return stability.status, f"{name} is {'unstable' if stable else 'stable'}{root}"
+            return _Counterexample(stability.status, f"{name} is {'unstable' if stable else 'stable'}{root}")
         if globally and (why := other_equilibrium(listed, found)):
-            return why.status, f"{name} does not attract every solution: {why.reason}"
+            return _Counterexample(why.status, f"{name} does not attract every solution: {why.reason}")
     return None
 
 
@@ -116,19 +122,25 @@ def judge_stable_for_all(analysis: Analysis, claim: StableForAll) -> Ruling:
     system, name = analysis.system, claim.parameter
     if lacking := [other for other in system.lacking if other != name]:
         return undecided(f"There is no value for {listing(lacking)}.")
-    if not any(name in delay.names for delay in system.model.delays):
-        count = 0
-        for changes, moved in islice(trials(system, [name]), 60):
-            count += 1
-            if against := _against(Study(moved), claim.kind, True, False):
-                return fails_at(changes, *against)
-        return undecided(f"No counterexample was found at {count} values of {name}, and no proof either.")
-    found = delay_analysis(system.model, name, None, None)
+    if any(name in delay.names for delay in system.model.delays):
+        return _for_all_delays(analysis, claim)
+    count = 0
+    for changes, moved in islice(trials(system, [name]), _TRIALS_OF_ONE_PARAMETER):
+        count += 1
+        if against := _against(Study(moved), claim.kind, stable=True, globally=False):
+            return fails_at(changes, against.status, against.finding)
+    return undecided(f"No counterexample was found at {count} values of {name}, and no proof either.")
+
+
+def _for_all_delays(analysis: Analysis, claim: StableForAll) -> Ruling:
+    name = claim.parameter
+    found = delay_analysis(analysis.system.model, name, None, None)
     verdicts = [verdict for verdict in found.verdicts if verdict.kind == claim.kind]
     if not verdicts:
         return missing(analysis, claim.kind)
     for verdict in verdicts:
         if verdict.critical:
+            # The counterexample lies halfway from the first loss of stability to the next switch.
             later = next((s.delay for s in verdict.switches if s.delay > verdict.critical), 1.2 * verdict.critical)
             finding = f"the {claim.kind} state is unstable"
             more = f"It first loses stability at {name} = {verdict.critical:.7g}."
@@ -137,7 +149,7 @@ def judge_stable_for_all(analysis: Analysis, claim: StableForAll) -> Ruling:
             if verdict.stability and verdict.stability.stable is False:
                 return fails_at({}, verdict.stability.status, f"the {claim.kind} state is unstable")
             return ruling(False, verdict.status, f"It is not stable at every delay: {verdict.reason}.")
-    if open_ := [verdict for verdict in verdicts if not verdict.for_all_delays or verdict.searched]:
-        return undecided(f"No loss of stability was found, and no proof either: {open_[0].reason}.")
+    if unsettled := [verdict for verdict in verdicts if not verdict.for_all_delays or verdict.searched]:
+        return undecided(f"No loss of stability was found, and no proof either: {unsettled[0].reason}.")
     status = Status.PROVED if all(verdict.status == Status.PROVED for verdict in verdicts) else Status.COMPUTED
     return ruling(True, status, f"At the file's other values, {verdicts[0].reason}. 'wabah delay' shows the steps.")

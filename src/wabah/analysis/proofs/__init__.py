@@ -1,1 +1,12 @@
-"""The theorems of a thesis: the search for their proofs, which `wabah.checker` then verifies."""
+"""The theorems of a thesis: the search for their proofs, which `wabah.checker` then verifies.
+
+`theorems.prove` poses a `Problem` for each subject, and hands it to the methods that `methods/__init__.py` lists for
+that subject. A method guesses what its theorem needs, such as the weights of a Lyapunov function. The `Prover` finds a
+witness for each obligation of that theorem, and has the certificate checked. docs/adding-a-method.md walks through
+this.
+
+    What a method uses       method, stability_methods, problem, prover, steps, lasalle, characteristic
+    How a sign is shown      witnesses, slacks
+    From proofs to verdicts  theorems, attempts, well_posedness, global_stability, verdicts
+    Refutations              leaks, obstacles
+"""

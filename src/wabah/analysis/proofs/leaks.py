@@ -1,4 +1,8 @@
-"""Finding a non-negative point from which a class goes negative."""
+"""Finding a *leak*: a non-negative point at which a class is 0 and still falls, so that positivity fails.
+
+Thousands of random points with one significant digit are tried at once in floating point. The plainest that shows a
+negative rate then goes to the checker, as the point of the theorem in `checker.theorems.negativity`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from wabah.analysis.proofs.basics import Basics
-from wabah.analysis.proofs.workshop import Workshop
-from wabah.checker.core import Certificate, Setting, at_present
-from wabah.checker.positivity import Escape, open_divisors
+from wabah.analysis.proofs.prover import Prover
+from wabah.checker.certificate import Certificate
+from wabah.checker.setting import Setting, at_present
+from wabah.checker.theorems.negativity import GoesNegative
+from wabah.checker.theorems.positivity import open_divisors
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import Tape, arrays, evaluate
@@ -19,22 +24,27 @@ from wabah.model.printing import text
 
 _TRIALS = 4000
 
+Point = dict[Expr, Expr]
+
 
 @dataclass(frozen=True)
 class Leak:
-    """A non-negative point from which `state` goes negative, at the file's values and any others in `values`."""
+    """At the `point`, the class `state` is 0 and has this negative `rate`, because of these `terms`. That is at the
+    file's values, and with these `values` for any that it lacks."""
 
     state: str
     terms: tuple[Expr, ...]
-    point: dict[Expr, Expr]
+    point: Point
     values: dict[str, Expr]
     rate: float
-    certificate: Certificate | None
+    certificate: Certificate[GoesNegative] | None
 
     @property
     def cause(self) -> str:
         cause = f"the term {text(add(self.terms))} still drains it when it is empty"
-        return cause + ", unless the start is made to match the history" * any("lag" in term.ops for term in self.terms)
+        if any("lag" in term.ops for term in self.terms):
+            cause += ", unless the start is made to match the history"
+        return cause
 
     @property
     def settings(self) -> dict[str, Expr] | None:
@@ -44,60 +54,64 @@ class Leak:
         return self.values | {initial_name(node.name): value for node, value in self.point.items()}
 
 
-def find_leak(found: Basics, faces: Sequence[str]) -> Leak | None:
-    """For one of these classes, at a point of the feasible region where the rates are defined. Small points with many
-    classes empty come first, since they tell most."""
-    shop, system = found.shop, found.shop.system
-    model, random = system.model, np.random.default_rng(0)
-    extra = {
-        name: number(Fraction(f"{system.sample[name]:.1g}")) for name in model.parameters if name not in model.values
-    }
-    frozen = {name: value for name, value in shop.setting.given.items() if name == TIME}
-    given = {**model.exact_values, **extra, **frozen}
+def find_leak(prover: Prover, suspects: Sequence[str]) -> Leak | None:
+    """For one of these classes, at a point of the feasible region where the rates are defined."""
+    system, model = prover.system, prover.system.model
+    values = {name: _to_one_digit(system.sample[name]) for name in model.parameters if name not in model.values}
+    frozen = {name: value for name, value in prover.setting.given.items() if name == TIME}
+    given = {**model.exact_values, **values, **frozen}
     walls = tuple(Wall(wall.classes, substitute(wall.top, given)) for wall in system.feasible_region)
     setting = Setting(model, model.states, given, walls=walls)
-    divisors = open_divisors(setting, list(setting.rates.values()))
-    size = max(system.typical(system.states).values())
-    for state in faces:
-        nodes = [setting.rates[state], *(wall.room for wall in walls), *divisors]
-        nodes = [at_present(node, {state: ZERO}) for node in nodes]
-        inputs = list(dict.fromkeys(part for node in nodes for part in node.walk() if part.name))
-        points = _trial_points(random, size, len(inputs))
-        with np.errstate(all="ignore"):
-            rates, *others = (
-                np.broadcast_to(x, len(points)) for x in Tape(nodes, inputs).bind(arrays())(list(points.T))
-            )
-        leaks = rates < 0
-        for room in others[: len(walls)]:
-            leaks &= room >= 0
-        for divisor in others[len(walls) :]:
-            leaks &= divisor > 0
-        if leaks.any():
-            row = min(
-                np.flatnonzero(leaks),
-                key=lambda row: (points[row].sum() > size, np.count_nonzero(points[row]), points[row].sum()),
-            )
-            point = {symbol(name): ZERO for name in dict.fromkeys([*system.states, state])} | {
-                node: number(Fraction(f"{x:.1g}")) for node, x in zip(inputs, points[row], strict=True)
-            }
-            return _leak(shop, setting, state, point, extra, float(rates[row]))
+    size, random = max(system.typical(system.states).values()), np.random.default_rng(0)
+    for name in suspects:
+        found = _falling_at(setting, name, size, random)
+        if found is None:
+            continue
+        coordinates, rate = found
+        point = {symbol(other): ZERO for other in (*system.states, name)} | coordinates
+        draining = [term for term in system.flows.terms[name] if _value_at(setting, point, term.value) < 0]
+        with prover.supposing((), may_assume=False):
+            certificate = prover.certify(GoesNegative(setting, name, point))
+        return Leak(name, tuple(system.flows.as_written(draining)), point, values, rate, certificate)
     return None
 
 
+def _falling_at(setting: Setting, name: str, size: float, random: np.random.Generator) -> tuple[Point, float] | None:
+    """A point at which this class is 0 and falls, with its rate there."""
+    walls, divisors = setting.walls, open_divisors(setting, list(setting.rates.values()))
+    nodes = [at_present(node, {name: ZERO}) for node in (setting.rates[name], *(w.room for w in walls), *divisors)]
+    inputs = list(dict.fromkeys(part for node in nodes for part in node.walk() if part.name))
+    points = _trial_points(random, size, len(inputs))
+    with np.errstate(all="ignore"):
+        columns = Tape(nodes, inputs).bind(arrays())(list(points.T))
+    rates, *others = (np.broadcast_to(column, len(points)) for column in columns)
+    is_leak = rates < 0
+    for room in others[: len(walls)]:
+        is_leak &= room >= 0
+    for divisor in others[len(walls) :]:
+        is_leak &= divisor > 0
+    if not is_leak.any():
+        return None
+
+    def oddness(row: int) -> tuple[bool, int, float]:
+        """Small points with many classes empty tell most."""
+        return points[row].sum() > size, int(np.count_nonzero(points[row])), points[row].sum()
+
+    row = min(np.flatnonzero(is_leak).tolist(), key=oddness)
+    return {node: _to_one_digit(x) for node, x in zip(inputs, points[row], strict=True)}, float(rates[row])
+
+
 def _trial_points(random: np.random.Generator, size: float, width: int) -> np.ndarray:
+    """Mostly below the typical size, a quarter far above it, and with four in ten coordinates 0."""
     points = size * 10 ** random.uniform(-2.5, 0, (_TRIALS, width)) * random.choice([1, 1, 1, 1e3], (_TRIALS, 1))
     points *= random.random(points.shape) < 0.6
-    scale = 10 ** np.floor(np.log10(np.where(points > 0, points, 1)))
-    return np.round(points / scale) * scale
+    leading_place = 10 ** np.floor(np.log10(np.where(points > 0, points, 1)))
+    return np.round(points / leading_place) * leading_place
 
 
-def _leak(
-    shop: Workshop, setting: Setting, state: str, point: dict[Expr, Expr], values: dict[str, Expr], rate: float
-) -> Leak:
-    def size(term: Expr) -> float:
-        return evaluate(transform(substitute(term, setting.given), point.get), {})
+def _to_one_digit(value: float) -> Expr:
+    return number(Fraction(f"{value:.1g}"))
 
-    flows = shop.system.flows
-    terms = flows.as_written([term for term in flows.terms[state] if size(term.value) < 0])
-    with shop.supposing((), may_assume=False):
-        return Leak(state, tuple(terms), point, values, rate, shop.certify(Escape(setting, state, point)))
+
+def _value_at(setting: Setting, point: Point, node: Expr) -> float:
+    return evaluate(transform(substitute(node, setting.given), point.get), {})

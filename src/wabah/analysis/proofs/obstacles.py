@@ -1,4 +1,8 @@
-"""What stands in the way of global stability at the file's values."""
+"""What stands in the way of global stability at the file's values.
+
+A globally stable state draws in every solution that starts in the feasible region with all classes positive. So it is
+not unstable, no other equilibrium there is positive or stable, and no positive solution keeps oscillating.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +22,8 @@ from wabah.model.model import initial_name
 
 _MOST_TURNS = 20_000
 _ROWS = 60_000
+# As a share of the value at rest, and of the distance from it.
+_LEAST_SWING = 0.05
 _PUSH = 0.05
 
 
@@ -31,8 +37,7 @@ class Obstacle:
 
 
 def other_equilibrium(listed: Sequence[Equilibrium], target: Equilibrium) -> Obstacle | None:
-    """Global stability here means drawing in every solution that starts in the feasible region with all classes
-    positive. The list has no state outside that region."""
+    """The list must have no state outside the feasible region."""
     if target.stability.stable is False:
         return Obstacle("it is unstable", target.stability.status, is_evident=True)
     for index, other in enumerate(listed, 1):
@@ -53,15 +58,21 @@ def lasting_oscillation(system: System, target: Equilibrium) -> Obstacle | None:
     """
     if not target.point or not target.stability.stable:
         return None
-    leading = next((root for root in target.stability.eigenvalues if root.imag), 0j)
-    if not 5 < abs(leading.imag / (leading.real or -1e-300)) < _MOST_TURNS / 10:
+    eigenvalues = target.stability.eigenvalues
+    spiral = next((root for root in eigenvalues if root.imag), 0j)
+    # Only a focus that turns several times as it decays is a likely place for a cycle.
+    if not 5 < abs(spiral.imag / (spiral.real or -1e-300)) < _MOST_TURNS / 10:
+        return None
+    # By then the slowest mode of the equilibrium has fallen by a factor of exp(40).
+    until = 40 / -eigenvalues[0].real
+    if until * abs(spiral.imag) > _MOST_TURNS * 2 * np.pi:
         return None
     rest, watched = target.point.floats, system.infected[0]
-    until = 40 / -target.stability.eigenvalues[0].real
-    if until * abs(leading.imag) > _MOST_TURNS * 2 * np.pi:
-        return None
     first = _late_part(system, _with_few_infected(system, rest), until)
-    if first is None or not (swing := float(np.ptp(first[watched]))) > 0.05 * rest[watched]:
+    if first is None:
+        return None
+    swing = float(np.ptp(first[watched]))
+    if not swing > _LEAST_SWING * rest[watched]:
         return None
     top = int(first[watched].argmax())
     pushed = {name: (1 - _PUSH) * float(first[name][top]) + _PUSH * value for name, value in rest.items()}

@@ -1,53 +1,24 @@
 """What the search for proofs returns."""
 
-from dataclasses import dataclass
-from enum import StrEnum
-from functools import cached_property
-from typing import Literal, assert_never
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
-from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.leaks import Leak
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods import SUBJECTS, Subject
 from wabah.analysis.proofs.obstacles import Obstacle
-from wabah.analysis.proofs.workshop import Workshop
+from wabah.analysis.proofs.problem import R0Facts
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status
-from wabah.checker.arithmetic import Fact
-from wabah.checker.core import Certificate
 
-
-class Subject(StrEnum):
-    """What a theorem is about. The value is its key in JSON."""
-
-    POSITIVITY = "positivity"
-    BOUNDED = "bounded"
-    WELL_POSED = "well_posed"
-    DISEASE_FREE_LOCAL = "disease_free_local"
-    ENDEMIC_LOCAL = "endemic_local"
-    DISEASE_FREE_GLOBAL = "disease_free_global"
-    ENDEMIC_GLOBAL = "endemic_global"
-
-
-@dataclass(frozen=True)
-class Proof:
-    """A certificate that the checker accepted. It is `general` unless it is about the file's values alone."""
-
-    certificate: Certificate
-    shop: Workshop
-    form: ClosedState | None = None
-
-    @property
-    def general(self) -> bool:
-        return not self.shop.at_values
-
-    @cached_property
-    def covers_the_values(self) -> bool:
-        return self.shop.applies(self.certificate)
+__all__ = ["Proof", "Proofs", "Subject", "Verdict"]
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """At the file's values. A `proof` may be there without settling it, if those values lie outside its hypotheses.
-    `status` says how sure a refutation is, which `is_evident` if the list of equilibria already shows it."""
+    """A `proof` may be there without settling it, if the file's values lie outside its hypotheses. `status` says how
+    sure a refutation is, which `is_evident` if the list of equilibria already shows it."""
 
     verdict: Literal["proved", "refuted", "undecided"]
     reason: str = ""
@@ -63,59 +34,48 @@ class Verdict:
     def refuted(cls, why: Obstacle, proof: Proof | None = None) -> "Verdict":
         return cls("refuted", why.reason, proof, why.status, why.is_evident)
 
+    @classmethod
+    def undecided(cls, reason: str, proof: Proof | None = None) -> "Verdict":
+        return cls("undecided", reason, proof)
+
 
 @dataclass(frozen=True)
 class Proofs:
-    """`below` and `above` are the facts that mean R0 < 1 and R0 > 1. Without those `provided` there is no R0.
-    `premises` are those of the formula for R0."""
-
+    # Those of the formula for R0.
     premises: Premises
-    well_posed: Verdict
+    # It stands apart, since a model too large for proofs is still searched for a counterexample to it.
     positivity: Verdict
-    bounded: Verdict
-    disease_free_local: Proof | None
-    endemic_local: tuple[Proof, ...]
-    disease_free_global: Verdict
-    endemic_global: Verdict
+    # For each other subject that is judged at the file's values.
+    verdicts: Mapping[Subject, Verdict]
+    # For each of the others, the theorems for all parameters: one for each state that has one.
+    theorems: Mapping[Subject, tuple[Proof, ...]] = field(default_factory=dict)
     leak: Leak | None = None
-    below: tuple[Fact, ...] = ()
-    above: tuple[Fact, ...] = ()
-    provided: tuple[Fact, ...] = ()
+    r0: R0Facts = field(default_factory=R0Facts)
     were_sought: bool = True
 
     @classmethod
     def none(cls, premises: Premises, reason: str) -> "Proofs":
-        open_ = Verdict("undecided", reason)
-        return cls(premises, open_, open_, open_, None, (), open_, open_, were_sought=False)
+        undecided = Verdict.undecided(reason)
+        judged = [subject for subject in Subject if SUBJECTS[subject].is_judged_at_values]
+        judged.remove(Subject.POSITIVITY)
+        return cls(premises, undecided, dict.fromkeys(judged, undecided), were_sought=False)
 
     def verdict(self, subject: Subject) -> Verdict:
-        match subject:
-            case Subject.POSITIVITY:
-                return self.positivity
-            case Subject.BOUNDED:
-                return self.bounded
-            case Subject.WELL_POSED:
-                return self.well_posed
-            case Subject.DISEASE_FREE_LOCAL:
-                return _local(self.disease_free_local, self.disease_free_global)
-            case Subject.ENDEMIC_LOCAL:
-                return _local(next(iter(self.endemic_local), None), self.endemic_global)
-            case Subject.DISEASE_FREE_GLOBAL:
-                return self.disease_free_global
-            case Subject.ENDEMIC_GLOBAL:
-                return self.endemic_global
-        assert_never(subject)
+        if subject == Subject.POSITIVITY:
+            return self.positivity
+        if SUBJECTS[subject].is_judged_at_values:
+            return self.verdicts[subject]
+        if own := self.theorems.get(subject):
+            return Verdict.proved(own[0])
+        if stronger := SUBJECTS[subject].follows_from:
+            proof = self.verdict(stronger).proof
+            if proof and proof.general and not proof.prover.steady_totals:
+                return Verdict.proved(proof)
+        return Verdict.undecided("no proof for all parameters was found")
 
     @property
     def subjects_shown(self) -> list[Subject]:
-        """Local stability is shown only where it has a proof of its own."""
-        own = {Subject.DISEASE_FREE_LOCAL: self.disease_free_local, Subject.ENDEMIC_LOCAL: self.endemic_local}
-        return [subject for subject in Subject if self.were_sought and own.get(subject, True)]
-
-
-def _local(own: Proof | None, stronger: Verdict) -> Verdict:
-    if own:
-        return Verdict.proved(own)
-    if stronger.proof and stronger.proof.general and not stronger.proof.shop.settled:
-        return Verdict.proved(stronger.proof)
-    return Verdict("undecided", "no proof for all parameters was found")
+        """One that is not judged at the values is shown only where it has a proof of its own."""
+        if not self.were_sought:
+            return []
+        return [subject for subject in Subject if SUBJECTS[subject].is_judged_at_values or self.theorems.get(subject)]

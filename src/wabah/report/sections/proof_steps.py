@@ -1,84 +1,139 @@
-"""Notation for a proof, and the table of the signs that its certificate shows."""
+"""Typesetting the vocabulary in which proof methods write, which is in `analysis.proofs.steps`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import assert_never
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.nesting import nested
 from wabah.algebra.rational import Field
+from wabah.analysis.proofs import steps
 from wabah.analysis.proofs.verdicts import Proof, Proofs
-from wabah.checker.arithmetic import NOTHING
-from wabah.checker.core import Obligation
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.signs import UNKNOWN
 from wabah.model.calculus import substitute, transform
 from wabah.model.expression import ZERO, Expr, symbol
-from wabah.model.printing import name_latex
-from wabah.report.document import Block, Equations, Math, Paragraph, equal, formula, joined, notation, variable
+from wabah.report.document import (
+    Block,
+    Equations,
+    Inline,
+    Math,
+    Matrix,
+    Paragraph,
+    Table,
+    bracketed,
+    equal,
+    figure,
+    formula,
+    notation,
+)
+from wabah.report.sections.hypotheses import condition
 
-_LONGEST = 1200
-
-
-def starred(name: str) -> Math:
-    return notation(f"{name}*", f"{{{name_latex(name)}}}^{{*}}")
-
-
-def rate_of(quantity: Math) -> Math:
-    is_name = quantity.text.isidentifier()
-    return notation(
-        f"{quantity.text}'" if is_name else f"({quantity.text})'",
-        f"{{{quantity.latex}}}'" if is_name else f"({quantity.latex})'",
-    )
-
-
-def capped(shown: Math) -> Math:
-    return shown if len(shown.text) <= _LONGEST else notation("(too long to print)", "\\text{(too long to print)}")
+_LONGEST_FORMULA = 1200
+_RELATIONS = {"<=": "\\le", ">=": "\\ge"}
 
 
-def sign_steps(proofs: Proofs, proof: Proof, chosen: Iterable[tuple[Math, Obligation]]) -> list[Block]:
-    """Each quantity, written so that its sign can be read off. Hypotheses are named h1, h2 and so on."""
-    certificate, system = proof.certificate, proof.shop.system
-    witnesses = dict(zip(certificate.theorem.obligations(), certificate.witnesses, strict=True))
-    hypotheses, names = {fact.value: fact for fact in certificate.hypotheses}, dict[Expr, str]()
+def step_blocks(proofs: Proofs, proof: Proof) -> list[Block]:
+    return [block for step in proof.method.steps(proof) for block in _blocks(proofs, proof, step)]
+
+
+def _blocks(proofs: Proofs, proof: Proof, step: steps.Step) -> list[Block]:
+    match step:
+        case steps.Paragraph(sentence):
+            return [Paragraph(sentence_line(sentence))]
+        case steps.Equations(rows):
+            return [Equations([(_math(left), _math(right)) for left, right in rows])]
+        case steps.Matrix(name, rows):
+            return [Matrix(_math(name), [[_math(entry) for entry in row] for row in rows])]
+        case steps.Table(header, rows):
+            return [Table(sentence_line(header), [sentence_line(row) for row in rows])]
+        case steps.Signs():
+            return [block for own in _spelled_out(proofs, proof, step) for block in _blocks(proofs, proof, own)]
+    assert_never(step)
+
+
+def sentence_line(sentence: Sequence[str | steps.Formula]) -> list[Inline]:
+    return [part if isinstance(part, str) else _math(part) for part in sentence]
+
+
+def _math(shown: steps.Formula) -> Math:
+    match shown:
+        case Expr():
+            return formula(shown)
+        case float() | int():
+            return figure(shown)
+        case Hypothesis():
+            return condition(shown)
+        case steps.Compared(left, relation, right):
+            return equal(_math(left), _math(right), relation, _RELATIONS.get(relation))
+        case steps.Notation(plain, latex, parts):
+            slots = [_math(part) for part in parts]
+            return notation(_filled(plain, [s.text for s in slots]), _filled(latex, [s.latex for s in slots]))
+        case steps.Series(parts):
+            return sum(map(_math, parts), Math("", ()))
+        case steps.Factor(value):
+            return bracketed(value)
+        case steps.Abridged(inner):
+            whole = _math(inner)
+            if len(whole.text) > _LONGEST_FORMULA:
+                return notation("(too long to print)", "\\text{(too long to print)}")
+            return whole
+        case steps.Shortest(options):
+            return min(map(_math, options), key=lambda option: len(option.text))
+    assert_never(shown)
+
+
+def _filled(template: str, slots: Sequence[str]) -> str:
+    start, *between = template.split("#")
+    return start + "".join(slot + after for slot, after in zip(slots, between, strict=True))
+
+
+def _against_zero(value: steps.Formula, strict: bool) -> steps.Compared:
+    return steps.Compared(value, ">" if strict else ">=", ZERO)
+
+
+def _spelled_out(proofs: Proofs, proof: Proof, signs: steps.Signs) -> list[steps.Step]:
+    """Each quantity, written so that its sign can be read off. The hypotheses in them are named h1, h2 and so on."""
+    certificate = proof.certificate
+    witnesses = dict(zip(proof.theorem.obligations(), certificate.witnesses, strict=True))
+    hypotheses = {fact.value: fact for fact in certificate.hypotheses}
+    names: dict[Expr, Expr] = {}
 
     def named(value: Expr) -> Expr:
-        return (
-            symbol(names.setdefault(value, system.notation.fresh(f"h{len(names) + 1}")))
-            if value in hypotheses
-            else value
-        )
+        if value not in hypotheses:
+            return value
+        return names.setdefault(value, proof.new_symbol(f"h{len(names) + 1}"))
 
-    rows = []
-    for name, obligation in chosen:
+    rows: list[tuple[steps.Formula, steps.Formula]] = []
+    for name, obligation in signs.rows:
         witness = witnesses[obligation]
-        shown = capped(formula(_readable(proof, witness, named)))
-        sign = (">", ">") if obligation.sign == "positive" else (">=", "\\ge")
-        rows.append((name, shown if witness == ZERO else equal(shown, formula(ZERO), *sign)))
-    meanings = [
-        equal(
-            equal(variable(name), formula(value)),
-            formula(ZERO),
-            *((">", ">") if hypotheses[value].strict else (">=", "\\ge")),
-        )
-        for value, name in names.items()
-    ]
-    on_r0 = " The hypothesis on R0 is among these." * any(
-        hypotheses[value] in (*proofs.below, *proofs.above) for value in names
-    )
-    return (
-        [Equations(rows), *([Paragraph(["Here ", *joined(meanings), f".{on_r0}"])] if meanings else [])] if rows else []
-    )
+        if witness == ZERO:
+            rows.append((name, ZERO))
+        else:
+            shown = steps.Abridged(_readable(proof, witness, named))
+            rows.append((name, _against_zero(shown, obligation.sign == "positive")))
+    found: list[steps.Step] = [steps.Equations(rows)] if rows else []
+    if names:
+        meanings = [_against_zero(steps.equal(name, value), hypotheses[value].strict) for value, name in names.items()]
+        end = "."
+        if any(hypotheses[value] in (*proofs.r0.below, *proofs.r0.above) for value in names):
+            end += " The hypothesis on R0 is among these."
+        found.append(steps.Paragraph(["Here ", *steps.listed(meanings), end]))
+    return found
 
 
 def _readable(proof: Proof, witness: Expr, named: Callable[[Expr], Expr]) -> Expr:
     """The witness with common factors cancelled, if its sign can still be read off."""
-    shop = proof.shop
-    facts = {
-        node: symbol(f"fact {k}") for k, node in enumerate(dict.fromkeys(n for n in witness.walk() if n.op == "fact"))
-    }
-    plain = transform(witness, facts.get)
-    options = [plain, shop.short(plain, share=0.3)]
+    prover = proof.prover
+    citations = [node for node in witness.walk() if node.op == "fact"]
+    stand_ins = {node: symbol(f"fact {k}") for k, node in enumerate(citations)}
+    plain = transform(witness, stand_ins.get)
+    rewritten = [prover.simplified(plain, share=0.3)]
     with suppress(OverBudget):
         algebra = Field([plain], Budget(0.5))
-        options.append(nested(algebra, algebra(plain).above) / nested(algebra, algebra(plain).below))
-    evident = (node for node in options if node is plain or shop.setting.domain().sign(node, []) > NOTHING)
-    meanings = {name.name: named(node.args[0]) for node, name in facts.items()}
-    return shop.system.notation.abbreviated(substitute(min(evident, key=lambda node: node.size), meanings))
+        quotient = algebra(plain)
+        rewritten.append(nested(algebra, quotient.above) / nested(algebra, quotient.below))
+    evident = [node for node in rewritten if prover.setting.domain().sign(node, []) != UNKNOWN]
+    shortest = min([plain, *evident], key=lambda node: node.size)
+    meanings = {stand_in.name: named(node.args[0]) for node, stand_in in stand_ins.items()}
+    return prover.system.notation.abbreviated(substitute(shortest, meanings))

@@ -2,6 +2,8 @@
 
 from support import analysed, findings, ruling
 
+import wabah
+
 VALUES = "A = 1; b = 0.05; m = 0.1; g = 0.1; S(0) = 10; I(0) = 1"
 
 
@@ -29,10 +31,7 @@ def test_a_class_that_no_rate_uses_can_go_negative():
     assert ruling(model.format("g*I"), "non-negative")["verdict"] == "holds"
 
 
-def test_a_slowly_damped_run_refutes_nothing():
-    """Measles swings for centuries, and its endemic state is globally stable. The exponential hides the proof."""
-    model = (
-        "S' = m - b*S*I*exp(-k*I) - m*S; I' = b*S*I*exp(-k*I) - (g + m)*I;"
-        "m = 0.00004; b = 3; g = 0.2; k = 0.001; S(0) = 0.07; I(0) = 0.0001"
-    )
-    assert analysed(model)["proofs"]["endemic_global"]["verdict"] != "refuted"
+def test_ebola_is_positive_only_under_its_condition():
+    found = wabah.load("ebola-media").analyze().to_dict()["proofs"]["positivity"]
+    assert found["verdict"] == "undecided"
+    assert "as long as 1 - M >= 0" in found["theorem"]

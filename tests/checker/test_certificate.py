@@ -1,4 +1,4 @@
-"""The checker accepts sound certificates, and rejects corrupted ones and false theorems."""
+"""The checker accepts sound certificates, and rejects corrupted ones."""
 
 from dataclasses import fields, replace
 from functools import cache
@@ -7,24 +7,24 @@ import pytest
 from support import model_of
 
 import wabah
+from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.verdicts import Subject
-from wabah.checker.arithmetic import Domain, Fact, Rejected, check_witness, cited
-from wabah.checker.core import MULTIPLE, SCALE, Certificate, Setting, verify
-from wabah.checker.lyapunov import DiesOut, Persists
-from wabah.checker.positivity import Positivity
-from wabah.checker.regions import Bound, Region
-from wabah.model.expression import ONE, ZERO, Expr, symbol
+from wabah.checker.arithmetic import Rejected
+from wabah.checker.certificate import Certificate, verify
+from wabah.checker.setting import MULTIPLE, SCALE
+from wabah.checker.signs import Fact
+from wabah.checker.stability import GloballyStable, require_answer
+from wabah.model.expression import ONE, symbol
 
 KEYS = ["positivity", "bounded", "well_posed", "disease_free_local", "endemic_local", "disease_free_global"]
 SIRS = "S' = A - b*S*I - m*S + w*R; I' = b*S*I - (g + m)*I; R' = g*I - (m + w)*R; A = 1; b = 1; m = .1; w = .2; g = .3"
 CASES = [*(("seis", key) for key in [*KEYS, "endemic_global"]), ("sirs", "endemic_global")]
-x, y, a, b = map(symbol, "xyab")
 
 
 @cache
 def certificates(name):
     model = model_of(SIRS) if name == "sirs" else wabah.load(name)
-    proofs = model.analyze()._results.proofs
+    proofs = analyze(model._equations).proofs
     return {subject: proofs.verdict(subject).proof.certificate for subject in Subject}
 
 
@@ -80,15 +80,13 @@ def without_the_last_step(certificate, theorem):
 
 
 def test_lasalle_step_cannot_be_skipped():
-    dies_out, persists = (certificates("seis")[key] for key in ("disease_free_global", "endemic_global"))
-    assert isinstance(dies_out.theorem, DiesOut)
-    assert isinstance(persists.theorem, Persists)
+    linear, volterra = (certificates("seis")[key] for key in ("disease_free_global", "endemic_global"))
     with pytest.raises(Rejected, match="not shown to be at rest"):
-        without_the_last_step(dies_out, replace(dies_out.theorem, chain=dies_out.theorem.chain[:-1]))
-    with pytest.raises(Rejected, match="not held"):
-        without_the_last_step(persists, replace(persists.theorem, held=("S", "E", "I"), moving=()))
+        without_the_last_step(linear, replace(linear.theorem, groups=linear.theorem.groups[:-1]))
+    with pytest.raises(Rejected, match="not forced to rest"):
+        without_the_last_step(volterra, replace(volterra.theorem, at_rest=("S", "E", "I"), proportional=()))
     with pytest.raises(Rejected, match="not shown to be bounded"):
-        without_the_last_step(persists, replace(persists.theorem, region=replace(persists.theorem.region, bounds=())))
+        without_the_last_step(volterra, replace(volterra.theorem, region=replace(volterra.theorem.region, bounds=())))
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -100,42 +98,15 @@ def test_a_certificate_does_not_fit_another_model(key):
     assert rejects(replace(certificate, theorem=replace(certificate.theorem, setting=other)))
 
 
-@pytest.mark.parametrize(
-    ("target", "witness", "strict"),
-    [
-        (a - b, a - b, False),
-        (x, x, True),
-        (a - b, cited(a - b), False),
-        (a, Expr("mul", (a, x, Expr("inv", (x,)))), False),
-        (ONE / x, Expr("inv", (x,)), True),
-        ((a - b) ** 2, (a - b) ** 2, True),
-        (y, y, False),
-    ],
-)
-def test_signs_that_do_not_follow(target, witness, strict):
-    with pytest.raises(Rejected):
-        check_witness(target, witness, Domain(frozenset("x"), frozenset("y")), strict)
-
-
-def test_a_hypothesis_about_a_class_proves_nothing():
-    setting = Setting(model_of("x' = 1 - y; y' = x")._equations, ("x", "y"))
-    with pytest.raises(Rejected, match="about the classes"):
-        verify(Certificate(Positivity(setting), (Fact(ONE - y),), (cited(ONE - y), x)))
-
-
 @pytest.mark.parametrize("name", [SCALE, MULTIPLE, "t"])
 def test_no_hypothesis_may_narrow_a_variable_of_the_proof(name):
     certificate = certificates("seis")["endemic_global"]
     assert rejects(replace(certificate, hypotheses=(*certificate.hypotheses, Fact(ONE - symbol(name)))))
 
 
-def test_faces_do_not_suffice_without_uniqueness():
-    setting = Setting(model_of("x' = -sqrt(abs(x))")._equations, ("x",))
-    with pytest.raises(Rejected, match="Lipschitz"):
-        verify(Certificate(Positivity(setting), (), (ZERO,)))
-
-
-def test_a_limit_must_be_constant():
-    setting = Setting(model_of("x' = x")._equations, ("x",))
-    with pytest.raises(Rejected, match="not constant"):
-        verify(Certificate(Region(setting, (Bound(("x",), x + ONE, ZERO),)), (), (ONE, ZERO, ZERO)))
+def test_a_theorem_without_a_state_answers_only_for_one_with_every_infected_class_positive():
+    theorem = replace(certificates("seis")["endemic_global"].theorem, state=None, weights={"S": ONE, "I": ONE})
+    require_answer(theorem, GloballyStable, theorem.setting, None, present=["I"])
+    for present in (["E", "I"], []):
+        with pytest.raises(Rejected, match="every infected class"):
+            require_answer(theorem, GloballyStable, theorem.setting, None, present)

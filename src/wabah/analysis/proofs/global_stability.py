@@ -1,0 +1,125 @@
+"""The verdict on the global stability of an equilibrium, at the file's values.
+
+It is refuted if the list of equilibria shows that the state is missing, unstable or has a rival. It is proved by the
+theorem for all parameters if that covers these values, or else by one that is sought for these values alone.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from wabah.algebra.reals import as_fraction, is_exact
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.proofs.attempts import assumes_no_more, best_proof
+from wabah.analysis.proofs.obstacles import Obstacle, lasting_oscillation, other_equilibrium
+from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
+from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
+from wabah.analysis.proofs.well_posedness import lay_foundations
+from wabah.analysis.status import Status
+from wabah.checker.setting import State
+from wabah.model.expression import number
+
+
+@dataclass(frozen=True)
+class GlobalStability:
+    subject: Subject
+    # For all parameters.
+    problem: Problem
+    foundations_at_values: Callable[[], Foundations]
+    # The equilibria at the file's values, and whether they are proved to be all that there are.
+    listed: Sequence[Equilibrium]
+    is_complete: bool
+
+    def verdict(self) -> Verdict:
+        problem = self.problem
+        if problem.system.is_stand_in:
+            return Verdict.undecided("the rates depend on time")
+        general = self._for_all_parameters()
+        target = self._target()
+        if target is None:
+            return self._missing(general)
+        if target.point and (why := other_equilibrium(self.listed, target)):
+            return Verdict.refuted(why, general)
+        verdict = self._by_a_theorem(target, general)
+        may_oscillate = verdict.verdict == "undecided" and problem.kind == "endemic" and problem.is_ordinary
+        if may_oscillate and (why := lasting_oscillation(problem.system, target)):
+            return Verdict.refuted(why, general)
+        return verdict
+
+    def _for_all_parameters(self) -> Proof | None:
+        """For the endemic state, as papers do, it falls back on the solutions whose totals are at their limits."""
+        problem = self.problem
+        proof = best_proof(self.subject, problem, assumes_no_more)
+        region = problem.foundations.region
+        if proof or problem.kind != "endemic" or not region:
+            return proof
+        prover = problem.prover.on_steady_totals(region.bounds)
+        if prover is None:
+            return None
+        on_totals = replace(problem, lay_foundations=cache(lambda: lay_foundations(prover)))
+        return best_proof(self.subject, on_totals, assumes_no_more)
+
+    def _target(self) -> Equilibrium | None:
+        """Of several states of its kind: the one at which R0 is taken, or else a stable one."""
+        candidates = [found for found in self.listed if found.kind == self.problem.kind]
+        for found in candidates:
+            if found.has_r0 and found.kind == "disease-free":
+                return found
+        return max(candidates, key=lambda found: bool(found.stability.stable), default=None)
+
+    def _missing(self, general: Proof | None) -> Verdict:
+        kind = self.problem.kind
+        if kind == "endemic" and any(found.kind == "boundary" for found in self.listed):
+            # A paper may well call such a state endemic, so its theorem is not refuted.
+            return Verdict.undecided("no state has every infected class positive, though one has some", general)
+        if self.is_complete:
+            return Verdict.refuted(Obstacle(f"there is no {kind} state", Status.PROVED, is_evident=True), general)
+        return Verdict.undecided(f"no {kind} state is known at these values", general)
+
+    def _by_a_theorem(self, target: Equilibrium, general: Proof | None) -> Verdict:
+        covering = general if general and _is_about(general, target) and _settles_it_here(general) else None
+        if covering and not covering.prover.steady_totals:
+            return Verdict.proved(covering)
+        if special := self._for_the_values(target):
+            return Verdict.proved(special)
+        if covering:
+            prover = covering.prover
+            both_sides = [replace(bound, upper=upper) for bound in prover.steady_totals for upper in (True, False)]
+            if prover.starts_inside(both_sides):
+                return Verdict.proved(covering)
+            return Verdict.undecided("the totals tend to those levels, but do not start at them", covering)
+        if not self.problem.is_ordinary:
+            return Verdict.undecided("Lyapunov functions are sought only for models without delays", general)
+        if self.problem.system.lacking:
+            return Verdict.undecided("the values are not all given", general)
+        return Verdict.undecided("no Lyapunov function was found", general)
+
+    def _for_the_values(self, target: Equilibrium) -> Proof | None:
+        if self.problem.system.lacking:
+            return None
+        problem = replace(
+            self.problem,
+            at_values=True,
+            lay_foundations=self.foundations_at_values,
+            state=_in_rationals(target),
+            form=None,
+            r0=R0Facts(),
+        )
+        proof = best_proof(self.subject, problem, _settles_it_here)
+        return proof if proof and _settles_it_here(proof) else None
+
+
+def _is_about(proof: Proof, target: Equilibrium) -> bool:
+    """A proof that had no formula for its state shows that there is only one to be about."""
+    return proof.problem.form is None or proof.problem.form is target.form
+
+
+def _settles_it_here(proof: Proof) -> bool:
+    return proof.covers_the_values and proof.settles_its_subject
+
+
+def _in_rationals(found: Equilibrium) -> State | None:
+    point = found.point
+    if not point or not point.rigorous or not all(map(is_exact, point.state.values())):
+        return None
+    return {name: number(as_fraction(value)) for name, value in point.state.items()}

@@ -1,0 +1,140 @@
+"""What a proof method gives, and the proof that comes of it.
+
+A method for stability derives from a class in `stability_methods`, which leaves it only `name`, `applies`, `search` and
+`steps` to write.
+"""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Generic
+
+from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.prover import AnyTheorem, Prover
+from wabah.analysis.proofs.steps import Sentence, Step
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.analysis.structure.feasible import as_conditions
+from wabah.checker.certificate import Certificate
+from wabah.checker.theorems.invariant_region import Bound
+from wabah.model.expression import Expr, symbol
+from wabah.model.printing import text
+
+_LONGEST_FRACTION = 12
+
+
+class Method(ABC, Generic[AnyTheorem]):
+    # It completes the sentence "It is shown by ...".
+    name: ClassVar[str]
+    # Whether its statement mentions R0, which then brings in the conditions of the formula for R0.
+    speaks_of_r0: ClassVar[bool] = False
+
+    @abstractmethod
+    def applies(self, problem: Problem) -> bool:
+        """Whether a search is worth making. Test first whatever needs neither the prover nor the foundations."""
+
+    @abstractmethod
+    def search(self, problem: Problem) -> Certificate[AnyTheorem] | None:
+        """What `problem.prover.certify` gave. Going over the budget or dividing by zero counts as finding nothing."""
+
+    @abstractmethod
+    def steps(self, proof: "Proof[AnyTheorem]") -> list[Step]:
+        """The working that the report prints."""
+
+    @abstractmethod
+    def start(self, proof: "Proof[AnyTheorem]") -> list[Hypothesis]:
+        """Where a solution must start for the theorem to speak of it."""
+
+    @abstractmethod
+    def statement(self, proof: "Proof[AnyTheorem]", start: Sequence[Hypothesis]) -> Sentence:
+        """The words that follow "For all positive parameters with ..., ". They must include the `start`."""
+
+    @abstractmethod
+    def settles_its_subject(self, proof: "Proof[AnyTheorem]") -> bool:
+        """Whether the theorem says all that its subject asks of the file's own solution, given its hypotheses."""
+
+    def is_for_every_start(self, proof: "Proof[AnyTheorem]") -> bool:
+        """Whether it speaks of every positive solution in the feasible region, as a claim in a paper does."""
+        return False
+
+    def as_long_as(self, proof: "Proof[AnyTheorem]") -> list[Hypothesis]:
+        """Conditions along a solution on which the theorem rests."""
+        return []
+
+    def counts_covered(self, proof: "Proof[AnyTheorem]") -> tuple[str, ...]:
+        """The running counts of which the theorem speaks. The statement says that it leaves the others aside."""
+        return ()
+
+    @property
+    def sources(self) -> list[str]:
+        """For the references of a report: each paragraph of the method's module docstring that starts "Source:".
+        As in BibTeX, two hyphens stand for the dash in a range of pages."""
+        paragraphs = (inspect.getdoc(inspect.getmodule(type(self))) or "").split("\n\n")
+        sources = (paragraph.removeprefix("Source:") for paragraph in paragraphs if paragraph.startswith("Source:"))
+        return [" ".join(source.split()).replace("--", "–") for source in sources]
+
+
+@dataclass(frozen=True)
+class Proof(Generic[AnyTheorem]):
+    """A certificate that the checker accepted, with the method that found it and the problem that it solves."""
+
+    method: Method[AnyTheorem]
+    problem: Problem
+    certificate: Certificate[AnyTheorem]
+
+    @property
+    def theorem(self) -> AnyTheorem:
+        return self.certificate.theorem
+
+    @property
+    def prover(self) -> Prover:
+        return self.problem.prover
+
+    @property
+    def general(self) -> bool:
+        """Whether it is for all parameters, and not for the file's values alone."""
+        return not self.problem.at_values
+
+    @cached_property
+    def covers_the_values(self) -> bool:
+        return self.prover.covers_the_values(self.certificate)
+
+    @cached_property
+    def settles_its_subject(self) -> bool:
+        return self.method.settles_its_subject(self)
+
+    # For writing its statement and its steps
+
+    def new_symbol(self, name: str) -> Expr:
+        """With this name, or one like it if the file uses that."""
+        return symbol(self.problem.system.notation.fresh(name))
+
+    def short(self, node: Expr) -> Expr:
+        """Simplified, and in the file's abbreviations."""
+        return self.prover.simplified(node, abbreviated=True)
+
+    def brief(self, node: Expr) -> Expr | float:
+        """The same, but a long fraction becomes a decimal."""
+        short = self.short(node)
+        if not node.names and len(text(short)) > _LONGEST_FRACTION:
+            return self.prover.value_of(node)
+        return short
+
+    def as_conditions(self, bounds: Sequence[Bound]) -> list[Hypothesis]:
+        """A sum that is held from both sides at one limit equals it."""
+        relations: dict[tuple[Expr, Expr], Relation] = {}
+        for bound in bounds:
+            sides = bound.total, self.short(bound.limit)
+            if sides in relations:
+                relations[sides] = "="
+            else:
+                relations[sides] = "<=" if bound.upper else ">="
+        return [Hypothesis(total, relation, limit) for (total, limit), relation in relations.items()]
+
+    def within_walls_and(self, bounds: Sequence[Bound]) -> list[Hypothesis]:
+        """The conditions for a start within the walls of the setting and these bounds."""
+        walls = self.theorem.setting.walls
+        under_a_wall = {wall.total for wall in walls}
+        further = [bound for bound in bounds if not (bound.upper and bound.total in under_a_wall)]
+        return [*as_conditions(self.problem.system, walls), *self.as_conditions(further)]

@@ -1,0 +1,101 @@
+"""The list of proof methods, in the order in which they are tried, and the subjects that they prove.
+
+A new method is a file in this folder, a theorem in `checker/theorems/`, and a line in METHODS.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+from wabah.analysis.proofs.method import Method
+from wabah.analysis.proofs.methods.comparison import Comparison
+from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
+from wabah.analysis.proofs.methods.nagumo import Nagumo
+from wabah.analysis.proofs.methods.next_generation import NextGeneration
+from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
+from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
+from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov
+from wabah.analysis.study import Kind
+from wabah.checker.conclusions import HasUniqueSolutions, StaysBounded, StaysNonnegative
+from wabah.checker.stability import GloballyStable, LocallyStable
+
+
+class Subject(StrEnum):
+    """What a theorem is about, in the order of a report. The value is its key in JSON."""
+
+    POSITIVITY = "positivity"
+    BOUNDED = "bounded"
+    WELL_POSED = "well_posed"
+    DISEASE_FREE_LOCAL = "disease_free_local"
+    ENDEMIC_LOCAL = "endemic_local"
+    DISEASE_FREE_GLOBAL = "disease_free_global"
+    ENDEMIC_GLOBAL = "endemic_global"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The `budget` is the algebra that the search may do for all parameters, where 1 is about a second's worth. With
+    None it draws on the one that the first three subjects share."""
+
+    subject: Subject
+    method: Method
+    budget: float | None = None
+
+
+METHODS = (
+    Entry(Subject.POSITIVITY, Nagumo()),
+    Entry(Subject.BOUNDED, Comparison()),
+    Entry(Subject.WELL_POSED, PicardLindelof()),
+    Entry(Subject.DISEASE_FREE_LOCAL, RouthHurwitz(), budget=1.0),
+    Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
+    Entry(Subject.ENDEMIC_LOCAL, RouthHurwitz(), budget=2.0),
+    Entry(Subject.DISEASE_FREE_GLOBAL, LinearLyapunov(), budget=1.5),
+    Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
+)
+
+Heading = Literal["Well-posedness", "Local stability", "Global stability"]
+
+
+@dataclass(frozen=True)
+class About:
+    title: str
+    # The part of a report that has it.
+    heading: Heading
+    # The class in the checker from which each of its theorems derives.
+    conclusion: type
+    # The equilibrium that it is about, if any.
+    kind: Kind | None = None
+    # A subject whose theorem implies this one.
+    follows_from: Subject | None = None
+
+    @property
+    def is_judged_at_values(self) -> bool:
+        """These conclusions have a verdict at the file's values. Any other is reported where it has a theorem."""
+        return self.conclusion in (StaysNonnegative, StaysBounded, HasUniqueSolutions, GloballyStable)
+
+
+SUBJECTS = {
+    Subject.POSITIVITY: About("Positivity", "Well-posedness", StaysNonnegative),
+    Subject.BOUNDED: About("Boundedness", "Well-posedness", StaysBounded),
+    Subject.WELL_POSED: About("Existence and uniqueness", "Well-posedness", HasUniqueSolutions),
+    Subject.DISEASE_FREE_LOCAL: About(
+        "Local stability of the disease-free state",
+        "Local stability",
+        LocallyStable,
+        "disease-free",
+        follows_from=Subject.DISEASE_FREE_GLOBAL,
+    ),
+    Subject.ENDEMIC_LOCAL: About(
+        "Local stability of the endemic state",
+        "Local stability",
+        LocallyStable,
+        "endemic",
+        follows_from=Subject.ENDEMIC_GLOBAL,
+    ),
+    Subject.DISEASE_FREE_GLOBAL: About(
+        "Global stability of the disease-free state", "Global stability", GloballyStable, "disease-free"
+    ),
+    Subject.ENDEMIC_GLOBAL: About(
+        "Global stability of the endemic state", "Global stability", GloballyStable, "endemic"
+    ),
+}

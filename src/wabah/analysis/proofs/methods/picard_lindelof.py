@@ -1,0 +1,144 @@
+"""Existence and uniqueness, by the theorem of Picard and Lindelöf.
+
+If |df_i/dx_j| <= B[i, j] on a convex region, then the largest row sum of B is a Lipschitz constant there. So there is
+one solution from each start, and it lasts while it stays in the region.
+
+B is found term by term. The derivative of a term is a quotient P/Q, where Q has no negative coefficient. Each monomial
+of P is at most a monomial of Q times some classes, and each class is at most its limit in the region.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from wabah.algebra.budget import OverBudget
+from wabah.algebra.rational import Field, Poly
+from wabah.algebra.reals import as_fraction
+from wabah.analysis.proofs.method import Method, Proof
+from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.prover import Prover
+from wabah.analysis.proofs.steps import Abridged, Equations, Matrix, Notation, Paragraph, Sentence, Step
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.certificate import Certificate
+from wabah.checker.signs import Fact
+from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.theorems.picard_lindelof import Lipschitz
+from wabah.checker.theorems.positivity import open_divisors
+from wabah.model.calculus import derivative
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
+from wabah.model.terms import distribute
+
+_MOST_CLASSES = 24
+_LARGEST_PRINTED_MATRIX = 8
+
+# For each variable of a field that is not constant, the most that it can be in size; None if it has no bound.
+Limits = dict[int, Expr | None]
+
+
+class PicardLindelof(Method[Lipschitz]):
+    name = "the theorem of Picard and Lindelöf"
+
+    def applies(self, problem: Problem) -> bool:
+        setting, region = problem.prover.setting, problem.foundations.region
+        if region is None or not region.bounds_every_class:
+            return False
+        return len(setting.classes) <= _MOST_CLASSES and not setting.has_delay
+
+    def search(self, problem: Problem) -> Certificate[Lipschitz] | None:
+        prover, setting, region = problem.prover, problem.prover.setting, problem.foundations.region
+        assert region is not None
+        slopes = {}
+        for name, rate in setting.rates.items():
+            terms = distribute(rate, set(setting.classes))
+            for variable in (variable for variable in setting.classes if variable in rate.names):
+                bound = _sum_of([_bound_on(prover, region, derivative(term, variable)) for term in terms])
+                if bound is None:
+                    return None
+                slopes[name, variable] = bound
+        return prover.certify(Lipschitz(setting, region, slopes))
+
+    def settles_its_subject(self, proof: Proof[Lipschitz]) -> bool:
+        return True
+
+    def start(self, proof: Proof[Lipschitz]) -> list[Hypothesis]:
+        return proof.within_walls_and(proof.theorem.region.bounds)
+
+    def statement(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> Sentence:
+        """It follows the theorem on boundedness, which has just given the region."""
+        setting = proof.theorem.setting
+        sentence: Sentence = ["the rates are Lipschitz on that region"]
+        if open_divisors(setting, list(setting.rates.values())):
+            sentence.append(", wherever they are defined")
+        return [*sentence, ", so a solution is unique, and lasts while it stays there"]
+
+    def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
+        prover, classes = proof.prover, proof.theorem.setting.classes
+        rows = {name: [proof.theorem.slopes.get((name, variable), ZERO) for variable in classes] for name in classes}
+        bounds: Step
+        if len(classes) <= _LARGEST_PRINTED_MATRIX:
+            opening = "The region is convex, and on it each partial derivative is at most this in size:"
+            bounds = Matrix(Notation("B", "B"), [[Abridged(proof.brief(b)) for b in row] for row in rows.values()])
+        else:
+            opening = (
+                "The region is convex, and on it the sizes of the partial derivatives of each rate sum to at most:"
+            )
+            bounds = Equations([(symbol(name), Abridged(proof.brief(add(row)))) for name, row in rows.items()])
+        conclusion: Sentence = ["The largest row sum"]
+        if not prover.system.lacking and None not in prover.levels.values():
+            conclusion += [", ", max(prover.value_of(add(row)) for row in rows.values()), " at the file's values,"]
+        conclusion.append(
+            " is a Lipschitz constant in the maximum norm. The theorem of Picard and Lindelöf gives "
+            "one solution from each start, and a solution that stays in a compact region lasts for all time."
+        )
+        return [Paragraph([opening]), bounds, Paragraph(conclusion)]
+
+
+def _sum_of(bounds: Sequence[Expr | None]) -> Expr | None:
+    known = [bound for bound in bounds if bound is not None]
+    return add(known) if len(known) == len(bounds) else None
+
+
+def _bound_on(prover: Prover, region: Region, slope: Expr) -> Expr | None:
+    """On the size of a quotient P/Q. Failing all else, each total in Q is replaced by its lower bound."""
+    with suppress(OverBudget, ZeroDivisionError):
+        algebra = Field([slope, *(bound.total for bound in region.bounds)], prover.budget)
+        quotient, limits = algebra(slope), _limits(prover, region, algebra)
+        if (found := _bound_on_quotient(algebra, limits, quotient.above, quotient.below)) is not None:
+            return found
+        below, least = quotient.below, ONE
+        for bound in (bound for bound in region.bounds if not bound.upper):
+            total = algebra(bound.total).above
+            while (below % total).is_zero():
+                below, least = below / total, least * bound.limit
+        if (found := _bound_on_quotient(algebra, limits, quotient.above, below)) is not None:
+            return found / least
+    return None
+
+
+def _limits(prover: Prover, region: Region, algebra: Field) -> Limits:
+    limits: Limits = {}
+    for i, meaning in enumerate(algebra.meanings):
+        if prover.setting.is_constant(meaning):
+            continue
+        if Fact(ONE - meaning) in prover.setting.domain().evident(meaning):
+            limits[i] = ONE
+        else:
+            own = [bound.limit for bound in region.upper_bounds if meaning.name in bound.classes]
+            limits[i] = min(own, key=prover.value_of, default=None)
+    return limits
+
+
+def _bound_on_quotient(algebra: Field, limits: Limits, above: Poly, below: Poly) -> Expr | None:
+    return _sum_of([_bound_on_monomial(algebra, limits, powers, c, below) for powers, c in above.terms()])
+
+
+def _bound_on_monomial(algebra: Field, limits: Limits, powers: Sequence[int], c: object, below: Poly) -> Expr | None:
+    """On c x^powers / Q, by the monomial of Q with the highest degree that divides it."""
+    if any(coefficient < 0 for coefficient in below.coeffs()):
+        return None
+    for under, d in sorted(below.terms(), key=lambda term: -sum(term[0][i] for i in limits)):
+        excess = [int(p - q) for p, q in zip(powers, under, strict=True)]
+        if all(excess[i] == 0 or (excess[i] > 0 and limit is not None) for i, limit in limits.items()):
+            bases = [(limits.get(i) or algebra.meanings[i], power) for i, power in enumerate(excess) if power]
+            factors = (base**power if power > 0 else ONE / base**-power for base, power in bases)
+            return multiply([number(abs(as_fraction(c / d))), *factors])
+    return None

@@ -1,0 +1,122 @@
+"""What a method is given to work on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from wabah.analysis.equilibria.closed_forms import ClosedState
+from wabah.analysis.proofs.prover import Prover
+from wabah.analysis.reproduction.matrices import Linearisation
+from wabah.analysis.structure.system import System
+from wabah.analysis.study import Kind
+from wabah.checker.setting import State
+from wabah.checker.signs import Fact
+from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.theorems.positivity import Positivity
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.method import Proof
+
+
+@dataclass(frozen=True)
+class R0Facts:
+    """The facts that together mean R0 < 1, those that mean R0 > 1, and those without which the formula is not R0.
+    A side is empty if R0 has no formula that is simple enough."""
+
+    below: tuple[Fact, ...] = ()
+    above: tuple[Fact, ...] = ()
+    provided: tuple[Fact, ...] = ()
+
+
+@dataclass(frozen=True)
+class Foundations:
+    """What one prover has shown of all solutions, on which the theorems on stability stand."""
+
+    prover: Prover
+    # The classes that are not shown, without a region or a condition, not to fall when they are 0.
+    open_faces: tuple[str, ...] = ()
+    bounded: "Proof | None" = None
+    nonnegative: "Proof | None" = None
+    nonnegative_with_counts: "Proof | None" = None
+    well_posed: "Proof | None" = None
+
+    @property
+    def region(self) -> Region | None:
+        if self.bounded and isinstance(self.bounded.theorem, Region):
+            return self.bounded.theorem
+        return None
+
+    @property
+    def positivity(self) -> Positivity | None:
+        if self.nonnegative and isinstance(self.nonnegative.theorem, Positivity):
+            return self.nonnegative.theorem
+        return None
+
+    @property
+    def hypotheses(self) -> tuple[Fact, ...]:
+        """All that had to be assumed for the region and for positivity."""
+        proofs = [proof for proof in (self.bounded, self.nonnegative) if proof]
+        return tuple(dict.fromkeys(fact for proof in proofs for fact in proof.certificate.hypotheses))
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.bounded is not None and self.bounded.settles_its_subject
+
+    @property
+    def stays_nonnegative(self) -> bool:
+        """Whether positivity is shown for the file's own start."""
+        return self.nonnegative is not None and self.nonnegative.settles_its_subject
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A subject is posed for all parameters first. If that does not settle it, it is posed `at_values`: with the file's
+    numbers in place of the parameters, and so with no facts on R0."""
+
+    system: System
+    at_values: bool
+    # The foundations take algebra, so they are laid only when a method first asks for them or for the prover.
+    lay_foundations: Callable[[], Foundations]
+    # Which equilibrium is meant, if the subject is about one.
+    kind: Kind | None = None
+    # That equilibrium, exactly. None if it has no closed form or, at the values, if it is irrational.
+    state: State | None = None
+    # The same in the file's own notation, for printing.
+    form: ClosedState | None = None
+    r0: R0Facts = R0Facts()
+    # F and V of the next-generation matrix.
+    linear: Linearisation | None = None
+    # The running counts that a theorem on positivity is to cover as well.
+    counts: tuple[str, ...] = ()
+    # The theorems on equilibria that are already proved for all parameters, for a method that builds on them.
+    earlier: "tuple[Proof, ...]" = ()
+
+    @property
+    def foundations(self) -> Foundations:
+        return self.lay_foundations()
+
+    @property
+    def prover(self) -> Prover:
+        return self.foundations.prover
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether the rates depend neither on the past nor on the time."""
+        return not self.system.has_delay and not self.system.is_stand_in
+
+    @property
+    def side_of_r0(self) -> tuple[Fact, ...]:
+        """R0 > 1 for an endemic state, and otherwise R0 < 1."""
+        return self.r0.above if self.kind == "endemic" else self.r0.below
+
+    @property
+    def hypotheses(self) -> tuple[Fact, ...]:
+        """What a theorem on all solutions may suppose: its side of R0 = 1, and whatever the foundations needed."""
+        return (*self.r0.provided, *self.side_of_r0, *self.foundations.hypotheses)
+
+    def compact_region(self) -> tuple[Positivity, Region] | None:
+        """The theorems that keep solutions in a compact set, if both are proved in full."""
+        positivity, region = self.foundations.positivity, self.foundations.region
+        if positivity and positivity.is_unconditional and region and region.bounds_every_class:
+            return positivity, region
+        return None

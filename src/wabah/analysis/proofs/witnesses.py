@@ -1,0 +1,244 @@
+"""The search for a witness: a function rewritten so that its sign can be read off.
+
+The target is brought to a quotient of polynomials, and those are factored. For each factor in turn:
+
+1. If no coefficient is negative, it is its own witness.
+2. Otherwise the facts about the classes are used to rewrite it (see `slacks`), and it is read as a polynomial in the
+   classes and the slacks. Each coefficient of that is a polynomial in the parameters, which must be non-negative.
+3. Such a coefficient is factored too, and the hypotheses are used to rewrite each factor until step 1 applies.
+4. Failing that, a short factor may become a new hypothesis, such as e - b >= 0.
+
+Nothing here needs to be trusted, since the checker verifies the witness.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from wabah.algebra.budget import Budget, OverBudget
+from wabah.algebra.rational import Field, Poly, variables
+from wabah.algebra.reals import as_fraction
+from wabah.analysis.proofs.slacks import Quotient, Slacks
+from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
+from wabah.model.calculus import substitute
+from wabah.model.expression import ZERO, Expr, add, multiply, number, symbol
+
+_MOST_TERMS_ASSUMED = 14
+
+
+@dataclass
+class Knowledge:
+    """What the search may use."""
+
+    domain: Domain
+    # The names that are not parameters.
+    varying: frozenset[str]
+    # The order in which to write the parameters.
+    order: Sequence[str]
+    # At sample values, which only guide the search.
+    value_of: Callable[[Expr], float]
+    hypotheses: list[Fact] = field(default_factory=list)
+    # Whether a new hypothesis is acceptable. None if no new one is.
+    may_assume: Callable[[Fact], bool] | None = None
+
+
+def find_witness(
+    knowledge: Knowledge, target: Expr, facts: Sequence[Fact], strict: bool, budget: Budget
+) -> Expr | None:
+    """For target >= 0, or target > 0 if `strict`. New hypotheses stay in the knowledge only if the search succeeds."""
+    before = list(knowledge.hypotheses)
+    try:
+        witness = _Search(knowledge, target, [*facts, *knowledge.domain.evident(target)], budget).run(strict)
+    except (OverBudget, ZeroDivisionError):
+        witness = None
+    if witness is None:
+        knowledge.hypotheses[:] = before
+    return witness
+
+
+def strongest(facts: Sequence[Fact]) -> list[Fact]:
+    """Each once, and without g >= 0 beside g > 0."""
+    known = dict.fromkeys(facts)
+    return [fact for fact in known if fact.strict or Fact(fact.value, strict=True) not in known]
+
+
+def _has_a_positive_term(poly: Poly) -> bool:
+    return any(c > 0 for c in poly.coeffs())
+
+
+def _has_a_negative_term(poly: Poly) -> bool:
+    return any(c < 0 for c in poly.coeffs())
+
+
+class _Search:
+    """Each method gives a witness that its polynomial is non-negative, or positive if `strict`, or else None."""
+
+    def __init__(self, knowledge: Knowledge, target: Expr, facts: Sequence[Fact], budget: Budget) -> None:
+        known = strongest([*facts, *knowledge.hypotheses])
+        values = {f"slack {k}": fact.value for k, fact in enumerate(known)}
+        algebra = Field([target, *values.values(), *map(symbol, values)], budget, knowledge.order)
+        self._knowledge, self._algebra, self._target = knowledge, algebra, algebra(target)
+        self._slacks = Slacks(algebra, values, knowledge.varying, knowledge.value_of)
+        domain = Domain(knowledge.domain.nonnegative, knowledge.domain.free, known)
+        self._signs = [domain.sign(meaning) for meaning in self._slacks.meanings]
+        self._irreducibles: dict[tuple[str, bool], Expr | None] = {}
+
+    def _is_constant(self, poly: Poly) -> bool:
+        return self._slacks.varying.isdisjoint(variables(poly))
+
+    def run(self, strict: bool) -> Expr | None:
+        if not self._target:
+            return None if strict else ZERO
+        # What is left of the target when the factors with a known sign are taken out.
+        number_below, factors = self._algebra.factor(self._target.below)
+        left = self._target.above.context().constant(1) / number_below
+        below = []
+        for factor, order in factors:
+            sign, witness = self._factor(factor, order, strict or self._is_constant(factor), may_assume=True)
+            if witness is None:
+                return None
+            left *= sign**order
+            below.append(witness**order)
+        number_above, factors = self._algebra.factor(self._target.above)
+        left *= number_above
+        above = []
+        for factor, order in factors:
+            sign, witness = self._factor(factor, order, strict, may_assume=False)
+            if witness is None:
+                left *= factor**order
+            else:
+                left *= sign**order
+                above.append(witness**order)
+        rest = self._polynomial(left, strict, may_assume=True)
+        if rest is None:
+            return None
+        numerator = substitute(multiply([rest, *above]), self._slacks.citations)
+        # Each divisor stays whole, so that the checker can match it with a factor of the target's.
+        divisors = [Expr("inv", (substitute(part, self._slacks.citations),)) for part in below]
+        return Expr("mul", (numerator, *divisors)) if divisors else numerator
+
+    def _factor(self, factor: Poly, order: int, strict: bool, may_assume: bool) -> tuple[int, Expr | None]:
+        """A sign, and a witness for that sign times the factor. An even power needs none but itself."""
+        if self._is_constant(factor):
+            attempts = [(1 if self._slacks.at_sample(factor) >= 0 else -1, may_assume)]
+        else:
+            attempts = [(1, False), (-1, False)]
+            # A divisor such as H - sigma*Q is meant to be positive, which may need an assumption such as sigma <= 1.
+            if may_assume:
+                attempts += [(1, True), (-1, True)]
+        for sign, assuming in attempts:
+            witness = self._polynomial(factor * sign, strict, assuming)
+            if witness is not None:
+                return sign, witness
+        if order % 2 == 0 and not strict:
+            return 1, self._algebra.written_out(factor)
+        return 1, None
+
+    def _evident(self, poly: Poly, strict: bool) -> Expr | None:
+        """Step 1. For a strict sign, some term must have only positive variables."""
+        if _has_a_negative_term(poly) or any(self._signs[v] < NONNEGATIVE for v in variables(poly)):
+            return None
+        may_be_zero = {v: 0 for v in variables(poly) if self._signs[v] < POSITIVE}
+        if strict and poly.subs(may_be_zero).is_zero():
+            return None
+        return self._algebra.written_out(poly)
+
+    def _polynomial(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
+        """Step 2. Every plan is tried without a new hypothesis before any is tried with one."""
+        if (evident := self._evident(poly, strict)) is not None:
+            return evident
+        if self._is_constant(poly):
+            return self._constant(poly, strict, may_assume)
+        rewritten = (self._slacks.rewritten(poly, plan) for plan in self._slacks.plans_in_classes(poly))
+        quotients = [quotient for quotient in rewritten if quotient]
+        witness = self._first_of(quotients, strict, may_assume=False)
+        if witness is None and may_assume and self._knowledge.may_assume is not None:
+            witness = self._first_of(quotients, strict, may_assume=True)
+        return witness
+
+    def _first_of(self, quotients: Sequence[Quotient], strict: bool, may_assume: bool) -> Expr | None:
+        for above, below in quotients:
+            before = list(self._knowledge.hypotheses)
+            top = self._by_monomial(above, strict, may_assume)
+            if top is not None and (bottom := self._by_monomial(below, True, may_assume)) is not None:
+                return top / bottom
+            self._knowledge.hypotheses[:] = before
+        return None
+
+    def _by_monomial(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
+        """With the coefficient of each monomial in the classes shown non-negative on its own."""
+        algebra = self._algebra
+        algebra.budget.spend(len(poly) * len(algebra.generators) / 3)
+        coefficients: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
+        for powers, c in poly.terms():
+            of_classes = tuple(p if i in self._slacks.varying else 0 for i, p in enumerate(powers))
+            of_parameters = tuple(p - q for p, q in zip(powers, of_classes, strict=True))
+            coefficients.setdefault(of_classes, {})[of_parameters] = c
+        terms, lacks_a_positive_term = [], strict
+        for monomial, coefficient in coefficients.items():
+            sign = min((self._signs[i] for i, power in enumerate(monomial) if power), default=POSITIVE)
+            is_to_be_positive = lacks_a_positive_term and sign == POSITIVE
+            witness = self._constant(algebra.context.from_dict(coefficient), is_to_be_positive, may_assume)
+            if witness is None or sign < NONNEGATIVE:
+                return None
+            if is_to_be_positive:
+                lacks_a_positive_term = False
+            terms.append(witness * algebra.written_out(algebra.context.term(1, monomial)))
+        return None if lacks_a_positive_term else add(terms)
+
+    def _constant(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
+        """Step 3, for a polynomial in the parameters."""
+        if (evident := self._evident(poly, strict)) is not None or poly.is_constant():
+            return evident
+        scale, factors = self._algebra.factor(poly)
+        parts = []
+        for factor, order in factors:
+            sign = 1 if not _has_a_negative_term(factor) or self._slacks.at_sample(factor) >= 0 else -1
+            witness: Expr | None
+            if not strict and order % 2 == 0:
+                sign, witness = 1, self._algebra.written_out(factor)
+            else:
+                sign, witness = self._irreducible_either_way(factor, sign, strict)
+            if witness is None and may_assume:
+                # If no other factor can change sign, this one must have the sign that makes the whole positive.
+                if sum(_has_a_negative_term(other) for other, _ in factors) == 1:
+                    sign = 1 if scale > 0 else -1
+                witness = self._assumed(factor * sign, strict)
+            if witness is None:
+                return None
+            scale *= sign**order
+            parts.append(witness**order)
+        return multiply([number(as_fraction(scale)), *parts]) if scale > 0 else None
+
+    def _irreducible_either_way(self, factor: Poly, likely_sign: int, strict: bool) -> tuple[int, Expr | None]:
+        for sign in (likely_sign, -likely_sign):
+            poly = factor * sign
+            key = str(poly), strict
+            if key not in self._irreducibles:
+                self._irreducibles[key] = self._irreducible(poly, strict)
+            if self._irreducibles[key] is not None:
+                return sign, self._irreducibles[key]
+        return likely_sign, None
+
+    def _irreducible(self, poly: Poly, strict: bool) -> Expr | None:
+        if (evident := self._evident(poly, strict)) is not None or not _has_a_positive_term(poly):
+            return evident
+        for plan in self._slacks.plans_in_parameters(poly):
+            quotient = self._slacks.rewritten(poly, plan)
+            if quotient is None:
+                continue
+            top = self._evident(quotient[0], strict)
+            if top is not None and (bottom := self._evident(quotient[1], True)) is not None:
+                return top / bottom
+        return None
+
+    def _assumed(self, poly: Poly, strict: bool) -> Expr | None:
+        """Step 4."""
+        knowledge = self._knowledge
+        if knowledge.may_assume is None or len(poly) > _MOST_TERMS_ASSUMED or not _has_a_positive_term(poly):
+            return None
+        fact = Fact(self._algebra.written_out(poly), strict)
+        if not knowledge.may_assume(fact):
+            return None
+        if fact not in knowledge.hypotheses:
+            knowledge.hypotheses.append(fact)
+        return cited(fact.value)

@@ -1,0 +1,146 @@
+"""The system x' = f(x) that a theorem is about.
+
+Where a total such as N = S + I + R stays at its level, one class is *removed*: R = N - S - I. The *reduced* system is
+that of the other classes, on this level set. Stability is a property of the reduced system, since the full one has a
+line of equilibria.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from wabah.checker.arithmetic import require
+from wabah.checker.obligation import Obligation
+from wabah.checker.signs import Domain, Fact
+from wabah.checker.walls import Wall
+from wabah.model.calculus import delayed, directional, substitute, transform
+from wabah.model.expression import COMPARISONS, TIME, Expr, as_number, symbol
+from wabah.model.model import Model
+from wabah.model.printing import text
+
+# The variables over which obligations range besides the classes. No model can use a name with a space.
+SCALE, MULTIPLE, EIGENVALUE = "scale above 1", "the common multiple", "the eigenvalue"
+
+State = Mapping[str, Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """The rates of `classes`, with some parameters or the time `given`. Every other parameter is positive, or `free`
+    to have any sign. `removed` gives each removed class in terms of the others. Theorems on all solutions are about
+    those that start within the `walls`."""
+
+    model: Model
+    classes: tuple[str, ...]
+    given: Mapping[str, Expr] = field(default_factory=dict)
+    free: frozenset[str] = frozenset()
+    removed: Mapping[str, Expr] = field(default_factory=dict)
+    walls: tuple[Wall, ...] = ()
+
+    @cached_property
+    def rates(self) -> dict[str, Expr]:
+        rates = {state: substitute(self.model.rates[state], self.given) for state in self.classes}
+        left_out = set(self.model.states) - set(self.classes)
+        require(all(rate.names.isdisjoint(left_out) for rate in rates.values()), "a rate uses a class that is left out")
+        require(self.given.keys().isdisjoint(self.model.states), "a class is given a value")
+        require(all(map(self.is_constant, self.given.values())), "a given value is not constant")
+        return rates
+
+    @cached_property
+    def reduced(self) -> dict[str, Expr]:
+        """The rates of the classes that are not removed, in terms of those alone."""
+        kept = (name for name in self.rates if name not in self.removed)
+        return {name: substitute(self.rates[name], self.removed) for name in kept}
+
+    @property
+    def has_delay(self) -> bool:
+        return any("lag" in rate.ops for rate in self.rates.values())
+
+    def parts_of_rates(self) -> Iterator[Expr]:
+        for rate in self.rates.values():
+            yield from rate.walk()
+
+    def is_constant(self, node: Expr) -> bool:
+        """Whether it depends on the parameters alone."""
+        return node.names.isdisjoint({TIME, SCALE, MULTIPLE, EIGENVALUE, *self.model.states}) and "fact" not in node.ops
+
+    def domain(self, facts: Sequence[Fact] = ()) -> Domain:
+        return Domain(frozenset({*self.classes, SCALE}), self.free | {TIME}, facts)
+
+    def rate_of(self, quantity: Expr) -> Expr:
+        """The derivative along solutions, grad(quantity) . f, of a function of the classes alone."""
+        require(TIME not in quantity.names and "lag" not in quantity.ops, "a quantity depends on the time or the past")
+        return directional(quantity, self.rates)
+
+    def earlier(self, values: Sequence[Expr]) -> list[Expr]:
+        """Each of these as it was at t - tau, for each delay tau in the rates."""
+        delays = dict.fromkeys(node.args[0] for node in self.parts_of_rates() if node.op == "lag")
+        return [delayed(value, set(self.classes), delay) for delay in delays for value in values]
+
+    def now_and_earlier(self, values: Sequence[Expr]) -> tuple[Fact, ...]:
+        """The facts that these are non-negative, and have been so far."""
+        return tuple(Fact(value) for value in (*values, *self.earlier(values)))
+
+    def require_smooth(self) -> None:
+        """The rates are locally Lipschitz in the classes wherever defined, so that solutions are unique."""
+        for node in self.parts_of_rates():
+            if not node.names.isdisjoint(self.classes):
+                require(not _is_rough(node), "a rate is not Lipschitz")
+
+    def require_autonomous(self, delays_allowed: bool = False) -> None:
+        require(all(TIME not in rate.names for rate in self.rates.values()), "a rate depends on the time")
+        require(delays_allowed or not self.has_delay, "a rate has a delay")
+
+    def require_constant(self, *nodes: Expr) -> None:
+        require(all(map(self.is_constant, nodes)), "a coefficient or a bound is not constant")
+
+    def walls_are_well_formed(self) -> Iterator[Obligation]:
+        classes = set(self.classes)
+        under_a_wall = {name for wall in self.walls for name in wall.classes}
+        for wall in self.walls:
+            require(wall.classes and are_distinct_among(wall.classes, self.classes), "not a wall")
+            if wall.has_class_on_top(classes):
+                require(wall.top.name not in under_a_wall, "the top of a wall is under a wall")
+            else:
+                require(self.is_constant(wall.top), "not a wall")
+                yield Obligation("the top of a wall is positive", wall.top, "positive")
+
+    def keeps_to(self, wall: Wall, known: Sequence[Fact]) -> Obligation:
+        """Nagumo's condition on a wall: its room does not fall when it is 0."""
+        classes = set(self.classes)
+        facts = tuple(fact for fact in known if fact.value != wall.room)
+        if wall.has_class_on_top(classes):
+            facts = tuple(Fact(wall.on_it(fact.value, classes)) for fact in facts)
+        rate = wall.on_it(self.rate_of(wall.room), classes)
+        return Obligation(f"{text(wall.room)} does not fall when it is 0", rate, "nonnegative", facts)
+
+    def level_set_is_invariant(self) -> Iterator[Obligation]:
+        for name, value in self.removed.items():
+            require(value.names.isdisjoint(self.removed), "one total uses a class that another removes")
+            drift = substitute(self.rate_of(symbol(name) - value), self.removed)
+            yield Obligation(f"the total that fixes {name} stays at its level", drift, "zero")
+
+    def is_equilibrium(self, state: State) -> Iterator[Obligation]:
+        """f(state) = 0, and the state lies on the level set."""
+        require(state.keys() == set(self.classes) and all(map(self.is_constant, state.values())), "not a state")
+        for name, rate in self.rates.items():
+            yield Obligation(f"{name} is at rest", substitute(rate, state), "zero")
+        for name, value in self.removed.items():
+            yield Obligation(f"{name} lies on the level set", state[name] - substitute(value, state), "zero")
+
+
+def _is_rough(node: Expr) -> bool:
+    """Whether it may jump or have an infinite slope."""
+    if node.op == "pow":
+        exponent = as_number(node.args[1])
+        return exponent is None or (exponent < 1 and exponent.denominator != 1)
+    return node.op in ("sqrt", "log", "step", *COMPARISONS)
+
+
+def are_distinct_among(names: Sequence[str], classes: Iterable[str]) -> bool:
+    return len(set(names).intersection(classes)) == len(names)
+
+
+def at_present(root: Expr, values: State) -> Expr:
+    """Put in values for the classes as they are now, and leave their past alone."""
+    return transform(root, lambda node: node if node.op == "lag" else values.get(node.name))

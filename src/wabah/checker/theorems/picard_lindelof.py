@@ -1,0 +1,42 @@
+"""Existence and uniqueness, by the theorem of Picard and Lindelöf.
+
+Theorem. Let x' = f(t, x), and take a region that is cut out by linear bounds, and so is convex. Suppose that:
+
+  L1. f has no delay, and is locally Lipschitz wherever it is defined.
+  L2. On the region, |df_i/dx_j| <= B[i, j] for some constants B[i, j].
+
+Then the largest row sum of B is a Lipschitz constant on the region, in the maximum norm. So there is one solution from
+each start in the region, and it lasts while it stays there.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from wabah.checker.arithmetic import require
+from wabah.checker.conclusions import HasUniqueSolutions
+from wabah.checker.obligation import Obligation
+from wabah.checker.theorems.invariant_region import Region
+from wabah.model.calculus import derivative
+from wabah.model.expression import ZERO, Expr
+
+
+@dataclass(frozen=True)
+class Lipschitz(HasUniqueSolutions):
+    region: Region
+    # B, by the names of the classes i and j. An entry that is left out is 0.
+    slopes: Mapping[tuple[str, str], Expr]
+
+    def obligations(self) -> Iterator[Obligation]:
+        setting, facts = self.setting, self.region.facts()
+        require(self.region.setting == setting, "the region is about another model")
+        require(not setting.has_delay, "a rate has a delay")  # L1
+        setting.require_smooth()
+        for name, rate in setting.rates.items():  # L2
+            for variable in setting.classes:
+                slope, limit = derivative(rate, variable), self.slopes.get((name, variable), ZERO)
+                setting.require_constant(limit)
+                if slope == ZERO:
+                    continue
+                for side in (1, -1):
+                    label = f"the slope of {name} in {variable} is bounded"
+                    yield Obligation(label, limit - slope * side, "nonnegative", facts)
