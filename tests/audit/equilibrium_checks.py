@@ -6,7 +6,7 @@ from collections import Counter
 from audit import draws, equilibria
 from audit.formulas import mp
 from audit.outcomes import Broken, Inconclusive, show
-from audit.reproduction_checks import check_totals, disease_free_states, spectral_radius
+from audit.reproduction_checks import check_totals, disease_free_states, named_state, spectral_radius
 from audit.stability import is_stable
 
 
@@ -90,7 +90,9 @@ def stability(system, statement, pick):
 
 def persistence_below_threshold(system, statement, pick):
     values = system.values
-    if all(spectral_radius(system, values, state) > 1 + 1e-7 for state in disease_free_states(system, values)):
+    r0 = system.result["r0"]
+    states = [named_state(system)] if r0["at_the_start"] else disease_free_states(system, values)
+    if all(spectral_radius(system, values, state) > 1 + 1e-7 for state in states):
         raise Broken("R0 > 1")
     verdicts = [is_stable(system, values, state) for state in known_equilibria(system) if system.has_disease(state)]
     if None in verdicts and True not in verdicts:

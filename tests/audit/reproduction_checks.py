@@ -93,7 +93,7 @@ def _check_number(system, statement, formula, names, pick):
     check_totals(system, statement, values, pick)
     if not system.result["r0"]["at_the_start"]:
         _compare(system, formula, values, disease_free_states(system, values), names)
-    elif start := _named_state(system):
+    elif start := named_state(system):
         _compare(system, formula, system.values, [start], names)
         if filled := [name for name, amount in start.items() if amount and not system.initial.get(name)]:
             raise Broken(f"R0 is taken at a start with {filled[0]} > 0, which the file leaves empty")
@@ -102,7 +102,7 @@ def _check_number(system, statement, formula, names, pick):
     return values
 
 
-def _named_state(system):
+def named_state(system):
     return {name: mp.mpf(x) for name, x in (system.result["r0"]["state"] or {}).items()}
 
 
@@ -143,7 +143,7 @@ def r0_absent(system, statement, pick):
 
 
 def r0_side(system, statement, pick):
-    values, state = system.values, _named_state(system)
+    values, state = system.values, named_state(system)
     if not system.result["r0"]["at_the_start"]:
         state = equilibria.refined(system, values, {name: state[name] for name in system.resting})
         if is_stable_without_disease(system, values, state) is False:

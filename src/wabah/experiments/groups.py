@@ -100,7 +100,7 @@ class GroupEvaluator(Evaluator):
         if run.stopped:
             results.note(row, run.stopped)
             return
-        if any("go negative" in warning for warning in run.warnings):
+        if run.goes_negative:
             results.note_negative_class(row)
         for q in self._of_run:
             results[q][row] = _of_run(q, run)

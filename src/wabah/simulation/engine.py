@@ -93,8 +93,12 @@ class Sampler:
         self._settings = Settings(problem.start + 1, rtol=rtol)  # each call sets the end anew
         self._driver = _driver(problem, self._settings)
 
-    def __call__(self, values: Array, times: Array) -> Array:
-        """`times` has a row for each run. The result is indexed by run, time and state."""
+    def __call__(self, values: Array, times: Array, even_if_stiff: bool = True) -> Array:
+        """`times` has a row for each run. The result is indexed by run, time and state.
+
+        A stiff run takes thousands of times as long as another, and counts as failed unless it is wanted
+        `even_if_stiff`.
+        """
         problem = self._problem
         found = np.full((*times.shape, len(problem.states)), np.nan)
         until = max(float(times.max()), problem.start + 1e-9)
@@ -110,6 +114,8 @@ class Sampler:
         # Python takes over stiff runs only if all are stiff: a stray trial of a fit is not worth its time.
         all_need_retry = needs_retry(outcomes).all()
         for row, outcome in zip(usable, outcomes, strict=True):
+            if outcome == Retry.STIFF and not even_if_stiff:
+                continue
             if all_need_retry or outcome == Retry.TROUGH:
                 solution = _solve_again(outcome, problem, values[row], replace(self._settings, until=until))
                 if solution.outcome == Outcome.FINISHED and not solution.loss:

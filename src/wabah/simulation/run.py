@@ -44,6 +44,7 @@ class Run:
     stopped: str
     warnings: tuple[str, ...]
     loss: Loss | None = None
+    goes_negative: bool = False
 
     def in_totals(self) -> "Run":
         """With the classes of a model with indices summed by family, if the run has them all."""

@@ -28,6 +28,13 @@ def test_the_boarding_school():
         assert own.high - own.low == pytest.approx(2 * stats.t.ppf(0.975, 12) * error, rel=0.05)
 
 
+def test_a_start_that_lags_far_behind_is_not_followed_to_stiff_rates(monkeypatch):
+    """Several of these starts stray to beta near 10,000, where one run in Python takes a second."""
+    monkeypatch.setattr(engine, "_solve_in_python", lambda *run, stiff: pytest.fail("a run was solved in Python"))
+    data, model = shared("data/boarding_school_1978.csv"), model_of(SIR + "N = 763; I(0) = 1")
+    assert model.fit(data, {"I": "in_bed"}, ["beta", "gamma", "start"], intervals=False).converged
+
+
 @pytest.mark.parametrize(
     ("country", "start", "r0", "expected"),
     [

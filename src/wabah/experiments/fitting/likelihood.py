@@ -51,20 +51,20 @@ class Likelihood:
             return np.full(len(points), self._given_lead)
         return self.space.values(points)[:, self.space.timing]
 
-    def curves(self, points: Array, times: Array, interval_starts: Array) -> Array:
+    def curves(self, points: Array, times: Array, interval_starts: Array, even_if_stiff: bool = True) -> Array:
         """The means by trial, time and series, at any times on the clock of the data."""
         if not self._is_incidence.any():
-            return self._observed_at(points, times)
-        both = self._observed_at(points, np.concatenate([times, interval_starts]))
+            return self._observed_at(points, times, even_if_stiff)
+        both = self._observed_at(points, np.concatenate([times, interval_starts]), even_if_stiff)
         at_ends, at_starts = both[:, : len(times)], both[:, len(times) :]
         return at_ends - at_starts * self._is_incidence
 
-    def _observed_at(self, points: Array, times: Array) -> Array:
+    def _observed_at(self, points: Array, times: Array, even_if_stiff: bool) -> Array:
         """X or C, by trial, time and series. Before the model starts, each has its initial value."""
         start = self._problem.start
         model_times = (times - self.data.times[0] + self.leads(points)[:, None] + start).clip(min=start)
         parameters = self._trial.parameters(self._problem.parameters, points)
-        states = self._solve(parameters, model_times)
+        states = self._solve(parameters, model_times, even_if_stiff)
         at_each_time = np.broadcast_to(parameters[:, None], (*model_times.shape, parameters.shape[1]))
         inputs = np.concatenate([model_times[:, :, None], states, at_each_time], axis=2)
         return self._observe(inputs.reshape(model_times.size, -1)).reshape(*model_times.shape, -1)
@@ -72,9 +72,9 @@ class Likelihood:
     def curves_at_the_data(self, points: Array) -> Array:
         return self.curves(points, self.data.times, self.data.interval_starts)
 
-    def means(self, points: Array) -> Array:
+    def means(self, points: Array, even_if_stiff: bool = True) -> Array:
         """A row for each trial, with an m_j for each of the `counts`."""
-        curves = self.curves_at_the_data(points)
+        curves = self.curves(points, self.data.times, self.data.interval_starts, even_if_stiff)
         return np.hstack([curves[:, rows, i] for i, rows in enumerate(self.counted_rows)])
 
     def score(self, means: Array) -> Score:

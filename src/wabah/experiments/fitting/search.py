@@ -99,10 +99,13 @@ def descend(
         searches.converged[active] = (gains < tolerance) | (is_stuck & (gains < 1e-2))
 
         is_over = searches.converged[active] | is_stuck
-        if penalty is None and number > 40:
-            # A start that still lags far behind one that has converged is given up.
+        # A start that lags far behind one that has converged is not worth a stiff run, and in the end is given up.
+        lags = np.zeros(len(active), dtype=bool)
+        if penalty is None:
             least = searches.objectives[searches.converged].min(initial=np.inf)
-            is_over |= searches.objectives[active] > least + 50
+            lags = searches.objectives[active] > least + 50
+        if number > 40:
+            is_over |= lags
         goes_on = ~is_over
         active = active[goes_on]
         if not len(active):
@@ -110,17 +113,20 @@ def descend(
 
         steps = _steps(gradients[goes_on], curvatures[goes_on], damping[active], ~is_held[goes_on])
         steps /= np.maximum(np.abs(steps).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
-        trials = _evaluated(likelihood, (points[goes_on] + steps).clip(low, high), active, penalty)
+        trial_points = (points[goes_on] + steps).clip(low, high)
+        trials = _evaluated(likelihood, trial_points, active, penalty, even_if_stiff=not lags[goes_on].all())
         is_better = trials.objectives < searches.objectives[active]
         searches.move(active, trials, is_better)
         damping[active] = np.maximum(damping[active] * np.where(is_better, 0.2, 8), 1e-10)
     return searches
 
 
-def _evaluated(likelihood: Likelihood, points: Array, numbers: Array, penalty: Penalty | None) -> Searches:
+def _evaluated(
+    likelihood: Likelihood, points: Array, numbers: Array, penalty: Penalty | None, even_if_stiff: bool = True
+) -> Searches:
     """The searches with these numbers, at these points. The objective is infinite wherever something is undefined."""
     stencil = Stencil(points, *likelihood.space.bounds)
-    means_nearby = likelihood.means(stencil.points)
+    means_nearby = likelihood.means(stencil.points, even_if_stiff)
     with np.errstate(all="ignore"):
         means, slopes = stencil.differentiate(means_nearby)
         score = likelihood.score(means)

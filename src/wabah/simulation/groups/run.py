@@ -94,12 +94,8 @@ def simulate_groups(
             return peaks.peak(watched.index(name))
         return simulate_groups(indexed, settings, 2, {name: shown.get(name, symbol(name))}).peak(name)
 
-    warnings = [
-        *indexed.slips(),
-        *indexed.unset(),
-        *negativity_warnings(network, lowest, settings.rtol),
-        *loss_warnings(system.underflow.loss),
-    ]
+    negative = negativity_warnings(network, lowest, settings.rtol)
+    warnings = [*indexed.slips(), *indexed.unset(), *negative, *loss_warnings(system.underflow.loss)]
     if settings.step:
         warnings += step_warnings(system.bumps, settings.step)
     return Run(
@@ -114,6 +110,7 @@ def simulate_groups(
         stopped=integration.stepper.outcome.sentence(reached),
         warnings=tuple(warnings),
         loss=system.underflow.loss,
+        goes_negative=bool(negative),
     )
 
 
