@@ -54,6 +54,8 @@ def random_model(seed):
     if draft.chance(0.08):
         slip(draft)
     special_values(draft)
+    if draft.chance(0.05):
+        repeat_a_term(draft)
     return draft.text()
 
 
@@ -320,6 +322,12 @@ def slip(draft):
         terms[k] = {"+": "-", "-": "+"}[terms[k][0]] + terms[k][1:]
     else:
         terms[k] = re.sub(rf"\b{name}\b", draft.pick.choice(list(draft.terms)), terms[k])
+
+
+def repeat_a_term(draft):
+    """As a sum over neighbours does when it is written out."""
+    terms = draft.terms["I"]
+    terms.append(draft.pick.choice(terms))
 
 
 def special_values(draft):

@@ -149,7 +149,7 @@ def next_generation(system: System, linear: Linearisation, point: Point) -> Next
     k = f @ inverse
     value, block = _spectral_radius(k)
     side = _side_of_one(exact_f, exact_v) if rigorous else None
-    _check_against_jacobian(system, linear, values, value, side)
+    _check_against_jacobian(system, linear, values, f, v, value, side)
 
     slopes = [as_float(slope) for slope in enclose([route.slope for route in linear.routes], values)]
     shares = _shares(linear.routes, slopes, k, inverse, block) if value else [0.0] * len(slopes)
@@ -234,19 +234,22 @@ def _side_of_block(block: list[list[Real]]) -> int | None:
 
 
 def _check_against_jacobian(
-    system: System, linear: Linearisation, values: Mapping[str, Real], r0: float, side: int | None
+    system: System, linear: Linearisation, values: Mapping[str, Real], f: Array, v: Array, r0: float, side: int | None
 ) -> None:
-    """The growth rate of a few cases must have the sign of R0 - 1. Here it comes from the rates themselves, and not
-    from their split into F and V."""
+    """The Jacobian of the infected classes must be F - V, and the growth rate of a few cases must have the sign of
+    R0 - 1. Here both come from the rates themselves, and not from their split."""
+    failure = NoReproductionNumber("the next-generation matrix failed its check against the Jacobian")
     slopes = jacobian([system.rates[state] for state in linear.classes], linear.classes)
     without_disease = [[system.without(linear.absent, entry) for entry in row] for row in slopes]
     matrix = np.array(as_numbers(enclose_matrix(without_disease, values)))
+    if (np.abs(f - v - matrix) > 1e-9 * (np.abs(f) + np.abs(v)) + 1e-13 * np.abs(v).max()).any():
+        raise failure
     growth = np.linalg.eigvals(matrix).real.max() if np.isfinite(matrix).all() else np.nan
     if abs(r0 - 1) <= 1e-8 or abs(growth) <= 1e-10 * np.abs(matrix).max():
         # Too near the threshold for rounded numbers to have a sign.
         return
     if np.sign(growth) != np.sign(r0 - 1) or (side is not None and side != np.sign(growth)):
-        raise NoReproductionNumber("the next-generation matrix failed its check against the Jacobian")
+        raise failure
 
 
 def _shares(routes: Sequence[Route], slopes: list[float], k: Array, inverse: Array, block: list[int]) -> list[float]:

@@ -47,9 +47,12 @@ def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
     for state in infected:
         if state in chosen:
             infections[state] = tuple(distribute(chosen[state], varying, state))
-            written = flows.as_written(flows.terms[state])
-            rest = [term for term in written if term not in infections[state]]
-            rest += [-term for term in infections[state] if term not in written]
+            rest = flows.as_written(flows.terms[state])
+            for term in infections[state]:
+                if term in rest:
+                    rest.remove(term)
+                else:
+                    rest.append(-term)
         else:
             infections[state] = tuple(flows.as_written([term for term in new if term.owner == state]))
             rest = flows.as_written([term for term in flows.terms[state] if term not in new])

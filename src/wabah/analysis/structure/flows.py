@@ -26,6 +26,8 @@ class Term:
     written: Expr
     product: Product
     classes: frozenset[str]
+    # Of the written term in its rate. Two terms may be equal, as in m*(J - I) + m*(K - I).
+    position: int
 
     @property
     def is_inflow(self) -> bool:
@@ -122,20 +124,23 @@ class Flows:
 
     def as_written(self, terms: list[Term]) -> list[Expr]:
         """These terms in the user's own words wherever all the pieces of a written term are among them."""
-        shown = []
+        shown: dict[object, Expr] = {}
         for term in terms:
-            is_whole = all(other in terms for other in self.terms[term.owner] if other.written is term.written)
-            shown.append((term.owner, term.written if is_whole else term.value))
-        return [value for _, value in dict.fromkeys(shown)]
+            pieces = [other for other in self.terms[term.owner] if other.position == term.position]
+            if all(piece in terms for piece in pieces):
+                shown[term.owner, term.position] = term.written
+            else:
+                shown[term] = term.value
+        return list(shown.values())
 
 
 def _terms_of(model: Model, state: str, varying: frozenset[str]) -> list[Term]:
     """The rate is multiplied out twice: as it is written, and then with each definition in it written out."""
     states = frozenset(model.states)
     terms = []
-    for written in distribute(model.equations[state], varying, state):
+    for position, written in enumerate(distribute(model.equations[state], varying, state)):
         for piece in distribute(model.expand(written), states, state):
-            terms.append(Term(state, piece, written, Product.of(piece, states), piece.names & states))
+            terms.append(Term(state, piece, written, Product.of(piece, states), piece.names & states, position))
     return terms
 
 
