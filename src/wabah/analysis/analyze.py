@@ -18,8 +18,6 @@ from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.written_out import for_work
 from wabah.model.model import Model
 
-__all__ = ["QUESTIONS", "Analysis", "analyze"]
-
 # In the order of their findings.
 QUESTIONS: tuple[Question[Any], ...] = (
     reproduction.QUESTION,

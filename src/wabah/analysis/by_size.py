@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from wabah.algebra.budget import effort
 from wabah.analysis.claims.judge import Judgements, judge
-from wabah.analysis.delay.switches import DelayAnalysis, delay_analysis
+from wabah.analysis.delay.switches import delay_analysis
+from wabah.analysis.delay.verdicts import DelayAnalysis
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.structure.growth import system_at_rest
 from wabah.analysis.study import Study, kind_of, stability_at

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from wabah.analysis.bifurcation.diagram import Diagram
     from wabah.analysis.bifurcation.plane import Plane
-    from wabah.analysis.delay.switches import DelayAnalysis
+    from wabah.analysis.delay.verdicts import DelayAnalysis
     from wabah.model.model import Model
     from wabah.report.document import Document
 

@@ -3,9 +3,9 @@
 The analysis has the direction from the coefficients a and b of Castillo-Chavez and Song (2004).
 """
 
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.rulings import Ruling, by_statement, undecided
 from wabah.analysis.questions.threshold import direction_statement
+from wabah.analysis.result import Analysis
 from wabah.model.claims import BifurcationIs
 
 

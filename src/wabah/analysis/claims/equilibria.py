@@ -12,10 +12,10 @@ import math
 from collections.abc import Mapping, Sequence
 
 from wabah.algebra.reals import as_float, enclose, is_finite, sign
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.identities import Identities, in_parameters, with_levels
 from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
 from wabah.analysis.claims.trials import trials
+from wabah.analysis.result import Analysis
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import equilibria_at_values

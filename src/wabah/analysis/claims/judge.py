@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias, assert_never, cast
 
-from wabah.analysis.analyze import Analysis, analyze
+from wabah.analysis.analyze import analyze
 from wabah.analysis.claims.bifurcation import judge_bifurcation
 from wabah.analysis.claims.equilibria import judge_eigenvalues, judge_equilibrium
 from wabah.analysis.claims.positivity import judge_non_negative
 from wabah.analysis.claims.reproduction import judge_r0, without_r0
 from wabah.analysis.claims.rulings import Ruling, undecided
 from wabah.analysis.claims.stability import judge_stable_for_all, judge_stable_when
+from wabah.analysis.result import Analysis
 from wabah.analysis.structure.growth import about_fractions
 from wabah.model.claims import (
     BifurcationIs,

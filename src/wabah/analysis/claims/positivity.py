@@ -4,9 +4,9 @@ It holds if f_i(x) >= 0 wherever x >= 0 and x_i = 0, and it fails if there is su
 of the analysis have looked for both, so their result is only put into words here.
 """
 
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.proofs.verdicts import Subject
+from wabah.analysis.result import Analysis
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.model.printing import text
 

@@ -12,12 +12,12 @@ import operator
 
 from wabah.algebra.reals import enclose, sign
 from wabah.algebra.signs import Sign
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.identities import Identities, in_parameters, with_levels
 from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.reproduction.formula import Derivation
 from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.result import Analysis
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study

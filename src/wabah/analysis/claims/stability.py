@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from wabah.analysis.analyze import Analysis
 from wabah.analysis.claims.equilibria import missing
 from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
 from wabah.analysis.claims.trials import trials
@@ -17,6 +16,7 @@ from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.obstacles import other_equilibrium
 from wabah.analysis.proofs.theorems import unstable_above_threshold
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.result import Analysis
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study, kind_of, stability_at

@@ -21,7 +21,7 @@ from wabah.analysis.delay.characteristic import in_numbers, in_symbols
 from wabah.analysis.delay.every_delay import verdict_for_every_delay
 from wabah.analysis.delay.linear import LaggedRates
 from wabah.analysis.delay.over_range import verdict_over_range
-from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict, Switch
+from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.endemic_forms import endemic_forms
 from wabah.analysis.equilibria.solving import Point
@@ -35,8 +35,6 @@ from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, symbol
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings
-
-__all__ = ["DelayAnalysis", "DelayVerdict", "Switch", "delay_analysis"]
 
 _SEARCHED_MULTIPLE = 20
 _HIGHEST_MULTIPLE = 6

@@ -11,7 +11,7 @@ import numpy as np
 
 from wabah.analysis.bifurcation.diagram import Branch
 from wabah.analysis.bifurcation.family import Span
-from wabah.analysis.delay.switches import DelayAnalysis, DelayVerdict, Switch
+from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict, Switch
 from wabah.analysis.groups.branches import FIXED_PARAMETER, StateOnBranch
 from wabah.analysis.groups.stability import stability_at
 from wabah.analysis.groups.survey import Survey

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from wabah.analysis.analyze import Analysis
+from wabah.analysis.result import Analysis
 from wabah.analysis.threshold import Threshold
 from wabah.analysis.threshold_formulas import ThresholdFormulas
 from wabah.model.expression import ONE, Expr, invert, multiply, number, split_product, symbol
