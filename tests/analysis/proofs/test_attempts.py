@@ -11,10 +11,12 @@ from wabah.analysis.proofs.methods import METHODS, SUBJECTS, Entry
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
+from wabah.analysis.proofs.steps import Table, rate_of
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Rejected
 from wabah.model.expression import ZERO, symbol
 from wabah.report.bibliography import bibliography, cited_works
+from wabah.report.sections.proofs import proof_blocks
 
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; A = 1; b = 1; m = 0.1; g = 0.3"
 TREATED = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = 0.005"
@@ -80,3 +82,14 @@ def test_a_sound_theorem_on_another_state_is_refused(proofs_with):
 
     with pytest.raises(Rejected, match="about another state"):
         proofs_with(Entry(Subject.ENDEMIC_LOCAL, Confused(), 1.0))
+
+
+def test_the_report_prints_the_steps_that_a_method_gives(proofs_with):
+    class Tabular(RouthHurwitz):
+        def steps(self, proof):
+            return [Table(["Class", rate_of(symbol("S"))], [[symbol("I"), 0.25]])]
+
+    (section,) = proof_blocks(proofs_with(Entry(Subject.ENDEMIC_LOCAL, Tabular(), 1.0)), [Subject.ENDEMIC_LOCAL])
+    table = section.blocks[0].proof[0]
+    assert (table.header[0], table.header[1].text) == ("Class", "S'")
+    assert [cell.text for cell in table.rows[0]] == ["I", "0.25"]
