@@ -66,7 +66,7 @@ def test_trajectory(source, want, method):
 @pytest.mark.parametrize(("source", "want"), CASES)
 def test_the_infected_classes_need_not_be_given(source, want):
     given = analysis_for(source, want)["infected"]
-    text = wabah.examples.locate(source).read_text().replace("infected:", "# infected:")
+    text = wabah.examples.locate(source).read_text(encoding="utf-8").replace("infected:", "# infected:")
     assert wabah.parse(text).analyze(effort=0).to_dict()["infected"] == given
 
 

@@ -14,7 +14,7 @@ def test_a_second_name_of_the_input_is_refused(run, tmp_path):
     table.write_text("beta\n1\n")
     os.link(table, tmp_path / "other.csv")
     finished = run("sweep", "seis", "--table", "values.csv", "--out", "other.csv")
-    assert (finished.status, table.read_text()) == (2, "beta\n1\n")
+    assert (finished.status, table.read_text(encoding="utf-8")) == (2, "beta\n1\n")
     assert "would destroy" in finished.err
 
 
@@ -26,7 +26,7 @@ def test_outputs_whose_names_differ_only_in_case_count_as_one(tmp_path):
 def test_an_old_result_may_be_replaced(run, tmp_path):
     (tmp_path / "out.csv").write_text("old")
     assert run("sweep", "seis", "--vary", "beta=1,2", "--out", "out.csv").status == 0
-    assert (tmp_path / "out.csv").read_text().startswith("run,beta,R0")
+    assert (tmp_path / "out.csv").read_text(encoding="utf-8").startswith("run,beta,R0")
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

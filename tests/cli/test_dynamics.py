@@ -11,7 +11,9 @@ import wabah
 
 def test_the_figure_and_the_table(run):
     done = run("bifurcate", "ebola-media-backward", "--against", "R0", "--plot", "d.pdf", "--out", "d.csv", "--json")
-    (fold,) = (row for row in csv.DictReader(Path("d.csv").read_text().splitlines()) if row["what"] == "fold")
+    (fold,) = (
+        row for row in csv.DictReader(Path("d.csv").read_text(encoding="utf-8").splitlines()) if row["what"] == "fold"
+    )
     assert float(fold["R0"]) == pytest.approx(0.222832, abs=1e-6)
     assert json.loads(done.out)["bistable"] == [pytest.approx([0.1744428755, 0.782844885])]
     assert Path("d.pdf").read_bytes().startswith(b"%PDF")
@@ -42,6 +44,6 @@ def test_the_command_draws_and_refuses_a_model_with_no_delay(run):
     Path("m.epi").write_text(HUTCHINSON.replace(";", "\n"))
     done = run("delay", "m.epi", "--parameter", "tau", "--json", "--plot", "d.png", "--out", "d.csv")
     assert json.loads(done.out)["equilibria"][1]["critical"] == pytest.approx(math.pi / 2)
-    assert "2,endemic,0,-1\n" in Path("d.csv").read_text()
+    assert "2,endemic,0,-1\n" in Path("d.csv").read_text(encoding="utf-8")
     assert "first loses stability at tau = 1.570796327" in run("delay", "m.epi").out
     assert run("delay", "seis").status == 2

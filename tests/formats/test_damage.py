@@ -57,7 +57,10 @@ def test_damaged_files_give_only_clean_errors(number, rounds=150):
 @pytest.mark.parametrize("seed", range(6))
 def test_damaged_files_give_a_model_or_a_clean_error(seed):
     pick, refused = random.Random(seed), 0
-    original = wabah.examples.locate("seis").read_text() + "assume: e > b\nhistory S = 1\nq = if(t < 2, S(t - 1), 0)"
+    original = (
+        wabah.examples.locate("seis").read_text(encoding="utf-8")
+        + "assume: e > b\nhistory S = 1\nq = if(t < 2, S(t - 1), 0)"
+    )
     for _ in range(150):
         letters = list(original)
         for _ in range(pick.randint(1, 3)):

@@ -62,4 +62,4 @@ def test_other_endings(run, tmp_path, command):
     assert refused.status == 2 and ".xlsx" in refused.err and not list(tmp_path.iterdir())
     for name, delimiter in (("a.tsv", "\t"), ("a.txt", ","), ("a", ",")):
         assert run(*command.split(), "--out", name).status == 0
-        assert delimiter in (tmp_path / name).read_text().splitlines()[0]
+        assert delimiter in (tmp_path / name).read_text(encoding="utf-8").splitlines()[0]

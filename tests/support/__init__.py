@@ -21,7 +21,7 @@ def reference_cases():
         model = path.with_suffix(".epi")
         yield pytest.param(
             str(model) if model.exists() else path.stem,
-            json.loads(path.read_text()),
+            json.loads(path.read_text(encoding="utf-8")),
             id=path.stem,
             marks=pytest.mark.xdist_group(path.stem),
         )

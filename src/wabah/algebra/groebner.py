@@ -1,6 +1,6 @@
 """Reducing a system with finitely many solutions to one polynomial in one unknown.
 
-Let I be the ideal of the equations in Q[x_1, ..., x_n] (Cox, Little and O'Shea, Using Algebraic Geometry, chapter 2).
+Let I be the ideal of the equations in Q[x_1, ..., x_n].
 
 1. Buchberger's algorithm gives a Gröbner basis of I.
 2. The monomials that no leading monomial of it divides are a basis of the vector space Q[x]/I. Its dimension d is the

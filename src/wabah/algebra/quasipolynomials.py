@@ -6,7 +6,7 @@ A quasi-polynomial is a real polynomial in s and in z = exp(-s tau):
 
 At a crossing s = i w and |z| = 1, so the conjugate of P(s, z) = 0 is P(-s, 1/z) = 0. Thus P(s, z) and z^m P(-s, 1/z)
 share the root z, and their resultant in z is zero. That resultant is a polynomial in w^2, the frequency polynomial. For
-m = 1 it is |P_0(i w)|^2 - |P_1(i w)|^2 (Cooke and van den Driessche, 1986).
+m = 1 it is |P_0(i w)|^2 - |P_1(i w)|^2.
 
 Each positive root w^2, with each root z of P(i w, z) on the unit circle, gives the delays
 

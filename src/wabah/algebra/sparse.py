@@ -113,7 +113,7 @@ def perron(product: Callable[[Array], Array], size: int) -> tuple[float, Array] 
 def noda(above: Sparse, below: Sparse, blocks: Array) -> tuple[float, Array]:
     """The greatest r with F x = r V x, and its x, for F = `above` >= 0 and an M-matrix V = `below`.
 
-    This is the inverse iteration of Noda (1971), which needs no gap to the next eigenvalue. From an upper bound r,
+    This is Noda's inverse iteration, which needs no gap to the next eigenvalue. From an upper bound r,
     solve (r V - F) y = V x. Then r - min_i (V x)_i / (V y)_i is a better upper bound, and y is the next x.
     """
     x = Solver(below, blocks)(np.ones(below.shape[0]))

@@ -20,8 +20,6 @@ SOURCES = {
     "dynamical models by exploiting the profile likelihood. Bioinformatics 25, 1923–1929.",
     "types": "Roberts, M. G. and Heesterbeek, J. A. P. (2003). A new method for estimating the effort required to "
     "control an infectious disease. Proceedings of the Royal Society of London B 270, 1359–1364.",
-    "Lyapunov": "Shuai, Z. and van den Driessche, P. (2013). Global stability of infectious disease models using "
-    "Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513–1532.",
     "R0": "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and sub-threshold endemic equilibria "
     "for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48.",
 }

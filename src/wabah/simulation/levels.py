@@ -169,7 +169,7 @@ class Levels:
         heights = self.at(node, grid)
 
         # A bracket is a row of values, a cell of that row's grid, and the column of the level that is crossed in it.
-        brackets = [np.empty((3, 0), dtype=int)]
+        brackets = [np.empty((3, 0), dtype=np.intp)]
         for column in range(levels.shape[1]):
             sides = np.sign(heights - levels[:, column, None])
             rows, cells = np.nonzero(np.abs(np.diff(sides, axis=1)) > 0)

@@ -10,7 +10,7 @@ from wabah.analysis.claims.judge import AnyClaim
 from wabah.examples import example_files
 from wabah.model.claims import Claim
 
-STUDIES = json.loads((REFERENCE / "claims" / "studies.json").read_text())
+STUDIES = json.loads((REFERENCE / "claims" / "studies.json").read_text(encoding="utf-8"))
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R"
 VALUES = "; A = 1; b = 1; m = 0.1; g = 0.3"
 
@@ -21,7 +21,7 @@ def test_the_dispatch_knows_every_kind_of_claim():
 
 @pytest.mark.parametrize("case", STUDIES, ids=lambda case: f"{case['model']} {case['claim'][:30]}")
 def test_the_claims_of_the_studies(case):
-    model = wabah.parse(f"{example_files()[case['model']].read_text()}\nclaim {case['claim']}")
+    model = wabah.parse(f"{example_files()[case['model']].read_text(encoding='utf-8')}\nclaim {case['claim']}")
     (claim,) = model.with_values(case["set"]).check().claims
     assert (claim.text, claim.verdict) == (case["claim"], case["verdict"])
 

@@ -127,4 +127,4 @@ def test_the_command_writes_the_plot_and_the_report(run, tmp_path):
     (tmp_path / "own.epi").write_text((VACCINE + "cost: I + 4*u^2").replace(";", "\n"))
     done = run("control", "own.epi", "--until", 30, "--json", "--plot", "plan.png", "--report", "plan.md")
     assert json.loads(done.out)["optimal"]["t"][-1] == 30 and (tmp_path / "plan.png").stat().st_size
-    assert "transversality" in (tmp_path / "plan.md").read_text()
+    assert "transversality" in (tmp_path / "plan.md").read_text(encoding="utf-8")

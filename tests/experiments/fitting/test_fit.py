@@ -83,8 +83,10 @@ def test_the_command_writes_the_model_the_table_the_plot_and_the_report(run, tmp
     assert found["estimates"]["beta"]["low"] < 0.5 < found["estimates"]["beta"]["high"]
     assert any("simulated" in note.lower() for note in found["notes"])
     assert wabah.load(tmp_path / "fitted.epi").analyze(proofs=False).r0.value == pytest.approx(found["r0"]["value"])
-    assert (tmp_path / "fit.csv").read_text().startswith("time,t,column,observed,fitted,residual")
-    assert "The fit to data" in (tmp_path / "fit.md").read_text() and (tmp_path / "fit.svg").stat().st_size
+    assert (tmp_path / "fit.csv").read_text(encoding="utf-8").startswith("time,t,column,observed,fitted,residual")
+    assert (
+        "The fit to data" in (tmp_path / "fit.md").read_text(encoding="utf-8") and (tmp_path / "fit.svg").stat().st_size
+    )
 
 
 @pytest.mark.parametrize(

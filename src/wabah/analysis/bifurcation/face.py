@@ -61,7 +61,7 @@ class Face:
     @cached_property
     def _rows_and_columns(self) -> tuple[Array, ...]:
         parameters = range(len(self.family.states), len(self.family.inputs))
-        return np.ix_(np.array(self.rows, dtype=int), np.array([*self.support, *parameters]))
+        return np.ix_(np.array(self.rows, dtype=np.intp), np.array([*self.support, *parameters]))
 
     def __call__(self, z: Array) -> tuple[Array, Array]:
         """F and dF/dz."""

@@ -111,7 +111,7 @@ class Family:
             self.embedding[row] = [-total.weights.get(self.states[i], 0) for i in self.kept]
 
         derivatives = [entry for row in jacobian(self.equations, self.inputs) for entry in row]
-        self._nonzero = np.array([i for i, entry in enumerate(derivatives) if entry != ZERO], dtype=int)
+        self._nonzero = np.array([i for i, entry in enumerate(derivatives) if entry != ZERO], dtype=np.intp)
         self._run = Tape([*self.equations, *(derivatives[i] for i in self._nonzero)], self.inputs).bind()
 
     def places(self, values: Sequence[float] | Array) -> list[float]:

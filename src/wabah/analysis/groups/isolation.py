@@ -36,7 +36,7 @@ class Isolation:
 def isolation(study: GroupStudy, axis: Axis) -> Isolation:
     groups, matrices = study.groups, _matrices_between(study.groups, axis)
     travel = _travel_rates(groups, axis, matrices)
-    zero = np.empty(0, dtype=int), np.empty(0)
+    zero = np.empty(0, dtype=np.intp), np.empty(0)
     overrides, shares = dict.fromkeys(travel, zero), []
     for family in matrices:
         positions, node = study.network.stored(family)

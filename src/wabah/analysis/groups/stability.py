@@ -98,7 +98,7 @@ def spectrum(study: GroupStudy, state: Array) -> Spectrum:
 def _level_set(study: GroupStudy) -> tuple[Array, Sparse]:
     """The classes that the totals leave, and the matrix that gives the change in every class from theirs."""
     totals, size = study.totals, study.groups.count
-    removed = totals.removed if totals.lasting else np.empty(0, dtype=int)
+    removed = totals.removed if totals.lasting else np.empty(0, dtype=np.intp)
     kept = np.setdiff1d(study.active, removed)
     embedding = selection(kept, np.arange(len(kept)), (size, len(kept)))
     if len(removed):

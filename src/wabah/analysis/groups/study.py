@@ -63,7 +63,7 @@ class GroupStudy:
         return GroupStudy(as_indexed(self.indexed.with_numbers(values)), self.at, self.structure)
 
     def positions(self, families: tuple[str, ...]) -> Array:
-        return np.concatenate([np.empty(0, dtype=int), *map(self.groups.span, families)])
+        return np.concatenate([np.empty(0, dtype=np.intp), *map(self.groups.span, families)])
 
     def by_family(self, state: Array) -> dict[str, float]:
         return {family: float(state[self.groups.span(family)].sum()) for family in self.structure.system.states}

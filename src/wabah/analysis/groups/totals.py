@@ -34,7 +34,7 @@ def conserved(rates: Field, families: list[str], places: Array, size: float) -> 
     samples = np.nan_to_num([rates(state) for state in states])
     spans = [groups.span(family) for family in families]
 
-    rows, removed = [sparse.csr_matrix((0, groups.count))], [np.empty(0, dtype=int)]
+    rows, removed = [sparse.csr_matrix((0, groups.count))], [np.empty(0, dtype=np.intp)]
     for first, by_family in _weights_of_families(samples, spans):
         weights = np.zeros(groups.count)
         for span, weight in zip(spans, by_family, strict=True):

@@ -48,11 +48,11 @@ def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
         if state in chosen:
             infections[state] = tuple(distribute(chosen[state], varying, state))
             rest = flows.as_written(flows.terms[state])
-            for term in infections[state]:
-                if term in rest:
-                    rest.remove(term)
+            for infection in infections[state]:
+                if infection in rest:
+                    rest.remove(infection)
                 else:
-                    rest.append(-term)
+                    rest.append(-infection)
         else:
             infections[state] = tuple(flows.as_written([term for term in new if term.owner == state]))
             rest = flows.as_written([term for term in flows.terms[state] if term not in new])

@@ -255,4 +255,4 @@ def _matched(labels: Sequence[str], axis: Axis, is_complete: bool, request: _Req
         raise InputError(f"{request.path.name} {', and '.join(faults)}.", remedy, request.place)
     if len(set(found)) < len(found):
         raise InputError(f"{request.path.name} spells one label in two ways.", "Keep one spelling.", request.place)
-    return np.array(found, dtype=int)
+    return np.array(found, dtype=np.intp)

@@ -2,6 +2,7 @@
 
 from typing import Any, assert_never
 
+from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
@@ -11,18 +12,13 @@ from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.model.printing import text
+from wabah.report.bibliography import cited_works
 from wabah.report.data import as_plain_text, left_out
 from wabah.report.document import Block, Section
 from wabah.report.questions.presentation import Heading, Presentation
 from wabah.report.sections.findings import Finding, sentence
-from wabah.report.sections.proofs import proof_blocks
+from wabah.report.sections.proofs import proof_blocks, subjects_under
 from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
-
-_SUBJECTS = {
-    Heading.WELL_POSEDNESS: (Subject.POSITIVITY, Subject.BOUNDED, Subject.WELL_POSED),
-    Heading.LOCAL_STABILITY: (Subject.DISEASE_FREE_LOCAL, Subject.ENDEMIC_LOCAL),
-    Heading.GLOBAL_STABILITY: (Subject.DISEASE_FREE_GLOBAL, Subject.ENDEMIC_GLOBAL),
-}
 
 
 def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
@@ -42,12 +38,12 @@ def sections(analysis: Analysis) -> list[Section]:
 
 
 def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    return {heading: proof_blocks(analysis.proofs, subjects) for heading, subjects in _SUBJECTS.items()}
+    titles = {about.heading for about in SUBJECTS.values()}
+    return {Heading(title): proof_blocks(analysis.proofs, subjects_under(title)) for title in titles}
 
 
 def sources(analysis: Analysis) -> list[str]:
-    subjects = _SUBJECTS[Heading.GLOBAL_STABILITY]
-    return ["Lyapunov"] if any(analysis.proofs.verdict(subject).proof for subject in subjects) else []
+    return cited_works(analysis.proofs)
 
 
 def data(analysis: Analysis) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class Field:
         self._lags = [node for node in self.program.nodes if node.op == "lag"]
         self._scales = {node: np.ones(node.size) for node in self.program.nodes if node.op == "scale"}
         self._lag_offsets = np.cumsum([0, *(lag.size for lag in self._lags)])  # where each lag node starts in z
-        self.sources = np.concatenate([np.empty(0, dtype=int), *(network.lags[lag].sources for lag in self._lags)])
+        self.sources = np.concatenate([np.empty(0, dtype=np.intp), *(network.lags[lag].sources for lag in self._lags)])
         self.delays = np.concatenate([np.empty(0), *(network.lags[lag].delays for lag in self._lags)])
 
     def _input_values(self, state: Array, time: float | None = None, lagged: Array | None = None) -> dict[Node, Array]:

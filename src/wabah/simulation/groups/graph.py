@@ -155,7 +155,7 @@ def scattered(node: Node, positions: Array, size: int) -> Node:
 
 def summed(node: Node) -> Node:
     """The sum of the entries, as a vector of size 1."""
-    return scattered(node, np.zeros(node.size, dtype=int), 1)
+    return scattered(node, np.zeros(node.size, dtype=np.intp), 1)
 
 
 def stacked(nodes: Sequence[Node]) -> Node:

@@ -293,7 +293,7 @@ class Network:
         if node.name in groups.axes:
             return constant(points.indices[node.name] + groups.axes[node.name].first, size)
         if node.name == TIME:
-            now = gathered(self.time, np.zeros(size, dtype=int))
+            now = gathered(self.time, np.zeros(size, dtype=np.intp))
             return now if delay is None else total([now, constant(-delay, size)], size)
         if node.op == "lag":
             own_delay = self._delay_of(node, points)
