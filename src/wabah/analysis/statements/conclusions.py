@@ -20,6 +20,3 @@ class TheoremFails:
 
     subject: Subject
     beside_a_theorem: bool = False
-
-
-Conclusion = TheoremHolds | TheoremFails

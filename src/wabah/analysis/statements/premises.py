@@ -39,9 +39,6 @@ class Premises:
     def without_assumptions(self) -> "Premises":
         return replace(self, assumed=())
 
-    def with_assumptions_of(self, other: "Premises") -> "Premises":
-        return replace(self, assumed=other.assumed)
-
     @cached_property
     def signs(self) -> Signs:
         return self._signs_under([*self.assumed, *self.required])
