@@ -54,6 +54,26 @@ def test_the_other_convention_has_its_value(model, choice, r0, other):
     assert {found["choice"]: found["other_value"] for found in result["conventions"]} == pytest.approx({choice: other})
 
 
+@pytest.mark.parametrize(("virus", "more", "r0"), [("- b*S*W", "", 5), ("- q*W*Z", "Z' = W*Z - Z; q = 1;", 10)])
+def test_a_virus_that_is_used_up_is_shed_and_not_born(virus, more, r0):
+    cells = "S' = A - b*S*W - m*S; I' = b*S*W - (g + m)*I"
+    result = analysed(f"{cells}; W' = 2*I - 0.5*W {virus}; {more} {VALUES}", proofs=False)["r0"]
+    assert result["value"] == pytest.approx(r0)
+    assert [(found["choice"], found["other_value"]) for found in result["conventions"]] == [
+        ("shedding", pytest.approx(r0**0.5))
+    ]
+
+
+def test_infected_cells_that_divide_may_count_as_a_transition():
+    """T = K (1 - d/r) = 50 without disease, where an infected cell divides at the rate s/2."""
+    model = "T' = r*T*(1 - (T + I)/K) - d*T - b*T*I; I' = b*T*I + s*I*(1 - (T + I)/K) - a*I"
+    result = analysed(f"{model}; r = 1; K = 100; d = 0.5; b = 0.04; s = 0.4; a = 1", proofs=False)["r0"]
+    assert result["value"] == pytest.approx(2 + 0.2)
+    assert [(found["choice"], found["other_value"]) for found in result["conventions"]] == [
+        ("vertical transmission", pytest.approx(2 / (1 - 0.2)))
+    ]
+
+
 def test_progression_is_no_matter_of_convention():
     model = f"S' = A - b*S*I - m*S; E' = b*S*I - (k + m)*E; I' = k*E - (g + m)*I; k = 0.2; {VALUES}"
     assert analysed(model, proofs=False)["r0"]["conventions"] == []

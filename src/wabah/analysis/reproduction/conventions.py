@@ -6,7 +6,7 @@ threshold (van den Driessche and Watmough, 2002). Three such choices are common:
 
 - whether the infections of a vector count as a generation, which is what puts a square root in R0;
 - whether the shedding of a pathogen, or the release of virus by a cell, is a new infection;
-- whether an infected birth is one.
+- whether an infected birth, or the division of an infected cell, is one.
 """
 
 import math
@@ -16,6 +16,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from wabah.algebra.graphs import reachable
 from wabah.algebra.newton import Array
 from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.matrices import Linearisation, NextGeneration
@@ -54,7 +55,7 @@ def conventions(
             own = [term for term in terms if _is_counted(split, term) == is_new]
             part = np.zeros_like(numbers.new)
             for term in own:
-                source = min(term.classes)
+                source = min(term.needs)
                 slope = evaluate(derivative(system.prepared(term.value), source), values)
                 part[linear.classes.index(term.owner), linear.classes.index(source)] += slope
             moves.append((choice, tuple(system.flows.as_written(own)), is_new, -part if is_new else part))
@@ -99,20 +100,44 @@ def _is_counted(split: Split, term: Term) -> bool:
 
 
 def _sheddings_and_births(system: System, split: Split, linear: Linearisation) -> Iterator[tuple[Choice, list[Term]]]:
-    """The linear inflows of the infected classes that take nobody out of the class that causes them."""
+    """The inflows of the infected classes that need no contact, and take nobody out of the class that causes them."""
     inflows = [
         term
         for term in system.flows.inflows
         if term.is_linear and {term.owner, *term.classes} <= set(linear.classes) and not _is_progression(system, term)
     ]
-    with_the_healthy = {
-        state
-        for population in system.flows.populations(system.states)
-        if not set(population) <= set(system.infected)
-        for state in population
-    }
-    yield Choice.VERTICAL, [term for term in inflows if term.owner in with_the_healthy]
-    yield Choice.SHEDDING, [t for t in inflows if t.owner not in with_the_healthy and t.owner not in t.classes]
+    hosts = _hosts(system)
+    births = [term for term in inflows if term.owner in hosts]
+    births += [term for term in _crowded_births(system) if term.owner in linear.classes]
+    yield Choice.VERTICAL, births
+    yield Choice.SHEDDING, [term for term in inflows if term.owner not in hosts and term.owner not in term.classes]
+
+
+def _hosts(system: System) -> set[str]:
+    """The classes of people, animals or cells, as against those of a free pathogen.
+
+    They are those to which the uninfected can move, and their earlier stages of life. A virus that a cell takes up
+    leaves its class by a contact, but nobody moves into that class.
+    """
+    moves: dict[str, set[str]] = {state: set() for state in system.model.states}
+    for flow in system.flows.all:
+        if flow.draws_on_source and flow.inflow.is_nonlinear:
+            moves[flow.source].add(flow.target)
+        elif flow.draws_on_source and flow.exact:
+            moves[flow.source].add(flow.target)
+            moves[flow.target].add(flow.source)
+    return reachable(moves, system.uninfected)
+
+
+def _crowded_births(system: System) -> list[Term]:
+    """Terms like r*I*(1 - (T + I)/K). Unlike the incidence b*I*(N - I), they share their factor with healthy births."""
+
+    def crowding(term: Term) -> set[Expr]:
+        return {factor for factor in term.product.above if factor.op == "add"}
+
+    own_growth = [term for term in system.flows.inflows if term.needs == {term.owner}]
+    of_the_healthy = {factor for term in own_growth if term.owner in system.uninfected for factor in crowding(term)}
+    return [term for term in own_growth if term.owner in system.infected and crowding(term) & of_the_healthy]
 
 
 def _is_progression(system: System, term: Term) -> bool:
