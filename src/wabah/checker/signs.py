@@ -5,11 +5,11 @@ A *fact* g >= 0 that is known for another reason is written `cited(g)`, which ha
 fact. So (b + c)*cited(1 - R0) is a *witness* that b + c - b*R0 - c*R0 is positive, given the fact 1 - R0 > 0.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from wabah.checker.arithmetic import Fractions, require
-from wabah.model.expression import ONE, Expr
+from wabah.model.expression import ONE, Expr, as_number
 
 # What is known of a sign. Each says more than the one before, so min and max combine them.
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
@@ -17,7 +17,7 @@ UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
 
 @dataclass(frozen=True)
 class Fact:
-    """value >= 0, or value > 0 if `strict`."""
+    """The value is defined and >= 0, or > 0 if `strict`."""
 
     value: Expr
     strict: bool = False
@@ -113,7 +113,32 @@ def check_witness(target: Expr, witness: Expr, domain: Domain, strict: bool) -> 
     fractions = Fractions(target, witness)
     require(fractions(target) == fractions(witness), "a witness is another function than its target")
     # The witness says nothing where it divides by zero, so the target must be undefined there too.
-    for divisor in divisors:
-        factor = fractions(divisor).above
-        is_shared = not factor.is_zero() and (fractions(target).below % factor).is_zero()
-        require(is_shared, "a witness has a divisor of its own")
+    for divisor in _divisors_of_its_own(witness, target):
+        if domain.sign(divisor) != POSITIVE:
+            factor = fractions(divisor).above
+            is_shared = not factor.is_zero() and (fractions(target).below % factor).is_zero()
+            require(is_shared, "a witness has a divisor of its own")
+
+
+def _divisors_of_its_own(witness: Expr, target: Expr) -> Iterator[Expr]:
+    """Each x in a 1/x or x^-n at any depth, except in a cited fact or in a part that the target needs too.
+
+    Under a square a divisor is hidden from `Domain.sign`: e*(-e)*(1/e)^2 would show that -1 >= 0 where e = 0.
+    """
+    # A branch of an `if` need not be defined where it is not taken.
+    defined = set(_parts(target, is_opened=lambda node: node.op != "if"))
+    for node in _parts(witness, is_opened=lambda node: node.op != "fact" and node not in defined):
+        is_negative_power = node.op == "pow" and (as_number(node.args[1]) or 0) < 0
+        if node not in defined and (node.op == "inv" or is_negative_power):
+            yield node.args[0]
+
+
+def _parts(root: Expr, is_opened: Callable[[Expr], bool]) -> Iterator[Expr]:
+    seen, waiting = set(), [root]
+    while waiting:
+        node = waiting.pop()
+        if node not in seen:
+            seen.add(node)
+            yield node
+            if is_opened(node):
+                waiting.extend(node.args)
