@@ -38,3 +38,11 @@ def test_a_jacobian_decides_only_for_an_autonomous_ordinary_system(rate, words):
     setting = Setting(model_of(f"x' = {rate}")._equations, ("x",))
     with pytest.raises(Rejected, match=words):
         verify(Certificate(StableJacobian(setting, {"x": ONE}, ((ONE,),)), (), (ZERO, ONE, ZERO, ONE)))
+
+
+@pytest.mark.parametrize("rate", ["min(x, 1) - x", "abs(1 - x)", "max(1 - x, 0)"])
+def test_a_rate_with_a_corner_is_lipschitz_and_not_differentiable(rate):
+    setting = Setting(model_of(f"x' = {rate}")._equations, ("x",))
+    setting.require_lipschitz()
+    with pytest.raises(Rejected, match="corner"):
+        setting.require_differentiable()

@@ -17,8 +17,9 @@ def test_every_phrase_has_its_indonesian():
         translator = Translator("id")
         translator(re.sub(r"(?<=[a-z]{2})(\{\})+", "", text).replace("{}", "0"))
         if translator.missed:
-            missing.append((file, text))
-    assert not missing
+            missing.append(f"{text.strip(' .,:;')} =>    (in {file})")
+    if missing:
+        pytest.fail("These need a line in a file in report/id:\n" + "\n".join(missing))
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import os
 import shutil
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -51,6 +52,17 @@ def model_of(lines):
 def analysed(lines, proofs=True):
     """The JSON of the analysis of a model on one line. Tests share it, so none may change it."""
     return model_of(lines).analyze(proofs=proofs).to_dict()
+
+
+def verdicts_of_the_methods(lines):
+    """The JSON of the proofs with no refutation from equilibria or runs. Those come first, and so would hide a method
+    that proves global stability at values where it is false."""
+    with (
+        mock.patch("wabah.analysis.proofs.global_stability.other_equilibrium", return_value=None),
+        mock.patch("wabah.analysis.proofs.global_stability.lasting_oscillation", return_value=None),
+        mock.patch("wabah.analysis.proofs.global_stability._is_contradicted", return_value=False),
+    ):
+        return model_of(lines).analyze().to_dict()["proofs"]
 
 
 def findings(lines, proofs=True):

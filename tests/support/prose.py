@@ -36,7 +36,6 @@ CODE = re.compile(
 )
 # These look like prose, but are keys or parts of an error.
 KEYS = {
-    "Lyapunov",
     "delay roots",
     "Cayley",
     "Block",
@@ -50,6 +49,8 @@ KEYS |= {"the root", "the shift", "Kronecker", " needs ", "t inside"}
 
 
 def _is_error(node):
+    if isinstance(node, ast.Assert):
+        return True
     return isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("InputError", "ComputationError")
 
 

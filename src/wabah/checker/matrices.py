@@ -48,7 +48,7 @@ def leading_minors(rows: Matrix) -> list[Expr]:
 def linearised(setting: Setting, state: State) -> list[list[Expr]]:
     """The Jacobian of the reduced system at a state, if the rates are differentiable ordinary ones."""
     setting.require_autonomous()
-    setting.require_smooth()
+    setting.require_lipschitz()
     require(not switching_functions(list(setting.rates.values())), "a rate has a corner")
     rows = jacobian(list(setting.reduced.values()), list(setting.reduced))
     return [[substitute(entry, state) for entry in row] for row in rows]

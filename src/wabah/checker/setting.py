@@ -81,11 +81,18 @@ class Setting:
         """The facts that these are non-negative, and have been so far."""
         return tuple(Fact(value) for value in (*values, *self.earlier(values)))
 
-    def require_smooth(self) -> None:
+    def require_lipschitz(self) -> None:
         """The rates are locally Lipschitz in the classes wherever defined, so that solutions are unique."""
         for node in self.parts_of_rates():
             if not node.names.isdisjoint(self.classes):
                 require(not _is_rough(node), "a rate is not Lipschitz")
+
+    def require_differentiable(self) -> None:
+        """The rates are continuously differentiable wherever defined. A Lipschitz rate may still have corners."""
+        self.require_lipschitz()
+        for node in self.parts_of_rates():
+            if not node.names.isdisjoint(self.classes):
+                require(node.op not in ("min", "max", "abs"), "a rate has a corner")
 
     def require_autonomous(self, delays_allowed: bool = False) -> None:
         require(all(TIME not in rate.names for rate in self.rates.values()), "a rate depends on the time")

@@ -9,12 +9,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar, final
 
-from wabah.checker.arithmetic import require
+from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.certificate import Theorem
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State
+from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
+from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
 
 
@@ -48,8 +50,10 @@ class GloballyStable(Theorem):
     the `positive_classes` positive. The solution must start within the walls of the setting and in the region that
     `positivity` needs, if any. It must start in the `region` too, unless that attracts.
 
-    A theorem that needs no formula for the equilibrium has the state None. It then concludes that there is such an
-    equilibrium, and that the `positive_classes` are positive at it.
+    A theorem that needs no formula for the equilibrium has the state None. Its argument must then show four things:
+    that there is an equilibrium at which the `positive_classes` are positive; that there is no other; that it is
+    stable; and that these solutions tend to it, and not to the boundary. An argument from the limit set of a solution
+    shows the first only if there is a start with those classes positive.
 
     Verified here:
 
@@ -59,7 +63,8 @@ class GloballyStable(Theorem):
     G4. The region is invariant and bounds every class, and no rate divides by zero on it.
 
     So each such solution has a compact limit set in the region, made of solutions that are bounded for all time, past
-    and future. The argument may use `region.facts()` on that set.
+    and future. That set lies in the one that `facts_in_the_limit` describes, which is invariant, and is convex if the
+    removed classes are linear in the others.
     """
 
     allows_delays: ClassVar[bool] = False
@@ -85,6 +90,14 @@ class GloballyStable(Theorem):
     @abstractmethod
     def argument(self) -> Iterator[Obligation]:
         """The theorem's own hypotheses."""
+
+    def facts_in_the_limit(self) -> tuple[Fact, ...]:
+        """What holds on the limit set, in the classes of the reduced system: the walls, the bounds of the regions, and
+        that no removed class is negative."""
+        removed, within = self.setting.removed, self.positivity.within
+        bounds = [*self.region.facts(), *(within.facts() if within else ())]
+        values = [*removed.values(), *(substitute(bound.value, removed) for bound in bounds)]
+        return tuple(Fact(value) for value in dict.fromkeys(values) if not is_zero(value))
 
     def largest_invariant_set(self) -> Iterator[Obligation]:
         """For a Lyapunov function V: that the equilibrium is the only bounded solution on which V' = 0."""

@@ -31,7 +31,8 @@ _KIND = r"(?P<kind>endemic|disease - free)"
 _STABLE = rf"{_KIND} (?:locally |(?P<globally>globally ))?(?:asymptotically )?(?P<not>un)?stable"
 _FORMS = (
     "Write one of: R0 = FORMULA; R0 < 1; equilibrium: S = ..., I = ...; eigenvalues at endemic: -1.69, -0.35 + 0.17i; "
-    "endemic stable when R0 > 1; endemic stable for all tau; non-negative; backward bifurcation."
+    "endemic stable when R0 > 1; disease-free globally stable when R0 < 1; endemic stable for all tau; non-negative; "
+    "backward bifurcation."
 )
 _EXACT_ZERO = Digits(Fraction(0), Fraction(1))
 

@@ -11,9 +11,11 @@ from wabah.analysis.proofs.methods import METHODS, SUBJECTS, Entry
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
+from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Table, rate_of
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Rejected
+from wabah.checker.stability import GloballyStable
 from wabah.model.expression import ZERO, symbol
 from wabah.report.bibliography import bibliography, cited_works
 from wabah.report.sections.proofs import proof_blocks
@@ -93,3 +95,28 @@ def test_the_report_prints_the_steps_that_a_method_gives(proofs_with):
     table = section.blocks[0].proof[0]
     assert (table.header[0], table.header[1].text) == ("Class", "S'")
     assert [cell.text for cell in table.rows[0]] == ["I", "0.25"]
+
+
+def test_a_false_theorem_is_withheld_where_the_eigenvalues_contradict_it(proofs_with):
+    class AlwaysStable(GloballyStable):
+        def argument(self):
+            yield from ()
+
+    class Careless(GlobalStabilityMethod):
+        name = "no argument"
+
+        def applies(self, problem):
+            return True
+
+        def search(self, problem):
+            return problem.prover.certify(
+                AlwaysStable(problem.prover.setting, problem.state, *problem.compact_region())
+            )
+
+        def steps(self, proof):
+            return []
+
+    # R0 = A*b/(m*(g + m)) = 25.
+    verdict = proofs_with(Entry(Subject.DISEASE_FREE_GLOBAL, Careless(), 1.0)).verdict(Subject.DISEASE_FREE_GLOBAL)
+    assert (verdict.verdict, verdict.proof) == ("undecided", None)
+    assert "fault in Wabah" in verdict.reason

@@ -38,6 +38,8 @@ class GlobalStability:
         target = self._target()
         if target is None:
             return self._missing(general)
+        if general and _is_contradicted(general, target):
+            return Verdict.undecided("a theorem and the eigenvalues disagree, which is a fault in Wabah")
         if target.point and (why := other_equilibrium(self.listed, target)):
             return Verdict.refuted(why, general)
         verdict = self._by_a_theorem(target, general)
@@ -112,6 +114,16 @@ class GlobalStability:
 def _is_about(proof: Proof, target: Equilibrium) -> bool:
     """A proof that had no formula for its state shows that there is only one to be about."""
     return proof.problem.form is None or proof.problem.form is target.form
+
+
+def _is_contradicted(proof: Proof, target: Equilibrium) -> bool:
+    """The checker trusts the theorems in its files, so this cheap test is the first to catch a wrong one.
+
+    A theorem on only some starts is not tested, since the unstable direction may lead out of those.
+    """
+    is_unstable = target.stability.stable is False and target.stability.status == Status.PROVED
+    is_on_every_start = proof.method.is_for_every_start(proof) and not proof.theorem.setting.walls
+    return is_unstable and is_on_every_start and _is_about(proof, target) and _settles_it_here(proof)
 
 
 def _settles_it_here(proof: Proof) -> bool:

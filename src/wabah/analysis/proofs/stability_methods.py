@@ -45,11 +45,11 @@ class LocalStabilityMethod(Method[LocalTheorem]):
 class GlobalStabilityMethod(Method[GlobalTheorem]):
     def start(self, proof: Proof[GlobalTheorem]) -> list[Hypothesis]:
         theorem = proof.theorem
-        bounds: Sequence[Bound] = ()
+        bounds: list[Bound] = []
         if not theorem.region.attracts:
-            bounds = theorem.region.bounds
-        elif theorem.positivity.within:
-            bounds = theorem.positivity.within.bounds
+            bounds += theorem.region.bounds
+        if theorem.positivity.within:
+            bounds += [bound for bound in theorem.positivity.within.bounds if bound not in bounds]
         steady = [Hypothesis(bound.total, "=", proof.short(bound.limit)) for bound in proof.prover.steady_totals]
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in theorem.positive_classes]
         return [*proof.within_walls_and(bounds), *steady, *positive]

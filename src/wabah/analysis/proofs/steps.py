@@ -87,7 +87,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Signs:
-    """Obligations of the theorem, each under a name. Each is displayed as name = its witness > 0, or >= 0."""
+    """Obligations of the theorem, each under a name. Each is displayed as name = its witness > 0, or >= 0.
+
+    Each must equal one that the theorem yields, with the same label and facts, so have one function make both.
+    """
 
     rows: Sequence[tuple[Formula, Obligation]]
 

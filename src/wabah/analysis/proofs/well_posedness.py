@@ -81,7 +81,7 @@ class WellPosedness:
 
     def _or_rough(self, reason: str) -> str:
         try:
-            self.general.prover.setting.require_smooth()
+            self.general.prover.setting.require_lipschitz()
         except Rejected:
             return _ROUGH
         return reason

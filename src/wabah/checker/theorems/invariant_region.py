@@ -56,7 +56,7 @@ class Region(StaysBounded):
 
     def obligations(self) -> Iterator[Obligation]:
         setting = self.setting
-        setting.require_smooth()  # B1
+        setting.require_lipschitz()  # B1
         yield from setting.walls_are_well_formed()
         for wall in setting.walls:
             yield setting.keeps_to(wall, self._within_walls())

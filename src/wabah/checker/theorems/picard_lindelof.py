@@ -30,7 +30,7 @@ class Lipschitz(HasUniqueSolutions):
         setting, facts = self.setting, self.region.facts()
         require(self.region.setting == setting, "the region is about another model")
         require(not setting.has_delay, "a rate has a delay")  # L1
-        setting.require_smooth()
+        setting.require_lipschitz()
         for name, rate in setting.rates.items():  # L2
             for variable in setting.classes:
                 slope, limit = derivative(rate, variable), self.slopes.get((name, variable), ZERO)

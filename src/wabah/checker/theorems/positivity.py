@@ -45,7 +45,7 @@ class Positivity(StaysNonnegative):
 
     def obligations(self) -> Iterator[Obligation]:
         setting = self.setting
-        setting.require_smooth()  # P1
+        setting.require_lipschitz()  # P1
         require(set(self.counts) <= set(setting.model.states) - set(setting.classes), "not a running count")
         if self.within:  # P5
             require(self.within.setting == setting, "the region is about another model")

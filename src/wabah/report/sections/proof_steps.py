@@ -106,6 +106,7 @@ def _spelled_out(proofs: Proofs, proof: Proof, signs: steps.Signs) -> list[steps
 
     rows: list[tuple[steps.Formula, steps.Formula]] = []
     for name, obligation in signs.rows:
+        assert obligation in witnesses, f"'{obligation.label}' is not, facts and all, an obligation of the theorem"
         witness = witnesses[obligation]
         if witness == ZERO:
             rows.append((name, ZERO))

@@ -33,7 +33,7 @@ def _of_subject(proofs: Proofs, subject: Subject) -> list[Block]:
         match conclusion:
             case TheoremHolds(proof=proof):
                 count = len(proof.certificate.witnesses)
-                checked = f"The checker verified this proof in exact arithmetic: {count} signs and identities in all."
+                checked = f"What this proof needs was checked in exact arithmetic: {count} signs and identities in all."
                 working = [*step_blocks(proofs, proof), Paragraph(checked)]
                 blocks.append(Theorem(theorem_line(statement, conclusion), working))
             case TheoremFails():

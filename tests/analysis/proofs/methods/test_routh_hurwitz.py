@@ -12,7 +12,9 @@ import wabah
 def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus(run):
     steps = run("analyze", "seis", "--working").out.partition("Local stability of the endemic state")[2]
     printed = dict(
-        re.findall(r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].partition("checker")[0].split()))
+        re.findall(
+            r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].partition("was checked")[0].split())
+        )
     )
     values = wabah.load("seis").parameters
     values["h1"] = value(printed["h1"], values)
