@@ -55,3 +55,11 @@ def test_the_recovered_are_not_taken_for_a_susceptible_class_that_is_not_deplete
         "A = 1; b = 0.07; m = 0.1; g = 1; s = 3; S(0) = 4; I(0) = 0.1"
     )
     assert analysed(model, proofs=False)["r0"]["value"] == pytest.approx(0.7 / 1.1)
+
+
+def test_a_growing_host_does_not_take_the_name_of_the_vectors_total():
+    hosts = "S' = a*(S + I) - m*S - b*S*Y + g*I; I' = b*S*Y - (m + g)*I; S(0) = 4; I(0) = 0.1"
+    vectors = "X' = u*Y - c*X*I; Y' = c*X*I - u*Y; X(0) = 2; Y(0) = 0.5"
+    result = analysed(f"{hosts}; {vectors}; a = 0.3; m = 0.02; b = 1.3; g = 0.4; c = 0.07; u = 0.1", proofs=False)
+    assert (result["conserved_names"], result["conserved"][0]["total"]) == (["N"], "X + Y")
+    assert result["r0"]["where"] == {"S_start": "4.1", "N": "2.5"}

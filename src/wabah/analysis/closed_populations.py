@@ -145,13 +145,15 @@ def _restore(system: System, total: Total, start: Start, first: Sequence[str]) -
 def levels_at(system: System, totals: Sequence[Total], start: Start, susceptible: Sequence[str]) -> Start:
     """The name of each total that is conserved without disease, and its value at this start."""
     linked = movements(system)[0]
+    conserved = dict(zip(system.levels, system.totals, strict=True))
     levels: Start = {}
     for total in totals:
         amounts = {state: value for state in total.weights if (value := start[state]) is not None}
         level = total.of(amounts) if len(amounts) == len(total.weights) else None
         members = [state for state in system.states if state in reachable(linked, total.weights)]
         name = system.notation.of_total(add(map(symbol, members)), 0, 1)
-        is_population = level != ZERO and name not in levels and sum(state in susceptible for state in members) == 1
+        is_taken = name in levels or (name in conserved and conserved[name].weights.keys() != set(members))
+        is_population = level != ZERO and not is_taken and sum(state in susceptible for state in members) == 1
         is_whole = all(start.get(state, ZERO) == ZERO for state in members if state not in total.weights)
         levels[name if is_population and is_whole else system.notation.fresh(f"{total.removed}_start")] = level
     return levels
