@@ -57,6 +57,14 @@ def test_the_recovered_are_not_taken_for_a_susceptible_class_that_is_not_deplete
     assert analysed(model, proofs=False)["r0"]["value"] == pytest.approx(0.7 / 1.1)
 
 
+def test_nor_are_the_recovered_taken_for_the_start_where_their_immunity_wanes():
+    model = (
+        "S' = w*R; I' = b*S*I + s*b*R*I - g*I; R' = g*I - s*b*R*I - w*R;"
+        "b = 0.2; g = 0.1; s = 3; w = 0.1; S(0) = 0.9; I(0) = 0.1"
+    )
+    assert analysed(model, proofs=False)["r0"]["value"] == pytest.approx(0.2 / 0.1)
+
+
 def test_a_growing_host_does_not_take_the_name_of_the_vectors_total():
     hosts = "S' = a*(S + I) - m*S - b*S*Y + g*I; I' = b*S*Y - (m + g)*I; S(0) = 4; I(0) = 0.1"
     vectors = "X' = u*Y - c*X*I; Y' = c*X*I - u*Y; X(0) = 2; Y(0) = 0.5"

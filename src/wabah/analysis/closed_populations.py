@@ -67,10 +67,21 @@ def first_susceptible(system: System, susceptible: Sequence[str]) -> list[str]:
             population = population.union(*(term.needs for term in infections if term.owner in fed))
         at_risk = [other for other in susceptible if other in population and other not in recovered]
         naive = [other for other in at_risk if other not in past_infection]
-        naive = naive or [other for other in at_risk if other in system.contacts.naive] or at_risk
-        if state in naive:
+        if state in (naive or _naive_where_immunity_wanes(system, at_risk)):
             found.append(state)
     return found
+
+
+def _naive_where_immunity_wanes(system: System, at_risk: list[str]) -> list[str]:
+    """Every class at risk then lies past infection, so the first is the one from which the contacts start.
+
+    They cannot start from a class that infection does not deplete. The initial values tell if it is such a class.
+    """
+    naive = [state for state in at_risk if state in system.contacts.naive]
+    occupied = [state for state, value in (system.initial(at_risk) or {}).items() if value != ZERO]
+    if occupied and set(occupied).isdisjoint({*naive, *system.contacts.sources}):
+        return occupied
+    return naive or at_risk
 
 
 def never_at_rest(system: System, rates: Mapping[str, Expr], first: Sequence[str]) -> set[str]:
