@@ -1,5 +1,5 @@
 import pytest
-from support import model_of
+from support import findings, model_of
 from support.oracle import same_formula, value
 
 import wabah
@@ -78,3 +78,9 @@ def test_the_ebola_formula_is_as_short_as_the_papers_and_split_by_route():
 def test_a_total_that_is_a_parameter_cancels():
     found = model_of("S' = -b*S*I/N; I' = b*S*I/N - g*I; R' = g*I; S(0) = N - I(0); I(0) = 1").analyze(proofs=False)
     assert found.r0.formula == "b/g"
+
+
+def test_a_share_may_be_one_but_v_may_not_be_singular():
+    """V = g + m - q, so there is no R0 at q = g + m. At p = 1 it is 0."""
+    model = "S' = A - b*S*I - m*S; I' = (1 - p)*b*S*I + q*I - (g + m)*I; A = 1; b = 1; m = 0.1; g = 1; p = 0.5; q = 0.2"
+    assert set(findings(model, proofs=False)["r0.formula"]["hypotheses"]) == {"p <= 1", "g + m > q"}

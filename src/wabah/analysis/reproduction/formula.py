@@ -63,6 +63,8 @@ class Derivation:
     routes: tuple[Expr, ...] = ()
     # What must be non-negative for the formula to hold.
     provided: tuple[Expr, ...] = ()
+    # Those of them that must be positive.
+    strictly_provided: frozenset[Expr] = frozenset()
     # False if the formula is known to be the largest eigenvalue only at the sample values.
     certain: bool = True
     reason: str = OVER_BUDGET
@@ -79,8 +81,12 @@ def premises_of(system: System, derivation: Derivation, premises: Premises, stri
     """These premises with the provisos of a derivation, in the user's own abbreviations."""
     kept = {*system.levels, *system.notation.abbreviations}
     introduced = {name: value for name, value in derivation.names.items() if name not in kept}
-    written_out = (Formula.using(node, introduced).expanded() for node in derivation.provided)
-    return premises.given(Hypothesis.positive(proviso, strictly) for proviso in written_out)
+    return premises.given(
+        Hypothesis.positive(
+            Formula.using(node, introduced).expanded(), strictly or node in derivation.strictly_provided
+        )
+        for node in derivation.provided
+    )
 
 
 def abbreviations_of(found: Derivation) -> tuple[tuple[str, Expr], ...]:
@@ -173,7 +179,7 @@ class _Deriver:
         shorten = system.notation.shortener(algebra, [(entry, entry) for entry in _sums_on_diagonal(v_entries)])
         self._result = replace(self._result, new=_shortened(shorten, f), transitions=_shortened(shorten, v))
 
-        provided = provisos(system, shorten, f, v, [*self._sides, *self._state.values()])
+        provided, strictly = provisos(system, shorten, f, v, [*self._sides, *self._state.values()])
         picks_a_side = not all(is_nonnegative(system, side) for side in self._sides)
         if self._names_diagonal:
             self._name_diagonal(shorten, v, diagonal_names)
@@ -184,7 +190,11 @@ class _Deriver:
         time_spent = solve(v, e)
         k = product([f[i] for i in receiving], time_spent) if receiving else []
         self._result = replace(
-            self._result, matrix=_shortened(shorten, k), provided=provided, picks_a_side=picks_a_side
+            self._result,
+            matrix=_shortened(shorten, k),
+            provided=provided,
+            strictly_provided=strictly,
+            picks_a_side=picks_a_side,
         )
 
         radius = SpectralRadius(shorten, system.plain_signs, self._at_sample, system.notation.fresh)

@@ -1,12 +1,13 @@
 """What must be non-negative for a formula of R0 to hold, beyond the parameters themselves.
 
-The method needs F >= 0 and V to be an M-matrix, that is V_ii >= 0, V_ij <= 0 for i != j, and leading minors that are
-not negative. The disease-free state must be non-negative too, and each switch must lie on the side that the formula
+The method needs F >= 0 and V to be a nonsingular M-matrix, that is V_ij <= 0 for i != j, and leading minors that are
+positive. The disease-free state must be non-negative too, and each switch must lie on the side that the formula
 takes. Most of this is seen to hold for all positive parameters. What is left, such as 1 - p for a share p, is a
 proviso.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.algebra.matrices import Matrix, determinant
@@ -19,14 +20,28 @@ from wabah.model.calculus import transform
 from wabah.model.expression import Expr, split_product, symbol
 
 
-def provisos(system: System, shorten: Shortener, f: Matrix, v: Matrix, others: Iterable[Expr]) -> tuple[Expr, ...]:
+class Provisos(NamedTuple):
+    nonnegative: tuple[Expr, ...]
+    # Those of them that may not be 0 either, since V would then have no inverse.
+    positive: frozenset[Expr]
+
+
+def provisos(system: System, shorten: Shortener, f: Matrix, v: Matrix, others: Iterable[Expr]) -> Provisos:
     """Those of F and V, and of the `others` that must be non-negative. Raises if F or V never has its signs."""
-    needed = dict.fromkeys(_nonnegative_in(f, v))
-    in_doubt = [shorten(value) for value in needed if system.plain_signs.of_rational(value) not in Sign.NONNEGATIVE]
-    if any(_sign(system, node) == Sign.NEGATIVE for node in in_doubt):
+    size = range(len(f))
+    minors = _leading_minors(v)
+    needed = [entry for row in f for entry in row]
+    needed += [v[i][j] if i == j else -v[i][j] for i in size for j in size]
+    in_doubt = {
+        value: shorten(value)
+        for value in dict.fromkeys([*needed, *minors])
+        if system.plain_signs.of_rational(value) not in Sign.NONNEGATIVE
+    }
+    if any(_sign(system, node) == Sign.NEGATIVE for node in in_doubt.values()):
         raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
-    parts = [part for node in (*in_doubt, *others) for part in _sufficient_parts(system, node)]
-    return _without_implied(system, parts)
+    parts = [part for node in (*in_doubt.values(), *others) for part in _sufficient_parts(system, node)]
+    of_minors = [part for minor in minors if minor in in_doubt for part in _sufficient_parts(system, in_doubt[minor])]
+    return Provisos(_without_implied(system, parts), frozenset(of_minors))
 
 
 def is_nonnegative(system: System, node: Expr) -> bool:
@@ -38,13 +53,10 @@ def _sign(system: System, node: Expr) -> Sign:
     return system.plain_signs.of(system.notation.unabbreviated(node))
 
 
-def _nonnegative_in(f: Matrix, v: Matrix) -> list[Rational]:
-    size = range(len(f))
-    needed = [entry for row in f for entry in row]
-    needed += [v[i][j] if i == j else -v[i][j] for i in size for j in size]
-    for block in diagonal_blocks(len(v), lambda i, j: bool(v[i][j])):
-        needed += [determinant(submatrix(v, block[:k])) for k in range(2, len(block) + 1)]
-    return needed
+def _leading_minors(v: Matrix) -> list[Rational]:
+    """Those of each diagonal block."""
+    blocks = diagonal_blocks(len(v), lambda i, j: bool(v[i][j]))
+    return [determinant(submatrix(v, block[:k])) for block in blocks for k in range(1, len(block) + 1)]
 
 
 def _sufficient_parts(system: System, node: Expr) -> list[Expr]:
