@@ -88,9 +88,9 @@ class Analysis(Shown):
     def _notebook_document(self) -> Document:
         from wabah.report.compose import analysis_document
 
-        return analysis_document(self._results)
+        return analysis_document(self._results, with_working=True)
 
     def _document(self) -> Document:
-        from wabah.report.compose import brief
+        from wabah.report.compose import analysis_document
 
-        return brief(self._notebook_document())
+        return analysis_document(self._results, with_working=False)

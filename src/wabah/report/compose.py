@@ -45,21 +45,19 @@ def note_blocks(analysis: Analysis) -> list[Block]:
     return [Points([("", note) for note in analysis.notes])] if analysis.notes else []
 
 
-def analysis_document(analysis: Analysis) -> Document:
+def analysis_document(analysis: Analysis, with_working: bool) -> Document:
     marked = [finding.marked for finding in findings(analysis)]
     sections = [
         Section(Heading.FINDINGS.value, [Points(marked), Paragraph(LEGEND)]),
         Section("The model as read", [*model_blocks(analysis.model), *note_blocks(analysis)]),
     ]
     for presentation in PRESENTATIONS:
-        sections += [section for section in presentation.sections(analysis) if section.blocks]
+        if with_working or not presentation.is_all_working:
+            sections += [section for section in presentation.sections(analysis) if section.blocks]
+    if not with_working:
+        return Document(title_of(analysis.model), _without_working(sections))
     # A section that is all working comes last.
     return Document(title_of(analysis.model), sorted(sections, key=lambda section: section.working))
-
-
-def brief(document: Document) -> Document:
-    """The document without its working."""
-    return replace(document, blocks=_without_working(document.blocks))
 
 
 def _without_working(blocks: Sequence[Block]) -> list[Block]:

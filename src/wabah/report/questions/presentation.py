@@ -44,6 +44,8 @@ class Presentation(Generic[AnyConclusion]):
     sources: Callable[[Analysis], Iterable[str]]
     # Its keys in the JSON.
     data: Callable[[Analysis], dict[str, Any]]
+    # Whether its sections are all working. A brief view then does not even write them, which can take seconds.
+    is_all_working: bool = False
 
     def findings(self, analysis: Analysis) -> list[Finding]:
         return [self.finding(analysis.system, statement) for statement in self.question.statements(analysis)]

@@ -79,4 +79,4 @@ def _witness_data(analysis: Analysis) -> dict[str, Any] | None:
     return {"class": leak.state, "terms": leak.terms, "point": point, "rate": leak.rate}
 
 
-PRESENTATION = Presentation(QUESTION, finding, sections, chapter, sources, data)
+PRESENTATION = Presentation(QUESTION, finding, sections, chapter, sources, data, is_all_working=True)

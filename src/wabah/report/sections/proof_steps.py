@@ -74,13 +74,28 @@ def _math(shown: steps.Formula) -> Math:
         case steps.Factor(value):
             return bracketed(value)
         case steps.Abridged(inner):
-            whole = _math(inner)
-            if len(whole.text) > _LONGEST_FORMULA:
-                return notation("(too long to print)", "\\text{(too long to print)}")
-            return whole
+            if _least_length(inner) <= _LONGEST_FORMULA and len((whole := _math(inner)).text) <= _LONGEST_FORMULA:
+                return whole
+            return notation("(too long to print)", "\\text{(too long to print)}")
         case steps.Shortest(options):
-            return min(map(_math, options), key=lambda option: len(option.text))
+            enough = len(_math(min(options, key=_least_length)).text)
+            rivals = [_math(option) for option in options if _least_length(option) <= enough]
+            return min(rivals, key=lambda option: len(option.text))
     assert_never(shown)
+
+
+def _least_length(shown: steps.Formula) -> int:
+    """A lower bound on the length of its text, so that seconds are not spent on typesetting what is left out."""
+    match shown:
+        case Expr():
+            return shown.size // 2
+        case steps.Factor(value):
+            return _least_length(value)
+        case steps.Notation(parts=parts) | steps.Series(parts):
+            return sum(map(_least_length, parts))
+        case steps.Shortest(options):
+            return min(map(_least_length, options))
+    return 0
 
 
 def _filled(template: str, slots: Sequence[str]) -> str:
