@@ -10,10 +10,9 @@ its eigenvalues all have positive real parts, and its inverse has no negative en
 
 from collections.abc import Iterator, Sequence
 
-from wabah.checker.arithmetic import require
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import EIGENVALUE, Setting, State
-from wabah.model.calculus import jacobian, substitute, switching_functions
+from wabah.model.calculus import jacobian, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 Matrix = Sequence[Sequence[Expr]]
@@ -48,8 +47,7 @@ def leading_minors(rows: Matrix) -> list[Expr]:
 def linearised(setting: Setting, state: State) -> list[list[Expr]]:
     """The Jacobian of the reduced system at a state, if the rates are differentiable ordinary ones."""
     setting.require_autonomous()
-    setting.require_lipschitz()
-    require(not switching_functions(list(setting.rates.values())), "a rate has a corner")
+    setting.require_differentiable()
     rows = jacobian(list(setting.reduced.values()), list(setting.reduced))
     return [[substitute(entry, state) for entry in row] for row in rows]
 

@@ -13,7 +13,7 @@ from wabah.checker.arithmetic import require
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import Domain, Fact
 from wabah.checker.walls import Wall
-from wabah.model.calculus import delayed, directional, substitute, transform
+from wabah.model.calculus import delayed, directional, substitute, switching_functions, transform
 from wabah.model.expression import COMPARISONS, TIME, Expr, as_number, symbol
 from wabah.model.model import Model
 from wabah.model.printing import text
@@ -90,9 +90,7 @@ class Setting:
     def require_differentiable(self) -> None:
         """The rates are continuously differentiable wherever defined. A Lipschitz rate may still have corners."""
         self.require_lipschitz()
-        for node in self.parts_of_rates():
-            if not node.names.isdisjoint(self.classes):
-                require(node.op not in ("min", "max", "abs"), "a rate has a corner")
+        require(not switching_functions(list(self.rates.values())), "a rate has a corner")
 
     def require_autonomous(self, delays_allowed: bool = False) -> None:
         require(all(TIME not in rate.names for rate in self.rates.values()), "a rate depends on the time")

@@ -5,7 +5,7 @@ A *fact* g >= 0 that is known for another reason is written `cited(g)`, which ha
 fact. So (b + c)*cited(1 - R0) is a *witness* that b + c - b*R0 - c*R0 is positive, given the fact 1 - R0 > 0.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from wabah.checker.arithmetic import Fractions, require
@@ -126,19 +126,8 @@ def _divisors_of_its_own(witness: Expr, target: Expr) -> Iterator[Expr]:
     Under a square a divisor is hidden from `Domain.sign`: e*(-e)*(1/e)^2 would show that -1 >= 0 where e = 0.
     """
     # A branch of an `if` need not be defined where it is not taken.
-    defined = set(_parts(target, is_opened=lambda node: node.op != "if"))
-    for node in _parts(witness, is_opened=lambda node: node.op != "fact" and node not in defined):
+    defined = set(target.walk(is_opened=lambda node: node.op != "if"))
+    for node in witness.walk(is_opened=lambda node: node.op != "fact" and node not in defined):
         is_negative_power = node.op == "pow" and (as_number(node.args[1]) or 0) < 0
         if node not in defined and (node.op == "inv" or is_negative_power):
             yield node.args[0]
-
-
-def _parts(root: Expr, is_opened: Callable[[Expr], bool]) -> Iterator[Expr]:
-    seen, waiting = set(), [root]
-    while waiting:
-        node = waiting.pop()
-        if node not in seen:
-            seen.add(node)
-            yield node
-            if is_opened(node):
-                waiting.extend(node.args)

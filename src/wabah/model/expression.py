@@ -23,7 +23,7 @@ flatten nested sums and products and work out what the numbers settle. They neve
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -102,15 +102,16 @@ class Expr:
             return self
         return self.args[0] if self.op == "neg" else Expr("neg", (self,))
 
-    def walk(self) -> Iterator[Expr]:
-        """Each distinct node once, outermost first."""
+    def walk(self, is_opened: Callable[[Expr], bool] | None = None) -> Iterator[Expr]:
+        """Each distinct node once, outermost first. With `is_opened`, it goes below only the nodes that pass it."""
         seen, waiting = set(), [self]
         while waiting:
             node = waiting.pop()
             if node not in seen:
                 seen.add(node)
                 yield node
-                waiting.extend(reversed(node.args))
+                if is_opened is None or is_opened(node):
+                    waiting.extend(reversed(node.args))
 
 
 @lru_cache(maxsize=1024)
