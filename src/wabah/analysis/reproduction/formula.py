@@ -81,12 +81,11 @@ def premises_of(system: System, derivation: Derivation, premises: Premises, stri
     """These premises with the provisos of a derivation, in the user's own abbreviations."""
     kept = {*system.levels, *system.notation.abbreviations}
     introduced = {name: value for name, value in derivation.names.items() if name not in kept}
-    return premises.given(
-        Hypothesis.positive(
-            Formula.using(node, introduced).expanded(), strictly or node in derivation.strictly_provided
-        )
-        for node in derivation.provided
-    )
+    conditions = []
+    for proviso in derivation.provided:
+        written_out = Formula.using(proviso, introduced).expanded()
+        conditions.append(Hypothesis.positive(written_out, strictly or proviso in derivation.strictly_provided))
+    return premises.given(conditions)
 
 
 def abbreviations_of(found: Derivation) -> tuple[tuple[str, Expr], ...]:

@@ -74,14 +74,23 @@ def _math(shown: steps.Formula) -> Math:
         case steps.Factor(value):
             return bracketed(value)
         case steps.Abridged(inner):
-            if _least_length(inner) <= _LONGEST_FORMULA and len((whole := _math(inner)).text) <= _LONGEST_FORMULA:
-                return whole
+            if _least_length(inner) <= _LONGEST_FORMULA:
+                whole = _math(inner)
+                if len(whole.text) <= _LONGEST_FORMULA:
+                    return whole
             return notation("(too long to print)", "\\text{(too long to print)}")
         case steps.Shortest(options):
-            enough = len(_math(min(options, key=_least_length)).text)
-            rivals = [_math(option) for option in options if _least_length(option) <= enough]
-            return min(rivals, key=lambda option: len(option.text))
+            return _shortest(options)
     assert_never(shown)
+
+
+def _shortest(options: Sequence[steps.Formula]) -> Math:
+    """The first of the shortest. Only those that could be as short as the likeliest are typeset."""
+    likeliest = min(options, key=_least_length)
+    to_beat = _math(likeliest)
+    rivals = [option for option in options if _least_length(option) <= len(to_beat.text)]
+    typeset = [to_beat if option is likeliest else _math(option) for option in rivals]
+    return min(typeset, key=lambda option: len(option.text))
 
 
 def _least_length(shown: steps.Formula) -> int:
