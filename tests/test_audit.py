@@ -157,7 +157,7 @@ def test_growth_on_a_switch_is_judged_by_the_rates_beside_it():
 
 
 def test_a_wrong_formula_is_broken():
-    assert is_broken(SIR, finding(SIR, "r0.formula"), r0={"formula": "A*b/(2*m^2)"})  # right at the file's values
+    assert is_broken(SIR, finding(SIR, "r0.formula"), r0={"formula": "A*b/(2*m^2)"})  # right at the given values
     free, endemic = analysis(SIR)["equilibria"]
     wrong = endemic | {"formulas": endemic["formulas"] | {"S": "2*m/b"}}
     assert is_broken(SIR, finding(SIR, "equilibrium.2.existence"), equilibria=[free, wrong])

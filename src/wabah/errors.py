@@ -10,6 +10,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from wabah.messages import LANGUAGES, Message, message, say, separated
+
 _WIDEST_EXCERPT = 100
 
 
@@ -40,13 +42,18 @@ class WabahError(Exception):
         self.cause, self.remedy, self.place = cause, remedy, place
 
     def __str__(self) -> str:
+        """In the language that is spoken, which is English unless a command was given --lang."""
+        return say(self.whole)
+
+    @property
+    def whole(self) -> Message:
         lines = [self.cause]
-        if self.place:
-            where = f"{self.place.file}, line {self.place.line}" if self.place.line else self.place.file
-            lines = [f"{where}: {self.cause}", self.place.excerpt()]
+        if place := self.place:
+            where = message("{file}, line {line}", file=place.file, line=place.line) if place.line else place.file
+            lines = [separated([where, self.cause], ": "), place.excerpt()]
         if self.remedy:
             lines.append(self.remedy)
-        return "\n".join(lines)
+        return separated(lines, "\n")
 
 
 class InputError(WabahError):
@@ -66,10 +73,10 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     match = closest(word, known)
-    return f"Did you mean {match}?" if match else otherwise
+    return message("Did you mean {word}?", word=match) if match else otherwise
 
 
-def listing(words: Iterable[str], conjunction: str = "and") -> str:
-    """The words as a sentence lists them: "S, E and I"."""
-    *most, last = list(words) or [""]
-    return f"{', '.join(most)} {conjunction} {last}" if most else last
+def check_language(language: str) -> None:
+    if language not in LANGUAGES:
+        cause = message("There is no language {language}.", language=language)
+        raise InputError(cause, message("Use en for English, or id for Indonesian."))

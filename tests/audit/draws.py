@@ -7,7 +7,7 @@ from audit.outcomes import Inconclusive
 
 
 def parameters(system, statement, pick, *, on_threshold=False):
-    """The file's values if the statement is about those, and else positive values that meet its hypotheses.
+    """The given values if the statement is about those, and else positive values that meet its hypotheses.
 
     Half the draws are moved to the edge of one hypothesis, where a wrong theorem is likeliest to fail: onto it if it
     allows equality, and else just inside. With `on_threshold`, one parameter is moved so that R0 = 1.
@@ -46,7 +46,7 @@ def parameters(system, statement, pick, *, on_threshold=False):
     if not free:
         if all(condition.holds(system.values) for condition in hypotheses):
             return system.values
-        raise Inconclusive("the file's values do not meet the hypotheses")
+        raise Inconclusive("the given values do not meet the hypotheses")
 
     decades, near_file = pick.choice([(6, False), (6, False), (2, False), (2, True)])
 

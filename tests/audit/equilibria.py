@@ -47,7 +47,7 @@ def from_formulas(system, values):
 
 
 def state_of_r0(system, values):
-    """The disease-free state to which R0 belongs at the file's values, taken to these values by its closed form.
+    """The disease-free state to which R0 belongs at the given values, taken to these values by its closed form.
 
     None if no one closed form gives that state.
     """

@@ -18,7 +18,7 @@ def is_in(system, region, values, state, *, closed=False):
 
 
 def known_equilibria(system):
-    """At the file's values: those that the audit finds, and those of the product's that it can confirm."""
+    """At the given values: those that the audit finds, and those of the product's that it can confirm."""
     found = equilibria.find(system, system.values)
     for number in range(1, len(system.result["equilibria"]) + 1):
         try:

@@ -64,7 +64,7 @@ def check_totals(system, statement, values, pick):
     if max(abs(changes)) > 1e-40 * (1 + max(abs(rates))):
         if "level set" in statement.text or names_in(statement.text) & system.totals.keys():
             raise Broken(f"at {show(values)} a total is not conserved")
-        raise Inconclusive("a total is conserved only at the file's values")
+        raise Inconclusive("a total is conserved only at the given values")
 
 
 def _compare(system, formula, values, states, names=None):

@@ -1,88 +1,71 @@
-"""The English phrases in the source that can reach a document."""
+"""The messages in the source, and any English there that is not in a message."""
 
 import ast
 import re
 from pathlib import Path
+from string import Formatter
 
 import wabah
 
 ROOT = Path(wabah.__file__).parent
-FOLDERS = (
-    "report",
-    "analysis",
-    "simulation",
-    "experiments",
-    "model/slips.py",
-    "model/groups/indexed.py",
-    "web/jobs.py",
+# Two words in a row, or a word beside a slot of an f-string.
+PROSE = re.compile(
+    r"\b[A-Za-z][a-z]+ [a-z]{2,}\b|\b(?:is|are|the|of|and|has|in|at|for|with) \{\}|\{\} (?:is|are|of|and|has)\b"
 )
-# Folders and files, within those, whose strings never reach a document.
-NOT_PROSE = (
-    "writers",
-    "language.py",
-    "polish.py",
-    "bibliography.py",
-    "compiled",
-    "cluster.py",
-    "requests.py",
-    "designs.py",
-    "quantities.py",
-)
-# Several words, or one word with a capital.
-PROSE = re.compile(r"[a-z]{2} | [a-z]{2}|^[A-Z][a-z]{3,}$")
-# LaTeX, regular expressions, type annotations and the options of figures.
-CODE = re.compile(
-    r"\\[a-zA-Z,]|\(\?|\[\^|^outside |\| None$|^(fact|slack) \{\}$|^sum of v_k|^[a-z]+ (left|right|center)$"
-)
-# These look like prose, but are keys or parts of an error.
-KEYS = {
-    "delay roots",
-    "Cayley",
-    "Block",
-    "offset points",
-    "Date",
-    "Creator",
-    "Glyph .* missing from",
-    "This",
-}
-KEYS |= {"the root", "the shift", "Kronecker", " needs ", "t inside"}
+# What these are given is for programmers or other programs.
+NOT_FOR_USERS = {
+    "AssertionError", "KeyError", "NotImplementedError", "OverflowError", "RuntimeError", "TypeError", "ValueError",
+    "ZeroDivisionError", "Obligation", "Work", "compile", "findall", "finditer", "fullmatch", "match", "search", "sub",
+    "TypeVar", "cast",
+}  # fmt: skip
+# A string that only looks like prose says so in a comment on its first or last line.
+EXCUSE = "# not prose"
 
 
-def _is_error(node):
-    if isinstance(node, ast.Assert):
-        return True
-    return isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("InputError", "ComputationError")
+def source_files():
+    return sorted(ROOT.rglob("*.py"))
 
 
-def _texts(node):
-    """The strings under a node, with {} for each slot. Errors and docstrings are not translated."""
-    is_remedy = isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") in ("remedy", "cause")
-    if _is_error(node) or is_remedy or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
+def _called(node):
+    return getattr(node.func, "id", None) or getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
+
+
+def slots_of(template):
+    """Each name with its format."""
+    return {(name, form) for _, name, form, _ in Formatter().parse(template) if name is not None}
+
+
+def messages(path):
+    """For each call of `message` or `counted`: its line, its templates, and the names of the slots that it fills."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if _called(node) in ("message", "counted") and isinstance(node.func, ast.Name):
+            is_counted = node.func.id == "counted"
+            templates = [getattr(argument, "value", None) for argument in node.args[: 1 + is_counted]]
+            yield node.lineno, templates, {keyword.arg for keyword in node.keywords}
+
+
+def _strings(node):
+    is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    if is_docstring or isinstance(node, ast.Assert) or _called(node) in NOT_FOR_USERS:
         return
-    if isinstance(node, ast.JoinedStr):
-        yield "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
+    children = list(ast.iter_child_nodes(node))
+    if _called(node) in ("message", "counted"):
+        children = node.keywords
+    elif isinstance(node, ast.JoinedStr):
+        yield node, "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
         children = [part.value for part in node.values if isinstance(part, ast.FormattedValue)]
     elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-        yield node.value
-        children = []
-    else:
-        children = ast.iter_child_nodes(node)
+        yield node, node.value
     for child in children:
-        yield from _texts(child)
+        yield from _strings(child)
 
 
-def _files():
-    for folder in FOLDERS:
-        for path in sorted((ROOT / folder).rglob("*.py")) or [ROOT / folder]:
-            if set(path.relative_to(ROOT).parts).isdisjoint(NOT_PROSE):
-                yield path
-
-
-def phrases():
-    """Each with the name of its file."""
-    sources = (path.read_text(encoding="utf-8") for path in ROOT.rglob("*.py"))
-    class_names = {name for source in sources for name in re.findall(r"^class (\w+)", source, re.M)}
-    for path in _files():
-        for text in _texts(ast.parse(path.read_text(encoding="utf-8"))):
-            if PROSE.search(text) and not CODE.search(text) and text not in class_names and text not in KEYS:
-                yield path.name, text
+def stray_prose(path):
+    """Each with its line. A file whose docstring is followed by the excuse has none."""
+    source = path.read_text(encoding="utf-8")
+    lines = source.splitlines()
+    if any(line.startswith(EXCUSE) for line in lines):
+        return
+    for node, text in _strings(ast.parse(source)):
+        if PROSE.search(text) and EXCUSE not in lines[node.lineno - 1] + lines[node.end_lineno - 1]:
+            yield node.lineno, text

@@ -13,7 +13,7 @@ from wabah.analysis.result import TOO_LARGE, Analysis, Request
 from wabah.analysis.slips import slips
 from wabah.analysis.structure.growth import system_at_rest
 from wabah.analysis.study import Study
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.written_out import for_work
 from wabah.model.model import Model

@@ -29,7 +29,7 @@ from wabah.analysis.stability import Stability, local_stability
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total, reduced_jacobian
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
@@ -46,12 +46,12 @@ class DiseaseFree:
     # The value of each total, by its name.
     levels: Mapping[str, Expr | None]
     is_continuum: bool
-    # False if a total is conserved only at the file's values.
+    # False if a total is conserved only at the given values.
     is_general: bool
     lacking: list[str]
     # The classes that have no state of rest, and stay as they start. The points are then no equilibria of the model.
     held: tuple[str, ...] = ()
-    # The states of rest at the file's values, over all classes, and the stability of each without disease.
+    # The states of rest at the given values, over all classes, and the stability of each without disease.
     points: list[Point] = field(default_factory=list)
     stabilities: list[Stability] = field(default_factory=list)
     # The same as formulas.

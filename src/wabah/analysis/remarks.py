@@ -8,7 +8,7 @@ from wabah.analysis.structure.growth import about_fractions
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, symbol
 from wabah.model.printing import text
@@ -29,7 +29,7 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
         warnings.append(r0.obstacle.warning)
     for assumption in model.assumptions:
         if (holds := system.holds(assumption)) is not None and not holds:
-            warnings.append(f"The file's values break its assumption {text(assumption)}.")
+            warnings.append(f"The given values break its assumption {text(assumption)}.")
     if system.is_stand_in:
         warnings.append(
             "The rates depend on time. R0 and the equilibria are those of the rates frozen at "

@@ -61,7 +61,7 @@ class Analysis:
     equilibria: tuple[Equilibrium, ...] = ()
     # Why `equilibria` is not proved to hold them all. It is empty if that is proved.
     gap: str = ""
-    # The closed forms that are not non-negative at the file's values.
+    # The closed forms that are not non-negative at the given values.
     elsewhere: tuple[Equilibrium, ...] = ()
     families: tuple[Family, ...] = ()
     # The number of non-negative equilibria that are not listed, because they lie outside the feasible region.

@@ -9,7 +9,7 @@ from wabah.analysis.structure.feasible import beside_a_left_out_class
 from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import without_lags
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import add

@@ -1,4 +1,4 @@
-"""Local stability at the file's values.
+"""Local stability at the given values.
 
 Let J be the Jacobian of the rates at an equilibrium at which they are differentiable. The equilibrium is locally
 asymptotically stable if every eigenvalue of J has a negative real part, and unstable if one has a positive real part.
@@ -52,7 +52,7 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Stability:
-    """About the file's values, unless it has the `premises` under which it holds for all parameters."""
+    """About the given values, unless it has the `premises` under which it holds for all parameters."""
 
     # Locally asymptotically stable. It is None where that is undecided.
     stable: bool | None

@@ -1,7 +1,7 @@
 """What every question about a system starts from, each part worked out once, when it is first asked for.
 
     system -> split into new infections and transitions -> disease-free states -> R0
-                                                                              -> equilibria at the file's values
+                                                                              -> equilibria at the given values
 
 A sweep of R0 alone thus never solves for the endemic states.
 """
@@ -20,7 +20,7 @@ from wabah.analysis.reproduction.split import Split, split_terms, susceptible_cl
 from wabah.analysis.stability import Stability, local_stability
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 
 Kind = Literal["disease-free", "endemic", "boundary"]
 KINDS: tuple[Kind, ...] = ("disease-free", "boundary", "endemic")

@@ -94,7 +94,7 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
             return replace(found, reason=obstacle.reason)
         found = _with_coefficients(found, system, infected, vectors, values_there)
 
-    # The formulas are for the disease-free state at the file's values, and so need the same classes to be present.
+    # The formulas are for the disease-free state at the given values, and so need the same classes to be present.
     if r0.point and all((x > 0) == (r0.point.floats[name] > 0) for name, x in state.items()):
         found = _with_formulas(found, system, r0, vectors.reference)
     if found.direction != "backward":

@@ -26,6 +26,7 @@ from wabah.analysis.stability_forms import open_part
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Formula, Status
+from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.system import System
 from wabah.model.calculus import derivative, directional, jacobian, substitute
 from wabah.model.evaluation import evaluate
@@ -108,8 +109,8 @@ class _Derivation:
         self._state = {name: system.notation.unabbreviated(value) for name, value in r0.form.values.items()}
         self._where = dict(r0.form.where)
         # The entries of w and v, as symbols. In the uninfected classes v is zero.
-        self._w = {state: symbol(system.notation.fresh(f"w_{state}")) for state in system.states}
-        self._v = {state: symbol(system.notation.fresh(f"v_{state}")) for state in self._infected}
+        self._w = {state: symbol(system.notation.letter(Role.RIGHT_NULL_VECTOR, state)) for state in system.states}
+        self._v = {state: symbol(system.notation.letter(Role.LEFT_NULL_VECTOR, state)) for state in self._infected}
 
     def run(self) -> ThresholdFormulas | None:
         system = self._system

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wabah.api.display import FileName, Shown
+from wabah.errors import check_language
+from wabah.messages import speaking
 
 if TYPE_CHECKING:
     from wabah.analysis import result
@@ -74,16 +76,14 @@ class Analysis(Shown):
         from wabah.report.writers.files import report_kind, write_report
 
         report_kind(Path(path))
-        write_report(self._chapter(lang), Path(path))
-
-    def _chapter(self, lang: str, more: Document | None = None, methods: Sequence[str] = ()) -> Document:
-        from wabah.report.chapter import chapter
-        from wabah.report.language import check_language, translated
-        from wabah.report.polish import polished
-
         check_language(lang)
-        model = self._results.model
-        return polished(translated(chapter(self._results, more, methods), lang, model), model)
+        with speaking(lang):
+            write_report(self._chapter(), Path(path))
+
+    def _chapter(self, more: Document | None = None, methods: Sequence[str] = ()) -> Document:
+        from wabah.report.chapter import chapter
+
+        return chapter(self._results, more, methods)
 
     def _notebook_document(self) -> Document:
         from wabah.report.compose import analysis_document

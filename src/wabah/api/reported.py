@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from wabah.api.analysis import analysis_of
 from wabah.api.display import FileName
+from wabah.errors import check_language
+from wabah.messages import speaking
 
 if TYPE_CHECKING:
     from wabah.model.model import Model
@@ -28,5 +30,7 @@ class Reported(ABC):
         from wabah.report.writers.files import report_kind, write_report
 
         report_kind(Path(path))
-        model, more = self._for_the_report()
-        write_report(analysis_of(model)._chapter(lang, more, self._methods), Path(path))
+        check_language(lang)
+        with speaking(lang):
+            model, more = self._for_the_report()
+            write_report(analysis_of(model)._chapter(more, self._methods), Path(path))

@@ -7,7 +7,6 @@ import click
 from wabah.api.model import Model
 from wabah.cli.common import (
     check_outputs,
-    in_language,
     print_document,
     print_json,
     takes_language,
@@ -16,6 +15,7 @@ from wabah.cli.common import (
     tell,
     warn,
 )
+from wabah.messages import language
 
 
 @click.command()
@@ -33,7 +33,6 @@ def analyze(
     parameter: str | None,
     working: bool,
     report: Path | None,
-    lang: str,
     as_json: bool,
     at: float | None,
     effort: float,
@@ -47,11 +46,10 @@ def analyze(
         print_json(analysis.to_dict())
     else:
         document = analysis._notebook_document() if working else analysis._document()
-        document, warnings = in_language(model, document, warnings, lang)
         print_document(document)
     warn(warnings)
     if report:
-        analysis.report(report, lang=lang)
+        analysis.report(report, lang=language())
         tell(f"Wrote {report}.")
     elif not (working or as_json):
         tell("\nFor the working, add --working, or --report FILE.html.")

@@ -4,9 +4,9 @@ import click
 
 from wabah.api.model import Model
 from wabah.cli.common import FILE, check_outputs, takes_model, tell, warn
-from wabah.errors import listing
 from wabah.formats.reading import READERS
 from wabah.formats.writing import WRITERS
+from wabah.messages import listing
 
 FORMATS = [writer.name for writer in WRITERS]
 _SUFFIXES = listing([writer.suffixes[0] for writer in WRITERS], "or")

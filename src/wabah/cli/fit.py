@@ -72,7 +72,7 @@ def fit(
     \b
         wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson
     """
-    outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report", "lang")}
+    outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report")}
     check_outputs(model, save, table=outputs["out"], plot=outputs["plot"], report=outputs["report"], inputs=[data])
     columns, bounds = _columns(observe), _bounds(estimate)
     with progress_bar("stages") as progress:

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.formats.tables import Table
+from wabah.messages import listing
 from wabah.model.model import Model, initial_name
 from wabah.simulation.problem import Array
 

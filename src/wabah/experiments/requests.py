@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import assert_never
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.experiments.choice import evaluator_for
 from wabah.experiments.designs import Axis, Design, Spec, axis, from_table, grid, latin_hypercube, require_varied
 from wabah.experiments.evaluator import job_for
@@ -16,6 +16,7 @@ from wabah.experiments.sensitivity.sobol import sobol_indices
 from wabah.experiments.sweep import Progress, run_sweep
 from wabah.experiments.table import Sweep
 from wabah.formats.tables import Table
+from wabah.messages import listing
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
 

@@ -19,8 +19,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import reduce
 
-from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import listing
 from wabah.model.expression import COMPARISONS, FUNCTIONS, PI, TIME, ZERO, Expr, add, number, summands, symbol
 from wabah.model.model import Model, initial_name
 

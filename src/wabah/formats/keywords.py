@@ -9,10 +9,11 @@ range beta:   expression ".." expression            and the same for a control
 import math
 from collections.abc import Sequence
 
-from wabah.errors import InputError, Place, listing
+from wabah.errors import InputError, Place
 from wabah.formats.grammar import Parser
 from wabah.formats.pasted.lines import left_side
 from wabah.formats.statements import Statement
+from wabah.messages import listing
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model, TimeSpan, initial_name

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
+from wabah.messages import listing
 from wabah.model.model import Model
 
 

@@ -75,6 +75,12 @@ class Expr:
         # Hashes of strings differ between processes, so the cached one must not travel.
         return Expr, (self.op, self.args, self.name, self.number)
 
+    def __str__(self) -> str:
+        """As one would type it in a model file."""
+        from wabah.model.printing import text
+
+        return text(self)
+
     def __repr__(self) -> str:
         if self.op == "name":
             return self.name

@@ -17,7 +17,8 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
-from wabah.errors import InputError, Place, closest, did_you_mean, listing
+from wabah.errors import InputError, Place, closest, did_you_mean
+from wabah.messages import listing
 from wabah.model.calculus import delayed, substitute, transform
 from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate

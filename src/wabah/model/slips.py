@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.expression import names_in
 from wabah.model.model import Model
 

@@ -24,7 +24,7 @@ from wabah.report.questions.presentation import Heading
 from wabah.report.sections.bifurcation import diagram_blocks
 from wabah.report.sections.claims import claim_blocks
 from wabah.report.sections.delay import delay_blocks
-from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.model import model_blocks, names_of, title_of
 from wabah.report.sections.pictures import simulation_blocks, warning_blocks
 
 _MOST_TRACED = 100
@@ -70,7 +70,7 @@ def chapter(analysis: Analysis, more: Document | None = None, methods: Sequence[
     sections += [replace(block, working=False) if isinstance(block, Section) else block for block in more_sections]
     if references := bibliography(sources):
         sections.append(Section("References", references))
-    return Document(title_of(analysis.model), sections)
+    return Document(title_of(analysis.model), sections, names=names_of(analysis.model))
 
 
 def _model(analysis: Analysis) -> list[Block]:

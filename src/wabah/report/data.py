@@ -12,7 +12,7 @@ from wabah.analysis.status import used_abbreviations
 from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.model.printing import text
-from wabah.report.document import Line, Math, inlines
+from wabah.report.document import Line, inlines
 
 FORMAT = 1
 
@@ -52,7 +52,7 @@ def model_data(model: Model) -> dict[str, Any]:
 
 
 def as_plain_text(line: Line) -> str:
-    return "".join(part.text if isinstance(part, Math) else part for part in inlines(line))
+    return "".join(map(str, inlines(line)))
 
 
 def conditions_data(statement: Statement[Any] | None) -> dict[str, Any]:

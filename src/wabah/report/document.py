@@ -1,19 +1,23 @@
 """The document tree that every output format is written from, and the ways to make its formulas.
 
-A document is a list of blocks, such as paragraphs, tables and sections. Their content is lines, and a line is a list of
-inline parts: text, formulas and marks of status. For example:
+A document is a list of blocks, such as paragraphs, tables and sections. Their content is lines, and a line is a
+message, whose slots may hold formulas, references and citations. For example:
 
-    Section("Threshold", [Paragraph([Status.COMPUTED, " At these values, ", equal(R0, figure(2.5)), "."])])
+    Paragraph(message("By {equation}, {value}.", equation=Reference("r0", ...), value=equal(R0, figure(2.5))))
 
+`wording.in_words` puts the messages into the language that is spoken, which leaves each line a list of inline parts.
 A plain string is always text, never markup, so a user's words can go anywhere. Each writer escapes them in its own way.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, assert_never
 
+from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.status import Status
+from wabah.literature import Work
+from wabah.messages import Message, Reference, message
 from wabah.model.breaking import WIDEST_PIECE, pieces, width
 from wabah.model.expression import Expr
 from wabah.model.printing import PRODUCT, decimal_latex, latex, name_latex, text
@@ -36,23 +40,26 @@ class Math:
     def latex(self) -> str:
         return " ".join(self.pieces)
 
+    def __str__(self) -> str:
+        return self.text
+
     def __add__(self, other: "Math") -> "Math":
         return Math(self.text + other.text, (*self.pieces, *other.pieces))
 
 
 class Verbatim(str):
-    """Text of the user's, or a title of a work, which is never translated."""
+    """Text of the user's, or a title of a work, in which nothing is typeset as a formula."""
 
     __slots__ = ()
 
 
-Inline = str | Math | Status  # a Status is a str too, so a `match` must try it first
+Inline = str | Math | Status | Reference | Work  # a Status is a str too, so a `match` must try it first
 Line = Inline | Sequence[Inline]
 
 
 def inlines(line: Line) -> Sequence[Inline]:
     """The parts of a line, which may have been given as one part alone."""
-    return [line] if isinstance(line, str | Math) else line
+    return [line] if isinstance(line, str | Math | Reference | Work) else line
 
 
 def joined(parts: Sequence[Inline], last: str = " and ") -> list[Inline]:
@@ -63,6 +70,19 @@ def joined(parts: Sequence[Inline], last: str = " and ") -> list[Inline]:
             line.append(last if i == len(parts) - 1 else ", ")
         line.append(part)
     return line
+
+
+def mark_in_words(mark: Status | str) -> Message:
+    """Of a status, or of "warning"."""
+    return _MARKS[mark]
+
+
+_MARKS = {
+    Status.PROVED: message("proved"),
+    Status.COMPUTED: message("computed"),
+    Status.UNDECIDED: message("undecided"),
+    "warning": message("warning"),
+}
 
 
 # The blocks
@@ -87,15 +107,28 @@ class Points:
 
 @dataclass(frozen=True)
 class Equations:
-    """Each row is a left and a right side."""
+    """Each row is a left and a right side, with "=" between them unless `relations` has a sign for each row. A row with
+    an empty left side goes on from the one above. `ending` is the punctuation after the last row.
+
+    In a chapter the display has one number, to which its `label` refers. With `row_labels`, each row has a letter too.
+    """
 
     rows: Sequence[tuple[Math, Math]]
+    relations: Sequence[Relation] = ()
+    ending: str = ""
+    label: str = ""
+    row_labels: Sequence[str] = ()
+
+    def relation(self, row: int) -> Relation:
+        return self.relations[row] if self.relations else "="
 
 
 @dataclass(frozen=True)
 class Matrix:
     name: Math
     rows: Sequence[Sequence[Math]]
+    ending: str = ""
+    label: str = ""
 
     def nonzero_entries(self) -> list[tuple[Math, Math]]:
         """Each as its name, such as J[1,2], and its value."""
@@ -114,7 +147,8 @@ class Table:
 
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
-    caption: str = ""
+    caption: Line = ""
+    label: str = ""
 
     @property
     def header_and_rows(self) -> Sequence[Sequence[Line]]:
@@ -124,24 +158,27 @@ class Table:
 @dataclass(frozen=True)
 class Picture:
     figure: "Figure"
-    caption: str
+    caption: Line
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Section:
-    """A section of `working` is left out of the brief view, and folded away in a notebook."""
+    """A section of `working` is folded away in a notebook, and goes to the appendix of a chapter."""
 
     title: str
     blocks: Sequence["Block"]
     working: bool = False
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Theorem:
-    """Every writer marks it as proved."""
+    """Only what is proved may be one."""
 
     statement: Line
     proof: Sequence["Block"]
+    label: str = ""
 
     @property
     def marked_statement(self) -> list[Inline]:
@@ -153,12 +190,12 @@ Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section | Th
 
 @dataclass(frozen=True)
 class Document:
-    """`say` translates the few words that a writer adds, such as "Figure" and "Proof"."""
+    """The sections of the `appendix` are lettered. A slot that holds one of the model's `names` is typeset."""
 
     title: str
     blocks: Sequence[Block]
-    language: str = "en"
-    say: Callable[[str], str] = str
+    appendix: Sequence[Section] = ()
+    names: Set[str] = frozenset()
 
 
 # Walking the tree
@@ -179,34 +216,6 @@ def every_block(blocks: Sequence[Block]) -> Iterator[Block]:
                 assert_never(block)
 
 
-def reworded(blocks: Sequence[Block], line: Callable[[Line], Line], heading: Callable[[str], str]) -> list[Block]:
-    """With each line passed through `line`, and each title or caption through `heading`."""
-
-    def cells(row: Sequence[Line]) -> list[Line]:
-        return [line(cell) for cell in row]
-
-    def reword(block: Block) -> Block:
-        match block:
-            case Section():
-                return replace(block, title=heading(block.title), blocks=reworded(block.blocks, line, heading))
-            case Paragraph():
-                return Paragraph(line(block.content))
-            case Points():
-                return Points([(mark, line(content)) for mark, content in block.items])
-            case Table():
-                return Table(cells(block.header), [cells(row) for row in block.rows], heading(block.caption))
-            case Theorem():
-                return Theorem(line(block.statement), reworded(block.proof, line, heading))
-            case Picture():
-                return Picture(block.figure, heading(block.caption))
-            case Equations() | Matrix():
-                return block
-            case _:
-                assert_never(block)
-
-    return [reword(block) for block in blocks]
-
-
 # Making formulas
 
 
@@ -215,6 +224,7 @@ def notation(plain: str, typeset: str | None = None) -> Math:
     return Math(plain, (plain if typeset is None else typeset,))
 
 
+TYPESET_RELATIONS = {"<=": "\\le", ">=": "\\ge"}
 R0 = notation("R0", "R_0")
 
 
@@ -271,8 +281,14 @@ def equal(left: Math, right: Math, sign: str = "=", typeset: str | None = None) 
     return Math(f"{left.text} {sign} {right.text}", (*left.pieces[:-1], *middle, *right.pieces[1:]))
 
 
+def chain(left: Math, sides: Sequence[tuple[Relation, Math]], ending: str = "", label: str = "") -> Equations:
+    """left = first <= second ..., with each side on a row of its own."""
+    rows = [(left if i == 0 else notation(""), side) for i, (_, side) in enumerate(sides)]
+    return Equations(rows, [relation for relation, _ in sides], ending, label)
+
+
 def definitions(pairs: Sequence[tuple[str, Expr]]) -> list[Block]:
     """The "where" that follows a formula with abbreviations."""
     if not pairs:
         return []
-    return [Paragraph("where"), Equations([(variable(name), formula(value)) for name, value in pairs])]
+    return [Paragraph(message("where")), Equations([(variable(name), formula(value)) for name, value in pairs])]

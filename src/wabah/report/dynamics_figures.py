@@ -234,7 +234,7 @@ def _innermost_point(region: Array, first: Span, second: Span) -> tuple[float, f
 
 
 def delay_figure(analysis: DelayAnalysis) -> Figure:
-    """For each of the last few equilibria: its roots at the file's delay, and its growth rate against the delay."""
+    """For each of the last few equilibria: its roots at the given delay, and its growth rate against the delay."""
     shown = list(enumerate(analysis.verdicts, 1))[-_MOST_EQUILIBRIA:]
     figure = Figure(figsize=(9, 0.4 + 2.9 * max(len(shown), 1)), layout="constrained")
     for row, (number, verdict) in enumerate(shown):
@@ -249,7 +249,7 @@ def _draw_roots(axes: Axes, analysis: DelayAnalysis, number: int, verdict: Delay
         title = f"roots at {label(analysis.parameter)} = {analysis.value:g}"
     else:
         roots = np.empty(0, dtype=complex)
-        title = "not there at the file's delay"
+        title = "not there at the given delay"
     colours = [COLOURS[1] if root.real > 0 else COLOURS[0] for root in roots]
     axes.axvline(0, color="black", linewidth=0.8)
     axes.scatter(roots.real, roots.imag, marker="x", c=colours or None)

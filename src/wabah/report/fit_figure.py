@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from wabah.experiments.fitting.fit import Fit
 from wabah.experiments.fitting.observations import CountKind, Observations
 from wabah.experiments.fitting.profiles import LEVEL
-from wabah.report.document import Verbatim
 from wabah.report.figures import COLOURS, plain, tidy
 from wabah.simulation.problem import Array
 
@@ -54,8 +53,7 @@ def _draw_fit(panel: Axes, found: Fit, i: int) -> None:
     panel.fill_between(x, lowest, highest, color=COLOURS[5], alpha=0.6, linewidth=0, label=words)
     panel.plot(x, fitted, color=COLOURS[0], label="fitted")
     panel.plot(_on_the_axis(data, data.times), series.values, "o", color="black", markersize=3.5, label="data")
-    heading = panel.set_ylabel(plain(series.column[:40]))
-    heading.set_label(Verbatim.__name__)  # the user's own words are not translated
+    panel.set_ylabel(plain(series.column[:40]))
 
 
 def _draw_residuals(panel: Axes, found: Fit, i: int) -> None:

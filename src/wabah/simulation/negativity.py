@@ -13,7 +13,7 @@ from typing import assert_never
 
 import numpy as np
 
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.evaluation import Tape, evaluate
 from wabah.model.expression import TIME, Expr
 from wabah.model.printing import text

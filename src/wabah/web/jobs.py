@@ -18,6 +18,7 @@ from wabah.api.model import Model, parse
 from wabah.errors import InputError, WabahError
 from wabah.experiments.runs import run_of
 from wabah.formats.reading import as_model_text
+from wabah.messages import say, speaking
 from wabah.model.groups.indexed import as_indexed
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model as Equations
@@ -25,9 +26,7 @@ from wabah.report.compose import findings_and_warnings, note_blocks
 from wabah.report.data import plain
 from wabah.report.document import Block, Document, Points, Section, variable
 from wabah.report.flow_diagram import flow_blocks
-from wabah.report.language import Translator
-from wabah.report.polish import polished
-from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.model import model_blocks, names_of, title_of
 from wabah.report.writers.files import report_files
 from wabah.report.writers.html import as_html, line_html
 from wabah.simulation.problem import Settings
@@ -49,8 +48,8 @@ def _model(request: Data) -> Model:
     return _parsed(request["text"]).with_values(request["values"])
 
 
-def _html(blocks: list[Block], model: Equations, language: str) -> str:
-    document = polished(Translator(language, model).document(Document("", blocks)), model)
+def _html(blocks: list[Block], model: Equations) -> str:
+    document = Document("", blocks, names=names_of(model))
     return as_html(document, whole_page=False, bare=True)
 
 
@@ -82,13 +81,13 @@ def picture(request: Data) -> dict[str, Any]:
         *flow_blocks(system, bool(model.grouped)),
         Section("The model as read", model_blocks(model), working=True),
     ]
-    return {"html": _html(blocks, model, request["lang"])}
+    return {"html": _html(blocks, model)}
 
 
 def quick(request: Data) -> dict[str, Any]:
     """What follows a slider. A part that cannot be done says why."""
     model = _model(request)._equations
-    say, notes = Translator(request["lang"], model), list[str]()
+    notes: list[str] = []
     result: dict[str, Any] = {"r0": None, "reason": "", "equilibria": [], "series": {}, "times": []}
     try:
         glance = at_a_glance(model)
@@ -120,7 +119,7 @@ def quick(request: Data) -> dict[str, Any]:
 def findings(request: Data) -> dict[str, Any]:
     analysis = _model(request).analyze()._results
     blocks = [Points(findings_and_warnings(analysis)), *note_blocks(analysis)]
-    return {"html": _html(blocks, analysis.model, request["lang"])}
+    return {"html": _html(blocks, analysis.model)}
 
 
 def diagram(request: Data) -> dict[str, Any]:
@@ -135,7 +134,7 @@ def diagram(request: Data) -> dict[str, Any]:
     high = max(slider["high"], model.parameters.get(name) or -math.inf)
     found = model.bifurcate({name: (slider["low"] or high / 100, high)}, orbits=False)._found
     assert isinstance(found, Diagram)
-    shown, say = most_telling(found), Translator(request["lang"], found.model)
+    shown = most_telling(found)
     index = found.system.states.index(shown)
     stretches = ((branch, stable, part) for branch in found.branches for stable, part in branch.stretches())
     data = {
@@ -154,7 +153,7 @@ def diagram(request: Data) -> dict[str, Any]:
 def report(request: Data) -> dict[str, Any]:
     """A report with files of figures comes as a zip archive."""
     name = f"report.{request['format']}"
-    files = report_files(_model(request).analyze()._chapter(request["lang"]), Path(name))
+    files = report_files(_model(request).analyze()._chapter(), Path(name))
     content = files[name]
     if len(files) > 1:
         buffer, name = io.BytesIO(), f"report-{request['format']}.zip"
@@ -181,7 +180,8 @@ JOBS: Mapping[str, Callable[[Data], dict[str, Any]]] = {
 
 def answer(job: str, request: Data) -> dict[str, Any]:
     try:
-        return JOBS[job](request)
+        with speaking(request.get("lang", "en")):
+            return JOBS[job](request)
     except WabahError as error:
         place = error.place if error.place and error.place.line else None
         where = {"line": place.line, "column": place.column, "width": place.width} if place else {}

@@ -1,4 +1,4 @@
-"""Whether a theorem on global stability covers the file's values."""
+"""Whether a theorem on global stability covers the given values."""
 
 import pytest
 from support import analysed

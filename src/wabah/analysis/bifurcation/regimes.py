@@ -15,7 +15,7 @@ from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.family import SIDE, Family
 from wabah.analysis.bifurcation.seeds import equilibria_at
 from wabah.analysis.study import KINDS, kind_of
-from wabah.errors import listing
+from wabah.messages import listing
 
 CELLS = 300
 _FEWEST_CELLS_IN_A_REGION = 2

@@ -1,6 +1,6 @@
 """Claims about an equilibrium and its eigenvalues.
 
-Numbers are compared, to the digits written, with the equilibria at the file's values. A claimed state that matches
+Numbers are compared, to the digits written, with the equilibria at the given values. A claimed state that matches
 none fails only if their list is proved complete.
 
 Formulas x(p) are about all parameters p. They hold if f(x(p)) = 0 is proved as an identity, or if they are proved equal
@@ -50,7 +50,7 @@ def _judge_numbers(analysis: Analysis, digits: Mapping[str, Digits]) -> Ruling:
     states = [found.point.floats for found in analysis.equilibria if found.point]
     for state in states:
         if all(number.rounds(state[name]) for name, number in digits.items()):
-            return ruling(True, Status.COMPUTED, f"At the file's values there is an equilibrium {state_text(state)}.")
+            return ruling(True, Status.COMPUTED, f"At the given values there is an equilibrium {state_text(state)}.")
     quoted = [state_text(state) for state in states[:_MOST_QUOTED]]
     if len(states) > _MOST_QUOTED:
         quoted.append("...")

@@ -1,6 +1,6 @@
 """Claims about R0.
 
-A number is compared with R0 at the file's values, to the digits written. An inequality is about those values too, and
+A number is compared with R0 at the given values, to the digits written. An inequality is about those values too, and
 is proved where exact arithmetic gives the sign of the difference.
 
 A formula is about all parameters. It holds if it is proved equal to the formula from F V^-1, and fails if the two have
@@ -21,7 +21,7 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import substitute
 from wabah.model.claims import R0Is
 from wabah.model.evaluation import evaluate
@@ -46,7 +46,7 @@ def judge_r0(analysis: Analysis, claim: R0Is) -> Ruling:
         return _judge_formula(system, r0, claimed)
     if r0.value is None:
         return undecided(f"R0 has no value: {r0.reason}.")
-    evidence = f"R0 = {r0.value:.8g} at the file's values."
+    evidence = f"R0 = {r0.value:.8g} at the given values."
     if claim.sign == "=" and claim.value.digits:
         return ruling(claim.value.digits.rounds(r0.value), Status.COMPUTED, evidence)
     claimed = with_levels(system, claimed)
@@ -63,7 +63,7 @@ def judge_r0(analysis: Analysis, claim: R0Is) -> Ruling:
 
 
 def _exact_sign_of_difference(system: System, r0: Reproduction, claimed: Expr) -> int | None:
-    """The sign of R0 - claimed at the file's values: from the minors of V - F, or else from the formula for R0."""
+    """The sign of R0 - claimed at the given values: from the minors of V - F, or else from the formula for R0."""
     leaves_out_a_term = r0.obstacle is not None and r0.obstacle.leaves_out_a_term
     if claimed == ONE and r0.numbers and r0.numbers.side is not None and not leaves_out_a_term:
         return r0.numbers.side

@@ -46,7 +46,7 @@ def fails_at(changes: Mapping[str, object], status: Status, finding: str, more: 
     if settings:
         where = "With " + " ".join(_set_option(name, value) for name, value in settings.items())
     else:
-        where = "At the file's values"
+        where = "At the given values"
     return Ruling("fails", status, f"{where}, {finding}. {more}".strip(), settings)
 
 

@@ -1,6 +1,6 @@
 """Claims about stability, for all parameters or for all values of one.
 
-A claim fails by a counterexample, which is sought among changes to the file's values. It holds only by a theorem that
+A claim fails by a counterexample, which is sought among changes to the given values. It holds only by a theorem that
 assumes no more than the claim does. With neither, it is undecided.
 """
 
@@ -20,7 +20,7 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.claims import StableForAll, StableWhen
 
 _TRIALS_BESIDE_A_PROOF = 40

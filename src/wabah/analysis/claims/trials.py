@@ -2,7 +2,7 @@
 
 A counterexample convinces most when it is close to the paper's own values, so the trials come in this order:
 
-1. The file's values, with sample values for any that it lacks.
+1. The given values, with sample values for any that it lacks.
 2. One parameter at a time, times 1/2 and 2, then 1/10 and 10, then 1/100 and 100.
 3. Random sets of parameters, each times 10^u, with u uniform in [-w, w] and w one of 1, 2 and 3.
 
@@ -31,7 +31,7 @@ Changes = dict[str, float]
 
 
 def trials(system: System, names: Sequence[str] | None = None) -> Iterator[tuple[Changes, System]]:
-    """Each as its changes to the file's values, with the system there. Given `names`, only those parameters move."""
+    """Each as its changes to the given values, with the system there. Given `names`, only those parameters move."""
     model = system.model
     lacking = (*model.lacking(model.rates.values()), *system.lacking)
     filled = {name: _two_digits(system.sample[name]) for name in lacking}

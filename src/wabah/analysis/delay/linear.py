@@ -1,4 +1,4 @@
-"""The linearisation of a delay model at an equilibrium, and its stability at the file's delays.
+"""The linearisation of a delay model at an equilibrium, and its stability at the given delays.
 
 For x'(t) = f(x(t), x(t - tau_1), x(t - tau_2), ...), a small departure y from an equilibrium obeys
 
@@ -22,7 +22,7 @@ from wabah.analysis.stability import Stability, is_smooth
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total, reduced_jacobian
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate_all
 from wabah.model.expression import ZERO, Expr, symbol

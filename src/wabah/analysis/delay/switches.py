@@ -30,7 +30,8 @@ from wabah.analysis.status import Status
 from wabah.analysis.structure.feasible import level_set
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
+from wabah.messages import listing
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, symbol
 from wabah.model.model import Model
@@ -182,7 +183,7 @@ class _DelayStudy:
 
     @cached_property
     def _end_of_search(self) -> float:
-        """By default a multiple of the file's delay, or without one, of the time that the median rate takes."""
+        """By default a multiple of the given delay, or without one, of the time that the median rate takes."""
         if self._asked_end:
             return max(self._asked_end, 0)
         rates = [abs(value) for name, value in self._model.values.items() if value and name != self._tau]
@@ -190,7 +191,7 @@ class _DelayStudy:
         return max(_SEARCHED_MULTIPLE * typical_delay, 0)
 
     def _end_of_drawing(self, verdicts: Sequence[DelayVerdict]) -> float:
-        """Where no range was asked for or searched: well past the file's delay and every final loss of stability."""
+        """Where no range was asked for or searched: well past the given delay and every final loss of stability."""
         if self._asked_end or any(verdict.searched for verdict in verdicts):
             return self._end_of_search
         last_losses = [

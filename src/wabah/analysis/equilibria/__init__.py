@@ -2,7 +2,7 @@
 
 Two questions are asked, by separate routes. Both start from `polynomials`, which clears the denominators of f(x) = 0.
 
-At the file's values, `solving` finds every equilibrium as numbers, and says whether its list is proved complete.
+At the given values, `solving` finds every equilibrium as numbers, and says whether its list is proved complete.
 
 For all parameters, `endemic_forms` finds the states with disease as formulas. It draws on:
 

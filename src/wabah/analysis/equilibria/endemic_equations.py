@@ -22,6 +22,7 @@ from wabah.algebra.signs import Signs
 from wabah.analysis.equilibria.closed_forms import ClosedState, all_values, parametric_system
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
+from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.system import System
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
@@ -77,7 +78,7 @@ class EndemicEquations:
         base = next(state for state in self.system.infected if state in self.unknowns)
         rates = dict(zip(self.unknowns, self.equations, strict=False))
         ratios = _ratios_to(base, rates, self.system)
-        names = {state: self.system.notation.fresh(f"w{i}") for i, state in enumerate(ratios, 1)}
+        names = {state: self.system.notation.letter(Role.RATIO_OF_CLASSES, i) for i, state in enumerate(ratios, 1)}
         multiples = {state: symbol(names[state]) * symbol(base) for state in ratios}
         other_rates = [rate for state, rate in rates.items() if state not in ratios]
         totals = self.equations[len(rates) :]

@@ -57,7 +57,7 @@ def endemic_forms(system: System, r0: Expr | None = None, premises: Premises | N
     """`r0` is its formula over the parameters and the names of the totals, and `premises` are those of that formula."""
     found = EndemicForms(premises or system.premises)
     if not system.totals_are_general:
-        return replace(found, reason="a total is conserved only at the file's values")
+        return replace(found, reason="a total is conserved only at the given values")
     if not is_rational_in(list(system.rates.values()), system.states):
         return replace(found, reason="the rates are not rational functions of the classes")
     # The steps add to `found` as they go, so that what was done before the budget ran out is kept.

@@ -25,6 +25,7 @@ from wabah.analysis.equilibria.descartes import SignRow, sign_table
 from wabah.analysis.equilibria.endemic_equations import LONGEST_FORMULA, EndemicEquations, Force
 from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.status import Formula
+from wabah.analysis.structure.letters import Role
 from wabah.model.expression import Expr, add, invert, multiply, number, split_product, symbol
 
 # A polynomial with more terms than this is written with the ratios of classes.
@@ -38,7 +39,7 @@ class ForcePolynomial:
     meaning: Expr | None
     # a_n, ..., a_0 as formulas, or none if one is too long.
     coefficients: tuple[Expr, ...]
-    # a_n, ..., a_0 at the file's values, or none if a value is lacking.
+    # a_n, ..., a_0 at the given values, or none if a value is lacking.
     values: tuple[float, ...]
     # Each class in terms of the unknown, unless that is too long.
     state: ClosedState | None
@@ -95,7 +96,7 @@ def _force_of_infection(equations: EndemicEquations) -> Force | None:
             continue
         if system.plain_signs.of(system.prepared(symbol(name)) * symbol(source) - incidence) == Sign.ZERO:
             return Force(name, source, incidence)
-    return Force(system.notation.fresh("lambda"), source, incidence)
+    return Force(system.notation.letter(Role.FORCE_OF_INFECTION), source, incidence)
 
 
 def _per_capita(force: Force) -> Expr:

@@ -1,6 +1,6 @@
 """Claims about a model with indices that is too large for exact algebra.
 
-A claim about the file's values is compared with the numbers. Numbers can refute a claim about all parameters, but can
+A claim about the given values is compared with the numbers. Numbers can refute a claim about all parameters, but can
 never confirm it.
 """
 
@@ -85,7 +85,7 @@ def _r0(analysis: Analysis, claim: claims.R0Is) -> Ruling:
     model, r0 = analysis.model, analysis.reproduction.value
     if r0 is None:
         return undecided(f"R0 has no value: {analysis.reproduction.reason}.")
-    evidence = f"R0 = {r0:.8g} at the file's values."
+    evidence = f"R0 = {r0:.8g} at the given values."
     if claim.sign == "=" and claim.value.digits:
         return ruling(claim.value.digits.rounds(r0), Status.COMPUTED, evidence)
     claimed = model.expand(claim.value.expression)
@@ -100,7 +100,7 @@ def _r0(analysis: Analysis, claim: claims.R0Is) -> Ruling:
 
 
 def _formula(analysis: Analysis, claimed: Expr) -> Ruling:
-    """It is tried at the file's values, and at three sets of smaller ones."""
+    """It is tried at the given values, and at three sets of smaller ones."""
     model, random = as_indexed(analysis.model), np.random.default_rng(0)
     trials: list[dict[str, float]] = [{}]
     for _ in range(3):

@@ -17,7 +17,8 @@ from wabah.analysis.groups.stability import stability_at
 from wabah.analysis.groups.survey import Survey
 from wabah.analysis.result import TOO_LARGE
 from wabah.analysis.status import Status
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
+from wabah.messages import listing
 from wabah.model.groups.indexed import IndexedModel
 
 

@@ -2,7 +2,7 @@
 
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.remarks import about_the_start
-from wabah.errors import listing
+from wabah.messages import listing
 
 
 def group_warnings(study: GroupStudy, falling_class: str | None) -> tuple[str, ...]:

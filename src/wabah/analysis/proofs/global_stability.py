@@ -1,4 +1,4 @@
-"""The verdict on the global stability of an equilibrium, at the file's values.
+"""The verdict on the global stability of an equilibrium, at the given values.
 
 It is refuted if the list of equilibria shows that the state is missing, unstable or has a rival. It is proved by the
 theorem for all parameters if that covers these values, or else by one that is sought for these values alone.
@@ -26,7 +26,7 @@ class GlobalStability:
     # For all parameters.
     problem: Problem
     foundations_at_values: Callable[[], Foundations]
-    # The equilibria at the file's values, and whether they are proved to be all that there are.
+    # The equilibria at the given values, and whether they are proved to be all that there are.
     listed: Sequence[Equilibrium]
     is_complete: bool
 

@@ -93,7 +93,7 @@ class Proof(Generic[AnyTheorem]):
 
     @property
     def general(self) -> bool:
-        """Whether it is for all parameters, and not for the file's values alone."""
+        """Whether it is for all parameters, and not for the given values alone."""
         return not self.problem.at_values
 
     @cached_property

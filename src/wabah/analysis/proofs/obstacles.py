@@ -1,4 +1,4 @@
-"""What stands in the way of global stability at the file's values.
+"""What stands in the way of global stability at the given values.
 
 A globally stable state draws in every solution that starts in the feasible region with all classes positive. So it is
 not unstable, no other equilibrium there is positive or stable, and no positive solution keeps oscillating.

@@ -1,4 +1,4 @@
-"""Where theorems get their certificates: for all parameters, or at the file's values.
+"""Where theorems get their certificates: for all parameters, or at the given values.
 
 A method makes a theorem about `prover.setting`, and calls `prover.certify`. That finds a witness for each obligation,
 and has the checker verify the whole. Why an attempt failed is logged, at the level DEBUG.
@@ -124,14 +124,14 @@ class Prover:
         return {name: value for name, value in self.levels.items() if value is not None}
 
     def value_of(self, node: Expr) -> float:
-        """At the file's values, with arbitrary ones for the classes and for whatever else it lacks. Only a guide."""
+        """At the given values, with arbitrary ones for the classes and for whatever else it lacks. Only a guide."""
         node = substitute(node, self.known_levels)
         return evaluate(
             transform(node, lambda part: symbol(part.name) if part.op == "lag" else None), self.system.sample
         )
 
     def holds(self, fact: Fact) -> bool | None:
-        """At the file's values, exactly; None if they do not tell."""
+        """At the given values, exactly; None if they do not tell."""
         value = substitute(fact.value, self.known_levels)
         if not value.names <= self.system.values.keys():
             return None
@@ -141,7 +141,7 @@ class Prover:
         return found > 0 if fact.strict else found >= 0
 
     def covers_the_values(self, certificate: Certificate[Theorem]) -> bool:
-        """Whether the file's values meet the hypotheses, and make positive each total that the proof takes to be."""
+        """Whether the given values meet the hypotheses, and make positive each total that the proof takes to be."""
         used = frozenset[str]().union(*(obligation.target.names for obligation in certificate.theorem.obligations()))
         totals = [Fact(symbol(name), strict=True) for name in self.known_levels if name in used]
         return all(map(self.holds, (*certificate.hypotheses, *totals)))
@@ -165,7 +165,7 @@ class Prover:
 
     @contextmanager
     def supposing(self, facts: Iterable[Fact], may_assume: bool = True) -> Iterator[None]:
-        """With these hypotheses for a while, and with leave to add others that the file's values do not break."""
+        """With these hypotheses for a while, and with leave to add others that the given values do not break."""
         knowledge, witnesses = self._knowledge, self._witnesses
         self._knowledge = replace(
             knowledge,
@@ -180,7 +180,7 @@ class Prover:
             self._knowledge, self._witnesses = knowledge, witnesses
 
     def _is_acceptable(self, fact: Fact) -> bool:
-        """A new hypothesis must not go against the file's values, nor against the hypotheses so far."""
+        """A new hypothesis must not go against the given values, nor against the hypotheses so far."""
         if self.holds(fact) is False:
             return False
         so_far = replace(self._knowledge, hypotheses=list(self._knowledge.hypotheses), may_assume=None)

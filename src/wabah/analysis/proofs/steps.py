@@ -1,7 +1,6 @@
 """The vocabulary in which a method writes its theorem and its proof. The report typesets it, in every format.
 
-A sentence is a list of strings and formulas, such as ["So ", equal(rate_of(L), ZERO), " only where ", ...]. The strings
-are English, and each needs its Indonesian in report/id. A formula is an expression, a float, or one of the forms below.
+A sentence is a message whose slots hold formulas, references and citations. A formula is an expression, a float, or one of the forms below.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """All the theorems about a model: each subject is posed as a problem, and its listed methods are tried.
 
 Positivity, boundedness and uniqueness come first, since the rest stand on them. The other subjects follow in their
-order. Global stability gets a verdict at the file's values, and any other subject only its theorems for all parameters.
+order. Global stability gets a verdict at the given values, and any other subject only its theorems for all parameters.
 """
 
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ _MOST_STATES_OF_A_KIND = 2
 def prove(
     system: System, r0: Reproduction, listed: Sequence[Equilibrium], elsewhere: Sequence[Equilibrium], is_complete: bool
 ) -> Proofs:
-    """`listed` are the equilibria at the file's values, and `is_complete` if that is proved to be all of them.
+    """`listed` are the equilibria at the given values, and `is_complete` if that is proved to be all of them.
     `elsewhere` are those with closed forms that are non-negative only at other values."""
     if len(system.states) > _MOST_CLASSES:
         return Proofs.none(system.premises, f"proofs are sought for at most {_MOST_CLASSES} classes")

@@ -17,7 +17,7 @@ __all__ = ["Proof", "Proofs", "Subject", "Verdict"]
 
 @dataclass(frozen=True)
 class Verdict:
-    """A `proof` may be there without settling it, if the file's values lie outside its hypotheses. `status` says how
+    """A `proof` may be there without settling it, if the given values lie outside its hypotheses. `status` says how
     sure a refutation is, which `is_evident` if the list of equilibria already shows it."""
 
     verdict: Literal["proved", "refuted", "undecided"]
@@ -45,7 +45,7 @@ class Proofs:
     premises: Premises
     # It stands apart, since a model too large for proofs is still searched for a counterexample to it.
     positivity: Verdict
-    # For each other subject that is judged at the file's values.
+    # For each other subject that is judged at the given values.
     verdicts: Mapping[Subject, Verdict]
     # For each of the others, the theorems for all parameters: one for each state that has one.
     theorems: Mapping[Subject, tuple[Proof, ...]] = field(default_factory=dict)

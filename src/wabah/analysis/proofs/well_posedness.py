@@ -1,7 +1,7 @@
 """The verdicts on positivity, boundedness, and existence and uniqueness.
 
-Each is "proved" if a theorem settles it and covers the file's values. A theorem for all parameters is preferred, and
-one for the file's values is sought only if there is none.
+Each is "proved" if a theorem settles it and covers the given values. A theorem for all parameters is preferred, and
+one for the given values is sought only if there is none.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
 from wabah.analysis.status import proved_if
 from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.printing import text
 
 _ROUGH = "a rate jumps, or has an infinite slope, so solutions may not be unique"

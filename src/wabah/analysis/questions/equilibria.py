@@ -1,6 +1,6 @@
 """Which non-negative states have f(x) = 0, and which of them are locally stable?
 
-They are sought twice: in numbers at the file's values, and as formulas in the parameters. A formula that gives one of
+They are sought twice: in numbers at the given values, and as formulas in the parameters. A formula that gives one of
 the numerical states is joined to it. A state is locally asymptotically stable if every eigenvalue of the Jacobian there
 has a negative real part, and unstable if one has a positive real part.
 """

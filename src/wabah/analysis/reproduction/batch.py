@@ -1,7 +1,7 @@
 """R0 for many rows of parameter values at once, from F V^-1 itself, so that no formula for R0 is needed.
 
 On each row, the disease-free state comes from its closed forms. If it has none, it is followed by Newton's method from
-the state at the file's values. R0 is the largest real part of an eigenvalue of F V^-1 there. It counts only if
+the state at the given values. R0 is the largest real part of an eigenvalue of F V^-1 there. It counts only if
 
 - the state is non-negative, and stable when there is no disease;
 - F >= 0;
@@ -53,7 +53,7 @@ class Radii:
 
 
 class BatchR0:
-    """Call it on a table with a column for each of its `parameters`. `base` is the row of the file's values, at which
+    """Call it on a table with a column for each of its `parameters`. `base` is the row of the given values, at which
     the disease-free state is `point`, and `cost` is a rough count of the operations for one row."""
 
     def __init__(self, system: System, linear: Linearisation, disease_free: DiseaseFree, point: Point) -> None:

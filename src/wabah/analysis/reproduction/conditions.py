@@ -26,7 +26,7 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.feasible import as_conditions, is_ruled_out
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ZERO, Expr, add, symbol
 from wabah.model.printing import text
@@ -92,7 +92,7 @@ def _nonnegative(system: System, label: str, claim: str, quantities: Mapping[str
         if system.plain_signs.of(system.at_values(within[what]), budget) not in Sign.NONNEGATIVE
     }
     if not left:
-        return premises.at_the_values(Condition(label, claim, True), Status.PROVED, region, "at the file's values")
+        return premises.at_the_values(Condition(label, claim, True), Status.PROVED, region, "at the given values")
     for what, quantity in list(left.items())[:8]:
         if witness := _witness(system, quantity):
             reason = f"{what} is negative at {witness}"

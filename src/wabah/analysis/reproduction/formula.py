@@ -33,10 +33,12 @@ from wabah.analysis.reproduction.spectral import (
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET, Formula, used_abbreviations
+from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.system import System
 from wabah.model.calculus import choose_branches, substitute, switching_functions
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, symbol
+from wabah.model.terms import canonical
 
 _MOST_CLASSES = 24
 # In characters.
@@ -170,7 +172,8 @@ class _Deriver:
         f_entries = [[self._at_state(entry) for entry in row] for row in linear.new]
         v_entries = [[self._at_state(entry) for entry in row] for row in linear.transitions]
         slopes = [self._at_state(route.slope) for route in linear.routes]
-        diagonal_names = [symbol(system.notation.fresh(f"k{i + 1}")) for i in range(len(linear.classes))]
+        most_names = len(system.notation.named_sums) + len(linear.classes)
+        diagonal_names = [symbol(system.notation.letter(Role.SUM_OF_RATES, i + 1)) for i in range(most_names)]
         entries = [entry for row in (*f_entries, *v_entries) for entry in row]
         algebra = Field([*entries, *slopes, *diagonal_names, symbol(EIGENVALUE)], Budget(0.35), system.model.parameters)
         f = [[algebra(entry) for entry in row] for row in f_entries]
@@ -196,7 +199,7 @@ class _Deriver:
             picks_a_side=picks_a_side,
         )
 
-        radius = SpectralRadius(shorten, system.plain_signs, self._at_sample, system.notation.fresh)
+        radius = SpectralRadius(shorten, system.plain_signs, self._at_sample, system.notation)
         r0 = radius.of(k, receiving)
         self._names.update(radius.where)
         self._result = replace(self._result, formula=Formula.using(r0, self._names), certain=radius.certain, reason="")
@@ -210,7 +213,7 @@ class _Deriver:
         return evaluate(Formula.using(node, self._names).expanded(), self._system.sample)
 
     def _at_state(self, node: Expr) -> Expr:
-        """A switch is taken on the side where the file's values put it, which then becomes a proviso."""
+        """A switch is taken on the side where the given values put it, which then becomes a proviso."""
         node = substitute(node, self._state)
         if self._system.lacking:
             return node
@@ -219,14 +222,20 @@ class _Deriver:
         return choose_branches(node, sides)
 
     def _name_diagonal(self, shorten: Shortener, v: Matrix, names: list[Expr]) -> None:
-        """Puts a name in the place of each sum on the diagonal of V. Equal sums share one."""
+        """Puts a name in the place of each sum on the diagonal of V. Equal sums share one, and a sum that stands in
+        the equations keeps the name that it has there."""
+        in_equations = self._system.notation.named_sums
+        known = {canonical(value): symbol(name) for name, value in in_equations.items()}
+        unused = names[len(in_equations) :]
         given: dict[Rational, Expr] = {}
         for i, row in enumerate(v):
             if len(row[i].above) <= 1:
                 continue
             formula = shorten(row[i])
             if formula.op != "name":
-                name = given.setdefault(row[i], names[len(given)])
+                if row[i] not in given:
+                    given[row[i]] = known.get(canonical(formula)) or unused.pop(0)
+                name = given[row[i]]
                 self._names[name.name] = formula
                 row[i] = shorten.field(name)
 

@@ -80,7 +80,7 @@ class Linearisation:
 
 @dataclass(frozen=True)
 class NextGeneration:
-    """F, V, K and R0 at the file's values."""
+    """F, V, K and R0 at the given values."""
 
     new: Array
     transitions: Array

@@ -40,7 +40,7 @@ _R0At: TypeAlias = Callable[[Array, Array, Array | None], Radii]
 
 
 def all_elasticities(batch: BatchR0, value: float) -> dict[str, float | None]:
-    """At the file's values, where R0 has this `value`. One is None at a kink, as where two strains tie."""
+    """At the given values, where R0 has this `value`. One is None at a kink, as where two strains tie."""
     names = _affordable(batch, batch.parameters, len(STENCIL))
     rows = np.tile(batch.base, (len(names), len(STENCIL), 1))
     for i in range(len(names)):
@@ -70,7 +70,7 @@ def _affordable(batch: BatchR0, names: Sequence[str], evaluations: int) -> list[
 
 
 def all_thresholds(batch: BatchR0, first: str | None) -> dict[str, tuple[float, ...]]:
-    """At the file's values. If the budget does not reach to all parameters, it goes to `first` before the others."""
+    """At the given values. If the budget does not reach to all parameters, it goes to `first` before the others."""
     in_order = sorted(batch.parameters, key=lambda name: name != first)
     names = _affordable(batch, in_order, 2 * len(_OFFSETS))
     columns = np.array([batch.parameters.index(name) for name in names])

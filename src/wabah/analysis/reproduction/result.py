@@ -45,7 +45,7 @@ from wabah.analysis.statements.premises import LONGEST_HYPOTHESIS, Premises
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula, Status, proved_if
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
@@ -349,7 +349,7 @@ def _with_totals_written_out(system: System, linear: Linearisation, state: Close
 
 
 def _unnamed_state(system: System, point: Point | None) -> ClosedState:
-    """A disease-free state for which no formula is known. A class that is empty at the file's values may be filled
+    """A disease-free state for which no formula is known. A class that is empty at the given values may be filled
     at others, so it is 0 here only if it does nothing but drain."""
     rates = {state: system.without_infection(system.rates[state]) for state in system.uninfected}
     drained = (state for state in draining_classes(system, rates) if point and point.state[state] == 0)

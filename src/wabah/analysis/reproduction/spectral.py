@@ -25,6 +25,8 @@ from wabah.algebra.matrices import Matrix, characteristic, product, row_reduce
 from wabah.algebra.rational import Poly, Rational
 from wabah.algebra.shortening import Shortener, length
 from wabah.algebra.signs import Sign, Signs
+from wabah.analysis.structure.letters import Role
+from wabah.analysis.structure.notation import Notation
 from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
 
 # The name of s, which the field must have. No name in a model has a space, so it cannot clash with one.
@@ -46,8 +48,7 @@ class SpectralRadius:
     signs: Signs
     # A formula's value at the sample values of the parameters.
     value: Callable[[Expr], float]
-    # Gives a name that the model does not use.
-    fresh: Callable[[str], str]
+    notation: Notation
     # Gains the names that `of` gives to long entries.
     where: dict[str, Expr] = field(default_factory=dict)
     # Turns False if a factor was picked by its value alone, so that another may hold the radius at other values.
@@ -88,10 +89,10 @@ class SpectralRadius:
         if not a and not d:
             return call("sqrt", self.shorten(b * c))
         i, j = labels
-        k11 = self._named(_entry_name(i, i), a)
-        k12 = self._named(_entry_name(i, j), b)
-        k21 = self._named(_entry_name(j, i), c)
-        k22 = self._named(_entry_name(j, j), d)
+        k11 = self._named(self._entry_name(i, i), a)
+        k12 = self._named(self._entry_name(i, j), b)
+        k21 = self._named(self._entry_name(j, i), c)
+        k22 = self._named(self._entry_name(j, j), d)
         if a == d:
             return k11 + call("sqrt", self.shorten(b * c))
         difference = k11 - k22 if a else k22
@@ -145,8 +146,8 @@ class SpectralRadius:
         if degree == 1:
             y = self.shorten.as_sum(negated[0])
         elif degree == 2:
-            trace = self._named("T", negated[1])
-            determinant = self._named("D", -negated[0])
+            trace = self._named(self.notation.letter(Role.TRACE), negated[1])
+            determinant = self._named(self.notation.letter(Role.DETERMINANT), -negated[0])
             y = (trace + call("sqrt", trace**2 + -determinant * 4)) / 2
         else:
             raise NoClosedForm(len(coefficients) - 1)
@@ -159,16 +160,16 @@ class SpectralRadius:
         formula = self.shorten(value)
         if length(formula) <= _WORTH_A_NAME:
             return formula
-        name = self.fresh(name)
+        name = self.notation.fresh(name)
         # Another block may have taken the name for something else.
         while self.where.get(name, formula) != formula:
-            name = self.fresh(name + "b")
+            name = self.notation.fresh(name + "b")
         self.where[name] = formula
         return symbol(name)
 
-
-def _entry_name(row: int, column: int) -> str:
-    return f"K{row + 1}{column + 1}" if max(row, column) < 9 else f"K{row + 1}_{column + 1}"
+    def _entry_name(self, row: int, column: int) -> str:
+        between = "" if max(row, column) < 9 else "_"
+        return f"{self.notation.letter(Role.NEXT_GENERATION)}{row + 1}{between}{column + 1}"
 
 
 def transposed(matrix: Matrix) -> Matrix:

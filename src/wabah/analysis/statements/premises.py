@@ -94,7 +94,7 @@ class Premises:
     def for_all(
         self, conclusion: AnyConclusion, region: Iterable[Hypothesis] = (), status: Status = Status.PROVED
     ) -> Statement[AnyConclusion]:
-        """A hypothesis too long to read is better checked than printed: the statement is then for the file's values."""
+        """A hypothesis too long to read is better checked than printed: the statement is then for the given values."""
         is_long = any(len(str(condition)) > LONGEST_HYPOTHESIS for condition in self.hypotheses)
         if is_long and self.cover_the_values:
             return self.at_the_values(conclusion, status, region)

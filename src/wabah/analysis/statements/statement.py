@@ -17,7 +17,7 @@ class Scope(StrEnum):
 
 @dataclass(frozen=True)
 class Statement(Generic[Conclusion_co]):
-    """The conclusion holds at the file's values, or for all positive parameters, that meet the `hypotheses`.
+    """The conclusion holds at the given values, or for all positive parameters, that meet the `hypotheses`.
 
     `region` says of which solutions or states it speaks. `reason` says why it is undecided, or what shows it.
     Only `Premises` makes statements, so that none can lose a condition on the way.

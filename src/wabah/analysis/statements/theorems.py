@@ -28,7 +28,7 @@ def theorem_statement(proofs: Proofs, subject: Subject, proof: Proof) -> Stateme
 
 
 def verdict_statements(proofs: Proofs, subject: Subject) -> list[Statement[TheoremHolds | TheoremFails]]:
-    """The theorem if there is one, and the verdict at the file's values if the theorem does not give it."""
+    """The theorem if there is one, and the verdict at the given values if the theorem does not give it."""
     verdict, premises = proofs.verdict(subject), proofs.premises
     found: list[Statement[TheoremHolds | TheoremFails]] = []
     if verdict.proof:
@@ -60,7 +60,7 @@ def _premises(proofs: Proofs, proof: Proof) -> Premises:
     for name, value in proof.prover.setting.given.items():
         if name in in_the_rates:
             required.append(Hypothesis(symbol(name), "=", value))
-    # The file's values cannot be put into "R0 < 1", so the certificate is asked instead.
+    # The given values cannot be put into "R0 < 1", so the certificate is asked instead.
     return replace(
         system.premises, required=tuple(dict.fromkeys(required)), assumed=(), is_met=lambda _: proof.covers_the_values
     )

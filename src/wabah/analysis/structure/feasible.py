@@ -138,7 +138,7 @@ def _sums_of_fractions(system: System) -> Iterator[Wall]:
 
 
 def _signs_with_shares(system: System) -> Signs:
-    """Taking each constant factor such as 1 - p to be non-negative, unless the file's values make it negative."""
+    """Taking each constant factor such as 1 - p to be non-negative, unless the given values make it negative."""
     constants = (term.product.constant for terms in system.flows.terms.values() for term in terms)
     factors = (factor for constant in constants for factor in split_product(constant)[1] if factor.op == "add")
     shares = (Hypothesis.positive(factor, strictly=False) for factor in dict.fromkeys(factors))

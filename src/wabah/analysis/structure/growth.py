@@ -18,7 +18,7 @@ from wabah.algebra.rational import Field
 from wabah.algebra.signs import Sign
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import jacobian, substitute, transform
 from wabah.model.evaluation import evaluate, evaluate_all
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
@@ -99,7 +99,7 @@ def _changes_size(system: System, population: Population) -> bool:
 
 
 def grows_for_ever(system: System, population: Population) -> bool:
-    """Without disease, at the file's values."""
+    """Without disease, at the given values."""
     if not _changes_size(system, population):
         return False
     rates = _among_the_naive(system, population)

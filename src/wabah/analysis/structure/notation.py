@@ -5,6 +5,7 @@ from functools import cached_property
 
 from wabah.algebra.rational import Field
 from wabah.algebra.shortening import Shortener
+from wabah.analysis.structure.letters import Role, letters_beside
 from wabah.analysis.structure.vector_field import VectorField
 from wabah.model.calculus import substitute, transform
 from wabah.model.expression import TIME, Expr, summands, symbol
@@ -25,6 +26,36 @@ class Notation:
         while name in self._taken:
             name += "_w"
         return name
+
+    def letter(self, role: Role, subscript: int | str = "") -> str:
+        """The name for something in this role, such as "k2" or "w_S"."""
+        joint = "_" if isinstance(subscript, str) and subscript else ""
+        return self.fresh(f"{self._letters[role]}{joint}{subscript}")
+
+    @cached_property
+    def _letters(self) -> dict[Role, str]:
+        return letters_beside([*self._taken, *self._model.definitions])
+
+    def disease_free_value(self, name: str) -> Expr:
+        """The symbol for a class or a total at the disease-free equilibrium."""
+        return symbol(self._with_ending(name, "_dfe"))
+
+    def endemic_value(self, name: str) -> Expr:
+        """The symbol for a class or a total at the endemic equilibrium."""
+        return symbol(self._with_ending(name, "_star"))
+
+    def _with_ending(self, name: str, ending: str) -> str:
+        while name + ending in self._taken:
+            name += "_w"
+        return name + ending
+
+    @cached_property
+    def disease_free_point(self) -> Expr:
+        return symbol(self.letter(Role.EQUILIBRIUM, 0))
+
+    @cached_property
+    def endemic_point(self) -> Expr:
+        return self.endemic_value(self.letter(Role.EQUILIBRIUM))
 
     @cached_property
     def r0(self) -> str:
@@ -65,6 +96,31 @@ class Notation:
         # In reverse, so that of two names for one sum the first is kept.
         names = reversed(list(self._model.definitions))
         return {canonical(self._rates.prepared(symbol(name))): symbol(name) for name in names}
+
+    @cached_property
+    def named_sums(self) -> dict[str, Expr]:
+        """k1, k2, ...: names for the sums of parameters that stand in the equations, such as mu + gamma + alpha.
+
+        Where none has more than two terms, they are as easily read as they are, and get no names.
+        """
+        constants = {*self._model.parameters} - self._rates.fixed.keys()
+        sums: dict[str, Expr] = {}
+        for equation in self._model.equations.values():
+            for node in equation.walk():
+                terms = summands(node)
+                is_a_sum_of_rates = len(terms) > 1 and all(term.op != "neg" and term.names for term in terms)
+                if node.op == "add" and is_a_sum_of_rates and node.names <= constants:
+                    sums.setdefault(canonical(node), node)
+        unnamed = [node for key, node in sums.items() if key not in self._names_of_sums]
+        if all(len(summands(node)) <= 2 for node in unnamed):
+            return {}
+        return {self.letter(Role.SUM_OF_RATES, k): node for k, node in enumerate(unnamed, 1)}
+
+    def in_named_sums(self, node: Expr) -> Expr:
+        """With the user's names, and those of `named_sums`, for the sums that they stand for."""
+        ours = {canonical(value): symbol(name) for name, value in self.named_sums.items()}
+        names = ours | self._names_of_sums
+        return transform(node, lambda part: names.get(canonical(part)) if part.op == "add" else None)
 
     def shortener(self, field: Field, more: Iterable[tuple[Expr, Expr]] = ()) -> Shortener:
         """One that knows the user's abbreviations, and the sums of parameters in the user's equations."""

@@ -16,7 +16,7 @@ from wabah.analysis.structure.special_values import exponents, zeros_and_equalit
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import LevelSet, Total
 from wabah.analysis.structure.vector_field import VectorField, signs_of
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.calculus import without_lags
 from wabah.model.expression import TIME, Expr, number
 from wabah.model.model import Model
@@ -97,7 +97,7 @@ def _about_fixed_values(fixed: Mapping[str, Expr], why: str) -> str:
 
 
 def _conserved_totals(field: VectorField) -> tuple[list[Total], bool]:
-    """The totals at the file's values, and whether they are conserved at all values."""
+    """The totals at the given values, and whether they are conserved at all values."""
     general_rates, valued_rates = field.lagged_rates(), field.lagged_rates(at_values=True)
     general, at_values = field.conserved(general_rates), field.conserved(valued_rates)
     if len(at_values) <= len(general):

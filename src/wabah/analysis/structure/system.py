@@ -27,7 +27,7 @@ class System(VectorField):
     """The settled structure of a model. `settling.settle` makes it, and nothing changes it."""
 
     level_set: LevelSet
-    # False if a total is conserved only at the file's values.
+    # False if a total is conserved only at the given values.
     totals_are_general: bool
     has_delay: bool
     feasible_region: tuple[Wall, ...]

@@ -21,7 +21,7 @@ from wabah.model.model import Model
 
 
 class GenericValues(dict[str, float]):
-    """The file's values, with an arbitrary one between 0.2 and 0.8 for any other name."""
+    """The given values, with an arbitrary one between 0.2 and 0.8 for any other name."""
 
     def __missing__(self, name: str) -> float:
         return 0.2 + 0.6 * zlib.crc32(name.encode()) / 2**32
@@ -47,7 +47,7 @@ class VectorField:
     # The classes that the analysis is about. The model may have running counts besides.
     states: tuple[str, ...]
     infected: tuple[str, ...]
-    # The file's values: exact where they are rational, and else as balls.
+    # The given values: exact where they are rational, and else as balls.
     values: Mapping[str, Real]
     # What is put in for t, and for each parameter whose value shapes the model.
     fixed: Mapping[str, Expr]
@@ -82,7 +82,7 @@ class VectorField:
         return GenericValues(self.model.values)
 
     def lagged_rates(self, at_values: bool = False) -> dict[str, Expr]:
-        """The rates with their delays, but for any delay that is 0 at the file's values."""
+        """The rates with their delays, but for any delay that is 0 at the given values."""
 
         def without_zero_delay(node: Expr) -> Expr | None:
             if node.op == "lag" and self.at_values(node.args[0]) == ZERO:
@@ -129,7 +129,7 @@ class VectorField:
         return {state: substitute(value or ZERO, self.fixed) for state, value in given.items()}
 
     def holds(self, condition: Expr) -> bool | None:
-        """Whether an assumption is true at the file's values. None if they do not tell."""
+        """Whether an assumption is true at the given values. None if they do not tell."""
         condition = self.model.expand(condition)
         if not condition.names <= self.values.keys():
             return None

@@ -13,7 +13,6 @@ from wabah.cli.common.options import (
 from wabah.cli.common.output import (
     deliver,
     hand_over,
-    in_language,
     print_document,
     print_json,
     progress_bar,
@@ -26,7 +25,6 @@ __all__ = [
     "check_outputs",
     "deliver",
     "hand_over",
-    "in_language",
     "name_and_value",
     "names_in",
     "print_document",

@@ -10,6 +10,7 @@ import click
 
 from wabah.api.model import load
 from wabah.errors import InputError
+from wabah.messages import LANGUAGES, speaking
 
 Command = Callable[..., None]
 
@@ -17,7 +18,24 @@ FILE = click.Path(dir_okay=False, path_type=Path, readable=False)
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))(?![^][]*\])")
 
 takes_report = click.option("--report", type=FILE, help="Write a chapter to this .html, .docx, .tex or .md file.")
-takes_language = click.option("--lang", type=click.Choice(["en", "id"]), default="en", help="English or Indonesian.")
+
+
+def takes_language(command: Command) -> Command:
+    """Adds --lang. It is read before any other option, and the language is spoken until the command ends."""
+
+    def speak(context: click.Context, _: click.Parameter, code: str) -> None:
+        context.with_resource(speaking(code))
+
+    choice = click.Choice(LANGUAGES)
+    return click.option(
+        "--lang",
+        type=choice,
+        default="en",
+        is_eager=True,
+        expose_value=False,
+        callback=speak,
+        help="English or Indonesian.",
+    )(command)
 
 
 def takes_table_options(command: Command) -> Command:

@@ -15,6 +15,7 @@ import click
 
 from wabah.formats.csv_out import Cell, write_rows
 from wabah.formats.tables_out import write_table
+from wabah.messages import language, say
 
 if TYPE_CHECKING:
     from wabah.api.control import Control
@@ -26,12 +27,12 @@ _WIDEST_TERMINAL = 130
 
 
 def tell(message: str) -> None:
-    click.echo(message, err=True)
+    click.echo(say(message), err=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        tell(f"Warning: {warning}")
+        tell(f"Warning: {say(warning)}")
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -48,13 +49,6 @@ def print_document(document: Document) -> None:
     else:
         text = as_text(document)
     click.echo(text, nl=False)
-
-
-def in_language(model: Model, document: Document, warnings: Iterable[str], lang: str) -> tuple[Document, list[str]]:
-    from wabah.report.language import Translator
-
-    translate = Translator(lang, model._model)
-    return translate.document(document), [translate(warning) for warning in warnings]
 
 
 def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:
@@ -80,20 +74,18 @@ def hand_over(
     out: Path | None,
     plot: Path | None,
     report: Path | None,
-    lang: str,
 ) -> None:
     """All the outputs of `fit` and `control`, which take the same options."""
-    document, warnings = in_language(model, found._document(), found.warnings, lang)
     if as_json:
         deliver(found.to_dict, found._rows(), out)
     else:
-        deliver(lambda: document, found._rows(), out)
-    warn(warnings)
+        deliver(found._document, found._rows(), out)
+    warn(found.warnings)
     if plot:
         found.plot(plot)
         tell(f"Wrote {plot}.")
     if report:
-        found.report(report, lang=lang)
+        found.report(report, lang=language())
         tell(f"Wrote {report}.")
 
 

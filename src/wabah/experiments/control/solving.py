@@ -15,8 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from wabah.errors import ComputationError, listing
+from wabah.errors import ComputationError
 from wabah.experiments.control.transcription import Transcription
+from wabah.messages import listing
 from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
@@ -94,7 +95,7 @@ class Planner:
         raise ComputationError(cause, "Give each control a quadratic cost, narrow its bounds, or shorten the run.")
 
     def _from_several_starts(self, nodes: Array, steered: list[int], with_fewer: Plan | None) -> _Candidate:
-        """From the file's values and from halfway to the upper bounds; and from `with_fewer`, if that beats both."""
+        """From the given values and from halfway to the upper bounds; and from `with_fewer`, if that beats both."""
 
         def starting_from(guess: Array) -> _Candidate:
             controls = np.tile(self._file_values, (len(nodes), 1))

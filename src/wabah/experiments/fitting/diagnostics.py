@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from wabah.errors import listing
 from wabah.experiments.fitting.estimates import Estimate
 from wabah.experiments.fitting.likelihood import Likelihood
 from wabah.experiments.fitting.noise import Poisson
 from wabah.experiments.fitting.observations import CountKind
+from wabah.messages import listing
 from wabah.simulation.problem import Array
 
 

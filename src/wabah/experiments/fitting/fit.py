@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wabah.errors import ComputationError, InputError, listing
+from wabah.errors import ComputationError, InputError
 from wabah.experiments.fitting.diagnostics import about_the_estimates, about_the_noise, confounded_sets
 from wabah.experiments.fitting.estimates import Estimate, of_r0, of_unknowns
 from wabah.experiments.fitting.likelihood import Likelihood
@@ -22,6 +22,7 @@ from wabah.experiments.fitting.profiles import Profiles, profile
 from wabah.experiments.fitting.search import Searches, descend
 from wabah.experiments.fitting.unknowns import Bounds, space_of
 from wabah.experiments.sweep import Progress
+from wabah.messages import listing
 from wabah.model.model import Model
 from wabah.model.slips import unset_initial_values
 from wabah.simulation.engine import fallback_warnings

@@ -17,9 +17,10 @@ from functools import cached_property
 
 import numpy as np
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.experiments.designs import read_axis, require_varied, stratified_fractions
 from wabah.experiments.fitting.observations import Observations
+from wabah.messages import listing
 from wabah.model.evaluation import evaluate
 from wabah.model.model import Model
 from wabah.simulation.problem import Array

@@ -1,4 +1,4 @@
-"""Normalised sensitivity indices at the file's values.
+"""Normalised sensitivity indices at the given values.
 
 The index of a quantity q in a parameter p is (p/q) dq/dp. With q_j the quantity at p (1 + j h), the central difference
 of order four is

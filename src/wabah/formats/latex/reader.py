@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.formats.epi.reader import model_from
 from wabah.formats.latex.equations import Equation, Search
 from wabah.formats.latex.formulas import Formula
@@ -19,6 +19,7 @@ from wabah.formats.pasted.names import key
 from wabah.formats.pasted.numbers import has_decimal_commas, with_whole_numbers
 from wabah.formats.source import Source
 from wabah.formats.statements import MOST_TOKENS, Statement, is_statement, split_statements
+from wabah.messages import listing
 from wabah.model.expression import TIME
 from wabah.model.model import Model, initial_name
 

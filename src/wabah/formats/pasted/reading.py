@@ -10,11 +10,12 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.formats.pasted.names import Names
 from wabah.formats.pasted.products import with_names_split, with_products
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import Token
+from wabah.messages import listing
 
 _FORMULAS = ("equation", "given", "history", "new infections", "assume", "cost", "final cost", "scenario")
 

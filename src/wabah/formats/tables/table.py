@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 
-from wabah.errors import InputError, Place, did_you_mean, listing
+from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.tables.dates import Period, read_dates
 from wabah.formats.tables.layout import Body, find_body
 from wabah.formats.tables.numbers import NumberReader
 from wabah.formats.tables.reading import read_sheet
 from wabah.formats.tables.sheet import DEFAULTS, Row, Sheet, TableOptions
+from wabah.messages import listing
 
 
 def folded(name: str) -> str:

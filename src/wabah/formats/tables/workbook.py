@@ -10,8 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from wabah.errors import InputError, did_you_mean, listing
+from wabah.errors import InputError, did_you_mean
 from wabah.formats.tables.sheet import MOST_BYTES, Row, Sheet, Stored, TableOptions, check_size
+from wabah.messages import listing
 
 _MOST_PARTS = 2000
 _UNSAVED = "=formula with no saved value"

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from wabah.errors import InputError, Place, closest, did_you_mean, listing
+from wabah.errors import InputError, Place, closest, did_you_mean
+from wabah.messages import listing
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.groups.grouped import Data, Grouped, expressions, owner
 from wabah.model.groups.names import family_of, some

@@ -13,7 +13,7 @@ from wabah.analysis.stability import Criterion
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.system import System
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.report.data import abbreviations_data, left_out
 from wabah.report.document import Block, Inline, Section, equal, notation
 from wabah.report.questions.presentation import Heading, Presentation

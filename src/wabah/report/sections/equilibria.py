@@ -48,7 +48,7 @@ def equilibria_blocks(analysis: Analysis) -> list[Block]:
     for found in analysis.elsewhere:
         if found.form:
             title = f"At other values: a state that is {found.kind}"
-            note = Paragraph("It is not a non-negative equilibrium at the file's values.")
+            note = Paragraph("It is not a non-negative equilibrium at the given values.")
             blocks.append(Section(title, [*_closed(system, found.form), note], working=True))
     return blocks + _with_disease(analysis)
 
@@ -125,7 +125,7 @@ def _polynomial(analysis: Analysis, found: ForcePolynomial) -> list[Block]:
         blocks.append(Paragraph("The formulas of the coefficients are too long to print."))
     if found.values:
         values = [equal(variable(name), figure(value)) for name, value in zip(names, found.values, strict=True)]
-        blocks.append(Paragraph(["At the file's values, ", *joined(values), "."]))
+        blocks.append(Paragraph(["At the given values, ", *joined(values), "."]))
     scope = closing(analysis.endemic.premises.for_all(found), could_pass_for_general=True)
     if found.table:
         blocks += [
@@ -155,5 +155,5 @@ def _descartes(found: ForcePolynomial, names: Sequence[str], r0: Math) -> Table:
         if has_r0:
             row.append(equal(r0, notation("1"), _RELATIONS[case.r0 or 0]))
         counts = " or ".join(map(str, range(case.changes % 2, case.changes + 1, 2)))
-        rows.append([*row, str(case.changes), counts, "the file's values" if case.at_file_values else ""])
+        rows.append([*row, str(case.changes), counts, "the given values" if case.at_file_values else ""])
     return Table([*header, "Sign changes", "Positive roots", ""], rows)

@@ -33,15 +33,15 @@ def _with(statement: Statement[Any]) -> list[Inline]:
 
 def opening(statement: Statement[Any]) -> list[Inline]:
     """The first words of a theorem."""
-    return ["For all positive parameters" if statement.is_general else "At the file's values", *_with(statement), ", "]
+    return ["For all positive parameters" if statement.is_general else "At the given values", *_with(statement), ", "]
 
 
 def scope(statement: Statement[Any]) -> list[Inline]:
-    return ["for all positive parameters" if statement.is_general else "at the file's values", *_with(statement)]
+    return ["for all positive parameters" if statement.is_general else "at the given values", *_with(statement)]
 
 
 def closing(statement: Statement[Any], could_pass_for_general: bool = False) -> list[Inline]:
-    """The last words of a finding. A number needs none: it is plainly about the file's values."""
+    """The last words of a finding. A number needs none: it is plainly about the given values."""
     if statement.is_general or statement.hypotheses or could_pass_for_general:
         return [", ", *scope(statement)]
     return []

@@ -26,6 +26,10 @@ def title_of(model: Model) -> str:
     return model.title or Path(model.source).stem
 
 
+def names_of(model: Model) -> frozenset[str]:
+    return frozenset([*model.states, *model.parameters, *model.definitions])
+
+
 def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
     if model.grouped:
         from wabah.report.groups.model import group_blocks

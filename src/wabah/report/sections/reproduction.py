@@ -118,7 +118,7 @@ def _matrices(analysis: Analysis, linear: Linearisation) -> list[Block]:
     in_the_file = analysis.system.notation.abbreviations
     blocks += definitions([(name, value) for name, value in abbreviations_of(derivation) if name not in in_the_file])
     if numbers:
-        blocks.append(Paragraph("At the file's values,"))
+        blocks.append(Paragraph("At the given values,"))
         blocks.append(Matrix(K, [[figure(numbers.matrix[i, j]) for j in rows] for i in rows]))
     return blocks
 
@@ -189,7 +189,7 @@ def _conditions(r0: Reproduction) -> list[Block]:
             F,
             " is non-negative and ",
             V,
-            f" is a non-singular M-matrix at the file's values, as checked {how}.",
+            f" is a non-singular M-matrix at the given values, as checked {how}.",
             " With A4 and A5, that is all that the threshold needs: A1 and A2 are about every non-negative state.",
             " The side of 1 on which ",
             R0,

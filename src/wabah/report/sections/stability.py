@@ -83,7 +83,7 @@ def _at_equilibrium(analysis: Analysis, index: int, found: Equilibrium) -> list[
         nodes = [entry for row in found.working.jacobian for entry in row]
         blocks.append(Section("In symbols", working + explained(system, nodes, found.form.where), working=True))
     if stability.jacobian and len(stability.jacobian) <= LARGEST_MATRIX:
-        blocks.append(Section("At the file's values", _in_numbers(stability, unknown), working=True))
+        blocks.append(Section("At the given values", _in_numbers(stability, unknown), working=True))
     return blocks
 
 

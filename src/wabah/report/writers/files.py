@@ -39,7 +39,9 @@ class Writer:
 
     def write(self, document: Document, folder: str) -> Written:
         """`folder` is the name of the one for the figures."""
-        return import_module(f"wabah.report.writers.{self.module}").write(document, folder)
+        from wabah.report.wording import in_words
+
+        return import_module(f"wabah.report.writers.{self.module}").write(in_words(document), folder)
 
 
 WRITERS = (

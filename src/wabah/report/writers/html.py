@@ -14,6 +14,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from wabah.analysis.status import Status
+from wabah.messages import language, say
 from wabah.model.breaking import width
 from wabah.report.document import (
     Block,
@@ -29,7 +30,9 @@ from wabah.report.document import (
     Table,
     Theorem,
     inlines,
+    mark_in_words,
 )
+from wabah.report.wording import in_words, plain_text
 from wabah.report.writers.files import Written
 from wabah.report.writers.layout import SMALLEST_SCALE, Numbering, by_entries, column_shares, matrix_scale
 
@@ -48,13 +51,14 @@ def write(document: Document, folder: str) -> Written:
 
 def as_html(document: Document, whole_page: bool = True, bare: bool = False) -> str:
     """Without `whole_page`, a fragment for a notebook, with the working folded away. A `bare` one has no title."""
+    document = in_words(document)
     writer = _Writer(document, whole_page)
     title_level = 1 if whole_page else 2
     title = "" if bare else _element(f"h{title_level}", document.title)
     body = Markup('<div class="wabah">\n{}{}\n</div>\n').format(title, writer.blocks(document.blocks, title_level + 1))
     if not whole_page:
         return str(_style("blocks.css") + body)
-    head = _HEAD.format(language=document.language, title=document.title)
+    head = _HEAD.format(language=language(), title=document.title)
     return str(head + _style("page.css", "blocks.css") + body + Markup("</html>\n"))
 
 
@@ -145,7 +149,7 @@ class _Writer:
                 assert_never(block)
 
     def _mark(self, mark: Status | str) -> Markup:
-        return Markup('<span class="mark {}">{}</span>').format(str(mark), self._document.say(mark))
+        return Markup('<span class="mark {}">{}</span>').format(str(mark), say(mark_in_words(mark)))
 
     def _label(self, kind: str) -> Markup:
         return _element("strong", self._numbering.next_label(kind)) + " "
@@ -187,7 +191,7 @@ class _Writer:
         _, scale = column_shares(table)
         head = Markup()
         if table.caption:
-            head += _element("caption", self._label("Table"), table.caption)
+            head += _element("caption", self._label("Table"), self.line(table.caption))
         if table.header:
             head += _element("thead", _element("tr", self._cells("th", table.header)))
         html = Markup('<div class="wide"><table class="data" style="font-size: {}%">\n{}  {}\n</table></div>')
@@ -197,14 +201,14 @@ class _Writer:
         from wabah.report.figures import render
 
         svg = base64.b64encode(render(picture.figure, "svg")).decode()
-        image = Markup('<img src="data:image/svg+xml;base64,{}" alt="{}">').format(svg, picture.caption)
+        image = Markup('<img src="data:image/svg+xml;base64,{}" alt="{}">').format(svg, plain_text(picture.caption))
         label = self._label("Figure") if self._whole_page else ""
-        return _element("figure", image, _element("figcaption", label, picture.caption))
+        return _element("figure", image, _element("figcaption", label, self.line(picture.caption)))
 
     def _theorem(self, theorem: Theorem, level: int) -> Markup:
         return Markup('<div class="theorem">{}{}</div>\n<div class="proof"><i>{}.</i>{}</div>').format(
             self._label("Theorem"),
             self.line(theorem.marked_statement),
-            self._document.say("Proof"),
+            say("Proof"),
             self.blocks(theorem.proof, level + 1),
         )

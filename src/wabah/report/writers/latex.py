@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import assert_never
 
 from wabah.analysis.status import Status
+from wabah.messages import say
 from wabah.model.breaking import width
 from wabah.report.document import (
     Block,
@@ -20,6 +21,7 @@ from wabah.report.document import (
     Table,
     Theorem,
     inlines,
+    mark_in_words,
 )
 from wabah.report.writers.files import Written
 from wabah.report.writers.latex_text import escaped, safe_formula
@@ -57,9 +59,9 @@ _MOST_CHARACTERS_UNBROKEN = 3000
 
 def write(document: Document, folder: str) -> Written:
     writer = _Writer(document, folder)
-    lines = [f"\\newtheorem{{theorem}}{{{document.say('Theorem')}}}"]
+    lines = [f"\\newtheorem{{theorem}}{{{say('Theorem')}}}"]
     for word in ("Figure", "Table", "Proof"):
-        lines.append(f"\\renewcommand{{\\{word.lower()}name}}{{{document.say(word)}}}")
+        lines.append(f"\\renewcommand{{\\{word.lower()}name}}{{{say(word)}}}")
     lines += [
         f"\\title{{{escaped(document.title)}}}",
         "\\author{}\\date{}",
@@ -96,7 +98,7 @@ class _Writer:
     def _inline(self, part: Inline) -> str:
         match part:
             case Status():
-                return f"\\status{{{self._document.say(part)}}}"
+                return f"\\status{{{say(mark_in_words(part))}}}"
             case str():
                 return escaped(part)
             case Math():
@@ -141,7 +143,7 @@ class _Writer:
         environment = "marked" if points.are_marked else "itemize"
         yield f"\\begin{{{environment}}}"
         for mark, line in points.items:
-            label = f"[{self._document.say(mark)}]" if mark else ""
+            label = f"[{say(mark_in_words(mark))}]" if mark else ""
             yield f"\\item{label} {self._line(line)}"
         yield f"\\end{{{environment}}}"
 
@@ -173,7 +175,7 @@ class _Writer:
         )
         size = f"\\fontsize{{{10.5 * scale:.1f}}}{{{15 * scale:.1f}}}\\selectfont"
         size += f"\\setlength{{\\tabcolsep}}{{{5 * scale:.1f}pt}}"
-        caption = f"\\caption{{{escaped(table.caption)}}}" if table.caption else ""
+        caption = f"\\caption{{{self._line(table.caption)}}}" if table.caption else ""
         head = ["\\toprule"]
         if table.header:
             head.append(self._row(table.header) + " \\midrule")
@@ -208,7 +210,7 @@ class _Writer:
         yield ""
         yield "\\begin{figure}[H]\\centering"
         yield f"\\includegraphics[width={share:.2f}\\linewidth,height=0.8\\textheight,keepaspectratio]{{{name}}}"
-        yield f"\\caption{{{escaped(picture.caption)}}}"
+        yield f"\\caption{{{self._line(picture.caption)}}}"
         yield "\\end{figure}"
 
     def _theorem(self, theorem: Theorem, depth: int) -> Iterator[str]:

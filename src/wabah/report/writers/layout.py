@@ -8,8 +8,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import assert_never
 
+from wabah.messages import say
 from wabah.model.breaking import width
 from wabah.report.document import (
+    TYPESET_RELATIONS,
     Block,
     Document,
     Equations,
@@ -55,13 +57,14 @@ def aligned(equations: Equations) -> list[tuple[str, str]]:
     first_column = max((left_width for left_width in left_widths if left_width < too_wide), default=0)
     room = LINE_WIDTH - first_column - 4
     lines: list[tuple[str, str]] = []
-    for left, right in equations.rows:
+    for row, (left, right) in enumerate(equations.rows):
         first, *rest = broken_into_lines(right, room)
+        sign = TYPESET_RELATIONS.get(equations.relation(row), equations.relation(row))
         if width(left.latex) < too_wide:
-            lines.append((left.latex, f"= {first}"))
+            lines.append((left.latex, f"{sign} {first}"))
         else:
             lines += [("", line) for line in broken_into_lines(left, room)]
-            lines.append(("", f"= {first}"))
+            lines.append(("", f"{sign} {first}"))
         lines += [("", f"\\quad {line}") for line in rest]
     return lines
 
@@ -90,7 +93,7 @@ def by_entries(matrix: Matrix, document: Document) -> list[Block]:
     sentence: list[Inline] = []
     if short:
         sentence += [*joined(short, ", "), ". "]
-    sentence += [document.say("Any other entry of"), " ", matrix.name, " ", document.say("is"), " ", notation("0"), "."]
+    sentence += [say("Any other entry of"), " ", matrix.name, " ", say("is"), " ", notation("0"), "."]
     if displayed:
         return [Equations(displayed), Paragraph(sentence)]
     return [Paragraph(sentence)]
@@ -149,7 +152,7 @@ class Numbering:
     def next_label(self, kind: str) -> str:
         """Such as "Figure 3.", in the document's language."""
         self._counts[kind] += 1
-        return f"{self._document.say(kind)} {self._counts[kind]}."
+        return f"{say(kind)} {self._counts[kind]}."
 
     def next_section(self, depth: int) -> str:
         """Such as "2.1 " at depth 1. Deeper sections have no number."""

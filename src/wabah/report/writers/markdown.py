@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import assert_never
 
 from wabah.analysis.status import Status
+from wabah.messages import say
 from wabah.report.document import (
     Block,
     Document,
@@ -20,6 +21,7 @@ from wabah.report.document import (
     Table,
     Theorem,
     inlines,
+    mark_in_words,
 )
 from wabah.report.writers.files import Written
 from wabah.report.writers.layout import Numbering, aligned, by_entries, matrix_latex, matrix_scale
@@ -60,7 +62,7 @@ class _Writer:
         self.figures: dict[str, bytes] = {}
 
     def _mark(self, mark: Status | str) -> str:
-        return f"**\\[{self._document.say(mark)}\\]**"
+        return f"**\\[{say(mark_in_words(mark))}\\]**"
 
     def _inline(self, part: Inline) -> str:
         match part:
@@ -122,7 +124,7 @@ class _Writer:
 
     def _table(self, table: Table) -> Iterator[str]:
         if table.caption:
-            yield f"**{self._numbering.next_label('Table')}** {_escaped(table.caption)}"
+            yield f"**{self._numbering.next_label('Table')}** {self._line(table.caption)}"
         # Markdown has no table without a header, so an empty one is written too.
         rows = [[self._line(cell) for cell in row] for row in (table.header, *table.rows)]
         columns = max(len(row) for row in rows)
@@ -138,10 +140,10 @@ class _Writer:
         self.figures[name] = render(picture.figure, "svg")
         label = self._numbering.next_label("Figure")
         yield f"![{label}]({name})"
-        yield f"**{label}** {_escaped(picture.caption)}"
+        yield f"**{label}** {self._line(picture.caption)}"
 
     def _theorem(self, theorem: Theorem, depth: int) -> Iterator[str]:
         yield f"**{self._numbering.next_label('Theorem')}** {self._line(theorem.marked_statement)}"
-        yield f"*{self._document.say('Proof')}.*"
+        yield f"*{say('Proof')}.*"
         yield from self.blocks(theorem.proof, depth + 1)
         yield "∎"

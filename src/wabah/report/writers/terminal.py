@@ -11,6 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from wabah.analysis.status import Status
+from wabah.messages import say
 from wabah.report.document import (
     Block,
     Document,
@@ -25,7 +26,9 @@ from wabah.report.document import (
     Table,
     Theorem,
     inlines,
+    mark_in_words,
 )
+from wabah.report.wording import in_words
 
 WIDTH = 110
 # Rich breaks lines at every kind of space, the no-break one too. A blank of Braille stands in until the lines are set.
@@ -38,6 +41,7 @@ _DISPLAY_INDENT = 4
 
 
 def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str:
+    document = in_words(document)
     buffer = io.StringIO()
     console = Console(
         file=buffer,
@@ -68,6 +72,11 @@ def _equation_rows(rows: Sequence[tuple[Math, Math]]) -> list[tuple[Text, Text]]
     return [(Text(f"{left.text} ="), Text(right.text)) for left, right in rows]
 
 
+def _related_rows(equations: Equations) -> list[tuple[Text, Text]]:
+    rows = enumerate(equations.rows)
+    return [(Text(f"{left.text} {equations.relation(i)}"), Text(right.text)) for i, (left, right) in rows]
+
+
 def _heading(title: str, depth: int) -> RenderableType:
     if depth == 0:
         return Padding.indent(Text(title.upper(), "bold"), 0)
@@ -84,7 +93,7 @@ class _Writer:
         for part in inlines(line):
             match part:
                 case Status():
-                    text.append(f"[{self._document.say(part)}]", _COLOURS[part])
+                    text.append(f"[{say(mark_in_words(part))}]", _COLOURS[part])
                 case str():
                     text.append(part)
                 case Math():
@@ -106,7 +115,7 @@ class _Writer:
                 case Points():
                     yield Padding.indent(self._points(block), _TEXT_INDENT)
                 case Equations():
-                    yield Padding.indent(_two_columns(_equation_rows(block.rows), "right"), _DISPLAY_INDENT)
+                    yield Padding.indent(_two_columns(_related_rows(block), "right"), _DISPLAY_INDENT)
                 case Matrix():
                     yield Padding.indent(self._matrix(block), _DISPLAY_INDENT)
                 case Table():
@@ -121,7 +130,7 @@ class _Writer:
     def _points(self, points: Points) -> RenderableType:
         rows = []
         for mark, line in points.items:
-            label = Text(self._document.say(mark) or "-", _COLOURS.get(mark, ""))
+            label = Text(say(mark_in_words(mark)) if mark else "-", _COLOURS.get(mark, ""))
             rows.append((label, self._line(line)))
         return _two_columns(rows, "left", gap=2 if points.are_marked else 1)
 

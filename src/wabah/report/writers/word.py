@@ -15,6 +15,7 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Pt, RGBColor
 
 from wabah.analysis.status import Status
+from wabah.messages import say
 from wabah.report.document import (
     Block,
     Document,
@@ -29,6 +30,7 @@ from wabah.report.document import (
     Table,
     Theorem,
     inlines,
+    mark_in_words,
 )
 from wabah.report.figures import render
 from wabah.report.writers.files import Written
@@ -89,8 +91,8 @@ def _empty_file(document: Document) -> Any:
         style.font.color.rgb = RGBColor(0, 0, 0)
     file.styles["Normal"].paragraph_format.space_after = Pt(6)
     file.styles["Caption"].font.bold = False
-    for language in file.styles.element.iter(qn("w:lang")):
-        language.set(qn("w:val"), _LOCALES[document.language])
+    for setting in file.styles.element.iter(qn("w:lang")):
+        setting.set(qn("w:val"), _LOCALES[language()])
     file.core_properties.title = _printable(document.title)[:250]
     file.core_properties.author = ""
     file.core_properties.comments = ""
@@ -134,7 +136,7 @@ class _Writer:
         for part in inlines(line):
             match part:
                 case Status():
-                    _add_text(paragraph, f"[{self._document.say(part)}]", points)
+                    _add_text(paragraph, f"[{say(mark_in_words(part))}]", points)
                 case str():
                     _add_text(paragraph, _printable(part), points)
                 case Math():
@@ -174,7 +176,7 @@ class _Writer:
                 paragraph = self._file.add_paragraph()
                 paragraph.paragraph_format.left_indent = Cm(_MARK_CM)
                 paragraph.paragraph_format.first_line_indent = Cm(-_MARK_CM)
-                _add_text(paragraph, f"[{self._document.say(mark)}]\t", _MARK_POINTS)
+                _add_text(paragraph, f"[{say(mark_in_words(mark))}]\t", _MARK_POINTS)
             else:
                 paragraph = self._file.add_paragraph(style="List Bullet")
             self._line(paragraph, line)
@@ -198,8 +200,9 @@ class _Writer:
         else:
             self._display(matrix_latex(matrix), _TEXT_POINTS * scale, indent_cm=0.3)
 
-    def _caption(self, kind: str, caption: str) -> Any:
-        paragraph = self._file.add_paragraph(f"{self._numbering.next_label(kind)} {_printable(caption)}", "Caption")
+    def _caption(self, kind: str, caption: Line) -> Any:
+        paragraph = self._file.add_paragraph(f"{self._numbering.next_label(kind)} ", "Caption")
+        self._line(paragraph, caption)
         paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
         return paragraph
 
@@ -250,7 +253,7 @@ class _Writer:
         statement.add_run(self._numbering.next_label("Theorem") + " ").bold = True
         self._line(statement, theorem.marked_statement)
         opening = self._file.add_paragraph()
-        opening.add_run(self._document.say("Proof") + ".").italic = True
+        opening.add_run(say("Proof") + ".").italic = True
         opening.paragraph_format.keep_with_next = True
         self.blocks(theorem.proof, depth + 1)
         self._file.paragraphs[-1].add_run("  ∎")

@@ -70,7 +70,7 @@ class About:
 
     @property
     def is_judged_at_values(self) -> bool:
-        """These conclusions have a verdict at the file's values. Any other is reported where it has a theorem."""
+        """These conclusions have a verdict at the given values. Any other is reported where it has a theorem."""
         return self.conclusion in (StaysNonnegative, StaysBounded, HasUniqueSolutions, GloballyStable)
 
 

@@ -188,7 +188,7 @@ def _v_minus_f(prover: Prover, case: _WorstCase, linear: Linearisation) -> list[
 
 def _weights_and_margins(prover: Prover, case: _WorstCase, linear: Linearisation) -> Iterator[tuple[ByClass, ByClass]]:
     """Solutions of m = w (V - F). Some classes get the weight 1, and the others the margin 0: first all those that
-    receive infections, and then one of them in each block. At the file's values, all margins may be 1 instead."""
+    receive infections, and then one of them in each block. At the given values, all margins may be 1 instead."""
     rows = _v_minus_f(prover, case, linear)
     algebra = Field([entry for row in rows for entry in row], prover.budget, prover.system.model.parameters)
     columns: Matrix = [list(map(algebra, column)) for column in zip(*rows, strict=True)]

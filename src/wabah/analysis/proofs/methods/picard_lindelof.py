@@ -84,7 +84,7 @@ class PicardLindelof(Method[Lipschitz]):
             bounds = Equations([(symbol(name), Abridged(proof.brief(add(row)))) for name, row in rows.items()])
         conclusion: Sentence = ["The largest row sum"]
         if not prover.system.lacking and None not in prover.levels.values():
-            conclusion += [", ", max(prover.value_of(add(row)) for row in rows.values()), " at the file's values,"]
+            conclusion += [", ", max(prover.value_of(add(row)) for row in rows.values()), " at the given values,"]
         conclusion.append(
             " is a Lipschitz constant in the maximum norm. The theorem of Picard and Lindelöf gives "
             "one solution from each start, and a solution that stays in a compact region lasts for all time."

@@ -4,7 +4,8 @@ import re
 from typing import Any
 from xml.parsers import expat
 
-from wabah.errors import InputError, Place, listing
+from wabah.errors import InputError, Place
+from wabah.messages import listing
 
 # The namespace of the annotation in which an export keeps the lines that SBML has no place for.
 WABAH_NAMESPACE = "urn:wabah:lines"

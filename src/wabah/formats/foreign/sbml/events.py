@@ -6,16 +6,17 @@ set at the times T_1 <= T_2 <= ... becomes
 
     p = if(t < T_1, p_0, if(t < T_2, p_1, ...)).
 
-The T_k stay formulas, but their order, and whether an event fires at all, are those at the file's values.
+The T_k stay formulas, but their order, and whether an event fires at all, are those at the given values.
 """
 
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.formats.foreign.draft import Draft, reached
 from wabah.formats.foreign.expressions import bounded
+from wabah.messages import listing
 from wabah.model.calculus import derivative, substitute, switching_functions
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, symbol
@@ -55,7 +56,7 @@ def add_events(draft: Draft, events: list[Event]) -> None:
     for event in events:
         own = _firings(event, model, varying)
         if not own:
-            draft.doubts.append(f"At the file's values the event {event.name} never happens, and it was left out.")
+            draft.doubts.append(f"At the given values the event {event.name} never happens, and it was left out.")
         firings += own
     firings.sort(key=lambda firing: firing.time)
     for name, stages in _stages(draft, firings).items():

@@ -8,12 +8,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from wabah.errors import InputError, listing
+from wabah.errors import InputError
 from wabah.formats.foreign.draft import Draft, reached
 from wabah.formats.foreign.sbml.document import inspect_xml, libsbml, read_document
 from wabah.formats.foreign.sbml.events import Event, add_events
 from wabah.formats.foreign.sbml.reactions import Network
 from wabah.formats.source import Source
+from wabah.messages import listing
 from wabah.model.calculus import substitute
 from wabah.model.expression import TIME, ZERO, Expr, add, symbol
 from wabah.model.model import Model, initial_name

@@ -8,7 +8,7 @@ from wabah.analysis.bifurcation.orbits import OrbitBranch
 from wabah.analysis.bifurcation.plane import Curve, Plane
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.status import Status
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.groups.indexed import IndexedModel
 from wabah.report.document import (
     Block,

@@ -9,7 +9,7 @@ from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.analysis.stability import Stability
 from wabah.analysis.status import Status, used_abbreviations
-from wabah.errors import listing
+from wabah.messages import listing
 from wabah.model.expression import Expr, as_number, number
 from wabah.report.document import (
     Block,
@@ -125,7 +125,7 @@ def _factors_in_symbols(verdict: DelayVerdict, letters: Letters) -> list[Block]:
 
 def _factors_in_numbers(verdict: DelayVerdict, letters: Letters) -> list[Block]:
     if verdict.formulas:
-        opening = "At the file's values the factors are"
+        opening = "At the given values the factors are"
     else:
         opening = "The factors of the characteristic equation are"
     return [Paragraph(opening), _equal_to_zero(letters.quasipolynomial(_rounded(f)) for f in verdict.numbers)]
@@ -147,7 +147,7 @@ def _frequencies(verdict: DelayVerdict, letters: Letters) -> list[Block]:
             rows.append([polynomial, str(factor.sign_changes), str(factor.positive_roots), crossings])
     note = "By Descartes' rule, the sign changes bound the positive roots. The roots themselves are counted exactly."
     if verdict.searched:
-        note += " The coefficients move with the delay, so this is about the file's delay alone."
+        note += " The coefficients move with the delay, so this is about the given delay alone."
     return [
         Table(["Polynomial in the frequency", "Sign changes", "Positive roots", "Crossing frequencies"], rows),
         Paragraph(note),

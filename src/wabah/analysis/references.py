@@ -1,0 +1,18 @@
+"""The displays and tables of a report that any proof or section may refer to."""
+
+from wabah.messages import Reference, message
+from wabah.model.expression import symbol
+
+THE_MODEL = Reference("model", message("the equations of the model"))
+THE_DEFINITIONS = Reference("definitions", message("the definitions in the model"))
+THE_PARAMETERS = Reference("parameters", message("the table of parameters"))
+THE_DISEASE_FREE_EQUILIBRIUM = Reference("disease-free", message("the formulas for the disease-free equilibrium"))
+THE_ENDEMIC_EQUILIBRIUM = Reference("endemic", message("the formulas for the endemic equilibrium"))
+THE_MATRICES_OF_R0 = Reference("next-generation", message("the matrices of the next-generation method"))
+THE_FORMULA_FOR_R0 = Reference("r0", message("the formula for R0"))
+THE_JACOBIAN = Reference("jacobian", message("the Jacobian matrix"))
+
+
+def equation_of(name: str) -> Reference:
+    """The row of the model for one class, such as (1b)."""
+    return Reference(f"model {name}", message("the equation for {name}", name=symbol(name)))
