@@ -15,7 +15,7 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Pt, RGBColor
 
 from wabah.analysis.status import Status
-from wabah.messages import say
+from wabah.messages import language, say
 from wabah.report.document import (
     Block,
     Document,
