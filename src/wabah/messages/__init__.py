@@ -10,6 +10,7 @@ A slot may hold a name or other text of the user's, a number with its format as 
 message. docs/languages.md tells how to add a message, and how to translate.
 """
 
+from wabah.messages.advice import Advised, advised, without_advice
 from wabah.messages.language import LANGUAGES, decimal_comma, language, speaking
 from wabah.messages.message import Message, capitalised, counted, listing, message, sentences, separated
 from wabah.messages.reference import Reference
@@ -17,10 +18,12 @@ from wabah.messages.wording import Numeral, Words, pieces, say
 
 __all__ = [
     "LANGUAGES",
+    "Advised",
     "Message",
     "Numeral",
     "Reference",
     "Words",
+    "advised",
     "capitalised",
     "counted",
     "decimal_comma",
@@ -32,4 +35,5 @@ __all__ = [
     "sentences",
     "separated",
     "speaking",
+    "without_advice",
 ]
