@@ -19,6 +19,7 @@ def run(monkeypatch, capsys, tmp_path):
     """The command, run in this process inside an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("WABAH_DEBUG", "1")
+    monkeypatch.delenv("WABAH_LANG", raising=False)
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["wabah", *map(str, words)])

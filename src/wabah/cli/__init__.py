@@ -7,12 +7,15 @@ nothing here imports NumPy, FLINT or the like until a subcommand runs.
 import io
 import os
 import sys
+from contextlib import ExitStack
 
 import click
 
 from wabah import __version__
 from wabah.cli.analyze import analyze
 from wabah.cli.check import check
+from wabah.cli.common import tell
+from wabah.cli.common.language import language_asked_for, language_option
 from wabah.cli.control import control
 from wabah.cli.convert import convert
 from wabah.cli.dynamics import bifurcate, delay
@@ -22,6 +25,7 @@ from wabah.cli.fit import fit
 from wabah.cli.serve import serve
 from wabah.cli.simulate import simulate
 from wabah.errors import InputError, WabahError
+from wabah.messages import message, speaking
 
 
 @click.group(
@@ -37,6 +41,10 @@ def commands() -> None:
     \b
         wabah analyze seis
     """
+
+
+for each in (commands, *commands.commands.values()):
+    each.params.append(language_option())
 
 
 def _arguments() -> list[str]:
@@ -56,17 +64,25 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices are small, and starting BLAS threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        commands(_arguments(), prog_name="wabah")
-    except WabahError as error:
-        click.echo(f"Error: {error}", err=True)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except Exception as error:
-        if os.environ.get("WABAH_DEBUG"):
-            raise
-        click.echo(
-            f"Error: Wabah itself failed ({type(error).__name__}: {error}). Your files are unchanged.\n"
-            "Please report this with the model. Setting WABAH_DEBUG=1 shows the details.",
-            err=True,
-        )
-        sys.exit(1)
+    arguments = _arguments()
+    with ExitStack() as until_the_end:
+        try:
+            until_the_end.enter_context(speaking(language_asked_for(arguments)))
+            commands(arguments, prog_name="wabah")
+        except WabahError as error:
+            tell(message("Error: {error}", error=error.whole))
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except Exception as error:
+            if os.environ.get("WABAH_DEBUG"):
+                raise
+            tell(_own_failure(error))
+            sys.exit(1)
+
+
+def _own_failure(error: Exception) -> str:
+    return message(
+        "Error: Wabah itself failed ({kind}: {error}). Your files are unchanged.\n"
+        "Please report this with the model. Setting WABAH_DEBUG=1 shows the details.",
+        kind=type(error).__name__,
+        error=str(error),
+    )

@@ -2,32 +2,33 @@
 
 from pathlib import Path
 
-import click
-
 from wabah.api.model import Model
 from wabah.cli.common import (
     check_outputs,
+    command,
+    option,
     print_document,
     print_json,
-    takes_language,
+    takes_json,
     takes_model,
     takes_report,
+    takes_working,
     tell,
     warn,
+    wrote,
 )
-from wabah.messages import language
+from wabah.messages import language, message
 
 
-@click.command()
+@command(message("Find R0, the equilibria and their stability, with proofs."))
 @takes_model
-@click.option("--parameter", metavar="NAME", help="The parameter whose threshold leads the findings.")
-@click.option("--working", is_flag=True, help="Also print the matrices, polynomials and Routh tables.")
+@option("--parameter", metavar="NAME", help=message("The parameter whose threshold leads the findings."))
+@takes_working
 @takes_report
-@takes_language
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
-@click.option("--effort", type=float, default=1.0, metavar="X", help="Allow X times the usual symbolic work.")
-@click.option("--no-proofs", is_flag=True, help="Skip the theorems, to answer sooner.")
+@takes_json
+@option("--at", type=float, metavar="T", help=message("Freeze rates that depend on time at this time."))
+@option("--effort", type=float, default=1.0, metavar="X", help=message("Allow X times the usual symbolic work."))
+@option("--no-proofs", is_flag=True, help=message("Skip the theorems, to answer sooner."))
 def analyze(
     model: Model,
     parameter: str | None,
@@ -38,7 +39,6 @@ def analyze(
     effort: float,
     no_proofs: bool,
 ) -> None:
-    """Find R0, the equilibria and their stability, with proofs."""
     check_outputs(model, report=report)
     analysis = model.analyze(parameter=parameter, at=at, effort=effort, proofs=not no_proofs)
     warnings = list(analysis.warnings)
@@ -50,6 +50,6 @@ def analyze(
     warn(warnings)
     if report:
         analysis.report(report, lang=language())
-        tell(f"Wrote {report}.")
+        wrote(report)
     elif not (working or as_json):
         tell("\nFor the working, add --working, or --report FILE.html.")

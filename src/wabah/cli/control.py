@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from wabah.api.model import Model
-from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes_language, takes_model, takes_report
+from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes_model, takes_report
 
 
 @click.command()
@@ -17,7 +17,6 @@ from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes
 @click.option("--out", type=FILE, help="Write plans, or else targets, as .csv or .xlsx; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw them to this .png, .svg or .pdf file.")
 @takes_report
-@takes_language
 def control(model: Model, until: float | None, cases: str | None, at: float | None, **outputs: Any) -> None:
     """Find what ends the spread, and the cheapest controls."""
     check_outputs(model, table=outputs["out"], plot=outputs["plot"], report=outputs["report"])

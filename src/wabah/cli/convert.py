@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from wabah.api.model import Model
-from wabah.cli.common import FILE, check_outputs, takes_model, tell, warn
+from wabah.cli.common import FILE, check_outputs, takes_model, warn, wrote
 from wabah.formats.reading import READERS
 from wabah.formats.writing import WRITERS
 from wabah.messages import listing
@@ -26,6 +26,6 @@ def convert(model: Model, out: Path | None, to: str | None) -> None:
     content = model.convert(path, to=to)
     warn(model._model.doubts)
     if path:
-        tell(f"Wrote {path}.")
+        wrote(path)
     else:
         click.echo(content, nl=False)

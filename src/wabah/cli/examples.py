@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from wabah.api.model import load
-from wabah.cli.common import FILE, tell
+from wabah.cli.common import FILE, wrote
 from wabah.errors import InputError, did_you_mean
 from wabah.examples import example_files, example_tables
 from wabah.formats.files import write_bytes
@@ -29,7 +29,7 @@ def examples(name: str | None, out: Path | None) -> None:
         raise InputError(f"{out} already exists.", "Choose another name, or remove that file.")
     else:
         write_bytes(out, files[name].read_bytes())
-        tell(f"Wrote {out}.")
+        wrote(out)
 
 
 def _print_list(files: Mapping[str, Path]) -> None:

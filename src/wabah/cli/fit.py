@@ -14,7 +14,6 @@ from wabah.cli.common import (
     hand_over,
     names_in,
     progress_bar,
-    takes_language,
     takes_model,
     takes_report,
     takes_table_options,
@@ -63,7 +62,6 @@ def _bounds(estimate: Sequence[str]) -> dict[str, str | None]:
 @click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
 @click.option("--save", type=FILE, help="Write the fitted model to this .epi file.")
 @takes_report
-@takes_language
 def fit(
     model: Model, data: str, observe: Sequence[str], estimate: Sequence[str], save: Path | None, **options: Any
 ) -> None:

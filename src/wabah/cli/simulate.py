@@ -12,7 +12,7 @@ import click
 
 from wabah.api.model import Model
 from wabah.api.simulation import Simulation, overlay
-from wabah.cli.common import FILE, check_outputs, deliver, name_and_value, names_in, takes_model, tell, warn
+from wabah.cli.common import FILE, check_outputs, deliver, name_and_value, names_in, takes_model, warn, wrote
 from wabah.errors import ComputationError, InputError
 from wabah.formats.csv_out import Cell
 from wabah.simulation.integrators import AUTO, alternatives, methods, with_fixed_step
@@ -66,7 +66,7 @@ def simulate(
             runs[""].plot(plot, view=view)
         else:
             overlay(runs, plot)
-        tell(f"Wrote {plot}.")
+        wrote(plot)
     _fail_if_stopped(runs)
 
 

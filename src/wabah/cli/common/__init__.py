@@ -1,14 +1,16 @@
 """What the commands share. A command reads its options, checks where it will write, computes, and hands over."""
 
+from wabah.cli.common.commands import command, option
 from wabah.cli.common.destinations import check_outputs
 from wabah.cli.common.options import (
     FILE,
     name_and_value,
     names_in,
-    takes_language,
+    takes_json,
     takes_model,
     takes_report,
     takes_table_options,
+    takes_working,
 )
 from wabah.cli.common.output import (
     deliver,
@@ -18,22 +20,27 @@ from wabah.cli.common.output import (
     progress_bar,
     tell,
     warn,
+    wrote,
 )
 
 __all__ = [
     "FILE",
     "check_outputs",
+    "command",
     "deliver",
     "hand_over",
     "name_and_value",
     "names_in",
+    "option",
     "print_document",
     "print_json",
     "progress_bar",
-    "takes_language",
+    "takes_json",
     "takes_model",
     "takes_report",
     "takes_table_options",
+    "takes_working",
     "tell",
     "warn",
+    "wrote",
 ]

@@ -9,40 +9,25 @@ from typing import Any
 import click
 
 from wabah.api.model import load
+from wabah.cli.common.commands import option
 from wabah.errors import InputError
-from wabah.messages import LANGUAGES, speaking
+from wabah.messages import message
 
 Command = Callable[..., None]
 
 FILE = click.Path(dir_okay=False, path_type=Path, readable=False)
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))(?![^][]*\])")
 
-takes_report = click.option("--report", type=FILE, help="Write a chapter to this .html, .docx, .tex or .md file.")
-
-
-def takes_language(command: Command) -> Command:
-    """Adds --lang. It is read before any other option, and the language is spoken until the command ends."""
-
-    def speak(context: click.Context, _: click.Parameter, code: str) -> None:
-        context.with_resource(speaking(code))
-
-    choice = click.Choice(LANGUAGES)
-    return click.option(
-        "--lang",
-        type=choice,
-        default="en",
-        is_eager=True,
-        expose_value=False,
-        callback=speak,
-        help="English or Indonesian.",
-    )(command)
+takes_report = option("--report", type=FILE, help=message("Write a chapter to this .html, .docx, .tex or .md file."))
+takes_working = option("--working", is_flag=True, help=message("Show the steps and the details too."))
+takes_json = option("--json", "as_json", is_flag=True, help=message("Print JSON in place of text."))
 
 
 def takes_table_options(command: Command) -> Command:
-    takes_decimal = click.option(
-        "--decimal", type=click.Choice(["point", "comma"]), help="The table's mark, if that is in doubt."
+    takes_decimal = option(
+        "--decimal", type=click.Choice(["point", "comma"]), help=message("The table's mark, if that is in doubt.")
     )
-    takes_sheet = click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+    takes_sheet = option("--sheet", metavar="NAME", help=message("The sheet of a workbook."))
     return takes_decimal(takes_sheet(command))
 
 
@@ -50,8 +35,8 @@ def takes_model(command: Command) -> Command:
     """Adds MODEL, --set and --scenario. The command gets the model, loaded and changed, as its first argument."""
 
     @click.argument("source", metavar="MODEL")
-    @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a value. May be repeated.")
-    @click.option("--scenario", metavar="NAME", help="Use one of the model's scenarios.")
+    @option("--set", "settings", multiple=True, metavar="NAME=VALUE", help=message("Change a value. May be repeated."))
+    @option("--scenario", metavar="NAME", help=message("Use one of the model's scenarios."))
     @functools.wraps(command)
     def with_model(source: str, settings: tuple[str, ...], scenario: str | None, **options: Any) -> None:
         model = load(source)
@@ -63,15 +48,16 @@ def takes_model(command: Command) -> Command:
     return with_model
 
 
-def name_and_value(written: str, option: str, example: str) -> tuple[str, str]:
-    """The two sides of NAME=VALUE. The option and an example of its use are for the error message."""
+def name_and_value(written: str, flag: str, example: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE. The flag and an example of its use are for the error message."""
     name, equals, value = written.partition("=")
     if not equals:
-        raise InputError(f"{option} {written} has no '='.", f"Write {option} {example}, with no spaces.")
+        cause = message("{option} {written} has no '='.", option=flag, written=written)
+        raise InputError(cause, message("Write {option} {example}, with no spaces.", option=flag, example=example))
     return name.strip(), value
 
 
 def names_in(options: Iterable[str]) -> list[str]:
     """From repeated options, each a list with commas. A comma inside brackets belongs to its expression."""
-    names = [name.strip() for option in options for name in _COMMA_OUTSIDE_BRACKETS.split(option)]
+    names = [name.strip() for written in options for name in _COMMA_OUTSIDE_BRACKETS.split(written)]
     return [name for name in names if name]

@@ -15,7 +15,7 @@ import click
 
 from wabah.formats.csv_out import Cell, write_rows
 from wabah.formats.tables_out import write_table
-from wabah.messages import language, say
+from wabah.messages import language, message, say, speaking
 
 if TYPE_CHECKING:
     from wabah.api.control import Control
@@ -26,13 +26,17 @@ if TYPE_CHECKING:
 _WIDEST_TERMINAL = 130
 
 
-def tell(message: str) -> None:
-    click.echo(say(message), err=True)
+def tell(said: str) -> None:
+    click.echo(say(said), err=True)
+
+
+def wrote(path: Path) -> None:
+    tell(message("Wrote {file}.", file=path))
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        tell(f"Warning: {say(warning)}")
+        tell(message("Warning: {warning}", warning=warning))
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -54,17 +58,19 @@ def print_document(document: Document) -> None:
 def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:
     """With `--out -`, prints the table alone. Otherwise prints the summary, and writes the table to any `out`."""
     if str(out) == "-":
-        write_rows(sys.stdout, rows)
+        with speaking("en"):
+            write_rows(sys.stdout, rows)
         return
     if out:
-        write_table(out, rows)
+        with speaking("en"):
+            write_table(out, rows)
     shown = summary()
     if isinstance(shown, dict):
         print_json(shown)
     else:
         print_document(shown)
     if out:
-        tell(f"Wrote {out}.")
+        wrote(out)
 
 
 def hand_over(
@@ -83,10 +89,10 @@ def hand_over(
     warn(found.warnings)
     if plot:
         found.plot(plot)
-        tell(f"Wrote {plot}.")
+        wrote(plot)
     if report:
         found.report(report, lang=language())
-        tell(f"Wrote {report}.")
+        wrote(report)
 
 
 @contextmanager
