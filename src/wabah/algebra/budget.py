@@ -5,6 +5,8 @@ Whoever started the derivation catches `OverBudget`, and does without the result
 amount of algebra can change which formulas are found.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 # One unit is about one term of a polynomial passing through a gcd, a microsecond on a laptop of today.
@@ -29,3 +31,22 @@ class Budget:
         self.left -= work
         if self.left < 0:
             raise OverBudget
+
+
+_for_numbers: ContextVar[Budget | None] = ContextVar("for_numbers", default=None)
+
+
+@contextmanager
+def limited(share: float) -> Iterator[None]:
+    """Numerical work has no budget, except within this. It is for work that the user did not ask for by name."""
+    token = _for_numbers.set(Budget(share))
+    try:
+        yield
+    finally:
+        _for_numbers.reset(token)
+
+
+def charge(work: float) -> None:
+    """For a numerical step, in the same units. It raises `OverBudget` only within `limited`."""
+    if budget := _for_numbers.get():
+        budget.spend(work)

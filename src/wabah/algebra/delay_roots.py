@@ -19,6 +19,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wabah.algebra.budget import charge
 from wabah.algebra.graphs import diagonal_blocks
 from wabah.algebra.newton import Array
 
@@ -93,7 +94,9 @@ def _by_collocation(system: LinearDelay, most_unknowns: int) -> Roots:
     # A polynomial follows exp(s theta) over [-tau, 0] once its degree is well past |s| tau/2.
     needed_degree = int(0.7 * _largest_root_size(system) * system.longest_delay) + 14
     degree = min(needed_degree, max(8, most_unknowns // len(lagged)))
-    eigenvalues = _by_real_part(np.linalg.eigvals(_generator(system, lagged, degree)) + 0j)
+    generator = _generator(system, lagged, degree)
+    charge(2000 + len(generator) ** 2 / 4)
+    eigenvalues = _by_real_part(np.linalg.eigvals(generator) + 0j)
 
     resolved = degree == needed_degree
     roots = []

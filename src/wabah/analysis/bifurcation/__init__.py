@@ -17,4 +17,5 @@ In the order in which they build on each other:
     regimes       the regions between those curves
     plane         the result for two parameters
     requests      from what the user names to one of those results
+    sketch        a diagram for a chapter, from what an analysis knows, within a budget
 """

@@ -84,6 +84,18 @@ class BranchSearch:
             self._mark_corners()
         return self
 
+    def from_known(self, states: Iterable[Array], value: float) -> None:
+        """The branches through these equilibria, which are at this value. If one is singular, as it is at a
+        bifurcation point, or if there is none, a quick search is made instead."""
+        seeds = [seed_at(self.family, state, value) for state in states]
+        if not seeds or not all(seeds):
+            self.run(quick=True)
+            return
+        self.is_exact = False
+        self.trace_from(seed for seed in seeds if seed)
+        if switching_functions(self.family.equations):
+            self._mark_corners()
+
     def trace_from(self, seeds: Iterable[Seed]) -> None:
         """Add the branches through these seeds, and all that are connected to them by branch points."""
         waiting = list(seeds)

@@ -21,6 +21,7 @@ from functools import cache
 
 import numpy as np
 
+from wabah.algebra.budget import charge
 from wabah.algebra.curves import CurvePoint
 from wabah.algebra.newton import Array, VectorField
 from wabah.analysis.bifurcation.face import Face
@@ -114,6 +115,7 @@ class Collocation:
 
     def __call__(self, z: Array) -> tuple[Array, Array]:
         """The collocation equations and then the phase condition, and their Jacobian in z."""
+        charge(700 + len(z) ** 2 / 20)
         count, width = self.logarithms(z).shape
         in_logarithms = self._jacobian_in_logarithms(z) * np.sqrt(count)
         # The period and the parameter also move the delays, so their columns are taken by central differences.

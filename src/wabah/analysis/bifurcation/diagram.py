@@ -93,8 +93,11 @@ class Diagram:
 
 
 def diagram(model: Model, span: Span, at: float | None = None, with_orbits: bool = True) -> Diagram:
-    family = Family(model, [span], at)
-    search = BranchSearch(family).run()
+    return diagram_from(model, BranchSearch(Family(model, [span], at)).run(), with_orbits)
+
+
+def diagram_from(model: Model, search: BranchSearch, with_orbits: bool) -> Diagram:
+    family, span = search.family, search.family.spans[0]
     traced = sorted(search.branches, key=lambda branch: (len(branch.face.support), branch.face.support))
     crossings = [crossing for branch in traced for crossing in branch.stability.crossings]
     crossings.sort(key=lambda crossing: crossing.value)

@@ -19,6 +19,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wabah.algebra.budget import charge
 from wabah.algebra.delay_roots import LinearDelay, Roots, rightmost_roots
 from wabah.algebra.newton import Array, VectorField
 from wabah.algebra.reals import exact
@@ -112,13 +113,15 @@ class Family:
 
         derivatives = [entry for row in jacobian(self.equations, self.inputs) for entry in row]
         self._nonzero = np.array([i for i, entry in enumerate(derivatives) if entry != ZERO], dtype=np.intp)
-        self._run = Tape([*self.equations, *(derivatives[i] for i in self._nonzero)], self.inputs).bind()
+        tape = Tape([*self.equations, *(derivatives[i] for i in self._nonzero)], self.inputs)
+        self._run, self._work = tape.bind(), 150 + len(tape) / 4
 
     def places(self, values: Sequence[float] | Array) -> list[float]:
         return [span.place(value) for span, value in zip(self.spans, values, strict=True)]
 
     def evaluate(self, state: Array, values: Sequence[float]) -> tuple[Array, Array]:
         """The `equations`, and their derivatives in the `inputs`."""
+        charge(self._work)
         size = len(self.equations)
         results = self._run([*state.tolist(), *values])
         derivatives = np.zeros(size * len(self.inputs))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wabah.algebra.budget import charge
 from wabah.algebra.curves import Continuation, CurvePoint, correct
 from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.collocation import LOG_PERIOD, PLACE, Collocation
@@ -162,6 +163,7 @@ def _longest_step(point: CurvePoint, equations: Collocation) -> float:
 def _orbit_at(z: Array, equations: Collocation) -> Orbit:
     family, period = equations.family, float(np.exp(z[LOG_PERIOD]))
     along = equations.along(z, max(1024, 8 * len(equations.logarithms(z))))
+    charge(3000 if len(along.delays) == 1 else 60_000)  # with a delay, the multipliers take an iteration
     states = along.states[:, 0]
     # The A_k(t) of `floquet`, on the level set, and with each class in units of its mean.
     matrices = along.derivatives[:, family.kept].transpose(2, 0, 1, 3) @ family.embedding * period

@@ -6,6 +6,7 @@ from wabah.analysis.analyze import analyze
 from wabah.analysis.bifurcation.diagram import Diagram, diagram
 from wabah.analysis.bifurcation.family import Span
 from wabah.analysis.bifurcation.plane import Plane, plane
+from wabah.analysis.threshold import Threshold
 from wabah.errors import InputError
 from wabah.model.groups.indexed import MOST_EXACT, IndexedModel
 from wabah.model.model import Model
@@ -47,23 +48,20 @@ def _span(model: Model, name: str, ends: tuple[float, float] | None, at: float |
 
 
 def _default_span(model: Model, name: str | None, at: float | None) -> Span:
+    """The analysis picks the parameter, if none is named."""
+    threshold = analyze(model, name, at, effort=0.1, proofs=False).threshold
+    return span_about(model, threshold.parameter if threshold else name, threshold)
+
+
+def span_about(model: Model, name: str | None, threshold: Threshold | None) -> Span:
     """The parameter's `range` line; or else a range that holds its own value, its threshold and any fold, from a
     quarter of the least of them to twice the greatest."""
-    name, critical_values = _critical_values(model, name, at)
     if name is None:
         raise InputError("No transmission parameter could be picked.", "Use --parameter P --from A --to B.")
     if name in model.ranges:
         return Span(name, *model.ranges[name])
+    critical_values = [threshold.value, threshold.fold[0] if threshold.fold else None] if threshold else []
     to_hold = [value for value in (model.values.get(name), *critical_values) if value is not None and value > 0]
     if not to_hold:
         raise InputError(f"{name} has no range.", "Use --from A --to B.")
     return Span(name, float(f"{min(to_hold) / 4:.1g}"), float(f"{max(to_hold) * 2:.2g}"))
-
-
-def _critical_values(model: Model, name: str | None, at: float | None) -> tuple[str | None, list[float | None]]:
-    """The parameter, which the analysis picks if none is named, and its values at the threshold and at any fold."""
-    threshold = analyze(model, name, at, effort=0.1, proofs=False).threshold
-    if threshold is None:
-        return name, []
-    at_fold = threshold.fold[0] if threshold.fold else None
-    return threshold.parameter, [threshold.value, at_fold]

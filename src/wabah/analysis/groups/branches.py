@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from wabah.algebra.budget import charge
 from wabah.algebra.newton import Array
 from wabah.algebra.sparse import Solver, Spectrum
 from wabah.analysis.bifurcation.family import SIDE, Span
@@ -70,6 +71,7 @@ class Tracer:
         self.span, self.unit = span, 1.0
 
         def study_at(place: float) -> GroupStudy:
+            charge(8000)
             return study.moved({span.name: span.value(place)})
 
         self.study_at: Callable[[float], GroupStudy] = lru_cache(8)(study_at)
@@ -115,6 +117,7 @@ class Tracer:
 
     def _newton_moves(self, place: float, state: Array, with_parameter: bool) -> Array | None:
         """Two rows of moves in the logarithms: with the parameter fixed, and per unit of the parameter."""
+        charge(3000)
         study = self.study_at(place)
         values = residual(study, state)
         own, moves = unknowns(study, state, values), np.zeros((2, len(state)))
