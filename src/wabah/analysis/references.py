@@ -16,3 +16,22 @@ THE_JACOBIAN = Reference("jacobian", message("the Jacobian matrix"))
 def equation_of(name: str) -> Reference:
     """The row of the model for one class, such as (1b)."""
     return Reference(f"model {name}", message("the equation for {name}", name=symbol(name)))
+
+
+THE_REGION = Reference("region", message("the definition of the invariant region"))
+THE_THEOREM_ON_POSITIVITY = Reference("theorem positivity", message("the theorem on positivity"))
+THE_THEOREM_ON_BOUNDEDNESS = Reference("theorem bounded", message("the theorem on boundedness"))
+_THEOREMS = {
+    "positivity": THE_THEOREM_ON_POSITIVITY.otherwise,
+    "bounded": THE_THEOREM_ON_BOUNDEDNESS.otherwise,
+    "well_posed": message("the theorem on existence and uniqueness"),
+    "disease_free_local": message("the theorem on the local stability of the disease-free equilibrium"),
+    "endemic_local": message("the theorem on the local stability of the endemic equilibrium"),
+    "disease_free_global": message("the theorem on the global stability of the disease-free equilibrium"),
+    "endemic_global": message("the theorem on the global stability of the endemic equilibrium"),
+}
+
+
+def theorem_on(subject: str) -> Reference:
+    """For a `Subject` of the proofs, or its key."""
+    return Reference(f"theorem {subject}", _THEOREMS[subject])

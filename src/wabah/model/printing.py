@@ -10,7 +10,7 @@ from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from wabah.model.expression import COMPARISONS, Expr
+from wabah.model.expression import COMPARISONS, FUNCTIONS, Expr
 
 _OR, _AND, _COMPARISON, _SUM, PRODUCT, _POWER, _ATOM = range(7)
 _BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": PRODUCT, "inv": PRODUCT, "pow": _POWER}
@@ -213,4 +213,6 @@ def _latex(node: Expr) -> str:
             sign = _LATEX_SIGNS.get(op, op)
             return f" {sign} ".join(latex(a, _BINDING[op] + 1) for a in args)
     function = "\\operatorname{step}" if node.op == "step" else f"\\{node.op}"
+    if node.op not in FUNCTIONS:  # one that a proof defines, such as g
+        function = name_latex(node.op)
     return function + _bracket(", ".join(map(latex, args)))

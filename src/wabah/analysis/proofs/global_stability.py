@@ -105,7 +105,7 @@ class GlobalStability:
             lay_foundations=self.foundations_at_values,
             state=_in_rationals(target),
             form=None,
-            r0=R0Facts(),
+            r0=R0Facts(formula=self.problem.r0.formula),
         )
         proof = best_proof(self.subject, problem, _settles_it_here)
         return proof if proof and _settles_it_here(proof) else None

@@ -16,8 +16,10 @@ from wabah.analysis.proofs.prover import AnyTheorem, Prover
 from wabah.analysis.proofs.steps import Sentence, Step
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.feasible import as_conditions
+from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.invariant_region import Bound
+from wabah.messages import Message, Reference
 from wabah.model.expression import Expr, symbol
 from wabah.model.printing import text
 
@@ -105,6 +107,13 @@ class Proof(Generic[AnyTheorem]):
         return self.method.settles_its_subject(self)
 
     # For writing its statement and its steps
+
+    def reference(self, what: str, otherwise: Message) -> Reference:
+        """To a display or an appendix of this proof, which takes it as its `label`. `what` tells it from the others."""
+        return Reference(f"{type(self.method).__name__} {self.problem.kind or 'solutions'} {what}", otherwise)
+
+    def letter(self, role: Role, subscript: int | str = "") -> Expr:
+        return symbol(self.problem.system.notation.letter(role, subscript))
 
     def new_symbol(self, name: str) -> Expr:
         """With this name, or one like it if the file uses that."""

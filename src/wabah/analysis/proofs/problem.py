@@ -13,6 +13,7 @@ from wabah.checker.setting import State
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
+from wabah.model.expression import Expr
 
 if TYPE_CHECKING:
     from wabah.analysis.proofs.method import Proof
@@ -26,6 +27,8 @@ class R0Facts:
     below: tuple[Fact, ...] = ()
     above: tuple[Fact, ...] = ()
     provided: tuple[Fact, ...] = ()
+    # What R0 means in a printed step.
+    formula: Expr | None = None
 
 
 @dataclass(frozen=True)

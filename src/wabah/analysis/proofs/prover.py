@@ -20,7 +20,7 @@ from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.certificate import Certificate, Theorem, verify
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import MULTIPLE, SCALE, Setting
-from wabah.checker.signs import Fact, cited
+from wabah.checker.signs import Domain, Fact, cited
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
@@ -247,6 +247,15 @@ class Prover:
             return None
         self._accepted.append(certificate)
         return certificate
+
+    def witness_in(self, domain: Domain, target: Expr, strict: bool, budget: Budget) -> Expr | None:
+        """From the facts of this domain alone, as for a step that is printed."""
+        hypotheses = [fact for fact in domain.facts if self.setting.is_constant(fact.value)]
+        facts = [fact for fact in domain.facts if fact not in hypotheses]
+        varying = self._knowledge.varying | domain.nonnegative
+        plain = replace(domain, facts=())
+        knowledge = replace(self._knowledge, domain=plain, varying=varying, hypotheses=hypotheses, may_assume=None)
+        return find_witness(knowledge, target, facts, strict, budget)
 
     def has_certified(self, certificate: Certificate[Theorem]) -> bool:
         return any(certificate is accepted for accepted in self._accepted)

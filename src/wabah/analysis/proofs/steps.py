@@ -1,15 +1,123 @@
-"""The vocabulary in which a method writes its theorem and its proof. The report typesets it, in every format.
+"""The vocabulary in which a method writes its proof. `checked_steps` verifies it, and the report typesets it.
 
-A sentence is a message whose slots hold formulas, references and citations. A formula is an expression, a float, or one of the forms below.
+A proof is a list of steps. Prose is a message, and a display is data:
+
+    lyapunov, on_the_region = proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION), Where([Hypothesis(S, "<=", S_dfe)])
+    return [
+        message("Consider"),
+        display(Let(lyapunov, c * E + (b + c) * I)),
+        message("By {first} and {second},", first=equation_of("E"), second=equation_of("I")),
+        display(chain(rate(lyapunov), ("=", from_the_model), ("<=", at_most), where=on_the_region)),
+        message("So {sign}.", sign=chain(rate(lyapunov), ("<=", ZERO), where=on_the_region)),
+    ]
+
+A `Chain` asserts something, and is verified. A `Let` defines a symbol for the steps after it. Either may stand in a
+display or in the slot of a message. An Expr or a Hypothesis in a slot only names or supposes something.
+
+These symbols need no `Let`: the model's names and definitions; the sums k1, k2, ...; R0; X' for any X that has a
+meaning; `notation.endemic_value(X)` or `disease_free_value(X)`, whichever the theorem is about; the names in the closed
+form of that equilibrium; and N(0) for the level of a total N. A theorem on stability is read on its level set. Sums get
+their names when they are printed. Python's operators flatten a sum of sums, and `grouped` keeps its brackets.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.obligation import Obligation
-from wabah.model.expression import Expr, symbol
+from wabah.messages import Message, Reference
+from wabah.model.expression import ZERO, Expr, symbol
 from wabah.model.printing import text
+
+
+@dataclass(frozen=True)
+class Where:
+    """Where a chain holds: at the non-negative states that meet the `conditions`, and at which some classes have these
+    `values`. The theorem's hypotheses are always in force. The prose must tell the reader all that is here."""
+
+    conditions: Sequence[Hypothesis] = ()
+    values: Mapping[str, Expr] = field(default_factory=dict)
+
+
+EVERYWHERE = Where()
+
+
+@dataclass(frozen=True)
+class Chain:
+    """left = first <= second ..., where each side is compared with the one before it."""
+
+    left: Expr
+    sides: Sequence[tuple[Relation, Expr]]
+    where: Where = EVERYWHERE
+
+    def __str__(self) -> str:
+        return " ".join([text(self.left), *(f"{relation} {text(side)}" for relation, side in self.sides)])
+
+
+@dataclass(frozen=True)
+class Let:
+    """`name` is a new symbol, or a new function of one variable, as made by `applied`."""
+
+    name: Expr
+    value: Expr
+
+    def __str__(self) -> str:
+        return f"{text(self.name)} = {text(self.value)}"
+
+
+@dataclass(frozen=True)
+class Display:
+    """It has one number. A chain that is alone in it gets a line for each side, unless it is short."""
+
+    rows: Sequence[Chain | Let]
+    label: Reference | None = None
+    ending: str = "."
+
+
+@dataclass(frozen=True)
+class Appendix:
+    """Bulk. The proof must refer to it by its `label`, and read whole without it."""
+
+    title: Message
+    steps: Sequence["Step"]
+    label: Reference
+
+
+@dataclass(frozen=True)
+class Either:
+    """The `preferred` steps if they all verify and are short enough to print, and else the others."""
+
+    preferred: Sequence["Step"]
+    otherwise: Sequence["Step"]
+
+
+def chain(left: Expr, *sides: tuple[Relation, Expr], where: Where = EVERYWHERE) -> Chain:
+    return Chain(left, sides, where)
+
+
+def display(*rows: Chain | Let, label: Reference | None = None, ending: str = ".") -> Display:
+    return Display(rows, label, ending)
+
+
+def rate(quantity: Expr | str) -> Expr:
+    """S', for a class or any symbol that has a meaning."""
+    return symbol(f"{quantity}'")
+
+
+def applied(function: Expr, argument: Expr) -> Expr:
+    """g(x), for the symbol g."""
+    return Expr(function.name, (argument,))
+
+
+def grouped(terms: Iterable[Expr]) -> Expr:
+    """Their sum, in which a term that is itself a sum keeps its brackets."""
+    kept = tuple(term for term in terms if term != ZERO)
+    if len(kept) < 2:
+        return kept[0] if kept else ZERO
+    return Expr("add", kept)
+
+
+# The earlier vocabulary, whose formulas are not verified
 
 
 @dataclass(frozen=True)
@@ -94,7 +202,8 @@ class Signs:
     rows: Sequence[tuple[Formula, Obligation]]
 
 
-Step = Paragraph | Equations | Matrix | Table | Signs
+OldStep = Paragraph | Equations | Matrix | Table | Signs
+Step = Message | Display | Appendix | Either | OldStep
 
 
 def equal(left: Formula, right: Formula) -> Compared:

@@ -97,7 +97,7 @@ def _r0_facts(prover: Prover, r0: Reproduction) -> R0Facts:
         above = [positive(branches[0] - ONE)]
     if r0.derivation:
         provided = [positive(r0.derivation.written_out(prover.system, node)) for node in r0.derivation.provided]
-    return R0Facts(tuple(below), tuple(above), tuple(provided))
+    return R0Facts(tuple(below), tuple(above), tuple(provided), formula)
 
 
 def _branches(formula: Expr) -> list[Expr]:

@@ -120,7 +120,7 @@ class Notation:
         """With the user's names, and those of `named_sums`, for the sums that they stand for."""
         ours = {canonical(value): symbol(name) for name, value in self.named_sums.items()}
         names = ours | self._names_of_sums
-        return transform(node, lambda part: names.get(canonical(part)) if part.op == "add" else None)
+        return transform(node, lambda part: names.get(canonical(part)) if part.op == "add" else None, fold=False)
 
     def shortener(self, field: Field, more: Iterable[tuple[Expr, Expr]] = ()) -> Shortener:
         """One that knows the user's abbreviations, and the sums of parameters in the user's equations."""

@@ -8,9 +8,11 @@ from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.nesting import nested
 from wabah.algebra.rational import Field
 from wabah.analysis.proofs import steps
+from wabah.analysis.proofs.checked_steps import checked_steps, with_slots
 from wabah.analysis.proofs.verdicts import Proof, Proofs
-from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.signs import UNKNOWN
+from wabah.messages import Message
 from wabah.model.calculus import substitute, transform
 from wabah.model.expression import ZERO, Expr, symbol
 from wabah.report.document import (
@@ -20,6 +22,7 @@ from wabah.report.document import (
     Math,
     Matrix,
     Paragraph,
+    Section,
     Table,
     bracketed,
     equal,
@@ -30,15 +33,62 @@ from wabah.report.document import (
 from wabah.report.sections.hypotheses import condition
 
 _LONGEST_FORMULA = 1200
+_LONGEST_LINE = 60
 _RELATIONS = {"<=": "\\le", ">=": "\\ge"}
 
 
 def step_blocks(proofs: Proofs, proof: Proof) -> list[Block]:
-    return [block for step in proof.method.steps(proof) for block in _blocks(proofs, proof, step)]
+    return [block for step in checked_steps(proof).steps for block in _blocks(proofs, proof, step)]
+
+
+def _display(display: steps.Display) -> Equations:
+    label = display.label.label if display.label else ""
+    chains = [row if isinstance(row, steps.Chain) else steps.chain(row.name, ("=", row.value)) for row in display.rows]
+    rows: list[tuple[Math, Math]] = []
+    relations: list[Relation] = []
+    for own in chains:
+        for k, (relation, side) in enumerate(_lines_of(own)):
+            rows.append((formula(own.left) if k == 0 else notation(""), side))
+            relations.append(relation)
+    return Equations(rows, relations, display.ending, label)
+
+
+def _lines_of(chain: steps.Chain) -> list[tuple[Relation, Math]]:
+    """A short chain takes one line. A longer one takes a line for each side, but for a last "> 0"."""
+    is_short = len(str(chain)) <= _LONGEST_LINE
+    lines: list[tuple[Relation, Math]] = []
+    for relation, side in chain.sides:
+        if lines and (is_short or side == ZERO):
+            before, so_far = lines.pop()
+            lines.append((before, equal(so_far, formula(side), relation, _RELATIONS.get(relation))))
+        else:
+            lines.append((relation, formula(side)))
+    return lines
+
+
+def _in_a_sentence(slot: object) -> object:
+    match slot:
+        case steps.Let(name, value):
+            return equal(formula(name), formula(value))
+        case steps.Chain(left, sides):
+            whole = formula(left)
+            for relation, side in sides:
+                whole = equal(whole, formula(side), relation, _RELATIONS.get(relation))
+            return whole
+    return slot
 
 
 def _blocks(proofs: Proofs, proof: Proof, step: steps.Step) -> list[Block]:
     match step:
+        case Message():
+            return [Paragraph(with_slots(step, _in_a_sentence))]
+        case steps.Display():
+            return [_display(step)]
+        case steps.Appendix(title, inner, label):
+            blocks = [block for own in inner for block in _blocks(proofs, proof, own)]
+            return [Section(title, blocks, working=True, label=label.label)]
+        case steps.Either():
+            raise AssertionError("checked steps have no alternatives left")  # not prose
         case steps.Paragraph(sentence):
             return [Paragraph(sentence_line(sentence))]
         case steps.Equations(rows):

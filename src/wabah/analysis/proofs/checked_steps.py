@@ -1,0 +1,181 @@
+"""The steps of a proof as they may be printed: with their sums named, and every assertion verified in that form.
+
+A step that the checker refuses, or that is too long, is never printed. In its place comes the same chain without its
+middle, or else the other side of the nearest `Either`, or else one sentence in place of the whole proof. The theorem
+stands in any case, since it rests on its certificate and not on these steps.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from wabah.algebra.budget import Budget, OverBudget
+from wabah.algebra.rational import Field
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.prover import log
+from wabah.analysis.proofs.reading_signs import SignReader
+from wabah.analysis.proofs.steps import Appendix, Chain, Display, Either, Let, Step
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.checker.arithmetic import Rejected
+from wabah.checker.printed import Glossary, check_comparison
+from wabah.messages import Message, message
+from wabah.model.expression import Expr, symbol
+
+# In nodes of the tree. This is about a third of a page.
+LARGEST_FORMULA = 400
+# An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
+_LARGEST_SAFE_IDENTITY = 3000
+_BUDGET = 1.5
+
+
+class TooLong(Exception):
+    """To print."""
+
+
+@dataclass(frozen=True)
+class CheckedSteps:
+    """`refused` says why each step that was left out was not verified, and `too_long` counts those that were only
+    too long to print or to check."""
+
+    steps: list[Step]
+    refused: list[str]
+    too_long: int
+
+
+def checked_steps(proof: Proof, steps: Sequence[Step] | None = None) -> CheckedSteps:
+    """Those of its method, unless others are given."""
+    plainly = message(
+        "The proof is by {method}. Its steps are too long to print, and the identities and signs on which it rests "
+        "were verified in exact arithmetic.",
+        method=proof.method.name,
+    )
+    reader = _Reader(proof)
+    try:
+        written = proof.method.steps(proof) if steps is None else steps
+    except OverBudget:
+        return CheckedSteps([plainly], [], 1)
+    return CheckedSteps(reader.steps([Either(written, [plainly])]), reader.refused, reader.too_long)
+
+
+def with_slots(said: Message, change: Callable[[object], object]) -> Message:
+    """With this change made to what each slot holds, at any depth, in the order of the slots."""
+    slots = {
+        name: with_slots(value, change) if isinstance(value, Message) else change(value)
+        for name, value in said.slots.items()
+    }
+    return type(said)(said.key, said.template, slots)
+
+
+def glossary_of(proof: Proof) -> Glossary:
+    """The symbols that a proof may use without defining them, since the chapter has."""
+    problem, prover = proof.problem, proof.prover
+    system, notation = problem.system, problem.system.notation
+    meanings = {name: prover.in_setting(value) for name, value in notation.named_sums.items()}
+    for name in prover.levels:
+        meanings[f"{name}(0)"] = prover.in_setting(symbol(name))
+        if problem.kind or name not in system.model.definitions:
+            meanings[name] = meanings[f"{name}(0)"]
+    if problem.form:
+        helpers = {name: symbol(name) for name in problem.form.where if name not in system.model.definitions}
+        for name, value in replace(problem.form, values=helpers).over_totals(system).items():
+            meanings.setdefault(name, prover.in_setting(value))
+    if problem.r0.formula:
+        meanings[notation.r0] = prover.in_setting(problem.r0.formula)
+    ending = "_star" if problem.kind == "endemic" else "_dfe"
+    return Glossary(proof.theorem.setting, meanings, problem.state, ending, on_level_set=problem.kind is not None)
+
+
+class _Reader:
+    """Goes through the steps in order, as a reader does, and learns each definition on the way."""
+
+    def __init__(self, proof: Proof) -> None:
+        self._proof, self._glossary, self._budget = proof, glossary_of(proof), Budget(_BUDGET)
+        self._signs = SignReader(proof.prover, self._budget)
+        self.refused: list[str] = []
+        self.too_long = 0
+
+    def steps(self, steps: Sequence[Step]) -> list[Step]:
+        return [checked for step in steps for checked in self._step(step)]
+
+    def _step(self, step: Step) -> list[Step]:
+        match step:
+            case Message():
+                return [with_slots(step, self._slot)]
+            case Display():
+                return [replace(step, rows=[self._row(row) for row in step.rows])]
+            case Appendix():
+                return [replace(step, steps=self.steps(step.steps))]
+            case Either():
+                before = self._glossary
+                try:
+                    return self.steps(step.preferred)
+                except (Rejected, TooLong, OverBudget, ZeroDivisionError) as reason:
+                    self._note(reason)
+                self._glossary = before
+                return self.steps(step.otherwise)
+        return [step]
+
+    def _note(self, reason: Exception) -> None:
+        log.debug("a step is not printed: %r", reason)
+        if isinstance(reason, TooLong | OverBudget) or self._budget.left < 0:
+            self.too_long += 1
+        else:
+            self.refused.append(str(reason))
+
+    def _slot(self, slot: object) -> object:
+        match slot:
+            case Chain() | Let():
+                return self._row(slot)
+            case Hypothesis(left, relation, right):
+                return Hypothesis(self._printed(left), relation, self._printed(right))
+            case Expr():
+                return self._printed(slot)
+        return slot
+
+    def _printed(self, node: Expr) -> Expr:
+        if node.size > LARGEST_FORMULA:
+            raise TooLong
+        return self._proof.problem.system.notation.in_named_sums(node)
+
+    def _row(self, row: Chain | Let) -> Chain | Let:
+        if isinstance(row, Let):
+            value = self._printed(row.value)
+            if value == row.name:
+                value = row.value
+            self._glossary = self._glossary.defining(row.name, value)
+            return Let(row.name, value)
+        try:
+            return self._chain(row)
+        except (Rejected, TooLong) as reason:
+            if len(row.sides) == 1:
+                raise
+            coarser = self._chain(replace(row, sides=[(_overall(row), row.sides[-1][1])]))
+            self._note(reason)
+            return coarser
+
+    def _chain(self, chain: Chain) -> Chain:
+        """A side that reads as the one before it is left out."""
+        left = self._printed(chain.left)
+        sides: list[tuple[Relation, Expr]] = []
+        for relation, side in chain.sides:
+            printed = self._printed(side)
+            if relation in ("<", ">") or str(printed) != str(sides[-1][1] if sides else left):
+                sides.append((relation, printed))
+        if not sides:
+            left, sides = chain.left, list(chain.sides[-1:])
+        where, hypotheses = chain.where, self._proof.certificate.hypotheses
+        conditions = [(own.left, own.relation, own.right) for own in where.conditions]
+        for (_, before), (relation, side) in pairwise([("=", left), *sides]):
+            difference = self._glossary.meaning(Expr("add", (before, -side)), where.values)
+            if difference.size > _LARGEST_SAFE_IDENTITY:
+                Field([difference], self._budget)(difference)
+            comparison = before, relation, side
+            check_comparison(self._glossary, comparison, hypotheses, where.values, conditions, self._signs.witness)
+        return Chain(left, sides, where)
+
+
+def _overall(chain: Chain) -> Relation:
+    """Between its first side and its last."""
+    relations = {relation for relation, _ in chain.sides}
+    strongest_first: tuple[Relation, ...] = ("<", ">", "<=", ">=", "=")
+    return next(relation for relation in strongest_first if relation in relations)

@@ -1,0 +1,219 @@
+"""The formulas that a proof prints. Each is checked as it is printed, so that a reader can redo it.
+
+A printed formula has helper symbols: S' for the rate of S, a star for a value at rest, R0, k1, a function L. A
+`Glossary` gives each its meaning in the model's classes and parameters. With those put in, "=" must be an identity,
+and an inequality must have a witness. Three facts are used beyond those in `signs`:
+
+    log(x y) = log|x| + log|y|                wherever the left side is defined;
+    x - 1 - log(x) >= 0                       for x > 0;
+    x1 + ... + xn >= n                        for positive x1, ..., xn whose product is 1.
+"""
+
+# not prose: its failures are for whoever writes a method
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import gcd
+
+from wabah.checker.arithmetic import Fractions, Rejected, is_zero, require
+from wabah.checker.setting import Setting, State, at_present
+from wabah.checker.signs import Domain, Fact, check_witness
+from wabah.model.calculus import substitute, transform
+from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, call, number, symbol
+
+# Finds a witness that an expression is non-negative in a domain, or positive if asked. It need not be trusted.
+Search = Callable[[Expr, Domain, bool], Expr | None]
+Comparison = tuple[Expr, str, Expr]
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """`meanings` are in the classes and the parameters. A name with the `ending` is a value at the `state`. Each of the
+    `functions` has its variable and its formula. With `on_level_set`, the removed classes are put in at the end."""
+
+    setting: Setting
+    meanings: Mapping[str, Expr]
+    state: State | None = None
+    ending: str = ""
+    on_level_set: bool = False
+    functions: Mapping[str, tuple[str, Expr]] = field(default_factory=dict)
+
+    def defining(self, left: Expr, right: Expr) -> "Glossary":
+        """With one more name, or a function such as g(x). A name that has a meaning may only be given it again."""
+        if left.args:
+            variable = left.args[0].name
+            require(left.op not in self.functions and right.names <= {variable}, f"{left} is not a new function")
+            return replace(self, functions={**self.functions, left.op: (variable, right)})
+        require(left.op == "name", f"{left} is not a name")
+        if self._of_name(left.name) is None:
+            return replace(self, meanings={**self.meanings, left.name: self._written_out(right)})
+        require(is_identity(self.meaning(left - right)), f"{left} already means something else")
+        return self
+
+    def meaning(self, printed: Expr, values: State | None = None) -> Expr:
+        """Where the classes have these `values`, which are printed formulas too."""
+        node = self._written_out(printed)
+        if values:
+            require(set(values) <= set(self.setting.model.states), "only a class can be given a value")
+            node = at_present(node, {name: self._written_out(value) for name, value in values.items()})
+        return substitute(node, self.setting.removed) if self.on_level_set else node
+
+    def _written_out(self, printed: Expr) -> Expr:
+        def meaning(node: Expr) -> Expr | None:
+            if node.op in self.functions:
+                variable, formula = self.functions[node.op]
+                return substitute(formula, {variable: self._written_out(node.args[0])}, fold=False)
+            if node.op != "name":
+                return None
+            found = self._of_name(node.name)
+            require(found is not None, f"{node.name} is not defined")
+            return found
+
+        return transform(transform(printed, meaning, fold=False), _without_a_squared_root, fold=False)
+
+    def _of_name(self, name: str) -> Expr | None:
+        setting, model = self.setting, self.setting.model
+        if name in self.meanings:
+            return self.meanings[name]
+        if name in (TIME, *model.states, *model.parameters):
+            return setting.given.get(name, symbol(name))
+        if name in model.definitions:
+            return substitute(model.expand(symbol(name)), setting.given)
+        if name.endswith("'") and name[:-1] in model.states:
+            return substitute(model.rates[name[:-1]], setting.given)
+        if name.endswith("'") and (quantity := self._of_name(name[:-1])):
+            return setting.rate_of(quantity)
+        is_at_rest = self.ending and name.endswith(self.ending)
+        if self.state and is_at_rest and (quantity := self._of_name(name.removesuffix(self.ending))):
+            return substitute(quantity, self.state)
+        return None
+
+
+def _without_a_squared_root(node: Expr) -> Expr | None:
+    if "sqrt" not in node.ops:
+        return node
+    is_squared_root = node.op == "pow" and node.args[0].op == "sqrt" and as_number(node.args[1]) == 2
+    return node.args[0].args[0] if is_squared_root else None
+
+
+def check_comparison(
+    glossary: Glossary,
+    comparison: Comparison,
+    hypotheses: Sequence[Fact],
+    values: State,
+    conditions: Sequence[Comparison],
+    search: Search,
+) -> None:
+    """Raises Rejected unless the comparison holds, wherever it is defined: for the parameters that meet the
+    `hypotheses`, and the non-negative classes that have these `values` and meet the `conditions`."""
+    left, relation, right = comparison
+    excess = glossary.meaning(_excess(comparison), values)
+    if relation == "=":
+        require(is_identity(excess), f"it is false that {left} = {right}")
+        return
+    facts = [*hypotheses]
+    for condition in conditions:
+        facts.append(Fact(glossary.meaning(_excess(condition), values) * ONE, strict=condition[1] in ("<", ">")))
+    whole = glossary.setting.domain()
+    positive = {fact.value.name for fact in facts if fact.strict and fact.value.op == "name"}
+    counts = set(glossary.setting.model.states)
+    domain = Domain((whole.nonnegative | counts) - positive, whole.free, (*facts, *whole.evident(excess)))
+    excess, domain = _with_means_named(excess, domain, search)
+    require(_has_sign(excess, domain, relation in ("<", ">"), search), f"{left} {relation} {right} is not shown")
+
+
+def _excess(comparison: Comparison) -> Expr:
+    """The larger side less the smaller, with both left as they are written."""
+    left, relation, right = comparison
+    larger, smaller = (right, left) if relation in ("<", "<=") else (left, right)
+    if smaller == ZERO:
+        return larger
+    return -smaller if larger == ZERO else Expr("add", (larger, -smaller))
+
+
+def _has_sign(target: Expr, domain: Domain, strict: bool, search: Search) -> bool:
+    witness = search(target, domain, strict)
+    if witness is None:
+        return False
+    try:
+        check_witness(target, witness, domain, strict)
+    except Rejected:
+        return False
+    return True
+
+
+def _with_means_named(excess: Expr, domain: Domain, search: Search) -> tuple[Expr, Domain]:
+    """With a non-negative name for each x - 1 - log(x), and for each x1 + ... + xn - n that the means make so."""
+    names: list[str] = []
+
+    def named(node: Expr) -> Expr | None:
+        if node.op != "add" or not (found := _as_a_gap(node)):
+            return None
+        sign, positive = found
+        if not all(_has_sign(part, domain, True, search) for part in positive):
+            return None
+        names.append(f"gap {len(names)}")
+        return symbol(names[-1]) * sign
+
+    return transform(excess, named, fold=False), replace(domain, nonnegative=domain.nonnegative | set(names))
+
+
+def _as_a_gap(node: Expr) -> tuple[int, list[Expr]] | None:
+    """A sign with which this sum is non-negative, provided that some expressions are positive; and those."""
+    for term in node.args:
+        if term.op == "neg" and term.args[0].op == "log":
+            x = term.args[0].args[0]
+            return (1, [x]) if is_zero(node - (x - ONE - call("log", x))) else None
+    for sign in (1, -1):
+        terms = [term if sign == 1 else -term for term in node.args]
+        parts = [term for term in terms if term != number(1 - len(terms))]
+        if len(parts) == len(terms) - 1 > 1 and is_zero(Expr("mul", tuple(parts)) - ONE):
+            return sign, parts
+    return None
+
+
+def is_identity(difference: Expr) -> bool:
+    return is_zero(_with_logarithms_split(difference))
+
+
+def _with_logarithms_split(root: Expr) -> Expr:
+    """Each logarithm as a sum of names: one for log|p| of each irreducible polynomial p, and of each whole number."""
+    if "log" not in root.ops:
+        return root
+    fractions = Fractions(root)
+    terms: dict[Expr, list[Expr]] = {}
+    numbers: dict[Expr, tuple[int, int]] = {}
+    for node in (node for node in root.walk() if node.op == "log"):
+        above, below = fractions(node.args[0])
+        require(not above.is_zero(), "a logarithm of zero")
+        (top, upper), (bottom, lower) = above.factor(), below.factor()
+        orders = [*upper, *((factor, -order) for factor, order in lower)]
+        terms[node] = [symbol(f"log of {factor}") * int(order) for factor, order in orders]
+        numbers[node] = abs(int((top / bottom).p)), int((top / bottom).q)
+    for base in _coprime_base([whole for pair in numbers.values() for whole in pair]):
+        for node, (top, bottom) in numbers.items():
+            terms[node].append(symbol(f"log of {base}") * (_order(base, top) - _order(base, bottom)))
+    return transform(root, lambda node: add(terms[node]) if node in terms else None, fold=False)
+
+
+def _coprime_base(wholes: list[int]) -> list[int]:
+    """Coprime numbers above 1, of which each of these is a product. It takes no factoring."""
+    base: list[int] = []
+    waiting = list(wholes)
+    while waiting:
+        whole = waiting.pop()
+        sharing = next((other for other in base if gcd(whole, other) > 1), None)
+        if sharing is not None:
+            common = gcd(whole, sharing)
+            base.remove(sharing)
+            waiting += [common, whole // common, sharing // common]
+        elif whole > 1:
+            base.append(whole)
+    return base
+
+
+def _order(base: int, whole: int) -> int:
+    order = 0
+    while whole % base == 0:
+        whole, order = whole // base, order + 1
+    return order
