@@ -1,6 +1,6 @@
 import pickle
 
-from wabah.messages import advised, capitalised, message, say, speaking, without_advice
+from wabah.messages import advised, as_clause, capitalised, message, say, speaking, without_advice
 
 FACT = message("The delay {delay} has no value.", delay="tau")
 ADVICE = message("Did you mean {word}?", word="tau1")
@@ -30,3 +30,10 @@ def test_it_stays_apart_on_the_way_from_a_worker_and_is_translated():
     assert without_advice(arrived) == ""
     with speaking("id"):
         assert say(arrived) == "Apakah maksud Anda tau1?"
+
+
+def test_the_cause_of_an_error_becomes_a_reason_in_either_language():
+    reason = as_clause(message("There is no language {language}.", language="fr"))
+    assert reason == "There is no language fr"
+    with speaking("id"):
+        assert say(reason) == "Bahasa fr tidak tersedia"

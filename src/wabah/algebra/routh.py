@@ -24,7 +24,7 @@ from flint import arb_mat, fmpq, fmpq_mat
 
 from wabah.algebra.reals import Real, is_exact, precision, sign
 
-Repair = Literal["", "zero pivot", "zero row"]
+Repair = Literal["", "zero pivot", "zero row"]  # not prose
 Entry = TypeVar("Entry")
 
 
@@ -50,22 +50,22 @@ def routh_table(coefficients: Sequence[Real]) -> RouthTable:
             zeros = _leading_zeros(row)
             if zeros == len(row):
                 row = [entry * (power + 1 - 2 * j) for j, entry in enumerate(above[: len(row)])]
-                repairs.append("zero row")
+                repairs.append("zero row")  # not prose
             elif sign(row[zeros]) is None:
                 return RouthTable((*rows, tuple(row)), (*repairs, ""), right_half_plane=None, imaginary_axis=None)
             elif zeros:
                 row = [c + (-1) ** zeros * shifted for c, shifted in zip_longest(row, row[zeros:], fillvalue=0)]
-                repairs.append("zero pivot")
+                repairs.append("zero pivot")  # not prose
             else:
                 repairs.append("")
             rows.append(tuple(row))
             row = [b - above[0] * c / row[0] for b, c in zip_longest(above[1:], row[1:], fillvalue=fmpq(0))]
 
     imaginary = 0
-    if "zero row" in repairs:
+    if "zero row" in repairs:  # not prose
         # The row above the first zero row is the factor whose roots come in pairs s and -s. As many of those lie to
         # the left of the axis as to the right, and the rest lie on it.
-        start = repairs.index("zero row") - 1
+        start = repairs.index("zero row") - 1  # not prose
         imaginary = degree - start - 2 * _sign_changes(rows[start:])
     return RouthTable(tuple(rows), tuple(repairs), _sign_changes(rows), imaginary)
 

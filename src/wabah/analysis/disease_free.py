@@ -29,11 +29,10 @@ from wabah.analysis.stability import Stability, local_stability
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total, reduced_jacobian
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
-from wabah.model.printing import text
 from wabah.model.terms import vanishes
 
 
@@ -72,7 +71,7 @@ class DiseaseFree:
 def infection_without_source(system: System) -> str:
     """The terms that fill an infected class when no one is infected, as a clause; empty if there are none."""
     infected = set(system.infected)
-    culprits = []
+    culprits: list[str] = []
     for state in system.infected:
         if system.plain_signs.of(system.without_infection(system.at_values(system.rates[state]))) == Sign.ZERO:
             continue
@@ -81,10 +80,14 @@ def infection_without_source(system: System) -> str:
         ]
         inflows = [term for term in terms if term.is_inflow]
         if inflows:
-            culprits += [(text(term), "infects people with no source") for term in system.flows.as_written(inflows)]
+            culprits += [
+                message("{term} infects people with no source", term=term) for term in system.flows.as_written(inflows)
+            ]
         elif terms:
-            culprits += [(text(terms[0].value), f"takes from {state} when no one is infected")]
-    return listing(f"{term} {what}" for term, what in list(dict.fromkeys(culprits))[:3]) if culprits else ""
+            culprits.append(
+                message("{term} takes from {state} when no one is infected", term=terms[0].value, state=state)
+            )
+    return listing(list(dict.fromkeys(culprits))[:3]) if culprits else ""
 
 
 def disease_free_states(system: System, susceptible: Sequence[str]) -> DiseaseFree:
@@ -178,7 +181,7 @@ def _is_defined(system: System, form: ClosedState) -> bool:
 def _solve_at_values(system: System, found: DiseaseFree, first: Sequence[str]) -> None:
     equations = {state: system.at_values(e) for state, e in found.equations(system, found.levels).items()}
     solutions = solve(equations, [total.removed for total in found.totals], system.typical(system.uninfected))
-    found.gap = solutions.gap or ("they form a continuum" if solutions.families else "")
+    found.gap = solutions.gap or (message("they form a continuum") if solutions.families else "")
     jacobian = reduced_jacobian(found.rates, found.totals)[1]
     lagged = LaggedRates(without_classes(system.lagged_rates(), system.infected), found.totals)
     for point in solutions.points:

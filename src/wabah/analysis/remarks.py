@@ -8,10 +8,9 @@ from wabah.analysis.structure.growth import about_fractions
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.messages import listing
+from wabah.messages import advised, counted, listing, message, sentences
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, symbol
-from wabah.model.printing import text
 from wabah.model.slips import model_warnings, unset_initial_values
 
 
@@ -23,48 +22,73 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
     totals = undefined_totals(written)
     warnings = [*model_warnings(model, apart_from=totals), *totals.values(), *_about_own_r0(system, r0.value)]
     for name in model.lacking(model.delays):
-        warnings.append(f"The delay {name} has no value, so stability is open. Add a line such as '{name} = 5'.")
+        warnings.append(
+            advised(
+                message("The delay {delay} has no value, so stability is undecided.", delay=name),
+                message("Add a line such as '{line}'.", line=f"{name} = 5"),
+            )
+        )
     notes = [*model.notes, *about_fractions(system.model)]
     if r0.obstacle:
         warnings.append(r0.obstacle.warning)
     for assumption in model.assumptions:
         if (holds := system.holds(assumption)) is not None and not holds:
-            warnings.append(f"The given values break its assumption {text(assumption)}.")
-    if system.is_stand_in:
-        warnings.append(
-            "The rates depend on time. R0 and the equilibria are those of the rates frozen at "
-            f"t = {system.frozen_at:g}, and decide nothing about the model itself. "
-            "Use --at T to study the frozen rates at any time."
-        )
+            warnings.append(message("The given values break the assumption {assumption}.", assumption=assumption))
+    if system.frozen_at is not None and system.is_stand_in:
+        warnings.append(about_the_stand_in(system.frozen_at))
     elif system.frozen_at is not None:
-        notes.append(f"Everything here is about the rates frozen at t = {system.frozen_at:g}.")
+        notes.append(about_frozen_rates(system.frozen_at))
     if not model.infected and system.infected:
-        notes.append(f"The infected classes were worked out from the equations: {listing(system.infected)}.")
+        notes.append(about_inferred_classes(system.infected))
     if model.initial:
         notes += unset_initial_values(model)
     for total, name in zip(system.totals, system.levels, strict=True):
         if total.is_unit:
-            notes.append(f"{text(total.of())} stays at 1, so {total.removed} is removed. Stability is on that plane.")
+            notes.append(
+                message(
+                    "{total} stays at 1, so {removed} is eliminated. Stability is studied on that plane.",
+                    total=total.of(),
+                    removed=total.removed,
+                )
+            )
             continue
         notes.append(
-            f"{text(total.of())} is conserved, so {total.removed} is removed. Equilibria and stability are "
-            f"those on the level set of the initial values, where this total is called {name}."
+            message(
+                "{total} is conserved, so {removed} is eliminated. The equilibria and their stability are those on "
+                "the level set of the initial values, where this total is called {name}.",
+                total=total.of(),
+                removed=total.removed,
+                name=symbol(name),
+            )
         )
     if disease_free and disease_free.held:
         notes.append(about_the_start(disease_free.held))
     elif disease_free and disease_free.is_continuum:
         notes.append(
-            "The disease-free states form a continuum. R0 is for the one where everyone starts susceptible, and every "
-            "conserved total has its initial value."
+            message(
+                "The disease-free equilibria form a continuum. R0 is for the one where everyone starts susceptible, "
+                "and every conserved total has its initial value."
+            )
         )
     if ruled_out := study.solutions.ruled_out:
-        region = listing(map(str, as_conditions(system, system.feasible_region)))
-        notes.append(f"The model has a meaning only where {region}. Equilibria outside that, left out: {ruled_out}.")
+        region = listing(as_conditions(system, system.feasible_region))
+        notes.append(
+            counted(
+                "The model has a meaning only where {region}. One equilibrium lies outside that region, and is left "
+                "out.",
+                "The model has a meaning only where {region}. {count} equilibria lie outside that region, and are "
+                "left out.",
+                ruled_out,
+                region=region,
+            )
+        )
     if system.has_delay:
         notes.append(
-            "A delay enters R0 and the equilibria only through factors such as exp(-mu*tau). Stability is "
-            "from the roots of "
-            "the characteristic equation with the delay."
+            message(
+                "A delay enters R0 and the equilibria only through the factors that depend on its length, such as the "
+                "chance of surviving it. Stability is decided by the roots of the characteristic equation with the "
+                "delay."
+            )
         )
     return tuple(warnings), tuple(dict.fromkeys([*notes, *written.notes, *system.notes]))
 
@@ -85,9 +109,37 @@ def meaning_of_r0(study: Study) -> list[str]:
 
 
 def about_the_start(held: Sequence[str]) -> str:
-    return (
-        f"Without disease, the population of {listing(held)} comes to no rest that leaves its susceptible in place. "
-        "So R0 is taken at the start, with everyone who has met the disease counted as susceptible."
+    return message(
+        "Without disease, the population of {classes} comes to no equilibrium that leaves its susceptible in place. "
+        "So R0 is taken at the start, with everyone who has met the disease counted as susceptible.",
+        classes=listing(held),
+    )
+
+
+def about_the_stand_in(time: float) -> str:
+    fact = message(
+        "The rates depend on time. R0 and the equilibria are those of the rates frozen at t = {time:g}, and decide "
+        "nothing about the model itself.",
+        time=time,
+    )
+    return advised(fact, message("Use --at T to study the frozen rates at any time."))
+
+
+def about_frozen_rates(time: float) -> str:
+    return message("Everything here is about the rates frozen at t = {time:g}.", time=time)
+
+
+def about_inferred_classes(infected: Sequence[str]) -> str:
+    return advised(
+        "", message("The infected classes were worked out from the equations: {classes}.", classes=listing(infected))
+    )
+
+
+def about_the_name_of_r0(own: str, ours: str) -> str:
+    return message(
+        "The model has its own {own}, so the reproduction number of the equations is called {ours}.",
+        own=own,
+        ours=symbol(ours),
     )
 
 
@@ -96,10 +148,15 @@ def _about_own_r0(system: System, value: float | None) -> list[str]:
     for name in ("R0", "R_0"):
         if name in (*model.parameters, *model.definitions, *model.states):
             own = model.expand(symbol(name))
-            ours = system.notation.r0
-            warning = f"The file has its own {name}, so the reproduction number of the equations is called {ours}."
+            warning = about_the_name_of_r0(name, system.notation.r0)
             if value is not None and own.names <= model.values.keys() and name not in model.states:
-                warning += f" It is {value:.6g}, and the file's {name} is {evaluate(own, model.values):.6g}."
+                both = message(
+                    "It is {value:.6g}, and the model's {own} is {own_value:.6g}.",
+                    value=value,
+                    own=name,
+                    own_value=evaluate(own, model.values),
+                )
+                warning = sentences(warning, both)
             warnings.append(warning)
     return warnings
 
@@ -109,7 +166,7 @@ def undefined_totals(system: System) -> dict[str, str]:
     model = system.model
     lacking = model.lacking(model.rates.values())
     populations = system.flows.populations(system.states)
-    found = {}
+    found: dict[str, str] = {}
     for name in lacking:
         terms = [
             term
@@ -124,9 +181,12 @@ def undefined_totals(system: System) -> dict[str, str]:
         meant = alike[0] if alike else terms[0].owner
         members = next(group for group in populations if meant in group)
         line = f"{name} = {' + '.join(state for state in system.states if state in members or state in alike)}"
-        found[name] = (
-            f"{name} divides an incidence and is defined nowhere, so it is read as a constant. If it is the total, "
-            f"add the line '{line}': with deaths from the disease, the theorems differ."
+        found[name] = advised(
+            message("{name} divides an incidence and is defined nowhere, so it is read as a constant.", name=name),
+            message(
+                "If it is the total, add the line '{line}': with deaths from the disease, the theorems differ.",
+                line=line,
+            ),
         )
     return found
 

@@ -18,6 +18,7 @@ from wabah.analysis.proofs.verdicts import Proofs
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.structure.system import System
 from wabah.analysis.threshold import Threshold
+from wabah.messages import message
 from wabah.model.groups.indexed import MOST_EXACT, IndexedModel
 from wabah.model.model import Model
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from wabah.analysis.groups.spread import Spread
     from wabah.analysis.groups.structure import Structure
 
-TOO_LARGE = f"exact algebra is used up to {MOST_EXACT} classes"
+TOO_LARGE = message("exact algebra is used up to {most} classes", most=MOST_EXACT)
 
 
 @dataclass(frozen=True)

@@ -9,29 +9,33 @@ from wabah.analysis.structure.feasible import beside_a_left_out_class
 from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import without_lags
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import add
-from wabah.model.printing import text
 from wabah.model.terms import monomials
 
 
 def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: Leak | None) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if leak:
-        warnings.append(f"{leak.state} can go negative: {leak.cause}.")
+        warnings.append(message("{state} can go negative: {reason}.", state=leak.state, reason=leak.cause))
     if no_source:
-        warnings.append(f"The model has no disease-free state: {no_source}.")
+        warnings.append(message("The model has no disease-free equilibrium: {reason}.", reason=no_source))
     warnings += _dying_populations(system, listed)
     written = settle(system.model.as_written) if system.model.fractions else system
     for leaving, arriving in (*_uneven_contacts(written), *_uneven_steps(written)):
-        rate_out = text(add(-term.value for term in leaving))
-        rate_in = text(add(term.value for term in arriving))
+        rate_out = add(-term.value for term in leaving)
+        rate_in = add(term.value for term in arriving)
         warnings.append(
-            f"What leaves {leaving[0].owner} as {rate_out} seems to arrive in "
-            f"{listing(dict.fromkeys(term.owner for term in arriving))} as {rate_in}. "
-            "If this is one flow, the two rates should be equal."
+            message(
+                "What leaves {source} as {rate_out} seems to arrive in {targets} as {rate_in}. If this is one flow, "
+                "the two rates should be equal.",
+                source=leaving[0].owner,
+                rate_out=rate_out,
+                targets=listing(dict.fromkeys(term.owner for term in arriving)),
+                rate_in=rate_in,
+            )
         )
     return warnings
 
@@ -45,7 +49,11 @@ def _dying_populations(system: System, listed: Sequence[Equilibrium]) -> Iterato
     for group in system.flows.populations(system.states):
         is_host = 0 < len(set(group) & set(system.infected)) < len(group) and incomplete.isdisjoint(group)
         if is_host and not any(state[name] for state in resting for name in group):
-            yield f"At these values the population of {listing(group)} dies out: it is 0 at every stable state found."
+            yield message(
+                "At the given values the population of {classes} dies out: it is 0 at every stable equilibrium that "
+                "was found.",
+                classes=listing(group),
+            )
 
 
 def _uneven_contacts(system: System) -> Iterator[tuple[list[Term], list[Term]]]:

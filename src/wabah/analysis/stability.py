@@ -27,6 +27,7 @@ from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status, proved_if
+from wabah.messages import counted, message
 from wabah.model.expression import SWITCHES, Expr
 
 LARGEST_TABLE = 20
@@ -99,13 +100,13 @@ def local_stability(
     """The verdict on an equilibrium of these rates, with `values` for the parameters."""
     values = {**values, **point.state}
     if not is_smooth(rates, values, point.state):
-        return Stability(None, Status.UNDECIDED, "it lies on a switch, where the rates have no derivative")
+        return Stability(None, Status.UNDECIDED, message("it lies on a switch, where the rates have no derivative"))
     matrix = enclose_matrix(jacobian, values)
     if not all(is_finite(entry) and np.isfinite(as_float(entry)) for row in matrix for entry in row):
-        return Stability(None, Status.UNDECIDED, "the rates have no finite derivative there")
+        return Stability(None, Status.UNDECIDED, message("the rates have no finite derivative there"))
     found = linear_stability(matrix, point.rigorous)
     if found.stable and not point.isolated:
-        return found.undecided("the Jacobian is singular to working precision")
+        return found.undecided(message("the Jacobian is singular to working precision"))
     return found
 
 
@@ -175,17 +176,28 @@ def _verdict(exact: _RootCount | None, eigenvalues: Sequence[complex]) -> Stabil
     if exact is not None:
         # A rounded eigenvalue that seems to be on the axis may truly lie on either side.
         if not growing <= exact.right_half_plane <= growing + neutral:
-            return Stability(None, Status.UNDECIDED, "the Routh table and the rounded eigenvalues disagree")
+            return Stability(None, Status.UNDECIDED, message("the Routh table and the rounded eigenvalues disagree"))
         growing, neutral = exact.right_half_plane, exact.imaginary_axis
     status = proved_if(exact is not None)
     if growing:
-        count = "one eigenvalue has" if growing == 1 else f"{growing} eigenvalues have"
-        return Stability(False, status, f"{count} a positive real part")
+        reason = counted(
+            "one eigenvalue has a positive real part", "{count} eigenvalues have a positive real part", growing
+        )
+        return Stability(False, status, reason)
     if neutral:
-        what = "is zero" if any(abs(value) <= tolerance for value in eigenvalues) else "lies on the imaginary axis"
-        within = ", to working precision" if exact is None else ""
-        return Stability(None, Status.UNDECIDED, f"an eigenvalue {what}{within}, so linearisation cannot decide")
-    return Stability(True, status, "every eigenvalue has a negative real part")
+        has_zero = any(abs(value) <= tolerance for value in eigenvalues)
+        return Stability(None, Status.UNDECIDED, _about_the_axis(has_zero, is_certain=exact is not None))
+    return Stability(True, status, message("every eigenvalue has a negative real part"))
+
+
+def _about_the_axis(has_zero: bool, is_certain: bool) -> str:
+    if has_zero and is_certain:
+        return message("an eigenvalue is zero, so linearisation cannot decide")
+    if has_zero:
+        return message("an eigenvalue is zero, to working precision, so linearisation cannot decide")
+    if is_certain:
+        return message("an eigenvalue lies on the imaginary axis, so linearisation cannot decide")
+    return message("an eigenvalue lies on the imaginary axis, to working precision, so linearisation cannot decide")
 
 
 def _distinct(factors: Sequence[_Factor]) -> tuple[tuple[tuple[float, ...], int], ...]:

@@ -34,7 +34,7 @@ from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, multiply, split_product, symbol
 
 # The name of s. No name in a model has a space, so it cannot clash with one.
-EIGENVALUE = "eigenvalue of J"
+EIGENVALUE = "eigenvalue of J"  # not prose
 
 _LARGEST_JACOBIAN = 12
 _HIGHEST_GENERAL_DEGREE = 6

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
 from wabah.model.printing import text
 
-OVER_BUDGET = "the algebra went past its budget of work"
+OVER_BUDGET = message("the formulas grew too long to handle")
 
 
 class Status(StrEnum):

@@ -16,11 +16,11 @@ from wabah.analysis.disease_free import DiseaseFree, disease_free_states, infect
 from wabah.analysis.equilibria.solving import Point, Solutions, solve
 from wabah.analysis.reproduction.batch import BatchR0
 from wabah.analysis.reproduction.result import Reproduction, reproduction
-from wabah.analysis.reproduction.split import Split, split_terms, susceptible_classes
+from wabah.analysis.reproduction.split import NO_INFECTED_CLASSES, Split, split_terms, susceptible_classes
 from wabah.analysis.stability import Stability, local_stability
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import listing, message
 
 Kind = Literal["disease-free", "endemic", "boundary"]
 KINDS: tuple[Kind, ...] = ("disease-free", "boundary", "endemic")
@@ -51,7 +51,7 @@ class Study:
             return reproduction(self.system, self.split, self.disease_free)
         if self.no_source:
             return Reproduction.none(self.no_source, self.split)
-        return Reproduction.none("no infected classes could be worked out (name them with 'infected:')")
+        return Reproduction.none(NO_INFECTED_CLASSES)
 
     @cached_property
     def batch_r0(self) -> BatchR0 | None:
@@ -71,13 +71,13 @@ def stability_at(system: System, point: Point) -> Stability:
         found = delay_stability(LaggedRates(system.lagged_rates(), system.totals), system, point)
     else:
         found = local_stability(list(system.rates.values()), system.reduced_jacobian[1], point, system.values)
-    return found.undecided("the rates depend on time") if system.is_stand_in else found
+    return found.undecided(message("the rates depend on time")) if system.is_stand_in else found
 
 
 def equilibria_at_values(system: System, disease_free: DiseaseFree | None = None) -> Solutions:
     """The non-negative solutions of f(x) = 0 in the feasible region, on the level set of the initial values."""
     if system.lacking:
-        return Solutions(gap=f"there is no value for {listing(system.lacking)}")
+        return Solutions(gap=message("there is no value for {names}", names=listing(system.lacking)))
     equations = system.equations(system.rates, system.totals, [level for level in system.levels.values() if level])
     found = solve(
         {state: system.at_values(equation) for state, equation in equations.items()},
@@ -95,12 +95,12 @@ def equilibria_at_values(system: System, disease_free: DiseaseFree | None = None
             p for p in kept if not any(p.is_near(q.floats) for q in disease_free.points)
         ]
     if found.families or not all(point.isolated for point in found.points):
-        found.gap = found.gap or "they form a continuum"
+        found.gap = found.gap or message("they form a continuum")
     if not all(total.proved for total in system.totals):
         found.points = [replace(point, rigorous=False) for point in found.points]
-        found.gap = found.gap or "a total was found to be conserved by sampling, not by proof"
+        found.gap = found.gap or message("a total was found to be conserved only numerically, and not by proof")
     if system.is_stand_in:
-        found.gap = "the rates depend on time"
+        found.gap = message("the rates depend on time")
     found.points.sort(key=lambda point: _order(system, point))
     return found
 

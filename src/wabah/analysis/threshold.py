@@ -34,6 +34,7 @@ from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
 from wabah.analysis.threshold_formulas import Direction, SecondDerivatives, ThresholdFormulas, threshold_formulas
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.calculus import jacobian
 from wabah.model.evaluation import evaluate_all
 
@@ -67,25 +68,27 @@ class Threshold:
 def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
     system, found = study.system, Threshold(parameter)
     if not r0.linear or not study.disease_free:
-        return replace(found, reason="there is no R0")
+        return replace(found, reason=message("there is no R0"))
     values = r0.thresholds.get(parameter, ())
     found = replace(found, value=values[0] if values else None)
     if study.disease_free.is_continuum or any(total.removed in system.infected for total in system.totals):
-        return replace(found, reason="the disease-free states form a continuum, to which the theorem does not apply")
+        return replace(
+            found, reason=message("the disease-free equilibria form a continuum, to which the theorem does not apply")
+        )
     if system.is_stand_in:
-        return replace(found, reason="the rates depend on time")
+        return replace(found, reason=message("the rates depend on time"))
     if r0.obstacle:
         return replace(found, reason=r0.obstacle.reason)
     if study.disease_free.lacking:
         return _without_values(system, r0, found)
     if found.value is None or study.batch_r0 is None:
-        return replace(found, reason=f"no value of {parameter} was found at which R0 = 1")
+        return replace(found, reason=message("no value of {parameter} was found at which R0 = 1", parameter=parameter))
 
     uninfected = study.batch_r0.moved(parameter, found.value).state[0].tolist()
     state = dict.fromkeys(system.states, 0.0) | dict(zip(system.uninfected, uninfected, strict=True))
     there = state | {parameter: found.value}
     if not _is_twice_differentiable(system, there):
-        return replace(found, reason="the rates have no second derivative at the disease-free state")
+        return replace(found, reason=message("the rates have no second derivative at the disease-free equilibrium"))
     infected, values_there = r0.linear.classes, {**system.model.values, **there}
     with np.errstate(all="ignore"):
         try:
@@ -100,7 +103,11 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
     if found.direction != "backward":
         return found
     fold = _fold(study, found, state)
-    return replace(found, fold=fold) if fold else replace(found, reason="no fold was found on the backward branch")
+    return (
+        replace(found, fold=fold)
+        if fold
+        else replace(found, reason=message("no fold was found on the backward branch"))
+    )
 
 
 def _without_values(system: System, r0: Reproduction, found: Threshold) -> Threshold:
@@ -112,7 +119,7 @@ def _without_values(system: System, r0: Reproduction, found: Threshold) -> Thres
         formulas = threshold_formulas(system, r0, found.parameter, reference=r0.linear.classes[first_infected])
     if formulas and formulas.always:
         return replace(found, formulas=formulas, direction=formulas.always)
-    return replace(found, formulas=formulas, reason="it depends on the values")
+    return replace(found, formulas=formulas, reason=message("it depends on the values"))
 
 
 def _is_twice_differentiable(system: System, there: Mapping[str, float]) -> bool:
@@ -153,7 +160,7 @@ def _vectors(system: System, infected_classes: Sequence[str], parameter: str, va
     others = [i for i in range(len(states)) if i not in infected]
     f_minus_v, d = derivatives[np.ix_(infected, infected)], derivatives[np.ix_(others, others)]
     if not np.isfinite(derivatives).all() or np.linalg.slogdet(d)[0] == 0:
-        raise _NotSimple("the Jacobian there is undefined, or has a second zero eigenvalue")
+        raise _NotSimple(message("the Jacobian there is undefined, or has a second zero eigenvalue"))
 
     w, v, dx_dp = np.zeros((3, len(states)))
     w[infected] = _leading_eigenvector(f_minus_v)
@@ -168,7 +175,7 @@ def _vectors(system: System, infected_classes: Sequence[str], parameter: str, va
 def _leading_eigenvector(matrix: Array) -> Array:
     eigenvalues, vectors = np.linalg.eig(matrix)
     if (eigenvalues.real > -1e-9 * np.abs(matrix).max()).sum() > 1:
-        raise _NotSimple("zero is not a simple eigenvalue there, as when two strains tie")
+        raise _NotSimple(message("zero is not a simple eigenvalue there, as when two strains tie"))
     return np.abs(vectors[:, eigenvalues.real.argmax()])
 
 
@@ -197,7 +204,13 @@ def _with_coefficients(
     one_at_a_time = [w * (np.arange(len(states)) == j) for j in np.flatnonzero(w)[:40]]
     size = sum(np.abs(terms(dx, 0)).sum() for dx in one_at_a_time)
     if not abs(a) > 1e-9 * size:
-        return replace(found, reason="the coefficient a is zero to working precision, so terms of third order decide")
+        return replace(
+            found,
+            reason=message(
+                "the coefficient of the terms of second order is zero to working precision, so terms of third order "
+                "decide"
+            ),
+        )
     return replace(found, direction="backward" if a > 0 else "forward")
 
 

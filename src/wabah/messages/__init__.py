@@ -12,7 +12,7 @@ message. docs/languages.md tells how to add a message, and how to translate.
 
 from wabah.messages.advice import Advised, advised, without_advice
 from wabah.messages.language import LANGUAGES, decimal_comma, language, speaking
-from wabah.messages.message import Message, capitalised, counted, listing, message, sentences, separated
+from wabah.messages.message import Message, as_clause, capitalised, counted, listing, message, sentences, separated
 from wabah.messages.reference import Reference
 from wabah.messages.wording import Numeral, Words, pieces, say
 
@@ -24,6 +24,7 @@ __all__ = [
     "Reference",
     "Words",
     "advised",
+    "as_clause",
     "capitalised",
     "counted",
     "decimal_comma",

@@ -1,6 +1,7 @@
 """Messages, and the ways in which they are put together. Each is a string: its own English."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from string import Formatter
 from typing import Any, Self
 
 
@@ -30,9 +31,25 @@ class Capitalised(Message):
     @staticmethod
     def _english(template: str, slots: Mapping[str, object]) -> str:
         clause = slots["clause"]
-        if isinstance(clause, Message) and clause.template.startswith("{"):
+        if isinstance(clause, Message) and not _opens_with_a_word(clause):
             return str(clause)
         return str(clause)[:1].upper() + str(clause)[1:]
+
+
+def _opens_with_a_word(said: object) -> bool:
+    """Of a template, and not with a name or a formula from a slot."""
+    if not isinstance(said, Message):
+        return False
+    words, name, _, _ = next(iter(Formatter().parse(said.template)), ("", None, None, None))
+    return bool(words) or (name is not None and _opens_with_a_word(said.slots[name]))
+
+
+class Clause(Message):
+    """Its one slot, without the full stop."""
+
+    @staticmethod
+    def _english(template: str, slots: Mapping[str, object]) -> str:
+        return str(slots["sentence"]).removesuffix(".")
 
 
 class Enumeration(Message):
@@ -52,6 +69,11 @@ def counted(singular: str, plural: str, count: int, /, **slots: object) -> Messa
 def capitalised(clause: str) -> Message:
     """A clause that is to open a sentence."""
     return Capitalised("", "{clause}", {"clause": clause})
+
+
+def as_clause(sentence: str) -> Message:
+    """A sentence, such as the cause of an error, that is to be the reason in another."""
+    return Clause("", "{sentence}", {"sentence": sentence})
 
 
 def _in_a_row(kind: type[Message], items: Sequence[object], between: str) -> Message:

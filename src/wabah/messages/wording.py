@@ -6,7 +6,7 @@ from numbers import Real
 from string import Formatter
 
 from wabah.messages.language import catalogue, decimal_comma, language
-from wabah.messages.message import Capitalised, Enumeration, Message
+from wabah.messages.message import Capitalised, Clause, Enumeration, Message
 
 _MARKS_EXCHANGED = str.maketrans(".,", ",.")
 _DECIMAL = re.compile(r"\d\.\d")
@@ -29,6 +29,11 @@ def pieces(said: object) -> Iterator[object]:
     message is one piece."""
     if isinstance(said, Capitalised):
         yield from _with_a_capital(pieces(said.slots["clause"]))
+        return
+    if isinstance(said, Clause):
+        *most, last = pieces(said.slots["sentence"])
+        yield from most
+        yield type(last)(last.removesuffix(".")) if isinstance(last, str) and last.endswith(".") else last
         return
     if not isinstance(said, Message):
         yield said

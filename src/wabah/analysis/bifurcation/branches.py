@@ -17,6 +17,7 @@ from wabah.analysis.bifurcation.normal_forms import NormalForms
 from wabah.analysis.bifurcation.points import BranchSolution, BranchStability, stability_along
 from wabah.analysis.bifurcation.seeds import FRACTIONS, Seed, equilibria_at, random_seeds, seed_at, switch_branch
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
+from wabah.messages import message
 from wabah.model.calculus import switching_functions
 
 _MOST_BRANCHES = 64
@@ -40,26 +41,53 @@ def trace_branch(seed: Seed, forms: NormalForms) -> TracedBranch:
     return TracedBranch(seed.face, path, stability_along(seed.face, path.curve, forms))
 
 
+def branch_stops(number: int, parameter: str, value: float, end: End) -> str:
+    return message(
+        "Branch {number} stops at {parameter} = {value:.8g}: {reason}.",
+        number=number,
+        parameter=parameter,
+        value=value,
+        reason=end.reason,
+    )
+
+
 def unfinished_on(branches: Iterable[TracedBranch], with_skipped_crossings: bool = True) -> list[str]:
     """A sentence for each thing that could not be done on these branches, which are numbered from 1."""
-    lines = []
+    lines: list[str] = []
     for number, branch in enumerate(branches, 1):
         name, stability = branch.face.family.names[0], branch.stability
         for end, sample in branch.ends:
             if not end.is_finished:
-                lines.append(f"Branch {number} stops at {name} = {sample.value:.8g}: {end}.")
+                lines.append(branch_stops(number, name, sample.value, end))
         for sample in stability.jumps:
             lines.append(
-                f"On branch {number}, roots jump across the axis near {name} = {sample.value:.6g}, "
-                "as they do at a switch."
+                message(
+                    "On branch {number}, roots jump across the axis near {parameter} = {value:.6g}, as they do at a "
+                    "switch.",
+                    number=number,
+                    parameter=name,
+                    value=sample.value,
+                )
             )
         if unresolved := [sample.value for sample in stability.samples if not sample.roots.resolved]:
-            where = f"from {name} = {min(unresolved):.6g} to {max(unresolved):.6g}"
             lines.append(
-                f"On branch {number}, {where}, the linearisation could not be resolved, so points may be missed."
+                message(
+                    "On branch {number}, from {parameter} = {low:.6g} to {high:.6g}, the linearisation could not be "
+                    "resolved, so points may be missed.",
+                    number=number,
+                    parameter=name,
+                    low=min(unresolved),
+                    high=max(unresolved),
+                )
             )
         if stability.skipped and with_skipped_crossings:
-            lines.append(f"On branch {number}, {stability.skipped} more pairs of roots cross while it is unstable.")
+            lines.append(
+                message(
+                    "On branch {number}, {count} more pairs of roots cross while it is unstable.",
+                    number=number,
+                    count=stability.skipped,
+                )
+            )
     return lines
 
 
@@ -105,7 +133,7 @@ class BranchSearch:
                 continue
             if len(self.branches) == _MOST_BRANCHES:
                 self.not_followed.append(
-                    f"There are more than {_MOST_BRANCHES} branches, and the rest were not followed."
+                    message("There are more than {most} branches, and the rest were not followed.", most=_MOST_BRANCHES)
                 )
                 return
             branch = trace_branch(seed, self.forms)
@@ -127,7 +155,9 @@ class BranchSearch:
             self.is_exact = False
         isolated = [point for point in solutions.points if point.isolated]
         if solutions.families or len(isolated) < len(solutions.points):
-            continuum = "Some equilibria form a continuum at every value, so they make no branch and are left out."
+            continuum = message(
+                "Some equilibria form a continuum at every value, so they make no branch and are left out."
+            )
             if continuum not in self.not_followed:
                 self.not_followed.append(continuum)
         for point in isolated:
@@ -135,7 +165,11 @@ class BranchSearch:
                 self.trace_from([seed])
             elif not solutions.families:
                 self.not_followed.append(
-                    f"An equilibrium at {name} = {value:g} is singular, and no branch was traced from it."
+                    message(
+                        "An equilibrium at {parameter} = {value:g} is singular, and no branch was traced from it.",
+                        parameter=name,
+                        value=value,
+                    )
                 )
 
     def _trace_from_random_starts(self) -> None:

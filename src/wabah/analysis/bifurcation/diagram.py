@@ -18,6 +18,7 @@ from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
+from wabah.messages import message
 from wabah.model.model import Model
 
 # Distances between places of the parameter.
@@ -110,7 +111,7 @@ def diagram_from(model: Model, search: BranchSearch, with_orbits: bool) -> Diagr
         orbits, left_out = orbit_branches(crossings, span)
         unfinished += [_unfinished_orbits(branch, span) for branch in orbits if not branch.end.is_finished]
         if left_out:
-            unfinished.append(f"The orbits from {left_out} more Hopf points were not followed.")
+            unfinished.append(message("The orbits from {count} more Hopf points were not followed.", count=left_out))
     return Diagram(
         model=model,
         system=family.system,
@@ -128,8 +129,13 @@ def diagram_from(model: Model, search: BranchSearch, with_orbits: bool) -> Diagr
 
 def _unfinished_orbits(branch: OrbitBranch, span: Span) -> str:
     last = branch.orbits[-1].value if branch.orbits else branch.hopf.value
-    start = f"The orbits from the Hopf point at {span.name} = {branch.hopf.value:.8g}"
-    return f"{start} were followed only to {last:.6g}: {branch.end}."
+    return message(
+        "The orbits from the Hopf point at {parameter} = {start:.8g} were followed only to {last:.6g}: {reason}.",
+        parameter=span.name,
+        start=branch.hopf.value,
+        last=last,
+        reason=branch.end.reason,
+    )
 
 
 def _is_same_place(span: Span, first: float, second: float) -> bool:

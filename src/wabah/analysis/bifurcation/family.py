@@ -28,6 +28,7 @@ from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.structure.growth import system_at_rest
 from wabah.analysis.study import Kind, Study, kind_of
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.calculus import jacobian, substitute
 from wabah.model.evaluation import Tape
 from wabah.model.expression import ZERO
@@ -50,7 +51,10 @@ class Span:
     def checked(self, model: Model) -> "Span":
         model.require_parameter(self.name)
         if not -1e100 < self.low < self.high < 1e100 or self.high - self.low < 1e-9 * abs(self.high):
-            raise InputError(f"The range of {self.name} is empty, or has no end.", "Give the smaller number first.")
+            raise InputError(
+                message("The range of {name} is empty, or has no end.", name=self.name),
+                message("Give the smaller number first."),
+            )
         return self
 
     @cached_property

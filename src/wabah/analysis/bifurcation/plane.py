@@ -24,9 +24,25 @@ from wabah.analysis.bifurcation.seeds import FRACTIONS
 from wabah.analysis.bifurcation.tracing import End, Trace, trace
 from wabah.analysis.remarks import warnings_at_rest
 from wabah.analysis.study import Kind
+from wabah.messages import Message, message, separated
 from wabah.model.model import Model
 
 CurveType = PointType | Literal["boundary"]
+
+_POINTS: dict[CurveType, Message] = {
+    "transcritical": message("the transcritical point"),
+    "fold": message("the fold point"),
+    "pitchfork": message("the pitchfork point"),
+    "hopf": message("the Hopf point"),
+    "boundary": message("the boundary point"),
+}
+_CURVES: dict[CurveType, Message] = {
+    "transcritical": message("A transcritical curve"),
+    "fold": message("A fold curve"),
+    "pitchfork": message("A pitchfork curve"),
+    "hopf": message("A Hopf curve"),
+    "boundary": message("A boundary curve"),
+}
 
 
 @dataclass(frozen=True)
@@ -73,7 +89,11 @@ def plane(model: Model, first: Span, second: Span, at: float | None, progress: C
         name, free = spans[line.held].name, spans[1 - line.held]
         along = BranchSearch(Family(model.with_numbers({name: line.value}), [free], at)).run(quick=True)
         for sentence in [*along.not_followed, *unfinished_on(along.branches)]:
-            found.unfinished.append(f"Along {name} = {line.value:g}: {sentence}")
+            found.unfinished.append(
+                message(
+                    "Along {parameter} = {value:g}: {sentence}", parameter=name, value=line.value, sentence=sentence
+                )
+            )
         for branch in along.branches:
             found.trace_from(branch, line)
     progress(len(lines), len(lines) + 1)
@@ -104,7 +124,9 @@ class _CurveSearch:
         start = correct(condition, guess, across_the_line) or correct_to_nearest(condition, guess)
         if start is None:
             where = self._in_words(face.values(condition.start))
-            self.unfinished.append(f"No curve could be traced from the {curve_type} point at {where}.")
+            self.unfinished.append(
+                message("No curve could be traced from {point} at {values}.", point=_POINTS[curve_type], values=where)
+            )
             return
         if self._is_traced(curve_type, condition, start):
             return
@@ -120,7 +142,14 @@ class _CurveSearch:
         self.curves.append(Curve(curve_type, kind, is_threshold, values, path.ends))
         for end, there in zip(path.ends, values[[0, -1]].tolist(), strict=True):
             if not end.is_finished:
-                self.unfinished.append(f"A {curve_type} curve stops at {self._in_words(there)}: {end}.")
+                self.unfinished.append(
+                    message(
+                        "{curve} stops at {values}: {reason}.",
+                        curve=_CURVES[curve_type],
+                        values=self._in_words(there),
+                        reason=end.reason,
+                    )
+                )
 
     def _is_traced(self, curve_type: CurveType, condition: Condition, point: CurvePoint) -> bool:
         for other_type, other, path in self._traced:
@@ -138,7 +167,10 @@ class _CurveSearch:
         return bool(np.abs(ends(first) - ends(second)).max() < 1e-4)
 
     def _in_words(self, values: Sequence[float]) -> str:
-        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self._family.names, values, strict=True))
+        return separated(
+            message("{name} = {value:.6g}", name=name, value=value)
+            for name, value in zip(self._family.names, values, strict=True)
+        )
 
 
 def _condition_at_crossing(face: Face, crossing: Crossing, line: _Line) -> Condition:

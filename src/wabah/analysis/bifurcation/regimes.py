@@ -8,14 +8,15 @@ curve was missed, and that is said.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import assert_never
 
 import numpy as np
 
 from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.family import SIDE, Family
 from wabah.analysis.bifurcation.seeds import equilibria_at
-from wabah.analysis.study import KINDS, kind_of
-from wabah.messages import listing
+from wabah.analysis.study import KINDS, Kind, kind_of
+from wabah.messages import listing, message, separated
 
 CELLS = 300
 _FEWEST_CELLS_IN_A_REGION = 2
@@ -46,12 +47,23 @@ def regime_at(family: Family, values: Sequence[float]) -> str:
         if growth > noise:
             continue
         if growth >= -noise or not roots.resolved:
-            return "undecided"
+            return message("undecided")
         stable.append(kind_of(family.system, point.floats))
     if solutions.families:
-        return "undecided"
-    words = [kind if stable.count(kind) == 1 else f"{stable.count(kind)} {kind}" for kind in KINDS if kind in stable]
-    return f"{listing(words)} stable" if words else "no stable equilibrium"
+        return message("undecided")
+    kinds = [_so_many(kind, stable.count(kind)) for kind in KINDS if kind in stable]
+    return message("{kinds} stable", kinds=listing(kinds)) if kinds else message("no stable equilibrium")
+
+
+def _so_many(kind: Kind, count: int) -> str:
+    match kind:
+        case "disease-free":
+            return message("disease-free") if count == 1 else message("{count} disease-free", count=count)
+        case "boundary":
+            return message("boundary") if count == 1 else message("{count} boundary", count=count)
+        case "endemic":
+            return message("endemic") if count == 1 else message("{count} endemic", count=count)
+    assert_never(kind)
 
 
 def regimes(family: Family, curves: Sequence[Array]) -> Regimes:
@@ -78,8 +90,13 @@ def regimes(family: Family, curves: Sequence[Array]) -> Regimes:
         indices = np.array([list(examples).index(name) for name in names])
         regime_map[tuple(cells.T)] = indices[_distances(cells, probes).argmin(axis=1)]
         if len(set(names)) > 1:
-            quoted = listing(f"'{name}'" for name in dict.fromkeys(names))
-            doubts.append(f"No curve was found between the regimes {quoted}, so their border on the map is rough.")
+            quoted = listing(separated(["'", name, "'"], "") for name in dict.fromkeys(names))
+            doubts.append(
+                message(
+                    "No curve was found between the regimes {regimes}, so their border on the map is rough.",
+                    regimes=quoted,
+                )
+            )
 
     # The cells that a curve passes through take the regime nearest to them.
     nearest = ndimage.distance_transform_edt(regime_map == _UNKNOWN, return_distances=False, return_indices=True)

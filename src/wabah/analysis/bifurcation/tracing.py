@@ -6,38 +6,59 @@ without bound, the curve has an asymptote: the parameters come to a stop while a
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, auto
 
 import numpy as np
 
 from wabah.algebra.curves import Continuation, CurvePoint, Equations
 from wabah.algebra.newton import Array
 from wabah.analysis.bifurcation.family import SIDE
+from wabah.messages import Message, message
 
 _MOST_STEPS = 1500
 _FEWEST_STEPS_ACROSS_THE_RANGE = 48
 
 
-class End(StrEnum):
+class End(Enum):
     """Why a branch of equilibria, a branch of orbits or a curve of bifurcation points ends."""
 
-    RANGE = "reaches the end of the range"
-    BOUNDARY = "a class falls to zero"
-    INFINITY = "a class grows without bound"
-    LOOP = "closes on itself"
-    CORNER = "meets another branch at a switch"
-    OUTSIDE = "its orbits make a class negative"
-    HOPF = "shrinks to a Hopf point"
-    SLOW = "its frequency falls to zero (a Bogdanov-Takens point)"
-    LONG_PERIOD = "its period grows too long to resolve, as it does near a homoclinic orbit"
-    TOO_SHARP = "the orbit becomes too sharp to resolve"
-    STUCK = "no step stays on it, as happens at a corner or a singular point"
-    TOO_LONG = "it takes too many steps"
+    RANGE = auto()
+    BOUNDARY = auto()
+    INFINITY = auto()
+    LOOP = auto()
+    CORNER = auto()
+    OUTSIDE = auto()
+    HOPF = auto()
+    SLOW = auto()
+    LONG_PERIOD = auto()
+    TOO_SHARP = auto()
+    STUCK = auto()
+    TOO_LONG = auto()
+
+    @property
+    def reason(self) -> Message:
+        return _REASONS[self]
 
     @property
     def is_finished(self) -> bool:
         """False where the method gave out, and the curve may go on."""
         return self not in (End.STUCK, End.TOO_LONG, End.LONG_PERIOD, End.TOO_SHARP)
+
+
+_REASONS = {
+    End.RANGE: message("it reaches the end of the range"),
+    End.BOUNDARY: message("a class falls to zero"),
+    End.INFINITY: message("a class grows without bound"),
+    End.LOOP: message("it closes on itself"),
+    End.CORNER: message("it meets another branch at a switch"),
+    End.OUTSIDE: message("its orbits make a class negative"),
+    End.HOPF: message("it shrinks to a Hopf point"),
+    End.SLOW: message("its frequency falls to zero (a Bogdanov-Takens point)"),
+    End.LONG_PERIOD: message("its period grows too long to resolve, as it does near a homoclinic orbit"),
+    End.TOO_SHARP: message("the orbit becomes too sharp to resolve"),
+    End.STUCK: message("no step stays on it, as happens at a corner or a singular point"),
+    End.TOO_LONG: message("it takes too many steps"),
+}
 
 
 @dataclass

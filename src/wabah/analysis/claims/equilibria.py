@@ -13,17 +13,25 @@ from collections.abc import Mapping, Sequence
 
 from wabah.algebra.reals import as_float, enclose, is_finite, sign
 from wabah.analysis.claims.identities import Identities, in_parameters, with_levels
-from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
+from wabah.analysis.claims.phrases import (
+    THE_EQUILIBRIUM,
+    THERE_IS_NONE,
+    alternatives,
+    complex_text,
+    state_text,
+)
+from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.result import Analysis
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import equilibria_at_values
+from wabah.messages import message, separated
 from wabah.model.calculus import substitute
 from wabah.model.claims import Digits, EigenvaluesAre, EquilibriumIs
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import ZERO, Expr
-from wabah.model.printing import text
+from wabah.model.expression import ZERO, Expr, symbol
 
 _MOST_QUOTED = 4
 _LARGEST_FORMULA = 20_000
@@ -32,7 +40,9 @@ _LARGEST_FORMULA = 20_000
 def judge_equilibrium(analysis: Analysis, claim: EquilibriumIs) -> Ruling:
     system = analysis.system
     if counts := [name for name in claim.state if name not in system.states]:
-        return undecided(f"{counts[0]} only counts events, so it has no value at rest of its own.")
+        return undecided(
+            message("{state} only counts events, so it has no equilibrium value of its own.", state=counts[0])
+        )
     digits = {name: value.digits for name, value in claim.state.items() if value.digits}
     if len(digits) == len(claim.state):
         # In a model without values, whole numbers such as S = 1, I = 0 are formulas.
@@ -42,7 +52,9 @@ def judge_equilibrium(analysis: Analysis, claim: EquilibriumIs) -> Ruling:
     state = _over_parameters(analysis, claim)
     unknown = {name for value in state.values() for name in value.names} - {*system.model.parameters, *system.levels}
     if unknown:
-        return undecided(f"The values use {min(unknown)}, for which no formula in the parameters is known.")
+        return undecided(
+            message("The values use {name}, for which no formula in the parameters is known.", name=min(unknown))
+        )
     return _judge_formulas(analysis, state)
 
 
@@ -50,19 +62,36 @@ def _judge_numbers(analysis: Analysis, digits: Mapping[str, Digits]) -> Ruling:
     states = [found.point.floats for found in analysis.equilibria if found.point]
     for state in states:
         if all(number.rounds(state[name]) for name, number in digits.items()):
-            return ruling(True, Status.COMPUTED, f"At the given values there is an equilibrium {state_text(state)}.")
-    quoted = [state_text(state) for state in states[:_MOST_QUOTED]]
+            return ruling(
+                True,
+                Status.COMPUTED,
+                message("At the given values there is an equilibrium {values}.", values=state_text(state)),
+            )
+    quoted: list[str] = [separated(["(", state_text(state), ")"], "") for state in states[:_MOST_QUOTED]]
     if len(states) > _MOST_QUOTED:
         quoted.append("...")
-    known = "; ".join(quoted) or "none"
+    known = separated(quoted, "; ") if quoted else message("none")
     if analysis.gap:
-        return undecided(f"No equilibrium that was found matches, but {analysis.gap}. Those found: {known}.")
+        return undecided(
+            message(
+                "No equilibrium that was found matches, but {reason}. Those found: {equilibria}.",
+                reason=analysis.gap,
+                equilibria=known,
+            )
+        )
     if any(number.value < 0 for number in digits.values()):
-        return undecided(f"Only non-negative equilibria are sought. They are: {known}.")
+        return undecided(message("Only non-negative equilibria are sought. They are: {equilibria}.", equilibria=known))
     if analysis.ruled_out:
-        return undecided(f"Only equilibria in the feasible region are listed. They are: {known}.")
-    level = " on the level set of the initial values" if analysis.system.totals else ""
-    return fails_at({}, Status.COMPUTED, f"the non-negative equilibria{level} are: {known}")
+        return undecided(
+            message("Only equilibria in the feasible region are listed. They are: {equilibria}.", equilibria=known)
+        )
+    if analysis.system.totals:
+        finding = message(
+            "the non-negative equilibria on the level set of the initial values are: {equilibria}", equilibria=known
+        )
+    else:
+        finding = message("the non-negative equilibria are: {equilibria}", equilibria=known)
+    return fails_at({}, Status.COMPUTED, finding)
 
 
 def _over_parameters(analysis: Analysis, claim: EquilibriumIs) -> dict[str, Expr]:
@@ -89,13 +118,13 @@ def _judge_formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
     if has_every_class:
         rates = {name: substitute(rate, state) for name, rate in system.rates.items()}
         if all(identities.equal(rate, ZERO) for rate in rates.values()):
-            return by_statement(True, identities.premises.for_all(state), "Every rate is zero there")
+            return by_statement(True, identities.premises.for_all(state), message("Every rate is zero there"))
     forms = [found.form.over_totals(system) for found in (*analysis.equilibria, *analysis.elsewhere) if found.form]
     if all(total.proved for total in system.totals):
         for form in forms:
             if all(identities.equal(value, form[name]) for name, value in state.items()):
                 statement = identities.premises.for_all(state)
-                return by_statement(True, statement, "These are the formulas of an equilibrium")
+                return by_statement(True, statement, message("These are the formulas of an equilibrium"))
 
     correction = _the_closed_forms(state, forms)
     count = 0
@@ -107,9 +136,11 @@ def _judge_formulas(analysis: Analysis, state: Mapping[str, Expr]) -> Ruling:
         else:
             there = {name: evaluate(with_levels(moved, value), moved.sample) for name, value in state.items()}
             if _is_no_equilibrium(moved, there):
-                finding = f"no non-negative equilibrium has {state_text(there)}"
+                finding = message("no non-negative equilibrium has {values}", values=state_text(there))
                 return fails_at(changes, Status.COMPUTED, finding, correction)
-    return undecided(f"No counterexample was found at {count} sets of values, but the identity was not proved.")
+    return undecided(
+        message("No counterexample was found at {count} sets of values, but the identity was not proved.", count=count)
+    )
 
 
 def _the_closed_forms(state: Mapping[str, Expr], forms: Sequence[Mapping[str, Expr]]) -> str:
@@ -117,8 +148,8 @@ def _the_closed_forms(state: Mapping[str, Expr], forms: Sequence[Mapping[str, Ex
     alike = [form for form in forms if all((value == ZERO) == (form[name] == ZERO) for name, value in state.items())]
     if not alike:
         return ""
-    quoted = [", ".join(f"{name} = {text(form[name])}" for name in state) for form in alike[:_MOST_QUOTED]]
-    return f"The equilibria with a formula have {'; or '.join(quoted)}."
+    quoted = [separated(Hypothesis(symbol(name), "=", form[name]) for name in state) for form in alike[:_MOST_QUOTED]]
+    return message("The equilibria with a formula have {formulas}.", formulas=alternatives(quoted))
 
 
 def _nonzero_rate(system: System, rates: Mapping[str, Expr]) -> str:
@@ -126,7 +157,7 @@ def _nonzero_rate(system: System, rates: Mapping[str, Expr]) -> str:
     values = enclose([with_levels(system, rate) for rate in rates.values()], system.values)
     for name, value in zip(rates, values, strict=True):
         if is_finite(value) and sign(value) in (1, -1):
-            return f"the rate of {name} there is {as_float(value):.6g}, not 0"
+            return message("the rate of {state} there is {value:.6g}, not 0", state=name, value=as_float(value))
     return ""
 
 
@@ -160,23 +191,35 @@ def judge_eigenvalues(analysis: Analysis, claim: EigenvaluesAre) -> Ruling:
     spectra = [[*found.stability.eigenvalues, *zeros] for found in states if found.stability.eigenvalues]
     for eigenvalues in spectra:
         if are_among(claim.values, eigenvalues):
-            return ruling(True, Status.COMPUTED, f"The eigenvalues are {', '.join(map(complex_text, eigenvalues))}.")
-    known = "; or ".join(", ".join(map(complex_text, eigenvalues)) for eigenvalues in spectra[:_MOST_QUOTED])
+            return ruling(
+                True,
+                Status.COMPUTED,
+                message("The eigenvalues are {eigenvalues}.", eigenvalues=separated(map(complex_text, eigenvalues))),
+            )
+    known = alternatives([separated(map(complex_text, eigenvalues)) for eigenvalues in spectra[:_MOST_QUOTED]])
     if system.has_delay:
-        return undecided(f"With a delay there are infinitely many roots. The rightmost are {known}.")
+        return undecided(
+            message("With a delay there are infinitely many roots. The rightmost are {roots}.", roots=known)
+        )
     if len(spectra) < len(states):
-        return undecided(f"The Jacobian at the {claim.kind} state is not defined.")
-    caveat = f" Another {claim.kind} state is not ruled out." if analysis.gap else ""
-    return fails_at({}, Status.COMPUTED, f"the eigenvalues are {known}", caveat.strip())
+        return undecided(
+            message("The Jacobian at {equilibrium} is not defined.", equilibrium=THE_EQUILIBRIUM[claim.kind])
+        )
+    caveat = message("Another equilibrium of this kind is not ruled out.") if analysis.gap else ""
+    return fails_at({}, Status.COMPUTED, message("the eigenvalues are {eigenvalues}", eigenvalues=known), caveat)
 
 
 def missing(analysis: Analysis, kind: str) -> Ruling:
     """The ruling on a claim about a kind of state of which the analysis lists none."""
+    if analysis.gap and kind == "endemic":
+        return undecided(message("No endemic equilibrium is known: {reason}.", reason=analysis.gap))
     if analysis.gap:
-        return undecided(f"No {kind} state is known: {analysis.gap}.")
+        return undecided(message("No disease-free equilibrium is known: {reason}.", reason=analysis.gap))
     if kind == "endemic" and any(found.kind == "boundary" for found in analysis.equilibria):
-        return undecided("No state has every infected class positive, and the claim may mean one that has some.")
-    return fails_at({}, Status.PROVED, f"there is no {kind} state")
+        return undecided(
+            message("No equilibrium has every infected class positive, and the claim may mean one that has some.")
+        )
+    return fails_at({}, Status.PROVED, THERE_IS_NONE[kind])
 
 
 def are_among(claimed: Sequence[tuple[Digits, Digits]], eigenvalues: Sequence[complex]) -> bool:

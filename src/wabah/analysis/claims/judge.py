@@ -7,6 +7,9 @@ from typing import TypeAlias, assert_never, cast
 from wabah.analysis.analyze import analyze
 from wabah.analysis.claims.bifurcation import judge_bifurcation
 from wabah.analysis.claims.equilibria import judge_eigenvalues, judge_equilibrium
+from wabah.analysis.claims.phrases import (
+    RATES_ARE_FROZEN,
+)
 from wabah.analysis.claims.positivity import judge_non_negative
 from wabah.analysis.claims.reproduction import judge_r0, without_r0
 from wabah.analysis.claims.rulings import Ruling, undecided
@@ -65,7 +68,7 @@ class _Judge:
     def rule(self, claim: AnyClaim) -> Ruling:
         analysis = self._analysis
         if analysis.system.is_stand_in and not isinstance(claim, NonNegative):
-            return undecided("The rates depend on time, and R0 and the equilibria of frozen rates decide nothing.")
+            return undecided(RATES_ARE_FROZEN)
         match claim:
             case R0Is():
                 return without_r0(analysis) or judge_r0(analysis, claim)

@@ -7,7 +7,9 @@ of the analysis have looked for both, so their result is only put into words her
 from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.result import Analysis
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.theorems import theorem_statement
+from wabah.messages import capitalised, message, sentences, separated
 from wabah.model.printing import text
 
 
@@ -15,17 +17,23 @@ def judge_non_negative(analysis: Analysis) -> Ruling:
     proofs = analysis.proofs
     verdict, leak = proofs.positivity, proofs.leak
     if leak:
-        finding = f"{leak.state} starts at 0 and falls at the rate {-leak.rate:.6g}"
-        cause = f"{leak.cause[0].upper()}{leak.cause[1:]}."
+        finding = message("{state} starts at 0 and falls at the rate {rate:.6g}", state=leak.state, rate=-leak.rate)
+        cause = separated([capitalised(leak.cause), "."], "")
         if leak.settings is None:
             # It takes a history or a later start, which --set cannot give.
-            point = ", ".join(f"{text(node)} = {text(value)}" for node, value in leak.point.items())
-            return ruling(False, verdict.status, f"From {point}, {finding}. {cause}")
+            point = separated(Hypothesis(node, "=", value) for node, value in leak.point.items())
+            return ruling(
+                False,
+                verdict.status,
+                sentences(message("From {point}, {finding}.", point=point, finding=finding), cause),
+            )
         settings = {name: text(value) for name, value in leak.settings.items()}
         return fails_at(settings, verdict.status, finding, cause)
     if not verdict.proof:
-        return undecided(f"No counterexample was found, and {verdict.reason}.")
+        return undecided(message("No counterexample was found, and {reason}.", reason=verdict.reason))
     statement = theorem_statement(proofs, Subject.POSITIVITY, verdict.proof)
     if verdict.verdict == "proved":
-        return by_statement(True, statement, "No class can fall when it is 0")
-    return by_statement(None, statement, "No class can fall when it is 0", "That is not shown to hold here.")
+        return by_statement(True, statement, message("No class can fall when it is 0"))
+    return by_statement(
+        None, statement, message("No class can fall when it is 0"), message("That is not shown to hold here.")
+    )

@@ -21,12 +21,11 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences
 from wabah.model.calculus import substitute
 from wabah.model.claims import R0Is
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ONE, Expr
-from wabah.model.printing import text
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
 
@@ -36,7 +35,11 @@ def without_r0(analysis: Analysis) -> Ruling | None:
     if not analysis.no_source:
         return None
     is_certain = not analysis.gap and all(found.kind != "disease-free" for found in analysis.equilibria)
-    return ruling(False, proved_if(is_certain), f"The model has no disease-free state and no R0: {analysis.no_source}.")
+    return ruling(
+        False,
+        proved_if(is_certain),
+        message("The model has no disease-free equilibrium and no R0: {reason}.", reason=analysis.no_source),
+    )
 
 
 def judge_r0(analysis: Analysis, claim: R0Is) -> Ruling:
@@ -45,20 +48,20 @@ def judge_r0(analysis: Analysis, claim: R0Is) -> Ruling:
     if claim.sign == "=" and claim.value.expression.names:
         return _judge_formula(system, r0, claimed)
     if r0.value is None:
-        return undecided(f"R0 has no value: {r0.reason}.")
-    evidence = f"R0 = {r0.value:.8g} at the given values."
+        return undecided(message("R0 has no value: {reason}.", reason=r0.reason))
+    evidence = message("R0 = {r0:.8g} at the given values.", r0=r0.value)
     if claim.sign == "=" and claim.value.digits:
         return ruling(claim.value.digits.rounds(r0.value), Status.COMPUTED, evidence)
     claimed = with_levels(system, claimed)
     if not claimed.names <= system.values.keys():
-        return undecided(f"The right-hand side has no value. {evidence}")
+        return undecided(sentences(message("The right-hand side has no value."), evidence))
     compare = _COMPARE[claim.sign]
     difference = _exact_sign_of_difference(system, r0, claimed)
     if difference is not None:
         return ruling(compare(difference, 0), Status.PROVED, evidence)
     other = evaluate(claimed, system.sample)
     if math.isclose(r0.value, other, rel_tol=1e-9) or math.isnan(other):
-        return undecided(f"The two sides could not be told apart. {evidence}")
+        return undecided(sentences(message("The two sides could not be told apart."), evidence))
     return ruling(compare(r0.value, other), Status.COMPUTED, evidence)
 
 
@@ -83,11 +86,13 @@ def _judge_formula(system: System, r0: Reproduction, claimed: Expr) -> Ruling:
         if identities.equal(at_state, derived):
             statement = identities.premises.for_all(claimed, r0.which_state)
             if not r0.derivation.picks_a_side or _provisos_are_assumed(system, r0.derivation):
-                return by_statement(True, statement, "The formula equals R0")
-            on_one_side = by_statement(None, statement, "The formula equals R0", "Beyond a switch, R0 may differ.")
+                return by_statement(True, statement, message("The formula equals R0"))
+            on_one_side = by_statement(
+                None, statement, message("The formula equals R0"), message("Beyond a switch, R0 may differ.")
+            )
         square = derived.args[0] if derived.op == "sqrt" else derived**2
         if identities.equal(at_state, square):
-            correction += " The claim is its square, which crosses 1 at the same values."
+            correction = sentences(correction, message("The claim is its square, which crosses 1 at the same values."))
 
     count = 0
     for changes, moved in trials(system):
@@ -97,24 +102,29 @@ def _judge_formula(system: System, r0: Reproduction, claimed: Expr) -> Ruling:
         count += 1
         value = evaluate(with_levels(moved, claimed), moved.sample.updated(there.point.floats))
         if math.isfinite(value) and not math.isclose(value, there.value, rel_tol=1e-6, abs_tol=1e-12):
-            finding = f"the formula gives {value:.7g} but R0 = {there.value:.7g}"
+            finding = message("the formula gives {value:.7g} but R0 = {r0:.7g}", value=value, r0=there.value)
             return fails_at(changes, Status.COMPUTED, finding, correction)
     if on_one_side:
         return on_one_side
     if count == 0 and r0.value is None:
-        return undecided(f"R0 has no value: {r0.reason}.")
-    return undecided(
-        f"No difference was found at {count} sets of values, but the identity was not proved. {correction}".strip()
+        return undecided(message("R0 has no value: {reason}.", reason=r0.reason))
+    finding = message(
+        "No difference was found at {count} sets of values, but the identity was not proved.", count=count
     )
+    return undecided(sentences(finding, correction))
 
 
 def _the_derived_formula(r0: Reproduction) -> str:
     """A sentence with the formula from F V^-1 and its hypotheses, or nothing if there is none."""
     if r0.formula is None or not r0.premises:
         return ""
-    hypotheses = r0.premises.without_assumptions().hypotheses
-    where = f", if {listing(map(str, hypotheses))}" if hypotheses else ""
-    return f"The next-generation matrix gives R0 = {text(r0.formula)}{where}."
+    if hypotheses := r0.premises.without_assumptions().hypotheses:
+        return message(
+            "The next-generation matrix gives R0 = {formula}, if {conditions}.",
+            formula=r0.formula,
+            conditions=listing(hypotheses),
+        )
+    return message("The next-generation matrix gives R0 = {formula}.", formula=r0.formula)
 
 
 def _provisos_are_assumed(system: System, derivation: Derivation) -> bool:

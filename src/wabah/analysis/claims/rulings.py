@@ -1,4 +1,4 @@
-"""The verdict on one claim, and the words for its evidence.
+"""The verdict on one claim, with its evidence.
 
 Rulings are made by the four functions here, so that a verdict always has a status that suits it.
 """
@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
+from wabah.messages import message, sentences
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,11 @@ def fails_at(changes: Mapping[str, object], status: Status, finding: str, more: 
     happens there, and `more` is any further sentence."""
     settings = {name: str(value) for name, value in changes.items()}
     if settings:
-        where = "With " + " ".join(_set_option(name, value) for name, value in settings.items())
+        options = " ".join(_set_option(name, value) for name, value in settings.items())
+        sentence = message("With {options}, {finding}.", options=options, finding=finding)
     else:
-        where = "At the given values"
-    return Ruling("fails", status, f"{where}, {finding}. {more}".strip(), settings)
+        sentence = message("At the given values, {finding}.", finding=finding)
+    return Ruling("fails", status, sentences(sentence, more), settings)
 
 
 def _set_option(name: str, value: str) -> str:
@@ -56,14 +58,3 @@ def _set_option(name: str, value: str) -> str:
     if "(" in setting:
         setting = f'"{setting}"'
     return f"--set {setting}"
-
-
-def state_text(state: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in state.items())
-
-
-def complex_text(value: complex) -> str:
-    if not value.imag:
-        return f"{value.real:.6g}"
-    sign = "-" if value.imag < 0 else "+"
-    return f"{value.real:.6g} {sign} {abs(value.imag):.6g}i"

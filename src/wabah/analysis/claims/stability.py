@@ -9,7 +9,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from wabah.analysis.claims.equilibria import missing
-from wabah.analysis.claims.rulings import Ruling, by_statement, complex_text, fails_at, ruling, state_text, undecided
+from wabah.analysis.claims.phrases import (
+    THE_EQUILIBRIUM,
+    THERE_IS_NONE,
+    complex_text,
+    state_text,
+)
+from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling, undecided
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.equilibria.found import Equilibrium
@@ -20,7 +26,7 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study, kind_of, stability_at
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences
 from wabah.model.claims import StableForAll, StableWhen
 
 _TRIALS_BESIDE_A_PROOF = 40
@@ -48,15 +54,18 @@ def judge_stable_when(analysis: Analysis, claim: StableWhen, raised: Mapping[str
             continue
         count += 1
         if against := _against(study, claim.kind, claim.stable, claim.globally):
-            return fails_at({**raised, **changes}, against.status, f"R0 = {r0:.6g} and {against.finding}")
+            finding = message("R0 = {r0:.6g} and {finding}", r0=r0, finding=against.finding)
+            return fails_at({**raised, **changes}, against.status, finding)
     if whole:
         statement = theorem_statement(analysis.proofs, _subject(claim.kind, claim.globally), whole)
-        remark = "'wabah analyze --working' shows the steps."
-        return by_statement(True, statement, f"It is shown by {whole.method.name}", remark)
-    finding = f"No counterexample was found at {count} sets of values, and no proof either."
+        remark = message("'wabah analyze --working' shows the steps.")
+        return by_statement(True, statement, message("It is shown by {method}", method=whole.method.name), remark)
+    finding = message("No counterexample was found at {count} sets of values, and no proof either.", count=count)
     if not found:
         return undecided(finding)
-    finding += f" What is proved is less. It is shown by {found[0].method.name}"
+    finding = sentences(
+        finding, message("What is proved is less. It is shown by {method}", method=found[0].method.name)
+    )
     statement = theorem_statement(analysis.proofs, _subject(claim.kind, claim.globally), found[0])
     return by_statement(None, statement, finding)
 
@@ -106,22 +115,38 @@ def _against(study: Study, kind: str, stable: bool, globally: bool) -> _Countere
     # A paper may call a state endemic that has only some infected classes positive.
     may_be_meant = kind == "endemic" and any(found.kind != "disease-free" for found in listed)
     if not meant and not study.solutions.gap and not may_be_meant:
-        return _Counterexample(Status.PROVED, f"there is no {kind} state")
+        return _Counterexample(Status.PROVED, THERE_IS_NONE[kind])
     for found in meant:
         assert found.point
-        stability, name = found.stability, f"the {kind} state {state_text(found.point.floats)}"
-        if stability.stable is (not stable):
-            root = f", with the eigenvalue {complex_text(stability.eigenvalues[0])}" if stability.eigenvalues else ""
-            return _Counterexample(stability.status, f"{name} is {'unstable' if stable else 'stable'}{root}")
+        if found.stability.stable is (not stable):
+            return _Counterexample(found.stability.status, _about_stability(found, state_text(found.point.floats)))
         if globally and (why := other_equilibrium(listed, found)):
-            return _Counterexample(why.status, f"{name} does not attract every solution: {why.reason}")
+            finding = message(
+                "{equilibrium} {values} does not attract every solution: {reason}",
+                equilibrium=THE_EQUILIBRIUM[kind],
+                values=state_text(found.point.floats),
+                reason=why.reason,
+            )
+            return _Counterexample(why.status, finding)
     return None
+
+
+def _about_stability(found: Equilibrium, values: str) -> str:
+    equilibrium = THE_EQUILIBRIUM[found.kind]
+    if found.stability.stable:
+        finding = message("{equilibrium} {values} is stable", equilibrium=equilibrium, values=values)
+    else:
+        finding = message("{equilibrium} {values} is unstable", equilibrium=equilibrium, values=values)
+    if not found.stability.eigenvalues:
+        return finding
+    rightmost = complex_text(found.stability.eigenvalues[0])
+    return message("{finding}, with the eigenvalue {eigenvalue}", finding=finding, eigenvalue=rightmost)
 
 
 def judge_stable_for_all(analysis: Analysis, claim: StableForAll) -> Ruling:
     system, name = analysis.system, claim.parameter
     if lacking := [other for other in system.lacking if other != name]:
-        return undecided(f"There is no value for {listing(lacking)}.")
+        return undecided(message("There is no value for {names}.", names=listing(lacking)))
     if any(name in delay.names for delay in system.model.delays):
         return _for_all_delays(analysis, claim)
     count = 0
@@ -129,7 +154,13 @@ def judge_stable_for_all(analysis: Analysis, claim: StableForAll) -> Ruling:
         count += 1
         if against := _against(Study(moved), claim.kind, stable=True, globally=False):
             return fails_at(changes, against.status, against.finding)
-    return undecided(f"No counterexample was found at {count} values of {name}, and no proof either.")
+    return undecided(
+        message(
+            "No counterexample was found at {count} values of {parameter}, and no proof either.",
+            count=count,
+            parameter=name,
+        )
+    )
 
 
 def _for_all_delays(analysis: Analysis, claim: StableForAll) -> Ruling:
@@ -138,18 +169,29 @@ def _for_all_delays(analysis: Analysis, claim: StableForAll) -> Ruling:
     verdicts = [verdict for verdict in found.verdicts if verdict.kind == claim.kind]
     if not verdicts:
         return missing(analysis, claim.kind)
+    finding = message("{equilibrium} is unstable", equilibrium=THE_EQUILIBRIUM[claim.kind])
     for verdict in verdicts:
         if verdict.critical:
             # The counterexample lies halfway from the first loss of stability to the next switch.
             later = next((s.delay for s in verdict.switches if s.delay > verdict.critical), 1.2 * verdict.critical)
-            finding = f"the {claim.kind} state is unstable"
-            more = f"It first loses stability at {name} = {verdict.critical:.7g}."
+            more = message("It first loses stability at {delay} = {value:.7g}.", delay=name, value=verdict.critical)
             return fails_at({name: float(f"{(verdict.critical + later) / 2:.4g}")}, Status.COMPUTED, finding, more)
         if verdict.for_all_delays is False:
             if verdict.stability and verdict.stability.stable is False:
-                return fails_at({}, verdict.stability.status, f"the {claim.kind} state is unstable")
-            return ruling(False, verdict.status, f"It is not stable at every delay: {verdict.reason}.")
+                return fails_at({}, verdict.stability.status, finding)
+            return ruling(
+                False, verdict.status, message("It is not stable at every delay: {reason}.", reason=verdict.reason)
+            )
     if unsettled := [verdict for verdict in verdicts if not verdict.for_all_delays or verdict.searched]:
-        return undecided(f"No loss of stability was found, and no proof either: {unsettled[0].reason}.")
+        return undecided(
+            message("No loss of stability was found, and no proof either: {reason}.", reason=unsettled[0].reason)
+        )
     status = Status.PROVED if all(verdict.status == Status.PROVED for verdict in verdicts) else Status.COMPUTED
-    return ruling(True, status, f"At the file's other values, {verdicts[0].reason}. 'wabah delay' shows the steps.")
+    return ruling(
+        True,
+        status,
+        message(
+            "At the given values of the other parameters, {reason}. 'wabah delay' shows the steps.",
+            reason=verdicts[0].reason,
+        ),
+    )

@@ -29,7 +29,7 @@ from wabah.analysis.structure.system import System
 from wabah.model.expression import ONE, Expr, add, number, symbol
 
 # Names for s and z that no model can use, and their indices in each field.
-_S_NAME, _Z_NAME = "the root", "the shift"
+_S_NAME, _Z_NAME = "the root", "the shift"  # not prose
 _S, _Z = 0, 1
 
 Matrix = Sequence[Sequence[Expr]]

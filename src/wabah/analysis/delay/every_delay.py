@@ -25,6 +25,7 @@ from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayVerdict, Switch
 from wabah.analysis.stability import linear_stability
 from wabah.analysis.status import Status, proved_if
+from wabah.messages import message
 from wabah.model.expression import as_number
 
 _FEWEST_SWITCHES = 8
@@ -64,12 +65,16 @@ def verdict_for_every_delay(
         has_zero_root = any(abs(root) <= noise for root in undelayed.eigenvalues)
         if has_zero_root and (ranges or undelayed.stable is None or _may_lose_growth_through_zero(verdict.numbers)):
             return replace(
-                verdict, status=Status.UNDECIDED, reason="0 is a root at every delay, so linearisation cannot decide"
+                verdict,
+                status=Status.UNDECIDED,
+                reason=message("0 is a root at every delay, so linearisation cannot decide"),
             )
         pairs_on_axis = sum(abs(root.real) <= noise < root.imag for root in undelayed.eigenvalues)
         pairs_that_leave = sum(crossing.pairs for crossing in crossings if crossing.delay == 0)
         if (ranges and pairs_on_axis > pairs_that_leave) or (undelayed.stable is None and not crossings):
-            return replace(verdict, status=Status.UNDECIDED, reason="a pair of roots stays on the imaginary axis")
+            return replace(
+                verdict, status=Status.UNDECIDED, reason=message("a pair of roots stays on the imaginary axis")
+            )
 
     is_cut_short = len(switches) == _MOST_SWITCHES
     are_exact = all(is_exact(entry) for a in matrices for row in a for entry in row)
@@ -80,7 +85,7 @@ def verdict_for_every_delay(
         critical=ranges[0][1] if ranges and crossings else None,
         switches=switches,
         stable_ranges=ranges[:-1] if is_cut_short else ranges,
-        reason="" if crossings else "no root ever crosses the imaginary axis",
+        reason="" if crossings else message("no root ever crosses the imaginary axis"),
     )
 
 

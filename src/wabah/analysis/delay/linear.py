@@ -22,7 +22,7 @@ from wabah.analysis.stability import Stability, is_smooth
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import Total, reduced_jacobian
-from wabah.messages import listing
+from wabah.messages import counted, listing, message
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate_all
 from wabah.model.expression import ZERO, Expr, symbol
@@ -37,7 +37,7 @@ class LaggedRates:
     def __init__(self, rates: Mapping[str, Expr], totals: Sequence[Total]) -> None:
         lags = list(dict.fromkeys(node for rate in rates.values() for node in rate.walk() if node.op == "lag"))
         self.delays = list(dict.fromkeys(lag.args[0] for lag in lags))
-        self.copies = [{state: f"{state} at delay {k}" for state in rates} for k in range(len(self.delays))]
+        self.copies = [{state: f"{state} #lag{k}" for state in rates} for k in range(len(self.delays))]
         names = {lag: symbol(self.copies[self.delays.index(lag.args[0])][lag.name]) for lag in lags}
         self.rates = {state: transform(rate, names.get, fold=False) for state, rate in rates.items()}
         self.totals = totals
@@ -79,21 +79,35 @@ def without_classes(rates: Mapping[str, Expr], absent: Sequence[str]) -> dict[st
 def delay_stability(rates: LaggedRates, system: System, point: Point) -> Stability:
     """From the rightmost characteristic roots."""
     if lacking := system.model.lacking(rates.delays):
-        return Stability(None, Status.UNDECIDED, f"there is no value for {listing(lacking)}")
+        return Stability(None, Status.UNDECIDED, message("there is no value for {names}", names=listing(lacking)))
     linear = rates.linearised(system.model.values | point.floats)
     at_rest = [substitute(rate, rates.at_rest) for rate in rates.rates.values()]
     if linear is None or not is_smooth(at_rest, {**system.values, **point.state}, point.state):
-        return Stability(None, Status.UNDECIDED, "the rates have no derivative there")
+        return Stability(None, Status.UNDECIDED, message("the rates have no derivative there"))
     roots = rightmost_roots(linear)
     noise = 1e-11 * float(np.abs(roots.values).max(initial=0))
     listed = tuple(map(complex, roots.values))
     if growing := int((roots.values.real > noise).sum()):
-        count = "one characteristic root has" if growing == 1 else f"{growing} characteristic roots have"
-        bound = "" if roots.resolved else "at least "
-        return Stability(False, Status.COMPUTED, f"{bound}{count} a positive real part", eigenvalues=listed)
-    stable = Stability(True, Status.COMPUTED, "every characteristic root has a negative real part", eigenvalues=listed)
+        if roots.resolved:
+            reason = counted(
+                "one characteristic root has a positive real part",
+                "{count} characteristic roots have a positive real part",
+                growing,
+            )
+        else:
+            reason = counted(
+                "at least one characteristic root has a positive real part",
+                "at least {count} characteristic roots have a positive real part",
+                growing,
+            )
+        return Stability(False, Status.COMPUTED, reason, eigenvalues=listed)
+    stable = Stability(
+        True, Status.COMPUTED, message("every characteristic root has a negative real part"), eigenvalues=listed
+    )
     if not roots.resolved:
-        return stable.undecided("the delay is too long beside the fastest rate for all the roots to be resolved")
+        return stable.undecided(
+            message("the delay is too long beside the fastest rate for all the roots to be resolved")
+        )
     if (roots.values.real >= -noise).any():
-        return stable.undecided("a characteristic root lies on the imaginary axis, to working precision")
+        return stable.undecided(message("a characteristic root lies on the imaginary axis, to working precision"))
     return stable

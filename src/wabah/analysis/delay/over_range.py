@@ -14,6 +14,7 @@ from wabah.analysis.bifurcation.branches import TracedBranch
 from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.delay.verdicts import DelayVerdict, Switch
 from wabah.analysis.status import Status
+from wabah.messages import message
 
 
 def verdict_over_range(verdict: DelayVerdict, branch: TracedBranch) -> DelayVerdict:
@@ -37,7 +38,7 @@ def verdict_over_range(verdict: DelayVerdict, branch: TracedBranch) -> DelayVerd
         stable_ranges=_stable_ranges(delays, stable),
         searched=(min(delays), max(delays)),
         decay=np.column_stack([delays, [sample.real_part(0) for sample in samples]]),
-        reason="" if last_end == End.RANGE else f"there its branch ends: {last_end}",
+        reason="" if last_end == End.RANGE else message("there its branch ends: {reason}", reason=last_end.reason),
     )
 
 

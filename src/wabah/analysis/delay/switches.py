@@ -31,7 +31,7 @@ from wabah.analysis.structure.feasible import level_set
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import Study, kind_of, stability_at
 from wabah.errors import InputError
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, symbol
 from wabah.model.model import Model
@@ -50,13 +50,19 @@ def delay_analysis(model: Model, parameter: str | None, end: float | None, at: f
     if parameter is not None:
         model.require_parameter(parameter)
     if not choices:
-        raise InputError("No delay in the model is a parameter.", "Write a delay as I(t - tau), with a line 'tau = 5'.")
+        raise InputError(
+            message("No delay in the model is a parameter."),
+            message("Write a delay as I(t - tau), with a line 'tau = 5'."),
+        )
     if parameter is None and len(choices) == 1:
         parameter = choices[0]
     if parameter is None or parameter not in choices:
-        raise InputError("Name one of the delays.", f"Use --parameter with {listing(choices, 'or')}.")
+        raise InputError(
+            message("Name one of the delays."),
+            message("Use --parameter with {choices}.", choices=listing(choices, "or")),
+        )
     if end is not None and not 0 < end < 1e100:
-        raise InputError("The longest delay must be positive.", "Change --to.")
+        raise InputError(message("The longest delay must be positive."), message("Change --to."))
     return _DelayStudy(model, parameter, end, at).run()
 
 
@@ -123,7 +129,7 @@ class _DelayStudy:
             self._followed.append(branch)
             if branch:
                 return verdict_over_range(verdict, branch)
-        return replace(verdict, reason="it is not an isolated equilibrium")
+        return replace(verdict, reason=message("it is not an isolated equilibrium"))
 
     def _verdicts_on_other_branches(self) -> Iterator[DelayVerdict]:
         """For the equilibria that exist only at other delays. Each is shown by the middle of its branch."""
@@ -135,7 +141,15 @@ class _DelayStudy:
             middle = samples[len(samples) // 2]
             verdict = DelayVerdict(family.kind_of(middle.state), family.by_class(middle.state), stability=None)
             verdict = verdict_over_range(verdict, branch)
-            yield replace(verdict, reason=f"the state is at {self._tau} = {middle.value:.6g}; {verdict.reason}")
+            yield replace(
+                verdict,
+                reason=message(
+                    "the equilibrium is given at {delay} = {value:.6g}; {reason}",
+                    delay=self._tau,
+                    value=middle.value,
+                    reason=verdict.reason,
+                ),
+            )
 
     @cached_property
     def _multiples(self) -> list[int] | None:

@@ -32,6 +32,7 @@ from wabah.analysis.equilibria.threshold_forms import ThresholdWriter
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET
 from wabah.analysis.structure.system import System
+from wabah.messages import message
 from wabah.model.expression import Expr
 
 _MOST_UNKNOWNS = 20
@@ -57,9 +58,9 @@ def endemic_forms(system: System, r0: Expr | None = None, premises: Premises | N
     """`r0` is its formula over the parameters and the names of the totals, and `premises` are those of that formula."""
     found = EndemicForms(premises or system.premises)
     if not system.totals_are_general:
-        return replace(found, reason="a total is conserved only at the given values")
+        return replace(found, reason=message("a total is conserved only at the given values"))
     if not is_rational_in(list(system.rates.values()), system.states):
-        return replace(found, reason="the rates are not rational functions of the classes")
+        return replace(found, reason=message("the rates are not rational functions of the classes"))
     # The steps add to `found` as they go, so that what was done before the budget ran out is kept.
     try:
         found.equal_classes = equal_classes(system)
@@ -67,7 +68,7 @@ def endemic_forms(system: System, r0: Expr | None = None, premises: Premises | N
     except OverBudget:
         found.reason = OVER_BUDGET
     except ZeroDivisionError:
-        found.reason = "a rate is undefined"
+        found.reason = message("a rate is undefined")
     return found
 
 
@@ -100,9 +101,9 @@ def _add_cases(equations: EndemicEquations, eliminator: Eliminator, cases: list[
         elif len(free) == len(case.equations) == 1:
             univariate.append(case)
         elif case.equations:
-            found.reason = "they solve several coupled polynomials"
+            found.reason = message("they solve several coupled polynomials")
         else:
-            found.reason = "they form a continuum"
+            found.reason = message("they form a continuum")
     if len(univariate) == 1:
         found.polynomials = [force_polynomial(equations, eliminator, univariate[0])]
     else:
@@ -114,7 +115,7 @@ def _add_form(
 ) -> None:
     form = equations.state(write, values)
     if form is None:
-        found.reason = "they are too long to print"
+        found.reason = message("they are too long to write out")
         return
     found.forms.append(form)
 

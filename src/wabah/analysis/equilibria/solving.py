@@ -33,6 +33,7 @@ from wabah.algebra.reals import Real, as_float, as_fraction, enclose, is_exact, 
 from wabah.algebra.signs import Signs
 from wabah.analysis.equilibria.polynomials import is_rational_in, polynomial_system
 from wabah.analysis.status import OVER_BUDGET
+from wabah.messages import message
 from wabah.model.calculus import choose_branches, switching_functions, transform
 from wabah.model.evaluation import arrays, evaluate_all
 from wabah.model.expression import Expr, number
@@ -87,6 +88,10 @@ class Solutions:
 class _NotExact(Exception):
     """The exact method does not apply, for the reason given."""
 
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
 
 @dataclass(frozen=True)
 class _Piece:
@@ -114,7 +119,7 @@ class _Piece:
     def contains(self, state: Mapping[str, Real]) -> bool:
         signs = [sign(value) for value in enclose(self.switches, state)]
         if None in signs:
-            raise _NotExact("a solution lies too close to a switch")
+            raise _NotExact(message("a solution lies too close to a switch"))
         return signs == self.sides
 
 
@@ -125,8 +130,10 @@ def solve(equations: Mapping[str, Expr], constraints: Sequence[str], typical: Ma
         return Solutions([Point({}, rigorous=True)])
     try:
         return _solve_exactly(equations, typical)
-    except (_NotExact, OverBudget) as stop:
-        reason = str(stop) or OVER_BUDGET
+    except _NotExact as stop:
+        reason = stop.reason
+    except OverBudget:
+        reason = OVER_BUDGET
     return _solve_by_newton(equations, constraints, typical, reason)
 
 
@@ -137,7 +144,13 @@ def _solve_exactly(equations: Mapping[str, Expr], typical: Mapping[str, float]) 
     rates = [_with_rational_constants(equation, rounded) for equation in equations.values()]
     switches = switching_functions(rates)
     if len(switches) > _MOST_SWITCHES or len(names) > _MOST_UNKNOWNS:
-        raise _NotExact(f"the exact method takes at most {_MOST_UNKNOWNS} classes and {_MOST_SWITCHES} switches")
+        raise _NotExact(
+            message(
+                "the equations are solved exactly only for up to {classes} classes and {switches} switches",
+                classes=_MOST_UNKNOWNS,
+                switches=_MOST_SWITCHES,
+            )
+        )
     found = Solutions()
     for sides in itertools.product((1, -1, 0), repeat=len(switches)):
         piece = _Piece.where(rates, dict(zip(switches, sides, strict=True)))
@@ -146,7 +159,7 @@ def _solve_exactly(equations: Mapping[str, Expr], typical: Mapping[str, float]) 
         found.families += on_piece.families
     if rounded:
         found.points = [_as_approximate(point) for point in found.points]
-        found.gap = "an irrational constant was rounded to 15 digits before the exact method was used"
+        found.gap = message("an irrational constant was rounded to 15 digits before the equations were solved")
     return found
 
 
@@ -158,13 +171,13 @@ def _with_rational_constants(root: Expr, rounded: list[Expr]) -> Expr:
             return None
         value = enclose([node], {})[0]
         if value is None:
-            raise _NotExact("two constants in the rates are too close to compare")
+            raise _NotExact(message("two constants in the rates are too close to compare"))
         if isinstance(value, bool):
             return number(value)
         if is_exact(value):
             return number(as_fraction(value))
         if not is_finite(value) or not 1e-300 < abs(as_float(value)) < 1e300:
-            raise _NotExact("a constant in the rates is out of range")
+            raise _NotExact(message("a constant in the rates is undefined, too large or too small"))
         rounded.append(node)
         return number(Fraction(f"{as_float(value):.15e}"))
 
@@ -178,7 +191,7 @@ def _as_approximate(point: Point) -> Point:
 
 def _solve_on(piece: _Piece, names: Sequence[str], typical: Mapping[str, float], budget: Budget) -> Solutions:
     if not is_rational_in([*piece.equations, *piece.switches], names):
-        raise _NotExact("the rates are not rational functions of the classes")
+        raise _NotExact(message("the rates are not rational functions of the classes"))
     found = Solutions()
     try:
         eliminator, start = polynomial_system(piece.equations, names, Signs(names), budget, nonzero=piece.switches)
@@ -230,7 +243,7 @@ def _check_residual(equations: Sequence[Expr], state: Mapping[str, Real]) -> Non
     """An independent check, on the equations as they were before any elimination: each value must enclose 0."""
     for residual in enclose(equations, state):
         if not is_finite(residual) or sign(residual) in (1, -1):
-            raise _NotExact("an exact solution failed its check")
+            raise _NotExact(message("a solution found by elimination could not be confirmed in the original equations"))
 
 
 def _family(eliminator: Eliminator, case: Case, piece: _Piece, typical: Mapping[str, float]) -> Family:
@@ -246,7 +259,7 @@ def _family(eliminator: Eliminator, case: Case, piece: _Piece, typical: Mapping[
         member = _nonnegative_member(formulas, free, piece, typical)
         if member is not None:
             return Family(formulas, tuple(free), member)
-    raise _NotExact("the exact method left a set of solutions that it could not describe")
+    raise _NotExact(message("elimination left a set of solutions that could not be described"))
 
 
 def _nonnegative_member(
@@ -286,4 +299,11 @@ def _solve_by_newton(
     by_support = {tuple(zero > 0): zero for zero in reversed(zeros.singular)}
     points = [as_point(zero, isolated=True) for zero in zeros.regular]
     points += [as_point(zero, isolated=False) for zero in by_support.values()]
-    return Solutions(points, gap=f"{reason}, so they were sought by Newton's method from {zeros.starts} starts")
+    return Solutions(
+        points,
+        gap=message(
+            "{reason}, so they were sought by Newton's method from {starts} starting points",
+            reason=reason,
+            starts=zeros.starts,
+        ),
+    )

@@ -18,7 +18,7 @@ from wabah.analysis.groups.survey import Survey
 from wabah.analysis.result import TOO_LARGE
 from wabah.analysis.status import Status
 from wabah.errors import InputError
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.groups.indexed import IndexedModel
 
 
@@ -37,12 +37,15 @@ def group_delays(indexed: IndexedModel, parameter: str | None, end: float | None
 def _chosen_delay(indexed: IndexedModel, parameter: str | None) -> str:
     choices = [name for name in indexed.parameters if name in indexed.groups.reached(indexed.delays)]
     if not choices:
-        remedy = "Write a delay as I[j](t - tau), or a table of delays as I[j](t - k*tau[i, j]) with k = 1."
-        raise InputError("No delay in the model is a parameter without subscripts.", remedy)
+        remedy = message("Write a delay as I[j](t - tau), or a table of delays as I[j](t - k*tau[i, j]) with k = 1.")
+        raise InputError(message("No delay in the model is a parameter without subscripts."), remedy)
     if parameter is None and len(choices) == 1:
         return choices[0]
     if parameter is None or parameter not in choices:
-        raise InputError("Name one of the delays.", f"Use --parameter with {listing(choices, 'or')}.")
+        raise InputError(
+            message("Name one of the delays."),
+            message("Use --parameter with {choices}.", choices=listing(choices, "or")),
+        )
     return parameter
 
 
@@ -63,9 +66,9 @@ def _verdict(survey: Survey, branch: Branch, samples: list[StateOnBranch], delay
 
     seen = {stable for stable, _ in stretches}
     if None in seen:
-        status, reason = Status.UNDECIDED, "the roots could not be resolved at every delay"
+        status, reason = Status.UNDECIDED, message("the roots could not be resolved at every delay")
     else:
-        status, reason = Status.COMPUTED, "the classes are given as totals over the groups"
+        status, reason = Status.COMPUTED, message("the classes are given as totals over the groups")
     return DelayVerdict(
         branch.kind,
         (at_the_delay or nearest).totals,

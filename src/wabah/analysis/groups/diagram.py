@@ -3,6 +3,7 @@
 from wabah.analysis.bifurcation.diagram import Diagram, bistable
 from wabah.analysis.bifurcation.family import Span
 from wabah.analysis.groups.survey import Survey
+from wabah.messages import message
 from wabah.model.groups.indexed import IndexedModel
 
 
@@ -12,7 +13,7 @@ def group_diagram(indexed: IndexedModel, span: Span, at: float | None) -> Diagra
     points = sorted(survey.points, key=lambda point: point.value)
     unfinished = list(survey.unfinished)
     if any(point.frequency for point in points):
-        unfinished.append("Periodic orbits are not followed at this size.")
+        unfinished.append(message("Periodic orbits are not followed at this size."))
     system, shared = survey.study.structure.system, bistable(branches, span, points)
     warnings = tuple(indexed.slips())
     return Diagram(

@@ -12,6 +12,7 @@ import numpy as np
 from wabah.algebra.newton import Array
 from wabah.algebra.sparse import DENSE_UP_TO, Solver, Sparse, noda, perron
 from wabah.analysis.reproduction.matrices import NoReproductionNumber
+from wabah.messages import message
 
 _MOST_DENSE_ENTRIES = 5_000_000
 # Past this size, iterating for one eigenvalue is quicker than finding them all.
@@ -24,9 +25,9 @@ class Generation:
     def __init__(self, new: Sparse, transitions: Sparse, blocks: Array) -> None:
         self.new, self.transitions, self.blocks = new.tocsr(), transitions.tocsr(), blocks
         if not (np.isfinite(self.new.data).all() and np.isfinite(self.transitions.data).all()):
-            raise NoReproductionNumber("the rates have no finite derivative at the disease-free state")
+            raise NoReproductionNumber(message("the rates have no finite derivative at the disease-free equilibrium"))
         if self.new.data.min(initial=0) < -1e-12 * self.new.data.max(initial=0):
-            raise NoReproductionNumber("new infections are negative when disease is rare")
+            raise NoReproductionNumber(message("new infections are negative when disease is rare"))
         self.solve = _m_matrix_solver(self.transitions, blocks)
         self.receiving = np.flatnonzero(self.new.getnnz(axis=1))
 
@@ -93,7 +94,9 @@ class Generation:
 def _m_matrix_solver(transitions: Sparse, blocks: Array) -> Solver:
     """With no positive entry off its diagonal, V is a non-singular M-matrix exactly when V x = 1 has a solution x > 0.
     An x so large that rounding could account for it counts as none."""
-    not_an_m_matrix = NoReproductionNumber("V is not a non-singular M-matrix, so the infected do not all leave in time")
+    not_an_m_matrix = NoReproductionNumber(
+        message("the matrix of transitions is not a non-singular M-matrix, so the infected do not all leave in time")
+    )
     entries = transitions.tocoo()
     noise = 1e-12 * np.abs(entries.data).max(initial=0)
     if (entries.data[entries.row != entries.col] > noise).any():

@@ -29,6 +29,7 @@ from wabah.analysis.groups.isolation import Isolation, isolation
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.reproduction.matrices import NoReproductionNumber
 from wabah.errors import InputError
+from wabah.messages import as_clause
 from wabah.model.groups.names import Axis
 
 _MOST_LINKS = 1000
@@ -92,9 +93,9 @@ def _spread(study: GroupStudy, generation: Generation, axis: Axis, elasticities:
         alone = GroupStudy(study.indexed, study.at, study.structure, cut.overrides)
         isolated = _radii_of_blocks(*alone.matrices(alone.disease_free), places, len(axis))
     except NoReproductionNumber as stop:
-        reason = str(stop)
+        reason = stop.reason
     except InputError as error:
-        reason = error.cause.rstrip(".")
+        reason = as_clause(error.cause)
 
     shares = _shares(generation, places, len(axis))
     types = _type_numbers(generation, places, shares)

@@ -10,6 +10,7 @@ rightmost characteristic roots (Breda, Maset and Vermiglio, 2005).
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,7 @@ from wabah.analysis.groups.endemic import endemic_states, kind_of
 from wabah.analysis.groups.study import GroupStudy
 from wabah.analysis.stability import Stability
 from wabah.analysis.status import Status
+from wabah.messages import Message, message
 from wabah.simulation.groups.graph import selection
 
 _LARGEST_GENERATOR = 300_000
@@ -56,20 +58,41 @@ def equilibria_with_stability(study: GroupStudy) -> tuple[Equilibrium, ...]:
     )
 
 
+class _Reasons(NamedTuple):
+    unstable: Message
+    stable: Message
+    unresolved: Message
+    on_the_axis: Message
+
+
+_ABOUT_EIGENVALUES = _Reasons(
+    message("at least one eigenvalue has a positive real part"),
+    message("every eigenvalue has a negative real part"),
+    message("the rightmost eigenvalues could not be resolved"),
+    message("one eigenvalue lies on the imaginary axis, to working precision"),
+)
+_ABOUT_ROOTS = _Reasons(
+    message("some characteristic root has a positive real part"),
+    message("every characteristic root has a negative real part"),
+    message("the rightmost characteristic roots could not be resolved"),
+    message("a characteristic root lies on the imaginary axis, to working precision"),
+)
+
+
 def stability_at(study: GroupStudy, state: Array) -> Stability:
     found = verdict(spectrum(study, state), bool(study.rates.delays.any()))
-    return found.undecided("the rates depend on time") if study.is_stand_in else found
+    return found.undecided(message("the rates depend on time")) if study.is_stand_in else found
 
 
 def verdict(found: Spectrum, has_delay: bool) -> Stability:
-    root, shown = "characteristic root" if has_delay else "eigenvalue", tuple(map(complex, found.values))
+    reasons, shown = _ABOUT_ROOTS if has_delay else _ABOUT_EIGENVALUES, tuple(map(complex, found.values))
     if (found.values.real > found.noise).any():
-        return Stability(False, Status.COMPUTED, f"at least one {root} has a positive real part", eigenvalues=shown)
-    stable = Stability(True, Status.COMPUTED, f"every {root} has a negative real part", eigenvalues=shown)
+        return Stability(False, Status.COMPUTED, reasons.unstable, eigenvalues=shown)
+    stable = Stability(True, Status.COMPUTED, reasons.stable, eigenvalues=shown)
     if not found.resolved:
-        return stable.undecided(f"the rightmost {root}s could not be resolved")
+        return stable.undecided(reasons.unresolved)
     if (found.values.real >= -found.noise).any():
-        return stable.undecided(f"one {root} lies on the imaginary axis, to working precision")
+        return stable.undecided(reasons.on_the_axis)
     return stable
 
 

@@ -17,6 +17,7 @@ from wabah.analysis.reproduction.split import split_terms, susceptible_classes
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import LevelSet
+from wabah.messages import message
 from wabah.model.expression import TIME, Expr, add, number, summands
 from wabah.model.groups.grouped import Lines, Rule
 from wabah.model.groups.indexed import IndexedModel
@@ -71,7 +72,9 @@ class Structure:
         try:
             return obstacle_to_threshold(self.system, linear, None)
         except NoReproductionNumber as stop:
-            return NoThreshold("A6", "The rates have a derivative at the disease-free state.", str(stop))
+            return NoThreshold(
+                "A6", message("The rates have a derivative at the disease-free equilibrium."), stop.reason
+            )
 
     @cached_property
     def new(self) -> Lines:

@@ -23,6 +23,8 @@ from wabah.analysis.groups.generation import Generation
 from wabah.analysis.groups.structure import Structure
 from wabah.analysis.groups.totals import Totals, conserved
 from wabah.analysis.reproduction.matrices import NoReproductionNumber
+from wabah.analysis.reproduction.split import NO_INFECTED_CLASSES, NO_NEW_INFECTIONS
+from wabah.messages import message
 from wabah.model.groups.indexed import IndexedModel, as_indexed
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.graph import selection
@@ -107,13 +109,17 @@ class GroupStudy:
         trial = self.size * (0.5 + np.random.default_rng(0).random(self.groups.count))
         trial[self.infected] = 0
         moving = self.infected[np.nan_to_num(self.rates(trial)[self.infected]) != 0]
-        return f"{self.indexed.states[moving[0]]} changes when no one is infected" if len(moving) else ""
+        return (
+            message("{state} changes when no one is infected", state=self.indexed.states[moving[0]])
+            if len(moving)
+            else ""
+        )
 
     @cached_property
     def disease_free(self) -> Array:
         """The state at which R0 is taken. Raises `NoReproductionNumber` if there is none."""
         if not len(self.infected):
-            raise NoReproductionNumber("no infected classes could be worked out (name them with 'infected:')")
+            raise NoReproductionNumber(NO_INFECTED_CLASSES)
         if self.no_source:
             raise NoReproductionNumber(self.no_source)
         state, own, length = self._all_susceptible(), self.settling, LONGEST_STEP
@@ -134,7 +140,9 @@ class GroupStudy:
                 length = min(4 * length, LONGEST_STEP)
             else:
                 length /= 30
-        raise NoReproductionNumber("the uninfected classes come to no state of rest at which the rates are defined")
+        raise NoReproductionNumber(
+            message("the uninfected classes come to no equilibrium at which the rates are defined")
+        )
 
     def _all_susceptible(self) -> Array:
         """A susceptible family that starts empty may start anywhere, unless a conserved total remembers its start."""
@@ -144,7 +152,9 @@ class GroupStudy:
             if state[members].any():
                 continue
             if self.totals.weights[:, members].nnz:
-                raise NoReproductionNumber(f"there is no value for {self.groups.general(family)}(0)")
+                raise NoReproductionNumber(
+                    message("there is no value for {names}", names=f"{self.groups.general(family)}(0)")
+                )
             state[members] = self.size
         return state
 
@@ -167,7 +177,7 @@ class GroupStudy:
     def matrices(self, state: Array) -> tuple[Sparse, Sparse]:
         """F and V."""
         if not self.structure.new:
-            raise NoReproductionNumber("no term was found that makes new infections; name one with 'new infections in'")
+            raise NoReproductionNumber(NO_NEW_INFECTIONS)
         infected = self.infected
         new_infections = Field(self.network, self.network.of_classes(self.structure.new), self.time)
         new = new_infections.jacobian(state)[infected][:, infected]
@@ -182,7 +192,7 @@ class GroupStudy:
         try:
             return Generation(*self.matrices(self.disease_free), self.places[self.infected])
         except NoReproductionNumber as stop:
-            return str(stop)
+            return stop.reason
 
     @property
     def generation(self) -> Generation | None:

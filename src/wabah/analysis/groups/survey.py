@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from wabah.algebra.newton import Array
+from wabah.analysis.bifurcation.branches import branch_stops
 from wabah.analysis.bifurcation.diagram import Branch, Point
 from wabah.analysis.bifurcation.family import SIDE, Span
 from wabah.analysis.bifurcation.points import PointType
@@ -23,7 +24,8 @@ from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.groups.branches import FIXED_INFECTED, STEP, StateOnBranch, Tracer
 from wabah.analysis.groups.endemic import endemic_states, kind_of
 from wabah.analysis.groups.study import GroupStudy
-from wabah.errors import InputError
+from wabah.analysis.structure.system import without_equilibria
+from wabah.messages import message
 from wabah.model.groups.indexed import IndexedModel, as_indexed
 
 # The piece of a branch between two samples, as a function of the fraction of the way along it.
@@ -38,7 +40,7 @@ class Survey:
         self.span = span
         self.study = GroupStudy(as_indexed(indexed.with_numbers({span.name: span.value(SIDE / 2)})), at)
         if self.study.is_stand_in:
-            raise InputError("The rates depend on time, so there are no equilibria.", "Freeze them with --at T.")
+            raise without_equilibria()
         self.tracer = Tracer(self.study, span)
         self.branches: list[tuple[Branch, list[StateOnBranch]]] = []
         self.points: list[Point] = []
@@ -136,8 +138,14 @@ class Survey:
         if found and found.frequency > 1e3 * found.spectrum.noise:
             self._add_point("hopf", found, changes_stability=True)
             return found
-        where = f"{self.span.name} = {self.span.value((found or first).place):.8g}"
-        self.unfinished.append(f"Stability changes near {where}, and no other branch was followed from there.")
+        value = self.span.value((found or first).place)
+        self.unfinished.append(
+            message(
+                "Stability changes near {parameter} = {value:.8g}, and no other branch was followed from there.",
+                parameter=self.span.name,
+                value=value,
+            )
+        )
         if found:
             self._special.add(found)
         return found
@@ -160,7 +168,7 @@ class Survey:
         self.branches.append((branch, samples))
         for end, value in zip(ends, values[[0, -1]], strict=True):
             if not end.is_finished:
-                self.unfinished.append(f"Branch {len(self.branches)} stops at {self.span.name} = {value:.8g}: {end}.")
+                self.unfinished.append(branch_stops(len(self.branches), self.span.name, value, end))
 
 
 def _totals(sample: StateOnBranch) -> Array:

@@ -30,6 +30,7 @@ from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.feasible import as_conditions, level_set
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind, Study, kind_of, stability_at
+from wabah.messages import message
 from wabah.model.expression import Expr
 from wabah.model.groups.names import family_of
 
@@ -87,7 +88,7 @@ def _at_point(system: System, r0: Reproduction, point: Point, forms: Sequence[Cl
 
 def _of_formula(system: System, r0: Reproduction, form: ClosedState) -> Equilibrium:
     kind = kind_of(system, {state: state in form.support for state in system.states})
-    unknown = Stability(None, Status.UNDECIDED, "it depends on the values")
+    unknown = Stability(None, Status.UNDECIDED, message("it depends on the values"))
     return Equilibrium(kind, None, unknown, form, has_r0=form is r0.form)
 
 
@@ -97,7 +98,7 @@ def _with_stability_in_symbols(system: System, found: Equilibrium, r0_formula: E
     working = stability_form(system, system.rates, system.totals, found.form, r0_formula)
     if found.point or working.premises is None or system.is_stand_in or system.model.delays:
         return replace(found, working=working)
-    reason = "wherever it exists, by the Routh-Hurwitz test"
+    reason = message("wherever it exists, by the Routh-Hurwitz test")
     stability = Stability(working.stable, Status.PROVED, reason, premises=working.premises)
     return replace(found, working=working, stability=stability)
 

@@ -21,6 +21,7 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula, Status, proved_if
 from wabah.analysis.study import Study
+from wabah.messages import message
 from wabah.model.expression import Expr
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def numerically(study: GroupStudy, analysis: Analysis) -> Analysis:
     by_family = of_families(by_element, study)
     r0 = Reproduction(
         value=study.r0,
-        formula_reason="no short formula fits",
+        formula_reason=message("no short formula agrees with the computed values"),
         point=study.as_point(study.disease_free),
         elasticities=by_family,
         is_at_the_start=bool(study.structure.held),

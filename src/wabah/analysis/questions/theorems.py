@@ -20,6 +20,7 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import verdict_statements
 from wabah.analysis.status import Status
 from wabah.analysis.study import Study
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from wabah.analysis.groups.study import GroupStudy
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 def exactly(study: Study, analysis: Analysis) -> Analysis:
     if not analysis.request.with_proofs:
-        return replace(analysis, proofs=Proofs.none(study.system.premises, "no proof was asked for"))
+        return replace(analysis, proofs=Proofs.none(study.system.premises, message("no proof was asked for")))
     is_complete = not analysis.gap
     proofs = prove(study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete)
     return replace(analysis, proofs=proofs)
@@ -39,7 +40,7 @@ def numerically(study: GroupStudy, analysis: Analysis) -> Analysis:
     falling = find_leak(study.network)
     if not falling:
         return analysis
-    refuted = Verdict("refuted", f"{falling} can fall when it is 0", status=Status.COMPUTED)
+    refuted = Verdict("refuted", message("{state} can fall when it is 0", state=falling), status=Status.COMPUTED)
     return replace(analysis, proofs=replace(analysis.proofs, positivity=refuted), falling_class=falling)
 
 

@@ -20,6 +20,7 @@ from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
 from wabah.analysis.threshold import Threshold, threshold
+from wabah.messages import advised, message
 from wabah.model.expression import as_number
 
 if TYPE_CHECKING:
@@ -43,7 +44,15 @@ def numerically(study: GroupStudy, analysis: Analysis) -> Analysis:
     value = response.threshold(study, parameter, r0.elasticities.get(parameter))
     return replace(
         analysis,
-        threshold=Threshold(parameter, value, reason="at this size, 'wabah bifurcate' shows the direction"),
+        threshold=Threshold(
+            parameter,
+            value,
+            reason=advised(
+                message("the direction is not sought for a model of this size"),
+                message("'wabah bifurcate' shows it"),
+                "; ",
+            ),
+        ),
         reproduction=replace(r0, thresholds={parameter: () if value is None else (value,)}),
     )
 

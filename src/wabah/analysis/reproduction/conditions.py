@@ -26,10 +26,9 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.feasible import as_conditions, is_ruled_out
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import Message, listing, message
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ZERO, Expr, add, symbol
-from wabah.model.printing import text
 from wabah.model.terms import canonical
 
 _TRIALS = 40
@@ -47,35 +46,45 @@ class Condition:
 def conditions(
     system: System, split: Split, disease_free: DiseaseFree, without_disease: Stability | None
 ) -> list[Statement[Condition]]:
-    new = {f"the rate of new infections in {s}": system.prepared(add(terms)) for s, terms in split.new.items()}
-    emptied = {f"the rate of {s} at {s} = 0": substitute(system.rates[s], {s: ZERO}) for s in system.uninfected}
+    new = {
+        message("the rate of new infections in {state}", state=state): system.prepared(add(terms))
+        for state, terms in split.new.items()
+    }
+    emptied = {
+        message("the rate of {state} at {state} = 0", state=state): substitute(system.rates[state], {state: ZERO})
+        for state in system.uninfected
+    }
     for state in system.infected:
         inflow = -system.prepared(split.transitions[state])
-        emptied[f"the net transition into {state} at {state} = 0"] = substitute(inflow, {state: ZERO})
-    only_infected = Condition("A3", "Only infected classes receive new infections.", True)
-    stays_free = Condition("A4", "A population free of disease stays so.", True)
+        emptied[message("the net transition into {state} at {state} = 0", state=state)] = substitute(
+            inflow, {state: ZERO}
+        )
+    only_infected = Condition("A3", message("Only infected classes receive new infections."), True)
+    stays_free = Condition("A4", message("A population free of disease stays so."), True)
     return [
-        _nonnegative(system, "A1", "New infections are never negative.", new),
-        _nonnegative(system, "A2", "No class is drained below zero.", emptied),
-        system.premises.at_the_values(only_infected, Status.PROVED, reason="by the split above"),
-        system.premises.at_the_values(stays_free, Status.PROVED, reason="each term is then zero"),
+        _nonnegative(system, "A1", message("New infections are never negative."), new),
+        _nonnegative(system, "A2", message("No class is drained below zero."), emptied),
+        system.premises.at_the_values(
+            only_infected, Status.PROVED, reason=message("by the choice of the new infections")
+        ),
+        system.premises.at_the_values(stays_free, Status.PROVED, reason=message("each term is then zero")),
         _stable_without_disease(system, disease_free, without_disease),
     ]
 
 
 def _stable_without_disease(system: System, disease_free: DiseaseFree, found: Stability | None) -> Statement[Condition]:
-    label, claim, premises = "A5", "Without disease, the disease-free state is stable.", system.premises
+    label, claim, premises = "A5", message("Without disease, the disease-free equilibrium is stable."), system.premises
     if disease_free.held:
-        reason = "R0 is taken at the start, which is not at rest"
+        reason = message("R0 is taken at the start, which is not an equilibrium")
         return premises.at_the_values(Condition(label, claim, False), Status.COMPUTED, reason=reason)
     if found is None:
-        return premises.undecided(Condition(label, claim, None), "it needs parameter values")
+        return premises.undecided(Condition(label, claim, None), message("it needs parameter values"))
     if found.premises:
         return found.premises.for_all(Condition(label, claim, found.stable))
     return premises.at_the_values(Condition(label, claim, found.stable), found.status, reason=found.reason)
 
 
-def _nonnegative(system: System, label: str, claim: str, quantities: Mapping[str, Expr]) -> Statement[Condition]:
+def _nonnegative(system: System, label: str, claim: str, quantities: Mapping[Message, Expr]) -> Statement[Condition]:
     premises, budget = system.premises, Budget(0.1)
     left = {what: q for what, q in quantities.items() if system.plain_signs.of(q, budget) not in Sign.NONNEGATIVE}
     within = {what: _within_the_walls(system, quantity) for what, quantity in left.items()}
@@ -92,12 +101,17 @@ def _nonnegative(system: System, label: str, claim: str, quantities: Mapping[str
         if system.plain_signs.of(system.at_values(within[what]), budget) not in Sign.NONNEGATIVE
     }
     if not left:
-        return premises.at_the_values(Condition(label, claim, True), Status.PROVED, region, "at the given values")
+        return premises.at_the_values(
+            Condition(label, claim, True), Status.PROVED, region, message("at the given values")
+        )
     for what, quantity in list(left.items())[:8]:
         if witness := _witness(system, quantity):
-            reason = f"{what} is negative at {witness}"
+            reason = message("{quantity} is negative at {point}", quantity=what, point=witness)
             return premises.at_the_values(Condition(label, claim, False), Status.PROVED, reason=reason)
-    return premises.undecided(Condition(label, claim, None), f"the sign of {next(iter(left))} was not settled")
+    return premises.undecided(
+        Condition(label, claim, None),
+        message("the sign of {quantity} could not be determined", quantity=next(iter(left))),
+    )
 
 
 def _within_the_walls(system: System, quantity: Expr) -> Expr:
@@ -122,7 +136,8 @@ def _witness(system: System, quantity: Expr) -> str:
         sizes = [1, 2, 10] if trial < _TRIALS // 2 else [1, 100, 10**4, 10**8]
         state = {name: fmpq(generator.choice(sizes)) for name in names}
         if enclose([quantity], state)[0] < 0 and not is_ruled_out(system, state):
-            return listing(f"{name} = {as_float(value):g}" for name, value in state.items()) or text(quantity)
+            values = [message("{name} = {value:g}", name=name, value=as_float(size)) for name, size in state.items()]
+            return listing(values or [quantity])
     return ""
 
 

@@ -29,9 +29,9 @@ from wabah.model.expression import Expr, add, summands
 
 
 class Choice(StrEnum):
-    SQUARE_ROOT = "square root"
+    SQUARE_ROOT = "square root"  # not prose
     SHEDDING = "shedding"
-    VERTICAL = "vertical transmission"
+    VERTICAL = "vertical transmission"  # not prose
 
 
 @dataclass(frozen=True)

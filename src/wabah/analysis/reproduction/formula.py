@@ -35,6 +35,7 @@ from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import OVER_BUDGET, Formula, used_abbreviations
 from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.system import System
+from wabah.messages import message
 from wabah.model.calculus import choose_branches, substitute, switching_functions
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, symbol
@@ -99,7 +100,9 @@ def abbreviations_of(found: Derivation) -> tuple[tuple[str, Expr], ...]:
 def derive(system: System, linear: Linearisation, state: ClosedState) -> tuple[Derivation, Expr | None]:
     """The best derivation, and the shortest formula with no abbreviations."""
     if len(linear.classes) > _MOST_CLASSES:
-        return Derivation({}, reason=f"formulas are sought for at most {_MOST_CLASSES} infected classes"), None
+        return Derivation(
+            {}, reason=message("formulas are sought for at most {most} infected classes", most=_MOST_CLASSES)
+        ), None
     attempts = [_Deriver(system, linear, state, name_diagonal=False).run()]
 
     def best_so_far() -> Derivation:
@@ -112,7 +115,12 @@ def derive(system: System, linear: Linearisation, state: ClosedState) -> tuple[D
         attempts.append(_Deriver(system, linear, named, name_diagonal=True).run())
     best = best_so_far()
     if best.formula and best.formula.length() > _LONGEST:
-        return replace(best, formula=None, routes=(), reason=f"it would run past {_LONGEST:,} characters"), None
+        return replace(
+            best,
+            formula=None,
+            routes=(),
+            reason=message("it would be more than {most:,} characters long", most=_LONGEST),
+        ), None
     written_out = [attempt.formula.expanded() for attempt in attempts if attempt.formula]
     return best, min(written_out, key=length, default=None)
 
@@ -159,10 +167,17 @@ class _Deriver:
             # That is the reason which the result has from the start.
             pass
         except NoClosedForm as stop:
-            reason = f"it is the largest root of an irreducible polynomial of degree {stop.degree}"
+            reason = message(
+                "it is the largest root of an irreducible polynomial of degree {degree}", degree=stop.degree
+            )
             self._result = replace(self._result, reason=reason)
         except ZeroDivisionError:
-            raise NoReproductionNumber("F V^-1 does not exist: V is singular, or a rate has no derivative") from None
+            raise NoReproductionNumber(
+                message(
+                    "the next-generation matrix does not exist: the matrix of transitions is singular, or a rate has "
+                    "no derivative"
+                )
+            ) from None
         return self._result
 
     def _derive(self) -> None:

@@ -25,14 +25,23 @@ from wabah.analysis.equilibria.solving import Point
 from wabah.analysis.reproduction.split import Split
 from wabah.analysis.stability import as_numbers
 from wabah.analysis.structure.system import System
+from wabah.messages import message
 from wabah.model.calculus import derivative, jacobian
 from wabah.model.expression import ZERO, Expr, add
 
 _LARGEST_EXACT = 30
 
+WRONG_SIGNS = message(
+    "the matrix of new infections has a negative entry, or the matrix of transitions is not an M-matrix"
+)
+
 
 class NoReproductionNumber(Exception):
     """The method does not apply, for the reason given."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True)
@@ -129,7 +138,7 @@ def require_signs(system: System, linear: Linearisation) -> None:
     nonnegative = [entry for row in linear.new for entry in row]
     nonnegative += [-entry for i, row in enumerate(linear.transitions) for j, entry in enumerate(row) if i != j]
     if any(system.plain_signs.of(entry) in (Sign.NEGATIVE, Sign.NONPOSITIVE) for entry in nonnegative):
-        raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
+        raise NoReproductionNumber(WRONG_SIGNS)
 
 
 def next_generation(system: System, linear: Linearisation, point: Point) -> NextGeneration:
@@ -139,7 +148,9 @@ def next_generation(system: System, linear: Linearisation, point: Point) -> Next
     exact_f = enclose_matrix(linear.new, values)
     exact_v = enclose_matrix(linear.transitions, values)
     if not all(is_finite(x) and np.isfinite(as_float(x)) for row in (*exact_f, *exact_v) for x in row):
-        raise NoReproductionNumber("the infected classes' rates have no derivative at the disease-free state")
+        raise NoReproductionNumber(
+            message("the infected classes' rates have no derivative at the disease-free equilibrium")
+        )
     f, v = np.array(as_numbers(exact_f)), np.array(as_numbers(exact_v))
     signs_are_certain = _check_signs(linear.classes, exact_f, exact_v)
     minors_are_certain = _check_minors(exact_v, v)
@@ -164,9 +175,22 @@ def _check_signs(classes: Sequence[str], f: list[list[Real]], v: list[list[Real]
             gain = sign(f[i][j])
             loss = sign(v[i][j]) if i != j else 0
             if gain == -1:
-                raise NoReproductionNumber(f"new infections in {state} by {other} are negative when disease is rare")
+                raise NoReproductionNumber(
+                    message(
+                        "new infections in {state} by {source} are negative when disease is rare",
+                        state=state,
+                        source=other,
+                    )
+                )
             if loss == 1:
-                raise NoReproductionNumber(f"{other} drains {state} even when that is empty (V is not an M-matrix)")
+                raise NoReproductionNumber(
+                    message(
+                        "{source} drains {state} even when that is empty, so the matrix of transitions is not an "
+                        "M-matrix",
+                        source=other,
+                        state=state,
+                    )
+                )
             if gain is None or loss is None:
                 certain = False
     return certain
@@ -185,7 +209,10 @@ def _check_minors(exact_v: list[list[Real]], v: Array) -> bool:
         fails = np.linalg.eigvals(v).real.min() <= 1e-12 * np.abs(v).max()
     if fails:
         raise NoReproductionNumber(
-            "without new infections the infected classes do not empty (V is not a non-singular M-matrix)"
+            message(
+                "without new infections the infected classes do not empty: the matrix of transitions is not a "
+                "non-singular M-matrix"
+            )
         )
     return certain
 
@@ -238,7 +265,7 @@ def _check_against_jacobian(
 ) -> None:
     """The Jacobian of the infected classes must be F - V, and the growth rate of a few cases must have the sign of
     R0 - 1. Here both come from the rates themselves, and not from their split."""
-    failure = NoReproductionNumber("the next-generation matrix failed its check against the Jacobian")
+    failure = NoReproductionNumber(message("the next-generation matrix does not agree with the Jacobian"))
     slopes = jacobian([system.rates[state] for state in linear.classes], linear.classes)
     without_disease = [[system.without(linear.absent, entry) for entry in row] for row in slopes]
     matrix = np.array(as_numbers(enclose_matrix(without_disease, values)))

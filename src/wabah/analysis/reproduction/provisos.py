@@ -14,7 +14,7 @@ from wabah.algebra.matrices import Matrix, determinant
 from wabah.algebra.rational import Rational
 from wabah.algebra.shortening import Shortener, length
 from wabah.algebra.signs import Sign
-from wabah.analysis.reproduction.matrices import NoReproductionNumber
+from wabah.analysis.reproduction.matrices import WRONG_SIGNS, NoReproductionNumber
 from wabah.analysis.structure.system import System
 from wabah.model.calculus import transform
 from wabah.model.expression import Expr, split_product, symbol
@@ -38,7 +38,7 @@ def provisos(system: System, shorten: Shortener, f: Matrix, v: Matrix, others: I
         if system.plain_signs.of_rational(value) not in Sign.NONNEGATIVE
     }
     if any(_sign(system, node) == Sign.NEGATIVE for node in in_doubt.values()):
-        raise NoReproductionNumber("F has a negative entry, or V is not an M-matrix")
+        raise NoReproductionNumber(WRONG_SIGNS)
     parts = [part for node in (*in_doubt.values(), *others) for part in _sufficient_parts(system, node)]
     of_minors = [part for minor in minors if minor in in_doubt for part in _sufficient_parts(system, in_doubt[minor])]
     return Provisos(_without_implied(system, parts), frozenset(of_minors))

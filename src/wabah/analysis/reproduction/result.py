@@ -35,7 +35,7 @@ from wabah.analysis.reproduction.matrices import (
     require_signs,
 )
 from wabah.analysis.reproduction.response import all_elasticities, all_thresholds, response_formulas
-from wabah.analysis.reproduction.split import Split
+from wabah.analysis.reproduction.split import NO_NEW_INFECTIONS, Split
 from wabah.analysis.reproduction.strains import Strain, strains
 from wabah.analysis.smoothness import at_formulas, at_point
 from wabah.analysis.stability import Stability
@@ -45,11 +45,10 @@ from wabah.analysis.statements.premises import LONGEST_HYPOTHESIS, Premises
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula, Status, proved_if
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import advised, counted, listing, message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, symbol
-from wabah.model.printing import text
 
 _LONGEST_FORMULA = 20_000
 
@@ -65,7 +64,7 @@ class NoThreshold:
 
     @property
     def warning(self) -> str:
-        return f"R0 is not shown to be a threshold in this model: {self.reason}."
+        return message("R0 is not shown to be a threshold in this model: {reason}.", reason=self.reason)
 
 
 @dataclass(frozen=True)
@@ -132,14 +131,12 @@ class Reproduction:
 def reproduction(system: System, split: Split, disease_free: DiseaseFree) -> Reproduction:
     """The number alone, and the state that it belongs to."""
     if not any(split.new.values()):
-        return Reproduction.none(
-            "no term was found that makes new infections; name one with 'new infections in'", split
-        )
+        return Reproduction.none(NO_NEW_INFECTIONS, split)
     linear = linearise(system, split, system.infected, system.infected)
     try:
         return _reproduction(system, split, disease_free, linear)
     except NoReproductionNumber as stop:
-        reason = str(stop)
+        reason = stop.reason
     active = leading_to_infection(linear)
     if 0 < len(active) < len(linear.classes):
         try:
@@ -147,7 +144,10 @@ def reproduction(system: System, split: Split, disease_free: DiseaseFree) -> Rep
         except NoReproductionNumber:
             return Reproduction.none(reason, split)
         idle = listing(state for state in linear.classes if state not in active)
-        return replace(found, notes=(*found.notes, f"F and V leave out {idle}, from which no infection follows."))
+        note = message(
+            "The next-generation matrix leaves out {classes}, from which no infection follows.", classes=idle
+        )
+        return replace(found, notes=(*found.notes, note))
     return Reproduction.none(reason, split)
 
 
@@ -173,13 +173,21 @@ def obstacle_to_threshold(system: System, linear: Linearisation, point: Point | 
         slopes = (system.without_infection(derivative(system.prepared(term), other)) for other in linear.classes)
         is_removal = any(own.value == term and not own.is_inflow for own in system.flows.terms[state])
         if not (is_removal and term in jumping and all(slope == ZERO for slope in slopes)):
-            raise NoReproductionNumber(f"the term {text(term)} has no derivative at the disease-free state")
+            raise NoReproductionNumber(
+                message("the term {term} has no derivative at the disease-free equilibrium", term=term)
+            )
     if jumping:
-        reason = f"the term {text(jumping[0])} jumps at the disease-free state, and R0 leaves that out"
-        return NoThreshold("A6", "The rates have a derivative at the disease-free state.", reason, bool(rough))
+        reason = message(
+            "the term {term} jumps at the disease-free equilibrium, and R0 leaves that out", term=jumping[0]
+        )
+        return NoThreshold(
+            "A6", message("The rates have a derivative at the disease-free equilibrium."), reason, bool(rough)
+        )
     if delayed := delayed_removals(system, linear, point):
-        reason = f"the term {text(delayed[0])} removes cases after a delay, which can by itself bring instability"
-        return NoThreshold("A7", "No delay acts on a removal of cases.", reason)
+        reason = message(
+            "the term {term} removes cases after a delay, which can by itself bring instability", term=delayed[0]
+        )
+        return NoThreshold("A7", message("No delay acts on a removal of cases."), reason)
     return None
 
 
@@ -191,8 +199,8 @@ def with_working(system: System, disease_free: DiseaseFree | None, found: Reprod
         found = _with_formula(system, found, found.linear)
     except NoReproductionNumber as stop:
         if found.value is None:
-            return Reproduction.none(str(stop), found.split)
-        found = replace(found, formula_reason="the general formula does not hold at these values")
+            return Reproduction.none(stop.reason, found.split)
+        found = replace(found, formula_reason=message("the general formula does not hold at the given values"))
     assert found.split
     listed = conditions(system, found.split, disease_free, found.without_disease)
     if found.obstacle:
@@ -263,8 +271,14 @@ def with_response(system: System, disease_free: DiseaseFree, found: Reproduction
         return found
     roots = all_thresholds(batch, first)
     found = replace(found, elasticities=all_elasticities(batch, found.value) if found.value else {}, thresholds=roots)
-    note = f"To stay within the budget, R0 = 1 was sought for {len(roots)} parameters; --parameter picks one."
-    return replace(found, notes=(*found.notes, note)) if len(roots) < len(batch.parameters) else found
+    if len(roots) >= len(batch.parameters):
+        return found
+    fact = counted(
+        "The value at which R0 = 1 was sought for only one parameter.",
+        "The value at which R0 = 1 was sought for only {count} of the parameters.",
+        len(roots),
+    )
+    return replace(found, notes=(*found.notes, advised(fact, message("Use --parameter to pick one."))))
 
 
 def _at_values(
@@ -273,23 +287,25 @@ def _at_values(
     states = list(zip(disease_free.points, disease_free.stabilities, strict=True))
     candidates = [pair for pair in states if pair[1].stable] or [pair for pair in states if pair[1].stable is None]
     if not states and disease_free.has_undefined_rates:
-        raise NoReproductionNumber("a rate divides by zero at the disease-free state")
+        raise NoReproductionNumber(message("a rate divides by zero at the disease-free equilibrium"))
+    if not states and disease_free.gap:
+        raise NoReproductionNumber(message("no disease-free equilibrium was found ({reason})", reason=disease_free.gap))
     if not states:
-        raise NoReproductionNumber(
-            f"no disease-free state was found ({disease_free.gap})"
-            if disease_free.gap
-            else "the uninfected classes have no state of rest at which the rates are defined "
-            "(if the population grows, give its initial values)"
-        )
+        fact = message("the uninfected classes have no equilibrium at which the rates are defined")
+        raise NoReproductionNumber(advised(fact, message("if the population grows, give its initial values"), "; "))
     if not candidates:
-        raise NoReproductionNumber("every disease-free state is unstable even without disease")
+        raise NoReproductionNumber(message("every disease-free equilibrium is unstable even without disease"))
     results = [(next_generation(system, linear, point), point, stability) for point, stability in candidates]
     numbers, point, stability = max(results, key=lambda result: result[0].value)
     notes = list(found.notes)
     if len(results) > 1:
-        values = listing(f"{result[0].value:.6g}" for result in results)
+        values = listing(message("{value:.6g}", value=result[0].value) for result in results)
         notes.append(
-            f"{len(results)} disease-free states may be stable without disease. R0 is the largest of {values}."
+            message(
+                "{count} disease-free equilibria may be stable without disease. R0 is the largest of {values}.",
+                count=len(results),
+                values=values,
+            )
         )
     form = disease_free.form_of(system, point)
     return replace(found, value=numbers.value, point=point, form=form, numbers=numbers, notes=tuple(notes)), stability
@@ -298,7 +314,7 @@ def _at_values(
 def _without_values(
     system: System, disease_free: DiseaseFree, found: Reproduction
 ) -> tuple[Reproduction, Stability | None]:
-    found = replace(found, reason=f"there is no value for {listing(disease_free.lacking)}")
+    found = replace(found, reason=message("there is no value for {names}", names=listing(disease_free.lacking)))
     verdicts = [
         (form, stability_form(system, disease_free.rates, disease_free.totals, form)) for form in disease_free.forms
     ]
@@ -307,7 +323,10 @@ def _without_values(
         return found, None
     form, working = candidates[0]
     if len(candidates) > 1:
-        note = "Which disease-free state is stable depends on the values. R0 is for the one with most classes present."
+        note = message(
+            "Which disease-free equilibrium is stable depends on the values. R0 is for the one with most classes "
+            "present."
+        )
         found = replace(found, notes=(*found.notes, note))
     stability = Stability(True, Status.PROVED, "", premises=working.premises) if working.stable else None
     return replace(found, form=form), stability
@@ -325,16 +344,18 @@ def _with_formula(system: System, found: Reproduction, linear: Linearisation) ->
         values = values.updated({state.values[s].name: x for s, x in found.point.floats.items()})
     number = evaluate(formula, values)
     if found.value is not None and not math.isclose(number, found.value, rel_tol=1e-7, abs_tol=1e-12):
-        reason = "the general formula does not hold at these values"
+        reason = message("the general formula does not hold at the given values")
         return replace(found, derivation=replace(derivation, formula=None, routes=()), formula_reason=reason)
     if found.value is None and formula.names <= system.model.values.keys() and 0 <= number < math.inf:
         provisos = [system.notation.unabbreviated(proviso) for proviso in derivation.provided]
         if all(p.names <= system.model.values.keys() and evaluate(p, values) >= 0 for p in provisos):
             found = replace(found, value=number, reason="")
     if not found.form and not formula.names <= set(system.model.parameters):
-        return replace(found, formula_reason="it uses the disease-free state, for which no formula was found")
+        return replace(
+            found, formula_reason=message("it uses the disease-free equilibrium, for which no formula was found")
+        )
     if formula.size > _LONGEST_FORMULA:
-        return replace(found, formula_reason="without its abbreviations it is too long to print")
+        return replace(found, formula_reason=message("without its abbreviations it is too long to write out"))
     return replace(found, formula=formula)
 
 

@@ -30,7 +30,7 @@ from wabah.analysis.structure.notation import Notation
 from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
 
 # The name of s, which the field must have. No name in a model has a space, so it cannot clash with one.
-EIGENVALUE = "eigenvalue of K"
+EIGENVALUE = "eigenvalue of K"  # not prose
 _WORTH_A_NAME = 12
 
 

@@ -11,8 +11,16 @@ from dataclasses import dataclass
 
 from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.system import System
+from wabah.messages import advised, message
 from wabah.model.expression import Expr, add, summands, symbol
 from wabah.model.terms import distribute, vanishes
+
+NO_INFECTED_CLASSES = advised(
+    message("no infected classes could be worked out"), message("name them with 'infected:'"), "; "
+)
+NO_NEW_INFECTIONS = advised(
+    message("no term was found that makes new infections"), message("name one with 'new infections in'"), "; "
+)
 
 
 @dataclass(frozen=True)
@@ -36,10 +44,10 @@ def split_terms(system: System, infected: Sequence[str] | None = None) -> Split:
         produced = (term for term in inflows if term.classes.intersection(infected))
         new = [term for term in produced if not _is_exact_transfer(system, infected, term)]
 
-    notes = []
+    notes: list[str] = []
     for term in inflows:
         if term not in new and term.classes == {term.owner} and term.product.above.count(symbol(term.owner)) < 2:
-            notes.append(f"The growth of {term.owner} from itself counts as a transition.")
+            notes.append(message("The growth of {state} from itself counts as a transition.", state=term.owner))
 
     varying = {*system.model.states, *(system.model.definitions.keys() - system.notation.abbreviations.keys())}
     infections: dict[str, tuple[Expr, ...]] = {}

@@ -8,6 +8,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
+from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, symbol
 
@@ -36,7 +37,7 @@ def verdict_statements(proofs: Proofs, subject: Subject) -> list[Statement[Theor
     if verdict.verdict == "refuted":
         reason = verdict.reason
         if proofs.leak and subject == Subject.POSITIVITY:
-            reason += f", since {proofs.leak.cause}"
+            reason = message("{finding}, since {cause}", finding=reason, cause=proofs.leak.cause)
         found.append(premises.at_the_values(TheoremFails(subject), verdict.status, reason=reason))
     elif verdict.verdict == "undecided":
         found.append(premises.undecided(TheoremFails(subject, beside_a_theorem=bool(found)), verdict.reason))

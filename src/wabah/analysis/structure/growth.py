@@ -18,12 +18,11 @@ from wabah.algebra.rational import Field
 from wabah.algebra.signs import Sign
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import jacobian, substitute, transform
 from wabah.model.evaluation import evaluate, evaluate_all
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.model import Fractions, Model, initial_name
-from wabah.model.printing import text
 from wabah.model.terms import Product, canonical, distribute
 
 _MOST_CLASSES = 60
@@ -47,11 +46,14 @@ def system_at_rest(model: Model, at: float | None = None, moving: Sequence[str] 
 def about_fractions(model: Model) -> list[str]:
     if not model.fractions:
         return []
-    totals = listing(text(add(map(symbol, population))) for population in model.fractions.populations)
+    totals = listing(add(map(symbol, population)) for population in model.fractions.populations)
     return [
-        f"Births and deaths do not balance in {totals}, so it has no state of rest. R0, the equilibria and their "
-        "stability are those of its fractions, which keep the names of the classes. The number of cases can grow "
-        "while their fraction falls."
+        message(
+            "Births and deaths do not balance in {totals}, so it has no equilibrium. R0, the equilibria and their "
+            "stability are those of its fractions, which keep the names of the classes. The number of cases can grow "
+            "while their fraction falls.",
+            totals=totals,
+        )
     ]
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from wabah.algebra.reals import enclose
 from wabah.analysis.smoothness import without_guards
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import feasible_region, unit_totals
 from wabah.analysis.structure.flows import Flows
 from wabah.analysis.structure.infected.completion import completed
@@ -16,38 +17,53 @@ from wabah.analysis.structure.special_values import exponents, zeros_and_equalit
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import LevelSet, Total
 from wabah.analysis.structure.vector_field import VectorField, signs_of
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import without_lags
-from wabah.model.expression import TIME, Expr, number
+from wabah.model.expression import TIME, Expr, number, symbol
 from wabah.model.model import Model
-from wabah.model.printing import text
 
 
 def settle(model: Model, at: float | None = None, moving: Collection[str] = ()) -> System:
     """Rates that depend on time are frozen `at` that time, or else at the start. Parameters that are `moving` stay
     symbols even in an exponent."""
     field = _vector_field(model, at)
-    notes = []
+    notes: list[str] = []
     if model.infected and (added := [state for state in field.infected if state not in model.infected]):
         notes.append(
-            f"The list of infected classes was completed with {listing(added)}, from which infection follows. "
-            "Without that, a population free of disease would not stay so."
+            message(
+                "The infected classes also include {classes}, from which infection follows. Without that, a "
+                "population free of disease would not stay so.",
+                classes=listing(added),
+            )
         )
 
     if powers := exponents(field, moving):
         field = replace(field, fixed={**field.fixed, **powers})
-        notes.append(_about_fixed_values(powers, "as exponents do"))
+        notes.append(
+            message(
+                "The formulas take {values}: these values change the structure of the model, as exponents do.",
+                values=_as_equations(powers),
+            )
+        )
 
     if counts := running_counts(field):
         field = replace(field, states=tuple(state for state in field.states if state not in counts))
         notes.append(
-            f"No rate depends on {listing(counts)}, so the equilibria and their "
-            "stability are those of the other classes. Such a running count may keep growing while they rest."
+            message(
+                "No rate depends on {classes}, so the equilibria and their stability are those of the other classes. "
+                "Such a running count may keep growing while they rest.",
+                classes=listing(counts),
+            )
         )
 
     if special := zeros_and_equalities(field):
         field = replace(field, fixed={**field.fixed, **special})
-        notes.append(_about_fixed_values(special, "unlike values near them"))
+        notes.append(
+            message(
+                "The formulas take {values}: these values change the structure of the model, unlike values near them.",
+                values=_as_equations(special),
+            )
+        )
 
     totals, totals_are_general = _conserved_totals(field)
     rates = {state: without_lags(rate) for state, rate in field.lagged_rates().items()}
@@ -91,9 +107,8 @@ def _vector_field(model: Model, at: float | None) -> VectorField:
     )
 
 
-def _about_fixed_values(fixed: Mapping[str, Expr], why: str) -> str:
-    taken = listing(f"{name} = {text(value)}" for name, value in fixed.items())
-    return f"The formulas take {taken}: these values change the structure of the model, {why}."
+def _as_equations(fixed: Mapping[str, Expr]) -> str:
+    return listing(Hypothesis(symbol(name), "=", value) for name, value in fixed.items())
 
 
 def _conserved_totals(field: VectorField) -> tuple[list[Total], bool]:

@@ -17,6 +17,7 @@ from wabah.analysis.structure.totals import LevelSet, Total
 from wabah.analysis.structure.vector_field import VectorField
 from wabah.checker.walls import Wall
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import COMPARISONS, ONE, Expr, symbol
@@ -111,10 +112,10 @@ class System(VectorField):
     def require_at_rest(self) -> None:
         """For work that needs the equilibria themselves, as numbers."""
         if self.is_stand_in:
-            raise InputError("The rates depend on time, so there are no equilibria.", "Freeze them with --at T.")
+            raise without_equilibria()
         self.model.require_values(self.rates.values(), "This")
         if self.lacking:
-            raise InputError(f"This needs a value for {self.lacking[0]}.", f"Add a line '{self.lacking[0]} = 100'.")
+            raise without_initial_value(self.lacking[0])
 
     def typical(self, states: Iterable[str]) -> dict[str, float]:
         """A rough size for each class: the largest initial value, or the largest A/mu of a rate A - mu*x."""
@@ -124,3 +125,15 @@ class System(VectorField):
             if slope := evaluate(derivative(rate, state), empty):
                 sizes.append(abs(evaluate(rate, empty) / slope))
         return dict.fromkeys(states, max((size for size in sizes if 0 < size < 1e100), default=100.0))
+
+
+def without_equilibria() -> InputError:
+    return InputError(
+        message("The rates depend on time, so there are no equilibria."), message("Freeze them with --at T.")
+    )
+
+
+def without_initial_value(name: str) -> InputError:
+    return InputError(
+        message("This needs a value for {name}.", name=name), message("Add a line '{name} = 100'.", name=name)
+    )

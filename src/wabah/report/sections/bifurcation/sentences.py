@@ -76,7 +76,7 @@ def _point_line(diagram: Diagram, point: Point) -> Line:
 def _orbit_line(parameter: str, branch: OrbitBranch) -> str:
     start = f"From the Hopf point at {parameter} = {branch.hopf.value:.6g}"
     if not branch.orbits:
-        return f"{start}, no orbit is given: {branch.end}."
+        return f"{start}, no orbit is given: {branch.end.reason}."
     stretches = []
     for verdict, orbits in groupby(branch.orbits, key=lambda orbit: orbit.stable):
         if verdict is not None:
@@ -85,7 +85,7 @@ def _orbit_line(parameter: str, branch: OrbitBranch) -> str:
     periods = [orbit.period for orbit in branch.orbits]
     return (
         f"{start}, orbits are {listing(stretches) or 'of undecided stability'}, with periods from "
-        f"{min(periods):.5g} to {max(periods):.5g}. End: {branch.end}."
+        f"{min(periods):.5g} to {max(periods):.5g}. End: {branch.end.reason}."
     )
 
 
@@ -124,7 +124,7 @@ def plane_document(plane: Plane) -> Document:
 def _curve_row(curve: Curve) -> list[Line]:
     row: list[Line] = [curve_title(curve), curve.kind]
     for values, end in zip(curve.values[[0, -1]].tolist(), curve.ends, strict=True):
-        row.append(_pair(values) if end == End.RANGE else f"{_pair(values)}: {end}")
+        row.append(_pair(values) if end == End.RANGE else f"{_pair(values)}: {end.reason}")
     return row
 
 
