@@ -13,7 +13,8 @@ from wabah.analysis.result import TOO_LARGE, Analysis, Request
 from wabah.analysis.slips import slips
 from wabah.analysis.structure.growth import system_at_rest
 from wabah.analysis.study import Study
-from wabah.messages import listing
+from wabah.analysis.watching import Watcher, watched_by
+from wabah.messages import listing, message
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.written_out import for_work
 from wabah.model.model import Model
@@ -29,7 +30,12 @@ QUESTIONS: tuple[Question[Any], ...] = (
 
 
 def analyze(
-    model: Model, parameter: str | None = None, at: float | None = None, effort: float = 1.0, proofs: bool = True
+    model: Model,
+    parameter: str | None = None,
+    at: float | None = None,
+    effort: float = 1.0,
+    proofs: bool = True,
+    watcher: Watcher | None = None,
 ) -> Analysis:
     """A model with indices is written out if it is small, and is else analysed numerically."""
     indexed = model if isinstance(model, IndexedModel) else None
@@ -43,16 +49,18 @@ def analyze(
         return _numerically(request, model)
     token = effort_setting.set(effort)
     try:
-        return _exactly(request, model, indexed)
+        return _exactly(request, model, indexed, watcher)
     finally:
         effort_setting.reset(token)
 
 
 def in_order_of_need() -> list[Question[Any]]:
-    return list(TopologicalSorter({question: question.needs for question in QUESTIONS}).static_order())
+    """The theorems come last, since they take longest and no question needs them."""
+    order = TopologicalSorter({question: question.needs for question in QUESTIONS}).static_order()
+    return sorted(order, key=lambda question: question is theorems.QUESTION)
 
 
-def _exactly(request: Request, model: Model, indexed: IndexedModel | None) -> Analysis:
+def _exactly(request: Request, model: Model, indexed: IndexedModel | None, watcher: Watcher | None) -> Analysis:
     """`indexed` is the model before it was written out, if it has indices."""
     structure = None
     if indexed:
@@ -63,14 +71,20 @@ def _exactly(request: Request, model: Model, indexed: IndexedModel | None) -> An
     study = Study(system_at_rest(model, request.at))
     system = study.system
     analysis = Analysis.unanswered(request, system.model.as_written, system, structure, reason="")
-    for question in in_order_of_need():
-        analysis = question.exactly(study, analysis)
+    with watched_by(watcher):
+        for question in in_order_of_need():
+            if watcher and request.with_proofs and question is theorems.QUESTION:
+                watcher.before_the_theorems(_with_remarks(study, analysis))
+            analysis = question.exactly(study, analysis)
+    return _with_remarks(study, analysis)
 
+
+def _with_remarks(study: Study, analysis: Analysis) -> Analysis:
     warnings, notes = remarks(study, analysis.reproduction)
     in_numbers = [found for found in analysis.equilibria if found.point]
     return replace(
         analysis,
-        warnings=(*warnings, *slips(system, in_numbers, analysis.no_source, analysis.proofs.leak)),
+        warnings=(*warnings, *slips(study.system, in_numbers, analysis.no_source, analysis.proofs.leak)),
         notes=(*notes, *analysis.reproduction.notes),
     )
 
@@ -84,7 +98,7 @@ def _numerically(request: Request, model: IndexedModel) -> Analysis:
     structure = Structure(model)
     analysis = Analysis.unanswered(request, model, structure.frozen(request.at), structure, TOO_LARGE)
     if model.unvalued:
-        no_r0 = Reproduction.none(f"there is no value for {listing(model.unvalued)}")
+        no_r0 = Reproduction.none(message("there is no value for {names}", names=listing(model.unvalued)))
         return replace(analysis, reproduction=no_r0, warnings=tuple(model.slips()), notes=model.notes)
 
     study = GroupStudy(model, request.at, structure)

@@ -37,7 +37,8 @@ class Reader:
         if len(source.text) > self.most_characters:
             cause = f"{source.name} is longer than the limit of {self.most_characters:,} characters."
             raise InputError(cause, "Keep just the model.")
-        return resolve_name(self.function)(source)
+        model: Model = resolve_name(self.function)(source)
+        return model if self is MODEL_LANGUAGE else replace(model, is_interpreted=True)
 
 
 # The model language is the tidy case of pasted mathematics, so one reader takes both. It claims no suffix, because

@@ -72,6 +72,8 @@ class Model:
     # How the file was read. A doubt is a choice that may be wrong, so every result warns of it.
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    # Whether the equations were pasted, or came in another format, so that the user should see how they were read.
+    is_interpreted: bool = False
     claims: tuple[Claim, ...] = ()
     # The parameters that may be steered, within these bounds, to minimise the integral of `cost` plus `final_cost`.
     controls: Mapping[str, tuple[float, float]] = field(default_factory=dict)

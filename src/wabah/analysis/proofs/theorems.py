@@ -22,6 +22,7 @@ from wabah.analysis.status import Status
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
+from wabah.analysis.watching import announce
 from wabah.checker.signs import Fact
 from wabah.model.expression import ONE, Expr
 
@@ -37,6 +38,7 @@ def prove(
     if len(system.states) > _MOST_CLASSES:
         return Proofs.none(system.premises, f"proofs are sought for at most {_MOST_CLASSES} classes")
 
+    announce(Subject.POSITIVITY)
     solutions = as_written = WellPosedness(system)
     if system.model.fractions:
         # Whether solutions stay non-negative and bounded is asked of the numbers, and not of their fractions.
@@ -48,6 +50,7 @@ def prove(
     base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear)
     theorems: dict[Subject, tuple[Proof, ...]] = {}
     for subject in [subject for subject in Subject if subject not in (Subject.POSITIVITY, *verdicts)]:
+        announce(subject)
         kind = SUBJECTS[subject].kind
         problems = _problems(replace(base, kind=kind), _closed_forms(kind, r0, [*listed, *elsewhere]))
         if SUBJECTS[subject].is_judged_at_values:

@@ -54,8 +54,8 @@ def parse_model(content: str, source: str = "model", folder: Path | None = None,
     return _Reader(statements, source).model() if exact_names else model_from(statements, source, folder)
 
 
-def model_from(statements: Sequence[Statement], source: str, folder: Path | None = None) -> Model:
-    statements, notes = as_typed(statements)
+def model_from(written: Sequence[Statement], source: str, folder: Path | None = None) -> Model:
+    statements, notes = as_typed(written)
     if any(statement.kind == "index" for statement in statements):
         from wabah.formats.groups.reader import read_grouped
 
@@ -63,7 +63,7 @@ def model_from(statements: Sequence[Statement], source: str, folder: Path | None
         model = replace(model, claims=read_claims(model, [s for s in statements if s.kind == "claim"]))
     else:
         model = _Reader(statements, source).model()
-    return replace(model, notes=(*notes, *model.notes))
+    return replace(model, notes=(*notes, *model.notes), is_interpreted=statements != list(written))
 
 
 def read_claims(model: Model, statements: Sequence[Statement]) -> tuple[Claim, ...]:
