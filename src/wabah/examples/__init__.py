@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wabah.errors import InputError, did_you_mean
+from wabah.messages import message
 
 _FOLDER = Path(__file__).parent
 
@@ -35,5 +36,6 @@ def locate(source: str | Path) -> Path:
         nearby = []
     if str(source) in examples:
         return examples[str(source)]
-    remedy = did_you_mean(path.name, [*nearby, *examples], "Check the name and the folder, or see 'wabah examples'.")
-    raise InputError(f"There is no model file or example called {source}.", remedy)
+    otherwise = message("Check the name and the folder, or see 'wabah examples'.")
+    remedy = did_you_mean(path.name, [*nearby, *examples], otherwise)
+    raise InputError(message("There is no model file or example called {name}.", name=source), remedy)

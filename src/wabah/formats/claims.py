@@ -22,6 +22,7 @@ from wabah.errors import InputError, did_you_mean
 from wabah.formats.grammar import Parser, Vocabulary, exact_number
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message
 from wabah.model import claims
 from wabah.model.claims import Claim, Digits, Value
 from wabah.model.expression import COMPARISONS
@@ -29,7 +30,7 @@ from wabah.model.model import LARGEST_EXPANSION, Model, initial_name
 
 _KIND = r"(?P<kind>endemic|disease - free)"
 _STABLE = rf"{_KIND} (?:locally |(?P<globally>globally ))?(?:asymptotically )?(?P<not>un)?stable"
-_FORMS = (
+_FORMS = message(
     "Write one of: R0 = FORMULA; R0 < 1; equilibrium: S = ..., I = ...; eigenvalues at endemic: -1.69, -0.35 + 0.17i; "
     "endemic stable when R0 > 1; disease-free globally stable when R0 < 1; endemic stable for all tau; non-negative; "
     "backward bifurcation."
@@ -54,14 +55,16 @@ def read_claim(statement: Statement, model: Model) -> Claim:
     found = re.fullmatch(rf"{_STABLE} for all \S+", words)
     if found and not (found["not"] or found["globally"]):
         if tokens[-1].text not in model.parameters:
-            remedy = did_you_mean(tokens[-1].text, model.parameters, "Name a delay, or another parameter.")
-            raise InputError(f"The model has no parameter {tokens[-1].text}.", remedy, tokens[-1].place)
+            cause = message("The model has no parameter {name}.", name=tokens[-1].text)
+            remedy = did_you_mean(tokens[-1].text, model.parameters, message("Name a delay, or another parameter."))
+            raise InputError(cause, remedy, tokens[-1].place)
         return claims.StableForAll(text, _kind(found), tokens[-1].text)
     if words in ("non - negative", "nonnegative"):
         return claims.NonNegative(text)
     if found := re.fullmatch("(backward|forward) bifurcation", words):
         return claims.BifurcationIs(text, found[1])
-    raise InputError("This is not a claim that Wabah knows.", _FORMS, tokens[0].place if tokens else statement.place)
+    place = tokens[0].place if tokens else statement.place
+    raise InputError(message("This is not a claim that Wabah knows."), _FORMS, place)
 
 
 def _kind(found: re.Match[str]) -> str:
@@ -101,11 +104,15 @@ def _value(statement: Statement, tokens: Sequence[Token], model: Model, more: Se
     expression = Parser(tokens, statement.place, vocabulary).whole_expression()
     known = {*model.states, *model.parameters, *model.given, *map(initial_name, model.states), *more}
     if name := min(expression.names - known, default=None):
-        remedy = did_you_mean(name, known, f"Use the names that the equations use, or add a line '{name} = ...'.")
-        raise InputError(f"The model has no {name}.", remedy, vocabulary.first_use.get(name))
+        otherwise = message("Use the names that the equations use, or add a line '{name} = ...'.", name=name)
+        remedy = did_you_mean(name, known, otherwise)
+        raise InputError(message("The model has no {name}.", name=name), remedy, vocabulary.first_use.get(name))
     if "lag" in expression.ops or model.expand(expression).size > LARGEST_EXPANSION:
-        cause = f"A claim cannot use a delayed value, or be past {LARGEST_EXPANSION:,} symbols when written out."
-        raise InputError(cause, "Write it in the parameters.", tokens[0].place)
+        cause = message(
+            "A claim cannot use a delayed value, or be past {symbols:,} symbols when written out.",
+            symbols=LARGEST_EXPANSION,
+        )
+        raise InputError(cause, message("Write it in the parameters."), tokens[0].place)
     kinds = [token.kind for token in tokens]
     if kinds in (["number"], ["-", "number"]):
         return Value(expression, _digits(tokens[-1], negative=kinds[0] == "-"))
@@ -119,13 +126,16 @@ def _state(statement: Statement, tokens: Sequence[Token], model: Model) -> dict[
         if len(part) > 1 and part[1].kind == "*":
             del part[1]  # a paper's S* is S
         if len(part) < 2 or part[1].kind != "=":
-            raise InputError("A class and its value should stand here.", "Write equilibrium: S = A/b, I = 0.", place)
+            cause = message("A class and its value should stand here.")
+            raise InputError(cause, message("Write equilibrium: S = A/b, I = 0."), place)
         name = part[0].text
         if name not in model.states or name in state:
-            cause = f"{name} is given twice." if name in state else f"{name} is not a class."
-            raise InputError(
-                cause, did_you_mean(name, set(model.states) - state.keys(), "Give each class once."), place
-            )
+            if name in state:
+                cause = message("{name} is given twice.", name=name)
+            else:
+                cause = message("{name} is not a class.", name=name)
+            remedy = did_you_mean(name, set(model.states) - state.keys(), message("Give each class once."))
+            raise InputError(cause, remedy, place)
         state[name] = _value(statement, part[2:], model, ("R0", "R_0"))
     return state
 
@@ -136,8 +146,8 @@ def _complex(statement: Statement, tokens: Sequence[Token]) -> list[tuple[Digits
     found = re.fullmatch(r"(?P<real>[+-]?n(?!\*?[ij]))?(?:(?P<sign>\+-|[+-]|^)n\*?[ij])?", shape)
     numbers = [token for token in tokens if token.kind == "number"]
     if not found or not numbers or shape.count("n") != len(numbers):
-        remedy = "Write numbers such as -1.69, -0.35 + 0.17i or -0.35 +- 0.17i, with commas between them."
-        raise InputError("This is not a number.", remedy, tokens[0].place if tokens else statement.place)
+        remedy = message("Write numbers such as -1.69, -0.35 + 0.17i or -0.35 +- 0.17i, with commas between them.")
+        raise InputError(message("This is not a number."), remedy, tokens[0].place if tokens else statement.place)
     real = _digits(numbers[0], shape[0] == "-") if found["real"] else _EXACT_ZERO
     if found["sign"] is None:
         return [(real, _EXACT_ZERO)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from wabah.errors import InputError, Place, did_you_mean
+from wabah.messages import message
 from wabah.model.expression import Expr, names_in, number
 from wabah.model.model import Model
 
@@ -25,14 +26,14 @@ def with_controls(model: Model, controls: Mapping[str, Control], costs: Mapping[
     given = dict(model.given)
     for count, (name, control) in enumerate(controls.items(), 1):
         if name in model.states or name in model.definitions:
-            cause = f"{name} has an equation or a definition, so it cannot be a control."
-            raise InputError(cause, "Steer a parameter.", control.place)
+            cause = message("{name} has an equation or a definition, so it cannot be a control.", name=name)
+            raise InputError(cause, message("Steer a parameter."), control.place)
         if name not in used:
-            remedy = did_you_mean(name, used, "Put it into a rate.")
-            raise InputError(f"No equation uses the control {name}.", remedy, control.place)
+            remedy = did_you_mean(name, used, message("Put it into a rate."))
+            raise InputError(message("No equation uses the control {name}.", name=name), remedy, control.place)
         if count > MOST_CONTROLS:
-            cause = f"There are more than the limit of {MOST_CONTROLS} controls."
-            raise InputError(cause, "Merge some.", control.place)
+            cause = message("There are more than the limit of {limit} controls.", limit=MOST_CONTROLS)
+            raise InputError(cause, message("Merge some."), control.place)
         if name not in given:
             low, high = control.bounds
             given[name] = number(Fraction(repr(min(max(0.0, low), high))))
@@ -41,5 +42,5 @@ def with_controls(model: Model, controls: Mapping[str, Control], costs: Mapping[
         given=given,
         controls={name: control.bounds for name, control in controls.items()},
         cost=costs.get("cost"),
-        final_cost=costs.get("final cost"),
+        final_cost=costs.get("final_cost"),
     )

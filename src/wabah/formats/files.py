@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
 import uuid
@@ -9,11 +10,30 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wabah.errors import InputError
+from wabah.messages import message
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 ]  # fmt: skip
+# The system gives these in English alone.
+_REASONS = {
+    errno.ENOENT: message("No such file or directory"),
+    errno.EACCES: message("Permission denied"),
+    errno.EPERM: message("Operation not permitted"),
+    errno.EEXIST: message("File exists"),
+    errno.EISDIR: message("Is a directory"),
+    errno.ENOTDIR: message("Not a directory"),
+    errno.ENAMETOOLONG: message("File name too long"),
+    errno.EINVAL: message("Invalid argument"),
+    errno.ENOSPC: message("No space left on device"),
+    errno.EROFS: message("Read-only file system"),
+}
+
+
+def reason_of(error: OSError) -> str:
+    """Why a file could not be read or written: as a message, or for a rare reason in the system's own words."""
+    return _REASONS.get(error.errno or 0, str(error.strerror))
 
 
 def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
@@ -25,11 +45,11 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.", "Check the name and the folder.") from None
+        cause = message("Cannot read {file}: {reason}.", file=path, reason=reason_of(error))
+        raise InputError(cause, message("Check the name and the folder.")) from None
     if len(data) > most_bytes:
-        raise InputError(
-            f"{path} is larger than the limit of {most_bytes:,} bytes.", "Check that it is the right file."
-        )
+        cause = message("{file} is larger than the limit of {limit:,} bytes.", file=path, limit=most_bytes)
+        raise InputError(cause, message("Check that it is the right file."))
     return data
 
 
@@ -41,7 +61,9 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
         lenient = data.decode("utf-8", "replace")
         if re.search(r"[^\x00-\x7f\ufffd]", lenient) and 0 < lenient.count("\ufffd") < 3:
             line = lenient[: lenient.index("\ufffd")].count("\n") + 1
-            note = f"{path.name} has a byte that is not UTF-8 on line {line}. It was read as ?."
+            note = message(
+                "{file} has a byte that is not UTF-8 on line {line}. It was read as ?.", file=path.name, line=line
+            )
             return lenient.replace("\ufffd", "?"), note
     attempts = [encoding] if encoding else ["utf-8", "cp1252"]
     for attempt in attempts:
@@ -50,9 +72,10 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
         except UnicodeDecodeError:
             continue
         if "\0" not in content:
-            note = f"{path.name} is not UTF-8, so it was read as Windows-1252." if attempt == "cp1252" else ""
-            return content, note
-    raise InputError(f"{path} is not a text file.", "Save it as plain text in UTF-8.")
+            if attempt == "cp1252":
+                return content, message("{file} is not UTF-8, so it was read as Windows-1252.", file=path.name)
+            return content, ""
+    raise InputError(message("{file} is not a text file.", file=path), message("Save it as plain text in UTF-8."))
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -92,8 +115,9 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        remedy = "Check that the folder exists and that no other program has the file open."
-        raise InputError(f"Cannot write {path}: {error.strerror}.", remedy) from None
+        cause = message("Cannot write {file}: {reason}.", file=path, reason=reason_of(error))
+        remedy = message("Check that the folder exists and that no other program has the file open.")
+        raise InputError(cause, remedy) from None
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -108,5 +132,5 @@ def write_text(path: Path, content: str) -> None:
 def figure_format(path: Path) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf"):
-        raise InputError(f"Cannot draw {path.name}.", "End the name in .png, .svg or .pdf.")
+        raise InputError(message("Cannot draw {file}.", file=path.name), message("End the name in .png, .svg or .pdf."))
     return kind

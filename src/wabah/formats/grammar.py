@@ -21,7 +21,7 @@ from functools import reduce
 
 from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.tokens import Token, depth_change
-from wabah.messages import listing
+from wabah.messages import Message, listing, message
 from wabah.model.expression import COMPARISONS, FUNCTIONS, PI, TIME, ZERO, Expr, add, number, summands, symbol
 from wabah.model.model import Model, initial_name
 
@@ -29,6 +29,8 @@ DEEPEST_NESTING = 30
 MOST_DIGITS = 60
 LARGEST_EXPONENT = 300
 _OTHER_SPELLINGS = {"heaviside": "step", "ifelse": "if", "piecewise": "if"}
+_ONE_TO_A_LINE = message("Put each statement on a line of its own.")
+_IN_BRACKETS = message("Write decimals with a point, and a condition as if(t < 30, a, b).")
 
 
 @dataclass
@@ -70,20 +72,22 @@ class Parser:
 
     def expect(self, kind: str, remedy: str) -> Token:
         if self.next.kind != kind:
-            wanted = {"name": "A name", "end": "The end of the line"}.get(kind, f"'{kind}'")
-            raise InputError(f"{wanted} should stand here.", remedy, self.next.place)
+            raise InputError(should_stand_here(kind), remedy, self.next.place)
         return self.take()
 
     def finish(self) -> None:
         """Requires that nothing is left, with a remedy for the usual leftovers."""
         token = self.next
         if token.kind == ")":
-            raise InputError("This ')' closes nothing.", "Remove it, or add the '(' that it lacks.", token.place)
+            cause = message("This ')' closes nothing.")
+            raise InputError(cause, message("Remove it, or add the '(' that it lacks."), token.place)
         if token.kind == "," and self._tokens[self._position + 1].kind == "number":
-            raise InputError("A comma cannot stand here.", "Write a decimal with no space: 0.85 or 0,85.", token.place)
+            cause = message("A comma cannot stand here.")
+            raise InputError(cause, message("Write a decimal with no space: 0.85 or 0,85."), token.place)
         if token.kind in self._comparisons:
-            raise InputError("A comparison cannot stand here.", "Write if(t < 30, a, b).", token.place)
-        self.expect("end", "Put each statement on a line of its own.")
+            cause = message("A comparison cannot stand here.")
+            raise InputError(cause, message("Write if(t < 30, a, b)."), token.place)
+        self.expect("end", _ONE_TO_A_LINE)
 
     def whole_expression(self) -> Expr:
         value = self.expression()
@@ -113,8 +117,8 @@ class Parser:
     def _pairwise(self, op: str, parts: list[Expr]) -> Expr:
         """op(op(a, b), c) for the parts a, b, c."""
         if len(parts) > DEEPEST_NESTING:
-            cause = f"This joins more than the limit of {DEEPEST_NESTING} parts."
-            raise InputError(cause, "Give some of them a definition.", self.next.place)
+            cause = message("This joins more than the limit of {limit} parts.", limit=DEEPEST_NESTING)
+            raise InputError(cause, message("Give some of them a definition."), self.next.place)
         return reduce(lambda a, b: Expr(op, (a, b)), parts)
 
     def _comparison(self) -> Expr:
@@ -129,7 +133,8 @@ class Parser:
             links.append(Expr(sign.kind, (left, right)))
             left = right
         if not links:
-            raise InputError("A comparison should stand here.", "Use <, <=, > or >=, as in t < 30.", self.next.place)
+            cause = message("A comparison should stand here.")
+            raise InputError(cause, message("Use <, <=, > or >=, as in t < 30."), self.next.place)
         return self._pairwise("and", links)
 
     def _brackets_a_condition(self) -> bool:
@@ -151,9 +156,10 @@ class Parser:
         token = self.next
         is_word = token.kind == "name" and (before_word or token.text in ("and", "or"))
         if token.kind in ("name", "number", "(") and not is_word:
-            previous = self._tokens[self._position - 1].text
-            remedy = f"For a product, write {previous}*{token.text}."
-            raise InputError(f"An operator is missing between {previous} and {token.text}.", remedy, token.place)
+            left, right = self._tokens[self._position - 1].text, token.text
+            cause = message("An operator is missing between {left} and {right}.", left=left, right=right)
+            remedy = message("For a product, write {left}*{right}.", left=left, right=right)
+            raise InputError(cause, remedy, token.place)
         return factors[0] if len(factors) == 1 else Expr("mul", tuple(factors))
 
     def _signed(self) -> Expr:
@@ -169,16 +175,16 @@ class Parser:
     def _nested(self, part: Callable[[], Expr]) -> Expr:
         self._nesting += 1
         if self._nesting > DEEPEST_NESTING:
-            cause = f"This is nested deeper than the limit of {DEEPEST_NESTING} levels."
-            raise InputError(cause, "Give an inner part a definition of its own.", self.next.place)
+            cause = message("This is nested deeper than the limit of {levels} levels.", levels=DEEPEST_NESTING)
+            raise InputError(cause, message("Give an inner part a definition of its own."), self.next.place)
         value = part()
         self._nesting -= 1
         return value
 
     def _close(self, opening: Token) -> None:
         if self.next.kind in ("end", "="):
-            raise InputError("This '(' is never closed.", "Add the ')' that it lacks.", opening.place)
-        self.expect(")", "Write decimals with a point, and a condition as if(t < 30, a, b).")
+            raise InputError(message("This '(' is never closed."), message("Add the ')' that it lacks."), opening.place)
+        self.expect(")", _IN_BRACKETS)
 
     def _atom(self) -> Expr:
         token = self.take()
@@ -189,8 +195,11 @@ class Parser:
             self._close(token)
             return inner
         if token.kind != "name":
-            remedy = "Finish the expression." if token.kind == "end" else f"Remove the '{token.text}' or add a term."
-            raise InputError("A number, a name or '(' should stand here.", remedy, token.place)
+            if token.kind == "end":
+                remedy = message("Finish the expression.")
+            else:
+                remedy = message("Remove the '{sign}' or add a term.", sign=token.text)
+            raise InputError(message("A number, a name or '(' should stand here."), remedy, token.place)
         declared = self._is_declared(token.text)
         is_function = not declared and (token.text in FUNCTIONS or token.text == "if")
         if opening := self.accept("("):
@@ -199,7 +208,8 @@ class Parser:
             return value
         if is_function:
             form = "if(t < 30, a, b)" if token.text == "if" else f"{token.text}(...)"
-            raise InputError(f"{token.text} is a function.", f"Write {form}.", token.place)
+            cause = message("{name} is a function.", name=token.text)
+            raise InputError(cause, message("Write {form}.", form=form), token.place)
         self._vocabulary.first_use.setdefault(token.text, token.place)
         return PI if token.text == "pi" and not declared else symbol(token.text)
 
@@ -217,8 +227,12 @@ class Parser:
         if wanted == 2 and len(args) >= 2:
             return self._pairwise(function.text, args)
         if len(args) != wanted:
-            form = {1: f"{function.text}(x)", 2: f"{function.text}(x, y)", 3: "if(condition, then, otherwise)"}[wanted]
-            raise InputError(f"{function.text} has the wrong number of arguments.", f"Write {form}.", function.place)
+            if function.text == "if":
+                remedy = message("Write if(condition, then, otherwise).")
+            else:
+                remedy = message("Write {form}.", form=function.text + ("(x)" if wanted == 1 else "(x, y)"))
+            cause = message("{name} has the wrong number of arguments.", name=function.text)
+            raise InputError(cause, remedy, function.place)
         return Expr(function.text, tuple(args))
 
     def _at_time(self, token: Token, declared: bool) -> Expr:
@@ -236,20 +250,39 @@ class Parser:
             if symbol(TIME) in terms:
                 terms.remove(symbol(TIME))
                 return Expr("lag", (add(-term for term in terms),), name)
-            remedy = f"For a product, write {name}*(...). For a delay, write {name}(t - tau)."
+            remedy = message("For a product, write {name}*(...). For a delay, write {name}(t - tau).", name=name)
         elif ahead == [TIME, ")"]:
-            remedy = f"Define it with a line '{name} = ...', or give it an equation 'd{name}/dt = ...'."
+            remedy = message(
+                "Define it with a line '{name} = ...', or give it an equation 'd{name}/dt = ...'.", name=name
+            )
         elif name.lower() in _OTHER_SPELLINGS:
-            remedy = f"Did you mean {_OTHER_SPELLINGS[name.lower()]}?"
+            remedy = message("Did you mean {word}?", word=_OTHER_SPELLINGS[name.lower()])
         else:
-            known = f"For a product, write {name}*(...). The functions are {listing([*FUNCTIONS, 'if'])}."
+            known = message(
+                "For a product, write {name}*(...). The functions are {functions}.",
+                name=name,
+                functions=listing([*FUNCTIONS, "if"]),
+            )
             remedy = did_you_mean(name, [*FUNCTIONS, *self._vocabulary.states], known)
-        raise InputError(f"{name} is not a function.", remedy, token.place)
+        raise InputError(message("{name} is not a function.", name=name), remedy, token.place)
+
+
+def should_stand_here(kind: str) -> Message:
+    """That a token of this kind is missing."""
+    if kind == "name":
+        return message("A name should stand here.")
+    if kind == "end":
+        return message("The end of the line should stand here.")
+    return message("'{word}' should stand here.", word=kind)
 
 
 def exact_number(token: Token) -> Fraction:
     digits, _, exponent = token.text.lower().partition("e")
     if len(token.text) > MOST_DIGITS or abs(int(exponent or 0)) > LARGEST_EXPONENT:
-        cause = f"This number is past the limit of {MOST_DIGITS} characters or an exponent of {LARGEST_EXPONENT}."
-        raise InputError(cause, "Round it, or change the units.", token.place)
+        cause = message(
+            "This number is past the limit of {limit} characters or an exponent of {exponent}.",
+            limit=MOST_DIGITS,
+            exponent=LARGEST_EXPONENT,
+        )
+        raise InputError(cause, message("Round it, or change the units."), token.place)
     return Fraction(digits) * Fraction(10) ** int(exponent or 0)

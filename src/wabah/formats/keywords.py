@@ -13,12 +13,12 @@ from wabah.errors import InputError, Place
 from wabah.formats.grammar import Parser
 from wabah.formats.pasted.lines import left_side
 from wabah.formats.statements import Statement
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model, TimeSpan, initial_name
 
-PI_NOTE = "pi is read as 3.14159..., because the file gives it no value."
+PI_NOTE = message("pi is read as 3.14159..., because the file gives it no value.")
 
 
 def refuse_repeats(statements: Sequence[Statement]) -> None:
@@ -31,11 +31,15 @@ def refuse_repeats(statements: Sequence[Statement]) -> None:
         if first is s or s.kind in ("assume", "claim"):
             continue
         if first.kind != s.kind:
-            cause = f"{s.name} has both an equation and a value (see line {first.place.line})."
-            raise InputError(cause, f"For its initial value, write {initial_name(s.name)} = ...", s.place)
-        what = s.name if s.kind in ("given", "equation") else f"'{s.kind}'"
-        remedy = "Keep one. For a second set of values, write 'scenario NAME: beta = 0.1'."
-        raise InputError(f"{what} is already given on line {first.place.line}.", remedy, s.place)
+            cause = message(
+                "{name} has both an equation and a value (see line {line}).", name=s.name, line=first.place.line
+            )
+            remedy = message("For its initial value, write {initial} = ...", initial=initial_name(s.name))
+            raise InputError(cause, remedy, s.place)
+        name = s.name if s.kind in ("given", "equation") else f"'{s.kind.replace('_', ' ')}'"
+        cause = message("{name} is already given on line {line}.", name=name, line=first.place.line)
+        remedy = message("Keep one. For a second set of values, write 'scenario NAME: beta = 0.1'.")
+        raise InputError(cause, remedy, s.place)
 
 
 def setting_target(parser: Parser) -> tuple[str, Place]:
@@ -45,7 +49,8 @@ def setting_target(parser: Parser) -> tuple[str, Place]:
         left.append(parser.take())
     side = left_side(left)
     if side is None or side.kind != "given" or not parser.accept("="):
-        raise InputError("This does not set a value.", "Write name = value, as in beta = 0.1.", start.place)
+        cause = message("This does not set a value.")
+        raise InputError(cause, message("Write name = value, as in beta = 0.1."), start.place)
     return side.name, start.place
 
 
@@ -71,16 +76,18 @@ def interval(parser: Parser, statement: Statement, model: Model) -> tuple[float,
 
 def time_span(parser: Parser, statement: Statement, model: Model) -> TimeSpan:
     ends = [parser.expression()]
-    parser.expect("..", "Write both ends, as in 0 .. 120.")
+    parser.expect("..", message("Write both ends, as in 0 .. 120."))
     ends.append(parser.expression(before_word=statement.kind == "time"))
     unit = parser.accept("name")
     parser.finish()
     ends = [model.expand(end) for end in ends]
     if lacking := sorted((ends[0].names | ends[1].names) - model.values.keys()):
-        raise InputError(f"There is no value for {listing(lacking)}.", "Use numbers here.", statement.place)
+        cause = message("There is no value for {names}.", names=listing(lacking))
+        raise InputError(cause, message("Use numbers here."), statement.place)
     low, high = (evaluate(end, model.values) for end in ends)
     if not -math.inf < low < high < math.inf:
-        raise InputError("This range is empty or has no end.", "Put the smaller number first.", statement.place)
+        cause = message("This range is empty or has no end.")
+        raise InputError(cause, message("Put the smaller number first."), statement.place)
     return TimeSpan(low, high, unit.text if unit else "")
 
 

@@ -15,6 +15,7 @@ from pkgutil import resolve_name
 from wabah.errors import InputError
 from wabah.formats.files import decoded, read_bytes
 from wabah.formats.source import MOST_CHARACTERS, MOST_FILE_BYTES, Source
+from wabah.messages import message
 from wabah.model.model import Model
 
 __all__ = ["MOST_FILE_BYTES", "READERS", "Reader", "as_model_text", "parse_any", "read_any"]
@@ -35,15 +36,17 @@ class Reader:
 
     def read(self, source: Source) -> Model:
         if len(source.text) > self.most_characters:
-            cause = f"{source.name} is longer than the limit of {self.most_characters:,} characters."
-            raise InputError(cause, "Keep just the model.")
+            cause = message(
+                "{file} is longer than the limit of {limit:,} characters.", file=source.name, limit=self.most_characters
+            )
+            raise InputError(cause, message("Keep just the model."))
         model: Model = resolve_name(self.function)(source)
         return model if self is MODEL_LANGUAGE else replace(model, is_interpreted=True)
 
 
 # The model language is the tidy case of pasted mathematics, so one reader takes both. It claims no suffix, because
 # people paste LaTeX into an .epi file too.
-MODEL_LANGUAGE = Reader("pasted mathematics", "wabah.formats.epi.reader:read_epi")
+MODEL_LANGUAGE = Reader("pasted mathematics", "wabah.formats.epi.reader:read_epi")  # not prose
 
 READERS = [
     MODEL_LANGUAGE,
@@ -123,6 +126,6 @@ def _text_reader(content: str, name: str) -> Reader:
 
 def _text(data: bytes, path: Path) -> tuple[str, str]:
     if data.startswith((b"%PDF", b"PK\x03\x04", b"{\\rtf")):
-        cause = f"{path} is a document or an archive, and not plain text."
-        raise InputError(cause, "Copy its equations into a text file.")
+        cause = message("{file} is a document or an archive, and not plain text.", file=path)
+        raise InputError(cause, message("Copy its equations into a text file."))
     return decoded(data, path)

@@ -17,6 +17,7 @@ from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.pasted.lines import NAME, left_side, split_assignments, without_full_stop, without_tag
 from wabah.formats.pasted.numbers import has_decimal_commas, with_whole_numbers
 from wabah.formats.tokens import Token, tokenize
+from wabah.messages import message, sentences
 from wabah.model.expression import TIME
 
 MOST_TOKENS = 50_000
@@ -29,22 +30,31 @@ _HEADS = {
     "index": _INDEX,
     "control": rf"control\s+(?P<name>{NAME})\s*:",
     "cost": r"cost\s*:",
-    "final cost": r"final\s+cost\s*:",
+    "final_cost": r"final\s+cost\s*:",
     "assume": r"assume\s*:",
     "scenario": r"scenario\s+(?P<name>[^\s:=#][^:=#]{0,80}):",
     "range": rf"range\s+(?P<name>{NAME}(?:\(0\))?)\s*:",
-    "new infections": rf"new\s+infections\s+in\s+(?P<name>{NAME})\s*:",
+    "new_infections": rf"new\s+infections\s+in\s+(?P<name>{NAME})\s*:",
     "claim": r"claim(?:\s*:|\s+(?![\s=('/]))",
     "history": rf"history\s+(?P<name>{NAME})\s*(?:\(\s*t\s*\)\s*)?=",
 }
 _HEAD_PATTERNS = {kind: re.compile(r"\s*" + head, re.IGNORECASE) for kind, head in _HEADS.items()}
 # For a line that starts with one of these words and cannot be read.
 _FORMS = {
-    "title": "title: TEXT", "infected": "infected: E, I", "time": "time: 0 .. 120 days", "assume": "assume: e > b",
-    "scenario": "scenario low: beta = 0.1", "range": "range beta: 0.05 .. 2", "history": "history S = 5",
-    "new": "new infections in E: beta*S*I", "claim": "claim R0 < 1", "index": "index i, j: 1 .. 16",
-    "control": "control u: 0 .. 1", "cost": "cost: I + w*u^2/2", "final": "final cost: I",
-}  # fmt: skip
+    "title": message("title: TEXT"),
+    "infected": "infected: E, I",
+    "time": message("time: 0 .. 120 days"),
+    "assume": "assume: e > b",
+    "scenario": message("scenario low: beta = 0.1"),
+    "range": "range beta: 0.05 .. 2",  # not prose
+    "history": "history S = 5",
+    "new": "new infections in E: beta*S*I",  # not prose
+    "claim": "claim R0 < 1",
+    "index": "index i, j: 1 .. 16",
+    "control": "control u: 0 .. 1",
+    "cost": "cost: I + w*u^2/2",
+    "final": "final cost: I",  # not prose
+}
 _CONTINUES = ("+", "-", "*", "/", "^", "(", "[", ",", "=")
 
 
@@ -153,8 +163,10 @@ def _keyword(kind: str, head: re.Match[str], line: Place) -> Statement:
 
 def _check_length(length: int, line: Place) -> None:
     if length > MOST_TOKENS:
-        cause = f"The model is past the limit of {MOST_TOKENS:,} symbols, or as many characters on a line."
-        raise InputError(cause, "Give repeated parts a definition.", line)
+        cause = message(
+            "The model is past the limit of {limit:,} symbols, or as many characters on a line.", limit=MOST_TOKENS
+        )
+        raise InputError(cause, message("Give repeated parts a definition."), line)
 
 
 def is_statement(line: str) -> bool:
@@ -177,10 +189,15 @@ def _assignment(tokens: list[Token], comment: str) -> Statement:
     equals = next((i for i, token in enumerate(tokens) if token.kind == "="), 0)
     side = left_side(tokens[:equals])
     if side is None:
-        raise InputError("This line is not a statement that Wabah knows.", _remedy(tokens, equals), first.place)
+        cause = message("This line is not a statement that Wabah knows.")
+        raise InputError(cause, _remedy(tokens, equals), first.place)
     if side.name in (TIME, "if", "and", "or"):
-        cause = "t is time." if side.name == TIME else f"'{side.name}' is a word of the model language."
-        raise InputError(cause, "Choose another name. For the span of time, write 'time: 0 .. 120'.", first.place)
+        if side.name == TIME:
+            cause = message("t is time.")
+        else:
+            cause = message("'{word}' is a word of the model language.", word=side.name)
+        remedy = message("Choose another name. For the span of time, write 'time: 0 .. 120'.")
+        raise InputError(cause, remedy, first.place)
     last = tokens[equals - 1].place
     place = replace(first.place, width=last.column + last.width - first.place.column)
     return Statement(side.kind, side.name, place, tokens[equals + 1 :], comment)
@@ -189,10 +206,10 @@ def _assignment(tokens: list[Token], comment: str) -> Statement:
 def _remedy(tokens: list[Token], equals: int) -> str:
     word = tokens[0].text.lower()
     if word in _FORMS:
-        return f"Write it as '{_FORMS[word]}'."
-    general = "Write an equation 'dS/dt = ...', a value 'beta = 0.5' or an initial value 'S(0) = 100'."
+        return message("Write it as '{form}'.", form=_FORMS[word])
+    general = message("Write an equation 'dS/dt = ...', a value 'beta = 0.5' or an initial value 'S(0) = 100'.")
     if any(token.kind == ":" for token in tokens):
         return did_you_mean(word, _FORMS, general)
     if not equals:
-        return f"{general} To run a long equation over lines, start the next line with + or -."
+        return sentences(general, message("To run a long equation over lines, start the next line with + or -."))
     return general

@@ -7,11 +7,12 @@ from typing import Literal, assert_never
 from wabah.errors import InputError
 from wabah.formats.csv_out import Cell, write_csv
 from wabah.formats.xlsx_out import write_xlsx
+from wabah.messages import message
 
 # Other programs would take a file with one of these endings for something that CSV is not.
 _OTHER_FORMATS = frozenset(
     "xls xlsm xlsb ods numbers parquet feather json xml html htm tex doc docx odt pdf png svg jpg jpeg "  # noqa: SIM905
-    "mat npy npz h5 hdf5 nc rds rdata sav dta pkl sqlite zip gz bz2 xz".split()
+    "mat npy npz h5 hdf5 nc rds rdata sav dta pkl sqlite zip gz bz2 xz".split()  # not prose
 )
 
 
@@ -19,7 +20,8 @@ def table_format(path: Path) -> Literal["csv", "tsv", "xlsx"]:
     """A name that promises no format, such as run.txt or /dev/stdout, gets CSV."""
     ending = path.suffix.lower().removeprefix(".")
     if ending in _OTHER_FORMATS:
-        raise InputError(f"Cannot write a table as {path.name}.", "End the name in .csv, .tsv or .xlsx.")
+        cause = message("Cannot write a table as {file}.", file=path.name)
+        raise InputError(cause, message("End the name in .csv, .tsv or .xlsx."))
     if ending == "xlsx":
         return "xlsx"
     return "tsv" if ending == "tsv" else "csv"

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from wabah.errors import InputError, Place
+from wabah.messages import message
 
 _BELOW = "₀-₉ₐ-ₜᵢ-ᵪⱼ"
 _ABOVE = "⁰¹²³⁴-⁹"
@@ -158,12 +159,12 @@ def _indexed_token(found: re.Match[str], place: Place) -> Token:
 
 def _stray(character: str, place: Place) -> InputError:
     if character == "%":
-        remedy = "A comment starts with #, and 5% is written 0.05."
+        remedy = message("A comment starts with #, and 5% is written 0.05.")
     elif character == "|":
-        remedy = "For an absolute value, write abs(...)."
+        remedy = message("For an absolute value, write abs(...).")
     elif unicodedata.category(character) in ("No", "Lm"):
-        remedy = "Write a fraction as 1/2, a power as x^n and a subscript as x_n."
+        remedy = message("Write a fraction as 1/2, a power as x^n and a subscript as x_n.")
     else:
-        remedy = "Use letters, digits, _ and the signs + - * / ^ ( )."
+        remedy = message("Use letters, digits, _ and the signs + - * / ^ ( ).")
     shown = f"'{character}'" if character.isprintable() else f"U+{ord(character):04X}"
-    return InputError(f"The character {shown} has no meaning here.", remedy, place)
+    return InputError(message("The character {character} has no meaning here.", character=shown), remedy, place)

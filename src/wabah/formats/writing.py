@@ -9,7 +9,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from wabah.errors import InputError
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.model import Model
 
 
@@ -48,5 +48,5 @@ def writer_for(path: Path, name: str | None = None) -> Writer:
             return writer
     suffixes = listing([suffix for writer in WRITERS for suffix in writer.suffixes], "or")
     names = listing([writer.name for writer in WRITERS], "or")
-    remedy = f"End the name in {suffixes}, or choose {names} with --to."
-    raise InputError("That is not a format that Wabah writes.", remedy)
+    remedy = message("End the name in {suffixes}, or choose {formats} with --to.", suffixes=suffixes, formats=names)
+    raise InputError(message("That is not a format that Wabah writes."), remedy)

@@ -9,6 +9,7 @@ from typing import Any
 from wabah.errors import InputError
 from wabah.formats.csv_out import Cell
 from wabah.formats.files import replacing
+from wabah.messages import message
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 # Columns that are carried over from a user's table arrive as text. A code such as 007 must stay text.
@@ -19,8 +20,12 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 def check_fits(rows: int, columns: int) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS:
-        cause = f"A workbook holds at most {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns, and this table has more."
-        raise InputError(cause, "End the name in .csv.")
+        cause = message(
+            "A workbook holds at most {rows:,} rows and {columns:,} columns, and this table has more.",
+            rows=MOST_ROWS,
+            columns=MOST_COLUMNS,
+        )
+        raise InputError(cause, message("End the name in .csv."))
 
 
 def _value(cell: Cell) -> Cell:

@@ -15,15 +15,15 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from wabah.errors import InputError, Place, closest, did_you_mean
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences
 from wabah.model.calculus import delayed, substitute, transform
 from wabah.model.claims import Claim
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, names_in, number
-from wabah.model.printing import text
 
 if TYPE_CHECKING:
     from wabah.model.groups.grouped import Grouped
@@ -163,8 +163,9 @@ class Model:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             circle = error.args[1][::-1]
-            cause = f"{circle[0]} is defined in terms of itself: {' needs '.join(circle[:12])}."
-            raise InputError(cause, "Give one of them a value.", self.places.get(circle[0])) from None
+            links = listing(message("{name} needs {other}", name=a, other=b) for a, b in pairwise(circle[:12]))
+            cause = message("{name} is defined in terms of itself: {links}.", name=circle[0], links=links)
+            raise InputError(cause, message("Give one of them a value."), self.places.get(circle[0])) from None
         known: dict[str, Expr] = {}
         for name in order:
             known[name] = self._bounded(name, self._expand(lines[name], known))
@@ -172,12 +173,14 @@ class Model:
 
     def _bounded(self, name: str, node: Expr) -> Expr:
         if node.size > LARGEST_EXPANSION or node.depth > DEEPEST_EXPANSION:
-            raise InputError(
-                f"With its definitions written out, {name} is past the limit of {LARGEST_EXPANSION:,} symbols "
-                f"or {DEEPEST_EXPANSION} levels.",
-                "Use fewer definitions within definitions.",
-                self.places.get(name),
+            cause = message(
+                "With its definitions written out, {name} is past the limit of {symbols:,} symbols or {levels} levels.",
+                name=name,
+                symbols=LARGEST_EXPANSION,
+                levels=DEEPEST_EXPANSION,
             )
+            remedy = message("Use fewer definitions within definitions.")
+            raise InputError(cause, remedy, self.places.get(name))
         return node
 
     def at_values(self, node: Expr) -> Expr:
@@ -199,32 +202,42 @@ class Model:
         return closest(name, [*self.states, *self.given])
 
     def require_values(self, nodes: Iterable[Expr], purpose: str, apart_from: Iterable[str] = ()) -> None:
+        """`purpose` is a message that names what needs them, as the subject of a sentence."""
         if lacking := [name for name in self.lacking(nodes) if name not in set(apart_from)]:
-            remedy = f"Add a line such as '{lacking[0]} = 0.5', or use --set {lacking[0]}=0.5."
-            cause = f"{purpose} needs a value for {listing(lacking)}."
+            remedy = message("Add a line such as '{name} = 0.5', or use --set {name}=0.5.", name=lacking[0])
+            cause = message("{purpose} needs a value for {names}.", purpose=purpose, names=listing(lacking))
             if slip := self.likely_slip(lacking[0]):
-                remedy = f"Did you mean {slip}? {remedy}"
+                remedy = sentences(message("Did you mean {word}?", word=slip), remedy)
             raise InputError(cause, remedy, self.places.get(lacking[0]))
 
     def require_parameter(self, name: str) -> None:
         if name in self.definitions:
             own = [p for p in self.parameters if p in self.expand(self.definitions[name]).names]
-            remedy = f"Use {listing(own, 'or')}, or make" if own else "Make"
-            raise InputError(f"{name} is a definition.", f"{remedy} it a parameter with --set {name}=VALUE.")
+            if own:
+                remedy = message(
+                    "Use {parameters}, or make it a parameter with --set {name}=VALUE.",
+                    parameters=listing(own, "or"),
+                    name=name,
+                )
+            else:
+                remedy = message("Make it a parameter with --set {name}=VALUE.", name=name)
+            raise InputError(message("{name} is a definition.", name=name), remedy)
         if name not in self.parameters:
-            known = f"Its parameters are {listing(self.parameters)}."
-            raise InputError(f"The model has no parameter {name}.", did_you_mean(name, self.parameters, known))
+            known = message("Its parameters are {parameters}.", parameters=listing(self.parameters))
+            cause = message("The model has no parameter {name}.", name=name)
+            raise InputError(cause, did_you_mean(name, self.parameters, known))
 
     def require_settable(self, changes: Mapping[str, Expr], places: Mapping[str, Place]) -> None:
         settable = [*self.parameters, *self.definitions, *map(initial_name, self.states)]
         for name, value in changes.items():
             if name in self.states:
-                remedy = f"To set its initial value, write {initial_name(name)}."
-                raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
+                remedy = message("To set its initial value, write {initial}.", initial=initial_name(name))
+                raise InputError(message("{name} is a class, not a parameter.", name=name), remedy, places.get(name))
             used = {name} | (value.names - {TIME, *self.states})
             if unknown := min(used - set(settable), default=None):
-                remedy = did_you_mean(unknown, settable, f"Its parameters are {listing(self.parameters)}.")
-                raise InputError(f"The model has no parameter {unknown}.", remedy, places.get(name))
+                otherwise = message("Its parameters are {parameters}.", parameters=listing(self.parameters))
+                remedy = did_you_mean(unknown, settable, otherwise)
+                raise InputError(message("The model has no parameter {name}.", name=unknown), remedy, places.get(name))
 
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "Model":
         self.require_settable(changes, places or {})
@@ -244,8 +257,12 @@ class Model:
 
     def with_scenario(self, name: str) -> "Model":
         if name not in self.scenarios:
-            known = f"It has {listing(self.scenarios)}." if self.scenarios else "Add a line 'scenario NAME: p = 1'."
-            raise InputError(f"The model has no scenario {name}.", did_you_mean(name, self.scenarios, known))
+            if self.scenarios:
+                known = message("It has {scenarios}.", scenarios=listing(self.scenarios))
+            else:
+                known = message("Add a line 'scenario NAME: p = 1'.")
+            cause = message("The model has no scenario {name}.", name=name)
+            raise InputError(cause, did_you_mean(name, self.scenarios, known))
         return self.with_values(self.scenarios[name])
 
     def checked(self) -> "Model":
@@ -254,14 +271,18 @@ class Model:
         for state, value in self.initial.items():
             if not value.names.isdisjoint(varying):
                 culprit = min(value.names & varying)
-                remedy = "Use numbers, parameters and other initial values such as I(0); a total needs a parameter."
-                cause = f"An initial value cannot depend on {culprit}, which changes with time."
+                remedy = message(
+                    "Use numbers, parameters and other initial values such as I(0); a total needs a parameter."
+                )
+                cause = message("An initial value cannot depend on {name}, which changes with time.", name=culprit)
                 raise InputError(cause, remedy, self.places.get(initial_name(state)))
         for name in self.given:
             value = self._expansions.get(name, self.given[name])
             if value.names <= self.values.keys() and not math.isfinite(evaluate(value, self.values)):
-                remedy = "Look for a division by zero, the root or logarithm of a negative number, or an overflow."
-                raise InputError(f"{name} has no finite value.", remedy, self.places.get(name))
+                remedy = message(
+                    "Look for a division by zero, the root or logarithm of a negative number, or an overflow."
+                )
+                raise InputError(message("{name} has no finite value.", name=name), remedy, self.places.get(name))
         for state, rate in self.rates.items():
             for node in rate.walk():
                 self._check_divisor_or_delay(node, varying, self.places.get(state))
@@ -273,11 +294,14 @@ class Model:
         inner = node.args[0]
         value = evaluate(inner, self.values) if inner.names <= self.values.keys() else None
         if node.op == "inv" and value == 0:
-            raise InputError(f"This divides by {text(inner)}, which is 0.", "Give it another value.", place)
+            cause = message("This divides by {divisor}, which is 0.", divisor=inner)
+            raise InputError(cause, message("Give it another value."), place)
         if node.op == "lag" and not inner.names.isdisjoint(varying):
-            raise InputError(f"The delay in {text(node)} is not constant.", "Use a number or a parameter.", place)
+            cause = message("The delay in {delayed} is not constant.", delayed=node)
+            raise InputError(cause, message("Use a number or a parameter."), place)
         if node.op == "lag" and value is not None and not value >= 0:
-            raise InputError(f"The delay in {text(node)} is negative.", "A delay is 0 or more.", place)
+            cause = message("The delay in {delayed} is negative.", delayed=node)
+            raise InputError(cause, message("A delay is 0 or more."), place)
 
 
 def _numbered(name: str) -> bool:

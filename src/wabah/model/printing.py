@@ -17,7 +17,7 @@ _BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": PRODUCT, "i
 _BINDING.update(dict.fromkeys((*COMPARISONS, "==", "!="), _COMPARISON))
 
 _GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
-tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
+tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""  # not prose
 GREEK = frozenset(_GREEK.split())
 _LATEX_SIGNS = {"<=": "\\le", ">=": "\\ge", "==": "=", "!=": "\\ne", "and": "\\text{ and }", "or": "\\text{ or }"}
 

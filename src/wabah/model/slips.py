@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from wabah.messages import listing
+from wabah.messages import counted, listing, message
 from wabah.model.expression import names_in
 from wabah.model.model import Model
 
@@ -18,16 +18,27 @@ def model_warnings(model: Model, apart_from: Container[str] = ()) -> list[str]:
             continue
         if slip := model.likely_slip(name):
             meant.add(slip)
-            warnings.append(f"{name} has no value (line {model.places[name].line}). Did you mean {slip}?")
+            line = model.places[name].line
+            doubt = message("{name} has no value (line {line}). Did you mean {word}?", name=name, line=line, word=slip)
+            warnings.append(doubt)
         elif name == "N" and len(model.states) > 1 and len(model.values) == len(model.parameters) - 1:
-            warnings.append(f"N is read as a constant. If it is the total, add 'N = {' + '.join(model.states)}'.")
+            total = " + ".join(model.states)
+            warnings.append(message("N is read as a constant. If it is the total, add 'N = {total}'.", total=total))
     if unused := [name for name in model.values if name not in used and name not in meant]:
-        warnings.append(f"No equation uses {listing(unused)}.")
+        warnings.append(message("No equation uses {names}.", names=listing(unused)))
     if negative := [name for name, value in model.values.items() if value < 0]:
-        warnings.append(f"Parameters are taken to be positive, except for {listing(negative)}.")
+        warnings.append(message("Parameters are taken to be positive, except for {names}.", names=listing(negative)))
     return warnings
 
 
 def unset_initial_values(model: Model) -> list[str]:
     unset = [f"{state}(0)" for state in model.states if state not in model.initial]
-    return [f"{listing(unset)} {'is' if len(unset) == 1 else 'are'} not given, and taken as 0."] if unset else []
+    if not unset:
+        return []
+    warning = counted(
+        "{names} is not given, and taken as 0.",
+        "{names} are not given, and taken as 0.",
+        len(unset),
+        names=listing(unset),
+    )
+    return [warning]

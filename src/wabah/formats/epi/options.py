@@ -16,6 +16,7 @@ from wabah.formats.pasted.names import Names
 from wabah.formats.pasted.numbers import with_whole_numbers
 from wabah.formats.statements import MOST_TOKENS, Statement
 from wabah.formats.tokens import Token, tokenize
+from wabah.messages import message
 from wabah.model.expression import Expr, number
 from wabah.model.model import Model
 
@@ -28,7 +29,8 @@ def with_settings(model: Model, settings: Mapping[str, Setting]) -> Model:
     changes, places = {}, {}
     for name, value in settings.items():
         if not isinstance(value, str | Fraction) and not math.isfinite(value):
-            raise InputError(f"{name} cannot be {value}.", "Give a finite number.")
+            cause = message("{name} cannot be {value}.", name=name, value=value)
+            raise InputError(cause, message("Give a finite number."))
         line = Place("--set", 0, f"{name}={value}")
         if model.grouped:
             from wabah.formats.groups.options import with_setting
@@ -48,8 +50,8 @@ def with_claims(model: Model, claims: Sequence[str]) -> Model:
     for written in claims:
         line = Place("--claim", 0, " ".join(written.removeprefix("claim ").replace("±", "+-").split()))
         if len(line.text) > MOST_TOKENS:
-            cause = f"A claim is past the limit of {MOST_TOKENS:,} characters."
-            raise InputError(cause, "Use the model's definitions.")
+            cause = message("A claim is past the limit of {limit:,} characters.", limit=MOST_TOKENS)
+            raise InputError(cause, message("Use the model's definitions."))
         statements.append(Statement("claim", "", line, tokenize(line, indexed=bool(model.grouped))))
     return replace(model, claims=(*model.claims, *read_claims(model, statements)))
 

@@ -28,6 +28,7 @@ from wabah.formats.keywords import (
 from wabah.formats.pasted.reading import as_typed
 from wabah.formats.source import MOST_CHARACTERS, Source
 from wabah.formats.statements import Statement, split_statements
+from wabah.messages import message
 from wabah.model.calculus import transform
 from wabah.model.claims import Claim
 from wabah.model.expression import TIME, Expr, symbol
@@ -49,7 +50,8 @@ def parse_model(content: str, source: str = "model", folder: Path | None = None,
     With `exact_names` the text was written by a program, so no name is split or respelled.
     """
     if len(content) > MOST_CHARACTERS:
-        raise InputError(f"The model is longer than the limit of {MOST_CHARACTERS:,} characters.", "Shorten it.")
+        cause = message("The model is longer than the limit of {limit:,} characters.", limit=MOST_CHARACTERS)
+        raise InputError(cause, message("Shorten it."))
     statements = split_statements(content.removeprefix("\ufeff"), source)
     return _Reader(statements, source).model() if exact_names else model_from(statements, source, folder)
 
@@ -68,8 +70,8 @@ def model_from(written: Sequence[Statement], source: str, folder: Path | None = 
 
 def read_claims(model: Model, statements: Sequence[Statement]) -> tuple[Claim, ...]:
     if len(statements) > MOST_CLAIMS:
-        cause = f"There are more than the limit of {MOST_CLAIMS} claims."
-        raise InputError(cause, "Check them in several files.", statements[MOST_CLAIMS].place)
+        cause = message("There are more than the limit of {limit} claims.", limit=MOST_CLAIMS)
+        raise InputError(cause, message("Check them in several files."), statements[MOST_CLAIMS].place)
     if model.grouped and statements:
         from wabah.formats.groups.options import for_claims
 
@@ -80,8 +82,8 @@ def read_claims(model: Model, statements: Sequence[Statement]) -> tuple[Claim, .
 def require_known_names(model: Model, node: Expr, vocabulary: Vocabulary) -> None:
     known = {TIME, *model.states, *model.parameters, *model.given, *map(initial_name, model.states)}
     if name := min(node.names - known, default=None):
-        remedy = did_you_mean(name, known, "Use the names that the equations use.")
-        raise InputError(f"The model has no {name}.", remedy, vocabulary.first_use.get(name))
+        remedy = did_you_mean(name, known, message("Use the names that the equations use."))
+        raise InputError(message("The model has no {name}.", name=name), remedy, vocabulary.first_use.get(name))
 
 
 def _without_constant_lags(model: Model) -> Model:
@@ -105,10 +107,11 @@ class _Reader:
         given = frozenset(s.name for s in self._of("given"))
         self._vocabulary = Vocabulary(states, given)
         if not states:
-            raise InputError(f"{source} has no equations.", "Add one for each class, such as 'dS/dt = -beta*S*I'.")
+            cause = message("{file} has no equations.", file=source)
+            raise InputError(cause, message("Add one for each class, such as 'dS/dt = -beta*S*I'."))
         if len(states) > MOST_STATES:
-            cause = f"The model has more than the limit of {MOST_STATES} classes."
-            raise InputError(cause, "Merge some of them.", self._of("equation")[MOST_STATES].place)
+            cause = message("The model has more than the limit of {limit} classes.", limit=MOST_STATES)
+            raise InputError(cause, message("Merge some of them."), self._of("equation")[MOST_STATES].place)
 
     def _of(self, kind: str) -> list[Statement]:
         return [statement for statement in self._statements if statement.kind == kind]
@@ -121,18 +124,20 @@ class _Reader:
 
     def _require_state(self, name: str, place: Place) -> str:
         if name not in self._vocabulary.states:
-            remedy = did_you_mean(name, self._vocabulary.states, f"Add a line 'd{name}/dt = ...', or correct the name.")
-            raise InputError(f"{name} has no equation, so it is not a class.", remedy, place)
+            otherwise = message("Add a line 'd{name}/dt = ...', or correct the name.", name=name)
+            remedy = did_you_mean(name, self._vocabulary.states, otherwise)
+            raise InputError(message("{name} has no equation, so it is not a class.", name=name), remedy, place)
         return name
 
     def model(self) -> Model:
         for s in self._statements:
-            if s.kind in ("history", "new infections") or (s.kind == "given" and s.name.endswith("(0)")):
+            if s.kind in ("history", "new_infections") or (s.kind == "given" and s.name.endswith("(0)")):
                 self._require_state(s.name.removesuffix("(0)"), s.place)
         equations, given, history = (self._expressions(kind) for kind in ("equation", "given", "history"))
         named = self._of("equation") + self._of("given")
         if len(self._vocabulary.first_use.keys() | given.keys()) > MOST_NAMES:
-            raise InputError(f"{self._source} has more than the limit of {MOST_NAMES:,} names.", "Use fewer.")
+            cause = message("{file} has more than the limit of {limit:,} names.", file=self._source, limit=MOST_NAMES)
+            raise InputError(cause, message("Use fewer."))
         model = Model(
             equations,
             given,
@@ -144,27 +149,34 @@ class _Reader:
         )
         model = _without_constant_lags(model)
         if sum(rate.size for rate in model.rates.values()) > LARGEST_MODEL:
-            cause = f"With its definitions written out, {self._source} is past the limit of {LARGEST_MODEL:,} symbols."
-            raise InputError(cause, "Use fewer definitions within definitions.")
-        costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final cost")}
+            cause = message(
+                "With its definitions written out, {file} is past the limit of {limit:,} symbols.",
+                file=self._source,
+                limit=LARGEST_MODEL,
+            )
+            raise InputError(cause, message("Use fewer definitions within definitions."))
+        costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final_cost")}
         bounds = {s.name: Control(s.place, interval(self._parser(s), s, model)) for s in self._of("control")}
         return self._with_keywords(with_controls(model, bounds, costs).checked())
 
     def _with_keywords(self, model: Model) -> Model:
-        new_infections = self._expressions("new infections")
+        new_infections = self._expressions("new_infections")
         assumptions = [condition for s in self._of("assume") for condition in conditions(self._parser(s))]
         for node in (*new_infections.values(), *assumptions):
             require_known_names(model, node, self._vocabulary)
         for s in self._of("history"):
             if not model.expand(model.history[s.name]).names.isdisjoint(model.states):
-                raise InputError("A history cannot use a class.", "Use t, parameters and initial values.", s.place)
+                cause = message("A history cannot use a class.")
+                raise InputError(cause, message("Use t, parameters and initial values."), s.place)
         for s in self._of("assume"):
             if any(model.expand(c).names & {TIME, *model.states} for c in conditions(self._parser(s))):
-                raise InputError("An assumption is about parameters alone.", "Write it as 'assume: e > b'.", s.place)
+                cause = message("An assumption is about parameters alone.")
+                raise InputError(cause, message("Write it as 'assume: e > b'."), s.place)
         infected = next((self._classes(s) for s in self._of("infected")), ())
-        for s in self._of("new infections"):
+        for s in self._of("new_infections"):
             if infected and s.name not in infected:
-                raise InputError(f"{s.name} is not an infected class.", "Add it to the 'infected:' line.", s.place)
+                cause = message("{name} is not an infected class.", name=s.name)
+                raise InputError(cause, message("Add it to the 'infected:' line."), s.place)
         uses_pi = any("pi" in line.ops for line in (*model.equations.values(), *model.given.values()))
         return replace(
             model,
@@ -182,7 +194,7 @@ class _Reader:
         parser = self._parser(statement)
         names: list[str] = []
         while parser.next.kind != "end" or not names:
-            token = parser.expect("name", "List the classes, as in 'infected: E, I'.")
+            token = parser.expect("name", message("List the classes, as in 'infected: E, I'."))
             names.append(self._require_state(token.text, token.place))
             parser.accept(",")
         return tuple(dict.fromkeys(names))

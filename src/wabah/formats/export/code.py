@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from wabah.formats.pasted.names import WORDS, in_ascii
+from wabah.messages import message, separated
 from wabah.model.calculus import rename, transform
 from wabah.model.expression import ZERO, Expr, symbol
 from wabah.model.model import Model, initial_name
@@ -49,8 +50,8 @@ def renamed(model: Model, reserved: Container[str] = (), longest: int = 60, any_
     names = _allowed_names(old, reserved, longest, any_case)
     names |= {initial_name(state): initial_name(names[state]) for state in model.states}
     notes = model.notes
-    if changed := [f"{name} is {names[name]}" for name in old if names[name] != name]:
-        notes = (*notes, f"Here {', '.join(changed)}.")
+    if changed := [message("{old} is {new}", old=name, new=names[name]) for name in old if names[name] != name]:
+        notes = (*notes, message("Here {changes}.", changes=separated(changed)))
 
     def lines(formulas: Mapping[str, Expr]) -> dict[str, Expr]:
         return {names[name]: rename(value, names) for name, value in formulas.items()}

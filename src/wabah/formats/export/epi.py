@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from wabah.formats.export.code import renamed
+from wabah.messages import say
 from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.model.printing import text
@@ -23,7 +24,7 @@ def keyword_lines(model: Model) -> Iterator[str]:
     if model.infected:
         yield f"infected: {', '.join(model.infected)}"
     for state, value in model.new_infections.items():
-        yield f"new infections in {state}: {text(value)}"
+        yield f"new infections in {state}: {text(value)}"  # not prose
     if model.time:
         yield f"time: {_span(model.time.start, model.time.end)} {model.time.unit}".strip()
     for condition in model.assumptions:
@@ -38,7 +39,7 @@ def keyword_lines(model: Model) -> Iterator[str]:
     if model.cost:
         yield f"cost: {text(model.cost)}"
     if model.final_cost:
-        yield f"final cost: {text(model.final_cost)}"
+        yield f"final cost: {text(model.final_cost)}"  # not prose
     for claim in model.claims:
         yield f"claim {claim.text}"
 
@@ -58,12 +59,13 @@ def _commented(model: Model, values: Mapping[str, Expr], form: str) -> list[str]
 
 
 def as_epi(model: Model) -> str:
+    """Its notes become comments for the user, in the language that is spoken. No reader takes them in again."""
     keywords = list(keyword_lines(model))
     first = [line for line in keywords if line.startswith(("title", "infected"))]
     starts = {name: value for name, value in model.given.items() if name.endswith("(0)")}
     values = {name: value for name, value in model.given.items() if name not in starts and not value.names}
     parts = [
-        [f"# {one_line(note)}" for note in (*model.doubts, *model.notes)] + first,
+        [f"# {one_line(say(note))}" for note in (*model.doubts, *model.notes)] + first,
         _commented(model, model.equations, "d{}/dt"),
         _commented(model, model.definitions, "{}"),
         _commented(model, values, "{}"),

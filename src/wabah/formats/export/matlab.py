@@ -14,30 +14,32 @@ from wabah.formats.export.scripts import (
     span_of,
     start_names,
 )
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, symbol
 from wabah.model.model import Model, initial_name
 
 _RESERVED = """break case catch classdef continue else elseif end for function global if otherwise parfor persistent
-return spmd switch try while pi x dx p Z rates choose options sol ode45 dde23 odeset ddeset plot legend xlabel"""
+return spmd switch try while pi x dx p Z rates choose options sol ode45 dde23 odeset ddeset plot legend
+xlabel"""  # not prose
 _FORMS = {"step": "({} >= 0)", "if": "choose({}, {}, {})", "and": "(({}) && ({}))", "or": "(({}) || ({}))"}
 _PLOT = """if nargout == 0
   plot(t, x);
   legend({{{names}}}, 'Interpreter', 'none');
   xlabel('t');
-end"""
+end"""  # not prose
 _CHOOSE = """function value = choose(test, first, second)
 if test
   value = first;
 else
   value = second;
 end
-end"""
+end"""  # not prose
 
 
 def as_matlab(model: Model, stem: str) -> str:
     """The function is named after its file, whose name is `stem` with .m."""
-    model = runnable(model, _RESERVED.split(), "A MATLAB script")
+    model = runnable(model, _RESERVED.split(), message("A MATLAB script"))
     constants, varying = in_order(model)
     starts = start_names(model, constants)
     # MATLAB's solvers take only delays that are positive and distinct.
@@ -59,7 +61,7 @@ def as_matlab(model: Model, stem: str) -> str:
         _PLOT.format(names=", ".join(f"'{state}'" for state in model.states)),
         "end",
         "",
-        "function dx = rates(t, x, Z, p)" if lags else "function dx = rates(t, x, p)",
+        "function dx = rates(t, x, Z, p)" if lags else "function dx = rates(t, x, p)",  # not prose
         *(f"{state} = x({i});" for i, state in enumerate(model.states, 1)),
         *(f"{definition} = {write(value)};" for definition, value in varying.items()),
         f"dx = zeros({len(model.states)}, 1);",

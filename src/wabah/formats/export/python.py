@@ -18,12 +18,13 @@ from wabah.formats.export.scripts import (
     span_of,
     start_names,
 )
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import FUNCTIONS, Expr, symbol
 from wabah.model.model import Model
 
 _RESERVED = """np plt solve_ivp rates history past solve x pi START END NAMES DELAYS INITIAL OPTIONS pieces times values
-piece i range len next reversed print dict zip"""
+piece i range len next reversed print dict zip"""  # not prose
 _FORMS = {
     **{name: f"np.{name}({{}})" for name, count in FUNCTIONS.items() if count == 1},
     "^": "**",
@@ -50,12 +51,12 @@ def solve(times):
             raise SystemExit(piece.message)
         pieces.append(piece.sol)
         t, x = piece.t[-1], piece.y[:, -1]
-    return np.array([[past(i, t) for t in times] for i in range(len(NAMES))])'''
+    return np.array([[past(i, t) for t in times] for i in range(len(NAMES))])'''  # not prose
 _AT_ONCE = """def solve(times):
     piece = solve_ivp(rates, (START, END), INITIAL, "LSODA", times, **OPTIONS)
     if not piece.success:
         raise SystemExit(piece.message)
-    return piece.y"""
+    return piece.y"""  # not prose
 _MAIN = """if __name__ == "__main__":
     import matplotlib.pyplot as plt
 
@@ -66,11 +67,11 @@ _MAIN = """if __name__ == "__main__":
     plt.xlabel("t")
     plt.legend()
     plt.show()
-"""
+"""  # not prose
 
 
 def as_python(model: Model) -> str:
-    model = replace(runnable(model, [*keyword.kwlist, *_RESERVED.split()], "A Python script"), claims=())
+    model = replace(runnable(model, [*keyword.kwlist, *_RESERVED.split()], message("A Python script")), claims=())
     constants, varying = in_order(model)
     starts, span = start_names(model, constants), span_of(model)
     delays = [delay for delay in model.delays if evaluate(delay, model.values)]
@@ -84,8 +85,8 @@ def as_python(model: Model) -> str:
         options += f", max_step={step:.6g}"
     settings = [
         # The first two lines of a script could declare an encoding, so none of the user's words go there.
-        "import numpy as np",
-        "from scipy.integrate import solve_ivp",
+        "import numpy as np",  # not prose
+        "from scipy.integrate import solve_ivp",  # not prose
         "",
         *heading(model, "#"),
         *(f"{write(symbol(name))} = {write(value)}{remark(model, name, '#')}" for name, value in constants.items()),
@@ -96,7 +97,7 @@ def as_python(model: Model) -> str:
         f"OPTIONS = dict({options})",
     ]
     rates = [
-        "def rates(t, x):",
+        "def rates(t, x):",  # not prose
         f"    [{', '.join(model.states)}] = x",
         *(f"    {name} = {write(value)}" for name, value in varying.items()),
         "    return [",
@@ -106,7 +107,7 @@ def as_python(model: Model) -> str:
     if delays:
         settings.append(f"DELAYS = [{', '.join(map(write, delays))}]")
         past = ", ".join(map(write, histories(model)))
-        solving = [f"def history(t):\n    return [{past}]", _BY_STEPS]
+        solving = [f"def history(t):\n    return [{past}]", _BY_STEPS]  # not prose
     else:
         solving = [_AT_ONCE]
     return "\n\n\n".join(["\n".join(settings), "\n".join(rates), *solving, _MAIN])

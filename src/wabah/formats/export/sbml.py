@@ -11,7 +11,7 @@ from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, Expr
 from wabah.model.model import Model, initial_name
 
-_RESERVED = "time pi avogadro true false inf infinity nan notanumber exponentiale population"
+_RESERVED = "time pi avogadro true false inf infinity nan notanumber exponentiale population"  # not prose
 _FORMS = {
     "log": "ln({})",
     "step": "piecewise(1, ({}) >= 0, 0)",
@@ -61,8 +61,9 @@ class _Builder:
             self._add_species(state)
         for name in (*model.parameters, *model.definitions):
             self._add_parameter(name)
-        lines = "".join(f"<line text={quoteattr(line)}/>" for line in (*keyword_lines(model), *history_lines(model)))
-        target.setAnnotation(f'<lines xmlns="{WABAH_NAMESPACE}">{lines}</lines>')
+        kept = (*keyword_lines(model), *history_lines(model))
+        lines = "".join(f"<line text={quoteattr(line)}/>" for line in kept)  # not prose
+        target.setAnnotation(f'<lines xmlns="{WABAH_NAMESPACE}">{lines}</lines>')  # not prose
 
     def _named(self, part: Any, name: str) -> Any:
         part.setId(name)

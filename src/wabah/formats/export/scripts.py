@@ -16,7 +16,10 @@ def runnable(model: Model, reserved: Iterable[str], purpose: str, longest: int =
 
 
 def heading(model: Model, mark: str) -> list[str]:
-    """The notes, and the lines that the language has no place for, as comments that start with `mark`."""
+    """The notes, and the lines that the language has no place for, as comments that start with `mark`.
+
+    Like the rest of the script, they are in English.
+    """
     notes = [f"{mark} {one_line(note)}" for note in (*model.doubts, *model.notes)]
     return notes + [f"{mark} wabah: {line}" for line in keyword_lines(model)]
 

@@ -2,13 +2,14 @@
 
 from wabah.formats.export.code import Notation, in_order
 from wabah.formats.export.scripts import heading, runnable, span_of
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import symbol
 from wabah.model.model import Model, initial_name
 
 _RESERVED = """sin cos tan atan atan2 sinh cosh tanh exp delay ln log log10 t pi if then else asin acos heav sign ceil
 flr ran abs del_shft max min normal besselj bessely besseli erf erfc mod not sum of shift hom_bcs sqrt int set done end
-start ishift lgamma poisson mouse_x mouse_y"""
+start ishift lgamma poisson mouse_x mouse_y"""  # not prose
 _FORMS = {
     "log": "ln({})",
     "step": "heav({})",
@@ -23,7 +24,7 @@ _FORMS = {
 
 
 def as_xpp(model: Model) -> str:
-    model = runnable(model, _RESERVED.split(), "A file for XPPAUT", longest=9, any_case=True)
+    model = runnable(model, _RESERVED.split(), message("A file for XPPAUT"), longest=9, any_case=True)
     constants, varying = in_order(model)
     numbers = {name: f"{evaluate(model.expand(symbol(name)), model.values):.15g}" for name in constants}
     write = Notation(_FORMS, lambda name: f"({numbers[name]})" if name.endswith("(0)") else name)

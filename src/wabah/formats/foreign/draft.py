@@ -13,6 +13,7 @@ from wabah.formats.epi import parse_model
 from wabah.formats.export.epi import as_epi
 from wabah.formats.foreign.expressions import without_settled_conditions
 from wabah.formats.pasted.names import WORDS
+from wabah.messages import message
 from wabah.model.expression import Expr
 from wabah.model.model import Model, TimeSpan
 
@@ -63,8 +64,8 @@ class Draft:
 
     def model(self) -> Model:
         if not self.equations:
-            cause = f"{self.source} has no equation for the rate of a class."
-            raise InputError(cause, "Check that it is the right file.")
+            cause = message("{file} has no equation for the rate of a class.", file=self.source)
+            raise InputError(cause, message("Check that it is the right file."))
         keywords = {line.partition(":")[0] for line in self.lines}
         bare = Model(
             self.equations,
@@ -74,8 +75,9 @@ class Draft:
             time=None if "time" in keywords else self.time,
             comments=self.comments,
         )
+        converted = message("{file}, as converted", file=self.source)
         try:
-            model = parse_model(as_epi(bare) + "\n".join(self.lines), f"{self.source}, as converted", exact_names=True)
+            model = parse_model(as_epi(bare) + "\n".join(self.lines), converted, exact_names=True)
         except InputError as error:
             raise InputError(error.cause, error.remedy, self._original_place(error.place)) from None
         return replace(model, source=self.source, places={**model.places, **self.places}, doubts=tuple(self.doubts))

@@ -8,6 +8,7 @@ has no ==, != or "not" either: a == b is a <= b and a >= b, and "not" is pushed 
 from collections.abc import Sequence
 
 from wabah.errors import InputError, Place
+from wabah.messages import message
 from wabah.model.calculus import transform
 from wabah.model.expression import COMPARISONS, FUNCTIONS, ONE, ZERO, Expr, call, number
 from wabah.model.model import LARGEST_EXPANSION
@@ -18,8 +19,12 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "and": "or", "or": "and
 
 def bounded(node: Expr, place: Place | None) -> Expr:
     if node.size > LARGEST_EXPANSION or node.depth > _DEEPEST:
-        cause = f"Written out, a formula is past the limit of {LARGEST_EXPANSION:,} symbols or {_DEEPEST} levels."
-        raise InputError(cause, "Give its parts names of their own.", place)
+        cause = message(
+            "Written out, a formula is past the limit of {symbols:,} symbols or {levels} levels.",
+            symbols=LARGEST_EXPANSION,
+            levels=_DEEPEST,
+        )
+        raise InputError(cause, message("Give its parts names of their own."), place)
     return node
 
 

@@ -20,8 +20,9 @@ from typing import Generic, TypeVar
 
 from wabah.errors import InputError, Place
 from wabah.formats.foreign.expressions import as_value, bounded, combined, minus, negated
-from wabah.formats.grammar import DEEPEST_NESTING, exact_number
+from wabah.formats.grammar import DEEPEST_NESTING, exact_number, should_stand_here
 from wabah.formats.tokens import Token
+from wabah.messages import message
 from wabah.model.expression import Expr, number
 
 Value = TypeVar("Value")
@@ -64,8 +65,8 @@ class Infix(ABC, Generic[Value]):
 
     def expect(self, kind: str) -> Token:
         if self.next.kind != kind:
-            wanted = {"end": "The end of the statement", "name": "A name"}.get(kind, f"'{kind}'")
-            raise InputError(f"{wanted} should stand here.", "Use plain assignments and arithmetic.", self.next.place)
+            cause = message("The end of the statement should stand here.") if kind == "end" else should_stand_here(kind)
+            raise InputError(cause, message("Use plain assignments and arithmetic."), self.next.place)
         return self.take()
 
     @abstractmethod
@@ -87,9 +88,8 @@ class Infix(ABC, Generic[Value]):
     def nested(self, part: Callable[[], Value]) -> Value:
         self._depth += 1
         if self._depth > DEEPEST_NESTING:
-            raise InputError(
-                f"This is nested deeper than the limit of {DEEPEST_NESTING} levels.", "Name a part.", self.next.place
-            )
+            cause = message("This is nested deeper than the limit of {levels} levels.", levels=DEEPEST_NESTING)
+            raise InputError(cause, message("Name a part."), self.next.place)
         value = part()
         self._depth -= 1
         return value

@@ -24,6 +24,7 @@ from wabah.formats.foreign.infix import Infix, scan
 from wabah.formats.source import Source
 from wabah.formats.statements import MOST_TOKENS
 from wabah.formats.tokens import Token
+from wabah.messages import Message, message
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import PI, TIME, ZERO, Expr, symbol
@@ -36,15 +37,15 @@ _LEFT = re.compile(
 )
 # By the first letters of the word that starts the line.
 _REFUSED = {
-    "g": "events (global)",
-    "w": "noise (wiener)",
-    "m": "Markov chains",
-    "t": "tables",
-    "v": "Volterra equations",
-    "b": "boundary conditions",
-    "sp": "special arrays",
-    "so": "algebraic equations",
-    "ex": "exported functions",
+    "g": message("XPPAUT's events (global) are not supported."),
+    "w": message("XPPAUT's noise (wiener) is not supported."),
+    "m": message("XPPAUT's Markov chains are not supported."),
+    "t": message("XPPAUT's tables are not supported."),
+    "v": message("XPPAUT's Volterra equations are not supported."),
+    "b": message("XPPAUT's boundary conditions are not supported."),
+    "sp": message("XPPAUT's special arrays are not supported."),
+    "so": message("XPPAUT's algebraic equations are not supported."),
+    "ex": message("XPPAUT's exported functions are not supported."),
 }
 
 
@@ -89,7 +90,8 @@ class _Formula(Infix[Expr]):
 
     def _branch(self, word: str) -> Expr:
         if self.take().text.lower() != word:
-            raise InputError(f"'{word}' should stand here.", "Write if(x)then(a)else(b).", self.next.place)
+            cause = message("'{word}' should stand here.", word=word)
+            raise InputError(cause, message("Write if(x)then(a)else(b)."), self.next.place)
         return as_value(self._arguments()[0])
 
     def operand(self, token: Token) -> Expr:
@@ -98,7 +100,8 @@ class _Formula(Infix[Expr]):
             self.expect(")")
             return value
         if token.kind != "name":
-            raise InputError("A number, a name or '(' should stand here.", "Arrays are not supported.", token.place)
+            cause = message("A number, a name or '(' should stand here.")
+            raise InputError(cause, message("Arrays are not supported."), token.place)
         if self.next.kind == "(":
             return self._call(token, self._arguments())
         word = token.text.lower()
@@ -121,8 +124,8 @@ class _Formula(Infix[Expr]):
             return bounded(_Formula(reader, defined.body, token.place, bound, self._depth).whole(), token.place)
         if found := function("step" if word == "heav" else word, args):
             return found
-        cause = f"The function {token.text} is not supported here."
-        raise InputError(cause, "Write it with exp, ln, heav, min, max and the like.", token.place)
+        cause = message("The function {name} is not supported here.", name=token.text)
+        raise InputError(cause, message("Write it with exp, ln, heav, min, max and the like."), token.place)
 
 
 class _Reader:
@@ -158,9 +161,11 @@ class _Reader:
             for name, value in _pairs(tokens):
                 self._parse_later(self._draft.given, initial_name(self.name(name.text)), value, name.place)
         elif word in ("set", "only", "option", "options"):
-            self._draft.doubts.append(f"The '{word}' line, line {place.line}, was left out.")
+            doubt = message("The '{word}' line, line {line}, was left out.", word=word, line=place.line)
+            self._draft.doubts.append(doubt)
         else:
-            raise _refusal(word, place)
+            cause = _why_refused(word, place.text)
+            raise InputError(cause, message("Use equations, par, init, number, aux and functions."), place)
 
     def _assignment(self, left: re.Match[str], first_word: str, right: list[Token], place: Place) -> None:
         if state := left["over_dt"] or left["primed"]:
@@ -170,17 +175,19 @@ class _Reader:
         elif left["function"]:
             inputs = left["args"].lower().replace(" ", "").split(",")
             if inputs == [TIME] and any(token.text.lower() == "int" for token in right):
-                cause = "Volterra equations are not supported."
-                raise InputError(cause, "Write them as differential equations.", place)
+                cause = message("Volterra equations are not supported.")
+                raise InputError(cause, message("Write them as differential equations."), place)
             self.functions[left["function"].lower()] = _Function(inputs, right)
         elif left["name"] == "0":
-            raise InputError("Algebraic equations are not supported.", "Solve them for one name.", place)
+            cause = message("Algebraic equations are not supported.")
+            raise InputError(cause, message("Solve them for one name."), place)
         elif first_word != "aux" or left["name"].lower() not in self._names:  # aux w=w only asks to plot w
             self._parse_later(self._draft.given, self.name(left["name"]), right, place)
 
     def _parse_later(self, target: dict[str, Expr], name: str, tokens: list[Token], place: Place) -> None:
         if any(other.target is target and other.name == name for other in self._unparsed[-2000:]):
-            raise InputError(f"{name} is given twice.", "XPPAUT takes names in any case as one. Keep one.", place)
+            cause = message("{name} is given twice.", name=name)
+            raise InputError(cause, message("XPPAUT takes names in any case as one. Keep one."), place)
         self._unparsed.append(_Unparsed(target, name, tokens, place))
         self._draft.places.setdefault(name, place)
 
@@ -204,8 +211,8 @@ class _Reader:
         draft = self._draft
         method = self._options.get("meth", self._options.get("method", []))
         if "".join(token.text for token in method).lower().startswith("disc"):
-            cause = f"{draft.source} is a map in discrete time, which is not supported."
-            raise InputError(cause, "Write it with rates.")
+            cause = message("{file} is a map in discrete time, which is not supported.", file=draft.source)
+            raise InputError(cause, message("Write it with rates."))
         start, length = self._option("t0") or ZERO, self._option("total")
         if length and not start.names and not length.names:
             draft.time = TimeSpan(evaluate(start, {}), evaluate(start, {}) + evaluate(length, {}))
@@ -220,22 +227,23 @@ def _pairs(tokens: list[Token]) -> list[tuple[Token, list[Token]]]:
     """The names and values of a=1, b=-2 c=3."""
     starts = [i for i in range(len(tokens) - 1) if tokens[i].kind == "name" and tokens[i + 1].kind == "="]
     if tokens and 0 not in starts:
-        raise InputError("A name and its value should stand here.", "Write a=1, b=2.", tokens[0].place)
+        cause = message("A name and its value should stand here.")
+        raise InputError(cause, message("Write a=1, b=2."), tokens[0].place)
     return [
         (tokens[start], [token for token in tokens[start + 2 : end] if token.kind != ","])
         for start, end in pairwise([*starts, len(tokens)])
     ]
 
 
-def _refusal(word: str, place: Place) -> InputError:
+def _why_refused(word: str, line: str) -> Message:
     if "(t+1)" in word:
-        what = "maps"
-    elif "[" in place.text:
-        what = "arrays"
-    else:
-        what = next((what for start, what in _REFUSED.items() if word.startswith(start) and word.isalpha()), "")
-    cause = f"XPPAUT's {what} are not supported." if what else "This line is not one that Wabah knows of XPPAUT."
-    return InputError(cause, "Use equations, par, init, number, aux and functions.", place)
+        return message("XPPAUT's maps are not supported.")
+    if "[" in line:
+        return message("XPPAUT's arrays are not supported.")
+    for start, cause in _REFUSED.items():
+        if word.startswith(start) and word.isalpha():
+            return cause
+    return message("This line is not one that Wabah knows of XPPAUT.")
 
 
 def _lines(source: Source) -> Iterator[tuple[Place, list[Token]]]:
@@ -256,7 +264,8 @@ def _lines(source: Source) -> Iterator[tuple[Place, list[Token]]]:
 
 def read_xpp(source: Source) -> Model:
     if len(source.text) > 4 * MOST_TOKENS:
-        raise InputError(f"{source.name} is past the limit of {4 * MOST_TOKENS:,} characters.", "Shorten it.")
+        cause = message("{file} is past the limit of {limit:,} characters.", file=source.name, limit=4 * MOST_TOKENS)
+        raise InputError(cause, message("Shorten it."))
     draft = Draft(source.name)
     draft.take_wabah_comments(source.text, "#")
     reader = _Reader(draft)

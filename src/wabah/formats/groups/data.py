@@ -18,10 +18,11 @@ from wabah.formats.grammar import Parser, Vocabulary
 from wabah.formats.statements import Statement
 from wabah.formats.tables import Table, TableOptions, read_grid, read_table
 from wabah.formats.tables.numbers import evidence
+from wabah.messages import Message, message, sentences, separated
 from wabah.model.groups.grouped import Array, Data
 from wabah.model.groups.names import Axis, clean_label, label_key, some
 
-_FORMS = 'Write table("contacts.csv"), or table("places.csv", population) for one column.'
+_FORMS = message('Write table("contacts.csv"), or table("places.csv", population) for one column.')
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Tables:
         place = parser.take().place
         parser.expect("(", _FORMS)
         if parser.next.kind != "text":
-            raise InputError("The name of a file should stand here, in quotes.", _FORMS, parser.next.place)
+            raise InputError(message("The name of a file should stand here, in quotes."), _FORMS, parser.next.place)
         name, column = parser.take().text[1:-1], None
         options: dict[str, Any] = {}
         while parser.accept(","):
@@ -69,16 +70,16 @@ class Tables:
             elif column is None:
                 column = word
             else:
-                raise InputError("This table has too many arguments.", _FORMS, place)
+                raise InputError(message("This table has too many arguments."), _FORMS, place)
         parser.expect(")", _FORMS)
         if self.folder is None:
-            remedy = "Write the numbers in the model, as in N[i] = [100, 250], or load the model from a file."
-            raise InputError("A model that is given as text cannot read files.", remedy, place)
+            remedy = message("Write the numbers in the model, as in N[i] = [100, 250], or load the model from a file.")
+            raise InputError(message("A model that is given as text cannot read files."), remedy, place)
         path = self.folder / name.replace("\\", "/")
         if "\0" in name or len(name) > 250 or not path.is_file():
             nearby = [file.name for kind in ("csv", "tsv", "xlsx") for file in self.folder.glob(f"*.{kind}")]
-            remedy = did_you_mean(name[:250], nearby, "A table is looked for beside the model file.")
-            raise InputError(f"There is no file {path}.", remedy, place)
+            remedy = did_you_mean(name[:250], nearby, message("A table is looked for beside the model file."))
+            raise InputError(message("There is no file {file}.", file=path), remedy, place)
         if str(path) not in self.files:
             self.files.append(str(path))
         return _Request(path, column, TableOptions(spelling="model", **options), place)
@@ -120,14 +121,20 @@ class Tables:
             labels is None and axis.shown[0] != str(axis.first)
             for axis, labels in zip(axes, entries.labels, strict=True)
         ):
-            self._note([f"{request.path.name} lacks labels for {name}, so it is taken in the order of the index."])
+            note = message(
+                "{file} lacks labels for {name}, so it is taken in the order of the index.",
+                file=request.path.name,
+                name=name,
+            )
+            self._note([note])
         positions = np.ravel_multi_index(coordinates, tuple(map(len, axes)))
         order = np.argsort(positions, kind="stable")
         positions, values = positions[order], entries.values[order]
         repeated = order[1:][np.diff(positions) == 0]
         if repeated.size:
-            labels = ", ".join(axis.shown[along[repeated[0]]] for axis, along in zip(axes, coordinates, strict=True))
-            raise InputError(f"{request.path.name} gives {labels} twice.", "Keep one row for it.", request.place)
+            labels = separated(axis.shown[along[repeated[0]]] for axis, along in zip(axes, coordinates, strict=True))
+            cause = message("{file} gives {labels} twice.", file=request.path.name, labels=labels)
+            raise InputError(cause, message("Keep one row for it."), request.place)
         return Data(positions[values != 0], values[values != 0], request.path.name)
 
     def _note(self, notes: Sequence[str]) -> None:
@@ -142,37 +149,45 @@ class Tables:
 
     def _grid(self, request: _Request, axes: Sequence[Axis]) -> _Entries:
         shape = (len(axes[0]), len(axes[1]) if axes[1:] else 1)
-        grid, name = read_grid(request.path, request.options, shape), request.path.name
+        grid, file = read_grid(request.path, request.options, shape), request.path.name
         values, labels = np.array(grid.values), [grid.row_labels, grid.column_labels]
-        self._note([note if name in note else f"{name}: {note}" for note in grid.notes])
+        self._note(_about_file(file, grid.notes))
         if np.isnan(values).any():
             if len(axes) == 1:
                 row, column = np.argwhere(np.isnan(values))[0].tolist()
-                raise InputError("A number is missing here.", "Write it, or 0.", grid.place(row, column))
-            self._note([f"The empty cells of {name} count as 0."])
+                cause = message("A number is missing here.")
+                raise InputError(cause, message("Write it, or 0."), grid.place(row, column))
+            self._note([message("The empty cells of {file} count as 0.", file=file)])
         is_one_row = values.shape[0] == 1 and values.shape[1] > 1
         if len(axes) == 1 and is_one_row and shape[0] > 1:
             values, labels = values.T, labels[::-1]
         if len(axes) == 1 and values.shape[1] > 1:
-            remedy = f'Name one, as in table("{name}", {(labels[1] or ["COLUMN"])[0]}).'
-            raise InputError(f"{name} has {values.shape[1]} columns of numbers.", remedy, request.place)
+            example = labels[1][0] if labels[1] else message("COLUMN")
+            cause = message("{file} has {columns} columns of numbers.", file=file, columns=values.shape[1])
+            remedy = message('Name one, as in table("{file}", {column}).', file=file, column=example)
+            raise InputError(cause, remedy, request.place)
         # Where the labels tell which rows are amiss, that says more than the shape does.
         for i, axis in enumerate(axes):
             goes_by_labels = labels[i] is not None and (axis.titles or not axis.is_numbered)
             if values.shape[i] != len(axis) and not goes_by_labels:
-                has, wants = (" by ".join(map(str, sizes[: len(axes)])) for sizes in (values.shape, shape))
-                remedy = "Give it a row for each value of the first index, and a column for each of the second."
-                raise InputError(f"{name} has {has} numbers, and {wants} are needed.", remedy, request.place)
+                size, needed = _size(values.shape[: len(axes)]), _size(shape[: len(axes)])
+                cause = message(
+                    "{file} has {size} numbers, and {needed} are needed.", file=file, size=size, needed=needed
+                )
+                remedy = message(
+                    "Give it a row for each value of the first index, and a column for each of the second."
+                )
+                raise InputError(cause, remedy, request.place)
         values = np.nan_to_num(values)
         places = np.nonzero(values)
         return _Entries(list(labels[: len(axes)]), list(places[: len(axes)]), values[places], is_complete=True)
 
     def _listed(self, request: _Request, axes: Sequence[Axis]) -> _Entries:
         """A row for each element: its labels, and its value. A matrix may leave out its zeros."""
-        table, name = read_table(request.path, request.options), request.path.name
+        table, file = read_table(request.path, request.options), request.path.name
         column = table.header[table.index(request.column)] if request.column else table.header[-1]
         values = np.array(table.numbers(column))
-        self._note([note if name in note else f"{name}: {note}" for note in table.comments])
+        self._note(_about_file(file, table.comments))
         is_vector = len(axes) == 1
         free = [other for other in table.header if other != column]
         labels: list[Sequence[str] | None] = []
@@ -189,9 +204,20 @@ class Tables:
                 places.append(np.arange(len(values)))
             else:
                 index = axis.indices[0]
-                cause = f"{name} has {len(values):,} rows and no labels, and {index} has {len(axis):,} values."
-                raise InputError(cause, "Start each row with its label for each index.", request.place)
+                cause = message(
+                    "{file} has {rows:,} rows and no labels, and {index} has {values:,} values.",
+                    file=file,
+                    rows=len(values),
+                    index=index,
+                    values=len(axis),
+                )
+                raise InputError(cause, message("Start each row with its label for each index."), request.place)
         return _Entries(labels, places, values, is_complete=is_vector)
+
+
+def _about_file(file: str, notes: Sequence[str]) -> list[str]:
+    """A model may read several tables, so each note names its own."""
+    return [note if file in note else separated([file, note], ": ") for note in notes]
 
 
 def _label_column(table: Table, free: list[str], axis: Axis, is_vector: bool) -> str | None:
@@ -207,10 +233,14 @@ def _label_column(table: Table, free: list[str], axis: Axis, is_vector: bool) ->
     return likely[0] if likely else None
 
 
+def _size(shape: Sequence[int]) -> Message | int:
+    return message("{rows} by {columns}", rows=shape[0], columns=shape[1]) if len(shape) == 2 else shape[0]
+
+
 def _word(parser: Parser) -> str:
     token = parser.take()
     if token.kind not in ("name", "number", "text"):
-        raise InputError("The name of a column should stand here.", _FORMS, token.place)
+        raise InputError(message("The name of a column should stand here."), _FORMS, token.place)
     return token.text[1:-1] if token.kind == "text" else token.text
 
 
@@ -245,14 +275,30 @@ def _matched(labels: Sequence[str], axis: Axis, is_complete: bool, request: _Req
     unknown = [label for label, position in zip(labels, found, strict=True) if position is None]
     missing = [axis.shown[i] for i in sorted(set(range(len(axis))) - set(found))] if is_complete else []
     if unknown or missing:
-        index = axis.indices[0]
-        faults, remedy = [], f"Its labels must be those of {index}: {some(axis.shown)}."
-        if unknown:
-            faults.append(f"has {some(unknown)}, which the index {index} lacks")
-            remedy = f"{did_you_mean(unknown[0], missing[:2000])} {remedy}".strip()
-        if missing:
-            faults.append(f"lacks {some(missing)}")
-        raise InputError(f"{request.path.name} {', and '.join(faults)}.", remedy, request.place)
+        raise _mismatch(unknown, missing, axis, request)
     if len(set(found)) < len(found):
-        raise InputError(f"{request.path.name} spells one label in two ways.", "Keep one spelling.", request.place)
+        cause = message("{file} spells one label in two ways.", file=request.path.name)
+        raise InputError(cause, message("Keep one spelling."), request.place)
     return np.array(found, dtype=np.intp)
+
+
+def _mismatch(unknown: Sequence[str], missing: Sequence[str], axis: Axis, request: _Request) -> InputError:
+    """The `unknown` labels are in the table alone, and the `missing` ones on the axis alone."""
+    file, index = request.path.name, axis.indices[0]
+    if unknown and missing:
+        cause = message(
+            "{file} has {unknown}, which the index {index} lacks, and lacks {missing}.",
+            file=file,
+            unknown=some(unknown),
+            index=index,
+            missing=some(missing),
+        )
+    elif unknown:
+        cause = message(
+            "{file} has {unknown}, which the index {index} lacks.", file=file, unknown=some(unknown), index=index
+        )
+    else:
+        cause = message("{file} lacks {missing}.", file=file, missing=some(missing))
+    guess = did_you_mean(unknown[0], missing[:2000]) if unknown else ""
+    remedy = message("Its labels must be those of {index}: {labels}.", index=index, labels=some(axis.shown))
+    return InputError(cause, sentences(guess, remedy), request.place)

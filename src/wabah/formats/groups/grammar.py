@@ -15,12 +15,13 @@ from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.grammar import Parser, Vocabulary
 from wabah.formats.groups.indices import standard_name
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message, sentences
 from wabah.model.expression import COMPARISONS, Expr, number, symbol
 from wabah.model.groups.grouped import Grouped
 from wabah.model.groups.names import family_of, some
 from wabah.model.model import initial_name
 
-_SUM = "Write sum(j, C[i, j]*I[j]), or with a condition, sum(j != i, m[j, i]*I[j])."
+_SUM = message("Write sum(j, C[i, j]*I[j]), or with a condition, sum(j != i, m[j, i]*I[j]).")
 
 
 class IndexedParser(Parser):
@@ -55,8 +56,8 @@ class IndexedParser(Parser):
             self._tokens[start + 1] = replace(self._tokens[start + 1], kind="==")
         condition = super()._comparison()
         if condition.op in ("==", "!=") and not condition.names <= self._groups.axes.keys():
-            remedy = "Compare indices, as in j != i or j != Jakarta. For other quantities use < or >."
-            raise InputError("Only indices can be tested for equality.", remedy, self._tokens[start].place)
+            remedy = message("Compare indices, as in j != i or j != Jakarta. For other quantities use < or >.")
+            raise InputError(message("Only indices can be tested for equality."), remedy, self._tokens[start].place)
         return condition
 
     def _atom(self) -> Expr:
@@ -68,8 +69,8 @@ class IndexedParser(Parser):
         )
         if token.kind == "[" or (is_call and token.text == "table"):
             if not self.on_data:
-                remedy = "Give it a line of its own, such as 'N[i] = ...'. For grouping, use round brackets."
-                raise InputError("A table or a list cannot stand here.", remedy, token.place)
+                remedy = message("Give it a line of its own, such as 'N[i] = ...'. For grouping, use round brackets.")
+                raise InputError(message("A table or a list cannot stand here."), remedy, token.place)
             return self.on_data(self)
         if is_call and token.text == "sum":
             self.take()
@@ -87,8 +88,8 @@ class IndexedParser(Parser):
         indices = (name.text,) if name.text in self._groups.axes else self._groups.reference(name.text).indices
         for index in indices:
             if index not in self.bound:
-                remedy = f"Put {index} on the left side too, or sum over it: sum({index}, ...)."
-                raise InputError(f"The index {index} has no value here.", remedy, name.place)
+                remedy = message("Put {index} on the left side too, or sum over it: sum({index}, ...).", index=index)
+                raise InputError(message("The index {index} has no value here.", index=index), remedy, name.place)
 
     def _label(self) -> Expr | None:
         """The Jakarta of j != Jakarta, as the value that the index has there."""
@@ -100,8 +101,10 @@ class IndexedParser(Parser):
         if token.text in self._groups.axes or (token.kind == "number" and position is None) or token.kind == "(":
             return None
         if position is None:
-            remedy = did_you_mean(token.text, axis.shown[:2000], f"Use one of {some(axis.shown)}, in quotes.")
-            raise InputError(f"{token.text} is not a label of {before[0].text}.", remedy, token.place)
+            cause = message("{label} is not a label of {index}.", label=token.text, index=before[0].text)
+            otherwise = message("Use one of {labels}, in quotes.", labels=some(axis.shown))
+            remedy = did_you_mean(token.text, axis.shown[:2000], otherwise)
+            raise InputError(cause, remedy, token.place)
         self.take()
         return number(position + axis.first)
 
@@ -110,8 +113,9 @@ class IndexedParser(Parser):
         general = self._groups.general(token.text)
         indices = self._groups.reference(general).indices
         if not self._totals or len(indices) < len(self._groups.shape(token.text)):
-            remedy = f"Write {general}, or for the total, sum({', '.join(indices)}, {general})."
-            raise InputError(f"{token.text} needs its subscripts.", remedy, token.place)
+            summed = f"sum({', '.join(indices)}, {general})"
+            remedy = message("Write {element}, or for the total, {total}.", element=general, total=summed)
+            raise InputError(message("{name} needs its subscripts.", name=token.text), remedy, token.place)
         self.take()
         total = symbol(initial_name(general) if self._accept_time_zero() else general)
         for index in reversed(indices):
@@ -148,28 +152,27 @@ class IndexedParser(Parser):
             is_new = is_index and token.text not in self.bound and body is None
             if not indices and not is_new:
                 if not is_index:
-                    raise InputError("A sum starts with its index.", _SUM, token.place)
-                remedy = f"Declare another, as in 'index i, j: ...'. {_SUM}"
-                raise InputError(f"{token.text} is already in use here.", remedy, token.place)
+                    raise InputError(message("A sum starts with its index."), _SUM, token.place)
+                remedy = sentences(message("Declare another, as in 'index i, j: ...'."), _SUM)
+                raise InputError(message("{name} is already in use here.", name=token.text), remedy, token.place)
             if is_new:
                 indices.append(token.text)
                 self.bound.append(token.text)
             if is_condition:
                 conditions.append(self.condition())
                 if not conditions[-1].names <= self._groups.axes.keys():
-                    raise InputError(
-                        "The condition of a sum is about indices.", "Use if(..., x, 0) inside it.", token.place
-                    )
+                    cause = message("The condition of a sum is about indices.")
+                    raise InputError(cause, message("Use if(..., x, 0) inside it."), token.place)
             elif is_new:
                 self.take()
             elif body is None:
                 body = self.expression()
             else:
-                raise InputError("This sum has too many arguments.", _SUM, token.place)
+                raise InputError(message("This sum has too many arguments."), _SUM, token.place)
             if not self.accept(","):
                 break
         if body is None:
-            raise InputError("This sum has nothing to add up.", _SUM, self.next.place)
+            raise InputError(message("This sum has nothing to add up."), _SUM, self.next.place)
         del self.bound[-len(indices) :]
         # The conditions go on the innermost sum, where every index has a value.
         innermost = symbol(indices.pop())

@@ -12,12 +12,13 @@ from dataclasses import replace
 from wabah.errors import InputError, Place, did_you_mean
 from wabah.formats.groups.data import Tables
 from wabah.formats.statements import Statement
+from wabah.messages import counted, message, sentences
 from wabah.model.expression import FUNCTIONS, TIME
 from wabah.model.groups.names import Axis, Subscript, clean_label, index_in, join_name, label_key, some, split_name
 
 MOST_LABELS = 100_000
 MOST_SUBSCRIPTS = 4
-_FORMS = 'Write index i, j: 1 .. 16, or index i, j: Jakarta, Bogor, or index i, j: table("places.csv").'
+_FORMS = message('Write index i, j: 1 .. 16, or index i, j: Jakarta, Bogor, or index i, j: table("places.csv").')
 
 
 def written_subscripts(name: str) -> tuple[str, list[str]]:
@@ -34,15 +35,17 @@ def read_axes(statements: Iterable[Statement], tables: Tables, numbers: Mapping[
         axis = _axis(indices, statement, tables, numbers)
         for index in indices:
             if index in axes or indices.count(index) > 1 or not index.isidentifier():
-                raise InputError(f"The index {index} is declared twice, or is no name.", _FORMS, statement.place)
+                cause = message("The index {index} is declared twice, or is no name.", index=index)
+                raise InputError(cause, _FORMS, statement.place)
             if index in (TIME, "if", "and", "or", "sum", "table", *FUNCTIONS):
-                raise InputError(f"{index} is a word of the model language.", "Choose another index.", statement.place)
+                cause = message("{index} is a word of the model language.", index=index)
+                raise InputError(cause, message("Choose another index."), statement.place)
             axes[index] = axis
     for statement, axis in zip(statements, dict.fromkeys(axes.values()), strict=True):
         for label in axis.labels:
             if index_in(label, axes):
-                cause = f"The label {label} could be taken for an index."
-                raise InputError(cause, "Give the index another name.", statement.place)
+                cause = message("The label {label} could be taken for an index.", label=label)
+                raise InputError(cause, message("Give the index another name."), statement.place)
     return axes
 
 
@@ -51,7 +54,7 @@ def _axis(indices: tuple[str, ...], statement: Statement, tables: Tables, number
     words = [numbers.get(token.text, token.text) for token in tokens]
     if any(token.kind == ".." for token in tokens):
         if len(words) != 3 or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words[::2]):
-            raise InputError("The ends of an index must be whole numbers.", _FORMS, statement.place)
+            raise InputError(message("The ends of an index must be whole numbers."), _FORMS, statement.place)
         first, last = int(words[0]), int(words[2])
         _check_count(last - first + 1, statement.place)
         return Axis(indices, tuple(map(str, range(first, last + 1))), first, is_numbered=True)
@@ -60,8 +63,8 @@ def _axis(indices: tuple[str, ...], statement: Statement, tables: Tables, number
     keys: dict[str, str] = {}
     for label in labels:
         if not label or label_key(label) in keys:
-            cause = f"The label {label} stands twice." if label else "A label is empty."
-            raise InputError(cause, "Give each group a label of its own.", statement.place)
+            cause = message("The label {label} stands twice.", label=label) if label else message("A label is empty.")
+            raise InputError(cause, message("Give each group a label of its own."), statement.place)
         keys[label_key(label)] = label
     return Axis(indices, tuple(labels))
 
@@ -82,7 +85,8 @@ def _listed(statement: Statement) -> list[str]:
 
 def _check_count(count: int, place: Place) -> None:
     if not 1 <= count <= MOST_LABELS:
-        raise InputError(f"An index must have 1 to {MOST_LABELS:,} values.", "Put the smaller number first.", place)
+        cause = message("An index must have 1 to {limit:,} values.", limit=MOST_LABELS)
+        raise InputError(cause, message("Put the smaller number first."), place)
 
 
 def infer_shapes(
@@ -98,10 +102,16 @@ def infer_shapes(
         known = slots.setdefault(family, [""] * len(parts))
         other, where = first_use.setdefault(family, (name, place))
         if len(parts) > MOST_SUBSCRIPTS:
-            raise InputError(f"A name may have at most {MOST_SUBSCRIPTS} subscripts.", "Merge two indices.", place)
+            cause = message("A name may have at most {limit} subscripts.", limit=MOST_SUBSCRIPTS)
+            raise InputError(cause, message("Merge two indices."), place)
         if len(known) != len(parts):
-            cause = f"{name} does not have the same number of subscripts as {other} on line {where.line}."
-            raise InputError(cause, "Write the same number each time.", place)
+            cause = message(
+                "{name} does not have the same number of subscripts as {other} on line {line}.",
+                name=name,
+                other=other,
+                line=where.line,
+            )
+            raise InputError(cause, message("Write the same number each time."), place)
         for i, part in enumerate(parts):
             subscript = index_in(part, axes)
             if subscript is None:
@@ -109,8 +119,16 @@ def infer_shapes(
             known[i] = known[i] or subscript.index
             old, new = joined[known[i]], joined[subscript.index]
             if old.labels != new.labels:
-                cause = f"In {name}, {subscript.index} stands where {known[i]} stands elsewhere, and they differ."
-                raise InputError(cause, f"{known[i]} runs over {some(old.labels)}. Use an index that does.", place)
+                cause = message(
+                    "In {name}, {index} stands where {other} stands elsewhere, and they differ.",
+                    name=name,
+                    index=subscript.index,
+                    other=known[i],
+                )
+                remedy = message(
+                    "{index} runs over {labels}. Use an index that does.", index=known[i], labels=some(old.labels)
+                )
+                raise InputError(cause, remedy, place)
             if old is not new:
                 both = replace(old, indices=(*old.indices, *new.indices))
                 joined |= dict.fromkeys(both.indices, both)
@@ -130,9 +148,16 @@ def standard_name(name: str, axes: Mapping[str, Axis], shapes: Mapping[str, tupl
         return name
     shape = shapes.get(family.removesuffix("(0)"), ())
     if len(shape) != len(parts):
-        noun = "subscript" if len(shape) == 1 else "subscripts"
-        cause = f"{family} has {len(shape) or 'no'} {noun} in the model."
-        raise InputError(cause, did_you_mean(family, shapes, "Write it as the equations do."), place)
+        if shape:
+            cause = counted(
+                "{name} has {count} subscript in the model.",
+                "{name} has {count} subscripts in the model.",
+                len(shape),
+                name=family,
+            )
+        else:
+            cause = message("{name} has no subscripts in the model.", name=family)
+        raise InputError(cause, did_you_mean(family, shapes, message("Write it as the equations do.")), place)
     spelled = []
     for part, axis in zip(parts, shape, strict=True):
         subscript = index_in(part, axes) or _label_in(part, axis)
@@ -154,6 +179,11 @@ def _label_in(written: str, axis: Axis) -> Subscript | None:
 
 
 def _unknown(part: str, name: str, axes: Iterable[str], labels: Sequence[str], place: Place) -> InputError:
-    remedy = f"Use an index or one of {some(labels)}." if labels else f"The indices are {some(axes)}."
-    remedy = did_you_mean(part, labels[:2000], f"{remedy} For a product, write * before the bracket.")
-    return InputError(f"In {name}, '{part}' is not an index or a label that fits there.", remedy, place)
+    if labels:
+        choices = message("Use an index or one of {labels}.", labels=some(labels))
+    else:
+        choices = message("The indices are {indices}.", indices=some(axes))
+    general = sentences(choices, message("For a product, write * before the bracket."))
+    cause = message("In {name}, '{subscript}' is not an index or a label that fits there.", name=name, subscript=part)
+    remedy = did_you_mean(part, labels[:2000], general)
+    return InputError(cause, remedy, place)

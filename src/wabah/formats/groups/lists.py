@@ -10,10 +10,14 @@ import numpy as np
 
 from wabah.errors import InputError
 from wabah.formats.grammar import Parser
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.groups.grouped import Data
 from wabah.model.groups.names import Axis, some
+
+_AS_ROWS = message("Write a matrix as a list of rows: [[0, 1], [1, 0]].")
+_WITH_COMMAS = message("Put commas between the entries, and close the list.")
 
 
 def listed_data(parser: Parser, axes: Sequence[Axis]) -> Data | list[Expr]:
@@ -24,7 +28,8 @@ def listed_data(parser: Parser, axes: Sequence[Axis]) -> Data | list[Expr]:
         return entries
     values = np.array([evaluate(entry, {}) for entry in entries])
     if not np.isfinite(values).all():
-        raise InputError("An entry of this list has no finite value.", "Look for a division by zero.", place)
+        cause = message("An entry of this list has no finite value.")
+        raise InputError(cause, message("Look for a division by zero."), place)
     positions = np.flatnonzero(values)
     return Data(positions, values[positions], exact=tuple(entries[i] for i in positions))
 
@@ -32,15 +37,21 @@ def listed_data(parser: Parser, axes: Sequence[Axis]) -> Data | list[Expr]:
 def _entries(parser: Parser, axes: Sequence[Axis]) -> list[Expr]:
     if not axes:
         if parser.next.kind == "[":
-            raise InputError("This list is nested too deeply.", "Use one level for each index.", parser.next.place)
+            cause = message("This list is nested too deeply.")
+            raise InputError(cause, message("Use one level for each index."), parser.next.place)
         return [parser.expression()]
     axis, *inner = axes
-    opening = parser.expect("[", "Write a matrix as a list of rows: [[0, 1], [1, 0]].")
+    opening = parser.expect("[", _AS_ROWS)
     parts = [_entries(parser, inner)]
     while parser.accept(",") and parser.next.kind != "]":
         parts.append(_entries(parser, inner))
-    parser.expect("]", "Put commas between the entries, and close the list.")
+    parser.expect("]", _WITH_COMMAS)
     if len(parts) != len(axis):
-        cause = f"This list has {len(parts)} entries, and {axis.indices[0]} has {len(axis)} values."
-        raise InputError(cause, f"Give one for each of {some(axis.shown)}.", opening.place)
+        cause = message(
+            "This list has {entries} entries, and {index} has {values} values.",
+            entries=len(parts),
+            index=axis.indices[0],
+            values=len(axis),
+        )
+        raise InputError(cause, message("Give one for each of {labels}.", labels=some(axis.shown)), opening.place)
     return [entry for part in parts for entry in part]

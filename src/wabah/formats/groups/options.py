@@ -10,11 +10,14 @@ from wabah.formats.groups.indices import standard_name
 from wabah.formats.groups.right_sides import RightSides
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import tokenize
+from wabah.messages import message
 from wabah.model.expression import Expr
 from wabah.model.groups.grouped import Grouped
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.written_out import Writer, written_out
 from wabah.model.model import Model, initial_name
+
+_THE_NAME = message("the name")
 
 
 def with_setting(model: Model, line: Place) -> IndexedModel:
@@ -35,8 +38,8 @@ def indexed_expression(model: Model, groups: Grouped, line: Place) -> Expr:
     node = sides.parser(tokenize(line, indexed=True), line, totals=True).whole_expression()
     known = {*groups.used, *groups.given, *groups.varying, *map(initial_name, groups.equations), *model.given}
     if name := min(groups.families_in(node) - known, default=None):
-        remedy = did_you_mean(name, known, "Use the names that the equations use.")
-        raise InputError(f"The model has no {name}.", remedy, sides.vocabulary.first_use.get(name))
+        remedy = did_you_mean(name, known, message("Use the names that the equations use."))
+        raise InputError(message("The model has no {name}.", name=name), remedy, sides.vocabulary.first_use.get(name))
     if isinstance(model, IndexedModel):
         return node
     return Writer(groups, is_named=lambda name: name in model.given).expression(node, {})
@@ -51,4 +54,4 @@ def for_claims(model: Model, statements: Sequence[Statement]) -> tuple[Model, li
 
 
 def spelled_name(groups: Grouped, name: str) -> str:
-    return standard_name(name.strip(), groups.axes, groups.shapes, Place("the name", 0, name))
+    return standard_name(name.strip(), groups.axes, groups.shapes, Place(_THE_NAME, 0, name))

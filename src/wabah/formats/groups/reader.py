@@ -27,16 +27,18 @@ from wabah.formats.keywords import (
     time_span,
 )
 from wabah.formats.statements import Statement
+from wabah.messages import message
 from wabah.model.expression import Expr, symbol
 from wabah.model.groups.grouped import Grouped, Rule, expressions
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import Reference, Subscript, family_of, some, split_name
 from wabah.model.groups.written_out import written_out
+from wabah.model.model import initial_name
 
 MOST_CLASSES = 100_000
 MOST_FAMILIES = 200
 MOST_ELEMENTS = 10**12
-_NAMED = ("equation", "given", "history", "new infections", "range", "control")
+_NAMED = ("equation", "given", "history", "new_infections", "range", "control")
 
 
 def read_grouped(statements: Sequence[Statement], source: str, folder: Path | None) -> IndexedModel:
@@ -72,12 +74,15 @@ class _Reader:
             if s.kind in _NAMED:
                 self._check_left_side(s, states)
         if not states:
-            raise InputError(f"{source} has no equations.", "Add one for each class, such as 'dS[i]/dt = ...'.")
+            cause = message("{file} has no equations.", file=source)
+            raise InputError(cause, message("Add one for each class, such as 'dS[i]/dt = ...'."))
         if len(states) > MOST_FAMILIES or sum(map(groups.size, states)) > MOST_CLASSES:
-            limits = f"{MOST_CLASSES:,} classes under {MOST_FAMILIES} names"
-            raise InputError(
-                f"The model is past the limit of {limits}.", "Use fewer groups.", self._of("equation")[0].place
+            cause = message(
+                "The model is past the limit of {limit:,} classes under {families} names.",
+                limit=MOST_CLASSES,
+                families=MOST_FAMILIES,
             )
+            raise InputError(cause, message("Use fewer groups."), self._of("equation")[0].place)
 
     def _of(self, kind: str) -> list[Statement]:
         return [statement for statement in self._statements if statement.kind == kind]
@@ -102,18 +107,25 @@ class _Reader:
         left = groups.reference(s.name)
         base = left.family.removesuffix("(0)")
         if base in groups.axes:
-            raise InputError(f"{base} is an index.", "Give one of the two another name.", s.place)
+            cause = message("{name} is an index.", name=base)
+            raise InputError(cause, message("Give one of the two another name."), s.place)
         if groups.shape(base) and not left.subscripts and s.kind != "range":
-            raise InputError(f"{base} needs its subscripts.", f"Write {groups.general(left.family)}.", s.place)
+            cause = message("{name} needs its subscripts.", name=base)
+            raise InputError(cause, message("Write {form}.", form=groups.general(left.family)), s.place)
         if groups.size(base) > MOST_ELEMENTS or any(part.index and part.shift for part in left.subscripts):
-            cause = "An index cannot be shifted on the left side." if left.indices else f"{base} has too many elements."
-            raise InputError(cause, "Write the line for i, with i - 1 on the right.", s.place)
-        if (s.kind in ("history", "new infections") or base != left.family) and base not in states:
-            remedy = did_you_mean(base, states, f"Add a line 'd{groups.general(base)}/dt = ...', or correct the name.")
-            raise InputError(f"{base} has no equation, so it is not a class.", remedy, s.place)
+            if left.indices:
+                cause = message("An index cannot be shifted on the left side.")
+            else:
+                cause = message("{name} has too many elements.", name=base)
+            raise InputError(cause, message("Write the line for i, with i - 1 on the right."), s.place)
+        if (s.kind in ("history", "new_infections") or base != left.family) and base not in states:
+            otherwise = message("Add a line 'd{name}/dt = ...', or correct the name.", name=groups.general(base))
+            remedy = did_you_mean(base, states, otherwise)
+            raise InputError(message("{name} has no equation, so it is not a class.", name=base), remedy, s.place)
         if s.kind == "given" and left.family in states:
-            cause = f"{base} has both an equation and a value."
-            raise InputError(cause, f"For its initial value, write {s.name}(0) = ...", s.place)
+            cause = message("{name} has both an equation and a value.", name=base)
+            remedy = message("For its initial value, write {initial} = ...", initial=initial_name(s.name))
+            raise InputError(cause, remedy, s.place)
 
     def _rules(self, kind: str) -> dict[str, tuple[Rule, ...]]:
         found: dict[str, list[Rule]] = {}
@@ -130,21 +142,23 @@ class _Reader:
             shared = _overlap(a.left, b.left)
             if shared and not any(r.includes(shared) and a.includes(r.left) and b.includes(r.left) for r in rules):
                 name = self._sides.groups.name(shared)
-                raise InputError(f"Both {a.name} and {b.name} give {name}.", f"Add a line for {name} itself.", b.place)
+                cause = message("Both {first} and {second} give {name}.", first=a.name, second=b.name, name=name)
+                raise InputError(cause, message("Add a line for {name} itself.", name=name), b.place)
             if a.includes(b.left) and b.includes(a.left):
-                raise InputError(f"{b.name} is already given as {a.name}.", "Keep one.", b.place)
+                cause = message("{name} is already given as {other}.", name=b.name, other=a.name)
+                raise InputError(cause, message("Keep one."), b.place)
         return tuple(sorted(rules, key=lambda rule: -len(rule.left.indices)))
 
     def _grouped(self) -> Grouped:
         equations = self._rules("equation")
         given = self._rules("given")
         history = self._rules("history")
-        new_infections = self._rules("new infections")
+        new_infections = self._rules("new_infections")
         infected = self._infected(equations)
         for family, rules in new_infections.items():
             if infected and family not in infected:
-                cause = f"{rules[0].name} is not an infected class."
-                raise InputError(cause, "Add it to the 'infected:' line.", rules[0].place)
+                cause = message("{name} is not an infected class.", name=rules[0].name)
+                raise InputError(cause, message("Add it to the 'infected:' line."), rules[0].place)
         made = self._sides.groups
         groups = Grouped(made.axes, made.shapes, equations, {**given, **made.given}, history, new_infections, infected)
         _require_all_equations(groups)
@@ -156,29 +170,30 @@ class _Reader:
         for token in [token for s in self._of("infected") for token in s.tokens if token.kind != ","]:
             family, parts = split_name(token.text)
             if family not in classes or any(part.strip() not in self._sides.groups.axes for part in parts):
-                remedy = did_you_mean(family, classes, "List whole classes, as in 'infected: E, I'.")
-                raise InputError(f"{token.text} is not the name of a class.", remedy, token.place)
+                remedy = did_you_mean(family, classes, message("List whole classes, as in 'infected: E, I'."))
+                raise InputError(message("{name} is not the name of a class.", name=token.text), remedy, token.place)
             infected.append(family)
         return tuple(infected)
 
     def _check_delays(self, groups: Grouped) -> None:
         for rule in chain.from_iterable(groups.history.values()):
             if not set(groups.reached(expressions([rule]))).isdisjoint(groups.equations):
-                raise InputError("A history cannot use a class.", "Use t, parameters and initial values.", rule.place)
+                cause = message("A history cannot use a class.")
+                raise InputError(cause, message("Use t, parameters and initial values."), rule.place)
         for node in groups.rate_parts():
             if node.op == "lag" and family_of(node.name) not in groups.varying:
-                cause = f"{node.name} is constant, so it has no delay."
+                cause = message("{name} is constant, so it has no delay.", name=node.name)
                 place = self._sides.vocabulary.first_use.get(node.name)
-                raise InputError(cause, f"For a product, write {node.name}*(t - ...).", place)
+                raise InputError(cause, message("For a product, write {name}*(t - ...).", name=node.name), place)
 
     def _parser(self, s: Statement, bound: Sequence[str] = ()) -> IndexedParser:
-        return self._sides.parser(s.tokens, s.place, bound, totals=s.kind in ("cost", "final cost"))
+        return self._sides.parser(s.tokens, s.place, bound, totals=s.kind in ("cost", "final_cost"))
 
     def indexed(self) -> IndexedModel:
         sides = self._sides
         sides.groups = self._grouped()
         scenarios = {s.name: self._scenario(s) for s in self._of("scenario")}
-        costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final cost")}
+        costs = {s.kind: self._parser(s).whole_expression() for s in self._of("cost") + self._of("final_cost")}
         groups = replace(sides.groups, files=tuple(sides.tables.files))
         first_use = {family_of(name): place for name, place in reversed(sides.vocabulary.first_use.items())}
         model = IndexedModel(
@@ -233,14 +248,16 @@ def _require_all_equations(groups: Grouped) -> None:
         coordinates = groups.coordinates(family, np.arange(groups.size(family)))
         missing = np.flatnonzero(sum(rule.covers(coordinates) for rule in rules) == 0).tolist()
         if missing:
-            cause = f"There is no equation for {some(groups.element_at(family, i) for i in missing)}."
-            raise InputError(cause, f"Add a line 'd{groups.general(family)}/dt = ...'.", rules[0].place)
+            names = some(groups.element_at(family, i) for i in missing)
+            cause = message("There is no equation for {names}.", names=names)
+            remedy = message("Add a line 'd{name}/dt = ...'.", name=groups.general(family))
+            raise InputError(cause, remedy, rules[0].place)
 
 
 def _notes(groups: Grouped) -> Iterator[str]:
     for node in groups.rate_parts():
         if any(subscript.index and subscript.shift for subscript in groups.reference(node.name).subscripts):
-            yield f"Beyond the ends of its index, an element such as {node.name} counts as 0."
+            yield message("Beyond the ends of its index, an element such as {name} counts as 0.", name=node.name)
             break
     if any(node.op == "pi" for node in groups.rate_parts()):
         yield PI_NOTE
@@ -248,9 +265,9 @@ def _notes(groups: Grouped) -> Iterator[str]:
 
 def _with_controls(model: IndexedModel, controls: Mapping[str, Control], costs: Mapping[str, Expr]) -> IndexedModel:
     """They are checked on the model written out, which also gives a control its value at rest."""
-    model = replace(model, cost=costs.get("cost"), final_cost=costs.get("final cost"))
+    model = replace(model, cost=costs.get("cost"), final_cost=costs.get("final_cost"))
     plain = written_out(model)
-    written = {kind: cost for kind, cost in (("cost", plain.cost), ("final cost", plain.final_cost)) if cost}
+    written = {kind: cost for kind, cost in (("cost", plain.cost), ("final_cost", plain.final_cost)) if cost}
     checked = with_controls(plain, controls, written)
     resting = {name: checked.given[name] for name in controls if name in checked.given and name not in plain.given}
     return replace(model, controls=checked.controls, notes=checked.notes).with_values(resting)

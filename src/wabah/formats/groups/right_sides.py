@@ -14,6 +14,7 @@ from wabah.formats.groups.grammar import IndexedParser
 from wabah.formats.groups.lists import listed_data
 from wabah.formats.keywords import setting_target
 from wabah.formats.tokens import Token
+from wabah.messages import message
 from wabah.model.expression import TIME, Expr, symbol
 from wabah.model.groups.grouped import Data, Grouped, Rule
 from wabah.model.groups.names import Reference, family_of, join_name
@@ -63,7 +64,8 @@ class RightSides:
         """Reads the table or the list that comes next, as a new family over the indices of the left side."""
         place = parser.next.place
         if not left.indices:
-            raise InputError("A table or a list needs an index to run over.", "Write N[i] = ...", place)
+            cause = message("A table or a list needs an index to run over.")
+            raise InputError(cause, message("Write N[i] = ..."), place)
         family = left.family.removesuffix("(0)") + "_data"
         while family in self.groups.shapes or family in self.groups.given:
             family += "2"

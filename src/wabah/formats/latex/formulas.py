@@ -18,6 +18,7 @@ from wabah.errors import InputError, Place
 from wabah.formats.latex.tree import Node, cells_of, flat
 from wabah.formats.pasted.products import BAR
 from wabah.formats.tokens import Token, depth_change, signs, tokenize
+from wabah.messages import message
 from wabah.model.expression import FUNCTIONS
 from wabah.model.printing import GREEK
 
@@ -94,7 +95,8 @@ class Formula:
 
     def _take(self) -> Node:
         if not self._peek():
-            raise InputError("Something should follow here.", "Finish the formula.", self._nodes[-1].place)
+            cause = message("Something should follow here.")
+            raise InputError(cause, message("Finish the formula."), self._nodes[-1].place)
         self._position += 1
         return self._nodes[self._position - 1]
 
@@ -128,7 +130,8 @@ class Formula:
             return
         last = self.tokens[-1] if self.tokens else None
         if last and last.kind == "number" and [token.kind for token in top + bottom] == ["number", "number"]:
-            raise InputError("This may be a mixed number or a product.", "Write a decimal, or use \\cdot.", place)
+            cause = message("This may be a mixed number or a product.")
+            raise InputError(cause, message("Write a decimal, or use \\cdot."), place)
         self._times(place)
         if _is_sum(top):
             top = _in_brackets(top, place)
@@ -203,7 +206,8 @@ class Formula:
                 above, power = label, None
         name = base + below + above
         if not re.fullmatch(r"[^\W\d_]\w*", name):
-            raise InputError(f"{name} cannot be a name.", "Use letters and digits in names and subscripts.", place)
+            cause = message("{name} cannot be a name.", name=name)
+            raise InputError(cause, message("Use letters and digits in names and subscripts."), place)
         self.tokens.append(Token("name", name, place))
         if power is not None:
             self._power(power, place)
@@ -280,10 +284,10 @@ class Formula:
             plain = replace(place, text=_SIGNS.get(text, text), column=0)
             self.tokens += [replace(token, place=place) for token in tokenize(plain)]
         else:
-            remedy = "Write it with + - \\frac ^ and the functions of the model language."
+            remedy = message("Write it with + - \\frac ^ and the functions of the model language.")
             if text == "\\sum":
-                remedy = "Write the sum out, or use the indices of the model language."
-            raise InputError(f"{text} has no meaning in a model.", remedy, place)
+                remedy = message("Write the sum out, or use the indices of the model language.")
+            raise InputError(message("{text} has no meaning in a model.", text=text), remedy, place)
 
     def _group(self, node: Node) -> None:
         """Braces print as nothing, so they bind nothing, except a base to its power and a fraction's two parts."""

@@ -19,7 +19,7 @@ from wabah.formats.pasted.names import key
 from wabah.formats.pasted.numbers import has_decimal_commas, with_whole_numbers
 from wabah.formats.source import Source
 from wabah.formats.statements import MOST_TOKENS, Statement, is_statement, split_statements
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences
 from wabah.model.expression import TIME
 from wabah.model.model import Model, initial_name
 
@@ -48,8 +48,10 @@ def read_latex(source: Source) -> Model:
     doubts += _unread_rows(search.equations, lines, system)
     states = [line.name for line in system] + [s.name for s in typed if s.kind == "equation"]
     if not states:
-        remedy = "Write each as \\frac{dS}{dt} = ... or \\dot{S} = .... Fractional derivatives are not supported."
-        raise InputError(f"{source.name} has no equation for the rate of a class.", remedy)
+        remedy = message(
+            "Write each as \\frac{{dS}}{{dt}} = ... or \\dot{{S}} = .... Fractional derivatives are not supported."
+        )
+        raise InputError(message("{file} has no equation for the rate of a class.", file=source.name), remedy)
     candidates = _candidates(lines, system, settled=states + [s.name for s in typed if s.kind == "given"])
     long_names = _long_names(lines)
     statements: list[Statement] = []
@@ -57,7 +59,8 @@ def read_latex(source: Source) -> Model:
     def add(line: _Line) -> None:
         equation = line.equation
         if sum(len(s.tokens) for s in statements) + len(flat(equation.right)) > MOST_TOKENS:
-            raise InputError(f"The model is past the limit of {MOST_TOKENS:,} symbols.", "Shorten it.", equation.place)
+            cause = message("The model is past the limit of {limit:,} symbols.", limit=MOST_TOKENS)
+            raise InputError(cause, message("Shorten it."), equation.place)
         tokens = Formula(equation.right, long_names).tokens
         statements.append(Statement(line.kind, line.name, equation.place, tokens, equation.comment, is_split=True))
 
@@ -118,10 +121,9 @@ def _first_system(lines: Sequence[_Line]) -> tuple[list[_Line], list[str]]:
     doubts = []
     for line in rates:
         if line.name in system or line.equation.passage != rates[0].equation.passage:
-            doubts.append(
-                f"The model is the system that starts on line {rates[0].number}. "
-                f"The equations for rates from line {line.number} on were left out."
-            )
+            taken = message("The model is the system that starts on line {line}.", line=rates[0].number)
+            left_out = message("The equations for rates from line {line} on were left out.", line=line.number)
+            doubts.append(sentences(taken, left_out))
             break
         system[line.name] = line
     return list(system.values()), doubts
@@ -134,7 +136,9 @@ def _unread_rows(equations: Sequence[Equation], lines: Sequence[_Line], system: 
     read = {line.number for line in lines}
     beside = (row for row in equations if row.passage == system[0].equation.passage and not row.is_in_table)
     return [
-        f"The equation on line {number} was left out, because its left side is neither a rate nor a name."
+        message(
+            "The equation on line {line} was left out, because its left side is neither a rate nor a name.", line=number
+        )
         for number in dict.fromkeys(row.place.line for row in beside)
         if number not in read
     ]
@@ -161,7 +165,13 @@ def _chosen(name: str, options: list[_Line], doubts: list[str]) -> _Line:
         options = [line for line in options if re.search(r"(?<![_\w])\d", flat(line.equation.right))] or options
     chosen = options[0]
     if others := [str(line.number) for line in options if flat(line.equation.right) != flat(chosen.equation.right)]:
-        doubts.append(f"{name} is taken from line {chosen.number}, and not from line {listing(others[:5], 'or')}.")
+        doubt = message(
+            "{name} is taken from line {line}, and not from line {others}.",
+            name=name,
+            line=chosen.number,
+            others=listing(others[:5], "or"),
+        )
+        doubts.append(doubt)
     return chosen
 
 

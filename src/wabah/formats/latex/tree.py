@@ -16,6 +16,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from wabah.errors import InputError, Place
+from wabah.messages import message
 
 _DEEPEST = 40
 _MOST_NODES = 600_000
@@ -65,7 +66,8 @@ def parse_latex(content: str, source: str) -> list[Node]:
         stack[-1].children.append(group.node)
         stack.append(group)
         if len(stack) > _DEEPEST:
-            raise InputError(f"This is nested deeper than the limit of {_DEEPEST} levels.", "Close the braces.", place)
+            cause = message("This is nested deeper than the limit of {levels} levels.", levels=_DEEPEST)
+            raise InputError(cause, message("Close the braces."), place)
 
     for found in _PIECE.finditer(content):
         line = bisect_right(starts, found.start())
@@ -83,12 +85,15 @@ def parse_latex(content: str, source: str) -> list[Node]:
             # A macro may open an environment that another one closes.
             del stack[-2:]
         elif text == "}":
-            raise InputError("This '}' closes nothing.", "Remove it, or add the '{' that it lacks.", place)
+            cause = message("This '}}' closes nothing.")
+            raise InputError(cause, message("Remove it, or add the '{{' that it lacks."), place)
         elif text[0] != "%" and not found["edge"]:
             stack[-1].children.append(Node("\\\\" if text.startswith("\\\\") else text, place))
     for group in stack[1:]:
         if group.node.text != "document":
-            raise InputError("This is never closed.", f"Add {group.closer} where it ends.", group.node.place)
+            cause = message("This is never closed.")
+            remedy = message("Add {closer} where it ends.", closer=group.closer)
+            raise InputError(cause, remedy, group.node.place)
     return _Macros().expanded(stack[0].children, 0)
 
 
@@ -138,8 +143,12 @@ class _Macros:
         for node in rest:
             self._count += 1
             if depth > _DEEPEST or self._count > _MOST_NODES:
-                cause = f"Its macros take this past the limit of {_DEEPEST} levels or {_MOST_NODES:,} symbols."
-                raise InputError(cause, "Keep just the part with the model.", node.place)
+                cause = message(
+                    "Its macros take this past the limit of {levels} levels or {symbols:,} symbols.",
+                    levels=_DEEPEST,
+                    symbols=_MOST_NODES,
+                )
+                raise InputError(cause, message("Keep just the part with the model."), node.place)
             if node.text in _DEFINERS:
                 self._define(node.text, rest)
             elif node.text in self._known:

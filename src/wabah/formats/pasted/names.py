@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from wabah.errors import InputError
 from wabah.formats.tokens import Token
+from wabah.messages import message
 from wabah.model.expression import FUNCTIONS, TIME
 from wabah.model.printing import GREEK, greek_name
 
@@ -103,12 +104,14 @@ class Names:
         parts = readings[0]
         product = "*".join(parts)
         if len(readings) > 1:
-            cause = f"{word} may be {product} or {'*'.join(readings[1])}."
-            raise InputError(cause, "Write the one that you mean with *.", token.place)
+            cause = message(
+                "{word} may be {product} or {other}.", word=word, product=product, other="*".join(readings[1])
+            )
+            raise InputError(cause, message("Write the one that you mean with *."), token.place)
         # In muS*S the factor S would stand twice, which was hardly meant.
         if any(self._may_be_subscript(part) for part in parts[1:]) or not set(parts).isdisjoint(beside):
-            cause = f"{word} may be {product} or a name with no value."
-            raise InputError(cause, "Write the product with *, or give the name a value.", token.place)
+            cause = message("{word} may be {product} or a name with no value.", word=word, product=product)
+            raise InputError(cause, message("Write the product with *, or give the name a value."), token.place)
         self.splits[word] = product
         names = [self.spelled(part) for part in parts]
         names[-1] += bracket + labels

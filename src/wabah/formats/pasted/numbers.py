@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from wabah.errors import InputError, Place
 from wabah.formats.tokens import Token
+from wabah.messages import message
 
 _LISTS = ("min", "max", "if", "sum", "table")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:(,)\d{3}(?:,\d{3})*(?:\.\d+)?|(\.)\d{3}(?:\.\d{3})*(?:,\d+)?)")
@@ -73,14 +74,18 @@ def _plain_number(run: _Run, decimal_commas: bool, place: Place) -> str | None:
     text = run.text
     if run.in_list:
         if decimal_commas and "," in text:
-            cause = f"{text} may be one number with a decimal comma, or several."
-            raise InputError(cause, f"Write {text.replace(',', '.', 1)}, or {text.replace(',', ', ')}.", place)
+            cause = message("{text} may be one number with a decimal comma, or several.", text=text)
+            remedy = message(
+                "Write {one}, or {several}.", one=text.replace(",", ".", 1), several=text.replace(",", ", ")
+            )
+            raise InputError(cause, remedy, place)
         return None
     if grouped := _THOUSANDS.fullmatch(text):
         mark = grouped[1] or grouped[2]
         if len(re.findall("[.,]", text)) > 1:
             return text.replace(mark, "").replace(",", ".")
         if mark != ("," if decimal_commas else "."):
-            remedy = f"Write {text.replace(',', '.')}0 or {text.replace(mark, '')}."
-            raise InputError(f"{text} may have a decimal mark or a thousands mark.", remedy, place)
+            decimal, whole = text.replace(",", ".") + "0", text.replace(mark, "")
+            remedy = message("Write {decimal} or {whole}.", decimal=decimal, whole=whole)
+            raise InputError(message("{text} may have a decimal mark or a thousands mark.", text=text), remedy, place)
     return text.replace(",", ".") if _DECIMAL.fullmatch(text) else None

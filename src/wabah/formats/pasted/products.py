@@ -11,6 +11,7 @@ from dataclasses import replace
 from wabah.errors import InputError
 from wabah.formats.pasted.names import Names
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message
 from wabah.model.expression import FUNCTIONS, TIME
 from wabah.model.printing import GREEK
 
@@ -120,8 +121,13 @@ def _refuse_doubtful(before: list[Token], operator: int | None, factor: Sequence
     is_bare_number = first.kind == "number" and last.kind != ")"
     is_number_in_brackets = [token.kind for token in factor[1:-1]] == ["number"]
     if is_bare_number or is_number_in_brackets:
-        remedy = f"For a product, write {last.text}*{following}. Write a subscript with _, and a number without spaces."
-        raise InputError(f"An operator is missing between {last.text} and {following}.", remedy, first.place)
+        cause = message("An operator is missing between {left} and {right}.", left=last.text, right=following)
+        remedy = message(
+            "For a product, write {left}*{right}. Write a subscript with _, and a number without spaces.",
+            left=last.text,
+            right=following,
+        )
+        raise InputError(cause, remedy, first.place)
 
     sign = _sign_at(before, operator)
     if operator is not None and sign in ("/", "^"):
@@ -129,14 +135,16 @@ def _refuse_doubtful(before: list[Token], operator: int | None, factor: Sequence
         is_plain_power = sign == "^" and (last.kind == ")" or [token.kind for token in operand] == ["number"])
         if not is_plain_power:
             product = f"{_written(operand)[:40]}*{following}"
-            cause = f"This may be ...{sign}({product}) or ...{sign}{product}."
-            raise InputError(cause, "Write the one that you mean, with brackets or with *.", first.place)
+            cause = message("This may be ...{sign}({product}) or ...{sign}{product}.", sign=sign, product=product)
+            raise InputError(cause, message("Write the one that you mean, with brackets or with *."), first.place)
 
     word = first.text
     is_prose = word.isalpha() and word.isascii() and len(word) > 2 and not last.touches(first)
     if is_prose and word not in (*names.declared, *GREEK, *_CALLS):
-        remedy = f"Put a unit or a remark after #. For a product, write {last.text}*{word}."
-        raise InputError(f"{word} is not a name that the model gives a value.", remedy, first.place)
+        remedy = message(
+            "Put a unit or a remark after #. For a product, write {left}*{right}.", left=last.text, right=word
+        )
+        raise InputError(message("{word} is not a name that the model gives a value.", word=word), remedy, first.place)
 
 
 def _written(tokens: Sequence[Token]) -> str:

@@ -15,9 +15,9 @@ from wabah.formats.pasted.names import Names
 from wabah.formats.pasted.products import with_names_split, with_products
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import Token
-from wabah.messages import listing
+from wabah.messages import listing, message
 
-_FORMULAS = ("equation", "given", "history", "new infections", "assume", "cost", "final cost", "scenario")
+_FORMULAS = ("equation", "given", "history", "new_infections", "assume", "cost", "final_cost", "scenario")
 
 
 def _family(name: str) -> str:
@@ -39,11 +39,12 @@ def as_typed(statements: Sequence[Statement]) -> tuple[list[Statement], list[str
     typed = [_typed(statement, names) for statement in statements]
     notes = []
     if names.splits:
-        splits = [f"{word} as {product}" for word, product in names.splits.items()]
-        notes.append(f"Names that run together were read as products: {listing(splits[:8])}.")
+        splits = [message("{word} as {product}", word=word, product=product) for word, product in names.splits.items()]
+        readings = listing(splits[:8])
+        notes.append(message("Names that run together were read as products: {readings}.", readings=readings))
     if bases := _exponential_bases(typed):
         typed = [_with_exponentials(statement, bases) for statement in typed]
-        notes.append("e^x is read as exp(x), because the file gives e no value.")
+        notes.append(message("e^x is read as exp(x), because the file gives e no value."))
     return typed, notes
 
 
@@ -96,7 +97,7 @@ def _typed(s: Statement, names: Names) -> Statement:
         s = replace(s, tokens=s.tokens[:start] + with_products(formula, names))
     elif s.kind in ("infected", "claim", "time", "range", "control"):
         s = replace(s, tokens=names.respelled(s.tokens))
-    if s.kind in ("range", "history", "new infections") or s.name.endswith("(0)"):
+    if s.kind in ("range", "history", "new_infections") or s.name.endswith("(0)"):
         family = _family(s.name)
         s = replace(s, name=names.spelled(family) + s.name[len(family) :])
     return s
@@ -118,8 +119,8 @@ def _exponential_bases(statements: Sequence[Statement]) -> list[Token]:
     for token, exponent in powers:
         is_number = exponent[:1] == ["number"] or exponent == ["(", "number", ")"]
         if not is_number and not is_euler:
-            cause = "This e may be the base of the exponential, or the model's own e."
-            raise InputError(cause, "Write exp(...) for the first, or (e)^... for the second.", token.place)
+            cause = message("This e may be the base of the exponential, or the model's own e.")
+            raise InputError(cause, message("Write exp(...) for the first, or (e)^... for the second."), token.place)
     return []
 
 

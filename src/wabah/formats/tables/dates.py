@@ -15,13 +15,16 @@ from typing import NamedTuple
 
 from wabah.errors import InputError, Place
 from wabah.formats.tables.sheet import Order, Stored, TableOptions
+from wabah.messages import Message, message, separated
 
-_MONTH_NAMES = (
-    "jan january januari", "feb february februari peb pebruari", "mar march maret mrt", "apr april", "may mei",
-    "jun june juni", "jul july juli", "aug august agu agt ags agst agus agust agustus", "sep sept september",
-    "oct october okt oktober", "nov november nop nopember", "dec december des desember",
+_MONTH_NAMES = """jan january januari, feb february februari peb pebruari, mar march maret mrt, apr april, may mei,
+jun june juni, jul july juli, aug august agu agt ags agst agus agust agustus, sep sept september,
+oct october okt oktober, nov november nop nopember, dec december des desember"""  # not prose
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
+_MONTHS_IN_WORDS = (
+    message("Jan"), message("Feb"), message("Mar"), message("Apr"), message("May"), message("Jun"),
+    message("Jul"), message("Aug"), message("Sep"), message("Oct"), message("Nov"), message("Dec"),
 )  # fmt: skip
-MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = re.compile(
     r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|senin|selasa|rabu|kamis|jum'?at|sabtu|minggu"
     r"|ahad)\b[.,]? *"
@@ -109,14 +112,25 @@ def is_date(cell: str) -> bool:
     return any(date_of(cell, order) for order in _ORDERS)
 
 
-def in_words(moment: datetime) -> str:
-    month = _MONTH_NAMES[moment.month - 1].split()
-    clock = f" {moment:%H:%M}" if moment.hour or moment.minute else ""
-    return f"{moment.day} {month[0].title()} {moment.year}{clock}"
+def in_words(moment: datetime) -> Message:
+    month = _MONTHS_IN_WORDS[moment.month - 1]
+    date = message("{day} {month} {year}", day=moment.day, month=month, year=moment.year)
+    return separated([date, f"{moment:%H:%M}"], " ") if moment.hour or moment.minute else date
 
 
 def _in_order(periods: Sequence[Period]) -> bool:
     return all(a <= b for a, b in pairwise(periods)) or all(a >= b for a, b in pairwise(periods))
+
+
+def _why_no_date(cell: str, options: TableOptions) -> Message:
+    if not cell:
+        return message("The date is missing here.")
+    if not is_date(cell):
+        return message("'{cell}' is not a date.", cell=cell)
+    if options.dates:
+        option = options.spell("dates", options.dates)
+        return message("{cell} does not have its day and month in the order of {option}.", cell=cell, option=option)
+    return message("{cell} does not have its day and month in the order of the dates above it.", cell=cell)
 
 
 def read_dates(
@@ -128,11 +142,9 @@ def read_dates(
     whole = {order: [p for p in periods if p] for order, periods in tried.items() if None not in periods}
     if not whole:
         index = max(periods.index(None) for periods in tried.values())
-        cause = f"'{cells[index]}' is not a date." if cells[index] else "The date is missing here."
-        if is_date(cells[index]):
-            other = options.spell("dates", options.dates) if options.dates else "the dates above it"
-            cause = f"{cells[index]} does not have its day and month in the order of {other}."
-        raise InputError(cause, "Write dates such as 2020-03-31, 31/03/2020 or 31 Mar 2020.", place(index))
+        cause = _why_no_date(cells[index], options)
+        remedy = message("Write dates such as 2020-03-31, 31/03/2020 or 31 Mar 2020.")
+        raise InputError(cause, remedy, place(index))
     order, periods = next(iter(whole.items()))
     notes = []
     if len(whole) == 2 and periods != whole["month-first"]:
@@ -140,18 +152,30 @@ def read_dates(
         meanings = {order: in_words(found[index].first) for order, found in whole.items()}
         ordered = [order for order, found in whole.items() if _in_order(found)]
         if len(ordered) != 1:
-            choices = [f"{options.spell('dates', order)} for {meaning}" for order, meaning in meanings.items()]
-            cause = f"{cells[index]} may have the day first or the month first."
-            raise InputError(cause, f"Add {choices[0]}, or {choices[1]}.", place(index))
+            cause = message("{cell} may have the day first or the month first.", cell=cells[index])
+            remedy = message(
+                "Add {option} for {date}, or {other_option} for {other_date}.",
+                option=options.spell("dates", "day-first"),
+                date=meanings["day-first"],
+                other_option=options.spell("dates", "month-first"),
+                other_date=meanings["month-first"],
+            )
+            raise InputError(cause, remedy, place(index))
         order, periods = ordered[0], whole[ordered[0]]
-        notes.append(f"{cells[index]} was read as {meanings[order]}, since only that puts the dates in order.")
+        note = message(
+            "{cell} was read as {date}, since only that puts the dates in order.",
+            cell=cells[index],
+            date=meanings[order],
+        )
+        notes.append(note)
     for index, cell in enumerate(cells):
         if (found := _TRIPLE.match(cell)) and len(found[1]) < 4 and len(found[4]) == 2:
-            notes.append(f"{cell} has a short year, and was read as {in_words(periods[index].first)}.")
+            date = in_words(periods[index].first)
+            notes.append(message("{cell} has a short year, and was read as {date}.", cell=cell, date=date))
             break
     typed = [i for i, cell in enumerate(cells) if not isinstance(cell, Stored)]
     if 0 < len(typed) < len(cells) and not _in_order(periods):
-        cause = "Some dates are stored as dates and some as text, and they are out of order."
-        remedy = "The spreadsheet may have swapped days and months. Check them, and store them all as dates."
+        cause = message("Some dates are stored as dates and some as text, and they are out of order.")
+        remedy = message("The spreadsheet may have swapped days and months. Check them, and store them all as dates.")
         raise InputError(cause, remedy, place(typed[0]))
     return periods, notes

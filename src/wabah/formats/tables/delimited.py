@@ -21,6 +21,7 @@ from wabah.formats.files import read_text
 from wabah.formats.tables.layout import is_value
 from wabah.formats.tables.numbers import evidence
 from wabah.formats.tables.sheet import MOST_BYTES, Row, Sheet, TableOptions, check_size
+from wabah.messages import message
 
 _SAMPLE = 60
 _UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a"))
@@ -33,14 +34,16 @@ _NO_SEPARATOR = "\0"
 def read_delimited(path: Path, options: TableOptions) -> Sheet:
     sheet = _read_text(path, options)
     if options.sheet is not None:
-        raise InputError(f"{path} is text, and has no sheets.", f"Leave out {options.spell('sheet', options.sheet)}.")
+        remedy = message("Leave out {option}.", option=options.spell("sheet", options.sheet))
+        raise InputError(message("{file} is text, and has no sheets.", file=path), remedy)
     return sheet
 
 
 def _read_text(path: Path, options: TableOptions) -> Sheet:
     content, note = read_text(path, MOST_BYTES)
     if content.lstrip()[:200].casefold().startswith(("<!doctype", "<html", "<?xml", "<table")):
-        raise InputError(f"{path} is a web page or XML, and not a table.", "Open it, and save it as CSV or xlsx.")
+        cause = message("{file} is a web page or XML, and not a table.", file=path)
+        raise InputError(cause, message("Open it, and save it as CSV or xlsx."))
     if not content.isascii() or "\x1a" in content:
         content = unicodedata.normalize("NFC", content.translate(_UNSEEN))
     most_rows = max(content.count(end) for end in "\r\n")
@@ -129,7 +132,8 @@ def _rows(source: str, lines: list[str], separator: str) -> Iterator[Row]:
             start = reader.line_num
     except csv.Error:
         place = Place(source, start + 1, lines[start].rstrip(), max(lines[start].find('"'), 0))
-        raise InputError("A quote is left open, or a cell is very long.", "Close or remove the quote.", place) from None
+        cause = message("A quote is left open, or a cell is very long.")
+        raise InputError(cause, message("Close or remove the quote."), place) from None
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:

@@ -12,6 +12,7 @@ from wabah.formats.tables.layout import TOTAL, find_body
 from wabah.formats.tables.numbers import NumberReader
 from wabah.formats.tables.reading import read_sheet
 from wabah.formats.tables.sheet import DEFAULTS, Row, Sheet, TableOptions
+from wabah.messages import message
 
 
 @dataclass(frozen=True)
@@ -44,22 +45,29 @@ def read_grid(path: Path, options: TableOptions = DEFAULTS, shape: Shape = (None
     inner = rows[top:]
     width = len(rows[0].cells) - left
     if not inner or not width:
-        raise InputError(f"{path} has no numbers.", "Give it rows of numbers, with or without labels.")
+        cause = message("{file} has no numbers.", file=path)
+        raise InputError(cause, message("Give it rows of numbers, with or without labels."))
     reader = NumberReader(options, sheet.separator, lambda i: sheet.place(inner[i // width], left + i % width))
     flat, assumed = reader.read([cell for row in inner for cell in row.cells[left:]], path.name, gaps=True)
     values = [flat[start : start + width] for start in range(0, len(flat), width)]
     across = tuple(rows[0].cells[left:]) if top else None
     down = tuple(row.cells[0] for row in inner) if left else None
     if across and width > 2 and TOTAL.fullmatch(across[-1]) and all(map(_ends_in_sum, values)):
-        notes.append(f"The column {across[-1]} was left out, as it holds totals.")
+        notes.append(message("The column {column} was left out, as it holds totals.", column=across[-1]))
         across, values = across[:-1], [row[:-1] for row in values]
         inner = [row._replace(cells=row.cells[:-1]) for row in inner]
-    for labels, side in ((across, "row"), (down, "column")):
-        if labels and not has_words(labels) and (len(labels) > 1 or not (top and left)):
-            notes.append(f"The numbers in the first {side} of {path.name} were read as labels.")
+    if _are_numbers(across, beside=down):
+        notes.append(message("The numbers in the first row of {file} were read as labels.", file=path.name))
+    if _are_numbers(down, beside=across):
+        notes.append(message("The numbers in the first column of {file} were read as labels.", file=path.name))
     _require_distinct(sheet, down or (), [(row, 0) for row in inner])
     _require_distinct(sheet, across or (), [(rows[0], left + index) for index in range(width)])
     return Grid(str(path), down, across, values, (*notes, *assumed), replace(sheet, rows=inner))
+
+
+def _are_numbers(labels: Sequence[str] | None, beside: Sequence[str] | None) -> bool:
+    """Whether the labels of one side could have been values. A lone one could not, `beside` those of the other side."""
+    return labels is not None and not has_words(labels) and (len(labels) > 1 or beside is None)
 
 
 def _is_numbering(rows: list[Row]) -> bool:
@@ -85,8 +93,9 @@ def _is_one_column(sheet: Sheet, options: TableOptions, shape: Shape) -> bool:
         return True
     if is_counting(firsts):
         return False
-    cause = f"{','.join(rows[0].cells)} may be one number with a decimal comma, or a label and a number."
-    remedy = f"Add {options.spell('decimal', 'comma')} for the first, or {options.spell('decimal', 'point')}."
+    text, comma, point = ",".join(rows[0].cells), options.spell("decimal", "comma"), options.spell("decimal", "point")
+    cause = message("{text} may be one number with a decimal comma, or a label and a number.", text=text)
+    remedy = message("Add {comma} for the first, or {point}.", comma=comma, point=point)
     raise InputError(cause, remedy, sheet.place(rows[0]))
 
 
@@ -94,5 +103,8 @@ def _require_distinct(sheet: Sheet, labels: Sequence[str], cells: Sequence[tuple
     counts = Counter(labels)
     for label, (row, index) in reversed(list(zip(labels, cells, strict=False))):
         if not label or counts[label] > 1:
-            cause = f"The label {label} is used twice." if label else "A label is missing here."
-            raise InputError(cause, "Give each row and column a label of its own.", sheet.place(row, index))
+            if label:
+                cause = message("The label {label} is used twice.", label=label)
+            else:
+                cause = message("A label is missing here.")
+            raise InputError(cause, message("Give each row and column a label of its own."), sheet.place(row, index))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from wabah.errors import InputError
 from wabah.formats.tables.numbers import evidence, is_gap
 from wabah.formats.tables.sheet import Row, Sheet
+from wabah.messages import message
 
 Shape = tuple[int | None, int | None]
 _AGES = re.compile(r"[<>≤≥]=? ?\d+|\d+ ?\+|\d+ ?[-–] ?\d+")
@@ -102,6 +103,9 @@ def find_margins(sheet: Sheet, rows: list[Row], shape: Shape) -> Margins:
     likely = squares or vectors
     if len(likely) == 1:
         return likely[0]
-    cause = f"The numbers in the first {'column' if tops == _LABELS else 'row'} may be labels or values."
-    remedy = "If they are labels, leave the corner cell empty. If they are values, add labels."
+    if tops == _LABELS:
+        cause = message("The numbers in the first column may be labels or values.")
+    else:
+        cause = message("The numbers in the first row may be labels or values.")
+    remedy = message("If they are labels, leave the corner cell empty. If they are values, add labels.")
     raise InputError(cause, remedy, sheet.place(rows[0]))

@@ -14,6 +14,7 @@ from wabah.errors import InputError
 from wabah.formats.tables.dates import is_date
 from wabah.formats.tables.numbers import evidence, is_gap
 from wabah.formats.tables.sheet import Row, Sheet, check_size
+from wabah.messages import message
 
 _SAMPLE = 60
 TOTAL = re.compile(r"(grand )?(totals?|sum|jumlah( total| keseluruhan)?)( ?:)?", re.IGNORECASE)
@@ -45,21 +46,22 @@ class Body:
 
 def find_body(sheet: Sheet) -> Body:
     if not sheet.rows:
-        raise InputError(f"{sheet.source} has no rows.", "Check that it is the right file, and that it was saved.")
+        cause = message("{file} has no rows.", file=sheet.source)
+        raise InputError(cause, message("Check that it is the right file, and that it was saved."))
     numeric = _value_columns(sheet.rows)
     start = _start(sheet.rows, numeric)
     end = _end(sheet.rows, start)
     rows = sheet.rows[start:end]
     notes = [*sheet.notes, *(" ".join(row.filled) for row in (*sheet.rows[:start], *sheet.rows[end:]))]
     if len(rows) > 2 and _is_units(rows[1], numeric):
-        notes.append(f"Line {rows.pop(1).line} was read as units, and changes no value.")
+        notes.append(message("Line {line} was read as units, and changes no value.", line=rows.pop(1).line))
     label = next((cell for cell in rows[-1].cells if cell and not is_value(cell)), "")
     if len(rows) > 2 and TOTAL.fullmatch(label) and not any(label in row.cells for row in rows[1:-1]):
-        notes.append(f"Line {rows.pop().line} was left out, as a row of totals.")
+        notes.append(message("Line {line} was left out, as a row of totals.", line=rows.pop().line))
     for row in rows[2:]:
         if row.after_gap and len(numeric) > 1 and _is_heading(row, numeric):
-            remedy = "Keep one table to a file or a sheet."
-            raise InputError("A second table seems to start here.", remedy, sheet.place(row))
+            remedy = message("Keep one table to a file or a sheet.")
+            raise InputError(message("A second table seems to start here."), remedy, sheet.place(row))
     cornerless = _lacks_corner(sheet, rows)
     if cornerless:
         rows[0] = rows[0]._replace(cells=["", *rows[0].cells])
@@ -183,8 +185,15 @@ def _refuse_uneven(sheet: Sheet, rows: list[Row], numeric: list[int]) -> None:
     for row in rows[1:]:
         lacks_a_value = any(len(row.cells) <= i < len(header.cells) for i in numeric)
         if (lacks_a_value and len(row.cells) > 1) or any(row.cells[len(header.cells) :]):
-            cause = f"This row has {len(row.cells)} cells, and line {header.line} has {len(header.cells)}."
-            remedy = "Give each row a cell for each column, and put quotes round a cell that holds the separator."
+            cause = message(
+                "This row has {cells} cells, and line {line} has {expected}.",
+                cells=len(row.cells),
+                line=header.line,
+                expected=len(header.cells),
+            )
+            remedy = message(
+                "Give each row a cell for each column, and put quotes round a cell that holds the separator."
+            )
             raise InputError(cause, remedy, sheet.place(row))
 
 

@@ -14,6 +14,7 @@ from typing import Literal
 
 from wabah.errors import InputError, Place
 from wabah.formats.tables.sheet import Mark, Stored, TableOptions
+from wabah.messages import message, sentences
 
 _GAPS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "..", "...", "…"}
@@ -63,6 +64,35 @@ def _value(cell: str, mark: Mark) -> float:
     return float(cell[:-1]) / 100 if cell.endswith("%") else float(cell)
 
 
+def _no_number(cell: str, where: str, gaps: bool, place: Place) -> InputError:
+    if cell:
+        cause = message("'{cell}' in {where} is not a number.", cell=cell, where=where)
+    else:
+        cause = message("A cell of {where} is empty.", where=where)
+    if gaps:
+        return InputError(cause, message("Write a plain number such as 0.85, or leave the cell empty."), place)
+    return InputError(cause, message("Write a plain number such as 0.85, or remove the row."), place)
+
+
+def _two_marks(cell: str, needed: Mark, where: str, other: str, place: Place) -> InputError:
+    """`other` is the cell or the option that calls for the other mark."""
+    if needed == "point":
+        cause = message(
+            "{cell} in {where} needs a decimal point, but {other} needs a decimal comma.",
+            cell=cell,
+            where=where,
+            other=other,
+        )
+    else:
+        cause = message(
+            "{cell} in {where} needs a decimal comma, but {other} needs a decimal point.",
+            cell=cell,
+            where=where,
+            other=other,
+        )
+    return InputError(cause, message("Use one decimal mark throughout."), place)
+
+
 @dataclass(frozen=True)
 class NumberReader:
     """Reads cells that share one decimal mark. `elsewhere` gives the file's other cells, which may show that mark."""
@@ -73,22 +103,21 @@ class NumberReader:
     elsewhere: Callable[[], Iterable[str]] = tuple
 
     def read(self, cells: Sequence[str], where: str, gaps: bool) -> tuple[list[float], list[str]]:
-        """The numbers, with NaN for a gap, and notes on what was assumed. `where` is like "the column beta"."""
+        """The numbers, with NaN for a gap, and notes on what was assumed. `where` names a column or a file."""
         kinds = list(map(evidence, cells))
         for index, cell in enumerate(cells):
             if kinds[index] is None and not (gaps and is_gap(cell)):
-                cause = f"'{cell}' in {where} is not a number." if cell else f"A cell of {where} is empty."
-                otherwise = "leave the cell empty" if gaps else "remove the row"
-                raise InputError(cause, f"Write a plain number such as 0.85, or {otherwise}.", self.place(index))
+                raise _no_number(cell, where, gaps, self.place(index))
         mark, notes = self._mark(cells, kinds, where)
         values = [_value(cell, mark) if kind else math.nan for cell, kind in zip(cells, kinds, strict=True)]
         for index, value in enumerate(values):
             if math.isinf(value):
-                raise InputError(f"{cells[index][:40]} is too large a number.", "Correct it.", self.place(index))
+                cause = message("{cell} is too large a number.", cell=cells[index][:40])
+                raise InputError(cause, message("Correct it."), self.place(index))
         if any(cell.endswith("%") for cell in cells):
-            notes.append(f"Percentages in {where} were read as fractions.")
+            notes.append(message("Percentages in {where} were read as fractions.", where=where))
         if any(cell in ("-", "–", "—") for cell in cells):
-            notes.append(f"A dash in {where} was read as a missing value, and not as 0.")
+            notes.append(message("A dash in {where} was read as a missing value, and not as 0.", where=where))
         return values, notes
 
     def _mark(self, cells: Sequence[str], kinds: list[Evidence | None], where: str) -> tuple[Mark, list[str]]:
@@ -99,22 +128,29 @@ class NumberReader:
             for index, other in shown:
                 if other != mark:
                     why = self.options.spell("decimal", mark) if self.options.decimal else cells[shown[0][0]]
-                    cause = f"{cells[index]} in {where} needs a decimal {other}, but {why} needs a decimal {mark}."
-                    raise InputError(cause, "Use one decimal mark throughout.", self.place(index))
+                    raise _two_marks(cells[index], other, where, why, self.place(index))
             return mark, []
         if "either" not in kinds:
             return "point", []
         index = kinds.index("either")
         cell = _plain(cells[index])
-        readings = {mark: f"{_value(cell, mark):.12g}" for mark in _SIGN}
         settled = self._settled(cells, kinds)
         if settled is None:
-            choices = [f"{self.options.spell('decimal', mark)} to read {value}" for mark, value in readings.items()]
-            cause = f"{cell} may have a decimal mark or a thousands mark."
-            raise InputError(cause, f"Add {choices[0]}, or {choices[1]}.", self.place(index))
-        change = self.options.spell("decimal", "comma" if settled == "point" else "point")
-        role = "decimal" if _SIGN[settled] in cell else "thousands"
-        return settled, [f"{cell} in {where} was read with a {role} mark. If that is wrong, add {change}."]
+            cause = message("{text} may have a decimal mark or a thousands mark.", text=cell)
+            remedy = message(
+                "Add {point} to read {with_point:.12g}, or {comma} to read {with_comma:.12g}.",
+                point=self.options.spell("decimal", "point"),
+                with_point=_value(cell, "point"),
+                comma=self.options.spell("decimal", "comma"),
+                with_comma=_value(cell, "comma"),
+            )
+            raise InputError(cause, remedy, self.place(index))
+        option = self.options.spell("decimal", "comma" if settled == "point" else "point")
+        if _SIGN[settled] in cell:
+            note = message("{cell} in {where} was read with a decimal mark.", cell=cell, where=where)
+        else:
+            note = message("{cell} in {where} was read with a thousands mark.", cell=cell, where=where)
+        return settled, [sentences(note, message("If that is wrong, add {option}.", option=option))]
 
     def _settled(self, cells: Sequence[str], kinds: list[Evidence | None]) -> Mark | None:
         """The mark of cells that all look like 1.234, where the rest of the file shows it."""

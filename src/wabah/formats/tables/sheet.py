@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from wabah.errors import InputError, Place
+from wabah.messages import listing, message
 
 MOST_BYTES = 50_000_000
 MOST_CELLS = 5_000_000
@@ -26,8 +27,12 @@ class TableOptions:
     def __post_init__(self) -> None:
         for option, choices in (("decimal", ("point", "comma")), ("dates", ("day-first", "month-first"))):
             if getattr(self, option) not in (None, *choices):
-                remedy = f"Use {' or '.join(self.spell(option, choice) for choice in choices)}."
-                raise InputError(f"There is no choice {getattr(self, option)} for {option}.", remedy)
+                spelled = listing([self.spell(option, choice) for choice in choices], "or")
+                cause = message(
+                    "There is no choice {choice} for {option}.", choice=getattr(self, option), option=option
+                )
+                remedy = message("Use {choices}.", choices=spelled)
+                raise InputError(cause, remedy)
 
     def spell(self, option: str, value: str) -> str:
         if self.spelling == "flag":
@@ -84,5 +89,11 @@ class Sheet:
 
 def check_size(source: str, rows: int, columns: int, cells: int) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS or cells > MOST_CELLS:
-        limits = f"{MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
-        raise InputError(f"{source} is past the limits of {limits}.", "Save just the part that is needed.")
+        cause = message(
+            "{file} is past the limits of {rows:,} rows, {columns:,} columns and {cells:,} cells.",
+            file=source,
+            rows=MOST_ROWS,
+            columns=MOST_COLUMNS,
+            cells=MOST_CELLS,
+        )
+        raise InputError(cause, message("Save just the part that is needed."))

@@ -12,7 +12,7 @@ from wabah.formats.tables.layout import Body, find_body
 from wabah.formats.tables.numbers import NumberReader
 from wabah.formats.tables.reading import read_sheet
 from wabah.formats.tables.sheet import DEFAULTS, Row, Sheet, TableOptions
-from wabah.messages import listing
+from wabah.messages import listing, message
 
 
 def folded(name: str) -> str:
@@ -29,7 +29,8 @@ class Table:
     def __init__(self, sheet: Sheet, options: TableOptions) -> None:
         body = find_body(sheet)
         if len(body.rows) < 2:
-            raise InputError(f"{sheet.source} has no rows.", "Give it a header row, and rows of values below that.")
+            cause = message("{file} has no rows.", file=sheet.source)
+            raise InputError(cause, message("Give it a header row, and rows of values below that."))
         self.source = sheet.source
         self.options = options
         self._sheet = sheet
@@ -43,8 +44,8 @@ class Table:
         alike = [column] if column in self.header else [name for name in self.header if folded(name) == folded(column)]
         if len(alike) != 1:
             known = self.header[:30]
-            remedy = did_you_mean(column, self.header, f"Its columns are {listing(known)}.")
-            raise InputError(f"{self.source} has no column {column}.", remedy)
+            remedy = did_you_mean(column, self.header, message("Its columns are {columns}.", columns=listing(known)))
+            raise InputError(message("{file} has no column {column}.", file=self.source, column=column), remedy)
         return self.header.index(alike[0])
 
     def place(self, row: int, index: int) -> Place:
@@ -62,7 +63,8 @@ class Table:
             return (cell for row in self.rows[:2000] for cell in row)
 
         reader = NumberReader(self.options, self._sheet.separator, lambda row: self.place(row, index), elsewhere)
-        values, notes = reader.read(self.cells(column), f"the column {self.header[index]}", gaps)
+        where = message("the column {column}", column=self.header[index])
+        values, notes = reader.read(self.cells(column), where, gaps)
         self._note(notes)
         return values
 
@@ -91,11 +93,13 @@ def _names(sheet: Sheet, body: Body) -> tuple[str, ...]:
             f"{group} {name}".strip() if name and counts[name] > 1 else name or over
             for group, over, name in zip(groups, body.above.cells, names, strict=True)
         ]
+    # Options name a column by this, so it is the same in every language.
     names = [name or f"column {index + 1}" for index, name in enumerate(names)]
     for name, count in Counter(names).items():
         if count > 1:
             place = sheet.place(body.rows[0], names.index(name, names.index(name) + 1))
-            raise InputError(f"Two columns are named {name}.", "Start with a header row of distinct names.", place)
+            cause = message("Two columns are named {column}.", column=name)
+            raise InputError(cause, message("Start with a header row of distinct names."), place)
     return tuple(names)
 
 

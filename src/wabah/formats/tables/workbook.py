@@ -12,11 +12,11 @@ from typing import Any
 
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.tables.sheet import MOST_BYTES, Row, Sheet, Stored, TableOptions, check_size
-from wabah.messages import listing
+from wabah.messages import listing, message, say
 
 _MOST_PARTS = 2000
-_UNSAVED = "=formula with no saved value"
-_SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
+_UNSAVED = message("formula with no saved value")
+_SAVE_AGAIN = message("Open it in a spreadsheet, and save it as xlsx or CSV.")
 
 
 def is_workbook(path: Path) -> bool:
@@ -29,7 +29,7 @@ def is_workbook(path: Path) -> bool:
     except (OSError, ValueError):
         return False
     if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path} is an old .xls workbook, or has a password.", _SAVE_AGAIN)
+        raise InputError(message("{file} is an old .xls workbook, or has a password.", file=path), _SAVE_AGAIN)
     return start == b"PK\x03\x04"
 
 
@@ -49,7 +49,7 @@ def read_workbook(path: Path, options: TableOptions) -> Sheet:
     except InputError:
         raise
     except Exception:  # a damaged file fails in openpyxl, zipfile and the XML parser in too many ways to list
-        raise InputError(f"{path} is damaged, or is not an xlsx workbook.", _SAVE_AGAIN) from None
+        raise InputError(message("{file} is damaged, or is not an xlsx workbook.", file=path), _SAVE_AGAIN) from None
     rows, last = [], 0
     for line, row in enumerate(values, 1):
         cells = list(map(_text, row))
@@ -64,8 +64,13 @@ def _inspect(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         parts = archive.infolist()
         if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > MOST_BYTES:
-            cause = f"{path} unpacks to more than the limit of {MOST_BYTES:,} bytes in {_MOST_PARTS:,} parts."
-            raise InputError(cause, "Save the one sheet as CSV.")
+            cause = message(
+                "{file} unpacks to more than the limit of {limit:,} bytes in {parts:,} parts.",
+                file=path,
+                limit=MOST_BYTES,
+                parts=_MOST_PARTS,
+            )
+            raise InputError(cause, message("Save the one sheet as CSV."))
         has_formulas = False
         for part in parts:
             # Other methods of packing cannot be stopped at the size that the archive declares.
@@ -87,8 +92,8 @@ def _chosen(book: Any, source: str, options: TableOptions) -> tuple[str, tuple[s
         for name in names:
             if name.strip().casefold() == wanted:
                 return name, ()
-        remedy = did_you_mean(str(options.sheet), names, f"Its sheets are {listing(names)}.")
-        raise InputError(f"{source} has no sheet {options.sheet}.", remedy)
+        remedy = did_you_mean(str(options.sheet), names, message("Its sheets are {sheets}.", sheets=listing(names)))
+        raise InputError(message("{file} has no sheet {sheet}.", file=source, sheet=options.sheet), remedy)
     if len(names) == 1:
         return names[0], ()
     shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
@@ -97,11 +102,11 @@ def _chosen(book: Any, source: str, options: TableOptions) -> tuple[str, tuple[s
     tables = [name for name in used if sum(str(c)[:1].isdigit() or _is_number(c) for c in starts.get(name, ())) > 1]
     name, *rivals = tables or used
     if rivals:
-        remedy = f"Choose one, as in {options.spell('sheet', name)}."
-        raise InputError(f"{source} has the sheets {listing(used)}.", remedy)
+        remedy = message("Choose one, as in {option}.", option=options.spell("sheet", name))
+        raise InputError(message("{file} has the sheets {sheets}.", file=source, sheets=listing(used)), remedy)
     if len(used) == 1:
         return name, ()
-    return name, (f"The sheet {name} was read, as the only one with a table of numbers.",)
+    return name, (message("The sheet {sheet} was read, as the only one with a table of numbers.", sheet=name),)
 
 
 def _values(sheet: Any, source: str) -> Iterator[list[Any]]:
@@ -118,7 +123,7 @@ def _mark_unsaved(values: list[list[Any]], formulas: Any) -> None:
     for row, written in zip(values, _values(formulas, ""), strict=True):
         for index, cell in enumerate(written):
             if row[index] is None and cell is not None and '""' not in str(cell):
-                row[index] = _UNSAVED
+                row[index] = "=" + say(_UNSAVED)  # it is shown as the cell, in an error about it
 
 
 def _is_number(value: object) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wabah.errors import InputError, Place, closest, did_you_mean
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.groups.grouped import Data, Grouped, expressions, owner
 from wabah.model.groups.names import family_of, some
@@ -82,10 +82,12 @@ class IndexedModel(Model):
         used = {family for node in nodes for family in groups.families_in(node)}
         idle = [f for f in groups.given if f not in used and f not in groups.varying and not f.endswith("(0)")]
         slips = [
-            f"{name} has no value. Did you mean {meant}?" for name in self.unvalued if (meant := closest(name, idle))
+            message("{name} has no value. Did you mean {word}?", name=name, word=slip)
+            for name in self.unvalued
+            if (slip := closest(name, idle))
         ]
         if idle and not slips:
-            slips.append(f"No equation uses {listing(idle)}.")
+            slips.append(message("No equation uses {names}.", names=listing(idle)))
         return [*self.doubts, *slips]
 
     def unset(self) -> list[str]:
@@ -95,7 +97,7 @@ class IndexedModel(Model):
             rules = groups.given.get(initial_name(family), ())
             if not any(len(rule.left.indices) == len(rule.left.subscripts) for rule in rules):
                 names.append(initial_name(groups.general(family)))
-        return [f"Where no line gives {listing(names, 'or')}, it is taken as 0."] if names else []
+        return [message("Where no line gives {names}, it is taken as 0.", names=listing(names, "or"))] if names else []
 
     def regrouped(self, groups: Grouped) -> "IndexedModel":
         """With these groups, and `given` brought up to date from them."""
@@ -126,11 +128,14 @@ class IndexedModel(Model):
         groups, family = self.groups, family_of(name)
         if groups.shape(family) and family not in groups.varying:
             if name == family or groups.reference(name).indices:
-                remedy = (
-                    f"Name one, such as {groups.element_at(family, 0)}. To move them all, give them a common "
-                    f"factor: write k*{groups.general(family)} in the equations, with k = 1."
+                remedy = message(
+                    "Name one, such as {element}. To move them all, give them a common factor: "
+                    "write k*{name} in the equations, with k = 1.",
+                    element=groups.element_at(family, 0),
+                    name=groups.general(family),
                 )
-                raise InputError(f"{name} stands for {groups.size(family):,} values.", remedy)
+                cause = message("{name} stands for {size:,} values.", name=name, size=groups.size(family))
+                raise InputError(cause, remedy)
         elif name not in self.parameters:
             super().require_parameter(name)
 
@@ -139,14 +144,13 @@ class IndexedModel(Model):
         settable = {*groups.used, *groups.given, *self.controls, *map(initial_name, groups.equations)} - {TIME}
         for name, value in changes.items():
             if family_of(name) in groups.equations:
-                remedy = f"To set its initial value, write {initial_name(name)}."
-                raise InputError(f"{name} is a class, not a parameter.", remedy, places.get(name))
+                remedy = message("To set its initial value, write {initial}.", initial=initial_name(name))
+                raise InputError(message("{name} is a class, not a parameter.", name=name), remedy, places.get(name))
             used = groups.families_in(symbol(name) + value)
             if unknown := min(used - settable - groups.varying, default=None):
-                remedy = did_you_mean(
-                    unknown, settable, f"Its parameters are {some(sorted(settable - groups.varying))}."
-                )
-                raise InputError(f"The model has no parameter {unknown}.", remedy, places.get(name))
+                known = message("Its parameters are {parameters}.", parameters=some(sorted(settable - groups.varying)))
+                remedy = did_you_mean(unknown, settable, known)
+                raise InputError(message("The model has no parameter {name}.", name=unknown), remedy, places.get(name))
 
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "IndexedModel":
         self.require_settable(changes, places or {})
@@ -157,13 +161,16 @@ class IndexedModel(Model):
         Model({}, self.given, places=self.places).checked()
         for family, rules in self.groups.given.items():
             if family.endswith("(0)") and family in self.groups.varying:
-                remedy = "Use numbers, parameters and other initial values such as I[i](0); a total needs a parameter."
-                raise InputError("An initial value cannot depend on what changes with time.", remedy, rules[-1].place)
+                cause = message("An initial value cannot depend on what changes with time.")
+                remedy = message(
+                    "Use numbers, parameters and other initial values such as I[i](0); a total needs a parameter."
+                )
+                raise InputError(cause, remedy, rules[-1].place)
         for delay in self.delays:
             if self.groups.families_in(delay) & self.groups.varying:
-                raise InputError(
-                    "A delay is not constant.", "Use a number or a parameter.", self.places.get(min(delay.names))
-                )
+                cause = message("A delay is not constant.")
+                remedy = message("Use a number or a parameter.")
+                raise InputError(cause, remedy, self.places.get(min(delay.names)))
         return self
 
 

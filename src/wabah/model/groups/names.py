@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from wabah.messages import Message, message, separated
+
 _SUBSCRIPTED = re.compile(r"([^[]+)\[(.*)\](\(0\))?")
 _UNFIT = str.maketrans({",": ";", "[": "(", "]": ")", '"': "'", "=": "-", "#": " "})
 _MOST_LISTED = 6
@@ -24,12 +26,12 @@ def label_key(label: str) -> str:
     return re.sub(r"[-–—−]", "-", "".join(clean_label(label).casefold().split()))
 
 
-def some(words: Iterable[str]) -> str:
+def some(words: Iterable[str]) -> Message:
     """The first few of what may be thousands."""
     listed = list(words)
     if len(listed) <= _MOST_LISTED + 1:
-        return ", ".join(listed)
-    return f"{', '.join(listed[:_MOST_LISTED])}, ... ({len(listed):,} in all)"
+        return separated(listed)
+    return message("{first}, ... ({total:,} in all)", first=separated(listed[:_MOST_LISTED]), total=len(listed))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from dataclasses import dataclass, fields, replace
 from itertools import product
 
 from wabah.errors import InputError, Place
+from wabah.messages import message
 from wabah.model.calculus import delayed
 from wabah.model.evaluation import FLOATS, evaluate_all
 from wabah.model.expression import TIME, ZERO, Expr, add, names_in, number, symbol
@@ -58,7 +59,10 @@ class Writer:
             self.given[name] = None  # so that a circle of definitions ends; the model's own check reports it
             self._depth += 1
             if self._depth > _DEEPEST:
-                raise InputError(f"{name} rests on more than {_DEEPEST} other definitions in a row.", "Use fewer.")
+                cause = message(
+                    "{name} rests on more than {limit} other definitions in a row.", name=name, limit=_DEEPEST
+                )
+                raise InputError(cause, message("Use fewer."))
             self.given[name] = self.line(self._groups.given, name)
             self._depth -= 1
         return self.given[name]
@@ -70,9 +74,8 @@ class Writer:
     def expression(self, node: Expr, where: Where) -> Expr:
         self._work += 1
         if self._work > MOST_SYMBOLS:
-            raise InputError(
-                f"Written out, the model is past the limit of {MOST_SYMBOLS:,} symbols.", "Use fewer groups."
-            )
+            cause = message("Written out, the model is past the limit of {limit:,} symbols.", limit=MOST_SYMBOLS)
+            raise InputError(cause, message("Use fewer groups."))
         axes = self._groups.axes
         if node.name in axes:
             return number(where[node.name] + axes[node.name].first)
@@ -125,8 +128,13 @@ class WrittenOut(Model):
 def written_out(indexed: IndexedModel) -> Model:
     groups = indexed.groups
     if groups.count > MOST_CLASSES:
-        cause = f"This needs an equation for each class, up to {MOST_CLASSES}, and the model has {groups.count:,}."
-        raise InputError(cause, "Use fewer groups. The commands that analyse, simulate and sweep take any size.")
+        cause = message(
+            "This needs an equation for each class, up to {limit}, and the model has {classes:,}.",
+            limit=MOST_CLASSES,
+            classes=groups.count,
+        )
+        remedy = message("Use fewer groups. The commands that analyse, simulate and sweep take any size.")
+        raise InputError(cause, remedy)
     changed = {family_of(name) for changes in indexed.scenarios.values() for name in changes}
     writer = Writer(groups, {*changed, *map(family_of, indexed.exposed)})
     # Class by class within each group, as a paper would list them.

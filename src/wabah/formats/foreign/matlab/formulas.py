@@ -29,6 +29,7 @@ from wabah.formats.foreign.matlab.values import (
     unvalued,
 )
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message
 from wabah.model.expression import PI, ZERO, Expr, add
 
 MOST_ENTRIES = 2000
@@ -63,7 +64,8 @@ class Formula(Infix[Value]):
             return operation(*(grid[0][0] for grid in grids))
         is_matrix_product = token.text in ("*", "/") and all(len(entries(grid, token.place)) > 1 for grid in grids)
         if len(shapes) > 1 or is_matrix_product or token.text == "^":
-            raise InputError("Matrix algebra is not supported.", "Write one equation for each class.", token.place)
+            cause = message("Matrix algebra is not supported.")
+            raise InputError(cause, message("Write one equation for each class."), token.place)
         height, width = shapes.pop()
         return [
             [operation(*(grid[i % len(grid)][j % len(grid[0])] for grid in grids)) for j in range(width)]
@@ -154,9 +156,11 @@ class Formula(Infix[Value]):
             case "(":
                 inside = self.arguments()
                 if len(inside) != 1:
-                    return InputError("One value should stand in these brackets.", "Remove the comma.", token.place)
+                    cause = message("One value should stand in these brackets.")
+                    return InputError(cause, message("Remove the comma."), token.place)
                 return inside[0]
-        raise InputError("A number, a name or '(' should stand here.", "Use plain arithmetic.", token.place)
+        cause = message("A number, a name or '(' should stand here.")
+        raise InputError(cause, message("Use plain arithmetic."), token.place)
 
     def _name(self, token: Token) -> Value:
         if token.text in self._scope:
@@ -226,8 +230,10 @@ def _concatenated(rows: list[list[Rows]], place: Place) -> Rows:
         for side_by_side in zip(*blocks, strict=False):
             grid.append([entry for part in side_by_side for entry in part])
     if not is_even or len({len(row) for row in grid}) > 1 or sum(map(len, grid)) > MOST_ENTRIES:
-        cause = f"The rows of this list differ in length, or it is past the limit of {MOST_ENTRIES:,} entries."
-        raise InputError(cause, "In a list, a -b is two entries: write a - b or a-b.", place)
+        cause = message(
+            "The rows of this list differ in length, or it is past the limit of {limit:,} entries.", limit=MOST_ENTRIES
+        )
+        raise InputError(cause, message("In a list, a -b is two entries: write a - b or a-b."), place)
     return grid
 
 
@@ -235,18 +241,20 @@ def _part(grid: Rows, picks: tuple[int | None, ...], name: Token) -> Value:
     """A(i, j), A(:, j) or A(i, :). With one index, A is taken as one long column."""
     if len(picks) == 1:
         grid, picks = column_of(entries(grid, name.place)), (picks[0], 1)
-    missing = InputError(
-        f"{name.text} has no such element.", "Use whole numbers from 1. For a product, write *.", name.place
-    )
     if len(picks) != 2 or not grid:
-        raise missing
+        raise _no_such_element(name)
     slices = []
     for pick, size in zip(picks, (len(grid), len(grid[0])), strict=True):
         if pick is not None and not 0 < pick <= size:
-            raise missing
+            raise _no_such_element(name)
         slices.append(slice(None) if pick is None else slice(pick - 1, pick))
     part = [row[slices[1]] for row in grid[slices[0]]]
     return part if None in picks else part[0][0]
+
+
+def _no_such_element(name: Token) -> InputError:
+    cause = message("{name} has no such element.", name=name.text)
+    return InputError(cause, message("Use whole numbers from 1. For a product, write *."), name.place)
 
 
 def _scalar_function(name: Token, args: tuple[Expr, ...]) -> Expr:
@@ -254,5 +262,5 @@ def _scalar_function(name: Token, args: tuple[Expr, ...]) -> Expr:
         return Expr("pow", args)
     if found := function("step" if name.text == "heaviside" else name.text, args):
         return found
-    cause = f"The function {name.text} is not supported here."
-    raise InputError(cause, "Write it with exp, log, min, max and the like.", name.place)
+    cause = message("The function {name} is not supported here.", name=name.text)
+    raise InputError(cause, message("Write it with exp, log, min, max and the like."), name.place)

@@ -31,6 +31,7 @@ from wabah.formats.foreign.matlab.values import (
 )
 from wabah.formats.statements import MOST_TOKENS
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.model import Model
@@ -98,16 +99,19 @@ class Interpreter:
         for function in self.functions:
             if function.name == handle.name and function.outputs:
                 return self.result(function, args, depth + 3)
-        cause = f"The function {handle.name} is not in this file."
-        raise InputError(cause, "Paste it at the end of the file.", token.place)
+        cause = message("The function {name} is not in this file.", name=handle.name)
+        raise InputError(cause, message("Paste it at the end of the file."), token.place)
 
     def _record_solver(self, token: Token, args: Sequence[Value]) -> Value:
         if self.solver_call:
-            doubt = f"Only the first call of a solver was read, and not that on line {token.place.line}."
+            doubt = message(
+                "Only the first call of a solver was read, and not that on line {line}.", line=token.place.line
+            )
             self.draft.doubts.append(doubt)
         else:
             self.solver_call = SolverCall(token, list(args))
-        return InputError("The result of a solver cannot be used in a model.", "Give the value itself.", token.place)
+        cause = message("The result of a solver cannot be used in a model.")
+        return InputError(cause, message("Give the value itself."), token.place)
 
     def result(self, function: Function, args: Sequence[Value], depth: int) -> Value:
         """The first output of a function of the file."""
@@ -116,7 +120,8 @@ class Interpreter:
         self.follow(function.body, scope, depth)
         output = function.outputs[0]
         if output not in scope:
-            raise InputError(f"{output} is never set.", "Give it the rates, as a column.", function.place)
+            cause = message("{name} is never set.", name=output)
+            raise InputError(cause, message("Give it the rates, as a column."), function.place)
         return scope[output]
 
     def follow(self, steps: Sequence[Step], scope: Scope, depth: int) -> None:
@@ -130,8 +135,8 @@ class Interpreter:
             elif _calls_solver(step):
                 self._evaluate(step, scope, step[0].place, depth)
             elif self.is_in_rates and step[0].text in ("return", "load", "eval", "run", "persistent"):
-                cause = f"'{step[0].text}' is not supported in the rates."
-                raise InputError(cause, "Use plain assignments, and if with else.", step[0].place)
+                cause = message("'{word}' is not supported in the rates.", word=step[0].text)
+                raise InputError(cause, message("Use plain assignments, and if with else."), step[0].place)
 
     def named(self, name: str, value: Value, place: Place) -> Value:
         """What a variable holds once it is set to `value`. A scalar becomes a parameter or a definition."""
@@ -153,8 +158,8 @@ class Interpreter:
     def _evaluate(self, tokens: Sequence[Token], scope: Scope, place: Place, depth: int) -> Value:
         self._work += len(tokens) + 1
         if self._work > 2 * MOST_TOKENS or depth > _DEEPEST:
-            cause = "Following this is past the limit of work."
-            raise InputError(cause, "Use fewer functions within functions.", place)
+            cause = message("Following this is past the limit of work.")
+            raise InputError(cause, message("Use fewer functions within functions."), place)
         formula = Formula(self, scope, tokens, place, depth)
         value = formula.ranged()
         formula.expect("end")
@@ -165,7 +170,8 @@ class Interpreter:
         try:
             value = self._evaluate(tokens[equals + 1 :], scope, first.place, depth)
             if not left or first.kind == "[":
-                raise InputError("This assignment is not to one variable.", "Assign them one by one.", first.place)
+                cause = message("This assignment is not to one variable.")
+                raise InputError(cause, message("Assign them one by one."), first.place)
             scope[first.text] = self._assigned(left, value, scope, depth)
         except InputError as error:
             if _calls_solver(tokens) and not self.solver_call:
@@ -200,15 +206,16 @@ class Interpreter:
         formula.expect("end")
         *others, position = sorted(1 if pick is None else pick for pick in picks) or [0]
         if others not in ([], [1]) or not 1 <= position <= MOST_CLASSES:
-            remedy = f"Use whole numbers from 1 to {MOST_CLASSES}."
-            raise InputError("Only an element of a vector can be set.", remedy, place)
+            remedy = message("Use whole numbers from 1 to {limit}.", limit=MOST_CLASSES)
+            raise InputError(message("Only an element of a vector can be set."), remedy, place)
         return position
 
     def _block(self, block: Block, scope: Scope, depth: int) -> None:
         word = block.word
         try:
             if word.text != "if":
-                raise InputError(f"'{word.text}' is not supported.", "Write the assignments out.", word.place)
+                cause = message("'{word}' is not supported.", word=word.text)
+                raise InputError(cause, message("Write the assignments out."), word.place)
             self._if(block, scope, depth)
         except InputError as error:
             if self.is_in_rates:
@@ -218,8 +225,8 @@ class Interpreter:
                 if any(token.kind == "=" for token in tokens):
                     scope[tokens[0].text] = error
             if not self.solver_call and any(_calls_solver(tokens) for tokens in inside):
-                cause = "The solver is called inside a loop or a condition."
-                raise InputError(cause, "Keep one plain call.", word.place) from None
+                cause = message("The solver is called inside a loop or a condition.")
+                raise InputError(cause, message("Keep one plain call."), word.place) from None
 
     def _if(self, block: Block, scope: Scope, depth: int) -> None:
         """From the last branch back, so that each is merged with all that comes after it."""
@@ -280,5 +287,5 @@ def _either(test: Expr, first: Value | None, second: Value | None, name: str, pl
             pairs = zip(firsts, seconds, strict=True)
             chosen = [a if a == b else bounded(Expr("if", (test, a, b)), place) for a, b in pairs]
             return chosen[0] if isinstance(first, Expr) else column_of(chosen)
-    cause = f"{name} is not set alike in every branch."
-    return InputError(cause, "Give it a value before the if, or in an else.", place)
+    cause = message("{name} is not set alike in every branch.", name=name)
+    return InputError(cause, message("Give it a value before the if, or in an else."), place)

@@ -9,6 +9,7 @@ from wabah.formats.foreign.matlab.interpreter import Interpreter
 from wabah.formats.foreign.matlab.solver import find_rates, read_conditions
 from wabah.formats.foreign.matlab.source import parse_matlab
 from wabah.formats.source import Source
+from wabah.messages import message
 from wabah.model.calculus import rename, transform
 from wabah.model.expression import Expr, add, symbol
 from wabah.model.model import Model, initial_name
@@ -43,8 +44,10 @@ def _add_equations(draft: Draft, rates: Sequence[Expr], final_names: dict[str, s
     """A class that no line such as S = x(1) has named is named after its rate, dS or dSdt, or else x1, x2, ..."""
     for name in reached(draft.given, rates):
         if re.fullmatch(r"#\d+", name) and int(name[1:]) > len(rates):
-            cause = f"The rates use class {name[1:]}, and there are only {len(rates)} of them."
-            raise InputError(cause, "Add its rate.", place)
+            cause = message(
+                "The rates use class {number}, and there are only {rates} of them.", number=name[1:], rates=len(rates)
+            )
+            raise InputError(cause, message("Add its rate."), place)
     for k, rate in enumerate(rates, 1):
         line = draft.given.get(rate.name)
         if f"#{k}" not in final_names:

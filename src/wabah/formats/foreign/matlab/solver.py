@@ -15,6 +15,7 @@ from wabah.formats.foreign.draft import reached
 from wabah.formats.foreign.matlab.interpreter import Interpreter, SolverCall
 from wabah.formats.foreign.matlab.values import Handle, Picks, Unsized, Value, entries, scalar, unvalued
 from wabah.formats.tokens import Token
+from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.model import Model, TimeSpan, initial_name
@@ -75,15 +76,15 @@ def _rates_without_call(interpreter: Interpreter, lags: Sequence[Expr]) -> tuple
             place = handle.body[0].place if handle.body else Place(source, 1, "")
             rates = interpreter.call(handle, arguments(handle.inputs), Token("name", "", place), 0)
             return entries(rates, place), place
-    remedy = "Write function dx = rates(t, x), or f = @(t, x) [...]."
-    raise InputError(f"{source} has no function for the rates.", remedy)
+    remedy = message("Write function dx = rates(t, x), or f = @(t, x) [...].")
+    raise InputError(message("{file} has no function for the rates.", file=source), remedy)
 
 
 def _class(picks: Picks, place: Place) -> Value:
     """x(k), x(k, 1) or x(k, :) as #k, and sum(x) as #sum."""
     is_one_class = isinstance(picks[0], int) and picks[1:] in ((), (1,), (None,))
     if not is_one_class and picks != ("sum",):
-        raise InputError("Use the classes one by one here.", "Write x(1), x(2) and so on.", place)
+        raise InputError(message("Use the classes one by one here."), message("Write x(1), x(2) and so on."), place)
     return symbol(f"#{picks[0]}")
 
 
@@ -94,7 +95,8 @@ def _past(lags: Sequence[Expr]) -> Unsized:
         row = picks[0]
         column = picks[1] if len(picks) > 1 else 1
         if not isinstance(column, int) or (lags and column > len(lags)):
-            raise InputError("There is no such delay.", "Write Z(1, 1) for the first class at the first delay.", place)
+            cause = message("There is no such delay.")
+            raise InputError(cause, message("Write Z(1, 1) for the first class at the first delay."), place)
         name = f"tau{column}" if column > 1 else "tau"
         delay = lags[column - 1] if lags else unvalued(name)
         if row is None:
@@ -121,8 +123,8 @@ def read_conditions(interpreter: Interpreter, states: Sequence[str]) -> None:
         start = interpreter.call(start, [symbol(TIME), *call.args[5:]], call.name, 0)
     values = entries(start, place)
     if len(values) != len(states):
-        cause = f"There are {len(states)} rates and {len(values)} initial values."
-        raise InputError(cause, "Give one for each.", place)
+        cause = message("There are {rates} rates and {values} initial values.", rates=len(states), values=len(values))
+        raise InputError(cause, message("Give one for each."), place)
     for state, value in zip(states, values, strict=True):
         if is_history and TIME in reached(draft.given, [value]):
             value = Model({}, draft.given).expand(value)
@@ -145,4 +147,5 @@ def _refuse_options(call: SolverCall) -> None:
     options = [option for arg in call.args[3:] if isinstance(arg, dict) for option in arg]
     for option in options:
         if option.lower() in ("mass", "events", "nonnegative"):
-            raise InputError(f"The solver's option {option} is not supported.", "Leave it out.", call.name.place)
+            cause = message("The solver's option {option} is not supported.", option=option)
+            raise InputError(cause, message("Leave it out."), call.name.place)

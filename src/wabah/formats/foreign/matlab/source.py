@@ -17,6 +17,7 @@ from wabah.errors import InputError, Place
 from wabah.formats.foreign.infix import scan
 from wabah.formats.statements import MOST_TOKENS
 from wabah.formats.tokens import Token, depth_change
+from wabah.messages import message
 
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSERS = ("end", "endif", "endfor", "endwhile", "endfunction")
@@ -72,7 +73,8 @@ def _lines(content: str, source: str) -> Iterator[tuple[list[Token], str, bool]]
         tokens = [] if is_comment else scan(Place(source, number, text[:MOST_TOKENS]))
         count += len(tokens)
         if count > MOST_TOKENS or len(text) > MOST_TOKENS:
-            raise InputError(f"{source} is past the limit of {MOST_TOKENS:,} symbols.", "Keep just the model.")
+            cause = message("{file} is past the limit of {limit:,} symbols.", file=source, limit=MOST_TOKENS)
+            raise InputError(cause, message("Keep just the model."))
         end = next((i for i, token in enumerate(tokens) if token.kind in ("%", "#", "...")), None)
         if end is None:
             yield tokens, "", False
@@ -102,7 +104,7 @@ def _statements(content: str, source: str) -> Iterator[tuple[list[Token], str]]:
             yield tokens, comment
             tokens = []
     if tokens:
-        raise InputError("A bracket in this statement is never closed.", "Close it.", tokens[0].place)
+        raise InputError(message("A bracket in this statement is never closed."), message("Close it."), tokens[0].place)
 
 
 def _header(tokens: list[Token]) -> Function:
@@ -110,7 +112,8 @@ def _header(tokens: list[Token]) -> Function:
     outputs = [token.text for token in tokens[1:equals] if token.kind in ("name", "~")]
     names = [token.text for token in tokens[equals + 1 :] if token.kind in ("name", "~")]
     if not names:
-        raise InputError("This function has no name.", "Write function dx = rates(t, x).", tokens[0].place)
+        cause = message("This function has no name.")
+        raise InputError(cause, message("Write function dx = rates(t, x)."), tokens[0].place)
     return Function(names[0], tokens[0].place, outputs, inputs=names[1:])
 
 
@@ -134,8 +137,8 @@ def parse_matlab(content: str, source: str) -> tuple[list[Function], dict[int, s
             open_blocks.append(Block(word, [Branch(rest)]))
             body.append(open_blocks[-1])
             if len(open_blocks) > _DEEPEST:
-                cause = f"This is nested deeper than the limit of {_DEEPEST} blocks."
-                raise InputError(cause, "Close some.", word.place)
+                cause = message("This is nested deeper than the limit of {limit} blocks.", limit=_DEEPEST)
+                raise InputError(cause, message("Close some."), word.place)
         elif word.text == "elseif" and open_blocks:
             open_blocks[-1].branches.append(Branch(rest))
         elif word.text == "else" and open_blocks:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from wabah.errors import InputError, Place
 from wabah.formats.foreign.expressions import as_value
 from wabah.formats.tokens import Token
+from wabah.messages import message
 from wabah.model.expression import Expr, symbol
 
 Rows = list[list[Expr]]
@@ -47,7 +48,8 @@ def rows_of(value: Value, place: Place) -> Rows:
     if isinstance(value, InputError):
         raise value
     if not isinstance(value, Expr | list):
-        raise InputError("A number or a list of them is needed here.", "Use the elements one by one, as x(1).", place)
+        cause = message("A number or a list of them is needed here.")
+        raise InputError(cause, message("Use the elements one by one, as x(1)."), place)
     return [[as_value(value)]] if isinstance(value, Expr) else value
 
 
@@ -60,7 +62,7 @@ def scalar(value: Value, place: Place) -> Expr:
     if isinstance(value, Expr):
         return value
     if len(found := entries(value, place)) != 1:
-        raise InputError("One number is needed here.", "Use the elements one by one, as x(1).", place)
+        raise InputError(message("One number is needed here."), message("Use the elements one by one, as x(1)."), place)
     return found[0]
 
 

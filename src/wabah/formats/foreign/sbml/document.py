@@ -5,7 +5,7 @@ from typing import Any
 from xml.parsers import expat
 
 from wabah.errors import InputError, Place
-from wabah.messages import listing
+from wabah.messages import listing, message
 
 # The namespace of the annotation in which an export keeps the lines that SBML has no place for.
 WABAH_NAMESPACE = "urn:wabah:lines"
@@ -17,7 +17,8 @@ def libsbml() -> Any:
     try:
         import libsbml as library
     except ImportError:
-        raise InputError("SBML needs libSBML, which is an extra.", "Run 'pip install python-libsbml'.") from None
+        cause = message("SBML needs libSBML, which is an extra.")
+        raise InputError(cause, message("Run 'pip install python-libsbml'.")) from None
     return library
 
 
@@ -31,14 +32,17 @@ def inspect_xml(content: str, source: str) -> list[str]:
         if name == f"{WABAH_NAMESPACE} line":
             lines.append(" ".join(attributes.get("text", "").split()))
         if depth > _DEEPEST_XML:
-            raise InputError(f"{source} is nested deeper than the limit of {_DEEPEST_XML} levels.", "Check the file.")
+            cause = message(
+                "{file} is nested deeper than the limit of {levels} levels.", file=source, levels=_DEEPEST_XML
+            )
+            raise InputError(cause, message("Check the file."))
 
     def end(_: str) -> None:
         nonlocal depth
         depth -= 1
 
     def refuse_doctype(*_: object) -> None:
-        raise InputError(f"{source} has a DOCTYPE, which SBML does not use.", "Remove it.")
+        raise InputError(message("{file} has a DOCTYPE, which SBML does not use.", file=source), message("Remove it."))
 
     parser = expat.ParserCreate("utf-8", " ")
     parser.StartElementHandler = start
@@ -47,9 +51,9 @@ def inspect_xml(content: str, source: str) -> list[str]:
     try:
         parser.Parse(content, True)
     except expat.ExpatError as error:
-        cause = f"This is not well-formed XML: {expat.ErrorString(error.code)}."
+        cause = message("This is not well-formed XML: {reason}.", reason=expat.ErrorString(error.code))
         place = Place(source, error.lineno, _line(content, error.lineno), error.offset)
-        raise InputError(cause, "Export it again.", place) from None
+        raise InputError(cause, message("Export it again."), place) from None
     return lines
 
 
@@ -57,19 +61,22 @@ def read_document(content: str, source: str) -> Any:
     sbml = libsbml()
     # The text has been decoded already, so any encoding that it declares is out of date.
     body = re.sub(r"^\s*<\?xml[^>]*>", "", content)
-    document = sbml.readSBMLFromString('<?xml version="1.0" encoding="UTF-8"?>' + body)
+    document = sbml.readSBMLFromString('<?xml version="1.0" encoding="UTF-8"?>' + body)  # not prose
     for i in range(document.getNumErrors()):
         error = document.getError(i)
         if error.getSeverity() >= sbml.LIBSBML_SEV_ERROR:
-            cause = f"This is not valid SBML: {error.getShortMessage().rstrip('.')}."
+            cause = message("This is not valid SBML: {reason}.", reason=error.getShortMessage().rstrip("."))
             place = Place(source, error.getLine(), _line(content, error.getLine()).strip())
-            raise InputError(cause, "Export it again.", place)
+            raise InputError(cause, message("Export it again."), place)
     if document.getModel() is None:
-        raise InputError(f"{source} holds no SBML model.", "Check that it is the right file.")
+        cause = message("{file} holds no SBML model.", file=source)
+        raise InputError(cause, message("Check that it is the right file."))
     packages = [document.getPlugin(i).getPackageName() for i in range(document.getNumPlugins())]
     if refused := [name for name in packages if name in _REFUSED_PACKAGES]:
-        cause = f"{source} uses the SBML package {listing(refused)}, which is not supported."
-        raise InputError(cause, "Export it as core SBML.")
+        cause = message(
+            "{file} uses the SBML package {packages}, which is not supported.", file=source, packages=listing(refused)
+        )
+        raise InputError(cause, message("Export it as core SBML."))
     return document
 
 

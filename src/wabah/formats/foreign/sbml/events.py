@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from wabah.errors import InputError
 from wabah.formats.foreign.draft import Draft, reached
 from wabah.formats.foreign.expressions import bounded
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.calculus import derivative, substitute, switching_functions
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import TIME, ZERO, Expr, symbol
@@ -56,7 +56,10 @@ def add_events(draft: Draft, events: list[Event]) -> None:
     for event in events:
         own = _firings(event, model, varying)
         if not own:
-            draft.doubts.append(f"At the given values the event {event.name} never happens, and it was left out.")
+            doubt = message(
+                "At the given values the event {event} never happens, and it was left out.", event=event.name
+            )
+            draft.doubts.append(doubt)
         firings += own
     firings.sort(key=lambda firing: firing.time)
     for name, stages in _stages(draft, firings).items():
@@ -70,8 +73,12 @@ def _firings(event: Event, model: Model, varying: set[str]) -> list[_Firing]:
     trigger, delay = model.expand(event.trigger), model.expand(event.delay)
     constants = model.values.keys() - varying
     if culprits := sorted((trigger.names | delay.names) - {TIME} - constants):
-        cause = f"The event {event.name} is not triggered by time alone: it depends on {listing(culprits)}."
-        raise InputError(cause, "Only events at set times are supported.")
+        cause = message(
+            "The event {event} is not triggered by time alone: it depends on {names}.",
+            event=event.name,
+            names=listing(culprits),
+        )
+        raise InputError(cause, message("Only events at set times are supported."))
     roots = _turning_points(trigger, model, event.name)
     times = sorted(time for time in roots if time >= 0)
 
@@ -96,7 +103,8 @@ def _turning_points(trigger: Expr, model: Model, event: str) -> dict[float, Expr
             continue
         slope = derivative(function, TIME)
         if TIME in slope.names or not evaluate(slope, model.values):
-            raise InputError(f"The trigger of the event {event} is not a plain comparison of time.", "Write time > T.")
+            cause = message("The trigger of the event {event} is not a plain comparison of time.", event=event)
+            raise InputError(cause, message("Write time > T."))
         root = -substitute(function, {TIME: ZERO}) / slope
         roots.setdefault(evaluate(root, model.values), root)
     return roots
@@ -123,8 +131,16 @@ def _stages(draft: Draft, firings: list[_Firing]) -> dict[str, list[_Stage]]:
         for name, formula in firing.event.changes.items():
             value = substitute(definitions.expand(formula), now)
             if name in draft.equations or value.names & draft.equations.keys():
-                what = f"sets the class {name}" if name in draft.equations else f"sets {name} from the classes"
-                cause = f"The event {firing.event.name} {what}, which is not supported."
-                raise InputError(cause, "Only events that change parameters are.")
+                raise _involves_classes(firing.event.name, name, is_class=name in draft.equations)
             add_stage(name, firing.moment, value)
     return stages
+
+
+def _involves_classes(event: str, name: str, is_class: bool) -> InputError:
+    if is_class:
+        cause = message("The event {event} sets the class {name}, which is not supported.", event=event, name=name)
+    else:
+        cause = message(
+            "The event {event} sets {name} from the classes, which is not supported.", event=event, name=name
+        )
+    return InputError(cause, message("Only events that change parameters are."))

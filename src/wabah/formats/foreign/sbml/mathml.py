@@ -26,6 +26,7 @@ from wabah.formats.foreign.expressions import (
     negated,
 )
 from wabah.formats.foreign.sbml.document import libsbml
+from wabah.messages import capitalised, message
 from wabah.model.expression import ONE, PI, TIME, ZERO, Expr, number, symbol
 
 _DEEPEST = 60
@@ -58,7 +59,8 @@ class MathReader:
         """`where` names the part of the file, for an error. `bound` are local parameters or a function's arguments."""
         self._count += 1
         if tree is None or depth > _DEEPEST or self._count > _MOST_NODES:
-            raise InputError(f"The formula of {where} is missing, or past the limits of size and nesting.", "Check it.")
+            cause = message("The formula of {where} is missing, or past the limits of size and nesting.", where=where)
+            raise InputError(cause, message("Check it."))
         sbml, kind, bound = self._sbml, tree.getType(), bound or {}
         if tree.isNumber():
             return self._number(tree, where)
@@ -75,12 +77,15 @@ class MathReader:
                 return self(defined.getBody(), where, arguments, depth + 1)
         elif found := _applied(word, args):
             return bounded(found, None)
-        cause = f"{where} uses the function {word}, which is not supported."
-        raise InputError(cause, "Write it with exp, ln, piecewise and the like.")
+        cause = message(
+            "{where} uses the function {function}, which is not supported.", where=capitalised(where), function=word
+        )
+        raise InputError(cause, message("Write it with exp, ln, piecewise and the like."))
 
     def _number(self, tree: Any, where: str) -> Expr:
         if not math.isfinite(tree.getValue()):
-            raise InputError(f"{where} uses a number that is not finite.", "Give it a value.")
+            cause = message("{where} uses a number that is not finite.", where=capitalised(where))
+            raise InputError(cause, message("Give it a value."))
         if tree.getType() == self._sbml.AST_RATIONAL:
             return number(Fraction(tree.getNumerator(), tree.getDenominator()))
         return exact(float(f"{tree.getValue():.15g}"))

@@ -16,6 +16,7 @@ from wabah.errors import InputError
 from wabah.formats.foreign.draft import Draft
 from wabah.formats.foreign.expressions import as_condition, as_value
 from wabah.formats.foreign.sbml.mathml import MathReader, exact
+from wabah.messages import message
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, number, split_product, symbol
 
 
@@ -27,7 +28,8 @@ class Network:
         self.parts: dict[str, Any] = {}
         for part in parts:
             if part.getId() in self.parts:
-                raise InputError(f"{draft.source} gives the id {part.getId()} to two parts.", "Rename one of them.")
+                cause = message("{file} gives the id {name} to two parts.", file=draft.source, name=part.getId())
+                raise InputError(cause, message("Rename one of them."))
             self.parts[part.getId()] = part
         self.names = {identifier: draft.fresh(identifier) for identifier in self.parts}
         assignments = [change for event in model.getListOfEvents() for change in event.getListOfEventAssignments()]
@@ -50,8 +52,10 @@ class Network:
         reaction = self._model.getReaction(identifier)
         if reaction and identifier not in self._unfinished_laws:
             return self._law(reaction)
-        cause = f"{self._draft.source} uses {identifier}, which is no species, parameter or reaction."
-        raise InputError(cause, "Check the file.")
+        cause = message(
+            "{file} uses {name}, which is no species, parameter or reaction.", file=self._draft.source, name=identifier
+        )
+        raise InputError(cause, message("Check the file."))
 
     def formula(self, tree: Any, where: str, bound: dict[str, Expr] | None = None) -> Expr:
         return _without_ones(as_value(self._math(tree, where, bound)))
@@ -68,8 +72,10 @@ class Network:
             if count == ZERO:
                 continue
             if compartment in self._varying and volume != ONE:
-                cause = f"The compartment {compartment} changes in size, which is not supported."
-                raise InputError(cause, "Use amounts.")
+                cause = message(
+                    "The compartment {compartment} changes in size, which is not supported.", compartment=compartment
+                )
+                raise InputError(cause, message("Use amounts."))
             scale, above, below = split_product(self._law(reaction))
             if volume in above:
                 above.remove(volume)
@@ -89,8 +95,8 @@ class Network:
         identifier = reference.getId()
         is_assigned = identifier in self._varying or self._model.getInitialAssignment(identifier or " ")
         if reference.isSetStoichiometryMath() or is_assigned:
-            cause = f"The reaction {reaction.getId()} has a stoichiometry that is a formula."
-            raise InputError(cause, "Give it a number.")
+            cause = message("The reaction {reaction} has a stoichiometry that is a formula.", reaction=reaction.getId())
+            raise InputError(cause, message("Give it a number."))
         value = reference.getStoichiometry()
         return exact(value) if math.isfinite(value) else ONE
 
@@ -98,11 +104,15 @@ class Network:
         identifier, law = reaction.getId(), reaction.getKineticLaw()
         if identifier not in self._laws:
             if law is None or (reaction.isSetFast() and reaction.getFast()):
-                cause = f"The reaction {identifier} {'is fast' if law else 'has no rate'}, which is not supported."
-                raise InputError(cause, "Give it a plain rate.")
+                if law:
+                    cause = message("The reaction {reaction} is fast, which is not supported.", reaction=identifier)
+                else:
+                    cause = message("The reaction {reaction} has no rate, which is not supported.", reaction=identifier)
+                raise InputError(cause, message("Give it a plain rate."))
             self._unfinished_laws.add(identifier)
             local = self._local_parameters(law, identifier)
-            self._laws[identifier] = self.formula(law.getMath(), f"The reaction {identifier}", local)
+            where = message("the reaction {reaction}", reaction=identifier)
+            self._laws[identifier] = self.formula(law.getMath(), where, local)
             self._unfinished_laws.remove(identifier)
         return self._laws[identifier]
 

@@ -14,7 +14,7 @@ from wabah.formats.foreign.sbml.document import inspect_xml, libsbml, read_docum
 from wabah.formats.foreign.sbml.events import Event, add_events
 from wabah.formats.foreign.sbml.reactions import Network
 from wabah.formats.source import Source
-from wabah.messages import listing
+from wabah.messages import Message, listing, message
 from wabah.model.calculus import substitute
 from wabah.model.expression import TIME, ZERO, Expr, add, symbol
 from wabah.model.model import Model, initial_name
@@ -41,10 +41,10 @@ class _Reader:
     def model(self) -> Model:
         draft = self._draft
         if any(rule.isAlgebraic() for rule in self._model.getListOfRules()):
-            cause = f"{draft.source} has an algebraic rule, which is not supported."
-            raise InputError(cause, "Solve it for one variable.")
+            cause = message("{file} has an algebraic rule, which is not supported.", file=draft.source)
+            raise InputError(cause, message("Solve it for one variable."))
         if self._model.getNumConstraints():
-            draft.doubts.append("The file's constraints are not checked.")
+            draft.doubts.append(message("The file's constraints are not checked."))
         for identifier, part in self._network.parts.items():
             if identifier not in self._network.unit_compartments:
                 self._read_part(identifier, part)
@@ -63,16 +63,18 @@ class _Reader:
         is_species = model.getSpecies(identifier) is not None
         reacts = is_species and not (part.getBoundaryCondition() or part.getConstant())
         if reacts and (part.isSetConversionFactor() or model.isSetConversionFactor()):
-            raise InputError(f"{identifier} has a conversion factor, which is not supported.", "Put it into the rates.")
+            cause = message("{name} has a conversion factor, which is not supported.", name=identifier)
+            raise InputError(cause, message("Put it into the rates."))
         if rule is not None and rule.isRate():
-            draft.equations[name] = network.formula(rule.getMath(), f"The rule for {identifier}")
+            draft.equations[name] = network.formula(rule.getMath(), _rule_for(identifier))
         elif rule is None and reacts and (terms := list(network.terms(part))):
             draft.equations[name] = add(terms)
         try:
             if rule is not None and rule.isAssignment():
-                draft.given[name] = network.formula(rule.getMath(), f"The rule for {identifier}")
+                draft.given[name] = network.formula(rule.getMath(), _rule_for(identifier))
             elif assignment := model.getInitialAssignment(identifier):
-                self._starts[name] = network.formula(assignment.getMath(), f"The initial value of {identifier}")
+                where = message("the initial value of {name}", name=identifier)
+                self._starts[name] = network.formula(assignment.getMath(), where)
             elif value := network.stated_value(part):
                 self._starts[name] = value
         except InputError as error:
@@ -94,21 +96,26 @@ class _Reader:
         needed, network = self._needed(), self._network
         for event in self._model.getListOfEvents():
             label = event.getId() or event.getName()
-            where = f"The event {label}"
+            where = message("the event {event}", event=label)
             trees = {network.symbol(a.getVariable()).name: a.getMath() for a in event.getListOfEventAssignments()}
             if idle := [name for name in trees if name not in needed]:
-                self._draft.doubts.append(f"{where} sets {listing(idle)}, which no rate uses. That was left out.")
+                doubt = message(
+                    "The event {event} sets {names}, which no rate uses. That was left out.",
+                    event=label,
+                    names=listing(idle),
+                )
+                self._draft.doubts.append(doubt)
             changes = {name: network.formula(tree, where) for name, tree in trees.items() if name in needed}
             if not changes:
                 continue
             trigger = event.getTrigger()
             if event.isSetPriority() or trigger is None:
-                cause = f"{where} has a priority or no trigger, which is not supported."
-                raise InputError(cause, "Give it a time of its own.")
+                cause = message("The event {event} has a priority or no trigger, which is not supported.", event=label)
+                raise InputError(cause, message("Give it a time of its own."))
             delay = network.formula(event.getDelay().getMath(), where) if event.isSetDelay() else ZERO
             if delay != ZERO and (not trigger.getPersistent() or any(value.names for value in changes.values())):
-                cause = f"{where} has a delay and formulas, which is not supported."
-                raise InputError(cause, "Add the delay to its time.")
+                cause = message("The event {event} has a delay and formulas, which is not supported.", event=label)
+                raise InputError(cause, message("Add the delay to its time."))
             condition = network.condition(trigger.getMath(), where)
             yield Event(label, condition, delay, changes, armed=not trigger.getInitialValue())
 
@@ -122,8 +129,8 @@ class _Reader:
 
         def at_start(node: Expr, depth: int) -> Expr:
             if depth > _DEEPEST_CHAIN:
-                cause = f"The initial values of {draft.source} depend on each other in a circle."
-                raise InputError(cause, "Check them.")
+                cause = message("The initial values of {file} depend on each other in a circle.", file=draft.source)
+                raise InputError(cause, message("Check them."))
             for name in (node.names & varying) - known.keys():
                 known[name] = at_start(draft.given.get(name) or self._starts.get(name, ZERO), depth + 1)
             return substitute(node, at_zero | known)
@@ -146,4 +153,9 @@ class _Reader:
         left_out = dict.fromkeys([*self._unreadable, *users])
         if left_out:
             draft.given = {name: value for name, value in draft.given.items() if name not in left_out}
-            draft.doubts.append(f"No rate uses {listing(left_out)}, which could not be read and was left out.")
+            doubt = message("No rate uses {names}, which could not be read and was left out.", names=listing(left_out))
+            draft.doubts.append(doubt)
+
+
+def _rule_for(identifier: str) -> Message:
+    return message("the rule for {name}", name=identifier)
