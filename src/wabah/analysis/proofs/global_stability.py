@@ -17,6 +17,7 @@ from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
 from wabah.analysis.proofs.well_posedness import lay_foundations
 from wabah.analysis.status import Status
 from wabah.checker.setting import State
+from wabah.messages import message
 from wabah.model.expression import number
 
 
@@ -33,13 +34,13 @@ class GlobalStability:
     def verdict(self) -> Verdict:
         problem = self.problem
         if problem.system.is_stand_in:
-            return Verdict.undecided("the rates depend on time")
+            return Verdict.undecided(message("the rates depend on time"))
         general = self._for_all_parameters()
         target = self._target()
         if target is None:
             return self._missing(general)
         if general and _is_contradicted(general, target):
-            return Verdict.undecided("a theorem and the eigenvalues disagree, which is a fault in Wabah")
+            return Verdict.undecided(message("a theorem and the eigenvalues disagree, which is a fault in Wabah"))
         if target.point and (why := other_equilibrium(self.listed, target)):
             return Verdict.refuted(why, general)
         verdict = self._by_a_theorem(target, general)
@@ -73,10 +74,20 @@ class GlobalStability:
         kind = self.problem.kind
         if kind == "endemic" and any(found.kind == "boundary" for found in self.listed):
             # A paper may well call such a state endemic, so its theorem is not refuted.
-            return Verdict.undecided("no state has every infected class positive, though one has some", general)
+            return Verdict.undecided(
+                message("no state has every infected class positive, though one has some"), general
+            )
+        if kind == "endemic":
+            missing, unknown = (
+                message("there is no endemic state"),
+                message("no endemic state is known at these values"),
+            )
+        else:
+            missing = message("there is no disease-free state")
+            unknown = message("no disease-free state is known at these values")
         if self.is_complete:
-            return Verdict.refuted(Obstacle(f"there is no {kind} state", Status.PROVED, is_evident=True), general)
-        return Verdict.undecided(f"no {kind} state is known at these values", general)
+            return Verdict.refuted(Obstacle(missing, Status.PROVED, is_evident=True), general)
+        return Verdict.undecided(unknown, general)
 
     def _by_a_theorem(self, target: Equilibrium, general: Proof | None) -> Verdict:
         covering = general if general and _is_about(general, target) and _settles_it_here(general) else None
@@ -89,12 +100,12 @@ class GlobalStability:
             both_sides = [replace(bound, upper=upper) for bound in prover.steady_totals for upper in (True, False)]
             if prover.starts_inside(both_sides):
                 return Verdict.proved(covering)
-            return Verdict.undecided("the totals tend to those levels, but do not start at them", covering)
+            return Verdict.undecided(message("the totals tend to those levels, but do not start at them"), covering)
         if not self.problem.is_ordinary:
-            return Verdict.undecided("Lyapunov functions are sought only for models without delays", general)
+            return Verdict.undecided(message("Lyapunov functions are sought only for models without delays"), general)
         if self.problem.system.lacking:
-            return Verdict.undecided("the values are not all given", general)
-        return Verdict.undecided("no Lyapunov function was found", general)
+            return Verdict.undecided(message("the values are not all given"), general)
+        return Verdict.undecided(message("no Lyapunov function was found"), general)
 
     def _for_the_values(self, target: Equilibrium) -> Proof | None:
         if self.problem.system.lacking:

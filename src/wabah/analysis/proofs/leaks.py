@@ -16,11 +16,11 @@ from wabah.checker.setting import Setting, at_present
 from wabah.checker.theorems.negativity import GoesNegative
 from wabah.checker.theorems.positivity import open_divisors
 from wabah.checker.walls import Wall
+from wabah.messages import Message, message
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import Tape, arrays, evaluate
 from wabah.model.expression import TIME, ZERO, Expr, add, number, symbol
 from wabah.model.model import initial_name
-from wabah.model.printing import text
 
 _TRIALS = 4000
 
@@ -40,10 +40,10 @@ class Leak:
     certificate: Certificate[GoesNegative] | None
 
     @property
-    def cause(self) -> str:
-        cause = f"the term {text(add(self.terms))} still drains it when it is empty"
+    def cause(self) -> Message:
+        cause = message("the term {term} still drains it when it is empty", term=add(self.terms))
         if any("lag" in term.ops for term in self.terms):
-            cause += ", unless the start is made to match the history"
+            return message("{cause}, unless the start is made to match the history", cause=cause)
         return cause
 
     @property

@@ -13,7 +13,7 @@ from typing import ClassVar, Generic
 
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import AnyTheorem, Prover
-from wabah.analysis.proofs.steps import Sentence, Step
+from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.analysis.structure.letters import Role
@@ -49,8 +49,12 @@ class Method(ABC, Generic[AnyTheorem]):
         """Where a solution must start for the theorem to speak of it."""
 
     @abstractmethod
-    def statement(self, proof: "Proof[AnyTheorem]", start: Sequence[Hypothesis]) -> Sentence:
-        """The words that follow "For all positive parameters with ..., ". They must include the `start`."""
+    def statement(self, proof: "Proof[AnyTheorem]", start: Sequence[Hypothesis]) -> Message:
+        """The clause that follows "For all positive parameters with ..., ". It must include the `start`."""
+
+    def statement_in_a_chapter(self, proof: "Proof[AnyTheorem]", start: Sequence[Hypothesis]) -> list[Message]:
+        """The same clause in the chapter's notation, and any whole sentences that follow it."""
+        return [self.statement(proof, start)]
 
     @abstractmethod
     def settles_its_subject(self, proof: "Proof[AnyTheorem]") -> bool:

@@ -17,6 +17,7 @@ from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
 from wabah.errors import WabahError
+from wabah.messages import message
 from wabah.model.expression import number
 from wabah.model.model import initial_name
 
@@ -39,14 +40,14 @@ class Obstacle:
 def other_equilibrium(listed: Sequence[Equilibrium], target: Equilibrium) -> Obstacle | None:
     """The list must have no state outside the feasible region."""
     if target.stability.stable is False:
-        return Obstacle("it is unstable", target.stability.status, is_evident=True)
+        return Obstacle(message("it is unstable"), target.stability.status, is_evident=True)
     for index, other in enumerate(listed, 1):
         if other is not target and other.point and all(other.point.floats.values()):
-            reason = f"equilibrium {index} is another solution that stays positive"
+            reason = message("equilibrium {index} is another solution that stays positive", index=index)
             return Obstacle(reason, proved_if(other.point.rigorous))
     for index, other in enumerate(listed, 1):
         if other is not target and other.point and other.stability.stable:
-            return Obstacle(f"equilibrium {index} is stable too", other.stability.status)
+            return Obstacle(message("equilibrium {index} is stable too", index=index), other.stability.status)
     return None
 
 
@@ -79,7 +80,11 @@ def lasting_oscillation(system: System, target: Equilibrium) -> Obstacle | None:
     second = _late_part(system, pushed, until)
     if second is None or not abs(np.ptp(second[watched]) / swing - 1) < _PUSH / 10:
         return None
-    reason = f"a run with the infected classes at 1e-4 of their rest keeps oscillating, by {swing:.3g} in {watched}"
+    reason = message(
+        "a run with the infected classes at 1e-4 of their rest keeps oscillating, by {swing:.3g} in {name}",
+        swing=swing,
+        name=watched,
+    )
     return Obstacle(reason, Status.COMPUTED)
 
 

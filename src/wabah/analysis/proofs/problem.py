@@ -66,6 +66,14 @@ class Foundations:
         return self.bounded is not None and self.bounded.settles_its_subject
 
     @property
+    def is_positively_invariant(self) -> bool:
+        """Whether a solution that starts in the region stays non-negative too, by the region's own hypotheses."""
+        proof, positivity = self.nonnegative_with_counts or self.nonnegative, self.positivity
+        if not (proof and positivity and positivity.is_unconditional and self.bounded):
+            return False
+        return set(proof.certificate.hypotheses) <= set(self.bounded.certificate.hypotheses)
+
+    @property
     def stays_nonnegative(self) -> bool:
         """Whether positivity is shown for the file's own start."""
         return self.nonnegative is not None and self.nonnegative.settles_its_subject

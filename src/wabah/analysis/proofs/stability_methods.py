@@ -3,46 +3,93 @@
 Both follow from the definitions in `checker.stability`.
 """
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TypeVar
 
 from wabah.analysis.proofs.method import Method, Proof
-from wabah.analysis.proofs.steps import Sentence, listed
+from wabah.analysis.proofs.prover import AnyTheorem
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.checker.theorems.invariant_region import Bound
-from wabah.model.expression import ZERO, symbol
+from wabah.messages import Message, listing, message
+from wabah.model.expression import ZERO, Expr, symbol
 
 LocalTheorem = TypeVar("LocalTheorem", bound=LocallyStable)
 GlobalTheorem = TypeVar("GlobalTheorem", bound=GloballyStable)
 
 
-def of_the_fractions(proof: Proof) -> str:
-    return " of the fractions" if proof.problem.system.model.fractions else ""
+def the_state(proof: Proof) -> Message:
+    """As the findings call it."""
+    is_endemic = proof.problem.kind == "endemic"
+    state = message("the endemic state") if is_endemic else message("the disease-free state")
+    return _of_the_fractions(proof, state)
 
 
-def on_its_level_set(proof: Proof) -> str:
-    return " on its level set" if any(not total.is_unit for total in proof.problem.system.totals) else ""
+def the_equilibrium(proof: Proof) -> Message:
+    """As a chapter calls it."""
+    if proof.problem.kind == "endemic":
+        equilibrium = message("the endemic equilibrium {point}", point=point_of(proof))
+    else:
+        equilibrium = message("the disease-free equilibrium {point}", point=point_of(proof))
+    return _of_the_fractions(proof, equilibrium)
 
 
-def among(start: Sequence[Hypothesis]) -> Sentence:
-    return [", among solutions that start with ", *listed(start)] if start else []
+def point_of(proof: Proof) -> Expr:
+    """P0 or P*."""
+    notation = proof.problem.system.notation
+    return notation.endemic_point if proof.problem.kind == "endemic" else notation.disease_free_point
 
 
-class LocalStabilityMethod(Method[LocalTheorem]):
+def _of_the_fractions(proof: Proof, equilibrium: Message) -> Message:
+    if not proof.problem.system.model.fractions:
+        return equilibrium
+    return message("{equilibrium} of the fractions", equilibrium=equilibrium)
+
+
+def _on_its_level_set(proof: Proof, clause: Message) -> Message:
+    if all(total.is_unit for total in proof.problem.system.totals):
+        return clause
+    return message("{clause} on its level set", clause=clause)
+
+
+def _among(clause: Message, start: Sequence[Hypothesis]) -> Message:
+    if not start:
+        return clause
+    return message("{clause}, among solutions that start with {conditions}", clause=clause, conditions=listing(start))
+
+
+class _StabilityMethod(Method[AnyTheorem]):
+    @abstractmethod
+    def conclusion(self, proof: Proof[AnyTheorem], equilibrium: Message) -> Message:
+        """What is true of the equilibrium."""
+
+    def statement(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> Message:
+        return _among(self.conclusion(proof, the_state(proof)), start)
+
+    def statement_in_a_chapter(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> list[Message]:
+        clause = _among(self.conclusion(proof, the_equilibrium(proof)), start)
+        totals = [total.of() for total in proof.problem.system.totals if not total.is_unit]
+        if not totals:
+            return [clause]
+        level_set = message("The level set consists of the states with the same {totals}.", totals=listing(totals))
+        return [clause, level_set]
+
+
+class LocalStabilityMethod(_StabilityMethod[LocalTheorem]):
     def start(self, proof: Proof[LocalTheorem]) -> list[Hypothesis]:
         return list(as_conditions(proof.problem.system, walls=()))
 
-    def statement(self, proof: Proof[LocalTheorem], start: Sequence[Hypothesis]) -> Sentence:
-        kind, whose, level = proof.problem.kind, of_the_fractions(proof), on_its_level_set(proof)
-        return [f"the {kind} state{whose} is locally asymptotically stable{level}", *among(start)]
+    def conclusion(self, proof: Proof[LocalTheorem], equilibrium: Message) -> Message:
+        stable = message("{equilibrium} is locally asymptotically stable", equilibrium=equilibrium)
+        return _on_its_level_set(proof, stable)
 
     def settles_its_subject(self, proof: Proof[LocalTheorem]) -> bool:
         return True
 
 
-class GlobalStabilityMethod(Method[GlobalTheorem]):
+class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
     def start(self, proof: Proof[GlobalTheorem]) -> list[Hypothesis]:
         theorem = proof.theorem
         bounds: list[Bound] = []
@@ -54,9 +101,9 @@ class GlobalStabilityMethod(Method[GlobalTheorem]):
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in theorem.positive_classes]
         return [*proof.within_walls_and(bounds), *steady, *positive]
 
-    def statement(self, proof: Proof[GlobalTheorem], start: Sequence[Hypothesis]) -> Sentence:
-        kind, whose, level = proof.problem.kind, of_the_fractions(proof), on_its_level_set(proof)
-        return [f"the {kind} state{whose} is globally asymptotically stable{level}", *among(start)]
+    def conclusion(self, proof: Proof[GlobalTheorem], equilibrium: Message) -> Message:
+        stable = message("{equilibrium} is globally asymptotically stable", equilibrium=equilibrium)
+        return _on_its_level_set(proof, stable)
 
     def settles_its_subject(self, proof: Proof[GlobalTheorem]) -> bool:
         """A region that does not attract will do if it is that of the theorem on boundedness, and holds the start."""

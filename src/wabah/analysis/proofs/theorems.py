@@ -24,6 +24,7 @@ from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
 from wabah.analysis.watching import announce
 from wabah.checker.signs import Fact
+from wabah.messages import message
 from wabah.model.expression import ONE, Expr
 
 _MOST_CLASSES = 60
@@ -36,7 +37,9 @@ def prove(
     """`listed` are the equilibria at the given values, and `is_complete` if that is proved to be all of them.
     `elsewhere` are those with closed forms that are non-negative only at other values."""
     if len(system.states) > _MOST_CLASSES:
-        return Proofs.none(system.premises, f"proofs are sought for at most {_MOST_CLASSES} classes")
+        return Proofs.none(
+            system.premises, message("proofs are sought for at most {count} classes", count=_MOST_CLASSES)
+        )
 
     announce(Subject.POSITIVITY)
     solutions = as_written = WellPosedness(system)

@@ -11,6 +11,7 @@ from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.problem import R0Facts
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status
+from wabah.messages import message
 
 __all__ = ["Proof", "Proofs", "Subject", "Verdict"]
 
@@ -71,7 +72,7 @@ class Proofs:
             proof = self.verdict(stronger).proof
             if proof and proof.general and not proof.prover.steady_totals:
                 return Verdict.proved(proof)
-        return Verdict.undecided("no proof for all parameters was found")
+        return Verdict.undecided(message("no proof for all parameters was found"))
 
     @property
     def subjects_shown(self) -> list[Subject]:

@@ -19,30 +19,31 @@ from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
 from wabah.analysis.status import proved_if
 from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected
-from wabah.messages import listing
-from wabah.model.printing import text
+from wabah.messages import Message, listing, message, separated
 
-_ROUGH = "a rate jumps, or has an infinite slope, so solutions may not be unique"
+_ROUGH = message("a rate jumps, or has an infinite slope, so solutions may not be unique")
 
 
 def lay_foundations(prover: Prover) -> Foundations:
     """The three subjects share their budget and their hypotheses. The region comes before positivity, which may hold
     only within it."""
     system = prover.system
+
+    def prove(subject: Subject, counts: tuple[str, ...] = ()) -> Proof | None:
+        """A search sees the foundations so far, and the steps that are written later see them all."""
+        problem = Problem(system, prover.at_values, lambda: found, counts=counts)
+        return best_proof(subject, problem, is_enough=lambda proof: proof.settles_its_subject)
+
     with prover.supposing(()):
         found = Foundations(prover, open_faces(prover))
-        found = replace(found, bounded=_prove(Subject.BOUNDED, found))
-        found = replace(found, nonnegative=_prove(Subject.POSITIVITY, found))
+        found = replace(found, bounded=prove(Subject.BOUNDED))
+        found = replace(found, nonnegative=prove(Subject.POSITIVITY))
         with_counts = found.nonnegative
         counts = tuple(name for name in system.running_counts if name in system.model.states)
         if counts and found.nonnegative:
-            with_counts = _prove(Subject.POSITIVITY, found, counts)
-        return replace(found, nonnegative_with_counts=with_counts, well_posed=_prove(Subject.WELL_POSED, found))
-
-
-def _prove(subject: Subject, so_far: Foundations, counts: tuple[str, ...] = ()) -> Proof | None:
-    problem = Problem(so_far.prover.system, so_far.prover.at_values, lambda: so_far, counts=counts)
-    return best_proof(subject, problem, is_enough=lambda proof: proof.settles_its_subject)
+            with_counts = prove(Subject.POSITIVITY, counts)
+        found = replace(found, nonnegative_with_counts=with_counts, well_posed=prove(Subject.WELL_POSED))
+    return found
 
 
 class _Best(NamedTuple):
@@ -79,7 +80,7 @@ class WellPosedness:
             return _Best(special, is_settled=True)
         return _Best(general, is_settled=False)
 
-    def _or_rough(self, reason: str) -> str:
+    def _or_rough(self, reason: Message) -> Message:
         try:
             self.general.prover.setting.require_lipschitz()
         except Rejected:
@@ -101,17 +102,19 @@ class WellPosedness:
         if not partial.proof:
             in_doubt = [*self.general.open_faces, *in_doubt]
         if not whole.proof and (leak := find_leak(self.general.prover, in_doubt)):
-            why = Obstacle(f"{leak.state} can go negative", proved_if(leak.certificate is not None))
+            why = Obstacle(message("{name} can go negative", name=leak.state), proved_if(leak.certificate is not None))
             return Verdict.refuted(why, partial.proof), leak
         theorem = self.general.positivity
         if theorem and theorem.unproved:
-            divisors = listing(map(text, theorem.unproved))
-            reason = f"a solution may reach a state at which a rate divides by {divisors} = 0"
+            divisors = listing(theorem.unproved)
+            reason = message(
+                "a solution may reach a state at which a rate divides by {divisors} = 0", divisors=divisors
+            )
         elif partial.proof and not partial.is_settled:
-            reason = "it rests on a condition that is not shown to hold here"
+            reason = message("it rests on a condition that is not shown to hold here")
         else:
-            classes = ", ".join(in_doubt or self.system.states)
-            reason = self._or_rough(f"the sign of the rate of {classes} at 0 was not settled")
+            classes = separated(in_doubt or self.system.states)
+            reason = self._or_rough(message("the sign of the rate of {classes} at 0 was not settled", classes=classes))
         return Verdict.undecided(reason, whole.proof or partial.proof), None
 
     @cached_property
@@ -120,15 +123,15 @@ class WellPosedness:
         if proof and is_settled and self._without_counts.is_settled:
             return Verdict.proved(proof)
         if not self.general.is_bounded:
-            return Verdict.undecided(self._or_rough("no bound was found for some classes"), proof)
+            return Verdict.undecided(self._or_rough(message("no bound was found for some classes")), proof)
         if is_settled:
-            return Verdict.undecided("the bounds hold as long as no class is negative", proof)
-        return Verdict.undecided("its assumptions are not shown to hold", proof)
+            return Verdict.undecided(message("the bounds hold as long as no class is negative"), proof)
+        return Verdict.undecided(message("its assumptions are not shown to hold"), proof)
 
     @cached_property
     def well_posed(self) -> Verdict:
         proof, is_settled = self._best(lambda found: found.well_posed)
         if proof and is_settled and self.bounded.verdict == "proved":
             return Verdict.proved(proof)
-        reason = "solutions exist and are unique for a while, but are not shown to last"
+        reason = message("solutions exist and are unique for a while, but are not shown to last")
         return Verdict.undecided(self._or_rough(reason), proof)

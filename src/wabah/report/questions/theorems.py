@@ -11,12 +11,14 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
+from wabah.messages import message
 from wabah.model.printing import text
 from wabah.report.bibliography import cited_works
 from wabah.report.data import as_plain_text, left_out
 from wabah.report.document import Block, Section
 from wabah.report.questions.presentation import Heading, Presentation
-from wabah.report.sections.findings import Finding, sentence
+from wabah.report.sections.findings import Finding
+from wabah.report.sections.hypotheses import with_scope
 from wabah.report.sections.proofs import proof_blocks, subjects_under
 from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
 
@@ -27,14 +29,15 @@ def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
             # A theorem is a whole sentence, which opens with its hypotheses.
             return Finding(subject.value, theorem_line(statement, conclusion), statement, tuple(as_long_as(proof)))
         case TheoremFails(subject):
-            return sentence(f"{subject.value}.verdict", verdict_line(statement, conclusion), statement)
+            return Finding(f"{subject.value}.verdict", verdict_line(statement, conclusion), statement)
         case NoTheoremSought():
-            return sentence("theorems", [f"No theorem was sought: {statement.reason}"], statement)
+            clause = message("No theorem was sought: {reason}", reason=statement.reason)
+            return Finding("theorems", with_scope(clause, statement), statement)
     assert_never(conclusion)
 
 
 def sections(analysis: Analysis) -> list[Section]:
-    return [Section("Theorems and their proofs", proof_blocks(analysis.proofs), working=True)]
+    return [Section(message("Theorems and their proofs"), proof_blocks(analysis.proofs), working=True)]
 
 
 def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:

@@ -33,11 +33,6 @@ def _with(statement: Statement[Any]) -> list[Inline]:
     return [" with ", *conditions(statement.hypotheses)] if statement.hypotheses else []
 
 
-def opening(statement: Statement[Any]) -> list[Inline]:
-    """The first words of a theorem."""
-    return ["For all positive parameters" if statement.is_general else "At the given values", *_with(statement), ", "]
-
-
 def scope(statement: Statement[Any]) -> list[Inline]:
     return ["for all positive parameters" if statement.is_general else "at the given values", *_with(statement)]
 

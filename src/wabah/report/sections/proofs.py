@@ -1,29 +1,157 @@
-"""A section for each subject: its theorem with the steps of the proof, and its verdict."""
+"""The theorem on each subject with its proof, and what it says of the given values: for a chapter, and as working."""
 
 from collections.abc import Sequence
 from typing import assert_never
 
 from wabah.analysis.proofs.leaks import Leak
 from wabah.analysis.proofs.methods import SUBJECTS, Heading
-from wabah.analysis.proofs.steps import equal, listed, rate_of
-from wabah.analysis.proofs.verdicts import Proofs, Subject
+from wabah.analysis.proofs.steps import rate
+from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.references import THE_PARAMETERS, theorem_on
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
-from wabah.analysis.statements.theorems import verdict_statements
+from wabah.analysis.statements.statement import Statement
+from wabah.analysis.statements.theorems import theorem_statement, verdict_statements
+from wabah.analysis.status import Status
+from wabah.messages import Message, listing, message, sentences
 from wabah.model.expression import symbol
-from wabah.report.document import Block, Paragraph, Points, Section, Theorem
-from wabah.report.sections.hypotheses import closing
-from wabah.report.sections.proof_steps import sentence_line, step_blocks
-from wabah.report.sections.theorems import theorem_line, verdict_line
+from wabah.report.document import Block, Math, Paragraph, Points, Section, Theorem, equal, figure, formula
+from wabah.report.sections.hypotheses import all_of
+from wabah.report.sections.proof_steps import step_blocks
+from wabah.report.sections.theorems import theorem_line, theorem_of_a_chapter, verdict_line
 
-
-def proof_blocks(proofs: Proofs, keys: Sequence[str] | None = None) -> list[Block]:
-    """For the subjects with these keys, or for all."""
-    subjects = [subject for subject in proofs.subjects_shown if keys is None or subject in keys]
-    return [Section(SUBJECTS[subject].title, _of_subject(proofs, subject)) for subject in subjects]
+# The subject whose theorem is for the other side of R0 = 1.
+_OPPOSITE = {
+    Subject.DISEASE_FREE_LOCAL: Subject.ENDEMIC_LOCAL,
+    Subject.ENDEMIC_LOCAL: Subject.DISEASE_FREE_LOCAL,
+    Subject.DISEASE_FREE_GLOBAL: Subject.ENDEMIC_GLOBAL,
+    Subject.ENDEMIC_GLOBAL: Subject.DISEASE_FREE_GLOBAL,
+}
 
 
 def subjects_under(heading: Heading) -> list[Subject]:
     return [subject for subject in Subject if SUBJECTS[subject].heading == heading]
+
+
+# In a chapter
+
+
+def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
+    """The theorem with its proof, and whether it applies at the given values, or what refutes it there. What is
+    undecided is left for the chapter to gather."""
+    blocks: list[Block] = []
+    remarks: list[Message | None] = []
+    verdict, proof = proofs.verdict(subject), _own_proof(proofs, subject)
+    if proof:
+        statement = theorem_statement(proofs, subject, proof)
+        stated = theorem_of_a_chapter(statement, statement.conclusion)
+        blocks.append(Theorem(stated, step_blocks(proofs, proof), theorem_on(subject).label))
+        remarks.append(_whether_it_applies(proofs, subject, statement))
+    # That a state is missing or unstable has been said before, and a theorem that does not apply says it again.
+    if verdict.verdict == "refuted" and not verdict.is_evident:
+        remarks.append(_refutation(proofs, subject))
+    if any(remarks):
+        blocks.append(Paragraph(sentences(*remarks)))
+    return blocks
+
+
+def _own_proof(proofs: Proofs, subject: Subject) -> Proof | None:
+    return proofs.verdict(subject).proof if subject in proofs.subjects_shown else None
+
+
+def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[TheoremHolds]) -> Message | None:
+    """Nothing, if the theorem has no hypothesis, is about the given values anyway, or the values do not tell."""
+    proof = statement.conclusion.proof
+    system, r0 = proof.problem.system, _r0_at_the_values(proofs, proof)
+    if not statement.is_general or not statement.hypotheses:
+        return None
+    sides = [fact for fact in proof.certificate.hypotheses if fact in (*proofs.r0.below, *proofs.r0.above)]
+    if proof.covers_the_values and sides and r0:
+        return message(
+            "With the values in {table}, {r0}, and the hypotheses of this theorem hold.", table=THE_PARAMETERS, r0=r0
+        )
+    if proof.covers_the_values:
+        return message("The values in {table} meet the hypotheses of this theorem.", table=THE_PARAMETERS)
+    if r0 and any(proof.prover.holds(fact) is False for fact in sides):
+        other = _own_proof(proofs, _OPPOSITE[subject]) if subject in _OPPOSITE else None
+        if other and other.covers_the_values and not other.method.speaks_of_r0:
+            return message(
+                "With the values in {table}, {r0}, so this theorem does not apply, and {other} does.",
+                table=THE_PARAMETERS,
+                r0=r0,
+                other=theorem_on(_OPPOSITE[subject]),
+            )
+        return message("With the values in {table}, {r0}, so this theorem does not apply.", table=THE_PARAMETERS, r0=r0)
+    broken = [own for own in statement.hypotheses if own.left.name != system.notation.r0]
+    broken = [own for own in broken if system.premises.is_met(own) is False]
+    if not broken:
+        return None
+    return message(
+        "The values in {table} do not meet {conditions}, so this theorem does not apply to them.",
+        table=THE_PARAMETERS,
+        conditions=all_of(broken),
+    )
+
+
+def _r0_at_the_values(proofs: Proofs, proof: Proof) -> Math | None:
+    """With enough digits to tell it from 1."""
+    system = proof.problem.system
+    if proofs.r0.formula is None or system.lacking:
+        return None
+    value = proof.prover.value_of(proof.prover.in_setting(proofs.r0.formula))
+    digits = next((digits for digits in (4, 8) if figure(value, digits).text != "1"), 16)
+    return equal(formula(symbol(system.notation.r0)), figure(value, digits))
+
+
+def _refutation(proofs: Proofs, subject: Subject) -> Message:
+    verdict, leak = proofs.verdict(subject), proofs.leak
+    if subject == Subject.POSITIVITY:
+        finding = message(
+            "With the values in {table}, not every solution stays non-negative: {reason}.",
+            table=THE_PARAMETERS,
+            reason=message("{finding}, since {cause}", finding=verdict.reason, cause=leak.cause)
+            if leak
+            else verdict.reason,
+        )
+    elif SUBJECTS[subject].kind == "endemic":
+        finding = message(
+            "With the values in {table}, the endemic equilibrium is not globally stable: {reason}.",
+            table=THE_PARAMETERS,
+            reason=verdict.reason,
+        )
+    else:
+        finding = message(
+            "With the values in {table}, the disease-free equilibrium is not globally stable: {reason}.",
+            table=THE_PARAMETERS,
+            reason=verdict.reason,
+        )
+    example = _counterexample(leak) if leak and subject == Subject.POSITIVITY else None
+    computed = message("This is computed, and not proved.") if verdict.status == Status.COMPUTED else None
+    return sentences(finding, example, computed)
+
+
+def _counterexample(leak: Leak) -> Message:
+    point = [equal(formula(node), formula(value)) for node, value in leak.point.items()]
+    point += [equal(formula(symbol(name)), formula(value)) for name, value in leak.values.items()]
+    return message(
+        "At {point} the empty class has {rate}, so it is negative a moment later.",
+        point=listing(point),
+        rate=equal(formula(rate(leak.state)), figure(leak.rate)),
+    )
+
+
+def signs_verified(proofs: Proofs) -> int:
+    """The number of identities and signs in the certificates of the theorems that are shown."""
+    shown = (_own_proof(proofs, subject) for subject in Subject)
+    return sum(len(proof.certificate.witnesses) for proof in shown if proof)
+
+
+# As working
+
+
+def proof_blocks(proofs: Proofs, keys: Sequence[str] | None = None) -> list[Block]:
+    """A section for each subject with one of these keys, or for all. It has what is undecided too."""
+    subjects = [subject for subject in proofs.subjects_shown if keys is None or subject in keys]
+    return [Section(SUBJECTS[subject].title, _of_subject(proofs, subject)) for subject in subjects]
 
 
 def _of_subject(proofs: Proofs, subject: Subject) -> list[Block]:
@@ -32,23 +160,21 @@ def _of_subject(proofs: Proofs, subject: Subject) -> list[Block]:
         conclusion = statement.conclusion
         match conclusion:
             case TheoremHolds(proof=proof):
-                count = len(proof.certificate.witnesses)
-                checked = f"What this proof needs was checked in exact arithmetic: {count} signs and identities in all."
+                checked = message(
+                    "What this proof needs was checked in exact arithmetic: {count} signs and identities in all.",
+                    count=len(proof.certificate.witnesses),
+                )
                 working = [*step_blocks(proofs, proof), Paragraph(checked)]
-                blocks.append(Theorem(theorem_line(statement, conclusion), working))
+                blocks.append(Theorem(theorem_line(statement, conclusion), working, theorem_on(subject).label))
+            case TheoremFails() if statement.status != Status.UNDECIDED and (above := _own_proof(proofs, subject)):
+                # Under a theorem, a mark would seem to contradict it.
+                outside = _whether_it_applies(proofs, subject, theorem_statement(proofs, subject, above))
+                blocks.append(Paragraph(sentences(outside, _refutation(proofs, subject))))
+                return blocks
             case TheoremFails():
-                line = [*verdict_line(statement, conclusion), *closing(statement), "."]
-                blocks.append(Points([(statement.status, line)]))
+                blocks.append(Points([(statement.status, verdict_line(statement, conclusion))]))
             case _:
                 assert_never(conclusion)
     if proofs.leak and subject == Subject.POSITIVITY:
-        blocks.append(_counterexample(proofs.leak))
+        blocks.append(Paragraph(_counterexample(proofs.leak)))
     return blocks
-
-
-def _counterexample(leak: Leak) -> Block:
-    point = [equal(node, value) for node, value in leak.point.items()]
-    point += [equal(symbol(name), value) for name, value in leak.values.items()]
-    rate = equal(rate_of(symbol(leak.state)), leak.rate)
-    end = ", so it is negative a moment later."
-    return Paragraph(sentence_line(["At ", *listed(point), " the empty class has ", rate, end]))

@@ -1,36 +1,58 @@
-"""The theorems and their verdicts in words, for the findings, the report and JSON."""
+"""The theorems and their verdicts in words: for the findings and JSON, and as a chapter states them."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from wabah.analysis.proofs.checked_steps import with_slots
 from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.verdicts import Proof
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
+from wabah.messages import Message, listing, message, sentences
+from wabah.model.expression import symbol
 from wabah.report.document import Inline, joined, variable
-from wabah.report.sections.hypotheses import opening
-from wabah.report.sections.proof_steps import sentence_line
+from wabah.report.sections.hypotheses import after_its_scope, as_in_a_chapter, condition, with_scope
 
 
-def theorem_line(statement: Statement[Any], conclusion: TheoremHolds) -> list[Inline]:
+def theorem_line(statement: Statement[Any], conclusion: TheoremHolds) -> Message:
     proof = conclusion.proof
-    what_holds = sentence_line(proof.method.statement(proof, statement.region))
-    return [*opening(statement), *what_holds, *leaving_aside(conclusion.aside), "."]
+    clause = _typeset(proof.method.statement(proof, statement.region))
+    return after_its_scope(with_counts_aside(clause, conclusion.aside), statement)
 
 
-def verdict_line(statement: Statement[Any], conclusion: TheoremFails) -> list[Inline]:
-    title = SUBJECTS[conclusion.subject].title
+def theorem_of_a_chapter(statement: Statement[Any], conclusion: TheoremHolds) -> Message:
+    proof = conclusion.proof
+    clause, *more = map(_typeset, proof.method.statement_in_a_chapter(proof, statement.region))
+    r0 = proof.problem.system.notation.r0
+    return sentences(as_in_a_chapter(with_counts_aside(clause, conclusion.aside), statement, r0), *more)
+
+
+def _typeset(said: Message) -> Message:
+    return with_slots(said, lambda slot: condition(slot) if isinstance(slot, Hypothesis) else slot)
+
+
+def verdict_line(statement: Statement[Any], conclusion: TheoremFails) -> Message:
+    subject, reason = SUBJECTS[conclusion.subject].title, statement.reason
     if statement.status != Status.UNDECIDED:
-        return [f"{title} fails at these values: {statement.reason}"]
-    if conclusion.beside_a_theorem:
-        return [f"{title} is open at these values: {statement.reason}"]
-    return [f"{title} is open: {statement.reason}"]
+        clause = message("{subject} fails at these values: {reason}", subject=subject, reason=reason)
+    elif conclusion.beside_a_theorem:
+        clause = message("{subject} is open at these values: {reason}", subject=subject, reason=reason)
+    else:
+        clause = message("{subject} is open: {reason}", subject=subject, reason=reason)
+    return with_scope(clause, statement)
 
 
 def as_long_as(proof: Proof) -> list[Hypothesis]:
     return proof.method.as_long_as(proof)
+
+
+def with_counts_aside(clause: Message, running_counts: Sequence[str]) -> Message:
+    if not running_counts:
+        return clause
+    counts = listing(map(symbol, running_counts))
+    return message("{clause} (leaving aside {counts}, on which no rate depends)", clause=clause, counts=counts)
 
 
 def leaving_aside(names: Sequence[str]) -> list[Inline]:

@@ -18,6 +18,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov
 from wabah.analysis.study import Kind
 from wabah.checker.conclusions import HasUniqueSolutions, StaysBounded, StaysNonnegative
 from wabah.checker.stability import GloballyStable, LocallyStable
+from wabah.messages import Message, message
 
 
 class Subject(StrEnum):
@@ -58,7 +59,7 @@ Heading = Literal["Well-posedness", "Local stability", "Global stability"]
 
 @dataclass(frozen=True)
 class About:
-    title: str
+    title: Message
     # The part of a report that has it.
     heading: Heading
     # The class in the checker from which each of its theorems derives.
@@ -75,27 +76,27 @@ class About:
 
 
 SUBJECTS = {
-    Subject.POSITIVITY: About("Positivity", "Well-posedness", StaysNonnegative),
-    Subject.BOUNDED: About("Boundedness", "Well-posedness", StaysBounded),
-    Subject.WELL_POSED: About("Existence and uniqueness", "Well-posedness", HasUniqueSolutions),
+    Subject.POSITIVITY: About(message("Positivity"), "Well-posedness", StaysNonnegative),
+    Subject.BOUNDED: About(message("Boundedness"), "Well-posedness", StaysBounded),
+    Subject.WELL_POSED: About(message("Existence and uniqueness"), "Well-posedness", HasUniqueSolutions),
     Subject.DISEASE_FREE_LOCAL: About(
-        "Local stability of the disease-free state",
+        message("Local stability of the disease-free state"),
         "Local stability",
         LocallyStable,
         "disease-free",
         follows_from=Subject.DISEASE_FREE_GLOBAL,
     ),
     Subject.ENDEMIC_LOCAL: About(
-        "Local stability of the endemic state",
+        message("Local stability of the endemic state"),
         "Local stability",
         LocallyStable,
         "endemic",
         follows_from=Subject.ENDEMIC_GLOBAL,
     ),
     Subject.DISEASE_FREE_GLOBAL: About(
-        "Global stability of the disease-free state", "Global stability", GloballyStable, "disease-free"
+        message("Global stability of the disease-free state"), "Global stability", GloballyStable, "disease-free"
     ),
     Subject.ENDEMIC_GLOBAL: About(
-        "Global stability of the endemic state", "Global stability", GloballyStable, "endemic"
+        message("Global stability of the endemic state"), "Global stability", GloballyStable, "endemic"
     ),
 }

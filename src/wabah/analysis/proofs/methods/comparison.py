@@ -17,12 +17,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wabah.analysis.proofs.method import Method, Proof
+from wabah.analysis.proofs.methods.comparison_steps import region_statement
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Compared, Equations, Paragraph, Sentence, Step, listed, rate_of
+from wabah.analysis.proofs.steps import Abridged, Compared, Equations, Paragraph, Step, rate_of
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.messages import Message, listing, message
 from wabah.model.calculus import derivative, substitute, without_lags
 from wabah.model.expression import ZERO, Expr, add, symbol
 from wabah.model.terms import canonical
@@ -31,7 +33,7 @@ _MOST_CLASSES = 48
 
 
 class Comparison(Method[Region]):
-    name = "comparison"
+    name = message("comparison")
 
     def applies(self, problem: Problem) -> bool:
         return len(problem.system.states) <= _MOST_CLASSES
@@ -46,14 +48,16 @@ class Comparison(Method[Region]):
     def start(self, proof: Proof[Region]) -> list[Hypothesis]:
         return proof.within_walls_and(proof.theorem.bounds)
 
-    def statement(self, proof: Proof[Region], start: Sequence[Hypothesis]) -> Sentence:
+    def statement(self, proof: Proof[Region], start: Sequence[Hypothesis]) -> Message:
+        kept = message("a non-negative solution that starts with {conditions} keeps to that", conditions=listing(start))
         if not proof.theorem.bounds_every_class:
-            end = " keeps to that"
-        elif proof.theorem.setting.walls:
-            end = " keeps to that, and is bounded"
-        else:
-            end = " keeps to that, and is bounded wherever it starts"
-        return ["a non-negative solution that starts with ", *listed(start), end]
+            return kept
+        if proof.theorem.setting.walls:
+            return message("{kept}, and is bounded", kept=kept)
+        return message("{kept}, and is bounded wherever it starts", kept=kept)
+
+    def statement_in_a_chapter(self, proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Message]:
+        return region_statement(proof, start)
 
     def steps(self, proof: Proof[Region]) -> list[Step]:
         bounds = proof.theorem.bounds

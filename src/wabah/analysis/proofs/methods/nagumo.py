@@ -19,19 +19,20 @@ from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.methods.comparison import complements
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Compared, Paragraph, Sentence, Signs, Step, listed, rate_of
+from wabah.analysis.proofs.steps import Abridged, Compared, Paragraph, Signs, Step, rate_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
+from wabah.messages import Message, listing, message
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
 
 _MOST_SINGLE_CONDITIONS = 6
 
 
 class Nagumo(Method[Positivity]):
-    name = "Nagumo's condition"
+    name = message("Nagumo's condition")
 
     def applies(self, problem: Problem) -> bool:
         return True
@@ -66,17 +67,22 @@ class Nagumo(Method[Positivity]):
             *(Hypothesis(abbreviated(divisor), ">", ZERO) for divisor in proof.theorem.unproved),
         ]
 
-    def statement(self, proof: Proof[Positivity], start: Sequence[Hypothesis]) -> Sentence:
-        origin = "a non-negative history" if proof.problem.system.model.delays else "a non-negative start"
-        sentence: Sentence = [f"a solution with {origin}"]
+    def statement(self, proof: Proof[Positivity], start: Sequence[Hypothesis]) -> Message:
+        if proof.problem.system.model.delays:
+            solution = message("a solution with a non-negative history")
+        else:
+            solution = message("a solution with a non-negative start")
         if start:
-            sentence += [" with ", *listed(start)]
+            solution = message("{solution} with {conditions}", solution=solution, conditions=listing(start))
         if proof.theorem.decay:
-            sentence.append(", at which the rates are defined,")
-        sentence.append(" stays non-negative")
+            solution = message("{solution}, at which the rates are defined,", solution=solution)
         if conditions := self.as_long_as(proof):
-            sentence += [" as long as ", *listed(conditions)]
-        return sentence
+            return message(
+                "{solution} stays non-negative as long as {conditions}",
+                solution=solution,
+                conditions=listing(conditions),
+            )
+        return message("{solution} stays non-negative", solution=solution)
 
     def steps(self, proof: Proof[Positivity]) -> list[Step]:
         theorem = proof.theorem

@@ -8,18 +8,17 @@ Source: van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and 
 compartmental models of disease transmission. Mathematical Biosciences 180, 29--48.
 """
 
-from collections.abc import Sequence
-
 from wabah.algebra.graphs import submatrix
 from wabah.analysis.proofs.characteristic import THE_TEST, find_factors, product_of, signs_of
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, among, of_the_fractions, on_its_level_set
-from wabah.analysis.proofs.steps import Paragraph, Sentence, Step
+from wabah.analysis.proofs.stability_methods import LocalStabilityMethod
+from wabah.analysis.proofs.steps import Paragraph, Step
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
 from wabah.checker.theorems.next_generation import ThresholdAtOne
+from wabah.messages import Message, message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, symbol
 
@@ -27,7 +26,7 @@ _MOST_CLASSES = 24
 
 
 class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
-    name = "the theorem of van den Driessche and Watmough"
+    name = message("the theorem of van den Driessche and Watmough")
     speaks_of_r0 = True
 
     def applies(self, problem: Problem) -> bool:
@@ -43,10 +42,14 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         with prover.supposing(problem.r0.provided):
             return prover.certify(ThresholdAtOne(prover.setting, state, linear.classes, new, factors))
 
-    def statement(self, proof: Proof[ThresholdAtOne], start: Sequence[Hypothesis]) -> Sentence:
-        r0, whose, level = symbol(proof.problem.system.notation.r0), of_the_fractions(proof), on_its_level_set(proof)
-        stable = f"the disease-free state{whose} is locally asymptotically stable{level} if "
-        return [stable, Hypothesis(r0, "<", ONE), ", and unstable if ", Hypothesis(r0, ">", ONE), *among(start)]
+    def conclusion(self, proof: Proof[ThresholdAtOne], equilibrium: Message) -> Message:
+        r0 = symbol(proof.problem.system.notation.r0)
+        return message(
+            "{is_stable} if {below}, and unstable if {above}",
+            is_stable=super().conclusion(proof, equilibrium),
+            below=Hypothesis(r0, "<", ONE),
+            above=Hypothesis(r0, ">", ONE),
+        )
 
     def steps(self, proof: Proof[ThresholdAtOne]) -> list[Step]:
         infected_block = (

@@ -17,12 +17,15 @@ from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Abridged, Equations, Matrix, Notation, Paragraph, Sentence, Step
+from wabah.analysis.references import THE_MODEL, THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import open_divisors
+from wabah.messages import Message, message
 from wabah.model.calculus import derivative
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
 from wabah.model.terms import distribute
@@ -35,7 +38,7 @@ Limits = dict[int, Expr | None]
 
 
 class PicardLindelof(Method[Lipschitz]):
-    name = "the theorem of Picard and Lindelöf"
+    name = message("the theorem of Picard and Lindelöf")
 
     def applies(self, problem: Problem) -> bool:
         setting, region = problem.prover.setting, problem.foundations.region
@@ -62,13 +65,34 @@ class PicardLindelof(Method[Lipschitz]):
     def start(self, proof: Proof[Lipschitz]) -> list[Hypothesis]:
         return proof.within_walls_and(proof.theorem.region.bounds)
 
-    def statement(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> Sentence:
+    def statement(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> Message:
         """It follows the theorem on boundedness, which has just given the region."""
-        setting = proof.theorem.setting
-        sentence: Sentence = ["the rates are Lipschitz on that region"]
-        if open_divisors(setting, list(setting.rates.values())):
-            sentence.append(", wherever they are defined")
-        return [*sentence, ", so a solution is unique, and lasts while it stays there"]
+        if _may_be_undefined(proof):
+            return message(
+                "the rates are Lipschitz on that region, wherever they are defined, so a solution is unique, and lasts "
+                "while it stays there"
+            )
+        return message(
+            "the rates are Lipschitz on that region, so a solution is unique, and lasts while it stays there"
+        )
+
+    def statement_in_a_chapter(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> list[Message]:
+        region, theorem = proof.letter(Role.REGION), THE_THEOREM_ON_BOUNDEDNESS
+        clause = message("the right-hand side of {model} is Lipschitz on {region}", model=THE_MODEL, region=region)
+        if _may_be_undefined(proof):
+            clause = message("{clause}, wherever it is defined", clause=clause)
+        unique = message(
+            "So each such start in {region} has exactly one solution, which exists as long as it stays in {region}.",
+            region=region,
+        )
+        if not _may_be_undefined(proof):
+            unique = message(
+                "So each start in {region} has exactly one solution, which exists as long as it stays in {region}.",
+                region=region,
+            )
+        if not proof.problem.foundations.is_positively_invariant:
+            return [clause, unique]
+        return [clause, unique, message("Where {theorem} applies, it exists for all time.", theorem=theorem)]
 
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
         prover, classes = proof.prover, proof.theorem.setting.classes
@@ -90,6 +114,11 @@ class PicardLindelof(Method[Lipschitz]):
             "one solution from each start, and a solution that stays in a compact region lasts for all time."
         )
         return [Paragraph([opening]), bounds, Paragraph(conclusion)]
+
+
+def _may_be_undefined(proof: Proof[Lipschitz]) -> bool:
+    setting = proof.theorem.setting
+    return bool(open_divisors(setting, list(setting.rates.values())))
 
 
 def _sum_of(bounds: Sequence[Expr | None]) -> Expr | None:

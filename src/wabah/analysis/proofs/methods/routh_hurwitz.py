@@ -15,13 +15,14 @@ from wabah.analysis.proofs.steps import Paragraph, Step, equal, listed
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
 from wabah.checker.theorems.routh_hurwitz import StableJacobian
+from wabah.messages import message
 from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
 
 
 class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
-    name = "the Routh-Hurwitz test"
+    name = message("the Routh-Hurwitz test")
 
     def applies(self, problem: Problem) -> bool:
         is_small = len(problem.system.states) <= _MOST_CLASSES
