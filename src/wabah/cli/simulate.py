@@ -15,11 +15,12 @@ from wabah.api.simulation import Simulation, overlay
 from wabah.cli.common import FILE, check_outputs, deliver, name_and_value, names_in, takes_model, warn, wrote
 from wabah.errors import ComputationError, InputError
 from wabah.formats.csv_out import Cell
-from wabah.simulation.integrators import AUTO, alternatives, methods, with_fixed_step
+from wabah.messages import listing
+from wabah.simulation.integrators import AUTO, methods, with_fixed_step
 
 _MOST_RUNS = 24
 _METHOD_HELP = " ".join(f"{integrator.name} needs --step." for integrator in with_fixed_step())
-_STEP_HELP = f"The fixed step of {alternatives([integrator.title for integrator in with_fixed_step()])}."
+_STEP_HELP = f"The fixed step of {listing([integrator.title for integrator in with_fixed_step()], 'or')}."
 
 
 @click.command()

@@ -9,6 +9,7 @@ from wabah.errors import ComputationError, InputError
 from wabah.experiments.choice import evaluator_for
 from wabah.experiments.evaluator import Evaluator, Job
 from wabah.experiments.results import Results
+from wabah.messages import message
 from wabah.simulation.problem import Array
 
 # A worker keeps the evaluator of its latest sweep, since making one means analysing and compiling the model.
@@ -30,11 +31,16 @@ def on_cluster(address: str, key: str, job: Job, chunks: Iterable[Array]) -> Gen
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask.", "Install it with: pip install distributed") from None
+        raise InputError(
+            message("--scheduler needs Dask."), message("Install it with: pip install distributed")
+        ) from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}", "Check that it is running.") from None
+        raise InputError(
+            message("Cannot reach a Dask scheduler at {address}: {error}", address=address, error=str(error)),
+            message("Check that it is running."),
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=60)
@@ -47,5 +53,9 @@ def on_cluster(address: str, key: str, job: Job, chunks: Iterable[Array]) -> Gen
             while waiting:
                 yield waiting.popleft().result()
         except (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError) as error:
-            remedy = "See that it has workers with this version of Wabah. With --out, the same command then resumes."
-            raise ComputationError(f"The cluster failed ({type(error).__name__}: {error}).", remedy) from None
+            remedy = message(
+                "See that it has workers with this version of Wabah. With --out, the same command then resumes."
+            )
+            raise ComputationError(
+                message("The cluster failed ({kind}: {error}).", kind=type(error).__name__, error=str(error)), remedy
+            ) from None

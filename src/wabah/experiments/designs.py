@@ -13,7 +13,7 @@ import numpy as np
 
 from wabah.errors import InputError
 from wabah.formats.tables import Table
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences
 from wabah.model.model import Model, initial_name
 from wabah.simulation.problem import Array
 
@@ -74,20 +74,28 @@ def axis(model: Model, name: str, spec: Spec, spread: float | None = None) -> Ax
     if spread is not None and value:
         low, high = sorted([value * (1 - spread), value * (1 + spread)])
         return Axis(name, low, high)
-    raise InputError(f"{name} has no range.", f"Write --vary {name}=0.1..2, or add a line 'range {name}: 0.1 .. 2'.")
+    raise InputError(
+        message("{name} has no range.", name=name),
+        message("Write --vary {name}=0.1..2, or add a line 'range {name}: 0.1 .. 2'.", name=name),
+    )
 
 
 def read_axis(name: str, spec: str | Sequence[float]) -> Axis:
     """From "0.1..2", "0.1..2:50", "0.1..2:50:log", "0,20,40", or a list of numbers."""
-    forms = f"Write {name}=0.1..2, {name}=0.1..2:50 for 50 points, {name}=0.1..2:50:log, or {name}=0,20,40."
+    forms = message(
+        "Write {name}=0.1..2, {name}=0.1..2:50 for 50 points, {name}=0.1..2:50:log, or {name}=0,20,40.", name=name
+    )
     try:
         found = _parsed(name, spec)
     except (ValueError, TypeError, ZeroDivisionError, OverflowError):
-        raise InputError(f"Cannot read the values of {name}.", forms) from None
+        raise InputError(message("Cannot read the values of {name}.", name=name), forms) from None
     is_finite = all(map(math.isfinite, (found.low, found.high, *found.listed)))
     is_range = found.low < found.high and found.count >= 2 and (found.low > 0 or not found.logarithmic)
     if not is_finite or not (found.listed or is_range):
-        raise InputError(f"The range of {name} is empty, or has no logarithm.", f"Put the smaller end first. {forms}")
+        raise InputError(
+            message("The range of {name} is empty, or has no logarithm.", name=name),
+            sentences(message("Put the smaller end first."), forms),
+        )
     return found
 
 
@@ -122,8 +130,16 @@ class Design:
 
 def check_size(runs: int, parameters: int) -> None:
     if not 1 <= runs <= min(MOST_RUNS, MOST_VALUES // max(parameters, 1)):
-        limits = f"{MOST_RUNS:,} runs and {MOST_VALUES:,} varied values"
-        raise InputError(f"This asks for {runs:,} runs. The limits are 1 to {limits}.", "Change the number of points.")
+        raise InputError(
+            message(
+                "This asks for {runs:,} runs. The limits are 1 to {most_runs:,} runs and {most_values:,} varied "
+                "values.",
+                runs=runs,
+                most_runs=MOST_RUNS,
+                most_values=MOST_VALUES,
+            ),
+            message("Change the number of points."),
+        )
 
 
 def grid(axes: Sequence[Axis]) -> Design:
@@ -156,8 +172,12 @@ def from_table(model: Model, table: Table, columns: Mapping[str, str]) -> Design
     column_of |= columns
     if not column_of:
         example = settable[0] if settable else "p"
-        remedy = f"Say which column sets which parameter, as in --column {example}={table.header[-1]}."
-        raise InputError(f"No column of {table.source} is named after a parameter.", remedy)
+        remedy = message(
+            "Say which column sets which parameter, as in --column {parameter}={column}.",
+            parameter=example,
+            column=table.header[-1],
+        )
+        raise InputError(message("No column of {file} is named after a parameter.", file=table.source), remedy)
     for name in column_of:
         require_varied(model, name)
     check_size(len(table.rows), len(column_of))
@@ -168,5 +188,13 @@ def from_table(model: Model, table: Table, columns: Mapping[str, str]) -> Design
         if column_of.get(column) != column:
             heading = f"{column} (table)" if column in column_of else column
             carried[heading] = [row[i] for row in table.rows]
-    sources = listing(name if name == column else f"{name} (from {column})" for name, column in column_of.items())
-    return Design(tuple(column_of), values, carried=carried, notes=(*table.comments, f"The table sets {sources}."))
+    sources = listing(
+        name if name == column else message("{name} (from {column})", name=name, column=column)
+        for name, column in column_of.items()
+    )
+    return Design(
+        tuple(column_of),
+        values,
+        carried=carried,
+        notes=(*table.comments, message("The table sets {parameters}.", parameters=sources)),
+    )

@@ -19,6 +19,7 @@ from wabah.experiments.quantities import (
     read_quantity,
 )
 from wabah.experiments.results import Results
+from wabah.messages import message
 from wabah.model.expression import symbol
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
@@ -48,7 +49,7 @@ def job_for(model: Model, design: Design, wanted: Sequence[str], until: float | 
 
     quantities = tuple(dict.fromkeys(read_quantity(model, written) for written in wanted))
     if not quantities:
-        raise InputError("No quantity was asked for.", "Ask for one, such as R0 or peak:I.")
+        raise InputError(message("No quantity was asked for."), message("Ask for one, such as R0 or peak:I."))
     settings = None
     if of_group(quantities, OfRun):
         settings = Settings(end_time(model, until), rtol=rtol).checked(model.start_time)
@@ -64,7 +65,7 @@ def with_initial_values_as_parameters(model: Model, names: Iterable[str]) -> tup
     parameters = []
     for name in names:
         if name.endswith("(0)"):
-            parameter = f"{name.removesuffix('(0)')} at the start"
+            parameter = f"{name.removesuffix('(0)')} at the start"  # not prose
             given[name] = symbol(parameter)
             parameters.append(parameter)
         else:
@@ -113,6 +114,9 @@ class Evaluator(ABC):
         model = self.job.model
         if (self._of_r0 or self._of_equilibria) and model.depends_on_time:
             return [
-                f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
+                message(
+                    "The rates depend on time. R0 and equilibria are for the rates frozen at t = {time:g}.",
+                    time=model.start_time,
+                )
             ]
         return []

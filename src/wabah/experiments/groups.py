@@ -15,6 +15,7 @@ from wabah.errors import InputError
 from wabah.experiments.evaluator import Evaluator, Job
 from wabah.experiments.quantities import Kind, OfR0, OfRun, Quantity
 from wabah.experiments.results import Results, needs_stability
+from wabah.messages import message
 from wabah.model.groups.indexed import as_indexed
 from wabah.simulation.groups.run import observer, simulate_groups
 from wabah.simulation.problem import Array, Settings
@@ -39,7 +40,7 @@ class GroupEvaluator(Evaluator):
             warnings += self._model.unset()
         warnings += self._about_frozen_rates()
         if self._of_equilibria:
-            warnings.append("At this size the endemic states are those that a search finds.")
+            warnings.append(message("At this size the endemic equilibria are those that a search finds."))
         return warnings
 
     def _fill(self, rows: Array, results: Results) -> None:

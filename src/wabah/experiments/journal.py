@@ -16,6 +16,7 @@ from wabah.experiments.table import Sweep
 from wabah.formats.csv_out import write_rows
 from wabah.formats.tables_out import table_format, write_table
 from wabah.formats.xlsx_out import check_fits
+from wabah.messages import message
 
 
 class Journal:
@@ -31,7 +32,10 @@ class Journal:
 
     def __enter__(self) -> Self:
         if self._target.exists() and not self._target.is_file():
-            raise InputError(f"{self._target} is not a regular file.", "Name a file, or use - for standard output.")
+            raise InputError(
+                message("{file} is not a regular file.", file=self._target),
+                message("Name a file, or use - for standard output."),
+            )
         try:
             kept_bytes = self._recover() if self._partial.exists() else 0
             self._stream = self._partial.open("a", encoding="utf-8", newline="")
@@ -91,5 +95,7 @@ class Journal:
         return True
 
     def _failure(self, error: OSError) -> InputError:
-        remedy = f"Free the file or some space, and run the same command: it resumes from {self._partial.name}."
-        return InputError(f"Cannot write {self._target}: {error.strerror}.", remedy)
+        remedy = message(
+            "Free the file or some space, and run the same command: it resumes from {file}.", file=self._partial.name
+        )
+        return InputError(message("Cannot write {file}: {reason}.", file=self._target, reason=error.strerror), remedy)

@@ -5,6 +5,7 @@ from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.errors import InputError
 from wabah.formats.epi import parse_expression
+from wabah.messages import message
 from wabah.model.expression import ZERO, Expr, add, symbol
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.groups.names import family_of
@@ -16,7 +17,10 @@ def observable(model: Model, written: str, option: str, allow_delay: bool = Fals
     """What the user wrote after `option`, with its definitions written out."""
     node = model.expand(parse_expression(model, written, option))
     if "lag" in node.ops and not allow_delay:
-        raise InputError(f"{written} holds a delayed class.", "Use an expression in the present values.")
+        raise InputError(
+            message("{expression} holds a delayed class.", expression=written),
+            message("Use an expression in the present values."),
+        )
     return node
 
 

@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 from wabah.errors import InputError, did_you_mean
 from wabah.experiments.observables import incidence, observable
 from wabah.formats.epi import parse_expression, spelled
+from wabah.messages import listing, message
 from wabah.model.expression import TIME, ZERO, Expr, add
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
@@ -53,7 +54,7 @@ _WITHOUT_SUBJECT: dict[str, Kind] = {
 }
 _WITH_SUBJECT = {kind.value: kind for kind in _WITH_A_WORD if kind.value not in _WITHOUT_SUBJECT}
 _OTHER_NAME_OF_R0 = "R0_ngm"  # for a model that has a parameter of its own called R0
-_CHOICES = (
+_CHOICES = message(
     "Ask for R0, threshold:PARAMETER, disease_free:X, endemic:X, endemic_count, stable_endemic_count, peak:X, "
     "peak_time:X, final:X, total:X, final_size, or a definition."
 )
@@ -87,7 +88,9 @@ def read_quantity(model: Model, written: str) -> Quantity[Kind]:
     if not colon:
         return _without_subject(model, name)
     if word not in _WITH_SUBJECT:
-        raise InputError(f"There is no quantity {name}.", did_you_mean(word, _WITH_SUBJECT, _CHOICES))
+        raise InputError(
+            message("There is no quantity {name}.", name=name), did_you_mean(word, _WITH_SUBJECT, _CHOICES)
+        )
     kind = _WITH_SUBJECT[word]
     if kind is OfR0.THRESHOLD:
         model.require_parameter(spelled(model, subject))
@@ -101,10 +104,13 @@ def _without_subject(model: Model, name: str) -> Quantity[Kind]:
         if name == _OTHER_NAME_OF_R0:
             return Quantity(name, OfR0.R0)
         if remedy := did_you_mean(name, _WITHOUT_SUBJECT):
-            raise InputError(f"There is no quantity {name}.", remedy)
+            raise InputError(message("There is no quantity {name}.", name=name), remedy)
     node = model.expand(parse_expression(model, name, "--of"))
     if _changes_with_time(model, node):
-        raise InputError(f"{name} changes with time.", f"Ask for final:{name}, peak:{name} or endemic:{name}.")
+        raise InputError(
+            message("{name} changes with time.", name=name),
+            message("Ask for final:{name}, peak:{name} or endemic:{name}.", name=name),
+        )
     return Quantity(name, OfParameters.CONSTANT, node)
 
 
@@ -122,10 +128,17 @@ def _new_infections(model: Model, state: str | None) -> Expr:
     if state is None and len(rates) == 1:
         return add(rates.values())
     if not rates:
-        raise InputError("No term was found that makes new infections.", "Name one with 'new infections in E: ...'.")
-    choices = " or ".join(f"final_size:{name}" for name in rates)
-    cause = "New infections enter more than one class." if state is None else f"No new infections enter {state}."
-    raise InputError(cause, f"Ask for {choices}.")
+        raise InputError(
+            message("No term was found that makes new infections."),
+            message("Name one with 'new infections in E: ...'."),
+        )
+    choices = listing((f"final_size:{name}" for name in rates), "or")
+    cause = (
+        message("New infections enter more than one class.")
+        if state is None
+        else message("No new infections enter {state}.", state=state)
+    )
+    raise InputError(cause, message("Ask for {choices}.", choices=choices))
 
 
 def distinct_from(varied: Sequence[str], wanted: Sequence[str]) -> list[str]:

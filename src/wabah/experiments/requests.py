@@ -16,7 +16,7 @@ from wabah.experiments.sensitivity.sobol import sobol_indices
 from wabah.experiments.sweep import Progress, run_sweep
 from wabah.experiments.table import Sweep
 from wabah.formats.tables import Table
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
 
@@ -34,13 +34,15 @@ def design_for(
 ) -> Design:
     if table is not None:
         if vary or samples is not None:
-            raise InputError("A table gives the runs itself.", "Leave out --vary and --samples.")
+            raise InputError(message("A table gives the runs itself."), message("Leave out --vary and --samples."))
         return from_table(model, table, columns)
     if columns:
-        raise InputError("--column is about a table.", "Give one with --table.")
+        raise InputError(message("--column is about a table."), message("Give one with --table."))
     vary = vary or dict.fromkeys(model.ranges)
     if not vary:
-        raise InputError("Nothing is varied.", "Use --vary beta=0.1..2, a 'range' line in the model, or --table.")
+        raise InputError(
+            message("Nothing is varied."), message("Use --vary beta=0.1..2, a 'range' line in the model, or --table.")
+        )
     axes = [axis(model, name, spec) for name, spec in vary.items()]
     return grid(axes) if samples is None else latin_hypercube(axes, samples, seed)
 
@@ -58,10 +60,12 @@ def find_sensitivity(
 ) -> Sensitivity:
     chosen = _method_called(method)
     if not 0 < spread < 1:
-        raise InputError("The spread must lie between 0 and 1.", "Use --spread 0.2 for 20% each way.")
+        raise InputError(message("The spread must lie between 0 and 1."), message("Use --spread 0.2 for 20% each way."))
     has_ranges = any(spec is not None for spec in vary.values())
     if chosen is Method.LOCAL and (samples is not None or has_ranges):
-        raise InputError("Local indices use no ranges or samples.", "Add --method prcc or --method sobol.")
+        raise InputError(
+            message("Local indices use no ranges or samples."), message("Add --method prcc or --method sobol.")
+        )
     vary = vary or dict.fromkeys(_default_parameters(model))
     wanted = wanted or _default_quantities(model, chosen)
 
@@ -91,7 +95,9 @@ def _method_called(name: str) -> Method:
         return Method(name)
     except ValueError:
         choices = listing((method.value for method in Method), "or")
-        raise InputError(f"There is no method {name}.", f"Use {choices}.") from None
+        raise InputError(
+            message("There is no method {method}.", method=name), message("Use {choices}.", choices=choices)
+        ) from None
 
 
 def _default_parameters(model: Model) -> list[str]:
@@ -103,7 +109,9 @@ def _default_parameters(model: Model) -> list[str]:
     names = [name for name in model.parameters if name in used]
     names = [name for name in names if model.values.get(name) != 0 or name in model.ranges]
     if not names:
-        raise InputError("The model has no parameters to vary.", "Give names to the numbers in its equations.")
+        raise InputError(
+            message("The model has no parameters to vary."), message("Give names to the numbers in its equations.")
+        )
     return names
 
 

@@ -1,17 +1,41 @@
 """The quantities of some runs as they are filled in, and the notes that say why a value is missing."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import assert_never
 
 import numpy as np
 
 from wabah.errors import InputError
+from wabah.experiments.notes import with_reason
 from wabah.experiments.quantities import Kind, OfEquilibria, Quantity
+from wabah.messages import as_clause, message
 from wabah.simulation.problem import Array
 from wabah.simulation.solution import Outcome
 
 # For each parameter, its value in each run.
 Values = Mapping[str, Array]
+
+# A note may be given to millions of runs, so each is made once.
+_NEGATIVE_CLASS = message("a class goes negative")
+_UNDECIDED_STABILITY = message("the stability of an endemic state is undecided")
+_NO_ENDEMIC_STATE = message("no endemic state")
+_stopped = lru_cache(maxsize=4096)(Outcome.sentence)
+
+
+@lru_cache
+def _no_r0(reason: str) -> str:
+    return message("no R0: {reason}", reason=reason)
+
+
+@lru_cache
+def _no_threshold(parameter: str) -> str:
+    return message("no value of {parameter} was found at which R0 = 1", parameter=parameter)
+
+
+@lru_cache
+def _several_states(count: int, stable: int) -> str:
+    return message("{count} endemic states, of which {stable} are stable", count=count, stable=stable)
 
 
 def rows_of(values: Values, names: Sequence[str], count: int) -> Array:
@@ -34,25 +58,22 @@ class Results:
         return self.values[:, self._columns[quantity.name]]
 
     def note(self, row: int, text: str) -> None:
-        if not self.notes[row]:
-            self.notes[row] = text
-        elif text not in self.notes[row]:
-            self.notes[row] += f"; {text}"
+        self.notes[row] = with_reason(self.notes[row], text)
 
     def note_refusal(self, row: int, error: InputError) -> None:
-        self.note(row, error.cause.rstrip("."))
+        self.note(row, as_clause(error.cause))
 
     def note_no_r0(self, row: int, reason: str) -> None:
-        self.note(row, f"no R0: {reason}")
+        self.note(row, _no_r0(reason))
 
     def note_no_threshold(self, row: int, parameter: str) -> None:
-        self.note(row, f"no value of {parameter} was found at which R0 = 1")
+        self.note(row, _no_threshold(parameter))
 
     def note_stop(self, row: int, outcome: Outcome, time: float) -> None:
-        self.note(row, outcome.sentence(float(f"{time:.3g}")))
+        self.note(row, _stopped(outcome, float(f"{time:.3g}")))
 
     def note_negative_class(self, row: int) -> None:
-        self.note(row, "a class goes negative")
+        self.note(row, _NEGATIVE_CLASS)
 
     def record_endemic(
         self, q: Quantity[OfEquilibria], row: int, values: Sequence[float], stable: Sequence[bool | None]
@@ -65,7 +86,7 @@ class Results:
                 self[q][row] = len(values)
             case OfEquilibria.STABLE_COUNT:
                 if None in stable:
-                    self.note(row, "the stability of an endemic state is undecided")
+                    self.note(row, _UNDECIDED_STABILITY)
                 else:
                     self[q][row] = sum(map(bool, stable))
             case _:
@@ -76,7 +97,7 @@ class Results:
     ) -> None:
         """A single endemic state is meant even if it is unstable. Of several, the one that is stable is meant."""
         if not values:
-            self.note(row, "no endemic state")
+            self.note(row, _NO_ENDEMIC_STATE)
         elif len(values) == 1:
             self[q][row] = values[0]
         else:
@@ -84,15 +105,15 @@ class Results:
             if len(at_stable) == 1:
                 self[q][row] = at_stable[0]
             else:
-                self.note(row, f"{len(values)} endemic states, of which {len(at_stable)} are stable")
+                self.note(row, _several_states(len(values), len(at_stable)))
 
     def close(self) -> None:
         """Make every infinity a NaN, and give a note to each row that lacks a value and has no note yet."""
         self.values[~np.isfinite(self.values)] = np.nan
-        names = list(self._columns)
+        undefined = [message("{quantity} is undefined", quantity=name) for name in self._columns]
         for row, column in zip(*np.nonzero(np.isnan(self.values)), strict=True):
             if not self.notes[row]:
-                self.notes[row] = f"{names[column]} is undefined"
+                self.notes[row] = undefined[column]
 
 
 def needs_stability(quantities: Sequence[Quantity[OfEquilibria]], endemic_count: int) -> bool:

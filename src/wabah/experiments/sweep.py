@@ -1,7 +1,6 @@
 """Running a design in chunks, in this process or on a cluster."""
 
 import hashlib
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from importlib.metadata import version
@@ -40,6 +39,8 @@ def run_sweep(
     with ExitStack() as stack:
         journal = stack.enter_context(Journal(sweep, out, key, size)) if out else None
         done = sweep.resumed
+        shared = _notes_as_messages(sweep, evaluator)
+        sweep.notes[:done] = [shared.get(note, note) for note in sweep.notes[:done]]
         chunks = (design.values[first : first + size] for first in range(done, count, size))
         finished: Iterator[Results]
         if scheduler is None:
@@ -51,12 +52,20 @@ def run_sweep(
         for results in finished:
             part = slice(done, done + len(results))
             sweep.values[part] = results.values
-            sweep.notes[part] = map(sys.intern, results.notes)  # millions of runs share a few notes
+            sweep.notes[part] = map(shared.setdefault, results.notes, results.notes)  # millions share a few notes
             if journal:
                 journal.append(part)
             done = part.stop
             progress(done, count)
     return sweep
+
+
+def _notes_as_messages(sweep: Sweep, evaluator: Evaluator) -> dict[str, str]:
+    """The file of an earlier attempt has only the English of its notes, so one run with each note is done again."""
+    one_row = {note: row for row, note in enumerate(sweep.notes[: sweep.resumed]) if note}
+    rows, size = list(one_row.values()), evaluator.chunk_size
+    chunks = (sweep.design.values[rows[first : first + size]] for first in range(0, len(rows), size))
+    return {note: note for results in map(evaluator, chunks) for note in results.notes}
 
 
 def _fingerprint(job: Job, design: Design) -> str:

@@ -11,6 +11,7 @@ from wabah.experiments.results import Results, Values, rows_of
 from wabah.experiments.steady.endemic import EndemicQuantities
 from wabah.experiments.steady.general import GeneralCase
 from wabah.experiments.steady.reproduction import R0Quantities
+from wabah.messages import message
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME
 from wabah.model.slips import model_warnings, unset_initial_values
@@ -34,7 +35,7 @@ class WrittenOutEvaluator(Evaluator):
                 self._steady.append(R0Quantities(self._general, self._of_r0))
             if self._of_equilibria:
                 self._steady.append(EndemicQuantities(self._general, self._of_equilibria))
-        job.model.require_values([q.node for q in job.quantities], "This")
+        job.model.require_values([q.node for q in job.quantities], message("This"))
         if job.settings:
             self._problem.require_values()
 

@@ -59,7 +59,7 @@ class Sweeps:
         self._constants = np.array([values[problem.parameters.index(name)] for name in constants] + [0.0])
 
         inputs = [TIME, INSIDE, *controls, *problem.states, *constants]
-        adjoints = [f"adjoint of {state}" for state in problem.states]
+        adjoints = [f"adjoint of {state}" for state in problem.states]  # not prose
         hamiltonian = add(symbol(name) * rate for name, rate in zip(adjoints, problem.rates, strict=True))
         slopes = [derivative(hamiltonian, name) for name in (*problem.states, *controls)]
         self._rates = Tape(problem.rates, inputs)

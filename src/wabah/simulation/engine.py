@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wabah.messages import advised, message
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, Expr
 from wabah.simulation.compiled.driver import Driver
@@ -26,7 +27,14 @@ from wabah.simulation.underflow import loss_along
 
 def fallback_warnings(settings: Settings) -> list[str]:
     if candidates(settings.method, Engine.COMPILED) and (reason := why_unavailable()):
-        return [f"The compiled integrator cannot start ({reason}), so SciPy is used, which is slower."]
+        return [
+            advised(
+                "",
+                message(
+                    "The compiled integrator cannot start ({reason}), so SciPy is used, which is slower.", reason=reason
+                ),
+            )
+        ]
     return []
 
 
@@ -55,7 +63,7 @@ def solve_one(problem: Problem, values: Array, settings: Settings) -> Solution:
         return _with_loss(found, problem, values, settings)
     solution = _solve_in_python(problem, values, settings, stiff=found == Retry.STIFF)
     if found == Retry.STIFF:
-        return replace(solution, method=solution.method + ", as the problem is stiff")
+        return replace(solution, method=message("{method}, as the problem is stiff", method=solution.method))
     return solution
 
 

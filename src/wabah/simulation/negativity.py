@@ -13,10 +13,9 @@ from typing import assert_never
 
 import numpy as np
 
-from wabah.messages import listing
+from wabah.messages import advised, counted, listing, message, sentences
 from wabah.model.evaluation import Tape, evaluate
 from wabah.model.expression import TIME, Expr
-from wabah.model.printing import text
 from wabah.model.terms import distribute
 from wabah.simulation.extremes import highest, zero_between
 from wabah.simulation.problem import INSIDE, Problem
@@ -46,27 +45,57 @@ class Dip:
     terms: tuple[Expr, ...]
 
 
+def _when_negative(dip: Dip) -> str:
+    if dip.end is None:
+        return message(
+            "{state} is negative from t = {start:.6g} on, down to {lowest:.6g}.",
+            state=dip.state,
+            start=dip.start,
+            lowest=dip.lowest,
+        )
+    return message(
+        "{state} is negative from t = {start:.6g} to {end:.6g}, down to {lowest:.6g}.",
+        state=dip.state,
+        start=dip.start,
+        end=dip.end,
+        lowest=dip.lowest,
+    )
+
+
 def dip_warnings(found: list[Dip]) -> list[str]:
-    warnings, pulled_down = [], []
+    warnings: list[str] = []
+    pulled_down = []
     for dip in found:
         match dip.cause:
             case Cause.MODEL:
-                terms = listing([f"the term {text(term)}" for term in dip.terms])
-                why = f"The model is at fault, not the solver: {dip.state} is drained when empty by {terms}."
+                terms = listing([message("the term {term}", term=term) for term in dip.terms])
+                why = message(
+                    "The model is at fault, not the solver: {state} is drained when empty by {terms}.",
+                    state=dip.state,
+                    terms=terms,
+                )
             case Cause.INITIAL_VALUE:
-                why = "Its initial value is negative."
+                why = message("Its initial value is negative.")
             case Cause.SOLVER:
-                why = "That is solver error, not the model: use a shorter step or a tighter tolerance."
+                why = advised(
+                    message("That is solver error, not the model."),
+                    message("Use a shorter step or a tighter tolerance."),
+                )
             case Cause.OTHER_CLASS:
                 pulled_down.append(dip.state)
                 continue
             case _:
                 assert_never(dip.cause)
-        span = f"from t = {dip.start:.6g} " + ("on" if dip.end is None else f"to {dip.end:.6g}")
-        warnings.append(f"{dip.state} is negative {span}, down to {dip.lowest:.6g}. {why}")
+        warnings.append(sentences(_when_negative(dip), why))
     if pulled_down:
-        verb = "go" if len(pulled_down) > 1 else "goes"
-        warnings.append(f"In consequence, {listing(pulled_down)} {verb} negative too.")
+        warnings.append(
+            counted(
+                "In consequence, {classes} goes negative too.",
+                "In consequence, {classes} go negative too.",
+                len(pulled_down),
+                classes=listing(pulled_down),
+            )
+        )
     return warnings
 
 

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.calculus import on_branch, substitute, switching_function, switching_functions, transform
 from wabah.model.evaluation import Columns, Tape
 from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, call, summands, symbol
@@ -47,25 +48,30 @@ class Settings:
 
     def checked(self, start: float) -> "Settings":
         if not start < self.until < np.inf:
-            raise InputError(f"The run must end after it starts, at t = {start:g}.", "Give a later, finite --until.")
+            raise InputError(
+                message("The run must end after it starts, at t = {start:g}.", start=start),
+                message("Give a later, finite --until."),
+            )
         check_method(self.method, has_step=self.step is not None)
         if self.step is not None:
             has_few_enough_steps = self.until - start <= self.step * MOST_FIXED_STEPS
             if not (0 < self.step < np.inf and has_few_enough_steps):
-                cause = f"The step must be positive and give at most {MOST_FIXED_STEPS:,} steps."
-                raise InputError(cause, "Use a longer --step, or leave out --method.")
+                cause = message("The step must be positive and give at most {most:,} steps.", most=MOST_FIXED_STEPS)
+                raise InputError(cause, message("Use a longer --step, or leave out --method."))
         if not 1e-13 <= self.rtol <= 1e-2:
-            raise InputError("The tolerance must lie between 1e-13 and 0.01.", "Use --rtol 1e-9, or leave it out.")
+            raise InputError(
+                message("The tolerance must lie between 1e-13 and 0.01."), message("Use --rtol 1e-9, or leave it out.")
+            )
         return self
 
 
 def integral_name(name: str) -> str:
-    return f"integral of {name}"
+    return f"integral of {name}"  # not prose
 
 
 def without_initial_values(first_class: str) -> InputError:
-    remedy = f"Add lines such as '{first_class}(0) = 100'."
-    return InputError("A simulation needs initial values, and the model gives none.", remedy)
+    remedy = message("Add lines such as '{state}(0) = 100'.", state=first_class)
+    return InputError(message("A simulation needs initial values, and the model gives none."), remedy)
 
 
 class Problem:
@@ -148,7 +154,7 @@ class Problem:
         return transform(root, replace, fold=False)
 
     def require_values(self, apart_from: Sequence[str] = ()) -> None:
-        self.model.require_values([symbol(name) for name in self.parameters], "A simulation", apart_from)
+        self.model.require_values([symbol(name) for name in self.parameters], message("A simulation"), apart_from)
         if not self.model.initial:
             raise without_initial_values(self.states[0])
 

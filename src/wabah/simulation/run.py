@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from wabah.errors import InputError
+from wabah.messages import advised, message
 from wabah.model.expression import Expr, add, symbol
 from wabah.model.model import Model
 from wabah.model.slips import model_warnings, unset_initial_values
@@ -62,7 +63,9 @@ def end_time(model: Model, until: float | None) -> float:
     if until is not None:
         return until
     if model.time is None:
-        raise InputError("The length of the run is not given.", "Use --until 100, or add a line 'time: 0 .. 100'.")
+        raise InputError(
+            message("The length of the run is not given."), message("Use --until 100, or add a line 'time: 0 .. 100'.")
+        )
     return model.time.end
 
 
@@ -74,7 +77,9 @@ def _family_total(model: Model, family: str) -> Expr:
 def row_times(start: float, settings: Settings, rows: int | None) -> Array:
     """The times of the rows of the table: evenly spaced, or else the grid of a fixed step."""
     if rows is not None and not 2 <= rows <= MOST_ROWS:
-        raise InputError(f"The number of rows must lie between 2 and {MOST_ROWS:,}.", "Change --rows.")
+        raise InputError(
+            message("The number of rows must lie between 2 and {most:,}.", most=MOST_ROWS), message("Change --rows.")
+        )
     if rows is None and settings.step:
         return np.append(np.arange(start, settings.until - 1e-6 * settings.step, settings.step), settings.until)
     return np.linspace(start, settings.until, rows or DEFAULT_ROWS)
@@ -145,5 +150,5 @@ def _why_stopped(solution: Solution, accurate: Callable[[], Solution]) -> str:
     if not stopped or accurate() is solution:
         return stopped
     if truth := accurate().outcome.sentence(float(accurate().times[-1])):
-        return stopped + f". With accurate steps, {truth}"
-    return stopped + ". That is solver error: use a shorter step"
+        return message("{reason}. With accurate steps, {truth}", reason=stopped, truth=truth)
+    return advised(message("{reason}. That is solver error", reason=stopped), message("use a shorter step"), ": ")

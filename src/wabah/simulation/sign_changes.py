@@ -16,10 +16,10 @@ from flint import arb
 
 from wabah.algebra.reals import REALS, precision
 from wabah.errors import ComputationError
+from wabah.messages import message
 from wabah.model.calculus import choose_branches, derivative, switching_functions
 from wabah.model.evaluation import Tape, evaluate
 from wabah.model.expression import TIME, Expr
-from wabah.model.printing import text
 
 _MOST_INTERVALS = 300_000
 
@@ -65,8 +65,8 @@ def _smooth_sign_changes(function: Expr, values: Mapping[str, float], start: flo
         elif is_non_negative(low) != is_non_negative(high):
             yield _first_time_past(is_non_negative, low, high)
     raise ComputationError(
-        f"The times at which {text(function)} changes sign could not all be found.",
-        "Shorten the run, or write the condition in a simpler form.",
+        message("The times at which {function} changes sign could not all be found.", function=function),
+        message("Shorten the run, or write the condition in a simpler form."),
     )
 
 

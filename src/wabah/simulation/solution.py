@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import assert_never
 
+from wabah.messages import message
 from wabah.simulation.problem import Array
 from wabah.simulation.underflow import Loss
 
@@ -36,17 +37,40 @@ class Outcome(IntEnum):
             case Outcome.FINISHED:
                 return ""
             case Outcome.BLOW_UP:
-                return f"the solution blows up at t = {time:.6g}"
+                return message("the solution blows up at t = {time:.6g}", time=time)
             case Outcome.UNDEFINED:
-                return f"a rate is undefined just after t = {time:.6g} (0/0, or a root or log of a negative)"
+                return message(
+                    "a rate is undefined just after t = {time:.6g} (0/0, or a root or log of a negative)", time=time
+                )
             case Outcome.STALLED:
-                return f"the steps became too small or too many at t = {time:.6g}"
+                return message("the steps became too small or too many at t = {time:.6g}", time=time)
             case Outcome.OVERFLOW:
-                return f"the solution grows past 1e150 at t = {time:.6g}"
+                return message("the solution grows past 1e150 at t = {time:.6g}", time=time)
             case Outcome.BAD_DELAY:
-                return "a delay is negative or undefined"
+                return message("a delay is negative or undefined")
             case Outcome.UNDERFLOW:
-                return f"a class falls below 1e-280 at t = {time:.6g}, too small to follow, and can grow again"
+                return message(
+                    "a class falls below 1e-280 at t = {time:.6g}, too small to follow, and can grow again", time=time
+                )
+            case _:
+                assert_never(self)
+
+    @property
+    def reason(self) -> str:
+        """The same without the time, for runs that are counted together."""
+        match self:
+            case Outcome.FINISHED | Outcome.BAD_DELAY:
+                return self.sentence(0)
+            case Outcome.BLOW_UP:
+                return message("the solution blows up")
+            case Outcome.UNDEFINED:
+                return message("a rate is undefined (0/0, or a root or log of a negative)")
+            case Outcome.STALLED:
+                return message("the steps became too small or too many")
+            case Outcome.OVERFLOW:
+                return message("the solution grows past 1e150")
+            case Outcome.UNDERFLOW:
+                return message("a class falls below 1e-280, too small to follow, and can grow again")
             case _:
                 assert_never(self)
 

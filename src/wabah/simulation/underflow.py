@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from wabah.messages import message
 from wabah.model.calculus import jacobian, without_lags
 from wabah.model.evaluation import Tape
 from wabah.model.expression import TIME
@@ -39,9 +40,12 @@ class Loss:
     until: float
 
     def sentence(self) -> str:
-        return (
-            f"{self.state} falls below 1e-280 at t = {self.time:.6g}, too small for floating point to follow, and can "
-            f"grow again. Do not trust the run after t = {self.until:.6g}: a wave may be missing or come too soon."
+        return message(
+            "{state} falls below 1e-280 at t = {time:.6g}, too small for floating point to follow, and can grow "
+            "again. The run cannot be trusted after t = {until:.6g}: a wave may be missing or come too soon.",
+            state=self.state,
+            time=self.time,
+            until=self.until,
         )
 
 

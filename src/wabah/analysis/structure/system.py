@@ -113,7 +113,7 @@ class System(VectorField):
         """For work that needs the equilibria themselves, as numbers."""
         if self.is_stand_in:
             raise without_equilibria()
-        self.model.require_values(self.rates.values(), "This")
+        self.model.require_values(self.rates.values(), message("This"))
         if self.lacking:
             raise without_initial_value(self.lacking[0])
 

@@ -18,6 +18,7 @@ from enum import Enum
 
 from wabah.algebra.signs import Sign, Signs
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import TIME, ZERO, Expr, add, multiply, split_product, summands, symbol
 from wabah.model.model import Model
@@ -54,18 +55,20 @@ def names_in_the_cost(model: Model) -> set[str]:
 
 
 def require_problem(model: Model) -> None:
-    remedy = "Add lines such as 'control u: 0 .. 1' and 'cost: I + w*u^2/2'."
+    remedy = message("Add lines such as 'control u: 0 .. 1' and 'cost: I + w*u^2/2'.")
     if not model.controls:
-        raise InputError("The model has a cost and no control.", remedy)
+        raise InputError(message("The model has a cost and no control."), remedy)
     if not (model.cost or model.final_cost):
-        raise InputError("The model has no cost.", remedy)
+        raise InputError(message("The model has no cost."), remedy)
     running_cost, final_cost = model.expand(model.cost or ZERO), model.expand(model.final_cost or ZERO)
     if model.delays or "lag" in running_cost.ops or "lag" in final_cost.ops:
-        raise InputError("Optimal control with delays is not supported.", "Write the delay as a chain of classes.")
+        raise InputError(
+            message("Optimal control with delays is not supported."), message("Write the delay as a chain of classes.")
+        )
     for node in (*model.initial.values(), final_cost):
         if misplaced := node.names & model.controls.keys():
-            cause = f"An initial value or the final cost uses the control {min(misplaced)}."
-            raise InputError(cause, "Use it in rates and in 'cost:'.")
+            cause = message("An initial value or the final cost uses the control {control}.", control=min(misplaced))
+            raise InputError(cause, message("Use it in rates and in 'cost:'."))
 
 
 def conditions(model: Model) -> Conditions:

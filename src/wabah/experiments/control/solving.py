@@ -17,7 +17,7 @@ from scipy.optimize import minimize
 
 from wabah.errors import ComputationError
 from wabah.experiments.control.transcription import Transcription
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
@@ -91,8 +91,12 @@ class Planner:
             if abs(fine.cost - coarse.cost) <= TOLERANCE * abs(fine.cost) and fine.gap < 10 * TOLERANCE:
                 return fine
             coarse = fine
-        cause = f"The search for the best {listing(used)} did not converge, so no control is given."
-        raise ComputationError(cause, "Give each control a quadratic cost, narrow its bounds, or shorten the run.")
+        cause = message(
+            "The search for the best {controls} did not converge, so no control is given.", controls=listing(used)
+        )
+        raise ComputationError(
+            cause, message("Give each control a quadratic cost, narrow its bounds, or shorten the run.")
+        )
 
     def _from_several_starts(self, nodes: Array, steered: list[int], with_fewer: Plan | None) -> _Candidate:
         """From the given values and from halfway to the upper bounds; and from `with_fewer`, if that beats both."""

@@ -19,6 +19,7 @@ from wabah.analysis.threshold import threshold
 from wabah.errors import InputError
 from wabah.experiments.observables import r0_name
 from wabah.experiments.sweep import Progress
+from wabah.messages import message
 from wabah.model.groups.indexed import IndexedModel
 from wabah.model.model import Model
 
@@ -79,7 +80,7 @@ def targets(model: Model, at: float | None, progress: Progress) -> Targets:
 
 
 def _without_r0(name: str, reason: str) -> Targets:
-    return Targets(name, None, reason=f"there is no {name}: {reason}")
+    return Targets(name, None, reason=message("there is no {r0}: {reason}", r0=name, reason=reason))
 
 
 def _of_written_out_model(model: Model, at: float | None, progress: Progress) -> Targets:
@@ -89,11 +90,13 @@ def _of_written_out_model(model: Model, at: float | None, progress: Progress) ->
     if r0.value is None or not disease_free:
         return _without_r0(name, r0.reason)
     if r0.obstacle:
-        reason = f"{name} is not shown to be a threshold in this model: {r0.obstacle.reason}"
+        reason = message(
+            "{r0} is not shown to be a threshold in this model: {reason}", r0=name, reason=r0.obstacle.reason
+        )
         return Targets(name, r0.value, reason=reason)
     warnings = tuple(meaning_of_r0(study))
     if r0.value < 1 and not _can_persist(system):
-        reason = f"{name} is below 1, and no endemic state was found that could persist"
+        reason = message("{r0} is below 1, and no endemic equilibrium was found that could persist", r0=name)
         return Targets(name, r0.value, reason=reason, warnings=warnings)
 
     # The budget may allow the thresholds of only some parameters at once. The others are then sought one by one.
@@ -157,7 +160,7 @@ def _of_indexed_model(model: IndexedModel, at: float | None, progress: Progress)
     if study.reason:
         return _without_r0(name, study.reason)
     if not study.r0 >= 1:
-        return Targets(name, study.r0, reason=f"{name} is below 1")
+        return Targets(name, study.r0, reason=message("{r0} is below 1", r0=name))
     found: list[Target] = []
     for parameter, value in model.values.items():
         progress(len(found), len(model.values))

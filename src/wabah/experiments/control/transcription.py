@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from wabah.errors import ComputationError
+from wabah.messages import message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.evaluation import Columns
 from wabah.model.expression import TIME, ZERO, Expr
@@ -129,7 +130,7 @@ class Transcription:
             if name in names:
                 parameters[:, names.index(name)] = column
         if loss := loss_along(self._problem, parameters, nodes, states, self._settings):
-            remedy = "No control is given. Shorten the run, or add a small import of cases."
+            remedy = message("No control is given. Shorten the run, or add a small import of cases.")
             raise ComputationError(loss.sentence(), remedy)
 
 
@@ -160,5 +161,7 @@ def _agree(coarse: Trajectory, fine: Trajectory) -> bool:
 
 
 def _too_many_steps() -> ComputationError:
-    cause = f"The model could not be solved accurately in {_MOST_STEPS:,} steps, so no control is given."
-    return ComputationError(cause, "Check it with 'wabah simulate'. If it is stiff, shorten the run.")
+    cause = message(
+        "The model could not be solved accurately in {most:,} steps, so no control is given.", most=_MOST_STEPS
+    )
+    return ComputationError(cause, message("Check it with 'wabah simulate'. If it is stiff, shorten the run."))

@@ -15,6 +15,7 @@ from wabah.errors import InputError
 from wabah.formats.tables import Table
 from wabah.formats.tables.dates import date_of, is_date
 from wabah.formats.tables.numbers import evidence
+from wabah.messages import listing, message
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -56,10 +57,13 @@ def time_columns(table: Table, named: str | None, observed: Sequence[str]) -> li
         return dated[:1]
     titled = [name for name in others if _TIME_HEADING.fullmatch(name)]
     if len(titled) > 1:
-        remedy = f"Use --time {titled[0]}, or --time {','.join(titled)}."
-        raise InputError(f"{' and '.join(titled)} could each be the time.", remedy)
+        remedy = message("Use --time {one}, or --time {all}.", one=titled[0], all=",".join(titled))
+        raise InputError(message("{columns} could each be the time.", columns=listing(titled)), remedy)
     if not titled:
-        raise InputError(f"No column of {table.source} is known to be the time.", "Name it with --time COLUMN.")
+        raise InputError(
+            message("No column of {file} is known to be the time.", file=table.source),
+            message("Name it with --time COLUMN."),
+        )
     return titled
 
 
@@ -80,8 +84,10 @@ def read_clock(model: Model, table: Table, columns: Sequence[str], has_counts: A
     if start is None:
         return Clock(times, None)
     if not _is_number(start):
-        cause = f"The times in {columns[0]} are numbers, and the start {start} is not."
-        raise InputError(cause, "Give --start a number.")
+        cause = message(
+            "The times in {column} are numbers, and the start {start} is not.", column=columns[0], start=start
+        )
+        raise InputError(cause, message("Give --start a number."))
     return Clock(times, float(start.replace(",", ".")))
 
 
@@ -100,7 +106,7 @@ def _from_dates(model: Model, table: Table, columns: Sequence[str], has_counts: 
         times += 1 / days_in_unit  # a period includes the whole of its last day
         period_starts = np.array([time_of(period.first) for period in periods])
     start_time = None if start is None else time_of(_start_date(table, start))
-    notes = () if stated_unit else ("The model's unit of time is taken to be the day.",)
+    notes = () if stated_unit else (message("The model's unit of time is taken to be the day."),)
     return Clock(times, start_time, period_starts, origin, days_in_unit, notes)
 
 
@@ -108,8 +114,8 @@ def _days_in(unit: str) -> float:
     for words, days in _DAYS_IN.items():
         if re.fullmatch(f"({words})s?", unit, re.IGNORECASE):
             return days
-    remedy = "End the 'time:' line in hours, days, weeks, months or years."
-    raise InputError(f"Dates cannot be turned into {unit}.", remedy)
+    remedy = message("End the 'time:' line in hours, days, weeks, months or years.")
+    raise InputError(message("Dates cannot be turned into {unit}.", unit=unit), remedy)
 
 
 def _start_date(table: Table, start: str) -> datetime:
@@ -118,6 +124,9 @@ def _start_date(table: Table, start: str) -> datetime:
         if table.options.dates in (None, order) and (period := date_of(start, order)):
             readings.add(period.first)
     if len(readings) != 1:
-        cause = f"The start {start} is {'ambiguous' if readings else 'not a date'}."
-        raise InputError(cause, "Write it as 2020-03-31.")
+        if readings:
+            cause = message("The start {start} is ambiguous.", start=start)
+        else:
+            cause = message("The start {start} is not a date.", start=start)
+        raise InputError(cause, message("Write it as 2020-03-31."))
     return readings.pop()

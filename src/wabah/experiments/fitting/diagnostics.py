@@ -13,7 +13,7 @@ from wabah.experiments.fitting.estimates import Estimate
 from wabah.experiments.fitting.likelihood import Likelihood
 from wabah.experiments.fitting.noise import Poisson
 from wabah.experiments.fitting.observations import CountKind
-from wabah.messages import listing
+from wabah.messages import advised, listing, message
 from wabah.simulation.problem import Array
 
 
@@ -42,17 +42,20 @@ def about_the_estimates(
 ) -> Iterator[str]:
     for names in confounded:
         if len(names) > 1:
-            yield f"{listing(names)} cannot be told apart: other values of them fit just as well. Fix one of them."
+            yield advised(
+                message("{names} cannot be told apart: other values of them fit just as well.", names=listing(names)),
+                message("Fix one of them."),
+            )
         else:
-            yield f"The data say nothing about {names[0]}: what is observed does not move with it."
+            yield message("The data say nothing about {name}: what is observed does not move with it.", name=names[0])
     already_named = {name for names in confounded for name in names}
     for name, estimate in estimates.items():
         if estimate.on_bound:
             date = likelihood.data.date(estimate.value) if likelihood.space.is_start(name) else None
-            bound = date.date() if date else f"{estimate.value:g}"
-            yield f"The estimate of {name} sits on its bound, {bound}."
+            bound = date.date() if date else message("{value:g}", value=estimate.value)
+            yield message("The estimate of {name} sits on its bound, {bound}.", name=name, bound=bound)
         elif has_intervals and None in (estimate.low, estimate.high) and name not in already_named:
-            yield f"The data do not close the interval of {name}."
+            yield message("The data do not close the interval of {name}.", name=name)
 
 
 def about_the_noise(likelihood: Likelihood, best: Array) -> Iterator[str]:
@@ -62,13 +65,22 @@ def about_the_noise(likelihood: Likelihood, best: Array) -> Iterator[str]:
         dispersion = pearson / (len(likelihood.counts) - len(best))
         if dispersion > 2:
             yield (
-                f"The counts scatter {dispersion:.3g} times as much as Poisson noise does, so the intervals are too "
-                "narrow. Try --noise negative-binomial."
+                advised(
+                    message(
+                        "The counts scatter {dispersion:.3g} times as much as Poisson noise does, so the intervals "
+                        "are too narrow.",
+                        dispersion=dispersion,
+                    ),
+                    message("Try --noise negative-binomial."),
+                )
             )
     curves = likelihood.curves_at_the_data(best[None])[0].T
     for series, noise, curve in zip(likelihood.data.series, likelihood.noises, curves, strict=True):
         if series.kind is not CountKind.INCIDENCE and _looks_cumulative(noise.counts, curve):
-            yield f"{series.column} looks cumulative. Its errors are not independent, so the intervals are too narrow."
+            yield message(
+                "{column} looks cumulative. Its errors are not independent, so the intervals are too narrow.",
+                column=series.column,
+            )
 
 
 def _looks_cumulative(counts: Array, curve: Array) -> bool:

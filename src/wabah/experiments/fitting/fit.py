@@ -22,7 +22,7 @@ from wabah.experiments.fitting.profiles import Profiles, profile
 from wabah.experiments.fitting.search import Searches, descend
 from wabah.experiments.fitting.unknowns import Bounds, space_of
 from wabah.experiments.sweep import Progress
-from wabah.messages import listing
+from wabah.messages import advised, listing, message
 from wabah.model.model import Model
 from wabah.model.slips import unset_initial_values
 from wabah.simulation.engine import fallback_warnings
@@ -107,8 +107,8 @@ def fit(
     progress(0, _STAGES)
     searches = descend(likelihood, space.starts(starts, seed))
     if np.isinf(searches.objectives).all():
-        remedy = "Try 'wabah simulate', or give bounds: --estimate beta=0..2."
-        raise ComputationError("The model could not be solved from any start.", remedy)
+        remedy = message("Try 'wabah simulate', or give bounds: --estimate beta=0..2.")
+        raise ComputationError(message("The model could not be solved from any start."), remedy)
     best = _with_profiles(likelihood, _least(searches), progress) if intervals else _least(searches)
 
     estimates = of_unknowns(likelihood, best.point, best.profiles)
@@ -124,13 +124,22 @@ def fit(
     if intervals:
         warnings += likelihood.r0.warnings()
     if not best.converged:
-        warnings.append("The search did not converge, so these are not the best values. Give bounds, or more --starts.")
+        warnings.append(
+            advised(
+                message("The search did not converge, so these are not the best values."),
+                message("Give bounds, or more --starts."),
+            )
+        )
     elif agreeing < 2 <= starts:
-        warnings.append("No second start reached this fit, so a better one may exist. Try more --starts.")
+        warnings.append(
+            advised(
+                message("No second start reached this fit, so a better one may exist."), message("Try more --starts.")
+            )
+        )
 
     notes = [*data.notes, *unset_initial_values(fitted)]
     if _starts_with_the_data(data) and space.timing is None:
-        notes.insert(0, "No start was given, so the model starts where the data do.")
+        notes.insert(0, message("No start was given, so the model starts where the data do."))
 
     return Fit(
         model=fitted,
@@ -154,10 +163,13 @@ def fit(
 
 def _checked_request(estimate: Mapping[str, Bounds], noise: str, starts: int) -> NoiseKind:
     if not 0 < len(estimate) <= 30:
-        raise InputError("A fit estimates 1 to 30 values.", "Write --estimate beta,gamma.")
+        raise InputError(message("A fit estimates 1 to 30 values."), message("Write --estimate beta,gamma."))
     kinds = [kind.value for kind in NoiseKind]
     if noise not in kinds or not 1 <= starts <= 1000:
-        raise InputError("There is no such noise, or the starts are not 1 to 1,000.", f"Use {listing(kinds, 'or')}.")
+        raise InputError(
+            message("There is no such noise, or the starts are not 1 to 1,000."),
+            message("Use {choices}.", choices=listing(kinds, "or")),
+        )
     return NoiseKind(noise)
 
 
@@ -165,10 +177,17 @@ def _likelihood(model: Model, data: Observations, estimate: Mapping[str, Bounds]
     lead = _given_lead(model, data)
     likelihood = Likelihood(model, data, space_of(model, data, estimate, lead), noise_model(kind), lead)
     if len(likelihood.counts) <= len(estimate):
-        raise InputError(f"There are {len(likelihood.counts)} counts for {len(estimate)} unknowns.", "Estimate fewer.")
+        raise InputError(
+            message(
+                "There are {counts} counts for {unknowns} unknowns.",
+                counts=len(likelihood.counts),
+                unknowns=len(estimate),
+            ),
+            message("Estimate fewer."),
+        )
     if likelihood.counts.min() < 0 and not likelihood.noise.allows_negative_counts:
-        cause = f"A count is negative, which {kind.value} noise does not allow."
-        raise InputError(cause, "Leave its cell empty, or use --noise gaussian.")
+        cause = message("A count is negative, which {noise} noise does not allow.", noise=kind.value)
+        raise InputError(cause, message("Leave its cell empty, or use --noise gaussian."))
     return likelihood
 
 
@@ -187,10 +206,13 @@ def _given_lead(model: Model, data: Observations) -> float:
         return first - float(data.interval_starts[0]) if is_summed or is_period else 0.0
     lead = first - (model.start_time if data.start is None else data.start)
     if lead < 0:
-        raise InputError("The model starts after the first count.", "Give an earlier --start, or leave out those rows.")
+        raise InputError(
+            message("The model starts after the first count."),
+            message("Give an earlier --start, or leave out those rows."),
+        )
     if data.start is None and lead > 20 * max(data.duration, 5):
-        cause = f"The data begin at {first:g}, long after the model starts."
-        raise InputError(cause, f"Use --start {first:g} or another time.")
+        cause = message("The data begin at {first:g}, long after the model starts.", first=first)
+        raise InputError(cause, message("Use --start {time} or another time.", time=f"{first:g}"))
     return lead
 
 

@@ -19,6 +19,7 @@ from wabah.errors import InputError, did_you_mean
 from wabah.experiments.fitting.clock import read_clock, time_columns
 from wabah.experiments.observables import observable
 from wabah.formats.tables import Table
+from wabah.messages import listing, message
 from wabah.model.expression import ZERO, Expr, add
 from wabah.model.groups.names import family_of
 from wabah.model.model import Model
@@ -85,16 +86,21 @@ def read_observations(
 ) -> Observations:
     """`observe` gives the column for each thing that is counted, as in {"incidence:I": "new"}."""
     if not observe:
-        raise InputError("Nothing is observed.", f"Write --observe {model.states[-1]}={table.header[-1]}.")
+        raise InputError(
+            message("Nothing is observed."),
+            message("Write --observe {state}={column}.", state=model.states[-1], column=table.header[-1]),
+        )
     if len(table.rows) > MOST_ROWS:
-        cause = f"{table.source} is past the limit of {MOST_ROWS:,} rows for a fit."
-        raise InputError(cause, "Sum them by day or week.")
+        cause = message("{file} is past the limit of {most:,} rows for a fit.", file=table.source, most=MOST_ROWS)
+        raise InputError(cause, message("Sum them by day or week."))
     columns = [table.header[table.index(column)] for column in observe.values()]
     clock_columns = time_columns(table, time, columns)
     counts = np.array([table.numbers(column, gaps=True) for column in columns])
     for column, values in zip(columns, counts, strict=True):
         if np.isnan(values).all():
-            raise InputError(f"The column {column} has no numbers.", "Name another with --observe.")
+            raise InputError(
+                message("The column {column} has no numbers.", column=column), message("Name another with --observe.")
+            )
     has_counts = ~np.isnan(counts).all(axis=0)
     clock = read_clock(model, table, clock_columns, has_counts, start)
 
@@ -102,7 +108,7 @@ def read_observations(
     times = clock.times[order]
     if repeated_rows := order[1:][np.diff(times) == 0].tolist():
         place = table.place(repeated_rows[0], table.index(clock_columns[0]))
-        raise InputError("This time stands twice.", "Keep one row for each time.", place)
+        raise InputError(message("This time stands twice."), message("Keep one row for each time."), place)
     # An empty row still ends an interval, so it is dropped only after this.
     interval_starts = _times_before(times) if clock.period_starts is None else clock.period_starts[order]
     kept = has_counts[order]
@@ -141,8 +147,8 @@ def _what_is_counted(model: Model, written: str) -> tuple[CountKind, Expr]:
         return kind, node
     inflow = _inflow(model, [part.name for part in parts])
     if inflow == ZERO:
-        remedy = f"Give the rate itself, as in {kind.value}:beta*S*I=COLUMN."
-        raise InputError(f"Nothing flows into {subject}.", remedy)
+        remedy = message("Give the rate itself, as in {kind}:beta*S*I=COLUMN.", kind=kind.value)
+        raise InputError(message("Nothing flows into {subject}.", subject=subject), remedy)
     return kind, inflow
 
 
@@ -151,8 +157,8 @@ def _kind_called(word: str) -> CountKind:
         return CountKind(word.strip())
     except ValueError:
         words = [kind.value for kind in CountKind]
-        remedy = did_you_mean(word, words, f"Use {', '.join(words)}.")
-        raise InputError(f"There is no kind of count called {word}.", remedy) from None
+        remedy = did_you_mean(word, words, message("Use {choices}.", choices=listing(words, "or")))
+        raise InputError(message("There is no kind of count called {word}.", word=word), remedy) from None
 
 
 def _inflow(model: Model, classes: list[str]) -> Expr:

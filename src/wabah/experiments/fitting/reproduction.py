@@ -18,6 +18,7 @@ from wabah.experiments.evaluator import Job
 from wabah.experiments.fitting.trial_model import TrialModel
 from wabah.experiments.quantities import OfR0, Quantity
 from wabah.experiments.written_out import WrittenOutEvaluator
+from wabah.messages import as_clause
 from wabah.model.evaluation import Columns
 from wabah.model.expression import Expr
 from wabah.simulation.problem import Array
@@ -69,7 +70,7 @@ class TrialR0:
                 return self._by_formula(r0.formula)
             return self._by_spectral_radius()
         except InputError as error:
-            return error.cause.rstrip(".")
+            return as_clause(error.cause)
 
     def _by_formula(self, formula: Expr) -> Function:
         names = sorted(formula.names)

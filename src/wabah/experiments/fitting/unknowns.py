@@ -20,7 +20,7 @@ import numpy as np
 from wabah.errors import InputError
 from wabah.experiments.designs import read_axis, require_varied, stratified_fractions
 from wabah.experiments.fitting.observations import Observations
-from wabah.messages import listing
+from wabah.messages import listing, message
 from wabah.model.evaluation import evaluate
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
@@ -111,7 +111,9 @@ def space_of(model: Model, data: Observations, estimate: Mapping[str, Bounds], g
         else:
             unknowns.append(_value_of_the_model(model, name, bounds))
     if sum(unknown.is_timing for unknown in unknowns) > 1:
-        raise InputError(f"{listing(_TIMING)} are one and the same unknown.", "Estimate one of them.")
+        raise InputError(
+            message("{names} are one and the same unknown.", names=listing(_TIMING)), message("Estimate one of them.")
+        )
     return Space(unknowns)
 
 
@@ -120,7 +122,9 @@ def _read_bounds(model: Model, name: str, written: Bounds) -> tuple[float, float
         return model.ranges.get(name)
     text = written if isinstance(written, str) else "..".join(repr(float(end)) for end in written)
     if not re.fullmatch(r"[^:,]+\.\.[^:,]+", text):
-        raise InputError(f"Cannot read the bounds of {name}.", f"Write {name}=0..2.")
+        raise InputError(
+            message("Cannot read the bounds of {name}.", name=name), message("Write {name}=0..2.", name=name)
+        )
     axis = read_axis(name, text)
     return axis.low, axis.high
 
@@ -135,7 +139,9 @@ def _lead(name: str, bounds: tuple[float, float] | None, data: Observations, giv
     else:
         low, high = bounds
     if low < 0:
-        raise InputError("The model cannot start after the first count.", f"Change the bounds of {name}.")
+        raise InputError(
+            message("The model cannot start after the first count."), message("Change the bounds of {name}.", name=name)
+        )
     guess = min(max(given_lead or duration / 4, low), high)
     return Unknown(name, guess, low, high, is_low_real=True, is_high_real=bounds is not None, is_timing=True)
 

@@ -19,6 +19,7 @@ from wabah.experiments.designs import Design
 from wabah.experiments.quantities import OfRun
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.sensitivity.result import Runner, Sensitivity, by_parameter
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
@@ -62,7 +63,9 @@ def local_indices(model: Model, names: Sequence[str], run: Runner) -> Sensitivit
 def _values_in_the_file(model: Model, names: Sequence[str]) -> Array:
     nodes = [model.expand(model.given[name]) for name in names if name in model.given]
     if len(nodes) < len(names) or model.lacking(nodes):
-        raise InputError("Every parameter that is varied needs a value.", "Add the values, or use --set.")
+        raise InputError(
+            message("Every parameter that is varied needs a value."), message("Add the values, or use --set.")
+        )
     return np.array([evaluate(node, model.values) for node in nodes])
 
 

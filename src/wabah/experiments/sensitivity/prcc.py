@@ -17,6 +17,7 @@ from wabah.errors import InputError
 from wabah.experiments.designs import Axis, latin_hypercube
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.sensitivity.result import CONFIDENCE, Measures, Runner, Sensitivity, from_samples
+from wabah.messages import message
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -31,7 +32,12 @@ def partial_rank_correlations(
     samples = _DEFAULT_SAMPLES if samples is None else samples
     freedom = samples - len(axes) - 1
     if freedom < 10:
-        raise InputError(f"{samples} samples are too few for {len(axes)} parameters.", "Use --samples 1000.")
+        raise InputError(
+            message(
+                "{samples} samples are too few for {parameters} parameters.", samples=samples, parameters=len(axes)
+            ),
+            message("Use --samples 1000."),
+        )
     sweep = run(latin_hypercube(axes, samples, seed))
     parameter_ranks = stats.rankdata(sweep.design.values, axis=0)
 

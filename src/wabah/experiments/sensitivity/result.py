@@ -12,6 +12,7 @@ from wabah.experiments.observables import r0_name
 from wabah.experiments.quantities import Kind, OfR0, Quantity
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.table import Sweep
+from wabah.messages import advised, message
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -47,8 +48,10 @@ class Sensitivity:
     def require_some_indices(self) -> None:
         if not self.indices:
             quantity, reason = next(iter(self.missing.items()))
-            cause = f"There are no indices for {self.shown_name(quantity)}: {reason}."
-            raise ComputationError(cause, "Ask for another quantity with --of.")
+            cause = message(
+                "There are no indices for {quantity}: {reason}.", quantity=self.shown_name(quantity), reason=reason
+            )
+            raise ComputationError(cause, message("Ask for another quantity with --of."))
 
 
 def by_parameter(names: Sequence[str], measures: Measures) -> Indices:
@@ -70,13 +73,25 @@ def from_samples(method: Method, model: Model, sweep: Sweep, measure: Callable[[
         failed = np.flatnonzero(np.isnan(column))
         if len(failed):
             reason, _ = Counter(sweep.notes[row] for row in failed).most_common(1)[0]
-            missing[quantity] = f"it has no value in {len(failed)} of {len(column)} runs ({reason}); narrow the ranges"
+            missing[quantity] = advised(
+                message(
+                    "it has no value in {count} of {runs} runs ({reason})",
+                    count=len(failed),
+                    runs=len(column),
+                    reason=reason,
+                ),
+                message("narrow the ranges"),
+                "; ",
+            )
         elif np.ptp(column) <= 1e-9 * np.abs(column).max():
-            missing[quantity] = "it is the same in every run"
+            missing[quantity] = message("it is the same in every run")
         else:
             indices[quantity] = by_parameter(sweep.design.names, measure(column))
 
     complete_rows = np.flatnonzero(~np.isnan(sweep.values).any(axis=1))
     notes = Counter(sweep.notes[row] for row in complete_rows if sweep.notes[row])
-    warnings = (*sweep.warnings, *(f"In {count} runs, {note}." for note, count in notes.most_common(3)))
+    warnings = (
+        *sweep.warnings,
+        *(message("In {count} runs, {note}.", count=count, note=note) for note, count in notes.most_common(3)),
+    )
     return Sensitivity(method, model, indices, missing, sweep.runs, warnings, axes=sweep.design.axes)

@@ -21,6 +21,7 @@ from wabah.errors import InputError
 from wabah.experiments.designs import Axis, Design, check_size
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.sensitivity.result import CONFIDENCE, Measures, Runner, Sensitivity, from_samples
+from wabah.messages import message
 from wabah.model.model import Model
 from wabah.simulation.problem import Array
 
@@ -31,7 +32,7 @@ _RESAMPLES = 500
 def sobol_indices(model: Model, axes: Sequence[Axis], samples: int | None, seed: int, run: Runner) -> Sensitivity:
     samples = _DEFAULT_SAMPLES if samples is None else samples
     if samples < 16:
-        raise InputError(f"{samples} samples are too few.", "Use --samples 1024.")
+        raise InputError(message("{samples} samples are too few.", samples=samples), message("Use --samples 1024."))
     # A Sobol sequence is balanced only at a power of 2.
     rows = 2 ** (samples - 1).bit_length()
     sweep = run(_design(axes, rows, seed))

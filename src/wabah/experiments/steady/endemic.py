@@ -15,6 +15,7 @@ from wabah.errors import InputError
 from wabah.experiments.quantities import OfEquilibria, Quantity
 from wabah.experiments.results import Results, Values, needs_stability, rows_of
 from wabah.experiments.steady.general import GeneralCase, in_each_row, in_one_row
+from wabah.messages import message
 from wabah.simulation.problem import Array
 
 
@@ -61,7 +62,7 @@ class EndemicQuantities:
             return
         has_continuum = any(kind_of(system, family.member.floats) == "endemic" for family in solutions.families)
         if has_continuum or set(system.states) != set(general.system.states):
-            results.note(row, "the endemic states are not isolated")
+            results.note(row, message("the endemic states are not isolated"))
             return
 
         points = [point for point in solutions.points if kind_of(system, point.floats) == "endemic"]

@@ -11,12 +11,13 @@ import numpy as np
 
 from wabah.analysis.remarks import meaning_of_r0
 from wabah.analysis.structure.growth import about_fractions, system_at_rest
-from wabah.analysis.structure.system import System
+from wabah.analysis.structure.system import System, without_initial_value
 from wabah.analysis.study import Study
 from wabah.errors import InputError
 from wabah.experiments.evaluator import Job
 from wabah.experiments.quantities import Kind, OfEquilibria, OfR0, Quantity, of_group
 from wabah.experiments.results import Values, rows_of
+from wabah.messages import message
 from wabah.model.evaluation import Columns
 from wabah.simulation.problem import Array
 
@@ -38,12 +39,15 @@ class GeneralCase:
     def _require_complete(self, quantities: list[Quantity[Kind]]) -> None:
         system, disease_free = self.system, self.study.disease_free
         lacking = disease_free.lacking if disease_free and self._wants_r0 else system.lacking
-        self._model.require_values([*system.rates.values(), *(q.node for q in quantities)], "This")
+        self._model.require_values([*system.rates.values(), *(q.node for q in quantities)], message("This"))
         if lacking:
-            raise InputError(f"This needs a value for {lacking[0]}.", f"Add a line '{lacking[0]} = 100'.")
+            raise without_initial_value(lacking[0])
         for q in quantities:
             if outside := sorted(q.node.names - {*system.states, *self._model.parameters}):
-                raise InputError(f"{q.name} uses {outside[0]}, which does not come to rest.", "Ask for final: instead.")
+                raise InputError(
+                    message("{quantity} uses {name}, which does not come to rest.", quantity=q.name, name=outside[0]),
+                    message("Ask for final: instead."),
+                )
 
     def warnings(self) -> list[str]:
         """What R0 and the equilibria mean, where that is not the usual thing."""

@@ -19,12 +19,13 @@ from wabah.errors import InputError
 from wabah.experiments.quantities import OfR0, Quantity
 from wabah.experiments.results import Results, Values, rows_of
 from wabah.experiments.steady.general import GeneralCase, in_each_row, in_one_row
+from wabah.messages import message
 from wabah.simulation.problem import Array
 
 _BROKEN_HYPOTHESES = {
-    Doubt.NO_STATE: "no disease-free state is stable without disease",
-    Doubt.NEGATIVE_INFECTIONS: "new infections are negative when disease is rare",
-    Doubt.NOT_AN_M_MATRIX: "V is not a non-singular M-matrix",
+    Doubt.NO_STATE: message("no disease-free state is stable without disease"),
+    Doubt.NEGATIVE_INFECTIONS: message("new infections are negative when disease is rare"),
+    Doubt.NOT_AN_M_MATRIX: message("the matrix of transitions is not a non-singular M-matrix"),
 }
 
 
@@ -88,7 +89,7 @@ class R0Quantities:
                     results[q][row] = in_one_row(q, values, row, r0.point.floats)
                 case OfR0.THRESHOLD:
                     if not study.batch_r0:
-                        results.note(row, "no threshold: a total is conserved only at these values")
+                        results.note(row, message("no threshold: a total is conserved only at these values"))
                 case _:
                     assert_never(q.kind)
 

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from wabah.messages import message
 from wabah.model.expression import Expr
 from wabah.simulation.breakpoints import schedule
 from wabah.simulation.bumps import shapes_in
@@ -120,7 +121,7 @@ class Driver:
         result = output.results[0]
         if needs_retry(result[Result.OUTCOME]):
             return Retry(int(result[Result.OUTCOME]))
-        return _solution(layout, result, output.records, f"compiled {self._integrator.title}")
+        return _solution(layout, result, output.records, message("compiled {method}", method=self._integrator.title))
 
     def many(self, values: Array, threads: int | None = None) -> Array:
         """A row of results, as `Result` lays it out, for each row of values. No row depends on another."""

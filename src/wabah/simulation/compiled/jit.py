@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+from wabah.messages import message
 from wabah.simulation.compiled.layout import Layout
 from wabah.simulation.problem import Array
 
@@ -34,7 +35,7 @@ class Compiled:
 
 def why_unavailable() -> str:
     """Empty if code can be generated and run here."""
-    return "WABAH_NO_JIT is set" if os.environ.get("WABAH_NO_JIT") else _start()
+    return message("WABAH_NO_JIT is set") if os.environ.get("WABAH_NO_JIT") else _start()
 
 
 @cache

@@ -36,7 +36,7 @@ class _Reading(NamedTuple):
 class Peaks:
     def __init__(self, code: Code, layout: Layout, lanes: Lanes) -> None:
         self._code, self._layout, self._lanes = code, layout, lanes
-        self._rate_names = {state: f"rate of {state}" for state in layout.states}
+        self._rate_names = {state: f"rate of {state}" for state in layout.states}  # not prose
         self._slopes = [self._slope_of(node) for node in layout.observed]
 
     def _slope_of(self, node: Expr) -> Expr:

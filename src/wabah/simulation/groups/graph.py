@@ -25,6 +25,7 @@ import numpy as np
 from scipy import sparse
 
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.simulation.problem import Array
 
 MOST_TERMS = 10_000_000
@@ -235,8 +236,10 @@ class Program:
                 linear_parts = zip(node.matrices, node.args, strict=False)  # none if the node is elementwise
                 factors = [(matrix, found[arg]) for matrix, arg in linear_parts if arg in found]
                 if any(min(_product_size(*pair), node.size * width) > MOST_TERMS for pair in factors):
-                    cause = f"So many groups act on each other that the Jacobian is past {MOST_TERMS:,} entries."
-                    raise InputError(cause, "Use fewer groups, or a table that leaves out the weakest links.")
+                    cause = message(
+                        "So many groups act on each other that the Jacobian is past {most:,} entries.", most=MOST_TERMS
+                    )
+                    raise InputError(cause, message("Use fewer groups, or a table that leaves out the weakest links."))
                 terms = [matrix @ inner for matrix, inner in factors]
                 terms += [_scaled_rows(found[arg], slope) for arg, slope in self._slopes(node, values) if arg in found]
                 if terms:

@@ -7,6 +7,7 @@ random states. One that is found is real, but to find none proves nothing.
 
 import numpy as np
 
+from wabah.messages import advised, message, sentences
 from wabah.model.groups.names import family_of, some
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.network import Network
@@ -37,9 +38,20 @@ def negativity_warnings(network: Network, lowest: Array, rtol: float) -> list[st
         return []
     names = [states[i] for i in negative[np.argsort(lowest[negative])]]
     if (initial < 0).any():
-        why = "An initial value is negative."
+        why = message("An initial value is negative.")
     elif leak := find_leak(network):
-        why = f"The model is at fault, not the solver: the rate of {family_of(leak)} can be negative when it is empty."
+        why = message(
+            "The model is at fault, not the solver: the rate of {state} can be negative when it is empty.",
+            state=family_of(leak),
+        )
     else:
-        why = "No term was found that drains an empty class, so try a shorter step or a tighter tolerance."
-    return [f"Classes go negative, down to {lowest.min():.6g}: {some(names)}. {why}"]
+        why = advised(
+            message("No term was found that drains an empty class."),
+            message("Try a shorter step or a tighter tolerance."),
+        )
+    return [
+        sentences(
+            message("Classes go negative, down to {lowest:.6g}: {classes}.", lowest=lowest.min(), classes=some(names)),
+            why,
+        )
+    ]

@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wabah.errors import InputError, did_you_mean
+from wabah.messages import message, sentences
 from wabah.model.evaluation import to_float
 from wabah.model.expression import TIME, Expr, split_product
 from wabah.model.groups.grouped import Data, Rule, expressions
@@ -114,37 +115,51 @@ class Network:
     def _refuse_endless_definitions(self, family: str, rules: Sequence[Rule]) -> None:
         chain = self._being_built
         if family in chain:
-            circle = " needs ".join([*chain[chain.index(family) :], family])
-            cause = f"{family} is defined in terms of itself: {circle}."
+            circle = family
+            for name in reversed(chain[chain.index(family) :]):
+                circle = message("{name} needs {others}", name=name, others=circle)
+            cause = message("{family} is defined in terms of itself: {circle}.", family=family, circle=circle)
         elif len(chain) > _DEEPEST:
-            cause = f"{family} rests on more than {_DEEPEST} definitions in a row."
+            cause = message("{family} rests on more than {most} definitions in a row.", family=family, most=_DEEPEST)
         else:
             return
-        raise InputError(cause, "Give one of them a value.", rules[0].place)
+        raise InputError(cause, message("Give one of them a value."), rules[0].place)
 
     def _build(self, family: str, rules: Sequence[Rule]) -> Stored:
         groups = self.groups
         if not rules and family.endswith("(0)"):
             return Stored(np.empty(0, dtype=np.int64), constant(0, 0))
         if not rules:
-            remedy = f"Add a line such as '{groups.general(family)} = 0.5', or use --set {family}=0.5."
-            remedy = f"{did_you_mean(family, groups.given.keys() - set(groups.used))} {remedy}".strip()
-            raise InputError(f"This needs a value for {family}.", remedy, self.indexed.places.get(family))
+            remedy = message(
+                "Add a line such as '{element} = 0.5', or use --set {name}=0.5.",
+                element=groups.general(family),
+                name=family,
+            )
+            remedy = sentences(did_you_mean(family, groups.given.keys() - set(groups.used)), remedy)
+            raise InputError(
+                message("This needs a value for {name}.", name=family), remedy, self.indexed.places.get(family)
+            )
         self._require_all(family, rules)
 
         circular = [rule for rule in rules if any(family in groups.families_in(node) for node in expressions([rule]))]
         positions = np.unique(np.concatenate([self._support(rule, rule in circular) for rule in rules]))
         if circular and family in groups.varying:
-            cause = f"{family} is defined in terms of itself."
-            raise InputError(cause, "Give the two parts different names.", circular[0].place)
+            cause = message("{family} is defined in terms of itself.", family=family)
+            raise InputError(cause, message("Give the two parts different names."), circular[0].place)
         node = self._by_passes(family, rules, positions) if circular else self.elements(rules, positions)
         if node.op != "constant":
             return Stored(positions, node)
 
         undefined = positions[~np.isfinite(node.value)]
         if len(undefined):
-            remedy = "Look for a division by zero, a root or log of a negative, or an element that needs itself."
-            raise InputError(f"{groups.element_at(family, undefined[0])} has no finite value.", remedy, rules[-1].place)
+            remedy = message(
+                "Look for a division by zero, a root or log of a negative, or an element that needs itself."
+            )
+            raise InputError(
+                message("{element} has no finite value.", element=groups.element_at(family, undefined[0])),
+                remedy,
+                rules[-1].place,
+            )
         kept = np.flatnonzero(node.value)
         return Stored(positions[kept], gathered(node, kept))
 
@@ -168,8 +183,8 @@ class Network:
         if len(groups.shape(family)) == 1 and not family.endswith("(0)"):
             covered = sum(rule.covers([np.arange(groups.size(family))]) for rule in rules)
             if missing := [groups.element_at(family, i) for i in np.flatnonzero(covered == 0).tolist()]:
-                remedy = f"Add a line '{groups.general(family)} = ...' for the others."
-                raise InputError(f"There is no value for {some(missing)}.", remedy, rules[0].place)
+                remedy = message("Add a line '{element} = ...' for the others.", element=groups.general(family))
+                raise InputError(message("There is no value for {names}.", names=some(missing)), remedy, rules[0].place)
 
     def _support(self, rule: Rule, is_circular: bool) -> Array:
         """The positions at which a rule may give something other than 0."""
@@ -223,8 +238,12 @@ class Network:
                 pairs = Pairs(pairs.owners[holds], pairs.values[holds])
             kept.append(pairs)
             if sum(len(part.owners) for part in kept) > MOST_TERMS // 2 or scanned > _MOST_SCANNED:
-                cause = f"A sum or a matrix over {index} is past the limit of {MOST_TERMS // 2:,} terms."
-                raise InputError(cause, "Give the links as a table, which leaves out the zeros.")
+                cause = message(
+                    "A sum or a matrix over {index} is past the limit of {most:,} terms.",
+                    index=index,
+                    most=MOST_TERMS // 2,
+                )
+                raise InputError(cause, message("Give the links as a table, which leaves out the zeros."))
         return Pairs(np.concatenate([part.owners for part in kept]), np.concatenate([part.values for part in kept]))
 
     def _constant_factors(self, product: Expr, indices: set[str]) -> list[Expr]:
@@ -316,7 +335,9 @@ class Network:
         delay = self.plain.evaluate(lag.args[0], replace(points, delay=None)).value
         if not (delay >= 0).all():
             place = self.indexed.places.get(family_of(lag.name))
-            raise InputError(f"A delay of {lag.name} is negative.", "A delay is 0 or more.", place)
+            raise InputError(
+                message("A delay of {state} is negative.", state=lag.name), message("A delay is 0 or more."), place
+            )
         return delay
 
     def _delayed(self, classes: Array, delays: Array) -> Node:

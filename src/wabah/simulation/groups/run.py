@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from wabah.errors import InputError
+from wabah.messages import message
 from wabah.model.expression import Expr, symbol
 from wabah.model.groups.grouped import Lines
 from wabah.model.groups.indexed import IndexedModel
@@ -119,7 +120,10 @@ def _row_times(start: float, settings: Settings, rows: int | None, column_count:
         rows = None if settings.step else min(DEFAULT_ROWS, max(_FEWEST_ROWS, _USUAL_CELLS // column_count))
     times = row_times(start, settings, rows)
     if len(times) * column_count > MOST_CELLS:
-        raise InputError(f"The table would be past the limit of {MOST_CELLS:,} numbers.", "Use --rows or --show.")
+        raise InputError(
+            message("The table would be past the limit of {most:,} numbers.", most=MOST_CELLS),
+            message("Use --rows or --show."),
+        )
     return times
 
 

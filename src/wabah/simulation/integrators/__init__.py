@@ -11,6 +11,7 @@ from importlib import import_module
 from types import ModuleType
 
 from wabah.errors import InputError
+from wabah.messages import listing, message
 
 # Two values of --method leave the choice to `choose`. The second rules out machine code.
 AUTO, SCIPY = "auto", "scipy"
@@ -60,7 +61,7 @@ INTEGRATORS = (
     Integrator("dormand_prince", "Dormand-Prince 5(4)", Engine.COMPILED | Engine.SPARSE, delays=True),
     Integrator("lsoda", "LSODA", Engine.PYTHON, delays=True, stiff=True),
     Integrator("bdf", "BDF", Engine.SPARSE, delays=True, stiff=True),
-    Integrator("rk4", "classical RK4", _EVERY_ENGINE, delays=True, fixed_step=True, on_request=True),
+    Integrator("rk4", message("classical RK4"), _EVERY_ENGINE, delays=True, fixed_step=True, on_request=True),
 )
 
 
@@ -73,21 +74,17 @@ def with_fixed_step() -> list[Integrator]:
     return [integrator for integrator in INTEGRATORS if integrator.fixed_step]
 
 
-def alternatives(names: list[str]) -> str:
-    """As in "a, b or c"."""
-    if len(names) == 1:
-        return names[0]
-    return ", ".join(names[:-1]) + " or " + names[-1]
-
-
 def check_method(method: str, has_step: bool) -> None:
     if method not in methods():
-        raise InputError(f"There is no method {method}.", f"Use {alternatives(methods())}.")
+        raise InputError(
+            message("There is no method {method}.", method=method),
+            message("Use {choices}.", choices=listing(methods(), "or")),
+        )
     fixed = [integrator.name for integrator in with_fixed_step()]
     if (method in fixed) != has_step:
         example = method if method in fixed else fixed[0]
-        cause = f"A fixed step and the method {alternatives(fixed)} go together."
-        raise InputError(cause, f"Use --method {example} --step 0.01.")
+        cause = message("A fixed step and the method {method} go together.", method=listing(fixed, "or"))
+        raise InputError(cause, message("Use --method {method} --step 0.01.", method=example))
 
 
 def candidates(method: str, engine: Engine) -> list[Integrator]:
@@ -105,12 +102,15 @@ def choose(method: str, engine: Engine, *, delays: bool, stiff: bool = False) ->
     one, so it is kept if there is no better."""
     allowed = candidates(method, engine)
     if not allowed:
-        cause = f"The method {method} cannot solve this model without machine code."
+        cause = message("The method {method} cannot solve this model without machine code.", method=method)
         if engine is Engine.SPARSE:
-            cause = f"The method {method} cannot solve a large model with indices."
-        raise InputError(cause, "Leave out --method.")
+            cause = message("The method {method} cannot solve a large model with indices.", method=method)
+        raise InputError(cause, message("Leave out --method."))
     able = [integrator for integrator in allowed if integrator.delays or not delays]
     if not able:
-        raise InputError(f"The method {method} cannot solve a model with delays.", "Leave out --method.")
+        raise InputError(
+            message("The method {method} cannot solve a model with delays.", method=method),
+            message("Leave out --method."),
+        )
     suited = [integrator for integrator in able if integrator.stiff or not stiff]
     return (suited or able)[0]

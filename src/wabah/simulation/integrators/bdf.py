@@ -14,10 +14,11 @@ an explicit method, and changes to this one when it shows itself stiff (groups/s
 Source: Shampine and Reichelt (1997), "The MATLAB ODE suite".
 """
 
+from wabah.messages import message
 from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.stepping import Solver, Stretch
 
-SPARSE_NAME = "SciPy's BDF with the sparse Jacobian, as the problem is stiff"
+SPARSE_NAME = message("SciPy's BDF with the sparse Jacobian, as the problem is stiff")
 
 
 def solver(stretch: Stretch) -> Solver:

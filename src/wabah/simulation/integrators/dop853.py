@@ -15,6 +15,7 @@ Source: Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I"
 published ones.
 """
 
+from wabah.messages import message
 from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.stepping import Solver, Stretch
 from wabah.simulation.tableau import Tableau, dense_weights
@@ -73,7 +74,7 @@ _DENSE_CORRECTIONS = (
 TABLEAU = Tableau(
     order=8, stages=_STAGES, errors=_ERRORS, dense=dense_weights(_STAGES[-1], _DENSE_CORRECTIONS), extra=_EXTRA_STAGES
 )
-SPARSE_NAME = "SciPy's DOP853 on sparse matrices"
+SPARSE_NAME = message("SciPy's DOP853 on sparse matrices")
 
 
 def solver(stretch: Stretch) -> Solver:

@@ -13,6 +13,7 @@ Source: Dormand and Prince (1980), "A family of embedded Runge-Kutta formulae". 
 (1986), "Some practical Runge-Kutta formulas".
 """
 
+from wabah.messages import message
 from wabah.simulation.rescaled import Rescaled
 from wabah.simulation.stepping import Solver, Stretch
 from wabah.simulation.tableau import Tableau, dense_weights
@@ -32,7 +33,7 @@ _DENSE_CORRECTION = (
 )  # fmt: skip
 
 TABLEAU = Tableau(order=5, stages=_STAGES, errors=(_ERROR,), dense=dense_weights(_STAGES[-1], [_DENSE_CORRECTION]))
-SPARSE_NAME = "SciPy's RK45 on sparse matrices"
+SPARSE_NAME = message("SciPy's RK45 on sparse matrices")
 
 
 def solver(stretch: Stretch) -> Solver:

@@ -20,6 +20,7 @@ from typing import Any
 
 from scipy.integrate import LSODA, Radau
 
+from wabah.messages import message
 from wabah.simulation import interpreted
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.rescaled import Rescaled
@@ -47,4 +48,4 @@ def _solve_by(method: Any, problem: Problem, values: Array, settings: Settings) 
     def solver(stretch: Stretch) -> Solver:
         return Rescaled(method, stretch, implicit=True)
 
-    return interpreted.solve(problem, values, settings, solver, f"SciPy's {method.__name__}")
+    return interpreted.solve(problem, values, settings, solver, message("SciPy's {method}", method=method.__name__))

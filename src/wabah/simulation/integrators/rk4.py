@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from wabah.messages import message
 from wabah.simulation import interpreted
 from wabah.simulation.problem import Array, Problem, Settings
 from wabah.simulation.solution import Solution
@@ -28,11 +29,11 @@ from wabah.simulation.tableau import Tableau, dense_weights
 _STAGES = ((1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6))
 
 TABLEAU = Tableau(order=4, stages=_STAGES, errors=(), dense=dense_weights(_STAGES[-1], []))
-SPARSE_NAME = "classical RK4"
+SPARSE_NAME = message("classical RK4")
 
 
 def solve(problem: Problem, values: Array, settings: Settings) -> Solution:
-    return interpreted.solve(problem, values, settings, solver, "classical RK4")
+    return interpreted.solve(problem, values, settings, solver, SPARSE_NAME)
 
 
 def solver(stretch: Stretch) -> Solver:
