@@ -1,12 +1,11 @@
 """Summaries of sweeps and of sensitivity."""
 
-import re
-from collections import Counter
 from typing import Any, assert_never
 
 import numpy as np
 
 from wabah.experiments.designs import Axis
+from wabah.experiments.notes import reason_counts
 from wabah.experiments.quantities import Kind, Quantity
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.sensitivity.result import CONFIDENCE, Indices, Sensitivity
@@ -30,7 +29,6 @@ from wabah.report.document import (
 from wabah.report.sections.model import result_document
 
 _MOST_ROWS = 50
-_TIME_IN_A_NOTE = re.compile(r" (at|just after) t = [^ ;]+")
 
 
 def r0_called(name: str) -> Math:
@@ -38,11 +36,8 @@ def r0_called(name: str) -> Math:
 
 
 def note_counts(sweep: Sweep) -> list[str]:
-    """The commonest notes. Runs that stopped for one reason count together, whenever they stopped."""
-    counts: Counter[str] = Counter()
-    for note, count in Counter(sweep.notes).items():
-        reasons = [_TIME_IN_A_NOTE.sub("", part) for part in note.split("; ") if part]
-        counts.update(dict.fromkeys(reasons, count))
+    """The commonest reasons in the notes."""
+    counts = reason_counts(sweep.notes)
     return [f"In {count:,} of {sweep.runs:,} runs: {reason}." for reason, count in counts.most_common(6)]
 
 
