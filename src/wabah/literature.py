@@ -36,6 +36,11 @@ class Work:
         return str(self.citation)
 
 
+def every_work() -> list[Work]:
+    """All those below."""
+    return [value for value in globals().values() if isinstance(value, Work)]
+
+
 BREDA_MASET_VERMIGLIO = Work(
     "breda2005",
     ("Breda, D.", "Maset, S.", "Vermiglio, R."),

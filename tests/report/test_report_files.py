@@ -13,6 +13,7 @@ from support import program
 
 import wabah
 from wabah.examples import example_files
+from wabah.messages import speaking
 from wabah.report.writers.files import write_report
 
 MARKUP = r'<script>x</script> *a* _b_ [c](d) \input{e} $f$ & 5% ~^ "g" | `h` β 病'
@@ -45,21 +46,24 @@ def compiled(path):
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate(example_files())))
 def test_each_example_has_html_that_stands_alone_and_latex_that_keeps_to_the_page(number, name, tmp_path):
-    document = wabah.load(name).analyze()._chapter(("en", "id")[number % 2])
-    write_report(document, tmp_path / "r.html")
+    with speaking(("en", "id")[number % 2]):
+        document = wabah.load(name).analyze()._chapter()
+        write_report(document, tmp_path / "r.html")
+        write_report(document, path := tmp_path / ("chapter.tex" if number else "bab 4_%.tex"))
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<mfrac>" in page
     assert 'src="data:image/svg+xml' in page
     assert not re.search(r'https?:|<script|<link|src="(?!data:)|<mi>\\', page)
-    write_report(document, path := tmp_path / ("chapter.tex" if number else "bab 4_%.tex"))
     assert "figure-2.pdf" in compiled(path.replace(tmp_path / "compiled.tex")).replace("\n", "")
 
 
 @pytest.fixture(scope="module")
 def marked(tmp_path_factory):
-    folder, document = tmp_path_factory.mktemp("marked"), wabah.parse(MARKED).analyze()._chapter("id")
-    for kind in ("html", "tex", "docx", "md"):
-        write_report(document, folder / f"r.{kind}")
+    folder = tmp_path_factory.mktemp("marked")
+    with speaking("id"):
+        document = wabah.parse(MARKED).analyze()._chapter()
+        for kind in ("html", "tex", "docx", "md"):
+            write_report(document, folder / f"r.{kind}")
     return folder
 
 
@@ -82,7 +86,7 @@ def test_markup_stays_text_in_html(marked):
     assert page.text.count(MARKUP) == 3
     assert "script" not in page.tags
     assert "math" in page.tags
-    assert all(link.startswith("data:image/svg+xml") for link in page.links)
+    assert all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
 
 
 def test_markup_stays_text_in_markdown(marked):
@@ -100,6 +104,6 @@ def test_markup_stays_text_in_latex(marked):
 def test_word_has_the_text_and_native_equations(marked):
     assert docx.Document(marked / "r.docx").paragraphs[0].text == MARKUP
     body = ElementTree.fromstring(zipfile.ZipFile(marked / "r.docx").read("word/document.xml"))
-    first = body.find(".//{*}oMathPara")
+    first = body.find(".//{*}tr")
     assert ["".join(part.itertext()).strip() for part in first.find(".//{*}f")] == ["dSü", "dt"]
-    assert "".join(first.itertext()).replace("\u2009", "").endswith("=1−βxSüI−Sü")
+    assert "=1−βxSüI−Sü" in re.sub(r"\s", "", "".join(first.itertext()))

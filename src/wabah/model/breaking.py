@@ -12,8 +12,10 @@ from wabah.model.expression import COMPARISONS, FUNCTIONS, Expr
 from wabah.model.printing import PRODUCT, latex
 
 WIDEST_PIECE = 46
+THIN_SPACE = "\\,"  # it opens a piece that is a further factor of a product
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SPACED = {"+", "-", "=", "<", ">", "\\le", "\\ge", "\\ne", "\\times", "\\cdot", "&"}
+_SPACES = {"\\quad": 2.0, "\\qquad": 4.0}
 _UNSEEN = {"\\left", "\\right", "\\mathrm", "\\mathcal", "\\text", "\\operatorname", "\\displaystyle"}
 
 
@@ -48,6 +50,8 @@ def _item_width(token: str, tokens: Iterator[str]) -> float:
         return 0.8 * argument()
     if token in _SPACED:
         return 2.5
+    if token in _SPACES:
+        return _SPACES[token]
     if token in _UNSEEN:
         return 0
     if token in ("\\,", ",", "."):

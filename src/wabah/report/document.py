@@ -166,7 +166,7 @@ class Picture:
 class Section:
     """A section of `working` is folded away in a notebook, and goes to the appendix of a chapter."""
 
-    title: str
+    title: Line
     blocks: Sequence["Block"]
     working: bool = False
     label: str = ""
@@ -181,8 +181,14 @@ class Theorem:
     label: str = ""
 
     @property
-    def marked_statement(self) -> list[Inline]:
-        return [Status.PROVED, " ", *inlines(self.statement)]
+    def proof_between_paragraphs(self) -> list["Block"]:
+        """With an empty paragraph at an end that has none, to hold the word "Proof" or the closing box."""
+        steps = list(self.proof)
+        if not steps or not isinstance(steps[0], Paragraph):
+            steps.insert(0, Paragraph(""))
+        if not isinstance(steps[-1], Paragraph):
+            steps.append(Paragraph(""))
+        return steps
 
 
 Block = Paragraph | Points | Equations | Matrix | Table | Picture | Section | Theorem
@@ -214,6 +220,32 @@ def every_block(blocks: Sequence[Block]) -> Iterator[Block]:
                 pass
             case _:
                 assert_never(block)
+
+
+def every_inline(blocks: Sequence[Block]) -> Iterator[Inline]:
+    """The parts of every line, at every depth."""
+    for block in every_block(blocks):
+        for line in _own_lines(block):
+            yield from inlines(line)
+
+
+def _own_lines(block: Block) -> Sequence[Line]:
+    match block:
+        case Section():
+            return [block.title]
+        case Theorem():
+            return [block.statement]
+        case Paragraph():
+            return [block.content]
+        case Points():
+            return [line for _, line in block.items]
+        case Table():
+            return [block.caption, *(cell for row in block.header_and_rows for cell in row)]
+        case Picture():
+            return [block.caption]
+        case Equations() | Matrix():
+            return []
+    assert_never(block)
 
 
 # Making formulas
@@ -256,7 +288,7 @@ def figure(value: float | complex, digits: int = 6) -> Math:
     if isinstance(value, complex) and value.imag:
         return _complex_figure(value)
     if not math.isfinite(value.real):
-        return notation("too large", "\\text{too large}")
+        return notation("too large", "\\text{too large}")  # not prose: `wording` translates it
     written = f"{value.real + 0.0:.{digits}g}"  # adding 0.0 turns -0.0 into 0.0
     return Math(written, ("{" + decimal_latex(written).replace("-1 \\times ", "-") + "}",))
 

@@ -24,7 +24,7 @@ BLOCKS = [
     tree.Picture(Figure(figsize=(1, 1)), "Golf"),
     tree.Theorem("Hotel", [tree.Paragraph("India")]),
 ]
-IN_ORDER = "Alpha undecided Bravo 101 warning Charlie 102 103 Foxtrot Delta Echo Golf proved Hotel India"
+IN_ORDER = "Alpha undecided Bravo 101 warning Charlie 102 103 Foxtrot Delta Echo Golf Hotel India"
 
 
 @pytest.mark.parametrize("writer", WRITERS, ids=lambda writer: writer.kind)

@@ -15,7 +15,7 @@ def test_text_is_escaped_wherever_it_stands():
 
 def test_the_working_is_numbered_in_a_page_and_folded_in_a_notebook():
     document = Document("Title", [Section("R0", [Section("Working", [], working=True)])])
-    assert "<h3>1.1 Working</h3>" in as_html(document)
+    assert "<h3><span>1.1</span> Working</h3>" in as_html(document)
     assert "<details><summary>Working</summary>" in as_html(document, whole_page=False)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, fromstring
 from xml.sax.saxutils import escape, quoteattr
 
-from latex2mathml.converter import convert
+from wabah.report.writers.mathml import mathml
 
 # For a MathML element with a fixed number of children: Word's element, and its name for each child.
 _STRUCTURES = {
@@ -23,14 +23,14 @@ _CLOSING_BRACKETS = {"(": ")", "[": "]"}
 _UNARY_SIGNS = frozenset("+−-")
 _BINARY_SIGNS = frozenset("+−-=<>≤≥≠×·⋅/")
 _SIGNS_SET_AS_TEXT = frozenset(")]|*∗∑{′%#&")
-_EM_SPACE = "\u2003"
+_SPACES = {"1em": "\u2003", "2em": "\u2003\u2003"}
 _THIN_SPACE = "\u2009"
 
 
 def office_math(latex: str, points: float) -> str:
     """The content of an oMath element, in type of that size."""
-    mathml = list(fromstring(convert(latex))) if latex.strip() else []
-    return _Converter(points).row(mathml)
+    elements = list(fromstring(mathml(latex))) if latex.strip() else []
+    return _Converter(points).row(elements)
 
 
 def _tag(name: str, *content: str) -> str:
@@ -127,7 +127,8 @@ class _Converter:
         if kind == "mtable":
             return self._matrix(element)
         if kind == "mspace":
-            return self._normal_text(_EM_SPACE) if element.get("width") == "1em" else ""
+            space = _SPACES.get(element.get("width", ""))
+            return self._normal_text(space) if space else ""
         if len(element) > 0:
             return self.row(list(element))
         if kind in ("mrow", "mstyle"):

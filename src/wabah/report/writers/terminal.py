@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Literal, assert_never
+from typing import assert_never
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -11,7 +11,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from wabah.analysis.status import Status
-from wabah.messages import say
+from wabah.literature import Work
+from wabah.messages import Reference, message, say
 from wabah.report.document import (
     Block,
     Document,
@@ -28,9 +29,9 @@ from wabah.report.document import (
     inlines,
     mark_in_words,
 )
-from wabah.report.wording import in_words
+from wabah.report.writers.numbering import Medium, Numbering
 
-WIDTH = 110
+WIDTH = 100
 # Rich breaks lines at every kind of space, the no-break one too. A blank of Braille stands in until the lines are set.
 _UNBREAKABLE_SPACE = "\u2800"
 _LONGEST_UNBROKEN_FORMULA = 32
@@ -41,7 +42,8 @@ _DISPLAY_INDENT = 4
 
 
 def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str:
-    document = in_words(document)
+    numbering = Numbering(document, Medium.TERMINAL)
+    document = numbering.document
     buffer = io.StringIO()
     console = Console(
         file=buffer,
@@ -52,16 +54,15 @@ def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str
         color_system="standard" if colour else None,
     )
     console.print(Text(document.title, "bold"))
-    for part in _Writer(document, width).blocks(document.blocks, 0):
+    for part in _Writer(numbering, width).blocks([*document.blocks, *document.appendix], 0):
         console.print(part)
     lines = buffer.getvalue().replace(_UNBREAKABLE_SPACE, " ").splitlines()
     return "".join(line.rstrip() + "\n" for line in lines)
 
 
-def _two_columns(rows: Sequence[tuple[Text, Text]], first: Literal["left", "right"], gap: int = 1) -> RichTable:
-    """`first` is the side that the first column is set against."""
+def _two_columns(rows: Sequence[tuple[Text, Text]], gap: int) -> RichTable:
     grid = RichTable.grid(padding=(0, gap))
-    grid.add_column(justify=first, overflow="fold")
+    grid.add_column(justify="left", overflow="fold")
     grid.add_column(justify="left", overflow="fold")
     for row in rows:
         grid.add_row(*row)
@@ -72,20 +73,22 @@ def _equation_rows(rows: Sequence[tuple[Math, Math]]) -> list[tuple[Text, Text]]
     return [(Text(f"{left.text} ="), Text(right.text)) for left, right in rows]
 
 
-def _related_rows(equations: Equations) -> list[tuple[Text, Text]]:
-    rows = enumerate(equations.rows)
-    return [(Text(f"{left.text} {equations.relation(i)}"), Text(right.text)) for i, (left, right) in rows]
-
-
-def _heading(title: str, depth: int) -> RenderableType:
-    if depth == 0:
-        return Padding.indent(Text(title.upper(), "bold"), 0)
-    return Padding.indent(Text(title, "bold" if depth == 1 else "italic"), _TEXT_INDENT)
+def _with_numbers(rows: Sequence[tuple[RenderableType, RenderableType]], numbers: Sequence[str]) -> RichTable:
+    """The two sides of each row, and at the right the numbers of the last so many rows."""
+    grid = RichTable.grid(padding=(0, 1))
+    grid.add_column(justify="right", overflow="fold")
+    grid.add_column(justify="left", overflow="fold")
+    if numbers:
+        grid.add_column(justify="right", vertical="bottom", no_wrap=True, min_width=max(map(len, numbers)) + 2)
+    unnumbered = len(rows) - len(numbers)
+    for i, row in enumerate(rows):
+        grid.add_row(*row, *([Text(numbers[i - unnumbered])] if i >= unnumbered else []))
+    return grid
 
 
 class _Writer:
-    def __init__(self, document: Document, width: int) -> None:
-        self._document = document
+    def __init__(self, numbering: Numbering, width: int) -> None:
+        self._numbering = numbering
         self._width = width
 
     def _line(self, line: Line) -> Text:
@@ -99,31 +102,59 @@ class _Writer:
                 case Math():
                     is_short = len(part.text) <= _LONGEST_UNBROKEN_FORMULA
                     text.append(part.text.replace(" ", _UNBREAKABLE_SPACE) if is_short else part.text)
+                case Reference():
+                    text.append(self._numbering.target(part).name.replace(" ", _UNBREAKABLE_SPACE))
+                case Work():
+                    text.append(say(part.citation))
                 case _:
                     assert_never(part)
         return text
+
+    def _heading(self, title: Line, depth: int) -> RenderableType:
+        if depth > 0:
+            return Padding.indent(Text(self._line(title).plain, "bold" if depth == 1 else "italic"), _TEXT_INDENT)
+        # A name of the model keeps its case.
+        in_capitals = [part.upper() if isinstance(part, str) else part for part in inlines(title)]
+        return Padding.indent(Text(self._line(in_capitals).plain, "bold"), 0)
+
+    def _named(self, block: Block, line: Line) -> Line:
+        number = self._numbering.of(block)
+        return [f"{number.name}. ", *inlines(line)] if number else line
+
+    def _numbers(self, display: Equations | Matrix) -> list[str]:
+        whole = self._numbering.of(display)
+        return [number.name for number in self._numbering.of_rows(display) or ([whole] if whole else [])]
+
+    def _equations(self, equations: Equations) -> RenderableType:
+        """With no punctuation, so that they can be copied into a file."""
+        rows = enumerate(equations.rows)
+        sides = [(Text(f"{left.text} {equations.relation(i)}"), Text(right.text)) for i, (left, right) in rows]
+        return _with_numbers(sides, self._numbers(equations))
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[RenderableType]:
         for block in blocks:
             match block:
                 case Section():
                     yield ""
-                    yield _heading(block.title, depth)
+                    yield self._heading(block.title, depth)
                     yield from self.blocks(block.blocks, depth + 1)
                 case Paragraph():
                     yield Padding.indent(self._line(block.content), _TEXT_INDENT)
                 case Points():
                     yield Padding.indent(self._points(block), _TEXT_INDENT)
                 case Equations():
-                    yield Padding.indent(_two_columns(_related_rows(block), "right"), _DISPLAY_INDENT)
+                    yield Padding.indent(self._equations(block), _DISPLAY_INDENT)
                 case Matrix():
                     yield Padding.indent(self._matrix(block), _DISPLAY_INDENT)
                 case Table():
+                    if self._numbering.of(block):
+                        yield Padding.indent(self._line(self._named(block, block.caption)), _TEXT_INDENT)
                     yield Padding.indent(self._table(block), _DISPLAY_INDENT)
                 case Picture():
                     pass
                 case Theorem():
-                    yield from self.blocks([Points([(Status.PROVED, block.statement)]), *block.proof], depth)
+                    statement = Points([(Status.PROVED, self._named(block, block.statement))])
+                    yield from self.blocks([statement, *block.proof], depth)
                 case _:
                     assert_never(block)
 
@@ -132,7 +163,7 @@ class _Writer:
         for mark, line in points.items:
             label = Text(say(mark_in_words(mark)) if mark else "-", _COLOURS.get(mark, ""))
             rows.append((label, self._line(line)))
-        return _two_columns(rows, "left", gap=2 if points.are_marked else 1)
+        return _two_columns(rows, gap=2 if points.are_marked else 1)
 
     def _matrix(self, matrix: Matrix) -> RenderableType:
         """In rows and columns if that fits, else entry by entry."""
@@ -142,12 +173,14 @@ class _Writer:
         for row in matrix.rows:
             entries = [entry.text.rjust(width) for entry, width in zip(row, widths, strict=True)]
             lines.append(f"[ {'  '.join(entries)} ]")
-        if all(_DISPLAY_INDENT + len(opening) + len(line) <= self._width for line in lines):
-            return Text(opening + ("\n" + " " * len(opening)).join(lines))
+        numbers = self._numbers(matrix)
+        room = self._width - _DISPLAY_INDENT - len(opening) - sum(len(number) + 3 for number in numbers)
+        if all(len(line) <= room for line in lines):
+            return _with_numbers([(Text(opening.rstrip()), Text("\n".join(lines)))], numbers)
         rows = _equation_rows(matrix.nonzero_entries())
         if len(rows) < len(matrix.rows) * len(widths):
-            rows.append((Text(""), Text("and 0 elsewhere")))
-        return _two_columns(rows, "right")
+            rows.append((Text(""), Text(say(message("and 0 elsewhere")))))
+        return _with_numbers(rows, numbers)
 
     def _table(self, table: Table) -> RenderableType:
         grid = RichTable(

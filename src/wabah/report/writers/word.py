@@ -1,25 +1,29 @@
-"""A document as a Word file, with native equations.
+"""A document as a Word file, with native equations and cross-references.
 
-python-docx has no interface for equations or for the rules of a table, so those go in as XML.
+python-docx has no interface for either, so the body is written as XML, and the library packs the file and its pictures.
+A display is a table without rules, which is how Word keeps an equation at its full height beside a number.
 """
+# not prose: XML
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, assert_never
 
-import docx
-from docx.enum.table import WD_TABLE_ALIGNMENT
-from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls, qn
-from docx.shared import Cm, Pt, RGBColor
+from docx.oxml.ns import nsdecls
+from docx.oxml.shape import CT_Inline
+from docx.shared import Cm
 
 from wabah.analysis.status import Status
-from wabah.messages import language, say
+from wabah.literature import Work
+from wabah.messages import Reference, say
+from wabah.model.breaking import width
+from wabah.report import bibliography
 from wabah.report.document import (
     Block,
     Document,
     Equations,
+    Inline,
     Line,
     Math,
     Matrix,
@@ -33,227 +37,224 @@ from wabah.report.document import (
     mark_in_words,
 )
 from wabah.report.figures import render
+from wabah.report.wording import plain_text
+from wabah.report.writers import displays
+from wabah.report.writers import word_xml as xml
+from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
-from wabah.report.writers.layout import (
-    FULL_FIGURE_INCHES,
-    LINE_WIDTH,
-    Numbering,
-    aligned,
-    broken_into_lines,
-    by_entries,
-    column_shares,
-    matrix_latex,
-    matrix_scale,
-)
-from wabah.report.writers.omml import office_math
+from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share
+from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Medium, Numbering
+from wabah.report.writers.word_file import APPENDIX_LIST, LINE_CM, TEXT_POINTS, empty_file
 
-_TEXT_POINTS = 11
 _TABLE_POINTS = 10
 _MARK_POINTS = 9
-_STYLE_POINTS = {
-    "Normal": _TEXT_POINTS,
-    "Title": 18,
-    "Heading 1": 14,
-    "Heading 2": 12,
-    "Heading 3": 11,
-    "Heading 4": 11,
-    "Caption": 10,
-}
+_HEADING_POINTS = (13, 11.5, TEXT_POINTS, TEXT_POINTS)
+_DISPLAY_WIDTH = 76  # in digits; Cambria Math is wider than the type of LaTeX
 _SMALLEST_SCALE = 0.92  # LibreOffice sets every equation in the usual size
-_PAGE_WIDTH_CM, _PAGE_HEIGHT_CM = 21, 29.7  # A4
-_LINE_CM = 16.6
-_TALLEST_FIGURE_CM = 21
-_MARK_CM = 2.7
-_LOCALES = {"en": "en-GB", "id": "id-ID"}
+_MARK_CM = 2.3
+_NUMBER_CM = 1.3
+_MOST_LINES_UNBROKEN = 4
+_MOST_ROWS_UNBROKEN = 8
+_DOTS_PER_INCH = 300
+_FLUSH_RIGHT = '<w:jc w:val="right"/>'
 
 
 def write(document: Document, folder: str) -> Written:
-    file = _empty_file(document)
-    file.add_heading(_printable(document.title), 0)
-    _Writer(document, file).blocks(document.blocks, 0)
+    numbering = Numbering(document, Medium.REPORT)
+    document = numbering.document
+    file = empty_file(document.title)
+    writer = _Writer(numbering, file)
+    parts = [
+        xml.paragraph("Title", xml.run(document.title)),
+        *writer.blocks(document.blocks, 0),
+        *_references(document),
+        *writer.blocks(document.appendix, 0),
+        xml.gap(1),  # a file cannot end with a table
+    ]
+    page_settings = file.element.body.sectPr
+    for element in list(parse_xml(f"<w:body {nsdecls('w', 'm')}>{''.join(parts)}</w:body>")):
+        page_settings.addprevious(element)
     buffer = io.BytesIO()
     file.save(buffer)
     return Written(buffer.getvalue())
 
 
-def _empty_file(document: Document) -> Any:
-    """With the page, the styles, the language and the title set."""
-    file: Any = docx.Document()
-    page = file.sections[0]
-    page.page_width = Cm(_PAGE_WIDTH_CM)
-    page.page_height = Cm(_PAGE_HEIGHT_CM)
-    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm((_PAGE_WIDTH_CM - _LINE_CM) / 2)
-    for name, points in _STYLE_POINTS.items():
-        style = file.styles[name]
-        style.element.get_or_add_rPr()._remove_rFonts()  # the theme's font would win over ours
-        style.font.name = "Times New Roman"
-        style.font.size = Pt(points)
-        style.font.color.rgb = RGBColor(0, 0, 0)
-    file.styles["Normal"].paragraph_format.space_after = Pt(6)
-    file.styles["Caption"].font.bold = False
-    for setting in file.styles.element.iter(qn("w:lang")):
-        setting.set(qn("w:val"), _LOCALES[language()])
-    file.core_properties.title = _printable(document.title)[:250]
-    file.core_properties.author = ""
-    file.core_properties.comments = ""
-    return file
+def _references(document: Document) -> Iterator[str]:
+    works = bibliography.works_cited(document)
+    if works:
+        unnumbered = '<w:numPr><w:numId w:val="0"/></w:numPr><w:ind w:left="0" w:firstLine="0"/>'
+        yield xml.paragraph("Heading1", xml.run(say(bibliography.HEADING)), unnumbered)
+    for entry in map(bibliography.entry, works):
+        content = xml.run(entry.before) + xml.run(entry.italic, xml.ITALIC) + xml.run(entry.after)
+        yield xml.paragraph("Bibliography", content)
 
 
-def _printable(text: str) -> str:
-    """XML cannot hold control characters."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _borders(tag: str, sides: Sequence[str], eighths_of_a_point: int) -> Any:
-    style = f'w:val="single" w:sz="{eighths_of_a_point}" w:space="0" w:color="000000"'
-    rules = "".join(f"<w:{side} {style}/>" for side in sides)
-    return parse_xml(f"<w:{tag} {nsdecls('w')}>{rules}</w:{tag}>")
-
-
-def _add_text(paragraph: Any, text: str, points: float) -> None:
-    run = paragraph.add_run(text)
-    run.font.size = None if points == _TEXT_POINTS else Pt(round(2 * points) / 2)
-
-
-def _add_formula(paragraph: Any, math: Math, points: float, room: float) -> None:
-    """A long formula goes in as several equations, with spaces between them where the line may break."""
-    if not math.latex:
-        return
-    for i, latex in enumerate(broken_into_lines(math, room)):
-        paragraph.add_run(" " if i > 0 else "")
-        paragraph._p.append(parse_xml(f"<m:oMath {nsdecls('m', 'w')}>{office_math(latex, points)}</m:oMath>"))
+def _mark(mark: Status | str, properties: str) -> str:
+    return xml.run(f"[{say(mark_in_words(mark))}]", properties)
 
 
 class _Writer:
-    """Its methods for blocks add to the end of the file."""
+    """Its methods for blocks yield paragraphs and tables."""
 
-    def __init__(self, document: Document, file: Any) -> None:
-        self._document = document
+    def __init__(self, numbering: Numbering, file: Any) -> None:
+        self._numbering = numbering
         self._file = file
-        self._numbering = Numbering(document)
+        self._references = xml.CrossReferences(numbering.document.title)
+        self._pictures = 0
 
-    def _line(self, paragraph: Any, line: Line, points: float = _TEXT_POINTS, room: float = LINE_WIDTH / 2) -> None:
-        for part in inlines(line):
-            match part:
-                case Status():
-                    _add_text(paragraph, f"[{say(mark_in_words(part))}]", points)
-                case str():
-                    _add_text(paragraph, _printable(part), points)
-                case Math():
-                    _add_formula(paragraph, part, points, room)
-                case _:
-                    assert_never(part)
+    def _inline(self, part: Inline, points: float, properties: str, room: float) -> str:
+        match part:
+            case Status():
+                return _mark(part, properties)
+            case str():
+                return xml.run(part, properties)
+            case Math():
+                # A long formula goes in as several equations, with spaces between them where the line may break.
+                lines = displays.broken_into_lines(part.pieces, room)
+                return xml.run(" ").join(xml.equation(latex, points) for latex in lines if latex)
+            case Reference():
+                return self._references.reference(self._numbering.target(part), properties)
+            case Work():
+                return xml.run(say(part.citation), properties)
+            case _:
+                assert_never(part)
 
-    def blocks(self, blocks: Sequence[Block], depth: int) -> None:
-        for block in blocks:
+    def _line(self, line: Line, points: float = TEXT_POINTS, properties: str = "", room: float = LINE_WIDTH / 2) -> str:
+        """`points` is the size of its formulas, and `properties` are those of its text."""
+        return "".join(self._inline(part, points, properties, room) for part in inlines(line))
+
+    def _name(self, block: Block) -> str:
+        number = self._numbering.of(block)
+        assert number
+        counter = self._references.counter(number, xml.BOLD)
+        return xml.run(f"{number.kind.word} ", xml.BOLD) + counter + xml.run(".", xml.BOLD) + xml.run(" ")
+
+    def blocks(self, blocks: Sequence[Block], depth: int, opening: str = "", closing: str = "") -> Iterator[str]:
+        """The `opening` and the `closing` of a proof go into its first and last blocks, which must be paragraphs."""
+        for position, block in enumerate(blocks):
+            following = blocks[position + 1] if position + 1 < len(blocks) else None
             match block:
                 case Section():
-                    self._section(block, depth)
+                    yield from self._section(block, depth)
                 case Paragraph():
-                    self._line(self._file.add_paragraph(), block.content)
+                    content = (opening if position == 0 else "") + self._line(block.content)
+                    if closing and following is None:
+                        right_tab = f'<w:tabs><w:tab w:val="right" w:pos="{xml.twips(LINE_CM)}"/></w:tabs>'
+                        yield xml.paragraph("BodyText", content + closing, right_tab)
+                    else:
+                        leads_on = isinstance(following, Equations | Matrix)
+                        yield xml.paragraph("BodyText", content, xml.KEEP_WITH_NEXT if leads_on else "")
                 case Points():
-                    self._points(block)
+                    yield from self._points(block)
                 case Equations():
-                    self._equations(block)
+                    if block.rows:
+                        yield self._display(block, displays.equation_lines(block, self._numbering, _DISPLAY_WIDTH))
                 case Matrix():
-                    self._matrix(block, depth)
+                    yield self._matrix(block)
                 case Table():
-                    self._table(block)
+                    yield from self._table(block)
                 case Picture():
-                    self._picture(block)
+                    yield from self._picture(block)
                 case Theorem():
-                    self._theorem(block, depth)
+                    yield from self._theorem(block)
                 case _:
                     assert_never(block)
+            if isinstance(block, Equations | Matrix) and isinstance(following, Equations | Matrix | Table):
+                yield xml.gap(2)
 
-    def _section(self, section: Section, depth: int) -> None:
-        self._file.add_heading(self._numbering.next_section(depth) + _printable(section.title), min(depth + 1, 4))
-        self.blocks(section.blocks, depth + 1)
+    def _section(self, section: Section, depth: int) -> Iterator[str]:
+        level = min(depth, len(_HEADING_POINTS) - 1)
+        title, properties = self._line(section.title, _HEADING_POINTS[level]), ""
+        if number := self._numbering.of(section):
+            title = self._references.bookmarked(number, title)
+        if number and number.kind is Kind.APPENDIX:
+            properties = "<w:pageBreakBefore/>" if number.bare == "A" else ""
+            properties += f'<w:numPr><w:ilvl w:val="{level}"/><w:numId w:val="{APPENDIX_LIST}"/></w:numPr>'
+        yield xml.paragraph(f"Heading{level + 1}", title, properties)
+        yield from self.blocks(section.blocks, depth + 1)
 
-    def _points(self, points: Points) -> None:
+    def _points(self, points: Points) -> Iterator[str]:
+        hanging = f'<w:ind w:left="{xml.twips(_MARK_CM)}" w:hanging="{xml.twips(_MARK_CM)}"/>'
         for mark, line in points.items:
             if mark:
-                paragraph = self._file.add_paragraph()
-                paragraph.paragraph_format.left_indent = Cm(_MARK_CM)
-                paragraph.paragraph_format.first_line_indent = Cm(-_MARK_CM)
-                _add_text(paragraph, f"[{say(mark_in_words(mark))}]\t", _MARK_POINTS)
+                yield xml.paragraph("Normal", _mark(mark, xml.size(_MARK_POINTS)) + xml.TAB + self._line(line), hanging)
             else:
-                paragraph = self._file.add_paragraph(style="List Bullet")
-            self._line(paragraph, line)
+                yield xml.paragraph("ListBullet", self._line(line))
 
-    def _display(self, latex: str, points: float, indent_cm: float) -> None:
-        paragraph = self._file.add_paragraph()
-        paragraph.paragraph_format.left_indent = Cm(indent_cm)
-        paragraph.paragraph_format.space_after = Pt(4)
-        flush_left = '<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
-        equation = f"<m:oMath>{office_math(latex, points)}</m:oMath>"
-        paragraph._p.append(parse_xml(f"<m:oMathPara {nsdecls('m', 'w')}>{flush_left}{equation}</m:oMathPara>"))
+    def _display(self, block: Equations | Matrix, lines: Sequence[DisplayLine], points: float = TEXT_POINTS) -> str:
+        """The two sides are in columns that meet where the signs align, placed so that the whole is about centred."""
+        room = LINE_CM - _NUMBER_CM
+        left = max(width(line.left) for line in lines) * LINE_CM / _DISPLAY_WIDTH
+        right = max(width(line.right) for line in lines) * LINE_CM / _DISPLAY_WIDTH
+        first_column = max(left + max(room - left - right, 0) / 2, 0.1)
+        widths = [room, _NUMBER_CM] if len(lines) == 1 else [first_column, room - first_column, _NUMBER_CM]
+        rows = []
+        for position, line in enumerate(lines, 1):
+            if len(lines) == 1:
+                sides = [(f"{line.left} {line.right}".strip(), "center")]
+            else:
+                sides = [(line.left, "right"), (line.right, "left")]
+            keep = xml.KEEP_WITH_NEXT if position < len(lines) <= _MOST_LINES_UNBROKEN else ""
+            contents = [
+                xml.paragraph("Equation", xml.displayed(latex, points, side), f'{keep}<w:jc w:val="{side}"/>')
+                for latex, side in sides
+            ]
+            tag = ""
+            if line.number:
+                counter = self._references.counter(line.number, whole=self._numbering.of(block))
+                tag = xml.run("(") + counter + xml.run(")")
+            contents.append(xml.paragraph("Equation", tag, keep + _FLUSH_RIGHT))
+            rows.append(xml.row([xml.cell(*pair) for pair in zip(widths, contents, strict=True)]))
+        return xml.table(widths, rows, padding=0)
 
-    def _equations(self, equations: Equations) -> None:
-        for left, right in aligned(equations):
-            self._display(f"{left} {right}".strip(), _TEXT_POINTS, indent_cm=0.8 if left else 1.6)
-
-    def _matrix(self, matrix: Matrix, depth: int) -> None:
-        scale = matrix_scale(matrix)
+    def _matrix(self, matrix: Matrix) -> str:
+        scale = displays.matrix_scale(matrix, _DISPLAY_WIDTH)
         if scale < _SMALLEST_SCALE:
-            self.blocks(by_entries(matrix, self._document), depth)
-        else:
-            self._display(matrix_latex(matrix), _TEXT_POINTS * scale, indent_cm=0.3)
+            return self._display(matrix, displays.entry_lines(matrix, self._numbering, _DISPLAY_WIDTH))
+        line = DisplayLine("", displays.matrix_latex(matrix), self._numbering.of(matrix))
+        return self._display(matrix, [line], TEXT_POINTS * scale)
 
-    def _caption(self, kind: str, caption: Line) -> Any:
-        paragraph = self._file.add_paragraph(f"{self._numbering.next_label(kind)} ", "Caption")
-        self._line(paragraph, caption)
-        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
-        return paragraph
+    def _caption(self, block: Table | Picture, properties: str = "") -> str:
+        return xml.paragraph("Caption", self._name(block) + self._line(block.caption, _TABLE_POINTS), properties)
 
-    def _table(self, table: Table) -> None:
-        if table.caption:
-            caption = self._caption("Table", table.caption)
-            caption.paragraph_format.keep_with_next = True
-        shares, scale = column_shares(table)
-        grid = self._file.add_table(0, len(shares))
-        grid.autofit = False
-        grid.alignment = WD_TABLE_ALIGNMENT.CENTER
-        # The schema fixes the order of a table's properties.
-        grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_borders("tblBorders", ["top", "bottom"], 8))
-        for column, share in zip(grid.columns, shares, strict=True):
-            column.width = Cm(share * _LINE_CM)
+    def _table(self, table: Table) -> Iterator[str]:
+        if self._numbering.of(table):
+            yield self._caption(table, xml.KEEP_WITH_NEXT)
+        shares, scale = column_shares(table, LINE_WIDTH)
+        points = _TABLE_POINTS * scale
+        size = xml.size(points) if scale < 1 else ""
+        rows = []
+        for position, lines in enumerate(table.header_and_rows, 1):
+            is_header = position == 1 and bool(table.header)
+            keep = (
+                xml.KEEP_WITH_NEXT if is_header or position < len(table.header_and_rows) <= _MOST_ROWS_UNBROKEN else ""
+            )
+            rule = xml.rules("tcBorders", ["bottom"], 4) if is_header else ""
+            cells = []
+            for column, share in enumerate(shares):
+                line = lines[column] if column < len(lines) else ""
+                content = self._line(line, points, size, room=share * LINE_WIDTH / scale - 2)
+                cells.append(xml.cell(share * LINE_CM, xml.paragraph("TableText", content, keep), rule))
+            rows.append(xml.row(cells, is_header))
+        widths = [share * LINE_CM for share in shares]
+        yield xml.table(widths, rows, padding=0.15 * scale, borders=xml.rules("tblBorders", ["top", "bottom"], 8))
+        yield xml.gap(7)
 
-        def add_row(lines: Sequence[Line], is_header: bool) -> None:
-            row = grid.add_row()
-            for cell, line, share in zip(row.cells, lines, shares, strict=False):
-                paragraph = cell.paragraphs[0]
-                self._line(paragraph, line, _TABLE_POINTS * scale, room=share * LINE_WIDTH / scale - 2)
-                paragraph.paragraph_format.space_after = Pt(1)
-                paragraph.paragraph_format.space_before = Pt(1)
-                paragraph.paragraph_format.keep_with_next = is_header
-                if is_header:
-                    cell._tc.get_or_add_tcPr().append(_borders("tcBorders", ["bottom"], 4))
-            if is_header:  # Word repeats such a row on each page
-                row._tr.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
+    def _picture(self, picture: Picture) -> Iterator[str]:
+        inches_wide, inches_high = picture.figure.get_size_inches()
+        width_cm = LINE_CM * figure_share(picture)
+        dots = round(_DOTS_PER_INCH * width_cm / 2.54 / inches_wide)  # so many to an inch as it was drawn
+        relation, _ = self._file.part.get_or_add_image(io.BytesIO(render(picture.figure, "png", dots)))
+        self._pictures += 1
+        size = Cm(width_cm), Cm(width_cm * inches_high / inches_wide)
+        inline = CT_Inline.new_pic_inline(self._pictures, relation, f"figure-{self._pictures}.png", *size)
+        inline.docPr.set("descr", xml.printable(plain_text(picture.caption)))
+        properties = xml.KEEP_WITH_NEXT + '<w:spacing w:before="80" w:after="0"/><w:jc w:val="center"/>'
+        yield xml.paragraph("Normal", f"<w:r><w:drawing>{inline.xml}</w:drawing></w:r>", properties)
+        yield self._caption(picture)
 
-        if table.header:
-            add_row(table.header, is_header=True)
-        for lines in table.rows:
-            add_row(lines, is_header=False)
-        gap = self._file.add_paragraph()
-        gap.paragraph_format.space_after = Pt(0)
-
-    def _picture(self, picture: Picture) -> None:
-        width, height = picture.figure.get_size_inches()
-        width_cm = min(_LINE_CM, _LINE_CM * width / FULL_FIGURE_INCHES, _TALLEST_FIGURE_CM * width / height)
-        self._file.add_picture(io.BytesIO(render(picture.figure, "png", 300)), width=Cm(width_cm))
-        paragraph = self._file.paragraphs[-1]
-        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
-        paragraph.paragraph_format.keep_with_next = True
-        self._caption("Figure", picture.caption)
-
-    def _theorem(self, theorem: Theorem, depth: int) -> None:
-        statement = self._file.add_paragraph()
-        statement.add_run(self._numbering.next_label("Theorem") + " ").bold = True
-        self._line(statement, theorem.marked_statement)
-        opening = self._file.add_paragraph()
-        opening.add_run(say("Proof") + ".").italic = True
-        opening.paragraph_format.keep_with_next = True
-        self.blocks(theorem.proof, depth + 1)
-        self._file.paragraphs[-1].add_run("  ∎")
+    def _theorem(self, theorem: Theorem) -> Iterator[str]:
+        yield xml.paragraph("Theorem", self._name(theorem) + self._line(theorem.statement))
+        if theorem.proof:
+            opening = xml.run(f"{say(PROOF)}. ", xml.ITALIC)
+            yield from self.blocks(theorem.proof_between_paragraphs, NUMBERED_DEPTHS, opening, xml.TAB + xml.run("□"))

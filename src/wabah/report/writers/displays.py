@@ -1,0 +1,168 @@
+"""Displayed formulas laid out in lines: where they break, what aligns, and which stand side by side.
+
+A width is counted in digits of the usual size, as `model.breaking.width` estimates it. A scale is a size of type, as a
+fraction of the usual one.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from wabah.messages import message, say
+from wabah.model.breaking import THIN_SPACE, width
+from wabah.report.document import TYPESET_RELATIONS, Equations, Math, Matrix
+from wabah.report.writers.numbering import Number, Numbering
+
+NUMBER_WIDTH = 7
+_INDENT = "\\quad"
+_BETWEEN = "\\qquad"
+_OTHERWISE = message("otherwise")
+
+
+@dataclass(frozen=True)
+class DisplayLine:
+    """The LaTeX before and after the point at which the lines of a display align."""
+
+    left: str
+    right: str
+    number: Number | None = None
+
+
+def broken_into_lines(pieces: Sequence[str], room: float) -> list[str]:
+    """The LaTeX of each line. A product that is broken gets its sign of multiplication.
+
+    The lines are as few as can be, and then about equally long, so that no term is left alone on the last.
+    """
+    lines = _filled(pieces, room)
+    if len(lines) > 1:
+        even = _filled(pieces, min(room, 1.25 * sum(map(width, lines)) / len(lines)))
+        if len(even) == len(lines):
+            return even
+    return lines
+
+
+def _filled(pieces: Sequence[str], room: float) -> list[str]:
+    """A line takes pieces for as long as they fit the room, and always at least one."""
+    lines = [""]
+    used = 0.0
+    for piece in pieces:
+        if lines[-1] and used + width(piece) > room:
+            lines.append(_opening_a_line(piece))
+            used = width(_INDENT) + width(lines[-1])
+        else:
+            lines[-1] = f"{lines[-1]} {piece}".strip()
+            used += width(piece)
+    return lines
+
+
+def _opening_a_line(piece: str) -> str:
+    for sign in (THIN_SPACE, "\\cdot "):
+        if piece.startswith(sign):
+            return "\\times " + piece.removeprefix(sign)
+    return piece
+
+
+def equation_lines(equations: Equations, numbering: Numbering, line_width: float) -> list[DisplayLine]:
+    """A number stands on the last line of what it numbers."""
+    if not equations.rows:
+        return []
+    if row_numbers := numbering.of_rows(equations):
+        return _aligned(equations, line_width - NUMBER_WIDTH, row_numbers)
+    return _numbered(_compact(equations, line_width - NUMBER_WIDTH), numbering.of(equations))
+
+
+def _numbered(lines: Sequence[DisplayLine], number: Number | None) -> list[DisplayLine]:
+    return [*lines[:-1], replace(lines[-1], number=number)]
+
+
+def related(equations: Equations, row: int) -> list[str]:
+    """The pieces of a right side, with the sign before them and any punctuation after them."""
+    _, right = equations.rows[row]
+    relation = equations.relation(row)
+    pieces = list(right.pieces)
+    pieces[0] = f"{TYPESET_RELATIONS.get(relation, relation)} {pieces[0]}"
+    if row == len(equations.rows) - 1:
+        pieces[-1] += equations.ending
+    elif equations.ending and equations.rows[row + 1][0].latex:
+        pieces[-1] += ","
+    return pieces
+
+
+def _aligned(equations: Equations, room: float, row_numbers: Sequence[Number] = ()) -> list[DisplayLine]:
+    """The signs stand under each other. A left side that is too wide for that starts in the second column."""
+    left_widths = [width(left.latex) for left, _ in equations.rows]
+    widest_piece = max(width(piece) for _, right in equations.rows for piece in right.pieces)
+    widest_right = max(width(right.latex) for _, right in equations.rows)
+    too_wide = max(min(room / 3, max(room - widest_piece, room / 8)), room - widest_right - 3)
+    first_column = max((left_width for left_width in left_widths if left_width < too_wide), default=0)
+    lines: list[DisplayLine] = []
+    for row, (left, _) in enumerate(equations.rows):
+        if left_widths[row] < too_wide:
+            before, pieces = left.latex, related(equations, row)
+        else:
+            before, pieces = "", [*left.pieces, *related(equations, row)]
+        first, *rest = broken_into_lines(pieces, room - first_column)
+        of_row = [DisplayLine(before, first), *(DisplayLine("", f"{_INDENT} {line}") for line in rest)]
+        lines += _numbered(of_row, row_numbers[row] if row_numbers else None)
+    return lines
+
+
+def _compact(equations: Equations, room: float) -> list[DisplayLine]:
+    """Side by side, if that saves a third of the lines. The steps of a chain, and a system, stay under each other."""
+    aligned = _aligned(equations, room)
+    if any(not left.latex or left.latex.startswith("\\frac{d") for left, _ in equations.rows):
+        return aligned
+    last = len(equations.rows) - 1
+    with_commas = replace(equations, ending=equations.ending or " ")
+    rows = [[*left.pieces, *related(with_commas, row)] for row, (left, _) in enumerate(equations.rows)]
+    lines = _side_by_side(rows, room, most=len(rows))
+    even = _side_by_side(rows, room, most=math.ceil((last + 1) / len(lines)))
+    if len(even) == len(lines):
+        lines = even
+    return [DisplayLine("", line.strip()) for line in lines] if 3 * len(lines) <= 2 * len(aligned) else aligned
+
+
+def _side_by_side(rows: Sequence[Sequence[str]], room: float, most: int) -> list[str]:
+    """With at `most` so many rows on a line."""
+    lines: list[str] = []
+    spare, count = 0.0, 0
+    for pieces in rows:
+        whole = " ".join(pieces)
+        needed = width(_BETWEEN) + width(whole)
+        if needed <= spare and count < most:
+            lines[-1] += f" {_BETWEEN} {whole}"
+            spare, count = spare - needed, count + 1
+        else:
+            first, *rest = broken_into_lines(pieces, room)
+            lines += [first, *(f"{_INDENT} {line}" for line in rest)]
+            spare, count = room - width(whole), 1
+    return lines
+
+
+def matrix_scale(matrix: Matrix, line_width: float) -> float:
+    """The scale at which the matrix and its name fit on a line, beside a number."""
+    columns = zip(*matrix.rows, strict=True)
+    entries_width = sum(max(width(entry.latex) for entry in column) + 2 for column in columns)
+    return min(1.0, (line_width - NUMBER_WIDTH) / (entries_width + width(matrix.name.latex) + 4))
+
+
+def matrix_latex(matrix: Matrix, spread: bool = False) -> str:
+    """If it is `spread`, rows with fractions are kept from touching."""
+    has_fractions = any("\\frac" in entry.latex for row in matrix.rows for entry in row)
+    between = " \\\\[4pt] " if spread and has_fractions else " \\\\ "
+    rows = between.join(" & ".join(entry.latex for entry in row) for row in matrix.rows)
+    return f"{matrix.name.latex} = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}{matrix.ending}"
+
+
+def entry_lines(matrix: Matrix, numbering: Numbering, line_width: float) -> list[DisplayLine]:
+    """A matrix that is too wide for the page, entry by entry."""
+    rows = matrix.nonzero_entries()
+    if len(rows) < sum(map(len, matrix.rows)):
+        any_entry = Math("", (f"{{{matrix.name.latex}}}_{{i,j}}",))
+        rows.append((any_entry, Math("", (f"0 \\text{{ {say(_OTHERWISE)}}}",))))
+    return _numbered(_compact(Equations(rows, ending=matrix.ending), line_width - NUMBER_WIDTH), numbering.of(matrix))
+
+
+def is_tall(latex: str) -> bool:
+    """Whether a formula within a sentence has a fraction that would be too small to read at the height of the line."""
+    return "\\frac" in latex and width(latex) > 12
