@@ -13,6 +13,7 @@ from wabah.messages import speaking
 
 if TYPE_CHECKING:
     from wabah.analysis import result
+    from wabah.analysis.watching import Watcher
     from wabah.model.model import Model
     from wabah.report.document import Document
 
@@ -45,16 +46,22 @@ def _equilibrium(data: dict[str, Any]) -> Equilibrium:
 
 
 def analysis_of(
-    model: Model, parameter: str | None = None, at: float | None = None, effort: float = 1, proofs: bool = True
+    model: Model,
+    parameter: str | None = None,
+    at: float | None = None,
+    effort: float = 1,
+    proofs: bool = True,
+    watcher: Watcher | None = None,
 ) -> Analysis:
     """A model with indices is given as it was read, and not written out."""
     from wabah.analysis.analyze import analyze
 
-    return Analysis(analyze(model, parameter, at, effort, proofs))
+    return Analysis(analyze(model, parameter, at, effort, proofs, watcher))
 
 
 class Analysis(Shown):
-    """Print it, or let a notebook show it. `to_dict` has everything that `wabah analyze --json` prints."""
+    """Print it for the answer on one screen, or let a notebook show it with the working. `to_dict` has everything that
+    `wabah analyze --json` prints."""
 
     def __init__(self, results: result.Analysis) -> None:
         self._results = results
@@ -69,7 +76,8 @@ class Analysis(Shown):
     def to_dict(self) -> dict[str, Any]:
         from wabah.report.compose import analysis_data
 
-        return analysis_data(self._results)
+        with speaking("en"):
+            return analysis_data(self._results)
 
     def report(self, path: FileName, *, lang: str = "en") -> None:
         """Write the whole analysis as a chapter: .html, .docx, .tex or .md, in English ("en") or Indonesian ("id")."""
@@ -85,12 +93,13 @@ class Analysis(Shown):
 
         return chapter(self._results, more, methods)
 
-    def _notebook_document(self) -> Document:
+    def _document(self) -> Document:
         from wabah.report.compose import analysis_document
 
         return analysis_document(self._results, with_working=True)
 
-    def _document(self) -> Document:
-        from wabah.report.compose import analysis_document
+    def __repr__(self) -> str:
+        from wabah.report.screen.whole import screen
 
-        return analysis_document(self._results, with_working=False)
+        shown = screen(self._results)
+        return shown.results + shown.closing

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from wabah.errors import InputError
 from wabah.formats.epi import spelled
+from wabah.messages import message
 from wabah.model.model import Model
 
 
@@ -12,7 +13,7 @@ def finite(time: float | None) -> float | None:
     if time is None:
         return None
     if not math.isfinite(time):
-        raise InputError("The time at which to freeze the rates must be finite.", "Change --at.")
+        raise InputError(message("The time at which to freeze the rates must be finite."), message("Change --at."))
     return float(time)
 
 

@@ -17,14 +17,16 @@ from wabah.api.display import FileName, Shown
 from wabah.api.dynamics import Bifurcations, Delays, delays_of
 from wabah.api.experiments import Sensitivity, Sweep
 from wabah.api.fitting import Fit, with_estimates
-from wabah.api.simulation import Simulation
+from wabah.api.simulation import Simulation, stopped_early
 from wabah.errors import InputError
 from wabah.examples import locate, locate_table
 from wabah.formats.epi import Setting, spelled, with_claims, with_settings
 from wabah.formats.reading import parse_any, read_any
+from wabah.messages import message, say
 from wabah.model.model import Model as Equations
 
 if TYPE_CHECKING:
+    from wabah.analysis.watching import Watcher
     from wabah.experiments.designs import Spec
     from wabah.report.document import Document
     from wabah.simulation.problem import Method
@@ -85,16 +87,22 @@ class Model(Shown):
         `parameter` is the one whose threshold leads the findings. `at` freezes rates that depend on time. `effort`
         multiplies the budgets of the symbolic work.
         """
+        return self._analyze(parameter, at, effort, proofs)
+
+    def _analyze(
+        self, parameter: str | None, at: float | None, effort: float, proofs: bool, watcher: Watcher | None = None
+    ) -> Analysis:
         if not 0 <= effort <= 1000:
-            raise InputError("The effort must lie between 0 and 1000.", "Try --effort 10.")
+            raise InputError(message("The effort must lie between 0 and 1000."), message("Try --effort 10."))
         parameter = parameter and self._spelled(parameter)
-        return analysis_of(self._model, parameter, finite(at), effort, proofs)
+        return analysis_of(self._model, parameter, finite(at), effort, proofs, watcher)
 
     def check(self, *claims: str) -> Claims:
         """Judge the model's `claim` lines, and then these further claims, such as "R0 < 1"."""
         model = Model(with_claims(self._model, claims))._claimed()
         if not model.claims:
-            raise InputError(f"{model.source} has no claims.", "Add a line such as 'claim R0 < 1', or use --claim.")
+            cause = message("{file} has no claims.", file=model.source)
+            raise InputError(cause, message("Add a line such as 'claim R0 < 1', or use --claim."))
         return claims_of(model)
 
     def _claimed(self) -> Equations:
@@ -117,7 +125,7 @@ class Model(Shown):
         """
         run = self._simulate(until, method, step, rtol, rows, listed(show))
         if run.stopped:
-            warnings.warn(f"The run stopped early: {run.stopped}.", stacklevel=2)
+            warnings.warn(say(stopped_early(run.stopped)), stacklevel=2)
         return run
 
     def _simulate(

@@ -11,6 +11,7 @@ from wabah.errors import InputError, did_you_mean
 from wabah.formats.csv_out import Cell
 from wabah.formats.epi import spelled
 from wabah.formats.tables_out import write_table
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 # A wide table is turned into Python numbers a part at a time, to spare memory.
 _CELLS_AT_ONCE = 500_000
+
+
+def stopped_early(reason: str) -> str:
+    return message("The run stopped early: {reason}.", reason=reason)
 
 
 class Simulation(Drawn):
@@ -36,7 +41,7 @@ class Simulation(Drawn):
         self.final_size = dict(run.totals)
         self.warnings = run.warnings
         if run.stopped:
-            self.warnings += (f"The run stopped early: {run.stopped}.",)
+            self.warnings += (stopped_early(run.stopped),)
 
     def _known(self, name: str) -> str:
         """The name of a column or of a family's total, as the run spells it."""
@@ -44,7 +49,8 @@ class Simulation(Drawn):
         if name not in series and name.endswith("]"):
             name = spelled(self._run.model, name)
         if name not in series and name not in self._run.in_totals().series:
-            raise InputError(f"The run has no {name}.", did_you_mean(name, series, "Add it to what is shown."))
+            cause = message("The run has no {name}.", name=name)
+            raise InputError(cause, did_you_mean(name, series, message("Add it to what is shown.")))
         return name
 
     def __getitem__(self, name: str) -> Array:
@@ -78,7 +84,8 @@ class Simulation(Drawn):
             if whole_families(self._run):
                 return group_figure(self._run, view)
         if view is not None:
-            raise InputError("A view is for whole families of a model with indices.", 'Leave it out, or show "I[i]".')
+            cause = message("A view is for whole families of a model with indices.")
+            raise InputError(cause, message('Leave it out, or show "I[i]".'))
         return overlay({"": self})
 
     def _document(self) -> Document:
@@ -95,7 +102,7 @@ def overlay(
     from wabah.report.portraits import phase_portrait
 
     if not runs:
-        raise InputError("There is no run to draw.", "Give at least one.")
+        raise InputError(message("There is no run to draw."), message("Give at least one."))
     first = next(iter(runs.values()))
     for run in runs.values():
         for name in phase or first._run.series:

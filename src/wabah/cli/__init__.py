@@ -15,6 +15,7 @@ from wabah import __version__
 from wabah.cli.analyze import analyze
 from wabah.cli.check import check
 from wabah.cli.common import tell
+from wabah.cli.common.commands import Group, Option
 from wabah.cli.common.language import language_asked_for, language_option
 from wabah.cli.control import control
 from wabah.cli.convert import convert
@@ -27,24 +28,19 @@ from wabah.cli.simulate import simulate
 from wabah.errors import InputError, WabahError
 from wabah.messages import message, speaking
 
-
-@click.group(
-    commands=[analyze, check, simulate, bifurcate, delay, sweep, sensitivity, fit, control, convert, serve, examples],
-    context_settings={"help_option_names": ["-h", "--help"]},
+_HELP = message(
+    "Type a compartment model of an epidemic, and get its analysis.\n\n"
+    "MODEL is a file, or one of the names that 'wabah examples' lists. Start with:\n\n{example}",
+    example="\b\n    wabah analyze seis",  # not prose
 )
-@click.version_option(__version__, prog_name="wabah")
-def commands() -> None:
-    """Type a compartment model of an epidemic, and get its analysis.
 
-    MODEL is a file, or one of the names that 'wabah examples' lists. Start with:
+_LIST = [analyze, check, simulate, bifurcate, delay, sweep, sensitivity, fit, control, convert, serve, examples]
 
-    \b
-        wabah analyze seis
-    """
-
-
+commands = Group("wabah", help=_HELP, commands=_LIST)
+click.version_option(__version__, prog_name="wabah", cls=Option, help=message("Show the version and exit."))(commands)
 for each in (commands, *commands.commands.values()):
     each.params.append(language_option())
+    click.help_option("-h", "--help", cls=Option, help=message("Show this message and exit."))(each)
 
 
 def _arguments() -> list[str]:
@@ -68,7 +64,13 @@ def main() -> None:
     with ExitStack() as until_the_end:
         try:
             until_the_end.enter_context(speaking(language_asked_for(arguments)))
-            commands(arguments, prog_name="wabah")
+            sys.exit(commands(arguments, prog_name="wabah", standalone_mode=False) or 0)
+        except click.ClickException as error:
+            error.show()
+            sys.exit(error.exit_code)
+        except click.Abort:
+            tell(message("Stopped."))
+            sys.exit(1)
         except WabahError as error:
             tell(message("Error: {error}", error=error.whole))
             sys.exit(2 if isinstance(error, InputError) else 1)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from wabah.cli.common import tell
+from wabah.cli.common import command, option, tell
 from wabah.errors import InputError
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from wabah.web.server import Workbench
@@ -16,18 +17,17 @@ if TYPE_CHECKING:
 _USUAL_PORT = 8742
 
 
-@click.command()
+@command(message("Open the workbench in your browser."))
 @click.argument("source", metavar="[MODEL]", required=False)
-@click.option("--port", type=click.IntRange(0, 65535), help=f"By default {_USUAL_PORT}, or any free one.")
-@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@option("--port", type=click.IntRange(0, 65535), help=message("By default {port}, or any free one.", port=_USUAL_PORT))
+@option("--no-browser", is_flag=True, help=message("Only print the address."))
 def serve(source: str | None, port: int | None, no_browser: bool) -> None:
-    """Open the workbench in your browser."""
     import webbrowser
 
     opening = _name_and_text(source) if source else None
     with _listening(port, opening) as server, suppress(KeyboardInterrupt):
         click.echo(server.url)
-        tell("The workbench runs at that address, on this computer only. Press Ctrl-C to stop it.")
+        tell(message("The workbench runs at that address, on this computer only. Press Ctrl-C to stop it."))
         if not no_browser:
             webbrowser.open(server.url)
         server.serve_forever()
@@ -54,4 +54,5 @@ def _listening(port: int | None, opening: tuple[str, str] | None) -> Workbench:
     try:
         return Workbench(port, opening)
     except OSError as error:
-        raise InputError(f"Cannot use port {port}: {error.strerror}.", "Choose another with --port.") from None
+        cause = message("Cannot use port {port}: {reason}.", port=port, reason=error.strerror)
+        raise InputError(cause, message("Choose another with --port.")) from None

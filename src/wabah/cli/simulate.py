@@ -11,32 +11,45 @@ from typing import Any
 import click
 
 from wabah.api.model import Model
-from wabah.api.simulation import Simulation, overlay
-from wabah.cli.common import FILE, check_outputs, deliver, name_and_value, names_in, takes_model, warn, wrote
+from wabah.api.simulation import Simulation, overlay, stopped_early
+from wabah.cli.common import (
+    FILE,
+    check_outputs,
+    command,
+    deliver,
+    name_and_value,
+    names_in,
+    option,
+    takes_model,
+    warn,
+    wrote,
+)
 from wabah.errors import ComputationError, InputError
 from wabah.formats.csv_out import Cell
-from wabah.messages import listing
+from wabah.messages import listing, message, sentences, separated
 from wabah.simulation.integrators import AUTO, methods, with_fixed_step
 
 _MOST_RUNS = 24
-_METHOD_HELP = " ".join(f"{integrator.name} needs --step." for integrator in with_fixed_step())
-_STEP_HELP = f"The fixed step of {listing([integrator.title for integrator in with_fixed_step()], 'or')}."
+_METHOD_HELP = sentences(
+    *(message("{method} needs --step.", method=integrator.name) for integrator in with_fixed_step())
+)
+_STEP_HELP = message("The fixed step of {methods}.", methods=listing([each.title for each in with_fixed_step()], "or"))
 
 
-@click.command()
+@command(message("Solve the equations from the initial values."))
 @takes_model
-@click.option("--until", type=float, metavar="T", help="The last time. By default, the end of the 'time:' line.")
-@click.option("--method", type=click.Choice(methods()), default=AUTO, help=_METHOD_HELP)
-@click.option("--step", type=float, metavar="H", help=_STEP_HELP)
-@click.option("--rtol", type=float, default=1e-9, show_default=True, help="The relative tolerance of each step.")
-@click.option("--rows", type=int, metavar="N", help="Rows in the table. By default 1001, or every RK4 step.")
-@click.option("--show", multiple=True, metavar="X,Y", help="Classes, definitions or sums to give in place of all.")
-@click.option("--vary", multiple=True, metavar="NAME=A,B,C", help="Overlay a run for each value.")
-@click.option("--compare", multiple=True, metavar="NAME,NAME", help="Overlay these scenarios on the model as given.")
-@click.option("--phase", metavar="X,Y", help="Make the plot a phase portrait.")
-@click.option("--view", type=click.Choice(["totals", "multiples", "heatmap"]), help="How to draw many groups.")
-@click.option("--out", type=FILE, help="Write the table to a .csv or .xlsx file; - for standard output.")
-@click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+@option("--until", type=float, metavar="T", help=message("The last time. By default, the end of the 'time:' line."))
+@option("--method", type=click.Choice(methods()), default=AUTO, help=_METHOD_HELP)
+@option("--step", type=float, metavar="H", help=_STEP_HELP)
+@option("--rtol", type=float, default=1e-9, show_default=True, help=message("The relative tolerance of each step."))
+@option("--rows", type=int, metavar="N", help=message("Rows in the table. By default 1001, or every RK4 step."))
+@option("--show", multiple=True, metavar="X,Y", help=message("Classes, definitions or sums to give in place of all."))
+@option("--vary", multiple=True, metavar="NAME=A,B,C", help=message("Overlay a run for each value."))
+@option("--compare", multiple=True, metavar="NAME,NAME", help=message("Overlay these scenarios on the model as given."))
+@option("--phase", metavar="X,Y", help=message("Make the plot a phase portrait."))
+@option("--view", type=click.Choice(["totals", "multiples", "heatmap"]), help=message("How to draw many groups."))
+@option("--out", type=FILE, help=message("Write the table to a .csv or .xlsx file; - for standard output."))
+@option("--plot", type=FILE, help=message("Draw it to this .png, .svg or .pdf file."))
 def simulate(
     model: Model,
     show: Sequence[str],
@@ -48,13 +61,13 @@ def simulate(
     plot: Path | None,
     **settings: Any,
 ) -> None:
-    """Solve the equations from the initial values."""
     from wabah.report.sections.simulation import runs_document
 
     check_outputs(model, table=out, plot=plot)
     plane = names_in([phase]) if phase is not None else []
     if phase is not None and (len(plane) != 2 or not plot):
-        raise InputError("A phase portrait needs two quantities and a file.", "Write --phase S,I --plot phase.png.")
+        cause = message("A phase portrait needs two quantities and a file.")
+        raise InputError(cause, message("Write --phase S,I --plot phase.png."))
     shown = _shown(model, show, plane)
     variants = _variants(model, vary, names_in(compare))
     runs = {title: variant._simulate(show=shown, **settings) for title, variant in variants.items()}
@@ -87,22 +100,25 @@ def _variants(model: Model, vary: Sequence[str], scenarios: Sequence[str]) -> di
 
     bases = {"": model}
     if scenarios:
-        bases = {"as given": model} | {name: model.with_scenario(name) for name in scenarios}
+        bases = {message("as given"): model} | {name: model.with_scenario(name) for name in scenarios}
     axes = []
     for written in vary:
         name, values = name_and_value(written, "--vary", "tau=0,20,40")
         axes.append(axis(model._about([name]), model._spelled(name), values))
     if len(bases) * math.prod(varied.count for varied in axes) > _MOST_RUNS:
-        raise InputError(f"One figure holds at most {_MOST_RUNS} runs.", "List fewer values, or use 'wabah sweep'.")
+        cause = message("One figure holds at most {most} runs.", most=_MOST_RUNS)
+        raise InputError(cause, message("List fewer values, or use 'wabah sweep'."))
 
     variants = {}
     for scenario, base in bases.items():
         for point in itertools.product(*(varied.points().tolist() for varied in axes)):
             changes = {varied.name: value for varied, value in zip(axes, point, strict=True)}
-            parts = [f"{name} = {value:.10g}" for name, value in changes.items()]
+            parts: list[str] = [
+                message("{name} = {value:.10g}", name=name, value=value) for name, value in changes.items()
+            ]
             if scenario:
                 parts.insert(0, scenario)
-            variants[", ".join(parts)] = base.with_values(changes)
+            variants[separated(parts)] = base.with_values(changes)
     return variants
 
 
@@ -117,7 +133,7 @@ def _rows(runs: dict[str, Simulation]) -> Iterator[Sequence[Cell]]:
         if index == 0:
             yield ["run", *header]
         for row in rows:
-            yield [title, *row]
+            yield [str(title), *row]
 
 
 def _warnings(runs: dict[str, Simulation]) -> list[str]:
@@ -125,15 +141,16 @@ def _warnings(runs: dict[str, Simulation]) -> list[str]:
     shared = set.intersection(*(set(run._run.warnings) for run in runs.values()))
     found = []
     for title, run in runs.items():
-        found += [warning if warning in shared else f"{title}: {warning}" for warning in run._run.warnings]
+        found += [warning if warning in shared else separated([title, warning], ": ") for warning in run._run.warnings]
     return list(dict.fromkeys(found))
 
 
 def _fail_if_stopped(runs: dict[str, Simulation]) -> None:
     lines = []
     for title, run in runs.items():
-        if run.stopped:
-            subject = f"The run {title}" if title else "The run"
-            lines.append(f"{subject} stopped early: {run.stopped}.")
+        if run.stopped and title:
+            lines.append(message("The run {title} stopped early: {reason}.", title=title, reason=run.stopped))
+        elif run.stopped:
+            lines.append(stopped_early(run.stopped))
     if lines:
-        raise ComputationError("\n".join(lines), "The results up to that time are kept.")
+        raise ComputationError(separated(lines, "\n"), message("The results up to that time are kept."))

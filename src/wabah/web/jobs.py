@@ -15,10 +15,11 @@ from wabah.analysis.by_size import at_a_glance
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.structure.settling import settle
 from wabah.api.model import Model, parse
+from wabah.api.simulation import stopped_early
 from wabah.errors import InputError, WabahError
 from wabah.experiments.runs import run_of
 from wabah.formats.reading import as_model_text
-from wabah.messages import say, speaking
+from wabah.messages import message, say, sentences, speaking
 from wabah.model.groups.indexed import as_indexed
 from wabah.model.groups.terms import prototype
 from wabah.model.model import Model as Equations
@@ -79,7 +80,7 @@ def picture(request: Data) -> dict[str, Any]:
     system = settle(prototype(as_indexed(model)) if model.grouped else model)
     blocks = [
         *flow_blocks(system, bool(model.grouped)),
-        Section("The model as read", model_blocks(model), working=True),
+        Section(message("The model as read"), model_blocks(model), working=True),
     ]
     return {"html": _html(blocks, model)}
 
@@ -103,11 +104,11 @@ def quick(request: Data) -> dict[str, Any]:
             result["series"][name] = np.asarray(run.series[name], dtype=np.float32)
         notes += run.warnings
         if run.stopped:
-            notes.append(f"The run stopped early: {run.stopped}.")
+            notes.append(stopped_early(run.stopped))
     except WabahError as error:
-        notes.append(f"{error.cause} {error.remedy}")
+        notes.append(sentences(error.cause, error.remedy))
     if model.depends_on_time:
-        notes.append("The rates depend on time, and are frozen at the start for R0 and the equilibria.")
+        notes.append(message("The rates depend on time, and are frozen at the start for R0 and the equilibria."))
 
     names = {*result["series"], *(name for _, _, totals in result["equilibria"] for name in totals)}
     result["labels"] = {name: line_html(variable(name)) for name in names}
@@ -168,7 +169,7 @@ def opened(request: Data) -> dict[str, Any]:
     try:
         content = base64.b64decode(request["content"], validate=True)
     except ValueError:
-        raise InputError("The file did not arrive whole.", "Open it again.") from None
+        raise InputError(message("The file did not arrive whole."), message("Open it again.")) from None
     return {"text": as_model_text(content, request["name"])}
 
 
@@ -179,12 +180,18 @@ JOBS: Mapping[str, Callable[[Data], dict[str, Any]]] = {
 
 
 def answer(job: str, request: Data) -> dict[str, Any]:
-    try:
-        with speaking(request.get("lang", "en")):
+    """The server has checked the language."""
+    with speaking(request.get("lang", "en")):
+        try:
             return JOBS[job](request)
-    except WabahError as error:
-        place = error.place if error.place and error.place.line else None
-        where = {"line": place.line, "column": place.column, "width": place.width} if place else {}
-        return {"error": {"message": f"{error.cause} {error.remedy}".strip(), **where}}
-    except Exception as error:
-        return {"error": {"message": f"Wabah itself failed ({type(error).__name__}: {error}). Please report this."}}
+        except WabahError as error:
+            place = error.place if error.place and error.place.line else None
+            where = {"line": place.line, "column": place.column, "width": place.width} if place else {}
+            return {"error": {"message": say(sentences(error.cause, error.remedy)), **where}}
+        except Exception as error:
+            failure = message(
+                "Wabah itself failed ({kind}: {error}). Please report this.",
+                kind=type(error).__name__,
+                error=str(error),
+            )
+            return {"error": {"message": say(failure)}}

@@ -12,7 +12,9 @@ from importlib.resources import files
 from socketserver import TCPServer
 from typing import Any
 
+from wabah.errors import InputError, check_language
 from wabah.examples import example_files
+from wabah.messages import message, say, sentences, speaking
 from wabah.report.writers.files import WRITERS
 from wabah.web.workers import Worker
 
@@ -29,8 +31,8 @@ _STATIC = {
     "/words.js": ("words.js", "text/javascript"),
 }
 _CONTENT_SECURITY_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; connect-src 'self'; "
-    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "  # not prose
+    "connect-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
 # The texts in a request, with their defaults. Besides them it has "values", a number for each slider that was moved.
 _TEXT_FIELDS = {"text": "", "lang": "en", "parameter": "", "format": "html", "name": "", "content": ""}
@@ -118,7 +120,7 @@ class _Handler(BaseHTTPRequestHandler):
             name, content_type = _STATIC[path]
             self._send(files("wabah.web").joinpath("static", name).read_bytes(), content_type)
         else:
-            self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
+            self._refuse(HTTPStatus.NOT_FOUND, message("There is no such page."))
 
     def do_POST(self) -> None:
         job = self.path.removeprefix("/api/")
@@ -127,14 +129,24 @@ class _Handler(BaseHTTPRequestHandler):
         if not self._is_from_own_page():
             self._refuse_stranger()
         elif job not in self.server.workers:
-            self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
+            self._refuse(HTTPStatus.NOT_FOUND, message("There is no such page."))
         elif self.headers.get_content_type() != "application/json":
-            self._refuse(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "Send JSON.")
+            self._refuse(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, message("Send JSON."))
         elif body is None:
-            self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"A request may have at most {MOST_BYTES:,} bytes.")
+            limit = message("A request may have at most {most:,} bytes.", most=MOST_BYTES)
+            self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, limit)
         elif (request := _request_in(body)) is None:
-            self._refuse(HTTPStatus.BAD_REQUEST, "The request is not in the form that the page sends.")
+            self._refuse(HTTPStatus.BAD_REQUEST, message("The request is not in the form that the page sends."))
         else:
+            self._answer(job, request)
+
+    def _answer(self, job: str, request: dict[str, Any]) -> None:
+        try:
+            check_language(request["lang"])
+        except InputError as error:
+            self._refuse(HTTPStatus.BAD_REQUEST, sentences(error.cause, error.remedy))
+            return
+        with speaking(request["lang"]):
             self._send_json(self.server.workers[job].answer(job, request))
 
     def _is_from_own_page(self) -> bool:
@@ -151,10 +163,10 @@ class _Handler(BaseHTTPRequestHandler):
         return self.rfile.read(int(length))
 
     def _refuse_stranger(self) -> None:
-        self._refuse(HTTPStatus.FORBIDDEN, f"The workbench answers only at {self.server.url}")
+        self._refuse(HTTPStatus.FORBIDDEN, message("The workbench answers only at {address}", address=self.server.url))
 
-    def _refuse(self, status: HTTPStatus, message: str) -> None:
-        self._send_json({"error": {"message": message}}, status)
+    def _refuse(self, status: HTTPStatus, reason: str) -> None:
+        self._send_json({"error": {"message": say(reason)}}, status)
 
     def _send_json(self, data: object, status: HTTPStatus = HTTPStatus.OK) -> None:
         self._send(json.dumps(data, allow_nan=False).encode(), "application/json", status)

@@ -16,6 +16,8 @@ from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+from wabah.messages import message, say
+
 _MOST_MEMORY = 6 * 2**30
 _POLL_SECONDS = 0.05
 
@@ -83,7 +85,7 @@ class Worker:
                 return self._run(job, request, ticket)
             except (EOFError, OSError):
                 self.stop()
-                return {"error": {"message": "The computation stopped, perhaps for lack of memory."}}
+                return {"error": {"message": say(message("The computation stopped, perhaps for lack of memory."))}}
 
     def _run(self, job: str, request: Mapping[str, Any], ticket: object) -> dict[str, Any]:
         started = time.monotonic()
@@ -92,8 +94,11 @@ class Worker:
             spent = time.monotonic() - started
             if spent > self._limit_seconds:
                 self.stop()
-                message = f"This takes more than the workbench's {self._limit_seconds:g} seconds. Use the command."
-                return {"error": {"message": message}}
+                too_long = message(
+                    "This takes more than the workbench's {seconds:g} seconds. Use the command.",
+                    seconds=self._limit_seconds,
+                )
+                return {"error": {"message": say(too_long)}}
             if ticket is not self._latest_ticket and spent > self._grace_seconds:
                 self.stop()
                 return {"superseded": True}

@@ -7,6 +7,7 @@ To add one:
    Add that to `QUESTIONS` in `analysis/analyze.py`.
 3. Write a file of the same name in `report/questions/` with its sentences, its sections and its JSON. Add that to
    `PRESENTATIONS` in `report/compose.py`.
+4. Word its conclusions for the terminal in `report/screen/entries.py`, and list that in `report/screen/whole.py`.
 
 `spread.py` is a short example of both files.
 """

@@ -7,6 +7,7 @@ from wabah.api.model import Model
 from wabah.errors import InputError
 from wabah.formats.files import figure_format, may_be_the_same_file
 from wabah.formats.tables_out import table_format
+from wabah.messages import message
 from wabah.report.writers.files import report_kind
 
 
@@ -34,9 +35,11 @@ def check_outputs(
         if path is None or str(path) == "-":
             continue
         if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.", "Make the folder first.")
+            cause = message("Cannot write {file}: there is no folder {folder}.", file=path, folder=path.parent)
+            raise InputError(cause, message("Make the folder first."))
         if any(may_be_the_same_file(path, other) for other in taken):
-            raise InputError(f"Writing {path} would destroy an input or another result.", "Choose another name.")
+            cause = message("Writing {file} would destroy an input or another result.", file=path)
+            raise InputError(cause, message("Choose another name."))
         taken.append(path)
 
 

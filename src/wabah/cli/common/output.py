@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from wabah.report.document import Document
 
 _WIDEST_TERMINAL = 130
+_WIDTH_IN_A_PIPE = 100
+_RUNS = message("runs")
 
 
 def tell(said: str) -> None:
@@ -43,16 +45,19 @@ def print_json(data: dict[str, Any]) -> None:
     click.echo(json.dumps(data, indent=1, allow_nan=False))
 
 
+def terminal_width() -> int:
+    """In a file or a pipe, text has one fixed width."""
+    return min(shutil.get_terminal_size().columns, _WIDEST_TERMINAL) if sys.stdout.isatty() else _WIDTH_IN_A_PIPE
+
+
+def has_colour() -> bool:
+    return sys.stdout.isatty() and "NO_COLOR" not in os.environ and os.environ.get("TERM") != "dumb"
+
+
 def print_document(document: Document) -> None:
-    """In a file or a pipe, the text has one fixed width and no colour."""
     from wabah.report.writers.terminal import as_text
 
-    if sys.stdout.isatty():
-        width = min(shutil.get_terminal_size().columns, _WIDEST_TERMINAL)
-        text = as_text(document, width, colour="NO_COLOR" not in os.environ)
-    else:
-        text = as_text(document)
-    click.echo(text, nl=False)
+    click.echo(as_text(document, terminal_width(), has_colour()), nl=False)
 
 
 def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Sequence[Cell]], out: Path | None) -> None:
@@ -96,12 +101,12 @@ def hand_over(
 
 
 @contextmanager
-def progress_bar(what: str = "runs") -> Iterator[Callable[[int, int], None]]:
+def progress_bar(what: str = _RUNS) -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with the number done and the number in all. The bar shows only in a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-    columns = (BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn())
+    columns = (BarColumn(), MofNCompleteColumn(), say(what), TimeRemainingColumn())
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
     ) as bar:
