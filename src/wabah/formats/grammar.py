@@ -239,6 +239,7 @@ class Parser:
         """S(t), S(0) or S(t - tau)."""
         name = token.text
         ahead = [following.text for following in self._tokens[self._position : self._position + 2]]
+        remedy: str
         if declared or ahead == [TIME, "-"]:
             self._vocabulary.first_use.setdefault(name, token.place)
             moment = self.expression()

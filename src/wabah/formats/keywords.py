@@ -13,12 +13,12 @@ from wabah.errors import InputError, Place
 from wabah.formats.grammar import Parser
 from wabah.formats.pasted.lines import left_side
 from wabah.formats.statements import Statement
-from wabah.messages import listing, message
+from wabah.messages import advised, listing, message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model, TimeSpan, initial_name
 
-PI_NOTE = message("pi is read as 3.14159..., because the file gives it no value.")
+PI_NOTE = advised("", message("pi is read as 3.14159..., because the file gives it no value."))
 
 
 def refuse_repeats(statements: Sequence[Statement]) -> None:

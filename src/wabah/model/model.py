@@ -235,9 +235,9 @@ class Model:
                 raise InputError(message("{name} is a class, not a parameter.", name=name), remedy, places.get(name))
             used = {name} | (value.names - {TIME, *self.states})
             if unknown := min(used - set(settable), default=None):
-                otherwise = message("Its parameters are {parameters}.", parameters=listing(self.parameters))
-                remedy = did_you_mean(unknown, settable, otherwise)
-                raise InputError(message("The model has no parameter {name}.", name=unknown), remedy, places.get(name))
+                known = message("Its parameters are {parameters}.", parameters=listing(self.parameters))
+                cause = message("The model has no parameter {name}.", name=unknown)
+                raise InputError(cause, did_you_mean(unknown, settable, known), places.get(name))
 
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "Model":
         self.require_settable(changes, places or {})

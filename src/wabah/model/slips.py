@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from wabah.messages import counted, listing, message
+from wabah.messages import advised, counted, listing, message
 from wabah.model.expression import names_in
 from wabah.model.model import Model
 
@@ -18,12 +18,11 @@ def model_warnings(model: Model, apart_from: Container[str] = ()) -> list[str]:
             continue
         if slip := model.likely_slip(name):
             meant.add(slip)
-            line = model.places[name].line
-            doubt = message("{name} has no value (line {line}). Did you mean {word}?", name=name, line=line, word=slip)
-            warnings.append(doubt)
+            fact = message("{name} has no value (line {line}).", name=name, line=model.places[name].line)
+            warnings.append(advised(fact, message("Did you mean {word}?", word=slip)))
         elif name == "N" and len(model.states) > 1 and len(model.values) == len(model.parameters) - 1:
-            total = " + ".join(model.states)
-            warnings.append(message("N is read as a constant. If it is the total, add 'N = {total}'.", total=total))
+            advice = message("If it is the total, add 'N = {total}'.", total=" + ".join(model.states))
+            warnings.append(advised(message("N is read as a constant."), advice))
     if unused := [name for name in model.values if name not in used and name not in meant]:
         warnings.append(message("No equation uses {names}.", names=listing(unused)))
     if negative := [name for name, value in model.values.items() if value < 0]:

@@ -78,8 +78,9 @@ class Tables:
         path = self.folder / name.replace("\\", "/")
         if "\0" in name or len(name) > 250 or not path.is_file():
             nearby = [file.name for kind in ("csv", "tsv", "xlsx") for file in self.folder.glob(f"*.{kind}")]
-            remedy = did_you_mean(name[:250], nearby, message("A table is looked for beside the model file."))
-            raise InputError(message("There is no file {file}.", file=path), remedy, place)
+            cause = message("There is no file {file}.", file=path)
+            otherwise = message("A table is looked for beside the model file.")
+            raise InputError(cause, did_you_mean(name[:250], nearby, otherwise), place)
         if str(path) not in self.files:
             self.files.append(str(path))
         return _Request(path, column, TableOptions(spelling="model", **options), place)

@@ -118,7 +118,7 @@ def _first_system(lines: Sequence[_Line]) -> tuple[list[_Line], list[str]]:
     """The rates up to the first prose or the first class that is repeated, and a warning if more follow."""
     rates = [line for line in lines if line.kind == "equation"]
     system: dict[str, _Line] = {}
-    doubts = []
+    doubts: list[str] = []
     for line in rates:
         if line.name in system or line.equation.passage != rates[0].equation.passage:
             taken = message("The model is the system that starts on line {line}.", line=rates[0].number)

@@ -15,7 +15,7 @@ from wabah.formats.pasted.names import Names
 from wabah.formats.pasted.products import with_names_split, with_products
 from wabah.formats.statements import Statement
 from wabah.formats.tokens import Token
-from wabah.messages import listing, message
+from wabah.messages import advised, listing, message
 
 _FORMULAS = ("equation", "given", "history", "new_infections", "assume", "cost", "final_cost", "scenario")
 
@@ -45,7 +45,7 @@ def as_typed(statements: Sequence[Statement]) -> tuple[list[Statement], list[str
     if bases := _exponential_bases(typed):
         typed = [_with_exponentials(statement, bases) for statement in typed]
         notes.append(message("e^x is read as exp(x), because the file gives e no value."))
-    return typed, notes
+    return typed, [advised("", note) for note in notes]
 
 
 def _with_rates(statements: Sequence[Statement]) -> list[Statement]:

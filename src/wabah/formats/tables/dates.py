@@ -146,7 +146,7 @@ def read_dates(
         remedy = message("Write dates such as 2020-03-31, 31/03/2020 or 31 Mar 2020.")
         raise InputError(cause, remedy, place(index))
     order, periods = next(iter(whole.items()))
-    notes = []
+    notes: list[str] = []
     if len(whole) == 2 and periods != whole["month-first"]:
         index = next(i for i, pair in enumerate(zip(*whole.values(), strict=True)) if pair[0] != pair[1])
         meanings = {order: in_words(found[index].first) for order, found in whole.items()}

@@ -14,7 +14,7 @@ from typing import Literal
 
 from wabah.errors import InputError, Place
 from wabah.formats.tables.sheet import Mark, Stored, TableOptions
-from wabah.messages import message, sentences
+from wabah.messages import advised, message
 
 _GAPS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "..", "...", "…"}
@@ -150,7 +150,7 @@ class NumberReader:
             note = message("{cell} in {where} was read with a decimal mark.", cell=cell, where=where)
         else:
             note = message("{cell} in {where} was read with a thousands mark.", cell=cell, where=where)
-        return settled, [sentences(note, message("If that is wrong, add {option}.", option=option))]
+        return settled, [advised(note, message("If that is wrong, add {option}.", option=option))]
 
     def _settled(self, cells: Sequence[str], kinds: list[Evidence | None]) -> Mark | None:
         """The mark of cells that all look like 1.234, where the rest of the file shows it."""

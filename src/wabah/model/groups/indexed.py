@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wabah.errors import InputError, Place, closest, did_you_mean
-from wabah.messages import listing, message
+from wabah.messages import advised, listing, message
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.groups.grouped import Data, Grouped, expressions, owner
 from wabah.model.groups.names import family_of, some
@@ -81,8 +81,8 @@ class IndexedModel(Model):
         nodes = [node for rules in lines for node in expressions(rules)] + self.costs
         used = {family for node in nodes for family in groups.families_in(node)}
         idle = [f for f in groups.given if f not in used and f not in groups.varying and not f.endswith("(0)")]
-        slips = [
-            message("{name} has no value. Did you mean {word}?", name=name, word=slip)
+        slips: list[str] = [
+            advised(message("{name} has no value.", name=name), message("Did you mean {word}?", word=slip))
             for name in self.unvalued
             if (slip := closest(name, idle))
         ]
@@ -149,8 +149,8 @@ class IndexedModel(Model):
             used = groups.families_in(symbol(name) + value)
             if unknown := min(used - settable - groups.varying, default=None):
                 known = message("Its parameters are {parameters}.", parameters=some(sorted(settable - groups.varying)))
-                remedy = did_you_mean(unknown, settable, known)
-                raise InputError(message("The model has no parameter {name}.", name=unknown), remedy, places.get(name))
+                cause = message("The model has no parameter {name}.", name=unknown)
+                raise InputError(cause, did_you_mean(unknown, settable, known), places.get(name))
 
     def with_values(self, changes: Mapping[str, Expr], places: Mapping[str, Place] | None = None) -> "IndexedModel":
         self.require_settable(changes, places or {})
