@@ -45,6 +45,16 @@ class Glance:
     equilibria: tuple[Equilibrium, ...]
 
 
+def r0_alone(model: Model) -> float | None:
+    """Its value, with none of the work on the equilibria."""
+    if isinstance(model, IndexedModel):
+        from wabah.analysis.groups.study import GroupStudy
+
+        groups = GroupStudy(model)
+        return groups.r0 if groups.generation else None
+    return Study(system_at_rest(model)).reproduction.value
+
+
 def at_a_glance(model: Model) -> Glance:
     if isinstance(model, IndexedModel):
         from wabah.analysis.groups.stability import equilibria_with_stability

@@ -58,6 +58,8 @@ class ThresholdFormulas:
     premises: Premises
     condition: Expr | None = None
     always: Direction | None = None
+    # a with the entries of the vectors put in, where that shows its one sign and is short.
+    a_in_parameters: Expr | None = None
 
     def at(self, system: System, value: float) -> list[float]:
         """a and b, with the parameter at this value."""
@@ -242,7 +244,11 @@ class _Derivation:
 
         if shown_by := premises.that_show(lambda signs: sign_of_a(signs) in (Sign.POSITIVE, Sign.NEGATIVE)):
             is_backward = sign_of_a(shown_by.signs) == Sign.POSITIVE
-            return replace(found, premises=shown_by, condition=None, always="backward" if is_backward else "forward")
+            found = replace(found, premises=shown_by, condition=None, always="backward" if is_backward else "forward")
+            with suppress(OverBudget):
+                if shorten.terms_in(a) <= 60 and length(written := shorten(a)) <= _LONGEST_ENTRY:
+                    return replace(found, a_in_parameters=written)
+            return found
         if a and shorten.terms_in(a) <= 60:
             condition = open_part(self._system, shorten(a), self._signs(found.premises.signs, shown))
             if length(condition) <= _LONGEST_CONDITION:

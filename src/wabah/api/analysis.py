@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from wabah.analysis import result
     from wabah.analysis.watching import Watcher
     from wabah.model.model import Model
+    from wabah.report.chapter.part import Part
     from wabah.report.document import Document
+    from wabah.report.outline import Topic
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,24 @@ def analysis_of(
     return Analysis(analyze(model, parameter, at, effort, proofs, watcher))
 
 
+def write_chapter(
+    chapter: Callable[[Set[Topic]], Document],
+    path: FileName,
+    lang: str,
+    sections: str | Iterable[str] | None,
+    fragment: bool,
+) -> None:
+    """What was asked for is checked before the `chapter` is composed, so that no work is lost."""
+    from wabah.report.outline import chosen_topics
+    from wabah.report.writers.files import report_kind, write_report
+
+    check_language(lang)
+    report_kind(Path(path), fragment)
+    topics = chosen_topics(sections)
+    with speaking(lang):
+        write_report(chapter(topics), Path(path), fragment)
+
+
 class Analysis(Shown):
     """Print it for the answer on one screen, or let a notebook show it with the working. `to_dict` has everything that
     `wabah analyze --json` prints."""
@@ -79,24 +99,24 @@ class Analysis(Shown):
         with speaking("en"):
             return analysis_data(self._results)
 
-    def report(self, path: FileName, *, lang: str = "en") -> None:
-        """Write the whole analysis as a chapter: .html, .docx, .tex or .md, in English ("en") or Indonesian ("id")."""
-        from wabah.report.writers.files import report_kind, write_report
+    def report(
+        self, path: FileName, *, lang: str = "en", sections: str | Iterable[str] | None = None, fragment: bool = False
+    ) -> None:
+        """Write the analysis as a chapter: .html, .docx, .tex or .md, in English ("en") or Indonesian ("id").
 
-        report_kind(Path(path))
-        check_language(lang)
-        with speaking(lang):
-            write_report(self._chapter(), Path(path))
+        `sections` chooses parts of it, as in ["model", "r0"]. A `fragment` is LaTeX for a thesis to \\input.
+        """
+        write_chapter(self._chapter, path, lang, sections, fragment)
 
-    def _chapter(self, more: Document | None = None, methods: Sequence[str] = ()) -> Document:
-        from wabah.report.chapter import chapter
+    def _chapter(self, topics: Set[Topic], more: Mapping[Topic, Part] | None = None) -> Document:
+        from wabah.report.chapter.assembly import chapter
 
-        return chapter(self._results, more, methods)
+        return chapter(self._results, topics, more)
 
     def _document(self) -> Document:
-        from wabah.report.compose import analysis_document
+        from wabah.report.compose import working_document
 
-        return analysis_document(self._results, with_working=True)
+        return working_document(self._results)
 
     def __repr__(self) -> str:
         from wabah.report.screen.whole import screen

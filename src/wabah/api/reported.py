@@ -3,34 +3,30 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Set
 from typing import TYPE_CHECKING
 
-from wabah.api.analysis import analysis_of
+from wabah.api.analysis import analysis_of, write_chapter
 from wabah.api.display import FileName
-from wabah.errors import check_language
-from wabah.messages import speaking
 
 if TYPE_CHECKING:
     from wabah.model.model import Model
+    from wabah.report.chapter.part import Part
     from wabah.report.document import Document
+    from wabah.report.outline import Topic
 
 
 class Reported(ABC):
-    # The keys, in the bibliography, of the methods that the result used.
-    _methods: Sequence[str] = ()
-
     @abstractmethod
-    def _for_the_report(self) -> tuple[Model, Document]:
-        """The model to analyse, and what this result adds."""
+    def _for_the_report(self) -> tuple[Model, Topic, Part]:
+        """The model to analyse, and the section that this result adds."""
 
-    def report(self, path: FileName, *, lang: str = "en") -> None:
+    def report(
+        self, path: FileName, *, lang: str = "en", sections: str | Iterable[str] | None = None, fragment: bool = False
+    ) -> None:
         """As `Analysis.report`, with this result in it."""
-        from wabah.report.writers.files import report_kind, write_report
+        write_chapter(self._chapter, path, lang, sections, fragment)
 
-        report_kind(Path(path))
-        check_language(lang)
-        with speaking(lang):
-            model, more = self._for_the_report()
-            write_report(analysis_of(model)._chapter(more, self._methods), Path(path))
+    def _chapter(self, topics: Set[Topic]) -> Document:
+        model, topic, part = self._for_the_report()
+        return analysis_of(model)._chapter(topics, {topic: part})

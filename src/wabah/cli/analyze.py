@@ -12,6 +12,7 @@ import click
 
 from wabah.api.model import Model
 from wabah.cli.common import (
+    ReportWanted,
     check_outputs,
     command,
     option,
@@ -25,7 +26,7 @@ from wabah.cli.common import (
     wrote,
 )
 from wabah.cli.common.output import has_colour, terminal_width
-from wabah.messages import language, message
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from wabah.analysis import result
@@ -46,7 +47,7 @@ def analyze(
     model: Model,
     parameter: str | None,
     working: bool,
-    report: Path | None,
+    report: ReportWanted | None,
     as_json: bool,
     at: float | None,
     effort: float,
@@ -63,8 +64,8 @@ def analyze(
     else:
         _print_screen(analysis._results, "" if report else _what_next(model))
     if report:
-        analysis.report(report, lang=language())
-        wrote(report)
+        report.write(analysis)
+        wrote(report.path)
 
 
 def _watched(analysed: Callable[[Watcher | None], Analysis]) -> Analysis:

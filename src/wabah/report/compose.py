@@ -1,39 +1,22 @@
 """An analysis put together from its questions: its findings, its document for a terminal, and its JSON."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from wabah.analysis.analyze import QUESTIONS
 from wabah.analysis.result import Analysis
 from wabah.analysis.status import Status
 from wabah.analysis.structure.feasible import as_conditions
+from wabah.messages import message
 from wabah.model.model import Model
 from wabah.report.data import FORMAT, as_plain_text, conditions_data, left_out, model_data, plain
 from wabah.report.document import Block, Document, Line, Paragraph, Points, Section
-from wabah.report.questions import equilibria, reproduction, spread, theorems, threshold
-from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.questions import PRESENTATIONS, findings
 from wabah.report.sections.findings import Finding
-from wabah.report.sections.model import model_blocks, title_of
+from wabah.report.sections.model import names_of, title_of
 
-# In the order of their sections. Under one heading of a chapter, the theorems come before the numbers.
-PRESENTATIONS: tuple[Presentation[Any], ...] = (
-    reproduction.PRESENTATION,
-    spread.PRESENTATION,
-    theorems.PRESENTATION,
-    equilibria.PRESENTATION,
-    threshold.PRESENTATION,
-)
-
-LEGEND = (
+LEGEND = message(
     "Proved: shown in exact or interval arithmetic. Computed: found numerically, at the stated values. "
     "Undecided: not settled, for the reason given."
 )
-
-
-def findings(analysis: Analysis) -> list[Finding]:
-    presentations = {presentation.question: presentation for presentation in PRESENTATIONS}
-    return [finding for question in QUESTIONS for finding in presentations[question].findings(analysis)]
 
 
 def findings_and_warnings(analysis: Analysis) -> list[tuple[Status | str, Line]]:
@@ -45,29 +28,18 @@ def note_blocks(analysis: Analysis) -> list[Block]:
     return [Points([("", note) for note in analysis.notes])] if analysis.notes else []
 
 
-def analysis_document(analysis: Analysis, with_working: bool) -> Document:
+def working_document(analysis: Analysis) -> Document:
+    """Every finding, the model as it was read, and the working in the words of a chapter."""
+    from wabah.report.chapter.assembly import working_sections
+    from wabah.report.chapter.model import as_read
+
     marked = [finding.marked for finding in findings(analysis)]
     sections = [
-        Section(Heading.FINDINGS.value, [Points(marked), Paragraph(LEGEND)]),
-        Section("The model as read", [*model_blocks(analysis.model), *note_blocks(analysis)]),
+        Section(message("Findings"), [Points(marked), Paragraph(LEGEND)]),
+        Section(message("The model as read"), [*as_read(analysis), *note_blocks(analysis)]),
+        *working_sections(analysis),
     ]
-    for presentation in PRESENTATIONS:
-        if with_working or not presentation.is_all_working:
-            sections += [section for section in presentation.sections(analysis) if section.blocks]
-    if not with_working:
-        return Document(title_of(analysis.model), _without_working(sections))
-    # A section that is all working comes last.
-    return Document(title_of(analysis.model), sorted(sections, key=lambda section: section.working))
-
-
-def _without_working(blocks: Sequence[Block]) -> list[Block]:
-    kept: list[Block] = []
-    for block in blocks:
-        if not isinstance(block, Section):
-            kept.append(block)
-        elif not block.working:
-            kept.append(replace(block, blocks=_without_working(block.blocks)))
-    return kept
+    return Document(title_of(analysis.model), sections, names=names_of(analysis.model))
 
 
 def analysis_data(analysis: Analysis) -> dict[str, Any]:

@@ -24,13 +24,16 @@ from matplotlib.path import Path
 
 from wabah.algebra.graphs import reachable
 from wabah.analysis.chart import Arrow, arrows
+from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.system import System
+from wabah.messages import Reference, listing, message, sentences
 from wabah.model.expression import Expr, symbol
 from wabah.model.printing import latex
-from wabah.report.document import Block, Equations, Paragraph, Picture, formula, variable
+from wabah.report.document import Block, Picture, equal, formula, variable
 from wabah.report.figures import label
 from wabah.simulation.problem import Array
 
+THE_DIAGRAM = Reference("flows", message("the diagram"))
 MOST_BOXES = 24
 _MOST_BOXES_WITH_DRIVERS = 12
 _GRID_STEP = np.array([1.65, -1.45])  # to the next column, and to the next row
@@ -46,21 +49,20 @@ _PARSER = MathTextParser("path")
 
 
 def flow_blocks(system: System, of_one_group: bool) -> list[Block]:
-    """The diagram, and the rates that were too long to write in it."""
+    """The diagram, with the rates that were too long to write in it in its caption."""
     if len(system.model.states) > MOST_BOXES:
         return []
     drawing = _Drawing(system)
     drawing.draw()
-    caption = (
-        "The flows between the classes. Infected classes are shaded, and a dashed arrow acts without moving anyone."
-    )
+    caption = message("The flows between the classes. Infected classes are shaded.")
+    if drawing.has_dashed_arrows:
+        caption = sentences(caption, message("A dashed arrow acts without moving anyone."))
     if of_one_group:
-        caption += " One group is shown, without subscripts, sums or travel."
-    blocks: list[Block] = [Picture(drawing.figure, caption)]
+        caption = sentences(caption, message("One group is shown, without subscripts, sums or travel."))
     if drawing.abbreviations:
-        blocks.append(Paragraph("In the diagram,"))
-        blocks.append(Equations([(variable(name), formula(rate)) for name, rate in drawing.abbreviations]))
-    return blocks
+        rates = listing(equal(variable(name), formula(rate)) for name, rate in drawing.abbreviations)
+        caption = sentences(caption, message("Here {rates}.", rates=rates))
+    return [Picture(drawing.figure, caption, THE_DIAGRAM.label)]
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,7 @@ class _Drawing:
         self._arrow_points = np.empty((0, 2))
         self.figure = Figure()
         self._axes = self.figure.add_axes((0, 0, 1, 1))
+        self.has_dashed_arrows = False
         self.abbreviations: list[tuple[str, Expr]] = []
 
     def draw(self) -> None:
@@ -267,18 +270,19 @@ class _Drawing:
                 self._draw_arrow(min(candidates, key=self._crowding), dashed=True, grey="0.55")
 
     def _draw_arrow(self, curve: Array, dashed: bool, grey: str) -> None:
+        self.has_dashed_arrows |= dashed
         self._axes.plot(*curve[:-2].T, color=grey, linewidth=1, linestyle=(0, (4, 2.5)) if dashed else "-")
         head = FancyArrowPatch(path=Path(curve[-5:]), arrowstyle="-|>", mutation_scale=11, color=grey, linewidth=0.8)
         self._axes.add_patch(head)
         self._arrow_points = np.vstack([self._arrow_points, curve])
 
     def _label_text(self, rate: Expr) -> tuple[str, Array]:
-        """With its size. A rate that is too wide, or cannot be typeset, is abbreviated as f1, f2 and so on."""
+        """With its size. A rate that is too wide, or cannot be typeset, gets a name."""
         text = f"${latex(rate)}$"
         size = _text_size(text) if text.isascii() else None
         if size is not None and size[0] <= _WIDEST_LABEL:
             return text, size
-        name = self._system.notation.fresh(f"f{len(self.abbreviations) + 1}")
+        name = self._system.notation.letter(Role.FLOW, len(self.abbreviations) + 1)
         self.abbreviations.append((name, rate))
         return f"${latex(symbol(name))}$", np.array([0.25, 0.2])
 

@@ -5,8 +5,9 @@ To add one:
 1. Give `Analysis`, in `analysis/result.py`, a field for its answer.
 2. Write a file here with its conclusions, the functions `exactly`, `numerically` and `statements`, and a `QUESTION`.
    Add that to `QUESTIONS` in `analysis/analyze.py`.
-3. Write a file of the same name in `report/questions/` with its sentences, its sections and its JSON. Add that to
-   `PRESENTATIONS` in `report/compose.py`.
+3. Write a file of the same name in `report/questions/` with its sentences and its JSON. Add that to
+   `PRESENTATIONS` there.
+4. Write its section in `report/chapter/`, and add that to `contents.py` there.
 4. Word its conclusions for the terminal in `report/screen/entries.py`, and list that in `report/screen/whole.py`.
 
 `spread.py` is a short example of both files.

@@ -36,6 +36,8 @@ class Role(Enum):
     HURWITZ_DETERMINANT = "Delta H"
     FORCE_COEFFICIENT = "A B C"
     RATIO_OF_CLASSES = "r n m"
+    FLOW = "phi Phi y"
+    HURWITZ_MATRIX = "H M"
     TRACE = "T Y"
     DETERMINANT = "D Z"
 

@@ -8,7 +8,6 @@ from wabah.cli.common.options import (
     names_in,
     takes_json,
     takes_model,
-    takes_report,
     takes_table_options,
     takes_working,
 )
@@ -22,9 +21,11 @@ from wabah.cli.common.output import (
     warn,
     wrote,
 )
+from wabah.cli.common.reports import ReportWanted, takes_report
 
 __all__ = [
     "FILE",
+    "ReportWanted",
     "check_outputs",
     "command",
     "deliver",

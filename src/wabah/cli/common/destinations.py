@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wabah.api.model import Model
+from wabah.cli.common.reports import ReportWanted
 from wabah.errors import InputError
 from wabah.formats.files import figure_format, may_be_the_same_file
 from wabah.formats.tables_out import table_format
@@ -16,7 +17,7 @@ def check_outputs(
     *paths: Path | None,
     table: Path | None = None,
     plot: Path | None = None,
-    report: Path | None = None,
+    report: ReportWanted | None = None,
     inputs: Iterable[str | None] = (),
 ) -> None:
     """Refuses an unknown format, a missing folder, and a file that is an input or another output.
@@ -29,9 +30,9 @@ def check_outputs(
     if plot:
         figure_format(plot)
     if report:
-        report_kind(report)
+        report_kind(report.path, report.fragment)
     taken = [Path(name) for name in (*_files_of(model), *inputs) if name]
-    for path in (table, *paths, plot, report):
+    for path in (table, *paths, plot, report.path if report else None):
         if path is None or str(path) == "-":
             continue
         if not path.parent.is_dir():

@@ -18,7 +18,6 @@ Command = Callable[..., None]
 FILE = click.Path(dir_okay=False, path_type=Path, readable=False)
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))(?![^][]*\])")
 
-takes_report = option("--report", type=FILE, help=message("Write a chapter to this .html, .docx, .tex or .md file."))
 takes_working = option("--working", is_flag=True, help=message("Show the steps and the details too."))
 takes_json = option("--json", "as_json", is_flag=True, help=message("Print JSON in place of text."))
 

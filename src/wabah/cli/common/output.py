@@ -15,12 +15,13 @@ import click
 
 from wabah.formats.csv_out import Cell, write_rows
 from wabah.formats.tables_out import write_table
-from wabah.messages import language, message, say, speaking
+from wabah.messages import message, say, speaking
 
 if TYPE_CHECKING:
     from wabah.api.control import Control
     from wabah.api.fitting import Fit
     from wabah.api.model import Model
+    from wabah.cli.common.reports import ReportWanted
     from wabah.report.document import Document
 
 _WIDEST_TERMINAL = 130
@@ -84,7 +85,7 @@ def hand_over(
     as_json: bool,
     out: Path | None,
     plot: Path | None,
-    report: Path | None,
+    report: ReportWanted | None,
 ) -> None:
     """All the outputs of `fit` and `control`, which take the same options."""
     if as_json:
@@ -96,8 +97,8 @@ def hand_over(
         found.plot(plot)
         wrote(plot)
     if report:
-        found.report(report, lang=language())
-        wrote(report)
+        report.write(found)
+        wrote(report.path)
 
 
 @contextmanager

@@ -1,1 +1,23 @@
-"""How the answer to each question is shown: a file here for each file in `analysis/questions`."""
+"""How the answer to each question is stated: a file here for each file in `analysis/questions`."""
+
+from typing import Any
+
+from wabah.analysis.analyze import QUESTIONS
+from wabah.analysis.result import Analysis
+from wabah.report.questions import equilibria, reproduction, spread, theorems, threshold
+from wabah.report.questions.presentation import Presentation
+from wabah.report.sections.findings import Finding
+
+# In the order of their keys in the JSON.
+PRESENTATIONS: tuple[Presentation[Any], ...] = (
+    reproduction.PRESENTATION,
+    spread.PRESENTATION,
+    theorems.PRESENTATION,
+    equilibria.PRESENTATION,
+    threshold.PRESENTATION,
+)
+
+
+def findings(analysis: Analysis) -> list[Finding]:
+    presentations = {presentation.question: presentation for presentation in PRESENTATIONS}
+    return [finding for question in QUESTIONS for finding in presentations[question].findings(analysis)]

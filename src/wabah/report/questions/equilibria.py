@@ -1,6 +1,5 @@
-"""The equilibria and their local stability, in sentences, sections and JSON."""
+"""The equilibria and their local stability, in sentences and JSON."""
 
-from collections.abc import Iterator
 from typing import Any, assert_never
 
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
@@ -13,87 +12,98 @@ from wabah.analysis.stability import Criterion
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.system import System
-from wabah.messages import listing
+from wabah.messages import Message, counted, listing, message, separated
 from wabah.report.data import abbreviations_data, left_out
-from wabah.report.document import Block, Inline, Section, equal, notation
-from wabah.report.questions.presentation import Heading, Presentation
-from wabah.report.questions.reproduction import strain_data
-from wabah.report.sections.equilibria import equilibria_blocks
+from wabah.report.document import equal, notation
+from wabah.report.questions.presentation import Presentation
+from wabah.report.questions.reproduction import strain_data, strain_finding
 from wabah.report.sections.findings import Finding, r0_symbol, sentence
-from wabah.report.sections.hypotheses import conditions
-from wabah.report.sections.reproduction import strain_finding
-from wabah.report.sections.stability import STABILITY, stability_blocks
-from wabah.report.sections.theorems import leaving_aside
+from wabah.report.sections.hypotheses import all_of
+from wabah.report.sections.theorems import with_counts_aside
+
+KINDS = {"disease-free": message("disease-free"), "endemic": message("endemic"), "boundary": message("boundary")}
 
 
 def finding(system: System, statement: Statement[AboutEquilibria]) -> Finding:
     r0, reason = r0_symbol(system), statement.reason
-    words: list[Inline]
     match conclusion := statement.conclusion:
-        case says.EquilibriumCount(kinds):
-            if kinds is None:
-                words = [f"Which equilibria exist depends on the values, and {reason}"]
-            else:
-                words = [*_count(kinds, statement), *leaving_aside(system.running_counts)]
-            return sentence("equilibria.count", words, statement)
+        case says.EquilibriumCount():
+            return sentence("equilibria.count", count_clause(system, statement), statement)
         case says.Continuum():
-            words = ["The equilibria form a continuum, so the list below cannot hold them all"]
-            return sentence("equilibria.count", words, statement)
+            clause = message("The equilibria form a continuum, so the list below cannot hold them all")
+            return sentence("equilibria.count", clause, statement)
         case says.ListIsComplete():
-            return sentence("equilibria.completeness", [f"The list is not proved complete: {reason}"], statement)
+            clause = message("The list of equilibria is not proved complete: {reason}", reason=reason)
+            return sentence("equilibria.completeness", clause, statement)
         case says.ExistsAboveThreshold(number, kind):
-            words = [f"The {kind} state (equilibrium {number}) exists exactly when ", equal(r0, notation("1"), ">")]
-            return sentence(f"equilibrium.{number}.existence", words, statement, could_pass_for_general=True)
+            clause = message(
+                "The {kind} state (equilibrium {number}) exists exactly when {above}",
+                kind=KINDS[kind],
+                number=number,
+                above=equal(r0, notation("1"), ">"),
+            )
+            return sentence(f"equilibrium.{number}.existence", clause, statement, could_pass_for_general=True)
         case says.LocalStability(number):
             return sentence(f"equilibrium.{number}.stability", _stability(system, conclusion, statement), statement)
         case StrainNumber():
             return strain_finding(conclusion, statement)
         case says.PersistsBelowThreshold():
-            words = ["Although ", equal(r0, notation("1"), "<"), ", the disease can persist once it is established"]
-            return sentence("persistence_below_threshold", words, statement)
+            below = equal(r0, notation("1"), "<")
+            clause = message("Although {below}, the disease can persist once it is established", below=below)
+            return sentence("persistence_below_threshold", clause, statement)
     assert_never(conclusion)
 
 
-def _count(kinds: tuple[str, ...], statement: Statement[AboutEquilibria]) -> list[Inline]:
-    size, noun = len(kinds), "equilibrium" if len(kinds) == 1 else "equilibria"
+def count_clause(system: System, statement: Statement[AboutEquilibria]) -> Message:
+    assert isinstance(statement.conclusion, says.EquilibriumCount)
+    kinds = statement.conclusion.kinds
+    if kinds is None:
+        return message("Which equilibria exist depends on the values, and {reason}", reason=statement.reason)
     if statement.status != Status.PROVED:
-        words: list[Inline] = [f"The search found {size} non-negative {noun}"]
-    elif size:
-        words = [f"At these values the model has exactly {size} non-negative {noun}"]
+        clause = counted(
+            "The search found {count} non-negative equilibrium",
+            "The search found {count} non-negative equilibria",
+            len(kinds),
+        )
+    elif kinds:
+        clause = counted(
+            "At the given values the model has exactly {count} non-negative equilibrium",
+            "At the given values the model has exactly {count} non-negative equilibria",
+            len(kinds),
+        )
     else:
-        words = ["At these values the model has no non-negative equilibrium"]
+        clause = message("At the given values the model has no non-negative equilibrium")
     if statement.region:
-        words += [" with ", *conditions(statement.region)]
-    if size:
-        words.append(": " + listing(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds)))
-    return words
+        clause = message("{equilibria} with {region}", equilibria=clause, region=all_of(statement.region))
+    if kinds:
+        tally = listing(separated([kinds.count(kind), KINDS[kind]], " ") for kind in dict.fromkeys(kinds))
+        clause = separated([clause, tally], ": ")
+    return with_counts_aside(clause, system.running_counts)
 
 
-def _stability(system: System, conclusion: says.LocalStability, statement: Statement[AboutEquilibria]) -> list[Inline]:
-    name = f"{conclusion.kind} state (equilibrium {conclusion.equilibrium})"
+def _stability(system: System, conclusion: says.LocalStability, statement: Statement[AboutEquilibria]) -> Message:
+    kind, number = KINDS[conclusion.kind], conclusion.equilibrium
     if conclusion.stable is None:
-        return [f"The stability of the {name} is open: {statement.reason}"]
-    words: list[Inline] = [f"The {name} is {STABILITY[conclusion.stable]}"]
+        return message(
+            "The stability of the {kind} state (equilibrium {number}) is open: {reason}",
+            kind=kind,
+            number=number,
+            reason=statement.reason,
+        )
+    if conclusion.stable:
+        clause = message(
+            "The {kind} state (equilibrium {number}) is locally asymptotically stable", kind=kind, number=number
+        )
+    else:
+        clause = message("The {kind} state (equilibrium {number}) is unstable", kind=kind, number=number)
+    return among_its_states(clause, system, statement)
+
+
+def among_its_states(verdict: Message, system: System, statement: Statement[Any]) -> Message:
+    """A verdict on stability, with the states of which it speaks."""
     if statement.region:
-        words += [" among states with ", *conditions(statement.region)]
-    return [*words, *leaving_aside(system.running_counts)]
-
-
-def sections(analysis: Analysis) -> list[Section]:
-    return [Section(heading.value, blocks) for heading, blocks in chapter(analysis).items()]
-
-
-def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    return {Heading.EQUILIBRIA: equilibria_blocks(analysis), Heading.LOCAL_STABILITY: stability_blocks(analysis)}
-
-
-def sources(analysis: Analysis) -> Iterator[str]:
-    from wabah.algebra.sparse import DENSE_UP_TO
-
-    if any(found.stability.criterion or found.working for found in analysis.equilibria):
-        yield "Routh-Hurwitz"
-    if analysis.equilibria and not analysis.is_exact and len(analysis.model.states) > DENSE_UP_TO:
-        yield "Cayley"
+        verdict = message("{verdict} among states with {region}", verdict=verdict, region=all_of(statement.region))
+    return with_counts_aside(verdict, system.running_counts)
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
@@ -166,4 +176,4 @@ def _polynomial_data(analysis: Analysis, found: ForcePolynomial) -> dict[str, An
     }
 
 
-PRESENTATION = Presentation(says.QUESTION, finding, sections, chapter, sources, data)
+PRESENTATION = Presentation(says.QUESTION, finding, data)

@@ -1,10 +1,11 @@
-"""R0, in sentences, sections and JSON."""
+"""R0, in sentences and JSON."""
 
 from dataclasses import asdict
 from typing import Any, assert_never
 
 from wabah.analysis.questions import reproduction as says
 from wabah.analysis.questions.reproduction import AboutR0, Outcome
+from wabah.analysis.reproduction.conditions import Condition
 from wabah.analysis.reproduction.conventions import Choice, Convention
 from wabah.analysis.reproduction.formula import Derivation, abbreviations_of
 from wabah.analysis.reproduction.strains import Strain
@@ -12,15 +13,14 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Formula
 from wabah.analysis.structure.system import System
+from wabah.messages import Message, listing, message, sentences, separated
 from wabah.model.expression import add
 from wabah.model.printing import text
-from wabah.report.data import as_plain_text, left_out
-from wabah.report.document import Block, Inline, Math, Section, equal, figure, formula, joined, notation, variable
-from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.data import left_out
+from wabah.report.document import Math, equal, figure, formula, notation, variable
+from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding, r0_symbol, sentence
-from wabah.report.sections.hypotheses import conditions
-from wabah.report.sections.reproduction import derivation_blocks, evidence, strain_finding
-from wabah.report.sections.response import response_blocks
+from wabah.report.sections.hypotheses import all_of, scope_of
 
 _LONGEST_IN_LINE = 170
 # A large model gets none of these, but for the threshold of one parameter and the time at which it is frozen.
@@ -36,14 +36,14 @@ _EXACT_ONLY = (
     "thresholds",
 )
 _RELATIONS = {1: ">", 0: "=", -1: "<"}
-_OUTCOMES = {
-    Outcome.GROW: "a few cases grow in number",
-    Outcome.DIE_OUT: "a few cases die out",
-    Outcome.GROW_AT_FIRST: "a few cases grow in number at first",
-    Outcome.FALL_AT_FIRST: "a few cases fall in number at first",
-    Outcome.GROW_AS_A_FRACTION: "a few cases grow as a fraction of the population",
-    Outcome.DIE_OUT_AS_A_FRACTION: "a few cases fall to nothing as a fraction of the population",
-    Outcome.AT_THE_THRESHOLD: "the model is at its threshold",
+OUTCOMES = {
+    Outcome.GROW: message("small outbreaks grow"),
+    Outcome.DIE_OUT: message("small outbreaks die out"),
+    Outcome.GROW_AT_FIRST: message("small outbreaks grow at first"),
+    Outcome.FALL_AT_FIRST: message("small outbreaks shrink at first"),
+    Outcome.GROW_AS_A_FRACTION: message("small outbreaks grow as a fraction of the population"),
+    Outcome.DIE_OUT_AS_A_FRACTION: message("small outbreaks fall to nothing as a fraction of the population"),
+    Outcome.AT_THE_THRESHOLD: message("the model is at its threshold"),
 }
 
 
@@ -51,28 +51,32 @@ def finding(system: System, statement: Statement[AboutR0]) -> Finding:
     r0, reason = r0_symbol(system), statement.reason
     match conclusion := statement.conclusion:
         case says.NoDiseaseFreeState():
-            return sentence("disease_free.absent", ["There is no disease-free state"], statement)
+            return sentence("disease_free.absent", message("There is no disease-free state"), statement)
         case says.InfectionWithoutSource():
-            return sentence("r0.absent", [f"{reason}, so there is no ", r0], statement)
+            return sentence("r0.absent", message("{reason}, so there is no {r0}", reason=reason, r0=r0), statement)
         case says.R0Value():
             return sentence("r0.value", _value(r0, conclusion, reason), statement)
         case says.R0Formula(short):
             if short is None:
-                return sentence("r0.formula", ["No formula for ", r0, f" is given: {reason}"], statement)
-            words = _formula(system, short)
+                clause = message("No formula for {r0} is given: {reason}", r0=r0, reason=reason)
+                return sentence("r0.formula", clause, statement)
+            clause = _formula(system, short)
             if statement.region:
-                words += [", at the disease-free state with ", *conditions(statement.region)]
-            return sentence("r0.formula", words, statement, could_pass_for_general=True)
+                region = all_of(statement.region)
+                clause = message("{formula}, at the disease-free state with {region}", formula=clause, region=region)
+            return sentence("r0.formula", clause, statement, could_pass_for_general=True)
         case says.R0FitsFormula(fitted):
-            fits = ", with its number from the tables. It agrees at three sets of values"
-            return sentence("r0.formula", [equal(r0, formula(fitted)), fits], statement)
+            clause = message(
+                "{formula}, with its number from the tables. It agrees at three sets of values",
+                formula=equal(r0, formula(fitted)),
+            )
+            return sentence("r0.formula", clause, statement)
         case says.R0Side(side, outcome):
-            words = [equal(r0, notation("1"), _RELATIONS[side])]
-            if outcome:
-                words.append(f": {_OUTCOMES[outcome]}")
-            return sentence("r0.side", words, statement)
+            parts = [side_of_one(r0, side), OUTCOMES[outcome]] if outcome else [side_of_one(r0, side)]
+            return sentence("r0.side", separated(parts, ": "), statement)
         case says.R0IsThreshold():
-            return sentence("r0.threshold", [r0, f" is not shown to be a threshold: {reason}"], statement)
+            clause = message("{r0} is not shown to be a threshold: {reason}", r0=r0, reason=reason)
+            return sentence("r0.threshold", clause, statement)
         case says.OtherConvention(convention):
             return sentence(f"r0.convention.{convention.choice.name.lower()}", _convention(r0, convention), statement)
         case says.StrainNumber():
@@ -80,72 +84,83 @@ def finding(system: System, statement: Statement[AboutR0]) -> Finding:
     assert_never(conclusion)
 
 
-def _value(r0: Math, conclusion: says.R0Value, reason: str) -> list[Inline]:
+def side_of_one(r0: Math, side: int) -> Math:
+    """`side` is the sign of R0 - 1."""
+    return equal(r0, notation("1"), _RELATIONS[side])
+
+
+def _value(r0: Math, conclusion: says.R0Value, reason: str) -> Message:
     if conclusion.value is None:
-        return [r0, f" has no value: {reason}"]
-    words: list[Inline] = [equal(r0, figure(conclusion.value))]
+        return message("{r0} has no value: {reason}", r0=r0, reason=reason)
+    clause = sentences(equal(r0, figure(conclusion.value)))
     if conclusion.at_the_start:
-        words.append(" at the start")
+        clause = message("{value} at the start", value=clause)
     if conclusion.in_fractions:
-        words.append(", for the fractions of the population")
-    return words
+        clause = message("{value}, for the fractions of the population", value=clause)
+    return clause
 
 
-def _formula(system: System, short: Formula) -> list[Inline]:
+def _formula(system: System, short: Formula) -> Message:
+    r0 = r0_symbol(system)
     ours = [(name, value) for name, value in short.where if name not in system.notation.abbreviations]
     if len(text(short.body)) + sum(len(text(value)) for _, value in ours) > _LONGEST_IN_LINE:
-        return [r0_symbol(system), " has a closed form, given below"]
-    words: list[Inline] = [equal(r0_symbol(system), formula(short.body))]
-    if ours:
-        words += [", where ", *joined([equal(variable(name), formula(value)) for name, value in ours])]
-    return words
+        return message("{r0} has a closed form, given below", r0=r0)
+    if not ours:
+        return sentences(equal(r0, formula(short.body)))
+    meanings = listing(equal(variable(name), formula(value)) for name, value in ours)
+    return message("{formula}, where {meanings}", formula=equal(r0, formula(short.body)), meanings=meanings)
 
 
-def _convention(r0: Math, convention: Convention) -> list[Inline]:
+def _convention(r0: Math, convention: Convention) -> Message:
     other = figure(convention.value)
     if convention.choice == Choice.SQUARE_ROOT:
-        counted = " counts each passage between host and vector as a generation, hence its square root"
-        return [r0, counted, ". A paper that counts the whole cycle as one gets ", other]
-    what = " counts the shedding " if convention.choice == Choice.SHEDDING else " counts the vertical transmission "
-    terms = joined(list(map(formula, convention.terms[:3])))
-    if convention.is_new:
-        return [r0, what, *terms, " as new infections. A paper that counts it as a transition gets ", other]
-    return [r0, what, *terms, " as a transition. A paper that counts it as new infections gets ", other]
-
-
-def sections(analysis: Analysis) -> list[Section]:
-    blocks = derivation_blocks(analysis)
-    response: list[Block] = []
-    if moves := response_blocks(analysis):
-        response.append(Section("What moves R0", moves))
-    if analysis.is_exact:
-        blocks += [*response, *_in_block_form(analysis, below_a_derivation=True)]
+        return message(
+            "{r0} counts each passage between host and vector as a generation, hence its square root. A paper that "
+            "counts the whole cycle as one gets {other}",
+            r0=r0,
+            other=other,
+        )
+    terms = listing(convention.terms[:3])
+    if convention.choice == Choice.SHEDDING:
+        what = message("the shedding {terms}", terms=terms)
     else:
-        blocks += [*_in_block_form(analysis, below_a_derivation=False), *response]
-    return [Section(Heading.R0.value, blocks)]
+        what = message("the vertical transmission {terms}", terms=terms)
+    if convention.is_new:
+        return message(
+            "{r0} counts {what} as new infections. A paper that counts it as a transition gets {other}",
+            r0=r0,
+            what=what,
+            other=other,
+        )
+    return message(
+        "{r0} counts {what} as a transition. A paper that counts it as new infections gets {other}",
+        r0=r0,
+        what=what,
+        other=other,
+    )
 
 
-def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    from wabah.report.sections.pictures import elasticity_picture
-
-    return {
-        Heading.R0: [*derivation_blocks(analysis), *_in_block_form(analysis, below_a_derivation=analysis.is_exact)],
-        Heading.SENSITIVITY: [*response_blocks(analysis), *elasticity_picture(analysis)],
-    }
-
-
-def _in_block_form(analysis: Analysis, below_a_derivation: bool) -> list[Block]:
-    if analysis.structure is None or not analysis.structure.new:
-        return []
-    from wabah.report.groups.block_form import block_form
-
-    blocks = block_form(analysis.structure)
-    return [Section("In block form", blocks, working=True)] if below_a_derivation else blocks
+def strain_finding(strain: says.StrainNumber, statement: Statement[Any]) -> Finding:
+    classes = listing(map(variable, strain.classes))
+    size = formula(strain.formula) if strain.formula else figure(strain.value or 0)
+    if strain.equilibrium is None:
+        clause = message("The infection of {classes} on its own has the number {size}", classes=classes, size=size)
+        return sentence(f"r0.strain.{strain.order}", clause, statement)
+    clause = message(
+        "At equilibrium {number}, the invasion number of {classes} is {size}",
+        number=strain.equilibrium,
+        classes=classes,
+        size=size,
+    )
+    return sentence(f"equilibrium.{strain.equilibrium}.invasion.{strain.order}", clause, statement)
 
 
-def sources(analysis: Analysis) -> list[str]:
-    has_matrices = analysis.reproduction.linear or (analysis.structure and analysis.structure.new)
-    return ["R0"] if has_matrices else []
+def evidence(statement: Statement[Condition]) -> str:
+    """For the verdict on one condition of the next-generation method."""
+    clause = statement.reason or scope_of(statement)
+    if statement.region:
+        return message("{evidence}, where {region}", evidence=clause, region=all_of(statement.region))
+    return clause
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
@@ -167,8 +182,7 @@ def data(analysis: Analysis) -> dict[str, Any]:
         "V": {"formula": derivation.transitions or None, "value": numbers and numbers.transitions, **no_matrix},
         "next_generation_matrix": numbers and numbers.matrix,
         "conditions": [
-            {**asdict(found.conclusion), "status": found.status, "evidence": as_plain_text(evidence(found))}
-            for found in r0.conditions
+            {**asdict(found.conclusion), "status": found.status, "evidence": evidence(found)} for found in r0.conditions
         ],
         "name": analysis.system.notation.r0,
         "hypotheses": r0.premises.without_assumptions().hypotheses if r0.premises else [],
@@ -184,7 +198,7 @@ def data(analysis: Analysis) -> dict[str, Any]:
     }
     own |= left_out(analysis, *_EXACT_ONLY)
     if not analysis.is_exact and not r0.elasticities:
-        own["reasons"]["elasticities"] = r0.reason or "R0 has no derivative at these values"
+        own["reasons"]["elasticities"] = r0.reason or message("R0 has no derivative at these values")
     return {"r0": own}
 
 
@@ -197,7 +211,7 @@ def _reason(analysis: Analysis) -> str | None:
         reasons.append(r0.formula_reason)
     reason = "; ".join(reasons)
     if analysis.no_source:
-        reason += ", so there is no R0"
+        reason = message("{reason}, so there is no {r0}", reason=reason, r0="R0")
     return reason or None
 
 
@@ -236,4 +250,4 @@ def strain_data(strain: Strain) -> dict[str, Any]:
     return {"classes": strain.classes, "value": strain.value, "formula": strain.formula, "hypotheses": hypotheses}
 
 
-PRESENTATION = Presentation(says.QUESTION, finding, sections, chapter, sources, data)
+PRESENTATION = Presentation(says.QUESTION, finding, data)

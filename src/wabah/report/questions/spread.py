@@ -1,4 +1,4 @@
-"""Where the spread comes from, in sentences, sections and JSON."""
+"""Where the spread comes from, in sentences and JSON."""
 
 from typing import Any, assert_never
 
@@ -6,39 +6,36 @@ from wabah.analysis.questions.spread import QUESTION, AboutSpread, LargestShare,
 from wabah.analysis.result import Analysis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.structure.system import System
+from wabah.messages import message, separated
 from wabah.model.groups.names import some
 from wabah.report.data import left_out
-from wabah.report.document import R0, Block, Inline, Section, variable
-from wabah.report.groups.spread import spread_blocks, spread_data
-from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.document import Verbatim, variable
+from wabah.report.groups.spread import spread_data
+from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding, sentence
 
 
 def finding(system: System, statement: Statement[AboutSpread]) -> Finding:
-    words: list[Inline]
     match conclusion := statement.conclusion:
         case Sources(index, labels, count):
-            how_many = f", {len(labels):,} of {count:,} would keep the disease going in isolation"
-            words = ["Of the groups of ", variable(index), how_many]
+            clause = message(
+                "Of the groups of {index}, {sources:,} of {count:,} would keep the disease going in isolation",
+                index=variable(index),
+                sources=len(labels),
+                count=count,
+            )
             if 0 < len(labels) < count:
-                words.append(f": {some(labels)}")
-            return sentence(f"spread.{index}.sources", words, statement)
+                clause = separated([clause, some(labels)], ": ")
+            return sentence(f"spread.{index}.sources", clause, statement)
         case LargestShare(index, group, share):
-            whose = f", {100 * share:.3g}%, is that of the group {group} of "
-            return sentence(f"spread.{index}.share", ["The largest share of ", R0, whose, variable(index)], statement)
+            clause = message(
+                "The largest share of R0, {share:.3g}%, is that of the group {group} of {index}",
+                share=100 * share,
+                group=Verbatim(group),
+                index=variable(index),
+            )
+            return sentence(f"spread.{index}.share", clause, statement)
     assert_never(conclusion)
-
-
-def sections(analysis: Analysis) -> list[Section]:
-    return [Section(Heading.SPREAD.value, spread_blocks(analysis.spreads, with_pictures=False))]
-
-
-def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    return {Heading.SPREAD: spread_blocks(analysis.spreads, with_pictures=True)}
-
-
-def sources(analysis: Analysis) -> list[str]:
-    return ["types"] if analysis.spreads else []
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
@@ -49,4 +46,4 @@ def data(analysis: Analysis) -> dict[str, Any]:
     return {"spread": list(map(spread_data, analysis.spreads))}
 
 
-PRESENTATION = Presentation(QUESTION, finding, sections, chapter, sources, data)
+PRESENTATION = Presentation(QUESTION, finding, data)

@@ -1,8 +1,7 @@
-"""The theorems, in sentences, sections and JSON."""
+"""The theorems, in sentences and JSON."""
 
 from typing import Any, assert_never
 
-from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
@@ -13,13 +12,10 @@ from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.messages import message
 from wabah.model.printing import text
-from wabah.report.bibliography import cited_works
 from wabah.report.data import as_plain_text, left_out
-from wabah.report.document import Block, Section
-from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding
 from wabah.report.sections.hypotheses import with_scope
-from wabah.report.sections.proofs import proof_blocks, subjects_under
 from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
 
 
@@ -34,19 +30,6 @@ def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
             clause = message("No theorem was sought: {reason}", reason=statement.reason)
             return Finding("theorems", with_scope(clause, statement), statement)
     assert_never(conclusion)
-
-
-def sections(analysis: Analysis) -> list[Section]:
-    return [Section(message("Theorems and their proofs"), proof_blocks(analysis.proofs), working=True)]
-
-
-def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    titles = {about.heading for about in SUBJECTS.values()}
-    return {Heading(title): proof_blocks(analysis.proofs, subjects_under(title)) for title in titles}
-
-
-def sources(analysis: Analysis) -> list[str]:
-    return cited_works(analysis.proofs)
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
@@ -82,4 +65,4 @@ def _witness_data(analysis: Analysis) -> dict[str, Any] | None:
     return {"class": leak.state, "terms": leak.terms, "point": point, "rate": leak.rate}
 
 
-PRESENTATION = Presentation(QUESTION, finding, sections, chapter, sources, data, is_all_working=True)
+PRESENTATION = Presentation(QUESTION, finding, data)

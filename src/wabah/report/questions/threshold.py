@@ -1,4 +1,4 @@
-"""The threshold and the bifurcation there, in sentences, sections and JSON."""
+"""The threshold and the bifurcation there, in sentences and JSON."""
 
 from typing import Any, assert_never
 
@@ -8,11 +8,11 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
+from wabah.messages import Message, listing, message
 from wabah.report.data import abbreviations_data, left_out
-from wabah.report.document import Block, Inline, Math, Section, equal, figure, joined, notation, variable
-from wabah.report.questions.presentation import Heading, Presentation
+from wabah.report.document import Math, equal, figure, notation, variable
+from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding, r0_symbol, sentence
-from wabah.report.sections.threshold import threshold_blocks
 
 
 def finding(system: System, statement: Statement[AboutThreshold]) -> Finding:
@@ -21,47 +21,46 @@ def finding(system: System, statement: Statement[AboutThreshold]) -> Finding:
         case says.R0IsOneAt(parameter, values):
             return sentence("r0.crossing", _crossing(r0, parameter, values), statement)
         case says.Direction(direction):
-            end = f" is {direction}" if direction else f" has no known direction: {reason}"
-            words: list[Inline] = ["The bifurcation at ", equal(r0, notation("1")), end]
-            return sentence("bifurcation.direction", words, statement, could_pass_for_general=True)
+            clause = _direction(equal(r0, notation("1")), direction, reason)
+            return sentence("bifurcation.direction", clause, statement, could_pass_for_general=True)
         case says.Fold():
             return sentence("bifurcation.fold", _fold(r0, conclusion, reason), statement)
     assert_never(conclusion)
 
 
-def _crossing(r0: Math, parameter: str, values: tuple[float, ...]) -> list[Inline]:
+def _crossing(r0: Math, parameter: str, values: tuple[float, ...]) -> Message:
+    name = variable(parameter)
     if not values:
-        return ["No value of ", variable(parameter), " alone was found that brings ", r0, " to 1"]
-    places = joined([equal(variable(parameter), figure(value)) for value in sorted(values)])
-    return [equal(r0, notation("1")), " at ", *places, ", with the other values as they are"]
+        return message("No value of {parameter} alone was found that brings {r0} to 1", parameter=name, r0=r0)
+    places = listing(equal(name, figure(value)) for value in sorted(values))
+    return message(
+        "{at_one} at {places}, with the other values as they are", at_one=equal(r0, notation("1")), places=places
+    )
 
 
-def _fold(r0: Math, fold: says.Fold, reason: str) -> list[Inline]:
+def _direction(at_one: Math, direction: str | None, reason: str) -> Message:
+    if direction == "forward":
+        return message("The bifurcation at {at_one} is forward", at_one=at_one)
+    if direction == "backward":
+        return message("The bifurcation at {at_one} is backward", at_one=at_one)
+    return message("The bifurcation at {at_one} has no known direction: {reason}", at_one=at_one, reason=reason)
+
+
+def _fold(r0: Math, fold: says.Fold, reason: str) -> Message:
     if fold.value is None:
-        return [f"How far the endemic states reach is open: {reason}"]
-    words: list[Inline] = ["Endemic states exist as far as the fold at "]
-    words.append(equal(variable(fold.parameter), figure(fold.value)))
-    if fold.r0 is not None:
-        words += [", where ", equal(r0, figure(fold.r0))]
-    return words
-
-
-def sections(analysis: Analysis) -> list[Section]:
-    return [Section("The bifurcation at the threshold", threshold_blocks(analysis))]
-
-
-def chapter(analysis: Analysis) -> dict[Heading, list[Block]]:
-    return {Heading.BIFURCATION: threshold_blocks(analysis)}
-
-
-def sources(analysis: Analysis) -> list[str]:
-    return ["threshold"] if analysis.threshold and analysis.threshold.direction else []
+        return message("How far the endemic equilibria reach is open: {reason}", reason=reason)
+    place = equal(variable(fold.parameter), figure(fold.value))
+    if fold.r0 is None:
+        return message("Endemic states exist as far as the fold at {place}", place=place)
+    return message(
+        "Endemic states exist as far as the fold at {place}, where {r0}", place=place, r0=equal(r0, figure(fold.r0))
+    )
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
     found = analysis.threshold
     if found is None:
-        reason = analysis.reproduction.reason or "no transmission parameter could be picked"
+        reason = analysis.reproduction.reason or message("no transmission parameter could be picked")
         return {"threshold": None, **left_out(analysis, "threshold", reason=reason)}
 
     formulas, where = found.formulas, {}
@@ -88,8 +87,8 @@ def data(analysis: Analysis) -> dict[str, Any]:
         ),
     }
     if found.value is None and not analysis.is_exact:
-        own["reasons"] = {**own["reasons"], "value": "none found"}
+        own["reasons"] = {**own["reasons"], "value": message("none found")}
     return {"threshold": own}
 
 
-PRESENTATION = Presentation(says.QUESTION, finding, sections, chapter, sources, data)
+PRESENTATION = Presentation(says.QUESTION, finding, data)

@@ -1,6 +1,5 @@
 """A finding: one statement of the analysis, put into a sentence."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +7,9 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
-from wabah.report.document import R0, Inline, Line, Math, variable
-from wabah.report.sections.hypotheses import closing
+from wabah.messages import Message
+from wabah.report.document import R0, Line, Math, variable
+from wabah.report.sections.hypotheses import with_scope
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Finding:
     """`id` names it in JSON. `limits` must stay true along a solution for the statement to go on holding."""
 
     id: str
-    line: Line
+    line: Message
     statement: Statement[Any]
     limits: tuple[Hypothesis, ...] = ()
 
@@ -26,13 +26,11 @@ class Finding:
         return self.statement.status, self.line
 
 
-def sentence(
-    name: str, words: Sequence[Inline], statement: Statement[Any], could_pass_for_general: bool = False
-) -> Finding:
-    """The words, and then the hypotheses of the statement. A proved formula `could_pass_for_general`, so it always says
-    for which parameters it holds."""
+def sentence(name: str, clause: Message, statement: Statement[Any], could_pass_for_general: bool = False) -> Finding:
+    """The clause, and then the hypotheses of the statement. A proved formula `could_pass_for_general`, so it always
+    says for which parameters it holds."""
     needs_its_scope = could_pass_for_general and statement.status == Status.PROVED
-    return Finding(name, [*words, *closing(statement, needs_its_scope), "."], statement)
+    return Finding(name, with_scope(clause, statement, needs_its_scope), statement)
 
 
 def r0_symbol(system: System) -> Math:

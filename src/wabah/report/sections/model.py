@@ -1,25 +1,24 @@
 """The model as it was read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from wabah.model.expression import symbol
+from wabah.analysis.references import THE_DEFINITIONS, THE_MODEL, equation_of
+from wabah.messages import listing, message, separated
+from wabah.model.expression import Expr
 from wabah.model.model import Model
 from wabah.report.document import (
     Block,
     Document,
     Equations,
+    Math,
     Paragraph,
     Section,
-    Table,
-    Verbatim,
     equal,
     formula,
-    joined,
     rate_of,
     variable,
 )
-from wabah.report.sections.parameters import parameter_table
 
 
 def title_of(model: Model) -> str:
@@ -30,36 +29,51 @@ def names_of(model: Model) -> frozenset[str]:
     return frozenset([*model.states, *model.parameters, *model.definitions])
 
 
-def model_blocks(model: Model, as_table: bool = False) -> list[Block]:
+def numbered_equations(equations: Mapping[str, Expr], ending: str = "") -> Equations:
+    """The system to whose rows the proofs refer."""
+    rows = [(rate_of(state), formula(rate)) for state, rate in equations.items()]
+    row_labels = [equation_of(state).label for state in equations]
+    return Equations(rows, ending=ending, label=THE_MODEL.label, row_labels=row_labels)
+
+
+def definition_blocks(model: Model, ending: str = "") -> list[Block]:
+    if not model.definitions:
+        return []
+    rows = [(variable(name), formula(value)) for name, value in model.definitions.items()]
+    return [Paragraph(message("where")), Equations(rows, ending=ending, label=THE_DEFINITIONS.label)]
+
+
+def initial_values(model: Model) -> list[Math]:
+    starts = {name: value for name, value in model.given.items() if name.endswith("(0)")}
+    return [equal(variable(name), formula(value)) for name, value in starts.items()]
+
+
+def history(model: Model) -> list[Math]:
+    return [equal(variable(state), formula(past)) for state, past in model.history.items()]
+
+
+def model_blocks(model: Model, is_numbered: bool = False) -> list[Block]:
+    """With `is_numbered`, other blocks may refer to its equations."""
     if model.grouped:
         from wabah.report.groups.model import group_blocks
 
-        return group_blocks(model, model.grouped, as_table)
-    blocks: list[Block] = [Equations([(rate_of(state), formula(rate)) for state, rate in model.equations.items()])]
-    if as_table and (meanings := [(s, model.comments[s]) for s in model.states if s in model.comments]):
-        blocks.append(Table(["Class", "Description"], [[variable(state), Verbatim(text)] for state, text in meanings]))
-    if model.definitions:
-        blocks += [Paragraph("where"), Equations([(variable(n), formula(v)) for n, v in model.definitions.items()])]
-    values = {name: model.given.get(name) for name in model.parameters}
-    if as_table:
-        blocks += parameter_table((name, value, model.comments.get(name, "")) for name, value in values.items())
-    elif model.exact_values:
-        settings = [equal(variable(name), formula(value)) for name, value in model.exact_values.items()]
-        blocks.append(Paragraph(["Values: ", *joined(settings, ", "), "."]))
-    unset = [variable(name) for name, value in values.items() if value is None]
-    if unset and not as_table:
-        blocks.append(Paragraph(["Without a value: ", *joined(unset), "."]))
-    starts = {name: value for name, value in model.given.items() if name.endswith("(0)")}
-    if starts:
-        initial = [equal(formula(symbol(name)), formula(value)) for name, value in starts.items()]
-        blocks.append(Paragraph(["Initial values: ", *joined(initial, ", "), "."]))
-    if model.history:
-        pasts = [equal(variable(state), formula(past)) for state, past in model.history.items()]
-        blocks.append(Paragraph(["Before the start: ", *joined(pasts, ", "), "."]))
+        return group_blocks(model, model.grouped, as_table=False)
+    system = numbered_equations(model.equations)
+    blocks: list[Block] = [system if is_numbered else Equations(system.rows), *definition_blocks(model)]
+    lines = []
+    if values := [equal(variable(name), formula(value)) for name, value in model.exact_values.items()]:
+        lines.append(message("Values: {values}.", values=separated(values)))
+    if unset := [variable(name) for name in model.parameters if name not in model.given]:
+        lines.append(message("Without a value: {names}.", names=listing(unset)))
+    if starts := initial_values(model):
+        lines.append(message("Initial values: {values}.", values=separated(starts)))
+    if pasts := history(model):
+        lines.append(message("Before the start: {values}.", values=separated(pasts)))
     if model.assumptions:
-        blocks.append(Paragraph(["Assumed: ", *joined(list(map(formula, model.assumptions))), "."]))
-    return blocks
+        lines.append(message("Assumed: {conditions}.", conditions=listing(model.assumptions)))
+    return [*blocks, *map(Paragraph, lines)]
 
 
 def result_document(model: Model, title: str, blocks: Sequence[Block]) -> Document:
-    return Document(title_of(model), [Section("The model as read", model_blocks(model)), Section(title, blocks)])
+    sections = [Section(message("The model as read"), model_blocks(model)), Section(title, blocks)]
+    return Document(title_of(model), sections, names=names_of(model))

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from wabah.analysis.references import THE_PARAMETERS
+from wabah.messages import message
 from wabah.model.expression import Expr
 from wabah.report.document import Line, Table, Verbatim, formula, variable
 
@@ -33,9 +35,12 @@ def parameter_table(entries: Iterable[tuple[str, Expr | None, str]]) -> list[Tab
     rows: list[list[Line]] = []
     for name, value, comment in entries:
         description, unit = described(comment)
-        rows.append([variable(name), formula(value) if value else "no value", Verbatim(unit), Verbatim(description)])
+        rows.append(
+            [variable(name), formula(value) if value else message("no value"), Verbatim(unit), Verbatim(description)]
+        )
     if not rows:
         return []
-    header = ("Parameter", "Value", "Unit", "Description")
+    header = (message("Parameter"), message("Value"), message("Unit"), message("Description"))
     kept = [i for i in range(len(header)) if any(row[i] != "" for row in rows)]
-    return [Table([header[i] for i in kept], [[row[i] for i in kept] for row in rows], "The parameters of the model.")]
+    cells = [[row[i] for i in kept] for row in rows]
+    return [Table([header[i] for i in kept], cells, message("The parameters of the model."), THE_PARAMETERS.label)]

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from itertools import islice
 
+from wabah.messages import Message, listing, message
 from wabah.model.groups.indexed import MOST_EXACT
 from wabah.model.model import Model
-from wabah.report.document import Block, Document, Inline, Line, Paragraph, Section, Table, figure, joined, variable
+from wabah.report.document import Block, Document, Line, Paragraph, Section, Table, equal, figure, variable
 from wabah.report.sections.model import result_document
 from wabah.simulation.run import Run
 
@@ -13,15 +14,27 @@ _MOST_ROWS = 200
 
 
 def run_blocks(run: Run) -> list[Block]:
+    words = (new_infections_sentence(run), method_sentence(run))
+    return [run_table(run), *(Paragraph(sentence) for sentence in words if sentence)]
+
+
+def run_table(run: Run, caption: Line = "") -> Table:
     if len(run.series) > MOST_EXACT:
         run = run.in_totals()
-    header: list[Line] = ["", f"t = {run.times[0]:g}", f"t = {run.times[-1]:g}", "Peak", "Time of peak"]
-    blocks: list[Block] = [Table(header, [_row(run, name) for name in islice(run.series, _MOST_ROWS)])]
-    if run.totals:
-        sizes: list[Inline] = [f"{total:.6g} into {name}" for name, total in run.totals.items()]
-        blocks.append(Paragraph(["Final size, as new infections over the run: ", *joined(sizes), "."]))
-    blocks.append(Paragraph(f"Computed by {run.method}."))
-    return blocks
+    first, last = (equal(variable("t"), figure(time)) for time in (run.times[0], run.times[-1]))
+    header: list[Line] = ["", first, last, message("Peak"), message("Time of peak")]
+    return Table(header, [_row(run, name) for name in islice(run.series, _MOST_ROWS)], caption)
+
+
+def new_infections_sentence(run: Run) -> Message | None:
+    if not run.totals:
+        return None
+    sizes = listing(message("{total:.6g} into {name}", total=total, name=name) for name, total in run.totals.items())
+    return message("Final size, as new infections over the run: {sizes}.", sizes=sizes)
+
+
+def method_sentence(run: Run) -> Message:
+    return message("Computed by {method}.", method=run.method)
 
 
 def _row(run: Run, name: str) -> list[Line]:
@@ -30,11 +43,11 @@ def _row(run: Run, name: str) -> list[Line]:
     time, height = run.peak(name)
     # A class that only settles upwards has no peak, just rounding noise near its last value.
     if height - last <= 1e-7 * abs(height) and height > first:
-        return [heading, figure(first), figure(last), figure(last), "the end"]
+        return [heading, figure(first), figure(last), figure(last), message("the end")]
     return [heading, figure(first), figure(last), figure(height), figure(time)]
 
 
 def runs_document(model: Model, runs: Mapping[str, Run]) -> Document:
     """The runs are given by their titles, and a single run has the title ""."""
     blocks = run_blocks(runs[""]) if "" in runs else [Section(title, run_blocks(run)) for title, run in runs.items()]
-    return result_document(model, "Simulation", blocks)
+    return result_document(model, message("Simulation"), blocks)

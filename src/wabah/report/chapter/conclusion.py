@@ -1,0 +1,242 @@
+"""The conclusion, in the terms of the disease: whether it persists, what moves R0 most, and what would end it.
+
+It says nothing that the sections before it have not shown, and refers to them for the conditions.
+"""
+
+from collections.abc import Sequence
+
+from wabah.analysis.chart import arrows
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.questions.equilibria import family_totals
+from wabah.analysis.questions.reproduction import ROUNDING
+from wabah.analysis.references import THE_FORMULA_FOR_R0, theorem_on
+from wabah.messages import Message, counted, listing, message, sentences
+from wabah.report.chapter.part import Part
+from wabah.report.chapter.sensitivity import most_sensitive
+from wabah.report.chapter.writing import Writing
+from wabah.report.document import Paragraph, equal, figure, notation, variable
+
+_MOST_LEVERS = 3
+_MOST_LEVELS = 2
+
+
+def conclusion_part(writing: Writing, parts: Sequence[Part]) -> Part:
+    paragraphs = [
+        sentences(*_size_of_r0(writing), *_long_run(writing)),
+        sentences(*_sensitivity(writing), *_what_would_end_it(writing)),
+        sentences(*(words for part in parts for words in part.conclusions)),
+    ]
+    return Part([Paragraph(words) for words in paragraphs if words])
+
+
+def _size_of_r0(writing: Writing) -> list[Message]:
+    analysis, r0 = writing.analysis, writing.analysis.reproduction
+    if analysis.no_source:
+        return [
+            message("In this model infection arises even when no one is infected, so it has no reproduction number.")
+        ]
+    if r0.value is None:
+        if not r0.shortest or r0.obstacle or analysis.system.is_stand_in:
+            return []
+        words = message(
+            "Whether the disease can invade turns on the basic reproduction number {r0}, which {formula} gives. Its "
+            "size depends on values that are not given.",
+            r0=writing.r0,
+            formula=THE_FORMULA_FOR_R0,
+        )
+        return [words]
+    value = equal(writing.r0, figure(r0.value, _digits_to_tell_from_one(r0.value)))
+    if analysis.system.is_stand_in:
+        return [
+            message(
+                "With the rates frozen, {value}. The rates depend on time, so this does not decide whether the disease "
+                "persists.",
+                value=value,
+            )
+        ]
+    if r0.obstacle:
+        return [
+            message(
+                "At the given values {value}, but in this model it is not shown to decide whether the disease spreads.",
+                value=value,
+            )
+        ]
+    if analysis.system.model.fractions:
+        return [
+            message(
+                "At the given values {value}, for the fractions of a population whose size changes. What follows is "
+                "about those fractions.",
+                value=value,
+            )
+        ]
+    if r0.value > 1 + ROUNDING:
+        return [
+            message(
+                "At the given values {value}, so while the disease is rare each generation of cases is larger than the "
+                "last.",
+                value=value,
+            )
+        ]
+    if r0.value < 1 - ROUNDING:
+        return [
+            message(
+                "At the given values {value}, so while the disease is rare each generation of cases is smaller than "
+                "the last.",
+                value=value,
+            )
+        ]
+    return [message("At the given values {value}, so the disease is at its threshold.", value=value)]
+
+
+def _digits_to_tell_from_one(value: float) -> int:
+    return next((digits for digits in range(4, 10) if float(f"{value:.{digits}g}") != 1), 4)
+
+
+def _long_run(writing: Writing) -> list[Message]:
+    analysis, proofs = writing.analysis, writing.analysis.proofs
+    if not analysis.is_at_rest:
+        return []
+    if proofs.verdict(Subject.DISEASE_FREE_GLOBAL).verdict == "proved":
+        theorem = theorem_on(Subject.DISEASE_FREE_GLOBAL)
+        return [
+            message("By {theorem} the disease dies out, from every start that the theorem covers.", theorem=theorem)
+        ]
+
+    lasting = [
+        found
+        for found in analysis.equilibria
+        if found.kind != "disease-free" and found.stability.stable and found.point
+    ]
+    if len(lasting) == 1 and proofs.verdict(Subject.ENDEMIC_GLOBAL).verdict == "proved":
+        words = message(
+            "By {theorem} the disease persists: from every start that the theorem covers, the population settles at "
+            "{equilibrium}, with {levels}.",
+            theorem=theorem_on(Subject.ENDEMIC_GLOBAL),
+            equilibrium=writing.called(lasting[0]),
+            levels=_levels(writing, lasting[0]),
+        )
+        return [words]
+
+    words_by_local_stability = [
+        message(
+            "The disease can persist at {equilibrium}, with {levels}, which attracts the solutions that start near it.",
+            equilibrium=writing.called(found),
+            levels=_levels(writing, found),
+        )
+        for found in lasting[:_MOST_LEVELS]
+    ]
+    free = writing.disease_free
+    if free and free.stability.stable and lasting:
+        words_by_local_stability.append(
+            message(
+                "The disease-free equilibrium is stable too, so the outcome depends on the size of the outbreak at the "
+                "start."
+            )
+        )
+    elif free and free.stability.stable:
+        words_by_local_stability.append(
+            message("The disease-free equilibrium is locally stable, so a small outbreak dies out.")
+        )
+    elif not lasting and any(found.kind == "endemic" for found in analysis.equilibria):
+        endemic = [found for found in analysis.equilibria if found.kind == "endemic"]
+        if all(found.stability.stable is False for found in endemic):
+            words_by_local_stability.append(
+                message(
+                    "No endemic equilibrium that was found is stable, so the disease does not settle at any of them."
+                )
+            )
+    return words_by_local_stability
+
+
+def _levels(writing: Writing, found: Equilibrium) -> Message:
+    assert found.point
+    values = family_totals(found.point)
+    present = [name for name in dict.fromkeys([*writing.most_infectious, *values]) if values.get(name, 0) > 0]
+    infectious = [name for name in present if name in writing.most_infectious] or present
+    return listing(equal(variable(name), figure(values[name], 3)) for name in infectious[:_MOST_LEVELS])
+
+
+def _sensitivity(writing: Writing) -> list[Message]:
+    leading = most_sensitive(writing)
+    if not leading:
+        return []
+    size = abs(leading[0][1])
+    parameters = listing(writing.with_description(name) for name, _ in leading)
+    words = counted(
+        "{r0} is most sensitive to {parameters}: a change of 1% in it changes {r0} by about {size:.3g}%.",
+        "{r0} is most sensitive to {parameters}: a change of 1% in any of these changes {r0} by about {size:.3g}%.",
+        len(leading),
+        r0=writing.r0,
+        parameters=parameters,
+        size=size,
+    )
+    return [words]
+
+
+def _what_would_end_it(writing: Writing) -> list[Message]:
+    analysis, r0 = writing.analysis, writing.analysis.reproduction
+    if r0.value is None or r0.obstacle or not analysis.is_at_rest:
+        return []
+    words = []
+    changes = listing([change for name in _levers(writing) if (change := _change(writing, name))][:_MOST_LEVERS], "or")
+    if changes and r0.value > 1:
+        words.append(
+            message("{r0} would come down to 1 if {changes}, with all else unchanged.", r0=writing.r0, changes=changes)
+        )
+    elif changes:
+        words.append(
+            message("{r0} would rise to 1 if {changes}, with all else unchanged.", r0=writing.r0, changes=changes)
+        )
+    return [*words, *_below_the_threshold(writing)]
+
+
+def _levers(writing: Writing) -> list[str]:
+    """The parameter of transmission, and then others that a campaign could change. Births and deaths are not among
+    those, and nor is a share that the formula for R0 needs to keep within bounds."""
+    analysis, r0 = writing.analysis, writing.analysis.reproduction
+    first = [analysis.threshold.parameter] if analysis.threshold else []
+    if not analysis.is_exact:
+        return first
+    model = writing.system.model
+    with_the_outside = [flow.rate for flow in arrows(writing.system) if flow.source is None or flow.target is None]
+    excluded = {name for rate in with_the_outside for name in model.expand(rate).names}
+    for hypothesis in r0.premises.hypotheses if r0.premises else ():
+        excluded |= model.expand(hypothesis.excess).names
+    others = [name for name in r0.thresholds if name not in excluded and name in model.values and r0.thresholds[name]]
+    others.sort(key=lambda name: -abs(r0.elasticities.get(name) or 0))
+    return list(dict.fromkeys([*first, *others]))
+
+
+def _change(writing: Writing, name: str) -> Message | None:
+    given = writing.analysis.model.values.get(name)
+    thresholds = writing.analysis.reproduction.thresholds.get(name, ())
+    if not given or len(thresholds) != 1:
+        return None
+    parameter, before, after = writing.with_description(name), figure(given, 4), figure(thresholds[0], 4)
+    if thresholds[0] < given:
+        return message("{parameter} fell from {before} to {after}", parameter=parameter, before=before, after=after)
+    return message("{parameter} rose from {before} to {after}", parameter=parameter, before=before, after=after)
+
+
+def _below_the_threshold(writing: Writing) -> list[Message]:
+    """Whether R0 < 1 is enough to end the disease."""
+    analysis, threshold = writing.analysis, writing.analysis.threshold
+    below = equal(writing.r0, notation("1"), "<")
+    if threshold and threshold.direction == "backward":
+        words = [
+            message(
+                "Because the bifurcation is backward, {below} is not enough to end an established disease.", below=below
+            )
+        ]
+        if threshold.fold:
+            fold = equal(variable(threshold.parameter), figure(threshold.fold[0], 4))
+            words.append(message("The endemic equilibria on that branch last as far as {fold}.", fold=fold))
+        return words
+    if (analysis.reproduction.value or 0) <= 1:
+        return []
+    proof = analysis.proofs.verdict(Subject.DISEASE_FREE_GLOBAL).proof
+    if proof and proof.general:
+        theorem = theorem_on(Subject.DISEASE_FREE_GLOBAL)
+        return [message("Once the hypotheses of {theorem} hold, the disease dies out.", theorem=theorem)]
+    return [message("Whether {below} would also end a large outbreak is not proved here.", below=below)]

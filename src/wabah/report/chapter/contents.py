@@ -1,0 +1,70 @@
+"""For each topic, the title of its section and the function that writes it."""
+
+from collections.abc import Callable
+
+from wabah.messages import message
+from wabah.report.chapter.equilibria import equilibria_part
+from wabah.report.chapter.local_stability import local_stability_part
+from wabah.report.chapter.model import model_part
+from wabah.report.chapter.part import Part
+from wabah.report.chapter.reproduction import reproduction_part
+from wabah.report.chapter.sensitivity import sensitivity_part
+from wabah.report.chapter.theorems import global_stability_part, well_posedness_part
+from wabah.report.chapter.threshold import threshold_blocks
+from wabah.report.chapter.writing import Writing
+from wabah.report.outline import Topic
+
+TITLES = {
+    Topic.MODEL: message("The model"),
+    Topic.WELL_POSEDNESS: message("Well-posedness"),
+    Topic.R0: message("The basic reproduction number"),
+    Topic.SPREAD: message("Where the spread comes from"),
+    Topic.EQUILIBRIA: message("Equilibria"),
+    Topic.LOCAL_STABILITY: message("Local stability"),
+    Topic.GLOBAL_STABILITY: message("Global stability"),
+    Topic.BIFURCATION: message("Bifurcation"),
+    Topic.DELAY: message("The effect of the delay"),
+    Topic.SENSITIVITY: message("Sensitivity"),
+    Topic.SIMULATION: message("Simulation"),
+    Topic.CLAIMS: message("Claims"),
+    Topic.FIT: message("Fitting the model to data"),
+    Topic.CONTROL: message("Control"),
+    Topic.UNDECIDED: message("What remains undecided"),
+    Topic.CONCLUSION: message("Conclusion"),
+}
+
+# The modules that draw are imported only for a chapter, since Matplotlib loads slowly.
+
+
+def _spread_part(writing: Writing) -> Part:
+    from wabah.report.groups.spread import spread_blocks
+
+    return Part(spread_blocks(writing.analysis.spreads, with_pictures=writing.is_chapter))
+
+
+def _bifurcation_part(writing: Writing) -> Part:
+    return Part(threshold_blocks(writing))
+
+
+def _simulation_part(writing: Writing) -> Part:
+    from wabah.report.chapter.simulation import simulation_part
+
+    return simulation_part(writing)
+
+
+# These write out what the analysis has found, so they serve as its working too.
+OF_THE_ANALYSIS: dict[Topic, Callable[[Writing], Part]] = {
+    Topic.WELL_POSEDNESS: well_posedness_part,
+    Topic.R0: reproduction_part,
+    Topic.SPREAD: _spread_part,
+    Topic.EQUILIBRIA: equilibria_part,
+    Topic.LOCAL_STABILITY: local_stability_part,
+    Topic.GLOBAL_STABILITY: global_stability_part,
+    Topic.BIFURCATION: _bifurcation_part,
+    Topic.SENSITIVITY: sensitivity_part,
+}
+
+ONLY_IN_A_CHAPTER: dict[Topic, Callable[[Writing], Part]] = {
+    Topic.MODEL: model_part,
+    Topic.SIMULATION: _simulation_part,
+}

@@ -1,0 +1,190 @@
+"""The equilibria: their formulas, the polynomial that gives those with disease, and their values."""
+
+from collections.abc import Sequence
+
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.questions import equilibria as says
+from wabah.analysis.questions.equilibria import family_totals
+from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM, THE_MODEL
+from wabah.analysis.status import Status
+from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
+from wabah.report.chapter.force_polynomial import polynomial_blocks
+from wabah.report.chapter.part import Part
+from wabah.report.chapter.writing import Writing
+from wabah.report.document import Block, Equations, Line, Paragraph, Section, Table, equal, figure, notation, variable
+from wabah.report.questions.equilibria import KINDS, count_clause
+
+THE_VALUES = Reference("equilibria", message("the table of equilibria"))
+_FURTHER_FORMULAS = Reference("further-equilibria", message("the appendix"))
+_COLUMNS = 6
+_MOST_FORMULAS_IN_THE_BODY = 2
+
+
+def disease_free_blocks(writing: Writing) -> list[Block]:
+    """The equilibrium at which R0 is taken."""
+    found = writing.disease_free
+    if found is None or not found.has_r0:
+        return []
+    if found.form:
+        opening = message(
+            "With no one infected, setting the right sides of {model} to zero gives {equilibrium}.",
+            model=THE_MODEL,
+            equilibrium=writing.called(found),
+        )
+        return _formulas(writing, found, opening, THE_DISEASE_FREE_EQUILIBRIUM.label)
+    words = message(
+        "With no one infected, the model is at rest at {equilibrium}, whose values are in {table}.",
+        equilibrium=writing.called(found),
+        table=THE_VALUES,
+    )
+    return [Paragraph(words)]
+
+
+def equilibria_part(writing: Writing) -> Part:
+    analysis = writing.analysis
+    blocks = _where_they_were_sought(writing)
+    main = writing.endemic
+    if main and main.form:
+        opening = message(
+            "With disease present, setting the right sides of {model} to zero and solving gives {equilibrium}.",
+            model=THE_MODEL,
+            equilibrium=writing.called(main),
+        )
+        blocks += [*_formulas(writing, main, opening, THE_ENDEMIC_EQUILIBRIUM.label), *_existence(writing, main)]
+    for polynomial in analysis.endemic.polynomials:
+        blocks += polynomial_blocks(writing, polynomial)
+    blocks += [*_further_formulas(writing), *_continua(writing), *_at_the_given_values(writing)]
+    return Part(blocks, undecided=_without_a_formula(writing))
+
+
+def _where_they_were_sought(writing: Writing) -> list[Block]:
+    endemic = writing.analysis.endemic
+    if not endemic.equal_classes or not (endemic.forms or endemic.polynomials):
+        return []
+    equalities = listing(
+        notation(" = ".join(names), " = ".join(variable(name).latex for name in names))
+        for names in endemic.equal_classes
+    )
+    words = message(
+        "The model is symmetric, and formulas with disease are sought only where {equalities}.", equalities=equalities
+    )
+    return [Paragraph(words)]
+
+
+def _formulas(
+    writing: Writing, found: Equilibrium, opening: Message, label: str = "", in_appendix: bool = False
+) -> list[Block]:
+    form = found.form
+    assert form
+    zeros = [writing.value_at(found, state) for state in form.values if state not in form.support]
+    all_zero = notation(
+        " = ".join([*(zero.text for zero in zeros), "0"]), " = ".join([*(zero.latex for zero in zeros), "0"])
+    )
+    rows = [(writing.value_at(found, state), value) for state, value in form.values.items() if state in form.support]
+    if not rows:
+        return [Paragraph(sentences(opening, message("It has {zeros}.", zeros=all_zero)))]
+    lead = message("It has {zeros}, and", zeros=all_zero) if zeros else message("It has")
+    return [Paragraph(sentences(opening, lead)), *writing.display(rows, form.where, label, in_appendix)]
+
+
+def _existence(writing: Writing, found: Equilibrium) -> list[Block]:
+    words = []
+    for form, premises in writing.analysis.endemic.above_threshold:
+        if form is found.form:
+            clause = message(
+                "By the signs of these formulas, {name} exists exactly when {above}",
+                name=writing.name_of(found),
+                above=equal(writing.r0, notation("1"), ">"),
+            )
+            words.append(writing.sentence(clause, premises.for_all(form), could_pass_for_general=True))
+    if any(found is other for other in writing.analysis.elsewhere):
+        words.append(message("At the given values these formulas do not give a non-negative equilibrium."))
+    return [Paragraph(sentences(*words))] if words else []
+
+
+def _further_formulas(writing: Writing) -> list[Block]:
+    """Those that give no equilibrium at the given values go to the appendix, and so do all if there are many."""
+    shown = [writing.endemic]
+    if writing.disease_free and writing.disease_free.has_r0:
+        shown.append(writing.disease_free)
+    others = [found for found in writing.equilibria if found.form and all(found is not own for own in shown)]
+    in_body = [found for found in others if any(found is listed for listed in writing.analysis.equilibria)]
+    if len(in_body) > _MOST_FORMULAS_IN_THE_BODY:
+        in_body = []
+
+    blocks: list[Block] = []
+    in_appendix: list[Block] = []
+    for found in others:
+        opening = message(
+            "Setting the right sides to zero also gives {equilibrium}.", equilibrium=writing.called(found)
+        )
+        if any(found is own for own in in_body):
+            blocks += [*_formulas(writing, found, opening), *_existence(writing, found)]
+        else:
+            in_appendix += [*_formulas(writing, found, opening, in_appendix=True), *_existence(writing, found)]
+    if in_appendix:
+        blocks.append(
+            Paragraph(message("{appendix} has the formulas of further equilibria.", appendix=_FURTHER_FORMULAS))
+        )
+        blocks.append(Section(message("Further equilibria"), in_appendix, working=True, label=_FURTHER_FORMULAS.label))
+    return blocks
+
+
+def _continua(writing: Writing) -> list[Block]:
+    blocks: list[Block] = []
+    for family in writing.analysis.families:
+        free = listing(map(variable, family.free))
+        words = message(
+            "At the given values there is a continuum of equilibria. For any {free} at which no class is negative,",
+            free=free,
+        )
+        rows = [
+            (variable(name), writing.shown(family.state[name]))
+            for name in writing.system.states
+            if name in family.state
+        ]
+        blocks += [Paragraph(words), Equations(rows, ending=".")]
+    return blocks
+
+
+def _at_the_given_values(writing: Writing) -> list[Block]:
+    analysis = writing.analysis
+    words = []
+    for statement in says.statements(analysis):
+        if isinstance(statement.conclusion, says.EquilibriumCount) and statement.status != Status.UNDECIDED:
+            words.append(writing.sentence(count_clause(writing.system, statement), statement))
+    in_numbers = [found for found in analysis.equilibria if found.point]
+    if in_numbers:
+        words.append(
+            counted("{table} gives its values.", "{table} gives their values.", len(in_numbers), table=THE_VALUES)
+        )
+    if unproved := [found for found in in_numbers if found.point and not found.point.rigorous]:
+        names = listing(map(writing.name_of, unproved))
+        words.append(message("The existence of {names} rests on a numerical solution.", names=names))
+    if not words:
+        return []
+    groups = [in_numbers[first : first + _COLUMNS] for first in range(0, len(in_numbers), _COLUMNS)]
+    return [Paragraph(sentences(*words)), *(_table(writing, group, group is groups[0]) for group in groups)]
+
+
+def _table(writing: Writing, equilibria: Sequence[Equilibrium], is_first: bool) -> Table:
+    is_exact = writing.analysis.is_exact
+    states = [found.point.floats if is_exact else family_totals(found.point) for found in equilibria if found.point]
+    names = [separated([writing.name_of(found), KINDS[found.kind]]) for found in equilibria]
+    rows: list[list[Line]] = [
+        [variable(name), *(figure(state[name]) for state in states)] for name in writing.system.states
+    ]
+    if is_exact:
+        caption = message("The equilibria at the given values.")
+    else:
+        caption = message("The equilibria at the given values, as totals over the groups.")
+    return Table([message("Class"), *names], rows, caption, THE_VALUES.label if is_first else "")
+
+
+def _without_a_formula(writing: Writing) -> list[Message]:
+    analysis, endemic = writing.analysis, writing.analysis.endemic
+    if not endemic.reason or analysis.families:
+        return []
+    if endemic.forms or endemic.polynomials:
+        return [message("Some equilibria with disease have no formula here: {reason}.", reason=endemic.reason)]
+    return [message("The equilibria with disease have no formula here: {reason}.", reason=endemic.reason)]

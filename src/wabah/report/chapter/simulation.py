@@ -1,0 +1,204 @@
+"""The solution from the initial values, and under each scenario, with what its figures show."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wabah.analysis.by_size import r0_alone
+from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.questions.equilibria import family_totals
+from wabah.analysis.result import Analysis
+from wabah.experiments.runs import run_of
+from wabah.messages import Message, Reference, listing, message, say, sentences, without_advice
+from wabah.model.expression import Expr
+from wabah.report.chapter.part import Part
+from wabah.report.chapter.writing import Writing
+from wabah.report.document import Block, Paragraph, Picture, Section, Verbatim, equal, figure, formula, variable
+from wabah.report.figures import time_series
+from wabah.report.sections.simulation import method_sentence, new_infections_sentence, run_table
+from wabah.simulation.problem import Array, Settings
+from wabah.simulation.run import Run
+
+_THE_SOLUTION = Reference("solution", message("the figure of the solution"))
+_THE_GROUPS = Reference("infected-by-group", message("the figure of the groups"))
+_THE_NUMBERS = Reference("numbers-of-the-solution", message("the appendix"))
+_MOST_SCENARIOS = 6
+_MOST_CHANGES = 12
+_MOST_DESCRIBED = 2
+# As shares of the largest value that a class takes.
+_SETTLED = 0.02
+_GONE = 1e-3
+
+
+def simulation_part(writing: Writing) -> Part:
+    analysis, model = writing.analysis, writing.analysis.model
+    settings = Settings(_horizon(analysis))
+    run = run_of(model, settings)
+    scenarios = {name: run_of(model.with_scenario(name), settings) for name in list(model.scenarios)[:_MOST_SCENARIOS]}
+    limit = _limit(analysis, run)
+
+    words: list[str | None] = [message("{figure} shows the solution from the initial values.", figure=_THE_SOLUTION)]
+    words += _course(writing, run, limit)
+    if limit:
+        words.append(message("The solution approaches {equilibrium}.", equilibrium=writing.called(limit)))
+    words += [new_infections_sentence(run), *_warnings(analysis, run)]
+    blocks: list[Block] = [Paragraph(sentences(*words))]
+    blocks += [Paragraph(_scenario(writing, name, own)) for name, own in scenarios.items()]
+    closing = [
+        method_sentence(run),
+        message("{appendix} has the peak and the last value of every class.", appendix=_THE_NUMBERS),
+    ]
+    if len(model.scenarios) > len(scenarios):
+        closing.append(message("Only the first {count} scenarios are shown.", count=len(scenarios)))
+    blocks += [Paragraph(sentences(*closing)), *_pictures(analysis, run, scenarios), _numbers(run, scenarios)]
+    return Part(blocks, suggestions=_suggestions(writing, run, limit))
+
+
+def _horizon(analysis: Analysis) -> float:
+    """The end of the model's `time:` line. Without one, 30/r if a few cases grow at the rate r, and 5/r if they fall
+    at that rate."""
+    if analysis.model.time:
+        return analysis.model.time.end
+    roots = next((found.stability.eigenvalues for found in analysis.equilibria if found.has_r0), ())
+    growth = roots[0].real if roots else 0
+    if not 1e-9 < abs(growth) < 1e9:
+        return 100.0
+    span = 30 / growth if growth > 0 else -5 / growth
+    return float(f"{span:.1g}")
+
+
+def _limit(analysis: Analysis, run: Run) -> Equilibrium | None:
+    """The stable equilibrium near which the run spends its last twentieth, if there is one."""
+    if run.stopped or analysis.system.model.fractions or not analysis.is_at_rest:
+        return None
+    series = run.in_totals().series
+    for found in analysis.equilibria:
+        if not found.point or not found.stability.stable:
+            continue
+        values = family_totals(found.point)
+        if all(_ends_near(series[name], values[name]) for name in values if name in series):
+            return found
+    return None
+
+
+def _ends_near(series: Array, value: float) -> bool:
+    tolerance = _SETTLED * abs(value) + _GONE * np.abs(series).max()
+    return bool(np.abs(series[-max(len(series) // 20, 1) :] - value).max() <= tolerance)
+
+
+def _course(writing: Writing, run: Run, limit: Equilibrium | None) -> list[Message]:
+    """A sentence for each of the classes that infect most: where it peaks, and how it ends."""
+    totals = run.in_totals()
+    at_rest = family_totals(limit.point) if limit and limit.point else {}
+    words = []
+    for name in [name for name in writing.most_infectious if name in totals.series][:_MOST_DESCRIBED]:
+        series, shown = totals.series[name], variable(name)
+        if not np.isfinite(series).all():
+            continue
+        time, height = totals.peak(name) if name in run.series else (run.times[series.argmax()], series.max())
+        end = _ending(run, series, at_rest.get(name))
+        if height > (1 + _SETTLED) * max(series[0], series[-1]):
+            peak = figure(height, 3)
+            words.append(
+                message(
+                    "{name} peaks at {peak} near {time}, and {end}.",
+                    name=shown,
+                    peak=peak,
+                    time=_moment(run, time),
+                    end=end,
+                )
+            )
+        else:
+            words.append(
+                message("{name} starts at {start}, and {end}.", name=shown, start=figure(series[0], 3), end=end)
+            )
+    return words
+
+
+def _ending(run: Run, series: Array, at_rest: float | None) -> Message:
+    if at_rest == 0:
+        return message("dies out")
+    if at_rest is not None:
+        return message("settles at {value}", value=figure(at_rest, 3))
+    return message("is {value} at {time}", value=figure(series[-1], 3), time=_moment(run, run.times[-1]))
+
+
+def _moment(run: Run, time: float) -> Message:
+    shown = equal(variable("t"), figure(float(f"{time:.3g}")))
+    unit = run.model.time.unit if run.model.time else ""
+    return message("{time} {unit}", time=shown, unit=Verbatim(unit)) if unit else sentences(shown)
+
+
+def _scenario(writing: Writing, name: str, run: Run) -> Message:
+    changes: Mapping[str, Expr] = writing.analysis.model.scenarios[name]
+    settings = listing([equal(variable(changed), formula(value)) for changed, value in changes.items()][:_MOST_CHANGES])
+    r0 = (
+        r0_alone(run.model) if writing.analysis.is_at_rest and writing.analysis.reproduction.value is not None else None
+    )
+    if r0 is None:
+        opening = message("The scenario “{name}” has {settings}.", name=Verbatim(name), settings=settings)
+    else:
+        there = equal(writing.r0, figure(r0, 4))
+        opening = message(
+            "The scenario “{name}” has {settings}, so that {r0}.", name=Verbatim(name), settings=settings, r0=there
+        )
+    return sentences(opening, *_course(writing, run, None), *_warnings(writing.analysis, run))
+
+
+def _warnings(analysis: Analysis, run: Run) -> list[str]:
+    warnings = [warning for warning in run.warnings if warning not in (*analysis.warnings, *analysis.notes)]
+    if run.stopped:
+        warnings.append(message("The run stopped early: {reason}.", reason=run.stopped))
+    return list(map(without_advice, warnings))
+
+
+def _pictures(analysis: Analysis, run: Run, scenarios: Mapping[str, Run]) -> list[Block]:
+    from wabah.report.groups.figures import MOST_LINES, group_figure, whole_families
+
+    tables = list(whole_families(run).values()) if analysis.structure else []
+    if scenarios:
+        runs = {say(message("as given")): run, **scenarios}
+        drawn = time_series({name: own.in_totals() for name, own in runs.items()})
+        pictures: list[Block] = [
+            Picture(drawn, message("The solution at the given values, and in each scenario."), _THE_SOLUTION.label)
+        ]
+    else:
+        drawn = group_figure(run, None) if tables else time_series({"": run})
+        pictures = [Picture(drawn, message("The solution at the given values."), _THE_SOLUTION.label)]
+    if analysis.structure and tables and (scenarios or len(tables[0]) > MOST_LINES):
+        by_group = group_figure(run, "multiples", analysis.structure.infected)
+        pictures.append(
+            Paragraph(message("{figure} shows how the infected classes move in each group.", figure=_THE_GROUPS))
+        )
+        pictures.append(Picture(by_group, message("The infected in each group."), _THE_GROUPS.label))
+    return pictures
+
+
+def _numbers(run: Run, scenarios: Mapping[str, Run]) -> Section:
+    tables: list[Block] = [run_table(run, message("The solution at the given values."))]
+    for name, own in scenarios.items():
+        tables.append(run_table(own, message("The solution in the scenario “{name}”.", name=Verbatim(name))))
+    return Section(message("The numbers of the simulation"), tables, working=True, label=_THE_NUMBERS.label)
+
+
+def _suggestions(writing: Writing, run: Run, limit: Equilibrium | None) -> list[Message]:
+    """What the run says of the theorems that are undecided."""
+    words = []
+    if not run.goes_negative and not run.stopped:
+        words.append(
+            message(
+                "The solution in {figure} stays non-negative and bounded as far as it was followed.",
+                figure=_THE_SOLUTION,
+            )
+        )
+    if limit:
+        words.append(
+            message("It approaches {name}.", name=writing.name_of(limit))
+            if words
+            else message(
+                "The solution in {figure} approaches {name}.", figure=_THE_SOLUTION, name=writing.name_of(limit)
+            )
+        )
+    if words:
+        words.append(message("One solution is evidence, but it is not a proof."))
+    return words

@@ -1,0 +1,44 @@
+"""The sections that hold nothing but theorems, and the note on how their proofs were verified."""
+
+from collections.abc import Sequence
+
+from wabah.analysis.proofs.methods import SUBJECTS, Heading
+from wabah.analysis.references import theorem_on
+from wabah.messages import listing, message
+from wabah.report.chapter.part import Part
+from wabah.report.chapter.writing import Writing
+from wabah.report.document import Block, Paragraph, Theorem, every_block
+from wabah.report.sections.proofs import theorem_blocks
+
+
+def theorems_under(writing: Writing, heading: Heading) -> list[Block]:
+    proofs = writing.analysis.proofs
+    subjects = [subject for subject in proofs.subjects_shown if SUBJECTS[subject].heading == heading]
+    return [block for subject in subjects for block in theorem_blocks(proofs, subject)]
+
+
+def well_posedness_part(writing: Writing) -> Part:
+    return Part(theorems_under(writing, "Well-posedness"))
+
+
+def global_stability_part(writing: Writing) -> Part:
+    return Part(theorems_under(writing, "Global stability"))  # not prose
+
+
+def verification_blocks(writing: Writing, body: Sequence[Block]) -> list[Block]:
+    """For the theorems that the body has."""
+    proofs = writing.analysis.proofs
+    labels = {block.label for block in every_block(body) if isinstance(block, Theorem)}
+    counts = []
+    for subject in proofs.subjects_shown:
+        proof, theorem = proofs.verdict(subject).proof, theorem_on(subject)
+        if proof and theorem.label in labels:
+            counts.append(message("{count} for {theorem}", count=len(proof.certificate.witnesses), theorem=theorem))
+    if not counts:
+        return []
+    words = message(
+        "Every identity and inequality that a proof displays was verified by computer, in exact arithmetic. So were "
+        "the signs and identities on which each theorem rests: {counts}.",
+        counts=listing(counts),
+    )
+    return [Paragraph(words)]
