@@ -43,6 +43,11 @@ Runs start at $S(0) = 9 \times 10^{2}$ and $I(0)=100$. Figure 2 has $\beta = 0.1
 \end{document}"""
 
 
+def test_the_rules_and_the_foot_of_a_table_hide_no_value():
+    ruled = PAPER.replace(r"\hline", r"\midrule[1pt] \endfoot").replace(r"0.5 \\", r"0.5 \\ \addlinespace[0.5em]")
+    assert wabah.parse(ruled).parameters == {"gamma": 0.25, "beta": 0.5}
+
+
 def test_a_whole_paper():
     model = wabah.parse(PAPER)
     analysis = model.analyze(proofs=False)

@@ -25,7 +25,8 @@ _TABLES = ("tabular", "tabularx", "longtable")
 _WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "numcases", "empheq")
 _UNSEEN = re.compile(
     r"\\([,;:! ]|[bB]igg?[lrm]?|left|right|middle|displaystyle|textstyle|limits|nonumber|notag|allowbreak|rm|it|bf|cal"
-    r"|hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead|noindent|small|centering)|~"
+    r"|(toprule|midrule|bottomrule|addlinespace)(\[.*\])?|hline|end(first)?head|end(last)?foot"
+    r"|noindent|small|centering)|~"
 )
 _WITH_AN_ARGUMENT = (
     "\\tag", "\\label", "\\hspace", "\\vspace", "\\phantom", "\\hphantom", "\\eqno", "\\color", "\\textcolor", "\\cite",

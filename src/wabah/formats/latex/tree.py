@@ -22,6 +22,7 @@ _DEEPEST = 40
 _MOST_NODES = 600_000
 _PIECE = re.compile(
     r"%.*|\\(?P<edge>begin|end)\s*\{(?P<name>[a-zA-Z]+)\*?\}"
+    r"|\\(?:addlinespace|toprule|midrule|bottomrule)\[[^]\n]{0,40}\]"
     r"|\\\\\*?(?:\[[-\d. ]+[a-z]{2}\])?|\\[a-zA-Z]+|\\.|\$\$|#\d|\S"
 )
 _MATH_EDGES = {"$": "$", "$$": "$$", "\\[": "\\]", "\\(": "\\)"}
