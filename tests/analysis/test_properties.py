@@ -84,7 +84,7 @@ def test_without_symbolic_work_the_numbers_are_the_same(seed):
     model, _, got = case(seed)
     numeric = wabah.parse(model.text()).analyze(effort=0)
     assert numeric.r0.value == pytest.approx(got["r0"]["value"])
-    assert "budget" in numeric.r0.reason
+    assert "too long to handle" in numeric.r0.reason
     assert not numeric.equilibria_complete
     assert [e.state for e in numeric.equilibria] == [pytest.approx(e["state"]) for e in got["equilibria"]]
     assert [(e.stable, e.stability_status) for e in numeric.equilibria] == [

@@ -3,6 +3,8 @@
 import pytest
 from support import analysed, findings, model_of
 
+from wabah.messages import say, speaking, without_advice
+
 OWN_R0 = "S' = m - R0*g*S*I - m*S; I' = R0*g*S*I - (g + m)*I; R0 = 1.2; m = 0.05; g = 0.1; S(0) = 0.99; I(0) = 0.01"
 
 
@@ -22,7 +24,7 @@ def test_a_constant_total_with_a_value_is_taken_at_its_word():
 def test_a_parameter_called_r0_keeps_its_name_apart():
     assert analysed(OWN_R0)["r0"]["name"] == "R0_ngm"
     assert findings(OWN_R0)["r0.formula"]["text"].startswith("R0_ngm = ")
-    assert any("It is 0.8, and the file's R0 is 1.2" in warning for warning in analysed(OWN_R0)["warnings"])
+    assert any("It is 0.8, and the model's R0 is 1.2" in warning for warning in analysed(OWN_R0)["warnings"])
 
 
 def test_a_sweep_over_a_parameter_called_r0_has_a_column_for_each():
@@ -36,3 +38,12 @@ def test_a_delay_with_no_value_leaves_r0_known_and_stability_open():
     assert result["r0"]["value"] == pytest.approx(2)
     assert [state["stable"] for state in result["equilibria"]] == [None, None]
     assert any("'tau = 5'" in warning for warning in result["warnings"])
+
+
+def test_the_fact_in_a_warning_stands_without_its_advice_in_either_language():
+    (warning,) = analysed("S' = m - b*S*I(t - tau) - m*S; I' = b*S*I(t - tau) - m*I; m = 0.1; b = 0.3")["warnings"]
+    assert without_advice(warning) == "The delay tau has no value, so stability is undecided."
+    with speaking("id"):
+        assert (
+            say(without_advice(warning)) == "Waktu tunda tau tidak memiliki nilai, sehingga kestabilannya belum pasti."
+        )

@@ -28,7 +28,7 @@ def test_a_flow_with_two_rates_is_pointed_out(lines, words):
 @pytest.mark.parametrize("name", example_files())
 def test_the_examples_get_the_warnings_that_they_deserve(name):
     warnings = " ".join(wabah.load(name).analyze(proofs=False, effort=0.3).warnings)
-    assert ("no disease-free state" in warnings) == ("dies out" in warnings) == (name == "dengue-printed")
+    assert ("no disease-free equilibrium" in warnings) == ("dies out" in warnings) == (name == "dengue-printed")
     assert "seems to arrive" not in warnings
 
 

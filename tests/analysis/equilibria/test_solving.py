@@ -35,7 +35,7 @@ def test_rates_that_depend_on_time_decide_nothing_unless_frozen_on_request():
 
 
 def test_an_assumption_that_the_values_break_is_reported():
-    assert "break its assumption b < g" in model_of(SIR + "; b = 1; assume: b < g").analyze().warnings[0]
+    assert "break the assumption b < g" in model_of(SIR + "; b = 1; assume: b < g").analyze().warnings[0]
 
 
 def test_each_side_of_a_switch_has_its_own_states():

@@ -68,7 +68,8 @@ def from_samples(method: Method, model: Model, sweep: Sweep, measure: Callable[[
 
     Leaving out failed runs would bias the indices, so a quantity with any has none.
     """
-    indices, missing = {}, {}
+    indices = {}
+    missing: dict[Quantity[Kind], str] = {}
     for quantity, column in sweep.columns():
         failed = np.flatnonzero(np.isnan(column))
         if len(failed):

@@ -14,7 +14,7 @@ def test_a_list_that_leaves_out_relapse_is_completed():
     returns = (0.2 + 0.1 * 0.1 / 0.12) / 0.32 * 0.05 / 0.07
     assert result["infected"] == ["I", "T", "R"]
     assert result["r0"]["value"] == pytest.approx(0.5 / 0.32 / (1 - returns))
-    assert any("completed with R" in note for note in result["notes"])
+    assert any("also include R" in note for note in result["notes"])
 
 
 def test_a_list_that_leaves_out_a_reservoir_is_completed():
