@@ -1,22 +1,35 @@
 r"""How wide a formula prints, and where one that is too wide for a line may break.
 
-A line cannot break inside a fraction, a root or a pair of \left and \right. So a part that is too wide is set on one
-level, as a/[b + c] or [a + b]^{1/2}, and then cut into pieces that a writer can lay out in lines.
+A line cannot break inside a fraction, a root or a pair of \left and \right. So a part that is too wide is written as
+a product, such as (1/a)[b + c], a[b + c]^{-1} or [a + b]^{1/2}, and cut into pieces that a writer can lay out in lines.
 """
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import zip_longest
 
 from wabah.model.expression import COMPARISONS, FUNCTIONS, Expr
 from wabah.model.printing import PRODUCT, latex
 
 WIDEST_PIECE = 46
 THIN_SPACE = "\\,"  # it opens a piece that is a further factor of a product
+_WIDEST_FRACTION = 58  # it reads so much better whole that it may take most of a line
+_BRACKETS_WIDTH = 2.7
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SPACED = {"+", "-", "=", "<", ">", "\\le", "\\ge", "\\ne", "\\times", "\\cdot", "&"}
 _SPACES = {"\\quad": 2.0, "\\qquad": 4.0}
-_UNSEEN = {"\\left", "\\right", "\\mathrm", "\\mathcal", "\\text", "\\operatorname", "\\displaystyle"}
+_UNSEEN = {
+    "\\left",
+    "\\right",
+    "\\Bigl",
+    "\\Bigr",
+    "\\mathrm",
+    "\\mathcal",
+    "\\text",
+    "\\operatorname",
+    "\\displaystyle",
+}
 
 
 @lru_cache(maxsize=4096)
@@ -62,7 +75,7 @@ def _item_width(token: str, tokens: Iterator[str]) -> float:
 
 
 def pieces(node: Expr) -> list[str]:
-    """The LaTeX, cut between the terms of a sum. A term that is too wide is set on one level, and cut too."""
+    """The LaTeX, cut between the terms of a sum. A term that is too wide is cut between its factors."""
     args = node.args
     if node.op == "add":
         return _sum(args)
@@ -75,13 +88,13 @@ def pieces(node: Expr) -> list[str]:
     if node.op == "inv":
         return _quotient([node])
     if node.op == "pow":
-        return _wrapped("[", pieces(args[0]), f"]^{{{latex(args[1])}}}")
+        return in_brackets(pieces(args[0]), latex(args[1]))
     if node.op == "sqrt":
-        return _wrapped("[", pieces(args[0]), "]^{1/2}")
+        return in_brackets(pieces(args[0]), "1/2")
     if node.op == "sum":
         # The sign with its subscript is what is left of a sum of one letter, without that letter.
         sign = latex(Expr("sum", (*args[:-1], args[0]))).rpartition(" ")[0]
-        return _wrapped(f"{sign}[", pieces(args[-1]), "]")
+        return _wrapped(sign, in_brackets(pieces(args[-1])))
     if node.op in FUNCTIONS:
         inner = pieces(args[0])
         for arg in args[1:]:
@@ -94,7 +107,8 @@ def pieces(node: Expr) -> list[str]:
 
 
 def _fits(node: Expr) -> bool:
-    return node.size < 12 or width(latex(node)) <= WIDEST_PIECE
+    is_fraction = node.op == "inv" or (node.op == "mul" and any(factor.op == "inv" for factor in node.args))
+    return node.size < 12 or width(latex(node)) <= (_WIDEST_FRACTION if is_fraction else WIDEST_PIECE)
 
 
 def _wrapped(before: str, parts: list[str], after: str = "") -> list[str]:
@@ -116,29 +130,79 @@ def _sum(terms: Sequence[Expr]) -> list[str]:
     return found
 
 
+def in_brackets(parts: Sequence[str], power: str = "") -> list[str]:
+    """Square ones, which stand out from those within. They are tall if there is a fraction between them."""
+    is_tall = any("\\frac" in part for part in parts)
+    opening, closing = ("\\Bigl[", "\\Bigr]") if is_tall else ("[", "]")
+    return _wrapped(opening, list(parts), closing + (f"^{{{power}}}" if power else ""))
+
+
 def _quotient(factors: Sequence[Expr]) -> list[str]:
-    above = _product([factor for factor in factors if factor.op != "inv"])
-    below = [factor.args[0] for factor in factors if factor.op == "inv"]
+    """The narrow factors make one fraction, or several. A wide one follows in brackets, as [a + b]^{-1} if it divides."""
+    above = [factor for factor in _opened(factors) if factor.op != "inv"]
+    below = [factor for factor in _opened(factors) if factor.op == "inv"]
     if not below:
-        return above
-    divisor = pieces(below[0]) if len(below) == 1 else _product(below)
-    return above + _wrapped("/[", divisor, "]")
+        return _product(list(map(_multiplied, above)))
+    tops = _groups([factor for factor in above if _is_narrow(factor)])
+    bottoms = _groups([factor for factor in below if _is_narrow(factor.args[0])])
+    parts = []
+    for top, bottom in zip_longest(tops, bottoms, fillvalue=()):
+        parts += [[latex(Expr("mul", (*top, *bottom)))]] if bottom else map(_multiplied, top)
+    parts += [_multiplied(factor) for factor in above if not _is_narrow(factor)]
+    parts += [in_brackets(pieces(factor.args[0]), "-1") for factor in below if not _is_narrow(factor.args[0])]
+    if len(parts) > 1 and parts[0] == ["1"]:
+        del parts[0]
+    return _product(parts)
+
+
+def _opened(factors: Sequence[Expr]) -> Iterator[Expr]:
+    """With each product that is too wide, above or below, replaced by its own factors."""
+    for factor in factors:
+        inner = factor.args[0] if factor.op == "inv" else factor
+        if inner.op != "mul" or _is_narrow(inner):
+            yield factor
+        elif factor.op == "inv":
+            yield from _opened([part.args[0] if part.op == "inv" else Expr("inv", (part,)) for part in inner.args])
+        else:
+            yield from _opened(inner.args)
+
+
+def _is_narrow(factor: Expr) -> bool:
+    """Enough to stand on one side of a fraction."""
+    return width(latex(factor)) <= _WIDEST_FRACTION
+
+
+def _groups(factors: Sequence[Expr]) -> list[tuple[Expr, ...]]:
+    """In their order, with as many in each as fit on one side of a fraction."""
+    groups: list[tuple[Expr, ...]] = []
+    used = 0.0
+    for factor in factors:
+        needed = width(latex(factor)) + _BRACKETS_WIDTH
+        if not groups or used + needed > _WIDEST_FRACTION:
+            groups.append(())
+            used = 0.0
+        groups[-1] += (factor,)
+        used += needed
+    return groups
 
 
 def _factor(node: Expr) -> list[str]:
     if _fits(node):
         return [latex(node, PRODUCT)]
     if node.op in ("add", "neg"):
-        return _wrapped("(", pieces(node), ")")
+        return in_brackets(pieces(node))
     return pieces(node)
 
 
-def _product(factors: list[Expr]) -> list[str]:
+def _multiplied(factor: Expr) -> list[str]:
+    """Without brackets, a sum over an index would seem to take in the factors after it."""
+    return in_brackets(pieces(factor)) if factor.op == "sum" else _factor(factor)
+
+
+def _product(factors: Sequence[list[str]]) -> list[str]:
+    """From the pieces of each factor."""
     found: list[str] = []
-    for factor in factors:
-        parts = _wrapped("(", pieces(factor), ")") if factor.op in ("sum", "mul") else _factor(factor)
-        if found:
-            times = "\\cdot " if parts[0][0].isdigit() else "\\,"
-            parts = _wrapped(times, parts)
-        found += parts
-    return found or ["1"]
+    for parts in factors:
+        times = "\\cdot " if parts[0][0].isdigit() or parts[0].startswith("\\frac") else THIN_SPACE
+        found += _wrapped(times, parts) if found else parts
+    return found

@@ -112,9 +112,9 @@ def name_latex(name: str) -> str:
     if name.endswith("'"):
         return f"{{{name_latex(name[:-1])}}}'"
     if name.endswith("_star") and len(name) > 5:
-        return f"{{{name_latex(name[:-5])}}}^{{*}}"
+        return _raised(name_latex(name[:-5]), "*")
     if name.endswith("_dfe") and len(name) > 4:
-        return f"{{{name_latex(name[:-4])}}}^{{0}}"
+        return _raised(name_latex(name[:-4]), "0")
     head, *scripts = [part for part in name.split("_") if part] or ["\\_"]
     found = re.fullmatch(r"(\D+)(\d.*)", head) or re.fullmatch(r"([A-Z])([a-z])", head)
     if found and head not in GREEK:
@@ -123,6 +123,11 @@ def name_latex(name: str) -> str:
         return _word_latex(head)
     below = ",".join(script if len(script) < 3 and script not in GREEK else _word_latex(script) for script in scripts)
     return f"{_word_latex(head)}_{{{below}}}"
+
+
+def _raised(name: str, mark: str) -> str:
+    """The mark stands above any subscript, as in S_h^*."""
+    return f"{name}^{{{mark}}}" if "_" in name and "^" not in name else f"{{{name}}}^{{{mark}}}"
 
 
 def _element_latex(family: str, inside: str) -> str:
@@ -197,6 +202,8 @@ def _latex(node: Expr) -> str:
             top = _factors_latex([a for a in factors if a.op != "inv"])
             divisors = [a.args[0] for a in factors if a.op == "inv"]
             return f"\\frac{{{top}}}{{{_factors_latex(divisors)}}}" if divisors else top
+        case "pow" if args[0].op == "name" and args[0].name.endswith(("_star", "_dfe", "'")):
+            return f"({latex(args[0])})^{{{latex(args[1])}}}"  # or S^0 squared would read as S^{02}
         case "pow":
             return f"{{{latex(args[0], _ATOM)}}}^{{{latex(args[1])}}}"
         case "sum":

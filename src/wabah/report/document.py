@@ -18,7 +18,7 @@ from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.status import Status
 from wabah.literature import Work
 from wabah.messages import Message, Reference, message
-from wabah.model.breaking import WIDEST_PIECE, pieces, width
+from wabah.model.breaking import WIDEST_PIECE, in_brackets, pieces, width
 from wabah.model.expression import Expr
 from wabah.model.printing import PRODUCT, decimal_latex, latex, name_latex, text
 
@@ -268,11 +268,11 @@ def bracketed(node: Expr) -> Math:
     """A formula that is about to be multiplied, in brackets if it needs them."""
     as_factor = text(node, PRODUCT)
     cut = pieces(node)
-    if len(cut) == 1:
+    if len(cut) == 1 or width(latex(node)) <= WIDEST_PIECE:
         return Math(as_factor, (latex(node, PRODUCT),))
     if as_factor == text(node):
         return Math(as_factor, tuple(cut))
-    return Math(as_factor, (f"({cut[0]}", *cut[1:-1], f"{cut[-1]})"))
+    return Math(as_factor, tuple(in_brackets(cut)))
 
 
 def variable(name: str) -> Math:

@@ -3,8 +3,8 @@
 All HTML here is `Markup`, whose `format` and `join` escape any plain string that is put into it. Never build it with an
 f-string, which would let a user's text through as markup.
 """
-
 # not prose: HTML
+
 import base64
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -39,7 +39,7 @@ from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
 from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share
-from wabah.report.writers.mathml import mathml
+from wabah.report.writers.mathml import for_browsers
 from wabah.report.writers.numbering import PROOF, Kind, Medium, Number, Numbering
 
 _HEAD = Markup("""<!doctype html>
@@ -112,8 +112,7 @@ def _typeset(latex: str, tall: bool = True) -> Markup:
     if not latex:
         return Markup()
     # The LaTeX is our own. A user's names reach it only as letters and digits.
-    typeset = mathml("\\displaystyle " + latex if tall else latex)
-    return Markup(typeset.replace(' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', ""))
+    return Markup(for_browsers("\\displaystyle " + latex if tall else latex))
 
 
 def _after_a_term(latex: str) -> str:

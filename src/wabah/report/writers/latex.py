@@ -21,7 +21,7 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setcounter{secnumdepth}{2}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.35em plus 0.1em}
-\setlength{\bibsep}{0.3em}
+\setlength{\partopsep}{-3pt}\setlength{\bibsep}{0.3em}
 \setlength{\intextsep}{8pt plus 2pt}\setlength{\textfloatsep}{12pt plus 2pt}\setlength{\abovecaptionskip}{4pt}
 \setlength{\LTpre}{6pt}\setlength{\LTpost}{6pt}\setlength{\LTcapwidth}{\textwidth}
 \renewcommand{\topfraction}{0.9}\renewcommand{\bottomfraction}{0.7}
@@ -31,7 +31,8 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \renewcommand{\subsection}{\@startsection{subsection}{2}{0pt}{-1.6ex plus -.4ex}{.4ex}{\bfseries\boldmath\raggedright}}
 \renewcommand{\subsubsection}{\@startsection{subsubsection}{3}{0pt}{-1.2ex plus -.3ex}{.2ex}{\itshape\raggedright}}
 \g@addto@macro\normalsize{\setlength{\abovedisplayskip}{6pt plus 2pt minus 1pt}%
-  \setlength{\belowdisplayskip}{6pt plus 2pt minus 1pt}\setlength{\belowdisplayshortskip}{4pt plus 2pt}}
+  \setlength{\belowdisplayskip}{6pt plus 2pt minus 1pt}%
+  \setlength{\abovedisplayshortskip}{3pt plus 2pt}\setlength{\belowdisplayshortskip}{4pt plus 2pt}}
 \def\thm@space@setup{\thm@preskip=10pt plus 2pt \thm@postskip=0pt}
 \makeatother
 """

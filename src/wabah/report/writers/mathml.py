@@ -1,4 +1,5 @@
 """Our LaTeX as MathML, for browsers and on the way to Word."""
+# not prose: MathML
 
 import re
 from functools import lru_cache
@@ -7,6 +8,20 @@ from latex2mathml.converter import convert
 
 _DECIMAL_COMMA = re.compile(r"(?<=\d)\{,\}(?=\d)")
 _DECIMAL_NUMBER = re.compile(r"(<mn>\d+)\.(\d+</mn>)")
+_FOR_BROWSERS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        # The glyphs of a prime and of an asterisk are raised already, and would be raised again.
+        (r"<msup>(<mrow>(?:(?!<msup>).)*?</mrow>|<mi>[^<]*</mi>)(<mi>&#x0203[23];</mi>)</msup>", r"<mrow>\1\2</mrow>"),
+        (r"<mo>&#x0002A;</mo>", "<mo>&#x02217;</mo>"),
+        # A minus after a bracket, a relation or a comma is the sign of what follows it.
+        (r"((?:&#x000(?:28|2C|3C|3D|3E);|&#x0226[45];|\[)</mo><mo)(>&#x02212;)", r'\1 form="prefix"\2'),
+        # A full stop, a slash and a tall bracket have no space beside them, and the name of a function has none after it.
+        (r"<mo(>&#x0002[EF];| stretchy=\"true\" fence=\"true\" minsize)", r'<mo lspace="0" rspace="0"\1'),
+        (r"<mo>([a-z]+)</mo>(?=<mo stretchy)", r"<mi>\1</mi>"),
+        (r"<mi>;</mi>", "<mo>;</mo>"),
+    )
+]
 
 
 @lru_cache(maxsize=4096)
@@ -15,3 +30,11 @@ def mathml(latex: str) -> str:
     with_points, commas = _DECIMAL_COMMA.subn(".", latex)
     converted = convert(with_points)
     return _DECIMAL_NUMBER.sub(r"\1,\2", converted) if commas else converted
+
+
+def for_browsers(latex: str) -> str:
+    """With the spacing and the raised signs that TeX would give it."""
+    typeset = mathml(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', "")
+    for pattern, replacement in _FOR_BROWSERS:
+        typeset = pattern.sub(replacement, typeset)
+    return typeset

@@ -51,12 +51,17 @@ _MARK_POINTS = 9
 _HEADING_POINTS = (13, 11.5, TEXT_POINTS, TEXT_POINTS)
 _DISPLAY_WIDTH = 76  # in digits; Cambria Math is wider than the type of LaTeX
 _SMALLEST_SCALE = 0.92  # LibreOffice sets every equation in the usual size
+_LONG_FORMULA = 18
 _MARK_CM = 2.3
 _NUMBER_CM = 1.3
 _MOST_LINES_UNBROKEN = 4
 _MOST_ROWS_UNBROKEN = 8
 _DOTS_PER_INCH = 300
-_FLUSH_RIGHT = '<w:jc w:val="right"/>'
+_SET_AGAINST = {
+    "left": '<w:ind w:left="60"/><w:jc w:val="left"/>',  # the indent is the space before the sign
+    "center": '<w:jc w:val="center"/>',
+    "right": '<w:jc w:val="right"/>',
+}
 
 
 def write(document: Document, folder: str) -> Written:
@@ -91,6 +96,12 @@ def _references(document: Document) -> Iterator[str]:
 
 def _mark(mark: Status | str, properties: str) -> str:
     return xml.run(f"[{say(mark_in_words(mark))}]", properties)
+
+
+def _justification(line: Line) -> str:
+    """A line that ends early, before a long formula, would be stretched too far if it were justified."""
+    has_a_long_formula = any(isinstance(part, Math) and width(part.latex) > _LONG_FORMULA for part in inlines(line))
+    return '<w:jc w:val="left"/>' if has_a_long_formula else ""
 
 
 class _Writer:
@@ -137,13 +148,8 @@ class _Writer:
                 case Section():
                     yield from self._section(block, depth)
                 case Paragraph():
-                    content = (opening if position == 0 else "") + self._line(block.content)
-                    if closing and following is None:
-                        right_tab = f'<w:tabs><w:tab w:val="right" w:pos="{xml.twips(LINE_CM)}"/></w:tabs>'
-                        yield xml.paragraph("BodyText", content + closing, right_tab)
-                    else:
-                        leads_on = isinstance(following, Equations | Matrix)
-                        yield xml.paragraph("BodyText", content, xml.KEEP_WITH_NEXT if leads_on else "")
+                    before, after = opening if position == 0 else "", "" if following else closing
+                    yield self._paragraph(block, before, after, leads_on=isinstance(following, Equations | Matrix))
                 case Points():
                     yield from self._points(block)
                 case Equations():
@@ -161,6 +167,13 @@ class _Writer:
                     assert_never(block)
             if isinstance(block, Equations | Matrix) and isinstance(following, Equations | Matrix | Table):
                 yield xml.gap(2)
+
+    def _paragraph(self, paragraph: Paragraph, before: str, after: str, leads_on: bool) -> str:
+        properties = xml.KEEP_WITH_NEXT if leads_on else ""
+        if after:
+            properties += f'<w:tabs><w:tab w:val="right" w:pos="{xml.twips(LINE_CM)}"/></w:tabs>'
+        content = before + self._line(paragraph.content) + after
+        return xml.paragraph("BodyText", content, properties + _justification(paragraph.content))
 
     def _section(self, section: Section, depth: int) -> Iterator[str]:
         level = min(depth, len(_HEADING_POINTS) - 1)
@@ -196,14 +209,14 @@ class _Writer:
                 sides = [(line.left, "right"), (line.right, "left")]
             keep = xml.KEEP_WITH_NEXT if position < len(lines) <= _MOST_LINES_UNBROKEN else ""
             contents = [
-                xml.paragraph("Equation", xml.displayed(latex, points, side), f'{keep}<w:jc w:val="{side}"/>')
+                xml.paragraph("Equation", xml.displayed(latex, points, side), keep + _SET_AGAINST[side])
                 for latex, side in sides
             ]
             tag = ""
             if line.number:
                 counter = self._references.counter(line.number, whole=self._numbering.of(block))
                 tag = xml.run("(") + counter + xml.run(")")
-            contents.append(xml.paragraph("Equation", tag, keep + _FLUSH_RIGHT))
+            contents.append(xml.paragraph("Equation", tag, keep + _SET_AGAINST["right"]))
             rows.append(xml.row([xml.cell(*pair) for pair in zip(widths, contents, strict=True)]))
         return xml.table(widths, rows, padding=0)
 
@@ -254,7 +267,9 @@ class _Writer:
         yield self._caption(picture)
 
     def _theorem(self, theorem: Theorem) -> Iterator[str]:
-        yield xml.paragraph("Theorem", self._name(theorem) + self._line(theorem.statement))
+        yield xml.paragraph(
+            "Theorem", self._name(theorem) + self._line(theorem.statement), _justification(theorem.statement)
+        )
         if theorem.proof:
             opening = xml.run(f"{say(PROOF)}. ", xml.ITALIC)
             yield from self.blocks(theorem.proof_between_paragraphs, NUMBERED_DEPTHS, opening, xml.TAB + xml.run("□"))
