@@ -138,7 +138,7 @@ def in_brackets(parts: Sequence[str], power: str = "") -> list[str]:
 
 
 def _quotient(factors: Sequence[Expr]) -> list[str]:
-    """The narrow factors make one fraction, or several. A wide one follows in brackets, as [a + b]^{-1} if it divides."""
+    """The narrow factors make one fraction or several. A wide one follows them, as [a + b]^{-1} if it divides."""
     above = [factor for factor in _opened(factors) if factor.op != "inv"]
     below = [factor for factor in _opened(factors) if factor.op == "inv"]
     if not below:

@@ -7,6 +7,7 @@ fraction of the usual one.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from wabah.messages import message, say
 from wabah.model.breaking import THIN_SPACE, width
@@ -15,7 +16,11 @@ from wabah.report.writers.numbering import Number, Numbering
 
 NUMBER_WIDTH = 7
 _INDENT = "\\quad"
+_CONTINUATION_WIDTH = 3
+_COST_OF_A_PRODUCT = 0.7  # in lines
+_COST_OF_A_BRACKET = 0.35
 _BETWEEN = "\\qquad"
+_TALL_ENTRY = "\\rule[-2.4ex]{0pt}{6ex}\\displaystyle "  # not prose
 _OTHERWISE = message("otherwise")
 
 
@@ -31,27 +36,35 @@ class DisplayLine:
 def broken_into_lines(pieces: Sequence[str], room: float) -> list[str]:
     """The LaTeX of each line. A product that is broken gets its sign of multiplication.
 
-    The lines are as few as can be, and then about equally long, so that no term is left alone on the last.
+    Of all the ways to break, this one costs least. Each line costs 1, and a little more for the room that it leaves,
+    which makes the lines about equally long. A break costs more within a product, and for each bracket that is open.
     """
-    lines = _filled(pieces, room)
-    if len(lines) > 1:
-        even = _filled(pieces, min(room, 1.25 * sum(map(width, lines)) / len(lines)))
-        if len(even) == len(lines):
-            return even
-    return lines
-
-
-def _filled(pieces: Sequence[str], room: float) -> list[str]:
-    """A line takes pieces for as long as they fit the room, and always at least one."""
-    lines = [""]
-    used = 0.0
-    for piece in pieces:
-        if lines[-1] and used + width(piece) > room:
-            lines.append(_opening_a_line(piece))
-            used = width(_INDENT) + width(lines[-1])
-        else:
-            lines[-1] = f"{lines[-1]} {piece}".strip()
-            used += width(piece)
+    widths = [width(piece) for piece in pieces]
+    if sum(widths) <= room:
+        return [" ".join(pieces).strip()]
+    open_brackets = accumulate((sum(map(p.count, "([")) - sum(map(p.count, ")]")) for p in pieces), initial=0)
+    cost_of_a_break = [
+        _COST_OF_A_BRACKET * depth + (_COST_OF_A_PRODUCT if _opening_a_line(piece) != piece else 0)
+        for piece, depth in zip(pieces, open_brackets, strict=False)
+    ]
+    # For the first k pieces: the least cost, and the piece with which the last line then starts.
+    best: list[tuple[float, int]] = [(0, 0)]
+    for end in range(1, len(pieces) + 1):
+        choices: list[tuple[float, int]] = []
+        for start in reversed(range(end)):
+            used = sum(widths[start:end]) + (_CONTINUATION_WIDTH if start else 0)
+            if choices and used > room:  # a line takes at least one piece
+                break
+            unused = 1 - used / max(room, used, 1)
+            choices.append((best[start][0] + cost_of_a_break[start] + 1 + 0.3 * unused**2, start))
+        best.append(min(choices))
+    lines: list[str] = []
+    end = len(pieces)
+    while end > 0:
+        _, start = best[end]
+        line = " ".join(pieces[start:end]).strip()
+        lines.insert(0, _opening_a_line(line) if start else line)
+        end = start
     return lines
 
 
@@ -112,11 +125,10 @@ def _compact(equations: Equations, room: float) -> list[DisplayLine]:
     aligned = _aligned(equations, room)
     if any(not left.latex or left.latex.startswith("\\frac{d") for left, _ in equations.rows):
         return aligned
-    last = len(equations.rows) - 1
-    with_commas = replace(equations, ending=equations.ending or " ")
+    with_commas = replace(equations, ending=equations.ending or " ")  # any ending brings commas between the rows
     rows = [[*left.pieces, *related(with_commas, row)] for row, (left, _) in enumerate(equations.rows)]
     lines = _side_by_side(rows, room, most=len(rows))
-    even = _side_by_side(rows, room, most=math.ceil((last + 1) / len(lines)))
+    even = _side_by_side(rows, room, most=math.ceil(len(rows) / len(lines)))
     if len(even) == len(lines):
         lines = even
     return [DisplayLine("", line.strip()) for line in lines] if 3 * len(lines) <= 2 * len(aligned) else aligned
@@ -147,10 +159,12 @@ def matrix_scale(matrix: Matrix, line_width: float) -> float:
 
 
 def matrix_latex(matrix: Matrix, spread: bool = False) -> str:
-    """If it is `spread`, rows with fractions are kept from touching."""
-    has_fractions = any("\\frac" in entry.latex for row in matrix.rows for entry in row)
-    between = " \\\\[4pt] " if spread and has_fractions else " \\\\ "
-    rows = between.join(" & ".join(entry.latex for entry in row) for row in matrix.rows)
+    """If it is `spread`, fractions have their full size, and room above and below."""
+
+    def typeset(entry: Math) -> str:
+        return _TALL_ENTRY + entry.latex if spread and "\\frac" in entry.latex else entry.latex
+
+    rows = " \\\\ ".join(" & ".join(map(typeset, row)) for row in matrix.rows)
     return f"{matrix.name.latex} = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}{matrix.ending}"
 
 

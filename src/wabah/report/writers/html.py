@@ -38,7 +38,7 @@ from wabah.report.wording import plain_text
 from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
-from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share
+from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, floats, stays_whole
 from wabah.report.writers.mathml import for_browsers
 from wabah.report.writers.numbering import PROOF, Kind, Medium, Number, Numbering
 
@@ -50,8 +50,7 @@ _HEAD = Markup("""<!doctype html>
 """)
 _SHORT_FORMULA = 24  # in digits; a narrower one is never broken
 _SMALLEST_SCALE = 0.68  # a matrix that would need smaller type is given entry by entry
-_MOST_LINES_UNBROKEN = 4  # a longer display, or a longer table, may go on over the page
-_MOST_ROWS_UNBROKEN = 8
+_MOST_LINES_UNBROKEN = 4  # a longer display may go on over the page
 _NO_BREAK_SPACE = "\u00a0"
 
 
@@ -256,7 +255,8 @@ class _Writer:
         if scale < _SMALLEST_SCALE:
             return self._lines(matrix, displays.entry_lines(matrix, self._numbering, LINE_WIDTH))
         # A table, since a browser stretches the brackets of MathML only if it has a font for mathematics.
-        rows = Markup().join(_element("tr", self._cells("td", row)) for row in matrix.rows)
+        cells = [[_element("td", _typeset(entry.latex)) for entry in row] for row in matrix.rows]
+        rows = Markup().join(_element("tr", *row) for row in cells)
         html = Markup('<div class="matrix" style="font-size: {}%">{}<table>{}</table>{}</div>')
         whole = html.format(round(100 * scale), _typeset(matrix.name.latex + " = {}"), rows, matrix.ending)
         return self._display(matrix, [(Markup(), whole, self._numbering.of(matrix))])
@@ -269,7 +269,9 @@ class _Writer:
         caption = (
             _element("p", self._name(table), self.line(table.caption), css_class="caption") if table.caption else ""
         )
-        css_class = "wide long" if len(table.rows) > _MOST_ROWS_UNBROKEN else "wide"
+        css_class = "wide" if stays_whole(table) else "wide long"
+        if floats(table):
+            css_class = "wide afloat"
         return _element("div", caption, grid, css_class=css_class, anchor=self._anchor(self._numbering.of(table)))
 
     def _picture(self, picture: Picture) -> Markup:

@@ -29,7 +29,7 @@ from wabah.report.document import (
 from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.latex_text import escaped, safe_formula
-from wabah.report.writers.layout import column_shares, figure_share
+from wabah.report.writers.layout import column_shares, figure_share, floats, stays_whole
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Number, Numbering
 
 # What the blocks need. None of it outlasts a group. \wabahfit shrinks a formula that is wider than a share of the line.
@@ -43,9 +43,7 @@ _MARKED_LIST = (
 )
 _HEADINGS = ("section", "subsection", "subsubsection*", "paragraph*")
 _SMALLEST_SCALE = 0.68  # a matrix that would need smaller type is given entry by entry
-# A table within both limits is kept on one page.
-_MOST_ROWS_UNBROKEN = 10
-_MOST_CHARACTERS_UNBROKEN = 3000
+_NARROW_TABLE = 0.9  # as a share of the line. No cell of a narrower one needs to break.
 _MOST_LINES_UNBROKEN = 4
 
 
@@ -212,8 +210,10 @@ class Blocks:
         columns = "".join(
             f">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3f}\\linewidth-2\\tabcolsep}}" for share in shares
         )
+        if scale == 1 and sum(shares) < _NARROW_TABLE:
+            columns = "l" * len(shares)
         size = "\\small" if scale == 1 else f"\\fontsize{{{10 * scale:.1f}}}{{{13 * scale:.1f}}}\\selectfont"
-        size += f"\\setlength{{\\tabcolsep}}{{{5 * scale:.1f}pt}}"
+        size += f"\\setlength{{\\tabcolsep}}{{{6 * scale:.1f}pt}}"
         number = self._numbering.of(table)
         caption = f"\\caption{{{self._line(table.caption)}}}{self._label(number)}" if number else ""
         head = ["\\toprule"]
@@ -227,8 +227,9 @@ class Blocks:
             rows.append(row)
 
         yield ""
-        if len(rows) <= _MOST_ROWS_UNBROKEN and sum(len(row) for row in rows) < _MOST_CHARACTERS_UNBROKEN:
-            yield f"\\begin{{table}}[H]\\centering\\belowcaptionskip=4pt {caption}{size}"
+        if floats(table) or stays_whole(table):
+            place = "!htbp" if floats(table) else "H"
+            yield f"\\begin{{table}}[{place}]\\centering\\belowcaptionskip=4pt {caption}{size}"
             yield f"\\begin{{tabular}}{{{columns}}}"
             yield from (*head, *rows, "\\bottomrule", "\\end{tabular}", "\\end{table}")
             return

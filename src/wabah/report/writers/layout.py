@@ -11,9 +11,27 @@ from wabah.report.document import Line, Math, Picture, Table, inlines
 LINE_WIDTH = 82  # of a report's A4 page
 _FULL_FIGURE_INCHES = 8.6  # a figure that was drawn this wide fills the line
 _TALLEST_FIGURE = 1.2  # in widths of the line
+_LETTER_WIDTH = 1.0
 _COLUMN_GAP = 2.5
 _WIDEST_CELL = 62
 _REFERENCE_WIDTH = 10
+_MOST_ROWS_IN_PLACE = 8
+_MOST_ROWS_AFLOAT = 26
+_MOST_WIDTH_AFLOAT = 30 * LINE_WIDTH  # of all its cells together
+
+
+def floats(table: Table) -> bool:
+    """Whether it may move to the next page in one piece, while the text goes on. That needs a number to find it by."""
+    return bool(table.caption) and len(table.rows) <= _MOST_ROWS_AFLOAT and _is_brief(table)
+
+
+def stays_whole(table: Table) -> bool:
+    """Whether it is so short that no page should end within it, though it cannot float."""
+    return len(table.rows) <= _MOST_ROWS_IN_PLACE and _is_brief(table)
+
+
+def _is_brief(table: Table) -> bool:
+    return sum(_cell_widths(cell).natural for row in table.rows for cell in row) <= _MOST_WIDTH_AFLOAT
 
 
 def figure_share(picture: Picture) -> float:
@@ -34,14 +52,12 @@ def _cell_widths(cell: Line) -> _Widths:
     unbreakable: list[float] = []
     for part in inlines(cell):
         match part:
-            case str():
-                unbreakable += [1.05 * len(word) + 1 for word in part.split()]
+            case str() | Work():
+                unbreakable += [_LETTER_WIDTH * len(word) + 0.7 for word in str(part).split()]
             case Math():
                 unbreakable += [width(piece) for piece in part.pieces]
             case Reference():
                 unbreakable.append(_REFERENCE_WIDTH)
-            case Work():
-                unbreakable += [1.05 * len(word) + 1 for word in str(part).split()]
             case _:
                 assert_never(part)
     return _Widths(least=min(max(unbreakable, default=1), _WIDEST_CELL), natural=sum(unbreakable) + 0.5)

@@ -16,10 +16,12 @@ _FOR_BROWSERS = [
         (r"<mo>&#x0002A;</mo>", "<mo>&#x02217;</mo>"),
         # A minus after a bracket, a relation or a comma is the sign of what follows it.
         (r"((?:&#x000(?:28|2C|3C|3D|3E);|&#x0226[45];|\[)</mo><mo)(>&#x02212;)", r'\1 form="prefix"\2'),
-        # A full stop, a slash and a tall bracket have no space beside them, and the name of a function has none after it.
+        # There is no space beside a full stop, a slash or a tall bracket, or after the name of a function.
         (r"<mo(>&#x0002[EF];| stretchy=\"true\" fence=\"true\" minsize)", r'<mo lspace="0" rspace="0"\1'),
         (r"<mo>([a-z]+)</mo>(?=<mo stretchy)", r"<mi>\1</mi>"),
         (r"<mi>;</mi>", "<mo>;</mo>"),
+        # Greek capitals are upright.
+        (r"<mi(>&#x003(?:9[1-9A-F]|A[0-9]);)", r'<mi mathvariant="normal"\1'),
     )
 ]
 

@@ -6,6 +6,7 @@ A display is a table without rules, which is how Word keeps an equation at its f
 # not prose: XML
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, assert_never
 
@@ -42,7 +43,7 @@ from wabah.report.writers import displays
 from wabah.report.writers import word_xml as xml
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
-from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share
+from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, stays_whole
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Medium, Numbering
 from wabah.report.writers.word_file import APPENDIX_LIST, LINE_CM, TEXT_POINTS, empty_file
 
@@ -55,7 +56,7 @@ _LONG_FORMULA = 18
 _MARK_CM = 2.3
 _NUMBER_CM = 1.3
 _MOST_LINES_UNBROKEN = 4
-_MOST_ROWS_UNBROKEN = 8
+_PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _DOTS_PER_INCH = 300
 _SET_AGAINST = {
     "left": '<w:ind w:left="60"/><w:jc w:val="left"/>',  # the indent is the space before the sign
@@ -119,6 +120,8 @@ class _Writer:
                 return _mark(part, properties)
             case str():
                 return xml.run(part, properties)
+            case Math() if _PLAIN_NUMBER.fullmatch(part.text) and "\\" not in part.latex and "^" not in part.latex:
+                return xml.run(part.text.replace("-", "−"), properties)
             case Math():
                 # A long formula goes in as several equations, with spaces between them where the line may break.
                 lines = displays.broken_into_lines(part.pieces, room)
@@ -236,12 +239,11 @@ class _Writer:
         shares, scale = column_shares(table, LINE_WIDTH)
         points = _TABLE_POINTS * scale
         size = xml.size(points) if scale < 1 else ""
+        is_short = stays_whole(table)
         rows = []
         for position, lines in enumerate(table.header_and_rows, 1):
             is_header = position == 1 and bool(table.header)
-            keep = (
-                xml.KEEP_WITH_NEXT if is_header or position < len(table.header_and_rows) <= _MOST_ROWS_UNBROKEN else ""
-            )
+            keep = xml.KEEP_WITH_NEXT if is_header or (is_short and position < len(table.header_and_rows)) else ""
             rule = xml.rules("tcBorders", ["bottom"], 4) if is_header else ""
             cells = []
             for column, share in enumerate(shares):
