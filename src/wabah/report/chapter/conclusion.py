@@ -165,7 +165,7 @@ def _sensitivity(writing: Writing) -> list[Message]:
     parameters = listing(writing.with_description(name) for name, _ in leading)
     words = counted(
         "{r0} is most sensitive to {parameters}: a change of 1% in it changes {r0} by about {size:.3g}%.",
-        "{r0} is most sensitive to {parameters}: a change of 1% in any of these changes {r0} by about {size:.3g}%.",
+        "{r0} is most sensitive to {parameters}: a change of 1% in each of these changes {r0} by about {size:.3g}%.",
         len(leading),
         r0=writing.r0,
         parameters=parameters,
@@ -239,4 +239,6 @@ def _below_the_threshold(writing: Writing) -> list[Message]:
     if proof and proof.general:
         theorem = theorem_on(Subject.DISEASE_FREE_GLOBAL)
         return [message("Once the hypotheses of {theorem} hold, the disease dies out.", theorem=theorem)]
+    if all(found.kind == "disease-free" for found in analysis.equilibria):
+        return []
     return [message("Whether {below} would also end a large outbreak is not proved here.", below=below)]

@@ -25,6 +25,9 @@ def disease_free_blocks(writing: Writing) -> list[Block]:
     found = writing.disease_free
     if found is None or not found.has_r0:
         return []
+    if found.form and writing.analysis.families:
+        opening = message("Of the equilibria with no one infected, take {name}.", name=writing.name_of(found))
+        return _formulas(writing, found, opening, THE_DISEASE_FREE_EQUILIBRIUM.label)
     if found.form:
         opening = message(
             "With no one infected, setting the right sides of {model} to zero gives {equilibrium}.",
@@ -153,12 +156,16 @@ def _at_the_given_values(writing: Writing) -> list[Block]:
     for statement in says.statements(analysis):
         if isinstance(statement.conclusion, says.EquilibriumCount) and statement.status != Status.UNDECIDED:
             words.append(writing.sentence(count_clause(writing.system, statement), statement))
-    in_numbers = [found for found in analysis.equilibria if found.point]
-    if in_numbers:
+    in_numbers = [found for found in writing.listed if found.point]
+    if in_numbers and analysis.families:
+        names = listing(map(writing.name_of, in_numbers))
+        words.append(message("{table} gives the values of {names}.", table=THE_VALUES, names=names))
+    elif in_numbers:
         words.append(
             counted("{table} gives its values.", "{table} gives their values.", len(in_numbers), table=THE_VALUES)
         )
-    if unproved := [found for found in in_numbers if found.point and not found.point.rigorous]:
+    unproved = [found for found in in_numbers if found.point and not found.point.rigorous]
+    if unproved and analysis.is_exact:
         names = listing(map(writing.name_of, unproved))
         words.append(message("The existence of {names} rests on a numerical solution.", names=names))
     if not words:

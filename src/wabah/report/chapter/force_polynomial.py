@@ -1,11 +1,13 @@
 """The polynomial whose positive roots give the equilibria with disease, and Descartes' rule for it."""
 
+import math
 from collections.abc import Sequence
 
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
 from wabah.analysis.references import THE_MODEL
 from wabah.analysis.structure.letters import Role
 from wabah.messages import Message, Reference, listing, message, sentences
+from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, add, symbol
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Equations, Line, Paragraph, Table, equal, figure, formula, notation, variable
@@ -60,7 +62,7 @@ def _elimination(writing: Writing, found: ForcePolynomial) -> list[Block]:
         unknown=unknown,
     )
     rows = [(variable(state), value) for state, value in found.state.values.items() if value != symbol(state)]
-    if found.meaning:
+    if _definition_remains(writing, found):
         last_step = message(
             "Putting these into the definition of {unknown}, and clearing the fractions, gives", unknown=unknown
         )
@@ -71,6 +73,17 @@ def _elimination(writing: Writing, found: ForcePolynomial) -> list[Block]:
     return [Paragraph(sentences(opening, solving)), *writing.display(rows, found.where), Paragraph(last_step)]
 
 
+def _definition_remains(writing: Writing, found: ForcePolynomial) -> bool:
+    """Whether the definition of the force of infection is the equation that is left. If a class was solved from it
+    instead, it holds for any value of that force."""
+    if not found.meaning or not found.state:
+        return False
+    system, trial = writing.system, 0.618
+    values = system.sample.updated({found.unknown: trial})
+    force = evaluate(system.prepared(found.meaning), values.updated(found.state.at(system, values)))
+    return not math.isclose(force, trial)
+
+
 def _about_the_roots(writing: Writing, found: ForcePolynomial, names: Sequence[Expr], table: Reference) -> Message:
     statement = writing.analysis.endemic.premises.for_all(found)
     words = []
@@ -79,23 +92,27 @@ def _about_the_roots(writing: Writing, found: ForcePolynomial, names: Sequence[E
     if found.values:
         values = listing(equal(formula(name), figure(value)) for name, value in zip(names, found.values, strict=True))
         words.append(message("At the given values, {values}.", values=values))
-    if found.roots_are_states:
-        clause = message("Each positive root gives a non-negative equilibrium")
+    gives_states = message("Each positive root gives a non-negative equilibrium")
+    if found.roots_are_states and found.table:
+        clause = message(
+            "{table} bounds the number of positive roots by Descartes' rule of signs, and each such root gives a "
+            "non-negative equilibrium",
+            table=table,
+        )
         words.append(writing.sentence(clause, statement, could_pass_for_general=True))
+    elif found.roots_are_states:
+        words.append(writing.sentence(gives_states, statement, could_pass_for_general=True))
     else:
         words.append(message("A positive root gives an equilibrium of the model only if it makes no class negative."))
-    if found.table:
-        clause = message("{table} bounds the number of positive roots by Descartes' rule of signs", table=table)
-        words += [
-            writing.sentence(clause, statement, could_pass_for_general=True),
-            *_read_from_the_table(writing, found),
-        ]
-    return sentences(*words)
+        if found.table:
+            clause = message("{table} bounds the number of positive roots by Descartes' rule of signs", table=table)
+            words.append(writing.sentence(clause, statement, could_pass_for_general=True))
+    return sentences(*words, *_read_from_the_table(writing, found))
 
 
 def _read_from_the_table(writing: Writing, found: ForcePolynomial) -> list[Message]:
     """A table of one row may hold only the signs at the given values, and so shows nothing in general."""
-    if len(found.table) == 1:
+    if len(found.table) <= 1:
         return []
     words = []
     if {row.changes for row in found.table if row.r0 == 1} == {1}:

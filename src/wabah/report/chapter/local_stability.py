@@ -17,7 +17,7 @@ from wabah.messages import Message, Reference, listing, message, sentences, sepa
 from wabah.model.expression import add, summands
 from wabah.report.chapter.hurwitz import conditions_in_numbers, in_numbers, in_symbols
 from wabah.report.chapter.next_generation import LARGEST_MATRIX
-from wabah.report.chapter.part import Part
+from wabah.report.chapter.part import Part, run_on
 from wabah.report.chapter.theorems import theorems_under
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Line, Math, Matrix, Paragraph, Section, Table, figure, notation, variable
@@ -35,9 +35,9 @@ _THE_EIGENVALUES = Reference("eigenvalues", message("the table of eigenvalues"))
 
 def local_stability_part(writing: Writing) -> Part:
     analysis = writing.analysis
-    shown = analysis.equilibria[:_MOST_SHOWN]
+    shown = writing.listed[:_MOST_SHOWN]
     jacobian, working = _jacobian(writing) if shown and analysis.is_exact else ([], [])
-    blocks = [*jacobian, *theorems_under(writing, _HEADING)]
+    blocks: list[Block] = []
     for found in shown:
         blocks += _verdict(writing, found, is_worked=len(shown) <= _MOST_WORKED_IN_THE_BODY)
         working += _working(writing, found)
@@ -60,7 +60,7 @@ def local_stability_part(writing: Writing) -> Part:
         blocks.append(
             Section(message("Linearisation at the equilibria"), working, working=True, label=_THE_WORKING.label)
         )
-    return Part(blocks)
+    return Part([*jacobian, *theorems_under(writing, _HEADING), *run_on(blocks)])
 
 
 def _jacobian(writing: Writing) -> tuple[list[Block], list[Block]]:

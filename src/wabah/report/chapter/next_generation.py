@@ -13,6 +13,7 @@ from wabah.model.expression import Expr, add
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import (
     Block,
+    Equations,
     Line,
     Math,
     Matrix,
@@ -38,8 +39,8 @@ def matrices_blocks(writing: Writing, linear: Linearisation) -> list[Block]:
     """They end in words that lead into the formula for R0, or its value, if there is either."""
     matrices = _Matrices(writing, linear)
     opening = message(
-        "The basic reproduction number {r0} is found by the next-generation method of {work}, applied to the equations "
-        "for {classes}.",
+        "The basic reproduction number {r0} is found by the next-generation method of {work}, applied to the infected "
+        "classes, {classes}.",
         r0=writing.r0,
         work=VAN_DEN_DRIESSCHE_WATMOUGH,
         classes=listing(map(variable, linear.classes)),
@@ -73,6 +74,16 @@ def _script(letter: Math) -> Math:
     return notation(f"{letter.text}(x)", f"{style}{{{letter.latex}}}")
 
 
+NamedMatrix = tuple[Math, Sequence[Sequence[Math]]]
+
+
+def _pair(first: NamedMatrix, second: NamedMatrix, ending: str, label: str = "") -> list[Block]:
+    """Two matrices of the same height. With one infected class they are plain numbers."""
+    if len(first[1]) == 1:
+        return [Equations([(name, rows[0][0]) for name, rows in (first, second)], ending=ending, label=label)]
+    return [Matrix(*first, ending=","), Matrix(*second, ending, label)]
+
+
 class _Matrices:
     def __init__(self, writing: Writing, linear: Linearisation) -> None:
         self._writing, self._linear = writing, linear
@@ -96,11 +107,9 @@ class _Matrices:
             new=new,
             transitions=transitions,
         )
-        return [
-            Paragraph(words),
-            Matrix(new, [[formula(add(split.new[state]))] for state in classes], ending=","),
-            Matrix(transitions, [[self._writing.shown(split.transitions[state])] for state in classes], ending="."),
-        ]
+        infections = [[formula(add(split.new[state]))] for state in classes]
+        others = [[self._writing.shown(split.transitions[state])] for state in classes]
+        return [Paragraph(words), *_pair((new, infections), (transitions, others), ".")]
 
     def _jacobians(self, in_appendix: bool) -> list[Block]:
         writing, derivation, numbers = self._writing, self._derivation, self._r0.numbers
@@ -119,12 +128,10 @@ class _Matrices:
             words = message("Their Jacobians at {place}, with respect to those classes, are", place=place)
         else:
             words = message("At the given values, their Jacobians at {place} are", place=place)
-        return [
-            Paragraph(words),
-            Matrix(self.new, new, ending=","),
-            Matrix(self.transitions, transitions, "," if meanings else ".", THE_MATRICES_OF_R0.label),
-            *writing.where(meanings, in_appendix),
-        ]
+        pair = _pair(
+            (self.new, new), (self.transitions, transitions), "," if meanings else ".", THE_MATRICES_OF_R0.label
+        )
+        return [Paragraph(words), *pair, *writing.where(meanings, in_appendix)]
 
     def _reduction(self, in_appendix: bool) -> list[Block]:
         """From F V^-1 to its block K in the rows that are not zero."""

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wabah.report.document import Block
+from wabah.messages import sentences
+from wabah.report.document import Block, Paragraph
+
+_SHORT_PARAGRAPH = 330
 
 
 @dataclass(frozen=True)
@@ -16,3 +19,15 @@ class Part:
     undecided: Sequence[str] = ()
     conclusions: Sequence[str] = ()
     suggestions: Sequence[str] = ()
+
+
+def run_on(blocks: Sequence[Block]) -> list[Block]:
+    """With each short paragraph joined to the one after it, so that the page is not a list of single lines."""
+    joined: list[Block] = []
+    for block in blocks:
+        last = joined[-1] if joined else None
+        if isinstance(last, Paragraph) and isinstance(block, Paragraph) and len(str(last.content)) < _SHORT_PARAGRAPH:
+            joined[-1] = Paragraph(sentences(last.content, block.content))
+        else:
+            joined.append(block)
+    return joined

@@ -13,9 +13,21 @@ from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, capitalised, message, sentences
 from wabah.report.chapter.equilibria import disease_free_blocks
 from wabah.report.chapter.next_generation import conditions_blocks, matrices_blocks
-from wabah.report.chapter.part import Part
+from wabah.report.chapter.part import Part, run_on
 from wabah.report.chapter.writing import Writing
-from wabah.report.document import Block, Equations, Line, Paragraph, Section, Table, figure, formula, notation, variable
+from wabah.report.document import (
+    Block,
+    Equations,
+    Line,
+    Paragraph,
+    Section,
+    Table,
+    equal,
+    figure,
+    formula,
+    notation,
+    variable,
+)
 from wabah.report.questions.reproduction import OUTCOMES, finding, side_of_one, strain_finding
 from wabah.report.sections.hypotheses import all_of, scope_of
 
@@ -38,7 +50,7 @@ def reproduction_part(writing: Writing) -> Part:
         blocks.append(Paragraph(words))
     if r0.linear and r0.split:
         blocks += [*_routes(writing, r0.linear), *_strains(writing), *conditions_blocks(writing)]
-    return Part(blocks)
+    return Part(run_on(blocks) if analysis.is_exact else blocks)
 
 
 def _in_block_form(writing: Writing) -> list[Block]:
@@ -79,7 +91,13 @@ def _statements(writing: Writing) -> list[Message | None]:
                 words.append(message("At the given values, {value}", value=found.line))
             case says.R0Side():
                 words.append(_outcome(writing, conclusion, statement))
-            case says.R0FitsFormula() | says.OtherConvention() | says.StrainNumber():
+            case says.R0FitsFormula(fitted):
+                fits = message(
+                    "The formula {formula} agrees with the computed number at three sets of values. It is not proved.",
+                    formula=equal(writing.r0, formula(fitted)),
+                )
+                words.append(fits)
+            case says.OtherConvention() | says.StrainNumber():
                 words.append(found.line)
             case says.NoDiseaseFreeState() | says.InfectionWithoutSource():
                 words.append(writing.marked(capitalised(found.line), statement))

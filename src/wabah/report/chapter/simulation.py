@@ -1,6 +1,6 @@
 """The solution from the initial values, and under each scenario, with what its figures show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from wabah.analysis.result import Analysis
 from wabah.experiments.runs import run_of
 from wabah.messages import Message, Reference, listing, message, say, sentences, without_advice
 from wabah.model.expression import Expr
-from wabah.report.chapter.part import Part
+from wabah.model.groups.names import family_of
+from wabah.report.chapter.part import Part, run_on
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Paragraph, Picture, Section, Verbatim, equal, figure, formula, variable
 from wabah.report.figures import time_series
-from wabah.report.sections.simulation import method_sentence, new_infections_sentence, run_table
+from wabah.report.sections.simulation import method_sentence, run_table
 from wabah.simulation.problem import Array, Settings
 from wabah.simulation.run import Run
 
@@ -35,23 +36,32 @@ def simulation_part(writing: Writing) -> Part:
     settings = Settings(_horizon(analysis))
     run = run_of(model, settings)
     scenarios = {name: run_of(model.with_scenario(name), settings) for name in list(model.scenarios)[:_MOST_SCENARIOS]}
-    limit = _limit(analysis, run)
+    limit = _limit(analysis, run, writing.system.states)
+    course = _course(writing, run, limit or _limit(analysis, run, writing.most_infectious))
 
-    words: list[str | None] = [message("{figure} shows the solution from the initial values.", figure=_THE_SOLUTION)]
-    words += _course(writing, run, limit)
+    words = [message("{figure} shows the solution from the initial values.", figure=_THE_SOLUTION), *course]
     if limit:
         words.append(message("The solution approaches {equilibrium}.", equilibrium=writing.called(limit)))
-    words += [new_infections_sentence(run), *_warnings(analysis, run)]
-    blocks: list[Block] = [Paragraph(sentences(*words))]
+    if run.totals:
+        sizes = listing(
+            message("{total} in {name}", total=figure(total, 4), name=variable(name))
+            for name, total in run.totals.items()
+        )
+        words.append(message("The new infections over that time come to {sizes}.", sizes=sizes))
+    blocks: list[Block] = [Paragraph(sentences(*words, *_warnings(analysis, run)))]
     blocks += [Paragraph(_scenario(writing, name, own)) for name, own in scenarios.items()]
-    closing = [
-        method_sentence(run),
-        message("{appendix} has the peak and the last value of every class.", appendix=_THE_NUMBERS),
-    ]
     if len(model.scenarios) > len(scenarios):
-        closing.append(message("Only the first {count} scenarios are shown.", count=len(scenarios)))
-    blocks += [Paragraph(sentences(*closing)), *_pictures(analysis, run, scenarios), _numbers(run, scenarios)]
-    return Part(blocks, suggestions=_suggestions(writing, run, limit))
+        blocks.append(Paragraph(message("Only the first {count} scenarios are shown.", count=len(scenarios))))
+    blocks.append(
+        Paragraph(message("{appendix} has the peak and the last value of every class.", appendix=_THE_NUMBERS))
+    )
+    blocks += [*_pictures(analysis, run, scenarios), _numbers(run, scenarios)]
+
+    # Where no equilibrium has disease, the course of the outbreak is all that there is to conclude.
+    conclusions = []
+    if course and all(found.kind == "disease-free" for found in analysis.equilibria):
+        conclusions.append(message("In the simulation of {figure}, {course}", figure=_THE_SOLUTION, course=course[0]))
+    return Part(run_on(blocks), conclusions=conclusions, suggestions=_suggestions(writing, run, limit))
 
 
 def _horizon(analysis: Analysis) -> float:
@@ -67,16 +77,17 @@ def _horizon(analysis: Analysis) -> float:
     return float(f"{span:.1g}")
 
 
-def _limit(analysis: Analysis, run: Run) -> Equilibrium | None:
-    """The stable equilibrium near which the run spends its last twentieth, if there is one."""
+def _limit(analysis: Analysis, run: Run, names: Sequence[str]) -> Equilibrium | None:
+    """The stable equilibrium near which these classes spend the last twentieth of the run, if there is one."""
     if run.stopped or analysis.system.model.fractions or not analysis.is_at_rest:
         return None
     series = run.in_totals().series
+    families = [name for name in dict.fromkeys(map(family_of, names)) if name in series]
     for found in analysis.equilibria:
         if not found.point or not found.stability.stable:
             continue
         values = family_totals(found.point)
-        if all(_ends_near(series[name], values[name]) for name in values if name in series):
+        if families and all(_ends_near(series[name], values[name]) for name in families):
             return found
     return None
 
@@ -175,7 +186,10 @@ def _pictures(analysis: Analysis, run: Run, scenarios: Mapping[str, Run]) -> lis
 
 
 def _numbers(run: Run, scenarios: Mapping[str, Run]) -> Section:
-    tables: list[Block] = [run_table(run, message("The solution at the given values."))]
+    tables: list[Block] = [
+        Paragraph(method_sentence(run)),
+        run_table(run, message("The solution at the given values.")),
+    ]
     for name, own in scenarios.items():
         tables.append(run_table(own, message("The solution in the scenario “{name}”.", name=Verbatim(name))))
     return Section(message("The numbers of the simulation"), tables, working=True, label=_THE_NUMBERS.label)

@@ -125,6 +125,8 @@ def _columns(
     if written:
         columns.append((vector, {state: writing.shown(entry) for state, entry in written.items()}))
     if values:
+        rounding = 1e-11 * max(map(abs, values.values()))
+        values = {state: entry if abs(entry) > rounding else 0.0 for state, entry in values.items()}
         columns.append(
             (message("Value") if written else vector, {state: figure(entry, 4) for state, entry in values.items()})
         )

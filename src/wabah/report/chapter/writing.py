@@ -107,6 +107,11 @@ class Writing:
         return (*self.analysis.equilibria, *self.analysis.elsewhere)
 
     @cached_property
+    def listed(self) -> list[Equilibrium]:
+        """Those at the given values, with the one of R0 first."""
+        return sorted(self.analysis.equilibria, key=lambda found: found is not self.disease_free)
+
+    @cached_property
     def disease_free(self) -> Equilibrium | None:
         """The one at which R0 is taken, or else the only one."""
         candidates = [found for found in self.equilibria if found.kind == "disease-free"]
