@@ -3,6 +3,7 @@
     whole       puts the parts together, and leaves out detail until they fit
     head        the title, R0 and its threshold
     table       the equilibria and their stability
+    formulas    the equilibria of a model that lacks values
     entries     the words for every other statement, but for the theorems
     theorems    the words for those
     groups      the entries under their status, scope and hypotheses

@@ -126,5 +126,9 @@ def _undecided(entries: Sequence[Entry], detail: Detail) -> list[Row]:
     rows = [Row(message("Undecided"), style=Style.YELLOW)]
     for reason, words in by_reason.items():
         matters = separated(words, "; ")
-        rows.append(Row(separated([matters, reason], ": ") if reason else matters, _ENTRY_INDENT))
+        if reason and len(words) > 1:
+            matters = message("because {reason}: {matters}", reason=reason, matters=matters)
+        elif reason:
+            matters = separated([matters, reason], ": ")
+        rows.append(Row(matters, _ENTRY_INDENT))
     return rows

@@ -111,10 +111,10 @@ def _of_the_formula(analysis: Analysis, statement: Statement[Any], is_shown: boo
     if statement.status != Status.PROVED:
         if is_shown:
             return message("The formula is computed, and not proved, {scope}.", scope=words)
-        return message("--working gives a long formula, computed but not proved {scope}.", scope=words)
+        return message("--working gives the long formula, computed but not proved {scope}.", scope=words)
     if is_shown:
         return message("The formula is proved {scope}.", scope=words)
-    return message("--working gives a long formula, proved {scope}.", scope=words)
+    return message("--working gives the long formula, proved {scope}.", scope=words)
 
 
 def _of_the_numbers(statements: Sequence[Statement[Any]]) -> Message:

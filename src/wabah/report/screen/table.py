@@ -17,14 +17,14 @@ from wabah.model.groups.names import family_of
 from wabah.report.document import Line, variable
 from wabah.report.screen.layout import Row, in_columns, rounded
 
-_MOST_ROWS = 8
+MOST_ROWS = 8
 _MOST_COLUMNS = 10
 _MOST_ELEMENTS = 8
 
 
 def in_the_table(analysis: Analysis) -> dict[int, Equilibrium]:
     """By their numbers."""
-    return {number: found for number, found in enumerate(analysis.equilibria[:_MOST_ROWS], 1) if found.point}
+    return {number: found for number, found in enumerate(analysis.equilibria[:MOST_ROWS], 1) if found.point}
 
 
 def are_numbered(analysis: Analysis) -> bool:
@@ -46,6 +46,18 @@ def name_of(analysis: Analysis, kind: Kind, number: int | None) -> Message:
         case "boundary":
             return message("the boundary equilibrium")
     assert_never(kind)
+
+
+def label(analysis: Analysis, number: int, kind: Kind) -> Message:
+    """As its row calls it."""
+    return separated([number, _kind(kind)], " ") if are_numbered(analysis) else _kind(kind)
+
+
+def left_out(analysis: Analysis) -> list[Message]:
+    more = len(analysis.equilibria) - MOST_ROWS
+    if more <= 0:
+        return []
+    return [counted("--working has {count} more equilibrium.", "--working has {count} more equilibria.", more)]
 
 
 def _kind(kind: Kind) -> Message:
@@ -87,9 +99,12 @@ def table_rows(analysis: Analysis, width: int) -> list[Row]:
         return separated([words, "*"], "") if status == Status.COMPUTED else words
 
     for number, found in listed.items():
-        label = separated([number, _kind(found.kind)], " ") if are_numbered(analysis) else _kind(found.kind)
         exists = proved_if(bool(found.point and found.point.rigorous))
-        row = [starred(label, exists), *(rounded(states[number][name]) for name in names), starred(*_locally(found))]
+        row = [
+            starred(label(analysis, number, found.kind), exists),
+            *(rounded(states[number][name]) for name in names),
+            starred(*_locally(found)),
+        ]
         if analysis.proofs.were_sought:
             row.append(starred(*_globally(analysis, number, found)))
         table.append(row)
@@ -103,10 +118,7 @@ def table_rows(analysis: Analysis, width: int) -> list[Row]:
         remarks.append(message("Each class is a total over its groups."))
     if (hidden := len(every) - len(names)) > 0:
         remarks.append(counted("--working has {count} more class.", "--working has {count} more classes.", hidden))
-    if (more := len(analysis.equilibria) - _MOST_ROWS) > 0:
-        remarks.append(
-            counted("--working has {count} more equilibrium.", "--working has {count} more equilibria.", more)
-        )
+    remarks += left_out(analysis)
     rows = [row for part in in_columns(table, width) for row in part]
     return [*rows, Row(sentences(*remarks))] if remarks else rows
 

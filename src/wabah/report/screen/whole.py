@@ -14,6 +14,7 @@ from wabah.messages import message
 from wabah.report.document import Document
 from wabah.report.screen.detail import FROM_MOST_TO_LEAST, Detail
 from wabah.report.screen.entries import on_equilibria, on_r0, on_spread, on_threshold
+from wabah.report.screen.formulas import formula_rows
 from wabah.report.screen.groups import Entry, groups
 from wabah.report.screen.head import r0_rows, title
 from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, lines_of
@@ -76,7 +77,11 @@ def _head(
 ) -> list[Row]:
     rows = [title(analysis)]
     statements = [statement for _, statement in stated]
-    for part in (r0_rows(analysis, statements, detail, width), table_rows(analysis, width)):
+    for part in (
+        r0_rows(analysis, statements, detail, width),
+        table_rows(analysis, width),
+        formula_rows(analysis, detail),
+    ):
         if part:
             rows += [BLANK, *part]
     return rows
