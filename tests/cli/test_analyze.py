@@ -8,10 +8,13 @@ import pytest
 import wabah
 
 
-def test_findings_come_first_and_the_working_on_request(run):
+def test_the_answer_comes_on_one_screen_and_the_working_on_request(run):
     brief, full = run("analyze", "seis"), run("analyze", "seis", "--working")
     assert brief.status == 0
-    assert brief.out.index("R0 = 7.49625") < brief.out.index("dS/dt = A - beta*S*I - b*S + d*I")
+    assert "R0 = A*beta*c/(b*(b + c)*(d + e)) = 7.496" in brief.out.splitlines()[2]
+    assert len((brief.out + brief.err).splitlines()) <= 40
+    assert max(map(len, (brief.out + brief.err + full.out).splitlines())) <= 100
+    assert full.out.index("R0 = 7.49625") < full.out.index("dS/dt = A - beta*S*I - b*S + d*I")
     assert "Routh table" not in brief.out
     assert "(s + b)*(s^2 + a1*s + a2)" in full.out
     assert "Routh table" in full.out

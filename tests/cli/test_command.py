@@ -25,6 +25,15 @@ import pytest
         (["simulate", "seis", "--method", "rk4"], "--step"),
         (["simulate", "seis", "--plot", "p.bmp"], ".png"),
         (["examples", "dengu"], "Did you mean dengue?"),
+        (["analyse", "seis"], "Did you mean analyze?"),
+        (["analyze"], "MODEL is missing."),
+        (["analyze", "seis", "--workin"], "Did you mean --working?"),
+        (["analyze", "seis", "--at"], "--at needs a value."),
+        (["analyze", "seis", "--json=1"], "--json takes no value."),
+        (["analyze", "seis", "--at", "1,5", "--lang", "id"], "--at harus berupa bilangan"),
+        (["analyze", "my", "model.epi"], "Put quotes around"),
+        (["simulate", "seis", "--view", "all"], "totals, multiples or heatmap"),
+        (["serve", "--port", "70000"], "from 0 to 65535"),
     ],
 )
 def test_bad_input_exits_with_2_and_a_remedy(run, words, message):

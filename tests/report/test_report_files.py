@@ -10,6 +10,7 @@ import docx
 import pytest
 from markdown_it import MarkdownIt
 from support import program
+from support.screens import assert_no_condition_is_lost, assert_on_one_screen
 
 import wabah
 from wabah.examples import example_files
@@ -46,8 +47,12 @@ def compiled(path):
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate(example_files())))
 def test_each_example_has_html_that_stands_alone_and_latex_that_keeps_to_the_page(number, name, tmp_path):
+    analysis = wabah.load(name).analyze()
+    # The analysis takes most of the time, so its screen is tried here too.
+    assert_on_one_screen(analysis._results)
+    assert_no_condition_is_lost(analysis._results)
     with speaking(("en", "id")[number % 2]):
-        document = wabah.load(name).analyze()._chapter()
+        document = analysis._chapter()
         write_report(document, tmp_path / "r.html")
         write_report(document, path := tmp_path / ("chapter.tex" if number else "bab 4_%.tex"))
     page = (tmp_path / "r.html").read_text(encoding="utf-8")

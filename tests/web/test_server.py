@@ -34,6 +34,15 @@ def test_the_server_answers_only_its_own_page(url):
         assert post(url, "report", body)[0] == 400
 
 
+def test_errors_and_notes_come_in_the_language_asked_for(url):
+    assert post(url, "open", {"content": "?", "lang": "id"})[1]["error"]["message"].startswith("Berkas tidak diterima")
+    seasonal = {"text": SIR.replace("0.1*S*I", "(2 + cos(t))*S*I"), "lang": "id"}
+    assert post(url, "quick", seasonal)[1]["notes"][-1].startswith("Laju bergantung pada waktu")
+    status, answer = post(url, "quick", {"text": SIR, "lang": "fr"})
+    assert status == 400
+    assert "There is no language fr." in answer["error"]["message"]
+
+
 def test_a_model_from_the_page_reads_no_file(url):
     text = "index i: 1..2\ndx[i]/dt = -a[i]*x[i]\nx[i](0) = 1\na[i] = {}"
     assert (

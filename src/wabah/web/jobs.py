@@ -127,6 +127,7 @@ def findings(request: Data) -> dict[str, Any]:
 def diagram(request: Data) -> dict[str, Any]:
     from wabah.analysis.bifurcation.diagram import Diagram
     from wabah.report.dynamics_figures import most_telling
+    from wabah.report.sections.bifurcation.names import TITLES
 
     model, name = _model(request), request["parameter"]
     if not name:
@@ -146,7 +147,9 @@ def diagram(request: Data) -> dict[str, Any]:
         "curves": [
             {"x": b.values[part], "y": b.states[part, index], "stable": stable} for b, stable, part in stretches
         ],
-        "points": [{"type": say(point.type), "x": point.value, "y": point.states[0][index]} for point in found.points],
+        "points": [
+            {"type": say(TITLES[point.type]), "x": point.value, "y": point.states[0][index]} for point in found.points
+        ],
         "notes": list(map(say, found.unfinished)),
     }
     return dict(plain(data))

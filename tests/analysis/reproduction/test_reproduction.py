@@ -8,7 +8,7 @@ import wabah
 def test_a_term_with_no_source_is_named():
     analysis = wabah.load("dengue-printed").analyze(proofs=False)
     assert analysis.r0.reason == "p*S_h infects people with no source, so there is no R0"
-    assert "There is no disease-free state." in repr(analysis)
+    assert "there is no disease-free equilibrium" in repr(analysis)
 
 
 def test_setting_that_term_to_zero_gives_r0_back():

@@ -92,15 +92,17 @@ def _words(text: str, room: int) -> Iterator[str]:
             yield from chop_cells(word, room)
 
 
-def in_columns(table: Sequence[Sequence[Line]], width: int) -> list[list[Row]]:
-    """A table whose first row is its header. One that is too wide is cut into several, each with the first column."""
+def in_columns(table: Sequence[Sequence[Line]], width: int, last_together: int) -> list[Row]:
+    """A table whose first row is its header. One that is too wide goes on below, where its first column is repeated.
+    It is not cut within its last few columns."""
     first, *others = (_padded(column) for column in zip(*table, strict=True))
+    others[-last_together:] = [list(map(_GAP.join, zip(*others[-last_together:], strict=True)))]
     parts = [first]
     for column in others:
         if parts[-1] is not first and _INDENT + cell_len(parts[-1][0] + _GAP + column[0]) > width:
             parts.append(first)
         parts[-1] = [before + _GAP + cell for before, cell in zip(parts[-1], column, strict=True)]
-    return [[Row(line.rstrip()) for line in part] for part in parts]
+    return [Row(line.rstrip()) for part in parts for line in part]
 
 
 def _padded(column: Sequence[Line]) -> list[str]:

@@ -119,7 +119,7 @@ def table_rows(analysis: Analysis, width: int) -> list[Row]:
     if (hidden := len(every) - len(names)) > 0:
         remarks.append(counted("--working has {count} more class.", "--working has {count} more classes.", hidden))
     remarks += left_out(analysis)
-    rows = [row for part in in_columns(table, width) for row in part]
+    rows = in_columns(table, width, last_together=len(table[0]) - 1 - len(names))
     return [*rows, Row(sentences(*remarks))] if remarks else rows
 
 

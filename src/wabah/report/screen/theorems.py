@@ -34,6 +34,8 @@ def on_theorems(analysis: Analysis, statement: Statement[AboutTheorems], detail:
                 )
             return leaving_aside(words, aside)
         case TheoremFails(subject, beside_a_theorem):
+            if only_lacks_values(analysis, statement):
+                return message("whether the theorems apply")
             words = matter(subject)
             if statement.status != Status.UNDECIDED:
                 return message("{matter} fails: {reason}", matter=words, reason=statement.reason)
@@ -41,6 +43,15 @@ def on_theorems(analysis: Analysis, statement: Statement[AboutTheorems], detail:
         case NoTheoremSought():
             return message("all theorems")
     assert_never(conclusion)
+
+
+def only_lacks_values(analysis: Analysis, statement: Statement[Any]) -> bool:
+    """Whether a subject is open although a theorem settles it in general, in a model whose values are not all given."""
+    conclusion = statement.conclusion
+    if not (analysis.lacking and isinstance(conclusion, TheoremFails) and conclusion.beside_a_theorem):
+        return False
+    proof = analysis.proofs.verdict(conclusion.subject).proof
+    return proof is not None and proof.settles_its_subject
 
 
 def matter(subject: Subject) -> Message:

@@ -1,7 +1,7 @@
 """The whole screen, with as much detail as fits in 40 lines of 100 columns."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wabah.analysis.analyze import QUESTIONS
@@ -19,10 +19,11 @@ from wabah.report.screen.groups import Entry, groups
 from wabah.report.screen.head import r0_rows, title
 from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, lines_of
 from wabah.report.screen.table import table_rows
-from wabah.report.screen.theorems import on_theorems
+from wabah.report.screen.theorems import on_theorems, only_lacks_values
 from wabah.report.sections.model import model_blocks
 
 Wording = Callable[[Analysis, Statement[Any], Detail], str | None]
+Stated = Sequence[tuple[Wording, Statement[Any]]]
 
 WORDINGS: Mapping[Question[Any], Wording] = {
     reproduction.QUESTION: on_r0,
@@ -66,15 +67,13 @@ def _text(rows: Sequence[Row], width: int, colour: bool) -> str:
     return "".join(f"{line}\n" for line in lines_of(rows, width, colour))
 
 
-def _statements(analysis: Analysis) -> list[tuple[Wording, Statement[Any]]]:
+def _statements(analysis: Analysis) -> Stated:
     """A question that has no wording fails here, and is not passed over."""
     order = sorted(QUESTIONS, key=list(WORDINGS).index)
     return [(WORDINGS[question], statement) for question in order for statement in question.statements(analysis)]
 
 
-def _head(
-    analysis: Analysis, stated: Sequence[tuple[Wording, Statement[Any]]], detail: Detail, width: int
-) -> list[Row]:
+def _head(analysis: Analysis, stated: Stated, detail: Detail, width: int) -> list[Row]:
     rows = [title(analysis)]
     statements = [statement for _, statement in stated]
     for part in (
@@ -87,10 +86,8 @@ def _head(
     return rows
 
 
-def _rows(
-    analysis: Analysis, stated: Sequence[tuple[Wording, Statement[Any]]], detail: Detail, width: int
-) -> list[Row]:
-    parts = groups(analysis, _entries(analysis, stated, detail), detail)
+def _rows(analysis: Analysis, stated: Stated, detail: Detail, width: int) -> list[Row]:
+    parts = grouped_rows(analysis, stated, detail)
     if not analysis.request.with_proofs:
         parts.append([Row(message("The theorems were skipped."))])
     if analysis.notes:
@@ -103,18 +100,21 @@ def _rows(
     return rows
 
 
-def _entries(analysis: Analysis, stated: Sequence[tuple[Wording, Statement[Any]]], detail: Detail) -> list[Entry]:
+def grouped_rows(analysis: Analysis, stated: Stated, detail: Detail) -> list[list[Row]]:
+    """All that the head of the screen does not say, in its groups."""
     entries: dict[object, Entry] = {}
     for wording, statement in stated:
         words = wording(analysis, statement, detail)
         if words is None:
             continue
+        if only_lacks_values(analysis, statement):
+            statement = replace(statement, reason=analysis.gap)
         conclusion = statement.conclusion
         covers = conclusion.proof.covers_the_values if isinstance(conclusion, TheoremHolds) else True
-        # The rows of the table share their words, which are said once.
+        # Statements that share their words, as the rows of the table do, are said once.
         same = (words, statement.status, statement.scope, statement.hypotheses, statement.reason)
         entries.setdefault(same, Entry(statement, words, covers))
-    return list(entries.values())
+    return groups(analysis, list(entries.values()), detail)
 
 
 def _as_read(analysis: Analysis, width: int, colour: bool) -> str:
