@@ -15,9 +15,9 @@ def test_the_answer_comes_on_one_screen_and_the_working_on_request(run):
     assert len((brief.out + brief.err).splitlines()) <= 40
     assert max(map(len, (brief.out + brief.err + full.out).splitlines())) <= 100
     assert full.out.index("R0 = 7.49625") < full.out.index("dS/dt = A - beta*S*I - b*S + d*I")
-    assert "Routh table" not in brief.out
+    assert "Routh" not in brief.out
     assert "(s + b)*(s^2 + a1*s + a2)" in full.out
-    assert "Routh table" in full.out
+    assert "Routh table" in " ".join(full.out.split())
 
 
 def test_json_with_a_scenario_and_settings(run):

@@ -109,7 +109,7 @@ def _variants(model: Model, vary: Sequence[str], scenarios: Sequence[str]) -> di
         cause = message("One figure holds at most {most} runs.", most=_MOST_RUNS)
         raise InputError(cause, message("List fewer values, or use 'wabah sweep'."))
 
-    variants = {}
+    variants: dict[str, Model] = {}
     for scenario, base in bases.items():
         for point in itertools.product(*(varied.points().tolist() for varied in axes)):
             changes = {varied.name: value for varied, value in zip(axes, point, strict=True)}
@@ -146,7 +146,7 @@ def _warnings(runs: dict[str, Simulation]) -> list[str]:
 
 
 def _fail_if_stopped(runs: dict[str, Simulation]) -> None:
-    lines = []
+    lines: list[str] = []
     for title, run in runs.items():
         if run.stopped and title:
             lines.append(message("The run {title} stopped early: {reason}.", title=title, reason=run.stopped))

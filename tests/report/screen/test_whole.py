@@ -9,9 +9,14 @@ from support.screens import assert_no_condition_is_lost, assert_on_one_screen, o
 
 import wabah
 from wabah.analysis.analyze import QUESTIONS
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.messages import speaking
+from wabah.model.expression import symbol
+from wabah.report.screen.detail import Detail
+from wabah.report.screen.groups import Entry, groups
 from wabah.report.screen.layout import rounded
 from wabah.report.screen.whole import WORDINGS, screen
+from wabah.report.wording import plain_text
 
 SIS = "S' = A - beta*S*I - b*S + d*I; I' = beta*S*I - (d + e)*I"
 VALUED = f"{SIS}; A = 1; beta = 1; b = 0.2; d = 0.1; e = 0.4"
@@ -68,11 +73,23 @@ def test_a_theorem_stands_under_its_hypotheses_and_says_which_side_of_r0_applies
     assert "if R0 > 1, the endemic equilibrium is globally asymptotically stable, from a start with S > 0 and" in group
 
 
+def heading_under(*pairs):
+    """Of a statement that holds where the first of each pair of parameters is at least the second."""
+    results = analysed(VALUED)._results
+    premises = results.system.premises.given(Hypothesis(symbol(x), ">=", symbol(y)) for x, y in pairs)
+    [[heading, _]] = groups(results, [Entry(premises.for_all(None), "it holds")], Detail(longest_conditions=20))
+    return plain_text(heading.content)
+
+
 def test_a_hypothesis_that_the_given_values_break_is_pointed_out():
-    text = str(analysed(f"{SHARES}; A = 1; beta = 1; b = 0.2; p = 1.5"))
-    headings = [line for line in text.splitlines() if line.startswith("  Proved for") and " p <" in line]
-    assert headings
-    assert all(line.endswith("(not met by the given values)") for line in headings)
+    assert heading_under("eb") == "Proved for all positive parameters with e >= b"
+    assert heading_under("be").endswith("with b >= e (not met by the given values)")
+    assert heading_under("Ad", "be").endswith("with A >= d and b >= e (the given values do not meet b >= e)")
+
+
+def test_conditions_that_are_too_long_are_still_said_to_be_there():
+    heading = heading_under("Ad", "eb", ("beta", "b"))
+    assert heading == "Proved for positive parameters under further conditions that --working gives"
 
 
 def test_without_values_the_equilibria_are_formulas():

@@ -6,7 +6,7 @@
 Click would keep only the English, so the message is kept beside it, and said when the help is shown.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
@@ -19,8 +19,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Option(click.Option):
-    def __init__(self, *names: Any, help: str = "", show_default: bool = False, **settings: Any) -> None:
-        super().__init__(*names, help=help, **settings)
+    def __init__(self, names: Sequence[str], help: str = "", show_default: bool = False, **settings: Any) -> None:
+        super().__init__(names, help=help, **settings)
         # As a string, the default is written as it would be typed.
         default = message("[default: {value}]", value=str(self.default)) if show_default else ""
         self._help = sentences(help, default)

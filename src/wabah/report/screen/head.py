@@ -46,7 +46,7 @@ def r0_rows(analysis: Analysis, statements: Sequence[Statement[Any]], detail: De
     computed: list[Statement[Any]] = []
     for statement in statements:
         match statement.conclusion:
-            case R0Value(float(size) | int(size)) as found:
+            case R0Value(size) as found if size is not None:
                 value = rounded(size)
                 standing += _meaning(r0, found)
                 computed.append(statement)

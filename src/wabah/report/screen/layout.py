@@ -21,6 +21,7 @@ _INDENT = 2
 _GAP = "  "
 # A space that is not beside a sign, so that a short formula stays on one line.
 _BETWEEN_WORDS = re.compile(r"(?<![-+=<>]) (?![-+=<>])")
+_AFTER_A_TERM = re.compile(r"(?<=[-+]) ")
 
 
 class Style(StrEnum):
@@ -88,8 +89,9 @@ def _words(text: str, room: int) -> Iterator[str]:
         if cell_len(phrase) <= min(room, _LONGEST_UNBROKEN):
             yield phrase
             continue
-        for word in phrase.split(" "):
-            yield from chop_cells(word, room)
+        for term in _AFTER_A_TERM.split(phrase):
+            for word in [term] if cell_len(term) <= room else term.split(" "):
+                yield from chop_cells(word, room)
 
 
 def in_columns(table: Sequence[Sequence[Line]], width: int, last_together: int) -> list[Row]:

@@ -85,7 +85,8 @@ def _theorem(analysis: Analysis, subject: Subject, proof: Proof, statement: Stat
     if isinstance(method, Comparison) and start:
         return _boundedness(theorem, start)
     if isinstance(method, PicardLindelof) and start:
-        return _uniqueness(theorem, start, _repeats_the_bounds(analysis, statement))
+        is_given_already = detail.can_show(statement.region) and _repeats_the_bounds(analysis, statement)
+        return _uniqueness(theorem, start, is_given_already)
     return method.statement(proof, statement.region)
 
 
