@@ -12,13 +12,13 @@ import pytest
 fcntl, pty, termios = (pytest.importorskip(name) for name in ("fcntl", "pty", "termios"))
 
 SIS = "S' = A - beta*S*I - b*S + d*I\nI' = beta*S*I - (d + e)*I\nA = 1\nbeta = 1\nb = 0.2\nd = 0.1\ne = 0.4\n"
-SHOW_CURSOR, HIDE_CURSOR = "\x1b[?25h", "\x1b[?25l"
 # The command, with a search for theorems that lasts until it is interrupted.
 ENDLESS = """
-import time
+import signal, time
 from wabah.analysis.proofs import theorems
 from wabah.cli import main
 theorems.WellPosedness = lambda system: time.sleep(60)
+signal.signal(signal.SIGINT, signal.default_int_handler)
 main()
 """
 
@@ -29,10 +29,10 @@ def left_on_the_terminal(sent, height):
     for count, code, letter in re.findall(r"\x1b\[([\d;?]*)([A-Za-z])|(.)", sent, re.DOTALL):
         if code == "A":
             row = max(row - int(count or 1), len(lines) - height, 0)
-        elif code == "K":
-            lines[row] = "" if count == "2" else lines[row][:column]
+        elif code == "J":
+            lines[row:] = [lines[row][:column], *[""] * (len(lines) - row - 1)]
         elif code:
-            assert code in "mhl"
+            assert code == "m"
         elif letter == "\r":
             column = 0
         elif letter == "\n":
@@ -81,8 +81,6 @@ def test_a_short_terminal_ends_with_the_text_of_a_pipe(run, tmp_path):
 
 
 def test_ctrl_c_keeps_what_is_known_and_leaves_a_clean_terminal(run, tmp_path):
-    program = ["-c", f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler){ENDLESS}"]
-    status, sent = on_a_terminal(program, tmp_path, height=24, interrupt_at=b"positivity...")
+    status, sent = on_a_terminal(["-c", ENDLESS], tmp_path, height=24, interrupt_at=b"positivity...")
     assert status == 1
     assert left_on_the_terminal(sent, 24) == run("analyze", "m.epi", "--no-proofs").out + "\nStopped."
-    assert sent.rindex(SHOW_CURSOR) > sent.rindex(HIDE_CURSOR)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -70,7 +71,7 @@ def analyze(
 
 def _watched(analysed: Callable[[Watcher | None], Analysis]) -> Analysis:
     """Only a terminal shows the progress. There, Ctrl-C during the theorems still leaves the rest of the answer."""
-    if not (sys.stdout.isatty() and sys.stderr.isatty()):
+    if not (sys.stdout.isatty() and sys.stderr.isatty()) or os.environ.get("TERM") == "dumb":
         return analysed(None)
     from wabah.cli.waiting import Waiting
 
