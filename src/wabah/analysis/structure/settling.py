@@ -17,7 +17,7 @@ from wabah.analysis.structure.special_values import exponents, zeros_and_equalit
 from wabah.analysis.structure.system import System
 from wabah.analysis.structure.totals import LevelSet, Total
 from wabah.analysis.structure.vector_field import VectorField, signs_of
-from wabah.messages import listing, message
+from wabah.messages import counted, listing, message
 from wabah.model.calculus import without_lags
 from wabah.model.expression import TIME, Expr, number, symbol
 from wabah.model.model import Model
@@ -40,8 +40,10 @@ def settle(model: Model, at: float | None = None, moving: Collection[str] = ()) 
     if powers := exponents(field, moving):
         field = replace(field, fixed={**field.fixed, **powers})
         notes.append(
-            message(
+            counted(
+                "The formulas take {values}: this value changes the structure of the model, as an exponent does.",
                 "The formulas take {values}: these values change the structure of the model, as exponents do.",
+                len(powers),
                 values=_as_equations(powers),
             )
         )
@@ -59,8 +61,10 @@ def settle(model: Model, at: float | None = None, moving: Collection[str] = ()) 
     if special := zeros_and_equalities(field):
         field = replace(field, fixed={**field.fixed, **special})
         notes.append(
-            message(
+            counted(
+                "The formulas take {values}: this value changes the structure of the model, unlike values near it.",
                 "The formulas take {values}: these values change the structure of the model, unlike values near them.",
+                len(special),
                 values=_as_equations(special),
             )
         )
