@@ -15,6 +15,7 @@ from support.screens import assert_no_condition_is_lost, assert_on_one_screen
 import wabah
 from wabah.examples import example_files
 from wabah.messages import speaking
+from wabah.report.outline import Topic
 from wabah.report.writers.files import write_report
 
 MARKUP = r'<script>x</script> *a* _b_ [c](d) \input{e} $f$ & 5% ~^ "g" | `h` β 病'
@@ -52,7 +53,7 @@ def test_each_example_has_html_that_stands_alone_and_latex_that_keeps_to_the_pag
     assert_on_one_screen(analysis._results)
     assert_no_condition_is_lost(analysis._results)
     with speaking(("en", "id")[number % 2]):
-        document = analysis._chapter()
+        document = analysis._chapter(frozenset(Topic))
         write_report(document, tmp_path / "r.html")
         write_report(document, path := tmp_path / ("chapter.tex" if number else "bab 4_%.tex"))
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -66,7 +67,7 @@ def test_each_example_has_html_that_stands_alone_and_latex_that_keeps_to_the_pag
 def marked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("marked")
     with speaking("id"):
-        document = wabah.parse(MARKED).analyze()._chapter()
+        document = wabah.parse(MARKED).analyze()._chapter(frozenset(Topic))
         for kind in ("html", "tex", "docx", "md"):
             write_report(document, folder / f"r.{kind}")
     return folder

@@ -145,7 +145,7 @@ def _quotient(factors: Sequence[Expr]) -> list[str]:
         return _product(list(map(_multiplied, above)))
     tops = _groups([factor for factor in above if _is_narrow(factor)])
     bottoms = _groups([factor for factor in below if _is_narrow(factor.args[0])])
-    parts = []
+    parts: list[list[str]] = []
     for top, bottom in zip_longest(tops, bottoms, fillvalue=()):
         parts += [[latex(Expr("mul", (*top, *bottom)))]] if bottom else map(_multiplied, top)
     parts += [_multiplied(factor) for factor in above if not _is_narrow(factor)]

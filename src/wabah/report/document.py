@@ -125,10 +125,13 @@ class Equations:
 
 @dataclass(frozen=True)
 class Matrix:
+    """A writer of pages may move a narrow matrix `beside` the one before it, where the two have one number."""
+
     name: Math
     rows: Sequence[Sequence[Math]]
     ending: str = ""
     label: str = ""
+    beside: "Matrix | None" = None
 
     def nonzero_entries(self) -> list[tuple[Math, Math]]:
         """Each as its name, such as J[1,2], and its value."""

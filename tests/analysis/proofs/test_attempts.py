@@ -17,8 +17,9 @@ from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.stability import GloballyStable
 from wabah.model.expression import ZERO, symbol
-from wabah.report.bibliography import bibliography, cited_works
+from wabah.report.document import every_inline
 from wabah.report.sections.proofs import proof_blocks
+from wabah.report.wording import plain_text
 
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; A = 1; b = 1; m = 0.1; g = 0.3"
 TREATED = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = 0.005"
@@ -44,7 +45,7 @@ def test_the_first_method_that_succeeds_gives_the_proof_and_the_source(proofs_wi
     proofs = proofs_with(*(Entry(Subject.DISEASE_FREE_LOCAL, method, 1.0) for method in (first, second)))
     assert proofs.verdict(Subject.DISEASE_FREE_LOCAL).proof.method is first
     assert proofs.verdict(Subject.ENDEMIC_LOCAL).verdict == "undecided"
-    assert bibliography(["R0", *cited_works(proofs)]) == bibliography(cited_works(proofs)) == bibliography(["R0"])
+    assert "van den Driessche and Watmough" in " ".join(map(plain_text, every_inline(proof_blocks(proofs))))
 
 
 def test_a_theorem_with_a_further_hypothesis_does_not_end_the_search(proofs_with):

@@ -1,6 +1,8 @@
 """Where a display breaks, and what stands side by side."""
 
-from wabah.report.document import Document, Equations, chain, notation, rate_of, variable
+from support.chapters import to
+
+from wabah.report.document import Document, Equations, Matrix, Paragraph, chain, notation, rate_of, variable
 from wabah.report.writers.displays import broken_into_lines, equation_lines
 from wabah.report.writers.numbering import Medium, Numbering
 
@@ -29,3 +31,18 @@ def test_a_sum_breaks_before_a_product_does():
 
 def test_a_product_that_must_break_gets_its_sign():
     assert broken_into_lines(["aaaaaaaa", "\\,cccccccc"], 12) == ["aaaaaaaa", "\\times cccccccc"]
+
+
+def test_no_sign_of_a_product_follows_another_sign():
+    assert broken_into_lines(["aaaaaaaa +", "(cccccccc)"], 14) == ["aaaaaaaa +", "(cccccccc)"]
+
+
+def test_two_narrow_matrices_share_a_number_unless_each_is_referred_to():
+    pair = [Matrix(variable(name), [[notation("1")]], ending, name) for name, ending in (("F", ","), ("V", "."))]
+
+    def numbers(*labels):
+        numbering = Numbering(Document("", [*pair, Paragraph(list(map(to, labels)))]), Medium.REPORT)
+        return [numbering.target(to(label)).name for label in labels]
+
+    assert numbers("V") == ["(1)"]
+    assert numbers("F", "V") == ["(1)", "(2)"]

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import fromstring
 
 from support.chapters import NAMES, small_chapter, to
 
-from wabah.report.document import Paragraph, Section, Table
+from wabah.report.document import Document, Matrix, Paragraph, Section, Table, figure, variable
 from wabah.report.writers.files import report_files
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -79,3 +79,11 @@ def test_markup_in_a_title_a_caption_or_a_label_stays_text():
     body = part(replace(small_chapter(markup), blocks=blocks))
     assert text_of(body).count(markup) == 3
     assert all(re.fullmatch(r"_Ref\d+", name) for name in bookmarks(body))
+
+
+def test_a_wide_matrix_of_numbers_keeps_its_rows_and_columns():
+    matrix = Matrix(variable("J"), [[figure(-0.123456)] * 7, [figure(2.5e-7)] * 7])
+    first, second = part(Document("", [matrix])).iter(f"{W}tr")
+    assert text_of(first) == "−0.123456" * 7 + "(1)"
+    assert text_of(second) == "2.5 × 10−7" * 7
+    assert len(second.findall(f".//{W}vertAlign")) == 7

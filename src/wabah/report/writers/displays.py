@@ -5,13 +5,15 @@ fraction of the usual one.
 """
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from wabah.messages import message, say
-from wabah.model.breaking import THIN_SPACE, width
+from wabah.model.breaking import width
 from wabah.report.document import TYPESET_RELATIONS, Equations, Math, Matrix
+from wabah.report.writers.matrices import matrix_width
 from wabah.report.writers.numbering import Number, Numbering
 
 NUMBER_WIDTH = 7
@@ -20,7 +22,8 @@ _CONTINUATION_WIDTH = 3
 _COST_OF_A_PRODUCT = 0.7  # in lines
 _COST_OF_A_BRACKET = 0.35
 _BETWEEN = "\\qquad"
-_TALL_ENTRY = "\\rule[-2.4ex]{0pt}{6ex}\\displaystyle "  # not prose
+_END_OF_A_FACTOR = re.compile(r"[\w)\]}'|]$")
+_SIGN_OF_A_PRODUCT = re.compile(r"^(\\,|\\cdot )")
 _OTHERWISE = message("otherwise")
 
 
@@ -43,9 +46,10 @@ def broken_into_lines(pieces: Sequence[str], room: float) -> list[str]:
     if sum(widths) <= room:
         return [" ".join(pieces).strip()]
     open_brackets = accumulate((sum(map(p.count, "([")) - sum(map(p.count, ")]")) for p in pieces), initial=0)
+    is_a_further_factor = [False, *(_are_multiplied(before, after) for before, after in pairwise(pieces))]
     cost_of_a_break = [
-        _COST_OF_A_BRACKET * depth + (_COST_OF_A_PRODUCT if _opening_a_line(piece) != piece else 0)
-        for piece, depth in zip(pieces, open_brackets, strict=False)
+        _COST_OF_A_BRACKET * depth + (_COST_OF_A_PRODUCT if in_a_product else 0)
+        for in_a_product, depth in zip(is_a_further_factor, open_brackets, strict=False)
     ]
     # For the first k pieces: the least cost, and the piece with which the last line then starts.
     best: list[tuple[float, int]] = [(0, 0)]
@@ -63,16 +67,16 @@ def broken_into_lines(pieces: Sequence[str], room: float) -> list[str]:
     while end > 0:
         _, start = best[end]
         line = " ".join(pieces[start:end]).strip()
-        lines.insert(0, _opening_a_line(line) if start else line)
+        lines.insert(0, "\\times " + _SIGN_OF_A_PRODUCT.sub("", line) if is_a_further_factor[start] else line)
         end = start
     return lines
 
 
-def _opening_a_line(piece: str) -> str:
-    for sign in (THIN_SPACE, "\\cdot "):
-        if piece.startswith(sign):
-            return "\\times " + piece.removeprefix(sign)
-    return piece
+def _are_multiplied(before: str, after: str) -> bool:
+    """Whether two pieces meet between the factors of a product."""
+    if _SIGN_OF_A_PRODUCT.match(after):
+        return bool(_END_OF_A_FACTOR.search(before))
+    return before.endswith(")") and after.startswith(("(", "\\left("))
 
 
 def equation_lines(equations: Equations, numbering: Numbering, line_width: float) -> list[DisplayLine]:
@@ -152,20 +156,8 @@ def _side_by_side(rows: Sequence[Sequence[str]], room: float, most: int) -> list
 
 
 def matrix_scale(matrix: Matrix, line_width: float) -> float:
-    """The scale at which the matrix and its name fit on a line, beside a number."""
-    columns = zip(*matrix.rows, strict=True)
-    entries_width = sum(max(width(entry.latex) for entry in column) + 2 for column in columns)
-    return min(1.0, (line_width - NUMBER_WIDTH) / (entries_width + width(matrix.name.latex) + 4))
-
-
-def matrix_latex(matrix: Matrix, spread: bool = False) -> str:
-    """If it is `spread`, fractions have their full size, and room above and below."""
-
-    def typeset(entry: Math) -> str:
-        return _TALL_ENTRY + entry.latex if spread and "\\frac" in entry.latex else entry.latex
-
-    rows = " \\\\ ".join(" & ".join(map(typeset, row)) for row in matrix.rows)
-    return f"{matrix.name.latex} = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}{matrix.ending}"
+    """The scale at which it fits on a line, beside a number."""
+    return min(1.0, (line_width - NUMBER_WIDTH) / matrix_width(matrix))
 
 
 def entry_lines(matrix: Matrix, numbering: Numbering, line_width: float) -> list[DisplayLine]:

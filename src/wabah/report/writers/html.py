@@ -134,6 +134,13 @@ def _breakable(pieces: Sequence[str], tall: bool, punctuation: str = "") -> Mark
     return Markup("<wbr>").join(typeset)
 
 
+def _matrix(matrix: Matrix) -> Markup:
+    """As a table, since a browser stretches the brackets of MathML only if it has a font for mathematics."""
+    rows = [_element("tr", *(_element("td", _typeset(entry.latex)) for entry in row)) for row in matrix.rows]
+    own = _typeset(matrix.name.latex + " = {}") + _element("table", *rows) + matrix.ending
+    return own + _typeset("\\qquad") + _matrix(matrix.beside) if matrix.beside else own
+
+
 class _Writer:
     def __init__(self, document: Document, whole_page: bool) -> None:
         self._whole_page = whole_page
@@ -242,8 +249,9 @@ class _Writer:
         if self._whole_page or not equations.rows:
             return self._lines(equations, displays.equation_lines(equations, self._numbering, LINE_WIDTH))
         # The width of a notebook is not known, so the browser breaks the lines.
-        unnumbered = [None] * (len(equations.rows) - 1)
-        numbers = self._numbering.of_rows(equations) or [*unnumbered, self._numbering.of(equations)]
+        numbers: list[Number | None] = [*self._numbering.of_rows(equations)]
+        if not numbers:
+            numbers = [*(None for _ in equations.rows[1:]), self._numbering.of(equations)]
         rows = []
         for row, (left, _) in enumerate(equations.rows):
             first, *rest = displays.related(equations, row)
@@ -254,11 +262,7 @@ class _Writer:
         scale = displays.matrix_scale(matrix, LINE_WIDTH)
         if scale < _SMALLEST_SCALE:
             return self._lines(matrix, displays.entry_lines(matrix, self._numbering, LINE_WIDTH))
-        # A table, since a browser stretches the brackets of MathML only if it has a font for mathematics.
-        cells = [[_element("td", _typeset(entry.latex)) for entry in row] for row in matrix.rows]
-        rows = Markup().join(_element("tr", *row) for row in cells)
-        html = Markup('<div class="matrix" style="font-size: {}%">{}<table>{}</table>{}</div>')
-        whole = html.format(round(100 * scale), _typeset(matrix.name.latex + " = {}"), rows, matrix.ending)
+        whole = Markup('<div class="matrix" style="font-size: {:.0%}">{}</div>').format(scale, _matrix(matrix))
         return self._display(matrix, [(Markup(), whole, self._numbering.of(matrix))])
 
     def _table(self, table: Table) -> Markup:

@@ -30,6 +30,7 @@ from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.latex_text import escaped, safe_formula
 from wabah.report.writers.layout import column_shares, figure_share, floats, stays_whole
+from wabah.report.writers.matrices import matrix_latex
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Number, Numbering
 
 # What the blocks need. None of it outlasts a group. \wabahfit shrinks a formula that is wider than a share of the line.
@@ -198,7 +199,7 @@ class Blocks:
             yield from self._display(displays.entry_lines(matrix, self._numbering, self._setting.line_width))
             return
         yield f"\\begin{{equation}}{self._label(self._numbering.of(matrix))}"
-        latex = safe_formula(displays.matrix_latex(matrix, spread=True))
+        latex = safe_formula(matrix_latex(matrix, spread=True))
         yield f"\\wabahfit{{0.9}}{{{latex}}}"
         yield "\\end{equation}"
 

@@ -25,9 +25,10 @@ from wabah.report.document import (
     inlines,
     mark_in_words,
 )
-from wabah.report.writers.displays import DisplayLine, entry_lines, equation_lines, matrix_latex, matrix_scale
+from wabah.report.writers.displays import DisplayLine, entry_lines, equation_lines, matrix_scale
 from wabah.report.writers.files import Written
 from wabah.report.writers.layout import LINE_WIDTH
+from wabah.report.writers.matrices import matrix_latex
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Medium, Numbering
 
 # Signs of markup, and the dot or colon by which a viewer would make a link of an address.

@@ -12,7 +12,7 @@ _FOR_BROWSERS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         # The glyphs of a prime and of an asterisk are raised already, and would be raised again.
-        (r"<msup>(<mrow>(?:(?!<msup>).)*?</mrow>|<mi>[^<]*</mi>)(<mi>&#x0203[23];</mi>)</msup>", r"<mrow>\1\2</mrow>"),
+        (r"<msup>((?:(?!</?msup>).)*?<mi>&#x0203[23];</mi>)</msup>", r"<mrow>\1</mrow>"),
         (r"<mo>&#x0002A;</mo>", "<mo>&#x02217;</mo>"),
         # A minus after a bracket, a relation or a comma is the sign of what follows it.
         (r"((?:&#x000(?:28|2C|3C|3D|3E);|&#x0226[45];|\[)</mo><mo)(>&#x02212;)", r'\1 form="prefix"\2'),

@@ -28,6 +28,7 @@ from wabah.report.document import (
     every_inline,
 )
 from wabah.report.wording import in_words
+from wabah.report.writers.matrices import in_pairs
 
 NUMBERED_DEPTHS = 2  # 3 and 3.1. A reference to a deeper section gives the number of the one that holds it.
 
@@ -100,6 +101,12 @@ class Numbering:
         self.document = in_words(document, {label for block in blocks for label in self._labels(block) if label})
         parts = every_inline([*self.document.blocks, *self.document.appendix])
         self._referred_to = {part.label for part in parts if isinstance(part, Reference)}
+        if medium is Medium.REPORT:
+            body = in_pairs(self.document.blocks, self._referred_to)
+            appendix = [
+                replace(part, blocks=in_pairs(part.blocks, self._referred_to)) for part in self.document.appendix
+            ]
+            self.document = replace(self.document, blocks=body, appendix=appendix)
 
         self._of_block: dict[int, Number] = {}
         self._of_rows: dict[int, list[Number]] = {}

@@ -129,6 +129,8 @@ class _Converter:
         if kind == "mspace":
             space = _SPACES.get(element.get("width", ""))
             return self._normal_text(space) if space else ""
+        if len(element) > 1 and all(letter.get("mathvariant") == "normal" for letter in element):  # a word
+            return self._normal_text("".join(element.itertext()) + _THIN_SPACE)
         if len(element) > 0:
             return self.row(list(element))
         if kind in ("mrow", "mstyle"):

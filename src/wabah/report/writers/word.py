@@ -1,12 +1,10 @@
 """A document as a Word file, with native equations and cross-references.
 
 python-docx has no interface for either, so the body is written as XML, and the library packs the file and its pictures.
-A display is a table without rules, which is how Word keeps an equation at its full height beside a number.
 """
 # not prose: XML
 
 import io
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any, assert_never
 
@@ -41,28 +39,18 @@ from wabah.report.figures import render
 from wabah.report.wording import plain_text
 from wabah.report.writers import displays
 from wabah.report.writers import word_xml as xml
-from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
 from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, stays_whole
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Medium, Numbering
+from wabah.report.writers.word_displays import Displays
 from wabah.report.writers.word_file import APPENDIX_LIST, LINE_CM, TEXT_POINTS, empty_file
 
 _TABLE_POINTS = 10
 _MARK_POINTS = 9
 _HEADING_POINTS = (13, 11.5, TEXT_POINTS, TEXT_POINTS)
-_DISPLAY_WIDTH = 76  # in digits; Cambria Math is wider than the type of LaTeX
-_SMALLEST_SCALE = 0.92  # LibreOffice sets every equation in the usual size
 _LONG_FORMULA = 18
 _MARK_CM = 2.3
-_NUMBER_CM = 1.3
-_MOST_LINES_UNBROKEN = 4
-_PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _DOTS_PER_INCH = 300
-_SET_AGAINST = {
-    "left": '<w:ind w:left="60"/><w:jc w:val="left"/>',  # the indent is the space before the sign
-    "center": '<w:jc w:val="center"/>',
-    "right": '<w:jc w:val="right"/>',
-}
 
 
 def write(document: Document, folder: str) -> Written:
@@ -112,6 +100,7 @@ class _Writer:
         self._numbering = numbering
         self._file = file
         self._references = xml.CrossReferences(numbering.document.title)
+        self._displays = Displays(numbering, self._references)
         self._pictures = 0
 
     def _inline(self, part: Inline, points: float, properties: str, room: float) -> str:
@@ -120,8 +109,8 @@ class _Writer:
                 return _mark(part, properties)
             case str():
                 return xml.run(part, properties)
-            case Math() if _PLAIN_NUMBER.fullmatch(part.text) and "\\" not in part.latex and "^" not in part.latex:
-                return xml.run(part.text.replace("-", "−"), properties)
+            case Math() if xml.is_numeral(part.latex):
+                return xml.numeral(part.latex, properties)
             case Math():
                 # A long formula goes in as several equations, with spaces between them where the line may break.
                 lines = displays.broken_into_lines(part.pieces, room)
@@ -156,10 +145,9 @@ class _Writer:
                 case Points():
                     yield from self._points(block)
                 case Equations():
-                    if block.rows:
-                        yield self._display(block, displays.equation_lines(block, self._numbering, _DISPLAY_WIDTH))
+                    yield self._displays.equations(block)
                 case Matrix():
-                    yield self._matrix(block)
+                    yield self._displays.matrix(block)
                 case Table():
                     yield from self._table(block)
                 case Picture():
@@ -196,39 +184,6 @@ class _Writer:
                 yield xml.paragraph("Normal", _mark(mark, xml.size(_MARK_POINTS)) + xml.TAB + self._line(line), hanging)
             else:
                 yield xml.paragraph("ListBullet", self._line(line))
-
-    def _display(self, block: Equations | Matrix, lines: Sequence[DisplayLine], points: float = TEXT_POINTS) -> str:
-        """The two sides are in columns that meet where the signs align, placed so that the whole is about centred."""
-        room = LINE_CM - _NUMBER_CM
-        left = max(width(line.left) for line in lines) * LINE_CM / _DISPLAY_WIDTH
-        right = max(width(line.right) for line in lines) * LINE_CM / _DISPLAY_WIDTH
-        first_column = max(left + max(room - left - right, 0) / 2, 0.1)
-        widths = [room, _NUMBER_CM] if len(lines) == 1 else [first_column, room - first_column, _NUMBER_CM]
-        rows = []
-        for position, line in enumerate(lines, 1):
-            if len(lines) == 1:
-                sides = [(f"{line.left} {line.right}".strip(), "center")]
-            else:
-                sides = [(line.left, "right"), (line.right, "left")]
-            keep = xml.KEEP_WITH_NEXT if position < len(lines) <= _MOST_LINES_UNBROKEN else ""
-            contents = [
-                xml.paragraph("Equation", xml.displayed(latex, points, side), keep + _SET_AGAINST[side])
-                for latex, side in sides
-            ]
-            tag = ""
-            if line.number:
-                counter = self._references.counter(line.number, whole=self._numbering.of(block))
-                tag = xml.run("(") + counter + xml.run(")")
-            contents.append(xml.paragraph("Equation", tag, keep + _SET_AGAINST["right"]))
-            rows.append(xml.row([xml.cell(*pair) for pair in zip(widths, contents, strict=True)]))
-        return xml.table(widths, rows, padding=0)
-
-    def _matrix(self, matrix: Matrix) -> str:
-        scale = displays.matrix_scale(matrix, _DISPLAY_WIDTH)
-        if scale < _SMALLEST_SCALE:
-            return self._display(matrix, displays.entry_lines(matrix, self._numbering, _DISPLAY_WIDTH))
-        line = DisplayLine("", displays.matrix_latex(matrix), self._numbering.of(matrix))
-        return self._display(matrix, [line], TEXT_POINTS * scale)
 
     def _caption(self, block: Table | Picture, properties: str = "") -> str:
         return xml.paragraph("Caption", self._name(block) + self._line(block.caption, _TABLE_POINTS), properties)

@@ -1,6 +1,7 @@
 """Pieces of a Word document, as XML. Lengths are in centimetres. All text goes through `run`, which escapes it."""
 # not prose: XML
 
+import re
 import zlib
 from collections.abc import Sequence
 from xml.sax.saxutils import escape
@@ -11,6 +12,10 @@ from wabah.report.writers.omml import office_math
 BOLD, ITALIC = '<w:b/><w:i w:val="0"/>', "<w:i/>"
 KEEP_WITH_NEXT = "<w:keepNext/>"
 TAB = "<w:r><w:tab/></w:r>"
+
+_NUMERAL = re.compile(r"[{ -]*\d([\d.{}, +-]|\\times|\\pm|\\,i|(?<=10)\^\{-?\d+\})*")
+_EXPONENT = re.compile(r"\^\{(-?\d+)\}")
+_AS_TEXT = {"-": "−", "\\times": "×", "\\pm": "±", "\\,": "", "{": "", "}": "", " ": "\u00a0"}
 
 
 def twips(centimetres: float) -> int:
@@ -28,6 +33,23 @@ def size(points: float) -> str:
 
 def run(text: str, properties: str = "") -> str:
     return f'<w:r><w:rPr>{properties}</w:rPr><w:t xml:space="preserve">{escape(printable(text))}</w:t></w:r>'
+
+
+def is_numeral(latex: str) -> bool:
+    """Whether it is a real or complex number, perhaps with a power of ten."""
+    return bool(_NUMERAL.fullmatch(latex))
+
+
+def numeral(latex: str, properties: str = "") -> str:
+    """As text, which is lighter than an equation, and takes the size of the text around it."""
+    runs = []
+    for position, part in enumerate(_EXPONENT.split(latex)):
+        text = part
+        for typeset, plain in _AS_TEXT.items():
+            text = text.replace(typeset, plain)
+        is_an_exponent = position % 2 == 1
+        runs.append(run(text, properties + ('<w:vertAlign w:val="superscript"/>' if is_an_exponent else "")))
+    return "".join(runs)
 
 
 def paragraph(style: str, content: str, properties: str = "") -> str:
