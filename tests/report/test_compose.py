@@ -6,7 +6,7 @@ import pytest
 from support import model_of
 
 from wabah.analysis.analyze import QUESTIONS
-from wabah.report.compose import PRESENTATIONS
+from wabah.report.questions import PRESENTATIONS
 
 # Equal patches behave as one does: R0 = beta*(A/mu)/(gamma + mu) = 2.5, and each rests at S = 4 and I = 1.5.
 PATCHES = """index i, j: 1..{count}; dS[i]/dt = A - {beta}*S[i]*I[i] - mu*S[i]

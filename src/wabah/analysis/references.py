@@ -35,3 +35,8 @@ _THEOREMS = {
 def theorem_on(subject: str) -> Reference:
     """For a `Subject` of the proofs, or its key."""
     return Reference(f"theorem {subject}", _THEOREMS[subject])
+
+
+def equilibrium_numbered(number: int) -> Reference:
+    """One in the list of the analysis. A chapter calls it by its symbol."""
+    return Reference(f"equilibrium-{number}", message("equilibrium {number}", number=number))

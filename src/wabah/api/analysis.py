@@ -108,7 +108,7 @@ class Analysis(Shown):
         """
         write_chapter(self._chapter, path, lang, sections, fragment)
 
-    def _chapter(self, topics: Set[Topic], more: Mapping[Topic, Part] | None = None) -> Document:
+    def _chapter(self, topics: Set[Topic] | None = None, more: Mapping[Topic, Part] | None = None) -> Document:
         from wabah.report.chapter.assembly import chapter
 
         return chapter(self._results, topics, more)

@@ -7,6 +7,7 @@ from string import Formatter
 
 from wabah.messages.language import catalogue, decimal_comma, language
 from wabah.messages.message import Capitalised, Clause, Enumeration, Message
+from wabah.messages.reference import Reference
 
 _MARKS_EXCHANGED = str.maketrans(".,", ",.")
 _DECIMAL = re.compile(r"\d\.\d")
@@ -52,7 +53,7 @@ def pieces(said: object) -> Iterator[object]:
 
 def say(said: object) -> str:
     """As plain text."""
-    return "".join(map(str, pieces(said)))
+    return "".join(say(piece.otherwise) if isinstance(piece, Reference) else str(piece) for piece in pieces(said))
 
 
 def _template(said: Message) -> str:

@@ -10,8 +10,8 @@ A plain string is always text, never markup, so a user's words can go anywhere. 
 """
 
 import math
-from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, assert_never
 
 from wabah.analysis.statements.hypotheses import Relation
@@ -205,6 +205,8 @@ class Document:
     blocks: Sequence[Block]
     appendix: Sequence[Section] = ()
     names: Set[str] = frozenset()
+    # What a reference prints, by its label, if it is to a thing that has a symbol and no block.
+    symbols: Mapping[str, Math] = field(default_factory=dict)
 
 
 # Walking the tree

@@ -1,7 +1,7 @@
 """A document in the language that is spoken. Its messages become words, and what their slots hold is typeset."""
 
 import re
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import assert_never
 
@@ -55,19 +55,20 @@ def in_words(document: Document, labels: Set[str] = frozenset()) -> Document:
 
     A reference to one of the `labels` is left for a writer to number. Any other gives way to its own words.
     """
-    wording = _Wording(document.names, labels)
+    wording = _Wording(document.names, labels, document.symbols)
     appendix = [wording.section(section) for section in document.appendix]
     return replace(document, title=say(document.title), blocks=wording.blocks(document.blocks), appendix=appendix)
 
 
 def plain_text(line: Line) -> str:
     """In the language that is spoken, with formulas as a terminal shows them."""
-    parts = _Wording(frozenset(), frozenset()).line(line)
+    parts = _Wording(frozenset(), frozenset(), {}).line(line)
     return "".join(say(part.citation) if isinstance(part, Work) else str(part) for part in parts)
 
 
 class _Wording:
-    def __init__(self, names: Set[str], labels: Set[str]) -> None:
+    def __init__(self, names: Set[str], labels: Set[str], symbols: Mapping[str, Math]) -> None:
+        self._symbols = symbols
         self._names = names
         self._labels = labels
 
@@ -109,7 +110,9 @@ class _Wording:
 
     def _append(self, said: object, parts: list[Inline]) -> None:
         for part in self._parts(said):
-            if isinstance(part, Reference) and part.label not in self._labels:
+            if isinstance(part, Reference) and part.label in self._symbols:
+                parts.append(self._symbols[part.label])
+            elif isinstance(part, Reference) and part.label not in self._labels:
                 self._append(capitalised(part.otherwise) if _opens_a_sentence(parts) else part.otherwise, parts)
             elif type(part) is str and parts and type(parts[-1]) is str:  # and not Verbatim or a Status
                 parts[-1] += part

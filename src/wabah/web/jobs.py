@@ -27,7 +27,6 @@ from wabah.report.compose import findings_and_warnings, note_blocks
 from wabah.report.data import plain
 from wabah.report.document import Block, Document, Points, Section, variable
 from wabah.report.flow_diagram import flow_blocks
-from wabah.report.outline import Topic
 from wabah.report.sections.model import model_blocks, names_of, title_of
 from wabah.report.writers.files import report_files
 from wabah.report.writers.html import as_html, line_html
@@ -158,7 +157,7 @@ def diagram(request: Data) -> dict[str, Any]:
 def report(request: Data) -> dict[str, Any]:
     """A report with files of figures comes as a zip archive."""
     name = f"report.{request['format']}"
-    files = report_files(_model(request).analyze()._chapter(frozenset(Topic)), Path(name))
+    files = report_files(_model(request).analyze()._chapter(), Path(name))
     content = files[name]
     if len(files) > 1:
         buffer, name = io.BytesIO(), f"report-{request['format']}.zip"

@@ -13,6 +13,7 @@ import numpy as np
 from wabah.algebra.newton import Array
 from wabah.algebra.reals import exact
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.references import equilibrium_numbered
 from wabah.analysis.status import Status, proved_if
 from wabah.analysis.structure.feasible import is_ruled_out
 from wabah.analysis.structure.system import System
@@ -43,11 +44,11 @@ def other_equilibrium(listed: Sequence[Equilibrium], target: Equilibrium) -> Obs
         return Obstacle(message("it is unstable"), target.stability.status, is_evident=True)
     for index, other in enumerate(listed, 1):
         if other is not target and other.point and all(other.point.floats.values()):
-            reason = message("equilibrium {index} is another solution that stays positive", index=index)
+            reason = message("{other} is another solution that stays positive", other=equilibrium_numbered(index))
             return Obstacle(reason, proved_if(other.point.rigorous))
     for index, other in enumerate(listed, 1):
         if other is not target and other.point and other.stability.stable:
-            return Obstacle(message("equilibrium {index} is stable too", index=index), other.stability.status)
+            return Obstacle(message("{other} is stable too", other=equilibrium_numbered(index)), other.stability.status)
     return None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
 
+from wabah.analysis.references import equilibrium_numbered
 from wabah.analysis.result import Analysis
 from wabah.errors import WabahError
 from wabah.messages import message, without_advice
@@ -18,11 +19,11 @@ from wabah.report.outline import Topic
 from wabah.report.sections.model import names_of, title_of
 
 
-def chapter(
-    analysis: Analysis, topics: Set[Topic] = frozenset(Topic), more: Mapping[Topic, Part] | None = None
-) -> Document:
-    """With the sections on these topics. `more` has the parts that were written from other results, such as a fit."""
+def chapter(analysis: Analysis, topics: Set[Topic] | None = None, more: Mapping[Topic, Part] | None = None) -> Document:
+    """With the sections on these topics, or on all. `more` has the parts of other results, such as a fit."""
     writing = Writing(analysis, is_chapter=True)
+    if topics is None:
+        topics = frozenset(Topic)
     writers = OF_THE_ANALYSIS | ONLY_IN_A_CHAPTER
     parts: dict[Topic, Part] = {}
     for topic in Topic:
@@ -41,11 +42,12 @@ def chapter(
     ]
     appendix: list[Section] = []
     body = _without_the_bulk(sections, appendix)
-    if Topic.MODEL not in topics:
+    if Topic.MODEL not in topics and not topics.isdisjoint(OF_THE_ANALYSIS):
         body = [Paragraph(conventions(writing)), *named_sums(writing), *body]
     if verification := verification_blocks(writing, body):
         appendix.append(Section(message("How the proofs were verified"), verification))
-    return Document(title_of(analysis.model), body, appendix, names_of(analysis.model))
+    symbols = {equilibrium_numbered(writing.number_of(found)).label: writing.name_of(found) for found in writing.listed}
+    return Document(title_of(analysis.model), body, appendix, names_of(analysis.model), symbols)
 
 
 def working_sections(analysis: Analysis) -> list[Section]:

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.questions import equilibria as says
 from wabah.analysis.questions.equilibria import family_totals
-from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM, THE_MODEL
+from wabah.analysis.references import (
+    THE_DISEASE_FREE_EQUILIBRIUM,
+    THE_ENDEMIC_EQUILIBRIUM,
+    THE_MODEL,
+    equilibrium_numbered,
+)
 from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
 from wabah.report.chapter.force_polynomial import polynomial_blocks
@@ -178,6 +183,12 @@ def _table(writing: Writing, equilibria: Sequence[Equilibrium], is_first: bool) 
     is_exact = writing.analysis.is_exact
     states = [found.point.floats if is_exact else family_totals(found.point) for found in equilibria if found.point]
     names = [separated([writing.name_of(found), KINDS[found.kind]]) for found in equilibria]
+    if not writing.is_chapter:  # the findings above know them by their numbers
+        numbers = (equilibrium_numbered(writing.number_of(found)) for found in equilibria)
+        names = [
+            message("{name} ({description})", name=name, description=own)
+            for name, own in zip(names, numbers, strict=True)
+        ]
     rows: list[list[Line]] = [
         [variable(name), *(figure(state[name]) for state in states)] for name in writing.system.states
     ]
