@@ -55,14 +55,18 @@ def linearised(setting: Setting, state: State) -> list[list[Expr]]:
 def is_stable(setting: Setting, matrix: Matrix, factors: Factors) -> Iterator[Obligation]:
     """det(sI - matrix) is the product of the factors, and each of them passes the test of Liénard and Chipart."""
     s = symbol(EIGENVALUE)
-    polynomials = []
     for factor in factors:
         setting.require_constant(*factor)
-        polynomials.append(add(a * s ** (len(factor) - k) for k, a in enumerate((ONE, *factor))))
     shifted = [[s - entry if i == j else -entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
-    difference = determinant(shifted) - Expr("mul", (ONE, *polynomials))
+    difference = determinant(shifted) - product_of(factors)
     yield Obligation("the factors make the characteristic polynomial", difference, "zero")
     yield from lienard_chipart(factors)
+
+
+def product_of(factors: Factors) -> Expr:
+    s = symbol(EIGENVALUE)
+    polynomials = [add(a * s ** (len(factor) - k) for k, a in enumerate((ONE, *factor))) for factor in factors]
+    return Expr("mul", (ONE, *polynomials))
 
 
 def lienard_chipart(factors: Factors) -> Iterator[Obligation]:

@@ -18,7 +18,7 @@ from math import gcd
 from wabah.checker.arithmetic import Fractions, Rejected, is_zero, require
 from wabah.checker.setting import Setting, State, at_present
 from wabah.checker.signs import Domain, Fact, check_witness
-from wabah.model.calculus import substitute, transform
+from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, call, number, symbol
 
 # Finds a witness that an expression is non-negative in a domain, or positive if asked. It need not be trusted.
@@ -49,6 +49,11 @@ class Glossary:
             return replace(self, meanings={**self.meanings, left.name: self._written_out(right)})
         require(is_identity(self.meaning(left - right)), f"{left} already means something else")
         return self
+
+    def knowing(self, name: str, meaning: Expr) -> "Glossary":
+        """With one more name, whose meaning is in the setting."""
+        require(self._of_name(name) is None, f"{name} already has a meaning")
+        return replace(self, meanings={**self.meanings, name: meaning})
 
     def meaning(self, printed: Expr, values: State | None = None) -> Expr:
         """Where the classes have these `values`, which are printed formulas too."""
@@ -120,6 +125,13 @@ def check_comparison(
     domain = Domain((whole.nonnegative | counts) - positive, whole.free, (*facts, *whole.evident(excess)))
     excess, domain = _with_means_named(excess, domain, search)
     require(_has_sign(excess, domain, relation in ("<", ">"), search), f"{left} {relation} {right} is not shown")
+
+
+def check_solution(solution: Expr, start: Expr, limit: Expr, speed: Expr) -> None:
+    """That it solves y' = speed (limit - y) with y(0) = start."""
+    require(TIME not in limit.names | speed.names, "a coefficient depends on the time")
+    require(is_zero(derivative(solution, TIME) - speed * (limit - solution)), f"{solution} is not a solution")
+    require(is_zero(substitute(solution, {TIME: ZERO}) - start), f"{solution} does not start at {start}")
 
 
 def _excess(comparison: Comparison) -> Expr:

@@ -105,8 +105,8 @@ def _word_latex(word: str) -> str:
 def name_latex(name: str) -> str:
     """beta_h, beta1, Sh and mu1h all get their subscripts. S_dfe and S_star, the values at equilibria, get a raised
     0 and a star."""
-    if name.endswith("(0)"):
-        return name_latex(name[:-3]) + "(0)"
+    if name.endswith(("(0)", "(t)")):
+        return name_latex(name[:-3]) + name[-3:]
     if name.endswith("]"):
         return _element_latex(*name[:-1].split("[", 1))
     if name.endswith("'"):

@@ -14,15 +14,30 @@ from wabah.algebra.rational import Field
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.prover import log
 from wabah.analysis.proofs.reading_signs import SignReader
-from wabah.analysis.proofs.steps import Appendix, Chain, Display, Either, Let, Step
+from wabah.analysis.proofs.steps import (
+    LARGEST_FORMULA,
+    Appendix,
+    Chain,
+    Characteristic,
+    Display,
+    Either,
+    Foretold,
+    Let,
+    Matrix,
+    SetOfStates,
+    Solved,
+    Step,
+)
+from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
-from wabah.checker.arithmetic import Rejected
-from wabah.checker.printed import Glossary, check_comparison
+from wabah.analysis.structure.letters import Role
+from wabah.checker.arithmetic import Rejected, require
+from wabah.checker.matrices import product_of
+from wabah.checker.printed import Glossary, check_comparison, check_solution, is_identity
+from wabah.checker.setting import EIGENVALUE, SCALE
 from wabah.messages import Message, message
-from wabah.model.expression import Expr, symbol
+from wabah.model.expression import ONE, Expr, symbol
 
-# In nodes of the tree. This is about a third of a page.
-LARGEST_FORMULA = 400
 # An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
 _LARGEST_SAFE_IDENTITY = 3000
 _BUDGET = 1.5
@@ -71,9 +86,14 @@ def glossary_of(proof: Proof) -> Glossary:
     problem, prover = proof.problem, proof.prover
     system, notation = problem.system, problem.system.notation
     meanings = {name: prover.in_setting(value) for name, value in notation.named_sums.items()}
+    meanings |= {notation.letter(Role.EIGENVALUE): symbol(EIGENVALUE), notation.letter(Role.SCALE): ONE + symbol(SCALE)}
+    region = problem.foundations.region
+    for name, initial in initial_values(prover, region.bounds if region else ()).items():
+        meanings[initial.name] = symbol(name)
     for name in prover.levels:
         meanings[f"{name}(0)"] = prover.in_setting(symbol(name))
-        if problem.kind or name not in system.model.definitions:
+        # Off a level set, the name of a total is that of the sum.
+        if problem.kind or name not in system.levels:
             meanings[name] = meanings[f"{name}(0)"]
     if problem.form:
         helpers = {name: symbol(name) for name in problem.form.where if name not in system.model.definitions}
@@ -100,7 +120,17 @@ class _Reader:
     def _step(self, step: Step) -> list[Step]:
         match step:
             case Message():
-                return [with_slots(step, self._slot)]
+                return [with_slots(step, self._slot)] if step else []
+            case Foretold(name, meaning):
+                self._glossary = self._glossary.knowing(name.name, meaning)
+                return []
+            case Matrix():
+                rows = [list(map(self._equal_to, *pair)) for pair in zip(step.rows, step.meanings, strict=True)]
+                return [replace(step, rows=rows)]
+            case Characteristic():
+                return [replace(step, product=self._equal_to(step.product, product_of(step.factors)))]
+            case SetOfStates():
+                return [replace(step, conditions=list(map(self._condition, step.conditions)))]
             case Display():
                 return [replace(step, rows=[self._row(row) for row in step.rows])]
             case Appendix():
@@ -126,11 +156,30 @@ class _Reader:
         match slot:
             case Chain() | Let():
                 return self._row(slot)
-            case Hypothesis(left, relation, right):
-                return Hypothesis(self._printed(left), relation, self._printed(right))
+            case Hypothesis():
+                return self._condition(slot)
+            case Solved():
+                solved = replace(slot, limit=self._printed(slot.limit), speed=self._printed(slot.speed))
+                check_solution(solved.solution, solved.start, solved.limit, solved.speed)
+                return solved
             case Expr():
                 return self._printed(slot)
         return slot
+
+    def _condition(self, condition: Hypothesis) -> Hypothesis:
+        left, right = self._printed(condition.left), self._printed(condition.right)
+        return condition if left == right else Hypothesis(left, condition.relation, right)
+
+    def _equal_to(self, node: Expr, meaning: Expr) -> Expr:
+        printed = self._printed(node)
+        difference = Expr("add", (self._glossary.meaning(printed), -meaning))
+        self._afford(difference)
+        require(is_identity(difference), f"{printed} is not what the theorem has")  # not prose
+        return printed
+
+    def _afford(self, difference: Expr) -> None:
+        if difference.size > _LARGEST_SAFE_IDENTITY:
+            Field([difference], self._budget)(difference)
 
     def _printed(self, node: Expr) -> Expr:
         if node.size > LARGEST_FORMULA:
@@ -166,9 +215,7 @@ class _Reader:
         where, hypotheses = chain.where, self._proof.certificate.hypotheses
         conditions = [(own.left, own.relation, own.right) for own in where.conditions]
         for (_, before), (relation, side) in pairwise([("=", left), *sides]):
-            difference = self._glossary.meaning(Expr("add", (before, -side)), where.values)
-            if difference.size > _LARGEST_SAFE_IDENTITY:
-                Field([difference], self._budget)(difference)
+            self._afford(self._glossary.meaning(Expr("add", (before, -side)), where.values))
             comparison = before, relation, side
             check_comparison(self._glossary, comparison, hypotheses, where.values, conditions, self._signs.witness)
         return Chain(left, sides, where)

@@ -18,6 +18,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
+from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.messages import Message, Reference
 from wabah.model.expression import Expr, symbol
@@ -101,6 +102,10 @@ class Proof(Generic[AnyTheorem]):
     def general(self) -> bool:
         """Whether it is for all parameters, and not for the given values alone."""
         return not self.problem.at_values
+
+    @cached_property
+    def witnesses(self) -> dict[Obligation, Expr]:
+        return dict(zip(self.theorem.obligations(), self.certificate.witnesses, strict=True))
 
     @cached_property
     def covers_the_values(self) -> bool:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.prover import AnyTheorem
+from wabah.analysis.proofs.steps import Step, chain
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.checker.stability import GloballyStable, LocallyStable
@@ -40,6 +41,14 @@ def point_of(proof: Proof) -> Expr:
     """P0 or P*."""
     notation = proof.problem.system.notation
     return notation.endemic_point if proof.problem.kind == "endemic" else notation.disease_free_point
+
+
+def on_the_level_set(proof: Proof) -> list[Step]:
+    """Which classes the conserved totals remove."""
+    removed = [chain(symbol(name), ("=", value)) for name, value in proof.theorem.setting.removed.items()]
+    if not removed:
+        return []
+    return [message("On the level set, {removed}, so only the other equations are needed.", removed=listing(removed))]
 
 
 def _of_the_fractions(proof: Proof, equilibrium: Message) -> Message:

@@ -24,19 +24,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.checker.matrices import Factors
 from wabah.checker.obligation import Obligation
 from wabah.messages import Message, Reference
-from wabah.model.expression import ZERO, Expr, symbol
+from wabah.model.expression import TIME, ZERO, Expr, call, symbol
 from wabah.model.printing import text
+
+# In nodes of the tree. This is about a third of a page.
+LARGEST_FORMULA = 400
 
 
 @dataclass(frozen=True)
 class Where:
     """Where a chain holds: at the non-negative states that meet the `conditions`, and at which some classes have these
-    `values`. The theorem's hypotheses are always in force. The prose must tell the reader all that is here."""
+    `values`. The theorem's hypotheses are always in force. The prose must tell the reader all that is here,
+    but for values that are to be shown beside the left side, as in S'|S=0."""
 
     conditions: Sequence[Hypothesis] = ()
     values: Mapping[str, Expr] = field(default_factory=dict)
+    is_shown: bool = False
 
 
 EVERYWHERE = Where()
@@ -72,6 +78,64 @@ class Display:
     rows: Sequence[Chain | Let]
     label: Reference | None = None
     ending: str = "."
+
+
+@dataclass(frozen=True)
+class Solved:
+    """X(t) <= K + (X(0) - K) exp(-r t), which X' <= r (K - X) gives by comparison. It stands in a slot."""
+
+    total: Expr
+    relation: Relation
+    limit: Expr
+    speed: Expr
+
+    @property
+    def start(self) -> Expr:
+        return symbol(f"{self.total}(0)")
+
+    @property
+    def solution(self) -> Expr:
+        return self.limit + (self.start - self.limit) * call("exp", -self.speed * symbol(TIME))
+
+    def __str__(self) -> str:
+        return f"{self.total}(t) {self.relation} {self.solution}"
+
+
+@dataclass(frozen=True)
+class Foretold:
+    """It prints nothing. It gives a symbol the `meaning`, in the setting, that the words around it describe."""
+
+    name: Expr
+    meaning: Expr
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Each entry must equal its entry of `meanings`, which come from the theorem."""
+
+    name: Expr
+    rows: Sequence[Sequence[Expr]]
+    meanings: Sequence[Sequence[Expr]]
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """det(s - J) = the `product`, which must be that of the theorem's `factors`."""
+
+    matrix: Expr
+    variable: Expr
+    product: Expr
+    factors: Factors
+
+
+@dataclass(frozen=True)
+class SetOfStates:
+    """It defines the set of the non-negative states that meet the `conditions`."""
+
+    name: Expr
+    classes: Sequence[str]
+    conditions: Sequence[Hypothesis]
+    label: Reference
 
 
 @dataclass(frozen=True)
@@ -181,12 +245,6 @@ class Equations:
 
 
 @dataclass(frozen=True)
-class Matrix:
-    name: Formula
-    rows: Sequence[Sequence[Formula]]
-
-
-@dataclass(frozen=True)
 class Table:
     header: Sequence[str | Formula]
     rows: Sequence[Sequence[str | Formula]]
@@ -202,8 +260,8 @@ class Signs:
     rows: Sequence[tuple[Formula, Obligation]]
 
 
-OldStep = Paragraph | Equations | Matrix | Table | Signs
-Step = Message | Display | Appendix | Either | OldStep
+OldStep = Paragraph | Equations | Table | Signs
+Step = Message | Display | Matrix | Characteristic | SetOfStates | Foretold | Appendix | Either | OldStep
 
 
 def equal(left: Formula, right: Formula) -> Compared:

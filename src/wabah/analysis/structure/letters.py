@@ -40,6 +40,8 @@ class Role(Enum):
     HURWITZ_MATRIX = "H M"
     TRACE = "T Y"
     DETERMINANT = "D Z"
+    SCALE = "theta sigma xi"
+    SLOPE_BOUND = "B C M"
 
 
 _SPARE_SMALL = "y z u m n q h l r p j xi zeta chi psi phi nu rho theta eta kappa sigma omega upsilon iota"

@@ -21,7 +21,7 @@ from wabah.checker.matrices import Factors, Matrix, is_m_matrix, is_stable, line
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import are_distinct_among
 from wabah.checker.stability import LocallyStable
-from wabah.model.expression import ZERO
+from wabah.model.expression import ZERO, Expr
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,11 @@ class ThresholdAtOne(LocallyStable):
         for entry in entries:  # T2
             if entry != ZERO:
                 yield Obligation("an entry of F", entry, "nonnegative")
-        v = [[self.new[i][j] - jacobian[infected[i]][infected[j]] for j in range(size)] for i in range(size)]
-        yield from is_m_matrix("V", v)  # T3
+        yield from is_m_matrix("V", self.transitions())  # T3
         yield from is_stable(setting, [[jacobian[i][j] for j in others] for i in others], self.factors)  # T4
+
+    def transitions(self) -> list[list[Expr]]:
+        """V."""
+        jacobian, names = linearised(self.setting, self.state), list(self.setting.reduced)
+        infected = list(enumerate(names.index(name) for name in self.infected))
+        return [[self.new[i][j] - jacobian[row][column] for j, column in infected] for i, row in infected]

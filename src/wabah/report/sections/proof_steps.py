@@ -29,6 +29,7 @@ from wabah.report.document import (
     figure,
     formula,
     notation,
+    variable,
 )
 from wabah.report.sections.hypotheses import condition
 
@@ -48,9 +49,28 @@ def _display(display: steps.Display) -> Equations:
     relations: list[Relation] = []
     for own in chains:
         for k, (relation, side) in enumerate(_lines_of(own)):
-            rows.append((formula(own.left) if k == 0 else notation(""), side))
+            rows.append((_left_of(own) if k == 0 else notation(""), side))
             relations.append(relation)
     return Equations(rows, relations, display.ending, label)
+
+
+def _left_of(chain: steps.Chain) -> Math:
+    left = formula(chain.left)
+    if not chain.where.is_shown:
+        return left
+    values = [equal(variable(name), formula(value)) for name, value in chain.where.values.items()]
+    plain, latex = ", ".join(own.text for own in values), ", ".join(own.latex for own in values)
+    return notation(f"{left}|{plain}".replace(" ", ""), f"{{{left.latex}|}}_{{{latex}}}")
+
+
+def _set_of_states(states: steps.SetOfStates) -> Math:
+    classes = [variable(name) for name in states.classes]
+    plain, latex = ", ".join(own.text for own in classes), ", ".join(own.latex for own in classes)
+    whole = notation(f"{{({plain}) >= 0 : ", f"\\{{({latex}) \\ge 0 :")
+    for k, own in enumerate(map(condition, states.conditions), 1):
+        plain, latex = ("}", "\\}") if k == len(states.conditions) else (", ", ",\\;")
+        whole += Math(own.text + plain, (*own.pieces[:-1], own.pieces[-1] + latex))
+    return whole
 
 
 def _lines_of(chain: steps.Chain) -> list[tuple[Relation, Math]]:
@@ -70,6 +90,8 @@ def _in_a_sentence(slot: object) -> object:
     match slot:
         case steps.Let(name, value):
             return equal(formula(name), formula(value))
+        case steps.Solved(total, relation):
+            return equal(variable(f"{total}(t)"), formula(slot.solution), relation, _RELATIONS.get(relation))
         case steps.Chain(left, sides):
             whole = formula(left)
             for relation, side in sides:
@@ -87,14 +109,20 @@ def _blocks(proofs: Proofs, proof: Proof, step: steps.Step) -> list[Block]:
         case steps.Appendix(title, inner, label):
             blocks = [block for own in inner for block in _blocks(proofs, proof, own)]
             return [Section(title, blocks, working=True, label=label.label)]
-        case steps.Either():
-            raise AssertionError("checked steps have no alternatives left")  # not prose
+        case steps.Matrix(name, entries):
+            return [Matrix(formula(name), [list(map(formula, row)) for row in entries], ending=".")]
+        case steps.Characteristic(matrix, variable, product):
+            s, name = formula(variable), formula(matrix)
+            left = notation(f"det({s} - {name})", f"\\det({s.latex}\\,\\mathrm{{Id}} - {name.latex})")
+            return [Equations([(left, formula(product))], ending=".")]
+        case steps.SetOfStates():
+            return [Equations([(formula(step.name), _set_of_states(step))], ending=".", label=step.label.label)]
+        case steps.Either() | steps.Foretold():
+            raise AssertionError("no such step is left once they are checked")  # not prose
         case steps.Paragraph(sentence):
             return [Paragraph(sentence_line(sentence))]
         case steps.Equations(rows):
             return [Equations([(_math(left), _math(right)) for left, right in rows])]
-        case steps.Matrix(name, rows):
-            return [Matrix(_math(name), [[_math(entry) for entry in row] for row in rows])]
         case steps.Table(header, rows):
             return [Table(sentence_line(header), [sentence_line(row) for row in rows])]
         case steps.Signs():

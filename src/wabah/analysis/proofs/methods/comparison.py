@@ -17,11 +17,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wabah.analysis.proofs.method import Method, Proof
-from wabah.analysis.proofs.methods.comparison_steps import region_statement
+from wabah.analysis.proofs.methods.comparison_steps import region_steps
+from wabah.analysis.proofs.methods.region_statement import region_statement
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Compared, Equations, Paragraph, Step, rate_of
-from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.analysis.proofs.steps import Step
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.messages import Message, listing, message
@@ -60,38 +61,7 @@ class Comparison(Method[Region]):
         return region_statement(proof, start)
 
     def steps(self, proof: Proof[Region]) -> list[Step]:
-        bounds = proof.theorem.bounds
-        steps = [step for bound in bounds for step in _steps_of_bound(proof, bound)]
-        for name in proof.prover.levels:
-            if any(name in bound.limit.names for bound in bounds):
-                steps.append(Paragraph([symbol(name), " is the initial value of its sum."]))
-        return steps
-
-
-def _steps_of_bound(proof: Proof[Region], bound: Bound) -> list[Step]:
-    region, total, limit = proof.theorem, bound.total, proof.brief(bound.limit)
-    inside: Relation = "<=" if bound.upper else ">="
-    outside: Relation = ">=" if bound.upper else "<="
-    the_bound = Compared(total, inside, limit)
-    if region.follows_from_a_wall(bound):
-        return [Paragraph([the_bound, " holds since no class that is left out is negative."])]
-    change = region.setting.rate_of(total)
-    earlier = (name for other in region.bounds if other.stage < bound.stage for name in other.classes)
-    given = ""
-    if bound.upper and not change.names.isdisjoint(earlier):
-        given += ", given the bounds before it"
-    if bound.upper and "lag" in change.ops:
-        given += " and the sum is at its highest so far"
-    if bound.rate != ZERO:
-        end = "and by comparison it is approached from outside."
-    else:
-        end = "and beyond it the sum moves no further away."
-    comparison = Compared(rate_of(total), inside, proof.short(bound.rate) * (proof.short(bound.limit) - total))
-    where = Compared(total, outside, limit)
-    return [
-        Equations([(rate_of(total), Abridged(proof.brief(change)))]),
-        Paragraph(["Where ", where, f"{given}, ", comparison, ". So ", the_bound, " is kept, ", end]),
-    ]
+        return region_steps(proof, self.start(proof))
 
 
 def complements(prover: Prover) -> list[Expr]:

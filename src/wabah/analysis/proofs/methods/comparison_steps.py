@@ -1,46 +1,243 @@
-"""The theorem on boundedness as a chapter states it, and its proof."""
+"""The proof that a region is invariant, as it is printed.
+
+For each bound X <= K, the equations of its classes are added, and the sum is written as r (K - X) less terms that are
+plainly non-negative. The differential inequality is then solved. Where that takes the earlier bounds, all limits are
+multiplied by a scale s >= 1, as in the checker's theorem, so that one inequality serves every start.
+"""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from wabah.algebra.budget import OverBudget
+from wabah.analysis.proofs.evident import Evident, collected, evident_form
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.totals import initial_values
-from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.proofs.methods.wall_steps import wall_steps
+from wabah.analysis.proofs.steps import Let, SetOfStates, Solved, Step, chain, display, grouped, rate
+from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
+from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY, equation_of
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
-from wabah.checker.theorems.invariant_region import Region
-from wabah.messages import Message, listing, message
-from wabah.model.calculus import substitute
-from wabah.model.expression import ZERO
+from wabah.checker.arithmetic import is_zero
+from wabah.checker.setting import SCALE
+from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.checker.walls import Wall
+from wabah.messages import Message, listing, message, sentences
+from wabah.model.calculus import delayed, substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, summands, symbol
+from wabah.model.terms import canonical
 
 
-def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Message]:
-    theorem, region = proof.theorem, proof.letter(Role.REGION)
-    initial = initial_values(proof.prover, theorem.bounds)
-    named = proof.problem.system.notation.in_named_sums
-    conditions = [replace(own, right=named(substitute(own.right, initial, fold=False))) for own in start]
-    described = message(
-        "the region {region} of the non-negative states with {conditions}",
-        region=region,
-        conditions=listing(conditions),
-    )
+def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step]:
+    region, working = proof.theorem, BoundsWorking(proof, proof.theorem)
+    omega = proof.letter(Role.REGION)
+    conditions = [working.as_printed(condition) for condition in start]
+    steps: list[Step] = [
+        sentences(working.naming(), message("The region is")),
+        SetOfStates(omega, region.setting.classes, conditions, THE_REGION),
+    ]
     if proof.problem.foundations.is_positively_invariant:
-        said = [message("{region} is positively invariant", region=described)]
+        nonnegative = message("By {theorem}, its solutions stay non-negative.", theorem=THE_THEOREM_ON_POSITIVITY)
     else:
-        said = [
-            message("a solution that starts in {region} stays there as long as it is non-negative", region=described)
-        ]
-    if proof.problem.system.model.delays:
-        said.append(message("Here a start includes the history."))
-    in_use = frozenset[str]().union(*(own.right.names for own in conditions))
-    for total, value in {bound.total: initial.get(bound.limit.name) for bound in theorem.bounds}.items():
-        if value and value.name in in_use:
-            said.append(message("Here {value} is the initial value of {total}.", value=value, total=total))
-    if not theorem.bounds_every_class:
-        return said
-    if theorem.setting.walls:
-        return [*said, message("Such a solution is bounded.")]
-    if all(bound.rate != ZERO for bound in theorem.bounds) and not any(
-        total.is_unit for total in proof.problem.system.totals
-    ):
-        return [*said, message("Every non-negative solution is bounded, and approaches {region}.", region=region)]
-    return [*said, message("Every non-negative solution is bounded.")]
+        nonnegative = message("Take a solution for as long as it is non-negative.")
+    steps += [nonnegative, *wall_steps(proof), *working.steps()]
+    kept = message("So a solution that starts in {region} stays there.", region=omega)
+    return [*steps, sentences(kept, _from_outside(region, working, omega))]
+
+
+def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Message | None:
+    if not region.bounds_every_class:
+        return None
+    if region.setting.walls:
+        return message("Every class is a part of a bounded sum, and so is bounded.")
+    approaches = all(bound.rate != ZERO for bound in region.bounds)
+    if not working.uses_the_scale:
+        if approaches:
+            return message("These estimates also bound any other solution, and show that it approaches that region.")
+        return message("These estimates also bound any other solution.")
+    bounded = message(
+        "That is the case {one}. Any other start meets the upper bounds for a large enough {scale}, so its solution is "
+        "bounded too.",
+        one=Hypothesis(working.scale, "=", ONE),
+        scale=working.scale,
+    )
+    if not approaches:
+        return bounded
+    late = message(
+        "For each {above}, the estimates in turn put it within those bounds at all late times, so it approaches "
+        "{region}.",
+        above=Hypothesis(working.scale, ">", ONE),
+        region=omega,
+    )
+    return sentences(bounded, late)
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    """X' differs from r (limit - X) by the `slack`, where the `earlier` bounds hold, and the sum is `beyond` its limit
+    or at its `highest` so far if it has to be."""
+
+    limit: Expr
+    slack: Evident
+    earlier: Sequence[Hypothesis]
+    beyond: bool
+    highest: bool
+
+
+class BoundsWorking:
+    """The steps for the bounds of a region, under the hypotheses of a proof that includes it."""
+
+    def __init__(self, proof: Proof, region: Region) -> None:
+        self._proof, self._region, self._setting = proof, region, region.setting
+        self._names = names_of_totals(proof.problem.system, region.bounds)
+        self._initial = initial_values(proof.prover, region.bounds)
+        self.scale = proof.letter(Role.SCALE)
+        self.uses_the_scale = False
+
+    def _printed(self, constant: Expr) -> Expr:
+        return substitute(self._proof.short(constant), self._initial, fold=False)
+
+    def as_printed(self, condition: Hypothesis) -> Hypothesis:
+        """With the name of its total."""
+        left = self._names.get(condition.left, condition.left)
+        return Hypothesis(left, condition.relation, substitute(condition.right, self._initial, fold=False))
+
+    def naming(self) -> Message | None:
+        named = [Let(name, total) for total, name in self._names.items() if name != total]
+        return message("Write {totals}.", totals=listing(named)) if named else None
+
+    def steps(self) -> list[Step]:
+        steps: list[Step] = []
+        added: set[Expr] = set()
+        for bound in self._region.bounds:
+            name = self._names[bound.total]
+            if self._region.follows_from_a_wall(bound):
+                if Wall(bound.classes, bound.limit) not in self._setting.walls:
+                    holds = Hypothesis(name, "<=", self._printed(bound.limit))
+                    steps.append(message("It follows that {bound}.", bound=holds))
+            elif not is_zero(self._setting.rate_of(bound.total)) or bound.rate != ZERO:
+                steps += self._of_bound(bound, is_again=name in added)
+            elif name not in added:
+                constant = message("So {total} is constant.", total=name)
+                steps += [self._adding(bound), display(chain(rate(name), ("=", ZERO))), constant]
+            added.add(name)
+        return steps
+
+    def _adding(self, bound: Bound) -> Message:
+        equations = listing(map(equation_of, bound.classes))
+        if len(bound.classes) == 1:
+            return message("By {equations},", equations=equations)
+        return message("Adding {equations} gives", equations=equations)
+
+    def _of_bound(self, bound: Bound, is_again: bool) -> list[Step]:
+        name, estimate = self._names[bound.total], self._estimate(bound)
+        inside: Relation = "<=" if bound.upper else ">="
+        speed, slack = self._printed(bound.rate), estimate.slack
+        inflow = self._printed(bound.rate * bound.limit)
+        if self.scale.name in estimate.limit.names:
+            inflow = self.scale * inflow
+        comparison = inflow - speed * name
+        sides: list[tuple[Relation, Expr]] = [] if is_again else [("=", self._sum_of_rates(bound))]
+        if slack.form != ZERO:
+            terms = summands(slack.form) if slack.form.op == "add" else [slack.form]
+            if any(term.op == "neg" for term in terms):
+                terms = list(slack.form.args) if slack.form not in slack.brackets else [slack.form]
+            signed = [Expr("neg", (term,)) if bound.upper else term for term in terms]
+            sides += [("=", grouped([*summands(comparison), *signed])), (inside, comparison)]
+        elif not sides or canonical(self._named(sides[0][1])) != canonical(self._named(comparison)):
+            sides.append(("=", comparison))
+        opening = message("In the same way,") if is_again else self._adding(bound)
+        reasons = self._reasons(bound, estimate)
+        shown = display(chain(rate(name), *sides, where=slack.where))
+        return [opening, shown, sentences(reasons, self._solved(bound, estimate, speed))]
+
+    def _named(self, node: Expr) -> Expr:
+        return self._proof.problem.system.notation.in_named_sums(node)
+
+    def _sum_of_rates(self, bound: Bound) -> Expr:
+        """In the model's own definitions, unless terms that cancel are hidden in those."""
+        model, given = self._setting.model, {} if self._proof.problem.at_values else self._setting.given
+        written = substitute(add(model.equations[name] for name in bound.classes), given)
+        if len(bound.classes) == 1:
+            return written
+        forms = [collected(self._proof, form) for form in (written, substitute(model.expand(written), given))]
+        return min(forms, key=lambda form: self._named(form).size)
+
+    def _estimate(self, bound: Bound) -> _Estimate:
+        """With as little supposed as will do."""
+        setting, name, limit = self._setting, self._names[bound.total], self._printed(bound.limit)
+        classes, sign = set(setting.classes), 1 if bound.upper else -1
+        change = setting.rate_of(bound.total)
+        before = [other for other in self._region.upper_bounds if other.stage < bound.stage and bound.upper]
+        walls = {fact.value: fact.value for fact in setting.now_and_earlier([wall.room for wall in setting.walls])}
+        delays = dict.fromkeys(node.args[0] for node in change.walk() if node.op == "lag")
+        highest = {bound.total - past: bound.total - past for past in setting.earlier([bound.total])}
+        for is_scaled in (False, True) if bound.upper else (False,):
+            scale, shown = (ONE + symbol(SCALE), self.scale) if is_scaled else (ONE, ONE)
+            earlier: dict[Expr, Hypothesis] = {}
+            rooms: dict[Expr, Expr] = {symbol(SCALE): self.scale - ONE} if is_scaled else {}
+            for other in before if is_scaled else []:
+                top = shown * self._printed(other.limit)
+                rooms[other.room(scale)] = top - self._names[other.total]
+                rooms |= {
+                    delayed(other.room(scale), classes, lag): top - delayed(other.total, classes, lag) for lag in delays
+                }
+                for value in rooms.values():
+                    earlier.setdefault(value, Hypothesis(self._names[other.total], "<=", top))
+            past_it = (name - shown * limit) * sign if bound.upper else limit - name
+            for beyond in ({}, {-bound.room(scale): past_it} | (highest if bound.upper else {})):
+                excess = (bound.rate * (scale * bound.limit - bound.total) - change) * sign
+                slack = evident_form(self._proof, excess, walls | rooms | beyond)
+                if slack is None:
+                    continue
+                self.uses_the_scale |= is_scaled
+                form = substitute(slack.form, {SCALE: self.scale - ONE, **self._initial}, fold=False)
+                used = [earlier[own] for own in slack.brackets if own in earlier and own != self.scale - ONE]
+                is_highest = any(own in highest for own in slack.brackets)
+                is_beyond = past_it in slack.brackets
+                return _Estimate(
+                    shown * limit, replace(slack, form=form), list(dict.fromkeys(used)), is_beyond, is_highest
+                )
+        raise OverBudget
+
+    def _reasons(self, bound: Bound, estimate: _Estimate) -> Message | None:
+        name, said = self._names[bound.total], []
+        if estimate.slack.hypotheses:
+            said.append(message("The inequality uses {hypotheses}.", hypotheses=listing(estimate.slack.hypotheses)))
+        if self.scale.name in estimate.limit.names:
+            at_least_one = Hypothesis(self.scale, ">=", ONE)
+            if estimate.earlier:
+                said.append(
+                    message(
+                        "Here {scale} is any number such that {bounds} throughout.",
+                        scale=at_least_one,
+                        bounds=listing(estimate.earlier),
+                    )
+                )
+            else:
+                said.append(message("Here {scale} is any number.", scale=at_least_one))
+        if estimate.beyond:
+            beyond = Hypothesis(name, ">=" if bound.upper else "<=", estimate.limit)
+            said.append(message("It holds wherever {beyond}, which is all that is needed.", beyond=beyond))
+        if estimate.highest:
+            said.append(
+                message(
+                    "It holds whenever {total} is at its highest so far, as it is when it first crosses a level "
+                    "(Razumikhin's argument).",
+                    total=name,
+                )
+            )
+        return sentences(*said)
+
+    def _solved(self, bound: Bound, estimate: _Estimate, speed: Expr) -> Message:
+        name, limit = self._names[bound.total], estimate.limit
+        inside: Relation = "<=" if bound.upper else ">="
+        kept = Hypothesis(name, inside, limit)
+        if speed != ZERO and not estimate.beyond and not estimate.highest:
+            return message("By comparison, {solution}.", solution=Solved(name, inside, limit, speed))
+        if speed != ZERO:
+            return message("So {bound} stays true once it is, and is approached otherwise.", bound=kept)
+        if not estimate.beyond and not estimate.highest:
+            return message("So {bound} at all later times.", bound=Hypothesis(name, inside, at_the_start(name)))
+        return message(
+            "So {bound} stays true once it is, and otherwise {total} moves no further from it.", bound=kept, total=name
+        )

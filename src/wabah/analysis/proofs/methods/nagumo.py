@@ -17,16 +17,17 @@ from wabah.algebra.rational import Field
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.methods.comparison import complements
+from wabah.analysis.proofs.methods.nagumo_steps import positivity_steps
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Compared, Paragraph, Signs, Step, rate_of
+from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, listing, message
-from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number
 
 _MOST_SINGLE_CONDITIONS = 6
 
@@ -85,22 +86,7 @@ class Nagumo(Method[Positivity]):
         return message("{solution} stays non-negative", solution=solution)
 
     def steps(self, proof: Proof[Positivity]) -> list[Step]:
-        theorem = proof.theorem
-        opening = (
-            "The rates are locally Lipschitz, so it is enough that no class falls when it is 0 (Nagumo's "
-            "condition). With each class at 0 in turn,"
-        )
-        faces = Signs([(rate_of(symbol(name)), theorem.face(name)) for name in theorem.with_a_face])
-        steps: list[Step] = [Paragraph([opening]), faces]
-        if walls := theorem.setting.walls:
-            steps.append(Paragraph(["The same holds for each class that the equations leave out. When it is 0,"]))
-            steps.append(Signs([(rate_of(wall.room), theorem.wall(wall)) for wall in walls]))
-        for divisor, c in theorem.decay.items():
-            shown = proof.problem.system.notation.abbreviated(divisor)
-            slow_decay = Compared(rate_of(shown), ">=", Abridged(-(proof.short(c) * shown)))
-            reason = ", so by Gronwall's inequality this divisor stays positive, and the rates stay defined."
-            steps.append(Paragraph(["Also ", slow_decay, reason]))
-        return steps
+        return positivity_steps(proof)
 
 
 def open_faces(prover: Prover) -> tuple[str, ...]:

@@ -8,21 +8,33 @@ Source: van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and 
 compartmental models of disease transmission. Mathematical Biosciences 180, 29--48.
 """
 
-from wabah.algebra.graphs import submatrix
-from wabah.analysis.proofs.characteristic import THE_TEST, find_factors, product_of, signs_of
+from collections.abc import Mapping
+from itertools import product
+
+from wabah.algebra.budget import OverBudget
+from wabah.algebra.graphs import diagonal_blocks, submatrix
+from wabah.analysis.proofs.characteristic import find_factors
+from wabah.analysis.proofs.characteristic_steps import stability_steps
+from wabah.analysis.proofs.evident import evident_form, using
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.stability_methods import LocalStabilityMethod
-from wabah.analysis.proofs.steps import Paragraph, Step
-from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, on_the_level_set, point_of
+from wabah.analysis.proofs.steps import Appendix, Foretold, Step, chain
+from wabah.analysis.references import THE_MATRICES_OF_R0
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.analysis.structure.letters import Role
+from wabah.checker.arithmetic import is_zero
 from wabah.checker.certificate import Certificate
-from wabah.checker.matrices import linearised
+from wabah.checker.matrices import leading_minors, linearised
 from wabah.checker.theorems.next_generation import ThresholdAtOne
-from wabah.messages import Message, message
+from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
+from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, symbol
+from wabah.model.expression import ONE, ZERO, Expr, symbol
 
 _MOST_CLASSES = 24
+# In characters. More goes to the appendix.
+_MOST_IN_THE_TEXT = 700
 
 
 class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
@@ -52,14 +64,109 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         )
 
     def steps(self, proof: Proof[ThresholdAtOne]) -> list[Step]:
-        infected_block = (
-            "The Jacobian is block triangular. Its infected block is F - V, where F has no negative entry and V "
-            "is a nonsingular M-matrix, so that block is stable if R0 < 1 and unstable if R0 > 1 (van den "
-            "Driessche and Watmough, 2002)."
+        theorem, point = proof.theorem, point_of(proof)
+        new, transitions = proof.letter(Role.NEW_INFECTIONS), proof.letter(Role.TRANSITIONS)
+        others = [name for name in theorem.setting.reduced if name not in theorem.infected]
+        infected = listing(map(symbol, theorem.infected))
+        steps = on_the_level_set(proof)
+        if others:
+            steps.append(
+                message(
+                    "At {point} the rates of {infected} have the slope 0 in every other class. So the Jacobian matrix "
+                    "there is block triangular.",
+                    point=point,
+                    infected=infected,
+                )
+            )
+        steps.append(
+            message(
+                "The block of {infected} in the Jacobian matrix is {difference}, as given by {matrices}.",
+                infected=infected,
+                difference=new - transitions,
+                matrices=THE_MATRICES_OF_R0,
+            )
         )
-        steps: list[Step] = [Paragraph([infected_block])]
-        if factors := proof.theorem.factors:
-            product = product_of(proof, factors)
-            steps.append(Paragraph(["The other block has the characteristic polynomial ", product, f". {THE_TEST}"]))
-            steps.append(signs_of(proof, factors))
+        r0 = symbol(proof.problem.system.notation.r0)
+        threshold = message(
+            "By the theorem of {authors}, all eigenvalues of {difference} then have negative real parts if {below}, "
+            "and one is positive if {above}.",
+            authors=VAN_DEN_DRIESSCHE_WATMOUGH,
+            difference=new - transitions,
+            below=Hypothesis(r0, "<", ONE),
+            above=Hypothesis(r0, ">", ONE),
+        )
+        steps += [*_signs_of_the_matrices(proof), threshold]
+        if others:
+            block = message("The other block, in {classes},", classes=listing(map(symbol, others)))
+            steps += stability_steps(proof, proof.letter(Role.JACOBIAN, 0), others, theorem.factors, block)
+            steps.append(message("So that block is stable, and R0 decides the stability of {point}.", point=point))
         return steps
+
+
+def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:
+    """That F has no negative entry, and that V is a nonsingular M-matrix."""
+    new, transitions = proof.letter(Role.NEW_INFECTIONS), proof.letter(Role.TRANSITIONS)
+    v, size = proof.theorem.transitions(), len(proof.theorem.infected)
+    signs = _Signs(proof)
+    positions = list(product(range(size), repeat=2))
+    of_f = signs.of({(i, j): proof.theorem.new[i][j] for i, j in positions}, Role.NEW_INFECTIONS, ">=")
+    of_v = signs.of({(i, j): v[i][j] for i, j in positions if i != j}, Role.TRANSITIONS, "<=")
+    said = [message("No entry of {matrix} is negative: {entries}, and any other is 0.", matrix=new, entries=of_f)]
+    if of_v:
+        said.append(
+            message(
+                "No entry of {matrix} off its diagonal is positive: {entries}, and any other is 0.",
+                matrix=transitions,
+                entries=of_v,
+            )
+        )
+    is_triangular = len(diagonal_blocks(size, lambda i, j: not is_zero(v[i][j]))) == size
+    if is_triangular:
+        diagonal = signs.of({(i, i): v[i][i] for i in range(size)}, Role.TRANSITIONS, ">")
+        said.append(
+            message(
+                "In a suitable order of the classes {matrix} is triangular, so its eigenvalues are {entries}.",
+                matrix=transitions,
+                entries=diagonal,
+            )
+        )
+    else:
+        minors = signs.of({(k,): minor for k, minor in enumerate(leading_minors(v))}, Role.DETERMINANT, ">")
+        said.append(
+            message("The leading principal minors of {matrix} are {minors}.", matrix=transitions, minors=minors)
+        )
+    working: list[Step] = [*signs.meanings, sentences(*said, using(signs.hypotheses))]
+    if sum(map(len, said)) <= _MOST_IN_THE_TEXT:
+        return [*working, message("So {matrix} is a nonsingular M-matrix.", matrix=transitions)]
+    label = proof.reference("entries", message("the working for the entries"))
+    summary = message(
+        "As {appendix} shows, {new} has no negative entry, and {transitions} is a nonsingular M-matrix.",
+        appendix=label,
+        new=new,
+        transitions=transitions,
+    )
+    return [summary, Appendix(message("The signs in the next-generation method"), working, label)]
+
+
+class _Signs:
+    """Lists named quantities, each so that its sign can be read off, and remembers what they mean and rest on."""
+
+    def __init__(self, proof: Proof[ThresholdAtOne]) -> None:
+        self._proof = proof
+        self.meanings: list[Foretold] = []
+        self.hypotheses: list[Hypothesis] = []
+
+    def of(self, values: Mapping[tuple[int, ...], Expr], role: Role, relation: Relation) -> Message:
+        """By their indices, which start at 0. Any that is zero is left out."""
+        chains = []
+        for indices, value in values.items():
+            evident = evident_form(self._proof, -value if relation == "<=" else value, {}, strict=relation == ">")
+            if evident is None:
+                raise OverBudget
+            if evident.form == ZERO:
+                continue
+            name = self._proof.letter(role, "_".join(str(index + 1) for index in indices))
+            self.meanings.append(Foretold(name, value))
+            self.hypotheses += evident.hypotheses
+            chains.append(chain(name, ("=", -evident.form if relation == "<=" else evident.form), (relation, ZERO)))
+        return listing(chains)

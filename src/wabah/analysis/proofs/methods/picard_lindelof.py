@@ -16,7 +16,8 @@ from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Equations, Matrix, Notation, Paragraph, Sentence, Step
+from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step
+from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.references import THE_MODEL, THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
@@ -25,13 +26,12 @@ from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import open_divisors
-from wabah.messages import Message, message
-from wabah.model.calculus import derivative
+from wabah.messages import Message, message, sentences, separated
+from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
 from wabah.model.terms import distribute
 
 _MOST_CLASSES = 24
-_LARGEST_PRINTED_MATRIX = 8
 
 # For each variable of a field that is not constant, the most that it can be in size; None if it has no bound.
 Limits = dict[int, Expr | None]
@@ -95,25 +95,48 @@ class PicardLindelof(Method[Lipschitz]):
         return [clause, unique, message("Where {theorem} applies, it exists for all time.", theorem=theorem)]
 
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
-        prover, classes = proof.prover, proof.theorem.setting.classes
-        rows = {name: [proof.theorem.slopes.get((name, variable), ZERO) for variable in classes] for name in classes}
-        bounds: Step
-        if len(classes) <= _LARGEST_PRINTED_MATRIX:
-            opening = "The region is convex, and on it each partial derivative is at most this in size:"
-            bounds = Matrix(Notation("B", "B"), [[Abridged(proof.brief(b)) for b in row] for row in rows.values()])
-        else:
-            opening = (
-                "The region is convex, and on it the sizes of the partial derivatives of each rate sum to at most:"
-            )
-            bounds = Equations([(symbol(name), Abridged(proof.brief(add(row)))) for name, row in rows.items()])
-        conclusion: Sentence = ["The largest row sum"]
-        if not prover.system.lacking and None not in prover.levels.values():
-            conclusion += [", ", max(prover.value_of(add(row)) for row in rows.values()), " at the given values,"]
-        conclusion.append(
-            " is a Lipschitz constant in the maximum norm. The theorem of Picard and Lindelöf gives "
-            "one solution from each start, and a solution that stays in a compact region lasts for all time."
+        region, bounds = proof.letter(Role.REGION), proof.letter(Role.SLOPE_BOUND)
+        label = proof.reference("slopes", message("the working for the slopes"))
+        bounded = message(
+            "The region {region} of {theorem} is convex and bounded, and each partial derivative of the right-hand "
+            "side is bounded on it: {appendix} gives a matrix {bounds} of such bounds. By the mean value theorem, the "
+            "largest row sum of {bounds} is a Lipschitz constant in the maximum norm. So the theorem of Picard and "
+            "Lindelöf gives exactly one solution from each start. A solution can end in a finite time only by leaving "
+            "every compact set on which the rates are defined.",
+            region=region,
+            theorem=THE_THEOREM_ON_BOUNDEDNESS,
+            appendix=label,
+            bounds=bounds,
         )
-        return [Paragraph([opening]), bounds, Paragraph(conclusion)]
+        too_long = message("The bounds are too long to print. They were verified in exact arithmetic.")
+        working = [Either(_bounds_on_the_slopes(proof), [too_long]), sentences(_constant_at_the_values(proof))]
+        return [bounded, Appendix(message("Bounds on the partial derivatives"), working, label)]
+
+
+def _rows_of(theorem: Lipschitz) -> list[list[Expr]]:
+    classes = theorem.setting.classes
+    return [[theorem.slopes.get((name, variable), ZERO) for variable in classes] for name in classes]
+
+
+def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
+    initial, rows = initial_values(proof.prover, proof.theorem.region.bounds), _rows_of(proof.theorem)
+    shown = [[substitute(proof.short(bound), initial, fold=False) for bound in row] for row in rows]
+    opening = message(
+        "Differentiate {model} term by term, with the classes in the order {classes}, and replace each class by its "
+        "bound in {region}. Then each partial derivative is, in size, at most its entry in",
+        model=THE_MODEL,
+        classes=separated(map(symbol, proof.theorem.setting.classes)),
+        region=proof.letter(Role.REGION),
+    )
+    return [opening, Matrix(proof.letter(Role.SLOPE_BOUND), shown, rows)]
+
+
+def _constant_at_the_values(proof: Proof[Lipschitz]) -> Message | None:
+    prover = proof.prover
+    if prover.system.lacking or None in prover.levels.values() or not proof.covers_the_values:
+        return None
+    largest = max(prover.value_of(add(row)) for row in _rows_of(proof.theorem))
+    return message("At the given values, the largest row sum is computed to be {value:.4g}.", value=largest)
 
 
 def _may_be_undefined(proof: Proof[Lipschitz]) -> bool:

@@ -7,15 +7,18 @@ is locally asymptotically stable. These signs are shown from R0 < 1, or from R0 
 Source: Gantmacher, F. R. (1959). The Theory of Matrices, volume 2. Chelsea.
 """
 
-from wabah.analysis.proofs.characteristic import THE_TEST, find_factors, product_of, signs_of
+from wabah.analysis.proofs.characteristic import find_factors
+from wabah.analysis.proofs.characteristic_steps import stability_steps
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.stability_methods import LocalStabilityMethod
-from wabah.analysis.proofs.steps import Paragraph, Step, equal, listed
+from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, on_the_level_set, point_of
+from wabah.analysis.proofs.steps import Step
+from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM
+from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
 from wabah.checker.theorems.routh_hurwitz import StableJacobian
-from wabah.messages import message
+from wabah.messages import listing, message
 from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
@@ -36,11 +39,18 @@ class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
             return prover.certify(StableJacobian(prover.setting, state, factors))
 
     def steps(self, proof: Proof[StableJacobian]) -> list[Step]:
-        form, factors = proof.problem.form, proof.theorem.factors
-        assert form is not None
-        state = listed([equal(symbol(name), value) for name, value in form.values.items()])
-        product = product_of(proof, factors)
+        classes = list(proof.theorem.setting.reduced)
+        matrix = message(
+            "At {point}, given by {formulas}, the Jacobian matrix in {classes}",
+            point=point_of(proof),
+            formulas=THE_ENDEMIC_EQUILIBRIUM if proof.problem.kind == "endemic" else THE_DISEASE_FREE_EQUILIBRIUM,
+            classes=listing(map(symbol, classes)),
+        )
         return [
-            Paragraph(["At ", *state, " the characteristic polynomial of the Jacobian is ", product, f". {THE_TEST}"]),
-            signs_of(proof, factors),
+            *on_the_level_set(proof),
+            *stability_steps(proof, proof.letter(Role.JACOBIAN), classes, proof.theorem.factors, matrix),
+            message(
+                "So every eigenvalue has a negative real part, and {point} is locally asymptotically stable.",
+                point=point_of(proof),
+            ),
         ]

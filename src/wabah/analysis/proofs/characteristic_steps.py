@@ -1,0 +1,330 @@
+"""That a matrix is stable, as it is printed.
+
+The matrix is shown, and its characteristic polynomial in factors. A linear factor is an eigenvalue. Any other has named
+coefficients, each of which is given from the entries of its diagonal block, and then so that its sign can be read off.
+The Hurwitz determinants are written in those names.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from wabah.algebra.graphs import diagonal_blocks, submatrix
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import Evident, as_hypothesis, of_obligation, shortened, using, without_a_minus
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.stability_methods import point_of
+from wabah.analysis.proofs.steps import (
+    LARGEST_FORMULA,
+    Appendix,
+    Chain,
+    Characteristic,
+    Either,
+    Foretold,
+    Let,
+    Matrix,
+    Step,
+    chain,
+    display,
+)
+from wabah.analysis.statements.hypotheses import Relation
+from wabah.analysis.structure.letters import Role
+from wabah.checker import matrices
+from wabah.checker.obligation import Obligation
+from wabah.checker.signs import POSITIVE
+from wabah.literature import GANTMACHER
+from wabah.messages import Message, counted, listing, message, sentences, separated
+from wabah.model.calculus import jacobian, substitute
+from wabah.model.expression import ZERO, Expr, add, summands, symbol
+from wabah.model.terms import canonical
+
+# In characters: the most that a formula, and all the signs together, may take before they go to the appendix.
+_LONGEST_IN_THE_TEXT = 220
+_MOST_IN_THE_TEXT = 900
+_MOST_ROWS_IN_THE_TEXT = 7
+
+Rows = Sequence[Sequence[Expr]]
+
+
+class AtRest:
+    """Formulas at the equilibrium of a proof, in which a class is written as S* or S0 unless its formula is shorter."""
+
+    def __init__(self, proof: Proof) -> None:
+        system, self._proof = proof.problem.system, proof
+        self.state = proof.theorem.state
+        notation = system.notation
+        value = notation.endemic_value if proof.problem.kind == "endemic" else notation.disease_free_value
+        self.symbols = {name: value(name) for name, own in self.state.items() if own != ZERO}
+        self._values = {name: self.symbols.get(name, ZERO) for name in self.state}
+        totals = {name: system.prepared(symbol(name)) for name in system.model.definitions if name not in system.levels}
+        sums = {name: substitute(own, self._values) for name, own in totals.items() if own.names <= self.state.keys()}
+        self._sums = [(value(name), own) for name, own in sums.items() if len(summands(own)) > 1]
+
+    def short(self, node: Expr) -> Expr:
+        return shortened(self._proof, self._proof.problem.system.notation.unabbreviated(node), self._sums)
+
+    def written_out(self, node: Expr) -> Expr:
+        """In the parameters and the symbols of the classes alone."""
+        node = self._proof.problem.system.notation.unabbreviated(node)
+        return substitute(node, {name.name: value for name, value in self._sums})
+
+    def with_formulas(self, node: Expr, names: Sequence[str]) -> Expr:
+        return substitute(self.written_out(node), {self.symbols[name].name: self.state[name] for name in names})
+
+    def jacobian(self, classes: Sequence[str]) -> list[list[Expr]]:
+        reduced = self._proof.theorem.setting.reduced
+        slopes = jacobian([reduced[name] for name in classes], classes)
+        entries = {slope: self.short(substitute(slope, self._values)) for row in slopes for slope in row}
+        for name, own in self.symbols.items():
+            changed = {slope: entry for slope, entry in entries.items() if own.name in self.written_out(entry).names}
+            if self.state[name].size > 40:
+                continue
+            shorter = {slope: self.short(self.with_formulas(entry, [name])) for slope, entry in changed.items()}
+            if sum(map(length, shorter.values())) <= sum(map(length, changed.values())):
+                entries |= shorter
+        return [[entries[slope] for slope in row] for row in slopes]
+
+    def plainly_positive(self, node: Expr) -> Expr | None:
+        """With the classes as they are, or else with a formula for each of those whose formula has no difference."""
+        domain = self._proof.theorem.setting.domain()
+        plain = [name for name in self.symbols if domain.sign(self.state[name]) == POSITIVE]
+        for names in ([], plain):
+            if found := without_a_minus(self._proof, self.with_formulas(node, names)):
+                return found if found != ZERO else None
+        return None
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """A coefficient or a determinant: what it is by definition, and the same with its sign plain. Each is None if it
+    is too long."""
+
+    name: Expr
+    meaning: Expr
+    definition: Expr | None
+    evident: Evident | None
+
+    def row(self) -> Chain:
+        forms = [self.definition, self.evident and self.evident.form]
+        sides: list[tuple[Relation, Expr]] = [("=", form) for form in forms if form]
+        if len(sides) == 2 and canonical(sides[0][1]) == canonical(sides[1][1]):
+            del sides[1]
+        if self.evident:
+            sides.append((">", ZERO))
+        return Chain(self.name, sides)
+
+
+def stability_steps(
+    proof: Proof, name: Expr, classes: Sequence[str], factors: matrices.Factors, introduction: Message
+) -> list[Step]:
+    """For the block of the Jacobian in these classes. The `introduction` is a clause that says what the matrix is."""
+    at_rest, order = AtRest(proof), list(proof.theorem.setting.reduced)
+    exact = submatrix(matrices.linearised(proof.theorem.setting, at_rest.state), [order.index(x) for x in classes])
+    rows = at_rest.jacobian(classes)
+    working = _Working(proof, at_rest, rows, exact, factors)
+    return [*_matrix(proof, Matrix(name, rows, exact), introduction), *working.steps(name, classes)]
+
+
+def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
+    widest = max(sum(map(length, row)) for row in matrix.rows)
+    if len(matrix.rows) <= _MOST_ROWS_IN_THE_TEXT and widest <= _LONGEST_IN_THE_TEXT:
+        return [message("{matrix} is", matrix=introduction), matrix]
+    label = proof.reference("matrix", message("the working for the matrix"))
+    title = message("The matrix {name} at {point}", name=matrix.name, point=point_of(proof))
+    pointer = message(
+        "{matrix} is the matrix {name} in {appendix}.", matrix=introduction, name=matrix.name, appendix=label
+    )
+    return [
+        pointer,
+        Either(
+            [Appendix(title, [matrix], label)],
+            [Appendix(title, [message("Its entries are too long to print.")], label)],
+        ),
+    ]
+
+
+class _Working:
+    def __init__(self, proof: Proof, at_rest: AtRest, rows: Rows, exact: Rows, factors: matrices.Factors) -> None:
+        self._proof, self._at_rest, self._rows, self._exact, self._factors = proof, at_rest, rows, exact, factors
+        self._obligations = {own.label: own for own in matrices.lienard_chipart(factors)}
+        self._variable = proof.letter(Role.EIGENVALUE)
+        self._coefficients: list[_Quantity] = []
+        self._determinants: list[_Quantity] = []
+        self._eigenvalues: list[tuple[Expr, Evident]] = []
+        self._blocks: list[list[int]] = []
+        self._polynomials = [self._factor(k, factor) for k, factor in enumerate(dict.fromkeys(factors), 1)]
+
+    # The factors
+
+    def _factor(self, number: int, factor: tuple[Expr, ...]) -> Expr:
+        degree, s, block = len(factor), self._variable, self._block_of(factor)
+        from_entries = [self._from_entries(block, k) if block else None for k in range(1, degree + 1)]
+        evident = [self._evident(self._obligations[f"a{number}{k}"], form) for k, form in enumerate(from_entries, 1)]
+        if degree == 1 and evident[0] and length(evident[0].form) <= _LONGEST_IN_THE_TEXT // 3:
+            self._eigenvalues.append((from_entries[0] or evident[0].form, evident[0]))
+            return (s + self._eigenvalues[-1][0]) ** self._factors.count(factor)
+        if block:
+            self._blocks.append(block)
+        first = len(self._coefficients) + 1
+        names = [self._proof.letter(Role.CHARACTERISTIC_COEFFICIENT, first + k) for k in range(degree)]
+        self._coefficients += map(_Quantity, names, factor, from_entries, evident)
+        forms = {name.name: own.form for name, own in zip(names, evident, strict=True) if own}
+        for k in range(2 + (degree + 1) % 2, degree, 2):
+            obligation, formula = self._obligations[f"Delta{number}{k}"], _hurwitz_determinant(k, names)
+            name = self._proof.letter(Role.HURWITZ_DETERMINANT, len(self._determinants) + 1)
+            from_coefficients = substitute(formula, forms) if len(forms) == degree else None
+            evident_value = self._evident(obligation, from_coefficients)
+            self._determinants.append(_Quantity(name, formula, formula, evident_value))
+        polynomial = add([s**degree, *(name * s ** (degree - k) for k, name in enumerate(names, 1))])
+        return polynomial ** self._factors.count(factor)
+
+    def _block_of(self, factor: tuple[Expr, ...]) -> list[int] | None:
+        """The diagonal block whose polynomial this is, as far as the sample values tell."""
+        value = self._proof.prover.value_of
+        for block in diagonal_blocks(len(self._rows), lambda i, j: self._rows[i][j] != ZERO):
+            if len(block) == len(factor):
+                entries = np.array([[value(entry) for entry in row] for row in submatrix(self._exact, block)])
+                wanted = [value(coefficient) for coefficient in factor]
+                is_generic = np.isfinite(entries).all()
+                if is_generic and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0):
+                    return block
+        return None
+
+    def _from_entries(self, block: Sequence[int], k: int) -> Expr | None:
+        """The sum of the principal minors of order k of minus the block."""
+        negated = [[-self._at_rest.written_out(entry) for entry in row] for row in self._rows]
+        minors = add(matrices.determinant(submatrix(negated, chosen)) for chosen in combinations(block, k))
+        if minors.size > 4 * LARGEST_FORMULA:
+            return None
+        form = self._at_rest.short(minors)
+        return form if form.size <= LARGEST_FORMULA else None
+
+    def _evident(self, obligation: Obligation, form: Expr | None) -> Evident | None:
+        """From this form if multiplying it out shows the sign, and else from the certificate."""
+        r0 = self._proof.problem.system.notation.r0
+        if form and r0 not in form.names and (plain := self._at_rest.plainly_positive(form)):
+            return Evident(plain) if plain.size <= LARGEST_FORMULA else None
+        return of_obligation(self._proof, obligation)
+
+    # The text
+
+    def steps(self, name: Expr, classes: Sequence[str]) -> list[Step]:
+        linear_first = sorted(
+            self._polynomials, key=lambda own: any(c.name.name in own.names for c in self._coefficients)
+        )
+        product = Expr("mul", tuple(linear_first)) if len(linear_first) > 1 else linear_first[0]
+        steps: list[Step] = [Foretold(own.name, own.meaning) for own in self._coefficients]
+        steps += [
+            message("Its characteristic polynomial is"),
+            Characteristic(name, self._variable, product, self._factors),
+            sentences(self._positive_classes(), self._linear_factors(), self._origin(classes)),
+        ]
+        if self._coefficients:
+            steps += self._signs()
+        return steps
+
+    def _positive_classes(self) -> Message | None:
+        """Those on which the signs rest."""
+        forms = [own.form for _, own in self._eigenvalues]
+        forms += [own.evident.form for own in (*self._coefficients, *self._determinants) if own.evident]
+        used = [own for own in self._at_rest.symbols.values() if any(own.name in form.names for form in forms)]
+        if not used:
+            return None
+        signs = listing(chain(own, (">", ZERO)) for own in used)
+        hypotheses = dict.fromkeys(as_hypothesis(self._proof, fact) for fact in self._proof.certificate.hypotheses)
+        if self._proof.problem.kind == "endemic" and hypotheses:
+            return message("Since {hypotheses}, we have {signs}.", hypotheses=listing(hypotheses), signs=signs)
+        return message("Here {signs}.", signs=signs)
+
+    def _linear_factors(self) -> Message | None:
+        if not self._eigenvalues:
+            return None
+        values = []
+        for entry, evident in self._eigenvalues:
+            sides: list[tuple[Relation, Expr]] = [("<", ZERO)]
+            if canonical(entry) != canonical(evident.form):
+                sides.insert(0, ("=", -evident.form))
+            values.append(Chain(-entry, sides))
+        negative = counted(
+            "The linear factor gives the eigenvalue {values}.",
+            "The linear factors give the eigenvalues {values}.",
+            len(values),
+            values=listing(values),
+        )
+        return sentences(negative, using(own for _, evident in self._eigenvalues for own in evident.hypotheses))
+
+    def _origin(self, classes: Sequence[str]) -> Message | None:
+        if not self._blocks or len(self._blocks[0]) == len(classes):
+            return None
+        blocks = [listing(symbol(classes[i]) for i in block) for block in self._blocks]
+        return counted(
+            "The other factor comes from the rows and columns of {classes}.",
+            "The other factors come from the rows and columns of {classes}.",
+            len(blocks),
+            classes=separated(blocks, "; "),
+        )
+
+    def _signs(self) -> list[Step]:
+        quantities = [*self._coefficients, *self._determinants]
+        test = message(
+            "By the Routh-Hurwitz test in the form of Liénard and Chipart, for which see {book}, the remaining roots "
+            "have negative real parts if {names} are positive.",
+            book=GANTMACHER,
+            names=listing(
+                [*(own.name for own in self._coefficients), *(Let(own.name, own.meaning) for own in self._determinants)]
+            ),
+        )
+        printable = [own for own in quantities if own.evident]
+        in_text = [own for own in printable if self._length(own) <= _LONGEST_IN_THE_TEXT]
+        if sum(map(self._length, in_text)) > _MOST_IN_THE_TEXT:
+            in_text = []
+        steps: list[Step] = [test]
+        if in_text:
+            steps += [message("Indeed,"), display(*map(self._row, in_text)), sentences(self._using(in_text))]
+        if bulk := [own for own in printable if own not in in_text]:
+            label = self._proof.reference("signs", message("the working for the signs"))
+            title = message("The Hurwitz conditions at {point}", point=point_of(self._proof))
+            pointer = message(
+                "For {names}, {appendix} gives a form in which every term is positive.",
+                names=listing(own.name for own in bulk),
+                appendix=label,
+            )
+            rows = [display(self._row(own)) for own in bulk]
+            steps += [
+                sentences(pointer, None if in_text else self._using(bulk)),
+                Appendix(title, [*rows, sentences(self._using(bulk))], label),
+            ]
+        if rest := [own.name for own in quantities if not own.evident]:
+            steps.append(
+                message(
+                    "For {names} such a form is too long to print. It was verified in exact arithmetic.",
+                    names=listing(rest),
+                )
+                if printable
+                else message("Their formulas are too long to print. Their signs were verified in exact arithmetic.")
+            )
+        return steps
+
+    def _row(self, quantity: _Quantity) -> Chain:
+        """A determinant has just been defined in the text."""
+        return replace(quantity, definition=None).row() if quantity in self._determinants else quantity.row()
+
+    def _length(self, quantity: _Quantity) -> int:
+        named = self._proof.problem.system.notation.in_named_sums
+        return sum(length(named(side)) for _, side in self._row(quantity).sides)
+
+    @staticmethod
+    def _using(quantities: Sequence[_Quantity]) -> Message | None:
+        return using(hypothesis for own in quantities if own.evident for hypothesis in own.evident.hypotheses)
+
+
+def _hurwitz_determinant(order: int, coefficients: Sequence[Expr]) -> Expr:
+    """Of order 2, 3 or 4, which are all that a polynomial of degree up to 5 needs."""
+    a1, a2, a3, a4, a5 = [*coefficients, ZERO, ZERO][:5]
+    if order == 2:
+        return a1 * a2 - a3
+    if order == 3:
+        return a1 * a2 * a3 - a3**2 - a1**2 * a4 + a1 * a5
+    return (a1 * a2 - a3) * (a3 * a4 - a2 * a5) - (a1 * a4 - a5) ** 2

@@ -1,0 +1,142 @@
+"""Formulas for print, written so that a reader sees their sign.
+
+Such a form is a sum of products in which a minus sign stands only within a bracket whose sign is known, as that of
+1 - R0 or e - b is by hypothesis. It comes from a witness, in which each such bracket is a cited fact.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from wabah.algebra.budget import Budget, OverBudget
+from wabah.algebra.nesting import nested
+from wabah.algebra.rational import Field
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.steps import LARGEST_FORMULA, Where
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.arithmetic import is_zero
+from wabah.checker.obligation import Obligation
+from wabah.checker.signs import UNKNOWN, Fact
+from wabah.messages import Message, listing, message
+from wabah.model.calculus import substitute, transform
+from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, symbol
+from wabah.model.terms import Product, canonical, distribute
+
+# Shortening a larger witness takes long, and seldom makes it fit.
+_LARGEST_WITNESS = 12 * LARGEST_FORMULA
+_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Evident:
+    """The `form` rests on these `hypotheses` of the theorem, and on the signs of these `brackets` in the classes."""
+
+    form: Expr
+    hypotheses: tuple[Hypothesis, ...] = ()
+    brackets: tuple[Expr, ...] = ()
+
+    @property
+    def where(self) -> Where:
+        return Where([Hypothesis(bracket, ">=", ZERO) for bracket in self.brackets])
+
+
+def evident_form(proof: Proof, target: Expr, known: Mapping[Expr, Expr], strict: bool = False) -> Evident | None:
+    """Of a function in the setting. `known` has each function that is non-negative here, with how it prints."""
+    domain = proof.theorem.setting.domain([*proof.certificate.hypotheses, *map(Fact, known)])
+    witness = proof.prover.witness_in(domain, target, strict, Budget(_SHARE))
+    return None if witness is None else from_witness(proof, witness, known)
+
+
+def of_obligation(proof: Proof, obligation: Obligation) -> Evident | None:
+    """One of the theorem's own, facts and all. None if it is too long."""
+    return from_witness(proof, proof.witnesses[obligation], {})
+
+
+def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+    if witness.size > _LARGEST_WITNESS:
+        return None
+    values = [node.args[0] for node in witness.walk() if node.op == "fact"]
+    stand_ins = {value: symbol(f"bracket {k}") for k, value in enumerate(values)}
+    plain = transform(witness, lambda node: stand_ins[node.args[0]] if node.op == "fact" else None)
+    facts = {fact.value: fact for fact in proof.certificate.hypotheses}
+    printed = {
+        value: _printed_hypothesis(proof, facts[value]) if value in facts else known.get(value, value)
+        for value in values
+    }
+    tidy = without_a_minus(proof, plain) or plain
+    form = substitute(tidy, {stand_ins[value].name: printed[value] for value in values}, fold=False)
+    if form.size > LARGEST_FORMULA:
+        return None
+    hypotheses = dict.fromkeys(as_hypothesis(proof, facts[value]) for value in values if value in facts)
+    return Evident(form, tuple(hypotheses), tuple(printed[value] for value in values if value not in facts))
+
+
+def using(hypotheses: Iterable[Hypothesis]) -> Message | None:
+    """Where the hypotheses come in."""
+    used = dict.fromkeys(hypotheses)
+    return message("This uses {hypotheses}.", hypotheses=listing(used)) if used else None
+
+
+def as_hypothesis(proof: Proof, fact: Fact) -> Hypothesis:
+    """As the theorem states it."""
+    r0, notation = proof.problem.r0, proof.problem.system.notation
+    if fact in (*r0.below, *r0.above):
+        return Hypothesis(symbol(notation.r0), "<" if fact in r0.below else ">", ONE)
+    return Hypothesis.positive(notation.abbreviated(fact.value), fact.strict)
+
+
+def _printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
+    """1 - R0, or 1 - R0^2 if R0 is a square root. A branch of a maximum is written out."""
+    r0, notation = proof.problem.r0, proof.problem.system.notation
+    if r0.formula and fact in (*r0.below, *r0.above) and r0.formula.op != "max":
+        power = symbol(notation.r0) ** (2 if r0.formula.op == "sqrt" else 1)
+        return ONE - power if fact in r0.below else power - ONE
+    return notation.abbreviated(fact.value)
+
+
+def without_a_minus(proof: Proof, node: Expr) -> Expr | None:
+    """The shortest form found that is plainly non-negative, if every name in it is. None if there is none."""
+    notation, domain = proof.problem.system.notation, proof.theorem.setting.domain()
+    forms = [node]
+    with suppress(OverBudget, ZeroDivisionError):
+        algebra = _field(proof, node)
+        quotient = algebra(node)
+        if all(c > 0 for poly in (quotient.above, quotient.below) for c in poly.coeffs()):
+            forms.append(nested(algebra, quotient.above) / nested(algebra, quotient.below))
+        forms.insert(0, notation.shortener(algebra).as_sum(quotient))
+    evident = [form for form in forms if domain.sign(notation.unabbreviated(form), []) != UNKNOWN]
+    return min(evident, key=lambda form: length(notation.in_named_sums(form)), default=None)
+
+
+def shortened(proof: Proof, node: Expr, sums: Sequence[tuple[Expr, Expr]] = ()) -> Expr:
+    """With parameters before classes in each product, as the model has them. `sums` are more that have names."""
+    with suppress(OverBudget, ZeroDivisionError):
+        algebra = _field(proof, node)
+        return proof.problem.system.notation.shortener(algebra, sums).as_sum(algebra(node))
+    return node
+
+
+def _field(proof: Proof, node: Expr) -> Field:
+    system = proof.problem.system
+    at_rest = [system.notation.endemic_value, system.notation.disease_free_value]
+    order = [*system.model.parameters, *(value(name).name for value in at_rest for name in system.states)]
+    return Field([node], Budget(_SHARE), [*(name for name in (*order, *system.model.states) if name in node.names)])
+
+
+def collected(proof: Proof, node: Expr) -> Expr:
+    """Multiplied out, with like terms gathered where the first of them stands. The model's definitions stay whole."""
+    model, prover = proof.problem.system.model, proof.prover
+    varying = {name for name in node.names if not model.expand(symbol(name)).names.isdisjoint(model.states)}
+    like: dict[str, list[Product]] = {}
+    for term in distribute(node, varying):
+        product = Product.of(term, varying)
+        like.setdefault(canonical(multiply([*product.above, *map(invert, product.below)])), []).append(product)
+    terms = []
+    for products in like.values():
+        first, constant = products[0], add(own.constant * own.sign for own in products)
+        if len(products) > 1:
+            in_setting = prover.in_setting(constant)
+            constant = ZERO if is_zero(in_setting) else proof.short(in_setting)
+        terms.append(multiply([constant, *first.above, *map(invert, first.below)]))
+    return add(terms)

@@ -1,0 +1,46 @@
+"""The theorem on boundedness, as a chapter states it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.totals import initial_values
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
+from wabah.checker.theorems.invariant_region import Region
+from wabah.messages import Message, listing, message
+from wabah.model.calculus import substitute
+from wabah.model.expression import ZERO
+
+
+def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Message]:
+    theorem, region = proof.theorem, proof.letter(Role.REGION)
+    initial = initial_values(proof.prover, theorem.bounds)
+    named = proof.problem.system.notation.in_named_sums
+    conditions = [replace(own, right=named(substitute(own.right, initial, fold=False))) for own in start]
+    described = message(
+        "the region {region} of the non-negative states with {conditions}",
+        region=region,
+        conditions=listing(conditions),
+    )
+    if proof.problem.foundations.is_positively_invariant:
+        said = [message("{region} is positively invariant", region=described)]
+    else:
+        said = [
+            message("a solution that starts in {region} stays there as long as it is non-negative", region=described)
+        ]
+    if proof.problem.system.model.delays:
+        said.append(message("Here a start includes the history."))
+    in_use = frozenset[str]().union(*(own.right.names for own in conditions))
+    for total, value in {bound.total: initial.get(bound.limit.name) for bound in theorem.bounds}.items():
+        if value and value.name in in_use:
+            said.append(message("Here {value} is the initial value of {total}.", value=value, total=total))
+    if not theorem.bounds_every_class:
+        return said
+    if theorem.setting.walls:
+        return [*said, message("Such a solution is bounded.")]
+    if all(bound.rate != ZERO for bound in theorem.bounds) and not any(
+        total.is_unit for total in proof.problem.system.totals
+    ):
+        return [*said, message("Every non-negative solution is bounded, and approaches {region}.", region=region)]
+    return [*said, message("Every non-negative solution is bounded.")]
