@@ -7,15 +7,23 @@ The Hurwitz determinants are written in those names.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
 from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import Evident, as_hypothesis, of_obligation, shortened, using, without_a_minus
+from wabah.analysis.proofs.evident import (
+    Evident,
+    as_hypothesis,
+    constants_first,
+    of_obligation,
+    shortened,
+    using,
+    without_a_minus,
+)
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.stability_methods import point_of
+from wabah.analysis.proofs.stability_methods import formulas_of, point_of
 from wabah.analysis.proofs.steps import (
     LARGEST_FORMULA,
     Appendix,
@@ -28,16 +36,20 @@ from wabah.analysis.proofs.steps import (
     Step,
     chain,
     display,
+    run_on,
 )
+from wabah.analysis.references import THE_FORMULA_FOR_R0
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.letters import Role
+from wabah.analysis.structure.vector_field import GenericValues
 from wabah.checker import matrices
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import POSITIVE
 from wabah.literature import GANTMACHER
 from wabah.messages import Message, counted, listing, message, sentences, separated
 from wabah.model.calculus import jacobian, substitute
-from wabah.model.expression import ZERO, Expr, add, summands, symbol
+from wabah.model.evaluation import evaluate
+from wabah.model.expression import ZERO, Expr, add, multiply, summands, symbol
 from wabah.model.terms import canonical
 
 # In characters: the most that a formula, and all the signs together, may take before they go to the appendix.
@@ -124,7 +136,7 @@ def stability_steps(
     exact = submatrix(matrices.linearised(proof.theorem.setting, at_rest.state), [order.index(x) for x in classes])
     rows = at_rest.jacobian(classes)
     working = _Working(proof, at_rest, rows, exact, factors)
-    return [*_matrix(proof, Matrix(name, rows, exact), introduction), *working.steps(name, classes)]
+    return run_on([*_matrix(proof, Matrix(name, rows, exact), introduction), *working.steps(name, classes)])
 
 
 def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
@@ -181,8 +193,11 @@ class _Working:
         return polynomial ** self._factors.count(factor)
 
     def _block_of(self, factor: tuple[Expr, ...]) -> list[int] | None:
-        """The diagonal block whose polynomial this is, as far as the sample values tell."""
-        value = self._proof.prover.value_of
+        """The diagonal block whose polynomial this is, as far as arbitrary values tell. The given ones may coincide."""
+
+        def value(node: Expr) -> float:
+            return evaluate(node, GenericValues())
+
         for block in diagonal_blocks(len(self._rows), lambda i, j: self._rows[i][j] != ZERO):
             if len(block) == len(factor):
                 entries = np.array([[value(entry) for entry in row] for row in submatrix(self._exact, block)])
@@ -194,18 +209,26 @@ class _Working:
 
     def _from_entries(self, block: Sequence[int], k: int) -> Expr | None:
         """The sum of the principal minors of order k of minus the block."""
-        negated = [[-self._at_rest.written_out(entry) for entry in row] for row in self._rows]
-        minors = add(matrices.determinant(submatrix(negated, chosen)) for chosen in combinations(block, k))
+        terms = []
+        for chosen in combinations(block, k):
+            for order in permutations(chosen):
+                exchanges = sum(first > second for first, second in combinations(order, 2))
+                entries = [-self._rows[i][j] for i, j in zip(chosen, order, strict=True)]
+                terms.append(multiply(entries) * (-1) ** exchanges)
+        minors = constants_first(self._proof, add(terms))
         if minors.size > 4 * LARGEST_FORMULA:
             return None
-        form = self._at_rest.short(minors)
+        # As it comes from the entries it is the easiest to check.
+        if k > 1 and length(minors) <= _LONGEST_IN_THE_TEXT // 2:
+            return minors
+        form = self._at_rest.short(self._at_rest.written_out(minors))
         return form if form.size <= LARGEST_FORMULA else None
 
     def _evident(self, obligation: Obligation, form: Expr | None) -> Evident | None:
         """From this form if multiplying it out shows the sign, and else from the certificate."""
-        r0 = self._proof.problem.system.notation.r0
-        if form and r0 not in form.names and (plain := self._at_rest.plainly_positive(form)):
-            return Evident(plain) if plain.size <= LARGEST_FORMULA else None
+        plain = form and self._at_rest.plainly_positive(form)
+        if plain and plain.size <= LARGEST_FORMULA:
+            return Evident(plain)
         return of_obligation(self._proof, obligation)
 
     # The text
@@ -282,7 +305,7 @@ class _Working:
             in_text = []
         steps: list[Step] = [test]
         if in_text:
-            steps += [message("Indeed,"), display(*map(self._row, in_text)), sentences(self._using(in_text))]
+            steps += [self._indeed(in_text), display(*map(self._row, in_text)), sentences(self._using(in_text))]
         if bulk := [own for own in printable if own not in in_text]:
             label = self._proof.reference("signs", message("the working for the signs"))
             title = message("The Hurwitz conditions at {point}", point=point_of(self._proof))
@@ -306,6 +329,19 @@ class _Working:
                 else message("Their formulas are too long to print. Their signs were verified in exact arithmetic.")
             )
         return steps
+
+    def _indeed(self, quantities: Sequence[_Quantity]) -> Message:
+        """With the formulas that lead from the first form of a quantity to the second."""
+        notation, used = self._proof.problem.system.notation, []
+        pairs = [(own.definition or ZERO, own.evident.form) for own in quantities if own.evident]
+        at_rest = {own.name for own in self._at_rest.symbols.values()}
+        if any((first.names - second.names) & at_rest for first, second in pairs):
+            used.append(formulas_of(self._proof))
+        if any(notation.r0 in second.names for _, second in pairs):
+            used.append(THE_FORMULA_FOR_R0)
+        if not used:
+            return message("Multiplying out gives")
+        return message("Multiplying out, and using {formulas}, gives", formulas=listing(used))
 
     def _row(self, quantity: _Quantity) -> Chain:
         """A determinant has just been defined in the text."""

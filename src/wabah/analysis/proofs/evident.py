@@ -13,14 +13,15 @@ from wabah.algebra.nesting import nested
 from wabah.algebra.rational import Field
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.steps import LARGEST_FORMULA, Where
+from wabah.analysis.proofs.steps import LARGEST_FORMULA, Where, grouped
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import UNKNOWN, Fact
 from wabah.messages import Message, listing, message
 from wabah.model.calculus import substitute, transform
-from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.terms import Product, canonical, distribute
 
 # Shortening a larger witness takes long, and seldom makes it fit.
@@ -68,8 +69,23 @@ def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evi
     form = substitute(tidy, {stand_ins[value].name: printed[value] for value in values}, fold=False)
     if form.size > LARGEST_FORMULA:
         return None
+    form = constants_first(proof, form)
     hypotheses = dict.fromkeys(as_hypothesis(proof, facts[value]) for value in values if value in facts)
     return Evident(form, tuple(hypotheses), tuple(printed[value] for value in values if value not in facts))
+
+
+def with_slack(bound: Expr, slack: Evident, is_less: bool) -> Expr:
+    """The bound less, or plus, each term of the slack. A term that would be added and taken away is left out."""
+    is_one_term = slack.form.op != "add" or slack.form in slack.brackets or any(t.op == "neg" for t in slack.form.args)
+    terms = summands(bound)
+    for part in [slack.form] if is_one_term else slack.form.args:
+        term = Expr("neg", (part,)) if is_less else part
+        opposite = next((own for own in terms if canonical(own) == canonical(-term)), None)
+        if opposite is None:
+            terms.append(term)
+        else:
+            terms.remove(opposite)
+    return grouped(terms)
 
 
 def using(hypotheses: Iterable[Hypothesis]) -> Message | None:
@@ -105,16 +121,36 @@ def without_a_minus(proof: Proof, node: Expr) -> Expr | None:
         if all(c > 0 for poly in (quotient.above, quotient.below) for c in poly.coeffs()):
             forms.append(nested(algebra, quotient.above) / nested(algebra, quotient.below))
         forms.insert(0, notation.shortener(algebra).as_sum(quotient))
-    evident = [form for form in forms if domain.sign(notation.unabbreviated(form), []) != UNKNOWN]
+    evident = [
+        constants_first(proof, form) for form in forms if domain.sign(notation.unabbreviated(form), []) != UNKNOWN
+    ]
     return min(evident, key=lambda form: length(notation.in_named_sums(form)), default=None)
 
 
 def shortened(proof: Proof, node: Expr, sums: Sequence[tuple[Expr, Expr]] = ()) -> Expr:
-    """With parameters before classes in each product, as the model has them. `sums` are more that have names."""
+    """As a paper would write it. `sums` are more that have names."""
     with suppress(OverBudget, ZeroDivisionError):
         algebra = _field(proof, node)
-        return proof.problem.system.notation.shortener(algebra, sums).as_sum(algebra(node))
+        return constants_first(proof, proof.problem.system.notation.shortener(algebra, sums).as_sum(algebra(node)))
     return node
+
+
+def constants_first(proof: Proof, root: Expr) -> Expr:
+    """Each product in the order in which a model has it: parameters, then their sums, then classes, then the rest."""
+    system = proof.problem.system
+    notation = system.notation
+    constants = {*system.model.parameters, *notation.abbreviations, notation.r0, notation.letter(Role.SCALE)}
+
+    def rank(factor: Expr) -> tuple[bool, bool, bool]:
+        base = factor.args[0] if factor.op == "pow" else factor
+        return factor.op == "inv", not factor.names <= constants, base.op == "add"
+
+    def ordered(node: Expr) -> Expr | None:
+        if node.op != "mul":
+            return None
+        return Expr("mul", tuple(transform(factor, ordered, fold=False) for factor in sorted(node.args, key=rank)))
+
+    return transform(root, ordered, fold=False)
 
 
 def _field(proof: Proof, node: Expr) -> Field:

@@ -10,11 +10,12 @@ from typing import TypeVar
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.prover import AnyTheorem
 from wabah.analysis.proofs.steps import Step, chain
+from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.checker.theorems.invariant_region import Bound
-from wabah.messages import Message, listing, message
+from wabah.messages import Message, Reference, listing, message
 from wabah.model.expression import ZERO, Expr, symbol
 
 LocalTheorem = TypeVar("LocalTheorem", bound=LocallyStable)
@@ -41,6 +42,11 @@ def point_of(proof: Proof) -> Expr:
     """P0 or P*."""
     notation = proof.problem.system.notation
     return notation.endemic_point if proof.problem.kind == "endemic" else notation.disease_free_point
+
+
+def formulas_of(proof: Proof) -> Reference:
+    """The display that gives the equilibrium."""
+    return THE_ENDEMIC_EQUILIBRIUM if proof.problem.kind == "endemic" else THE_DISEASE_FREE_EQUILIBRIUM
 
 
 def on_the_level_set(proof: Proof) -> list[Step]:

@@ -26,7 +26,7 @@ from dataclasses import dataclass, field
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.matrices import Factors
 from wabah.checker.obligation import Obligation
-from wabah.messages import Message, Reference
+from wabah.messages import Message, Reference, sentences
 from wabah.model.expression import TIME, ZERO, Expr, call, symbol
 from wabah.model.printing import text
 
@@ -161,6 +161,17 @@ def chain(left: Expr, *sides: tuple[Relation, Expr], where: Where = EVERYWHERE) 
 
 def display(*rows: Chain | Let, label: Reference | None = None, ending: str = ".") -> Display:
     return Display(rows, label, ending)
+
+
+def run_on(steps: Iterable["Step | None"]) -> list["Step"]:
+    """With the messages that follow one another made into one paragraph."""
+    joined: list[Step] = []
+    for step in filter(None, steps):
+        if joined and isinstance(step, Message) and isinstance(joined[-1], Message):
+            joined[-1] = sentences(joined[-1], step)
+        else:
+            joined.append(step)
+    return joined
 
 
 def rate(quantity: Expr | str) -> Expr:

@@ -62,6 +62,8 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
     """Nothing, if the theorem has no hypothesis, is about the given values anyway, or the values do not tell."""
     proof = statement.conclusion.proof
     system, r0 = proof.problem.system, _r0_at_the_values(proofs, proof)
+    if proof.method.speaks_of_r0 and proof.covers_the_values and r0:
+        return message("With the values in {table}, this theorem applies, and {r0}.", table=THE_PARAMETERS, r0=r0)
     if not statement.is_general or not statement.hypotheses:
         return None
     sides = [fact for fact in proof.certificate.hypotheses if fact in (*proofs.r0.below, *proofs.r0.above)]

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import Evident, collected, evident_form
+from wabah.analysis.proofs.evident import Evident, collected, evident_form, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
-from wabah.analysis.proofs.steps import Let, SetOfStates, Solved, Step, chain, display, grouped, rate
+from wabah.analysis.proofs.steps import Let, SetOfStates, Solved, Step, chain, display, rate, run_on
 from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
 from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
@@ -23,7 +23,7 @@ from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.walls import Wall
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import delayed, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, summands, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 from wabah.model.terms import canonical
 
 
@@ -41,7 +41,7 @@ def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step
         nonnegative = message("Take a solution for as long as it is non-negative.")
     steps += [nonnegative, *wall_steps(proof), *working.steps()]
     kept = message("So a solution that starts in {region} stays there.", region=omega)
-    return [*steps, sentences(kept, _from_outside(region, working, omega))]
+    return run_on([*steps, kept, _from_outside(region, working, omega)])
 
 
 def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Message | None:
@@ -120,7 +120,7 @@ class BoundsWorking:
                 constant = message("So {total} is constant.", total=name)
                 steps += [self._adding(bound), display(chain(rate(name), ("=", ZERO))), constant]
             added.add(name)
-        return steps
+        return run_on(steps)
 
     def _adding(self, bound: Bound) -> Message:
         equations = listing(map(equation_of, bound.classes))
@@ -138,11 +138,7 @@ class BoundsWorking:
         comparison = inflow - speed * name
         sides: list[tuple[Relation, Expr]] = [] if is_again else [("=", self._sum_of_rates(bound))]
         if slack.form != ZERO:
-            terms = summands(slack.form) if slack.form.op == "add" else [slack.form]
-            if any(term.op == "neg" for term in terms):
-                terms = list(slack.form.args) if slack.form not in slack.brackets else [slack.form]
-            signed = [Expr("neg", (term,)) if bound.upper else term for term in terms]
-            sides += [("=", grouped([*summands(comparison), *signed])), (inside, comparison)]
+            sides += [("=", with_slack(comparison, slack, is_less=bound.upper)), (inside, comparison)]
         elif not sides or canonical(self._named(sides[0][1])) != canonical(self._named(comparison)):
             sides.append(("=", comparison))
         opening = message("In the same way,") if is_again else self._adding(bound)

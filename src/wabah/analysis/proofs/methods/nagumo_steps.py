@@ -2,11 +2,11 @@
 reaches 0."""
 
 from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import Evident, collected, of_obligation, using
+from wabah.analysis.proofs.evident import Evident, collected, of_obligation, using, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
-from wabah.analysis.proofs.steps import Appendix, Chain, Step, Where, chain, display, grouped, rate
+from wabah.analysis.proofs.steps import Appendix, Chain, Step, Where, chain, display, rate, run_on
 from wabah.analysis.references import THE_MODEL
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.obligation import Obligation
@@ -38,17 +38,17 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     steps += [sentences(_definitions(proof, rows), used), *wall_steps(proof, theorem.facts)]
     if theorem.within:
         steps += _within_a_region(proof)
-    steps.append(
-        message(
-            "So the flow points out of this set nowhere on its boundary, and by Nagumo's theorem the solution stays "
-            "in it."
-        )
-        if theorem.within or theorem.setting.walls
-        else message("So no class falls when it is 0, and by Nagumo's theorem none becomes negative.")
-    )
+    if theorem.within or theorem.setting.walls:
+        stays = message("So the flow nowhere points out of this set, and by Nagumo's theorem a solution stays in it")
+    else:
+        stays = message("So no class falls when it is 0, and by Nagumo's theorem none becomes negative")
+    if conditions := proof.method.as_long_as(proof):
+        steps.append(message("{stays}, as long as {conditions}.", stays=stays, conditions=listing(conditions)))
+    else:
+        steps.append(message("{clause}.", clause=stays))
     for divisor in theorem.decay:
         steps += _of_divisor(proof, divisor)
-    return steps
+    return run_on(steps)
 
 
 def _evident(proof: Proof[Positivity], obligation: Obligation) -> Evident:
@@ -128,12 +128,11 @@ def _of_divisor(proof: Proof[Positivity], divisor: Expr) -> list[Step]:
     least = -(c * shown)
     sides: list[tuple[Relation, Expr]] = [("=", summed)]
     if slack.form != ZERO and _subtracts(add(summands(summed)), slack):
-        sides.append(("=", grouped([least, *(slack.form.args if slack.form.op == "add" else [slack.form])])))
+        sides.append(("=", with_slack(least, slack, is_less=False)))
     sides.append((">=", least))
     return [
         message(
-            "It remains to see that the rates stay defined. They divide by {divisor}, and while the classes are "
-            "non-negative,",
+            "The rates must also stay defined, and they divide by {divisor}. While the classes are non-negative,",
             divisor=shown,
         ),
         display(chain(change, *sides, where=where)),

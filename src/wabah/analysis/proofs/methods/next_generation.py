@@ -19,7 +19,7 @@ from wabah.analysis.proofs.evident import evident_form, using
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, on_the_level_set, point_of
-from wabah.analysis.proofs.steps import Appendix, Foretold, Step, chain
+from wabah.analysis.proofs.steps import Appendix, Foretold, Step, chain, run_on
 from wabah.analysis.references import THE_MATRICES_OF_R0
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
@@ -100,7 +100,7 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
             block = message("The other block, in {classes},", classes=listing(map(symbol, others)))
             steps += stability_steps(proof, proof.letter(Role.JACOBIAN, 0), others, theorem.factors, block)
             steps.append(message("So that block is stable, and R0 decides the stability of {point}.", point=point))
-        return steps
+        return run_on(steps)
 
 
 def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:

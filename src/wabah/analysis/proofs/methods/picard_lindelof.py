@@ -13,6 +13,8 @@ from contextlib import suppress
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.rational import Field, Poly
 from wabah.algebra.reals import as_fraction
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import shortened
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
@@ -27,9 +29,9 @@ from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import open_divisors
 from wabah.messages import Message, message, sentences, separated
-from wabah.model.calculus import derivative, substitute
+from wabah.model.calculus import derivative, substitute, switching_functions
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
-from wabah.model.terms import distribute
+from wabah.model.terms import canonical, distribute
 
 _MOST_CLASSES = 24
 
@@ -79,15 +81,16 @@ class PicardLindelof(Method[Lipschitz]):
     def statement_in_a_chapter(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> list[Message]:
         region, theorem = proof.letter(Role.REGION), THE_THEOREM_ON_BOUNDEDNESS
         clause = message("the right-hand side of {model} is Lipschitz on {region}", model=THE_MODEL, region=region)
-        if _may_be_undefined(proof):
-            clause = message("{clause}, wherever it is defined", clause=clause)
-        unique = message(
-            "So each such start in {region} has exactly one solution, which exists as long as it stays in {region}.",
-            region=region,
-        )
-        if not _may_be_undefined(proof):
+        if _is_defined_throughout(proof):
             unique = message(
                 "So each start in {region} has exactly one solution, which exists as long as it stays in {region}.",
+                region=region,
+            )
+        else:
+            clause = message("{clause}, wherever it is defined", clause=clause)
+            unique = message(
+                "So each such start has exactly one solution, which exists as long as it stays at such states of "
+                "{region}.",
                 region=region,
             )
         if not proof.problem.foundations.is_positively_invariant:
@@ -97,20 +100,33 @@ class PicardLindelof(Method[Lipschitz]):
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
         region, bounds = proof.letter(Role.REGION), proof.letter(Role.SLOPE_BOUND)
         label = proof.reference("slopes", message("the working for the slopes"))
-        bounded = message(
-            "The region {region} of {theorem} is convex and bounded, and each partial derivative of the right-hand "
-            "side is bounded on it: {appendix} gives a matrix {bounds} of such bounds. By the mean value theorem, the "
-            "largest row sum of {bounds} is a Lipschitz constant in the maximum norm. So the theorem of Picard and "
-            "Lindelöf gives exactly one solution from each start. A solution can end in a finite time only by leaving "
-            "every compact set on which the rates are defined.",
-            region=region,
-            theorem=THE_THEOREM_ON_BOUNDEDNESS,
-            appendix=label,
+        if _is_defined_throughout(proof) and not switching_functions(list(proof.theorem.setting.rates.values())):
+            bounded = message(
+                "The region {region} of {theorem} is compact and convex. The partial derivatives of the right-hand "
+                "side are continuous on it, and so are bounded, as by the matrix {bounds} in {appendix}.",
+                region=region,
+                theorem=THE_THEOREM_ON_BOUNDEDNESS,
+                bounds=bounds,
+                appendix=label,
+            )
+        else:
+            bounded = message(
+                "The region {region} of {theorem} is convex. Wherever they exist on it, the partial derivatives of "
+                "the right-hand side are bounded by the matrix {bounds} in {appendix}.",
+                region=region,
+                theorem=THE_THEOREM_ON_BOUNDEDNESS,
+                bounds=bounds,
+                appendix=label,
+            )
+        unique = message(
+            "By the mean value theorem, the largest row sum of {bounds} is a Lipschitz constant in the maximum norm. "
+            "So the theorem of Picard and Lindelöf gives exactly one solution from each start, and it can be continued "
+            "as long as it stays in a compact set on which the rates are defined.",
             bounds=bounds,
         )
         too_long = message("The bounds are too long to print. They were verified in exact arithmetic.")
         working = [Either(_bounds_on_the_slopes(proof), [too_long]), sentences(_constant_at_the_values(proof))]
-        return [bounded, Appendix(message("Bounds on the partial derivatives"), working, label)]
+        return [sentences(bounded, unique), Appendix(message("Bounds on the partial derivatives"), working, label)]
 
 
 def _rows_of(theorem: Lipschitz) -> list[list[Expr]]:
@@ -120,10 +136,14 @@ def _rows_of(theorem: Lipschitz) -> list[list[Expr]]:
 
 def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
     initial, rows = initial_values(proof.prover, proof.theorem.region.bounds), _rows_of(proof.theorem)
-    shown = [[substitute(proof.short(bound), initial, fold=False) for bound in row] for row in rows]
+    shown = [
+        [substitute(min(bound, shortened(proof, bound), key=length), initial, fold=False) for bound in row]
+        for row in rows
+    ]
     opening = message(
-        "Differentiate {model} term by term, with the classes in the order {classes}, and replace each class by its "
-        "bound in {region}. Then each partial derivative is, in size, at most its entry in",
+        "Differentiate {model}, with the classes in the order {classes}, and estimate each term on {region}, where "
+        "every class is bounded, and is at most any sum that it is in. Each partial derivative is, in size, at most its "
+        "entry in",
         model=THE_MODEL,
         classes=separated(map(symbol, proof.theorem.setting.classes)),
         region=proof.letter(Role.REGION),
@@ -137,6 +157,13 @@ def _constant_at_the_values(proof: Proof[Lipschitz]) -> Message | None:
         return None
     largest = max(prover.value_of(add(row)) for row in _rows_of(proof.theorem))
     return message("At the given values, the largest row sum is computed to be {value:.4g}.", value=largest)
+
+
+def _is_defined_throughout(proof: Proof[Lipschitz]) -> bool:
+    """Whether the region bounds from below each divisor that could be 0."""
+    setting = proof.theorem.setting
+    positive = {canonical(bound.total) for bound in proof.theorem.region.bounds if not bound.upper}
+    return all(canonical(divisor) in positive for divisor in open_divisors(setting, list(setting.rates.values())))
 
 
 def _may_be_undefined(proof: Proof[Lipschitz]) -> bool:

@@ -1,7 +1,6 @@
 """The theorem on boundedness, as a chapter states it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.totals import initial_values
@@ -17,7 +16,10 @@ def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[
     theorem, region = proof.theorem, proof.letter(Role.REGION)
     initial = initial_values(proof.prover, theorem.bounds)
     named = proof.problem.system.notation.in_named_sums
-    conditions = [replace(own, right=named(substitute(own.right, initial, fold=False))) for own in start]
+    conditions = []
+    for own in start:
+        left, right = named(own.left), named(substitute(own.right, initial, fold=False))
+        conditions.append(Hypothesis(own.left if left == right else left, own.relation, right))
     described = message(
         "the region {region} of the non-negative states with {conditions}",
         region=region,

@@ -11,9 +11,8 @@ from wabah.analysis.proofs.characteristic import find_factors
 from wabah.analysis.proofs.characteristic_steps import stability_steps
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, on_the_level_set, point_of
-from wabah.analysis.proofs.steps import Step
-from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM
+from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, formulas_of, on_the_level_set, point_of
+from wabah.analysis.proofs.steps import Step, run_on
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
@@ -43,14 +42,16 @@ class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
         matrix = message(
             "At {point}, given by {formulas}, the Jacobian matrix in {classes}",
             point=point_of(proof),
-            formulas=THE_ENDEMIC_EQUILIBRIUM if proof.problem.kind == "endemic" else THE_DISEASE_FREE_EQUILIBRIUM,
+            formulas=formulas_of(proof),
             classes=listing(map(symbol, classes)),
         )
-        return [
-            *on_the_level_set(proof),
-            *stability_steps(proof, proof.letter(Role.JACOBIAN), classes, proof.theorem.factors, matrix),
-            message(
-                "So every eigenvalue has a negative real part, and {point} is locally asymptotically stable.",
-                point=point_of(proof),
-            ),
-        ]
+        return run_on(
+            [
+                *on_the_level_set(proof),
+                *stability_steps(proof, proof.letter(Role.JACOBIAN), classes, proof.theorem.factors, matrix),
+                message(
+                    "So every eigenvalue has a negative real part, and {point} is locally asymptotically stable.",
+                    point=point_of(proof),
+                ),
+            ]
+        )
