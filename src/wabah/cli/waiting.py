@@ -1,8 +1,8 @@
 """What a terminal shows while the theorems are sought: R0, the equilibria, and the subject that is being tried.
 
-It is drawn on standard error and wiped at the end, so the results are printed just as they are into a pipe. Each drawing
-takes the cursor back to where it began. Wiping is then the same whenever Ctrl-C comes: clear all below the cursor. The
-cursor cannot go back to a line that has scrolled away, so the drawing is cut to the height of the terminal.
+It is drawn on standard error and wiped at the end, so the results are printed just as they are into a pipe. Each
+drawing takes the cursor back to where it began. Wiping is then the same whenever Ctrl-C comes: clear all below the
+cursor. It cannot go back to a line that has scrolled away, so the drawing is cut to the height of the terminal.
 """
 
 import shutil
