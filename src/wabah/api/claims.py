@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from wabah.api.display import Shown
+from wabah.api.screened import Screened, worked
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from wabah.analysis.claims.judge import Judgements
     from wabah.model.model import Model
+    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
 
 
@@ -31,16 +33,15 @@ def claims_of(model: Model) -> Claims:
     return Claims(judge_claims(model))
 
 
-class Claims(Shown):
+class Claims(Screened):
     """Print it, or let a notebook show it. `claims` are in the order in which they were written."""
 
     def __init__(self, results: Judgements) -> None:
-        from wabah.report.data import as_plain_text
         from wabah.report.sections.claims import evidence
 
         self._results, self.warnings = results, results.warnings
         self.claims = tuple(
-            Claim(claim.text, found.verdict, found.status.value, as_plain_text(evidence(found)), found.counterexample)
+            Claim(claim.text, found.verdict, found.status.value, str(evidence(found)), found.counterexample)
             for claim, found in zip(results.model.claims, results.rulings, strict=True)
         )
 
@@ -51,9 +52,13 @@ class Claims(Shown):
         claims = [asdict(claim) | plain(conditions_data(ruling.statement)) for claim, ruling in pairs]
         return {"format": FORMAT, "claims": claims, "warnings": list(self.warnings)}
 
-    def _document(self) -> Document:
-        from wabah.report.document import Document
-        from wabah.report.sections.claims import claim_blocks
-        from wabah.report.sections.model import title_of
+    def _answer(self) -> Answer:
+        from wabah.report.command_screens.claims import claims_answer
 
-        return Document(title_of(self._results.model), claim_blocks(self._results))
+        return claims_answer(self._results)
+
+    def _document(self) -> Document:
+        from wabah.report.document import Section
+        from wabah.report.sections.claims import claim_blocks
+
+        return worked(self._results.model, [Section(message("Claims"), claim_blocks(self._results))])

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 from wabah.api.arguments import about
 from wabah.api.display import Drawn, FileName
 from wabah.api.reported import Reported
+from wabah.api.screened import Screened, worked
 from wabah.formats.csv_out import Cell
 from wabah.formats.tables_out import write_table
+from wabah.messages import message
+from wabah.report.outline import Topic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,10 +21,12 @@ if TYPE_CHECKING:
     from wabah.experiments.control.strategies import Optimal
     from wabah.experiments.control.targets import Targets
     from wabah.model.model import Model
+    from wabah.report.chapter.part import Part
+    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
 
 
-class Control(Drawn, Reported):
+class Control(Screened, Drawn, Reported):
     """`targets` has the value that each parameter would need, or None. `cost` is the least cost, if the model has
     controls. `to_dict` has everything that `wabah control --json` prints."""
 
@@ -29,7 +34,6 @@ class Control(Drawn, Reported):
         self, model: Model, equations: Model, targets: Targets, optimal: Optimal | None, warnings: Sequence[str]
     ) -> None:
         self._model, self._equations, self._targets, self._optimal = model, equations, targets, optimal
-        self._methods = ("optimal control",) if optimal else ()
         self.targets = {own.parameter: own.needed for own in targets.targets}
         self.cost = optimal.strategies[-1].plan.cost if optimal else None
         self.warnings = tuple(warnings)
@@ -53,34 +57,25 @@ class Control(Drawn, Reported):
 
         return optimal_figure(self._equations, self._optimal) if self._optimal else targets_figure(self._targets)
 
-    def _parts(self, with_picture: bool = False) -> Document:
-        from wabah.report.document import Document, Picture, Points, Section
-        from wabah.report.sections.control import control_findings, optimal_blocks, target_blocks
+    def _answer(self) -> Answer:
+        from wabah.report.command_screens.control import control_answer
 
-        sections = [Section("What it takes to end the spread", target_blocks(self._targets))]
-        if self._optimal:
-            pictures = []
-            if with_picture:
-                pictures.append(Picture(self._figure(), "The optimal controls, and what they achieve."))
-            sections.append(Section("Optimal control", optimal_blocks(self._equations, self._optimal, pictures)))
-        return Document(
-            "", [Points(control_findings(self._targets, self._optimal)), *(own for own in sections if own.blocks)]
-        )
+        return control_answer(self._equations, self._targets, self._optimal)
 
     def _document(self) -> Document:
-        from dataclasses import replace
+        from wabah.report.document import Points, Section
+        from wabah.report.sections.control import control_findings, control_sections
 
-        from wabah.report.sections.model import result_document
-
-        findings, *sections = self._parts().blocks
-        document = result_document(self._equations, "Findings", [findings])
-        return replace(document, blocks=[*document.blocks, *sections])
+        findings = Section(message("Findings"), [Points(control_findings(self._targets, self._optimal))])
+        return worked(self._equations, [findings, *control_sections(self._equations, self._targets, self._optimal)])
 
     def _notebook_document(self) -> Document:
         return super()._notebook_document() if self._optimal else self._document()
 
-    def _for_the_report(self) -> tuple[Model, Document]:
-        return self._model, self._parts(with_picture=True)
+    def _for_the_report(self) -> tuple[Model, Topic, Part]:
+        from wabah.report.chapter_parts.control import control_part
+
+        return self._model, Topic.CONTROL, control_part(self._equations, self._targets, self._optimal)
 
 
 def control_of(
@@ -102,7 +97,10 @@ def control_of(
         warnings += unset_initial_values(model)
     if model.depends_on_time and at is None:
         warnings.append(
-            f"The rates depend on time. R0 and equilibria are for the rates frozen at t = {model.start_time:g}."
+            message(
+                "The rates depend on time. R0 and equilibria are for the rates frozen at t = {time:g}.",
+                time=model.start_time,
+            )
         )
     needed = targets(about(read), at, progress)
     return Control(read, model, needed, optimal, [*warnings, *needed.warnings])

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wabah.api.display import Drawn, FileName, saved
+from wabah.api.screened import Screened, worked
 from wabah.formats.csv_out import Cell
 from wabah.formats.tables_out import write_table
+from wabah.messages import message
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,10 +19,11 @@ if TYPE_CHECKING:
     from wabah.analysis.bifurcation.plane import Plane
     from wabah.analysis.delay.verdicts import DelayAnalysis
     from wabah.model.model import Model
+    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
 
 
-class Bifurcations(Drawn):
+class Bifurcations(Screened, Drawn):
     """`to_dict` has everything that `wabah bifurcate --json` prints. `warnings` names whatever was not finished."""
 
     def __init__(self, found: Diagram | Plane) -> None:
@@ -50,8 +53,18 @@ class Bifurcations(Drawn):
         found = self._found
         return plane_figure(found) if isinstance(found, Plane) else diagram_figure(found, show, against_r0)
 
+    def _answer(self) -> Answer:
+        from wabah.analysis.bifurcation.plane import Plane
+        from wabah.report.command_screens.bifurcation import diagram_answer, plane_answer
+
+        return plane_answer(self._found) if isinstance(self._found, Plane) else diagram_answer(self._found)
+
     def _document(self) -> Document:
-        return self._writers.document(self._found)
+        from wabah.analysis.bifurcation.plane import Plane
+        from wabah.report.document import Section
+
+        title = message("Bifurcations in two parameters") if isinstance(self._found, Plane) else message("Bifurcations")
+        return worked(self._found.model, [Section(title, self._writers.blocks(self._found))])
 
 
 def delays_of(model: Model, parameter: str | None, end: float | None, at: float | None) -> Delays:
@@ -60,7 +73,7 @@ def delays_of(model: Model, parameter: str | None, end: float | None, at: float 
     return Delays(stability_against_delay(model, parameter, end, at))
 
 
-class Delays(Drawn):
+class Delays(Screened, Drawn):
     """`to_dict` has everything that `wabah delay --json` prints."""
 
     def __init__(self, found: DelayAnalysis) -> None:
@@ -82,11 +95,18 @@ class Delays(Drawn):
         write_table(Path(path), self._rows())
 
     def _figure(self) -> Figure:
-        from wabah.report.dynamics_figures import delay_figure
+        from wabah.report.delay_figures import delay_figure
 
         return delay_figure(self._found)
 
-    def _document(self) -> Document:
-        from wabah.report.sections.delay import delay_document
+    def _answer(self) -> Answer:
+        from wabah.report.command_screens.delay import delay_answer
 
-        return delay_document(self._found)
+        return delay_answer(self._found)
+
+    def _document(self) -> Document:
+        from wabah.report.document import Section
+        from wabah.report.sections.delay import delay_blocks
+
+        title = message("Stability as {delay} grows", delay=self._found.parameter)
+        return worked(self._found.model, [Section(title, delay_blocks(self._found))])

@@ -11,6 +11,7 @@ from wabah.api.display import Drawn, FileName
 from wabah.errors import InputError, did_you_mean
 from wabah.formats.csv_out import Cell
 from wabah.formats.tables_out import write_table
+from wabah.messages import message, separated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +41,8 @@ class Sweep(Drawn):
         columns = dict(zip(design.names, design.values.T, strict=True))
         columns |= {quantity.name: column for quantity, column in self._table.columns()}
         if name not in columns:
-            raise InputError(f"The sweep has no {name}.", did_you_mean(name, columns, f"It has {', '.join(columns)}."))
+            remedy = did_you_mean(name, columns, message("It has {names}.", names=separated(columns)))
+            raise InputError(message("The sweep has no {name}.", name=name), remedy)
         return columns[name]
 
     def _rows(self) -> Iterator[Sequence[Cell]]:

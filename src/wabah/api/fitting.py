@@ -9,14 +9,19 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from wabah.api.display import Drawn, FileName
 from wabah.api.reported import Reported
+from wabah.api.screened import Screened, worked
 from wabah.formats.csv_out import Cell
 from wabah.formats.tables_out import write_table
+from wabah.messages import message, separated
+from wabah.report.outline import Topic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from wabah.experiments.fitting.fit import Fit as Found
     from wabah.model.model import Model
+    from wabah.report.chapter.part import Part
+    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
 
 # The public `Model`, which imports this module and so is not imported by it.
@@ -32,10 +37,8 @@ class Estimate:
     high: float | None
 
 
-class Fit(Drawn, Reported, Generic[PublicModel]):
+class Fit(Screened, Drawn, Reported, Generic[PublicModel]):
     """`model` has the estimates as its values. `to_dict` has everything that `wabah fit --json` prints."""
-
-    _methods = ("profiles",)
 
     def __init__(self, found: Found, fitted: Model, model: PublicModel) -> None:
         self._found, self._fitted, self.model = found, fitted, model
@@ -62,32 +65,33 @@ class Fit(Drawn, Reported, Generic[PublicModel]):
 
         return fit_figure(self._found)
 
+    def _answer(self) -> Answer:
+        from wabah.report.command_screens.fit import fit_answer
+
+        return fit_answer(self._found)
+
     def _document(self) -> Document:
-        from wabah.report.document import Points
-        from wabah.report.sections.fit import fit_blocks, fit_findings
-        from wabah.report.sections.model import result_document
+        from wabah.report.document import Section
+        from wabah.report.sections.fit import fit_blocks
 
-        return result_document(
-            self._found.model, "The fit to data", [Points(fit_findings(self._found)), *fit_blocks(self._found)]
-        )
+        return worked(self._found.model, [Section(message("The fit to data"), fit_blocks(self._found))])
 
-    def _for_the_report(self) -> tuple[Model, Document]:
-        from wabah.report.document import Document, Picture, Points, Section
-        from wabah.report.sections.fit import fit_blocks, fit_findings
+    def _for_the_report(self) -> tuple[Model, Topic, Part]:
+        from wabah.report.chapter_parts.fit import fit_part
 
-        findings = Points([*fit_findings(self._found), *(("warning", warning) for warning in self.warnings)])
-        picture = Picture(self._figure(), "The data, the fit and the residuals in standard deviations.")
-        return self._fitted, Document(
-            "", [findings, Section("The fit to data", [findings, picture, *fit_blocks(self._found)])]
-        )
+        return self._fitted, Topic.FIT, fit_part(self._found)
 
 
 def with_estimates(model: Model, found: Found, names: Iterable[str], source: str) -> Model:
     """The model with the estimates as its values, and a note of where they came from."""
-    from wabah.report.sections.fit import when
+    from wabah.report.sections.fit import moment
 
     unknowns = found.likelihood.space.unknowns
     estimates = {unknown.name: found.model.given[unknown.name] for unknown in unknowns if not unknown.is_timing}
-    note = f"The values of {', '.join(names)} were fitted to {Path(source).name}."
-    note += f" The model starts at {when(found, found.start)}."
+    note = message(
+        "The values of {names} were fitted to {file}. The model starts at {time}.",
+        names=separated(names),
+        file=Path(source).name,
+        time=moment(found, found.start),
+    )
     return replace(model.with_values(estimates), notes=(*model.notes, note))

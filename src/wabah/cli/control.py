@@ -1,11 +1,14 @@
 """The command `control`."""
 
-from typing import Any
+from pathlib import Path
 
 import click
 
 from wabah.api.model import Model
-from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes_model, takes_report
+from wabah.cli.answering import answer, report_file
+from wabah.cli.common import FILE, check_outputs, progress_bar, takes_model, takes_report, takes_working
+from wabah.cli.common.reports import ReportWanted
+from wabah.messages import message
 
 
 @click.command()
@@ -13,13 +16,26 @@ from wabah.cli.common import FILE, check_outputs, hand_over, progress_bar, takes
 @click.option("--until", type=float, metavar="T", help="The end of the plan. By default, that of the 'time:' line.")
 @click.option("--cases", metavar="RATE", help="The rate of the cases to avert. By default, new infections.")
 @click.option("--at", type=float, metavar="T", help="For R0, freeze rates that depend on time at this time.")
+@takes_working
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 @click.option("--out", type=FILE, help="Write plans, or else targets, as .csv or .xlsx; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw them to this .png, .svg or .pdf file.")
 @takes_report
-def control(model: Model, until: float | None, cases: str | None, at: float | None, **outputs: Any) -> None:
+def control(
+    model: Model,
+    until: float | None,
+    cases: str | None,
+    at: float | None,
+    working: bool,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    report: ReportWanted | None,
+) -> None:
     """Find what ends the spread, and the cheapest controls."""
-    check_outputs(model, table=outputs["out"], plot=outputs["plot"], report=outputs["report"])
-    with progress_bar("parts") as progress:
+    check_outputs(model, table=out, plot=plot, report=report)
+    with progress_bar(message("parts")) as progress:
         found = model.control(until, cases=cases, at=at, progress=progress)
-    hand_over(model, found, **outputs)
+    hint = message("Next: --working shows the details, and --report control.docx writes the chapter.")
+    files = [(plot, found.plot), *report_file(report, found)]
+    answer(found, as_json, working, "" if report else hint, out, found._rows(), files)

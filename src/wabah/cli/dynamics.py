@@ -1,13 +1,16 @@
 """The commands `bifurcate` and `delay`."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import click
 
 from wabah.api.model import Model
-from wabah.cli.common import FILE, check_outputs, deliver, names_in, progress_bar, takes_model, tell, warn
+from wabah.cli.answering import answer, spinner
+from wabah.cli.common import FILE, check_outputs, names_in, progress_bar, takes_model, takes_working
 from wabah.errors import InputError
+from wabah.messages import message
 
 _at = click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
@@ -21,7 +24,8 @@ def _ranges(
     """Either every parameter has its range on the command line, or none has."""
     is_repeated = len(set(names)) < len(names)
     if is_repeated or len(lows) != len(highs) or len(lows) not in (0, len(names)):
-        raise InputError("Each parameter needs its own --from and --to.", "Write --parameter beta --from 0.1 --to 2.")
+        cause = message("Each parameter needs its own --from and --to.")
+        raise InputError(cause, message("Write --parameter beta --from 0.1 --to 2."))
     if not lows:
         return dict.fromkeys(names)
     return {name: (low, high) for name, low, high in zip(names, lows, highs, strict=True)}
@@ -36,6 +40,7 @@ def _ranges(
 @click.option("--against", type=click.Choice(["parameter", "R0"], case_sensitive=False), default="parameter")
 @click.option("--no-orbits", is_flag=True, help="Do not follow the periodic orbits.")
 @_at
+@takes_working
 @_json
 @_out
 @_plot
@@ -48,6 +53,7 @@ def bifurcate(
     against: str,
     no_orbits: bool,
     at: float | None,
+    working: bool,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
@@ -58,13 +64,14 @@ def bifurcate(
     """
     check_outputs(model, table=out, plot=plot)
     ranges = _ranges(names, lows, highs)
-    with progress_bar("parts") as progress:
+    is_plane = len(ranges) > 1
+    with progress_bar(message("parts")) if is_plane else spinner(message("Following the branches")) as progress:
         found = model.bifurcate(ranges, orbits=not no_orbits, at=at, progress=progress)
-    deliver(found.to_dict if as_json else found._document, found._rows(), out)
-    warn(found.warnings)
-    if plot:
-        found.plot(plot, show=names_in(show), against_r0=against.lower() == "r0")
-        tell(f"Wrote {plot}.")
+    hint = message("Next: --working lists every branch, and --plot diagram.png draws them.")
+    if is_plane:
+        hint = message("Next: --working says how each curve ends, and --plot map.png draws the regimes.")
+    draw = partial(found.plot, show=names_in(show), against_r0=against.lower() == "r0")
+    answer(found, as_json, working, "" if plot else hint, out, found._rows(), [(plot, draw)])
 
 
 @click.command()
@@ -72,6 +79,7 @@ def bifurcate(
 @click.option("--parameter", metavar="NAME", help="The delay, if the model has more than one.")
 @click.option("--to", type=float, metavar="T", help="The longest delay to search or draw. By default 20 times its own.")
 @_at
+@takes_working
 @_json
 @_out
 @_plot
@@ -80,15 +88,14 @@ def delay(
     parameter: str | None,
     to: float | None,
     at: float | None,
+    working: bool,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
 ) -> None:
     """Find the delays at which stability changes."""
     check_outputs(model, table=out, plot=plot)
-    found = model.delay(parameter, to=to, at=at)
-    deliver(found.to_dict if as_json else found._document, found._rows(), out)
-    warn(found.warnings)
-    if plot:
-        found.plot(plot)
-        tell(f"Wrote {plot}.")
+    with spinner(message("Seeking the critical delays")):
+        found = model.delay(parameter, to=to, at=at)
+    hint = message("Next: --working shows the characteristic equations, and --plot roots.png draws the roots.")
+    answer(found, as_json, working, "" if plot else hint, out, found._rows(), [(plot, found.plot)])

@@ -18,8 +18,10 @@ from wabah.cli.common import (
     takes_table_options,
     tell,
     warn,
+    wrote,
 )
 from wabah.experiments.sensitivity.methods import Method
+from wabah.messages import message
 
 _QUANTITIES = """
 \b
@@ -86,12 +88,12 @@ def sweep(
         deliver(found._document, found._rows(), None)  # any file was written as the sweep went
     warn(found.warnings)
     if found._table.resumed:
-        tell(f"Resumed after run {found._table.resumed:,}.")
+        tell(message("Resumed after run {run:,}.", run=found._table.resumed))
     if file:
-        tell(f"Wrote {file}.")
+        wrote(file)
     if plot:
         found.plot(plot)
-        tell(f"Wrote {plot}.")
+        wrote(plot)
 
 
 @click.command(epilog=_QUANTITIES)
@@ -123,4 +125,4 @@ def sensitivity(
     warn(found.warnings)
     if plot:
         found.plot(plot)
-        tell(f"Wrote {plot}.")
+        wrote(plot)

@@ -2,25 +2,27 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from wabah.api.model import Model
+from wabah.cli.answering import answer, report_file
 from wabah.cli.common import (
     FILE,
     check_outputs,
-    hand_over,
     names_in,
     progress_bar,
     takes_model,
     takes_report,
     takes_table_options,
-    tell,
+    takes_working,
 )
 from wabah.errors import InputError
 from wabah.experiments.fitting.noise_kinds import NoiseKind
+from wabah.messages import message
 
 
 def _columns(observe: Sequence[str]) -> dict[str, str]:
@@ -29,7 +31,8 @@ def _columns(observe: Sequence[str]) -> dict[str, str]:
     for written in observe:
         name, _, column = written.partition("=")
         if not column or name in columns:
-            raise InputError("Each --observe needs a quantity of its own and a column.", "Write --observe I=cases.")
+            cause = message("Each --observe needs a quantity of its own and a column.")
+            raise InputError(cause, message("Write --observe I=cases."))
         columns[name] = column
     return columns
 
@@ -57,6 +60,7 @@ def _bounds(estimate: Sequence[str]) -> dict[str, str | None]:
 @takes_table_options
 @click.option("--starts", type=int, default=16, show_default=True, help="How many starts the search has.")
 @click.option("--seed", type=int, default=0, show_default=True)
+@takes_working
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 @click.option("--out", type=FILE, help="Write counts, fit and residuals as .csv or .xlsx; - for standard output.")
 @click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
@@ -70,13 +74,14 @@ def fit(
     \b
         wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson
     """
-    outputs = {name: options.pop(name) for name in ("as_json", "out", "plot", "report")}
-    check_outputs(model, save, table=outputs["out"], plot=outputs["plot"], report=outputs["report"], inputs=[data])
+    working, as_json, out, plot, report = map(options.pop, ("working", "as_json", "out", "plot", "report"))
+    check_outputs(model, save, table=out, plot=plot, report=report, inputs=[data])
     columns, bounds = _columns(observe), _bounds(estimate)
-    with progress_bar("stages") as progress:
+    with progress_bar(message("stages")) as progress:
         found = model.fit(data, columns, bounds, progress=progress, **options)
-    hand_over(model, found, **outputs)
-    if save and found.converged:
-        found.model.convert(save, to="epi")
-        tell(f"Wrote {save}.")
+    hint = message("Next: --plot fit.png draws the fit, and --report fit.docx writes the chapter.")
+    files = [(plot, found.plot), *report_file(report, found)]
+    if found.converged:
+        files.append((save, partial(found.model.convert, to="epi")))
+    answer(found, as_json, working, "" if plot or report else hint, out, found._rows(), files)
     sys.exit(0 if found.converged else 1)

@@ -11,8 +11,9 @@ from wabah.experiments.control.pontryagin import names_in_the_cost
 from wabah.experiments.control.solving import Plan
 from wabah.experiments.control.strategies import Optimal, Strategy
 from wabah.experiments.control.targets import Targets
+from wabah.messages import message, say
 from wabah.model.model import Model
-from wabah.report.figures import COLOURS, bars, label, line_style, plain, tidy
+from wabah.report.figures import COLOURS, bars, label, line_style, tidy, time_label
 
 _MOST_CLASSES = 3
 _MOST_NAMES = 4
@@ -29,9 +30,7 @@ def optimal_figure(model: Model, optimal: Optimal) -> Figure:
     if has_cases:
         _draw_cases_averted(tidy(panels[1]), optimal.strategies[1:])
 
-    costly = names_in_the_cost(model)
-    classes = [state for state in model.states if state in costly] or list(model.states)
-    classes = classes[:_MOST_CLASSES]
+    classes = classes_drawn(model)
     panels = bottom.subplots(1, len(classes), squeeze=False)[0]
     for state, panel in zip(classes, panels, strict=True):
         _draw_class(tidy(panel), model, optimal, state)
@@ -39,14 +38,15 @@ def optimal_figure(model: Model, optimal: Optimal) -> Figure:
     return figure
 
 
-def _time_label(model: Model) -> str:
-    return f"time ({plain(model.time.unit)})" if model.time and model.time.unit else "time"
+def classes_drawn(model: Model) -> list[str]:
+    costly = names_in_the_cost(model)
+    return ([state for state in model.states if state in costly] or list(model.states))[:_MOST_CLASSES]
 
 
 def _draw_controls(panel: Axes, model: Model, plan: Plan) -> None:
     for i, name in enumerate(model.controls):
         panel.plot(plan.times, plan.controls[:, i], label=label(name), **line_style(i))
-    panel.set(xlabel=_time_label(model), title="optimal controls")
+    panel.set(xlabel=time_label(model), title=say(message("optimal controls")))
     panel.legend(frameon=False, ncols=1 + len(model.controls) // 5)
 
 
@@ -54,7 +54,7 @@ def _draw_cases_averted(panel: Axes, strategies: Sequence[Strategy]) -> None:
     names = [_names(strategy.plan.used) for strategy in strategies]
     averted = [strategy.averted for strategy in strategies]
     panel.barh(np.arange(len(strategies)), averted, color=COLOURS[0], tick_label=names)
-    panel.set(title="cases averted", ylim=(len(strategies) - 0.4, -0.6))
+    panel.set(title=say(message("cases averted")), ylim=(len(strategies) - 0.4, -0.6))
 
 
 def _names(controls: Sequence[str]) -> str:
@@ -66,9 +66,9 @@ def _names(controls: Sequence[str]) -> str:
 
 def _draw_class(panel: Axes, model: Model, optimal: Optimal, state: str) -> None:
     column, steered, unsteered = model.states.index(state), optimal.with_all_controls, optimal.without_controls
-    panel.plot(steered.times, steered.states[:, column], label="with the controls", **line_style(0))
-    panel.plot(unsteered.times, unsteered.states[:, column], label="without controls", **line_style(1))
-    panel.set(xlabel=_time_label(model), title=label(state))
+    panel.plot(steered.times, steered.states[:, column], label=say(message("with the controls")), **line_style(0))
+    panel.plot(unsteered.times, unsteered.states[:, column], label=say(message("without controls")), **line_style(1))
+    panel.set(xlabel=time_label(model), title=label(state))
 
 
 def targets_figure(found: Targets) -> Figure:
@@ -78,5 +78,5 @@ def targets_figure(found: Targets) -> Figure:
         if target.needed and target.value
     }
     if not doublings:
-        raise InputError("There is no target to draw.", "Leave out --plot.")
-    return bars(doublings, "halvings or doublings that are needed")
+        raise InputError(message("There is no target to draw."), message("Leave out --plot."))
+    return bars(doublings, message("halvings or doublings that are needed"))

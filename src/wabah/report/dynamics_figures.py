@@ -1,4 +1,4 @@
-"""Bifurcation diagrams, maps of regimes, and roots against a delay."""
+"""Bifurcation diagrams, and maps of regimes."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -17,9 +17,9 @@ from wabah.analysis.bifurcation.plane import CurveType, Plane
 from wabah.analysis.bifurcation.points import PointType
 from wabah.analysis.bifurcation.regimes import CELLS
 from wabah.analysis.bifurcation.tracing import End
-from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.errors import InputError, did_you_mean
-from wabah.report.figures import COLOURS, label, panels, tidy
+from wabah.messages import message, say, separated
+from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, label, numeral, panels
 from wabah.report.sections.bifurcation.names import STABILITY, TITLES, curve_title
 from wabah.simulation.problem import Array
 
@@ -43,6 +43,11 @@ _BRANCH_STYLES = {
     None: _Style(":", "0.45", width=1.6),
 }
 _ORBIT_FILLS = {True: COLOURS[2], False: "white", None: "0.7"}
+_ORBIT_NAMES = {
+    True: message("stable orbit, extremes"),
+    False: message("unstable orbit, extremes"),
+    None: message("undecided orbit, extremes"),
+}
 _POINT_MARKS: dict[PointType, str] = {"transcritical": "s", "fold": "o", "pitchfork": "D", "hopf": "^"}
 _THRESHOLD_STYLE = _Style("-", "black")
 _CURVE_STYLES: dict[CurveType, _Style] = {
@@ -54,8 +59,6 @@ _CURVE_STYLES: dict[CurveType, _Style] = {
 }
 _REGIME_FILLS = ("#f7f7f7", "#fde0b8", "#b5d8ee", "#9fd4b4", "#d9b8d6", "#e9e38f", "#bdbdbd", "#f3aa98")
 _BISTABLE_SHADE = "#fdf0c8"
-_STABLE_SHADE = "#e3f1ea"
-_MOST_EQUILIBRIA = 4
 
 
 def _needs_log_scale(span: Span) -> bool:
@@ -79,13 +82,13 @@ def most_telling(diagram: Diagram) -> str:
     return (system.infected or system.states)[0]
 
 
-def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool) -> Figure:
-    """A panel for each class in `show`."""
+def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool, given: float | None = None) -> Figure:
+    """A panel for each class in `show`. A line marks any `given` value of the parameter."""
     states, span = diagram.system.states, diagram.span
     for name in show:
         if name not in states:
-            remedy = did_you_mean(name, states, f"Use one of {', '.join(states)}.")
-            raise InputError(f"The diagram has no class {name}.", remedy)
+            remedy = did_you_mean(name, states, message("Use one of {names}.", names=separated(states)))
+            raise InputError(message("The diagram has no class {name}.", name=name), remedy)
     abscissa = _r0_as_abscissa(diagram) if against_r0 else _parameter_as_abscissa
     names = list(show or [most_telling(diagram)])
     figure, grid = panels(len(names), height=3.2)
@@ -93,17 +96,21 @@ def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool) -> F
     for name, panel in zip(names, grid, strict=True):
         index = states.index(name)
         for ends in diagram.bistable:
-            legend["bistable"] = panel.axvspan(*abscissa(ends), color=_BISTABLE_SHADE, zorder=0, linewidth=0)
+            legend[say(message("bistable"))] = panel.axvspan(
+                *abscissa(ends), color=_BISTABLE_SHADE, zorder=0, linewidth=0
+            )
         legend |= _draw_branches(panel, diagram, index, abscissa)
         legend |= _draw_orbits(panel, diagram, index, abscissa)
         _draw_points(panel, diagram, index, abscissa)
+        if given is not None:
+            legend[say(message("given value"))] = panel.axvline(abscissa([given])[0], color="0.4", linewidth=0.8)
         panel.set(xlabel="$R_0$" if against_r0 else label(span.name), ylabel=label(name))
         panel.ticklabel_format(useOffset=False, scilimits=(-3, 5))
         if _needs_log_scale(span) and not against_r0:
             panel.set_xscale("log")
         _limit_height(panel, diagram, index)
     columns = min(len(legend), 4) or 1
-    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=columns, frameon=False)
+    figure.legend(legend.values(), legend.keys(), loc=ABOVE_THE_PANELS, ncols=columns, frameon=False)
     return figure
 
 
@@ -122,8 +129,10 @@ def _r0_as_abscissa(diagram: Diagram) -> _Abscissa:
         rises_and_falls = min(changes.max(), -changes.min()) > 1e-9 * r0.max()
         if not rises_and_falls:
             return lambda x: np.interp(x, sorted_values, r0[indices])
-    cause = f"R0 does not exist, or does not move one way, over the whole range of {diagram.span.name}."
-    raise InputError(cause, "Narrow the range, or draw against the parameter.")
+    cause = message(
+        "R0 does not exist, or does not move one way, over the whole range of {parameter}.", parameter=diagram.span.name
+    )
+    raise InputError(cause, message("Narrow the range, or draw against the parameter."))
 
 
 def _draw_branches(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa) -> _Legend:
@@ -131,7 +140,7 @@ def _draw_branches(panel: Axes, diagram: Diagram, index: int, abscissa: _Absciss
     for branch in diagram.branches:
         for verdict, part in branch.stretches():
             x, y = abscissa(branch.values[part]), branch.states[part, index]
-            legend[STABILITY[verdict]] = _draw_line(panel, x, y, _BRANCH_STYLES[verdict])
+            legend[say(STABILITY[verdict])] = _draw_line(panel, x, y, _BRANCH_STYLES[verdict])
     return legend
 
 
@@ -143,7 +152,7 @@ def _draw_orbits(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa)
             values, y = np.array(extremes).T
             (dots,) = panel.plot(abscissa(values), y, "o", color=COLOURS[2], markerfacecolor=_ORBIT_FILLS[verdict])
             dots.set(markersize=3.2, markeredgewidth=0.7)
-            legend[f"{STABILITY[verdict]} orbit, extremes"] = dots
+            legend[say(_ORBIT_NAMES[verdict])] = dots
     return legend
 
 
@@ -157,10 +166,10 @@ def _draw_points(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa)
         is_raised = i % 2 == 1 and point.value - diagram.points[i - 1].value < 0.15 * width
         is_near_right_edge = point.value > diagram.span.low + 0.8 * width
         panel.annotate(
-            f"{TITLES[point.type]} {x:.4g}",
+            f"{say(TITLES[point.type])} {numeral(x)}",
             xy=(x, point.states[0][index]),
             xytext=(-8 if is_near_right_edge else 8, 26 if is_raised else 10),
-            textcoords="offset points",
+            textcoords="offset points",  # not prose
             ha="right" if is_near_right_edge else "left",
             fontsize="small",
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
@@ -192,14 +201,14 @@ def plane_figure(plane: Plane) -> Figure:
     )
     legend: _Legend = {}
     for i, (name, fill) in enumerate(zip(regimes.names, fills, strict=True)):
-        legend[f"{i + 1}: {name}"] = Patch(facecolor=fill, edgecolor="0.6")
+        legend[f"{i + 1}: {say(name)}"] = Patch(facecolor=fill, edgecolor="0.6")
         x, y = _innermost_point(regimes.map == i, first, second)
         axes.text(x, y, str(i + 1), ha="center", va="center", fontweight="bold")
     for curve in plane.curves:
         if curve.is_threshold:
             name, style = "$R_0 = 1$", _THRESHOLD_STYLE
         else:
-            name, style = curve_title(curve), _CURVE_STYLES[curve.type]
+            name, style = say(curve_title(curve)), _CURVE_STYLES[curve.type]
         legend[name] = _draw_line(axes, curve.values[:, 0], curve.values[:, 1], style)
     axes.set(
         xlabel=label(first.name),
@@ -207,7 +216,7 @@ def plane_figure(plane: Plane) -> Figure:
         xscale="log" if _needs_log_scale(first) else "linear",
         yscale="log" if _needs_log_scale(second) else "linear",
     )
-    figure.legend(legend.values(), legend.keys(), loc="outside right upper", frameon=False)
+    figure.legend(legend.values(), legend.keys(), loc="outside right upper", frameon=False)  # not prose
     return figure
 
 
@@ -231,44 +240,3 @@ def _innermost_point(region: Array, first: Span, second: Span) -> tuple[float, f
     clearance = distance_transform_edt(np.pad(region[np.ix_(rows, columns)], 1))[1:-1, 1:-1]
     i, j = np.unravel_index(clearance.argmax(), clearance.shape)
     return float(x[i]), float(y[j])
-
-
-def delay_figure(analysis: DelayAnalysis) -> Figure:
-    """For each of the last few equilibria: its roots at the given delay, and its growth rate against the delay."""
-    shown = list(enumerate(analysis.verdicts, 1))[-_MOST_EQUILIBRIA:]
-    figure = Figure(figsize=(9, 0.4 + 2.9 * max(len(shown), 1)), layout="constrained")
-    for row, (number, verdict) in enumerate(shown):
-        _draw_roots(tidy(figure.add_subplot(len(shown), 2, 2 * row + 1)), analysis, number, verdict)
-        _draw_growth_rate(tidy(figure.add_subplot(len(shown), 2, 2 * row + 2)), analysis, verdict)
-    return figure
-
-
-def _draw_roots(axes: Axes, analysis: DelayAnalysis, number: int, verdict: DelayVerdict) -> None:
-    if verdict.stability:
-        roots = np.array(verdict.stability.eigenvalues, dtype=complex)
-        title = f"roots at {label(analysis.parameter)} = {analysis.value:g}"
-    else:
-        roots = np.empty(0, dtype=complex)
-        title = "not there at the given delay"
-    colours = [COLOURS[1] if root.real > 0 else COLOURS[0] for root in roots]
-    axes.axvline(0, color="black", linewidth=0.8)
-    axes.scatter(roots.real, roots.imag, marker="x", c=colours or None)
-    axes.set(xlabel="real part", ylabel="imaginary part", title=f"{number}, {verdict.kind}: {title}")
-
-
-def _draw_growth_rate(axes: Axes, analysis: DelayAnalysis, verdict: DelayVerdict) -> None:
-    end, critical = analysis.end, verdict.critical
-    delays, real_parts = verdict.decay_rates(end).T
-    axes.axhline(0, color="black", linewidth=0.8)
-    axes.plot(delays, real_parts, color=COLOURS[0])
-    for low, high in verdict.stable_ranges:
-        axes.axvspan(low, min(high, end), color=_STABLE_SHADE, zorder=0, linewidth=0)
-    if critical is not None and critical <= end:
-        axes.plot(critical, 0, "^", color="black")
-        axes.annotate(f"{critical:.5g}", (critical, 0), (5, -14), textcoords="offset points")
-    axes.set(
-        xlabel=label(analysis.parameter),
-        ylabel="rightmost real part",
-        xlim=(0, end),
-        title="growth rate; shaded where stable",
-    )

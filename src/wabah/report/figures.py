@@ -1,23 +1,27 @@
 """The style that all figures share, the time series and the bar chart, and turning a figure into a file.
 
-Figures are drawn without pyplot, so that no window or global state is involved.
+Figures are drawn without pyplot, so that no window or global state is involved. Their words are in the language that is
+spoken when they are drawn, and the numbers on their axes in the one that is spoken when they are rendered.
 """
 
 import io
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import Formatter, ScalarFormatter
 
 from wabah.formats.files import figure_format, write_bytes
+from wabah.messages import decimal_comma, message, say
+from wabah.model.model import Model
 from wabah.model.printing import name_latex
 from wabah.simulation.run import Run
 
@@ -25,6 +29,10 @@ from wabah.simulation.run import Run
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_PANELS = 24
+# The place of a legend, as Matplotlib calls it.
+ABOVE_THE_PANELS: Final = "outside upper center"  # not prose
+# The height of a line of text, in inches.
+_LINE = 0.25
 
 
 def label(name: str) -> str:
@@ -36,6 +44,15 @@ def label(name: str) -> str:
 def plain(text: str) -> str:
     """Text that Matplotlib will not take for mathematics."""
     return text.replace("$", r"\$")
+
+
+def numeral(value: float, form: str = ".4g") -> str:
+    """With the decimal mark of the language."""
+    return _marked(format(value, form))
+
+
+def _marked(written: str) -> str:
+    return written.replace(".", ",") if decimal_comma() else written
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -70,8 +87,10 @@ def rows_to_draw(run: Run) -> slice:
     return slice(-1) if run.stopped and len(run.times) > 2 else slice(None)
 
 
-def time_label(run: Run) -> str:
-    return f"time ({plain(run.model.time.unit)})" if run.model.time and run.model.time.unit else "time"
+def time_label(model: Model) -> str:
+    if model.time and model.time.unit:
+        return say(message("time ({unit})", unit=plain(model.time.unit)))
+    return say(message("time"))
 
 
 def time_series(runs: Mapping[str, Run]) -> Figure:
@@ -79,7 +98,8 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
     runs = {title: run.in_totals() if len(run.series) > _MOST_PANELS else run for title, run in runs.items()}
     first = next(iter(runs.values()))
     names = list(first.series)[:_MOST_PANELS]
-    figure, axes = panels(len(names))
+    is_cut_short, legend_rows = len(first.series) > len(names), math.ceil(len(runs) / 4) if len(runs) > 1 else 0
+    figure, axes = _panels_in_time(len(names), lines_above=is_cut_short + legend_rows)
     for name, panel in zip(names, axes, strict=True):
         for index, run in enumerate(runs.values()):
             rows = rows_to_draw(run)
@@ -88,15 +108,41 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
             goes_negative = np.nanmin(values, initial=0) < -1e-6 * np.nanmax(np.abs(values), initial=0)
             if goes_negative:
                 panel.axhline(0, color="0.3", linewidth=0.7)
-        panel.set_title(label(name))
+        panel.set_title(label(name), y=1)
         panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
-    figure.supxlabel(time_label(first), fontsize="medium")
-    if len(first.series) > len(names):
-        figure.suptitle(f"The first {len(names)} of {len(first.series)} classes")
+    figure.supxlabel(time_label(first.model), fontsize="medium")
+    if is_cut_short:
+        title = message("The first {shown} of {count} classes", shown=len(names), count=len(first.series))
+        figure.suptitle(say(title), y=1 - (0.05 + _LINE * legend_rows) / figure.get_figheight())
     if len(runs) > 1:
         lines = [Line2D([], [], **line_style(index)) for index in range(len(runs))]
-        figure.legend(lines, list(map(plain, runs)), loc="outside upper center", ncols=min(len(runs), 4), frameon=False)
+        titles = [plain(say(title)) for title in runs]
+        place: Final = "upper center"  # not prose
+        figure.legend(lines, titles, loc=place, ncols=min(len(runs), 4), frameon=False, borderaxespad=0)
     return figure
+
+
+def _panels_in_time(count: int, lines_above: int) -> tuple[Figure, list[Axes]]:
+    """As `panels`, with fixed margins. A tick has at most a few digits, so nothing needs measuring, and that is most of
+    the time that Matplotlib takes over many panels."""
+    columns = _column_count(count)
+    rows = math.ceil(count / columns)
+    width, inner_height = 8.0, 3.2 if count == 1 else 1.35
+    left, right, bottom, top, across, down = 0.7, 0.2, 0.6, 0.32 + _LINE * lines_above, 0.7, 0.62
+    height = bottom + top + rows * inner_height + (rows - 1) * down
+    inner_width = (width - left - right - (columns - 1) * across) / columns
+    figure = Figure(figsize=(width, height))
+    grid = figure.add_gridspec(
+        rows,
+        columns,
+        left=left / width,
+        right=1 - right / width,
+        bottom=bottom / height,
+        top=1 - top / height,
+        wspace=across / inner_width,
+        hspace=down / inner_height,
+    )
+    return figure, [tidy(figure.add_subplot(grid[i])) for i in range(count)]
 
 
 def draw_bars(axes: Axes, values: Mapping[str, float]) -> None:
@@ -110,16 +156,41 @@ def draw_bars(axes: Axes, values: Mapping[str, float]) -> None:
 
 def bars(values: Mapping[str, float], axis: str) -> Figure:
     figure = Figure(figsize=(6.5, 0.9 + 0.27 * len(values)), layout="constrained")
-    draw_bars(tidy(figure.add_subplot(xlabel=axis)), values)
+    draw_bars(tidy(figure.add_subplot(xlabel=say(axis))), values)
     return figure
+
+
+class _InTheLanguage(Formatter):
+    """Matplotlib's own ticks, with the decimal mark of the language. Its own way to that is the global locale."""
+
+    def __init__(self, own: ScalarFormatter) -> None:
+        self._own = own
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        return [_marked(tick) for tick in self._own.format_ticks(list(values))]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return _marked(self._own(x, pos))
+
+    def get_offset(self) -> str:
+        return _marked(self._own.get_offset())
+
+
+def _set_decimal_marks(figure: Figure) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(own := axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(_InTheLanguage(own))
 
 
 def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """As the bytes of a file of this kind, with no date or random name in them, so that they are the same each time."""
+    if decimal_comma():
+        _set_decimal_marks(figure)
     buffer = io.BytesIO()
     metadata = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind)
     with mpl.rc_context({"svg.hashsalt": "wabah"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in a script that the font lacks
+        # A label may be in a script that the font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # not prose
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 

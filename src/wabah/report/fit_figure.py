@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from wabah.experiments.fitting.fit import Fit
 from wabah.experiments.fitting.observations import CountKind, Observations
 from wabah.experiments.fitting.profiles import LEVEL
-from wabah.report.figures import COLOURS, plain, tidy
+from wabah.messages import message, say
+from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, plain, tidy
 from wabah.simulation.problem import Array
 
 
@@ -28,8 +29,8 @@ def fit_figure(found: Fit) -> Figure:
         bottom.xaxis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=7))  # type: ignore[no-untyped-call]
         bottom.xaxis.set_major_formatter(dates.DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
     else:
-        bottom.set_xlabel("time")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+        bottom.set_xlabel(say(message("time")))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc=ABOVE_THE_PANELS, ncols=4, frameon=False)
     return figure
 
 
@@ -47,12 +48,15 @@ def _draw_fit(panel: Axes, found: Fit, i: int) -> None:
 
     fewest = noise.quantile((1 - LEVEL) / 2, fitted, found.spreads[i])
     most = noise.quantile((1 + LEVEL) / 2, fitted, found.spreads[i])
-    panel.fill_between(x, fewest, most, color="0.9", linewidth=0, label=f"{LEVEL:.0%} of counts")
+    words = say(message("{level:.0%} of counts", level=LEVEL))
+    panel.fill_between(x, fewest, most, color="0.9", linewidth=0, label=words)
     lowest, highest = np.nanmin(curves, axis=0), np.nanmax(curves, axis=0)
-    words = "curves at the ends of the intervals"
+    words = say(message("curves at the ends of the intervals"))
     panel.fill_between(x, lowest, highest, color=COLOURS[5], alpha=0.6, linewidth=0, label=words)
-    panel.plot(x, fitted, color=COLOURS[0], label="fitted")
-    panel.plot(_on_the_axis(data, data.times), series.values, "o", color="black", markersize=3.5, label="data")
+    panel.plot(x, fitted, color=COLOURS[0], label=say(message("fitted")))
+    panel.plot(
+        _on_the_axis(data, data.times), series.values, "o", color="black", markersize=3.5, label=say(message("data"))
+    )
     panel.set_ylabel(plain(series.column[:40]))
 
 
@@ -60,7 +64,7 @@ def _draw_residuals(panel: Axes, found: Fit, i: int) -> None:
     data = found.likelihood.data
     panel.axhline(0, color="black", linewidth=0.8)
     panel.plot(_on_the_axis(data, data.times), found.residuals[:, i], "o", color=COLOURS[1], markersize=3)
-    panel.set_ylabel("residual")
+    panel.set_ylabel(say(message("residual")))
 
 
 def _on_the_axis(data: Observations, times: Array) -> Any:

@@ -13,15 +13,20 @@ from matplotlib.figure import Figure
 from wabah.algebra.budget import effort
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.study import equilibria_at_values, stability_at
+from wabah.messages import message, say
 from wabah.model.evaluation import Columns, evaluate
 from wabah.model.expression import Expr
 from wabah.model.model import Model
-from wabah.report.figures import label, line_style, plain, rows_to_draw, tidy
+from wabah.report.figures import ABOVE_THE_PANELS, label, line_style, plain, rows_to_draw, tidy
 from wabah.simulation.problem import Array
 from wabah.simulation.run import Run
 
-# The word and the fill for each verdict on stability.
-_MARKS = {True: ("stable", "black"), False: ("unstable", "white"), None: ("undecided", "0.6")}
+# The name and the fill for each verdict on stability.
+_MARKS = {
+    True: (message("stable equilibrium"), "black"),
+    False: (message("unstable equilibrium"), "white"),
+    None: (message("undecided equilibrium"), "0.6"),
+}
 # Arrowheads lie at these shares of the length of a path.
 _ARROW_PLACES = np.array([0.15, 0.45])
 # The marks are an extra, so the search for equilibria gets only this share of its usual budget.
@@ -40,15 +45,15 @@ def phase_portrait(runs: Mapping[str, Run], across: str, up: str) -> Figure:
         _mark_equilibria(axes, list(runs.values()), first.shown[across], first.shown[up])
         if {across, up} == set(first.model.states) and not first.model.delays:
             _draw_field(axes, first.model, across, up)
-    axes.plot([], [], "s", markersize=5, color="0.4", label="start")
+    axes.plot([], [], "s", markersize=5, color="0.4", label=say(message("starting point")))
     axes.set(xlabel=label(across), ylabel=label(up))
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(loc=ABOVE_THE_PANELS, ncols=4, frameon=False)
     return figure
 
 
 def _draw_path(axes: Axes, x: Array, y: Array, title: str, index: int) -> None:
     style = line_style(index)
-    axes.plot(x, y, label=plain(title) or None, **style)
+    axes.plot(x, y, label=plain(say(title)) or None, **style)
     axes.plot(x[0], y[0], marker="s", markersize=5, color=style["color"])
     with np.errstate(all="ignore"):
         # The length along the path as it is seen, with each axis scaled to its range.
@@ -74,14 +79,12 @@ def _mark_equilibria(axes: Axes, runs: list[Run], across: Expr, up: Expr) -> Non
     finally:
         effort.reset(token)
     verdicts = [stability_at(system, point).stable for point in points]
-    for verdict, (word, fill) in _MARKS.items():
+    for verdict, (name, fill) in _MARKS.items():
         states = [system.model.values | p.floats for p, found in zip(points, verdicts, strict=True) if found is verdict]
         if states:
             x = [evaluate(across, state) for state in states]
             y = [evaluate(up, state) for state in states]
-            axes.plot(
-                x, y, "o", color="black", markerfacecolor=fill, markersize=7, label=f"{word} equilibrium", zorder=3
-            )
+            axes.plot(x, y, "o", color="black", markerfacecolor=fill, markersize=7, label=say(name), zorder=3)
 
 
 def _draw_field(axes: Axes, model: Model, across: str, up: str) -> None:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from wabah.experiments.sensitivity.methods import Method
 from wabah.experiments.sensitivity.result import Indices, Sensitivity
+from wabah.messages import message, say
 from wabah.report.figures import COLOURS, draw_bars, label, tidy
 from wabah.report.sweep_figures import quantity_label
 from wabah.simulation.problem import Array
@@ -36,14 +37,14 @@ def _draw(panel: Axes, method: Method, indices: Indices) -> None:
     match method:
         case Method.LOCAL:
             draw_bars(panel, dict(zip(names, measures["index"].tolist(), strict=True)))
-            panel.set_xlabel("normalised index")
+            panel.set_xlabel(say(message("normalised index")))
         case Method.PRCC:
             draw_bars(panel, dict(zip(names, measures["prcc"].tolist(), strict=True)))
             panel.hlines(range(len(names)), measures["low"], measures["high"], color="black", linewidth=1.2)
             panel.set_xlabel("PRCC")
         case Method.SOBOL:
             _draw_pairs(panel, names, measures)
-            panel.set_xlabel("Sobol index")
+            panel.set_xlabel(say(message("Sobol index")))
         case _:
             assert_never(method)
 
@@ -52,11 +53,11 @@ def _draw_pairs(panel: Axes, names: list[str], measures: dict[str, Array]) -> No
     places = np.arange(len(names))
 
     def draw(key: str, title: str, shift: float, colour: str) -> None:
-        panel.barh(places + shift, measures[key], height=0.4, color=colour, label=title)
+        panel.barh(places + shift, measures[key], height=0.4, color=colour, label=say(title))
         panel.hlines(places + shift, measures[f"{key}_low"], measures[f"{key}_high"], color="black", linewidth=1.2)
 
-    draw("total", "total", -0.2, COLOURS[0])
-    draw("first", "first order", 0.2, COLOURS[4])
+    draw("total", message("total"), -0.2, COLOURS[0])
+    draw("first", message("first order"), 0.2, COLOURS[4])
     panel.set_yticks(places, [label(name) for name in names])
     panel.set_ylim(len(names) - 0.4, -0.6)
-    panel.legend(frameon=False, loc="lower right")
+    panel.legend(frameon=False, loc="lower right")  # not prose

@@ -12,8 +12,9 @@ from matplotlib.lines import Line2D
 
 from wabah.experiments.quantities import Kind, OfEquilibria, OfParameters, OfR0, OfRun, Quantity
 from wabah.experiments.table import Sweep
+from wabah.messages import message, say, sentences
 from wabah.model.printing import name_latex
-from wabah.report.figures import COLOURS, label, line_style, panels, plain
+from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, label, line_style, numeral, panels, plain
 from wabah.simulation.problem import Array
 
 _MOST_POINTS = 4000
@@ -22,29 +23,34 @@ _MOST_PANELS = 24
 
 
 def quantity_label(quantity: Quantity[Kind]) -> str:
+    return say(_in_words(quantity))
+
+
+def _in_words(quantity: Quantity[Kind]) -> str:
     subject = label(quantity.subject)
-    in_words = plain(quantity.name.replace("_", " "))
     match quantity.kind:
         case OfParameters.CONSTANT | OfR0.R0:
             return label(quantity.name)
         case OfR0.THRESHOLD:
-            return f"{subject} at $R_0 = 1$"
+            return message("{parameter} at {equation}", parameter=subject, equation="$R_0 = 1$")
         case OfR0.DISEASE_FREE:
-            return f"disease-free {subject}"
+            return message("disease-free {name}", name=subject)
         case OfEquilibria.ENDEMIC:
-            return f"endemic {subject}"
-        case OfEquilibria.COUNT | OfEquilibria.STABLE_COUNT:
-            return in_words
+            return message("endemic {name}", name=subject)
+        case OfEquilibria.COUNT:
+            return message("endemic count")
+        case OfEquilibria.STABLE_COUNT:
+            return message("stable endemic count")
         case OfRun.PEAK:
-            return f"peak of {subject}"
+            return message("peak of {name}", name=subject)
         case OfRun.PEAK_TIME:
-            return f"time of the peak of {subject}"
+            return message("time of the peak of {name}", name=subject)
         case OfRun.FINAL:
-            return f"final {subject}"
+            return message("final {name}", name=subject)
         case OfRun.TOTAL:
-            return f"integral of {subject}"
+            return message("integral of {name}", name=subject)
         case OfRun.FINAL_SIZE:
-            return f"new infections in {subject}" if quantity.subject else in_words
+            return message("new infections in {name}", name=subject) if quantity.subject else message("final size")
     assert_never(quantity.kind)
 
 
@@ -57,7 +63,7 @@ def sweep_figure(sweep: Sweep) -> Figure:
     else:
         figure = _curves(sweep)
     if design.notes:
-        figure.supxlabel(plain(textwrap.fill(" ".join(design.notes)[:900], 150)), fontsize=7)
+        figure.supxlabel(plain(textwrap.fill(say(sentences(*design.notes))[:900], 150)), fontsize=7)
     return figure
 
 
@@ -87,9 +93,9 @@ def _curves(sweep: Sweep) -> Figure:
         _label_panel(panel, sweep, along, quantity)
     if len(axes) == 2:
         other = axes[1 - along]
-        names = [f"{label(other.name)} = {value:g}" for value in other.points()]
+        names = [f"{label(other.name)} = {numeral(value, 'g')}" for value in other.points()]
         keys = [Line2D([], [], **line_style(i)) for i in range(len(names))]
-        figure.legend(keys, names, loc="outside upper center", ncols=min(len(names), 4), frameon=False)
+        figure.legend(keys, names, loc=ABOVE_THE_PANELS, ncols=min(len(names), 4), frameon=False)
     return figure
 
 
@@ -109,11 +115,11 @@ def _contours(sweep: Sweep) -> Figure:
         if r0 and (tables[r0] < 1).any() and (tables[r0] > 1).any():
             panel.contour(x, y, tables[r0], levels=[1], colors=[COLOURS[1]], linewidths=2.2)
             key = Line2D([], [], color=COLOURS[1], linewidth=2.2)
-            panel.legend([key], [f"${name_latex(r0.name)} = 1$"], loc="upper right")
+            panel.legend([key], [f"${name_latex(r0.name)} = 1$"], loc="upper right")  # not prose
         panel.set(xlabel=label(across.name), ylabel=label(up.name))
         panel.set(xscale="log" if across.logarithmic else "linear", yscale="log" if up.logarithmic else "linear")
         if np.isnan(table).any():
-            panel.set_title(f"grey: no {quantity_label(quantity)}", fontsize="medium")
+            panel.set_title(say(message("grey: no {quantity}", quantity=_in_words(quantity))), fontsize="medium")
     return figure
 
 
@@ -140,5 +146,6 @@ def _scatter(sweep: Sweep) -> Figure:
         panel.scatter(x, y, s=14 if sweep.runs < 300 else 4, color=COLOURS[0], alpha=0.6, linewidths=0)
         _label_panel(panel, sweep, p, sweep.quantities[q])
     if len(shown) < sweep.runs:
-        figure.suptitle(f"A sample of {len(shown):,} of the {sweep.runs:,} runs", fontsize="medium")
+        title = message("A sample of {shown:,} of the {runs:,} runs", shown=len(shown), runs=sweep.runs)
+        figure.suptitle(say(title), fontsize="medium")
     return figure

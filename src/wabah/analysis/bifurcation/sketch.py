@@ -43,7 +43,7 @@ def sketch(analysis: Analysis) -> Diagram:
     with limited(_FOR_THE_BRANCHES):
         search.from_known(_known_states(analysis, search.family), value)
     found = diagram_from(model, search, with_orbits=False)
-    if any(point.type == "hopf" for point in found.points):
+    if any(point.type == "hopf" and point.changes_stability for point in found.points):
         with suppress(OverBudget), limited(_FOR_THE_ORBITS):
             return diagram_from(model, search, with_orbits=True)
     return found

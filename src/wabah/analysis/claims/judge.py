@@ -43,7 +43,12 @@ class Judgements:
 
 def judge(model: Model) -> Judgements:
     needs_proofs = any(isinstance(claim, StableWhen | NonNegative) for claim in model.claims)
-    analysis = analyze(model, proofs=needs_proofs)
+    return judge_from(analyze(model, proofs=needs_proofs))
+
+
+def judge_from(analysis: Analysis) -> Judgements:
+    """It must have sought proofs, and must not have frozen the rates at a time."""
+    model = analysis.model
     warnings = (*analysis.warnings, *about_fractions(analysis.system.model))
     rule = _Judge(analysis).rule
     return Judgements(model, tuple(rule(cast(AnyClaim, claim)) for claim in model.claims), warnings)

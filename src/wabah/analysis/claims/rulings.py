@@ -23,6 +23,9 @@ class Ruling:
     statement: Statement[Any] | None = None
     # Printed after those hypotheses.
     remark: str = ""
+    # The parts of the evidence for a counterexample, from which a chapter words it without options.
+    finding: str = ""
+    more: str = ""
 
 
 def ruling(holds: bool, status: Status, evidence: str) -> Ruling:
@@ -49,7 +52,7 @@ def fails_at(changes: Mapping[str, object], status: Status, finding: str, more: 
         sentence = message("With {options}, {finding}.", options=options, finding=finding)
     else:
         sentence = message("At the given values, {finding}.", finding=finding)
-    return Ruling("fails", status, sentences(sentence, more), settings)
+    return Ruling("fails", status, sentences(sentence, more), settings, finding=finding, more=more)
 
 
 def _set_option(name: str, value: str) -> str:

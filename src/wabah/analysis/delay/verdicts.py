@@ -58,14 +58,14 @@ class DelayVerdict:
     linear: LinearDelay | None = None
     multiples: Sequence[int] = ()
 
-    def decay_rates(self, end: float) -> Array:
+    def decay_rates(self, end: float, count: int = _DELAYS_DRAWN) -> Array:
         """Rows of a delay and the real part of the rightmost root there, which is NaN where it is not resolved."""
         if self.decay is not None:
             return self.decay
         if self.linear is None:
             return np.empty((0, 2))
         # Closer together at short delays, where the root moves fastest.
-        grid = np.linspace(0, 1, _DELAYS_DRAWN) ** 1.5 * end
+        grid = np.linspace(0, 1, count) ** 1.5 * end
         delays = np.unique([*grid, *(switch.delay for switch in self.switches if switch.delay < end)])
         real_parts = []
         for tau in delays:

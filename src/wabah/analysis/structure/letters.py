@@ -42,6 +42,12 @@ class Role(Enum):
     DETERMINANT = "D Z"
     SCALE = "theta sigma xi"
     SLOPE_BOUND = "B C M"
+    HAMILTONIAN = "H"
+    COST = "C Z"
+    ADJOINT = "psi xi p"
+    FREQUENCY = "omega nu xi"
+    CHARACTERISTIC_FACTOR = "Q Phi Psi"
+    FREQUENCY_POLYNOMIAL = "G Psi Xi"
 
 
 _SPARE_SMALL = "y z u m n q h l r p j xi zeta chi psi phi nu rho theta eta kappa sigma omega upsilon iota"

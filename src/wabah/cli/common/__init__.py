@@ -13,7 +13,6 @@ from wabah.cli.common.options import (
 )
 from wabah.cli.common.output import (
     deliver,
-    hand_over,
     print_document,
     print_json,
     progress_bar,
@@ -29,7 +28,6 @@ __all__ = [
     "check_outputs",
     "command",
     "deliver",
-    "hand_over",
     "name_and_value",
     "names_in",
     "option",

@@ -18,10 +18,6 @@ from wabah.formats.tables_out import write_table
 from wabah.messages import message, say, speaking
 
 if TYPE_CHECKING:
-    from wabah.api.control import Control
-    from wabah.api.fitting import Fit
-    from wabah.api.model import Model
-    from wabah.cli.common.reports import ReportWanted
     from wabah.report.document import Document
 
 _WIDEST_TERMINAL = 130
@@ -77,28 +73,6 @@ def deliver(summary: Callable[[], Document | dict[str, Any]], rows: Iterable[Seq
         print_document(shown)
     if out:
         wrote(out)
-
-
-def hand_over(
-    model: Model,
-    found: Fit[Model] | Control,
-    as_json: bool,
-    out: Path | None,
-    plot: Path | None,
-    report: ReportWanted | None,
-) -> None:
-    """All the outputs of `fit` and `control`, which take the same options."""
-    if as_json:
-        deliver(found.to_dict, found._rows(), out)
-    else:
-        deliver(found._document, found._rows(), out)
-    warn(found.warnings)
-    if plot:
-        found.plot(plot)
-        wrote(plot)
-    if report:
-        report.write(found)
-        wrote(report.path)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """For each topic, the title of its section and the function that writes it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from wabah.messages import message
 from wabah.report.chapter.equilibria import equilibria_part
@@ -12,6 +13,8 @@ from wabah.report.chapter.sensitivity import sensitivity_part
 from wabah.report.chapter.theorems import global_stability_part, well_posedness_part
 from wabah.report.chapter.threshold import threshold_blocks
 from wabah.report.chapter.writing import Writing
+from wabah.report.chapter_parts.spread import spread_part
+from wabah.report.groups.spread import spread_blocks
 from wabah.report.outline import Topic
 
 TITLES = {
@@ -37,13 +40,28 @@ TITLES = {
 
 
 def _spread_part(writing: Writing) -> Part:
-    from wabah.report.groups.spread import spread_blocks
-
-    return Part(spread_blocks(writing.analysis.spreads, with_pictures=writing.is_chapter))
+    return spread_part(writing.analysis) if writing.is_chapter else Part(spread_blocks(writing.analysis.spreads))
 
 
 def _bifurcation_part(writing: Writing) -> Part:
-    return Part(threshold_blocks(writing))
+    if not writing.is_chapter:
+        return Part(threshold_blocks(writing))
+    from wabah.report.chapter_parts.diagram import diagram_part
+
+    diagram = diagram_part(writing.analysis)
+    return replace(diagram, blocks=[*threshold_blocks(writing), *diagram.blocks])
+
+
+def _delay_part(writing: Writing) -> Part:
+    from wabah.report.chapter_parts.delay import delay_part
+
+    return delay_part(writing.analysis)
+
+
+def _claims_part(writing: Writing) -> Part:
+    from wabah.report.chapter_parts.claims import claims_part
+
+    return claims_part(writing.analysis)
 
 
 def _simulation_part(writing: Writing) -> Part:
@@ -66,5 +84,7 @@ OF_THE_ANALYSIS: dict[Topic, Callable[[Writing], Part]] = {
 
 ONLY_IN_A_CHAPTER: dict[Topic, Callable[[Writing], Part]] = {
     Topic.MODEL: model_part,
+    Topic.DELAY: _delay_part,
     Topic.SIMULATION: _simulation_part,
+    Topic.CLAIMS: _claims_part,
 }

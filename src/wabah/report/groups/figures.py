@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from wabah.analysis.groups.spread import Spread
 from wabah.errors import InputError, did_you_mean
+from wabah.messages import message, say
 from wabah.model.groups.grouped import Grouped
-from wabah.report.document import Picture
-from wabah.report.figures import COLOURS, label, line_style, plain, tidy, time_label
+from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, label, line_style, plain, tidy, time_label
 from wabah.simulation.problem import Array
 from wabah.simulation.run import Run
 
@@ -48,9 +48,8 @@ def whole_families(run: Run) -> dict[str, Array]:
 def group_figure(run: Run, view: str | None, leading: Sequence[str] = ()) -> Figure:
     """By default the totals beside a heat map, for each family. Small multiples draw the `leading` families."""
     if view not in (None, *VIEWS):
-        raise InputError(
-            f"There is no view {view}.", did_you_mean(view or "", VIEWS, "Use totals, multiples or heatmap.")
-        )
+        remedy = did_you_mean(view or "", VIEWS, message("Use totals, multiples or heatmap."))
+        raise InputError(message("There is no view {view}.", view=view), remedy)
     tables, groups = whole_families(run), run.model.grouped
     assert groups
     if view == "multiples":
@@ -60,16 +59,17 @@ def group_figure(run: Run, view: str | None, leading: Sequence[str] = ()) -> Fig
     figure = Figure(figsize=(8, 0.5 + 2.2 * rows), layout="constrained")
     grid = figure.subplots(rows, len(columns), squeeze=False, sharex=True, width_ratios=None if view else [2, 3])
     for row, (family, table) in zip(grid, tables.items(), strict=False):
+        by_group = say(message("{name}, by group", name=label(family)))
         for axes, column in zip(row, columns, strict=True):
             if column == "totals":
                 tidy(axes).plot(run.times, table.sum(axis=0), **line_style(0))
-                axes.set_title(f"{label(family)}, total")
+                axes.set_title(say(message("{name}, total", name=label(family))))
                 axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
             elif view is None and len(table) <= MOST_LINES:
-                _lines(axes, run.times, table, group_labels(groups, family), f"{label(family)}, by group")
+                _lines(axes, run.times, table, group_labels(groups, family), by_group)
             else:
-                _heat_map(axes, run.times, table, group_labels(groups, family), f"{label(family)}, by group")
-    figure.supxlabel(time_label(run), fontsize="medium")
+                _heat_map(axes, run.times, table, group_labels(groups, family), by_group)
+    figure.supxlabel(time_label(run.model), fontsize="medium")
     return figure
 
 
@@ -77,7 +77,7 @@ def _lines(axes: Axes, times: Array, table: Array, names: list[str], title: str)
     for index, (values, name) in enumerate(zip(table, names, strict=True)):
         tidy(axes).plot(times, values, label=name, **line_style(index))
     axes.set_title(title)
-    axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))  # not prose
 
 
 def _heat_map(axes: Axes, times: Array, table: Array, names: list[str], title: str) -> None:
@@ -111,24 +111,26 @@ def _multiples(run: Run, groups: Grouped, tables: Mapping[str, Array]) -> Figure
         axes.set_title(names[i][:26], fontsize="small")
         axes.tick_params(labelsize="x-small")
         axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 7))
-    most = f"The {len(shown)} of {len(names):,} groups with the highest peaks" if len(shown) < len(names) else None
-    figure.legend(
-        lines, list(map(label, alike)), loc="outside upper center", ncols=len(alike), frameon=False, title=most
-    )
-    figure.supxlabel(time_label(run), fontsize="medium")
+    most = None
+    if len(shown) < len(names):
+        most = say(
+            message("The {shown} of {count:,} groups with the highest peaks", shown=len(shown), count=len(names))
+        )
+    figure.legend(lines, list(map(label, alike)), loc=ABOVE_THE_PANELS, ncols=len(alike), frameon=False, title=most)
+    figure.supxlabel(time_label(run.model), fontsize="medium")
     return figure
 
 
-def spread_picture(spread: Spread) -> Picture:
+def spread_figure(spread: Spread) -> Figure:
     shown = spread.foremost(_MOST_NAMED)
     figure = Figure(figsize=(7.5, 1.4 + 0.2 * len(shown)), layout="constrained")
     own, shares = map(tidy, figure.subplots(1, 2, sharey=True))
     own.barh(range(len(shown)), spread.isolated[shown], color=COLOURS[5])
     own.axvline(1, color="black", linewidth=0.8)
-    own.axvline(spread.r0, color=COLOURS[1], linestyle="--", label="$R_0$ of the whole")
+    own.axvline(spread.r0, color=COLOURS[1], linestyle="--", label=say(message("{r0} of the whole", r0="$R_0$")))
     own.set_yticks(range(len(shown)), [plain(spread.axis.shown[i][:30]) for i in shown], fontsize="small")
-    own.set(xlabel="$R_0$ in isolation", ylim=(len(shown) - 0.4, -0.6))
+    own.set(xlabel=say(message("{r0} in isolation", r0="$R_0$")), ylim=(len(shown) - 0.4, -0.6))
     shares.barh(range(len(shown)), np.nan_to_num(spread.shares[shown]), color=COLOURS[0])
-    shares.set(xlabel="share of $R_0$")
-    figure.legend(loc="outside upper center", frameon=False)
-    return Picture(figure, "Each group in isolation, and its share in the whole.")
+    shares.set(xlabel=say(message("share of {r0}", r0="$R_0$")))
+    figure.legend(loc=ABOVE_THE_PANELS, frameon=False)
+    return figure

@@ -1,5 +1,7 @@
 """A model with indices as it was read."""
 
+from wabah.analysis.references import THE_MODEL
+from wabah.messages import counted, listing, message, separated
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 from wabah.model.groups.grouped import Data, Grouped, Lines, Rule
@@ -8,14 +10,13 @@ from wabah.model.model import Model
 from wabah.report.document import (
     Block,
     Equations,
-    Inline,
     Math,
     Matrix,
     Paragraph,
+    Verbatim,
     equal,
     figure,
     formula,
-    joined,
     rate_of,
     variable,
 )
@@ -34,12 +35,19 @@ def rows_of(lines: Lines, as_rates: bool = False) -> list[tuple[Math, Math]]:
 def _index_lines(groups: Grouped) -> list[Block]:
     blocks: list[Block] = []
     for axis in dict.fromkeys(groups.axes.values()):
-        labels = f"{axis.labels[0]} to {axis.labels[-1]}" if axis.is_numbered else some(axis.labels)
-        titles = f", which stand for {some(axis.titles)}" if axis.titles else ""
-        word = "The indices " if len(axis.indices) > 1 else "The index "
-        verb = "run over" if len(axis.indices) > 1 else "runs over"
-        indices = joined([variable(index) for index in axis.indices])
-        blocks.append(Paragraph([word, *indices, f" {verb} {labels}{titles}."]))
+        labels = some(axis.labels)
+        if axis.is_numbered:
+            labels = message("{low} to {high}", low=axis.labels[0], high=axis.labels[-1])
+        if axis.titles:
+            labels = message("{labels}, which stand for {titles}", labels=labels, titles=some(axis.titles))
+        words = counted(
+            "The index {indices} runs over {labels}.",
+            "The indices {indices} run over {labels}.",
+            len(axis.indices),
+            indices=listing(map(variable, axis.indices)),
+            labels=labels,
+        )
+        blocks.append(Paragraph(words))
     return blocks
 
 
@@ -49,11 +57,20 @@ def _data_block(groups: Grouped, rule: Rule, data: Data) -> Block:
         entries = map(data.at, range(groups.size(rule.left.family)))
         cells = [formula(entry) if data.exact else figure(evaluate(entry, {}), 8) for entry in entries]
         return Matrix(name, [cells[i : i + shape[-1]] for i in range(0, len(cells), shape[-1])])
-    line: list[Inline] = [variable(rule.name), f" is read from {data.source}: " if data.source else " is a list: "]
-    if not len(data.values):
-        return Paragraph([*line, "all its values are 0."])
-    ends: list[Inline] = [figure(float(data.values.min())), " to ", figure(float(data.values.max()))]
-    return Paragraph([*line, f"{len(data.values):,} values other than 0, from ", *ends, "."])
+    values = message("all its values are 0")
+    if len(data.values):
+        values = message(
+            "{count:,} values other than 0, from {lowest} to {highest}",
+            count=len(data.values),
+            lowest=figure(float(data.values.min())),
+            highest=figure(float(data.values.max())),
+        )
+    name = variable(rule.name)
+    if data.source:
+        return Paragraph(
+            message("{name} is read from {file}: {values}.", name=name, file=Verbatim(data.source), values=values)
+        )
+    return Paragraph(message("{name} is a list: {values}.", name=name, values=values))
 
 
 def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
@@ -67,27 +84,25 @@ def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
             else:
                 values.append((rule.name, rule.value, rule.comment))
 
-    blocks: list[Block] = [Equations(rows_of(groups.equations, as_rates=True))]
+    blocks: list[Block] = [Equations(rows_of(groups.equations, as_rates=True), label=THE_MODEL.label)]
     if definitions:
-        blocks += [Paragraph("where"), Equations(definitions)]
+        blocks += [Paragraph(message("where")), Equations(definitions)]
     blocks += _index_lines(groups)
     if as_table:
         blocks += parameter_table(values)
-    else:
-        blocks += _listed("Values: ", [equal(variable(name), formula(value)) for name, value, _ in values], ", ")
+    elif settings := separated(equal(variable(name), formula(value)) for name, value, _ in values):
+        blocks.append(Paragraph(message("Values: {values}.", values=settings)))
     for rules in groups.given.values():
         blocks += [_data_block(groups, rule, rule.value) for rule in rules if isinstance(rule.value, Data)]
 
     unset = [family for family in groups.used if family not in groups.given and family not in groups.varying]
     starts = {family: rules for family, rules in groups.given.items() if family.endswith("(0)")}
-    return [
-        *blocks,
-        *_listed("Without a value: ", [variable(family) for family in unset if not family.endswith("(0)")]),
-        *_listed("Initial values: ", [equal(*row) for row in rows_of(starts)], ", "),
-        *_listed("Before the start: ", [equal(*row) for row in rows_of(groups.history)], ", "),
-        *_listed("Assumed: ", list(map(formula, model.assumptions[:_MOST_LINES]))),
-    ]
-
-
-def _listed(opening: str, parts: list[Math], last: str = " and ") -> list[Block]:
-    return [Paragraph([opening, *joined(parts, last), "."])] if parts else []
+    if names := listing(variable(family) for family in unset if not family.endswith("(0)")):
+        blocks.append(Paragraph(message("Without a value: {names}.", names=names)))
+    if initial := separated(equal(*row) for row in rows_of(starts)):
+        blocks.append(Paragraph(message("Initial values: {values}.", values=initial)))
+    if history := separated(equal(*row) for row in rows_of(groups.history)):
+        blocks.append(Paragraph(message("Before the start: {values}.", values=history)))
+    if assumed := listing(map(formula, model.assumptions[:_MOST_LINES])):
+        blocks.append(Paragraph(message("Assumed: {conditions}.", conditions=assumed)))
+    return blocks

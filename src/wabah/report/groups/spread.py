@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from wabah.analysis.status import Status
+from wabah.messages import Message, listing, message
 from wabah.model.groups.names import family_of
-from wabah.report.document import R0, Block, Line, Paragraph, Section, Table, figure, joined, variable
+from wabah.report.document import Block, Line, Paragraph, Section, Table, Verbatim, figure, variable
 
 if TYPE_CHECKING:
     from wabah.analysis.groups.spread import Spread
 
-_MOST_GROUPS = 20
+MOST_GROUPS = 20
 _MOST_LINKS = 10
-_MEANINGS = (
+_MEANINGS = message(
     "In isolation no infection passes between groups. A source has its own reproduction number above 1, and a sink "
     "does not. A share is the elasticity in the new infections of that group. A type reproduction number T counts "
     "the cases in a group that one case there leads to, by any path through the others: preventing a fraction "
@@ -23,78 +24,81 @@ _MEANINGS = (
 )
 
 
-def spread_blocks(spreads: Sequence[Spread], with_pictures: bool) -> list[Block]:
+def spread_blocks(spreads: Sequence[Spread]) -> list[Block]:
     if len(spreads) == 1:
-        return _by_one_index(spreads[0], with_pictures)
-    return [Section(f"By the index {spread.index}", _by_one_index(spread, with_pictures)) for spread in spreads]
+        return _by_one_index(spreads[0])
+    return [Section(message("By the index {index}", index=spread.index), _by_one_index(spread)) for spread in spreads]
 
 
-def _by_one_index(spread: Spread, with_picture: bool) -> list[Block]:
-    shown, count = spread.foremost(_MOST_GROUPS), len(spread.axis)
+def _by_one_index(spread: Spread) -> list[Block]:
+    blocks: list[Block] = [Paragraph(message("The whole has R0 = {r0}.", r0=figure(spread.r0))), group_table(spread)]
+    if len(spread.axis) > MOST_GROUPS:
+        words = message(
+            "These are the {shown} of {count:,} groups with the largest shares. The JSON has them all.",
+            shown=MOST_GROUPS,
+            count=len(spread.axis),
+        )
+        blocks.append(Paragraph(words))
+    if spread.links:
+        words = message("The links that move R0 most, out of {count:,}:", count=spread.link_count)
+        blocks += [Paragraph(words), link_table(spread)]
+    notes = [_MEANINGS, *how_isolated(spread)]
+    if spread.reason:
+        notes.append(message("There are no values in isolation: {reason}.", reason=spread.reason))
+    return [*blocks, *map(Paragraph, notes)]
+
+
+def group_table(spread: Spread) -> Table:
+    header = [
+        message("Group"),
+        message("R0 in isolation"),
+        message("Role"),
+        message("Share of R0"),
+        message("Type reproduction number"),
+    ]
     rows: list[list[Line]] = [
         [
-            spread.axis.shown[i],
+            Verbatim(spread.axis.shown[i]),
             _number(spread.isolated[i]),
             _role(spread.isolated[i]) or "",
             _number(spread.shares[i]),
             _number(spread.types[i]),
         ]
-        for i in shown
+        for i in spread.foremost(MOST_GROUPS)
     ]
-    blocks: list[Block] = [
-        Paragraph(["The whole has ", R0, " = ", figure(spread.r0), "."]),
-        Table(["Group", [R0, " in isolation"], "Role", ["Share of ", R0], "Type reproduction number"], rows),
-    ]
-    if with_picture and not spread.reason:
-        from wabah.report.groups.figures import spread_picture
-
-        blocks.append(spread_picture(spread))
-    if count > len(shown):
-        blocks.append(
-            Paragraph(f"These are the {len(shown)} of {count:,} groups with the largest shares. The JSON has them all.")
-        )
-    return [*blocks, *_links(spread), Paragraph(_MEANINGS), *_how_isolated(spread)]
+    return Table(header, rows)
 
 
-def _role(isolated: float) -> str | None:
+def _role(isolated: float) -> Message | None:
     if math.isnan(isolated):
         return None
-    return "source" if isolated > 1 else "sink"
+    return message("source") if isolated > 1 else message("sink")
 
 
 def _number(value: float) -> Line:
     if math.isnan(value):
         return ""
-    return "none" if math.isinf(value) else figure(float(value), 5)
+    return message("none") if math.isinf(value) else figure(float(value), 5)
 
 
-def _links(spread: Spread) -> list[Block]:
-    if not spread.links:
-        return []
+def link_table(spread: Spread) -> Table:
     rows: list[list[Line]] = [
-        [variable(family_of(link.name)), link.first, link.second, figure(link.elasticity, 4)]
+        [variable(family_of(link.name)), Verbatim(link.first), Verbatim(link.second), figure(link.elasticity, 4)]
         for link in spread.links[:_MOST_LINKS]
     ]
-    return [
-        Paragraph(["The links that move ", R0, f" most, out of {spread.link_count:,}:"]),
-        Table(["Matrix", "Row", "Column", "Elasticity"], rows),
-    ]
+    return Table([message("Matrix"), message("Row"), message("Column"), message("Elasticity")], rows)
 
 
-def _how_isolated(spread: Spread) -> list[Block]:
-    links, shares, travel = (
-        joined(list(map(variable, families))) for families in (spread.cut.links, spread.cut.shares, spread.cut.travel)
-    )
-    blocks: list[Block] = []
+def how_isolated(spread: Spread) -> list[Message]:
+    cut, said = spread.cut, []
+    links, shares, travel = (listing(map(variable, families)) for families in (cut.links, cut.shares, cut.travel))
     if links:
-        blocks.append(Paragraph(["In isolation, only the diagonal of ", *links, " is kept."]))
+        said.append(message("In isolation, only the diagonal of {matrices} is kept.", matrices=links))
     if shares:
-        blocks.append(Paragraph(["In isolation, the identity takes the place of ", *shares, "."]))
+        said.append(message("In isolation, the identity takes the place of {matrices}.", matrices=shares))
     if travel:
-        blocks.append(Paragraph(["In isolation, 0 takes the place of ", *travel, "."]))
-    if spread.reason:
-        blocks.append(Paragraph(f"There are no values in isolation: {spread.reason}."))
-    return blocks
+        said.append(message("In isolation, 0 takes the place of {matrices}.", matrices=travel))
+    return said
 
 
 def spread_data(spread: Spread) -> dict[str, Any]:

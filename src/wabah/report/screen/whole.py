@@ -11,6 +11,7 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.conclusions import TheoremHolds
 from wabah.analysis.statements.statement import Statement
 from wabah.messages import message
+from wabah.model.model import Model
 from wabah.report.document import Document
 from wabah.report.screen.detail import FROM_MOST_TO_LEAST, Detail
 from wabah.report.screen.entries import on_equilibria, on_r0, on_spread, on_threshold
@@ -54,7 +55,7 @@ def screen(analysis: Analysis, width: int = WIDTH, colour: bool = False, hint: s
         if len(lines_of([*_rows(analysis, stated, detail, WIDTH), *gap, *closing])) <= HEIGHT:
             break
     results = _text(_rows(analysis, stated, detail, width), width, colour)
-    return Screen(_as_read(analysis, width, colour) + results, _text([*gap, *closing], width, colour))
+    return Screen(as_read(analysis.model, width, colour) + results, _text([*gap, *closing], width, colour))
 
 
 def first_lines(analysis: Analysis, width: int) -> list[str]:
@@ -117,10 +118,10 @@ def grouped_rows(analysis: Analysis, stated: Stated, detail: Detail) -> list[lis
     return groups(analysis, list(entries.values()), detail)
 
 
-def _as_read(analysis: Analysis, width: int, colour: bool) -> str:
+def as_read(model: Model, width: int, colour: bool) -> str:
     """It stands above the screen, and is not counted in its height."""
-    if not analysis.model.is_interpreted:
+    if not model.is_interpreted:
         return ""
     from wabah.report.writers.terminal import as_text
 
-    return as_text(Document(message("The model as read"), model_blocks(analysis.model)), width, colour) + "\n"
+    return as_text(Document(message("The model as read"), model_blocks(model)), width, colour) + "\n"

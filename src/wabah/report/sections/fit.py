@@ -14,22 +14,17 @@ from wabah.experiments.fitting.noise_kinds import NoiseKind
 from wabah.experiments.fitting.observations import CountKind, Series
 from wabah.experiments.fitting.profiles import LEVEL
 from wabah.formats.csv_out import Cell
+from wabah.messages import Message, message, sentences
 from wabah.report.data import FORMAT, model_data, plain
-from wabah.report.document import (
-    Block,
-    Inline,
-    Line,
-    Math,
-    Paragraph,
-    Points,
-    Table,
-    Verbatim,
-    equal,
-    figure,
-    formula,
-    variable,
-)
+from wabah.report.document import Block, Line, Math, Paragraph, Points, Table, Verbatim, equal, figure, variable
 from wabah.report.sections.experiments import r0_called
+
+NOISE_NAMES = {
+    NoiseKind.GAUSSIAN: message("Gaussian noise"),
+    NoiseKind.POISSON: message("Poisson noise"),
+    NoiseKind.NEGATIVE_BINOMIAL: message("negative-binomial noise"),
+}
+_DIGITS = 5
 
 
 def when(found: Fit, time: float) -> str:
@@ -41,102 +36,149 @@ def when(found: Fit, time: float) -> str:
     return f"{date:%Y-%m-%d %H:%M}" if date.hour or date.minute else f"{date:%Y-%m-%d}"
 
 
+def moment(found: Fit, time: float) -> str | Math:
+    """As `when`, for a sentence, where a number takes the decimal mark of the language."""
+    return when(found, time) if found.likelihood.data.origin else figure(time)
+
+
 def _status(found: Fit) -> Status:
     return Status.COMPUTED if found.converged else Status.UNDECIDED
 
 
+def _status_of(found: Fit, name: str) -> Status:
+    return Status.UNDECIDED if any(name in names for names in found.confounded) else _status(found)
+
+
+def _is_a_date(found: Fit, name: str) -> bool:
+    return bool(found.likelihood.space.is_start(name) and found.likelihood.data.origin)
+
+
 def fit_findings(found: Fit) -> list[tuple[Status | str, Line]]:
-    confounded = {name for names in found.confounded for name in names}
     findings: list[tuple[Status | str, Line]] = []
     for name, estimate in found.estimates.items():
-        is_date = found.likelihood.space.is_start(name) and found.likelihood.data.origin
-        words = _start_with_interval(found, estimate) if is_date else _with_interval(variable(name), estimate)
-        status = Status.UNDECIDED if name in confounded else _status(found)
-        findings.append((status, ["The fit gives ", *words]))
+        is_date = _is_a_date(found, name)
+        words = _start_with_interval(found, estimate) if is_date else with_interval(variable(name), estimate)
+        findings.append((_status_of(found, name), words))
     if found.r0:
-        words = _with_interval(r0_called(found.likelihood.r0.name), found.r0)
-        findings.append((_status(found), ["The fit gives ", *words]))
+        findings.append((_status(found), with_interval(r0_called(found.likelihood.r0.name), found.r0)))
     return findings
 
 
-def _with_interval(name: Math, estimate: Estimate) -> list[Inline]:
-    value = equal(name, figure(estimate.value, 5))
-    if estimate.low is None or estimate.high is None:
-        return [value, ", with no closed interval."]
-    low, high = figure(estimate.low, 5), figure(estimate.high, 5)
-    return [value, f", with the {LEVEL:.0%} interval from ", low, " to ", high, "."]
+def with_interval(name: Math, estimate: Estimate) -> Message:
+    low, high = (None if end is None else figure(end, _DIGITS) for end in (estimate.low, estimate.high))
+    return _the_fit_gives(equal(name, figure(estimate.value, _DIGITS)), low, high)
 
 
-def _start_with_interval(found: Fit, estimate: Estimate) -> list[Inline]:
-    value = f"the start as {when(found, estimate.value)}"
-    if estimate.low is None or estimate.high is None:
-        return [value, ", with no closed interval."]
-    return [value, f", with the {LEVEL:.0%} interval from {when(found, estimate.low)} to {when(found, estimate.high)}."]
+def _start_with_interval(found: Fit, estimate: Estimate) -> Message:
+    low, high = (None if end is None else when(found, end) for end in (estimate.low, estimate.high))
+    return _the_fit_gives(message("the start as {date}", date=when(found, estimate.value)), low, high)
+
+
+def _the_fit_gives(value: object, low: object, high: object) -> Message:
+    if low is None or high is None:
+        return message("The fit gives {value}, with no closed interval.", value=value)
+    return message(
+        "The fit gives {value}, with the {level:.0%} interval from {low} to {high}.",
+        value=value,
+        level=LEVEL,
+        low=low,
+        high=high,
+    )
+
+
+def estimate_table(found: Fit) -> Table:
+    """It has a column for the status only if an estimate is undecided."""
+
+    def row(name: Math, estimate: Estimate, is_date: bool, status: Status) -> list[Line]:
+        value, low, high = (
+            message("no limit") if own is None else when(found, own) if is_date else figure(own, _DIGITS)
+            for own in (estimate.value, estimate.low, estimate.high)
+        )
+        interval = message("{low} to {high}", low=low, high=high) if found.profiles else message("none")
+        return [name, value, interval, message("undecided") if status == Status.UNDECIDED else ""]
+
+    rows = [row(variable(n), own, _is_a_date(found, n), _status_of(found, n)) for n, own in found.estimates.items()]
+    if found.r0:
+        rows.append(row(r0_called(found.likelihood.r0.name), found.r0, False, _status(found)))
+    header = [message("Quantity"), message("Estimate"), message("{level:.0%} interval", level=LEVEL), message("Remark")]
+    width = 4 if any(cells[-1] for cells in rows) else 3
+    return Table(header[:width], [cells[:width] for cells in rows])
 
 
 def fit_blocks(found: Fit) -> list[Block]:
-    method = (
-        f"The estimates maximise the likelihood under {_noise_name(found.noise)}. Of {found.starts} starts, "
-        f"{found.agreeing} reached this fit. The intervals are from the profile likelihood. "
-        f"The log-likelihood is {-found.cost / 2:.7g}, and AIC is {found.aic:.7g}."
+    notes = Points([("", note) for note in fit_notes(found)])
+    return [Points(fit_findings(found)), _table_of_series(found), Paragraph(how_fitted(found)), notes]
+
+
+def how_fitted(found: Fit) -> Message:
+    method = message(
+        "The estimates maximise the likelihood under {noise}. Of {starts} starts, {agreeing} reached this fit.",
+        noise=NOISE_NAMES[found.noise],
+        starts=found.starts,
+        agreeing=found.agreeing,
     )
-    return [_table_of_series(found), Paragraph(method), Points([("", note) for note in _notes(found)])]
+    intervals = message("The intervals are from the profile likelihood.") if found.profiles else None
+    return sentences(method, intervals, goodness(found))
+
+
+def goodness(found: Fit) -> Message:
+    return message("The log-likelihood is {value:.7g}, and AIC is {aic:.7g}.", value=-found.cost / 2, aic=found.aic)
 
 
 def _table_of_series(found: Fit) -> Table:
     likelihood = found.likelihood
-    header = ["Column", "Compared with", "Counts"]
+    header = [message("Column"), message("Compared with"), message("Counts")]
     rows: list[list[Line]] = [
         [Verbatim(series.column), _compared_with(series), str(len(counted))]
         for series, counted in zip(likelihood.data.series, likelihood.counted_rows, strict=True)
     ]
-    if heading := _spread_name(found.noise):
-        header.append(heading)
+    if found.noise is not NoiseKind.POISSON:
+        header.append(message("Standard deviation") if found.noise is NoiseKind.GAUSSIAN else message("Dispersion k"))
         for row, spread in zip(rows, found.spreads.tolist(), strict=True):
             row.append(figure(spread, 4))
     return Table(header, rows)
 
 
-def _compared_with(series: Series) -> Line:
-    match series.kind:
-        case CountKind.PREVALENCE:
-            return ["the value of ", formula(series.node)]
-        case CountKind.INCIDENCE:
-            return ["the integral over each interval of ", formula(series.node)]
-        case CountKind.CUMULATIVE:
-            return ["the integral since the start of ", formula(series.node)]
-    assert_never(series.kind)
+def comparison(found: Fit, index: int) -> Message:
+    series = found.likelihood.data.series[index]
+    return message(
+        "The {count} observations of “{column}” are compared with {quantity}.",
+        count=len(found.likelihood.counted_rows[index]),
+        column=Verbatim(series.column),
+        quantity=_compared_with(series),
+    )
 
 
-def _noise_name(noise: NoiseKind) -> str:
-    match noise:
+def spread_of(found: Fit, index: int) -> Message | None:
+    column, spread = Verbatim(found.likelihood.data.series[index].column), float(found.spreads[index])
+    match found.noise:
         case NoiseKind.GAUSSIAN:
-            return "Gaussian noise"
-        case NoiseKind.POISSON:
-            return "Poisson noise"
-        case NoiseKind.NEGATIVE_BINOMIAL:
-            return "negative-binomial noise"
-    assert_never(noise)
-
-
-def _spread_name(noise: NoiseKind) -> str | None:
-    match noise:
-        case NoiseKind.GAUSSIAN:
-            return "Standard deviation"
+            return message("The standard deviation of “{column}” is {spread:.4g}.", column=column, spread=spread)
         case NoiseKind.POISSON:
             return None
         case NoiseKind.NEGATIVE_BINOMIAL:
-            return "Dispersion k"
-    assert_never(noise)
+            return message("The dispersion of “{column}” is {spread:.4g}.", column=column, spread=spread)
+    assert_never(found.noise)
 
 
-def _notes(found: Fit) -> list[Line]:
+def _compared_with(series: Series) -> Message:
+    match series.kind:
+        case CountKind.PREVALENCE:
+            return message("the value of {quantity}", quantity=series.node)
+        case CountKind.INCIDENCE:
+            return message("the integral over each interval of {rate}", rate=series.node)
+        case CountKind.CUMULATIVE:
+            return message("the integral since the start of {rate}", rate=series.node)
+    assert_never(series.kind)
+
+
+def fit_notes(found: Fit) -> list[str]:
     r0 = found.likelihood.r0
-    notes: list[Line] = [f"The model starts at {when(found, found.start)}.", *found.notes]
+    notes: list[str] = [message("The model starts at {time}.", time=moment(found, found.start)), *found.notes]
     if found.profiles and r0.reason:
-        notes.append(f"There is no {r0.name}: {r0.reason}.")
+        notes.append(message("There is no {r0}: {reason}.", r0=r0_called(r0.name), reason=r0.reason))
     if found.r0 and found.model.depends_on_time:
-        notes.append(f"{r0.name} is for the rates frozen at the start.")
+        notes.append(message("{r0} is for the rates frozen at the start.", r0=r0_called(r0.name)))
     return [*notes, *map(Verbatim, found.likelihood.data.comments)]
 
 

@@ -1,5 +1,7 @@
 """Bifurcation diagrams as the rows of a table, with the headings first."""
 
+# not prose: a table for other programs is in English
+
 from collections.abc import Iterator, Sequence
 
 from wabah.analysis.bifurcation.diagram import Diagram

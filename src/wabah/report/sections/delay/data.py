@@ -54,7 +54,7 @@ def _factor(factor: Factor, letters: Letters) -> dict[str, Any]:
 
 
 def delay_rows(analysis: DelayAnalysis) -> Iterator[Sequence[Cell]]:
-    yield ["equilibrium", "kind", analysis.parameter, "rightmost real part"]
+    yield ["equilibrium", "kind", analysis.parameter, "rightmost real part"]  # not prose
     for number, verdict in enumerate(analysis.verdicts, 1):
         for delay, real_part in verdict.decay_rates(analysis.end).tolist():
             yield [number, verdict.kind, delay, real_part]

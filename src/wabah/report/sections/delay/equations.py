@@ -1,11 +1,12 @@
 """The factors of a characteristic equation as expressions, in letters that the model does not use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayAnalysis
-from wabah.model.expression import ZERO, Expr, add, call, symbol
+from wabah.model.expression import ZERO, Expr, add, as_number, call, number, symbol
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ class Letters:
 
     def frequency_polynomial(self, factor: Factor) -> Expr:
         return _polynomial(factor.frequency, self.omega, step=2)
+
+
+def rounded(factor: Factor) -> Factor:
+    """One in numbers, to six digits."""
+
+    def to_six_digits(coefficients: Sequence[Expr]) -> tuple[Expr, ...]:
+        return tuple(number(Fraction(f"{float(as_number(c) or 0):.6g}")) for c in coefficients)
+
+    return replace(factor, terms=tuple(map(to_six_digits, factor.terms)), frequency=to_six_digits(factor.frequency))
 
 
 def _polynomial(coefficients: Sequence[Expr], unknown: Expr, step: int = 1) -> Expr:

@@ -1,0 +1,78 @@
+"""A fit to data, in a chapter: what was compared with what, the estimates, and how well the curves follow the data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wabah.experiments.fitting.fit import Fit
+from wabah.experiments.fitting.profiles import LEVEL
+from wabah.literature import RAUE
+from wabah.messages import Message, Reference, message, sentences
+from wabah.report.chapter.part import Part
+from wabah.report.chapter_parts.notes import facts
+from wabah.report.document import Block, Paragraph, Picture, Verbatim, figure
+from wabah.report.fit_figure import fit_figure
+from wabah.report.sections.experiments import r0_called
+from wabah.report.sections.fit import (
+    NOISE_NAMES,
+    comparison,
+    estimate_table,
+    fit_notes,
+    goodness,
+    moment,
+    spread_of,
+    with_interval,
+)
+
+_ESTIMATES = Reference("estimates", message("the table of estimates"))
+_FIGURE = Reference("fit", message("the figure of the fit"))
+
+
+def fit_part(found: Fit) -> Part:
+    series = range(len(found.likelihood.data.series))
+    method = message(
+        "The estimates in {table} were computed by maximum likelihood under {noise}, from {starts} starting points, of "
+        "which {agreeing} reached this fit.",
+        table=_ESTIMATES,
+        noise=NOISE_NAMES[found.noise],
+        starts=found.starts,
+        agreeing=found.agreeing,
+    )
+    intervals = message("The intervals are from the profile likelihood, as in {source}.", source=RAUE)
+    data = sentences(*(comparison(found, i) for i in series), *facts(fit_notes(found)))
+    results = sentences(
+        method, intervals if found.profiles else None, goodness(found), *(spread_of(found, i) for i in series)
+    )
+    shown = message("{figure} shows the data beside the fitted curve, with the residuals.", figure=_FIGURE)
+    caption = message("The estimates, with their {level:.0%} confidence intervals.", level=LEVEL)
+    blocks: list[Block] = [
+        Paragraph(data),
+        Paragraph(results),
+        replace(estimate_table(found), caption=caption, label=_ESTIMATES.label),
+        Paragraph(sentences(shown, *(_course(found, i) for i in series))),
+        Picture(
+            fit_figure(found), message("The data, the fit and the residuals in standard deviations."), _FIGURE.label
+        ),
+    ]
+    return Part(blocks, facts(found.warnings), _conclusions(found))
+
+
+def _course(found: Fit, i: int) -> Message:
+    data, rows = found.likelihood.data, found.likelihood.counted_rows[i]
+    means = found.means[rows, i]
+    highest = int(np.nan_to_num(means, nan=-np.inf).argmax())
+    return message(
+        "For “{column}” the fitted value is highest, {value}, at the time {time}, and {close} of the {count} residuals "
+        "are within two standard deviations.",
+        column=Verbatim(data.series[i].column),
+        value=figure(float(means[highest]), 4),
+        time=moment(found, float(data.times[rows[highest]])),
+        close=int((np.abs(found.residuals[rows, i]) <= 2).sum()),
+        count=len(rows),
+    )
+
+
+def _conclusions(found: Fit) -> list[str]:
+    if not (found.r0 and found.converged):
+        return []
+    return [with_interval(r0_called(found.likelihood.r0.name), found.r0)]
