@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from wabah.cli import commands
+
 SIS = "S' = 1 - beta*S*I - S\nI' = beta*S*I - 2*I\nbeta = 2.5\nS(0) = 1\nI(0) = 0.5\ntime: 0 .. 2\n"
 
 
-@pytest.mark.parametrize("name", ["analyze", "simulate", "convert", "serve", "examples"])
+@pytest.mark.parametrize("name", ["", *commands.commands])
 def test_all_help_is_in_the_language(run, name):
     done = run(*name.split(), "--help", "--lang", "id")
     assert done.status == 0

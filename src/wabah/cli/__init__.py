@@ -65,9 +65,10 @@ def main() -> None:
         try:
             until_the_end.enter_context(speaking(language_asked_for(arguments)))
             sys.exit(commands(arguments, prog_name="wabah", standalone_mode=False) or 0)
-        except click.ClickException as error:
-            error.show()
-            sys.exit(error.exit_code)
+        except click.UsageError:
+            # Any other complaint has become an InputError, so this is a command line that names no command.
+            tell(commands.get_help(click.Context(commands, info_name="wabah")))
+            sys.exit(2)
         except click.Abort:
             tell(message("Stopped."))
             sys.exit(1)

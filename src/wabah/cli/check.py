@@ -2,21 +2,18 @@
 
 import sys
 
-import click
-
 from wabah.api.model import Model
 from wabah.cli.answering import answer, spinner
-from wabah.cli.common import takes_model, takes_working
+from wabah.cli.common import command, option, takes_json, takes_model, takes_working
 from wabah.messages import message
 
 
-@click.command()
+@command(message("Judge the model's 'claim' lines. The exit status is 1 if one fails."))
 @takes_model
-@click.option("--claim", "claims", multiple=True, metavar="TEXT", help='A further claim, such as "R0 < 1".')
+@option("--claim", "claims", multiple=True, metavar="TEXT", help=message('A further claim, such as "R0 < 1".'))
 @takes_working
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
+@takes_json
 def check(model: Model, claims: tuple[str, ...], working: bool, as_json: bool) -> None:
-    """Judge the model's 'claim' lines. The exit status is 1 if one fails."""
     with spinner(message("Judging the claims")):
         found = model.check(*claims)
     if any(claim.counterexample for claim in found.claims):

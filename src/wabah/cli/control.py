@@ -2,24 +2,32 @@
 
 from pathlib import Path
 
-import click
-
 from wabah.api.model import Model
 from wabah.cli.answering import answer, report_file
-from wabah.cli.common import FILE, check_outputs, progress_bar, takes_model, takes_report, takes_working
+from wabah.cli.common import (
+    FILE,
+    check_outputs,
+    command,
+    option,
+    progress_bar,
+    takes_json,
+    takes_model,
+    takes_report,
+    takes_working,
+)
 from wabah.cli.common.reports import ReportWanted
 from wabah.messages import message
 
 
-@click.command()
+@command(message("Find what ends the spread, and the cheapest controls."))
 @takes_model
-@click.option("--until", type=float, metavar="T", help="The end of the plan. By default, that of the 'time:' line.")
-@click.option("--cases", metavar="RATE", help="The rate of the cases to avert. By default, new infections.")
-@click.option("--at", type=float, metavar="T", help="For R0, freeze rates that depend on time at this time.")
+@option("--until", type=float, metavar="T", help=message("The end of the plan. By default, that of the 'time:' line."))
+@option("--cases", metavar="RATE", help=message("The rate of the cases to avert. By default, new infections."))
+@option("--at", type=float, metavar="T", help=message("For R0, freeze rates that depend on time at this time."))
 @takes_working
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write plans, or else targets, as .csv or .xlsx; - for standard output.")
-@click.option("--plot", type=FILE, help="Draw them to this .png, .svg or .pdf file.")
+@takes_json
+@option("--out", type=FILE, help=message("Write plans, or else targets, as .csv or .xlsx; - for standard output."))
+@option("--plot", type=FILE, help=message("Draw them to this .png, .svg or .pdf file."))
 @takes_report
 def control(
     model: Model,
@@ -32,7 +40,6 @@ def control(
     plot: Path | None,
     report: ReportWanted | None,
 ) -> None:
-    """Find what ends the spread, and the cheapest controls."""
     check_outputs(model, table=out, plot=plot, report=report)
     with progress_bar(message("parts")) as progress:
         found = model.control(until, cases=cases, at=at, progress=progress)

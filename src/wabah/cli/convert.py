@@ -4,15 +4,15 @@ import click
 
 from wabah.api.model import Model
 from wabah.cli.common import FILE, check_outputs, command, option, takes_model, warn, wrote
-from wabah.formats.reading import READERS
+from wabah.formats.reading import MODEL_LANGUAGE, READERS
 from wabah.formats.writing import WRITERS
 from wabah.messages import listing, message
 
 FORMATS = [writer.name for writer in WRITERS]
 _SUFFIXES = listing([writer.suffixes[0] for writer in WRITERS], "or")
 _HELP = message(
-    "Write a model as clean .epi, or for another program.\n\nMODEL may be {formats}.",
-    formats=listing([reader.name for reader in READERS], "or"),
+    "Write a model as clean .epi, or for another program.\n\nMODEL may be pasted mathematics, {formats}.",
+    formats=listing([reader.name for reader in READERS if reader is not MODEL_LANGUAGE], "or"),
 )
 
 

@@ -8,14 +8,23 @@ import click
 
 from wabah.api.model import Model
 from wabah.cli.answering import answer, spinner
-from wabah.cli.common import FILE, check_outputs, names_in, progress_bar, takes_model, takes_working
+from wabah.cli.common import (
+    FILE,
+    check_outputs,
+    command,
+    names_in,
+    option,
+    progress_bar,
+    takes_json,
+    takes_model,
+    takes_working,
+)
 from wabah.errors import InputError
 from wabah.messages import message
 
-_at = click.option("--at", type=float, metavar="T", help="Freeze rates that depend on time at this time.")
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-_out = click.option("--out", type=FILE, help="Write the curves to a .csv or .xlsx file; - for standard output.")
-_plot = click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+_at = option("--at", type=float, metavar="T", help=message("Freeze rates that depend on time at this time."))
+_out = option("--out", type=FILE, help=message("Write the curves to a .csv or .xlsx file; - for standard output."))
+_plot = option("--plot", type=FILE, help=message("Draw it to this .png, .svg or .pdf file."))
 
 
 def _ranges(
@@ -31,17 +40,22 @@ def _ranges(
     return {name: (low, high) for name, low, high in zip(names, lows, highs, strict=True)}
 
 
-@click.command()
+@command(
+    message(
+        "Follow the equilibria as a parameter moves.\n\n"
+        "For curves and regimes in two parameters, give --parameter, --from and --to twice."
+    )
+)
 @takes_model
-@click.option("--parameter", "names", multiple=True, metavar="NAME", help="By default, a transmission parameter.")
-@click.option("--from", "lows", multiple=True, type=float, metavar="A", help="By default, from its 'range' line.")
-@click.option("--to", "highs", multiple=True, type=float, metavar="B")
-@click.option("--show", multiple=True, metavar="X,Y", help="The classes to draw.")
-@click.option("--against", type=click.Choice(["parameter", "R0"], case_sensitive=False), default="parameter")
-@click.option("--no-orbits", is_flag=True, help="Do not follow the periodic orbits.")
+@option("--parameter", "names", multiple=True, metavar="NAME", help=message("By default, a transmission parameter."))
+@option("--from", "lows", multiple=True, type=float, metavar="A", help=message("By default, from its 'range' line."))
+@option("--to", "highs", multiple=True, type=float, metavar="B")
+@option("--show", multiple=True, metavar="X,Y", help=message("The classes to draw."))
+@option("--against", type=click.Choice(["parameter", "R0"], case_sensitive=False), default="parameter")
+@option("--no-orbits", is_flag=True, help=message("Do not follow the periodic orbits."))
 @_at
 @takes_working
-@_json
+@takes_json
 @_out
 @_plot
 def bifurcate(
@@ -58,10 +72,6 @@ def bifurcate(
     out: Path | None,
     plot: Path | None,
 ) -> None:
-    """Follow the equilibria as a parameter moves.
-
-    For curves and regimes in two parameters, give --parameter, --from and --to twice.
-    """
     check_outputs(model, table=out, plot=plot)
     ranges = _ranges(names, lows, highs)
     is_plane = len(ranges) > 1
@@ -74,13 +84,15 @@ def bifurcate(
     answer(found, as_json, working, "" if plot else hint, out, found._rows(), [(plot, draw)])
 
 
-@click.command()
+@command(message("Find the delays at which stability changes."))
 @takes_model
-@click.option("--parameter", metavar="NAME", help="The delay, if the model has more than one.")
-@click.option("--to", type=float, metavar="T", help="The longest delay to search or draw. By default 20 times its own.")
+@option("--parameter", metavar="NAME", help=message("The delay, if the model has more than one."))
+@option(
+    "--to", type=float, metavar="T", help=message("The longest delay to search or draw. By default 20 times its own.")
+)
 @_at
 @takes_working
-@_json
+@takes_json
 @_out
 @_plot
 def delay(
@@ -93,7 +105,6 @@ def delay(
     out: Path | None,
     plot: Path | None,
 ) -> None:
-    """Find the delays at which stability changes."""
     check_outputs(model, table=out, plot=plot)
     with spinner(message("Seeking the critical delays")):
         found = model.delay(parameter, to=to, at=at)

@@ -10,10 +10,13 @@ from wabah.api.model import Model
 from wabah.cli.common import (
     FILE,
     check_outputs,
+    command,
     deliver,
     name_and_value,
     names_in,
+    option,
     progress_bar,
+    takes_json,
     takes_model,
     takes_table_options,
     tell,
@@ -23,14 +26,14 @@ from wabah.cli.common import (
 from wabah.experiments.sensitivity.methods import Method
 from wabah.messages import message
 
-_QUANTITIES = """
-\b
-A quantity is one of these, where X is a class, a definition or a sum:
-  R0  threshold:PARAMETER  disease_free:X
-  endemic:X  endemic_count  stable_endemic_count
-  peak:X  peak_time:X  final:X  total:X  final_size
-  the name of a constant definition
-"""
+_QUANTITIES = message(
+    "A quantity is the name of a constant definition, or one of these, where X is a class, a definition or a sum:\n\n"
+    "{quantities}",
+    quantities="\b\n"  # not prose
+    "  R0  threshold:PARAMETER  disease_free:X\n"
+    "  endemic:X  endemic_count  stable_endemic_count\n"
+    "  peak:X  peak_time:X  final:X  total:X  final_size",
+)
 
 
 def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
@@ -45,20 +48,30 @@ def _ranges(vary: Sequence[str]) -> dict[str, str | None]:
     return ranges
 
 
-@click.command(epilog=_QUANTITIES)
+@command(
+    message(
+        "Compute quantities over many sets of values.\n\n"
+        "With --out, an interrupted sweep resumes when the same command is run again."
+    ),
+    epilog=_QUANTITIES,
+)
 @takes_model
-@click.option("--vary", multiple=True, metavar="NAME=VALUES", help="beta=0.1..2, 0.1..2:50, 0.1..2:50:log or 0,20,40.")
-@click.option("--of", multiple=True, metavar="QUANTITY", help="What to compute; R0 by default. May be repeated.")
-@click.option("--samples", type=int, metavar="N", help="A Latin hypercube of N runs in place of a grid.")
-@click.option("--seed", type=int, default=0, show_default=True, help="For the Latin hypercube.")
-@click.option("--table", metavar="FILE", help="A CSV or xlsx file with a run in each row.")
+@option(
+    "--vary", multiple=True, metavar="NAME=VALUES", help=message("beta=0.1..2, 0.1..2:50, 0.1..2:50:log or 0,20,40.")
+)
+@option("--of", multiple=True, metavar="QUANTITY", help=message("What to compute; R0 by default. May be repeated."))
+@option("--samples", type=int, metavar="N", help=message("A Latin hypercube of N runs in place of a grid."))
+@option("--seed", type=int, default=0, show_default=True, help=message("For the Latin hypercube."))
+@option("--table", metavar="FILE", help=message("A CSV or xlsx file with a run in each row."))
 @takes_table_options
-@click.option("--column", multiple=True, metavar="NAME=COLUMN", help="Set a parameter from this column of the table.")
-@click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
-@click.option("--rtol", type=float, default=1e-8, show_default=True, help="The relative tolerance of each step.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option("--out", type=FILE, help="Stream the table to a .csv or .xlsx file; - for standard output.")
-@click.option("--plot", type=FILE, help="Draw it to this .png, .svg or .pdf file.")
+@option(
+    "--column", multiple=True, metavar="NAME=COLUMN", help=message("Set a parameter from this column of the table.")
+)
+@option("--until", type=float, metavar="T", help=message("The end of each run. By default, that of the 'time:' line."))
+@option("--rtol", type=float, default=1e-8, show_default=True, help=message("The relative tolerance of each step."))
+@option("--scheduler", metavar="ADDRESS", help=message("Run on this Dask cluster."))
+@option("--out", type=FILE, help=message("Stream the table to a .csv or .xlsx file; - for standard output."))
+@option("--plot", type=FILE, help=message("Draw it to this .png, .svg or .pdf file."))
 def sweep(
     model: Model,
     vary: Sequence[str],
@@ -68,10 +81,6 @@ def sweep(
     plot: Path | None,
     **options: Any,
 ) -> None:
-    """Compute quantities over many sets of values.
-
-    With --out, an interrupted sweep resumes when the same command is run again.
-    """
     check_outputs(model, table=out, plot=plot, inputs=[options["table"]])
     columns = dict(name_and_value(written, "--column", "eta_h=recovered") for written in column)
     to_standard_output = str(out) == "-"
@@ -96,18 +105,18 @@ def sweep(
         wrote(plot)
 
 
-@click.command(epilog=_QUANTITIES)
+@command(message("Find which parameters matter most."), epilog=_QUANTITIES)
 @takes_model
-@click.option("--method", type=click.Choice([method.value for method in Method]), default="local", show_default=True)
-@click.option("--of", multiple=True, metavar="QUANTITY", help="By default R0, and for local the endemic state too.")
-@click.option("--vary", multiple=True, metavar="NAME[=A..B]", help="The parameters to study. By default, all.")
-@click.option("--spread", type=float, default=0.2, show_default=True, help="The range of a parameter that has none.")
-@click.option("--samples", type=int, metavar="N", help="By default 1000 for prcc and 1024 for sobol.")
-@click.option("--seed", type=int, default=0, show_default=True)
-@click.option("--until", type=float, metavar="T", help="The end of each run. By default, that of the 'time:' line.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write the indices to a .csv or .xlsx file; - for standard output.")
-@click.option("--plot", type=FILE, help="Draw a tornado plot to this .png, .svg or .pdf file.")
+@option("--method", type=click.Choice([method.value for method in Method]), default="local", show_default=True)
+@option("--of", multiple=True, metavar="QUANTITY", help=message("By default R0, and for local the endemic state too."))
+@option("--vary", multiple=True, metavar="NAME[=A..B]", help=message("The parameters to study. By default, all."))
+@option("--spread", type=float, default=0.2, show_default=True, help=message("The range of a parameter that has none."))
+@option("--samples", type=int, metavar="N", help=message("By default 1000 for prcc and 1024 for sobol."))
+@option("--seed", type=int, default=0, show_default=True)
+@option("--until", type=float, metavar="T", help=message("The end of each run. By default, that of the 'time:' line."))
+@takes_json
+@option("--out", type=FILE, help=message("Write the indices to a .csv or .xlsx file; - for standard output."))
+@option("--plot", type=FILE, help=message("Draw a tornado plot to this .png, .svg or .pdf file."))
 def sensitivity(
     model: Model,
     vary: Sequence[str],
@@ -117,7 +126,6 @@ def sensitivity(
     plot: Path | None,
     **options: Any,
 ) -> None:
-    """Find which parameters matter most."""
     check_outputs(model, table=out, plot=plot)
     with progress_bar() as progress:
         found = model.sensitivity(names_in(of), vary=_ranges(vary), progress=progress, **options)

@@ -13,8 +13,11 @@ from wabah.cli.answering import answer, report_file
 from wabah.cli.common import (
     FILE,
     check_outputs,
+    command,
     names_in,
+    option,
     progress_bar,
+    takes_json,
     takes_model,
     takes_report,
     takes_table_options,
@@ -46,34 +49,40 @@ def _bounds(estimate: Sequence[str]) -> dict[str, str | None]:
     return bounds
 
 
-@click.command()
+@command(
+    message(
+        "Estimate values from a table of cases.\n\n{example}",
+        example="\b\n"  # not prose
+        "    wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson",
+    )
+)
 @takes_model
 @click.argument("data")
-@click.option("--observe", multiple=True, metavar="X=COLUMN", help="Also incidence:X=COLUMN and cumulative:X=COLUMN.")
-@click.option(
-    "--estimate", multiple=True, metavar="A,B=0..2", help='Parameters, "I(0)", and start or lead, with any bounds.'
+@option(
+    "--observe", multiple=True, metavar="X=COLUMN", help=message("Also incidence:X=COLUMN and cumulative:X=COLUMN.")
 )
-@click.option("--noise", type=click.Choice([kind.value for kind in NoiseKind]), default="gaussian", show_default=True)
-@click.option("--start", metavar="DATE", help="When the model starts: a date, or a time of the data.")
-@click.option("--time", metavar="COLUMN", help="The column of dates or times, if that is not plain.")
-@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="Their order, if that is in doubt.")
+@option(
+    "--estimate",
+    multiple=True,
+    metavar="A,B=0..2",
+    help=message('Parameters, "I(0)", and start or lead, with any bounds.'),
+)
+@option("--noise", type=click.Choice([kind.value for kind in NoiseKind]), default="gaussian", show_default=True)
+@option("--start", metavar="DATE", help=message("When the model starts: a date, or a time of the data."))
+@option("--time", metavar="COLUMN", help=message("The column of dates or times, if that is not plain."))
+@option("--dates", type=click.Choice(["day-first", "month-first"]), help=message("Their order, if that is in doubt."))
 @takes_table_options
-@click.option("--starts", type=int, default=16, show_default=True, help="How many starts the search has.")
-@click.option("--seed", type=int, default=0, show_default=True)
+@option("--starts", type=int, default=16, show_default=True, help=message("How many starts the search has."))
+@option("--seed", type=int, default=0, show_default=True)
 @takes_working
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-@click.option("--out", type=FILE, help="Write counts, fit and residuals as .csv or .xlsx; - for standard output.")
-@click.option("--plot", type=FILE, help="Draw the fit to this .png, .svg or .pdf file.")
-@click.option("--save", type=FILE, help="Write the fitted model to this .epi file.")
+@takes_json
+@option("--out", type=FILE, help=message("Write counts, fit and residuals as .csv or .xlsx; - for standard output."))
+@option("--plot", type=FILE, help=message("Draw the fit to this .png, .svg or .pdf file."))
+@option("--save", type=FILE, help=message("Write the fitted model to this .epi file."))
 @takes_report
 def fit(
     model: Model, data: str, observe: Sequence[str], estimate: Sequence[str], save: Path | None, **options: Any
 ) -> None:
-    """Estimate values from a table of cases.
-
-    \b
-        wabah fit sir-fit simulated-cases --observe I=ill --estimate beta,gamma --noise poisson
-    """
     working, as_json, out, plot, report = map(options.pop, ("working", "as_json", "out", "plot", "report"))
     check_outputs(model, save, table=out, plot=plot, report=report, inputs=[data])
     columns, bounds = _columns(observe), _bounds(estimate)
