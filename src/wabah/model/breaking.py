@@ -16,6 +16,7 @@ WIDEST_PIECE = 46
 THIN_SPACE = "\\,"  # it opens a piece that is a further factor of a product
 _WIDEST_FRACTION = 58  # it reads so much better whole that it may take most of a line
 _BRACKETS_WIDTH = 2.7
+_LEADING_MINUS_WIDTH = 1.6
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SPACED = {"+", "-", "=", "<", ">", "\\le", "\\ge", "\\ne", "\\times", "\\cdot", "&"}
 _SPACES = {"\\quad": 2.0, "\\qquad": 4.0}
@@ -44,7 +45,9 @@ def _group_width(tokens: Iterator[str]) -> float:
     for token in tokens:
         if token == "}":
             break
-        if token == "\\\\":
+        if token == "-" and rows[-1] == 0:
+            rows[-1] += _LEADING_MINUS_WIDTH
+        elif token == "\\\\":
             rows.append(0.0)
         else:
             rows[-1] += _item_width(token, tokens)
@@ -71,6 +74,8 @@ def _item_width(token: str, tokens: Iterator[str]) -> float:
         return 0.5
     if token[1:] in (*FUNCTIONS, "sum", "det"):
         return 3
+    if token.isdigit():
+        return 1.0
     return 1.45 if token.isupper() else 1.1
 
 

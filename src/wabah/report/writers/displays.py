@@ -24,6 +24,8 @@ _COST_OF_A_BRACKET = 0.35
 _BETWEEN = "\\qquad"
 _END_OF_A_FACTOR = re.compile(r"[\w)\]}'|]$")
 _SIGN_OF_A_PRODUCT = re.compile(r"^(\\,|\\cdot )")
+_CLOSED_BRACKET = re.compile(r"\)(\}?\^\{[^{}]*\})?$")  # perhaps with a power
+_OPENED_BRACKET = re.compile(r"\{?(\\left)?\(")
 _OTHERWISE = message("otherwise")
 
 
@@ -76,7 +78,7 @@ def _are_multiplied(before: str, after: str) -> bool:
     """Whether two pieces meet between the factors of a product."""
     if _SIGN_OF_A_PRODUCT.match(after):
         return bool(_END_OF_A_FACTOR.search(before))
-    return before.endswith(")") and after.startswith(("(", "\\left("))
+    return bool(_CLOSED_BRACKET.search(before) and _OPENED_BRACKET.match(after))
 
 
 def equation_lines(equations: Equations, numbering: Numbering, line_width: float) -> list[DisplayLine]:

@@ -38,7 +38,7 @@ from wabah.report.wording import plain_text
 from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.files import Written
-from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, floats, stays_whole
+from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, floats, folded, stays_whole
 from wabah.report.writers.mathml import for_browsers
 from wabah.report.writers.numbering import PROOF, Kind, Medium, Number, Numbering
 
@@ -266,17 +266,19 @@ class _Writer:
         return self._display(matrix, [(Markup(), whole, self._numbering.of(matrix))])
 
     def _table(self, table: Table) -> Markup:
+        name, anchor = self._name(table), self._anchor(self._numbering.of(table))
+        may_float = floats(table, self.document)
+        if self._whole_page:
+            table = folded(table, LINE_WIDTH)
         _, scale = column_shares(table, LINE_WIDTH)
         head = _element("thead", _element("tr", self._cells("th", table.header))) if table.header else ""
         body = _element("tbody", *(_element("tr", self._cells("td", row)) + "\n" for row in table.rows))
         grid = Markup('<table class="data" style="font-size: {}%">\n{}{}</table>').format(round(94 * scale), head, body)
-        caption = (
-            _element("p", self._name(table), self.line(table.caption), css_class="caption") if table.caption else ""
-        )
+        caption = _element("p", name, self.line(table.caption), css_class="caption") if table.caption else ""
         css_class = "wide" if stays_whole(table) else "wide long"
-        if floats(table):
+        if may_float:
             css_class = "wide afloat"
-        return _element("div", caption, grid, css_class=css_class, anchor=self._anchor(self._numbering.of(table)))
+        return _element("div", caption, grid, css_class=css_class, anchor=anchor)
 
     def _picture(self, picture: Picture) -> Markup:
         from wabah.report.figures import render
@@ -286,7 +288,9 @@ class _Writer:
         image = Markup('<img src="data:image/svg+xml;base64,{}" alt="{}"{}>')
         caption = _element("figcaption", self._name(picture), self.line(picture.caption))
         anchor = self._anchor(self._numbering.of(picture))
-        return _element("figure", image.format(svg, plain_text(picture.caption), size), caption, anchor=anchor)
+        css_class = "afloat" if floats(picture, self.document) else ""
+        shown = image.format(svg, plain_text(picture.caption), size)
+        return _element("figure", shown, caption, css_class=css_class, anchor=anchor)
 
     def _theorem(self, theorem: Theorem, level: int) -> Markup:
         name = self._name(theorem) or _element("strong", f"{Kind.THEOREM.word}.") + " "

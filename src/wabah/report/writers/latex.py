@@ -19,6 +19,7 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage[round]{natbib}
 \usepackage[margin=2.2cm,footskip=1cm]{geometry}
 \setcounter{secnumdepth}{2}
+\widowpenalty=9000 \clubpenalty=9000
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.35em plus 0.1em}
 \setlength{\partopsep}{-3pt}\setlength{\bibsep}{0.3em}

@@ -29,7 +29,7 @@ from wabah.report.document import (
 from wabah.report.writers import displays
 from wabah.report.writers.displays import DisplayLine
 from wabah.report.writers.latex_text import escaped, safe_formula
-from wabah.report.writers.layout import column_shares, figure_share, floats, stays_whole
+from wabah.report.writers.layout import column_shares, figure_share, floats, folded, stays_whole
 from wabah.report.writers.matrices import matrix_latex
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Number, Numbering
 
@@ -207,6 +207,8 @@ class Blocks:
         return " & ".join(self._line(cell) for cell in cells) + " \\\\"
 
     def _table(self, table: Table) -> Iterator[str]:
+        number, may_float = self._numbering.of(table), floats(table, self._numbering.document)
+        table = folded(table, self._setting.line_width)
         shares, scale = column_shares(table, self._setting.line_width)
         columns = "".join(
             f">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3f}\\linewidth-2\\tabcolsep}}" for share in shares
@@ -215,7 +217,6 @@ class Blocks:
             columns = "l" * len(shares)
         size = "\\small" if scale == 1 else f"\\fontsize{{{10 * scale:.1f}}}{{{13 * scale:.1f}}}\\selectfont"
         size += f"\\setlength{{\\tabcolsep}}{{{6 * scale:.1f}pt}}"
-        number = self._numbering.of(table)
         caption = f"\\caption{{{self._line(table.caption)}}}{self._label(number)}" if number else ""
         head = ["\\toprule"]
         if table.header:
@@ -228,8 +229,8 @@ class Blocks:
             rows.append(row)
 
         yield ""
-        if floats(table) or stays_whole(table):
-            place = "!htbp" if floats(table) else "H"
+        if may_float or stays_whole(table):
+            place = "!htbp" if may_float else "H"
             yield f"\\begin{{table}}[{place}]\\centering\\belowcaptionskip=4pt {caption}{size}"
             yield f"\\begin{{tabular}}{{{columns}}}"
             yield from (*head, *rows, "\\bottomrule", "\\end{tabular}", "\\end{table}")
@@ -250,7 +251,8 @@ class Blocks:
         name = f"{self._folder}/figure-{len(self.figures) + 1}.pdf"
         self.figures[name] = render(picture.figure, "pdf")
         yield ""
-        yield "\\begin{figure}[!htbp]\\centering"
+        place = "!htbp" if floats(picture, self._numbering.document) else "H"
+        yield f"\\begin{{figure}}[{place}]\\centering"
         yield f"\\includegraphics[width={figure_share(picture):.2f}\\linewidth]{{{self._setting.figure_prefix}{name}}}"
         yield f"\\caption{{{self._line(picture.caption)}}}{self._label(self._numbering.of(picture))}"
         yield "\\end{figure}"

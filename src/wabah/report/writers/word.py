@@ -40,7 +40,7 @@ from wabah.report.wording import plain_text
 from wabah.report.writers import displays
 from wabah.report.writers import word_xml as xml
 from wabah.report.writers.files import Written
-from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, stays_whole
+from wabah.report.writers.layout import LINE_WIDTH, column_shares, figure_share, folded, stays_whole
 from wabah.report.writers.numbering import NUMBERED_DEPTHS, PROOF, Kind, Medium, Numbering
 from wabah.report.writers.word_displays import Displays
 from wabah.report.writers.word_file import APPENDIX_LIST, LINE_CM, TEXT_POINTS, empty_file
@@ -87,6 +87,20 @@ def _mark(mark: Status | str, properties: str) -> str:
     return xml.run(f"[{say(mark_in_words(mark))}]", properties)
 
 
+def _with_punctuation_tied(line: Line) -> list[Inline]:
+    """A stop or a comma goes into the equation before it, since a line may break after any equation."""
+    parts = list(inlines(line))
+    for position in range(1, len(parts)):
+        before, text = parts[position - 1], parts[position]
+        if not isinstance(before, Math) or not before.latex or xml.is_numeral(before.latex):
+            continue
+        if isinstance(text, str) and text.startswith((".", ",", ";")):
+            *most, last = before.pieces
+            parts[position - 1] = Math(before.text, (*most, f"{last}\\text{{{text[0]}}}"))
+            parts[position] = text[1:]
+    return parts
+
+
 def _justification(line: Line) -> str:
     """A line that ends early, before a long formula, would be stretched too far if it were justified."""
     has_a_long_formula = any(isinstance(part, Math) and width(part.latex) > _LONG_FORMULA for part in inlines(line))
@@ -124,7 +138,7 @@ class _Writer:
 
     def _line(self, line: Line, points: float = TEXT_POINTS, properties: str = "", room: float = LINE_WIDTH / 2) -> str:
         """`points` is the size of its formulas, and `properties` are those of its text."""
-        return "".join(self._inline(part, points, properties, room) for part in inlines(line))
+        return "".join(self._inline(part, points, properties, room) for part in _with_punctuation_tied(line))
 
     def _name(self, block: Block) -> str:
         number = self._numbering.of(block)
@@ -191,14 +205,17 @@ class _Writer:
     def _table(self, table: Table) -> Iterator[str]:
         if self._numbering.of(table):
             yield self._caption(table, xml.KEEP_WITH_NEXT)
+        table = folded(table, LINE_WIDTH)
         shares, scale = column_shares(table, LINE_WIDTH)
         points = _TABLE_POINTS * scale
         size = xml.size(points) if scale < 1 else ""
-        is_short = stays_whole(table)
+        count = len(table.header_and_rows)
+        # No page ends within a short table, or leaves a row or two of a long one alone.
+        kept = range(1, count) if stays_whole(table) else {1, 2, 3, count - 2, count - 1} - {count}
         rows = []
         for position, lines in enumerate(table.header_and_rows, 1):
             is_header = position == 1 and bool(table.header)
-            keep = xml.KEEP_WITH_NEXT if is_header or (is_short and position < len(table.header_and_rows)) else ""
+            keep = xml.KEEP_WITH_NEXT if position in kept else ""
             rule = xml.rules("tcBorders", ["bottom"], 4) if is_header else ""
             cells = []
             for column, share in enumerate(shares):

@@ -13,9 +13,9 @@ BOLD, ITALIC = '<w:b/><w:i w:val="0"/>', "<w:i/>"
 KEEP_WITH_NEXT = "<w:keepNext/>"
 TAB = "<w:r><w:tab/></w:r>"
 
-_NUMERAL = re.compile(r"[{ -]*\d([\d.{}, +-]|\\times|\\pm|\\,i|(?<=10)\^\{-?\d+\})*")
+_NUMERAL = re.compile(r"[{ -]*\d([\d.{}, +-]|\\times|\\pm|\\,i|\\,\\mathrm\{i\}|(?<=10)\^\{-?\d+\})*")
 _EXPONENT = re.compile(r"\^\{(-?\d+)\}")
-_AS_TEXT = {"-": "−", "\\times": "×", "\\pm": "±", "\\,": "", "{": "", "}": "", " ": "\u00a0"}
+_AS_TEXT = {"-": "−", "\\times": "×", "\\pm": "±", "\\,": "", "\\mathrm": "", "{": "", "}": "", " ": "\u00a0"}
 
 
 def twips(centimetres: float) -> int:
