@@ -44,11 +44,14 @@ class Role(Enum):
     SLOPE_BOUND = "B C M"
     HAMILTONIAN = "H"
     COST = "C Z"
-    ADJOINT = "psi xi p"
+    ADJOINT = "lambda psi xi"
     FREQUENCY = "omega nu xi"
     CHARACTERISTIC_FACTOR = "Q Phi Psi"
     FREQUENCY_POLYNOMIAL = "G Psi Xi"
 
+
+OF_CONTROLS = (Role.HAMILTONIAN, Role.COST, Role.ADJOINT)
+OF_DELAYS = (Role.FREQUENCY, Role.CHARACTERISTIC_FACTOR, Role.FREQUENCY_POLYNOMIAL)
 
 _SPARE_SMALL = "y z u m n q h l r p j xi zeta chi psi phi nu rho theta eta kappa sigma omega upsilon iota"
 _SPARE_CAPITAL = "X Y Z W U Q G H C B M T Phi Psi Theta Xi Sigma Gamma Pi Upsilon"
@@ -56,11 +59,12 @@ _SPARE_CAPITAL = "X Y Z W U Q G H C B M T Phi Psi Theta Xi Sigma Gamma Pi Upsilo
 _RESERVED = ("t", "R", "N")
 
 
-def letters_beside(names: Iterable[str]) -> dict[Role, str]:
-    """A letter for each role, in a model with these names. If the alphabets run out, a letter is doubled."""
+def letters_beside(names: Iterable[str], first: Iterable[Role] = ()) -> dict[Role, str]:
+    """A letter for each role, in a model with these names. If the alphabets run out, a letter is doubled. The roles
+    that choose `first` are those that only some models have, which would else come last."""
     taken = {_letter_of(name) for name in (*names, *_RESERVED)}
     letters = {}
-    for role in Role:
+    for role in dict.fromkeys([*first, *Role]):
         own = role.value.split()
         spare = (_SPARE_CAPITAL if own[0][0].isupper() else _SPARE_SMALL).split()
         doubled = [letter * 2 for letter in (*own, *spare) if len(letter) == 1]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from wabah.algebra.rational import Field
 from wabah.algebra.shortening import Shortener
-from wabah.analysis.structure.letters import Role, letters_beside
+from wabah.analysis.structure.letters import OF_CONTROLS, OF_DELAYS, Role, letters_beside
 from wabah.analysis.structure.vector_field import VectorField
 from wabah.model.calculus import substitute, transform
 from wabah.model.expression import TIME, Expr, summands, symbol
@@ -34,7 +34,8 @@ class Notation:
 
     @cached_property
     def _letters(self) -> dict[Role, str]:
-        return letters_beside([*self._taken, *self._model.definitions])
+        first = [*(OF_CONTROLS if self._model.controls else ()), *(OF_DELAYS if self._model.delays else ())]
+        return letters_beside([*self._taken, *self._model.definitions], first)
 
     def disease_free_value(self, name: str) -> Expr:
         """The symbol for a class or a total at the disease-free equilibrium."""

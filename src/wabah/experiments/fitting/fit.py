@@ -139,7 +139,7 @@ def fit(
 
     notes = [*data.notes, *unset_initial_values(fitted)]
     if _starts_with_the_data(data) and space.timing is None:
-        notes.insert(0, message("No start was given, so the model starts where the data do."))
+        notes.insert(0, advised("", message("No start was given, so the model starts where the data do.")))
 
     return Fit(
         model=fitted,

@@ -9,24 +9,28 @@ from dataclasses import replace
 
 from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
-from wabah.analysis.status import used_abbreviations
+from wabah.analysis.status import Status, used_abbreviations
 from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.notation import Notation
-from wabah.messages import Message, Reference, message, sentences
+from wabah.messages import Message, Reference, counted, message, sentences
 from wabah.model.expression import Expr, as_number, symbol
 from wabah.report.document import Block, Equations, Math, Paragraph, Section, equal, formula, notation, variable
 from wabah.report.sections.delay.equations import Letters, rounded
 from wabah.report.sections.delay.tables import switch_table
+from wabah.report.sections.delay.verdicts import called
 
 # In characters. Longer displays go to the appendix.
 _LONGEST_IN_THE_BODY = 520
 
 
 class Characteristic:
-    """`called` names the equilibrium in a sentence, and `key` keeps the labels apart from those of the others."""
+    """`key` keeps its labels apart from those of other equilibria, and its factors are numbered on from theirs."""
 
-    def __init__(self, found: DelayAnalysis, verdict: DelayVerdict, names: Notation, called: Message, key: str) -> None:
-        self._verdict, self._names, self._called, self._key = verdict, names, called, key
+    def __init__(
+        self, found: DelayAnalysis, verdict: DelayVerdict, names: Notation, key: str, factors_before: int
+    ) -> None:
+        self._verdict, self._names, self._key, self._factors_before = verdict, names, key, factors_before
+        self._called = called(found, verdict)
         self._classes = set(found.model.states)
         root, frequency = (symbol(names.letter(role)) for role in (Role.EIGENVALUE, Role.FREQUENCY))
         self._letters = Letters(root, frequency, symbol(found.parameter))
@@ -46,9 +50,14 @@ class Characteristic:
         if not self._verdict.formulas:
             return []
         factors = [self._names.in_named_sums(self._letters.quasipolynomial(f)) for f in self._verdict.formulas]
+        own = {self._letters.s.name, self._letters.tau.name}
+        if self._verdict.status == Status.PROVED and all(factor.names <= own for factor in factors):
+            return []  # the proof shows the very same
         meanings = used_abbreviations(factors, self._verdict.where)
-        opening = message(
+        opening = counted(
+            "At {equilibrium}, the characteristic equation is",
             "At {equilibrium}, the roots of the characteristic equation are those of its factors:",
+            len(factors),
             equilibrium=self._called,
         )
         rows = [(notation("0"), formula(factor)) for factor in factors]
@@ -69,16 +78,23 @@ class Characteristic:
         return [Paragraph(words)]
 
     def proof(self) -> list[Block]:
-        factors = dict(enumerate(map(rounded, self._verdict.numbers), 1))
+        factors = dict(enumerate(map(rounded, self._verdict.numbers), self._factors_before + 1))
         rows = [
             (self._function(Role.CHARACTERISTIC_FACTOR, k, self._letters.s), self._letters.quasipolynomial(factor))
             for k, factor in factors.items()
         ]
-        opening = message("At the given values, and to six digits, the characteristic equation has these factors:")
-        blocks = self._shown(opening, rows, "factors")
+        opening = message("At the given values, and to six digits, the characteristic roots are the zeros of")
+        blocks = self._shown(opening, message("The factors at the given values are"), rows, "factors")
         delayed = {k: factor for k, factor in factors.items() if factor.frequency}
         if not delayed:
-            return [*blocks, Paragraph(sentences(self._without_delay(), message("No factor depends on the delay.")))]
+            return [
+                *blocks,
+                Paragraph(
+                    sentences(
+                        self._without_delay(), message("The delay does not occur there, so the roots never move.")
+                    )
+                ),
+            ]
         rows = [
             (
                 self._function(Role.FREQUENCY_POLYNOMIAL, k, self._letters.omega),
@@ -86,11 +102,13 @@ class Characteristic:
             )
             for k, factor in delayed.items()
         ]
-        blocks.append(Paragraph(sentences(self._without_delay(), self._on_the_axis())))
-        opening = message(
-            "Eliminating the exponentials between each factor and its conjugate leaves these polynomials:"
+        opening = message("There the exponentials can be eliminated by means of the complex conjugate, which leaves")
+        blocks += self._shown(
+            sentences(self._without_delay(), self._on_the_axis(), opening),
+            message("The polynomials in the frequency are"),
+            rows,
+            "frequencies",
         )
-        blocks += self._shown(opening, rows, "frequencies")
         return [*blocks, Paragraph(self._crossings(list(delayed.values())))]
 
     def _without_delay(self) -> Message:
@@ -98,14 +116,14 @@ class Characteristic:
         factors = self._reference("factors", message("the characteristic equation"))
         if ranges and ranges[0][0] == 0:
             return message(
-                "With {no_delay} the factors in {equation} are polynomials, and by the Routh-Hurwitz test all their "
-                "roots have negative real parts.",
+                "With {no_delay} there are only polynomials in {equation}, and by the Routh-Hurwitz test all the roots "
+                "have negative real parts.",
                 no_delay=zero,
                 equation=factors,
             )
         return message(
-            "With {no_delay} the factors in {equation} are polynomials, and by the Routh-Hurwitz test one of them has "
-            "a root with a positive real part.",
+            "With {no_delay} there are only polynomials in {equation}, and by the Routh-Hurwitz test some root has a "
+            "positive real part.",
             no_delay=zero,
             equation=factors,
         )
@@ -113,7 +131,7 @@ class Characteristic:
     def _on_the_axis(self) -> Message:
         s, omega = formula(self._letters.s), formula(self._letters.omega)
         return message(
-            "No factor has the root 0, so as {delay} grows a root can change sides only at {on_axis}, with {positive}.",
+            "Zero is never a root, so as {delay} grows a root can change sides only at {on_axis}, with {positive}.",
             delay=self._delay,
             on_axis=notation(f"{s.text} = ±i*{omega.text}", f"{s.latex} = \\pm\\mathrm{{i}}\\,{omega.latex}"),
             positive=equal(omega, notation("0"), ">"),
@@ -137,8 +155,8 @@ class Characteristic:
         elif not any(factor.positive_roots for factor in factors):
             why = message("An exact count shows that there is no positive root.")
         else:
-            why = message("None of the positive roots there makes a factor vanish, at any delay.")
-        return sentences(opening, why, message("So no root ever changes sides."))
+            why = message("None of the positive roots there gives a characteristic root, at any delay.")
+        return sentences(opening, why, message("Hence no root ever changes sides."))
 
     def tables(self) -> list[Block]:
         """Those to which the proof refers."""
@@ -160,15 +178,16 @@ class Characteristic:
         name, inner = variable(self._names.letter(role, number)), formula(argument)
         return notation(f"{name.text}({inner.text})", f"{name.latex}({inner.latex})")
 
-    def _shown(self, opening: Message, sides: Sequence[tuple[Math, Expr]], what: str) -> list[Block]:
+    def _shown(self, opening: Message, title: Message, sides: Sequence[tuple[Math, Expr]], what: str) -> list[Block]:
+        """The `opening` leads into the display. If that goes to the appendix, the `title` leads into it there."""
         rows = [(left, formula(right)) for left, right in sides]
         blocks: list[Block] = [Paragraph(opening), Equations(rows, ending=".", label=f"{self._key} {what}")]
         if _length(rows) <= _LONGEST_IN_THE_BODY:
             return blocks
-        self._in_appendix += blocks
+        self._in_appendix += [Paragraph(title), blocks[1]]
         words = message(
-            "see {equation} in {appendix}.",
-            equation=self._reference(what, message("the equations")),
+            "the expressions {equation} in {appendix}.",
+            equation=self._reference(what, message("that are written out")),
             appendix=self._reference("appendix", message("the appendix")),
         )
         return [Paragraph(sentences(opening, words))]

@@ -19,7 +19,7 @@ from wabah.report.chapter.part import Part
 from wabah.report.chapter_parts.characteristic import Characteristic
 from wabah.report.chapter_parts.notes import facts
 from wabah.report.delay_figures import MOST_EQUILIBRIA, growth_figure
-from wabah.report.document import Block, Paragraph, Picture, Section, Theorem, variable
+from wabah.report.document import Block, Paragraph, Picture, Section, Theorem, equal, figure, variable
 from wabah.report.sections.delay.verdicts import (
     called,
     period_at_the_loss,
@@ -77,9 +77,9 @@ def _for_one_delay(analysis: Analysis, name: str, place: int, count: int) -> Par
 
     notation = analysis.system.notation
     blocks: list[Block] = [Paragraph(_opening(found, notation))]
-    undecided = facts(found.unfinished)
+    undecided, factors_before = facts(found.unfinished), 0
     for number, verdict in enumerate(found.verdicts, 1):
-        equation = Characteristic(found, verdict, notation, called(found, verdict), f"delay {place}.{number}")
+        equation = Characteristic(found, verdict, notation, f"delay {place}.{number}", factors_before)
         finding = without_advice(with_conditions(found, verdict, _clause(found, verdict)))
         blocks += equation.in_symbols()
         if verdict.status == Status.UNDECIDED:
@@ -87,6 +87,7 @@ def _for_one_delay(analysis: Analysis, name: str, place: int, count: int) -> Par
         elif verdict.status == Status.PROVED and not equation.has_the_root_zero:
             stated = as_in_a_chapter(with_region(found, _clause(found, verdict)), found.conditions, notation.r0)
             blocks += [Theorem(stated, equation.proof(), f"delay {place}.{number}"), *equation.tables()]
+            factors_before += len(verdict.numbers)
         else:
             blocks.append(Paragraph(sentences(finding, _how_computed(verdict))))
         blocks += equation.appendix()
@@ -146,11 +147,12 @@ def _course(found: DelayAnalysis, verdict: DelayVerdict, rates: Array) -> Messag
     real_parts, equilibrium = rates[np.isfinite(rates[:, 1]), 1], called(found, verdict)
     if verdict.critical is not None and verdict.critical <= found.end:
         return message(
-            "For {equilibrium} it rises through zero at {delay} = {critical:.5g}.",
+            "For {equilibrium} it rises through zero at {critical}.",
             equilibrium=equilibrium,
-            delay=variable(found.parameter),
-            critical=verdict.critical,
+            critical=equal(variable(found.parameter), figure(verdict.critical, 5)),
         )
+    if f"{real_parts.min():.3g}" == f"{real_parts.max():.3g}":
+        return message("For {equilibrium} it stays at {value:.3g}.", equilibrium=equilibrium, value=real_parts[0])
     return message(
         "For {equilibrium} it stays between {lowest:.3g} and {highest:.3g}.",
         equilibrium=equilibrium,

@@ -21,7 +21,7 @@ def control_answer(model: Model, targets: Targets, optimal: Optimal | None) -> A
         findings = under_their_status(control_findings(targets, optimal), message("at the given values"))
         return [*findings, _strategies(optimal, width) if optimal else [], _targets(targets, most, width)]
 
-    subject = message("what ends the spread, and the cheapest controls") if optimal else message("what ends the spread")
+    subject = message("targets and optimal control") if optimal else message("what ends the spread")
     return Answer(model, subject, parts)
 
 

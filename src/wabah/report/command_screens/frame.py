@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from wabah.analysis.status import Status
-from wabah.messages import message, separated
+from wabah.messages import Message, message, separated
 from wabah.model.model import Model
-from wabah.report.document import Table
+from wabah.report.document import Line, Table
 from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, in_columns, lines_of
 from wabah.report.screen.whole import Screen, as_read
 from wabah.report.sections.model import title_of
+from wabah.report.wording import plain_text
 
 ENTRY_INDENT = 4
 STYLES = {Status.PROVED: Style.GREEN, Status.COMPUTED: Style.CYAN, Status.UNDECIDED: Style.YELLOW}
@@ -57,8 +58,15 @@ def _text(rows: Sequence[Row], width: int, colour: bool) -> str:
 def table_rows(table: Table, most: int, width: int) -> list[Row]:
     if not table.rows:
         return []
-    rows = in_columns([table.header, *table.rows[:most]], width, last_together=1)
+    rows = in_columns([list(map(_in_lower_case, table.header)), *table.rows[:most]], width, last_together=1)
     return [*rows, *left_to_the_working(len(table.rows) - most)]
+
+
+def _in_lower_case(heading: Line) -> Line:
+    """A name of the model keeps its capital."""
+    words = plain_text(heading)
+    is_a_word = isinstance(heading, Message) and heading.template[:2].isalpha()
+    return words[:1].lower() + words[1:] if is_a_word else heading
 
 
 def left_to_the_working(count: int) -> list[Row]:

@@ -5,7 +5,7 @@ import math
 from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.analysis.status import Status
 from wabah.messages import Message, capitalised, listing, message
-from wabah.report.document import equal, figure, variable
+from wabah.report.document import Math, equal, figure, variable
 from wabah.report.sections.bifurcation.names import equilibria_named
 from wabah.report.sections.hypotheses import all_of, with_scope
 from wabah.report.sections.theorems import with_counts_aside
@@ -49,34 +49,34 @@ def stability_against(parameter: str, verdict: DelayVerdict, equilibrium: Messag
             equilibrium=equilibrium,
             delay=delay,
         )
-    ranges = listing(_range(low, high, digits) for low, high in verdict.stable_ranges)
+    ranges = listing(_range(delay, ends, verdict, digits) for ends in verdict.stable_ranges)
     if not verdict.stable_ranges:
         clause = message("{equilibrium} is unstable at every delay {delay}", equilibrium=equilibrium, delay=delay)
     elif verdict.critical is None:
         clause = message(
-            "{equilibrium} is locally asymptotically stable for {delay} {ranges}",
-            equilibrium=equilibrium,
-            delay=delay,
-            ranges=ranges,
+            "{equilibrium} is locally asymptotically stable for {ranges}", equilibrium=equilibrium, ranges=ranges
         )
     else:
         clause = message(
-            "{equilibrium} first loses stability at {critical}, and is locally asymptotically stable for {delay} "
-            "{ranges}",
+            "{equilibrium} is locally asymptotically stable for {ranges}, and first loses stability at {critical}",
             equilibrium=equilibrium,
-            critical=equal(delay, figure(verdict.critical, digits)),
-            delay=delay,
             ranges=ranges,
+            critical=equal(delay, figure(verdict.critical, digits)),
         )
     if not verdict.searched:
         return clause
-    return message("{clause} (searched {range})", clause=clause, range=_range(*verdict.searched, digits))
+    low, high = (figure(end, digits) for end in verdict.searched)
+    return message("{clause} (searched from {low} to {high})", clause=clause, low=low, high=high)
 
 
-def _range(low: float, high: float, digits: int) -> Message:
-    if high == math.inf:
-        return message("from {low} on", low=figure(low, digits))
-    return message("from {low} to {high}", low=figure(low, digits), high=figure(high, digits))
+def _range(delay: Math, ends: tuple[float, float], verdict: DelayVerdict, digits: int) -> Math:
+    """Only a proved verdict is sure to cover the delay 0 itself."""
+    low, high = ends
+    if low == 0 and verdict.status == Status.PROVED:
+        above = equal(figure(0), delay, "<=", "\\le")
+    else:
+        above = equal(figure(low, digits), delay, "<")
+    return above if high == math.inf else equal(above, figure(high, digits), "<")
 
 
 def with_region(analysis: DelayAnalysis, clause: Message) -> Message:
