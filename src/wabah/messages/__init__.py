@@ -7,7 +7,7 @@ the language that is spoken, and fills the slots again. So a sentence is never p
 would leave plain English: a part that varies is a slot, or else each wording is a message of its own.
 
 A slot may hold a name or other text of the user's, a number with its format as in {value:.4g}, a formula, or another
-message. docs/languages.md tells how to add a message, and how to translate.
+message. docs/translating.md tells how to add a message, and how to translate.
 """
 
 from wabah.messages.advice import Advised, advised, without_advice
