@@ -37,3 +37,8 @@ def test_a_decimal_comma_is_a_part_of_its_number():
 def test_a_star_stands_above_a_subscript_and_a_power_outside_both():
     (power,) = equation(latex(Expr("pow", (symbol("Sh_star"), symbol("n")))))
     assert [text_of(part) for part in power.find("{*}e/{*}d/{*}e/{*}sSubSup")] == ["S", "h", "*"]
+
+
+def test_the_brace_of_a_set_that_goes_on_is_a_bracket_with_one_side():
+    (brace,) = equation(r"\{(a) :")
+    assert [side.get("{math}val") for side in brace.find("{*}dPr")] == ["{", ""]

@@ -171,6 +171,6 @@ def entry_lines(matrix: Matrix, numbering: Numbering, line_width: float) -> list
     return _numbered(_compact(Equations(rows, ending=matrix.ending), line_width - NUMBER_WIDTH), numbering.of(matrix))
 
 
-def is_tall(latex: str) -> bool:
-    """Whether a formula within a sentence has a fraction that would be too small to read at the height of the line."""
-    return "\\frac" in latex and width(latex) > 12
+def is_tall(latex: str, in_a_table: bool) -> bool:
+    """Whether a formula within a line has fractions of full size. In a sentence, a short one keeps to the line."""
+    return "\\frac" in latex and (in_a_table or width(latex) > 12)

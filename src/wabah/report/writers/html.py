@@ -147,7 +147,7 @@ class _Writer:
         self._numbering = Numbering(document, Medium.REPORT if whole_page else Medium.NOTEBOOK)
         self.document = self._numbering.document
 
-    def line(self, line: Line) -> Markup:
+    def line(self, line: Line, in_a_table: bool = False) -> Markup:
         waiting = list(inlines(line))
         written = []
         while waiting:
@@ -160,7 +160,7 @@ class _Writer:
                     punctuation = ""
                     if waiting and isinstance(waiting[0], str) and waiting[0].startswith((".", ",", ":", ";", ")")):
                         punctuation, waiting[0] = waiting[0][0], waiting[0][1:]
-                    written.append(_breakable(part.pieces, displays.is_tall(part.latex), punctuation))
+                    written.append(_breakable(part.pieces, displays.is_tall(part.latex, in_a_table), punctuation))
                 case Reference():
                     target = self._numbering.target(part)
                     written.append(self._link(target.anchor, target.name.replace(" ", _NO_BREAK_SPACE)))
@@ -210,7 +210,7 @@ class _Writer:
         return _element("strong", f"{number.name}.") + " " if number else Markup()
 
     def _cells(self, tag: str, cells: Iterable[Line]) -> Markup:
-        return Markup().join(_element(tag, self.line(cell)) for cell in cells)
+        return Markup().join(_element(tag, self.line(cell, in_a_table=tag == "td")) for cell in cells)
 
     def _section(self, section: Section, level: int) -> Markup:
         title, content = self.line(section.title), self.blocks(section.blocks, level + 1)

@@ -58,7 +58,7 @@ class Setting:
     figure_prefix: str = ""
 
 
-def _formula(math: Math) -> str:
+def _formula(math: Math, in_a_table: bool) -> str:
     """Within a sentence, where it may break between its pieces."""
     if not math.latex:
         return ""
@@ -70,7 +70,7 @@ def _formula(math: Math) -> str:
             latex += f"{THIN_SPACE}\\allowbreak {piece.removeprefix(THIN_SPACE)}"
         else:
             latex += f" \\allowbreak {piece}"
-    if displays.is_tall(math.latex):
+    if displays.is_tall(math.latex, in_a_table):
         return f"$\\displaystyle {safe_formula(latex)}$"
     return f"${safe_formula(latex)}$"
 
@@ -95,14 +95,14 @@ class Blocks:
     def _label(self, number: Number | None) -> str:
         return f"\\label{{{self._key(number)}}}" if number else ""
 
-    def _inline(self, part: Inline) -> str:
+    def _inline(self, part: Inline, in_a_table: bool) -> str:
         match part:
             case Status():
                 return _mark(part)
             case str():
                 return escaped(part)
             case Math():
-                return _formula(part)
+                return _formula(part, in_a_table)
             case Reference():
                 target = self._numbering.target(part)
                 command = "\\eqref" if target.kind is Kind.EQUATION else f"{target.kind.word}~\\ref"
@@ -112,9 +112,9 @@ class Blocks:
             case _:
                 assert_never(part)
 
-    def _line(self, line: Line) -> str:
+    def _line(self, line: Line, in_a_table: bool = False) -> str:
         # Two formulas that touch would open a display.
-        return "".join(self._inline(part) for part in inlines(line)).replace("$$", "$ $")
+        return "".join(self._inline(part, in_a_table) for part in inlines(line)).replace("$$", "$ $")
 
     def lines(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
         sentence_goes_on = False
@@ -204,7 +204,7 @@ class Blocks:
         yield "\\end{equation}"
 
     def _row(self, cells: Sequence[Line]) -> str:
-        return " & ".join(self._line(cell) for cell in cells) + " \\\\"
+        return " & ".join(self._line(cell, in_a_table=True) for cell in cells) + " \\\\"
 
     def _table(self, table: Table) -> Iterator[str]:
         number, may_float = self._numbering.of(table), floats(table, self._numbering.document)
@@ -225,7 +225,7 @@ class Blocks:
         for cells in table.rows:
             row = self._row(cells)
             if "\\frac" in row:
-                row += " \\addlinespace[3pt]"  # a fraction would touch the next row
+                row += " \\addlinespace[4pt]"  # a fraction would touch the next row
             rows.append(row)
 
         yield ""

@@ -8,6 +8,8 @@ from latex2mathml.converter import convert
 
 _DECIMAL_COMMA = re.compile(r"(?<=\d)\{,\}(?=\d)")
 _DECIMAL_NUMBER = re.compile(r"(<mn>\d+)\.(\d+</mn>)")
+# A browser leaves room inside brackets that could stretch, even if they hold nothing tall.
+_LOW_BRACKETS = re.compile(r"\\left\(((?:(?!\\(?:left|right|frac|sum|begin)).)*)\\right\)")
 _FOR_BROWSERS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
@@ -19,7 +21,8 @@ _FOR_BROWSERS = [
         # There is no space beside a full stop, a slash or a tall bracket, or after the name of a function.
         (r"<mo(>&#x0002[EF];| stretchy=\"true\" fence=\"true\" minsize)", r'<mo lspace="0" rspace="0"\1'),
         (r"<mo>([a-z]+)</mo>(?=<mo stretchy)", r"<mi>\1</mi>"),
-        (r"<mi>;</mi>", "<mo>;</mo>"),
+        (r"<mi>(;|&#x000B1;)</mi>", r"<mo>\1</mo>"),
+        (r"(<mi>(?:ln|log|exp)</mi>)(?!<mo)", r'\1<mspace width="0.167em"/>'),
         # Greek capitals are upright.
         (r"<mi(>&#x003(?:9[1-9A-F]|A[0-9]);)", r'<mi mathvariant="normal"\1'),
     )
@@ -36,7 +39,8 @@ def mathml(latex: str) -> str:
 
 def for_browsers(latex: str) -> str:
     """With the spacing and the raised signs that TeX would give it."""
-    typeset = mathml(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', "")
+    typeset = mathml(_LOW_BRACKETS.sub(r"(\1)", latex))
+    typeset = typeset.replace(' xmlns="http://www.w3.org/1998/Math/MathML" display="inline"', "")
     for pattern, replacement in _FOR_BROWSERS:
         typeset = pattern.sub(replacement, typeset)
     return typeset

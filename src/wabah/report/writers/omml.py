@@ -19,11 +19,11 @@ _STRUCTURES = {
     "msubsup": ("sSubSup", ("e", "sub", "sup")),
     "mfrac": ("f", ("num", "den")),
 }
-_CLOSING_BRACKETS = {"(": ")", "[": "]"}
+_CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _UNARY_SIGNS = frozenset("+−-")
 _BINARY_SIGNS = frozenset("+−-=<>≤≥≠×·⋅/")
-_SIGNS_SET_AS_TEXT = frozenset(")]|*∗∑{′%#&")
-_SPACES = {"1em": "\u2003", "2em": "\u2003\u2003"}
+_SIGNS_SET_AS_TEXT = frozenset(")]|*∗∑{}′%#&")
+_SPACES = {"0.278em": " ", "1em": "\u2003", "2em": "\u2003\u2003"}
 _THIN_SPACE = "\u2009"
 
 
@@ -111,12 +111,14 @@ class _Converter:
                 groups[-1].parts.append(self._normal_text(f"{sign} "))
             else:
                 groups[-1].parts.append(self._element(element))
-        written = []
-        for group in groups:
-            if group.opening:  # it closes on a later line
-                written.append(self._normal_text(group.opening))
-            written += group.parts
-        return "".join(written)
+        written = ""
+        for group in reversed(groups):  # these close on a later line
+            written = "".join(group.parts) + written
+            if group.opening == "{":  # as text, LibreOffice would show it with a backslash
+                written = _bracketed(group.opening, "", written)
+            elif group.opening:
+                written = self._normal_text(group.opening) + written
+        return written
 
     def _element(self, element: Element) -> str:
         kind = _kind(element)

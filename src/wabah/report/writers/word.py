@@ -177,6 +177,7 @@ class _Writer:
         properties = xml.KEEP_WITH_NEXT if leads_on else ""
         if after:
             properties += f'<w:tabs><w:tab w:val="right" w:pos="{xml.twips(LINE_CM)}"/></w:tabs>'
+            properties += '<w:spacing w:after="150"/>'
         content = before + self._line(paragraph.content) + after
         return xml.paragraph("BodyText", content, properties + _justification(paragraph.content))
 
