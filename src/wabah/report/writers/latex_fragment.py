@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from wabah.literature import Work, every_work
-from wabah.messages import message, say
+from wabah.messages import language, message, say
 from wabah.report.bibliography import works_cited
 from wabah.report.document import Document, inlines
 from wabah.report.writers.files import BIBLIOGRAPHY, BIBLIOGRAPHY_MARK, Written
@@ -43,11 +43,22 @@ def write(document: Document, folder: str) -> Written:
         SETTINGS,
         _CITATION,
         _FOLDER,
+        *_caption_names(),
         *blocks.lines(document.blocks, 0),
         "\\par\\endgroup\n",
     ]
     database = _database({*every_work(), *works_cited(document)})
     return Written("\n".join(lines).encode(), {**blocks.figures, BIBLIOGRAPHY: database.encode()})
+
+
+def _caption_names() -> Iterator[str]:
+    """A thesis that has left these in English gets the words that the references use. Any other keeps its own."""
+    if language() == "en":
+        return
+    for kind, english in ((Kind.TABLE, "Table"), (Kind.FIGURE, "Figure")):
+        name = f"\\{english.lower()}name"
+        yield f"\\def\\wabahenglish{{{english}}}\\edef\\wabahname{{{name}}}"
+        yield f"\\ifx\\wabahname\\wabahenglish\\def{name}{{{kind.word}}}\\fi"
 
 
 def _comment(words: str) -> Iterator[str]:
