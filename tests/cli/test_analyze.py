@@ -16,7 +16,7 @@ def test_the_answer_comes_on_one_screen_and_the_working_on_request(run):
     assert max(map(len, (brief.out + brief.err + full.out).splitlines())) <= 100
     assert full.out.index("R0 = 7.49625") < full.out.index("dS/dt = A - beta*S*I - b*S + d*I")
     assert "Routh" not in brief.out
-    assert "(s + a11)*(s^2 + a21*s + a22)" in full.out
+    assert "(s + b)*(s^2 + p1*s + p2)" in full.out
     assert "Routh table" in " ".join(full.out.split())
 
 
