@@ -8,19 +8,20 @@ The Hurwitz determinants are written in those names.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.algebra.shortening import length
+from wabah.analysis.proofs.at_rest import AtRest, Rows, twins
 from wabah.analysis.proofs.evident import (
     Evident,
     as_hypothesis,
     constants_first,
     of_obligation,
-    shortened,
     using,
-    without_a_minus,
+    with_r0_apart,
 )
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.stability_methods import formulas_of, point_of
@@ -44,12 +45,11 @@ from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.vector_field import GenericValues
 from wabah.checker import matrices
 from wabah.checker.obligation import Obligation
-from wabah.checker.signs import POSITIVE
 from wabah.literature import GANTMACHER
 from wabah.messages import Message, counted, listing, message, sentences, separated
-from wabah.model.calculus import jacobian, substitute
+from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import ZERO, Expr, add, multiply, summands, symbol
+from wabah.model.expression import ZERO, Expr, add, multiply, symbol
 from wabah.model.terms import canonical
 
 # In characters: the most that a formula, and all the signs together, may take before they go to the appendix.
@@ -57,55 +57,12 @@ _LONGEST_IN_THE_TEXT = 220
 _MOST_IN_THE_TEXT = 900
 _MOST_ROWS_IN_THE_TEXT = 7
 
-Rows = Sequence[Sequence[Expr]]
 
+class _Block(NamedTuple):
+    """A diagonal block of a matrix in block triangular form."""
 
-class AtRest:
-    """Formulas at the equilibrium of a proof, in which a class is written as S* or S0 unless its formula is shorter."""
-
-    def __init__(self, proof: Proof) -> None:
-        system, self._proof = proof.problem.system, proof
-        self.state = proof.theorem.state
-        notation = system.notation
-        value = notation.endemic_value if proof.problem.kind == "endemic" else notation.disease_free_value
-        self.symbols = {name: value(name) for name, own in self.state.items() if own != ZERO}
-        self._values = {name: self.symbols.get(name, ZERO) for name in self.state}
-        totals = {name: system.prepared(symbol(name)) for name in system.model.definitions if name not in system.levels}
-        sums = {name: substitute(own, self._values) for name, own in totals.items() if own.names <= self.state.keys()}
-        self._sums = [(value(name), own) for name, own in sums.items() if len(summands(own)) > 1]
-
-    def short(self, node: Expr) -> Expr:
-        return shortened(self._proof, self._proof.problem.system.notation.unabbreviated(node), self._sums)
-
-    def written_out(self, node: Expr) -> Expr:
-        """In the parameters and the symbols of the classes alone."""
-        node = self._proof.problem.system.notation.unabbreviated(node)
-        return substitute(node, {name.name: value for name, value in self._sums})
-
-    def with_formulas(self, node: Expr, names: Sequence[str]) -> Expr:
-        return substitute(self.written_out(node), {self.symbols[name].name: self.state[name] for name in names})
-
-    def jacobian(self, classes: Sequence[str]) -> list[list[Expr]]:
-        reduced = self._proof.theorem.setting.reduced
-        slopes = jacobian([reduced[name] for name in classes], classes)
-        entries = {slope: self.short(substitute(slope, self._values)) for row in slopes for slope in row}
-        for name, own in self.symbols.items():
-            changed = {slope: entry for slope, entry in entries.items() if own.name in self.written_out(entry).names}
-            if self.state[name].size > 40:
-                continue
-            shorter = {slope: self.short(self.with_formulas(entry, [name])) for slope, entry in changed.items()}
-            if sum(map(length, shorter.values())) <= sum(map(length, changed.values())):
-                entries |= shorter
-        return [[entries[slope] for slope in row] for row in slopes]
-
-    def plainly_positive(self, node: Expr) -> Expr | None:
-        """With the classes as they are, or else with a formula for each of those whose formula has no difference."""
-        domain = self._proof.theorem.setting.domain()
-        plain = [name for name in self.symbols if domain.sign(self.state[name]) == POSITIVE]
-        for names in ([], plain):
-            if found := without_a_minus(self._proof, self.with_formulas(node, names)):
-                return found if found != ZERO else None
-        return None
+    matrix: Matrix
+    indices: list[int]
 
 
 @dataclass(frozen=True)
@@ -134,9 +91,30 @@ def stability_steps(
     """For the block of the Jacobian in these classes. The `introduction` is a clause that says what the matrix is."""
     at_rest, order = AtRest(proof), list(proof.theorem.setting.reduced)
     exact = submatrix(matrices.linearised(proof.theorem.setting, at_rest.state), [order.index(x) for x in classes])
-    rows = at_rest.jacobian(classes)
-    working = _Working(proof, at_rest, rows, exact, factors)
-    return run_on([*_matrix(proof, Matrix(name, rows, exact), introduction), *working.steps(name, classes)])
+    whole = Matrix(name, at_rest.jacobian(classes), exact)
+    steps, parts = _matrix(proof, whole, introduction), [whole]
+    if halves := twins(exact):
+        parts = [_half(proof, at_rest, whole, halves, sign) for sign in (1, -1)]
+        alike = message(
+            "It does not change when {first} are exchanged with {second}. So its eigenvalues are those of the sum and "
+            "of the difference of its two blocks in the rows of {first}, which are",
+            first=listing(symbol(classes[i]) for i in halves[0]),
+            second=listing(symbol(classes[i]) for i in halves[1]),
+        )
+        steps.append(Either([alike, *parts], []))
+    working = _Working(proof, at_rest, parts, factors)
+    return run_on([*steps, *working.steps(name, classes)])
+
+
+def _half(proof: Proof, at_rest: AtRest, whole: Matrix, halves: tuple[list[int], list[int]], sign: int) -> Matrix:
+    """A + B or A - B."""
+    first, second = halves
+
+    def combined(rows: Rows) -> list[list[Expr]]:
+        return [[rows[i][j] + rows[i][k] * sign for j, k in zip(first, second, strict=True)] for i in first]
+
+    shown = [[at_rest.short(at_rest.written_out(entry)) for entry in row] for row in combined(whole.rows)]
+    return Matrix(proof.letter(Role.JACOBIAN, 1 if sign > 0 else 2), shown, combined(whole.meanings))
 
 
 def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
@@ -158,14 +136,14 @@ def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
 
 
 class _Working:
-    def __init__(self, proof: Proof, at_rest: AtRest, rows: Rows, exact: Rows, factors: matrices.Factors) -> None:
-        self._proof, self._at_rest, self._rows, self._exact, self._factors = proof, at_rest, rows, exact, factors
+    def __init__(self, proof: Proof, at_rest: AtRest, parts: Sequence[Matrix], factors: matrices.Factors) -> None:
+        self._proof, self._at_rest, self._parts, self._factors = proof, at_rest, parts, factors
         self._obligations = {own.label: own for own in matrices.lienard_chipart(factors)}
         self._variable = proof.letter(Role.EIGENVALUE)
         self._coefficients: list[_Quantity] = []
         self._determinants: list[_Quantity] = []
         self._eigenvalues: list[tuple[Expr, Evident]] = []
-        self._blocks: list[list[int]] = []
+        self._blocks: list[_Block] = []
         self._polynomials = [self._factor(k, factor) for k, factor in enumerate(dict.fromkeys(factors), 1)]
 
     # The factors
@@ -192,28 +170,26 @@ class _Working:
         polynomial = add([s**degree, *(name * s ** (degree - k) for k, name in enumerate(names, 1))])
         return polynomial ** self._factors.count(factor)
 
-    def _block_of(self, factor: tuple[Expr, ...]) -> list[int] | None:
+    def _block_of(self, factor: tuple[Expr, ...]) -> _Block | None:
         """The diagonal block whose polynomial this is, as far as arbitrary values tell. The given ones may coincide."""
 
         def value(node: Expr) -> float:
             return evaluate(node, GenericValues())
 
-        for block in diagonal_blocks(len(self._rows), lambda i, j: self._rows[i][j] != ZERO):
-            if len(block) == len(factor):
-                entries = np.array([[value(entry) for entry in row] for row in submatrix(self._exact, block)])
-                wanted = [value(coefficient) for coefficient in factor]
-                is_generic = np.isfinite(entries).all()
-                if is_generic and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0):
-                    return block
+        wanted = [value(coefficient) for coefficient in factor]
+        for block in (block for part in self._parts for block in _blocks_of(part) if len(block.indices) == len(factor)):
+            entries = np.array([list(map(value, row)) for row in submatrix(block.matrix.meanings, block.indices)])
+            if np.isfinite(entries).all() and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0):
+                return block
         return None
 
-    def _from_entries(self, block: Sequence[int], k: int) -> Expr | None:
+    def _from_entries(self, block: _Block, k: int) -> Expr | None:
         """The sum of the principal minors of order k of minus the block."""
         terms = []
-        for chosen in combinations(block, k):
+        for chosen in combinations(block.indices, k):
             for order in permutations(chosen):
                 exchanges = sum(first > second for first, second in combinations(order, 2))
-                entries = [-self._rows[i][j] for i, j in zip(chosen, order, strict=True)]
+                entries = [-block.matrix.rows[i][j] for i, j in zip(chosen, order, strict=True)]
                 terms.append(multiply(entries) * (-1) ** exchanges)
         minors = constants_first(self._proof, add(terms))
         if minors.size > 4 * LARGEST_FORMULA:
@@ -229,7 +205,8 @@ class _Working:
         plain = form and self._at_rest.plainly_positive(form)
         if plain and plain.size <= LARGEST_FORMULA:
             return Evident(plain)
-        return of_obligation(self._proof, obligation)
+        forms = [with_r0_apart(self._proof, obligation.target), of_obligation(self._proof, obligation)]
+        return min(filter(None, forms), key=lambda evident: length(evident.form), default=None)
 
     # The text
 
@@ -240,7 +217,7 @@ class _Working:
         product = Expr("mul", tuple(linear_first)) if len(linear_first) > 1 else linear_first[0]
         steps: list[Step] = [Foretold(own.name, own.meaning) for own in self._coefficients]
         steps += [
-            message("Its characteristic polynomial is"),
+            message("The characteristic polynomial of {matrix} is", matrix=name),
             Characteristic(name, self._variable, product, self._factors),
             sentences(self._positive_classes(), self._linear_factors(), self._origin(classes)),
         ]
@@ -279,9 +256,12 @@ class _Working:
         return sentences(negative, using(own for _, evident in self._eigenvalues for own in evident.hypotheses))
 
     def _origin(self, classes: Sequence[str]) -> Message | None:
-        if not self._blocks or len(self._blocks[0]) == len(classes):
+        if not self._blocks or len(self._blocks[0].indices) == len(classes):
             return None
-        blocks = [listing(symbol(classes[i]) for i in block) for block in self._blocks]
+        if len(self._parts) > 1:
+            names = separated(block.matrix.name for block in self._blocks)
+            return message("The other factors come, in this order, from {matrices}.", matrices=names)
+        blocks = [listing(symbol(classes[i]) for i in block.indices) for block in self._blocks]
         return counted(
             "The other factor comes from the rows and columns of {classes}.",
             "The other factors come from the rows and columns of {classes}.",
@@ -354,6 +334,10 @@ class _Working:
     @staticmethod
     def _using(quantities: Sequence[_Quantity]) -> Message | None:
         return using(hypothesis for own in quantities if own.evident for hypothesis in own.evident.hypotheses)
+
+
+def _blocks_of(matrix: Matrix) -> list[_Block]:
+    return [_Block(matrix, own) for own in diagonal_blocks(len(matrix.rows), lambda i, j: matrix.rows[i][j] != ZERO)]
 
 
 def _hurwitz_determinant(order: int, coefficients: Sequence[Expr]) -> Expr:

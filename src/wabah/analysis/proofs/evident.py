@@ -20,13 +20,14 @@ from wabah.checker.arithmetic import is_zero
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import UNKNOWN, Fact
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import substitute, transform
+from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.terms import Product, canonical, distribute
 
 # Shortening a larger witness takes long, and seldom makes it fit.
 _LARGEST_WITNESS = 12 * LARGEST_FORMULA
 _SHARE = 0.25
+_MOST_PARAMETERS_TRIED = 4
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,25 @@ def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evi
     form = constants_first(proof, form)
     hypotheses = dict.fromkeys(as_hypothesis(proof, facts[value]) for value in values if value in facts)
     return Evident(form, tuple(hypotheses), tuple(printed[value] for value in values if value not in facts))
+
+
+def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:
+    """A positive constant as m h + n, where h is 1 - R0 or R0 - 1, and m and n are plainly non-negative. Each parameter
+    of R0 in turn suggests the m that takes it out of n."""
+    r0 = proof.problem.r0
+    if target.size > LARGEST_FORMULA:
+        return None
+    for fact in (fact for fact in proof.certificate.hypotheses if fact in (*r0.below, *r0.above)):
+        # A rate of infection stands in R0 once, so the rarest parameters are the likeliest.
+        written = str(fact.value)
+        names = [name for name in proof.problem.system.model.parameters if name in fact.value.names]
+        for name in sorted(names, key=written.count)[:_MOST_PARAMETERS_TRIED]:
+            multiple = derivative(target, name) / derivative(fact.value, name)
+            m = without_a_minus(proof, multiple)
+            if m and m != ZERO and (n := without_a_minus(proof, target - multiple * fact.value)):
+                form = grouped([m * _printed_hypothesis(proof, fact), *summands(n)])
+                return Evident(form, (as_hypothesis(proof, fact),))
+    return None
 
 
 def with_slack(bound: Expr, slack: Evident, is_less: bool) -> Expr:
@@ -120,6 +140,8 @@ def without_a_minus(proof: Proof, node: Expr) -> Expr | None:
         quotient = algebra(node)
         if all(c > 0 for poly in (quotient.above, quotient.below) for c in poly.coeffs()):
             forms.append(nested(algebra, quotient.above) / nested(algebra, quotient.below))
+        elif domain.sign(notation.unabbreviated(node), []) == UNKNOWN and quotient:
+            return None
         forms.insert(0, notation.shortener(algebra).as_sum(quotient))
     evident = [
         constants_first(proof, form) for form in forms if domain.sign(notation.unabbreviated(form), []) != UNKNOWN

@@ -6,25 +6,28 @@ multiplied by a scale s >= 1, as in the checker's theorem, so that one inequalit
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import Evident, collected, evident_form, with_slack
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import collected, with_slack
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.comparison_estimates import Estimate, Estimates
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
-from wabah.analysis.proofs.steps import Let, SetOfStates, Solved, Step, chain, display, rate, run_on
+from wabah.analysis.proofs.steps import Appendix, Let, SetOfStates, Solved, Step, chain, display, rate, run_on
 from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
 from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
-from wabah.checker.setting import SCALE
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.walls import Wall
 from wabah.messages import Message, listing, message, sentences
-from wabah.model.calculus import delayed, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, ZERO, Expr, add
 from wabah.model.terms import canonical
+
+# In characters. A longer one goes to the appendix.
+_LONGEST_SLACK = 200
 
 
 def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step]:
@@ -40,7 +43,7 @@ def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step
     else:
         nonnegative = message("Take a solution for as long as it is non-negative.")
     steps += [nonnegative, *wall_steps(proof), *working.steps()]
-    kept = message("So a solution that starts in {region} stays there.", region=omega)
+    kept = message("Hence a solution that starts in {region} stays there.", region=omega)
     return run_on([*steps, kept, _from_outside(region, working, omega)])
 
 
@@ -71,18 +74,6 @@ def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Mess
     return sentences(bounded, late)
 
 
-@dataclass(frozen=True)
-class _Estimate:
-    """X' differs from r (limit - X) by the `slack`, where the `earlier` bounds hold, and the sum is `beyond` its limit
-    or at its `highest` so far if it has to be."""
-
-    limit: Expr
-    slack: Evident
-    earlier: Sequence[Hypothesis]
-    beyond: bool
-    highest: bool
-
-
 class BoundsWorking:
     """The steps for the bounds of a region, under the hypotheses of a proof that includes it."""
 
@@ -92,9 +83,7 @@ class BoundsWorking:
         self._initial = initial_values(proof.prover, region.bounds)
         self.scale = proof.letter(Role.SCALE)
         self.uses_the_scale = False
-
-    def _printed(self, constant: Expr) -> Expr:
-        return substitute(self._proof.short(constant), self._initial, fold=False)
+        self._estimates = Estimates(proof, region)
 
     def as_printed(self, condition: Hypothesis) -> Hypothesis:
         """With the name of its total."""
@@ -112,7 +101,7 @@ class BoundsWorking:
             name = self._names[bound.total]
             if self._region.follows_from_a_wall(bound):
                 if Wall(bound.classes, bound.limit) not in self._setting.walls:
-                    holds = Hypothesis(name, "<=", self._printed(bound.limit))
+                    holds = Hypothesis(name, "<=", self._estimates.printed(bound.limit))
                     steps.append(message("It follows that {bound}.", bound=holds))
             elif not is_zero(self._setting.rate_of(bound.total)) or bound.rate != ZERO:
                 steps += self._of_bound(bound, is_again=name in added)
@@ -129,12 +118,12 @@ class BoundsWorking:
         return message("Adding {equations} gives", equations=equations)
 
     def _of_bound(self, bound: Bound, is_again: bool) -> list[Step]:
-        name, estimate = self._names[bound.total], self._estimate(bound)
+        name, estimate = self._names[bound.total], self._estimates.of(bound)
         inside: Relation = "<=" if bound.upper else ">="
-        speed, slack = self._printed(bound.rate), estimate.slack
-        inflow = self._printed(bound.rate * bound.limit)
+        speed, slack = self._estimates.printed(bound.rate), estimate.slack
+        inflow = self._estimates.printed(bound.rate * bound.limit)
         if self.scale.name in estimate.limit.names:
-            inflow = self.scale * inflow
+            inflow, self.uses_the_scale = self.scale * inflow, True
         comparison = inflow - speed * name
         sides: list[tuple[Relation, Expr]] = [] if is_again else [("=", self._sum_of_rates(bound))]
         if slack.form != ZERO:
@@ -143,8 +132,14 @@ class BoundsWorking:
             sides.append(("=", comparison))
         opening = message("In the same way,") if is_again else self._adding(bound)
         reasons = self._reasons(bound, estimate)
-        shown = display(chain(rate(name), *sides, where=slack.where))
-        return [opening, shown, sentences(reasons, self._solved(bound, estimate, speed))]
+        whole, solved = chain(rate(name), *sides, where=slack.where), self._solved(bound, estimate, speed)
+        if length(self._named(slack.form)) <= _LONGEST_SLACK:
+            return [opening, display(whole), sentences(reasons, solved)]
+        label = self._proof.reference(f"{name} {inside}", message("the working for this bound"))
+        title = message("The bound on {total}", total=name)
+        difference = message("The difference of the two sides is written out in {appendix}.", appendix=label)
+        brief = display(replace(whole, sides=[*sides[:-2], sides[-1]]))
+        return [opening, brief, sentences(difference, reasons, solved), Appendix(title, [display(whole)], label)]
 
     def _named(self, node: Expr) -> Expr:
         return self._proof.problem.system.notation.in_named_sums(node)
@@ -158,47 +153,14 @@ class BoundsWorking:
         forms = [collected(self._proof, form) for form in (written, substitute(model.expand(written), given))]
         return min(forms, key=lambda form: self._named(form).size)
 
-    def _estimate(self, bound: Bound) -> _Estimate:
-        """With as little supposed as will do."""
-        setting, name, limit = self._setting, self._names[bound.total], self._printed(bound.limit)
-        classes, sign = set(setting.classes), 1 if bound.upper else -1
-        change = setting.rate_of(bound.total)
-        before = [other for other in self._region.upper_bounds if other.stage < bound.stage and bound.upper]
-        walls = {fact.value: fact.value for fact in setting.now_and_earlier([wall.room for wall in setting.walls])}
-        delays = dict.fromkeys(node.args[0] for node in change.walk() if node.op == "lag")
-        highest = {bound.total - past: bound.total - past for past in setting.earlier([bound.total])}
-        for is_scaled in (False, True) if bound.upper else (False,):
-            scale, shown = (ONE + symbol(SCALE), self.scale) if is_scaled else (ONE, ONE)
-            earlier: dict[Expr, Hypothesis] = {}
-            rooms: dict[Expr, Expr] = {symbol(SCALE): self.scale - ONE} if is_scaled else {}
-            for other in before if is_scaled else []:
-                top = shown * self._printed(other.limit)
-                rooms[other.room(scale)] = top - self._names[other.total]
-                rooms |= {
-                    delayed(other.room(scale), classes, lag): top - delayed(other.total, classes, lag) for lag in delays
-                }
-                for value in rooms.values():
-                    earlier.setdefault(value, Hypothesis(self._names[other.total], "<=", top))
-            past_it = (name - shown * limit) * sign if bound.upper else limit - name
-            for beyond in ({}, {-bound.room(scale): past_it} | (highest if bound.upper else {})):
-                excess = (bound.rate * (scale * bound.limit - bound.total) - change) * sign
-                slack = evident_form(self._proof, excess, walls | rooms | beyond)
-                if slack is None:
-                    continue
-                self.uses_the_scale |= is_scaled
-                form = substitute(slack.form, {SCALE: self.scale - ONE, **self._initial}, fold=False)
-                used = [earlier[own] for own in slack.brackets if own in earlier and own != self.scale - ONE]
-                is_highest = any(own in highest for own in slack.brackets)
-                is_beyond = past_it in slack.brackets
-                return _Estimate(
-                    shown * limit, replace(slack, form=form), list(dict.fromkeys(used)), is_beyond, is_highest
-                )
-        raise OverBudget
-
-    def _reasons(self, bound: Bound, estimate: _Estimate) -> Message | None:
+    def _reasons(self, bound: Bound, estimate: Estimate) -> Message | None:
         name, said = self._names[bound.total], []
         if estimate.slack.hypotheses:
-            said.append(message("The inequality uses {hypotheses}.", hypotheses=listing(estimate.slack.hypotheses)))
+            said.append(
+                message(
+                    "The inequality uses {hypotheses}.", hypotheses=listing(dict.fromkeys(estimate.slack.hypotheses))
+                )
+            )
         if self.scale.name in estimate.limit.names:
             at_least_one = Hypothesis(self.scale, ">=", ONE)
             if estimate.earlier:
@@ -224,16 +186,21 @@ class BoundsWorking:
             )
         return sentences(*said)
 
-    def _solved(self, bound: Bound, estimate: _Estimate, speed: Expr) -> Message:
+    def _solved(self, bound: Bound, estimate: Estimate, speed: Expr) -> Message:
         name, limit = self._names[bound.total], estimate.limit
         inside: Relation = "<=" if bound.upper else ">="
         kept = Hypothesis(name, inside, limit)
         if speed != ZERO and not estimate.beyond and not estimate.highest:
             return message("By comparison, {solution}.", solution=Solved(name, inside, limit, speed))
         if speed != ZERO:
-            return message("So {bound} stays true once it is, and is approached otherwise.", bound=kept)
+            return message(
+                "By comparison, the bound {bound} is kept if it holds at the start, and is approached if it does not.",
+                bound=kept,
+            )
         if not estimate.beyond and not estimate.highest:
             return message("So {bound} at all later times.", bound=Hypothesis(name, inside, at_the_start(name)))
         return message(
-            "So {bound} stays true once it is, and otherwise {total} moves no further from it.", bound=kept, total=name
+            "So the bound {bound} is kept if it holds at the start, and otherwise {total} moves no further from it.",
+            bound=kept,
+            total=name,
         )

@@ -1,8 +1,11 @@
 """The proof of positivity, as it is printed: a solution exists for a while, no class falls when it is 0, and no divisor
 reaches 0."""
 
+from dataclasses import replace
+
 from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import Evident, collected, of_obligation, using, with_slack
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import Evident, collected, of_obligation, shortened, using, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
@@ -14,8 +17,11 @@ from wabah.checker.setting import at_present
 from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import directional, substitute
-from wabah.model.expression import ZERO, Expr, add, summands, symbol
+from wabah.model.expression import ZERO, Expr, names_in, symbol
 from wabah.model.terms import canonical
+
+# In characters.
+_LONGEST_SLACK = 160
 
 
 def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
@@ -35,7 +41,8 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     rows = [_face(proof, name, evident) for name, evident in faces.items()]
     used = using(own for evident in faces.values() for own in evident.hypotheses)
     steps: list[Step] = [sentences(exists, _on_the_faces(proof)), display(*rows)]
-    steps += [sentences(_definitions(proof, rows), used), *wall_steps(proof, theorem.facts)]
+    steps += [*_definitions(proof, rows), sentences(used), *_positive_divisors(proof)]
+    steps += wall_steps(proof, theorem.facts)
     if theorem.within:
         steps += _within_a_region(proof)
     if theorem.within or theorem.setting.walls:
@@ -77,12 +84,13 @@ def _face(proof: Proof[Positivity], name: str, evident: Evident) -> Chain:
     given = {} if proof.problem.at_values else setting.given
     written = at_present(substitute(setting.model.equations[name], given), empty)
     sides: list[tuple[Relation, Expr]] = [("=", written)]
-    if evident.form == ZERO or _subtracts(written, evident):
+    divisors = [at_present(divisor, empty) for divisor in proof.theorem.divisors()]
+    known = replace(evident, brackets=(*evident.brackets, *divisors))
+    if evident.form == ZERO or _subtracts(at_present(setting.model.expand(written), empty), known):
         sides.append(("=", evident.form))
     if evident.form != ZERO:
         sides.append((">=", ZERO))
-    conditions = [Hypothesis(fact.value, ">=", ZERO) for fact in proof.theorem.facts]
-    return chain(rate(name), *sides, where=Where(conditions, empty, is_shown=True))
+    return chain(rate(name), *sides, where=replace(_where_it_may_be(proof.theorem), values=empty, is_shown=True))
 
 
 def _subtracts(node: Expr, evident: Evident) -> bool:
@@ -92,14 +100,14 @@ def _subtracts(node: Expr, evident: Evident) -> bool:
     return any(part.op == "neg" for part in parts)
 
 
-def _definitions(proof: Proof[Positivity], rows: list[Chain]) -> Message | None:
+def _definitions(proof: Proof[Positivity], rows: list[Chain]) -> list[Step]:
     """The sign of each definition in the rows that has a difference in it."""
     model = proof.theorem.setting.model
-    shown = frozenset[str]().union(*(side.names for row in rows for _, side in row.sides))
+    shown = names_in(row.sides[-2][1] for row in rows if len(row.sides) > 1)
     unclear = [name for name in model.definitions if name in shown and "neg" in model.expand(symbol(name)).ops]
-    where = Where([Hypothesis(fact.value, ">=", ZERO) for fact in proof.theorem.facts])
+    where = _where_it_may_be(proof.theorem)
     signs = [chain(symbol(name), (">=", ZERO), where=where) for name in unclear]
-    return message("Here {signs}.", signs=listing(signs)) if signs else None
+    return [message("Here {signs}.", signs=listing(signs))] if signs else []
 
 
 def _within_a_region(proof: Proof[Positivity]) -> list[Step]:
@@ -114,30 +122,50 @@ def _within_a_region(proof: Proof[Positivity]) -> list[Step]:
     return [uncrossed, Appendix(message("The bounds that positivity needs"), steps, label)]
 
 
+def _positive_divisors(proof: Proof[Positivity]) -> list[Step]:
+    """Those that are positive wherever the solution may be, such as H - sigma*Q."""
+    theorem, signs, hypotheses = proof.theorem, [], []
+    for divisor in theorem.divisors():
+        if divisor not in theorem.decay and divisor not in theorem.unproved:
+            evident = _evident(proof, *theorem.divisor(divisor))
+            signs.append(chain(divisor, ("=", evident.form), (">", ZERO), where=_where_it_may_be(theorem)))
+            hypotheses += evident.hypotheses
+    if not signs:
+        return []
+    return [sentences(message("The rates are defined there, since {signs}.", signs=listing(signs)), using(hypotheses))]
+
+
+def _where_it_may_be(theorem: Positivity) -> Where:
+    return Where([Hypothesis(fact.value, ">=", ZERO) for fact in theorem.facts])
+
+
 def _of_divisor(proof: Proof[Positivity], divisor: Expr) -> list[Step]:
     """D' + c D >= 0."""
     theorem, notation = proof.theorem, proof.problem.system.notation
     model, shown = theorem.setting.model, notation.in_named_sums(divisor)
-    classes = [name for name in theorem.setting.classes if name in divisor.names]
-    change = rate(shown) if shown.op == "name" else directional(divisor, {name: rate(name) for name in classes})
-    summed = collected(proof, directional(divisor, {name: model.equations[name] for name in classes}))
-    c = proof.short(theorem.decay[divisor])
+    totals = shown.names & (model.definitions.keys() - notation.abbreviations.keys())
+    change = directional(shown, {name: rate(name) for name in (*theorem.setting.classes, *totals)})
+    summed = collected(proof, directional(divisor, {name: model.equations[name] for name in theorem.setting.classes}))
     *_, obligation = theorem.divisor(divisor)
-    slack = _evident(proof, obligation)
-    where = Where([Hypothesis(fact.value, ">=", ZERO) for fact in theorem.facts])
-    least = -(c * shown)
+    c, slack = theorem.decay[divisor], _evident(proof, obligation)
+    least, reason = -(shortened(proof, c) * shown), using(slack.hypotheses)
     sides: list[tuple[Relation, Expr]] = [("=", summed)]
-    if slack.form != ZERO and _subtracts(add(summands(summed)), slack):
+    if length(slack.form) > _LONGEST_SLACK and not slack.brackets and not slack.hypotheses:
+        reason = message("Indeed, multiplied out, the difference of the last two sides has no negative term.")
+    elif slack.form != ZERO and _subtracts(summed, slack):
         sides.append(("=", with_slack(least, slack, is_less=False)))
-    sides.append((">=", least))
+    if theorem.setting.is_constant(c):
+        kept = message("By Gronwall's inequality, {divisor} cannot reach 0 in a finite time.", divisor=shown)
+    else:
+        kept = message(
+            "By Gronwall's inequality, {divisor} cannot reach 0 in a finite time while the solution is bounded.",
+            divisor=shown,
+        )
     return [
         message(
             "The rates must also stay defined, and they divide by {divisor}. While the classes are non-negative,",
             divisor=shown,
         ),
-        display(chain(change, *sides, where=where)),
-        sentences(
-            using(slack.hypotheses),
-            message("By Gronwall's inequality, {divisor} cannot reach 0 in a finite time.", divisor=shown),
-        ),
+        display(chain(change, *sides, (">=", least), where=_where_it_may_be(theorem))),
+        sentences(reason, kept),
     ]

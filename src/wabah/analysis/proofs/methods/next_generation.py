@@ -72,8 +72,8 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         if others:
             steps.append(
                 message(
-                    "At {point} the rates of {infected} have the slope 0 in every other class. So the Jacobian matrix "
-                    "there is block triangular.",
+                    "At {point}, the rates of {infected} have zero partial derivatives with respect to every other "
+                    "class. So the Jacobian matrix there is block triangular.",
                     point=point,
                     infected=infected,
                 )
@@ -112,6 +112,8 @@ def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:
     of_f = signs.of({(i, j): proof.theorem.new[i][j] for i, j in positions}, Role.NEW_INFECTIONS, ">=")
     of_v = signs.of({(i, j): v[i][j] for i, j in positions if i != j}, Role.TRANSITIONS, "<=")
     said = [message("No entry of {matrix} is negative: {entries}, and any other is 0.", matrix=new, entries=of_f)]
+    if not of_f:
+        said = [message("Every entry of {matrix} is 0.", matrix=new)]
     if of_v:
         said.append(
             message(

@@ -20,7 +20,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step
 from wabah.analysis.proofs.totals import initial_values
-from wabah.analysis.references import THE_MODEL, THE_THEOREM_ON_BOUNDEDNESS
+from wabah.analysis.references import THE_MODEL, THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
@@ -93,9 +93,17 @@ class PicardLindelof(Method[Lipschitz]):
                 "{region}.",
                 region=region,
             )
-        if not proof.problem.foundations.is_positively_invariant:
-            return [clause, unique]
-        return [clause, unique, message("Where {theorem} applies, it exists for all time.", theorem=theorem)]
+        foundations = proof.problem.foundations
+        if foundations.is_positively_invariant:
+            return [clause, unique, message("Where {theorem} applies, it exists for all time.", theorem=theorem)]
+        if foundations.positivity and foundations.positivity.is_unconditional:
+            lasts = message(
+                "Where {first} and {second} apply, it exists for all time.",
+                first=THE_THEOREM_ON_POSITIVITY,
+                second=theorem,
+            )
+            return [clause, unique, lasts]
+        return [clause, unique]
 
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
         region, bounds = proof.letter(Role.REGION), proof.letter(Role.SLOPE_BOUND)

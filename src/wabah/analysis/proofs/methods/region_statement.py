@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.totals import initial_values
+from wabah.analysis.references import THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.theorems.invariant_region import Region
@@ -37,12 +38,28 @@ def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[
     for total, value in {bound.total: initial.get(bound.limit.name) for bound in theorem.bounds}.items():
         if value and value.name in in_use:
             said.append(message("Here {value} is the initial value of {total}.", value=value, total=total))
-    if not theorem.bounds_every_class:
-        return said
-    if theorem.setting.walls:
-        return [*said, message("Such a solution is bounded.")]
-    if all(bound.rate != ZERO for bound in theorem.bounds) and not any(
-        total.is_unit for total in proof.problem.system.totals
-    ):
-        return [*said, message("Every non-negative solution is bounded, and approaches {region}.", region=region)]
-    return [*said, message("Every non-negative solution is bounded.")]
+    positivity = proof.problem.foundations.positivity
+    stays_nonnegative = positivity is not None and positivity.is_unconditional
+    if stays_nonnegative and not proof.problem.foundations.is_positively_invariant:
+        invariant = message(
+            "So {region} is positively invariant where {theorem} applies too.",
+            region=region,
+            theorem=THE_THEOREM_ON_POSITIVITY,
+        )
+        said.append(invariant)
+    return [*said, _of_other_solutions(proof)] if theorem.bounds_every_class else said
+
+
+def _of_other_solutions(proof: Proof[Region]) -> Message:
+    if proof.theorem.setting.walls:
+        return message("Such a solution is bounded.")
+    positivity = proof.problem.foundations.positivity
+    if proof.problem.foundations.is_positively_invariant and positivity and not positivity.within:
+        solutions = message("Every non-negative solution")
+    else:
+        solutions = message("Every solution that stays non-negative")
+    has_fractions = any(total.is_unit for total in proof.problem.system.totals)
+    if has_fractions or any(bound.rate == ZERO for bound in proof.theorem.bounds):
+        return message("{solutions} is bounded.", solutions=solutions)
+    region = proof.letter(Role.REGION)
+    return message("{solutions} is bounded, and approaches {region}.", solutions=solutions, region=region)

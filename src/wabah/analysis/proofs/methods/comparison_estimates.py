@@ -1,0 +1,104 @@
+"""The differential inequality for each bound of a region, in a form that a reader can check.
+
+The certificate shows X' <= r (sK - X) only where X >= sK, with every earlier bound taken for granted. A printed proof is
+easier to follow if it supposes less. So the inequality is tried for all states first, then where X >= K, and only then
+with the earlier bounds and the scale s.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from wabah.algebra.budget import OverBudget
+from wabah.analysis.proofs.evident import Evident, evident_form
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.steps import grouped
+from wabah.analysis.proofs.totals import initial_values, names_of_totals
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
+from wabah.checker.arithmetic import is_zero
+from wabah.checker.setting import SCALE
+from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ONE, ZERO, Expr, symbol
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """X' differs from r (limit - X) by the `slack`, where the `earlier` bounds hold, and the sum is `beyond` its limit
+    or at its `highest` so far if it has to be."""
+
+    limit: Expr
+    slack: Evident
+    earlier: Sequence[Hypothesis]
+    beyond: bool
+    highest: bool
+
+
+class Estimates:
+    def __init__(self, proof: Proof, region: Region) -> None:
+        self._proof, self._region, self._setting = proof, region, region.setting
+        self._names = names_of_totals(proof.problem.system, region.bounds)
+        self._initial = initial_values(proof.prover, region.bounds)
+        self._scale = proof.letter(Role.SCALE)
+        walls = self._setting.now_and_earlier([wall.room for wall in self._setting.walls])
+        self._walls = {fact.value: fact.value for fact in walls}
+
+    def printed(self, constant: Expr) -> Expr:
+        return substitute(self._proof.short(constant), self._initial, fold=False)
+
+    def of(self, bound: Bound) -> Estimate:
+        estimate = self._at_scale(bound, ONE, ONE)
+        if estimate is None and bound.upper:
+            estimate = self._at_scale(bound, ONE + symbol(SCALE), self._scale)
+        if estimate is None:
+            raise OverBudget
+        return estimate
+
+    def _at_scale(self, bound: Bound, scale: Expr, shown_scale: Expr) -> Estimate | None:
+        name, limit = self._names[bound.total], shown_scale * self.printed(bound.limit)
+        excess = bound.rate * (scale * bound.limit - bound.total) - self._setting.rate_of(bound.total)
+        known, earlier = dict(self._walls), {}
+        if scale != ONE:
+            known[symbol(SCALE)] = self._scale - ONE
+            for room, (printed, condition) in self._earlier_rooms(bound, scale).items():
+                known[room], earlier[printed] = printed, condition
+        if bound.upper:
+            past_it = name - limit
+            highest = {bound.total - past: bound.total - past for past in self._setting.earlier([bound.total])}
+        else:
+            excess, past_it, highest = -excess, limit - name, {}
+        slack = (
+            self._in_two_parts(bound, excess, known)
+            or evident_form(self._proof, excess, known)
+            or evident_form(self._proof, excess, known | {-bound.room(scale): past_it} | highest)
+        )
+        if slack is None:
+            return None
+        form = substitute(slack.form, {SCALE: self._scale - ONE, **self._initial}, fold=False)
+        used = dict.fromkeys(earlier[bracket] for bracket in slack.brackets if bracket in earlier)
+        is_highest = any(bracket in highest for bracket in slack.brackets)
+        return Estimate(limit, replace(slack, form=form), list(used), past_it in slack.brackets, is_highest)
+
+    def _earlier_rooms(self, bound: Bound, scale: Expr) -> dict[Expr, tuple[Expr, Hypothesis]]:
+        """The room under each earlier bound, now and a delay ago, with how it prints and what it says."""
+        rooms = {}
+        for other in self._region.upper_bounds:
+            if other.stage < bound.stage:
+                name, top = self._names[other.total], self._scale * self.printed(other.limit)
+                totals = [name, *self._setting.earlier([other.total])]
+                for fact, total in zip(self._setting.now_and_earlier([other.room(scale)]), totals, strict=True):
+                    rooms[fact.value] = top - total, Hypothesis(name, "<=", top)
+        return rooms
+
+    def _in_two_parts(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """With crowding, the slack is a square in the total, and the further losses of some of its classes."""
+        first, *others = bound.classes
+        if not others or is_zero(derivative(derivative(excess, first), first)):
+            return None
+        for name in bound.classes:
+            in_the_total = substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total})
+            rest = evident_form(self._proof, excess - in_the_total, known)
+            if rest and (square := evident_form(self._proof, in_the_total, known)):
+                form = grouped([square.form, *(rest.form.args if rest.form.op == "add" else [rest.form])])
+                return Evident(form, (*square.hypotheses, *rest.hypotheses), (*square.brackets, *rest.brackets))
+        return None
