@@ -9,10 +9,12 @@ from wabah.analysis.proofs.evident import (
     without_a_minus,
 )
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.steps import chain
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.signs import POSITIVE
+from wabah.messages import Message, listing, message
 from wabah.model.calculus import jacobian, substitute
-from wabah.model.expression import ZERO, Expr, summands, symbol
+from wabah.model.expression import ZERO, Expr, names_in, summands, symbol
 
 Rows = Sequence[Sequence[Expr]]
 # In nodes. A class with a longer formula is always written as its symbol.
@@ -56,6 +58,18 @@ class AtRest:
             if sum(map(length, shorter.values())) <= sum(map(length, changed.values())):
                 entries |= shorter
         return [[entries[slope] for slope in row] for row in slopes]
+
+    def equal_values(self, pairs: Sequence[tuple[str, str]], rows: Rows) -> Message | None:
+        """Which of these pairs of classes, as they stand in the matrix, have one value."""
+        shown = names_in(self.written_out(entry) for row in rows for entry in row)
+        equal = [
+            chain(self.symbols[second], ("=", self.symbols[first]))
+            for first, second in pairs
+            if {first, second} <= self.symbols.keys()
+            and self.symbols[second].name in shown
+            and is_zero(self.state[first] - self.state[second])
+        ]
+        return message("Here {signs}.", signs=listing(equal)) if equal else None
 
     def plainly_positive(self, node: Expr) -> Expr | None:
         """With the classes as they are, or else with a formula for each of those whose formula has no difference."""

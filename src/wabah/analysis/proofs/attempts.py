@@ -1,4 +1,4 @@
-"""Trying the listed methods on a problem. Nothing else makes a `Proof`."""
+"""Trying the listed methods on a problem. Nothing else makes a `Proof` that a verdict rests on."""
 
 from collections.abc import Callable
 from typing import Any

@@ -96,12 +96,13 @@ def stability_steps(
     if halves := twins(exact):
         parts = [_half(proof, at_rest, whole, halves, sign) for sign in (1, -1)]
         alike = message(
-            "It does not change when {first} are exchanged with {second}. So its eigenvalues are those of the sum and "
-            "of the difference of its two blocks in the rows of {first}, which are",
+            "This matrix does not change when {first} are exchanged with {second}. So its eigenvalues are those of "
+            "the sum and of the difference of its two blocks in the rows of {first}, which are",
             first=listing(symbol(classes[i]) for i in halves[0]),
             second=listing(symbol(classes[i]) for i in halves[1]),
         )
-        steps.append(Either([alike, *parts], []))
+        pairs = [(classes[i], classes[j]) for i, j in zip(*halves, strict=True)]
+        steps.append(Either([sentences(at_rest.equal_values(pairs, whole.rows), alike), *parts], []))
     working = _Working(proof, at_rest, parts, factors)
     return run_on([*steps, *working.steps(name, classes)])
 
@@ -211,6 +212,9 @@ class _Working:
     # The text
 
     def steps(self, name: Expr, classes: Sequence[str]) -> list[Step]:
+        is_triangular = len(self._parts) == 1 and len(_blocks_of(self._parts[0])) == len(classes)
+        if is_triangular and not self._coefficients:
+            return [sentences(self._positive_classes(), self._linear_factors(is_triangular))]
         linear_first = sorted(
             self._polynomials, key=lambda own: any(c.name.name in own.names for c in self._coefficients)
         )
@@ -238,7 +242,7 @@ class _Working:
             return message("Since {hypotheses}, we have {signs}.", hypotheses=listing(hypotheses), signs=signs)
         return message("Here {signs}.", signs=signs)
 
-    def _linear_factors(self) -> Message | None:
+    def _linear_factors(self, is_triangular: bool = False) -> Message | None:
         if not self._eigenvalues:
             return None
         values = []
@@ -253,6 +257,8 @@ class _Working:
             len(values),
             values=listing(values),
         )
+        if is_triangular:
+            negative = message("Its eigenvalues are the entries on its diagonal, and {values}.", values=listing(values))
         return sentences(negative, using(own for _, evident in self._eigenvalues for own in evident.hypotheses))
 
     def _origin(self, classes: Sequence[str]) -> Message | None:
@@ -281,8 +287,8 @@ class _Working:
         )
         printable = [own for own in quantities if own.evident]
         in_text = [own for own in printable if self._length(own) <= _LONGEST_IN_THE_TEXT]
-        if sum(map(self._length, in_text)) > _MOST_IN_THE_TEXT:
-            in_text = []
+        while sum(map(self._length, in_text)) > _MOST_IN_THE_TEXT:
+            in_text.remove(max(in_text, key=self._length))
         steps: list[Step] = [test]
         if in_text:
             steps += [self._indeed(in_text), display(*map(self._row, in_text)), sentences(self._using(in_text))]

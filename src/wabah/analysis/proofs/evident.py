@@ -90,6 +90,8 @@ def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:
             m = without_a_minus(proof, multiple)
             if m and m != ZERO and (n := without_a_minus(proof, target - multiple * fact.value)):
                 form = grouped([m * _printed_hypothesis(proof, fact), *summands(n)])
+                if n != ZERO and (in_r0 := without_a_minus(proof, form)) and length(in_r0) < length(form):
+                    return Evident(in_r0)
                 return Evident(form, (as_hypothesis(proof, fact),))
     return None
 
@@ -98,6 +100,8 @@ def with_slack(bound: Expr, slack: Evident, is_less: bool) -> Expr:
     """The bound less, or plus, each term of the slack. A term that would be added and taken away is left out."""
     is_one_term = slack.form.op != "add" or slack.form in slack.brackets or any(t.op == "neg" for t in slack.form.args)
     terms = summands(bound)
+    if slack.form == ZERO:
+        return bound
     for part in [slack.form] if is_one_term else slack.form.args:
         term = Expr("neg", (part,)) if is_less else part
         opposite = next((own for own in terms if canonical(own) == canonical(-term)), None)
@@ -180,6 +184,12 @@ def _field(proof: Proof, node: Expr) -> Field:
     at_rest = [system.notation.endemic_value, system.notation.disease_free_value]
     order = [*system.model.parameters, *(value(name).name for value in at_rest for name in system.states)]
     return Field([node], Budget(_SHARE), [*(name for name in (*order, *system.model.states) if name in node.names)])
+
+
+def as_written(proof: Proof, name: str) -> Expr:
+    """The equation of a class, with any value that the theorem fixes. One for the given values keeps its letters."""
+    setting = proof.theorem.setting
+    return substitute(setting.model.equations[name], {} if proof.problem.at_values else setting.given)
 
 
 def collected(proof: Proof, node: Expr) -> Expr:

@@ -250,6 +250,9 @@ class Prover:
 
     def witness_in(self, domain: Domain, target: Expr, strict: bool, budget: Budget) -> Expr | None:
         """From the facts of this domain alone, as for a step that is printed."""
+        for fact in domain.facts:
+            if (fact.strict or not strict) and fact.value.names <= target.names and is_zero(fact.value - target):
+                return cited(fact.value)
         hypotheses = [fact for fact in domain.facts if self.setting.is_constant(fact.value)]
         facts = [fact for fact in domain.facts if fact not in hypotheses]
         varying = self._knowledge.varying | domain.nonnegative

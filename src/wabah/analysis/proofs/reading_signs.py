@@ -30,7 +30,7 @@ class SignReader:
                 return plain
         sign, inner = (-1, node.args[0]) if node.op == "neg" else (1, node)
         if inner.op == "add":
-            return self._of_sum([term if sign == 1 else -term for term in inner.args], domain, strict)
+            return self._of_sum(_uncancelled([term if sign == 1 else -term for term in inner.args]), domain, strict)
         if inner.op in ("mul", "inv", "pow"):
             found = self._signed(inner, domain, strict)
             return found[1] if found and found[0] == sign else None
@@ -70,3 +70,20 @@ class SignReader:
             if witness := self.witness(node if sign == 1 else -node, domain, strict):
                 return sign, witness
         return None
+
+
+def _uncancelled(terms: list[Expr]) -> list[Expr]:
+    """Of the difference of two sides, the terms that are not on both. Any other sum is left as it is."""
+    opened: list[Expr] = []
+    for term in terms:
+        if term.op == "neg" and term.args[0].op == "add":
+            opened += [-part for part in term.args[0].args]
+        else:
+            opened += term.args if term.op == "add" else [term]
+    left: list[Expr] = []
+    for term in opened:
+        if -term in left:
+            left.remove(-term)
+        else:
+            left.append(term)
+    return left if 0 < len(left) < len(opened) else terms

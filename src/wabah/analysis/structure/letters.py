@@ -42,6 +42,7 @@ class Role(Enum):
     DETERMINANT = "D Z"
     SCALE = "theta sigma xi"
     SLOPE_BOUND = "B C M"
+    LIMIT = "C Y Z"
     HAMILTONIAN = "H"
     COST = "C Z"
     ADJOINT = "lambda psi xi"

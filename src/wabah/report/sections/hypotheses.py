@@ -9,7 +9,7 @@ from wabah.analysis.statements.statement import Statement
 from wabah.messages import Message, capitalised, listing, message, sentences
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
-from wabah.report.document import Inline, Math, equal, figure, formula, joined
+from wabah.report.document import Math, equal, figure, formula
 
 _TYPESET = {"<=": "\\le", ">=": "\\ge"}
 
@@ -23,25 +23,6 @@ def _side(node: Expr) -> Math:
 def condition(hypothesis: Hypothesis) -> Math:
     relation = hypothesis.relation
     return equal(_side(hypothesis.left), _side(hypothesis.right), relation, _TYPESET.get(relation))
-
-
-def conditions(hypotheses: Sequence[Hypothesis]) -> list[Inline]:
-    return joined(list(map(condition, hypotheses)))
-
-
-def _with(statement: Statement[Any]) -> list[Inline]:
-    return [" with ", *conditions(statement.hypotheses)] if statement.hypotheses else []
-
-
-def scope(statement: Statement[Any]) -> list[Inline]:
-    return ["for all positive parameters" if statement.is_general else "at the given values", *_with(statement)]
-
-
-def closing(statement: Statement[Any], could_pass_for_general: bool = False) -> list[Inline]:
-    """The last words of a finding. A number needs none: it is plainly about the given values."""
-    if statement.is_general or statement.hypotheses or could_pass_for_general:
-        return [", ", *scope(statement)]
-    return []
 
 
 def all_of(hypotheses: Sequence[Hypothesis]) -> Message:

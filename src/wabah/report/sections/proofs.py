@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from wabah.analysis.proofs.leaks import Leak
-from wabah.analysis.proofs.methods import SUBJECTS, Heading
+from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, theorem_on
@@ -26,10 +26,6 @@ _OPPOSITE = {
     Subject.DISEASE_FREE_GLOBAL: Subject.ENDEMIC_GLOBAL,
     Subject.ENDEMIC_GLOBAL: Subject.DISEASE_FREE_GLOBAL,
 }
-
-
-def subjects_under(heading: Heading) -> list[Subject]:
-    return [subject for subject in Subject if SUBJECTS[subject].heading == heading]
 
 
 # In a chapter

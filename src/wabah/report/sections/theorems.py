@@ -12,7 +12,6 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.expression import symbol
-from wabah.report.document import Inline, joined, variable
 from wabah.report.sections.hypotheses import after_its_scope, as_in_a_chapter, condition, with_scope
 
 
@@ -53,9 +52,3 @@ def with_counts_aside(clause: Message, running_counts: Sequence[str]) -> Message
         return clause
     counts = listing(map(symbol, running_counts))
     return message("{clause} (leaving aside {counts}, on which no rate depends)", clause=clause, counts=counts)
-
-
-def leaving_aside(names: Sequence[str]) -> list[Inline]:
-    if not names:
-        return []
-    return [" (leaving aside ", *joined([variable(name) for name in names]), ", on which no rate depends)"]

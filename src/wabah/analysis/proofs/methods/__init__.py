@@ -54,7 +54,7 @@ METHODS = (
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
 )
 
-Heading = Literal["Well-posedness", "Local stability", "Global stability"]
+Heading = Literal["Well-posedness", "Local stability", "Global stability"]  # not prose
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The differential inequality for each bound of a region, in a form that a reader can check.
 
-The certificate shows X' <= r (sK - X) only where X >= sK, with every earlier bound taken for granted. A printed proof is
-easier to follow if it supposes less. So the inequality is tried for all states first, then where X >= K, and only then
-with the earlier bounds and the scale s.
+The certificate shows X' <= r (sK - X) only where X >= sK, with every earlier bound taken for granted. A printed proof
+is easier to follow if it supposes less. So the inequality is tried for all states first, then where X >= K, and only
+then with the earlier bounds and the scale s.
 """
 
 from collections.abc import Mapping, Sequence

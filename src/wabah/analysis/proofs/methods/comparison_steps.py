@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import collected, with_slack
+from wabah.analysis.proofs.evident import as_written, collected, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_estimates import Estimate, Estimates
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
@@ -28,6 +28,8 @@ from wabah.model.terms import canonical
 
 # In characters. A longer one goes to the appendix.
 _LONGEST_SLACK = 200
+# A longer one gets a letter where the inequality is solved.
+_LONGEST_LIMIT = 24
 
 
 def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step]:
@@ -83,6 +85,7 @@ class BoundsWorking:
         self._initial = initial_values(proof.prover, region.bounds)
         self.scale = proof.letter(Role.SCALE)
         self.uses_the_scale = False
+        self._limits_named = 0
         self._estimates = Estimates(proof, region)
 
     def as_printed(self, condition: Hypothesis) -> Hypothesis:
@@ -147,7 +150,7 @@ class BoundsWorking:
     def _sum_of_rates(self, bound: Bound) -> Expr:
         """In the model's own definitions, unless terms that cancel are hidden in those."""
         model, given = self._setting.model, {} if self._proof.problem.at_values else self._setting.given
-        written = substitute(add(model.equations[name] for name in bound.classes), given)
+        written = add(as_written(self._proof, name) for name in bound.classes)
         if len(bound.classes) == 1:
             return written
         forms = [collected(self._proof, form) for form in (written, substitute(model.expand(written), given))]
@@ -191,7 +194,12 @@ class BoundsWorking:
         inside: Relation = "<=" if bound.upper else ">="
         kept = Hypothesis(name, inside, limit)
         if speed != ZERO and not estimate.beyond and not estimate.highest:
-            return message("By comparison, {solution}.", solution=Solved(name, inside, limit, speed))
+            if length(self._named(limit)) <= _LONGEST_LIMIT:
+                return message("By comparison, {solution}.", solution=Solved(name, inside, limit, speed))
+            self._limits_named += 1
+            letter = self._proof.letter(Role.LIMIT, self._limits_named)
+            solution = Solved(name, inside, letter, speed)
+            return message("By comparison, {solution}, where {limit}.", solution=solution, limit=Let(letter, limit))
         if speed != ZERO:
             return message(
                 "By comparison, the bound {bound} is kept if it holds at the start, and is approached if it does not.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import Evident, collected, of_obligation, shortened, using, with_slack
+from wabah.analysis.proofs.evident import Evident, as_written, collected, of_obligation, shortened, using, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
@@ -16,7 +16,7 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, listing, message, sentences
-from wabah.model.calculus import directional, substitute
+from wabah.model.calculus import directional
 from wabah.model.expression import ZERO, Expr, names_in, symbol
 from wabah.model.terms import canonical
 
@@ -81,8 +81,7 @@ def _on_the_faces(proof: Proof[Positivity]) -> Message:
 def _face(proof: Proof[Positivity], name: str, evident: Evident) -> Chain:
     """What is left of its equation, and that again with its sign made plain if a term is subtracted."""
     setting, empty = proof.theorem.setting, {name: ZERO}
-    given = {} if proof.problem.at_values else setting.given
-    written = at_present(substitute(setting.model.equations[name], given), empty)
+    written = at_present(as_written(proof, name), empty)
     sides: list[tuple[Relation, Expr]] = [("=", written)]
     divisors = [at_present(divisor, empty) for divisor in proof.theorem.divisors()]
     known = replace(evident, brackets=(*evident.brackets, *divisors))
@@ -145,14 +144,15 @@ def _of_divisor(proof: Proof[Positivity], divisor: Expr) -> list[Step]:
     model, shown = theorem.setting.model, notation.in_named_sums(divisor)
     totals = shown.names & (model.definitions.keys() - notation.abbreviations.keys())
     change = directional(shown, {name: rate(name) for name in (*theorem.setting.classes, *totals)})
-    summed = collected(proof, directional(divisor, {name: model.equations[name] for name in theorem.setting.classes}))
+    equations = {name: as_written(proof, name) for name in theorem.setting.classes}
+    summed = collected(proof, directional(divisor, equations))
     *_, obligation = theorem.divisor(divisor)
     c, slack = theorem.decay[divisor], _evident(proof, obligation)
     least, reason = -(shortened(proof, c) * shown), using(slack.hypotheses)
     sides: list[tuple[Relation, Expr]] = [("=", summed)]
     if length(slack.form) > _LONGEST_SLACK and not slack.brackets and not slack.hypotheses:
         reason = message("Indeed, multiplied out, the difference of the last two sides has no negative term.")
-    elif slack.form != ZERO and _subtracts(summed, slack):
+    elif _subtracts(summed, slack):
         sides.append(("=", with_slack(least, slack, is_less=False)))
     if theorem.setting.is_constant(c):
         kept = message("By Gronwall's inequality, {divisor} cannot reach 0 in a finite time.", divisor=shown)

@@ -46,13 +46,17 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         return problem.is_ordinary and is_small and problem.state is not None and problem.linear is not None
 
     def search(self, problem: Problem) -> Certificate[ThresholdAtOne] | None:
+        theorem = self.theorem_for(problem)
+        with problem.prover.supposing(problem.r0.provided):
+            return problem.prover.certify(theorem)
+
+    def theorem_for(self, problem: Problem) -> ThresholdAtOne:
         prover, state, linear = problem.prover, problem.state, problem.linear
         assert state is not None and linear is not None
         new = [[substitute(prover.in_setting(entry), state) for entry in row] for row in linear.new]
         others = [i for i, name in enumerate(prover.setting.reduced) if name not in linear.classes]
         factors = find_factors(prover, submatrix(linearised(prover.setting, state), others))
-        with prover.supposing(problem.r0.provided):
-            return prover.certify(ThresholdAtOne(prover.setting, state, linear.classes, new, factors))
+        return ThresholdAtOne(prover.setting, state, linear.classes, new, factors)
 
     def conclusion(self, proof: Proof[ThresholdAtOne], equilibrium: Message) -> Message:
         r0 = symbol(proof.problem.system.notation.r0)

@@ -150,8 +150,8 @@ def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
     ]
     opening = message(
         "Differentiate {model}, with the classes in the order {classes}, and estimate each term on {region}, where "
-        "every class is bounded, and is at most any sum that it is in. Each partial derivative is, in size, at most its "
-        "entry in",
+        "every class is bounded, and is at most any sum that it is in. Each partial derivative is, in size, "
+        "at most its entry in",
         model=THE_MODEL,
         classes=separated(map(symbol, proof.theorem.setting.classes)),
         region=proof.letter(Role.REGION),

@@ -38,16 +38,18 @@ def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[
     for total, value in {bound.total: initial.get(bound.limit.name) for bound in theorem.bounds}.items():
         if value and value.name in in_use:
             said.append(message("Here {value} is the initial value of {total}.", value=value, total=total))
+    if theorem.bounds_every_class:
+        said.append(_of_other_solutions(proof))
     positivity = proof.problem.foundations.positivity
     stays_nonnegative = positivity is not None and positivity.is_unconditional
     if stays_nonnegative and not proof.problem.foundations.is_positively_invariant:
         invariant = message(
-            "So {region} is positively invariant where {theorem} applies too.",
+            "Where {theorem} applies too, {region} is positively invariant.",
             region=region,
             theorem=THE_THEOREM_ON_POSITIVITY,
         )
         said.append(invariant)
-    return [*said, _of_other_solutions(proof)] if theorem.bounds_every_class else said
+    return said
 
 
 def _of_other_solutions(proof: Proof[Region]) -> Message:

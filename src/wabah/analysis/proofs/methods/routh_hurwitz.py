@@ -7,12 +7,16 @@ is locally asymptotically stable. These signs are shown from R0 < 1, or from R0 
 Source: Gantmacher, F. R. (1959). The Theory of Matrices, volume 2. Chelsea.
 """
 
+from contextlib import suppress
+
+from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.characteristic import find_factors
 from wabah.analysis.proofs.characteristic_steps import stability_steps
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, formulas_of, on_the_level_set, point_of
-from wabah.analysis.proofs.steps import Step, run_on
+from wabah.analysis.proofs.steps import Appendix, Step, run_on
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
@@ -21,6 +25,7 @@ from wabah.messages import listing, message
 from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
+_HIGHEST_DEGREE_SHOWN = 3
 
 
 class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
@@ -38,6 +43,18 @@ class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
             return prover.certify(StableJacobian(prover.setting, state, factors))
 
     def steps(self, proof: Proof[StableJacobian]) -> list[Step]:
+        """Of a large block of infected classes the Hurwitz conditions fill pages, and the next-generation method
+        shows the same in a paragraph."""
+        is_large = any(len(factor) > _HIGHEST_DEGREE_SHOWN for factor in proof.theorem.factors)
+        if is_large and (shorter := _by_next_generation(proof)):
+            return shorter
+        steps = self._by_the_coefficients(proof)
+        is_bulky = any(isinstance(step, Appendix) for step in steps)
+        if is_bulky and not is_large and (shorter := _by_next_generation(proof)):
+            return shorter
+        return steps
+
+    def _by_the_coefficients(self, proof: Proof[StableJacobian]) -> list[Step]:
         classes = list(proof.theorem.setting.reduced)
         matrix = message(
             "At {point}, given by {formulas}, the Jacobian matrix in {classes}",
@@ -55,3 +72,20 @@ class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
                 ),
             ]
         )
+
+
+def _by_next_generation(proof: Proof[StableJacobian]) -> list[Step] | None:
+    """The steps of that theorem, if it can be certified too with no further hypothesis."""
+    method, problem, prover = NextGeneration(), proof.problem, proof.prover
+    if problem.kind != "disease-free" or not method.applies(problem):
+        return None
+    hypotheses = proof.certificate.hypotheses
+    with (
+        suppress(OverBudget, ZeroDivisionError),
+        prover.own_budget(0.5),
+        prover.supposing(hypotheses, may_assume=False),
+    ):
+        certificate = prover.certify(method.theorem_for(problem))
+        if certificate and set(certificate.hypotheses) <= set(hypotheses):
+            return method.steps(Proof(method, problem, certificate))
+    return None
