@@ -53,7 +53,7 @@ def test_a_session_in_the_browser(page, tmp_path):
     expect(page.locator("#r0")).to_have_text("R₀ = 0.8")
     expect(page.locator("#equilibria")).not_to_contain_text("endemic")
     assert page.locator("#series path").last.get_attribute("d") != curve
-    expect(page.locator("#findings")).to_contain_text("a few cases die out")
+    expect(page.locator("#findings")).to_contain_text("small outbreaks die out")
     expect(page.locator("#diagram")).to_contain_text("transcritical 0.125")
 
     page.select_option("#lang", "id")
