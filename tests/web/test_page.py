@@ -62,7 +62,7 @@ def test_a_session_in_the_browser(page, tmp_path):
     with page.expect_download() as download:
         page.get_by_text("Unduh laporan").click()
     text = zipfile.ZipFile(download.value.path()).read("report.md").decode()
-    assert "R_0 = {0.8}" in text
+    assert "R_0 = {0{,}8}" in text
     assert "Bilangan reproduksi dasar" in text
 
     with page.expect_download() as download:
