@@ -21,7 +21,7 @@ _FOR_BROWSERS = [
         # There is no space beside a full stop, a slash or a tall bracket, or after the name of a function.
         (r"<mo(>&#x0002[EF];| stretchy=\"true\" fence=\"true\" minsize)", r'<mo lspace="0" rspace="0"\1'),
         (r"<mo>([a-z]+)</mo>(?=<mo stretchy)", r"<mi>\1</mi>"),
-        (r"<mi>(;|&#x000B1;)</mi>", r"<mo>\1</mo>"),
+        (r"<mi>([;:]|&#x000B1;)</mi>", r"<mo>\1</mo>"),
         (r"(<mi>(?:ln|log|exp)</mi>)(?!<mo)", r'\1<mspace width="0.167em"/>'),
         # Greek capitals are upright.
         (r"<mi(>&#x003(?:9[1-9A-F]|A[0-9]);)", r'<mi mathvariant="normal"\1'),

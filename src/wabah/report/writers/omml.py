@@ -88,6 +88,8 @@ class _Converter:
     def row(self, elements: Sequence[Element]) -> str:
         while len(elements) == 1 and _kind(elements[0]) in ("mrow", "mstyle"):
             elements = list(elements[0])
+        if len(elements) > 1 and all(letter.get("mathvariant") == "normal" for letter in elements):  # a word
+            return self._normal_text("".join(letter.text or "" for letter in elements) + _THIN_SPACE)
         if not elements or not _is_fence(elements[0], "prefix"):
             return self._with_brackets_paired(elements) or self._normal_text("")
         opening = elements[0].text or ""
@@ -131,8 +133,6 @@ class _Converter:
         if kind == "mspace":
             space = _SPACES.get(element.get("width", ""))
             return self._normal_text(space) if space else ""
-        if len(element) > 1 and all(letter.get("mathvariant") == "normal" for letter in element):  # a word
-            return self._normal_text("".join(element.itertext()) + _THIN_SPACE)
         if len(element) > 0:
             return self.row(list(element))
         if kind in ("mrow", "mstyle"):
