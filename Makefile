@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test audit lint benchmark
+.PHONY: demo test audit lint messages benchmark
 
 demo: .venv/core
 	$(BIN)/wabah analyze ebola-media --report ebola-report.html
@@ -24,8 +24,16 @@ lint: .venv/lint
 	$(BIN)/mypy src .ci/wheels.py
 	$(BIN)/lint-imports
 
+# The template is not kept: the catalogue has every message.
+messages: .venv/core
+	$(BIN)/pybabel --quiet extract --no-default-keywords -k message -k counted:1,2 --add-location file --width 120 \
+		--project wabah --output .venv/wabah.pot src
+	$(BIN)/pybabel --quiet update --no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date --width 120 \
+		--locale id --input-file .venv/wabah.pot --output-file src/wabah/messages/id.po
+
 benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/analysis.py
+	$(BIN)/python benchmarks/chapter.py
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/bifurcation.py
 	$(BIN)/python benchmarks/groups.py

@@ -21,7 +21,7 @@ def calls():
 
 
 def slots_of(*templates):
-    """A translation is free to show the count, or not."""
+    """Apart from the count, which a singular need not show."""
     return {slot for template in templates for slot in prose.slots_of(template) if slot[0] != "count"}
 
 
@@ -45,10 +45,10 @@ def test_every_translation_has_the_slots_of_its_message():
     wrong = []
     for place, templates, _ in calls():
         translation = catalogue("id").get(templates[0], templates[0])
-        shows_the_count = ["{count" in template for template in (templates[-1], translation)]
-        if slots_of(translation) != slots_of(*templates) or shows_the_count == [True, False]:
-            wrong.append(f"{place}: {translation}")
-        elif len(templates) == 1 and shows_the_count == [False, True]:
+        in_english, in_indonesian = "{count" in templates[-1], "{count" in translation
+        may_add_the_count = len(templates) == 2
+        count_agrees = in_english == in_indonesian or (in_indonesian and may_add_the_count)
+        if slots_of(translation) != slots_of(*templates) or not count_agrees:
             wrong.append(f"{place}: {translation}")
     assert not wrong
 
