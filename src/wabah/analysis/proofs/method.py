@@ -4,7 +4,6 @@ A method for stability derives from a class in `stability_methods`, which leaves
 `steps` to write.
 """
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -72,14 +71,6 @@ class Method(ABC, Generic[AnyTheorem]):
     def counts_covered(self, proof: "Proof[AnyTheorem]") -> tuple[str, ...]:
         """The running counts of which the theorem speaks. The statement says that it leaves the others aside."""
         return ()
-
-    @property
-    def sources(self) -> list[str]:
-        """For the references of a report: each paragraph of the method's module docstring that starts "Source:".
-        As in BibTeX, two hyphens stand for the dash in a range of pages."""
-        paragraphs = (inspect.getdoc(inspect.getmodule(type(self))) or "").split("\n\n")
-        sources = (paragraph.removeprefix("Source:") for paragraph in paragraphs if paragraph.startswith("Source:"))
-        return [" ".join(source.split()).replace("--", "–") for source in sources]
 
 
 @dataclass(frozen=True)

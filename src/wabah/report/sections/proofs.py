@@ -137,12 +137,6 @@ def _counterexample(leak: Leak) -> Message:
     )
 
 
-def signs_verified(proofs: Proofs) -> int:
-    """The number of identities and signs in the certificates of the theorems that are shown."""
-    shown = (_own_proof(proofs, subject) for subject in Subject)
-    return sum(len(proof.certificate.witnesses) for proof in shown if proof)
-
-
 # As working
 
 

@@ -55,6 +55,8 @@ METHODS = (
 )
 
 Heading = Literal["Well-posedness", "Local stability", "Global stability"]  # not prose
+_LOCAL: Heading = "Local stability"  # not prose
+_GLOBAL: Heading = "Global stability"  # not prose
 
 
 @dataclass(frozen=True)
@@ -81,22 +83,20 @@ SUBJECTS = {
     Subject.WELL_POSED: About(message("Existence and uniqueness"), "Well-posedness", HasUniqueSolutions),
     Subject.DISEASE_FREE_LOCAL: About(
         message("Local stability of the disease-free state"),
-        "Local stability",
+        _LOCAL,
         LocallyStable,
         "disease-free",
         follows_from=Subject.DISEASE_FREE_GLOBAL,
     ),
     Subject.ENDEMIC_LOCAL: About(
         message("Local stability of the endemic state"),
-        "Local stability",
+        _LOCAL,
         LocallyStable,
         "endemic",
         follows_from=Subject.ENDEMIC_GLOBAL,
     ),
     Subject.DISEASE_FREE_GLOBAL: About(
-        message("Global stability of the disease-free state"), "Global stability", GloballyStable, "disease-free"
+        message("Global stability of the disease-free state"), _GLOBAL, GloballyStable, "disease-free"
     ),
-    Subject.ENDEMIC_GLOBAL: About(
-        message("Global stability of the endemic state"), "Global stability", GloballyStable, "endemic"
-    ),
+    Subject.ENDEMIC_GLOBAL: About(message("Global stability of the endemic state"), _GLOBAL, GloballyStable, "endemic"),
 }
