@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wabah.cli.common.commands import option
+from wabah.cli.common.output import wrote
 from wabah.errors import InputError
 from wabah.messages import language, listing, message
 from wabah.report.outline import Topic, chosen_topics
+from wabah.report.writers.files import BIBLIOGRAPHY
 
 if TYPE_CHECKING:
     from wabah.api.analysis import Analysis
@@ -28,6 +30,9 @@ class ReportWanted:
 
     def write(self, result: Analysis | Reported) -> None:
         result.report(self.path, lang=language(), sections=self.sections, fragment=self.fragment)
+        wrote(self.path)
+        if self.fragment:
+            wrote(self.path.with_name(BIBLIOGRAPHY))
 
 
 def takes_report(command: Callable[..., None]) -> Callable[..., None]:

@@ -26,6 +26,7 @@ from wabah.report.document import (
 
 _HIGHEST_DEGREE_IN_THE_BODY = 10
 _HIGHEST_DEGREE_IN_FORMULAS = 4
+_LARGEST_MATRIX_ON_A_PAGE = 7
 _REPAIRS = {
     "": "",
     "zero row": message("a row of zeros, replaced by the derivative of the row above"),  # not prose
@@ -112,19 +113,31 @@ def conditions_in_numbers(writing: Writing, found: Equilibrium) -> list[Block]:
 def in_numbers(writing: Writing, found: Equilibrium) -> list[Block]:
     stability, criterion = found.stability, found.stability.criterion
     factors = [(_numeric_polynomial(writing, coefficients), order) for coefficients, order in stability.factors]
-    blocks: list[Block] = [
-        Paragraph(message("At the given values, the Jacobian at {equilibrium} is", equilibrium=writing.called(found))),
-        Matrix(_jacobian_at(writing, found), _figures(stability.jacobian), "."),
-    ]
+    equilibrium, blocks = writing.called(found), list[Block]()
+    if _has_room_for(writing, stability.jacobian):
+        blocks.append(
+            Paragraph(message("At the given values, the Jacobian at {equilibrium} is", equilibrium=equilibrium))
+        )
+        blocks.append(Matrix(_jacobian_at(writing, found), _figures(stability.jacobian), "."))
+        lead = message("Its characteristic polynomial is")
+    else:
+        lead = message(
+            "At the given values, the characteristic polynomial at {equilibrium} is", equilibrium=equilibrium
+        )
     if not factors:
         return blocks
     rows = [(_characteristic(writing, found), _product(factors))]
     if criterion and (len(factors) > 1 or factors[0][1] > 1):
         rows.append((notation(""), _numeric_polynomial(writing, criterion.coefficients)))
-    blocks += [Paragraph(message("Its characteristic polynomial is")), Equations(rows, ending=".")]
+    blocks += [Paragraph(lead), Equations(rows, ending=".")]
     if criterion:
         blocks += _routh_table(writing, found, criterion)
     return blocks
+
+
+def _has_room_for(writing: Writing, matrix: Numbers) -> bool:
+    """A larger matrix of numbers would fill pages of a chapter, entry by entry."""
+    return not writing.is_chapter or len(matrix) <= _LARGEST_MATRIX_ON_A_PAGE
 
 
 def _routh_table(writing: Writing, found: Equilibrium, criterion: Criterion) -> list[Block]:
@@ -143,10 +156,15 @@ def _routh_table(writing: Writing, found: Equilibrium, criterion: Criterion) -> 
         equal(writing.letter(Role.HURWITZ_DETERMINANT, k), figure(value))
         for k, value in enumerate(criterion.hurwitz_determinants, 1)
     )
-    words = message("Its leading minors are {minors}.", minors=minors)
+    matrix: list[Block] = []
+    if _has_room_for(writing, criterion.hurwitz_matrix):
+        matrix.append(Paragraph(message("The Hurwitz matrix of this polynomial is")))
+        matrix.append(Matrix(writing.letter(Role.HURWITZ_MATRIX), _figures(criterion.hurwitz_matrix), "."))
+        words = message("Its leading minors are {minors}.", minors=minors)
+    else:
+        words = message("Its Hurwitz determinants are {minors}.", minors=minors)
     return [
-        Paragraph(message("The Hurwitz matrix of this polynomial is")),
-        Matrix(writing.letter(Role.HURWITZ_MATRIX), _figures(criterion.hurwitz_matrix), "."),
+        *matrix,
         Paragraph(sentences(words, _sign_changes(criterion.sign_changes, table))),
         Table([], rows, message("The Routh table at {name}.", name=writing.name_of(found)), table.label),
     ]

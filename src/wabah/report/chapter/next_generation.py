@@ -230,7 +230,7 @@ def conditions_blocks(writing: Writing) -> list[Block]:
         verdict = separated([_VERDICTS[condition.holds], mark_in_words(statement.status)])
         rows.append(
             [
-                f"({condition.label})",
+                condition.label,
                 condition.claim,
                 verdict if condition.holds is not None else _VERDICTS[None],
                 evidence(statement),
@@ -268,7 +268,7 @@ def _what_the_threshold_needs(writing: Writing) -> list[Message]:
     if not r0.numbers.rigorous:
         words.append(message("This was found numerically, and is not proved."))
     needs = message(
-        "With (A4) and (A5), that is all that the threshold needs: (A1) and (A2) are about every non-negative state. "
+        "With A4 and A5, that is all that the threshold needs: A1 and A2 are about every non-negative state. "
         "The side of 1 on which {r0} lies agrees with the eigenvalues of the Jacobian.",
         r0=writing.r0,
     )
