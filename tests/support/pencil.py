@@ -185,7 +185,7 @@ class _Reader:
             if isinstance(piece, steps.Chain):
                 self._check_chain(text, piece.where)
             elif isinstance(piece, steps.Matrix):
-                self._check_matrix(piece.name.name, text)
+                self._check_matrix(str(piece.name), text)
             elif isinstance(piece, steps.Characteristic):
                 self._check_polynomial(piece, text)
             elif isinstance(piece, steps.Solved):
@@ -227,7 +227,7 @@ class _Reader:
         self._compare(left, "=", right, self.parameters, text)
 
     def _check_polynomial(self, step, text):
-        matrix, product = self.matrices[step.matrix.name], self._function(self.read(text))
+        matrix, product = self.matrices[str(step.matrix)], self._function(self.read(text))
         entries = self._function(sympy.Tuple(*matrix))
         for point in self._points(lambda _: True):
             flat, size = entries(point), matrix.rows

@@ -19,8 +19,8 @@ def equation_of(name: str) -> Reference:
 
 
 THE_REGION = Reference("region", message("the definition of the invariant region"))
-THE_THEOREM_ON_POSITIVITY = Reference("theorem positivity", message("the theorem on positivity"))
-THE_THEOREM_ON_BOUNDEDNESS = Reference("theorem bounded", message("the theorem on boundedness"))
+THE_THEOREM_ON_POSITIVITY = Reference("theorem-positivity", message("the theorem on positivity"))
+THE_THEOREM_ON_BOUNDEDNESS = Reference("theorem-bounded", message("the theorem on boundedness"))
 _THEOREMS = {
     "positivity": THE_THEOREM_ON_POSITIVITY.otherwise,
     "bounded": THE_THEOREM_ON_BOUNDEDNESS.otherwise,
@@ -34,7 +34,7 @@ _THEOREMS = {
 
 def theorem_on(subject: str) -> Reference:
     """For a `Subject` of the proofs, or its key."""
-    return Reference(f"theorem {subject}", _THEOREMS[subject])
+    return Reference(f"theorem-{subject}", _THEOREMS[subject])
 
 
 def equilibrium_numbered(number: int) -> Reference:

@@ -6,6 +6,8 @@ form are equal wherever both are defined. The converse fails, as for sin(x)^2 + 
 but never makes a false one.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx

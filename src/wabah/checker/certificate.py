@@ -1,5 +1,7 @@
 """Theorems, their certificates, and the check that decides what is called proved."""
 
+# not prose: the labels and failures are for whoever writes a method
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -5,6 +5,8 @@ that of the other classes, on this level set. Stability is a property of the red
 line of equilibria.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -5,6 +5,8 @@ A *fact* g >= 0 that is known for another reason is written `cited(g)`, which ha
 fact. So (b + c)*cited(1 - R0) is a *witness* that b + c - b*R0 - c*R0 is positive, given the fact 1 - R0 > 0.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

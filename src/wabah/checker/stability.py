@@ -4,6 +4,8 @@ A theorem derives from one of these classes and supplies only its own `argument`
 must be an equilibrium, or that LaSalle's principle and the theorem of Poincaré and Bendixson need a compact set.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -30,6 +30,10 @@ class AtRest:
         notation = system.notation
         value = notation.endemic_value if proof.problem.kind == "endemic" else notation.disease_free_value
         self.symbols = {name: value(name) for name, own in self.state.items() if own != ZERO}
+        # The classes whose formula has no difference in it.
+        self.plain = [
+            name for name in self.symbols if proof.theorem.setting.domain().sign(self.state[name]) == POSITIVE
+        ]
         self._values = {name: self.symbols.get(name, ZERO) for name in self.state}
         totals = {name: system.prepared(symbol(name)) for name in system.model.definitions if name not in system.levels}
         sums = {name: substitute(own, self._values) for name, own in totals.items() if own.names <= self.state.keys()}
@@ -72,10 +76,8 @@ class AtRest:
         return message("Here {signs}.", signs=listing(equal)) if equal else None
 
     def plainly_positive(self, node: Expr) -> Expr | None:
-        """With the classes as they are, or else with a formula for each of those whose formula has no difference."""
-        domain = self._proof.theorem.setting.domain()
-        plain = [name for name in self.symbols if domain.sign(self.state[name]) == POSITIVE]
-        for names in ([], plain):
+        """With the classes as they are, or else with a formula for each of the `plain` ones."""
+        for names in ([], self.plain):
             if found := without_a_minus(self._proof, self.with_formulas(node, names)):
                 return found if found != ZERO else None
         return None

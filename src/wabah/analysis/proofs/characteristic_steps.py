@@ -46,7 +46,7 @@ from wabah.analysis.structure.vector_field import GenericValues
 from wabah.checker import matrices
 from wabah.checker.obligation import Obligation
 from wabah.literature import GANTMACHER
-from wabah.messages import Message, counted, listing, message, sentences, separated
+from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import ZERO, Expr, add, multiply, symbol
@@ -123,7 +123,7 @@ def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
     if len(matrix.rows) <= _MOST_ROWS_IN_THE_TEXT and widest <= _LONGEST_IN_THE_TEXT:
         return [message("{matrix} is", matrix=introduction), matrix]
     label = proof.reference("matrix", message("the working for the matrix"))
-    title = message("The matrix {name} at {point}", name=matrix.name, point=point_of(proof))
+    title = message("The Jacobian matrix at {point}", point=point_of(proof))
     pointer = message(
         "{matrix} is the matrix {name} in {appendix}.", matrix=introduction, name=matrix.name, appendix=label
     )
@@ -318,11 +318,13 @@ class _Working:
 
     def _indeed(self, quantities: Sequence[_Quantity]) -> Message:
         """With the formulas that lead from the first form of a quantity to the second."""
-        notation, used = self._proof.problem.system.notation, []
+        notation, at_rest = self._proof.problem.system.notation, self._at_rest
         pairs = [(own.definition or ZERO, own.evident.form) for own in quantities if own.evident]
-        at_rest = {own.name for own in self._at_rest.symbols.values()}
-        if any((first.names - second.names) & at_rest for first, second in pairs):
-            used.append(formulas_of(self._proof))
+        gone = set[str]().union(*(at_rest.written_out(first).names - second.names for first, second in pairs))
+        put_in = [name for name, own in at_rest.symbols.items() if own.name in gone]
+        used: list[Chain | Reference] = [formulas_of(self._proof)]
+        if set(put_in) <= set(at_rest.plain):
+            used = [chain(at_rest.symbols[name], ("=", at_rest.short(at_rest.state[name]))) for name in put_in]
         if any(notation.r0 in second.names for _, second in pairs):
             used.append(THE_FORMULA_FOR_R0)
         if not used:

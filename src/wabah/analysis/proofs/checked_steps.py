@@ -69,6 +69,8 @@ def checked_steps(proof: Proof, steps: Sequence[Step] | None = None) -> CheckedS
         written = proof.method.steps(proof) if steps is None else steps
     except OverBudget:
         return CheckedSteps([plainly], [], 1)
+    except (Rejected, ZeroDivisionError) as reason:
+        return CheckedSteps([plainly], [repr(reason)], 0)
     return CheckedSteps(reader.steps([Either(written, [plainly])]), reader.refused, reader.too_long)
 
 
@@ -146,7 +148,7 @@ class _Reader:
         return [step]
 
     def _note(self, reason: Exception) -> None:
-        log.debug("a step is not printed: %r", reason)
+        log.debug("a step is not printed: %r", reason)  # not prose
         if isinstance(reason, TooLong | OverBudget) or self._budget.left < 0:
             self.too_long += 1
         else:

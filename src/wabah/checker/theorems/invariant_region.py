@@ -17,6 +17,8 @@ earlier stages hold at scale s, that X/K is the largest such ratio of its own st
 (Razumikhin's condition, for delays). A bound that a wall implies needs neither B3 nor B4.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -9,6 +9,8 @@ Theorem. Take a point, which gives the time, the classes and their delayed value
 Then on the solution through that point, this class is negative a moment later.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 

@@ -13,6 +13,8 @@ Let R0 be the spectral radius of F V^-1. Then x* is asymptotically stable on its
 R0 > 1. So here "R0 < 1" is a part of the conclusion, and is not among the hypotheses of the certificate.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

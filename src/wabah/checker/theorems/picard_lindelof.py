@@ -9,6 +9,8 @@ Then the largest row sum of B is a Lipschitz constant on the region, in the maxi
 each start in the region, and it lasts while it stays there.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 

@@ -15,6 +15,8 @@ they are known only under some conditions, or P4 is not known of a divisor, the 
 conditions do and that divisor is positive.
 """
 
+# not prose: the labels and failures are for whoever writes a method
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 

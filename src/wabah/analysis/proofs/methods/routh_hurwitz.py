@@ -16,7 +16,7 @@ from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, formulas_of, on_the_level_set, point_of
-from wabah.analysis.proofs.steps import Appendix, Step, run_on
+from wabah.analysis.proofs.steps import Appendix, Step, applied, run_on
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.matrices import linearised
@@ -65,7 +65,9 @@ class RouthHurwitz(LocalStabilityMethod[StableJacobian]):
         return run_on(
             [
                 *on_the_level_set(proof),
-                *stability_steps(proof, proof.letter(Role.JACOBIAN), classes, proof.theorem.factors, matrix),
+                *stability_steps(
+                    proof, applied(proof.letter(Role.JACOBIAN), point_of(proof)), classes, proof.theorem.factors, matrix
+                ),
                 message(
                     "So every eigenvalue has a negative real part, and {point} is locally asymptotically stable.",
                     point=point_of(proof),
