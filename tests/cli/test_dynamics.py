@@ -45,5 +45,5 @@ def test_the_command_draws_and_refuses_a_model_with_no_delay(run):
     done = run("delay", "m.epi", "--parameter", "tau", "--json", "--plot", "d.png", "--out", "d.csv")
     assert json.loads(done.out)["equilibria"][1]["critical"] == pytest.approx(math.pi / 2)
     assert "2,endemic,0,-1\n" in Path("d.csv").read_text(encoding="utf-8")
-    assert "first loses stability at tau = 1.570796327" in run("delay", "m.epi").out
+    assert "first loses stability at tau = 1.570796327" in " ".join(run("delay", "m.epi", "--working").out.split())
     assert run("delay", "seis").status == 2

@@ -25,8 +25,9 @@ def test_in_a_fit(tmp_path):
     ill = solve_ivp(rates, (0, 45), [0.99, 0.01], t_eval=times, rtol=1e-10, atol=1e-12).y[1]
     np.savetxt(tmp_path / "cases.csv", np.column_stack([times, ill]), "%.9f", ",", header="t,ill", comments="")
     text = str(model_of(OWN_R0).fit(tmp_path / "cases.csv", {"I": "ill"}, ["R0"], starts=1))
-    assert "The fit gives R0 = 3," in text
-    assert "The fit gives R0_ngm = 2," in text
+    rows = [line.split()[:2] for line in text.splitlines()]
+    assert ["R0", "3"] in rows
+    assert ["R0_ngm", "2"] in rows
 
 
 def test_in_the_targets():

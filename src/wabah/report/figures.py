@@ -188,10 +188,12 @@ def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:
         _set_decimal_marks(figure)
     buffer = io.BytesIO()
     metadata = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind)
+    # At print resolution, the usual compression takes as long as the drawing.
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     with mpl.rc_context({"svg.hashsalt": "wabah"}), warnings.catch_warnings():
         # A label may be in a script that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # not prose
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata, **quick)
     return buffer.getvalue()
 
 

@@ -6,7 +6,7 @@ import pytest
 @pytest.mark.parametrize(
     "words",
     [
-        "analyze --report r.html --parameter u[65+]",
+        "analyze --report r.html --parameter u[65+] --working",
         "simulate --plot p.png --out t.csv",
         "simulate --plot p.png --show I[a] --view multiples",
         "simulate --plot p.png --vary q=0.03,0.05 --vary I[1](0)=1,5",
@@ -14,7 +14,7 @@ import pytest
         "simulate --compare schools_closed",
         "sweep --vary q=0.01..0.05:3 --vary C[1,2]=1,2 --of R0,peak:I,final:R[65+],final_size,threshold:q --plot p.png",
         "sensitivity --of R0,peak:I",
-        "bifurcate --plot p.png",
+        "bifurcate --plot p.png --working",
     ],
 )
 def test_the_commands_take_many_groups(run, words):

@@ -84,9 +84,8 @@ def test_the_command_writes_the_model_the_table_the_plot_and_the_report(run, tmp
     assert any("simulated" in note.lower() for note in found["notes"])
     assert wabah.load(tmp_path / "fitted.epi").analyze(proofs=False).r0.value == pytest.approx(found["r0"]["value"])
     assert (tmp_path / "fit.csv").read_text(encoding="utf-8").startswith("time,t,column,observed,fitted,residual")
-    assert (
-        "The fit to data" in (tmp_path / "fit.md").read_text(encoding="utf-8") and (tmp_path / "fit.svg").stat().st_size
-    )
+    assert "computed by maximum likelihood" in (tmp_path / "fit.md").read_text(encoding="utf-8")
+    assert (tmp_path / "fit.svg").stat().st_size
 
 
 @pytest.mark.parametrize(

@@ -36,9 +36,11 @@ class TracedBranch:
         return [(first, self.stability.samples[0]), (last, self.stability.samples[-1])]
 
 
-def trace_branch(seed: Seed, forms: NormalForms) -> TracedBranch:
+def trace_branch(seed: Seed, forms: NormalForms, stride: int = 1) -> TracedBranch:
+    """Stability is sampled at each end, and at every `stride`th point between."""
     path = trace(seed.face, seed.point, parameters=1)
-    return TracedBranch(seed.face, path, stability_along(seed.face, path.curve, forms))
+    sampled = [*path.curve[:-1:stride], path.curve[-1]]
+    return TracedBranch(seed.face, path, stability_along(seed.face, sampled, forms))
 
 
 def branch_stops(number: int, parameter: str, value: float, end: End) -> str:
@@ -95,8 +97,8 @@ class BranchSearch:
     """`not_followed` says which equilibria gave no branch. `is_exact` holds while every list of all the equilibria at
     one value has been proved complete."""
 
-    def __init__(self, family: Family) -> None:
-        self.family = family
+    def __init__(self, family: Family, stride: int = 1) -> None:
+        self.family, self._stride = family, stride
         self.forms = NormalForms(family)
         self.branches: list[TracedBranch] = []
         self.not_followed: list[str] = []
@@ -136,7 +138,7 @@ class BranchSearch:
                     message("There are more than {most} branches, and the rest were not followed.", most=_MOST_BRANCHES)
                 )
                 return
-            branch = trace_branch(seed, self.forms)
+            branch = trace_branch(seed, self.forms, self._stride)
             self.branches.append(branch)
             for crossing in branch.stability.crossings:
                 if crossing.type in ("transcritical", "pitchfork"):

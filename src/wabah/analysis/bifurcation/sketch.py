@@ -18,8 +18,8 @@ from wabah.analysis.result import Analysis
 from wabah.model.groups.indexed import IndexedModel
 
 # As shares of the standard budget, which is about a second.
-_FOR_THE_BRANCHES = 2.0
-_FOR_THE_ORBITS = 1.0
+_FOR_THE_BRANCHES = 1.3
+_FOR_THE_ORBITS = 0.8
 _MOST_CLASSES = 100
 
 
@@ -39,7 +39,8 @@ def sketch(analysis: Analysis) -> Diagram:
 
     assert value is not None
     span = Span(span.name, min(span.low, value), max(span.high, value))
-    search = BranchSearch(Family(model, [span], at))
+    # With a delay, the roots at one sample cost a hundred times as much as the step to it.
+    search = BranchSearch(Family(model, [span], at), stride=2 if model.delays else 1)
     with limited(_FOR_THE_BRANCHES):
         search.from_known(_known_states(analysis, search.family), value)
     found = diagram_from(model, search, with_orbits=False)

@@ -32,9 +32,9 @@ from wabah.report.sections.hypotheses import as_in_a_chapter
 _MOST_CLASSES = 100
 _MOST_DELAYS = 3
 # As shares of the standard budget, for all the delays together.
-_FOR_THE_VERDICTS = 1.5
-_FOR_THE_FIGURES = 0.7
-_DELAYS_DRAWN = 21
+_FOR_THE_VERDICTS = 1.2
+_FOR_THE_FIGURES = 0.6
+_DELAYS_DRAWN = 17
 
 
 def delay_part(analysis: Analysis) -> Part:

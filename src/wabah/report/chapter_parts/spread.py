@@ -11,7 +11,7 @@ from wabah.literature import ROBERTS_HEESTERBEEK
 from wabah.messages import Message, Reference, counted, message, sentences, without_advice
 from wabah.model.groups.names import family_of, some
 from wabah.report.chapter.part import Part
-from wabah.report.document import Block, Paragraph, Picture, Section, Verbatim, figure, variable
+from wabah.report.document import R0, Block, Paragraph, Picture, Section, Verbatim, equal, figure, variable
 from wabah.report.groups.spread import MOST_GROUPS, group_table, how_isolated, link_table
 
 if TYPE_CHECKING:
@@ -36,10 +36,10 @@ def spread_part(analysis: Analysis) -> Part:
 def _groups(spread: Spread, place: int) -> list[Block]:
     table = Reference(f"groups {place}", message("the table of groups"))
     opening = message(
-        "The whole population has R0 = {r0}. {table} gives three computed numbers for each group. In isolation no "
+        "The whole population has {r0}. {table} gives three computed numbers for each group. In isolation no "
         "infection passes between groups, and a group is a source if its own reproduction number is then above 1, and "
         "else a sink.",
-        r0=figure(spread.r0, 4),
+        r0=equal(R0, figure(spread.r0, 4)),
         table=table,
     )
     meanings = message(
@@ -79,7 +79,7 @@ def _sources(spread: Spread) -> Message | None:
         return message("Every group would keep the disease going in isolation.")
     return counted(
         "One group would keep the disease going in isolation: {groups}.",
-        "{count} groups would keep the disease going in isolation: {groups}.",
+        "In isolation, {count} groups would keep the disease going: {groups}.",
         len(sources),
         groups=some(sources),
     )
@@ -92,7 +92,7 @@ def _largest_share(spread: Spread) -> Message | None:
         return None
     equals = sum(math.isclose(other, share, rel_tol=1e-6) for other in spread.shares)
     if equals > 1:
-        return message("{count} groups have the largest share of R0, {share:.1%} each.", count=equals, share=share)
+        return message("The largest share of R0 is {share:.1%}, which {count} groups have.", count=equals, share=share)
     group = Verbatim(spread.axis.shown[first])
     return message("The group {group} has the largest share of R0, {share:.1%}.", group=group, share=share)
 

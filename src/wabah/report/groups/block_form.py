@@ -13,16 +13,17 @@ from wabah.report.groups.model import rows_of
 
 
 def block_form(structure: Structure) -> list[Block]:
+    f, v = (variable(structure.system.notation.letter(role)) for role in (Role.NEW_INFECTIONS, Role.TRANSITIONS))
+    rates = [(_new_infections_in(name, f), rate) for name, rate in rows_of(structure.new)]
     blocks: list[Block] = [
         Paragraph(message("The new infections enter these classes at these rates:")),
-        Equations(rows_of(structure.new), ending="."),
+        Equations(rates, ending="."),
     ]
     writer = Blocks(structure)
     new, transitions = writer.entries(structure.new), writer.entries(structure.transitions)
     if new is None or transitions is None:
         return blocks
 
-    f, v = (variable(structure.system.notation.letter(role)) for role in (Role.NEW_INFECTIONS, Role.TRANSITIONS))
     explanation = message(
         "R0 is the spectral radius of {product}. The matrices have a block for each pair of infected classes. Their "
         "entries are taken at the disease-free state, and {delta} is 1 where its two subscripts are equal, and else 0.",
@@ -38,18 +39,31 @@ def block_form(structure: Structure) -> list[Block]:
     return blocks
 
 
+def _new_infections_in(name: Math, letter: Math) -> Math:
+    """In the script form of the matrix's letter. A Greek capital has none, and is set in bold."""
+    style = "\\mathcal" if len(letter.text) == 1 else "\\boldsymbol"
+    return notation(f"new({name.text})", f"{style}{{{letter.latex}}}_{{{name.latex}}}")
+
+
 def _matrix(letter: Math, entries: Sequence[Entry], families: Sequence[str]) -> list[Block]:
     if not entries:
         return []
-    general = Equations([(_name(letter, entry.row, entry.column), formula(entry.value)) for entry in entries])
+    general = Equations(
+        [(_name(letter, entry.row, entry.column), formula(entry.value)) for entry in entries], ending="."
+    )
     if len(families) == 1:
-        return [general]
+        return [Paragraph(message("The entries of {matrix} are", matrix=letter)), general]
     present = {(family_of(entry.row), family_of(entry.column)) for entry in entries}
     grid = [
         [_name(letter, row, column) if (row, column) in present else notation("0") for column in families]
         for row in families
     ]
-    return [Matrix(letter, grid), general]
+    return [
+        Paragraph(message("In blocks,")),
+        Matrix(letter, grid, ending=","),
+        Paragraph(message("with the entries")),
+        general,
+    ]
 
 
 def _name(letter: Math, row: str, column: str) -> Math:

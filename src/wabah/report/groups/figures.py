@@ -1,20 +1,25 @@
 """Figures for many groups: totals, small multiples and heat maps."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from wabah.analysis.groups.spread import Spread
 from wabah.errors import InputError, did_you_mean
 from wabah.messages import message, say
 from wabah.model.groups.grouped import Grouped
 from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, label, line_style, plain, tidy, time_label
 from wabah.simulation.problem import Array
 from wabah.simulation.run import Run
+
+if TYPE_CHECKING:
+    from wabah.analysis.groups.spread import Spread
 
 VIEWS = ("totals", "multiples", "heatmap")
 # Up to this many groups get a line each, in place of a heat map.

@@ -1,6 +1,6 @@
 """A model with indices as it was read."""
 
-from wabah.analysis.references import THE_MODEL
+from wabah.analysis.references import THE_MODEL, THE_PARAMETERS
 from wabah.messages import counted, listing, message, separated
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
@@ -20,7 +20,7 @@ from wabah.report.document import (
     rate_of,
     variable,
 )
-from wabah.report.sections.parameters import parameter_table
+from wabah.report.sections.parameters import described, parameter_table
 
 _MOST_LINES = 40
 _LARGEST_SHOWN = 6
@@ -56,7 +56,7 @@ def _data_block(groups: Grouped, rule: Rule, data: Data) -> Block:
     if len(shape) <= 2 and max(shape) <= _LARGEST_SHOWN:
         entries = map(data.at, range(groups.size(rule.left.family)))
         cells = [formula(entry) if data.exact else figure(evaluate(entry, {}), 8) for entry in entries]
-        return Matrix(name, [cells[i : i + shape[-1]] for i in range(0, len(cells), shape[-1])])
+        return Matrix(name, [cells[i : i + shape[-1]] for i in range(0, len(cells), shape[-1])], ending=".")
     values = message("all its values are 0")
     if len(data.values):
         values = message(
@@ -73,6 +73,13 @@ def _data_block(groups: Grouped, rule: Rule, data: Data) -> Block:
     return Paragraph(message("{name} is a list: {values}.", name=name, values=values))
 
 
+def _introduced(rule: Rule) -> Paragraph:
+    name, (description, _) = variable(rule.name), described(rule.comment)
+    if not description:
+        return Paragraph(message("The values of {name} are", name=name))
+    return Paragraph(message("The values of {name} ({description}) are", name=name, description=Verbatim(description)))
+
+
 def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
     definitions, values = [], []
     for family, rules in groups.given.items():
@@ -84,16 +91,20 @@ def group_blocks(model: Model, groups: Grouped, as_table: bool) -> list[Block]:
             else:
                 values.append((rule.name, rule.value, rule.comment))
 
-    blocks: list[Block] = [Equations(rows_of(groups.equations, as_rates=True), label=THE_MODEL.label)]
+    rates = rows_of(groups.equations, as_rates=True)
+    blocks: list[Block] = [Equations(rates, ending="," if definitions else ".", label=THE_MODEL.label)]
     if definitions:
-        blocks += [Paragraph(message("where")), Equations(definitions)]
+        blocks += [Paragraph(message("where")), Equations(definitions, ending=".")]
     blocks += _index_lines(groups)
-    if as_table:
-        blocks += parameter_table(values)
+    if as_table and values:
+        words = message("{table} gives the parameters that are single numbers.", table=THE_PARAMETERS)
+        blocks += [Paragraph(words), *parameter_table(values)]
     elif settings := separated(equal(variable(name), formula(value)) for name, value, _ in values):
         blocks.append(Paragraph(message("Values: {values}.", values=settings)))
-    for rules in groups.given.values():
-        blocks += [_data_block(groups, rule, rule.value) for rule in rules if isinstance(rule.value, Data)]
+    for rule in (rule for rules in groups.given.values() for rule in rules):
+        if isinstance(rule.value, Data):
+            shown = _data_block(groups, rule, rule.value)
+            blocks += [_introduced(rule), shown] if as_table and isinstance(shown, Matrix) else [shown]
 
     unset = [family for family in groups.used if family not in groups.given and family not in groups.varying]
     starts = {family: rules for family, rules in groups.given.items() if family.endswith("(0)")}

@@ -7,7 +7,7 @@ from wabah.analysis.status import Status
 from wabah.messages import Message, capitalised, listing, message
 from wabah.report.document import Math, equal, figure, variable
 from wabah.report.sections.bifurcation.names import equilibria_named
-from wabah.report.sections.hypotheses import all_of, with_scope
+from wabah.report.sections.hypotheses import after_its_scope, all_of
 from wabah.report.sections.theorems import with_counts_aside
 
 
@@ -90,4 +90,4 @@ def with_conditions(analysis: DelayAnalysis, verdict: DelayVerdict, clause: Mess
     """The clause as a whole sentence."""
     if verdict.status == Status.UNDECIDED:
         return message("{clause}.", clause=capitalised(clause))
-    return with_scope(capitalised(with_region(analysis, clause)), analysis.conditions, could_pass_for_general=True)
+    return after_its_scope(with_region(analysis, clause), analysis.conditions)
