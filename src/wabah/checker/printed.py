@@ -19,7 +19,7 @@ from wabah.checker.arithmetic import Fractions, Rejected, is_zero, require
 from wabah.checker.setting import Setting, State, at_present
 from wabah.checker.signs import Domain, Fact, check_witness
 from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, call, number, symbol
+from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, call, names_in, number, symbol
 
 # Finds a witness that an expression is non-negative in a domain, or positive if asked. It need not be trusted.
 Search = Callable[[Expr, Domain, bool], Expr | None]
@@ -57,6 +57,20 @@ class Glossary:
 
     def meaning(self, printed: Expr, values: State | None = None) -> Expr:
         """Where the classes have these `values`, which are printed formulas too."""
+        return self.at_the_state(self.with_unknown_state(printed, values))
+
+    @property
+    def unknown_state(self) -> dict[str, Expr]:
+        """A name, which no model can have, for each value at rest that is not 0."""
+        return {name: symbol(f"{name} at rest") for name, value in (self.state or {}).items() if value != ZERO}
+
+    def at_the_state(self, node: Expr) -> Expr:
+        """With the formulas of the `state` in place of those names."""
+        state = self.state or {}
+        return substitute(node, {own.name: state[name] for name, own in self.unknown_state.items()}, fold=False)
+
+    def with_unknown_state(self, printed: Expr, values: State | None = None) -> Expr:
+        """Its meaning, but with names for the values at rest."""
         node = self._written_out(printed)
         if values:
             require(set(values) <= set(self.setting.model.states), "only a class can be given a value")
@@ -90,7 +104,7 @@ class Glossary:
             return setting.rate_of(quantity)
         is_at_rest = self.ending and name.endswith(self.ending)
         if self.state and is_at_rest and (quantity := self._of_name(name.removesuffix(self.ending))):
-            return substitute(quantity, self.state)
+            return substitute(quantity, {**self.state, **self.unknown_state})
         return None
 
 
@@ -119,12 +133,93 @@ def check_comparison(
     facts = [*hypotheses]
     for condition in conditions:
         facts.append(Fact(glossary.meaning(_excess(condition), values) * ONE, strict=condition[1] in ("<", ">")))
+    require(
+        _is_shown(glossary, excess, facts, relation in ("<", ">"), search), f"{left} {relation} {right} is not shown"
+    )
+
+
+def follows_from_the_relations(
+    glossary: Glossary,
+    comparison: Comparison,
+    hypotheses: Sequence[Fact],
+    values: State,
+    conditions: Sequence[Comparison],
+    search: Search,
+) -> bool:
+    """Whether the same comparison can be shown with names for the values at rest, whose formulas may be very long.
+
+    An identity may use that the rates are 0 at the state. An inequality may use that those values are positive, and
+    that a bracket of them and the parameters is. Each of these is checked with the formulas, one at a time.
+    """
+    unknown = glossary.unknown_state
+    names = {own.name for own in unknown.values()}
+    excess = glossary.with_unknown_state(_excess(comparison), values)
+    if comparison[1] == "=":
+        return _is_zero_at_rest(glossary, _with_logarithms_split(excess))
+
+    def is_positive(constant: Expr) -> bool:
+        return _is_shown(glossary, glossary.at_the_state(constant), hypotheses, True, search)
+
+    facts, setting = [*hypotheses], glossary.setting
+    for condition in conditions:
+        value = glossary.with_unknown_state(_excess(condition), values) * ONE
+        facts.append(Fact(value, strict=condition[1] in ("<", ">")))
+    used = names & excess.names.union(*(fact.value.names for fact in facts))
+    if not all(is_positive(symbol(name)) for name in sorted(used)):
+        return False
+    for node in excess.walk():
+        is_a_bracket = node.op == "add" and node.names & names and setting.is_constant(node)
+        if is_a_bracket and any(term.op == "neg" for term in node.args) and is_positive(node):
+            facts.append(Fact(node * ONE, strict=True))
+    return _is_shown(glossary, excess, facts, comparison[1] in ("<", ">"), search)
+
+
+def _is_zero_at_rest(glossary: Glossary, difference: Expr) -> bool:
+    """Whether it vanishes by the relations f(state) = 0.
+
+    A relation a v + b = 0 is solved for v, which is put into the numerator and into the other relations. That
+    multiplies them by powers of a, so a must not be the zero function at the state. One sample point shows that.
+    """
+    setting, state = glossary.setting, {**(glossary.state or {}), **glossary.unknown_state}
+    rates = [substitute(rate, state) for rate in (setting.reduced if glossary.on_level_set else setting.rates).values()]
+    names = [symbol(name) for name in sorted(names_in(rates))]
+    fractions = Fractions(difference, *rates)
+    left = fractions(difference).above
+    if left.is_zero():
+        return True
+    meanings = [glossary.at_the_state(name) for name in names]
+    if not all(map(_is_rational, (*rates, *meanings))):
+        return False
+    sample = {name: number(k * k + 1) / (k + 7) for k, name in enumerate(sorted(names_in(meanings)), 1)}
+    point = {}
+    for name, meaning in zip(names, meanings, strict=True):
+        value = fractions(substitute(meaning, sample)).above
+        point[fractions(name).above.degrees().index(1)] = 0 if value.is_zero() else value.leading_coefficient()
+    relations = [fractions(rate).above for rate in rates if is_zero(glossary.at_the_state(rate))]
+    while relations and not left.is_zero():
+        relation = relations.pop()
+        linear = [v for v in point if relation.degrees()[v] == 1 and not relation.derivative(v).subs(point).is_zero()]
+        if linear:
+            v = min(linear, key=lambda v: sum(other.degrees()[v] > 0 for other in relations))
+            left, *relations = (
+                own.resultant(relation, v) if own.degrees()[v] > 0 else own for own in (left, *relations)
+            )
+    return bool(left.is_zero())
+
+
+def _is_rational(root: Expr) -> bool:
+    is_whole_power = (as_number(node.args[1]) in range(-24, 25) for node in root.walk() if node.op == "pow")
+    return root.ops <= {"num", "name", "add", "neg", "mul", "inv", "pow"} and all(is_whole_power)
+
+
+def _is_shown(glossary: Glossary, excess: Expr, facts: Sequence[Fact], strict: bool, search: Search) -> bool:
+    """That it is non-negative, or positive if `strict`, at the non-negative states that meet the facts."""
     whole = glossary.setting.domain()
     positive = {fact.value.name for fact in facts if fact.strict and fact.value.op == "name"}
     counts = set(glossary.setting.model.states)
     domain = Domain((whole.nonnegative | counts) - positive, whole.free, (*facts, *whole.evident(excess)))
     excess, domain = _with_means_named(excess, domain, search)
-    require(_has_sign(excess, domain, relation in ("<", ">"), search), f"{left} {relation} {right} is not shown")
+    return _has_sign(excess, domain, strict, search)
 
 
 def check_solution(solution: Expr, start: Expr, limit: Expr, speed: Expr) -> None:

@@ -27,20 +27,31 @@ from wabah.analysis.proofs.steps import (
     SetOfStates,
     Solved,
     Step,
+    Where,
 )
 from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import Rejected, require
 from wabah.checker.matrices import product_of
-from wabah.checker.printed import Glossary, check_comparison, check_solution, is_identity
+from wabah.checker.printed import (
+    Comparison,
+    Glossary,
+    check_comparison,
+    check_solution,
+    follows_from_the_relations,
+    is_identity,
+)
 from wabah.checker.setting import EIGENVALUE, SCALE
 from wabah.messages import Message, message
 from wabah.model.expression import ONE, Expr, symbol
 
 # An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
 _LARGEST_SAFE_IDENTITY = 3000
+_LONGEST_VALUES_AT_REST = 200
 _BUDGET = 1.5
+# The checker's arithmetic is plainer than that of the search, and with many denominators it is far slower.
+_BUDGET_WITH_LONG_VALUES = 0.1
 
 
 class TooLong(Exception):
@@ -214,13 +225,28 @@ class _Reader:
                 sides.append((relation, printed))
         if not sides:
             left, sides = chain.left, list(chain.sides[-1:])
-        where, hypotheses = chain.where, self._proof.certificate.hypotheses
-        conditions = [(own.left, own.relation, own.right) for own in where.conditions]
         for (_, before), (relation, side) in pairwise([("=", left), *sides]):
-            self._afford(self._glossary.meaning(Expr("add", (before, -side)), where.values))
-            comparison = before, relation, side
-            check_comparison(self._glossary, comparison, hypotheses, where.values, conditions, self._signs.witness)
-        return Chain(left, sides, where)
+            verify(self._proof, self._glossary, (before, relation, side), chain.where, self._signs, self._budget)
+        return Chain(left, sides, chain.where)
+
+
+def verify(
+    proof: Proof, glossary: Glossary, comparison: Comparison, where: Where, signs: SignReader, budget: Budget
+) -> None:
+    """Raises Rejected unless the checker accepts it. Where the values at rest make it long, it is first tried with
+    names for them."""
+    conditions = [(own.left, own.relation, own.right) for own in where.conditions]
+    given = comparison, proof.certificate.hypotheses, where.values, conditions, signs.witness
+    with_names = glossary.with_unknown_state(Expr("add", (comparison[0], -comparison[2])), where.values)
+    difference = glossary.at_the_state(with_names)
+    has_long_values = difference.size > with_names.size + _LONGEST_VALUES_AT_REST
+    if has_long_values and follows_from_the_relations(glossary, *given):
+        return
+    if has_long_values:
+        Field([difference], Budget(_BUDGET_WITH_LONG_VALUES))(difference)
+    elif difference.size > _LARGEST_SAFE_IDENTITY:
+        Field([difference], budget)(difference)
+    check_comparison(glossary, *given)
 
 
 def _overall(chain: Chain) -> Relation:

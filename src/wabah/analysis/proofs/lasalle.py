@@ -1,28 +1,34 @@
-"""The last step of LaSalle's principle: the order in which the classes come to rest where V' = 0, and its wording.
+"""The end of a proof by LaSalle's principle: the order in which the classes come to rest where V' = 0, and why the
+equilibrium is then stable.
 
 The lemma that is applied to each group of classes is in `checker.lasalle`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from wabah.algebra.graphs import strong_components
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Abridged, Factor, Formula, Sentence, deviation, equal, listed, rate_of, times
-from wabah.checker.lasalle import Groups, comes_to_rest, rate_with, restoring_rate
+from wabah.analysis.proofs.reasons import is_positive
+from wabah.analysis.proofs.steps import Step, Where, chain, display, rate
+from wabah.analysis.references import equation_of, theorem_on
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.lasalle import Groups, comes_to_rest, rate_with
+from wabah.checker.matrices import leading_minors
 from wabah.checker.setting import State
-from wabah.model.expression import symbol
-
-_CONCLUSION = (
-    "So the largest invariant set there is the equilibrium alone, and by LaSalle's invariance principle it "
-    "attracts these solutions."
-)
+from wabah.checker.stability import LocallyStable
+from wabah.messages import Message, Reference, listing, message
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ZERO, Expr, add, symbol
 
 
-def find_groups(prover: Prover, state: State, at_rest: Sequence[str]) -> Groups | None:
-    """Each time, a single class is tried first, and then a set of classes whose rates depend on each other."""
+def find_groups(prover: Prover, state: State, at_rest: Sequence[str], first: Sequence[str] = ()) -> Groups | None:
+    """Each time, a single class is tried first, and then a set of classes whose rates depend on each other. The classes
+    that are to come `first` do so where they can."""
     setting, known, groups = prover.setting, list(at_rest), []
-    while left := [name for name in setting.reduced if name not in known]:
+    in_order = sorted(setting.reduced, key=lambda name: name not in first)
+    while left := [name for name in in_order if name not in known]:
         depends_on = {name: rate_with(setting, state, known, name).names & set(left) for name in left}
         options = dict.fromkeys([*((name,) for name in left), *map(tuple, strong_components(depends_on))])
         group = next((group for group in options if prover.shows(comes_to_rest(setting, state, known, group))), None)
@@ -33,20 +39,94 @@ def find_groups(prover: Prover, state: State, at_rest: Sequence[str]) -> Groups 
     return tuple(groups)
 
 
-def lasalle_sentences(
-    proof: Proof, state: State, at_rest: Sequence[str], groups: Groups, with_stars: bool = False
-) -> Sentence:
-    """`with_stars`, the rate of a single class is written as -p (x - x*)."""
-    setting, known = proof.theorem.setting, list(at_rest)
-    sentences: Sentence = []
+def are_at_rest(pencil: Pencil, classes: Iterable[str]) -> Message:
+    """As in "S = S* and I = I*"."""
+    return listing(Hypothesis(symbol(name), "=", pencil.at_rest(name)) for name in classes)
+
+
+def with_values(pencil: Pencil, values: State) -> Where:
+    """Where some classes have these values, and the removed classes what that leaves them."""
+    removed = {name: substitute(value, values) for name, value in pencil.setting.removed.items()}
+    return Where(values={**removed, **values})
+
+
+def coming_to_rest(pencil: Pencil, at_rest: Sequence[str], groups: Groups) -> list[Step]:
+    """On a solution that is bounded for all time and has some classes at rest, the others follow, a group at a time."""
+    known, steps, is_explained = list(at_rest), list[Step](), False
     for group in groups:
-        rates: list[Formula]
-        if with_stars and len(group) == 1:
-            p = proof.short(restoring_rate(setting, state, known, group[0]))
-            rates = [times(Factor(p), deviation(group), sign="-")]
+        where = with_values(pencil, {name: pencil.at_rest(name) for name in known})
+        if len(group) > 1:
+            steps += _linear_system(pencil, group, where)
         else:
-            rates = [Abridged(proof.brief(rate_with(setting, state, known, name))) for name in group]
-        equations = [equal(rate_of(symbol(name)), rate) for name, rate in zip(group, rates, strict=True)]
-        sentences += [" Then ", *listed(equations), ", whose only solution that is bounded for all time is at rest."]
+            steps.append(_one_class(pencil, group[0], where, is_explained))
+            is_explained = True
         known += group
-    return [*sentences, " " + _CONCLUSION]
+    return steps
+
+
+def _rate_there(pencil: Pencil, name: str, where: Where) -> Expr:
+    return substitute(pencil.rate(name), where.values)
+
+
+def _one_class(pencil: Pencil, name: str, where: Where, is_explained: bool) -> Message:
+    """y' = -p (y - y*), with p > 0."""
+    there, rest = _rate_there(pencil, name, where), pencil.at_rest(name)
+    gap = symbol(name) - rest
+    restoring = pencil.tidy((substitute(there, {name: rest}) - there) / gap)
+    if pencil.setting.is_constant(restoring):
+        restoring = pencil.oriented(restoring)
+    equation = chain(rate(name), ("=", there), ("=", times(-restoring, gap)), where=where)
+    if rest == ZERO and there.op != "add":
+        equation = chain(rate(name), ("=", there), where=where)
+    slots = {"equation": equation_of(name), "rate": equation, "at_rest": are_at_rest(pencil, [name])}
+    if not (pencil.is_evident(restoring) and pencil.setting.is_constant(restoring)):
+        return message(
+            "Then {equation} becomes {rate}. Since {sign}, any solution but {at_rest} would run away from that value "
+            "backwards in time.",
+            sign=is_positive(pencil, restoring, where),
+            **slots,
+        )
+    if is_explained:
+        return message("Then {equation} becomes {rate}, so {at_rest} in the same way.", **slots)
+    return message(
+        "Then {equation} becomes {rate}, whose only solution that is bounded for all time is {at_rest}.", **slots
+    )
+
+
+def _linear_system(pencil: Pencil, group: Sequence[str], where: Where) -> list[Step]:
+    """y' = -M (y - y*), with a nonsingular M-matrix."""
+    rates = [_rate_there(pencil, name, where) for name in group]
+    slopes = [[pencil.tidy(derivative(own, other)) for other in group] for own in rates]
+    gaps = [symbol(name) - pencil.at_rest(name) for name in group]
+    rows = [
+        chain(rate(name), ("=", add(map(times, row, gaps))), where=where)
+        for name, row in zip(group, slopes, strict=True)
+    ]
+    minors = [pencil.tidy(minor) for minor in leading_minors([[-entry for entry in row] for row in slopes])]
+    return [
+        message("Then {equations} become the linear system", equations=pencil.equations(group)),
+        display(*rows),
+        message(
+            "Its matrix has no negative entry off the diagonal, and the leading minors of minus that matrix are "
+            "positive: {minors}. So its eigenvalues have negative real parts, and the only solution that is bounded "
+            "for all time has {at_rest}.",
+            minors=listing(is_positive(pencil, minor, where) for minor in minors),
+            at_rest=are_at_rest(pencil, group),
+        ),
+    ]
+
+
+def theorem_on_local_stability(proof: Proof) -> Reference | None:
+    """If the chapter has one for this equilibrium that supposes no more than this proof does."""
+    if not proof.general:
+        return None
+    supposed = set(proof.certificate.hypotheses)
+    local = [other for other in proof.problem.earlier if isinstance(other.theorem, LocallyStable)]
+    of_its_kind = [other for other in local if other.problem.kind == proof.problem.kind]
+    if len(of_its_kind) != 1:
+        return None
+    other = of_its_kind[0]
+    is_the_same = other.theorem.setting is proof.theorem.setting and other.theorem.state == proof.theorem.state
+    if not is_the_same or not supposed.issuperset(other.certificate.hypotheses):
+        return None
+    return theorem_on("endemic_local" if proof.problem.kind == "endemic" else "disease_free_local")

@@ -42,6 +42,8 @@ class Role(Enum):
     DETERMINANT = "D Z"
     SCALE = "theta sigma xi"
     SLOPE_BOUND = "B C M"
+    LYAPUNOV_WEIGHT = "u omega m"
+    LYAPUNOV_DECLINE = "m n q"
     LIMIT = "C Y Z"
     HAMILTONIAN = "H"
     COST = "C Z"

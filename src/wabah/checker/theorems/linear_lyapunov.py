@@ -12,7 +12,7 @@ stable, and attracts every solution that approaches the region.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from wabah.checker.arithmetic import require
 from wabah.checker.lasalle import Groups, all_come_to_rest
@@ -29,6 +29,8 @@ class LinearFunction(GloballyStable):
     margins: Mapping[str, Expr]
     # The classes without a margin, in the order in which they come to rest.
     groups: Groups
+    # The state at which the search took infection to be worst. It only guides the printing of the proof.
+    worst: State = field(default_factory=dict)
 
     def argument(self) -> Iterator[Obligation]:
         for name in (*self.weights, *self.margins):  # D1

@@ -76,6 +76,13 @@ class VolterraFunction(GloballyStable):
     def positive_classes(self) -> tuple[str, ...]:
         return tuple(self.weights)
 
+    @property
+    def is_positive_definite(self) -> bool:
+        """Whether V is 0 at x* alone: whether its classes and its sums of classes determine every class."""
+        sums = [*self.quadratic_weights, *((name,) for name in self.weights)]
+        rows = [[int(name in group) for name in self.setting.reduced] for group in sums]
+        return bool(rows) and bool(fmpq_mat(rows).rank() == len(self.setting.reduced))
+
     def argument(self) -> Iterator[Obligation]:
         yield from self._signs()  # V1
         yield Obligation("the rate of the function is as stated", self._rate() + self._stated_decline(), "zero")  # V2

@@ -13,7 +13,8 @@ to try. The identity for V' is linear in w, q, a, b and c, so a linear program a
 needed, and those are then solved for exactly. A first, narrow search has no q and no b, and only single classes X. The
 wide one has them all, which a flow back to the susceptible class needs.
 
-`linear_program.py` finds the coefficients, and `working.py` writes the proof out.
+`linear_program.py` finds the coefficients, and `working.py` writes the proof out, with the rate of V from `by_flows.py`
+or else from `by_coefficients.py`.
 
 Source: Shuai, Z. and van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov
 functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
@@ -31,9 +32,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.working import Working
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
-from wabah.analysis.proofs.steps import (
-    Step,
-)
+from wabah.analysis.proofs.steps import Step
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.volterra_lyapunov import Powers, Square, VolterraFunction
 from wabah.model.evaluation import evaluate

@@ -1,142 +1,197 @@
-"""The steps of a proof by a Lyapunov function of Volterra's type."""
+"""The steps of a proof by a Lyapunov function of Volterra's type: the relations at the equilibrium, the function and its
+rate, the largest invariant set, and from there to attraction and stability."""
 
-from collections.abc import Sequence
-
-from wabah.analysis.proofs.lasalle import lasalle_sentences
-from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.steps import (
-    Abridged,
-    Equations,
-    Factor,
-    Formula,
-    Notation,
-    Paragraph,
-    Sentence,
-    Series,
-    Shortest,
-    Step,
-    deviation,
-    equal,
-    listed,
-    rate_of,
-    starred,
-    times,
+from wabah.algebra.budget import OverBudget
+from wabah.analysis.proofs.lasalle import (
+    are_at_rest,
+    coming_to_rest,
+    theorem_on_local_stability,
+    with_values,
 )
-from wabah.checker.theorems.volterra_lyapunov import Powers, Square, VolterraFunction
-from wabah.model.expression import ONE, ZERO, Expr, multiply, symbol
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.volterra_lyapunov.by_coefficients import ByCoefficients
+from wabah.analysis.proofs.methods.volterra_lyapunov.by_flows import ByFlows
+from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
+from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
+from wabah.analysis.proofs.pencil import Pencil, times
+from wabah.analysis.proofs.regions import keeping_to, level_set, needs_showing, region_is_in_the_chapter
+from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
+from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
+from wabah.checker.theorems.volterra_lyapunov import Powers, VolterraFunction
+from wabah.messages import Message, listing, message, separated
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ONE, ZERO, multiply, split_product, symbol
 
 
 class Working:
-    """The proof as it is printed. The ratios are named x1, x2, ..., the coefficients of V w1, w2, ..., and those of
-    its rate c1, c2, ...."""
-
     def __init__(self, proof: Proof[VolterraFunction]) -> None:
-        self._proof, self._theorem, self._v = proof, proof.theorem, proof.new_symbol("V")
-        self._ratios = {base: proof.new_symbol(f"x{k}") for k, base in enumerate(proof.theorem.bases, 1)}
+        self._proof, self._theorem = proof, proof.theorem
+        self._function = proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION)
+        self._relations = proof.reference("relations", message("the relations at the equilibrium"))
+        self._ratios = Ratios(Pencil(proof))
+
+    @property
+    def _pencil(self) -> Pencil:
+        return self._ratios.pencil
 
     def steps(self) -> list[Step]:
-        proof, theorem = self._proof, self._theorem
-        steps: list[Step] = []
-        if theorem.setting.removed:
-            removed = [equal(symbol(name), proof.brief(value)) for name, value in theorem.setting.removed.items()]
-            steps.append(Paragraph(["These solutions keep ", *listed(removed), "."]))
-        ratios = listed([equal(ratio, _over_its_rest(base)) for base, ratio in self._ratios.items()])
-        h = Notation("h(x) = x - 1 - ln(x)", "h(x) = x - 1 - \\ln x")
-        function, weights = self._sum("w", self._terms_of_v(), first_sign="", sign=" + ")
-        rate, sizes = self._sum("c", self._terms_of_its_rate(), first_sign="-", sign=" - ")
-        identity = (
-            "The second line is an identity along solutions, in which the logarithms cancel. All of these "
-            "coefficients are positive:"
-        )
+        derivation = self._derivation()
+        return [
+            *run_on([*level_set(self._pencil), *self._notation(derivation), *derivation.steps]),
+            *run_on(self._largest_invariant_set(derivation)),
+            *run_on([*self._attraction(), self._stability()]),
+        ]
+
+    def _derivation(self) -> Derivation:
+        if not self._theorem.quadratic_weights:
+            if found := ByFlows(self._ratios).derivation(self._function, self._relations):
+                return found
+            # The weights of that attempt are forgotten.
+            self._ratios = Ratios(Pencil(self._proof))
+        if found := ByCoefficients(self._ratios).derivation(self._function, self._relations):
+            return found
+        raise OverBudget
+
+    def _notation(self, derivation: Derivation) -> list[Step]:
+        pencil, ratios, theorem = self._pencil, self._ratios, self._theorem
+        needed = {*theorem.weights, *(name for group in theorem.quadratic_weights for name in group)}
+        relations = [
+            chain(pencil.starred(pencil.reduced(name)), ("=", ZERO)) for name in ratios.classes if name in needed
+        ]
+        used = derivation.names | {ratios.letter(name).name for name in theorem.weights}
+        definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
+        return [
+            message("At {point}, {equations} give", point=pencil.point, equations=pencil.equations(needed)),
+            display(*relations, label=self._relations),
+            message(
+                "Let {ratios}, and let {definition}, which is positive except at 1, where it is 0.",
+                ratios=listing(definitions),
+                definition=ratios.definition_of_g,
+            ),
+        ]
+
+    def _largest_invariant_set(self, derivation: Derivation) -> list[Step]:
+        pencil, theorem = self._pencil, self._theorem
+        at_rest, proportional = theorem.at_rest, theorem.proportional
+        if any(self._class_fixed_by(y) in proportional for y in derivation.arguments):
+            at_rest, proportional = (*at_rest, *proportional), ()
+        conditions = [*map(self._is_one, derivation.arguments)]
+        conditions += [Hypothesis(left, "=", right) for left, right in derivation.squares.items()]
+        distinct = list({frozenset((own.left, own.right)): own for own in conditions}.values())
+        conclusions: list[object] = [Hypothesis(symbol(name), "=", pencil.at_rest(name)) for name in at_rest]
+        if len(proportional) > 1:
+            conclusions.append(separated(map(self._ratios.letter, proportional), " = "))
+        is_still = Hypothesis(rate(self._function), "=", ZERO)
+        steps: list[Step] = [
+            message("So {rate} only where {conditions}.", rate=is_still, conditions=listing(conclusions))
+        ]
+        if set(map(str, distinct)) != set(map(str, conclusions)):
+            steps = [
+                message(
+                    "So {rate} only where {conditions}, and hence {conclusions}.",
+                    rate=is_still,
+                    conditions=listing(distinct),
+                    conclusions=listing(conclusions),
+                )
+            ]
+        if proportional or theorem.groups:
+            steps.append(
+                message("Take a solution that stays in that set, and is bounded for all time, past and future.")
+            )
+        if proportional:
+            steps.append(self._common_multiple())
+        steps += coming_to_rest(pencil, (*at_rest, *proportional), theorem.groups)
         return [
             *steps,
-            Paragraph(
-                [
-                    "A star marks the endemic state. Let ",
-                    *ratios,
-                    ", and let ",
-                    h,
-                    ", which is positive except at 1. Take",
-                ]
+            message(
+                "Thus {point} is the only compact invariant set on which {rate}.", point=pencil.point, rate=is_still
             ),
-            Equations([(self._v, function), (rate_of(self._v), rate)]),
-            Paragraph([identity]),
-            Equations([*weights, *sizes]),
-            Paragraph(self._where_the_rate_is_zero()),
         ]
 
-    def _terms_of_v(self) -> list[tuple[Expr, Formula]]:
-        theorem = self._theorem
-        return [
-            *((w * theorem.state[name], _h(self._ratio_of(name))) for name, w in theorem.weights.items()),
-            *((q / 2, _squared_deviation(group)) for group, q in theorem.quadratic_weights.items()),
-        ]
+    def _class_fixed_by(self, y: Powers) -> str | None:
+        """The class that y = 1 puts at rest, if y is the ratio of one base that is linear in one class."""
+        bases = [base for base, power in zip(self._ratios.bases, y, strict=True) if power]
+        inside = [name for base in bases for name in self._ratios.classes if name in base.names]
+        if len(inside) == 1 and self._pencil.setting.is_constant(derivative(bases[0], inside[0])):
+            return inside[0]
+        return None
 
-    def _terms_of_its_rate(self) -> list[tuple[Expr, Formula]]:
-        theorem = self._theorem
-        return [
-            *((a, _h(self._y(powers))) for powers, a in theorem.volterra_terms.items()),
-            *((b, self._square(square)) for square, b in theorem.square_terms.items()),
-            *((c, _squared_deviation(group)) for group, c in theorem.quadratic_terms.items()),
-        ]
+    def _is_one(self, y: Powers) -> Hypothesis:
+        """y = 1, without a denominator."""
+        if name := self._class_fixed_by(y):
+            return Hypothesis(symbol(name), "=", self._pencil.at_rest(name))
+        _, above, below = split_product(self._ratios.product(y))
+        return Hypothesis(multiply(above or below), "=", multiply(below) if above else ONE)
 
-    def _sum(
-        self, letter: str, terms: Sequence[tuple[Expr, Formula]], first_sign: str, sign: str
-    ) -> tuple[Series, list[tuple[Formula, Formula]]]:
-        """The sum with a name for each coefficient, and the values of those names."""
-        parts: list[Formula] = []
-        values: list[tuple[Formula, Formula]] = []
-        for k, (coefficient, term) in enumerate(terms, 1):
-            name = self._proof.new_symbol(f"{letter}{k}")
-            parts.append(times(name, term, first_sign if k == 1 else sign))
-            values.append((name, Abridged(self._coefficient(coefficient))))
-        return Series(parts), values
+    def _common_multiple(self) -> Message:
+        """A class at rest has the rate 0, which is 1 - x times something positive."""
+        pencil, theorem = self._pencil, self._theorem
+        name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
+        values = {other: pencil.at_rest(other) for other in theorem.at_rest}
+        values |= {other: pencil.at_rest(other) * x for other in theorem.proportional}
+        there = substitute(pencil.reduced(name), values)
+        factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
+        if x.name not in factor.names:
+            factor = pencil.oriented(factor)
+        where = with_values(pencil, values)
+        slots = {
+            "still": Hypothesis(rate(name), "=", ZERO),
+            "equation": equation_of(name),
+            "relations": self._relations,
+            "rate": chain(rate(name), ("=", times(factor, ONE - x)), where=where),
+            "one": Hypothesis(x, "=", ONE),
+            "at_rest": are_at_rest(pencil, theorem.proportional),
+        }
+        return message("On it {still}, while {equation} and {relations} give {rate}. So {one}, and {at_rest}.", **slots)
 
-    def _ratio_of(self, name: str) -> Expr:
-        return self._ratios[symbol(name)]
+    def _attraction(self) -> list[Step]:
+        proof, pencil, theorem = self._proof, self._pencil, self._theorem
+        slots = {
+            "function": self._function,
+            "classes": listing(map(symbol, theorem.weights), "or"),
+            "point": pencil.point,
+        }
+        if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
+            steps: list[Step] = [
+                message("By {theorem}, every solution in question is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS)
+            ]
+        elif not any(needs_showing(pencil, bound) for bound in theorem.region.upper_bounds):
+            steps = [message("Every solution in question is bounded, since the states that it can take are.")]
+        else:
+            bounds = theorem.region.upper_bounds
+            steps = [
+                message("Every solution in question is bounded, as follows."),
+                *keeping_to(pencil, bounds, bounds),
+                message(
+                    "Each line supposes the bounds before it, and still holds if all their limits are multiplied by "
+                    "one factor above 1."
+                ),
+            ]
+        steps.append(
+            message(
+                "Along it {function} does not rise, while {function} tends to infinity as {classes} tends to 0. "
+                "So the solution stays away from there, and its limit set is compact, invariant and "
+                "in the domain of {function}. By LaSalle's invariance principle, the solution tends to {point}.",
+                **slots,
+            )
+        )
+        return steps
 
-    def _y(self, powers: Powers) -> Expr:
-        factors = zip(self._ratios.values(), powers, strict=True)
-        return multiply(x**power if power > 0 else ONE / x**-power for x, power in factors if power)
-
-    def _square(self, square: Square) -> Formula:
-        shown: Formula = (self._ratio_of(square.name) - ONE) ** 2 * self._y(square.powers)
-        for other in square.others:
-            shown = times(shown, _over_its_rest(symbol(other)))
-        return shown
-
-    def _coefficient(self, value: Expr) -> Formula:
-        """As a multiple of a class at rest, if that is shorter: a paper writes mu*S*, not its formula."""
-        options: list[Formula] = [self._proof.brief(value)]
-        if value.names:
-            for name in self._theorem.weights:
-                factor = self._proof.short(value / self._theorem.state[name])
-                options.append(starred(name) if factor == ONE else times(Factor(factor), starred(name)))
-        return Shortest(options)
-
-    def _where_the_rate_is_zero(self) -> Sentence:
-        theorem = self._theorem
-        at_rest = listed([equal(symbol(name), starred(name)) for name in theorem.at_rest])
-        sentence: Sentence = ["So ", equal(rate_of(self._v), ZERO), " only where ", *at_rest]
-        common = [self._ratio_of(name) for name in theorem.proportional]
-        if len(common) > 1:
-            sentence += [", and ", *listed(common), " are equal"]
-        if common:
-            is_still = equal(rate_of(symbol(theorem.deciding_class)), ZERO)
-            sentence += [". There ", is_still, " forces ", equal(common[0], ONE)]
-        known = (*theorem.at_rest, *theorem.proportional)
-        return [*sentence, ".", *lasalle_sentences(self._proof, theorem.state, known, theorem.groups, with_stars=True)]
-
-
-def _h(argument: Expr) -> Notation:
-    return Notation("h(#)", "h\\!\\left(#\\right)", [argument])
-
-
-def _squared_deviation(group: Sequence[str]) -> Notation:
-    return Notation("#^2", "#^2", [deviation(group)])
-
-
-def _over_its_rest(base: Expr) -> Notation:
-    if base.name:
-        return Notation("#/#", "#/#", [base, starred(base.name)])
-    return Notation("(#)/(#)*", "(#)/(#)^{*}", [base, base])
+    def _stability(self) -> Message:
+        theorem, slots = self._theorem, {"function": self._function, "point": self._pencil.point}
+        if theorem.is_positive_definite:
+            return message(
+                "Lastly, {function} is 0 at {point} and positive elsewhere, so {point} is stable by Lyapunov's theorem.",
+                **slots,
+            )
+        if local := theorem_on_local_stability(self._proof):
+            return message("By {theorem}, {point} is stable.", theorem=local, point=slots["point"])
+        return message(
+            "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it, and so with ever smaller "
+            "{function}, would first reach some fixed distance from it at ever later times. With those times shifted "
+            "to 0, they would have as a limit a solution other than {point} that is bounded for all time and on which "
+            "{function} is 0 throughout. It was shown above that there is none.",
+            **slots,
+        )

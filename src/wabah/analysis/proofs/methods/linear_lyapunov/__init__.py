@@ -13,6 +13,8 @@ With Y the disease-free state, the margins are multiples of 1 - R0. The search t
 
 The later ones give a stricter condition than R0 < 1.
 
+`working.py` writes the proof out, with the function from `weights.py` and its rate from `decline.py`.
+
 Source: Shuai, Z. and van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov
 functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
 """
@@ -23,19 +25,20 @@ from typing import NamedTuple
 from wabah.algebra.graphs import diagonal_blocks
 from wabah.algebra.matrices import Matrix, solve
 from wabah.algebra.rational import Field, Rational
-from wabah.analysis.proofs.lasalle import find_groups, lasalle_sentences
+from wabah.analysis.proofs.lasalle import find_groups
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.linear_lyapunov.working import Working
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
-from wabah.analysis.proofs.steps import Abridged, Equations, Paragraph, Signs, Step, equal, listed, rate_of
+from wabah.analysis.proofs.steps import Step
 from wabah.analysis.reproduction.matrices import Linearisation
 from wabah.checker.certificate import Certificate
 from wabah.checker.setting import State
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.theorems.linear_lyapunov import LinearFunction
 from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.expression import ZERO, Expr, add
 
 ByClass = dict[str, Expr]
 
@@ -58,28 +61,15 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunction]):
                     groups = find_groups(prover, state, list(margins))
                     if groups is None:
                         continue
-                    theorem = LinearFunction(prover.setting, state, positivity, case.region, weights, margins, groups)
+                    theorem = LinearFunction(
+                        prover.setting, state, positivity, case.region, weights, margins, groups, case.state
+                    )
                     if certificate := prover.certify(theorem):
                         return certificate
         return None
 
     def steps(self, proof: Proof[LinearFunction]) -> list[Step]:
-        theorem, name, remainder = proof.theorem, proof.new_symbol("L"), proof.new_symbol("D")
-        function = add(proof.short(weight) * symbol(x) for x, weight in theorem.weights.items())
-        margins = {x: proof.new_symbol(f"m{k}") for k, x in enumerate(theorem.margins, 1)}
-        rate = add([*(-margin * symbol(x) for x, margin in margins.items()), -remainder])
-        reach = "Every solution approaches" if theorem.region.attracts else "These solutions stay in"
-        region = listed(proof.as_conditions(theorem.region.bounds))
-        take = ". There take, after Shuai and van den Driessche (2013),"
-        empty = listed([equal(symbol(x), ZERO) for x in margins])
-        lasalle = lasalle_sentences(proof, theorem.state, list(margins), theorem.groups)
-        return [
-            Paragraph([f"{reach} the compact invariant region ", *region, take]),
-            Equations([(name, Abridged(function)), (rate_of(name), rate)]),
-            Paragraph(["with"]),
-            Signs([*((margin, theorem.margin(x)) for x, margin in margins.items()), (remainder, theorem.decline())]),
-            Paragraph(["So ", equal(rate_of(name), ZERO), " only where ", *empty, ".", *lasalle]),
-        ]
+        return Working(proof).steps()
 
 
 class _WorstCase(NamedTuple):
