@@ -11,6 +11,8 @@ Lemma. Suppose that, with the classes so far at rest,
 Then y = y* on every solution that is bounded for all time, for otherwise y would run away backwards in time.
 """
 
+# not prose: its labels and failures are for whoever writes a method
+
 from collections.abc import Iterator, Sequence
 
 from wabah.checker.arithmetic import require

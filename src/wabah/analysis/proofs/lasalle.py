@@ -75,21 +75,31 @@ def _one_class(pencil: Pencil, name: str, where: Where, is_explained: bool) -> M
     restoring = pencil.tidy((substitute(there, {name: rest}) - there) / gap)
     if pencil.setting.is_constant(restoring):
         restoring = pencil.oriented(restoring)
-    equation = chain(rate(name), ("=", there), ("=", times(-restoring, gap)), where=where)
+    becomes = chain(rate(name), ("=", there), ("=", times(-restoring, gap)), where=where)
     if rest == ZERO and there.op != "add":
-        equation = chain(rate(name), ("=", there), where=where)
-    slots = {"equation": equation_of(name), "rate": equation, "at_rest": are_at_rest(pencil, [name])}
+        becomes = chain(rate(name), ("=", there), where=where)
+    equation, at_rest = equation_of(name), are_at_rest(pencil, [name])
     if not (pencil.is_evident(restoring) and pencil.setting.is_constant(restoring)):
         return message(
             "Then {equation} becomes {rate}. Since {sign}, any solution but {at_rest} would run away from that value "
             "backwards in time.",
             sign=is_positive(pencil, restoring, where),
-            **slots,
+            equation=equation,
+            rate=becomes,
+            at_rest=at_rest,
         )
     if is_explained:
-        return message("Then {equation} becomes {rate}, so {at_rest} in the same way.", **slots)
+        return message(
+            "Then {equation} becomes {rate}, so {at_rest} in the same way.",
+            equation=equation,
+            rate=becomes,
+            at_rest=at_rest,
+        )
     return message(
-        "Then {equation} becomes {rate}, whose only solution that is bounded for all time is {at_rest}.", **slots
+        "Then {equation} becomes {rate}, whose only solution that is bounded for all time is {at_rest}.",
+        equation=equation,
+        rate=becomes,
+        at_rest=at_rest,
     )
 
 

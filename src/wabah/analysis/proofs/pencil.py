@@ -197,7 +197,7 @@ class Pencil:
         return True
 
     def is_evident(self, node: Expr, strict: bool = True) -> bool:
-        """Whether its form shows it to be positive, or non-negative, given that the values at rest and the weights are."""
+        """Whether its form shows it to be positive, or non-negative, if the values at rest and the weights are."""
         return self.setting.domain().sign(node, []) >= (POSITIVE if strict else NONNEGATIVE)
 
     def oriented(self, product: Expr) -> Expr:

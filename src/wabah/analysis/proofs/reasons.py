@@ -12,7 +12,7 @@ from wabah.model.expression import ONE, ZERO, Expr, add, summands, symbol
 # In characters.
 LONGEST_REASON = 240
 # What a bound leaves, such as A/b - S - I. No model can use a name with a space.
-_ROOM = symbol("the room")
+_ROOM = symbol("the room")  # not prose
 
 
 def is_positive(pencil: Pencil, value: Expr, where: Where = EVERYWHERE, shown: Expr | None = None) -> Chain:

@@ -1,4 +1,4 @@
-"""The part of a proof by a Lyapunov function that says where the solutions are: on which level set, and in which region.
+"""The part of a proof by a Lyapunov function that says on which level set the solutions are, and in which region.
 
 A bound X <= K that the chapter's theorem on boundedness does not give is shown on the page, by X' <= r (K - X).
 """

@@ -7,9 +7,16 @@ Theorem. Let L = sum of w_i x_i. Besides G1 to G4 of `GloballyStable`, suppose t
   D3. On the region, L' <= -(sum of m_i x_i).
   D4. On a solution that is bounded for all time and on which the classes with a margin are 0, every class is at rest.
 
-Then, by LaSalle's invariance principle, the equilibrium is the only compact invariant set in the region. So it is
-stable, and attracts every solution that approaches the region.
+Then, by LaSalle's invariance principle, a solution that stays in the region for all time tends to the equilibrium both
+forwards and backwards. L >= 0 is 0 there and never rises, so it is 0 throughout, and by D4 the solution is at rest. So
+the equilibrium is the only compact invariant set in the region, and attracts every solution that approaches the region.
+
+It is stable too, although L is not positive definite. Otherwise, solutions that start ever closer to it would first
+reach some fixed distance from it at ever later times. With those times shifted to 0, they would have as a limit another
+solution that is bounded for all time, and every such solution lies in the region.
 """
+
+# not prose: its labels and failures are for whoever writes a method
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

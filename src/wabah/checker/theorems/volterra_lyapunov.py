@@ -15,8 +15,12 @@ Theorem. Besides G1 to G4 of `GloballyStable`, suppose that:
   V3. The sum of a ln y is 0: for each base, the sum of a times its power in y is 0.
   V4. The equilibrium is the only solution that is bounded for all time and on which V' = 0.
 
-By V3 the first sum in V2 is that of a h(y), so V' <= 0. Then, by LaSalle's invariance principle, x* is stable and
-attracts every solution that starts with the classes x positive.
+By V3 the first sum in V2 is that of a h(y), so V' <= 0. V tends to infinity as a class x tends to 0, so a solution that
+starts with the classes x positive stays away from there, and by LaSalle's invariance principle it tends to x*.
+
+If V is positive definite, x* is stable by Lyapunov's theorem. It is stable in any case. Otherwise, solutions that start
+ever closer to it would first reach some fixed distance from it at ever later times. With those times shifted to 0, they
+would have as a limit another solution that is bounded for all time and has V = 0 throughout, against V4.
 
 V4 is shown in three steps. V' = 0 makes each y equal to 1, each x = x* in a square without z, and each X = X*.
 
@@ -24,6 +28,8 @@ V4 is shown in three steps. V' = 0 makes each y equal to 1, each x = x* in a squ
   V4b. A class that is at rest has the rate 0. For one of them that rate is (1 - k) times something positive, so k = 1.
   V4c. The remaining classes come to rest, by the lemma in `checker.lasalle`.
 """
+
+# not prose: its labels and failures are for whoever writes a method
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -37,6 +37,7 @@ from wabah.checker.certificate import Certificate
 from wabah.checker.setting import State
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.theorems.linear_lyapunov import LinearFunction
+from wabah.messages import message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, add
 
@@ -44,7 +45,7 @@ ByClass = dict[str, Expr]
 
 
 class LinearLyapunov(GlobalStabilityMethod[LinearFunction]):
-    name = "a Lyapunov function"
+    name = message("a Lyapunov function")
 
     def applies(self, problem: Problem) -> bool:
         if not problem.is_ordinary or problem.state is None or problem.linear is None:

@@ -172,11 +172,14 @@ class Working:
 
     def _largest_invariant_set(self, decline: Decline) -> list[Step]:
         pencil, theorem = self._pencil, self._theorem
-        slots = {"sign": Hypothesis(rate(self._function), "<=", ZERO), "empty": are_at_rest(pencil, theorem.margins)}
-        opening = message("So {sign}, with equality only if {empty}.", **slots)
+        sign, empty = Hypothesis(rate(self._function), "<=", ZERO), are_at_rest(pencil, theorem.margins)
+        opening = message("So {sign}, with equality only if {empty}.", sign=sign, empty=empty)
         if signs := self._signs_of_the_margins(decline):
             opening = message(
-                "Since {signs}, it follows that {sign}, with equality only if {empty}.", signs=listing(signs), **slots
+                "Since {signs}, it follows that {sign}, with equality only if {empty}.",
+                signs=listing(signs),
+                sign=sign,
+                empty=empty,
             )
         return [
             opening,
@@ -186,29 +189,30 @@ class Working:
             ),
             *coming_to_rest(pencil, list(theorem.margins), theorem.groups),
             message(
-                "Thus the largest invariant set in that part is {point} alone, and by LaSalle's invariance principle every solution "
-                "in {region} tends to {point}.",
+                "Thus the largest invariant set in that part is {point} alone, and by LaSalle's invariance principle "
+                "every solution in {region} tends to {point}.",
                 point=pencil.point,
                 region=self._region,
             ),
         ]
 
     def _stability_and_all_solutions(self) -> list[Step]:
-        slots = {"point": self._pencil.point, "region": self._region}
+        point, region = self._pencil.point, self._region
         local, attracts = theorem_on_local_stability(self._proof), self._attracts
         steps: list[Step] = []
         if local:
-            steps.append(message("By {theorem}, {point} is stable.", theorem=local, point=slots["point"]))
+            steps.append(message("By {theorem}, {point} is stable.", theorem=local, point=point))
             if attracts:
                 steps.append(message("So it is the only compact invariant set in {region}.", region=self._region))
         else:
             steps.append(
                 message(
-                    "No solution but {point} stays in {region} for all time, past and future. For by the same "
-                    "principle it would tend to {point} backwards in time too, and {function}, which cannot rise, "
-                    "would be 0 throughout.",
+                    "No solution but {point} stays in {region} for all time, past and future. By the same principle, "
+                    "any that does tends to {point} backwards in time too. So {function}, which is not negative and "
+                    "cannot rise, is 0 on it throughout, and the solution is in the invariant set above.",
                     function=self._function,
-                    **slots,
+                    point=point,
+                    region=region,
                 )
             )
         if attracts:
@@ -219,30 +223,34 @@ class Working:
                     "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it would first reach "
                     "some fixed distance from it at ever later times. With those times shifted to 0, they would have "
                     "as a limit a solution other than {point} that is bounded for all time, and so stays in {region}.",
-                    **slots,
+                    point=point,
+                    region=region,
                 )
             )
         return steps
 
     def _to_all_solutions(self) -> Message:
-        slots = {"point": self._pencil.point, "region": self._region}
+        point, region = self._pencil.point, self._region
         if not self._new_bounds:
             return message(
                 "By {theorem}, every solution in question is bounded and has its limit set in {region}. That set is "
                 "compact and invariant, so the solution tends to {point}.",
                 theorem=THE_THEOREM_ON_BOUNDEDNESS,
-                **slots,
+                region=region,
+                point=point,
             )
         if self._is_cited:
             return message(
                 "By {theorem}, every solution in question is bounded. Its limit set is made of solutions that are "
                 "bounded for all time, so it lies in {region}, and is {point} alone.",
                 theorem=THE_THEOREM_ON_BOUNDEDNESS,
-                **slots,
+                region=region,
+                point=point,
             )
         return message(
             "The inequalities for the upper bounds still hold if all their limits are multiplied by one factor above "
             "1, so every solution in question is bounded. Its limit set is made of solutions that are bounded for all "
             "time, so it lies in {region}, and is {point} alone.",
-            **slots,
+            region=region,
+            point=point,
         )

@@ -35,6 +35,7 @@ from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.volterra_lyapunov import Powers, Square, VolterraFunction
+from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr
 
@@ -43,7 +44,7 @@ _BUDGET_OF_THE_WIDE_SEARCH = 1.5
 
 
 class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
-    name = "a Lyapunov function"
+    name = message("a Lyapunov function")
 
     def applies(self, problem: Problem) -> bool:
         if not problem.is_ordinary or len(problem.system.states) > _MOST_CLASSES:

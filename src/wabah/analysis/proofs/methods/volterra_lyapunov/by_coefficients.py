@@ -156,10 +156,10 @@ class ByCoefficients:
         if same := next((own.name for own in self._definitions if own.value == shown), None):
             return same
         self._counts[role] += 1
-        name = pencil.proof.letter(role, self._counts[role])
-        if pencil.number(shown, name) == shown:
-            self._definitions.append(pencil.let(name, shown))
-        return name
+        letter = pencil.proof.letter(role, self._counts[role])
+        if pencil.number(shown, letter) == shown:
+            self._definitions.append(pencil.let(letter, shown))
+        return letter
 
     def _exact_state(self) -> list[Step]:
         """At the given values, the coefficients are compared by means of it."""

@@ -26,6 +26,9 @@ from wabah.messages import Reference, counted, listing, message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, call, names_in, split_product, symbol
 
+# In characters. A coefficient reads better as a flow than with a weight in it, if it is not much longer.
+_WORTH_OF_A_PLAIN_FLOW = 12
+
 
 @dataclass
 class _Line:
@@ -308,11 +311,8 @@ class ByFlows:
                 point=self._pencil.point,
                 signs=listing(signs),
             )
-        sides = [("=", weighted), ("=", result), ("<=", ZERO)]
-        return [opening, display(chain(rate(function), *sides, where=self._ratios.domain)), closing]
-
-
-_WORTH_OF_A_PLAIN_FLOW = 12
+        decline = chain(rate(function), ("=", weighted), ("=", result), ("<=", ZERO), where=self._ratios.domain)
+        return [opening, display(decline), closing]
 
 
 def _as_g(ratios: Ratios) -> Expr:

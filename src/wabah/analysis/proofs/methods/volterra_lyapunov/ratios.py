@@ -93,7 +93,7 @@ class Ratios:
         return applied(self._g, self.product(powers))
 
     def of_the_theorem(self, powers: Powers, others: Iterable[str] = ()) -> Powers | None:
-        """A ratio of the certificate, times those of some other classes, in these bases. None if it has another base."""
+        """A ratio of the certificate, times those of some other classes, in these bases. None if it has another."""
         found = [0] * len(self.bases)
         for base, power in (*zip(self.theorem.bases, powers, strict=True), *((symbol(name), 1) for name in others)):
             if power:

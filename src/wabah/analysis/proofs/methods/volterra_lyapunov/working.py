@@ -1,5 +1,5 @@
-"""The steps of a proof by a Lyapunov function of Volterra's type: the relations at the equilibrium, the function and its
-rate, the largest invariant set, and from there to attraction and stability."""
+"""The steps of a proof by a Lyapunov function of Volterra's type: the relations at the equilibrium, the function and
+its rate, the largest invariant set, and from there to attraction and stability."""
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.lasalle import (
@@ -136,23 +136,19 @@ class Working:
         if x.name not in factor.names:
             factor = pencil.oriented(factor)
         where = with_values(pencil, values)
-        slots = {
-            "still": Hypothesis(rate(name), "=", ZERO),
-            "equation": equation_of(name),
-            "relations": self._relations,
-            "rate": chain(rate(name), ("=", times(factor, ONE - x)), where=where),
-            "one": Hypothesis(x, "=", ONE),
-            "at_rest": are_at_rest(pencil, theorem.proportional),
-        }
-        return message("On it {still}, while {equation} and {relations} give {rate}. So {one}, and {at_rest}.", **slots)
+        return message(
+            "On it {still}, while {equation} and {relations} give {rate}. So {one}, and {at_rest}.",
+            still=Hypothesis(rate(name), "=", ZERO),
+            equation=equation_of(name),
+            relations=self._relations,
+            rate=chain(rate(name), ("=", times(factor, ONE - x)), where=where),
+            one=Hypothesis(x, "=", ONE),
+            at_rest=are_at_rest(pencil, theorem.proportional),
+        )
 
     def _attraction(self) -> list[Step]:
         proof, pencil, theorem = self._proof, self._pencil, self._theorem
-        slots = {
-            "function": self._function,
-            "classes": listing(map(symbol, theorem.weights), "or"),
-            "point": pencil.point,
-        }
+        function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.weights), "or")
         if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
             steps: list[Step] = [
                 message("By {theorem}, every solution in question is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS)
@@ -174,24 +170,29 @@ class Working:
                 "Along it {function} does not rise, while {function} tends to infinity as {classes} tends to 0. "
                 "So the solution stays away from there, and its limit set is compact, invariant and "
                 "in the domain of {function}. By LaSalle's invariance principle, the solution tends to {point}.",
-                **slots,
+                function=function,
+                classes=classes,
+                point=point,
             )
         )
         return steps
 
     def _stability(self) -> Message:
-        theorem, slots = self._theorem, {"function": self._function, "point": self._pencil.point}
+        theorem, function, point = self._theorem, self._function, self._pencil.point
         if theorem.is_positive_definite:
             return message(
-                "Lastly, {function} is 0 at {point} and positive elsewhere, so {point} is stable by Lyapunov's theorem.",
-                **slots,
+                "Lastly, {function} is 0 at {point} and positive elsewhere, so {point} is stable by Lyapunov's "
+                "theorem.",
+                function=function,
+                point=point,
             )
         if local := theorem_on_local_stability(self._proof):
-            return message("By {theorem}, {point} is stable.", theorem=local, point=slots["point"])
+            return message("By {theorem}, {point} is stable.", theorem=local, point=point)
         return message(
             "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it, and so with ever smaller "
             "{function}, would first reach some fixed distance from it at ever later times. With those times shifted "
             "to 0, they would have as a limit a solution other than {point} that is bounded for all time and on which "
             "{function} is 0 throughout. It was shown above that there is none.",
-            **slots,
+            point=point,
+            function=function,
         )
