@@ -8,6 +8,7 @@ from wabah.experiments.control.targets import Targets
 from wabah.messages import Message, Reference, message, sentences, without_advice
 from wabah.model.model import Model
 from wabah.report.chapter.part import Part
+from wabah.report.chapter_parts.notes import NOT_PROVED
 from wabah.report.control_figures import classes_drawn, optimal_figure
 from wabah.report.document import Block, Paragraph, Picture, Section, equal, figure, variable
 from wabah.report.sections.experiments import r0_called
@@ -24,8 +25,10 @@ def control_part(model: Model, targets: Targets, optimal: Optimal | None) -> Par
     """The `model` is the one with an equation for each class, if it has controls."""
     findings = [(status, without_advice(words)) for status, words in target_findings(targets)]
     undecided = [words for status, words in findings if status == Status.UNDECIDED]
-    conclusions = [words for status, words in findings if status != Status.UNDECIDED and targets.targets]
-    blocks = [*_targets(targets), Paragraph(sentences(*(words for _, words in findings)))]
+    computed = [words for status, words in findings if status == Status.COMPUTED]
+    found = sentences(*computed, NOT_PROVED) if computed else None
+    conclusions = [found] if found and targets.targets else []
+    blocks = [*_targets(targets), Paragraph(sentences(found, *undecided))]
     if optimal is None:
         return Part(blocks, undecided, conclusions)
     end_time = float(optimal.without_controls.times[-1])

@@ -14,10 +14,10 @@ from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.notation import Notation
 from wabah.errors import WabahError
 from wabah.literature import BREDA_MASET_VERMIGLIO
-from wabah.messages import Message, Reference, message, sentences, without_advice
+from wabah.messages import Message, Reference, capitalised, message, sentences, without_advice
 from wabah.report.chapter.part import Part
 from wabah.report.chapter_parts.characteristic import Characteristic
-from wabah.report.chapter_parts.notes import facts
+from wabah.report.chapter_parts.notes import NOT_PROVED, facts
 from wabah.report.delay_figures import MOST_EQUILIBRIA, growth_figure
 from wabah.report.document import Block, Paragraph, Picture, Section, Theorem, equal, figure, variable
 from wabah.report.sections.delay.verdicts import (
@@ -111,7 +111,9 @@ def _clause(found: DelayAnalysis, verdict: DelayVerdict) -> Message:
 
 def _how_computed(verdict: DelayVerdict) -> Message:
     if verdict.searched:
-        return message("This was computed from the rightmost roots along its branch, and holds only over that range.")
+        words = message("This was computed from the rightmost roots along its branch, and holds only over that range.")
+        reason = message("{clause}.", clause=capitalised(verdict.reason)) if verdict.reason else None
+        return sentences(words, reason)
     return message("This was computed from the delays at which roots cross the imaginary axis.")
 
 
@@ -151,6 +153,12 @@ def _course(found: DelayAnalysis, verdict: DelayVerdict, rates: Array) -> Messag
             equilibrium=equilibrium,
             critical=equal(variable(found.parameter), figure(verdict.critical, 5)),
         )
+    gain = next((low for low, _ in verdict.stable_ranges if 0 < low <= found.end), None)
+    if gain is not None and real_parts.min() < 0 < real_parts.max():
+        place = equal(variable(found.parameter), figure(gain, 5))
+        return message(
+            "For {equilibrium} it falls through zero at {critical}.", equilibrium=equilibrium, critical=place
+        )
     if f"{real_parts.min():.3g}" == f"{real_parts.max():.3g}":
         return message("For {equilibrium} it stays at {value:.3g}.", equilibrium=equilibrium, value=real_parts[0])
     return message(
@@ -167,7 +175,9 @@ def _conclusions(found: DelayAnalysis) -> list[str]:
     for verdict in found.verdicts:
         if verdict.status != Status.UNDECIDED and verdict.stable_ranges:
             finding = with_conditions(found, verdict, _clause(found, verdict))
-            conclusions.append(sentences(finding, _meaning(verdict)))
+            conclusions.append(
+                sentences(finding, NOT_PROVED if verdict.status == Status.COMPUTED else None, _meaning(verdict))
+            )
     return conclusions
 
 

@@ -6,6 +6,7 @@ from wabah.algebra.budget import OverBudget
 from wabah.analysis.bifurcation.diagram import Diagram, Point
 from wabah.analysis.bifurcation.orbits import OrbitBranch
 from wabah.analysis.bifurcation.sketch import sketch
+from wabah.analysis.bifurcation.tracing import End
 from wabah.analysis.result import Analysis
 from wabah.errors import WabahError
 from wabah.literature import KUZNETSOV
@@ -47,6 +48,7 @@ def diagram_part(analysis: Analysis) -> Part:
     told = [point for point in diagram.points if point.changes_stability or point.type == "fold"][:_MOST_POINTS_TOLD]
     ranges = stretches(diagram)
     shown = [*(_point(diagram, point) for point in told), *(_orbits(diagram, own) for own in diagram.orbits)]
+    shown += _loose_ends(diagram)[:_MOST_POINTS_TOLD]
     shown += [_stability(diagram, stretch) for stretch in ranges[:_MOST_STRETCHES_TOLD]]
     blocks: list[Block] = [Paragraph(sentences(_opening(diagram), *shown)), _picture(diagram)]
     if len(told) < len(diagram.points) or len(ranges) > _MOST_STRETCHES_TOLD or diagram.unfinished:
@@ -111,6 +113,18 @@ def _endemic_branch_ends_at(diagram: Diagram, point: Point) -> bool:
     return any(math.isclose(value, point.value, rel_tol=1e-5) for value in ends)
 
 
+def _loose_ends(diagram: Diagram) -> list[Message]:
+    """Where a branch leaves the non-negative states, or every bound, away from any bifurcation point."""
+    said = []
+    for branch in diagram.branches:
+        for end, value in zip(branch.ends, branch.values[[0, -1]].tolist(), strict=True):
+            is_at_a_point = any(math.isclose(value, point.value, rel_tol=1e-5) for point in diagram.points)
+            if end in (End.BOUNDARY, End.INFINITY) and not is_at_a_point:
+                place = equal(variable(diagram.span.name), figure(value, _DIGITS))
+                said.append(message("At {place} a branch ends, because {reason}.", place=place, reason=end.reason))
+    return list(dict.fromkeys(said))
+
+
 def _hopf(point: Point, place: Math | Message, equilibrium: Message) -> Message:
     words = message(
         "At {place} there is a Hopf bifurcation of {equilibrium}, with the period {period:.4g}.",
@@ -129,6 +143,8 @@ def _orbits(diagram: Diagram, branch: OrbitBranch) -> Message:
     parameter, said = variable(diagram.span.name), []
     for is_stable, orbits in orbit_stretches(branch):
         low, high = min(orbit.value for orbit in orbits), max(orbit.value for orbit in orbits)
+        if f"{low:.4g}" == f"{high:.4g}":
+            continue
         span = message("{parameter} from {low:.4g} to {high:.4g}", parameter=parameter, low=low, high=high)
         if is_stable:
             said.append(message("Stable periodic orbits were found for {span}.", span=span))

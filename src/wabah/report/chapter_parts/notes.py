@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from wabah.messages import without_advice
+from wabah.messages import message, without_advice
+
+NOT_PROVED = message("This was found numerically, and is not proved.")
 
 
 def facts(notes: Iterable[str]) -> list[str]:
