@@ -78,13 +78,14 @@ class _Reader:
         self.proof = proof = proofs.verdict(subject).proof
         self.system = system = proof.problem.system
         model, self.random, self.count = system.model, random.Random(1), Counter()
-        assert proof.general and not system.totals, "this reader knows no level sets"
         self.functions, self.matrices = dict(_FUNCTIONS), {}
         self.classes = [sympy.Symbol(name) for name in system.states]
         self.meanings = {name: str(value) for name, value in (model.definitions | system.notation.named_sums).items()}
         self.meanings |= {f"{name}'": str(value) for name, value in model.equations.items()}
         self.free = {*model.parameters, *model.states, "t"}
         self.free |= {str(proof.letter(role)) for role in (Role.EIGENVALUE, Role.SCALE)}
+        self.levels = set(proof.prover.levels) if proof.problem.kind and proof.theorem.setting.removed else set()
+        self.free |= self.levels
         if proofs.r0.formula:
             self.meanings[system.notation.r0] = str(proofs.r0.formula)
         self.known = {}
@@ -92,6 +93,11 @@ class _Reader:
         if form := proof.problem.form:
             self.meanings |= {name: str(value) for name, value in form.where.items() if name not in self.meanings}
             self.at_rest = {sympy.Symbol(name): self.read(str(value)) for name, value in form.values.items()}
+        elif proof.problem.state:
+            self.at_rest = {sympy.Symbol(name): self.read(str(value)) for name, value in proof.problem.state.items()}
+        # A theorem on stability is read on its level set.
+        removed = proof.theorem.setting.removed if proof.problem.kind else {}
+        self.removed = {sympy.Symbol(name): self.read(str(value)) for name, value in removed.items()}
         self.hypotheses = [str(own) for own in theorem_statement(proofs, subject, proof).hypotheses]
         self.parameters = self._parameters()
         pieces = _printed(checked_steps(proof).steps, step_blocks(proofs, proof))
@@ -140,8 +146,11 @@ class _Reader:
     def _test(self, conditions, values=None):
         """A function of a point, which says whether it meets these printed conditions."""
         parts = [_RELATION.split(condition) for condition in conditions]
-        excesses = [self._function((self.read(a) - self.read(b)).xreplace(values or {})) for a, _, b in parts]
+        excesses = [self._function(self._there(self.read(a) - self.read(b), values)) for a, _, b in parts]
         return lambda point: all(_holds(f(point), part[1]) for f, part in zip(excesses, parts, strict=True))
+
+    def _there(self, value, values):
+        return sympy.sympify(value).xreplace(values or {}).xreplace(self.removed)
 
     @staticmethod
     def _function(value):
@@ -153,9 +162,13 @@ class _Reader:
         return mpmath.mpf(10) ** self.random.uniform(low, high)
 
     def _parameters(self):
+        if not self.proof.general:
+            given = {**self.system.model.exact_values, **self.proof.prover.known_levels}
+            exact = {name: self.read(str(value)) for name, value in given.items()}
+            return [{name: mpmath.mpf(value.p) / value.q for name, value in exact.items()}] * _POINTS
         meets, found = self._test(self.hypotheses), []
         for _ in range(_TRIES):
-            point = {name: self._draw(-1, 1) for name in self.system.model.parameters}
+            point = {name: self._draw(-1, 1) for name in (*self.system.model.parameters, *sorted(self.levels))}
             if meets(point):
                 found.append(point)
                 if len(found) == _POINTS:
@@ -165,9 +178,10 @@ class _Reader:
     def _points(self, meets):
         scale, eigenvalue = (str(self.proof.letter(role)) for role in (Role.SCALE, Role.EIGENVALUE))
         for parameters in self.parameters:
-            for _ in range(_TRIES):
-                size = self._draw(-3, 3)
-                point = {name: size * self._draw(-1.5, 0) for name in self.system.states}
+            for attempt in range(4 * _TRIES):
+                # Between a cap on one class and a bound on the total, the other classes have little room.
+                size, spread = self._draw(-3, 3), -1.5 if attempt < _TRIES / 10 else -4
+                point = {name: size * self._draw(spread, 0) for name in self.system.states}
                 point |= {**parameters, scale: self._draw(0, 0.3), eigenvalue: self._draw(-1, 1)}
                 if meets(point):
                     yield point
@@ -204,7 +218,7 @@ class _Reader:
         left, _, beside = left.partition("|")
         values = dict([beside.split("=")]) if beside else {name: str(value) for name, value in where.values.items()}
         values = {sympy.Symbol(name): self.read(value) for name, value in values.items()}
-        sides = [sympy.sympify(self.read(side)).xreplace(values) for side in (left, *rest[1::2])]
+        sides = [self._there(self.read(side), values) for side in (left, *rest[1::2])]
         points = list(self._points(self._test(map(str, where.conditions), values)))
         for before, relation, after in zip(sides, rest[::2], sides[1:], strict=False):
             self._compare(before, relation, after, points, text)
