@@ -4,6 +4,8 @@ from wabah.messages import Reference, message
 from wabah.model.expression import symbol
 
 THE_MODEL = Reference("model", message("the equations of the model"))
+# Where the model is analysed in fractions, THE_MODEL is their system, and this is the one that the user wrote.
+THE_NUMBERS = Reference("numbers", message("the equations as they were written"))
 THE_DEFINITIONS = Reference("definitions", message("the definitions in the model"))
 THE_PARAMETERS = Reference("parameters", message("the table of parameters"))
 THE_DISEASE_FREE_EQUILIBRIUM = Reference("disease-free", message("the formulas for the disease-free equilibrium"))

@@ -19,7 +19,7 @@ from wabah.analysis.proofs.evident import (
     Evident,
     as_hypothesis,
     constants_first,
-    of_obligation,
+    from_witness,
     using,
     with_r0_apart,
 )
@@ -206,7 +206,10 @@ class _Working:
         plain = form and self._at_rest.plainly_positive(form)
         if plain and plain.size <= LARGEST_FORMULA:
             return Evident(plain)
-        forms = [with_r0_apart(self._proof, obligation.target), of_obligation(self._proof, obligation)]
+        forms = [
+            with_r0_apart(self._proof, obligation.target),
+            from_witness(self._proof, self._proof.witnesses[obligation], {}),
+        ]
         return min(filter(None, forms), key=lambda evident: length(evident.form), default=None)
 
     # The text

@@ -50,9 +50,12 @@ def evident_form(proof: Proof, target: Expr, known: Mapping[Expr, Expr], strict:
     return None if witness is None else from_witness(proof, witness, known)
 
 
-def of_obligation(proof: Proof, obligation: Obligation) -> Evident | None:
-    """One of the theorem's own, facts and all. None if it is too long."""
-    return from_witness(proof, proof.witnesses[obligation], {})
+def of_obligation(proof: Proof, obligation: Obligation) -> Evident:
+    """One of the theorem's own, facts and all. Raises OverBudget if it is too long to print."""
+    evident = from_witness(proof, proof.witnesses[obligation], {})
+    if evident is None:
+        raise OverBudget
+    return evident
 
 
 def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evident | None:

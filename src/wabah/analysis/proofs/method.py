@@ -13,13 +13,14 @@ from typing import ClassVar, Generic
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import AnyTheorem, Prover
 from wabah.analysis.proofs.steps import Step
+from wabah.analysis.references import THE_MODEL, THE_NUMBERS, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Bound
-from wabah.messages import Message, Reference
+from wabah.messages import Message, Reference, counted, listing
 from wabah.model.expression import Expr, symbol
 from wabah.model.printing import text
 
@@ -111,6 +112,23 @@ class Proof(Generic[AnyTheorem]):
     def reference(self, what: str, otherwise: Message) -> Reference:
         """To a display or an appendix of this proof, which takes it as its `label`. `what` tells it from the others."""
         return Reference(f"{type(self.method).__name__} {self.problem.kind or 'solutions'} {what}", otherwise)
+
+    @property
+    def the_model(self) -> Reference:
+        """The display of the equations that it is about."""
+        return THE_NUMBERS if self.problem.system.is_beside_fractions else THE_MODEL
+
+    def equations_of(self, classes: Sequence[str]) -> Message:
+        """As in "(1a) and (1b)"."""
+        if not self.problem.system.is_beside_fractions:
+            return listing(map(equation_of, classes))
+        return counted(
+            "the equation for {classes} in {model}",
+            "the equations for {classes} in {model}",
+            len(classes),
+            classes=listing(map(symbol, classes)),
+            model=THE_NUMBERS,
+        )
 
     def letter(self, role: Role, subscript: int | str = "") -> Expr:
         return symbol(self.problem.system.notation.letter(role, subscript))

@@ -45,7 +45,8 @@ def prove(
     solutions = as_written = WellPosedness(system)
     if system.model.fractions:
         # Whether solutions stay non-negative and bounded is asked of the numbers, and not of their fractions.
-        as_written = WellPosedness(settle(system.model.as_written, None if system.is_stand_in else system.frozen_at))
+        numbers = settle(system.model.as_written, None if system.is_stand_in else system.frozen_at)
+        as_written = WellPosedness(replace(numbers, is_beside_fractions=True))
     positivity, leak = as_written.positivity
     verdicts = {Subject.WELL_POSED: as_written.well_posed, Subject.BOUNDED: as_written.bounded}
 

@@ -102,8 +102,11 @@ class Notation:
     def named_sums(self) -> dict[str, Expr]:
         """k1, k2, ...: names for the sums of parameters that stand in the equations, such as mu + gamma + alpha.
 
-        Where none has more than two terms, they are as easily read as they are, and get no names.
+        Where none has more than two terms, they are as easily read as they are, and get no names. Beside a model in
+        fractions they get none either, since a report gives these names to the sums in that one.
         """
+        if self._rates.is_beside_fractions:
+            return {}
         constants = {*self._model.parameters} - self._rates.fixed.keys()
         sums: dict[str, Expr] = {}
         for equation in self._model.equations.values():

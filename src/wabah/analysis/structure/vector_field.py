@@ -6,7 +6,7 @@ other parameter stays a symbol.
 
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from wabah.algebra.reals import Real, enclose
@@ -55,6 +55,8 @@ class VectorField:
     frozen_at: float | None
     # Whether they were frozen unasked. They then decide nothing about the model itself.
     is_stand_in: bool
+    # Whether these are the numbers of a model that is otherwise analysed in fractions.
+    is_beside_fractions: bool = field(default=False, kw_only=True)
 
     @property
     def uninfected(self) -> tuple[str, ...]:

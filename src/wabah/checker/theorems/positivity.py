@@ -83,7 +83,7 @@ class Positivity(StaysNonnegative):
     def face(self, name: str) -> Obligation:
         empty = {name: ZERO}
         facts = tuple(Fact(at_present(fact.value, empty)) for fact in self.facts)
-        rate = _without_caps(self.setting, at_present(self._rate(name), empty))
+        rate = without_caps(self.setting, at_present(self._rate(name), empty))
         return Obligation(f"{name} does not fall at {name} = 0", rate, "nonnegative", facts)
 
     def divisors(self) -> list[Expr]:
@@ -137,7 +137,7 @@ def _as_it_is_now(setting: Setting, divisor: Expr) -> Expr:
     return divisor
 
 
-def _without_caps(setting: Setting, root: Expr) -> Expr:
+def without_caps(setting: Setting, root: Expr) -> Expr:
     """min(0, x) is 0 for a non-negative x."""
 
     def simpler(node: Expr) -> Expr | None:

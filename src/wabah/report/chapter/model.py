@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wabah.analysis.chart import Arrow, arrows
-from wabah.analysis.references import THE_PARAMETERS
+from wabah.analysis.references import THE_NUMBERS, THE_PARAMETERS
 from wabah.analysis.result import Analysis
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
@@ -125,7 +125,8 @@ def _equations(writing: Writing) -> list[Block]:
     model = writing.analysis.model
     ending = "," if model.definitions else "."
     if writing.system.model.fractions:
-        system = Equations([(rate_of(state), formula(rate)) for state, rate in model.equations.items()], ending=ending)
+        rows = [(rate_of(state), formula(rate)) for state, rate in model.equations.items()]
+        system = Equations(rows, ending=ending, label=THE_NUMBERS.label)
     else:
         system = numbered_equations(model.equations, ending)
     return [Paragraph(message("These flows give the system")), system, *definition_blocks(model, ".")]

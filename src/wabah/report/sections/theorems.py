@@ -25,7 +25,10 @@ def theorem_of_a_chapter(statement: Statement[Any], conclusion: TheoremHolds) ->
     proof = conclusion.proof
     clause, *more = map(_typeset, proof.method.statement_in_a_chapter(proof, statement.region))
     r0 = proof.problem.system.notation.r0
-    return sentences(as_in_a_chapter(with_counts_aside(clause, conclusion.aside), statement, r0), *more)
+    if conclusion.aside:
+        counts = listing(map(symbol, conclusion.aside))
+        more.append(message("This theorem leaves aside {counts}, on which no rate depends.", counts=counts))
+    return sentences(as_in_a_chapter(clause, statement, r0), *more)
 
 
 def _typeset(said: Message) -> Message:

@@ -15,10 +15,9 @@ from wabah.analysis.proofs.steps import grouped
 from wabah.analysis.proofs.totals import initial_values, names_of_totals
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
-from wabah.checker.arithmetic import is_zero
 from wabah.checker.setting import SCALE
 from wabah.checker.theorems.invariant_region import Bound, Region
-from wabah.model.calculus import derivative, substitute
+from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ONE, ZERO, Expr, symbol
 
 
@@ -74,7 +73,11 @@ class Estimates:
         )
         if slack is None:
             return None
-        form = substitute(slack.form, {SCALE: self._scale - ONE, **self._initial}, fold=False)
+        # The brackets are printed already, and in them the name of a total is not that of its initial value.
+        constants = {SCALE: self._scale - ONE, **self._initial}
+        form = transform(
+            slack.form, lambda node: node if node in slack.brackets else constants.get(node.name), fold=False
+        )
         used = dict.fromkeys(earlier[bracket] for bracket in slack.brackets if bracket in earlier)
         is_highest = any(bracket in highest for bracket in slack.brackets)
         return Estimate(limit, replace(slack, form=form), list(used), past_it in slack.brackets, is_highest)
@@ -91,12 +94,15 @@ class Estimates:
         return rooms
 
     def _in_two_parts(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
-        """With crowding, the slack is a square in the total, and the further losses of some of its classes."""
-        first, *others = bound.classes
-        if not others or is_zero(derivative(derivative(excess, first), first)):
+        """With crowding, the slack is a square in the total, and a part that is linear in the classes."""
+        first = bound.classes[0]
+        curvature = self._proof.prover.simplified(derivative(derivative(excess, first), first))
+        if curvature == ZERO or not self._setting.is_constant(curvature):
             return None
-        for name in bound.classes:
-            in_the_total = substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total})
+        parts = [
+            substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total}) for name in bound.classes
+        ]
+        for in_the_total in [*(parts if len(parts) > 1 else []), curvature / 2 * bound.total**2]:
             rest = evident_form(self._proof, excess - in_the_total, known)
             if rest and (square := evident_form(self._proof, in_the_total, known)):
                 form = grouped([square.form, *(rest.form.args if rest.form.op == "add" else [rest.form])])

@@ -15,7 +15,7 @@ from wabah.analysis.proofs.methods.comparison_estimates import Estimate, Estimat
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
 from wabah.analysis.proofs.steps import Appendix, Let, SetOfStates, Solved, Step, chain, display, rate, run_on
 from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
-from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY, equation_of
+from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
@@ -115,7 +115,7 @@ class BoundsWorking:
         return run_on(steps)
 
     def _adding(self, bound: Bound) -> Message:
-        equations = listing(map(equation_of, bound.classes))
+        equations = self._proof.equations_of(bound.classes)
         if len(bound.classes) == 1:
             return message("By {equations},", equations=equations)
         return message("Adding {equations} gives", equations=equations)

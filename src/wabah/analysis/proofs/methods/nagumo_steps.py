@@ -3,16 +3,13 @@ reaches 0."""
 
 from dataclasses import replace
 
-from wabah.algebra.budget import OverBudget
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.evident import Evident, as_written, collected, of_obligation, shortened, using, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
 from wabah.analysis.proofs.steps import Appendix, Chain, Step, Where, chain, display, rate, run_on
-from wabah.analysis.references import THE_MODEL
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
-from wabah.checker.obligation import Obligation
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, listing, message, sentences
@@ -30,14 +27,14 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
         exists = message(
             "The right-hand side of {model} is locally Lipschitz wherever it is defined, so a solution exists for a "
             "time, and is unique.",
-            model=THE_MODEL,
+            model=proof.the_model,
         )
     else:
         exists = message(
             "The right-hand side of {model} is locally Lipschitz, so a solution exists for a time, and is unique.",
-            model=THE_MODEL,
+            model=proof.the_model,
         )
-    faces = {name: _evident(proof, theorem.face(name)) for name in theorem.with_a_face}
+    faces = {name: of_obligation(proof, theorem.face(name)) for name in theorem.with_a_face}
     rows = [_face(proof, name, evident) for name, evident in faces.items()]
     used = using(own for evident in faces.values() for own in evident.hypotheses)
     steps: list[Step] = [sentences(exists, _on_the_faces(proof)), display(*rows)]
@@ -56,13 +53,6 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     for divisor in theorem.decay:
         steps += _of_divisor(proof, divisor)
     return run_on(steps)
-
-
-def _evident(proof: Proof[Positivity], obligation: Obligation) -> Evident:
-    evident = of_obligation(proof, obligation)
-    if evident is None:
-        raise OverBudget
-    return evident
 
 
 def _on_the_faces(proof: Proof[Positivity]) -> Message:
@@ -126,7 +116,7 @@ def _positive_divisors(proof: Proof[Positivity]) -> list[Step]:
     theorem, signs, hypotheses = proof.theorem, [], []
     for divisor in theorem.divisors():
         if divisor not in theorem.decay and divisor not in theorem.unproved:
-            evident = _evident(proof, *theorem.divisor(divisor))
+            evident = of_obligation(proof, *theorem.divisor(divisor))
             signs.append(chain(divisor, ("=", evident.form), (">", ZERO), where=_where_it_may_be(theorem)))
             hypotheses += evident.hypotheses
     if not signs:
@@ -147,7 +137,7 @@ def _of_divisor(proof: Proof[Positivity], divisor: Expr) -> list[Step]:
     equations = {name: as_written(proof, name) for name in theorem.setting.classes}
     summed = collected(proof, directional(divisor, equations))
     *_, obligation = theorem.divisor(divisor)
-    c, slack = theorem.decay[divisor], _evident(proof, obligation)
+    c, slack = theorem.decay[divisor], of_obligation(proof, obligation)
     least, reason = -(shortened(proof, c) * shown), using(slack.hypotheses)
     sides: list[tuple[Relation, Expr]] = [("=", summed)]
     if length(slack.form) > _LONGEST_SLACK and not slack.brackets and not slack.hypotheses:

@@ -20,7 +20,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step
 from wabah.analysis.proofs.totals import initial_values
-from wabah.analysis.references import THE_MODEL, THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY
+from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
@@ -80,7 +80,9 @@ class PicardLindelof(Method[Lipschitz]):
 
     def statement_in_a_chapter(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> list[Message]:
         region, theorem = proof.letter(Role.REGION), THE_THEOREM_ON_BOUNDEDNESS
-        clause = message("the right-hand side of {model} is Lipschitz on {region}", model=THE_MODEL, region=region)
+        clause = message(
+            "the right-hand side of {model} is Lipschitz on {region}", model=proof.the_model, region=region
+        )
         if _is_defined_throughout(proof):
             unique = message(
                 "So each start in {region} has exactly one solution, which exists as long as it stays in {region}.",
@@ -152,7 +154,7 @@ def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
         "Differentiate {model}, with the classes in the order {classes}, and estimate each term on {region}, where "
         "every class is bounded, and is at most any sum that it is in. Each partial derivative is, in size, "
         "at most its entry in",
-        model=THE_MODEL,
+        model=proof.the_model,
         classes=separated(map(symbol, proof.theorem.setting.classes)),
         region=proof.letter(Role.REGION),
     )

@@ -7,12 +7,11 @@ from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.evident import evident_form, using
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.steps import Step, chain, display, rate
-from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.setting import at_present
 from wabah.checker.signs import Fact
 from wabah.checker.walls import Wall
-from wabah.messages import listing, message, sentences
+from wabah.messages import message, sentences
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, add
 
@@ -40,7 +39,7 @@ def _of_wall(proof: Proof, wall: Wall, facts: Sequence[Fact]) -> list[Step]:
         opening = message(
             "On the boundary {wall}, by {equations},",
             wall=Hypothesis(wall.total, "=", wall.top),
-            equations=listing(map(equation_of, [*on_top, *wall.classes])),
+            equations=proof.equations_of([*on_top, *wall.classes]),
         )
         kept = message("So {wall} stays true.", wall=Hypothesis(wall.total, "<=", wall.top))
         shown = display(chain(change, ("=", evident.form), (">=", ZERO), where=where))

@@ -1,0 +1,79 @@
+"""Theorems as a chapter states them, with what they say of the given values."""
+
+from functools import cache
+
+from support import model_of
+
+from wabah.analysis.analyze import analyze
+from wabah.analysis.proofs.verdicts import Subject
+from wabah.messages import Reference, pieces
+from wabah.report.document import Paragraph, Points, Theorem, every_block, every_inline
+from wabah.report.sections.proofs import proof_blocks, theorem_blocks
+from wabah.report.wording import plain_text
+
+# R0 = A*b/(m*e) = 4.
+SI = "S' = A - b*S*I - m*S; I' = b*S*I - e*I; A = 1; b = 0.2; m = 0.1; e = 0.5"
+
+
+@cache
+def proofs_of(lines):
+    return analyze(model_of(lines)._equations).proofs
+
+
+def said(lines, subject):
+    """The theorem's statement, and the paragraph after it."""
+    blocks = theorem_blocks(proofs_of(lines), Subject(subject))
+    return [plain_text(block.statement if isinstance(block, Theorem) else block.content) for block in blocks]
+
+
+def test_the_hypotheses_come_first_and_the_other_theorem_is_pointed_to():
+    statement, remark = said(SI, "disease_free_global")
+    assert statement == (
+        "Suppose that e >= m. If R0 < 1, then the disease-free equilibrium P0 is globally asymptotically stable."
+    )
+    assert "R0 = 4, so this theorem does not apply, and the theorem on the global stability of the endemic" in remark
+
+
+def test_a_theorem_for_the_given_values_says_so():
+    (statement,) = said(SI.replace("- e*I", "- (m + e)*I").replace("e = 0.5", "e = -0.05"), "bounded")
+    assert statement.startswith("Let the parameters have the values in the table of parameters. Then the region")
+
+
+def test_a_region_is_called_invariant_only_if_solutions_stay_non_negative():
+    assert "is positively invariant" in said(SI, "bounded")[0]
+    statement = said(SI.replace("A - b*S*I", "A - b*S*I - h*I") + "; h = 0.3", "bounded")[0]
+    assert "invariant" not in statement and "as long as it is non-negative" in statement
+
+
+def test_a_running_count_is_left_aside_from_the_whole_theorem():
+    statement = said(SI + "; C' = b*S*I", "bounded")[0]
+    assert statement.endswith("approaches Omega. This theorem leaves aside C, on which no rate depends.")
+
+
+def test_a_refutation_gives_its_counterexample_in_plain_words():
+    (refutation,) = said(SI.replace("A - b*S*I", "A - b*S*I - h*I") + "; h = 0.3", "positivity")
+    assert (
+        "not every solution stays non-negative: S can go negative" in refutation and "At S = 0 and I = " in refutation
+    )
+
+
+def test_what_is_undecided_is_left_to_the_chapter():
+    assert said("S' = r*S - b*S*I; I' = b*S*I + r*I; r = 1; b = 1; infected: I", "bounded") == []
+
+
+def test_the_working_marks_no_failure_as_proved_under_a_theorem():
+    (section,) = proof_blocks(proofs_of(SI), [Subject.DISEASE_FREE_GLOBAL])
+    assert [type(block) for block in section.blocks] == [Theorem, Paragraph]
+    assert not any(isinstance(block, Points) for block in every_block(section.blocks))
+    assert "is not globally stable: it is unstable" in plain_text(section.blocks[1].content)
+
+
+def test_a_proof_about_the_numbers_does_not_refer_to_the_equations_of_the_fractions():
+    growing = (
+        "N = S + I + R; S' = b*N - c*S*I/N - m*S; I' = c*S*I/N - (g + m + a)*I; R' = g*I - m*R; "
+        "b = 0.2; c = 1; m = 0.1; g = 0.05; a = 0.1; S(0) = 10; I(0) = 1"
+    )
+    (theorem,) = theorem_blocks(proofs_of(growing), Subject.POSITIVITY)
+    paragraphs = [block.content for block in theorem.proof if isinstance(block, Paragraph)]
+    assert {own.label for line in paragraphs for own in pieces(line) if isinstance(own, Reference)} == {"numbers"}
+    assert not any("k1" in plain_text(part) for part in every_inline([theorem]))
