@@ -43,9 +43,9 @@ def test_a_block_that_stands_twice_has_two_numbers_and_two_anchors():
     assert first.anchor != second.anchor
 
 
-def test_a_screen_numbers_only_what_is_referred_to():
+def test_a_screen_numbers_only_theorems_and_what_is_referred_to():
     blocks = [equation("x", label="x"), Theorem("Idle.", [], "idle"), equation("y", label="y"), Paragraph(to("y"))]
-    assert shown(*blocks) == ["x = 1", "proved Idle.", "y = 1 (1)", "(1)"]
+    assert shown(*blocks) == ["x = 1", "", "proved Theorem 1. Idle.", "Proof.", "", "y = 1 (1)", "(1)"]
     assert as_html(Document("", blocks), whole_page=False).count("(1)") == 2
 
 

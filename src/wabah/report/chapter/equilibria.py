@@ -20,7 +20,7 @@ from wabah.report.document import Block, Equations, Line, Paragraph, Section, Ta
 from wabah.report.questions.equilibria import KINDS, count_clause
 
 THE_VALUES = Reference("equilibria", message("the table of equilibria"))
-_FURTHER_FORMULAS = Reference("further-equilibria", message("the appendix"))
+_FURTHER_FORMULAS = Reference("further-equilibria", message("the last part of this section"))
 _COLUMNS = 6
 _MOST_FORMULAS_IN_THE_BODY = 2
 

@@ -29,7 +29,7 @@ _MOST_WORKED_IN_THE_BODY = 3
 _LARGEST_JACOBIAN = 625
 _LARGEST_JACOBIAN_IN_THE_BODY = 90
 _LONGEST_INVASION_NUMBER = 400
-_THE_WORKING = Reference("linearisation", message("the appendix"))
+_THE_WORKING = Reference("linearisation", message("the last part of this section"))
 _THE_EIGENVALUES = Reference("eigenvalues", message("the table of eigenvalues"))
 
 

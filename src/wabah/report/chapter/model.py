@@ -18,7 +18,7 @@ from wabah.report.sections.parameters import parameter_table
 _MOST_CLASSES_NAMED = 24
 _MOST_FLOWS_IN_WORDS = 48
 _LONGEST_RATE_IN_WORDS = 90
-_WRITTEN_OUT = Reference("written-out", message("the appendix"))
+_WRITTEN_OUT = Reference("written-out", message("the last part of this section"))
 
 
 def model_part(writing: Writing) -> Part:

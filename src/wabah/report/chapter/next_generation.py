@@ -30,8 +30,8 @@ from wabah.report.questions.reproduction import evidence
 
 LARGEST_MATRIX = 16
 _LARGEST_IN_THE_BODY = 8
-_THE_MATRICES = Reference("matrices-of-r0", message("the appendix"))
-_THE_CONDITIONS = Reference("conditions-of-r0", message("the appendix"))
+_THE_MATRICES = Reference("matrices-of-r0", message("the last part of this section"))
+_THE_CONDITIONS = Reference("conditions-of-r0", message("the last part of this section"))
 _VERDICTS = {True: message("holds"), False: message("fails"), None: message("open")}
 
 

@@ -22,7 +22,7 @@ from wabah.simulation.run import Run
 
 _THE_SOLUTION = Reference("solution", message("the figure of the solution"))
 _THE_GROUPS = Reference("infected-by-group", message("the figure of the groups"))
-_THE_NUMBERS = Reference("numbers-of-the-solution", message("the appendix"))
+_THE_NUMBERS = Reference("numbers-of-the-solution", message("the last part of this section"))
 _MOST_SCENARIOS = 6
 _MOST_CHANGES = 12
 _MOST_DESCRIBED = 2

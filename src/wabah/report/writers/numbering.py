@@ -1,7 +1,8 @@
 """The numbers of a document's displays, theorems, tables, figures and sections.
 
 They are all given before anything is written, so a reference may point forwards. A report numbers everything, and
-starts again in each section of the appendix: (A.1), Table B.2. A screen numbers only what some line refers to.
+starts again in each section of the appendix: (A.1), Table B.2. A screen numbers the theorems, and whatever some
+line refers to.
 """
 
 import re
@@ -168,7 +169,8 @@ class Numbering:
                 number = self._section(block, sections, within, depth) if kind else None
                 self._number(block.blocks, number, depth + 1)
                 continue
-            if kind and (self._medium is Medium.REPORT or not self._referred_to.isdisjoint(self._labels(block))):
+            is_always_numbered = self._medium is Medium.REPORT or kind is Kind.THEOREM
+            if kind and (is_always_numbered or not self._referred_to.isdisjoint(self._labels(block))):
                 self._counts[kind] += 1
                 number = self._new(kind, self._prefix, str(self._counts[kind]), block.label)
                 self._of_block[id(block)] = number

@@ -1,6 +1,7 @@
 """A document as text for a terminal. Formulas are in the model language, and there are no pictures."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from typing import assert_never
 
@@ -29,7 +30,7 @@ from wabah.report.document import (
     inlines,
     mark_in_words,
 )
-from wabah.report.writers.numbering import Medium, Numbering
+from wabah.report.writers.numbering import PROOF, Medium, Numbering
 
 WIDTH = 100
 # Rich breaks lines at every kind of space, the no-break one too. A blank of Braille stands in until the lines are set.
@@ -37,6 +38,7 @@ _UNBREAKABLE_SPACE = "\u2800"
 _LONGEST_UNBROKEN_FORMULA = 32
 _RULE_UNDER_THE_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _COLOURS = {Status.PROVED: "green", Status.COMPUTED: "cyan", Status.UNDECIDED: "yellow", "warning": "red"}
+_BLANK_LINES = re.compile(r"\n{3,}")
 _TEXT_INDENT = 2
 _DISPLAY_INDENT = 4
 
@@ -57,7 +59,7 @@ def as_text(document: Document, width: int = WIDTH, colour: bool = False) -> str
     for part in _Writer(numbering, width).blocks([*document.blocks, *document.appendix], 0):
         console.print(part)
     lines = buffer.getvalue().replace(_UNBREAKABLE_SPACE, " ").splitlines()
-    return "".join(line.rstrip() + "\n" for line in lines)
+    return _BLANK_LINES.sub("\n\n", "".join(line.rstrip() + "\n" for line in lines))
 
 
 def _two_columns(rows: Sequence[tuple[Text, Text]], gap: int) -> RichTable:
@@ -153,10 +155,19 @@ class _Writer:
                 case Picture():
                     pass
                 case Theorem():
-                    statement = Points([(Status.PROVED, self._named(block, block.statement))])
-                    yield from self.blocks([statement, *block.proof], depth)
+                    yield from self._theorem(block, depth)
                 case _:
                     assert_never(block)
+
+    def _theorem(self, theorem: Theorem, depth: int) -> Iterator[RenderableType]:
+        proof, opening = list(theorem.proof), f"{say(PROOF)}."
+        if proof and isinstance(proof[0], Paragraph):
+            proof[0] = Paragraph([opening, " ", *inlines(proof[0].content)])
+        else:
+            proof.insert(0, Paragraph(opening))
+        yield ""
+        yield from self.blocks([Points([(Status.PROVED, self._named(theorem, theorem.statement))]), *proof], depth)
+        yield ""
 
     def _points(self, points: Points) -> RenderableType:
         rows = []
