@@ -11,8 +11,8 @@ from wabah.messages import message
 if TYPE_CHECKING:
     from wabah.analysis.claims.judge import Judgements
     from wabah.model.model import Model
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
+    from wabah.report.screen.commands.frame import Answer
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Claims(Screened):
         return {"format": FORMAT, "claims": claims, "warnings": list(self.warnings)}
 
     def _answer(self) -> Answer:
-        from wabah.report.command_screens.claims import claims_answer
+        from wabah.report.screen.commands.claims import claims_answer
 
         return claims_answer(self._results)
 

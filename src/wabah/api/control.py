@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from wabah.experiments.control.targets import Targets
     from wabah.model.model import Model
     from wabah.report.chapter.part import Part
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
+    from wabah.report.screen.commands.frame import Answer
 
 
 class Control(Screened, Drawn, Reported):
@@ -58,7 +58,7 @@ class Control(Screened, Drawn, Reported):
         return optimal_figure(self._equations, self._optimal) if self._optimal else targets_figure(self._targets)
 
     def _answer(self) -> Answer:
-        from wabah.report.command_screens.control import control_answer
+        from wabah.report.screen.commands.control import control_answer
 
         return control_answer(self._equations, self._targets, self._optimal)
 
@@ -73,7 +73,7 @@ class Control(Screened, Drawn, Reported):
         return super()._notebook_document() if self._optimal else self._document()
 
     def _for_the_report(self) -> tuple[Model, Topic, Part]:
-        from wabah.report.chapter_parts.control import control_part
+        from wabah.report.chapter.control import control_part
 
         return self._model, Topic.CONTROL, control_part(self._equations, self._targets, self._optimal)
 

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from wabah.analysis.bifurcation.plane import Plane
     from wabah.analysis.delay.verdicts import DelayAnalysis
     from wabah.model.model import Model
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
+    from wabah.report.screen.commands.frame import Answer
 
 
 class Bifurcations(Screened, Drawn):
@@ -55,7 +55,7 @@ class Bifurcations(Screened, Drawn):
 
     def _answer(self) -> Answer:
         from wabah.analysis.bifurcation.plane import Plane
-        from wabah.report.command_screens.bifurcation import diagram_answer, plane_answer
+        from wabah.report.screen.commands.bifurcation import diagram_answer, plane_answer
 
         return plane_answer(self._found) if isinstance(self._found, Plane) else diagram_answer(self._found)
 
@@ -100,7 +100,7 @@ class Delays(Screened, Drawn):
         return delay_figure(self._found)
 
     def _answer(self) -> Answer:
-        from wabah.report.command_screens.delay import delay_answer
+        from wabah.report.screen.commands.delay import delay_answer
 
         return delay_answer(self._found)
 

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from wabah.experiments.fitting.fit import Fit as Found
     from wabah.model.model import Model
     from wabah.report.chapter.part import Part
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
+    from wabah.report.screen.commands.frame import Answer
 
 # The public `Model`, which imports this module and so is not imported by it.
 PublicModel = TypeVar("PublicModel")
@@ -66,7 +66,7 @@ class Fit(Screened, Drawn, Reported, Generic[PublicModel]):
         return fit_figure(self._found)
 
     def _answer(self) -> Answer:
-        from wabah.report.command_screens.fit import fit_answer
+        from wabah.report.screen.commands.fit import fit_answer
 
         return fit_answer(self._found)
 
@@ -77,7 +77,7 @@ class Fit(Screened, Drawn, Reported, Generic[PublicModel]):
         return worked(self._found.model, [Section(message("The fit to data"), fit_blocks(self._found))])
 
     def _for_the_report(self) -> tuple[Model, Topic, Part]:
-        from wabah.report.chapter_parts.fit import fit_part
+        from wabah.report.chapter.fit import fit_part
 
         return self._fitted, Topic.FIT, fit_part(self._found)
 

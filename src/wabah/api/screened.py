@@ -11,8 +11,8 @@ from wabah.messages import message
 
 if TYPE_CHECKING:
     from wabah.model.model import Model
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Block, Document
+    from wabah.report.screen.commands.frame import Answer
 
 
 class Screened(Shown):
@@ -20,7 +20,7 @@ class Screened(Shown):
     def _answer(self) -> Answer: ...
 
     def __repr__(self) -> str:
-        from wabah.report.command_screens.frame import framed
+        from wabah.report.screen.commands.frame import framed
 
         shown = framed(self._answer(), self.warnings)
         return shown.results + shown.closing

@@ -24,6 +24,7 @@ from wabah.cli.common import (
     takes_report,
     takes_working,
     warn,
+    wrote,
 )
 from wabah.cli.common.output import has_colour, terminal_width
 from wabah.messages import message
@@ -65,6 +66,7 @@ def analyze(
         _print_screen(analysis._results, "" if report else _what_next(model))
     if report:
         report.write(analysis)
+        wrote(report.path)
 
 
 def _watched(analysed: Callable[[Watcher | None], Analysis]) -> Analysis:

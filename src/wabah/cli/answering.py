@@ -19,8 +19,8 @@ from wabah.messages import say, speaking
 if TYPE_CHECKING:
     from wabah.api.reported import Reported
     from wabah.cli.common.reports import ReportWanted
-    from wabah.report.command_screens.frame import Answer
     from wabah.report.document import Document
+    from wabah.report.screen.commands.frame import Answer
 
 # A file that may have been asked for, and what writes it.
 Output = tuple[Path | None, Callable[[Path], object]]
@@ -46,7 +46,7 @@ def answer(
     files: Sequence[Output] = (),
 ) -> None:
     """With `--out -`, the table of `rows` stands in place of the answer."""
-    from wabah.report.command_screens.frame import framed
+    from wabah.report.screen.commands.frame import framed
 
     asked = [(path, write) for path, write in files if path]
     closing = None

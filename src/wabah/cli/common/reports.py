@@ -30,7 +30,6 @@ class ReportWanted:
 
     def write(self, result: Analysis | Reported) -> None:
         result.report(self.path, lang=language(), sections=self.sections, fragment=self.fragment)
-        wrote(self.path)
         if self.fragment:
             wrote(self.path.with_name(BIBLIOGRAPHY))
 

@@ -10,10 +10,10 @@ from wabah.report.chapter.model import model_part
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.reproduction import reproduction_part
 from wabah.report.chapter.sensitivity import sensitivity_part
+from wabah.report.chapter.spread import spread_part
 from wabah.report.chapter.theorems import global_stability_part, well_posedness_part
 from wabah.report.chapter.threshold import threshold_blocks
 from wabah.report.chapter.writing import Writing
-from wabah.report.chapter_parts.spread import spread_part
 from wabah.report.groups.spread import spread_blocks
 from wabah.report.outline import Topic
 
@@ -46,20 +46,20 @@ def _spread_part(writing: Writing) -> Part:
 def _bifurcation_part(writing: Writing) -> Part:
     if not writing.is_chapter:
         return Part(threshold_blocks(writing))
-    from wabah.report.chapter_parts.diagram import diagram_part
+    from wabah.report.chapter.diagram import diagram_part
 
     diagram = diagram_part(writing.analysis)
     return replace(diagram, blocks=[*threshold_blocks(writing), *diagram.blocks])
 
 
 def _delay_part(writing: Writing) -> Part:
-    from wabah.report.chapter_parts.delay import delay_part
+    from wabah.report.chapter.delay import delay_part
 
     return delay_part(writing.analysis)
 
 
 def _claims_part(writing: Writing) -> Part:
-    from wabah.report.chapter_parts.claims import claims_part
+    from wabah.report.chapter.claims import claims_part
 
     return claims_part(writing.analysis)
 

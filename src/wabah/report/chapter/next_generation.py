@@ -10,6 +10,7 @@ from wabah.analysis.structure.letters import Role
 from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
 from wabah.model.expression import Expr, add
+from wabah.report.chapter.notes import NOT_PROVED
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import (
     Block,
@@ -266,7 +267,7 @@ def _what_the_threshold_needs(writing: Writing) -> list[Message]:
     )
     words = [signs]
     if not r0.numbers.rigorous:
-        words.append(message("This was found numerically, and is not proved."))
+        words.append(NOT_PROVED)
     needs = message(
         "With A4 and A5, that is all that the threshold needs: A1 and A2 are about every non-negative state. "
         "The side of 1 on which {r0} lies agrees with the eigenvalues of the Jacobian.",

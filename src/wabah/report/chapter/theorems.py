@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from wabah.analysis.proofs.methods import SUBJECTS, Heading
 from wabah.analysis.references import theorem_on
-from wabah.messages import listing, message
+from wabah.messages import listing, message, sentences
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Paragraph, Theorem, every_block
@@ -37,8 +37,13 @@ def verification_blocks(writing: Writing, body: Sequence[Block]) -> list[Block]:
     if not counts:
         return []
     words = message(
-        "Every identity and inequality that a proof displays was verified by computer, in exact arithmetic. So were "
-        "the signs and identities on which each theorem rests: {counts}.",
+        "The signs and identities on which these theorems rest were verified by computer, in exact arithmetic: "
+        "{counts}. So was every identity and inequality that their proofs display.",
         counts=listing(counts),
     )
+    if len(labels) > len(counts):
+        others = message(
+            "The other theorems rest on exact counts of the roots of polynomials, which their proofs show rounded."
+        )
+        words = sentences(words, others)
     return [Paragraph(words)]

@@ -15,6 +15,7 @@ from wabah.analysis.structure.letters import Role
 from wabah.messages import Message, message, sentences
 from wabah.model.expression import Expr
 from wabah.model.groups.names import family_of
+from wabah.report.chapter.notes import NOT_PROVED
 from wabah.report.document import Block, Equations, Math, Paragraph, Verbatim, formula, variable
 from wabah.report.sections.findings import r0_symbol
 from wabah.report.sections.hypotheses import with_scope
@@ -78,7 +79,7 @@ class Writing:
     def marked(self, whole: Message, statement: Statement[Any]) -> Message:
         if statement.status == Status.PROVED:
             return whole
-        return sentences(whole, message("This was found numerically, and is not proved."))
+        return sentences(whole, NOT_PROVED)
 
     def with_description(self, name: str) -> object:
         """A class or a parameter, and after it in brackets what the file's comment says that it is."""

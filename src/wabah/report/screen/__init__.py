@@ -9,6 +9,7 @@
     groups      the entries under their status, scope and hypotheses
     detail      what may be left to --working
     layout      lines, columns and colour
+    commands    the answers of the other commands, in the same look
 
 It is written from the typed statements. The wording of one never has to think of its status or its hypotheses, since
 `groups` adds those to all of them.

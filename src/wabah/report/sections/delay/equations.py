@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import zip_longest
 
 from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayAnalysis
@@ -45,6 +46,13 @@ def rounded(factor: Factor) -> Factor:
         return tuple(number(Fraction(f"{float(as_number(c) or 0):.6g}")) for c in coefficients)
 
     return replace(factor, terms=tuple(map(to_six_digits, factor.terms)), frequency=to_six_digits(factor.frequency))
+
+
+def without_delay(factor: Factor) -> Factor:
+    """One in numbers, at tau = 0: the polynomial P_0 + P_1 + ..."""
+    by_power = zip_longest(*(reversed(part) for part in factor.terms), fillvalue=ZERO)
+    sums = [number(sum((as_number(c) or 0 for c in coefficients), Fraction(0))) for coefficients in by_power]
+    return Factor((tuple(reversed(sums)),), factor.order)
 
 
 def _polynomial(coefficients: Sequence[Expr], unknown: Expr, step: int = 1) -> Expr:

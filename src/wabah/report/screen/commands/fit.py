@@ -2,7 +2,7 @@
 
 from wabah.experiments.fitting.fit import Fit
 from wabah.messages import message, sentences
-from wabah.report.command_screens.frame import ENTRY_INDENT, Answer, left_to_the_working, table_rows
+from wabah.report.screen.commands.frame import ENTRY_INDENT, Answer, left_to_the_working, table_rows
 from wabah.report.screen.layout import Row, Style
 from wabah.report.sections.fit import comparison, estimate_table, fit_notes, how_fitted, spread_of
 

@@ -8,8 +8,8 @@ from wabah.experiments.fitting.fit import Fit
 from wabah.experiments.fitting.profiles import LEVEL
 from wabah.literature import RAUE
 from wabah.messages import Message, Reference, message, sentences
+from wabah.report.chapter.notes import facts
 from wabah.report.chapter.part import Part
-from wabah.report.chapter_parts.notes import facts
 from wabah.report.document import Block, Paragraph, Picture, Verbatim, figure
 from wabah.report.fit_figure import fit_figure
 from wabah.report.sections.experiments import r0_called

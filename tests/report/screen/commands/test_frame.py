@@ -9,7 +9,7 @@ from support.screens import HINT, on_one_line
 
 import wabah
 from wabah.messages import LANGUAGES, speaking
-from wabah.report.command_screens.frame import framed
+from wabah.report.screen.commands.frame import framed
 
 SIS = "S' = A - beta*S*I - b*S + d*I; I' = beta*S*I - (d + e)*I; A = 1; beta = 1; b = 0.2; d = 0.1; e = 0.4"
 # Its endemic states solve b (1 - I)(1 + 4 I) = 1, so they turn back at b = 16/25.

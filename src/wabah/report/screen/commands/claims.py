@@ -4,8 +4,8 @@ from wabah.analysis.claims.judge import Judgements
 from wabah.analysis.claims.rulings import Ruling
 from wabah.analysis.status import Status
 from wabah.messages import Message, counted, message, separated
-from wabah.report.command_screens.frame import ENTRY_INDENT, Answer
 from wabah.report.document import Verbatim
+from wabah.report.screen.commands.frame import ENTRY_INDENT, Answer
 from wabah.report.screen.layout import Row, Style
 from wabah.report.sections.claims import evidence, tally
 

@@ -12,11 +12,11 @@ from support.screens import on_one_line
 import wabah
 from wabah.analysis.bifurcation import sketch
 from wabah.messages import Reference, Words, advised
-from wabah.report.chapter_parts import delay
-from wabah.report.chapter_parts.claims import claims_part
-from wabah.report.chapter_parts.diagram import diagram_part
-from wabah.report.chapter_parts.fit import fit_part
-from wabah.report.chapter_parts.spread import spread_part
+from wabah.report.chapter import delay
+from wabah.report.chapter.claims import claims_part
+from wabah.report.chapter.diagram import diagram_part
+from wabah.report.chapter.fit import fit_part
+from wabah.report.chapter.spread import spread_part
 from wabah.report.document import Document, Picture, Table, Theorem
 from wabah.report.writers.terminal import as_text
 

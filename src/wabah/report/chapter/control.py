@@ -7,8 +7,8 @@ from wabah.experiments.control.strategies import Optimal
 from wabah.experiments.control.targets import Targets
 from wabah.messages import Message, Reference, message, sentences, without_advice
 from wabah.model.model import Model
+from wabah.report.chapter.notes import NOT_PROVED
 from wabah.report.chapter.part import Part
-from wabah.report.chapter_parts.notes import NOT_PROVED
 from wabah.report.control_figures import classes_drawn, optimal_figure
 from wabah.report.document import Block, Paragraph, Picture, Section, equal, figure, variable
 from wabah.report.sections.experiments import r0_called

@@ -6,8 +6,8 @@ from wabah.analysis.bifurcation.diagram import Diagram
 from wabah.analysis.bifurcation.plane import Plane
 from wabah.messages import Message, listing, message, sentences, separated
 from wabah.model.groups.indexed import IndexedModel
-from wabah.report.command_screens.frame import Answer, left_to_the_working, table_rows
 from wabah.report.document import Line, Table, figure, variable
+from wabah.report.screen.commands.frame import Answer, left_to_the_working, table_rows
 from wabah.report.screen.layout import Row, Style
 from wabah.report.sections.bifurcation.names import KIND_NAMES
 from wabah.report.sections.bifurcation.sentences import about_the_plane, orbit_sentences

@@ -7,15 +7,18 @@ sides only at s = i w, and the polynomial in the frequency has every such w amon
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from wabah.algebra.routh import hurwitz_matrix
 from wabah.analysis.delay.characteristic import Factor
 from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.analysis.status import Status, used_abbreviations
 from wabah.analysis.structure.letters import Role
 from wabah.analysis.structure.notation import Notation
-from wabah.messages import Message, Reference, counted, message, sentences
+from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
 from wabah.model.expression import Expr, as_number, symbol
-from wabah.report.document import Block, Equations, Math, Paragraph, Section, equal, formula, notation, variable
-from wabah.report.sections.delay.equations import Letters, rounded
+from wabah.report.document import Block, Equations, Math, Paragraph, Section, equal, figure, formula, notation, variable
+from wabah.report.sections.delay.equations import Letters, rounded, without_delay
 from wabah.report.sections.delay.tables import switch_table
 from wabah.report.sections.delay.verdicts import called
 
@@ -72,7 +75,7 @@ class Characteristic:
         self._in_appendix += blocks
         words = message(
             "{appendix} has the characteristic equation at {equilibrium} in symbols.",
-            appendix=self._reference("appendix", message("the appendix")),
+            appendix=self._reference("appendix", message("the last part of this section")),
             equilibrium=self._called,
         )
         return [Paragraph(words)]
@@ -86,15 +89,9 @@ class Characteristic:
         opening = message("At the given values, and to six digits, the characteristic roots are the zeros of")
         blocks = self._shown(opening, message("The factors at the given values are"), rows, "factors")
         delayed = {k: factor for k, factor in factors.items() if factor.frequency}
+        blocks += self._without_delay(has_a_delay=bool(delayed))
         if not delayed:
-            return [
-                *blocks,
-                Paragraph(
-                    sentences(
-                        self._without_delay(), message("The delay does not occur there, so the roots never move.")
-                    )
-                ),
-            ]
+            return [*blocks, Paragraph(message("The delay does not occur there, so the roots never move."))]
         rows = [
             (
                 self._function(Role.FREQUENCY_POLYNOMIAL, k, self._letters.omega),
@@ -102,30 +99,81 @@ class Characteristic:
             )
             for k, factor in delayed.items()
         ]
-        opening = message("There the exponentials can be eliminated by means of the complex conjugate, which leaves")
         blocks += self._shown(
-            sentences(self._without_delay(), self._on_the_axis(), opening),
+            sentences(self._on_the_axis(), self._elimination(list(delayed.values()))),
             message("The polynomials in the frequency are"),
             rows,
             "frequencies",
         )
         return [*blocks, Paragraph(self._crossings(list(delayed.values())))]
 
-    def _without_delay(self) -> Message:
-        ranges, zero = self._verdict.stable_ranges, equal(self._delay, notation("0"))
-        factors = self._reference("factors", message("the characteristic equation"))
-        if ranges and ranges[0][0] == 0:
+    def _without_delay(self, has_a_delay: bool) -> list[Block]:
+        """The Routh-Hurwitz test on the polynomials that the factors become."""
+        polynomials = dict(enumerate(map(without_delay, self._verdict.numbers), self._factors_before + 1))
+        blocks: list[Block] = []
+        if has_a_delay:
+            rows = [
+                (
+                    self._function(Role.CHARACTERISTIC_FACTOR, k, self._letters.s),
+                    self._letters.quasipolynomial(rounded(own)),
+                )
+                for k, own in polynomials.items()
+            ]
+            opening = message("With {no_delay} they become", no_delay=equal(self._delay, notation("0")))
+            blocks = self._shown(opening, message("Without the delay, the factors are"), rows, "undelayed")
+
+        ranges = self._verdict.stable_ranges
+        is_stable = bool(ranges) and ranges[0][0] == 0
+        coefficients = {k: [float(as_number(c) or 0) for c in own.terms[0]] for k, own in polynomials.items()}
+        negative = [self._factor(k) for k, own in coefficients.items() if min(own) < 0]
+        if negative and not is_stable:
+            words = message(
+                "A coefficient of {factor} is negative, so some root has a positive real part.", factor=negative[0]
+            )
+            return [*blocks, Paragraph(words)]
+
+        minors = [self._minors(k, own) for k, own in coefficients.items() if len(own) > 3]
+        values = message("The Hurwitz determinants are {minors}.", minors=separated(minors, "; ")) if minors else None
+        if is_stable and minors:
+            verdict = message(
+                "These and all the coefficients are positive, so by the Routh-Hurwitz test every root has a negative "
+                "real part."
+            )
+        elif is_stable:
+            verdict = message(
+                "All the coefficients are positive and no degree exceeds 2, so every root has a negative real part."
+            )
+        else:
+            verdict = message("By the Routh-Hurwitz test, some root has a positive real part.")
+        return [*blocks, Paragraph(sentences(values, verdict))]
+
+    def _factor(self, number: int) -> Math:
+        return variable(self._names.letter(Role.CHARACTERISTIC_FACTOR, number))
+
+    def _minors(self, number: int, coefficients: Sequence[float]) -> Message:
+        """The first is a coefficient, and the last is the one before it times a coefficient."""
+        matrix = np.array(hurwitz_matrix(coefficients, 0.0))
+        minors = listing(
+            equal(variable(self._names.letter(Role.HURWITZ_DETERMINANT, k)), figure(np.linalg.det(matrix[:k, :k]), 5))
+            for k in range(2, len(matrix))
+        )
+        return message("{minors} for {factor}", minors=minors, factor=self._factor(number))
+
+    def _elimination(self, factors: Sequence[Factor]) -> Message:
+        """It leads into the polynomials in the frequency."""
+        s, delay = formula(self._letters.s), self._delay
+        exponential = notation(f"exp(-{s.text}*{delay.text})", f"\\exp(-{s.latex}\\,{delay.latex})")
+        if all(len(factor.terms) == 2 for factor in factors):
             return message(
-                "With {no_delay} there are only polynomials in {equation}, and by the Routh-Hurwitz test all the roots "
-                "have negative real parts.",
-                no_delay=zero,
-                equation=factors,
+                "There {exponential} has the modulus 1. So in a factor that is zero, the part without it has the same "
+                "modulus as the part with it. The difference of their squares is",
+                exponential=exponential,
             )
         return message(
-            "With {no_delay} there are only polynomials in {equation}, and by the Routh-Hurwitz test some root has a "
-            "positive real part.",
-            no_delay=zero,
-            equation=factors,
+            "There {exponential} has the modulus 1, so its conjugate is its inverse. A factor and its conjugate are "
+            "then two polynomials in {exponential} with a common root, and their resultant is zero. Up to a constant, "
+            "that resultant is",
+            exponential=exponential,
         )
 
     def _on_the_axis(self) -> Message:
@@ -188,7 +236,7 @@ class Characteristic:
         words = message(
             "the expressions {equation} in {appendix}.",
             equation=self._reference(what, message("that are written out")),
-            appendix=self._reference("appendix", message("the appendix")),
+            appendix=self._reference("appendix", message("the last part of this section")),
         )
         return [Paragraph(sentences(opening, words))]
 

@@ -11,8 +11,8 @@ from wabah.analysis.result import Analysis
 from wabah.errors import WabahError
 from wabah.literature import KUZNETSOV
 from wabah.messages import Message, Reference, counted, listing, message, sentences, without_advice
+from wabah.report.chapter.notes import facts
 from wabah.report.chapter.part import Part
-from wabah.report.chapter_parts.notes import facts
 from wabah.report.document import Block, Math, Paragraph, Picture, Section, equal, figure, variable
 from wabah.report.dynamics_figures import diagram_figure, most_telling
 from wabah.report.sections.bifurcation.names import equilibria_named, stable_equilibria
@@ -21,7 +21,7 @@ from wabah.report.sections.bifurcation.tables import branch_table, point_table
 from wabah.report.sections.findings import r0_symbol
 
 _FIGURE = Reference("bifurcation-diagram", message("the bifurcation diagram"))
-_APPENDIX = Reference("bifurcation-appendix", message("the appendix"))
+_APPENDIX = Reference("bifurcation-appendix", message("the last part of this section"))
 _POINTS = Reference("bifurcation-points", message("the table of points"))
 _BRANCHES = Reference("branches", message("the table of branches"))
 _DIGITS = 4

@@ -4,8 +4,8 @@ from wabah.experiments.control.strategies import Optimal
 from wabah.experiments.control.targets import Caveat, Targets
 from wabah.messages import listing, message, sentences
 from wabah.model.model import Model
-from wabah.report.command_screens.frame import Answer, table_rows, under_their_status
 from wabah.report.document import equal, figure
+from wabah.report.screen.commands.frame import Answer, table_rows, under_their_status
 from wabah.report.screen.layout import Row
 from wabah.report.sections.control import control_findings
 from wabah.report.sections.experiments import r0_called

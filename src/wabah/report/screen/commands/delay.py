@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from wabah.analysis.delay.verdicts import DelayAnalysis, DelayVerdict
 from wabah.analysis.status import Status
 from wabah.messages import Message, message
-from wabah.report.command_screens.frame import Answer, left_to_the_working, under_their_status
 from wabah.report.document import equal, figure, variable
+from wabah.report.screen.commands.frame import Answer, left_to_the_working, under_their_status
 from wabah.report.screen.layout import Row
 from wabah.report.sections.delay.verdicts import called, period_at_the_loss, stability_against, with_region
 from wabah.report.sections.hypotheses import scope_of

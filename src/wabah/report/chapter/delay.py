@@ -15,11 +15,12 @@ from wabah.analysis.structure.notation import Notation
 from wabah.errors import WabahError
 from wabah.literature import BREDA_MASET_VERMIGLIO
 from wabah.messages import Message, Reference, capitalised, message, sentences, without_advice
+from wabah.model.expression import call, symbol
+from wabah.report.chapter.delay_equation import Characteristic
+from wabah.report.chapter.notes import NOT_PROVED, facts
 from wabah.report.chapter.part import Part
-from wabah.report.chapter_parts.characteristic import Characteristic
-from wabah.report.chapter_parts.notes import NOT_PROVED, facts
 from wabah.report.delay_figures import MOST_EQUILIBRIA, growth_figure
-from wabah.report.document import Block, Paragraph, Picture, Section, Theorem, equal, figure, variable
+from wabah.report.document import Block, Paragraph, Picture, Section, Theorem, equal, figure, notation, variable
 from wabah.report.sections.delay.verdicts import (
     called,
     period_at_the_loss,
@@ -75,17 +76,17 @@ def _for_one_delay(analysis: Analysis, name: str, place: int, count: int) -> Par
     if not found.verdicts:
         return Part()
 
-    notation = analysis.system.notation
-    blocks: list[Block] = [Paragraph(_opening(found, notation))]
+    names_in_use = analysis.system.notation
+    blocks: list[Block] = [Paragraph(_opening(found, names_in_use))]
     undecided, factors_before = facts(found.unfinished), 0
     for number, verdict in enumerate(found.verdicts, 1):
-        equation = Characteristic(found, verdict, notation, f"delay {place}.{number}", factors_before)
+        equation = Characteristic(found, verdict, names_in_use, f"delay {place}.{number}", factors_before)
         finding = without_advice(with_conditions(found, verdict, _clause(found, verdict)))
         blocks += equation.in_symbols()
         if verdict.status == Status.UNDECIDED:
             undecided.append(finding)
         elif verdict.status == Status.PROVED and not equation.has_the_root_zero:
-            stated = as_in_a_chapter(with_region(found, _clause(found, verdict)), found.conditions, notation.r0)
+            stated = as_in_a_chapter(with_region(found, _clause(found, verdict)), found.conditions, names_in_use.r0)
             blocks += [Theorem(stated, equation.proof(), f"delay {place}.{number}"), *equation.tables()]
             factors_before += len(verdict.numbers)
         else:
@@ -95,13 +96,20 @@ def _for_one_delay(analysis: Analysis, name: str, place: int, count: int) -> Par
     return Part(blocks, undecided, _conclusions(found))
 
 
-def _opening(found: DelayAnalysis, notation: Notation) -> Message:
+def _opening(found: DelayAnalysis, names: Notation) -> Message:
+    s, jacobian = (variable(names.letter(role)) for role in (Role.EIGENVALUE, Role.JACOBIAN))
     return message(
         "We now let the delay {delay} vary, with the other parameters at their given values. An equilibrium is locally "
         "asymptotically stable if every root {root} of its characteristic equation has a negative real part, and "
-        "unstable if one has a positive real part.",
+        "unstable if one has a positive real part. That equation is {equation}, where {jacobian} is the Jacobian at "
+        "the equilibrium, with each derivative in a delayed class multiplied by {exponential} for its own delay.",
+        equation=notation(
+            f"det({s.text}*Id - {jacobian.text}) = 0", f"\\det({s.latex}\\,\\mathrm{{Id}} - {jacobian.latex}) = 0"
+        ),
+        jacobian=jacobian,
+        exponential=call("exp", -(symbol(s.text) * symbol(found.parameter))),
         delay=variable(found.parameter),
-        root=variable(notation.letter(Role.EIGENVALUE)),
+        root=s,
     )
 
 
