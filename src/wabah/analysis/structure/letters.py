@@ -4,6 +4,8 @@ Each role takes the first of its letters that is free. A letter is not free if i
 in I_a and beta in beta1, or if an earlier role has it. A role's letter may carry subscripts, as in k1, k2, k3.
 """
 
+# not prose: its strings are lists of letters
+
 import re
 from collections.abc import Iterable
 from enum import Enum
