@@ -66,6 +66,8 @@ def test_every_part_of_a_lyapunov_function_matters(name, key):
     certificate = certificates(name)[key]
     theorem, count = certificate.theorem, 0
     for part in (field.name for field in fields(theorem) if isinstance(getattr(theorem, field.name), dict)):
+        if part == "worst":  # it is no part of the function, and only guides the printing
+            continue
         values = getattr(theorem, part)
         for own, value in values.items():
             count += 1

@@ -100,7 +100,7 @@ class _Reader:
         self.removed = {sympy.Symbol(name): self.read(str(value)) for name, value in removed.items()}
         self.hypotheses = [str(own) for own in theorem_statement(proofs, subject, proof).hypotheses]
         self.parameters = self._parameters()
-        pieces = _printed(checked_steps(proof).steps, step_blocks(proofs, proof))
+        pieces = _printed(checked_steps(proof).steps, step_blocks(proof))
         self.pieces = [(piece, change(text)) for piece, text in pieces]
 
     # Reading

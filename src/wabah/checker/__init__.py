@@ -10,5 +10,6 @@ proved until `certificate.verify` has accepted it.
     setting       the system of equations that a theorem is about
     arithmetic    when two expressions are the same function
     signs         when a sign can be read off an expression
+    printed       the formulas that a proof prints, with the meanings of their symbols
     matrices, lasalle, walls   lemmas that several theorems use
 """

@@ -20,8 +20,8 @@ COMMANDS = [line for block in re.findall(r"^```sh\n(.*?)^```", PAGE, re.M | re.S
 # What each command must print, by a word in it.
 EXPECTED = {
     "--working": OUTPUT,
-    "test_phase_line": "3 passed",
-    "every_phrase": "1 passed",
+    "test_phase_line": "4 passed",
+    "its_indonesian": "1 passed",
     "audit": "0 failures",
     "logging": "endemic_global (all): PhaseLine",
 }
@@ -40,6 +40,8 @@ def checkout(tmp_path_factory):
             before = path.read_text(encoding="utf-8")
             assert before.count(context) == 1
             text = before.replace(context, context + added)
+        elif language == "po" and path.exists():
+            text = path.read_text(encoding="utf-8") + "\n" + text
         path.write_text(text, encoding="utf-8")
     return root
 

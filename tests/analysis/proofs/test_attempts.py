@@ -12,7 +12,7 @@ from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
-from wabah.analysis.proofs.steps import Table, rate_of
+from wabah.analysis.proofs.steps import chain, display, rate
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.stability import GloballyStable
@@ -22,6 +22,7 @@ from wabah.report.sections.proofs import proof_blocks
 from wabah.report.wording import plain_text
 
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; A = 1; b = 1; m = 0.1; g = 0.3"
+REMOVAL = (symbol("g") + symbol("m")) * symbol("I")
 TREATED = "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = 0.005"
 
 
@@ -88,14 +89,13 @@ def test_a_sound_theorem_on_another_state_is_refused(proofs_with):
 
 
 def test_the_report_prints_the_steps_that_a_method_gives(proofs_with):
-    class Tabular(RouthHurwitz):
+    class Brief(RouthHurwitz):
         def steps(self, proof):
-            return [Table(["Class", rate_of(symbol("S"))], [[symbol("I"), 0.25]])]
+            return [display(chain(rate("I"), ("=", symbol("b") * symbol("S") * symbol("I") - REMOVAL)))]
 
-    (section,) = proof_blocks(proofs_with(Entry(Subject.ENDEMIC_LOCAL, Tabular(), 1.0)), [Subject.ENDEMIC_LOCAL])
-    table = section.blocks[0].proof[0]
-    assert (table.header[0], table.header[1].text) == ("Class", "S'")
-    assert [cell.text for cell in table.rows[0]] == ["I", "0.25"]
+    (section,) = proof_blocks(proofs_with(Entry(Subject.ENDEMIC_LOCAL, Brief(), 1.0)), [Subject.ENDEMIC_LOCAL])
+    ((left, right),) = section.blocks[0].proof[0].rows
+    assert (left.text, right.text) == ("I'", "b*S*I - (g + m)*I")
 
 
 def test_a_false_theorem_is_withheld_where_the_eigenvalues_contradict_it(proofs_with):

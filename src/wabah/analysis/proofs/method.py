@@ -22,9 +22,6 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.messages import Message, Reference, counted, listing
 from wabah.model.expression import Expr, symbol
-from wabah.model.printing import text
-
-_LONGEST_FRACTION = 12
 
 
 class Method(ABC, Generic[AnyTheorem]):
@@ -133,20 +130,9 @@ class Proof(Generic[AnyTheorem]):
     def letter(self, role: Role, subscript: int | str = "") -> Expr:
         return symbol(self.problem.system.notation.letter(role, subscript))
 
-    def new_symbol(self, name: str) -> Expr:
-        """With this name, or one like it if the file uses that."""
-        return symbol(self.problem.system.notation.fresh(name))
-
     def short(self, node: Expr) -> Expr:
         """Simplified, and in the file's abbreviations."""
         return self.prover.simplified(node, abbreviated=True)
-
-    def brief(self, node: Expr) -> Expr | float:
-        """The same, but a long fraction becomes a decimal."""
-        short = self.short(node)
-        if not node.names and len(text(short)) > _LONGEST_FRACTION:
-            return self.prover.value_of(node)
-        return short
 
     def as_conditions(self, bounds: Sequence[Bound]) -> list[Hypothesis]:
         """A sum that is held from both sides at one limit equals it."""

@@ -40,7 +40,7 @@ def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
     if proof:
         statement = theorem_statement(proofs, subject, proof)
         stated = theorem_of_a_chapter(statement, statement.conclusion)
-        blocks.append(Theorem(stated, step_blocks(proofs, proof), theorem_on(subject).label))
+        blocks.append(Theorem(stated, step_blocks(proof), theorem_on(subject).label))
         remarks.append(_whether_it_applies(proofs, subject, statement))
     # That a state is missing or unstable has been said before, and a theorem that does not apply says it again.
     if verdict.verdict == "refuted" and not verdict.is_evident:
@@ -156,7 +156,7 @@ def _of_subject(proofs: Proofs, subject: Subject) -> list[Block]:
                     "What this proof needs was checked in exact arithmetic: {count} signs and identities in all.",
                     count=len(proof.certificate.witnesses),
                 )
-                working = [*step_blocks(proofs, proof), Paragraph(checked)]
+                working = [*step_blocks(proof), Paragraph(checked)]
                 blocks.append(Theorem(theorem_line(statement, conclusion), working, theorem_on(subject).label))
             case TheoremFails() if statement.status != Status.UNDECIDED and (above := _own_proof(proofs, subject)):
                 # Under a theorem, a mark would seem to contradict it.

@@ -1,24 +1,32 @@
 """The printed working of local stability, against NumPy."""
 
-import re
-
 import numpy as np
 import pytest
 from support.oracle import value
 
 import wabah
+from wabah.analysis.analyze import analyze
+from wabah.analysis.proofs.checked_steps import checked_steps
+from wabah.analysis.proofs.steps import Appendix, Characteristic, Display
+from wabah.analysis.proofs.verdicts import Subject
 
 
-def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus(run):
-    steps = run("analyze", "seis", "--working").out.partition("Local stability of the endemic state")[2]
-    printed = dict(
-        re.findall(
-            r"(\w+) = ([^=]*?) > 0", " ".join(steps.partition("Chipart):")[2].partition("was checked")[0].split())
-        )
-    )
+def steps_of(example, subject):
+    return checked_steps(analyze(wabah.load(example)._equations).proofs.verdict(subject).proof).steps
+
+
+def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus():
+    (signs,) = (step for step in steps_of("seis", Subject.ENDEMIC_LOCAL) if isinstance(step, Display))
+    printed = {row.left.name: str(row.sides[-2][1]) for row in signs.rows}
     values = wabah.load("seis").parameters
-    values["h1"] = value(printed["h1"], values)
-    a1, a2, a3, delta = (value(printed[name], values) for name in ("a11", "a12", "a13", "Delta12"))
-    assert "-" not in printed["Delta12"]
-    assert delta == pytest.approx(a1 * a2 - a3)
-    assert min(np.roots([1, a1, a2, a3]).real) == pytest.approx(-1.69, abs=0.005)
+    values["I_star"] = value("c*(A - b*(b + c)*(d + e)/(beta*c))/(b*d + b*e + c*e)", values)
+    p1, p2, p3, delta = (value(printed[name], values) for name in ("p1", "p2", "p3", "Delta1"))
+    assert "-" not in printed["Delta1"]
+    assert delta == pytest.approx(p1 * p2 - p3)
+    assert min(np.roots([1, p1, p2, p3]).real) == pytest.approx(-1.69, abs=0.005)
+
+
+def test_an_infected_block_with_long_conditions_is_shown_stable_by_its_m_matrix():
+    steps = steps_of("seir-all-infectious", Subject.DISEASE_FREE_LOCAL)
+    assert any("nonsingular M-matrix" in step for step in steps if isinstance(step, str))
+    assert not any(isinstance(step, Appendix | Characteristic) for step in steps)
