@@ -1,32 +1,23 @@
 """That a matrix is stable, as it is printed.
 
-The matrix is shown, and its characteristic polynomial in factors. A linear factor is an eigenvalue. Any other has named
-coefficients, each of which is given from the entries of its diagonal block, and then so that its sign can be read off.
-The Hurwitz determinants are written in those names.
+The matrix is shown, then its characteristic polynomial in factors, and then the signs that the Routh-Hurwitz test asks
+for. What is long goes to an appendix.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, permutations
-from typing import NamedTuple
+from dataclasses import replace
 
-import numpy as np
-
-from wabah.algebra.graphs import diagonal_blocks, submatrix
+from wabah.algebra.graphs import submatrix
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.at_rest import AtRest, Rows, twins
+from wabah.analysis.proofs.characteristic_factors import Factorisation, Quantity, blocks_of
 from wabah.analysis.proofs.evident import (
-    Evident,
     as_hypothesis,
-    constants_first,
-    from_witness,
     using,
-    with_r0_apart,
 )
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.stability_methods import formulas_of, point_of
 from wabah.analysis.proofs.steps import (
-    LARGEST_FORMULA,
     Appendix,
     Chain,
     Characteristic,
@@ -42,47 +33,16 @@ from wabah.analysis.proofs.steps import (
 from wabah.analysis.references import THE_FORMULA_FOR_R0
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.letters import Role
-from wabah.analysis.structure.vector_field import GenericValues
 from wabah.checker import matrices
-from wabah.checker.obligation import Obligation
 from wabah.literature import GANTMACHER
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
-from wabah.model.calculus import substitute
-from wabah.model.evaluation import evaluate
-from wabah.model.expression import ZERO, Expr, add, multiply, symbol
+from wabah.model.expression import ZERO, Expr, symbol
 from wabah.model.terms import canonical
 
 # In characters: the most that a formula, and all the signs together, may take before they go to the appendix.
 _LONGEST_IN_THE_TEXT = 220
 _MOST_IN_THE_TEXT = 900
 _MOST_ROWS_IN_THE_TEXT = 7
-
-
-class _Block(NamedTuple):
-    """A diagonal block of a matrix in block triangular form."""
-
-    matrix: Matrix
-    indices: list[int]
-
-
-@dataclass(frozen=True)
-class _Quantity:
-    """A coefficient or a determinant: what it is by definition, and the same with its sign plain. Each is None if it
-    is too long."""
-
-    name: Expr
-    meaning: Expr
-    definition: Expr | None
-    evident: Evident | None
-
-    def row(self) -> Chain:
-        forms = [self.definition, self.evident and self.evident.form]
-        sides: list[tuple[Relation, Expr]] = [("=", form) for form in forms if form]
-        if len(sides) == 2 and canonical(sides[0][1]) == canonical(sides[1][1]):
-            del sides[1]
-        if self.evident:
-            sides.append((">", ZERO))
-        return Chain(self.name, sides)
 
 
 def stability_steps(
@@ -139,103 +99,33 @@ def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
 class _Working:
     def __init__(self, proof: Proof, at_rest: AtRest, parts: Sequence[Matrix], factors: matrices.Factors) -> None:
         self._proof, self._at_rest, self._parts, self._factors = proof, at_rest, parts, factors
-        self._obligations = {own.label: own for own in matrices.lienard_chipart(factors)}
-        self._variable = proof.letter(Role.EIGENVALUE)
-        self._coefficients: list[_Quantity] = []
-        self._determinants: list[_Quantity] = []
-        self._eigenvalues: list[tuple[Expr, Evident]] = []
-        self._blocks: list[_Block] = []
-        self._polynomials = [self._factor(k, factor) for k, factor in enumerate(dict.fromkeys(factors), 1)]
-
-    # The factors
-
-    def _factor(self, number: int, factor: tuple[Expr, ...]) -> Expr:
-        degree, s, block = len(factor), self._variable, self._block_of(factor)
-        from_entries = [self._from_entries(block, k) if block else None for k in range(1, degree + 1)]
-        evident = [self._evident(self._obligations[f"a{number}{k}"], form) for k, form in enumerate(from_entries, 1)]
-        if degree == 1 and evident[0] and length(evident[0].form) <= _LONGEST_IN_THE_TEXT // 3:
-            self._eigenvalues.append((from_entries[0] or evident[0].form, evident[0]))
-            return (s + self._eigenvalues[-1][0]) ** self._factors.count(factor)
-        if block:
-            self._blocks.append(block)
-        first = len(self._coefficients) + 1
-        names = [self._proof.letter(Role.CHARACTERISTIC_COEFFICIENT, first + k) for k in range(degree)]
-        self._coefficients += map(_Quantity, names, factor, from_entries, evident)
-        forms = {name.name: own.form for name, own in zip(names, evident, strict=True) if own}
-        for k in range(2 + (degree + 1) % 2, degree, 2):
-            obligation, formula = self._obligations[f"Delta{number}{k}"], _hurwitz_determinant(k, names)
-            name = self._proof.letter(Role.HURWITZ_DETERMINANT, len(self._determinants) + 1)
-            from_coefficients = substitute(formula, forms) if len(forms) == degree else None
-            evident_value = self._evident(obligation, from_coefficients)
-            self._determinants.append(_Quantity(name, formula, formula, evident_value))
-        polynomial = add([s**degree, *(name * s ** (degree - k) for k, name in enumerate(names, 1))])
-        return polynomial ** self._factors.count(factor)
-
-    def _block_of(self, factor: tuple[Expr, ...]) -> _Block | None:
-        """The diagonal block whose polynomial this is, as far as arbitrary values tell. The given ones may coincide."""
-
-        def value(node: Expr) -> float:
-            return evaluate(node, GenericValues())
-
-        wanted = [value(coefficient) for coefficient in factor]
-        for block in (block for part in self._parts for block in _blocks_of(part) if len(block.indices) == len(factor)):
-            entries = np.array([list(map(value, row)) for row in submatrix(block.matrix.meanings, block.indices)])
-            if np.isfinite(entries).all() and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0):
-                return block
-        return None
-
-    def _from_entries(self, block: _Block, k: int) -> Expr | None:
-        """The sum of the principal minors of order k of minus the block."""
-        terms = []
-        for chosen in combinations(block.indices, k):
-            for order in permutations(chosen):
-                exchanges = sum(first > second for first, second in combinations(order, 2))
-                entries = [-block.matrix.rows[i][j] for i, j in zip(chosen, order, strict=True)]
-                terms.append(multiply(entries) * (-1) ** exchanges)
-        minors = constants_first(self._proof, add(terms))
-        if minors.size > 4 * LARGEST_FORMULA:
-            return None
-        # As it comes from the entries it is the easiest to check.
-        if k > 1 and length(minors) <= _LONGEST_IN_THE_TEXT // 2:
-            return minors
-        form = self._at_rest.short(self._at_rest.written_out(minors))
-        return form if form.size <= LARGEST_FORMULA else None
-
-    def _evident(self, obligation: Obligation, form: Expr | None) -> Evident | None:
-        """From this form if multiplying it out shows the sign, and else from the certificate."""
-        plain = form and self._at_rest.plainly_positive(form)
-        if plain and plain.size <= LARGEST_FORMULA:
-            return Evident(plain)
-        forms = [
-            with_r0_apart(self._proof, obligation.target),
-            from_witness(self._proof, self._proof.witnesses[obligation], {}),
-        ]
-        return min(filter(None, forms), key=lambda evident: length(evident.form), default=None)
-
-    # The text
+        self._factored = Factorisation(proof, at_rest, parts, factors)
 
     def steps(self, name: Expr, classes: Sequence[str]) -> list[Step]:
-        is_triangular = len(self._parts) == 1 and len(_blocks_of(self._parts[0])) == len(classes)
-        if is_triangular and not self._coefficients:
+        is_triangular = len(self._parts) == 1 and len(blocks_of(self._parts[0])) == len(classes)
+        if is_triangular and not self._factored.coefficients:
             return [sentences(self._positive_classes(), self._linear_factors(is_triangular))]
         linear_first = sorted(
-            self._polynomials, key=lambda own: any(c.name.name in own.names for c in self._coefficients)
+            self._factored.polynomials,
+            key=lambda own: any(c.name.name in own.names for c in self._factored.coefficients),
         )
         product = Expr("mul", tuple(linear_first)) if len(linear_first) > 1 else linear_first[0]
-        steps: list[Step] = [Foretold(own.name, own.meaning) for own in self._coefficients]
+        steps: list[Step] = [Foretold(own.name, own.meaning) for own in self._factored.coefficients]
         steps += [
             message("The characteristic polynomial of {matrix} is", matrix=name),
-            Characteristic(name, self._variable, product, self._factors),
+            Characteristic(name, self._factored.variable, product, self._factors),
             sentences(self._positive_classes(), self._linear_factors(), self._origin(classes)),
         ]
-        if self._coefficients:
+        if self._factored.coefficients:
             steps += self._signs()
         return steps
 
     def _positive_classes(self) -> Message | None:
         """Those on which the signs rest."""
-        forms = [own.form for _, own in self._eigenvalues]
-        forms += [own.evident.form for own in (*self._coefficients, *self._determinants) if own.evident]
+        forms = [own.form for _, own in self._factored.eigenvalues]
+        forms += [
+            own.evident.form for own in (*self._factored.coefficients, *self._factored.determinants) if own.evident
+        ]
         used = [own for own in self._at_rest.symbols.values() if any(own.name in form.names for form in forms)]
         if not used:
             return None
@@ -246,10 +136,10 @@ class _Working:
         return message("Here {signs}.", signs=signs)
 
     def _linear_factors(self, is_triangular: bool = False) -> Message | None:
-        if not self._eigenvalues:
+        if not self._factored.eigenvalues:
             return None
         values = []
-        for entry, evident in self._eigenvalues:
+        for entry, evident in self._factored.eigenvalues:
             sides: list[tuple[Relation, Expr]] = [("<", ZERO)]
             if canonical(entry) != canonical(evident.form):
                 sides.insert(0, ("=", -evident.form))
@@ -262,15 +152,17 @@ class _Working:
         )
         if is_triangular:
             negative = message("Its eigenvalues are the entries on its diagonal, and {values}.", values=listing(values))
-        return sentences(negative, using(own for _, evident in self._eigenvalues for own in evident.hypotheses))
+        return sentences(
+            negative, using(own for _, evident in self._factored.eigenvalues for own in evident.hypotheses)
+        )
 
     def _origin(self, classes: Sequence[str]) -> Message | None:
-        if not self._blocks or len(self._blocks[0].indices) == len(classes):
+        if not self._factored.blocks or len(self._factored.blocks[0].indices) == len(classes):
             return None
         if len(self._parts) > 1:
-            names = separated(block.matrix.name for block in self._blocks)
+            names = separated(block.matrix.name for block in self._factored.blocks)
             return message("The other factors come, in this order, from {matrices}.", matrices=names)
-        blocks = [listing(symbol(classes[i]) for i in block.indices) for block in self._blocks]
+        blocks = [listing(symbol(classes[i]) for i in block.indices) for block in self._factored.blocks]
         return counted(
             "The other factor comes from the rows and columns of {classes}.",
             "The other factors come from the rows and columns of {classes}.",
@@ -279,13 +171,16 @@ class _Working:
         )
 
     def _signs(self) -> list[Step]:
-        quantities = [*self._coefficients, *self._determinants]
+        quantities = [*self._factored.coefficients, *self._factored.determinants]
         test = message(
             "By the Routh-Hurwitz test in the form of Liénard and Chipart, for which see {book}, the remaining roots "
             "have negative real parts if {names} are positive.",
             book=GANTMACHER,
             names=listing(
-                [*(own.name for own in self._coefficients), *(Let(own.name, own.meaning) for own in self._determinants)]
+                [
+                    *(own.name for own in self._factored.coefficients),
+                    *(Let(own.name, own.meaning) for own in self._factored.determinants),
+                ]
             ),
         )
         printable = [own for own in quantities if own.evident]
@@ -319,7 +214,7 @@ class _Working:
             )
         return steps
 
-    def _indeed(self, quantities: Sequence[_Quantity]) -> Message:
+    def _indeed(self, quantities: Sequence[Quantity]) -> Message:
         """With the formulas that lead from the first form of a quantity to the second."""
         notation, at_rest = self._proof.problem.system.notation, self._at_rest
         pairs = [(own.definition or ZERO, own.evident.form) for own in quantities if own.evident]
@@ -334,28 +229,14 @@ class _Working:
             return message("Multiplying out gives")
         return message("Multiplying out, and using {formulas}, gives", formulas=listing(used))
 
-    def _row(self, quantity: _Quantity) -> Chain:
+    def _row(self, quantity: Quantity) -> Chain:
         """A determinant has just been defined in the text."""
-        return replace(quantity, definition=None).row() if quantity in self._determinants else quantity.row()
+        return replace(quantity, definition=None).row() if quantity in self._factored.determinants else quantity.row()
 
-    def _length(self, quantity: _Quantity) -> int:
+    def _length(self, quantity: Quantity) -> int:
         named = self._proof.problem.system.notation.in_named_sums
         return sum(length(named(side)) for _, side in self._row(quantity).sides)
 
     @staticmethod
-    def _using(quantities: Sequence[_Quantity]) -> Message | None:
+    def _using(quantities: Sequence[Quantity]) -> Message | None:
         return using(hypothesis for own in quantities if own.evident for hypothesis in own.evident.hypotheses)
-
-
-def _blocks_of(matrix: Matrix) -> list[_Block]:
-    return [_Block(matrix, own) for own in diagonal_blocks(len(matrix.rows), lambda i, j: matrix.rows[i][j] != ZERO)]
-
-
-def _hurwitz_determinant(order: int, coefficients: Sequence[Expr]) -> Expr:
-    """Of order 2, 3 or 4, which are all that a polynomial of degree up to 5 needs."""
-    a1, a2, a3, a4, a5 = [*coefficients, ZERO, ZERO][:5]
-    if order == 2:
-        return a1 * a2 - a3
-    if order == 3:
-        return a1 * a2 * a3 - a3**2 - a1**2 * a4 + a1 * a5
-    return (a1 * a2 - a3) * (a3 * a4 - a2 * a5) - (a1 * a4 - a5) ** 2

@@ -43,7 +43,7 @@ def _block(step: steps.Step) -> Block:
             return Matrix(formula(name), [list(map(formula, row)) for row in entries], ending=".")
         case steps.Characteristic(matrix, eigenvalue, product):
             s, shown = formula(eigenvalue), formula(matrix)
-            left = notation(f"det({s} - {shown})", f"\\det({s.latex}\\,\\mathrm{{Id}} - {shown.latex})")
+            left = notation(f"det({s}*Id - {shown})", f"\\det({s.latex}\\,\\mathrm{{Id}} - {shown.latex})")
             return Equations([(left, formula(product))], ending=".")
         case steps.SetOfStates():
             return Equations([(formula(step.name), _set_of_states(step))], ending=".", label=step.label.label)

@@ -113,7 +113,8 @@ def _within_a_region(proof: Proof[Positivity]) -> list[Step]:
 
 def _positive_divisors(proof: Proof[Positivity]) -> list[Step]:
     """Those that are positive wherever the solution may be, such as H - sigma*Q."""
-    theorem, signs, hypotheses = proof.theorem, [], []
+    theorem, signs = proof.theorem, []
+    hypotheses: list[Hypothesis] = []
     for divisor in theorem.divisors():
         if divisor not in theorem.decay and divisor not in theorem.unproved:
             evident = of_obligation(proof, *theorem.divisor(divisor))

@@ -135,7 +135,10 @@ class PicardLindelof(Method[Lipschitz]):
             bounds=bounds,
         )
         too_long = message("The bounds are too long to print. They were verified in exact arithmetic.")
-        working = [Either(_bounds_on_the_slopes(proof), [too_long]), sentences(_constant_at_the_values(proof))]
+        working: list[Step] = [
+            Either(_bounds_on_the_slopes(proof), [too_long]),
+            sentences(_constant_at_the_values(proof)),
+        ]
         return [sentences(bounded, unique), Appendix(message("Bounds on the partial derivatives"), working, label)]
 
 
