@@ -18,7 +18,7 @@ from wabah.checker.arithmetic import Rejected
 from wabah.checker.stability import GloballyStable
 from wabah.model.expression import ZERO, symbol
 from wabah.report.document import every_inline
-from wabah.report.sections.proofs import proof_blocks
+from wabah.report.sections.proofs import theorem_blocks
 from wabah.report.wording import plain_text
 
 SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; A = 1; b = 1; m = 0.1; g = 0.3"
@@ -46,7 +46,9 @@ def test_the_first_method_that_succeeds_gives_the_proof_and_the_source(proofs_wi
     proofs = proofs_with(*(Entry(Subject.DISEASE_FREE_LOCAL, method, 1.0) for method in (first, second)))
     assert proofs.verdict(Subject.DISEASE_FREE_LOCAL).proof.method is first
     assert proofs.verdict(Subject.ENDEMIC_LOCAL).verdict == "undecided"
-    assert "van den Driessche and Watmough" in " ".join(map(plain_text, every_inline(proof_blocks(proofs))))
+    assert "van den Driessche and Watmough" in " ".join(
+        map(plain_text, every_inline(theorem_blocks(proofs, Subject.DISEASE_FREE_LOCAL)))
+    )
 
 
 def test_a_theorem_with_a_further_hypothesis_does_not_end_the_search(proofs_with):
@@ -93,8 +95,8 @@ def test_the_report_prints_the_steps_that_a_method_gives(proofs_with):
         def steps(self, proof):
             return [display(chain(rate("I"), ("=", symbol("b") * symbol("S") * symbol("I") - REMOVAL)))]
 
-    (section,) = proof_blocks(proofs_with(Entry(Subject.ENDEMIC_LOCAL, Brief(), 1.0)), [Subject.ENDEMIC_LOCAL])
-    ((left, right),) = section.blocks[0].proof[0].rows
+    theorem, *_ = theorem_blocks(proofs_with(Entry(Subject.ENDEMIC_LOCAL, Brief(), 1.0)), Subject.ENDEMIC_LOCAL)
+    ((left, right),) = theorem.proof[0].rows
     assert (left.text, right.text) == ("I'", "b*S*I - (g + m)*I")
 
 

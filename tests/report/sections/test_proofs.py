@@ -7,8 +7,8 @@ from support import model_of
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.messages import Reference, pieces
-from wabah.report.document import Paragraph, Points, Theorem, every_block, every_inline
-from wabah.report.sections.proofs import proof_blocks, theorem_blocks
+from wabah.report.document import Paragraph, Theorem, every_inline
+from wabah.report.sections.proofs import theorem_blocks
 from wabah.report.wording import plain_text
 
 # R0 = A*b/(m*e) = 4.
@@ -61,11 +61,10 @@ def test_what_is_undecided_is_left_to_the_chapter():
     assert said("S' = r*S - b*S*I; I' = b*S*I + r*I; r = 1; b = 1; infected: I", "bounded") == []
 
 
-def test_the_working_marks_no_failure_as_proved_under_a_theorem():
-    (section,) = proof_blocks(proofs_of(SI), [Subject.DISEASE_FREE_GLOBAL])
-    assert [type(block) for block in section.blocks] == [Theorem, Paragraph]
-    assert not any(isinstance(block, Points) for block in every_block(section.blocks))
-    assert "is not globally stable: it is unstable" in plain_text(section.blocks[1].content)
+def test_a_theorem_for_other_values_is_not_followed_by_a_failure():
+    assert proofs_of(SI).verdict(Subject.DISEASE_FREE_GLOBAL).verdict == "refuted"
+    _, remark = said(SI, "disease_free_global")
+    assert "fails" not in remark and "not globally stable" not in remark
 
 
 def test_a_proof_about_the_numbers_does_not_refer_to_the_equations_of_the_fractions():

@@ -1,23 +1,20 @@
-"""The theorem on each subject with its proof, and what it says of the given values: for a chapter, and as working."""
-
-from collections.abc import Sequence
-from typing import assert_never
+"""The theorem on each subject with its proof, and what it says of the given values."""
 
 from wabah.analysis.proofs.leaks import Leak
 from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, theorem_on
-from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.conclusions import TheoremHolds
 from wabah.analysis.statements.statement import Statement
-from wabah.analysis.statements.theorems import theorem_statement, verdict_statements
+from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.expression import symbol
-from wabah.report.document import Block, Math, Paragraph, Points, Section, Theorem, equal, figure, formula
+from wabah.report.document import Block, Math, Paragraph, Theorem, equal, figure, formula
 from wabah.report.sections.hypotheses import all_of
 from wabah.report.sections.proof_steps import step_blocks
-from wabah.report.sections.theorems import theorem_line, theorem_of_a_chapter, verdict_line
+from wabah.report.sections.theorems import theorem_of_a_chapter
 
 # The subject whose theorem is for the other side of R0 = 1.
 _OPPOSITE = {
@@ -26,9 +23,6 @@ _OPPOSITE = {
     Subject.DISEASE_FREE_GLOBAL: Subject.ENDEMIC_GLOBAL,
     Subject.ENDEMIC_GLOBAL: Subject.DISEASE_FREE_GLOBAL,
 }
-
-
-# In a chapter
 
 
 def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
@@ -135,38 +129,3 @@ def _counterexample(leak: Leak) -> Message:
         point=listing(point),
         rate=equal(formula(rate(leak.state)), figure(leak.rate)),
     )
-
-
-# As working
-
-
-def proof_blocks(proofs: Proofs, keys: Sequence[str] | None = None) -> list[Block]:
-    """A section for each subject with one of these keys, or for all. It has what is undecided too."""
-    subjects = [subject for subject in proofs.subjects_shown if keys is None or subject in keys]
-    return [Section(SUBJECTS[subject].title, _of_subject(proofs, subject)) for subject in subjects]
-
-
-def _of_subject(proofs: Proofs, subject: Subject) -> list[Block]:
-    blocks: list[Block] = []
-    for statement in verdict_statements(proofs, subject):
-        conclusion = statement.conclusion
-        match conclusion:
-            case TheoremHolds(proof=proof):
-                checked = message(
-                    "What this proof needs was checked in exact arithmetic: {count} signs and identities in all.",
-                    count=len(proof.certificate.witnesses),
-                )
-                working = [*step_blocks(proof), Paragraph(checked)]
-                blocks.append(Theorem(theorem_line(statement, conclusion), working, theorem_on(subject).label))
-            case TheoremFails() if statement.status != Status.UNDECIDED and (above := _own_proof(proofs, subject)):
-                # Under a theorem, a mark would seem to contradict it.
-                outside = _whether_it_applies(proofs, subject, theorem_statement(proofs, subject, above))
-                blocks.append(Paragraph(sentences(outside, _refutation(proofs, subject))))
-                return blocks
-            case TheoremFails():
-                blocks.append(Points([(statement.status, verdict_line(statement, conclusion))]))
-            case _:
-                assert_never(conclusion)
-    if proofs.leak and subject == Subject.POSITIVITY:
-        blocks.append(Paragraph(_counterexample(proofs.leak)))
-    return blocks
