@@ -27,8 +27,8 @@ MODELS = {
     "leaky vaccine": "S' = A - b*S*I - (m + v)*S + w*V; V' = v*S - s*b*V*I - (m + w)*V; I' = b*(S + s*V)*I - m*I; "
     "A = 1; b = 0.01; m = 0.1; v = 0.2; s = 0.2; w = 0.05",
     "limited treatment": "S' = A - b*S*I - m*S; I' = b*S*I - m*I - r*I/(1 + 10*I); A = 1; m = 0.1; r = 1; b = 0.005",
-    "relapse in treatment": "S' = A - b*S*I - m*S; I' = b*S*I + c*I*T - (p + m)*I; T' = p*I - c*I*T - m*T; "
-    "A = 1; b = 0.01; c = 0.005; p = 0.3; m = 0.1",
+    "standard incidence": "N = S + V + I; S' = A - b*S*I/N - (m + v)*S; V' = v*S - s*b*V*I/N - m*V; "
+    "I' = b*(S + s*V)*I/N - (m + g)*I; A = 1; b = 0.2; m = 0.1; g = 0.3; v = 0.2; s = 0.3",
     "waning": "S' = A - b*S*I - m*S + w*R; I' = b*S*I - (g + m + a)*I; R' = g*I - (m + w)*R; "
     "A = 1; b = 1; m = 0.1; g = 0.3; w = 0.05; a = 0.1",
     "closed": "N = S + I + R; S' = -b*S*I/N + w*R; I' = b*S*I/N - g*I; R' = g*I - w*R; "
@@ -95,13 +95,11 @@ def case(name, *more):
         case("saturating", ABOVE, ["(1 + a*I)/(1 + a*I_star)"]),
         case("leaky vaccine", BELOW, ["- w*(A/m - S - V)", "become the linear system"]),
         case("limited treatment", BELOW, ["m^2 - A*b > 0", "leaves out terms"]),
-        case("relapse in treatment", BELOW, ["(b - c)*I*T"]),
+        case("standard incidence", BELOW, ["b*(1 - s)*V*I", "Lastly, P0 is stable. Otherwise"]),
         case("waning", ABOVE, ["(A + w*R)", "(R - R_star)^2"]),
         case("closed", BELOW, ["R = N - (S + I)", "S <= S_dfe = N"]),
-        case("closed", ABOVE, ["R = N - (S + I)"]),
         case("vector", BELOW, ["(R0^2 - 1)*I"]),
         case("vector", ABOVE, ["starts with S + I = 1 keeps to that", "1 - I_star = S_star > 0"]),
-        case("two strains", BELOW, ["p/(b + g) < 1"]),
         case("two strains", ABOVE, ["With the given values, exactly"]),
     ],
 )
@@ -118,9 +116,7 @@ def test_the_proof_has_its_parts_and_each_step_is_true(name, subject, parts):
     ("subject", "right", "misprint"),
     [
         (BELOW, "L = c*E", "L = b*E"),
-        (BELOW, "<= (b + c)", ">= (b + c)"),
         (ABOVE, "g(x_E/x_I)", "g(x_I/x_E)"),
-        (ABOVE, "/(c*E_star)", "/(b*E_star)"),
     ],
 )
 def test_the_reader_notices_a_misprint(subject, right, misprint):

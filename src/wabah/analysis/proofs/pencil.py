@@ -108,10 +108,12 @@ class Pencil:
 
     def tidy(self, node: Expr) -> Expr:
         """The same function of its symbols, factored and in the model's own sums."""
+        node = self.notation.unabbreviated(node)
         return self.written(self.field([node])(node))
 
     def is_zero(self, node: Expr) -> bool:
         """Whatever its symbols mean."""
+        node = self.notation.unabbreviated(node)
         return not self.field([node])(node)
 
     def length(self, node: Expr) -> int:
@@ -145,6 +147,7 @@ class Pencil:
 
     def common_factor(self, values: Sequence[Expr]) -> Expr:
         """What leaves these as polynomials with no factor in common."""
+        values = [self.notation.unabbreviated(value) for value in values]
         algebra = self.field(values)
         above, below = algebra.zero.above, algebra.one.above
         for value in map(algebra, values):
@@ -180,7 +183,7 @@ class Pencil:
             for name, value in self._long_numbers.items()
         ]
         said = message(
-            "The proof uses exact fractions that are too long to print. Rounded, they are {values}.",
+            "The proof uses exact fractions that are too long to print. When these are rounded, {values}.",
             values=listing(roughly),
         )
         return [*(Foretold(name, value) for name, value in self._long_numbers.items()), said]

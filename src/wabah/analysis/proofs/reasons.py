@@ -18,7 +18,7 @@ _ROOM = symbol("the room")  # not prose
 def is_positive(pencil: Pencil, value: Expr, where: Where = EVERYWHERE, shown: Expr | None = None) -> Chain:
     """value > 0, by way of a form that shows it, unless the form in which it is `shown` does already."""
     evident = None
-    if not pencil.is_evident(shown or value):
+    if not pencil.is_evident(shown or value) and not _is_a_hypothesis(pencil, value):
         removed = map(pencil.at_rest, pencil.setting.removed)
         evident = next((star for star in removed if star != ZERO and pencil.holds(value, "=", star)), None)
         evident = evident or _from_a_witness(pencil, value, where, strict=True)
@@ -43,13 +43,18 @@ def _is_evident(pencil: Pencil, form: Expr) -> bool:
         return True
     if form.op in ("add", "mul", "inv") and all(_is_evident(pencil, arg) for arg in form.args):
         return True
-    is_constant = form.names.isdisjoint([*pencil.setting.classes, _ROOM.name])
-    hypotheses = pencil.proof.certificate.hypotheses
-    return is_constant and any(pencil.is_zero(pencil.meaning(form) - fact.value) for fact in hypotheses)
+    return _is_a_hypothesis(pencil, form)
+
+
+def _is_a_hypothesis(pencil: Pencil, form: Expr) -> bool:
+    if not form.names.isdisjoint([*pencil.setting.classes, _ROOM.name]):
+        return False
+    return any(pencil.is_zero(pencil.meaning(form) - fact.value) for fact in pencil.proof.certificate.hypotheses)
 
 
 def _term_by_term(pencil: Pencil, node: Expr) -> Expr:
     """With a coefficient for each product of classes."""
+    node = pencil.notation.unabbreviated(node)
     algebra = pencil.field([node])
     value = algebra(node)
     parts = by_monomial(value, [*pencil.setting.classes, _ROOM.name]).values()
@@ -61,25 +66,21 @@ def _term_by_term(pencil: Pencil, node: Expr) -> Expr:
 def _by_one_bound(pencil: Pencil, node: Expr, condition: Hypothesis) -> Iterator[Expr]:
     """With the room of a bound in place of one of its classes. The others are taken back into the room where they can
     be, so that (A/b - S - I) + I reads A/b - S."""
-    terms = summands(condition.excess)
     classes = [name for name in pencil.setting.classes if name in condition.excess.names & node.names]
     for name in classes:
         slope = derivative(condition.excess, name)
-        if slope not in (ONE, -ONE):
-            continue
-        found = None
+        terms, found = summands(condition.excess), None
         for dropped in [None, *(term for term in terms if term.op == "neg" and term.args[0].name != name)]:
             if dropped is not None and dropped.args[0].name not in pencil.setting.classes:
                 continue
             room = add(term for term in terms if term != dropped)
-            form = _term_by_term(pencil, substitute(node, {name: (_ROOM - substitute(room, {name: ZERO})) * slope}))
+            form = _term_by_term(pencil, substitute(node, {name: (_ROOM - substitute(room, {name: ZERO})) / slope}))
             if _is_evident(pencil, form):
                 terms, found = summands(room), substitute(form, {_ROOM.name: room}, fold=False)
             elif dropped is None:
                 break
         if found is not None:
             yield found
-            return
 
 
 def _from_a_witness(pencil: Pencil, node: Expr, where: Where, strict: bool) -> Expr | None:

@@ -13,7 +13,7 @@ from wabah.analysis.proofs.steps import Chain, Step, Where, chain, display, grou
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.messages import listing, message
-from wabah.model.calculus import transform
+from wabah.model.calculus import substitute, transform
 from wabah.model.expression import ZERO, Expr, add, summands
 
 
@@ -95,22 +95,33 @@ def keeping_to(pencil: Pencil, bounds: Sequence[Bound], every_bound: Sequence[Bo
         steps.append(
             message("The signs of the terms that are left out follow from these conditions and the hypotheses.")
         )
+    for stage in dict.fromkeys(bound.stage for bound in bounds):
+        together = [bound.total / limit_of(pencil, bound) for bound in bounds if bound.stage == stage and bound.upper]
+        if len(together) > 1:
+            steps.append(
+                message("Thus the largest of {ratios} falls whenever it is above 1.", ratios=listing(together))
+            )
     return steps
 
 
 def _comparison(pencil: Pencil, bound: Bound, where: Where) -> Chain:
     """X' = ... = r (K - X) - (what is evidently not negative) <= r (K - X), or the same from below."""
     change, total = add(map(rate, bound.classes)), add(map(pencil.rate, bound.classes))
-    speed, limit = pencil.tidy(bound.rate), limit_of(pencil, bound)
+    limit = limit_of(pencil, bound)
+    speed = pencil.shortest(pencil.tidy(bound.rate), pencil.tidy(bound.rate * bound.limit) / limit)
     approach = times(speed, limit - bound.total)
     sides: list[tuple[Relation, Expr]] = [("=", grouped(map(pencil.as_written, bound.classes)))]
-    excess = speed * (bound.limit - bound.total) - total
+    excess = bound.rate * (bound.limit - bound.total) - total
     if not pencil.proof.general:
         excess = pencil.meaning(excess)
     if pencil.holds(excess, "="):
         return chain(change, *sides, ("=", approach), where=where)
     # The form is sought with the limits written out, and is printed with S0 for them again.
-    plain = [Hypothesis(own.left, own.relation, pencil.tidy(pencil.meaning(own.right))) for own in where.conditions]
+    limits = {pencil.at_rest(name).name: value for name, value in pencil.proof.theorem.state.items() if value != ZERO}
+    plain = [
+        Hypothesis(substitute(own.left, limits), own.relation, substitute(own.right, limits))
+        for own in where.conditions
+    ]
     if slack := not_negative(pencil, excess if bound.upper else -excess, Where(plain)):
         for written_out, own in zip(plain, where.conditions, strict=True):
             slack = _with_bracket(slack, add(summands(written_out.excess)), add(summands(own.excess)))

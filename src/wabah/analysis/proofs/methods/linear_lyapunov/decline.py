@@ -92,6 +92,8 @@ class Derivation:
         pencil, found = self._pencil, {}
         for shape, coefficient in coefficients.items():
             value, in_weights = pencil.tidy(pencil.meaning(coefficient)), pencil.arranged(coefficient)
+            if not pencil.proof.general:
+                in_weights = pencil.shortest(in_weights, pencil.tidy(coefficient))
             is_short = pencil.length(value) <= pencil.length(in_weights) + _WORTH_OF_THE_PARAMETERS
             if value != ZERO:
                 found[shape] = pencil.oriented(value) if is_short and pencil.proof.general else in_weights

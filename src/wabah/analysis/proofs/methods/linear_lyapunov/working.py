@@ -91,7 +91,7 @@ class Working:
                 "Let {region} be the set of non-negative states with {bounds}.", region=region, bounds=bounds
             )
         shown = keeping_to(pencil, self._new_bounds, self._theorem.region.bounds)
-        if len(self._new_bounds) > 1 and shown:
+        if len({bound.stage for bound in self._new_bounds}) > 1:
             shown.insert(0, message("Each bound is taken in turn, with those before it in force."))
         if not self._attracts:
             ending = message("So {region} is compact and positively invariant.", region=region)
@@ -112,7 +112,7 @@ class Working:
         return [
             message("Following {work}, take the weights", work=SHUAI_VAN_DEN_DRIESSCHE),
             display(*definitions),
-            message("None of them is negative under the hypotheses. On {region}, consider", region=self._region),
+            message("No weight is negative under the hypotheses. On {region}, consider", region=self._region),
             display(function),
         ]
 
@@ -222,7 +222,8 @@ class Working:
                 message(
                     "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it would first reach "
                     "some fixed distance from it at ever later times. With those times shifted to 0, they would have "
-                    "as a limit a solution other than {point} that is bounded for all time, and so stays in {region}.",
+                    "as a limit a solution other than {point} that is bounded for all time, and so stays in {region}. "
+                    "There is no such solution.",
                     point=point,
                     region=region,
                 )

@@ -197,6 +197,8 @@ class ByCoefficients:
             return times(self._gap(classes), linear)
         scale, above, below = split_product(linear)
         constant = multiply([number(scale), *above[:-1], *map(invert, below)])
+        if above[-1:] == [self._gap(classes)]:
+            return times(constant, above[-1] ** 2)
         return times(constant, self._gap(classes), *above[-1:])
 
     def _in_differences(self, node: Expr) -> Expr | None:

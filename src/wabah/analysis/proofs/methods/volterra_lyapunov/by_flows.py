@@ -48,7 +48,8 @@ class ByFlows:
         # For each g(y), and for each square, the classes whose lines have it, each with its signed flow.
         self._terms: dict[Powers, list[tuple[str, Expr]]] = {}
         self._squares: dict[Expr, list[tuple[str, Expr]]] = {}
-        self._saturations: dict[Powers, Chain] = {}
+        # The identity for each g(x_I/u), after the one that it rests on.
+        self._saturations: dict[Powers, tuple[Chain, Chain]] = {}
         for name, line in self._lines.items():
             for flow, multiples in line.terms:
                 for y, multiple in multiples.items():
@@ -110,11 +111,15 @@ class ByFlows:
         ratios = self._ratios
         x, over = ratios.product(z), ratios.product(u)
         square, plain = self._square(over, quotient_of(ratios.one, u)), ratios.g(z) - ratios.g(u)
-        self._saturations[y] = chain(
-            ratios.g(y),
-            ("=", plain + (over - ONE) * (over - x) / over),
-            ("=", plain - times(slope, square)),
-            where=ratios.domain,
+        difference = chain(over - x, ("=", times(-slope, over - ONE)))
+        self._saturations[y] = (
+            difference,
+            chain(
+                ratios.g(y),
+                ("=", plain + (over - ONE) * (over - x) / over),
+                ("=", plain - times(slope, square)),
+                where=ratios.domain,
+            ),
         )
         self._terms.setdefault(z, []).append((name, flow))
         self._terms.setdefault(u, []).append((name, -flow))
@@ -143,7 +148,7 @@ class ByFlows:
         while left:
             options = [option for parts in to_cancel if (option := self._weight_from(parts))]
             fallback = left[0], theorem.weights[left[0]] / theorem.weights[first]
-            name, value = min(options, key=lambda option: pencil.length(option[1])) if options else fallback
+            name, value = min(options, key=lambda option: self._awkwardness(option[1])) if options else fallback
             value = pencil.oriented(pencil.tidy(value))
             if not value.names or value in self._weights.values():
                 self._weights[name] = value
@@ -151,6 +156,12 @@ class ByFlows:
                 self._weights[name] = pencil.proof.letter(Role.LYAPUNOV_WEIGHT, name)
                 self._definitions.append(pencil.let(self._weights[name], value))
             left.remove(name)
+
+    def _awkwardness(self, weight: Expr) -> tuple[int, int]:
+        """A difference in a weight needs a reason for its sign, so it counts for more than length does."""
+        _, above, below = split_product(weight)
+        differences = [factor for factor in (*above, *below) if not self._pencil.is_evident(factor)]
+        return len(differences), self._pencil.length(weight)
 
     def _weight_from(self, parts: list[tuple[str, Expr]]) -> tuple[str, Expr] | None:
         """The one weight that is not yet known in the coefficient of a term, if that is to be 0."""
@@ -274,7 +285,7 @@ class ByFlows:
             terms = [_times_terms(flow, {ratios.g(y): n for y, n in own.items()}) for flow, own in line.terms]
             terms += [times(-flow, self._square(ratios.letter(name), y)) for y, flow in line.squares.items()]
             products.append(chain(self._factor(name), ("=", grouped(terms)), where=ratios.domain))
-        x = ratios.definition_of_g.name.args[0]
+        x, first = ratios.definition_of_g.name.args[0], next(iter(self._lines))
         steps: list[Step] = [
             message(
                 "Write {equations} in the ratios, and use {relations} to replace a constant inflow or a rate per head "
@@ -283,6 +294,12 @@ class ByFlows:
                 relations=relations,
             ),
             display(*rates),
+            *self._on_the_squares(),
+            message(
+                "The derivative of {term} is {derivative}, and likewise for the other classes.",
+                term=pencil.at_rest(first) * ratios.g(ratios.unit(symbol(first))),
+                derivative=self._factor(first),
+            ),
             message(
                 "Multiply out the left sides below, and write each product {x} of ratios as {sum}. The constants and "
                 "the logarithms cancel, which leaves",
@@ -291,23 +308,41 @@ class ByFlows:
             ),
             display(*products),
         ]
-        if self._saturations:
-            steps += [message("By the definitions of the ratios,"), display(*self._saturations.values())]
+        for difference, identity in self._saturations.values():
+            steps += [
+                message("By the definitions of the ratios, {difference}. So", difference=difference),
+                display(identity),
+            ]
         return steps
+
+    def _on_the_squares(self) -> list[Step]:
+        rates = [rate(name) for name, line in self._lines.items() if line.squares]
+        if not rates:
+            return []
+        return [
+            message(
+                "In {rates}, equal parts of a gain and of a loss were first set apart at the end, where they will give "
+                "a square.",
+                rates=listing(rates),
+            )
+        ]
 
     def _sum(self, function: Expr, cancelling: list[Expr], result: Expr, signs: list[Chain]) -> list[Step]:
         weighted = grouped(times(self._weights[name], self._factor(name)) for name in self._theorem.weights)
         opening = message("Adding these lines with the weights gives")
-        if cancelling:
+        if cancelling and all(weight == ONE for weight in self._weights.values()):
+            opening = message("When these lines are added, the terms in {terms} cancel:", terms=listing(cancelling))
+        elif cancelling:
             opening = message(
                 "When these lines are added with the weights, the terms in {terms} cancel:", terms=listing(cancelling)
             )
         closing = message(
-            "The weights and the coefficients are positive, since the flows at {point} are.", point=self._pencil.point
+            "The weights and the coefficients are positive, since every class is positive at {point}.",
+            point=self._pencil.point,
         )
         if signs:
             closing = message(
-                "The weights and the coefficients are positive, since the flows at {point} are, and since {signs}.",
+                "The weights and the coefficients are positive, since every class is positive at {point}, and {signs}.",
                 point=self._pencil.point,
                 signs=listing(signs),
             )

@@ -63,7 +63,9 @@ class Working:
         used = derivation.names | {ratios.letter(name).name for name in theorem.weights}
         definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
         return [
-            message("At {point}, {equations} give", point=pencil.point, equations=pencil.equations(needed)),
+            message(
+                "At {point}, it follows from {equations} that", point=pencil.point, equations=pencil.equations(needed)
+            ),
             display(*relations, label=self._relations),
             message(
                 "Let {ratios}, and let {definition}, which is positive except at 1, where it is 0.",
@@ -85,12 +87,16 @@ class Working:
             conclusions.append(separated(map(self._ratios.letter, proportional), " = "))
         is_still = Hypothesis(rate(self._function), "=", ZERO)
         steps: list[Step] = [
-            message("So {rate} only where {conditions}.", rate=is_still, conditions=listing(conclusions))
+            message(
+                "So {rate} only where each of these terms is 0, which needs {conditions}.",
+                rate=is_still,
+                conditions=listing(conclusions),
+            )
         ]
         if set(map(str, distinct)) != set(map(str, conclusions)):
             steps = [
                 message(
-                    "So {rate} only where {conditions}, and hence {conclusions}.",
+                    "So {rate} only where each of these terms is 0, which needs {conditions}, and hence {conclusions}.",
                     rate=is_still,
                     conditions=listing(distinct),
                     conclusions=listing(conclusions),
