@@ -12,12 +12,12 @@ the sum, and so come out as quotients of flows. Two kinds of term are set aside 
     a saturation u = (a + c I)/(a + c I*), by    g(x_I/u) = g(x_I) - g(u) - a/(c I*) (u - 1)^2/u.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
-from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios, product_of, quotient_of
-from wabah.analysis.proofs.pencil import gains_first, times
+from wabah.analysis.proofs.methods.volterra_lyapunov.lines import line_of, square_of, times_terms
+from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios, quotient_of
+from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.steps import Chain, Let, Step, chain, display, grouped, rate
 from wabah.analysis.structure.letters import Role
@@ -30,21 +30,10 @@ from wabah.model.expression import ONE, ZERO, Expr, add, call, names_in, split_p
 _WORTH_OF_A_PLAIN_FLOW = 12
 
 
-@dataclass
-class _Line:
-    """The rate of one class in ratios, and (1 - 1/x) times that."""
-
-    in_ratios: list[Expr] = field(default_factory=list)
-    # Each flow with the multiple of each g(y) that goes with it.
-    terms: list[tuple[Expr, dict[Powers, int]]] = field(default_factory=list)
-    # The flow of each square, by its y/x.
-    squares: dict[Powers, Expr] = field(default_factory=dict)
-
-
 class ByFlows:
     def __init__(self, ratios: Ratios) -> None:
         self._ratios, self._pencil, self._theorem = ratios, ratios.pencil, ratios.theorem
-        self._lines = {name: self._line(name) for name in self._theorem.weights}
+        self._lines = {name: line_of(ratios, name) for name in self._theorem.weights}
         # For each g(y), and for each square, the classes whose lines have it, each with its signed flow.
         self._terms: dict[Powers, list[tuple[str, Expr]]] = {}
         self._squares: dict[Expr, list[tuple[str, Expr]]] = {}
@@ -55,52 +44,11 @@ class ByFlows:
                 for y, multiple in multiples.items():
                     self._add_term(name, y, flow * multiple)
             for y, flow in line.squares.items():
-                self._squares.setdefault(self._square(ratios.letter(name), y), []).append((name, -flow))
+                self._squares.setdefault(square_of(ratios, ratios.letter(name), y), []).append((name, -flow))
         self._weights: dict[str, Expr] = {}
         self._definitions: list[Let] = []
 
-    # The line of each class
-
-    def _line(self, name: str) -> _Line:
-        ratios, line = self._ratios, _Line()
-        x = ratios.unit(symbol(name))
-        flows = self._without_squares(name, line)
-        gains = [y for y, flow in flows.items() if flow.op != "neg"]
-        losses = [y for y in flows if y not in gains]
-        replaced = ratios.one if gains == [ratios.one] else x if losses == [x] else None
-        for y, flow in flows.items():
-            if replaced is None:
-                line.in_ratios.append(times(flow, ratios.product(y)))
-                line.terms.append((flow, _multiples(ratios.one, [y], [quotient_of(y, x)])))
-            elif y != replaced:
-                first, second = (replaced, y) if y in losses else (y, replaced)
-                size = -flow if y in losses else flow
-                line.in_ratios.append(times(size, ratios.product(first) - ratios.product(second)))
-                plus, minus = [first, quotient_of(second, x)], [second, quotient_of(first, x)]
-                line.terms.append((size, _multiples(ratios.one, plus, minus)))
-        for y, flow in line.squares.items():
-            line.in_ratios.append(times(flow, ratios.product(product_of(y, x)), ONE - ratios.letter(name)))
-        return line
-
-    def _without_squares(self, name: str, line: _Line) -> dict[Powers, Expr]:
-        """The flows of a class, once T y (1 - x) is taken out wherever it gains by y and loses by x y. The T is the
-        smaller of those two flows. That is done only if the certificate too needs squares."""
-        pencil, ratios = self._pencil, self._ratios
-        flows, x = dict(ratios.flows[name]), ratios.unit(symbol(name))
-        for y, gain in ratios.flows[name].items():
-            xy = product_of(y, x)
-            is_from_others = y != ratios.one and not y[x.index(1)]
-            if not (self._theorem.square_terms and is_from_others and xy in flows):
-                continue
-            loss = -flows[xy]
-            if pencil.holds(gain, ">") and pencil.holds(loss, ">"):
-                smaller = gain if pencil.holds(gain, "<=", loss) else loss
-                line.squares[quotient_of(y, x)] = smaller
-                flows[y], flows[xy] = gain - smaller, smaller - loss
-        return {y: pencil.oriented(own) for y, flow in flows.items() if (own := pencil.tidy(flow)) != ZERO}
-
-    def _square(self, x: Expr, per_head: Powers) -> Expr:
-        return self._ratios.product(per_head) * (x - ONE) ** 2
+    # The terms of the sum
 
     def _add_term(self, name: str, y: Powers, flow: Expr) -> None:
         saturation = self._saturation(y) if flow.op != "neg" else None
@@ -110,7 +58,7 @@ class ByFlows:
         z, u, slope = saturation
         ratios = self._ratios
         x, over = ratios.product(z), ratios.product(u)
-        square, plain = self._square(over, quotient_of(ratios.one, u)), ratios.g(z) - ratios.g(u)
+        square, plain = square_of(ratios, over, quotient_of(ratios.one, u)), ratios.g(z) - ratios.g(u)
         difference = chain(over - x, ("=", times(-slope, over - ONE)))
         self._saturations[y] = (
             difference,
@@ -282,8 +230,8 @@ class ByFlows:
         rates, products = [], []
         for name, line in self._lines.items():
             rates.append(chain(rate(name), ("=", grouped(line.in_ratios))))
-            terms = [_times_terms(flow, {ratios.g(y): n for y, n in own.items()}) for flow, own in line.terms]
-            terms += [times(-flow, self._square(ratios.letter(name), y)) for y, flow in line.squares.items()]
+            terms = [times_terms(flow, {ratios.g(y): n for y, n in own.items()}) for flow, own in line.terms]
+            terms += [times(-flow, square_of(ratios, ratios.letter(name), y)) for y, flow in line.squares.items()]
             products.append(chain(self._factor(name), ("=", grouped(terms)), where=ratios.domain))
         x, first = ratios.definition_of_g.name.args[0], next(iter(self._lines))
         steps: list[Step] = [
@@ -354,15 +302,3 @@ def _as_g(ratios: Ratios) -> Expr:
     """g(x) + 1 + log(x)."""
     g = ratios.definition_of_g.name
     return g + ONE + call("log", g.args[0])
-
-
-def _multiples(one: Powers, plus: list[Powers], minus: list[Powers]) -> dict[Powers, int]:
-    """Of each g(y) in a sum of some less a sum of others. g(1) is 0."""
-    counts = {y: plus.count(y) - minus.count(y) for y in (*plus, *minus) if y != one}
-    return {y: count for y, count in counts.items() if count}
-
-
-def _times_terms(flow: Expr, multiples: Mapping[Expr, int]) -> Expr:
-    if all(count < 0 for count in multiples.values()):
-        return times(-flow, add(term * -count for term, count in multiples.items()))
-    return times(flow, gains_first(term * count for term, count in multiples.items()))

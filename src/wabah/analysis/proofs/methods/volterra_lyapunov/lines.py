@@ -1,0 +1,78 @@
+"""The line of one class in the rate of a Volterra function: its rate in ratios, and (1 - 1/x) times that in terms g(y)
+and squares. `by_flows` gives the identities."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios, product_of, quotient_of
+from wabah.analysis.proofs.pencil import gains_first, times
+from wabah.checker.theorems.volterra_lyapunov import Powers
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+
+
+@dataclass
+class Line:
+    """The rate of one class in ratios, and (1 - 1/x) times that."""
+
+    in_ratios: list[Expr] = field(default_factory=list)
+    # Each flow with the multiple of each g(y) that goes with it.
+    terms: list[tuple[Expr, dict[Powers, int]]] = field(default_factory=list)
+    # The flow of each square, by its y/x.
+    squares: dict[Powers, Expr] = field(default_factory=dict)
+
+
+def line_of(ratios: Ratios, name: str) -> Line:
+    """The flow that is replaced is a constant that is the only gain, or else a rate per head that is the only loss."""
+    line = Line()
+    x = ratios.unit(symbol(name))
+    flows = _without_squares(ratios, name, line)
+    gains = [y for y, flow in flows.items() if flow.op != "neg"]
+    losses = [y for y in flows if y not in gains]
+    replaced = ratios.one if gains == [ratios.one] else x if losses == [x] else None
+    for y, flow in flows.items():
+        if replaced is None:
+            line.in_ratios.append(times(flow, ratios.product(y)))
+            line.terms.append((flow, _multiples(ratios.one, [y], [quotient_of(y, x)])))
+        elif y != replaced:
+            first, second = (replaced, y) if y in losses else (y, replaced)
+            size = -flow if y in losses else flow
+            line.in_ratios.append(times(size, ratios.product(first) - ratios.product(second)))
+            plus, minus = [first, quotient_of(second, x)], [second, quotient_of(first, x)]
+            line.terms.append((size, _multiples(ratios.one, plus, minus)))
+    for y, flow in line.squares.items():
+        line.in_ratios.append(times(flow, ratios.product(product_of(y, x)), ONE - ratios.letter(name)))
+    return line
+
+
+def _without_squares(ratios: Ratios, name: str, line: Line) -> dict[Powers, Expr]:
+    """The flows of a class, once T y (1 - x) is taken out wherever it gains by y and loses by x y. The T is the
+    smaller of those two flows. That is done only if the certificate too needs squares."""
+    pencil = ratios.pencil
+    flows, x = dict(ratios.flows[name]), ratios.unit(symbol(name))
+    for y, gain in ratios.flows[name].items():
+        xy = product_of(y, x)
+        is_from_others = y != ratios.one and not y[x.index(1)]
+        if not (ratios.theorem.square_terms and is_from_others and xy in flows):
+            continue
+        loss = -flows[xy]
+        if pencil.holds(gain, ">") and pencil.holds(loss, ">"):
+            smaller = gain if pencil.holds(gain, "<=", loss) else loss
+            line.squares[quotient_of(y, x)] = smaller
+            flows[y], flows[xy] = gain - smaller, smaller - loss
+    return {y: pencil.oriented(own) for y, flow in flows.items() if (own := pencil.tidy(flow)) != ZERO}
+
+
+def square_of(ratios: Ratios, x: Expr, per_head: Powers) -> Expr:
+    return ratios.product(per_head) * (x - ONE) ** 2
+
+
+def _multiples(one: Powers, plus: list[Powers], minus: list[Powers]) -> dict[Powers, int]:
+    """Of each g(y) in a sum of some less a sum of others. g(1) is 0."""
+    counts = {y: plus.count(y) - minus.count(y) for y in (*plus, *minus) if y != one}
+    return {y: count for y, count in counts.items() if count}
+
+
+def times_terms(flow: Expr, multiples: Mapping[Expr, int]) -> Expr:
+    if all(count < 0 for count in multiples.values()):
+        return times(-flow, add(term * -count for term, count in multiples.items()))
+    return times(flow, gains_first(term * count for term, count in multiples.items()))
