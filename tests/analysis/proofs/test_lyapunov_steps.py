@@ -83,7 +83,7 @@ def case(name, *more):
             "seis",
             ABOVE,
             [
-                "beta*S_star*I_star - (b + c)*E_star = 0",
+                "0 = beta*S_star*I_star - (b + c)*E_star",
                 "E' = beta*S_star*I_star*(x_S*x_I - x_E)",
                 "beta*S_star - d = b*d/c + b*e/c + e > 0",
                 "stable by Lyapunov's theorem",

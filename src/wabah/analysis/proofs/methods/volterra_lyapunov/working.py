@@ -58,7 +58,7 @@ class Working:
         pencil, ratios, theorem = self._pencil, self._ratios, self._theorem
         needed = {*theorem.weights, *(name for group in theorem.quadratic_weights for name in group)}
         relations = [
-            chain(pencil.starred(pencil.reduced(name)), ("=", ZERO)) for name in ratios.classes if name in needed
+            chain(ZERO, ("=", pencil.starred(pencil.reduced(name)))) for name in ratios.classes if name in needed
         ]
         used = derivation.names | {ratios.letter(name).name for name in theorem.weights}
         definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
