@@ -39,6 +39,13 @@ class Evident:
     brackets: tuple[Expr, ...] = ()
 
     @property
+    def terms(self) -> Sequence[Expr]:
+        """Each is non-negative, so a bracket stays whole."""
+        if self.form.op == "add" and all(term.op != "neg" for term in self.form.args):
+            return self.form.args
+        return [] if self.form == ZERO else [self.form]
+
+    @property
     def where(self) -> Where:
         return Where([Hypothesis(bracket, ">=", ZERO) for bracket in self.brackets])
 
@@ -101,11 +108,8 @@ def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:
 
 def with_slack(bound: Expr, slack: Evident, is_less: bool) -> Expr:
     """The bound less, or plus, each term of the slack. A term that would be added and taken away is left out."""
-    is_one_term = slack.form.op != "add" or slack.form in slack.brackets or any(t.op == "neg" for t in slack.form.args)
     terms = summands(bound)
-    if slack.form == ZERO:
-        return bound
-    for part in [slack.form] if is_one_term else slack.form.args:
+    for part in slack.terms:
         term = Expr("neg", (part,)) if is_less else part
         opposite = next((own for own in terms if canonical(own) == canonical(-term)), None)
         if opposite is None:
@@ -180,6 +184,16 @@ def constants_first(proof: Proof, root: Expr) -> Expr:
         return Expr("mul", tuple(transform(factor, ordered, fold=False) for factor in sorted(node.args, key=rank)))
 
     return transform(root, ordered, fold=False)
+
+
+def multiplied_out(proof: Proof, node: Expr) -> Expr:
+    """As a sum of monomials, each over the one denominator. If that takes too long, as it is."""
+    with suppress(OverBudget, ZeroDivisionError):
+        algebra = _field(proof, node)
+        quotient = algebra(node)
+        below = algebra.written_out(quotient.below)
+        return add(term / below for term in summands(algebra.written_out(quotient.above)))
+    return node
 
 
 def _field(proof: Proof, node: Expr) -> Field:

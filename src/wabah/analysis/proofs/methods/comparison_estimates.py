@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import Evident, evident_form
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import Evident, collected, evident_form, multiplied_out
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.steps import grouped
 from wabah.analysis.proofs.totals import initial_values, names_of_totals
@@ -18,7 +19,9 @@ from wabah.analysis.structure.letters import Role
 from wabah.checker.setting import SCALE
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, ZERO, Expr, symbol
+from wabah.model.expression import ONE, ZERO, Expr, summands, symbol
+
+_MOST_TERMS_SET_APART = 8
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,8 @@ class Estimates:
             highest = {bound.total - past: bound.total - past for past in self._setting.earlier([bound.total])}
         else:
             excess, past_it, highest = -excess, limit - name, {}
-        slack = (
-            self._in_two_parts(bound, excess, known)
-            or evident_form(self._proof, excess, known)
-            or evident_form(self._proof, excess, known | {-bound.room(scale): past_it} | highest)
-        )
+        beyond = known | {-bound.room(scale): past_it} | highest
+        slack = self._slack(bound, excess, known) or self._slack(bound, excess, beyond)
         if slack is None:
             return None
         # The brackets are printed already, and in them the name of a total is not that of its initial value.
@@ -93,18 +93,37 @@ class Estimates:
                     rooms[fact.value] = top - total, Hypothesis(name, "<=", top)
         return rooms
 
-    def _in_two_parts(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
-        """With crowding, the slack is a square in the total, and a part that is linear in the classes."""
-        first = bound.classes[0]
-        curvature = self._proof.prover.simplified(derivative(derivative(excess, first), first))
-        if curvature == ZERO or not self._setting.is_constant(curvature):
-            return None
-        parts = [
-            substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total}) for name in bound.classes
-        ]
-        for in_the_total in [*(parts if len(parts) > 1 else []), curvature / 2 * bound.total**2]:
+    def _slack(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """The shortest form found. One witness for a whole that is not linear is often far longer than its parts."""
+        forms = [evident_form(self._proof, excess, known)]
+        slopes = (derivative(excess, name) for name in self._setting.classes)
+        if not all(self._setting.is_constant(self._proof.prover.simplified(slope)) for slope in slopes):
+            forms += [self._with_a_square(bound, excess, known), self._term_by_term(excess, known)]
+        return min(filter(None, forms), key=lambda evident: length(evident.form), default=None)
+
+    def _with_a_square(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """With crowding, the slack is a square in the total, and the further losses of some of its classes."""
+        for name in bound.classes if len(bound.classes) > 1 else ():
+            in_the_total = substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total})
             rest = evident_form(self._proof, excess - in_the_total, known)
             if rest and (square := evident_form(self._proof, in_the_total, known)):
-                form = grouped([square.form, *(rest.form.args if rest.form.op == "add" else [rest.form])])
-                return Evident(form, (*square.hypotheses, *rest.hypotheses), (*square.brackets, *rest.brackets))
+                return _sum_of([square, rest])
         return None
+
+    def _term_by_term(self, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """Each term in the classes that is non-negative is set apart, if what is left stays non-negative."""
+        proof, apart, rest = self._proof, [], None
+        terms = [proof.prover.in_setting(term) for term in summands(collected(proof, multiplied_out(proof, excess)))]
+        varying = [term for term in terms if not term.names.isdisjoint(self._setting.classes)]
+        for term in sorted(varying, key=lambda term: -term.size)[:_MOST_TERMS_SET_APART]:
+            own = evident_form(proof, term, {})
+            if own and (left := evident_form(proof, excess - term, known)):
+                excess, rest = excess - term, left
+                apart.append(own)
+        return rest and _sum_of([rest, *apart])
+
+
+def _sum_of(parts: Sequence[Evident]) -> Evident:
+    terms = [term for part in parts for term in part.terms]
+    hypotheses = tuple(hypothesis for part in parts for hypothesis in part.hypotheses)
+    return Evident(grouped(terms), hypotheses, tuple(bracket for part in parts for bracket in part.brackets))
