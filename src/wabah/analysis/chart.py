@@ -13,10 +13,11 @@ from typing import Literal
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
+from wabah.algebra.signs import Sign
 from wabah.analysis.structure.flows import Flow, Term
 from wabah.analysis.structure.system import System
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import ZERO, Expr, add, invert, multiply, symbol
+from wabah.model.expression import ZERO, Expr, add, invert, multiply, summands, symbol
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def _matching_outflow(system: System, inflow: Term) -> Term | None:
 
 
 def _arrow_into(system: System, source: str | None, target: str, inflows: list[Term]) -> Arrow:
-    rate = add(system.flows.as_written(inflows))
+    rate = _as_grouped(system, target, add(system.flows.as_written(inflows)))
     others = [state for state in system.model.states if state not in (source, target)]
     needed = [state for state in others if any(state in inflow.needs for inflow in inflows)]
     if source is not None:
@@ -92,6 +93,16 @@ def _arrow_into(system: System, source: str | None, target: str, inflows: list[T
     if len(needed) == 1:
         return Arrow(needed[0], target, rate, "makes")
     return Arrow(None, target, rate)
+
+
+def _as_grouped(system: System, state: str, rate: Expr) -> Expr:
+    """The term of the equation that a sum came from, if there is one: beta*S*(I + A) for beta*S*I + beta*S*A."""
+    if rate.op != "add":
+        return rate
+    for term in summands(system.model.equations[state]):
+        if term.names == rate.names and system.plain_signs.of(term - rate) == Sign.ZERO:
+            return term
+    return rate
 
 
 def _arrows_with_outside(
