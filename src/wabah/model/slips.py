@@ -40,4 +40,4 @@ def unset_initial_values(model: Model) -> list[str]:
         len(unset),
         names=listing(unset),
     )
-    return [warning]
+    return [advised("", warning)]  # a chapter lists these zeros with the other initial values

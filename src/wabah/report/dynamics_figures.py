@@ -105,7 +105,7 @@ def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool, give
         if given is not None:
             legend[say(message("given value"))] = panel.axvline(abscissa([given])[0], color="0.4", linewidth=0.8)
         panel.set(xlabel="$R_0$" if against_r0 else label(span.name), ylabel=label(name))
-        panel.ticklabel_format(useOffset=False, scilimits=(-3, 5))
+        panel.ticklabel_format(useOffset=False, scilimits=(-3, 5), useMathText=True)
         if _needs_log_scale(span) and not against_r0:
             panel.set_xscale("log")
         _limit_height(panel, diagram, index)

@@ -23,6 +23,7 @@ from wabah.formats.files import figure_format, write_bytes
 from wabah.messages import decimal_comma, message, say
 from wabah.model.model import Model
 from wabah.model.printing import name_latex
+from wabah.report.sections.parameters import unit_of_time
 from wabah.simulation.run import Run
 
 # Okabe and Ito's colours, each with a dash of its own so that lines stay apart in grey.
@@ -79,7 +80,7 @@ def _column_count(panel_count: int) -> int:
         return 1
     if panel_count in (2, 4):
         return 2
-    return 3 if panel_count <= 15 else 4
+    return 4 if panel_count in (7, 8) or panel_count > 9 else 3
 
 
 def rows_to_draw(run: Run) -> slice:
@@ -89,7 +90,7 @@ def rows_to_draw(run: Run) -> slice:
 
 def time_label(model: Model) -> str:
     if model.time and model.time.unit:
-        return say(message("time ({unit})", unit=plain(model.time.unit)))
+        return say(message("time ({unit})", unit=plain(say(unit_of_time(model.time.unit)))))
     return say(message("time"))
 
 
@@ -109,7 +110,7 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
             if goes_negative:
                 panel.axhline(0, color="0.3", linewidth=0.7)
         panel.set_title(label(name), y=1)
-        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
+        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5), useMathText=True)
     figure.supxlabel(time_label(first.model), fontsize="medium")
     if is_cut_short:
         title = message("The first {shown} of {count} classes", shown=len(names), count=len(first.series))

@@ -167,6 +167,7 @@ class _Drawing:
     def __init__(self, system: System) -> None:
         self._system = system
         self._flows = arrows(system)
+        self._populations = system.flows.populations(system.model.states)
         centres = _centres(system.model.states, self._flows)
         self._boxes = {state: _box(state, centre) for state, centre in centres.items()}
         # What is on the page so far: the boxes and the labels, and the points of the arrows.
@@ -261,11 +262,12 @@ class _Drawing:
         return best
 
     def _draw_drivers(self, flow: Arrow, curve: Array) -> None:
-        """A dashed arrow to a flow of infection from each class in another row that drives it, such as a vector."""
+        """A dashed arrow to a flow of infection from each class of another population that drives it."""
         middle = curve[len(curve) // 2]
         for driver in flow.drivers:
             start = self._boxes[driver].centre
-            if abs(start[1] - middle[1]) > 1:
+            is_of_the_same_population = any(driver in own and flow.source in own for own in self._populations)
+            if not is_of_the_same_population:
                 candidates = [self._curve(start, middle, bend, [driver]) for bend in (0, 0.3, -0.3)]
                 self._draw_arrow(min(candidates, key=self._crowding), dashed=True, grey="0.55")
 

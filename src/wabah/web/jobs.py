@@ -28,6 +28,7 @@ from wabah.report.data import plain
 from wabah.report.document import Block, Document, Points, Section, variable
 from wabah.report.flow_diagram import flow_blocks
 from wabah.report.sections.model import model_blocks, names_of, title_of
+from wabah.report.sections.parameters import unit_of_time
 from wabah.report.writers.files import report_files
 from wabah.report.writers.html import as_html, line_html
 from wabah.simulation.problem import Settings
@@ -112,7 +113,7 @@ def quick(request: Data) -> dict[str, Any]:
 
     names = {*result["series"], *(name for _, _, totals in result["equilibria"] for name in totals)}
     result["labels"] = {name: line_html(variable(name)) for name in names}
-    result["unit"] = model.time.unit if model.time else ""
+    result["unit"] = say(unit_of_time(model.time.unit)) if model.time else ""
     result["notes"] = list(map(say, notes))
     return dict(plain(result))
 

@@ -38,6 +38,7 @@ class Role(Enum):
     HURWITZ_DETERMINANT = "Delta H"
     FORCE_COEFFICIENT = "A B C"
     RATIO_OF_CLASSES = "r n m"
+    COEFFICIENT_IN_NUMBERS = "p q m"
     FLOW = "phi Phi y"
     HURWITZ_MATRIX = "H M"
     TRACE = "T Y"

@@ -97,7 +97,7 @@ class IndexedModel(Model):
             rules = groups.given.get(initial_name(family), ())
             if not any(len(rule.left.indices) == len(rule.left.subscripts) for rule in rules):
                 names.append(initial_name(groups.general(family)))
-        return [message("Where no line gives {names}, it is taken as 0.", names=listing(names, "or"))] if names else []
+        return [message("Where {names} is not given, it is taken as 0.", names=listing(names, "or"))] if names else []
 
     def regrouped(self, groups: Grouped) -> "IndexedModel":
         """With these groups, and `given` brought up to date from them."""

@@ -5,20 +5,22 @@ It says nothing that the sections before it have not shown, and refers to them f
 
 from collections.abc import Sequence
 
-from wabah.analysis.chart import arrows
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.methods import Subject
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.questions.reproduction import ROUNDING
 from wabah.analysis.references import THE_FORMULA_FOR_R0, theorem_on
-from wabah.messages import Message, counted, listing, message, sentences
+from wabah.analysis.statements.theorems import theorem_statement
+from wabah.messages import Message, listing, message, sentences
+from wabah.report.chapter.levers import changes_to_the_threshold
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.sensitivity import most_sensitive
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Paragraph, equal, figure, notation, variable
+from wabah.report.sections.hypotheses import all_of
 
-_MOST_LEVERS = 3
 _MOST_LEVELS = 2
+_LONGEST_REGION = 70
 
 
 def conclusion_part(writing: Writing, parts: Sequence[Part]) -> Part:
@@ -100,7 +102,11 @@ def _long_run(writing: Writing) -> list[Message]:
     if proofs.verdict(Subject.DISEASE_FREE_GLOBAL).verdict == "proved":
         theorem = theorem_on(Subject.DISEASE_FREE_GLOBAL)
         return [
-            message("By {theorem} the disease dies out, from every start that the theorem covers.", theorem=theorem)
+            message(
+                "By {theorem} the disease dies out {starts}.",
+                theorem=theorem,
+                starts=_starts(writing, Subject.DISEASE_FREE_GLOBAL),
+            )
         ]
 
     lasting = [
@@ -110,15 +116,15 @@ def _long_run(writing: Writing) -> list[Message]:
     ]
     if len(lasting) == 1 and proofs.verdict(Subject.ENDEMIC_GLOBAL).verdict == "proved":
         words = message(
-            "By {theorem} the disease persists: from every start that the theorem covers, the population settles at "
-            "{equilibrium}, with {levels}.",
+            "By {theorem} the disease persists: {starts}, the population settles at {equilibrium}, with {levels}.",
             theorem=theorem_on(Subject.ENDEMIC_GLOBAL),
+            starts=_starts(writing, Subject.ENDEMIC_GLOBAL),
             equilibrium=writing.called(lasting[0]),
             levels=_levels(writing, lasting[0]),
         )
         return [words]
 
-    words_by_local_stability = [
+    locally = [
         message(
             "The disease can persist at {equilibrium}, with {levels}, which attracts the solutions that start near it.",
             equilibrium=writing.called(found),
@@ -128,25 +134,37 @@ def _long_run(writing: Writing) -> list[Message]:
     ]
     free = writing.disease_free
     if free and free.stability.stable and lasting:
-        words_by_local_stability.append(
+        locally.append(
             message(
                 "The disease-free equilibrium is stable too, so the outcome depends on the size of the outbreak at the "
                 "start."
             )
         )
     elif free and free.stability.stable:
-        words_by_local_stability.append(
-            message("The disease-free equilibrium is locally stable, so a small outbreak dies out.")
-        )
+        locally.append(message("The disease-free equilibrium is locally stable, so a small outbreak dies out."))
     elif not lasting and any(found.kind == "endemic" for found in analysis.equilibria):
         endemic = [found for found in analysis.equilibria if found.kind == "endemic"]
         if all(found.stability.stable is False for found in endemic):
-            words_by_local_stability.append(
+            locally.append(
                 message(
                     "No endemic equilibrium that was found is stable, so the disease does not settle at any of them."
                 )
             )
-    return words_by_local_stability
+    return locally
+
+
+def _starts(writing: Writing, subject: Subject) -> Message:
+    """Those of which the theorem on this subject speaks."""
+    proofs = writing.analysis.proofs
+    proof = proofs.verdict(subject).proof
+    assert proof
+    region = theorem_statement(proofs, subject, proof).region
+    if not region:
+        return message("from every non-negative start")
+    conditions = all_of(region)
+    if len(conditions) > _LONGEST_REGION:
+        return message("from every start that the theorem allows")
+    return message("from every start with {conditions}", conditions=conditions)
 
 
 def _levels(writing: Writing, found: Equilibrium) -> Message:
@@ -163,15 +181,16 @@ def _sensitivity(writing: Writing) -> list[Message]:
         return []
     size = abs(leading[0][1])
     parameters = listing(writing.with_description(name) for name, _ in leading)
-    words = counted(
-        "{r0} is most sensitive to {parameters}: a change of 1% in it changes {r0} by about {size:.3g}%.",
-        "{r0} is most sensitive to {parameters}: a change of 1% in each of these changes {r0} by about {size:.3g}%.",
-        len(leading),
-        r0=writing.r0,
-        parameters=parameters,
-        size=size,
-    )
-    return [words]
+    words = [message("{r0} is most sensitive to {parameters}.", r0=writing.r0, parameters=parameters)]
+    if raising := listing([variable(name) for name, value in leading if value > 0], "or"):
+        words.append(
+            message("A rise of 1% in {parameters} raises it by about {size:.3g}%.", parameters=raising, size=size)
+        )
+    if lowering := listing([variable(name) for name, value in leading if value < 0], "or"):
+        words.append(
+            message("A rise of 1% in {parameters} lowers it by about {size:.3g}%.", parameters=lowering, size=size)
+        )
+    return words
 
 
 def _what_would_end_it(writing: Writing) -> list[Message]:
@@ -179,7 +198,7 @@ def _what_would_end_it(writing: Writing) -> list[Message]:
     if r0.value is None or r0.obstacle or not analysis.is_at_rest:
         return []
     words = []
-    changes = listing([change for name in _levers(writing) if (change := _change(writing, name))][:_MOST_LEVERS], "or")
+    changes = listing(changes_to_the_threshold(writing), "or")
     if changes and r0.value > 1:
         words.append(
             message("{r0} would come down to 1 if {changes}, with all else unchanged.", r0=writing.r0, changes=changes)
@@ -189,34 +208,6 @@ def _what_would_end_it(writing: Writing) -> list[Message]:
             message("{r0} would rise to 1 if {changes}, with all else unchanged.", r0=writing.r0, changes=changes)
         )
     return [*words, *_below_the_threshold(writing)]
-
-
-def _levers(writing: Writing) -> list[str]:
-    """The parameter of transmission, and then others that a campaign could change. Births and deaths are not among
-    those, and nor is a share that the formula for R0 needs to keep within bounds."""
-    analysis, r0 = writing.analysis, writing.analysis.reproduction
-    first = [analysis.threshold.parameter] if analysis.threshold else []
-    if not analysis.is_exact:
-        return first
-    model = writing.system.model
-    with_the_outside = [flow.rate for flow in arrows(writing.system) if flow.source is None or flow.target is None]
-    excluded = {name for rate in with_the_outside for name in model.expand(rate).names}
-    for hypothesis in r0.premises.hypotheses if r0.premises else ():
-        excluded |= model.expand(hypothesis.excess).names
-    others = [name for name in r0.thresholds if name not in excluded and name in model.values and r0.thresholds[name]]
-    others.sort(key=lambda name: -abs(r0.elasticities.get(name) or 0))
-    return list(dict.fromkeys([*first, *others]))
-
-
-def _change(writing: Writing, name: str) -> Message | None:
-    given = writing.analysis.model.values.get(name)
-    thresholds = writing.analysis.reproduction.thresholds.get(name, ())
-    if not given or len(thresholds) != 1:
-        return None
-    parameter, before, after = writing.with_description(name), figure(given, 4), figure(thresholds[0], 4)
-    if thresholds[0] < given:
-        return message("{parameter} fell from {before} to {after}", parameter=parameter, before=before, after=after)
-    return message("{parameter} rose from {before} to {after}", parameter=parameter, before=before, after=after)
 
 
 def _below_the_threshold(writing: Writing) -> list[Message]:
@@ -237,8 +228,15 @@ def _below_the_threshold(writing: Writing) -> list[Message]:
         return []
     proof = analysis.proofs.verdict(Subject.DISEASE_FREE_GLOBAL).proof
     if proof and proof.general:
-        theorem = theorem_on(Subject.DISEASE_FREE_GLOBAL)
-        return [message("Once the hypotheses of {theorem} hold, the disease dies out.", theorem=theorem)]
+        statement = theorem_statement(analysis.proofs, Subject.DISEASE_FREE_GLOBAL, proof)
+        if statement.is_general and statement.hypotheses:
+            words_of_theorem = message(
+                "By {theorem}, if {conditions} the disease dies out {starts}.",
+                theorem=theorem_on(Subject.DISEASE_FREE_GLOBAL),
+                conditions=all_of(statement.hypotheses),
+                starts=_starts(writing, Subject.DISEASE_FREE_GLOBAL),
+            )
+            return [words_of_theorem]
     if all(found.kind == "disease-free" for found in analysis.equilibria):
         return []
     return [message("Whether {below} would also end a large outbreak is not proved here.", below=below)]

@@ -82,8 +82,8 @@ def conditions_in_numbers(writing: Writing, found: Equilibrium) -> list[Block]:
     degree = len(criterion.coefficients) - 1
     if not 1 < degree <= _HIGHEST_DEGREE_IN_THE_BODY:
         return []
-    names = _coefficient_names(writing, degree)
-    minors = [writing.letter(Role.HURWITZ_DETERMINANT, k) for k in range(2, degree)]
+    names = [symbol(writing.notation.letter(Role.COEFFICIENT_IN_NUMBERS, k)) for k in range(1, degree + 1)]
+    minors = [_minor_at(writing, found, k) for k in range(2, degree)]
     values = listing(
         equal(formula(name), figure(value, 5)) for name, value in zip(names, criterion.coefficients[1:], strict=True)
     )
@@ -153,26 +153,30 @@ def _routh_table(writing: Writing, found: Equilibrium, criterion: Criterion) -> 
 
     table = Reference(f"routh {writing.number_of(found)}", message("the Routh table"))
     minors = listing(
-        equal(writing.letter(Role.HURWITZ_DETERMINANT, k), figure(value))
-        for k, value in enumerate(criterion.hurwitz_determinants, 1)
+        equal(_minor_at(writing, found, k), figure(value)) for k, value in enumerate(criterion.hurwitz_determinants, 1)
     )
-    matrix: list[Block] = []
-    if _has_room_for(writing, criterion.hurwitz_matrix):
-        matrix.append(Paragraph(message("The Hurwitz matrix of this polynomial is")))
-        matrix.append(Matrix(writing.letter(Role.HURWITZ_MATRIX), _figures(criterion.hurwitz_matrix), "."))
-        words = message("Its leading minors are {minors}.", minors=minors)
+    count = _sign_changes(found, criterion.sign_changes, table)
+    if writing.is_chapter:  # the Hurwitz determinants would only say the same again
+        blocks: list[Block] = [Paragraph(count)]
     else:
-        words = message("Its Hurwitz determinants are {minors}.", minors=minors)
+        blocks = [
+            Paragraph(message("The Hurwitz matrix of this polynomial is")),
+            Matrix(writing.letter(Role.HURWITZ_MATRIX), _figures(criterion.hurwitz_matrix), "."),
+            Paragraph(sentences(message("Its leading minors are {minors}.", minors=minors), count)),
+        ]
     return [
-        *matrix,
-        Paragraph(sentences(words, _sign_changes(criterion.sign_changes, table))),
+        *blocks,
         Table([], rows, message("The Routh table at {name}.", name=writing.name_of(found)), table.label),
     ]
 
 
-def _sign_changes(changes: int | None, table: Reference) -> Message:
+def _sign_changes(found: Equilibrium, changes: int | None, table: Reference) -> Message:
     if changes is None:
         return message("{table} stops at a pivot too close to zero for its sign to be certain.", table=table)
+    if changes == 0 and found.stability.stable:
+        return message(
+            "The first column of {table} is positive, so every eigenvalue has a negative real part.", table=table
+        )
     if changes == 0:
         return message(
             "The first column of {table} never changes sign, so no eigenvalue has a positive real part.", table=table
@@ -183,6 +187,12 @@ def _sign_changes(changes: int | None, table: Reference) -> Message:
         changes,
         table=table,
     )
+
+
+def _minor_at(writing: Writing, found: Equilibrium, order: int) -> Math:
+    """A Hurwitz determinant of the whole characteristic polynomial."""
+    minor, point = writing.letter(Role.HURWITZ_DETERMINANT, order), writing.name_of(found)
+    return notation(f"{minor.text}({point.text})", f"{minor.latex}({point.latex})")
 
 
 def _jacobian_at(writing: Writing, found: Equilibrium) -> Math:

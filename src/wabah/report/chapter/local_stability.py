@@ -160,7 +160,8 @@ def _has_a_theorem_by_hurwitz(writing: Writing, found: Equilibrium) -> bool:
 def _working(writing: Writing, found: Equilibrium) -> list[Block]:
     blocks: list[Block] = []
     is_in_the_body = found.stability.premises is not None or _has_a_theorem_by_hurwitz(writing, found)
-    if not is_in_the_body:
+    # With no theorem or verdict that rests on them, a chapter has no use for the coefficients in symbols.
+    if not is_in_the_body and (not writing.is_chapter or not _theorems_on(writing, found)):
         blocks += in_symbols(writing, found, in_appendix=True)
     if found.stability.jacobian and len(found.stability.jacobian) <= LARGEST_MATRIX:
         blocks += in_numbers(writing, found)

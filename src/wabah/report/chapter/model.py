@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 
 from wabah.analysis.chart import Arrow, arrows
-from wabah.analysis.references import THE_NUMBERS, THE_PARAMETERS
+from wabah.analysis.references import THE_DEFINITIONS, THE_NUMBERS, THE_PARAMETERS
 from wabah.analysis.result import Analysis
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.messages import Message, Reference, counted, listing, message, sentences, without_advice
-from wabah.model.model import Model
+from wabah.model.expression import ZERO
+from wabah.model.model import Model, initial_name
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Equations, Paragraph, Section, equal, formula, rate_of, variable
 from wabah.report.sections.model import definition_blocks, history, initial_values, model_blocks, numbered_equations
-from wabah.report.sections.parameters import parameter_table
+from wabah.report.sections.parameters import parameter_table, unit_of_time
 
 _MOST_CLASSES_NAMED = 24
 _MOST_FLOWS_IN_WORDS = 48
@@ -64,9 +65,20 @@ def _in_words(writing: Writing, system: System) -> list[Block]:
         len(states),
         classes=listing(map(writing.with_description, states)),
     )
-    words = [opening, _which_are_infected(system.infected)]
+    words = [opening, _which_are_infected(system.infected), _which_transmit(writing)]
     if len(flows) <= _MOST_FLOWS_IN_WORDS and all(len(str(flow.rate)) <= _LONGEST_RATE_IN_WORDS for flow in flows):
         words += _flows_in_words(system, flows)
+        if defined := [name for name in system.model.definitions if any(name in flow.rate.names for flow in flows)]:
+            names = listing(map(variable, defined))
+            words.append(
+                counted(
+                    "Here {names} is as in {definitions}.",
+                    "Here {names} are as in {definitions}.",
+                    len(defined),
+                    names=names,
+                    definitions=THE_DEFINITIONS,
+                )
+            )
     words.append(message("{figure} shows the flows between the classes.", figure=THE_DIAGRAM))
     return [Paragraph(sentences(*words)), *flow_blocks(system, of_one_group=False)]
 
@@ -77,6 +89,21 @@ def _which_are_infected(infected: Sequence[str]) -> Message | None:
     classes = listing(map(variable, infected))
     return counted(
         "The infected class is {classes}.", "The infected classes are {classes}.", len(infected), classes=classes
+    )
+
+
+def _which_transmit(writing: Writing) -> Message | None:
+    """Nothing if they all do."""
+    linear = writing.analysis.reproduction.linear
+    if not linear or not linear.routes:
+        return None
+    infecting = [
+        name for column, name in enumerate(linear.classes) if any(own.column == column for own in linear.routes)
+    ]
+    if len(infecting) == len(linear.classes):
+        return None
+    return message(
+        "While the disease is rare, new infections come from {classes}.", classes=listing(map(variable, infecting))
     )
 
 
@@ -146,7 +173,12 @@ def _values(writing: Writing) -> list[Block]:
 
 def _initial_data(model: Model) -> list[Message]:
     words = []
+    if model.time and model.time.unit:
+        words.append(message("Time is measured in {unit}.", unit=unit_of_time(model.time.unit)))
     if starts := initial_values(model):
+        starts += [
+            equal(variable(initial_name(state)), formula(ZERO)) for state in model.states if state not in model.initial
+        ]
         words.append(message("The solution starts from {values}.", values=listing(starts)))
     if pasts := history(model):
         words.append(message("Before the start, {values}.", values=listing(pasts)))

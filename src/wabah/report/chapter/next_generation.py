@@ -6,9 +6,10 @@ from wabah.analysis.references import THE_MATRICES_OF_R0, THE_MODEL
 from wabah.analysis.reproduction.formula import Derivation, Grid
 from wabah.analysis.reproduction.matrices import Linearisation
 from wabah.analysis.reproduction.times_spent import times_spent
+from wabah.analysis.status import Status
 from wabah.analysis.structure.letters import Role
 from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
-from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
+from wabah.messages import Message, Reference, counted, listing, message, sentences
 from wabah.model.expression import Expr, add
 from wabah.report.chapter.notes import NOT_PROVED
 from wabah.report.chapter.writing import Writing
@@ -23,7 +24,6 @@ from wabah.report.document import (
     Table,
     figure,
     formula,
-    mark_in_words,
     notation,
     variable,
 )
@@ -33,7 +33,7 @@ LARGEST_MATRIX = 16
 _LARGEST_IN_THE_BODY = 8
 _THE_MATRICES = Reference("matrices-of-r0", message("the last part of this section"))
 _THE_CONDITIONS = Reference("conditions-of-r0", message("the last part of this section"))
-_VERDICTS = {True: message("holds"), False: message("fails"), None: message("open")}
+_VERDICTS = {True: message("holds"), False: message("fails"), None: message("undecided")}
 
 
 def matrices_blocks(writing: Writing, linear: Linearisation) -> list[Block]:
@@ -228,20 +228,16 @@ def conditions_blocks(writing: Writing) -> list[Block]:
     rows: list[list[Line]] = []
     for statement in r0.conditions:
         condition = statement.conclusion
-        verdict = separated([_VERDICTS[condition.holds], mark_in_words(statement.status)])
-        rows.append(
-            [
-                condition.label,
-                condition.claim,
-                verdict if condition.holds is not None else _VERDICTS[None],
-                evidence(statement),
-            ]
-        )
-    header = ["", message("Condition"), message("Verdict"), message("Evidence")]
+        verdict = _VERDICTS[condition.holds]
+        if statement.status == Status.COMPUTED:
+            verdict = message("{verdict}, numerically", verdict=verdict)
+        rows.append([condition.label, condition.claim, verdict, evidence(statement)])
+    header = ["", message("Condition"), message("Verdict"), message("Where, or why")]
     table = Reference("table-of-conditions", message("the table"))
     words = [
         message("{table} checks the conditions of {work}.", table=table, work=VAN_DEN_DRIESSCHE_WATMOUGH),
         *_what_the_threshold_needs(writing),
+        *_roots_without_disease(writing),
     ]
     blocks: list[Block] = [
         Paragraph(sentences(*words)),
@@ -250,9 +246,34 @@ def conditions_blocks(writing: Writing) -> list[Block]:
     pointer = message("{appendix} checks the conditions of the method.", appendix=_THE_CONDITIONS)
     split = message("Another choice of what counts as a new infection may give another number, but the same threshold.")
     return [
-        Paragraph(sentences(pointer, split)),
+        Paragraph(sentences(pointer, *_failures(writing), split)),
         Section(message("Conditions of the next-generation method"), blocks, working=True, label=_THE_CONDITIONS.label),
     ]
+
+
+def _failures(writing: Writing) -> list[Message]:
+    r0 = writing.analysis.reproduction
+    failed = [statement.conclusion.label for statement in r0.conditions if statement.conclusion.holds is False]
+    if not failed:
+        return []
+    words = [
+        counted("Its condition {labels} fails.", "Its conditions {labels} fail.", len(failed), labels=listing(failed))
+    ]
+    if r0.numbers and not r0.obstacle and not r0.is_at_the_start and {*failed} <= {"A1", "A2"}:
+        words.append(
+            message(
+                "That does not affect the threshold, which needs only the signs of the two matrices at the equilibrium."
+            )
+        )
+    return words
+
+
+def _roots_without_disease(writing: Writing) -> list[Message]:
+    stability = writing.analysis.reproduction.without_disease
+    if not stability or not stability.eigenvalues or writing.system.has_delay:
+        return []
+    roots = listing(map(figure, stability.eigenvalues))
+    return [message("A5 is about the Jacobian in the uninfected classes, whose eigenvalues are {roots}.", roots=roots)]
 
 
 def _what_the_threshold_needs(writing: Writing) -> list[Message]:
@@ -269,8 +290,6 @@ def _what_the_threshold_needs(writing: Writing) -> list[Message]:
     if not r0.numbers.rigorous:
         words.append(NOT_PROVED)
     needs = message(
-        "With A4 and A5, that is all that the threshold needs: A1 and A2 are about every non-negative state. "
-        "The side of 1 on which {r0} lies agrees with the eigenvalues of the Jacobian.",
-        r0=writing.r0,
+        "The threshold rests on that, and on A4 and A5. Conditions A1 and A2 serve only to give those signs."
     )
     return [*words, needs]

@@ -1,8 +1,9 @@
 """What one topic gives to a chapter."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
+from wabah.analysis.proofs.methods import Subject
 from wabah.messages import sentences
 from wabah.report.document import Block, Paragraph
 
@@ -12,13 +13,13 @@ _SHORT_PARAGRAPH = 330
 @dataclass(frozen=True)
 class Part:
     """The blocks of its section, of which any section of `working` goes to the appendix. The rest are whole sentences
-    for the closing sections: what it leaves `undecided`, its `suggestions` on the theorems that are undecided, and its
-    `conclusions` in the terms of the disease."""
+    for the closing sections: what it leaves `undecided`, its `conclusions` in the terms of the disease, and its
+    `suggestions`, each with the subjects on which it bears if they are undecided."""
 
     blocks: Sequence[Block] = ()
     undecided: Sequence[str] = ()
     conclusions: Sequence[str] = ()
-    suggestions: Sequence[str] = ()
+    suggestions: Sequence[tuple[Set[Subject], str]] = ()
 
 
 def run_on(blocks: Sequence[Block]) -> list[Block]:

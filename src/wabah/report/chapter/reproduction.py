@@ -151,7 +151,7 @@ def _routes(writing: Writing, linear: Linearisation) -> list[Block]:
     columns: list[tuple[Line, Sequence[Line]]] = [
         (message("Source"), [variable(linear.classes[route.column]) for route in routes]),
         (message("New cases in"), [variable(linear.classes[route.row]) for route in routes]),
-        (message("Term"), [formula(route.term) for route in routes]),
+        (message("Within the term"), [formula(route.term) for route in routes]),
     ]
     if formulas:
         columns.append((message("Part of {r0}", r0=writing.r0), list(map(writing.shown, formulas))))

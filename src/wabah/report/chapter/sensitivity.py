@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from wabah.analysis.references import THE_FORMULA_FOR_R0
 from wabah.analysis.reproduction.response import DECADES
 from wabah.analysis.reproduction.result import Reproduction
+from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, listing, message, say, sentences
-from wabah.model.expression import Expr
+from wabah.model.expression import Expr, names_in
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import (
@@ -26,7 +27,7 @@ from wabah.report.document import (
 THE_ELASTICITIES = Reference("elasticities", message("the table of elasticities"))
 _THE_FORMULAS = Reference("formulas-of-elasticities", message("the table of formulas"))
 _THE_BARS = Reference("bars", message("the figure of elasticities"))
-_LONGEST_CELL = 110
+_LONGEST_CELL = 150
 _MOST_BARS = 12
 _MOST_NAMED = 3
 
@@ -50,7 +51,7 @@ def sensitivity_part(writing: Writing) -> Part:
     words.append(_about_the_table(writing))
     blocks: list[Block] = [_in_numbers(writing, names)]
     if formulas:
-        words.append(message("{table} has those of the formulas that are short.", table=_THE_FORMULAS))
+        words.append(message("{table} gives the elasticities and the thresholds as formulas.", table=_THE_FORMULAS))
         blocks.append(Section(message("Elasticities and thresholds as formulas"), formulas, working=True))
     if writing.is_chapter:
         blocks += _picture(writing)
@@ -91,8 +92,24 @@ def _about_the_table(writing: Writing) -> Message:
     )
     if not writing.analysis.is_exact:
         return sentences(table, message("For a vector or a matrix, all its elements move in proportion."))
-    reach = message("Such a value was sought within a factor of {factor:.0e} of the given one.", factor=10.0**DECADES)
-    return sentences(table, reach)
+    reach = message(
+        "A dash means that there is none within a factor of {factor:.0e} of the given value.", factor=10.0**DECADES
+    )
+    r0 = writing.analysis.reproduction
+    has_a_dash = any(not values and r0.elasticities.get(name) for name, values in r0.thresholds.items())
+    return sentences(table, reach if has_a_dash else None, _absent_from_the_formula(writing))
+
+
+def _absent_from_the_formula(writing: Writing) -> Message | None:
+    r0 = writing.analysis.reproduction
+    if r0.formula is None or r0.formula_status != Status.PROVED:
+        return None
+    in_rates = names_in(writing.system.rates.values())
+    absent = [name for name in writing.system.model.parameters if name in in_rates and name not in r0.formula.names]
+    absent = [name for name in absent if name not in writing.system.fixed and not r0.elasticities.get(name)]
+    if not absent:
+        return None
+    return message("{r0} does not depend on {names}.", r0=writing.r0, names=listing(map(variable, absent), "or"))
 
 
 def _in_numbers(writing: Writing, names: Sequence[str]) -> Table:
@@ -122,7 +139,7 @@ def _elasticity(r0: Reproduction, name: str) -> Line:
 def _thresholds(r0: Reproduction, name: str) -> Line:
     if name not in r0.thresholds:
         return message("not sought")
-    return listing(map(figure, sorted(r0.thresholds[name]))) or message("none found")
+    return listing(map(figure, sorted(r0.thresholds[name]))) or "–"
 
 
 def _in_symbols(writing: Writing, names: Sequence[str]) -> list[Block]:
@@ -135,7 +152,8 @@ def _in_symbols(writing: Writing, names: Sequence[str]) -> list[Block]:
     if not rows:
         return []
     note = message(
-        "The formulas in {table} hold where {formula} does. A threshold counts only where it is positive.",
+        "The formulas in {table} hold where {formula} does. A threshold counts only where it is positive. An empty "
+        "cell has no short formula.",
         table=_THE_FORMULAS,
         formula=THE_FORMULA_FOR_R0,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from wabah.analysis.by_size import r0_alone
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.proofs.methods import Subject
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.result import Analysis
 from wabah.experiments.runs import run_of
@@ -16,7 +17,8 @@ from wabah.report.chapter.part import Part, run_on
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Paragraph, Picture, Section, Verbatim, equal, figure, formula, variable
 from wabah.report.figures import time_series
-from wabah.report.sections.simulation import method_sentence, run_table
+from wabah.report.sections.parameters import unit_of_time
+from wabah.report.sections.simulation import run_table
 from wabah.simulation.problem import Array, Settings
 from wabah.simulation.run import Run
 
@@ -39,29 +41,40 @@ def simulation_part(writing: Writing) -> Part:
     limit = _limit(analysis, run, writing.system.states)
     course = _course(writing, run, limit or _limit(analysis, run, writing.most_infectious))
 
-    words = [message("{figure} shows the solution from the initial values.", figure=_THE_SOLUTION), *course]
+    end = _moment(run, run.times[-1])
+    opening = message(
+        "{figure} shows the solution from the initial values, up to {end}.", figure=_THE_SOLUTION, end=end
+    )
+    words = [opening, *course]
     if limit:
         words.append(message("The solution approaches {equilibrium}.", equilibrium=writing.called(limit)))
     if run.totals:
-        sizes = listing(
-            message("{total} in {name}", total=figure(total, 4), name=variable(name))
-            for name, total in run.totals.items()
-        )
-        words.append(message("The new infections over that time come to {sizes}.", sizes=sizes))
-    blocks: list[Block] = [Paragraph(sentences(*words, *_warnings(analysis, run)))]
+        words.append(_incidence(run))
+    words.append(message("{appendix} has the peak and the last value of every class.", appendix=_THE_NUMBERS))
+    blocks: list[Block] = [
+        Paragraph(sentences(*words, *_warnings(analysis, run))),
+        *_pictures(analysis, run, scenarios),
+    ]
     blocks += [Paragraph(_scenario(writing, name, own)) for name, own in scenarios.items()]
     if len(model.scenarios) > len(scenarios):
         blocks.append(Paragraph(message("Only the first {count} scenarios are shown.", count=len(scenarios))))
-    blocks.append(
-        Paragraph(message("{appendix} has the peak and the last value of every class.", appendix=_THE_NUMBERS))
-    )
-    blocks += [*_pictures(analysis, run, scenarios), _numbers(run, scenarios)]
+    blocks.append(_numbers(run, scenarios, settings))
 
     # Where no equilibrium has disease, the course of the outbreak is all that there is to conclude.
     conclusions = []
     if course and all(found.kind == "disease-free" for found in analysis.equilibria):
         conclusions.append(message("In the simulation of {figure}, {course}", figure=_THE_SOLUTION, course=course[0]))
     return Part(run_on(blocks), conclusions=conclusions, suggestions=_suggestions(writing, run, limit))
+
+
+def _incidence(run: Run) -> Message:
+    if len(run.totals) == 1:
+        (total,) = run.totals.values()
+        return message("The cumulative incidence over that time is {total}.", total=figure(total, 4))
+    sizes = (
+        message("{total} in {name}", total=figure(total, 4), name=variable(name)) for name, total in run.totals.items()
+    )
+    return message("The cumulative incidence over that time is {total}.", total=listing(sizes))
 
 
 def _horizon(analysis: Analysis) -> float:
@@ -137,7 +150,7 @@ def _ending(run: Run, series: Array, at_rest: float | None) -> Message:
 def _moment(run: Run, time: float) -> Message:
     shown = equal(variable("t"), figure(float(f"{time:.3g}")))
     unit = run.model.time.unit if run.model.time else ""
-    return message("{time} {unit}", time=shown, unit=Verbatim(unit)) if unit else sentences(shown)
+    return message("{time} {unit}", time=shown, unit=unit_of_time(unit)) if unit else sentences(shown)
 
 
 def _scenario(writing: Writing, name: str, run: Run) -> Message:
@@ -185,9 +198,14 @@ def _pictures(analysis: Analysis, run: Run, scenarios: Mapping[str, Run]) -> lis
     return pictures
 
 
-def _numbers(run: Run, scenarios: Mapping[str, Run]) -> Section:
+def _numbers(run: Run, scenarios: Mapping[str, Run], settings: Settings) -> Section:
+    method = message(
+        "The equations were integrated numerically ({method}), to a relative tolerance of {tolerance:.0e}.",
+        method=run.method,
+        tolerance=settings.rtol,
+    )
     tables: list[Block] = [
-        Paragraph(method_sentence(run)),
+        Paragraph(method),
         run_table(run, message("The solution at the given values.")),
     ]
     for name, own in scenarios.items():
@@ -195,24 +213,16 @@ def _numbers(run: Run, scenarios: Mapping[str, Run]) -> Section:
     return Section(message("The numbers of the simulation"), tables, working=True, label=_THE_NUMBERS.label)
 
 
-def _suggestions(writing: Writing, run: Run, limit: Equilibrium | None) -> list[Message]:
-    """What the run says of the theorems that are undecided."""
-    words = []
+def _suggestions(writing: Writing, run: Run, limit: Equilibrium | None) -> list[tuple[set[Subject], Message]]:
+    """What the run says of the theorems, should they be undecided."""
+    found = []
     if not run.goes_negative and not run.stopped:
-        words.append(
-            message(
-                "The solution in {figure} stays non-negative and bounded as far as it was followed.",
-                figure=_THE_SOLUTION,
-            )
-        )
+        words = message("The solution in {figure} stays non-negative and bounded.", figure=_THE_SOLUTION)
+        found.append(({Subject.POSITIVITY, Subject.BOUNDED, Subject.WELL_POSED}, words))
     if limit:
-        words.append(
-            message("It approaches {name}.", name=writing.name_of(limit))
-            if words
-            else message(
-                "The solution in {figure} approaches {name}.", figure=_THE_SOLUTION, name=writing.name_of(limit)
-            )
+        words = message(
+            "In {figure} the solution approaches {name}.", figure=_THE_SOLUTION, name=writing.name_of(limit)
         )
-    if words:
-        words.append(message("One solution is evidence, but it is not a proof."))
-    return words
+        subject = Subject.DISEASE_FREE_GLOBAL if limit.kind == "disease-free" else Subject.ENDEMIC_GLOBAL
+        found.append(({subject}, words))
+    return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from wabah.analysis.proofs.methods import Subject
 from wabah.analysis.questions.equilibria import EquilibriumCount, LocalStability
 from wabah.analysis.questions.reproduction import R0Value
 from wabah.analysis.statements.conclusions import TheoremFails
@@ -9,9 +10,17 @@ from wabah.analysis.status import Status
 from wabah.messages import listing, message, sentences, without_advice
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
-from wabah.report.document import Block, Paragraph, Points, variable
+from wabah.report.document import Block, Paragraph, Points, equal, notation, variable
 from wabah.report.questions import findings
 from wabah.report.sections.findings import Finding
+
+_CLAIMS = {
+    Subject.POSITIVITY: message("solutions stay non-negative"),
+    Subject.BOUNDED: message("solutions are bounded"),
+    Subject.WELL_POSED: message("there is exactly one solution for all time"),
+    Subject.DISEASE_FREE_GLOBAL: message("the disease-free equilibrium is globally stable"),
+    Subject.ENDEMIC_GLOBAL: message("an endemic equilibrium is globally stable"),
+}
 
 
 def undecided_part(writing: Writing, parts: Sequence[Part]) -> Part:
@@ -20,15 +29,29 @@ def undecided_part(writing: Writing, parts: Sequence[Part]) -> Part:
     if lacking := writing.analysis.lacking:
         names = listing(map(variable, lacking))
         lines.append(message("Nothing is decided at particular values, since none is given for {names}.", names=names))
+    lines += _below_the_threshold(writing)
     lines += [without_advice(sentence) for part in parts for sentence in part.undecided]
     if not lines:
         return Part([])
-    opening = message("The analysis neither proves nor refutes the following.")
+    opening = message("This chapter does not settle the following.")
     blocks: list[Block] = [Paragraph(opening), Points([("", line) for line in dict.fromkeys(lines)])]
-    a_theorem_is_open = any(isinstance(found.statement.conclusion, TheoremFails) for found in left_open)
-    if a_theorem_is_open and (evidence := sentences(*(words for part in parts for words in part.suggestions))):
-        blocks.append(Paragraph(evidence))
+    subjects = {own.subject for found in left_open if isinstance(own := found.statement.conclusion, TheoremFails)}
+    evidence = [words for part in parts for about, words in part.suggestions if not subjects.isdisjoint(about)]
+    if evidence:
+        blocks.append(Paragraph(sentences(*evidence, message("One solution is evidence, but it is not a proof."))))
     return Part(blocks)
+
+
+def _below_the_threshold(writing: Writing) -> list[str]:
+    """At values above the threshold the verdict on the disease-free equilibrium is no, which leaves open what a reader
+    wants to know."""
+    analysis, proofs = writing.analysis, writing.analysis.proofs
+    verdict, threshold = proofs.verdict(Subject.DISEASE_FREE_GLOBAL), analysis.threshold
+    is_above = (analysis.reproduction.value or 0) > 1 and verdict.verdict == "refuted"
+    if not is_above or verdict.proof or not threshold or threshold.direction != "forward":
+        return []
+    below = equal(writing.r0, notation("1"), "<")
+    return [message("We have not shown that the disease-free equilibrium is globally stable if {below}.", below=below)]
 
 
 def _only_lacks_values(writing: Writing, found: Finding) -> bool:
@@ -46,6 +69,15 @@ def _line(writing: Writing, found: Finding) -> str:
         equilibrium = writing.called(writing.analysis.equilibria[conclusion.equilibrium - 1])
         reason = without_advice(found.statement.reason)
         return message(
-            "The local stability of {equilibrium} is open: {reason}.", equilibrium=equilibrium, reason=reason
+            "We have not decided the local stability of {equilibrium}: {reason}.",
+            equilibrium=equilibrium,
+            reason=reason,
         )
+    if isinstance(conclusion, TheoremFails) and conclusion.subject in _CLAIMS:
+        subject, reason = _CLAIMS[conclusion.subject], without_advice(found.statement.reason)
+        if conclusion.beside_a_theorem:
+            return message(
+                "At the given values we have not shown that {claim}: {reason}.", claim=subject, reason=reason
+            )
+        return message("We have not shown that {claim}: {reason}.", claim=subject, reason=reason)
     return without_advice(found.line)

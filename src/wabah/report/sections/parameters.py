@@ -14,6 +14,18 @@ _UNIT = re.compile(
     r"|hari|minggu|bulan|tahun|jam|orang|jiwa|ekor|tanpa satuan)(?: ?\^ ?-1|-1|⁻¹)?|-|%",
     re.IGNORECASE,
 )
+_UNITS_OF_TIME = {
+    "hours": message("hours"),
+    "days": message("days"),
+    "weeks": message("weeks"),
+    "months": message("months"),
+    "years": message("years"),
+}
+
+
+def unit_of_time(written: str) -> str:
+    """The usual words of a `time:` line are translated, and any other is the user's own."""
+    return _UNITS_OF_TIME.get(written) or Verbatim(written)
 
 
 def described(comment: str) -> tuple[str, str]:
