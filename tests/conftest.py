@@ -1,11 +1,15 @@
 """The fixture that runs the command."""
 
+import os
 import sys
 from typing import NamedTuple
 
 import pytest
 
 from wabah.cli import main
+
+# As the command does. With a thread for each core in each worker, small matrices take many times as long.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class Finished(NamedTuple):

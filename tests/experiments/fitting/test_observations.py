@@ -45,4 +45,4 @@ def test_an_estimated_start_is_given_as_a_date(table):
     days = [date(2025, 3, 1) + timedelta(days=day) for day in range(5, 40)]
     ill = sir(np.arange(5.0, 40))[0]
     found = model_of(TOWN).fit(table(date=days, ill=ill), {"I": "ill"}, ["beta", "gamma", "start"])
-    assert "the start as 2025-03-01" in str(found)
+    assert "start     2025-03-01  " in str(found)

@@ -13,6 +13,7 @@ from wabah.messages import Message, listing, message, separated
 from wabah.model.expression import ONE, symbol
 from wabah.report.screen.detail import Detail
 from wabah.report.screen.layout import Row, Style
+from wabah.report.sections.hypotheses import scope_in_words
 
 _ENTRY_INDENT = 4
 _STYLES = {Status.PROVED: Style.GREEN, Status.COMPUTED: Style.CYAN}
@@ -71,11 +72,8 @@ def _broken(analysis: Analysis, hypotheses: Iterable[Hypothesis]) -> list[Hypoth
 
 def scope(analysis: Analysis, is_general: bool, hypotheses: Sequence[Hypothesis], detail: Detail) -> Message:
     """For which parameters something holds, and whether the given values are among them."""
-    words = message("for all positive parameters") if is_general else message("at the given values")
-    if not hypotheses:
-        return words
-    if detail.can_show(hypotheses):
-        words = message("{scope} with {conditions}", scope=words, conditions=listing(hypotheses))
+    if not hypotheses or detail.can_show(hypotheses):
+        words = scope_in_words(is_general, hypotheses)
     elif is_general:
         words = message("for positive parameters under further conditions that --working gives")
     else:

@@ -32,13 +32,16 @@ def all_of(hypotheses: Sequence[Hypothesis]) -> Message:
 
 def scope_of(statement: Statement[Any]) -> Message:
     """As in "for all positive parameters with e >= b"."""
-    conditions = all_of(statement.hypotheses)
-    if statement.is_general and statement.hypotheses:
-        return message("for all positive parameters with {conditions}", conditions=conditions)
-    if statement.is_general:
+    return scope_in_words(statement.is_general, statement.hypotheses)
+
+
+def scope_in_words(is_general: bool, hypotheses: Sequence[Hypothesis]) -> Message:
+    if is_general and hypotheses:
+        return message("for all positive parameters with {conditions}", conditions=all_of(hypotheses))
+    if is_general:
         return message("for all positive parameters")
-    if statement.hypotheses:
-        return message("at the given values with {conditions}", conditions=conditions)
+    if hypotheses:
+        return message("at the given values with {conditions}", conditions=all_of(hypotheses))
     return message("at the given values")
 
 
