@@ -13,6 +13,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -80,12 +81,19 @@ class Shortener:
     def __init__(self, field: Field, sums: Iterable[tuple[Expr, Expr]], sample: Mapping[str, float]) -> None:
         self.field = field
         self._sample = sample
+        self._keeps_signs = False
         self._shortest_forms: dict[str, Expr] = {}
         self._sums: dict[str, _FamiliarSum] = {}
         for shown, meaning in sums:
             if meaning.names <= field.index.keys():
                 with suppress(ZeroDivisionError):
                     self._add_familiar_sum(shown, field(meaning))
+
+    def keeping_signs(self) -> "Shortener":
+        """One that writes no minus into a polynomial whose coefficients are positive, even where that is shorter."""
+        other = copy(self)
+        other._keeps_signs, other._shortest_forms = True, {}
+        return other
 
     def _add_familiar_sum(self, shown: Expr, value: Rational) -> None:
         is_sum = value.below.is_one() and len(value.above) > 1
@@ -199,6 +207,10 @@ class Shortener:
             divisor = known.poly
             if not present.issuperset(variables(divisor)):
                 continue
+            if self._keeps_signs and min(poly.coeffs()) > 0:
+                if min(divisor.coeffs()) > 0 and (division := self._division_without_a_minus(poly, known)).quotient:
+                    yield division
+                continue
             for x in variables(divisor):
                 c = divisor.derivative(x)
                 if not c.is_constant():
@@ -207,6 +219,18 @@ class Shortener:
                 division = _Division(known.shown, (poly - remainder) / divisor, remainder)
                 if division.terms < len(poly):
                     yield division
+
+    def _division_without_a_minus(self, poly: Poly, known: _FamiliarSum) -> _Division:
+        """Take away each multiple of the sum that leaves no coefficient negative."""
+        context, leading = self.field.context, next(iter(known.poly.terms()))
+        quotient, remainder = context.constant(0), poly
+        for powers, scale in poly.terms():
+            self.field.budget.spend(len(poly))
+            term = context.from_dict({powers: scale}) // context.from_dict(dict([leading]))
+            rest = remainder - term * known.poly
+            if all(c > 0 for c in rest.coeffs()):
+                quotient, remainder = quotient + term, rest
+        return _Division(known.shown, quotient, remainder)
 
     def _divisions_by_variables(self, poly: Poly, most: int) -> list[_Division]:
         """By the variables that occur in the most terms."""

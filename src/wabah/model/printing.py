@@ -109,6 +109,9 @@ def name_latex(name: str) -> str:
         return name_latex(name[:-3]) + name[-3:]
     if name.endswith("]"):
         return _element_latex(*name[:-1].split("[", 1))
+    if "@" in name:  # no model has such a name: w@I_s is the entry of a vector for the class I_s
+        vector, state = name.split("@", 1)
+        return f"{name_latex(vector)}_{{{name_latex(state)}}}"
     if name.endswith("'"):
         return f"{{{name_latex(name[:-1])}}}'"
     if name.endswith("_star") and len(name) > 5:

@@ -44,8 +44,7 @@ class ClosedState:
         definitions = {**system.notation.abbreviations, **self.where}
         known = {name: value for name, value in definitions.items() if name not in system.levels}
         return {
-            state: _without_squared_roots(Formula.using(value, known).expanded())
-            for state, value in self.values.items()
+            state: without_squared_roots(Formula.using(value, known).expanded()) for state, value in self.values.items()
         }
 
     def at(self, system: System, values: Mapping[str, float]) -> dict[str, float]:
@@ -57,7 +56,7 @@ class ClosedState:
         return frozenset(state for state, value in self.values.items() if value != ZERO)
 
 
-def _without_squared_roots(root: Expr) -> Expr:
+def without_squared_roots(root: Expr) -> Expr:
     """With x for sqrt(x)^2, which arises when R0 is a square root."""
 
     def radicand(node: Expr) -> Expr | None:

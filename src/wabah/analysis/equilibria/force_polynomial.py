@@ -48,6 +48,8 @@ class ForcePolynomial:
     # Whether every positive root is proved to give a non-negative state.
     roots_are_states: bool
     where: Mapping[str, Expr]
+    # The classes that are a named ratio times the first infected class, each as that product.
+    multiples: Mapping[str, Expr]
 
 
 def force_polynomial(equations: EndemicEquations, eliminator: Eliminator, case: Case) -> ForcePolynomial:
@@ -155,6 +157,7 @@ def polynomial_of(
         degree=len(coefficients) - 1,
         roots_are_states=roots_are_states,
         where=equations.where,
+        multiples={name: value for name, value in equations.replaced.items() if value.names & {*equations.ratios}},
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.equilibria.successive import successive_elimination
 from wabah.analysis.questions import equilibria as says
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.references import (
@@ -13,6 +14,7 @@ from wabah.analysis.references import (
 )
 from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
+from wabah.report.chapter.elimination import elimination_blocks, positivity, uniqueness
 from wabah.report.chapter.force_polynomial import polynomial_blocks
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
@@ -53,16 +55,29 @@ def equilibria_part(writing: Writing) -> Part:
     blocks = _where_they_were_sought(writing)
     main = writing.endemic
     if main and main.form:
-        opening = message(
-            "With disease present, setting the right sides of {model} to zero and solving gives {equilibrium}.",
-            model=THE_MODEL,
-            equilibrium=writing.called(main),
-        )
-        blocks += [*_formulas(writing, main, opening, THE_ENDEMIC_EQUILIBRIUM.label), *_existence(writing, main)]
+        blocks += _endemic(writing, main)
     for polynomial in analysis.endemic.polynomials:
         blocks += polynomial_blocks(writing, polynomial)
     blocks += [*_further_formulas(writing), *_continua(writing), *_at_the_given_values(writing)]
     return Part(blocks, undecided=_without_a_formula(writing))
+
+
+def _endemic(writing: Writing, found: Equilibrium) -> list[Block]:
+    """Step by step if each step is linear, and else as its formulas alone."""
+    assert found.form
+    analysis = writing.analysis
+    elimination = successive_elimination(writing.system, analysis.reproduction, found.form, analysis.endemic.premises)
+    if elimination is None:
+        opening = message(
+            "With disease present, setting the right sides of {model} to zero and solving gives {equilibrium}.",
+            model=THE_MODEL,
+            equilibrium=writing.called(found),
+        )
+        return [*_formulas(writing, found, opening, THE_ENDEMIC_EQUILIBRIUM.label), *_existence(writing, found)]
+    blocks = elimination_blocks(writing, found, elimination)
+    if positive := positivity(writing, found, elimination):
+        return [*blocks, Paragraph(sentences(uniqueness(writing, elimination), positive, _if_absent(writing, found)))]
+    return [*blocks, Paragraph(uniqueness(writing, elimination)), *_existence(writing, found)]
 
 
 def _where_they_were_sought(writing: Writing) -> list[Block]:
@@ -105,9 +120,15 @@ def _existence(writing: Writing, found: Equilibrium) -> list[Block]:
                 above=equal(writing.r0, notation("1"), ">"),
             )
             words.append(writing.sentence(clause, premises.for_all(form), could_pass_for_general=True))
-    if any(found is other for other in writing.analysis.elsewhere):
-        words.append(message("At the given values these formulas do not give a non-negative equilibrium."))
+    if absent := _if_absent(writing, found):
+        words.append(absent)
     return [Paragraph(sentences(*words))] if words else []
+
+
+def _if_absent(writing: Writing, found: Equilibrium) -> Message | None:
+    if any(found is other for other in writing.analysis.elsewhere):
+        return message("At the given values these formulas do not give a non-negative equilibrium.")
+    return None
 
 
 def _further_formulas(writing: Writing) -> list[Block]:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
-from wabah.analysis.references import THE_MODEL
+from wabah.analysis.equilibria.force_working import Uncleared, before_clearing, successive_ratios
+from wabah.analysis.references import THE_MODEL, equation_of
 from wabah.analysis.structure.letters import Role
 from wabah.messages import Message, Reference, listing, message, sentences
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import Expr, add, symbol
+from wabah.model.expression import ONE, Expr, add, symbol
 from wabah.report.chapter.writing import Writing
 from wabah.report.document import Block, Equations, Line, Paragraph, Table, equal, figure, formula, notation, variable
 
@@ -56,21 +57,80 @@ def _elimination(writing: Writing, found: ForcePolynomial) -> list[Block]:
         )
         return [Paragraph(sentences(opening, eliminating))]
 
-    solving = message(
-        "Setting the right sides of {model} to zero, and solving for the classes in terms of {unknown}, gives",
-        model=THE_MODEL,
-        unknown=unknown,
-    )
-    rows = [(variable(state), value) for state, value in found.state.values.items() if value != symbol(state)]
-    if _definition_remains(writing, found):
+    values = {state: value for state, value in found.state.values.items() if value != symbol(state)}
+    if not values:
+        return [Paragraph(sentences(opening, message("Its equation then becomes")))]
+    rows = [(variable(state), value) for state, value in values.items() if state not in found.multiples]
+    if found.multiples and rows:
+        solving = message("Solving the other equations in terms of {unknown} gives", unknown=unknown)
+        blocks = [*_ratios(writing, found, opening), Paragraph(solving)]
+    else:
+        rows = [(variable(state), value) for state, value in values.items()]
+        solving = message(
+            "Setting the right sides of {model} to zero, and solving for the classes in terms of {unknown}, gives",
+            model=THE_MODEL,
+            unknown=unknown,
+        )
+        blocks = [Paragraph(sentences(opening, solving))]
+    blocks += writing.display(rows, found.where)
+
+    if not _definition_remains(writing, found):
+        last_step = message("Putting these into the remaining equation, and clearing the fractions, gives")
+    elif uncleared := before_clearing(writing.system, found, writing.analysis.endemic.premises.signs):
+        return [*blocks, *_clearing(writing, found, uncleared)]
+    else:
         last_step = message(
             "Putting these into the definition of {unknown}, and clearing the fractions, gives", unknown=unknown
         )
+    return [*blocks, Paragraph(last_step)]
+
+
+def _ratios(writing: Writing, found: ForcePolynomial, opening: Message) -> list[Block]:
+    lead = message(
+        "With their right sides set to zero, {equations} give",
+        equations=listing(map(equation_of, found.multiples)),
+    )
+    if len(found.multiples) == 1:
+        lead = message("From {equation},", equation=equation_of(*found.multiples))
+    multiples = Equations([(variable(state), formula(value)) for state, value in found.multiples.items()], ending=",")
+    ratios = successive_ratios(writing.system, found)
+    return [Paragraph(sentences(opening, lead)), multiples, *writing.where(list(ratios.items()))]
+
+
+def _clearing(writing: Writing, found: ForcePolynomial, uncleared: Uncleared) -> list[Block]:
+    unknown, base = variable(found.unknown), variable(uncleared.base)
+    if uncleared.denominator == ONE:
+        lead = message(
+            "Divide the definition of {unknown} by {base}, which is positive. With these values it becomes",
+            unknown=unknown,
+            base=base,
+        )
     else:
-        last_step = message("Putting these into the remaining equation, and clearing the fractions, gives")
-    if not rows:
-        return [Paragraph(sentences(opening, message("Its equation then becomes")))]
-    return [Paragraph(sentences(opening, solving)), *writing.display(rows, found.where), Paragraph(last_step)]
+        lead = message(
+            "Multiply the definition of {unknown} by {denominator}, and divide it by {base}, which is positive. With "
+            "these values it becomes",
+            unknown=unknown,
+            denominator=writing.shown(uncleared.denominator),
+            base=base,
+        )
+    multiplier = writing.shown(uncleared.multiplier)
+    if uncleared.kept:
+        last_step = message(
+            "Putting in {classes}, multiplying by {multiplier} and collecting the powers of {unknown} gives",
+            classes=listing(map(variable, uncleared.kept)),
+            multiplier=multiplier,
+            unknown=unknown,
+        )
+    elif uncleared.multiplier == ONE:
+        last_step = message("Collecting the powers of {unknown} gives", unknown=unknown)
+    else:
+        last_step = message(
+            "Multiplying by {multiplier} and collecting the powers of {unknown} gives",
+            multiplier=multiplier,
+            unknown=unknown,
+        )
+    equation = Equations([(writing.shown(uncleared.left), writing.shown(uncleared.right))], ending=".")
+    return [Paragraph(lead), equation, Paragraph(last_step)]
 
 
 def _definition_remains(writing: Writing, found: ForcePolynomial) -> bool:
@@ -107,6 +167,8 @@ def _about_the_roots(writing: Writing, found: ForcePolynomial, names: Sequence[E
         if found.table:
             clause = message("{table} bounds the number of positive roots by Descartes' rule of signs", table=table)
             words.append(writing.sentence(clause, statement, could_pass_for_general=True))
+    if found.table:
+        words.append(message("A coefficient that is zero adds no change of sign."))
     return sentences(*words, *_read_from_the_table(writing, found))
 
 
