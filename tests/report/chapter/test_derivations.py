@@ -88,9 +88,18 @@ def test_uniqueness_names_every_class_that_was_divided_by():
     assert "no other non-negative equilibrium has E_h > 0 and A_m > 0" in text
 
 
+def test_a_conserved_total_is_a_constant_in_the_steps():
+    source = """N = S + I + R; dS/dt = mu*N - b*S*I/N - mu*S; dI/dt = b*S*I/N - (g + mu)*I; dR/dt = g*I - mu*R
+    b = 0.5; g = 0.1; mu = 0.01; S(0) = 99; I(0) = 1"""
+    analysis = model_of(source).analyze(proofs=False)
+    sides = [side for left, right in rows_of(analysis._chapter()) if left == "S_star" for side in right.split(" = ")]
+    assert exactly(parsed(sides[0]) - parsed("N*(g + mu)/b"), {}) == 0
+    assert "no other non-negative equilibrium with the same totals has I > 0" in text_of(analysis, "equilibria")
+
+
 def test_the_equation_before_clearing_gives_the_polynomial():
     rows = rows_of(chapter_of_example("ebola-media"))
-    shown = {left: right for left, right in reversed(rows)}
+    shown = dict(reversed(rows))
     assert parsed(shown["r3"]) == parsed("(delta1*r1 + delta2*r2)/mu")
     ((left, right),) = [row for row in rows if row[0].startswith("Q1 + kappa")]
     assert sympy.expand(parsed(left) - parsed("Q1 + kappa*(1 + r1 + r2 + r3 + r4)")) == 0

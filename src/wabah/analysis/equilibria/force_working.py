@@ -92,10 +92,13 @@ def _before_clearing(system: System, found: ForcePolynomial, signs: Signs) -> Un
         return None
 
     values = {algebra.index[name]: algebra(value) for name, value in state.items()}
-    infected = {algebra.index[name]: algebra(state[name]) for name in system.infected}
+    z = algebra.variable(base)
+    multiples = {
+        algebra.index[name]: algebra(state[name]) / algebra(state[base]) * z for name in system.infected if name != base
+    }
     above, below = algebra.whole(algebra(force).above), algebra.whole(algebra(force).below)
     left = algebra(unknown) * below.at(values) / algebra(state[base])
-    right = above.at(infected) / algebra(state[base])
+    right = above.at(multiples) / z
     difference = left - right.at(values)
 
     in_full = {algebra.index[name]: algebra(value) for name, value in meanings.items()}

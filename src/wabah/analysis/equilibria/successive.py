@@ -21,8 +21,9 @@ from wabah.analysis.equilibria.readable import ReadableWriter
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.structure.system import System
-from wabah.model.calculus import substitute
+from wabah.model.calculus import substitute, transform
 from wabah.model.expression import Expr
+from wabah.model.terms import canonical
 
 _MOST_CLASSES = 10
 _LONGEST_VALUE = 220
@@ -71,6 +72,12 @@ def successive_elimination(
     return None
 
 
+def _with_constant_totals(system: System, rate: Expr) -> Expr:
+    """With N for S + I + R, where that sum is conserved."""
+    levels = {canonical(total.of()): level for total, level in zip(system.totals, system.general_levels, strict=True)}
+    return transform(rate, lambda part: levels.get(canonical(part)) if part.op == "add" else None)
+
+
 @dataclass(frozen=True)
 class _Move:
     """Equation number `equation` gives `state` the `value`, in the classes not yet found, if the `positive` are so."""
@@ -90,7 +97,7 @@ class _Pencil:
         self._expected = form.over_totals(system)
         self._stars = {state: system.notation.endemic_value(state) for state in system.states}
         totals = [total.of() - level for total, level in zip(system.totals, system.general_levels, strict=True)]
-        equations = [*(system.rates[state] for state in system.states), *totals]
+        equations = [*(_with_constant_totals(system, system.rates[state]) for state in system.states), *totals]
         self._sources: list[str | None] = [*system.states, *(None for _ in totals)]
         nodes = [*equations, *self._expected.values(), *self._stars.values(), *ReadableWriter.needs(system, r0)]
         self._algebra = algebra = Field(nodes, budget, system.model.parameters)
@@ -178,6 +185,9 @@ class _Pencil:
             kind = 2 if move.has_constant_coefficient else 3
         else:
             kind = 4
+        # A total gives a class as a difference, which hides its sign.
+        if self._sources[move.equation] is None and others:
+            kind = 5
         return kind, len(move.positive - {self._base}), len(move.value)
 
     def _as_it_stands(self, move: _Move, shown: Mapping[str, Rational]) -> Rational | None:

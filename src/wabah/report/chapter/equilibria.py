@@ -77,7 +77,7 @@ def _endemic(writing: Writing, found: Equilibrium) -> list[Block]:
     blocks = elimination_blocks(writing, found, elimination)
     if positive := positivity(writing, found, elimination):
         return [*blocks, Paragraph(sentences(uniqueness(writing, elimination), positive, _if_absent(writing, found)))]
-    return [*blocks, Paragraph(uniqueness(writing, elimination)), *_existence(writing, found)]
+    return [*blocks, Paragraph(uniqueness(writing, elimination)), *_existence(writing, found, by_steps=True)]
 
 
 def _where_they_were_sought(writing: Writing) -> list[Block]:
@@ -110,15 +110,22 @@ def _formulas(
     return [Paragraph(sentences(opening, lead)), *writing.display(rows, form.where, label, in_appendix)]
 
 
-def _existence(writing: Writing, found: Equilibrium) -> list[Block]:
+def _existence(writing: Writing, found: Equilibrium, by_steps: bool = False) -> list[Block]:
+    """The signs are those of the formulas in the parameters, which a derivation `by_steps` does not print."""
     words = []
+    name, above = writing.name_of(found), equal(writing.r0, notation("1"), ">")
     for form, premises in writing.analysis.endemic.above_threshold:
         if form is found.form:
-            clause = message(
-                "By the signs of these formulas, {name} exists exactly when {above}",
-                name=writing.name_of(found),
-                above=equal(writing.r0, notation("1"), ">"),
-            )
+            if by_steps:
+                clause = message(
+                    "Writing each class in the parameters alone shows that {name} exists exactly when {above}",
+                    name=name,
+                    above=above,
+                )
+            else:
+                clause = message(
+                    "By the signs of these formulas, {name} exists exactly when {above}", name=name, above=above
+                )
             words.append(writing.sentence(clause, premises.for_all(form), could_pass_for_general=True))
     if absent := _if_absent(writing, found):
         words.append(absent)
