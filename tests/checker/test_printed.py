@@ -4,7 +4,7 @@ import pytest
 from support import model_of
 
 from wabah.checker.arithmetic import Rejected
-from wabah.checker.printed import Glossary, check_comparison, check_solution, is_identity
+from wabah.checker.printed import Glossary, check_comparison, check_solution, follows_from_the_relations, is_identity
 from wabah.checker.setting import Setting
 from wabah.checker.signs import Fact, cited
 from wabah.model.expression import ONE, ZERO, Expr, call, number, symbol
@@ -69,6 +69,36 @@ def test_the_search_is_not_trusted():
     for witness in (cited(b - m), b):
         with pytest.raises(Rejected, match="not shown"):
             check(b, ">=", m, search=lambda *_, witness=witness: witness)
+
+
+def follows(left, relation, right, glossary=GLOSSARY):
+    return follows_from_the_relations(glossary, (left, relation, right), (), {}, (), lambda target, *_: target)
+
+
+def test_a_value_at_rest_obeys_the_relations_and_no_more():
+    at_rest = symbol("S_dfe")
+    assert follows(m * at_rest, "=", A) and follows(at_rest, ">", ZERO)
+    assert not follows(b * at_rest, "=", A) and not follows(m * S, "=", A)
+    assert not follows(m * at_rest, "=", b, Glossary(GLOSSARY.setting, {}, {"S": b / m, "I": ZERO}, "_dfe"))
+    assert not follows(at_rest, ">", ZERO, Glossary(GLOSSARY.setting, {}, {"S": A - m, "I": ZERO}, "_dfe"))
+
+
+def test_a_quotient_by_a_relation_is_not_taken_for_zero():
+    relation = A - m * symbol("S_dfe")
+    assert not follows(relation / (A**2 - (m * symbol("S_dfe")) ** 2) * relation, "=", ZERO)
+    assert not follows((ONE / relation) ** 2, ">=", ZERO)
+
+
+def test_a_positive_class_need_not_have_been_positive():
+    past = Expr("lag", (m,), name="I")
+    check(past, ">=", ZERO, POSITIVE)
+    with pytest.raises(Rejected, match="not shown"):
+        check(past, ">", ZERO, POSITIVE)
+
+
+def test_a_function_of_the_language_cannot_be_given_another_meaning():
+    with pytest.raises(Rejected, match="not a new function"):
+        GLOSSARY.defining(log(x), x - 1)
 
 
 def test_a_solution_must_solve_its_equation_from_its_start():

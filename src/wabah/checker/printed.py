@@ -20,7 +20,7 @@ from wabah.checker.setting import Setting, State, at_present
 from wabah.checker.signs import Domain, Fact, check_witness
 from wabah.checker.theorems.positivity import without_caps
 from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, call, names_in, number, symbol
+from wabah.model.expression import FUNCTIONS, ONE, TIME, ZERO, Expr, add, as_number, call, names_in, number, symbol
 
 # Finds a witness that an expression is non-negative in a domain, or positive if asked. It need not be trusted.
 Search = Callable[[Expr, Domain, bool], Expr | None]
@@ -43,7 +43,10 @@ class Glossary:
         """With one more name, or a function such as g(x). A name that has a meaning may only be given it again."""
         if left.args:
             variable = left.args[0].name
-            require(left.op not in self.functions and right.names <= {variable}, f"{left} is not a new function")
+            require(
+                left.op not in (*FUNCTIONS, *self.functions) and right.names <= {variable},
+                f"{left} is not a new function",
+            )
             return replace(self, functions={**self.functions, left.op: (variable, right)})
         require(left.op == "name", f"{left} is not a name")
         if self._of_name(left.name) is None:
@@ -157,6 +160,8 @@ def follows_from_the_relations(
     unknown = glossary.unknown_state
     names = {own.name for own in unknown.values()}
     excess = glossary.with_unknown_state(_excess(comparison), values)
+    if not _is_defined_at_rest(glossary, excess):
+        return False
     if comparison[1] == "=":
         return _is_zero_at_rest(glossary, _with_logarithms_split(excess))
 
@@ -177,6 +182,28 @@ def follows_from_the_relations(
     return _is_shown(glossary, excess, facts, comparison[1] in ("<", ">"), search)
 
 
+def _is_defined_at_rest(glossary: Glossary, root: Expr) -> bool:
+    """Whether no divisor, and no argument of a logarithm, is the zero function at the state. The names hide that: with
+    them, one relation divided by another would pass for 0. One sample point shows it."""
+    names = {own.name for own in glossary.unknown_state.values()}
+    parts = [
+        glossary.at_the_state(node.args[0])
+        for node in root.walk()
+        if node.op in ("inv", "log") or (node.op == "pow" and (as_number(node.args[1]) or 0) < 0)
+        if "add" in node.args[0].ops and node.args[0].names & names
+    ]
+    sample = _sample_for(parts)
+    try:
+        return not any(is_zero(substitute(part, sample, fold=False)) for part in parts)
+    except Rejected:
+        return False
+
+
+def _sample_for(nodes: Sequence[Expr]) -> dict[str, Expr]:
+    delayed = {node.name for root in nodes for node in root.walk() if node.op == "lag"}
+    return {name: number(k * k + 1) / (k + 7) for k, name in enumerate(sorted(names_in(nodes) - delayed), 1)}
+
+
 def _is_zero_at_rest(glossary: Glossary, difference: Expr) -> bool:
     """Whether it vanishes by the relations f(state) = 0.
 
@@ -193,7 +220,7 @@ def _is_zero_at_rest(glossary: Glossary, difference: Expr) -> bool:
     meanings = [glossary.at_the_state(name) for name in names]
     if not all(map(_is_rational, (*rates, *meanings))):
         return False
-    sample = {name: number(k * k + 1) / (k + 7) for k, name in enumerate(sorted(names_in(meanings)), 1)}
+    sample = _sample_for(meanings)
     point = {}
     for name, meaning in zip(names, meanings, strict=True):
         value = fractions(substitute(meaning, sample)).above
@@ -219,6 +246,8 @@ def _is_shown(glossary: Glossary, excess: Expr, facts: Sequence[Fact], strict: b
     """That it is non-negative, or positive if `strict`, at the non-negative states that meet the facts."""
     whole = glossary.setting.domain()
     positive = {fact.value.name for fact in facts if fact.strict and fact.value.op == "name"}
+    # A domain gives a class and its past one sign, but I > 0 says nothing of I(t - tau).
+    positive -= {node.name for node in excess.walk() if node.op == "lag"}
     counts = set(glossary.setting.model.states)
     domain = Domain((whole.nonnegative | counts) - positive, whole.free, (*facts, *whole.evident(excess)))
     excess, domain = _with_means_named(excess, domain, search)
