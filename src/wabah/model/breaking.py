@@ -72,7 +72,7 @@ def _item_width(token: str, tokens: Iterator[str]) -> float:
         return 0
     if token in ("\\,", ",", "."):
         return 0.5
-    if token[1:] in (*FUNCTIONS, "sum", "det"):
+    if token[1:] in (*FUNCTIONS, "ln", "sum", "det"):
         return 3
     if token.isdigit():
         return 1.0
@@ -104,7 +104,8 @@ def pieces(node: Expr) -> list[str]:
         inner = pieces(args[0])
         for arg in args[1:]:
             inner += _wrapped(", ", pieces(arg))
-        return _wrapped(f"\\operatorname{{{node.op}}}(", inner, ")")
+        name = "ln" if node.op == "log" else node.op
+        return _wrapped(f"\\operatorname{{{name}}}(", inner, ")")
     if node.op in COMPARISONS:
         sign = {"<=": "\\le ", ">=": "\\ge "}.get(node.op, node.op)
         return pieces(args[0]) + _wrapped(sign, pieces(args[1]))

@@ -222,7 +222,7 @@ def _latex(node: Expr) -> str:
         case op if op in _BINDING:
             sign = _LATEX_SIGNS.get(op, op)
             return f" {sign} ".join(latex(a, _BINDING[op] + 1) for a in args)
-    function = "\\operatorname{step}" if node.op == "step" else f"\\{node.op}"
+    function = {"step": "\\operatorname{step}", "log": "\\ln"}.get(node.op, f"\\{node.op}")
     if node.op not in FUNCTIONS:  # one that a proof defines, such as g
         function = name_latex(node.op)
     return function + _bracket(", ".join(map(latex, args)))

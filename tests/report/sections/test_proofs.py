@@ -29,9 +29,48 @@ def said(lines, subject):
 def test_the_hypotheses_come_first_and_the_other_theorem_is_pointed_to():
     statement, remark = said(SI, "disease_free_global")
     assert statement == (
-        "Suppose that e >= m. If R0 < 1, then the disease-free equilibrium P0 is globally asymptotically stable."
+        "Suppose that e >= m. If R0 < 1, then the disease-free equilibrium P0 is globally asymptotically stable. "
+        "That is, it is stable, and every non-negative solution tends to it."
     )
     assert "R0 = 4, so this theorem does not apply, and the theorem on the global stability of the endemic" in remark
+
+
+def proof_of(lines, subject):
+    theorem = theorem_blocks(proofs_of(lines), Subject(subject))[0]
+    return " ".join(plain_text(block.content) for block in theorem.proof if isinstance(block, Paragraph))
+
+
+def test_the_local_theorem_has_both_halves():
+    statement, remark = said(SI, "disease_free_local")
+    assert statement.endswith("If R0 > 1, it is unstable.") and remark.endswith("R0 = 4, so P0 is unstable.")
+    assert "is a positive multiple of R0 - 1" in proof_of(SI, "disease_free_local")
+
+
+def test_a_solution_lasts_under_the_hypotheses_that_bound_it():
+    assert said(SI, "well_posed")[0].endswith(
+        "Under the hypotheses of the theorem on boundedness, every non-negative start has exactly one solution, which "
+        "exists for all t >= 0."
+    )
+
+
+def test_an_equation_for_the_total_is_solved_and_not_compared():
+    assert "Solving this gives N(t) = " in proof_of(SI.replace("e*I", "m*I").replace("; e = 0.5", ""), "bounded")
+    assert "By comparison, N(t) <= " in proof_of(SI, "bounded")
+
+
+def test_an_empty_class_at_the_start_is_covered_only_if_it_fills():
+    assert "By the equations of the model, that happens to S." in said(SI + "; S(0) = 0; I(0) = 1", "endemic_global")[1]
+    assert said(SI + "; S(0) = 1; I(0) = 0", "endemic_global")[1].endswith("I = 0, so the theorem does not cover it.")
+
+
+def test_an_open_proviso_is_not_followed_by_a_reassurance():
+    media = (
+        "S' = A - b*(1 - M)*S*I - m*S; E' = b*(1 - M)*S*I - (c + m)*E; I' = c*E - m*I; M' = a*I - w*M; "
+        "A = 1; b = 1; m = 0.1; c = 1; a = 1; w = 0.1; infected: E, I"
+    )
+    statement, remark = said(media, "positivity")
+    assert "as long as 1 - M >= 0" in statement and "meet the hypotheses" not in remark
+    assert "is not shown to last" in remark and "Nor can it be dropped" in remark and "E' = -" in remark
 
 
 def test_a_theorem_for_the_given_values_says_so():

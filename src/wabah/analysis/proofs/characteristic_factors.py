@@ -79,6 +79,8 @@ class Factorisation:
         self.determinants: list[Quantity] = []
         self.eigenvalues: list[tuple[Expr, Evident]] = []
         self.blocks: list[Block] = []
+        # Of each factor, as it prints.
+        self.constant_terms: dict[tuple[Expr, ...], Expr] = {}
         self.polynomials = [self._factor(k, factor) for k, factor in enumerate(dict.fromkeys(factors), 1)]
 
     def _factor(self, number: int, factor: tuple[Expr, ...]) -> Expr:
@@ -87,16 +89,20 @@ class Factorisation:
         evident = [self._evident(self._obligations[f"a{number}{k}"], form) for k, form in enumerate(from_entries, 1)]
         if degree == 1 and evident[0] and length(evident[0].form) <= _LONGEST_EIGENVALUE:
             self.eigenvalues.append((from_entries[0] or evident[0].form, evident[0]))
+            self.constant_terms[factor] = self.eigenvalues[-1][0]
             return (s + self.eigenvalues[-1][0]) ** self._factors.count(factor)
         if block:
             self.blocks.append(block)
         first = len(self.coefficients) + 1
         names = [self._proof.letter(Role.CHARACTERISTIC_COEFFICIENT, first + k) for k in range(degree)]
+        self.constant_terms[factor] = names[-1]
         self.coefficients += map(Quantity, names, factor, from_entries, evident)
         forms = {name.name: own.form for name, own in zip(names, evident, strict=True) if own}
+        # The determinants of one factor go by their orders, and those of several are counted.
+        is_alone = sum(len(own) > 2 for own in set(self._factors)) == 1
         for k in range(2 + (degree + 1) % 2, degree, 2):
             obligation, formula = self._obligations[f"Delta{number}{k}"], _hurwitz_determinant(k, names)
-            name = self._proof.letter(Role.HURWITZ_DETERMINANT, len(self.determinants) + 1)
+            name = self._proof.letter(Role.HURWITZ_DETERMINANT, k if is_alone else len(self.determinants) + 1)
             from_coefficients = substitute(formula, forms) if len(forms) == degree else None
             evident_value = self._evident(obligation, from_coefficients)
             self.determinants.append(Quantity(name, formula, formula, evident_value))

@@ -4,7 +4,7 @@ The matrix is shown, then its characteristic polynomial in factors, and then the
 for. What is long goes to an appendix.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from wabah.algebra.graphs import submatrix
@@ -12,8 +12,10 @@ from wabah.algebra.shortening import length
 from wabah.analysis.proofs.at_rest import AtRest, Rows, twins
 from wabah.analysis.proofs.characteristic_factors import Factorisation, Quantity, blocks_of
 from wabah.analysis.proofs.evident import (
+    Evident,
     as_hypothesis,
-    using,
+    resting_on,
+    with_its_reason,
 )
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.stability_methods import formulas_of, point_of
@@ -46,9 +48,15 @@ _MOST_ROWS_IN_THE_TEXT = 7
 
 
 def stability_steps(
-    proof: Proof, name: Expr, classes: Sequence[str], factors: matrices.Factors, introduction: Message
+    proof: Proof,
+    name: Expr,
+    classes: Sequence[str],
+    factors: matrices.Factors,
+    introduction: Message,
+    conclusion: Callable[[Factorisation], list[Step]] = lambda _: [],
 ) -> list[Step]:
-    """For the block of the Jacobian in these classes. The `introduction` is a clause that says what the matrix is."""
+    """For the block of the Jacobian in these classes. The `introduction` is a clause that says what the matrix is,
+    and the `conclusion` gives the steps that follow from its factors."""
     at_rest, order = AtRest(proof), list(proof.theorem.setting.reduced)
     exact = submatrix(matrices.linearised(proof.theorem.setting, at_rest.state), [order.index(x) for x in classes])
     whole = Matrix(name, at_rest.jacobian(classes), exact)
@@ -64,7 +72,9 @@ def stability_steps(
         pairs = [(classes[i], classes[j]) for i, j in zip(*halves, strict=True)]
         steps.append(Either([sentences(at_rest.equal_values(pairs, whole.rows), alike), *parts], []))
     working = _Working(proof, at_rest, parts, factors)
-    return run_on([*steps, *working.steps(name, classes)])
+    if len(classes) == 1 and working.factored.eigenvalues:
+        return run_on([*working.single_entry(whole, introduction), *conclusion(working.factored)])
+    return run_on([*steps, *working.steps(name, classes), *conclusion(working.factored)])
 
 
 def _half(proof: Proof, at_rest: AtRest, whole: Matrix, halves: tuple[list[int], list[int]], sign: int) -> Matrix:
@@ -96,36 +106,49 @@ def _matrix(proof: Proof, matrix: Matrix, introduction: Message) -> list[Step]:
     ]
 
 
+def _negative(entry: Expr, evident: Evident) -> list[tuple[Relation, Expr]]:
+    """The sides that show minus this entry to be negative."""
+    if canonical(entry) == canonical(evident.form):
+        return [("<", ZERO)]
+    return [("=", -evident.form), ("<", ZERO)]
+
+
 class _Working:
     def __init__(self, proof: Proof, at_rest: AtRest, parts: Sequence[Matrix], factors: matrices.Factors) -> None:
         self._proof, self._at_rest, self._parts, self._factors = proof, at_rest, parts, factors
-        self._factored = Factorisation(proof, at_rest, parts, factors)
+        self.factored = Factorisation(proof, at_rest, parts, factors)
 
     def steps(self, name: Expr, classes: Sequence[str]) -> list[Step]:
         is_triangular = len(self._parts) == 1 and len(blocks_of(self._parts[0])) == len(classes)
-        if is_triangular and not self._factored.coefficients:
+        if is_triangular and not self.factored.coefficients:
             return [sentences(self._positive_classes(), self._linear_factors(is_triangular))]
         linear_first = sorted(
-            self._factored.polynomials,
-            key=lambda own: any(c.name.name in own.names for c in self._factored.coefficients),
+            self.factored.polynomials,
+            key=lambda own: any(c.name.name in own.names for c in self.factored.coefficients),
         )
         product = Expr("mul", tuple(linear_first)) if len(linear_first) > 1 else linear_first[0]
-        steps: list[Step] = [Foretold(own.name, own.meaning) for own in self._factored.coefficients]
+        steps: list[Step] = [Foretold(own.name, own.meaning) for own in self.factored.coefficients]
         steps += [
             message("The characteristic polynomial of {matrix} is", matrix=name),
-            Characteristic(name, self._factored.variable, product, self._factors),
+            Characteristic(name, self.factored.variable, product, self._factors),
             sentences(self._positive_classes(), self._linear_factors(), self._origin(classes)),
         ]
-        if self._factored.coefficients:
+        if self.factored.coefficients:
             steps += self._signs()
         return steps
 
+    def single_entry(self, matrix: Matrix, introduction: Message) -> list[Step]:
+        """Of a matrix with one row, which is not displayed."""
+        name = self._proof.letter(Role.JACOBIAN, "1_1") if matrix.name.args else matrix.name
+        ((entry, evident),) = self.factored.eigenvalues
+        sign = with_its_reason(chain(name, ("=", -entry), *_negative(entry, evident)), evident.hypotheses)
+        said = message("{matrix} has the single entry {entry}.", matrix=introduction, entry=sign)
+        return [Foretold(name, matrix.meanings[0][0]), sentences(said, self._positive_classes())]
+
     def _positive_classes(self) -> Message | None:
         """Those on which the signs rest."""
-        forms = [own.form for _, own in self._factored.eigenvalues]
-        forms += [
-            own.evident.form for own in (*self._factored.coefficients, *self._factored.determinants) if own.evident
-        ]
+        forms = [own.form for _, own in self.factored.eigenvalues]
+        forms += [own.evident.form for own in (*self.factored.coefficients, *self.factored.determinants) if own.evident]
         used = [own for own in self._at_rest.symbols.values() if any(own.name in form.names for form in forms)]
         if not used:
             return None
@@ -136,14 +159,12 @@ class _Working:
         return message("Here {signs}.", signs=signs)
 
     def _linear_factors(self, is_triangular: bool = False) -> Message | None:
-        if not self._factored.eigenvalues:
+        if not self.factored.eigenvalues:
             return None
-        values = []
-        for entry, evident in self._factored.eigenvalues:
-            sides: list[tuple[Relation, Expr]] = [("<", ZERO)]
-            if canonical(entry) != canonical(evident.form):
-                sides.insert(0, ("=", -evident.form))
-            values.append(Chain(-entry, sides))
+        values = [
+            with_its_reason(Chain(-entry, _negative(entry, evident)), evident.hypotheses)
+            for entry, evident in self.factored.eigenvalues
+        ]
         negative = counted(
             "The linear factor gives the eigenvalue {values}.",
             "The linear factors give the eigenvalues {values}.",
@@ -152,17 +173,15 @@ class _Working:
         )
         if is_triangular:
             negative = message("Its eigenvalues are the entries on its diagonal, and {values}.", values=listing(values))
-        return sentences(
-            negative, using(own for _, evident in self._factored.eigenvalues for own in evident.hypotheses)
-        )
+        return negative
 
     def _origin(self, classes: Sequence[str]) -> Message | None:
-        if not self._factored.blocks or len(self._factored.blocks[0].indices) == len(classes):
+        if not self.factored.blocks or len(self.factored.blocks[0].indices) == len(classes):
             return None
         if len(self._parts) > 1:
-            names = separated(block.matrix.name for block in self._factored.blocks)
+            names = separated(block.matrix.name for block in self.factored.blocks)
             return message("The other factors come, in this order, from {matrices}.", matrices=names)
-        blocks = [listing(symbol(classes[i]) for i in block.indices) for block in self._factored.blocks]
+        blocks = [listing(symbol(classes[i]) for i in block.indices) for block in self.factored.blocks]
         return counted(
             "The other factor comes from the rows and columns of {classes}.",
             "The other factors come from the rows and columns of {classes}.",
@@ -170,19 +189,28 @@ class _Working:
             classes=separated(blocks, "; "),
         )
 
+    def _test(self) -> Message:
+        """A factor of degree 2 needs only its coefficients."""
+        factored = self.factored
+        determinants = [Let(own.name, own.meaning) for own in factored.determinants]
+        names = listing([*(own.name for own in factored.coefficients), *determinants])
+        if determinants:
+            test = message(
+                "the Routh-Hurwitz test in the form of Liénard and Chipart, for which see {book}", book=GANTMACHER
+            )
+        else:
+            test = message("the Routh-Hurwitz test")
+        if factored.eigenvalues:
+            return message(
+                "By {test}, the remaining roots have negative real parts if {names} are positive.",
+                test=test,
+                names=names,
+            )
+        return message("By {test}, the roots have negative real parts if {names} are positive.", test=test, names=names)
+
     def _signs(self) -> list[Step]:
-        quantities = [*self._factored.coefficients, *self._factored.determinants]
-        test = message(
-            "By the Routh-Hurwitz test in the form of Liénard and Chipart, for which see {book}, the remaining roots "
-            "have negative real parts if {names} are positive.",
-            book=GANTMACHER,
-            names=listing(
-                [
-                    *(own.name for own in self._factored.coefficients),
-                    *(Let(own.name, own.meaning) for own in self._factored.determinants),
-                ]
-            ),
-        )
+        quantities = [*self.factored.coefficients, *self.factored.determinants]
+        test = self._test()
         printable = [own for own in quantities if own.evident]
         in_text = [own for own in printable if self._length(own) <= _LONGEST_IN_THE_TEXT]
         while sum(map(self._length, in_text)) > _MOST_IN_THE_TEXT:
@@ -231,7 +259,7 @@ class _Working:
 
     def _row(self, quantity: Quantity) -> Chain:
         """A determinant has just been defined in the text."""
-        return replace(quantity, definition=None).row() if quantity in self._factored.determinants else quantity.row()
+        return replace(quantity, definition=None).row() if quantity in self.factored.determinants else quantity.row()
 
     def _length(self, quantity: Quantity) -> int:
         named = self._proof.problem.system.notation.in_named_sums
@@ -239,4 +267,4 @@ class _Working:
 
     @staticmethod
     def _using(quantities: Sequence[Quantity]) -> Message | None:
-        return using(hypothesis for own in quantities if own.evident for hypothesis in own.evident.hypotheses)
+        return resting_on((own.name, own.evident.hypotheses) for own in quantities if own.evident)

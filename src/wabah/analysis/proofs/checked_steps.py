@@ -22,6 +22,7 @@ from wabah.analysis.proofs.steps import (
     Display,
     Either,
     Foretold,
+    InTheLimit,
     Let,
     Matrix,
     SetOfStates,
@@ -175,6 +176,8 @@ class _Reader:
                 solved = replace(slot, limit=self._printed(slot.limit), speed=self._printed(slot.speed))
                 check_solution(solved.solution, solved.start, solved.limit, solved.speed)
                 return solved
+            case InTheLimit():
+                return replace(slot, limit=self._printed(slot.limit))
             case Expr():
                 return self._printed(slot)
         return slot

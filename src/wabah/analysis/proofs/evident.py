@@ -13,13 +13,13 @@ from wabah.algebra.nesting import nested
 from wabah.algebra.rational import Field
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.steps import LARGEST_FORMULA, Where, grouped
+from wabah.analysis.proofs.steps import LARGEST_FORMULA, Chain, Where, grouped
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import UNKNOWN, Fact
-from wabah.messages import Message, listing, message
+from wabah.messages import Message, counted, listing, message, sentences
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.terms import Product, canonical, distribute
@@ -99,11 +99,22 @@ def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:
             multiple = derivative(target, name) / derivative(fact.value, name)
             m = without_a_minus(proof, multiple)
             if m and m != ZERO and (n := without_a_minus(proof, target - multiple * fact.value)):
-                form = grouped([m * _printed_hypothesis(proof, fact), *summands(n)])
+                form = grouped([m * _printed_hypothesis(proof, fact), *_with_a_sum_apart(proof, n)])
                 if n != ZERO and (in_r0 := without_a_minus(proof, form)) and length(in_r0) < length(form):
                     return Evident(in_r0)
                 return Evident(form, (as_hypothesis(proof, fact),))
     return None
+
+
+def _with_a_sum_apart(proof: Proof, value: Expr) -> list[Expr]:
+    """The terms of a non-negative constant. A fraction may be shorter as k + m, with one of the named sums k."""
+    notation, forms = proof.problem.system.notation, [summands(value)]
+    whole = notation.unabbreviated(value)
+    sums = [own for own in map(proof.prover.in_setting, notation.named_sums.values()) if own.names <= whole.names]
+    for own in sums[:_MOST_PARAMETERS_TRIED] if "inv" in value.ops else ():
+        if rest := without_a_minus(proof, whole - own):
+            forms.append([own, *summands(rest)])
+    return min(forms, key=lambda terms: length(notation.in_named_sums(grouped(terms))))
 
 
 def with_slack(bound: Expr, slack: Evident, is_less: bool) -> Expr:
@@ -123,6 +134,30 @@ def using(hypotheses: Iterable[Hypothesis]) -> Message | None:
     """Where the hypotheses come in."""
     used = dict.fromkeys(hypotheses)
     return message("This uses {hypotheses}.", hypotheses=listing(used)) if used else None
+
+
+def resting_on(uses: Iterable[tuple[Expr, Sequence[Hypothesis]]]) -> Message | None:
+    """Which hypotheses the sign of each of several quantities needs."""
+    together: dict[tuple[Hypothesis, ...], list[Expr]] = {}
+    for quantity, hypotheses in uses:
+        if hypotheses:
+            together.setdefault(tuple(dict.fromkeys(hypotheses)), []).append(quantity)
+    said = [
+        counted(
+            "The sign of {names} uses {hypotheses}.",
+            "The signs of {names} use {hypotheses}.",
+            len(names),
+            names=listing(names),
+            hypotheses=listing(hypotheses),
+        )
+        for hypotheses, names in together.items()
+    ]
+    return sentences(*said) if said else None
+
+
+def with_its_reason(sign: Chain, hypotheses: Sequence[Hypothesis]) -> Chain | Message:
+    """For a sign that stands in a sentence."""
+    return message("{sign} (since {hypotheses})", sign=sign, hypotheses=listing(hypotheses)) if hypotheses else sign
 
 
 def as_hypothesis(proof: Proof, fact: Fact) -> Hypothesis:

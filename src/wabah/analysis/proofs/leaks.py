@@ -54,13 +54,15 @@ class Leak:
         return self.values | {initial_name(node.name): value for node, value in self.point.items()}
 
 
-def find_leak(prover: Prover, suspects: Sequence[str]) -> Leak | None:
-    """For one of these classes, at a point of the feasible region where the rates are defined."""
+def find_leak(prover: Prover, suspects: Sequence[str], within: Sequence[Wall] | None = None) -> Leak | None:
+    """For one of these classes, at a point of the feasible region where the rates are defined. The point may be
+    asked to lie `within` other walls instead."""
     system, model = prover.system, prover.system.model
     values = {name: _to_one_digit(system.sample[name]) for name in model.parameters if name not in model.values}
     frozen = {name: value for name, value in prover.setting.given.items() if name == TIME}
     given = {**model.exact_values, **values, **frozen}
-    walls = tuple(Wall(wall.classes, substitute(wall.top, given)) for wall in system.feasible_region)
+    region = system.feasible_region if within is None else within
+    walls = tuple(Wall(wall.classes, substitute(wall.top, given)) for wall in region)
     setting = Setting(model, model.states, given, walls=walls)
     size, random = max(system.typical(system.states).values()), np.random.default_rng(0)
     for name in suspects:

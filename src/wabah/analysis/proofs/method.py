@@ -66,6 +66,10 @@ class Method(ABC, Generic[AnyTheorem]):
         """Conditions along a solution on which the theorem rests."""
         return []
 
+    def shows_instability(self, proof: "Proof[AnyTheorem]") -> bool:
+        """Whether a chapter adds to a theorem for R0 < 1 that the state is unstable if R0 > 1."""
+        return False
+
     def counts_covered(self, proof: "Proof[AnyTheorem]") -> tuple[str, ...]:
         """The running counts of which the theorem speaks. The statement says that it leaves the others aside."""
         return ()
@@ -103,6 +107,10 @@ class Proof(Generic[AnyTheorem]):
     @cached_property
     def settles_its_subject(self) -> bool:
         return self.method.settles_its_subject(self)
+
+    @cached_property
+    def shows_instability(self) -> bool:
+        return self.method.shows_instability(self)
 
     # For writing its statement and its steps
 

@@ -57,6 +57,13 @@ def on_the_level_set(proof: Proof) -> list[Step]:
     return [message("On the level set, {removed}, so only the other equations are needed.", removed=listing(removed))]
 
 
+def every_solution(proof: Proof) -> Message:
+    """Of which a theorem on global stability speaks."""
+    if proof.method.start(proof):
+        return message("every non-negative solution that starts as the theorem requires")
+    return message("every non-negative solution")
+
+
 def _of_the_fractions(proof: Proof, equilibrium: Message) -> Message:
     if not proof.problem.system.model.fractions:
         return equilibrium
@@ -119,6 +126,13 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
     def conclusion(self, proof: Proof[GlobalTheorem], equilibrium: Message) -> Message:
         stable = message("{equilibrium} is globally asymptotically stable", equilibrium=equilibrium)
         return _on_its_level_set(proof, stable)
+
+    def statement_in_a_chapter(self, proof: Proof[GlobalTheorem], start: Sequence[Hypothesis]) -> list[Message]:
+        clause, *level_set = super().statement_in_a_chapter(proof, start)
+        solutions = message("every such non-negative solution") if start else message("every non-negative solution")
+        if level_set:
+            solutions = message("{solutions} on that level set", solutions=solutions)
+        return [clause, message("That is, it is stable, and {solutions} tends to it.", solutions=solutions), *level_set]
 
     def settles_its_subject(self, proof: Proof[GlobalTheorem]) -> bool:
         """A region that does not attract will do if it is that of the theorem on boundedness, and holds the start."""

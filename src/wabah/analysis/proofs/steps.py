@@ -81,7 +81,8 @@ class Display:
 
 @dataclass(frozen=True)
 class Solved:
-    """X(t) <= K + (X(0) - K) exp(-r t), which X' <= r (K - X) gives by comparison. It stands in a slot."""
+    """X(t) <= K + (X(0) - K) exp(-r t), which X' <= r (K - X) gives by comparison, or the same with "=". It stands
+    in a slot."""
 
     total: Expr
     relation: Relation
@@ -98,6 +99,22 @@ class Solved:
 
     def __str__(self) -> str:
         return f"{self.total}(t) {self.relation} {self.solution}"
+
+
+@dataclass(frozen=True)
+class InTheLimit:
+    """lim sup X(t) <= K, or lim inf X(t) >= K. It stands in a slot, and like the prose around it is not verified."""
+
+    total: Expr
+    relation: Relation
+    limit: Expr
+
+    @property
+    def operator(self) -> str:
+        return "limsup" if self.relation == "<=" else "liminf"
+
+    def __str__(self) -> str:
+        return f"{self.operator} {self.total}(t) {self.relation} {self.limit}"
 
 
 @dataclass(frozen=True)

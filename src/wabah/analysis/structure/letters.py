@@ -47,6 +47,7 @@ class Role(Enum):
     SLOPE_BOUND = "B C M"
     LYAPUNOV_WEIGHT = "u omega m"
     LYAPUNOV_DECLINE = "m n q"
+    VOLTERRA_WEIGHT = "n y z"
     LIMIT = "C Y Z"
     HAMILTONIAN = "H"
     COST = "C Z"

@@ -76,9 +76,12 @@ def _left_of(chain: steps.Chain) -> Math:
 def _set_of_states(states: steps.SetOfStates) -> Math:
     classes = [variable(name) for name in states.classes]
     plain, latex = ", ".join(own.text for own in classes), ", ".join(own.latex for own in classes)
-    whole = notation(f"{{({plain}) >= 0 : ", f"\\{{({latex}) \\ge 0 :")
-    for k, own in enumerate(map(condition, states.conditions), 1):
-        plain, latex = ("}", "\\}") if k == len(states.conditions) else (", ", ",\\;")
+    conditions = list(map(condition, states.conditions))
+    is_tall = any("\\frac" in own.latex for own in conditions)
+    opening, closing = ("\\Bigl\\lbrace ", "\\Bigr\\rbrace") if is_tall else ("\\{", "\\}")
+    whole = notation(f"{{({plain}) >= 0 : ", f"{opening}({latex}) \\ge 0 :")
+    for k, own in enumerate(conditions, 1):
+        plain, latex = ("}", closing) if k == len(conditions) else (", ", ",\\;")
         whole += Math(own.text + plain, (*own.pieces[:-1], own.pieces[-1] + latex))
     return whole
 
@@ -102,6 +105,10 @@ def _in_a_sentence(slot: object) -> object:
             return equal(formula(name), formula(value))
         case steps.Solved(total, relation):
             return equal(variable(f"{total}(t)"), formula(slot.solution), relation, TYPESET_RELATIONS.get(relation))
+        case steps.InTheLimit(total, relation, limit):
+            at_t = variable(f"{total}(t)")
+            left = notation(f"{slot.operator} {at_t.text}", f"\\{slot.operator}\\,{at_t.latex}")
+            return equal(left, formula(limit), relation, TYPESET_RELATIONS.get(relation))
         case steps.Chain(left, sides):
             whole = formula(left)
             for relation, side in sides:

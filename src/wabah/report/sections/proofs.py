@@ -1,18 +1,22 @@
 """The theorem on each subject with its proof, and what it says of the given values."""
 
-from wabah.analysis.proofs.leaks import Leak
+from wabah.analysis.proofs.leaks import Leak, find_leak
 from wabah.analysis.proofs.methods import SUBJECTS
+from wabah.analysis.proofs.spreading import filled_from, fills_from_any_infection, positive_at_the_start
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, theorem_on
 from wabah.analysis.statements.conclusions import TheoremHolds
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
-from wabah.messages import Message, listing, message, sentences
-from wabah.model.expression import symbol
+from wabah.checker.signs import Fact
+from wabah.checker.stability import GloballyStable
+from wabah.messages import Message, counted, listing, message, sentences
+from wabah.model.expression import TIME, ZERO, symbol
 from wabah.report.document import Block, Math, Paragraph, Theorem, equal, figure, formula
-from wabah.report.sections.hypotheses import all_of
+from wabah.report.sections.hypotheses import all_of, condition
 from wabah.report.sections.proof_steps import step_blocks
 from wabah.report.sections.theorems import theorem_of_a_chapter
 
@@ -35,7 +39,13 @@ def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
         statement = theorem_statement(proofs, subject, proof)
         stated = theorem_of_a_chapter(statement, statement.conclusion)
         blocks.append(Theorem(stated, step_blocks(proof), theorem_on(subject).label))
-        remarks.append(_whether_it_applies(proofs, subject, statement))
+        if verdict.verdict == "undecided" and proof.method.as_long_as(proof):
+            remarks.append(_on_the_proviso(proof))
+        # Beside an open proviso, it would mislead to say that the hypotheses are met.
+        if not (remarks and proof.covers_the_values):
+            remarks.append(_whether_it_applies(proofs, subject, statement))
+        if isinstance(proof.theorem, GloballyStable) and proof.covers_the_values:
+            remarks.append(_on_empty_classes(proof))
     # That a state is missing or unstable has been said before, and a theorem that does not apply says it again.
     if verdict.verdict == "refuted" and not verdict.is_evident:
         remarks.append(_refutation(proofs, subject))
@@ -65,6 +75,13 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
         return message("The values in {table} meet the hypotheses of this theorem.", table=THE_PARAMETERS)
     if r0 and any(proof.prover.holds(fact) is False for fact in sides):
         other = _own_proof(proofs, _OPPOSITE[subject]) if subject in _OPPOSITE else None
+        if _is_unstable_here(proofs, statement):
+            return message(
+                "With the values in {table}, {r0}, so {point} is unstable.",
+                table=THE_PARAMETERS,
+                r0=r0,
+                point=system.notation.disease_free_point,
+            )
         if other and other.covers_the_values and not other.method.speaks_of_r0:
             return message(
                 "With the values in {table}, {r0}, so this theorem does not apply, and {other} does.",
@@ -82,6 +99,66 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
         table=THE_PARAMETERS,
         conditions=all_of(broken),
     )
+
+
+def _is_unstable_here(proofs: Proofs, statement: Statement[TheoremHolds]) -> bool:
+    """By the second half of a theorem on the disease-free state."""
+    proof = statement.conclusion.proof
+    system, holds = proof.problem.system, proof.prover.holds
+    if not proof.shows_instability or not any(holds(Fact(-fact.value, strict=True)) for fact in proofs.r0.below):
+        return False
+    return all(system.premises.is_met(own) for own in statement.hypotheses if own.left.name != system.notation.r0)
+
+
+def _on_the_proviso(proof: Proof) -> Message:
+    """For a theorem that holds only as long as something does."""
+    provisos = proof.method.as_long_as(proof)
+    unsecured = counted(
+        "The proviso {conditions} is not shown to last, so this theorem does not show that solutions stay "
+        "non-negative.",
+        "The provisos {conditions} are not shown to last, so this theorem does not show that solutions stay "
+        "non-negative.",
+        len(provisos),
+        conditions=all_of(provisos),
+    )
+    positivity = proof.problem.foundations.positivity
+    if not (positivity and positivity.conditions and proof.covers_the_values):
+        return unsecured
+    # The theorem covers the values, so a point within its walls at which an empty class falls must break a proviso.
+    leak = find_leak(proof.prover, proof.problem.foundations.open_faces, within=positivity.setting.walls)
+    if leak is None or leak.certificate is None:
+        return unsecured
+    needed = counted(
+        "Nor can it be dropped, as the values in {table} show.",
+        "Nor can they all be dropped, as the values in {table} show.",
+        len(provisos),
+        table=THE_PARAMETERS,
+    )
+    return sentences(unsecured, needed, _counterexample(leak))
+
+
+def _on_empty_classes(proof: Proof[GloballyStable]) -> Message | None:
+    """Whether a theorem that needs some classes positive at the start covers the given start, which lacks one."""
+    start, needed = positive_at_the_start(proof), proof.theorem.positive_classes
+    empty = [Hypothesis(symbol(name), "=", ZERO) for name in needed if start and not start[name]]
+    if start is None or not empty:
+        return None
+    filled = filled_from(proof, [name for name, is_positive in start.items() if is_positive])
+    if filled is None:
+        return message("The given start has {empty}, so the theorem does not cover it.", empty=all_of(empty))
+    names = listing(map(symbol, filled))
+    said = message(
+        "The given start has {empty}. But a class that is positive stays so, and an empty class with a positive inflow "
+        "becomes positive at once. By {model}, that happens to {classes}. So the classes that the theorem needs are "
+        "positive for all {later}, and it can be applied from any such time.",
+        empty=all_of(empty),
+        model=proof.the_model,
+        classes=message("{names} in turn", names=names) if len(filled) > 1 else names,
+        later=condition(Hypothesis(symbol(TIME), ">", ZERO)),
+    )
+    if not fills_from_any_infection(proof):
+        return said
+    return sentences(said, message("They are so from any non-negative start at which an infected class is positive."))
 
 
 def _r0_at_the_values(proofs: Proofs, proof: Proof) -> Math | None:

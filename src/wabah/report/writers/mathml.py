@@ -33,7 +33,8 @@ _FOR_BROWSERS = [
 def mathml(latex: str) -> str:
     """The converter would take the comma of 2{,}5 for punctuation between two numbers, so it is shown a point."""
     with_points, commas = _DECIMAL_COMMA.subn(".", latex)
-    converted = convert(with_points)
+    # It also leaves the name of a tall brace in place of the brace.
+    converted = convert(with_points).replace(">\\lbrace<", ">{<").replace(">\\rbrace<", ">}<")
     return _DECIMAL_NUMBER.sub(r"\1,\2", converted) if commas else converted
 
 

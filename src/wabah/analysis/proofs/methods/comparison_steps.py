@@ -13,7 +13,18 @@ from wabah.analysis.proofs.evident import as_written, collected, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_estimates import Estimate, Estimates
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
-from wabah.analysis.proofs.steps import Appendix, Let, SetOfStates, Solved, Step, chain, display, rate, run_on
+from wabah.analysis.proofs.steps import (
+    Appendix,
+    InTheLimit,
+    Let,
+    SetOfStates,
+    Solved,
+    Step,
+    chain,
+    display,
+    rate,
+    run_on,
+)
 from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
 from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
@@ -42,10 +53,11 @@ def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step
     ]
     if proof.problem.foundations.is_positively_invariant:
         nonnegative = message("By {theorem}, its solutions stay non-negative.", theorem=THE_THEOREM_ON_POSITIVITY)
+        kept = message("Hence a solution that starts in {region} stays there.", region=omega)
     else:
         nonnegative = message("Take a solution for as long as it is non-negative.")
+        kept = message("Hence a solution that starts in {region} stays there while it is non-negative.", region=omega)
     steps += [nonnegative, *wall_steps(proof), *working.steps()]
-    kept = message("Hence a solution that starts in {region} stays there.", region=omega)
     return run_on([*steps, kept, _from_outside(region, working, omega)])
 
 
@@ -57,23 +69,20 @@ def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Mess
     approaches = all(bound.rate != ZERO for bound in region.bounds)
     if not working.uses_the_scale:
         if approaches:
-            return message("These estimates also bound any other solution, and show that it approaches that region.")
-        return message("These estimates also bound any other solution.")
+            return message(
+                "These estimates also bound any other non-negative solution, and show that it approaches that region."
+            )
+        return message("These estimates also bound any other non-negative solution.")
     bounded = message(
-        "That is the case {one}. Any other start meets the upper bounds for a large enough {scale}, so its solution is "
-        "bounded too.",
+        "That is the case {one}. Any other start meets the upper bounds once their limits are multiplied by a large "
+        "enough {scale}, so every non-negative solution is bounded.",
         one=Hypothesis(working.scale, "=", ONE),
         scale=working.scale,
     )
     if not approaches:
         return bounded
-    late = message(
-        "For each {above}, the estimates in turn put it within those bounds at all late times, so it approaches "
-        "{region}.",
-        above=Hypothesis(working.scale, ">", ONE),
-        region=omega,
-    )
-    return sentences(bounded, late)
+    late = message("Thus the solution approaches {region}.", region=omega)
+    return sentences(bounded, *working.in_the_limit, late)
 
 
 class BoundsWorking:
@@ -85,7 +94,11 @@ class BoundsWorking:
         self._initial = initial_values(proof.prover, region.bounds)
         self.scale = proof.letter(Role.SCALE)
         self.uses_the_scale = False
+        # What each estimate so far says of late times.
+        self.in_the_limit: list[Message] = []
         self._limits_named = 0
+        # The totals, each with its limit, whose equations have been solved exactly.
+        self._solved_exactly: set[tuple[Expr, Expr]] = set()
         self._estimates = Estimates(proof, region)
 
     def as_printed(self, condition: Hypothesis) -> Hypothesis:
@@ -122,6 +135,9 @@ class BoundsWorking:
 
     def _of_bound(self, bound: Bound, is_again: bool) -> list[Step]:
         name, estimate = self._names[bound.total], self._estimates.of(bound)
+        self.in_the_limit.append(self._at_late_times(bound, estimate))
+        if estimate.slack.form == ZERO and (name, estimate.limit) in self._solved_exactly:
+            return []
         inside: Relation = "<=" if bound.upper else ">="
         speed, slack = self._estimates.printed(bound.rate), estimate.slack
         inflow = self._estimates.printed(bound.rate * bound.limit)
@@ -134,7 +150,7 @@ class BoundsWorking:
         elif not sides or canonical(self._named(sides[0][1])) != canonical(self._named(comparison)):
             sides.append(("=", comparison))
         opening = message("In the same way,") if is_again else self._adding(bound)
-        reasons = self._reasons(bound, estimate)
+        opening, reasons = sentences(self._the_scale(estimate), opening), self._reasons(bound, estimate)
         whole, solved = chain(rate(name), *sides, where=slack.where), self._solved(bound, estimate, speed)
         if length(self._named(slack.form)) <= _LONGEST_SLACK:
             return [opening, display(whole), sentences(reasons, solved)]
@@ -143,6 +159,34 @@ class BoundsWorking:
         difference = message("The difference of the two sides is written out in {appendix}.", appendix=label)
         brief = display(replace(whole, sides=[*sides[:-2], sides[-1]]))
         return [opening, brief, sentences(difference, reasons, solved), Appendix(title, [display(whole)], label)]
+
+    def _the_scale(self, estimate: Estimate) -> Message | None:
+        if self.scale.name not in estimate.limit.names:
+            return None
+        at_least_one = Hypothesis(self.scale, ">=", ONE)
+        if not estimate.earlier:
+            return message("Let {scale} be any number.", scale=at_least_one)
+        return message(
+            "Let {scale} be any number such that {bounds} throughout.",
+            scale=at_least_one,
+            bounds=listing(estimate.earlier),
+        )
+
+    def _at_late_times(self, bound: Bound, estimate: Estimate) -> Message:
+        name = self._names[bound.total]
+        limit = InTheLimit(name, "<=" if bound.upper else ">=", self._estimates.printed(bound.limit))
+        if not estimate.earlier:
+            return message("The estimate for {total} gives {limit}.", total=name, limit=limit)
+        return message(
+            "So for each {above} we have {bounds} from some time on, and the estimate for {total}, started at that "
+            "time, gives {scaled}. Letting {scale} tend to 1 leaves {limit}.",
+            above=Hypothesis(self.scale, ">", ONE),
+            bounds=listing(estimate.earlier),
+            total=name,
+            scaled=replace(limit, limit=estimate.limit),
+            scale=self.scale,
+            limit=limit,
+        )
 
     def _named(self, node: Expr) -> Expr:
         return self._proof.problem.system.notation.in_named_sums(node)
@@ -164,18 +208,6 @@ class BoundsWorking:
                     "The inequality uses {hypotheses}.", hypotheses=listing(dict.fromkeys(estimate.slack.hypotheses))
                 )
             )
-        if self.scale.name in estimate.limit.names:
-            at_least_one = Hypothesis(self.scale, ">=", ONE)
-            if estimate.earlier:
-                said.append(
-                    message(
-                        "Here {scale} is any number such that {bounds} throughout.",
-                        scale=at_least_one,
-                        bounds=listing(estimate.earlier),
-                    )
-                )
-            else:
-                said.append(message("Here {scale} is any number.", scale=at_least_one))
         if estimate.beyond:
             beyond = Hypothesis(name, ">=" if bound.upper else "<=", estimate.limit)
             said.append(message("It holds wherever {beyond}, which is all that is needed.", beyond=beyond))
@@ -189,17 +221,28 @@ class BoundsWorking:
             )
         return sentences(*said)
 
+    def _explicitly(self, solution: Solved, is_exact: bool) -> Message:
+        """An equation is solved, and an inequality is compared with it."""
+        if is_exact:
+            self._solved_exactly.add((solution.total, solution.limit))
+            solution = replace(solution, relation="=")
+        shown: object = solution
+        if length(self._named(solution.limit)) > _LONGEST_LIMIT:
+            self._limits_named += 1
+            letter = self._proof.letter(Role.LIMIT, self._limits_named)
+            shown = message(
+                "{solution}, where {limit}", limit=Let(letter, solution.limit), solution=replace(solution, limit=letter)
+            )
+        if is_exact:
+            return message("Solving this gives {solution}.", solution=shown)
+        return message("By comparison, {solution}.", solution=shown)
+
     def _solved(self, bound: Bound, estimate: Estimate, speed: Expr) -> Message:
         name, limit = self._names[bound.total], estimate.limit
         inside: Relation = "<=" if bound.upper else ">="
         kept = Hypothesis(name, inside, limit)
         if speed != ZERO and not estimate.beyond and not estimate.highest:
-            if length(self._named(limit)) <= _LONGEST_LIMIT:
-                return message("By comparison, {solution}.", solution=Solved(name, inside, limit, speed))
-            self._limits_named += 1
-            letter = self._proof.letter(Role.LIMIT, self._limits_named)
-            solution = Solved(name, inside, letter, speed)
-            return message("By comparison, {solution}, where {limit}.", solution=solution, limit=Let(letter, limit))
+            return self._explicitly(Solved(name, inside, limit, speed), is_exact=estimate.slack.form == ZERO)
         if speed != ZERO:
             return message(
                 "By comparison, the bound {bound} is kept if it holds at the start, and is approached if it does not.",

@@ -4,7 +4,16 @@ reaches 0."""
 from dataclasses import replace
 
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import Evident, as_written, collected, of_obligation, shortened, using, with_slack
+from wabah.analysis.proofs.evident import (
+    Evident,
+    as_written,
+    collected,
+    of_obligation,
+    resting_on,
+    shortened,
+    using,
+    with_slack,
+)
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
@@ -12,7 +21,7 @@ from wabah.analysis.proofs.steps import Appendix, Chain, Step, Where, chain, dis
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.positivity import Positivity
-from wabah.messages import Message, listing, message, sentences
+from wabah.messages import Message, capitalised, listing, message, sentences
 from wabah.model.calculus import directional
 from wabah.model.expression import ZERO, Expr, names_in, symbol
 from wabah.model.terms import canonical
@@ -23,21 +32,10 @@ _LONGEST_SLACK = 160
 
 def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     theorem = proof.theorem
-    if theorem.divisors():
-        exists = message(
-            "The right-hand side of {model} is locally Lipschitz wherever it is defined, so a solution exists for a "
-            "time, and is unique.",
-            model=proof.the_model,
-        )
-    else:
-        exists = message(
-            "The right-hand side of {model} is locally Lipschitz, so a solution exists for a time, and is unique.",
-            model=proof.the_model,
-        )
     faces = {name: of_obligation(proof, theorem.face(name)) for name in theorem.with_a_face}
     rows = [_face(proof, name, evident) for name, evident in faces.items()]
-    used = using(own for evident in faces.values() for own in evident.hypotheses)
-    steps: list[Step] = [sentences(exists, _on_the_faces(proof)), display(*rows)]
+    used = resting_on((rate(name), evident.hypotheses) for name, evident in faces.items())
+    steps: list[Step] = [sentences(_a_solution_exists(proof), _on_the_faces(proof)), display(*rows)]
     steps += [*_definitions(proof, rows), sentences(used), *_positive_divisors(proof)]
     steps += wall_steps(proof, theorem.facts)
     if theorem.within:
@@ -53,6 +51,28 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     for divisor in theorem.decay:
         steps += _of_divisor(proof, divisor)
     return run_on(steps)
+
+
+def _a_solution_exists(proof: Proof[Positivity]) -> Message:
+    """The checker has refused any rate that jumps or has an infinite slope in a class, which leaves only corners."""
+    setting = proof.theorem.setting
+    corners = [node for node in setting.parts_of_rates() if node.op in ("min", "max", "abs")]
+    if any(not node.names.isdisjoint(setting.classes) for node in corners):
+        smooth = message(
+            "the right-hand side of {model} is made of continuously differentiable functions of the classes by taking "
+            "minima, maxima or absolute values",
+            model=proof.the_model,
+        )
+    else:
+        smooth = message(
+            "the right-hand side of {model} is continuously differentiable in the classes", model=proof.the_model
+        )
+    if proof.theorem.divisors():
+        smooth = message("{clause}, wherever it is defined", clause=smooth)
+    return message(
+        "{smooth}. So it is locally Lipschitz, and a solution exists for a time, and is unique.",
+        smooth=capitalised(smooth),
+    )
 
 
 def _on_the_faces(proof: Proof[Positivity]) -> Message:

@@ -8,14 +8,14 @@ Source: van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and 
 compartmental models of disease transmission. Mathematical Biosciences 180, 29--48.
 """
 
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Mapping, Sequence
+from itertools import combinations, product
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.graphs import diagonal_blocks, submatrix
 from wabah.analysis.proofs.characteristic import find_factors
 from wabah.analysis.proofs.characteristic_steps import stability_steps
-from wabah.analysis.proofs.evident import evident_form, using
+from wabah.analysis.proofs.evident import evident_form, with_its_reason
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import LocalStabilityMethod, on_the_level_set, point_of
@@ -84,7 +84,10 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
             )
         steps.append(
             message(
-                "The block of {infected} in the Jacobian matrix is {difference}, as given by {matrices}.",
+                "The block of {infected} in the Jacobian matrix is {difference}, where {new} is the matrix of new "
+                "infections that goes with {transitions} in {matrices}.",
+                new=new,
+                transitions=transitions,
                 infected=infected,
                 difference=new - transitions,
                 matrices=THE_MATRICES_OF_R0,
@@ -116,6 +119,8 @@ def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:
     of_f = signs.of({(i, j): proof.theorem.new[i][j] for i, j in positions}, Role.NEW_INFECTIONS, ">=")
     of_v = signs.of({(i, j): v[i][j] for i, j in positions if i != j}, Role.TRANSITIONS, "<=")
     said = [message("No entry of {matrix} is negative: {entries}, and any other is 0.", matrix=new, entries=of_f)]
+    if size == 1:
+        said = [message("The only entry of {matrix} is {entry}.", matrix=new, entry=of_f)]
     if not of_f:
         said = [message("Every entry of {matrix} is 0.", matrix=new)]
     if of_v:
@@ -129,19 +134,13 @@ def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:
     is_triangular = len(diagonal_blocks(size, lambda i, j: not is_zero(v[i][j]))) == size
     if is_triangular:
         diagonal = signs.of({(i, i): v[i][i] for i in range(size)}, Role.TRANSITIONS, ">")
-        said.append(
-            message(
-                "In a suitable order of the classes {matrix} is triangular, so its eigenvalues are {entries}.",
-                matrix=transitions,
-                entries=diagonal,
-            )
-        )
+        said.append(_on_the_diagonal(transitions, v, diagonal))
     else:
         minors = signs.of({(k,): minor for k, minor in enumerate(leading_minors(v))}, Role.DETERMINANT, ">")
         said.append(
             message("The leading principal minors of {matrix} are {minors}.", matrix=transitions, minors=minors)
         )
-    working: list[Step] = [*signs.meanings, sentences(*said, using(signs.hypotheses))]
+    working: list[Step] = [*signs.meanings, sentences(*said)]
     if sum(map(len, said)) <= _MOST_IN_THE_TEXT:
         return [*working, message("So {matrix} is a nonsingular M-matrix.", matrix=transitions)]
     label = proof.reference("entries", message("the working for the entries"))
@@ -154,13 +153,29 @@ def _signs_of_the_matrices(proof: Proof[ThresholdAtOne]) -> list[Step]:
     return [summary, Appendix(message("The signs in the next-generation method"), working, label)]
 
 
+def _on_the_diagonal(name: Expr, rows: Sequence[Sequence[Expr]], entries: Message) -> Message:
+    """Of a matrix that is triangular in some order of the classes."""
+    pairs = list(combinations(range(len(rows)), 2))
+    if not pairs:
+        return message("The only entry of {matrix} is {entry}.", matrix=name, entry=entries)
+    is_lower, is_upper = all(is_zero(rows[i][j]) for i, j in pairs), all(is_zero(rows[j][i]) for i, j in pairs)
+    if is_lower and is_upper:
+        shape = message("The matrix {matrix} is diagonal", matrix=name)
+    elif is_lower:
+        shape = message("The matrix {matrix} is lower triangular", matrix=name)
+    elif is_upper:
+        shape = message("The matrix {matrix} is upper triangular", matrix=name)
+    else:
+        shape = message("In a suitable order of the classes {matrix} is triangular", matrix=name)
+    return message("{shape}, so its eigenvalues are {entries}.", shape=shape, entries=entries)
+
+
 class _Signs:
-    """Lists named quantities, each so that its sign can be read off, and remembers what they mean and rest on."""
+    """Lists named quantities, each so that its sign can be read off, and remembers what they mean."""
 
     def __init__(self, proof: Proof[ThresholdAtOne]) -> None:
         self._proof = proof
         self.meanings: list[Foretold] = []
-        self.hypotheses: list[Hypothesis] = []
 
     def of(self, values: Mapping[tuple[int, ...], Expr], role: Role, relation: Relation) -> Message:
         """By their indices, which start at 0. Any that is zero is left out."""
@@ -173,6 +188,6 @@ class _Signs:
                 continue
             name = self._proof.letter(role, "_".join(str(index + 1) for index in indices))
             self.meanings.append(Foretold(name, value))
-            self.hypotheses += evident.hypotheses
-            chains.append(chain(name, ("=", -evident.form if relation == "<=" else evident.form), (relation, ZERO)))
+            sign = chain(name, ("=", -evident.form if relation == "<=" else evident.form), (relation, ZERO))
+            chains.append(with_its_reason(sign, evident.hypotheses))
         return listing(chains)

@@ -28,12 +28,13 @@ from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import open_divisors
-from wabah.messages import Message, message, sentences, separated
+from wabah.messages import Message, listing, message, sentences, separated
 from wabah.model.calculus import derivative, substitute, switching_functions
-from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number, symbol
+from wabah.model.expression import ONE, TIME, ZERO, Expr, add, multiply, names_in, number, symbol
 from wabah.model.terms import canonical, distribute
 
 _MOST_CLASSES = 24
+_LATER = Hypothesis(symbol(TIME), ">=", ZERO)
 
 # For each variable of a field that is not constant, the most that it can be in size; None if it has no bound.
 Limits = dict[int, Expr | None]
@@ -79,7 +80,7 @@ class PicardLindelof(Method[Lipschitz]):
         )
 
     def statement_in_a_chapter(self, proof: Proof[Lipschitz], start: Sequence[Hypothesis]) -> list[Message]:
-        region, theorem = proof.letter(Role.REGION), THE_THEOREM_ON_BOUNDEDNESS
+        region = proof.letter(Role.REGION)
         clause = message(
             "the right-hand side of {model} is Lipschitz on {region}", model=proof.the_model, region=region
         )
@@ -96,15 +97,14 @@ class PicardLindelof(Method[Lipschitz]):
                 region=region,
             )
         foundations = proof.problem.foundations
-        if foundations.is_positively_invariant:
-            return [clause, unique, message("Where {theorem} applies, it exists for all time.", theorem=theorem)]
-        if foundations.positivity and foundations.positivity.is_unconditional:
+        if _lasts_from_every_start(proof):
             lasts = message(
-                "Where {first} and {second} apply, it exists for all time.",
-                first=THE_THEOREM_ON_POSITIVITY,
-                second=theorem,
+                "every non-negative start has exactly one solution, which exists for all {time}", time=_LATER
             )
-            return [clause, unique, lasts]
+            return [clause, _under_the_earlier_theorems(proof, lasts)]
+        if foundations.positivity and foundations.positivity.is_unconditional:
+            lasts = message("the solution exists for all {time}", time=_LATER)
+            return [clause, unique, _under_the_earlier_theorems(proof, lasts)]
         return [clause, unique]
 
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
@@ -113,11 +113,12 @@ class PicardLindelof(Method[Lipschitz]):
         if _is_defined_throughout(proof) and not switching_functions(list(proof.theorem.setting.rates.values())):
             bounded = message(
                 "The region {region} of {theorem} is compact and convex. The partial derivatives of the right-hand "
-                "side are continuous on it, and so are bounded, as by the matrix {bounds} in {appendix}.",
+                "side are continuous on it, and so are bounded.",
                 region=region,
                 theorem=THE_THEOREM_ON_BOUNDEDNESS,
-                bounds=bounds,
-                appendix=label,
+            )
+            constant = message(
+                "The proof needs no value for the Lipschitz constant, but {appendix} offers one.", appendix=label
             )
         else:
             bounded = message(
@@ -128,18 +129,57 @@ class PicardLindelof(Method[Lipschitz]):
                 bounds=bounds,
                 appendix=label,
             )
+            constant = None
         unique = message(
-            "By the mean value theorem, the largest row sum of {bounds} is a Lipschitz constant in the maximum norm. "
-            "So the theorem of Picard and Lindelöf gives exactly one solution from each start, and it can be continued "
-            "as long as it stays in a compact set on which the rates are defined.",
+            "By the mean value theorem, the right-hand side is Lipschitz there. So the theorem of Picard and Lindelöf "
+            "gives exactly one solution from each start, and it can be continued as long as it stays in a compact set "
+            "on which the rates are defined."
+        )
+        lasts = None
+        if _lasts_from_every_start(proof):
+            lasts = message(
+                "The partial derivatives are continuous at all non-negative states, so the same holds for a start "
+                "outside {region}. By {first} and {second}, the solution stays non-negative and bounded, and so in "
+                "such a compact set. Hence it exists for all {time}.",
+                region=region,
+                first=THE_THEOREM_ON_POSITIVITY,
+                second=THE_THEOREM_ON_BOUNDEDNESS,
+                time=_LATER,
+            )
+        rough = message(
+            "These bounds are rough, and were verified by computer. The largest row sum of {bounds} is a Lipschitz "
+            "constant in the maximum norm.",
             bounds=bounds,
         )
         too_long = message("The bounds are too long to print. They were verified in exact arithmetic.")
         working: list[Step] = [
-            Either(_bounds_on_the_slopes(proof), [too_long]),
+            Either([*_bounds_on_the_slopes(proof), rough], [too_long]),
             sentences(_constant_at_the_values(proof)),
         ]
-        return [sentences(bounded, unique), Appendix(message("Bounds on the partial derivatives"), working, label)]
+        return [
+            sentences(bounded, unique, lasts, constant),
+            Appendix(message("Bounds on the partial derivatives"), working, label),
+        ]
+
+
+def _lasts_from_every_start(proof: Proof[Lipschitz]) -> bool:
+    """Whether the rates are continuously differentiable at all non-negative states, and the theorems before this one
+    keep every non-negative start non-negative and bounded."""
+    setting, positivity = proof.theorem.setting, proof.problem.foundations.positivity
+    if not positivity or not positivity.is_unconditional or positivity.within or setting.walls:
+        return False
+    rates = list(setting.rates.values())
+    return not (_may_be_undefined(proof) or switching_functions(rates) or TIME in names_in(rates))
+
+
+def _under_the_earlier_theorems(proof: Proof[Lipschitz], clause: Message) -> Message:
+    """It names those on positivity and on boundedness only if they suppose more than this one does."""
+    foundations, supposed = proof.problem.foundations, set(proof.certificate.hypotheses)
+    earlier = {THE_THEOREM_ON_POSITIVITY: foundations.nonnegative, THE_THEOREM_ON_BOUNDEDNESS: foundations.bounded}
+    needed = [name for name, own in earlier.items() if own and not supposed.issuperset(own.certificate.hypotheses)]
+    if not needed:
+        return message("Moreover, {clause}.", clause=clause)
+    return message("Under the hypotheses of {theorems}, {clause}.", theorems=listing(needed), clause=clause)
 
 
 def _rows_of(theorem: Lipschitz) -> list[list[Expr]]:

@@ -27,6 +27,8 @@ class Decline:
     """The `sides` of the chain that starts with L', and what the reader needs in order to follow it."""
 
     sides: list[tuple[Relation, Expr]] = field(default_factory=list)
+    # What the terms in the named weights come to, where the chain puts that in their place.
+    relations: list[Chain] = field(default_factory=list)
     # R0 in the symbols of the chain.
     r0: Chain | None = None
     # The bounds on shapes that give the inequality, and whether it leaves out terms that are not positive.
@@ -84,6 +86,10 @@ class Derivation:
         if any(weight.name and weight.name not in pencil.setting.model.parameters for weight in self._shown.values()):
             tidied = {name: {shape: pencil.arranged(c) for shape, c in own.items()} for name, own in formal.items()}
             sides.append(("=", self._by_class(tidied)))
+            pairs = [(own[ONE], simplest[name].get(ONE, ZERO)) for name, own in tidied.items() if ONE in own]
+            self._decline.relations = [
+                chain(in_weights, ("=", value)) for in_weights, value in pairs if not pencil.is_zero(in_weights - value)
+            ]
         sides.append(("=", self._by_class(simplest)))
         return simplest
 

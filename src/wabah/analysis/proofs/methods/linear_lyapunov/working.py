@@ -18,13 +18,14 @@ from wabah.analysis.proofs.regions import (
     walls_of,
     within,
 )
-from wabah.analysis.proofs.steps import Let, Step, Where, chain, display, grouped, rate, run_on
+from wabah.analysis.proofs.stability_methods import every_solution
+from wabah.analysis.proofs.steps import Chain, Let, Step, Where, chain, display, grouped, rate, run_on
 from wabah.analysis.references import THE_FORMULA_FOR_R0, THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.theorems.linear_lyapunov import LinearFunction
 from wabah.literature import SHUAI_VAN_DEN_DRIESSCHE
-from wabah.messages import Message, listing, message
+from wabah.messages import Message, listing, message, sentences
 from wabah.model.expression import ONE, ZERO, Expr, split_product, symbol
 
 
@@ -119,8 +120,10 @@ class Working:
     def _its_rate(self, decline: Decline) -> list[Step]:
         equations = self._pencil.equations(self._theorem.weights)
         steps: list[Step] = []
+        if decline.relations:
+            steps += [message("Putting in the weights shows that"), display(*decline.relations)]
         if decline.r0:
-            steps.append(message("By {formula}, {r0}.", formula=THE_FORMULA_FOR_R0, r0=decline.r0))
+            steps.append(self._r0_in_these_symbols(decline.r0))
         steps += [
             message("By {equations},", equations=equations),
             display(chain(rate(self._function), *decline.sides, where=self._where)),
@@ -130,6 +133,20 @@ class Working:
         if decline.ends_with_r0:
             steps.append(message("The last equality follows from {formula}.", formula=THE_FORMULA_FOR_R0))
         return steps
+
+    def _r0_in_these_symbols(self, r0: Chain) -> Message:
+        pencil = self._pencil
+        weights = [self._proof.letter(Role.LYAPUNOV_WEIGHT, name) for name in self._theorem.weights]
+        at_rest = [pencil.at_rest(name) for name in pencil.setting.classes]
+        used = [own for own in (*weights, *at_rest) if own.name in r0.sides[-1][1].names]
+        if not used:
+            return message("By {formula}, {r0}.", formula=THE_FORMULA_FOR_R0, r0=r0)
+        return message(
+            "Writing out {names}, and comparing with {formula}, shows that {r0}.",
+            names=listing(used),
+            formula=THE_FORMULA_FOR_R0,
+            r0=r0,
+        )
 
     def _reason(self, decline: Decline) -> Message | None:
         """For the inequality."""
@@ -202,8 +219,6 @@ class Working:
         steps: list[Step] = []
         if local:
             steps.append(message("By {theorem}, {point} is stable.", theorem=local, point=point))
-            if attracts:
-                steps.append(message("So it is the only compact invariant set in {region}.", region=self._region))
         else:
             steps.append(
                 message(
@@ -216,7 +231,7 @@ class Working:
                 )
             )
         if attracts:
-            steps.append(self._to_all_solutions())
+            steps += [self._limit_sets(), self._to_all_solutions(is_stable=local is not None)]
         if not local:
             steps.append(
                 message(
@@ -230,28 +245,42 @@ class Working:
             )
         return steps
 
-    def _to_all_solutions(self) -> Message:
-        point, region = self._pencil.point, self._region
+    def _limit_sets(self) -> Message:
+        """Why they lie in the region."""
+        region, solutions = self._region, every_solution(self._proof)
         if not self._new_bounds:
             return message(
-                "By {theorem}, every solution in question is bounded and has its limit set in {region}. That set is "
-                "compact and invariant, so the solution tends to {point}.",
+                "By {theorem}, {solutions} is bounded and has its limit set in {region}.",
                 theorem=THE_THEOREM_ON_BOUNDEDNESS,
+                solutions=solutions,
                 region=region,
-                point=point,
             )
         if self._is_cited:
+            bounded = message(
+                "By {theorem}, {solutions} is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS, solutions=solutions
+            )
+        else:
+            bounded = message(
+                "The inequalities for the upper bounds still hold if all their limits are multiplied by one factor "
+                "above 1, so {solutions} is bounded.",
+                solutions=solutions,
+            )
+        inside = message(
+            "Its limit set is made of solutions that are bounded for all time, so it lies in {region}.", region=region
+        )
+        return sentences(bounded, inside)
+
+    def _to_all_solutions(self, is_stable: bool) -> Message:
+        """Where stability is not yet known, the region has just been shown to hold no other whole solution."""
+        if is_stable:
             return message(
-                "By {theorem}, every solution in question is bounded. Its limit set is made of solutions that are "
-                "bounded for all time, so it lies in {region}, and is {point} alone.",
-                theorem=THE_THEOREM_ON_BOUNDEDNESS,
-                region=region,
-                point=point,
+                "The limit set is non-empty and invariant, so it holds a solution that tends to {point}, and being "
+                "closed it contains {point}. So the original solution comes arbitrarily near {point}, and by "
+                "stability it tends to {point}.",
+                point=self._pencil.point,
             )
         return message(
-            "The inequalities for the upper bounds still hold if all their limits are multiplied by one factor above "
-            "1, so every solution in question is bounded. Its limit set is made of solutions that are bounded for all "
-            "time, so it lies in {region}, and is {point} alone.",
-            region=region,
-            point=point,
+            "The limit set is non-empty, and is made of solutions that stay in it for all time, past and future. So it "
+            "is {point} alone, and the solution tends to {point}.",
+            point=self._pencil.point,
         )

@@ -45,13 +45,13 @@ class ByCoefficients:
     def __init__(self, ratios: Ratios) -> None:
         self._ratios, self._pencil, self._theorem = ratios, ratios.pencil, ratios.theorem
         self._definitions: list[Let] = []
-        self._counts = dict.fromkeys((Role.LYAPUNOV_WEIGHT, Role.LYAPUNOV_DECLINE), 0)
+        self._counts = dict.fromkeys((Role.VOLTERRA_WEIGHT, Role.LYAPUNOV_DECLINE), 0)
 
     def derivation(self, function: Expr, relations: Reference) -> Derivation | None:
         """None if the certificate has a base that the rates do not divide by."""
         pencil, ratios, theorem = self._pencil, self._ratios, self._theorem
-        weights = {name: self._named(Role.LYAPUNOV_WEIGHT, w) for name, w in theorem.weights.items()}
-        of_sums = {group: self._named(Role.LYAPUNOV_WEIGHT, q) for group, q in theorem.quadratic_weights.items()}
+        weights = {name: self._named(Role.VOLTERRA_WEIGHT, w) for name, w in theorem.weights.items()}
+        of_sums = {group: self._named(Role.VOLTERRA_WEIGHT, q) for group, q in theorem.quadratic_weights.items()}
         terms = [times(w, pencil.at_rest(name), ratios.g(ratios.unit(symbol(name)))) for name, w in weights.items()]
         terms += [times(q / 2, self._gap(group) ** 2) for group, q in of_sums.items()]
         squares = [

@@ -101,7 +101,7 @@ class ByFlows:
             if not value.names or value in self._weights.values():
                 self._weights[name] = value
             else:
-                self._weights[name] = pencil.proof.letter(Role.LYAPUNOV_WEIGHT, name)
+                self._weights[name] = pencil.proof.letter(Role.VOLTERRA_WEIGHT, name)
                 self._definitions.append(pencil.let(self._weights[name], value))
             left.remove(name)
 

@@ -15,12 +15,13 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivatio
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.regions import keeping_to, level_set, needs_showing, region_is_in_the_chapter
+from wabah.analysis.proofs.stability_methods import every_solution
 from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.theorems.volterra_lyapunov import Powers, VolterraFunction
-from wabah.messages import Message, listing, message, separated
+from wabah.messages import Message, capitalised, listing, message, separated
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, multiply, split_product, symbol
 
@@ -155,16 +156,23 @@ class Working:
     def _attraction(self) -> list[Step]:
         proof, pencil, theorem = self._proof, self._pencil, self._theorem
         function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.weights), "or")
+        solutions = every_solution(proof)
         if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
             steps: list[Step] = [
-                message("By {theorem}, every solution in question is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS)
+                message(
+                    "By {theorem}, {solutions} is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS, solutions=solutions
+                )
             ]
         elif not any(needs_showing(pencil, bound) for bound in theorem.region.upper_bounds):
-            steps = [message("Every solution in question is bounded, since the states that it can take are.")]
+            steps = [
+                message(
+                    "{solutions} is bounded, since the states that it can take are.", solutions=capitalised(solutions)
+                )
+            ]
         else:
             bounds = theorem.region.upper_bounds
             steps = [
-                message("Every solution in question is bounded, as follows."),
+                message("{solutions} is bounded, as follows.", solutions=capitalised(solutions)),
                 *keeping_to(pencil, bounds, bounds),
                 message(
                     "Each line supposes the bounds before it, and still holds if all their limits are multiplied by "
