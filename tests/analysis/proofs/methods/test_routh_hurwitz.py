@@ -20,8 +20,8 @@ def test_the_printed_hurwitz_determinant_is_right_and_has_no_minus():
     printed = {row.left.name: str(row.sides[-2][1]) for row in signs.rows}
     values = wabah.load("seis").parameters
     values["I_star"] = value("c*(A - b*(b + c)*(d + e)/(beta*c))/(b*d + b*e + c*e)", values)
-    p1, p2, p3, delta = (value(printed[name], values) for name in ("p1", "p2", "p3", "Delta1"))
-    assert "-" not in printed["Delta1"]
+    p1, p2, p3, delta = (value(printed[name], values) for name in ("p1", "p2", "p3", "Delta2"))
+    assert "-" not in printed["Delta2"]
     assert delta == pytest.approx(p1 * p2 - p3)
     assert min(np.roots([1, p1, p2, p3]).real) == pytest.approx(-1.69, abs=0.005)
 
