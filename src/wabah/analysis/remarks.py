@@ -25,7 +25,7 @@ def remarks(study: Study, r0: Reproduction) -> tuple[tuple[str, ...], tuple[str,
         warnings.append(
             advised(
                 message("The delay {delay} has no value, so stability is undecided.", delay=name),
-                message("Add a line such as '{line}'.", line=f"{name} = 5"),
+                message("Add a line such as '{line}'.", line=name + " = 5"),
             )
         )
     notes = [*model.notes, *about_fractions(system.model)]

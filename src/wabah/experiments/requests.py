@@ -60,7 +60,9 @@ def find_sensitivity(
 ) -> Sensitivity:
     chosen = _method_called(method)
     if not 0 < spread < 1:
-        raise InputError(message("The spread must lie between 0 and 1."), message("Use --spread 0.2 for 20% each way."))
+        raise InputError(
+            message("The spread must lie between 0 and 1."), message("Use --spread 0.2 for 20 per cent each way.")
+        )
     has_ranges = any(spec is not None for spec in vary.values())
     if chosen is Method.LOCAL and (samples is not None or has_ranges):
         raise InputError(

@@ -159,7 +159,7 @@ def _indexed_token(found: re.Match[str], place: Place) -> Token:
 
 def _stray(character: str, place: Place) -> InputError:
     if character == "%":
-        remedy = message("A comment starts with #, and 5% is written 0.05.")
+        remedy = message("A comment starts with #, and five per cent is written 0.05.")
     elif character == "|":
         remedy = message("For an absolute value, write abs(...).")
     elif unicodedata.category(character) in ("No", "Lm"):

@@ -33,7 +33,7 @@ def speaking(code: str) -> Iterator[None]:
 
 @cache
 def catalogue(code: str) -> dict[str, str]:
-    """The translation of each English template, from the language's gettext files.
+    """The translation of each English template, from the language's gettext file.
 
     Indonesian has one form for any number, so a message with a singular and a plural is listed under its singular.
     """
@@ -43,14 +43,12 @@ def catalogue(code: str) -> dict[str, str]:
 
     from babel.messages.pofile import read_po
 
+    with files("wabah.messages").joinpath(f"{code}.po").open("rb") as stream:
+        entries = read_po(stream)
     translations = {}
-    for file in files("wabah.messages").joinpath(code).iterdir():
-        if not file.name.endswith(".po") or file.name.startswith("."):
-            continue
-        with file.open("rb") as stream:
-            for entry in read_po(stream):
-                english = entry.id if isinstance(entry.id, str) else entry.id[0]
-                translation = entry.string if isinstance(entry.string, str | None) else entry.string[0]
-                if english and translation and not entry.fuzzy:
-                    translations[english] = translation
+    for entry in entries:
+        english = entry.id if isinstance(entry.id, str) else entry.id[0]
+        translation = entry.string if isinstance(entry.string, str | None) else entry.string[0]
+        if english and translation and not entry.fuzzy:
+            translations[english] = translation
     return translations

@@ -77,7 +77,7 @@ def test_the_conclusion_says_what_would_end_the_disease():
     text = text_of(model_of(f"{SIR}; beta = 0.1").analyze(), "conclusion")
     assert "the disease persists" in text
     assert "with I = 1." in text
-    assert "R0 is most sensitive to mu. A rise of 1% in mu lowers it by about 1.2%." in text
+    assert "R0 is most sensitive to mu. A rise of one per cent in mu lowers it by about 1.2%." in text
     assert "if beta fell from 0.1 to 0.05 or gamma rose from 0.4 to 0.9," in text
 
 

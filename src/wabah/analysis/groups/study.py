@@ -26,6 +26,7 @@ from wabah.analysis.reproduction.matrices import NoReproductionNumber
 from wabah.analysis.reproduction.split import NO_INFECTED_CLASSES, NO_NEW_INFECTIONS
 from wabah.messages import message
 from wabah.model.groups.indexed import IndexedModel, as_indexed
+from wabah.model.model import initial_name
 from wabah.simulation.groups.field import Field
 from wabah.simulation.groups.graph import selection
 from wabah.simulation.groups.network import Network
@@ -153,7 +154,7 @@ class GroupStudy:
                 continue
             if self.totals.weights[:, members].nnz:
                 raise NoReproductionNumber(
-                    message("there is no value for {names}", names=f"{self.groups.general(family)}(0)")
+                    message("there is no value for {names}", names=initial_name(self.groups.general(family)))
                 )
             state[members] = self.size
         return state

@@ -212,7 +212,7 @@ def _given_lead(model: Model, data: Observations) -> float:
         )
     if data.start is None and lead > 20 * max(data.duration, 5):
         cause = message("The data begin at {first:g}, long after the model starts.", first=first)
-        raise InputError(cause, message("Use --start {time} or another time.", time=f"{first:g}"))
+        raise InputError(cause, message("Use --start {time} or another time.", time=format(first, "g")))
     return lead
 
 

@@ -184,11 +184,15 @@ def _sensitivity(writing: Writing) -> list[Message]:
     words = [message("{r0} is most sensitive to {parameters}.", r0=writing.r0, parameters=parameters)]
     if raising := listing([variable(name) for name, value in leading if value > 0], "or"):
         words.append(
-            message("A rise of 1% in {parameters} raises it by about {size:.3g}%.", parameters=raising, size=size)
+            message(
+                "A rise of one per cent in {parameters} raises it by about {size:.3g}%.", parameters=raising, size=size
+            )
         )
     if lowering := listing([variable(name) for name, value in leading if value < 0], "or"):
         words.append(
-            message("A rise of 1% in {parameters} lowers it by about {size:.3g}%.", parameters=lowering, size=size)
+            message(
+                "A rise of one per cent in {parameters} lowers it by about {size:.3g}%.", parameters=lowering, size=size
+            )
         )
     return words
 

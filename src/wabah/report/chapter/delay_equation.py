@@ -233,11 +233,9 @@ class Characteristic:
         if _length(rows) <= _LONGEST_IN_THE_BODY:
             return blocks
         self._in_appendix += [Paragraph(title), blocks[1]]
-        words = message(
-            "the expressions {equation} in {appendix}.",
-            equation=self._reference(what, message("that are written out")),
-            appendix=self._reference("appendix", message("the last part of this section")),
-        )
+        equation = self._reference(what, message("that are written out"))
+        appendix = self._reference("appendix", message("the last part of this section"))
+        words = message("the expressions {equation} in {appendix}.", equation=equation, appendix=appendix)
         return [Paragraph(sentences(opening, words))]
 
     def _reference(self, what: str, otherwise: Message) -> Reference:

@@ -185,6 +185,7 @@ def _picture(writing: Writing) -> list[Block]:
         words.append(message("{r0} rises most with {parameters}.", r0=writing.r0, parameters=listing(raising)))
     if lowering:
         words.append(message("{r0} falls most with {parameters}.", r0=writing.r0, parameters=listing(lowering)))
-    axis = say(message("elasticity of {r0}", r0=f"${writing.r0.latex}$"))
+    typeset = f"${writing.r0.latex}$"
+    axis = say(message("elasticity of {r0}", r0=typeset))
     caption = message("The largest elasticities of {r0}.", r0=writing.r0)
     return [Paragraph(sentences(*words)), Picture(bars(largest, axis), caption, _THE_BARS.label)]
