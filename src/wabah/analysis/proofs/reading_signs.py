@@ -4,10 +4,15 @@ A printed formula is mostly written so that its sign can be read off, once the s
 are known. So only those brackets go to the search in `witnesses`, which would otherwise multiply everything out.
 """
 
+import numpy as np
+
 from wabah.algebra.budget import Budget
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
-from wabah.model.expression import ONE, Expr, as_number
+from wabah.model.evaluation import Columns
+from wabah.model.expression import ONE, Expr, as_number, names_in
+
+_TRIALS = 400
 
 
 class SignReader:
@@ -20,7 +25,9 @@ class SignReader:
         key = target, domain.nonnegative, tuple(domain.facts), strict
         if key not in self._found:
             found = self._read_off(target, domain, strict)
-            self._found[key] = found or self._prover.witness_in(domain, target, strict, self._budget)
+            if not found and not _has_a_counterexample(target, domain):
+                found = self._prover.witness_in(domain, target, strict, self._budget)
+            self._found[key] = found
         return self._found[key]
 
     def _read_off(self, node: Expr, domain: Domain, strict: bool) -> Expr | None:
@@ -70,6 +77,17 @@ class SignReader:
             if witness := self.witness(node if sign == 1 else -node, domain, strict):
                 return sign, witness
         return None
+
+
+def _has_a_counterexample(target: Expr, domain: Domain) -> bool:
+    """Whether it is plainly negative at a random point that meets the facts. A search that must fail is slow."""
+    nodes = [target, *(fact.value for fact in domain.facts)]
+    if any("lag" in node.ops for node in nodes):
+        return False
+    names = sorted(names_in(nodes))
+    points = np.exp(np.random.default_rng(0).uniform(-1.5, 1.5, (_TRIALS, len(names))))
+    values = Columns(nodes, names)(points)
+    return bool(np.any((values[:, 0] < -1e-6) & np.all(values[:, 1:] > 1e-6, axis=1)))
 
 
 def _uncancelled(terms: list[Expr]) -> list[Expr]:
