@@ -110,17 +110,22 @@ class Factorisation:
         return polynomial ** self._factors.count(factor)
 
     def _block_of(self, factor: tuple[Expr, ...]) -> Block | None:
-        """The diagonal block whose polynomial this is, as far as arbitrary values tell. The given ones may coincide."""
+        """The diagonal block whose polynomial this is."""
+        blocks = (block for part in self._parts for block in blocks_of(part) if len(block.indices) == len(factor))
+        return next((block for block in blocks if _has_the_polynomial(block, factor)), None)
 
-        def value(node: Expr) -> float:
-            return evaluate(node, GenericValues())
-
-        wanted = [value(coefficient) for coefficient in factor]
-        for block in (block for part in self._parts for block in blocks_of(part) if len(block.indices) == len(factor)):
-            entries = np.array([list(map(value, row)) for row in submatrix(block.matrix.meanings, block.indices)])
-            if np.isfinite(entries).all() and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0):
-                return block
-        return None
+    def splitting(self, block: Block) -> list[Chain]:
+        """For a 2 x 2 block with two linear factors s + p and s + q, that minus its trace is p + q and its determinant
+        is p q. Empty if it does not split."""
+        trace, determinant = (self._from_entries(block, k) for k in (1, 2))
+        if trace is None or determinant is None:
+            return []
+        for p, q in combinations([factor for factor in self._factors if len(factor) == 1], 2):
+            if _has_the_polynomial(block, (p[0] + q[0], p[0] * q[0])):
+                first, second = self.constant_terms[p], self.constant_terms[q]
+                total = Expr("add", (first, second))
+                return [Chain(trace, [("=", total)]), Chain(determinant, [("=", first * second)])]
+        return []
 
     def _from_entries(self, block: Block, k: int) -> Expr | None:
         """The sum of the principal minors of order k of minus the block."""
@@ -153,6 +158,17 @@ class Factorisation:
 
 def blocks_of(matrix: Matrix) -> list[Block]:
     return [Block(matrix, own) for own in diagonal_blocks(len(matrix.rows), lambda i, j: matrix.rows[i][j] != ZERO)]
+
+
+def _has_the_polynomial(block: Block, coefficients: Sequence[Expr]) -> bool:
+    """As far as arbitrary values tell. The given ones may coincide."""
+
+    def value(node: Expr) -> float:
+        return evaluate(node, GenericValues())
+
+    wanted = list(map(value, coefficients))
+    entries = np.array([list(map(value, row)) for row in submatrix(block.matrix.meanings, block.indices)])
+    return bool(np.isfinite(entries).all() and np.allclose(np.poly(entries)[1:], wanted, rtol=1e-6, atol=0))
 
 
 def _hurwitz_determinant(order: int, coefficients: Sequence[Expr]) -> Expr:

@@ -10,7 +10,8 @@ from dataclasses import replace
 from wabah.algebra.graphs import submatrix
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.at_rest import AtRest, Rows, twins
-from wabah.analysis.proofs.characteristic_factors import Factorisation, Quantity, blocks_of
+from wabah.analysis.proofs.characteristic_factors import Block, Factorisation, Quantity, blocks_of
+from wabah.analysis.proofs.checked_steps import glossary_of
 from wabah.analysis.proofs.evident import (
     Evident,
     as_hypothesis,
@@ -36,6 +37,8 @@ from wabah.analysis.references import THE_FORMULA_FOR_R0
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker import matrices
+from wabah.checker.arithmetic import require
+from wabah.checker.printed import is_identity
 from wabah.literature import GANTMACHER
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
 from wabah.model.expression import ZERO, Expr, symbol
@@ -74,7 +77,8 @@ def stability_steps(
     working = _Working(proof, at_rest, parts, factors)
     if len(classes) == 1 and working.factored.eigenvalues:
         return run_on([*working.single_entry(whole, introduction), *conclusion(working.factored)])
-    return run_on([*steps, *working.steps(name, classes), *conclusion(working.factored)])
+    in_the_rows = [classes[i] for i in halves[0]] if halves else classes
+    return run_on([*steps, *working.steps(name, classes, in_the_rows), *conclusion(working.factored)])
 
 
 def _half(proof: Proof, at_rest: AtRest, whole: Matrix, halves: tuple[list[int], list[int]], sign: int) -> Matrix:
@@ -117,11 +121,14 @@ class _Working:
     def __init__(self, proof: Proof, at_rest: AtRest, parts: Sequence[Matrix], factors: matrices.Factors) -> None:
         self._proof, self._at_rest, self._parts, self._factors = proof, at_rest, parts, factors
         self.factored = Factorisation(proof, at_rest, parts, factors)
+        below_one = [fact for fact in proof.certificate.hypotheses if fact in proof.problem.r0.below]
+        self._supposed = list(dict.fromkeys(as_hypothesis(proof, fact) for fact in below_one))
 
-    def steps(self, name: Expr, classes: Sequence[str]) -> list[Step]:
+    def steps(self, name: Expr, classes: Sequence[str], in_the_rows: Sequence[str]) -> list[Step]:
+        """The classes `in_the_rows` are those of each part, and so only one half where the matrix has twins."""
         is_triangular = len(self._parts) == 1 and len(blocks_of(self._parts[0])) == len(classes)
         if is_triangular and not self.factored.coefficients:
-            return [sentences(self._positive_classes(), self._linear_factors(is_triangular))]
+            return [sentences(self._supposing(), self._positive_classes(), self._linear_factors(is_triangular))]
         linear_first = sorted(
             self.factored.polynomials,
             key=lambda own: any(c.name.name in own.names for c in self.factored.coefficients),
@@ -129,9 +136,10 @@ class _Working:
         product = Expr("mul", tuple(linear_first)) if len(linear_first) > 1 else linear_first[0]
         steps: list[Step] = [Foretold(own.name, own.meaning) for own in self.factored.coefficients]
         steps += [
+            *self._blocks(in_the_rows),
             message("The characteristic polynomial of {matrix} is", matrix=name),
             Characteristic(name, self.factored.variable, product, self._factors),
-            sentences(self._positive_classes(), self._linear_factors(), self._origin(classes)),
+            sentences(self._supposing(), self._positive_classes(), self._linear_factors(), self._origin(classes)),
         ]
         if self.factored.coefficients:
             steps += self._signs()
@@ -139,11 +147,49 @@ class _Working:
 
     def single_entry(self, matrix: Matrix, introduction: Message) -> list[Step]:
         """Of a matrix with one row, which is not displayed."""
-        name = self._proof.letter(Role.JACOBIAN, "1_1") if matrix.name.args else matrix.name
         ((entry, evident),) = self.factored.eigenvalues
-        sign = with_its_reason(chain(name, ("=", -entry), *_negative(entry, evident)), evident.hypotheses)
+        difference = glossary_of(self._proof).meaning(entry) + matrix.meanings[0][0]
+        require(is_identity(difference), "not the entry of the matrix")  # not prose
+        sign = with_its_reason(Chain(-entry, _negative(entry, evident)), evident.hypotheses)
         said = message("{matrix} has the single entry {entry}.", matrix=introduction, entry=sign)
-        return [Foretold(name, matrix.meanings[0][0]), sentences(said, self._positive_classes())]
+        return [sentences(self._supposing(), said, self._positive_classes())]
+
+    def _supposing(self) -> Message | None:
+        if not self._supposed:
+            return None
+        return message("Suppose that {hypotheses}.", hypotheses=listing(self._supposed))
+
+    def _blocks(self, classes: Sequence[str]) -> list[Step]:
+        """Why the polynomial has these factors."""
+
+        def classes_of(block: Block) -> Message:
+            return message("({classes})", classes=separated(symbol(classes[i]) for i in block.indices))
+
+        steps: list[Step] = [
+            message(
+                "In a suitable order of the classes, {matrix} is block triangular, with diagonal blocks in "
+                "{classes}. So its characteristic polynomial is the product of theirs.",
+                matrix=part.name,
+                classes=listing(map(classes_of, blocks_of(part))),
+            )
+            for part in self._parts
+            if len(blocks_of(part)) > 1
+        ]
+        pairs = [block for part in self._parts for block in blocks_of(part) if len(block.indices) == 2]
+        if pairs:
+            steps.append(
+                message("For a block of two classes, the coefficients are minus the trace and the determinant.")
+            )
+        for block in pairs:
+            if coefficients := self.factored.splitting(block):
+                splits = message(
+                    "For {classes} in {matrix} they are {coefficients}, so that block gives two linear factors.",
+                    classes=classes_of(block),
+                    matrix=block.matrix.name,
+                    coefficients=listing(coefficients),
+                )
+                steps.append(Either([splits], []))
+        return steps
 
     def _positive_classes(self) -> Message | None:
         """Those on which the signs rest."""
@@ -265,6 +311,10 @@ class _Working:
         named = self._proof.problem.system.notation.in_named_sums
         return sum(length(named(side)) for _, side in self._row(quantity).sides)
 
-    @staticmethod
-    def _using(quantities: Sequence[Quantity]) -> Message | None:
-        return resting_on((own.name, own.evident.hypotheses) for own in quantities if own.evident)
+    def _using(self, quantities: Sequence[Quantity]) -> Message | None:
+        """What the signs rest on, besides what was supposed before them."""
+        return resting_on(
+            (own.name, [used for used in own.evident.hypotheses if used not in self._supposed])
+            for own in quantities
+            if own.evident
+        )

@@ -44,9 +44,14 @@ def filled_from(proof: Proof[GloballyStable], positive: Iterable[str]) -> list[s
     return filled
 
 
-def fills_from_any_infection(proof: Proof[GloballyStable]) -> bool:
-    infected = proof.problem.system.infected
-    return bool(infected) and all(filled_from(proof, [name]) is not None for name in infected)
+def filled_from_each_infection(proof: Proof[GloballyStable]) -> dict[str, list[str]]:
+    """For each infected class, the order in which the others fill from it alone. Empty unless they do from each."""
+    orders = {}
+    for name in proof.problem.system.infected:
+        if (order := filled_from(proof, [name])) is None:
+            return {}
+        orders[name] = order
+    return orders
 
 
 def _is_fed(proof: Proof[GloballyStable], name: str, positive: set[str]) -> bool:

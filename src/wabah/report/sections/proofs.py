@@ -2,7 +2,7 @@
 
 from wabah.analysis.proofs.leaks import Leak, find_leak
 from wabah.analysis.proofs.methods import SUBJECTS
-from wabah.analysis.proofs.spreading import filled_from, fills_from_any_infection, positive_at_the_start
+from wabah.analysis.proofs.spreading import filled_from, filled_from_each_infection, positive_at_the_start
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, theorem_on
@@ -13,7 +13,7 @@ from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.checker.signs import Fact
 from wabah.checker.stability import GloballyStable
-from wabah.messages import Message, counted, listing, message, sentences
+from wabah.messages import Message, counted, listing, message, sentences, separated
 from wabah.model.expression import TIME, ZERO, symbol
 from wabah.report.document import Block, Math, Paragraph, Theorem, equal, figure, formula
 from wabah.report.sections.hypotheses import all_of, condition
@@ -134,7 +134,8 @@ def _on_the_proviso(proof: Proof) -> Message:
         len(provisos),
         table=THE_PARAMETERS,
     )
-    return sentences(unsecured, needed, _counterexample(leak))
+    start = message("That point is a possible start, so not every non-negative start gives a non-negative solution.")
+    return sentences(unsecured, needed, _counterexample(leak), None if leak.settings is None else start)
 
 
 def _on_empty_classes(proof: Proof[GloballyStable]) -> Message | None:
@@ -146,19 +147,34 @@ def _on_empty_classes(proof: Proof[GloballyStable]) -> Message | None:
     filled = filled_from(proof, [name for name, is_positive in start.items() if is_positive])
     if filled is None:
         return message("The given start has {empty}, so the theorem does not cover it.", empty=all_of(empty))
-    names = listing(map(symbol, filled))
     said = message(
-        "The given start has {empty}. But a class that is positive stays so, and an empty class with a positive inflow "
-        "becomes positive at once. By {model}, that happens to {classes}. So the classes that the theorem needs are "
-        "positive for all {later}, and it can be applied from any such time.",
+        "The given start has {empty}. But the rate of a class is Lipschitz, and is non-negative where that class is 0, "
+        "so on a bounded solution it is at least minus a constant times the class. Hence a class that is positive "
+        "stays so, and an empty class with a positive inflow becomes positive at once. By {model}, that happens to "
+        "{classes}. So the classes that the theorem needs are positive for all {later}, and it can be applied from any "
+        "such time.",
         empty=all_of(empty),
         model=proof.the_model,
-        classes=message("{names} in turn", names=names) if len(filled) > 1 else names,
+        classes=_in_turn(filled),
         later=condition(Hypothesis(symbol(TIME), ">", ZERO)),
     )
-    if not fills_from_any_infection(proof):
+    chains = [
+        message("from {infected}, it happens to {classes}", infected=symbol(name), classes=_in_turn(order))
+        for name, order in filled_from_each_infection(proof).items()
+        if order
+    ]
+    if not chains:
         return said
-    return sentences(said, message("They are so from any non-negative start at which an infected class is positive."))
+    from_any = message(
+        "The same holds for any non-negative start at which an infected class is positive: {chains}.",
+        chains=separated(chains, "; "),
+    )
+    return sentences(said, from_any)
+
+
+def _in_turn(classes: list[str]) -> Message:
+    names = listing(map(symbol, classes))
+    return message("{names} in turn", names=names) if len(classes) > 1 else names
 
 
 def _r0_at_the_values(proofs: Proofs, proof: Proof) -> Math | None:

@@ -31,10 +31,11 @@ from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.checker.theorems.positivity import open_divisors
 from wabah.checker.walls import Wall
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, ZERO, Expr, add
+from wabah.model.expression import ONE, TIME, ZERO, Expr, add, names_in, symbol
 from wabah.model.terms import canonical
 
 # In characters. A longer one goes to the appendix.
@@ -57,22 +58,47 @@ def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step
     else:
         nonnegative = message("Take a solution for as long as it is non-negative.")
         kept = message("Hence a solution that starts in {region} stays there while it is non-negative.", region=omega)
-    steps += [nonnegative, *wall_steps(proof), *working.steps()]
-    return run_on([*steps, kept, _from_outside(region, working, omega)])
+    while_it_exists = message("The estimates below hold as long as the solution exists.")
+    steps += [nonnegative, while_it_exists, *wall_steps(proof), *working.steps()]
+    return run_on([*steps, kept, _from_outside(proof, working, omega)])
 
 
-def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Message | None:
+def _continues(proof: Proof[Region]) -> Message:
+    """A bounded solution can end only where a rate is undefined. A rate that depends on the time may become so."""
+    setting, foundations = proof.theorem.setting, proof.problem.foundations
+    rates, later = list(setting.rates.values()), Hypothesis(symbol(TIME), ">=", ZERO)
+    divisors, positivity = open_divisors(setting, rates), foundations.positivity
+    is_autonomous = TIME not in names_in(rates)
+    if is_autonomous and not divisors:
+        return message(
+            "A bounded solution can be continued, so one that stays non-negative exists for all {time}.",
+            time=later,
+        )
+    if is_autonomous and foundations.is_positively_invariant and positivity and not positivity.within:
+        return message(
+            "By the proof of {theorem}, no divisor reaches 0 in a finite time on a bounded solution. So the solution "
+            "can be continued, and exists for all {time}.",
+            theorem=THE_THEOREM_ON_POSITIVITY,
+            time=later,
+        )
+    return message(
+        "A bounded solution can be continued as long as it keeps away from where a rate is undefined. What is said of "
+        "late times is for a solution that stays non-negative and exists for all {time}.",
+        time=later,
+    )
+
+
+def _from_outside(proof: Proof[Region], working: "BoundsWorking", omega: Expr) -> Message | None:
+    region = proof.theorem
     if not region.bounds_every_class:
         return None
     if region.setting.walls:
-        return message("Every class is a part of a bounded sum, and so is bounded.")
+        return sentences(message("Every class is a part of a bounded sum, and so is bounded."), _continues(proof))
     approaches = all(bound.rate != ZERO for bound in region.bounds)
     if not working.uses_the_scale:
-        if approaches:
-            return message(
-                "These estimates also bound any other non-negative solution, and show that it approaches that region."
-            )
-        return message("These estimates also bound any other non-negative solution.")
+        bounded = message("These estimates also bound any other non-negative solution.")
+        late = message("The estimates then show that it approaches {region}.", region=omega)
+        return sentences(bounded, _continues(proof), late if approaches else None)
     bounded = message(
         "That is the case {one}. Any other start meets the upper bounds once their limits are multiplied by a large "
         "enough {scale}, so every non-negative solution is bounded.",
@@ -80,9 +106,9 @@ def _from_outside(region: Region, working: "BoundsWorking", omega: Expr) -> Mess
         scale=working.scale,
     )
     if not approaches:
-        return bounded
+        return sentences(bounded, _continues(proof))
     late = message("Thus the solution approaches {region}.", region=omega)
-    return sentences(bounded, *working.in_the_limit, late)
+    return sentences(bounded, _continues(proof), *working.in_the_limit, late)
 
 
 class BoundsWorking:

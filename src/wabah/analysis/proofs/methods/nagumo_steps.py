@@ -40,6 +40,8 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     steps += wall_steps(proof, theorem.facts)
     if theorem.within:
         steps += _within_a_region(proof)
+    if theorem.conditions:
+        steps.append(_localised(proof))
     if theorem.within or theorem.setting.walls:
         stays = message("So the flow nowhere points out of this set, and by Nagumo's theorem a solution stays in it")
     else:
@@ -51,6 +53,27 @@ def positivity_steps(proof: Proof[Positivity]) -> list[Step]:
     for divisor in theorem.decay:
         steps += _of_divisor(proof, divisor)
     return run_on(steps)
+
+
+def _localised(proof: Proof[Positivity]) -> Message:
+    """Each sign was read off a form in which the provisos are factors, though they need not be so in the rate itself.
+    So it is in that form that they are cut off at 0. The remainder does not bear on Nagumo's condition."""
+    provisos = list(map(proof.problem.system.notation.abbreviated, proof.theorem.conditions))
+    holding = listing(Hypothesis(own, ">=", ZERO) for own in provisos)
+    needed = message("Nagumo's theorem needs these signs without supposing {conditions}.", conditions=holding)
+    rooms = message("Here the room that is left under each bound counts as one more class.")
+    replaced = message(
+        "So write each rate as the form that shows its sign, plus a remainder that is 0 when its class is, and in that "
+        "form replace {replacements}. The theorem applies to this locally Lipschitz system, whose solutions are those "
+        "of {model} while {conditions}.",
+        replacements=listing(
+            message("{expression} by its positive part {part}", expression=own, part=Expr("max", (own, ZERO)))
+            for own in provisos
+        ),
+        model=proof.the_model,
+        conditions=holding,
+    )
+    return sentences(needed, replaced, rooms if proof.theorem.setting.walls else None)
 
 
 def _a_solution_exists(proof: Proof[Positivity]) -> Message:

@@ -95,8 +95,13 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         )
         r0 = symbol(proof.problem.system.notation.r0)
         threshold = message(
-            "By the theorem of {authors}, all eigenvalues of {difference} then have negative real parts if {below}, "
-            "and one is positive if {above}.",
+            "For any {new} with no negative entry and any nonsingular M-matrix {transitions}, the largest real part "
+            "of the eigenvalues of {difference} has the sign of {excess}. This is a fact about matrices alone, for "
+            "which see {authors}. So all those eigenvalues have negative real parts if {below}, and one has a "
+            "positive real part if {above}.",
+            new=new,
+            transitions=transitions,
+            excess=r0 - ONE,
             authors=VAN_DEN_DRIESSCHE_WATMOUGH,
             difference=new - transitions,
             below=Hypothesis(r0, "<", ONE),

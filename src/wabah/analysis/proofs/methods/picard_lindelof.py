@@ -18,13 +18,13 @@ from wabah.analysis.proofs.evident import shortened
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step
+from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step, Where, chain
 from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
-from wabah.checker.signs import Fact
+from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import open_divisors
@@ -111,12 +111,16 @@ class PicardLindelof(Method[Lipschitz]):
         region, bounds = proof.letter(Role.REGION), proof.letter(Role.SLOPE_BOUND)
         label = proof.reference("slopes", message("the working for the slopes"))
         if _is_defined_throughout(proof) and not switching_functions(list(proof.theorem.setting.rates.values())):
-            bounded = message(
-                "The region {region} of {theorem} is compact and convex. The partial derivatives of the right-hand "
-                "side are continuous on it, and so are bounded.",
+            compact = message(
+                "The region {region} of {theorem} is compact and convex.",
                 region=region,
                 theorem=THE_THEOREM_ON_BOUNDEDNESS,
             )
+            continuous = message(
+                "The partial derivatives of the right-hand side are continuous on {region}, and so are bounded.",
+                region=region,
+            )
+            bounded = sentences(compact, _divisors_are_positive(proof), continuous)
             constant = message(
                 "The proof needs no value for the Lipschitz constant, but {appendix} offers one.", appendix=label
             )
@@ -129,7 +133,7 @@ class PicardLindelof(Method[Lipschitz]):
                 bounds=bounds,
                 appendix=label,
             )
-            constant = None
+            bounded, constant = sentences(bounded, _divisors_are_positive(proof)), None
         unique = message(
             "By the mean value theorem, the right-hand side is Lipschitz there. So the theorem of Picard and Lindelöf "
             "gives exactly one solution from each start, and it can be continued as long as it stays in a compact set "
@@ -194,14 +198,52 @@ def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
         for row in rows
     ]
     opening = message(
-        "Differentiate {model}, with the classes in the order {classes}, and estimate each term on {region}, where "
-        "every class is bounded, and is at most any sum that it is in. Each partial derivative is, in size, "
-        "at most its entry in",
+        "Differentiate {model}, with the classes in the order {classes}, and estimate each term with the bounds that "
+        "define {region}.",
         model=proof.the_model,
         classes=separated(map(symbol, proof.theorem.setting.classes)),
         region=proof.letter(Role.REGION),
     )
-    return [opening, Matrix(proof.letter(Role.SLOPE_BOUND), shown, rows)]
+    entries = message("Each partial derivative is, in size, at most its entry in")
+    return [sentences(opening, _on_ratios(proof), entries), Matrix(proof.letter(Role.SLOPE_BOUND), shown, rows)]
+
+
+def _on_ratios(proof: Proof[Lipschitz]) -> Message | None:
+    """With an example from the model, if a rate divides by a sum of non-negative terms."""
+    setting = proof.theorem.setting
+    divisors = (node.args[0] for node in setting.parts_of_rates() if node.op == "inv")
+    sums = (
+        own for own in divisors if own.op == "add" and all(setting.domain().sign(x) >= NONNEGATIVE for x in own.args)
+    )
+    ratios = (term / own for own in sums for term in own.args if not setting.is_constant(term))
+    if (ratio := next(ratios, None)) is None:
+        return None
+    return message("A ratio such as {ratio}, of a term to a sum that contains it, is at most 1.", ratio=ratio)
+
+
+def _divisors_are_positive(proof: Proof[Lipschitz]) -> Message | None:
+    """By the lower bounds of the region, where every divisor that could be 0 has one."""
+    setting, bounds = proof.theorem.setting, proof.theorem.region.bounds
+    divisors = set(map(canonical, open_divisors(setting, list(setting.rates.values()))))
+    if not divisors or not _is_defined_throughout(proof):
+        return None
+    initial = initial_values(proof.prover, bounds)
+    lower = [bound for bound in bounds if not bound.upper and canonical(bound.total) in divisors]
+    signs = [
+        chain(
+            bound.total,
+            (">=", substitute(bound.limit, initial, fold=False)),
+            (">", ZERO),
+            where=Where([Hypothesis(bound.total, ">=", bound.limit)]),
+        )
+        for bound in lower
+    ]
+    return message(
+        "The rates divide by {divisors}, but no divisor is 0 on {region}, since {signs} there.",
+        divisors=listing(bound.total for bound in lower),
+        region=proof.letter(Role.REGION),
+        signs=listing(signs),
+    )
 
 
 def _constant_at_the_values(proof: Proof[Lipschitz]) -> Message | None:

@@ -82,24 +82,26 @@ class Working:
             at_rest, proportional = (*at_rest, *proportional), ()
         conditions = [*map(self._is_one, derivation.arguments)]
         conditions += [Hypothesis(left, "=", right) for left, right in derivation.squares.items()]
-        distinct = list({frozenset((own.left, own.right)): own for own in conditions}.values())
-        conclusions: list[object] = [Hypothesis(symbol(name), "=", pencil.at_rest(name)) for name in at_rest]
-        if len(proportional) > 1:
-            conclusions.append(separated(map(self._ratios.letter, proportional), " = "))
+        distinct = {frozenset((own.left, own.right)): own for own in conditions}
+        resting = [Hypothesis(symbol(name), "=", pencil.at_rest(name)) for name in at_rest]
+        conclusions: list[object] = [own for own in resting if frozenset((own.left, own.right)) not in distinct]
+        ratios = list(map(self._ratios.letter, proportional))
+        if len(ratios) > 1 and frozenset(ratios) not in distinct:
+            conclusions.append(separated(ratios, " = "))
         is_still = Hypothesis(rate(self._function), "=", ZERO)
         steps: list[Step] = [
             message(
                 "So {rate} only where each of these terms is 0, which needs {conditions}.",
                 rate=is_still,
-                conditions=listing(conclusions),
+                conditions=listing(distinct.values()),
             )
         ]
-        if set(map(str, distinct)) != set(map(str, conclusions)):
+        if conclusions:
             steps = [
                 message(
                     "So {rate} only where each of these terms is 0, which needs {conditions}, and hence {conclusions}.",
                     rate=is_still,
-                    conditions=listing(distinct),
+                    conditions=listing(distinct.values()),
                     conclusions=listing(conclusions),
                 )
             ]
