@@ -62,14 +62,15 @@ def _localised(proof: Proof[Positivity]) -> Message:
     holding = listing(Hypothesis(own, ">=", ZERO) for own in provisos)
     needed = message("Nagumo's theorem needs these signs without supposing {conditions}.", conditions=holding)
     rooms = message("Here the room that is left under each bound counts as one more class.")
+    replacements = [
+        message("{expression} by its positive part {part}", expression=own, part=Expr("max", (own, ZERO)))
+        for own in provisos
+    ]
     replaced = message(
         "So write each rate as the form that shows its sign, plus a remainder that is 0 when its class is, and in that "
         "form replace {replacements}. The theorem applies to this locally Lipschitz system, whose solutions are those "
         "of {model} while {conditions}.",
-        replacements=listing(
-            message("{expression} by its positive part {part}", expression=own, part=Expr("max", (own, ZERO)))
-            for own in provisos
-        ),
+        replacements=listing(replacements),
         model=proof.the_model,
         conditions=holding,
     )
