@@ -23,7 +23,7 @@ def test_numbers_get_a_decimal_comma_and_their_lists_semicolons():
     assert in_indonesian(message("{a:.2f} {b:,} {c}", a=np.float64(2.5), b=12_000, c="0.5")) == "2,50 12.000 0.5"
     assert listing([0.5, 1.5, 2]) == "0.5, 1.5 and 2"
     assert in_indonesian(listing([0.5, 1.5, 2], "or")) == "0,5; 1,5 atau 2"
-    assert in_indonesian(listing([1, 2, 3])) == "1, 2 dan 3"
+    assert in_indonesian(listing([1, 2, 3])) == "1, 2, dan 3"
 
 
 def test_english_has_a_singular_and_a_plural():

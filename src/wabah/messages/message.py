@@ -1,8 +1,11 @@
 """Messages, and the ways in which they are put together. Each is a string: its own English."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from string import Formatter
 from typing import Any, Self
+
+DECIMAL = re.compile(r"\d\.\d")
 
 
 class Message(str):
@@ -97,6 +100,11 @@ def listing(items: Iterable[object], conjunction: str = "and") -> Message:
     if len(every) < 2:
         return separated(every)
     most, last = separated(every[:-1]), every[-1]
+    # Indonesian puts a comma before the last of three or more, but not among decimal commas.
+    if len(every) > 2 and not DECIMAL.search(most):
+        if conjunction == "or":
+            return message("{several} or {last}", several=most, last=last)
+        return message("{several} and {last}", several=most, last=last)
     if conjunction == "or":
         return message("{most} or {last}", most=most, last=last)
     return message("{most} and {last}", most=most, last=last)

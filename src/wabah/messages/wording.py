@@ -1,16 +1,14 @@
 """A message in the language that is spoken: as pieces for a report to typeset, or as plain text."""
 
-import re
 from collections.abc import Iterator
 from numbers import Real
 from string import Formatter
 
 from wabah.messages.language import catalogue, decimal_comma, language
-from wabah.messages.message import Capitalised, Clause, Enumeration, Message
+from wabah.messages.message import DECIMAL, Capitalised, Clause, Enumeration, Message
 from wabah.messages.reference import Reference
 
 _MARKS_EXCHANGED = str.maketrans(".,", ",.")
-_DECIMAL = re.compile(r"\d\.\d")
 
 
 class Words(str):
@@ -57,7 +55,7 @@ def say(said: object) -> str:
 
 
 def _template(said: Message) -> str:
-    if isinstance(said, Enumeration) and decimal_comma() and _DECIMAL.search(said):
+    if isinstance(said, Enumeration) and decimal_comma() and DECIMAL.search(said):
         return said.template.replace(",", ";")
     return catalogue(language()).get(said.key, said.template)
 

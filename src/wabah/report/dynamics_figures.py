@@ -165,10 +165,12 @@ def _draw_points(panel: Axes, diagram: Diagram, index: int, abscissa: _Abscissa)
             panel.plot(x, state[index], _POINT_MARKS[point.type], color="black", markersize=5.5, zorder=5)
         is_raised = i % 2 == 1 and point.value - diagram.points[i - 1].value < 0.15 * width
         is_near_right_edge = point.value > diagram.span.low + 0.8 * width
+        # From a point on the axis a branch rises steeply, so its label keeps low and further off.
+        across, up = (22, 5) if point.states[0][index] == 0 else (8, 10)
         panel.annotate(
             f"{say(TITLES[point.type])} {numeral(x)}",
             xy=(x, point.states[0][index]),
-            xytext=(-8 if is_near_right_edge else 8, 26 if is_raised else 10),
+            xytext=(-across if is_near_right_edge else across, 26 if is_raised else up),
             textcoords="offset points",  # not prose
             ha="right" if is_near_right_edge else "left",
             fontsize="small",

@@ -109,7 +109,9 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
             goes_negative = np.nanmin(values, initial=0) < -1e-6 * np.nanmax(np.abs(values), initial=0)
             if goes_negative:
                 panel.axhline(0, color="0.3", linewidth=0.7)
-        panel.set_title(label(name), y=1)
+        # A power of ten stands over the left of a panel whose values are very large or small.
+        has_a_power = not 1e-2 <= max(map(abs, panel.get_ylim())) < 1e5
+        panel.set_title(label(name), y=1, loc="right" if has_a_power else "center")
         panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5), useMathText=True)
     figure.supxlabel(time_label(first.model), fontsize="medium")
     if is_cut_short:

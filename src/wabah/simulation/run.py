@@ -120,11 +120,12 @@ def simulate(
     columns = along(problem, values, solution, list(shown.values()), times).T
     final_integrals = solution.values[-1, len(model.states) :].tolist()
 
+    below_zero = dips(problem, solution, accurate)
     warnings = [
         *model_warnings(model),
         *unset_initial_values(model),
         *fallback_warnings(settings),
-        *dip_warnings(dips(problem, solution, accurate)),
+        *dip_warnings(below_zero),
         *loss_warnings(solution.loss),
     ]
     if settings.step:
@@ -141,6 +142,7 @@ def simulate(
         stopped=_why_stopped(solution, accurate),
         warnings=tuple(warnings),
         loss=solution.loss,
+        goes_negative=bool(below_zero),
     )
 
 

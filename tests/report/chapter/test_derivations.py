@@ -73,7 +73,9 @@ def test_each_step_holds_at_an_equilibrium_of_the_model(source):
     point = {state: parsed(f"{state}_star") for state in rates}
     assert all(exactly(rate.xreplace(point), meanings) == 0 for rate in rates.values())
 
-    steps = [row for row in rows_of(chapter) if row[0] in map(str, point.values())]
+    # A step gives a class, or a multiple of it when its terms were collected.
+    starred = "|".join(map(str, point.values()))
+    steps = [row for row in rows_of(chapter) if re.search(starred, row[0])]
     steps += re.findall(r"From \(1\w\), (\w+) = (.*?)\. ", text)
     assert len(steps) == 2 * len(rates)
     for left, right in steps:

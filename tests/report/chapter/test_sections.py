@@ -9,7 +9,9 @@ from scipy.integrate import solve_ivp
 from support import model_of
 from support.reading import all_blocks, analysis_of_example, chapter_of_example, text_of
 
+from wabah.experiments.runs import run_of
 from wabah.report.document import Equations, Matrix
+from wabah.simulation.problem import Settings
 
 pytestmark = pytest.mark.xdist_group("chapters")
 
@@ -104,3 +106,10 @@ def test_rates_that_depend_on_time_get_no_verdict_on_persistence():
     text = text_of(model_of(f"{SIR}; beta = 0.1*(1 + sin(t))").analyze(), "conclusion")
     assert "does not decide whether the disease persists" in text
     assert "would come down" not in text
+
+
+def test_a_run_that_goes_negative_says_so():
+    # The constant harvest of 1 takes S below zero within a time of 3.
+    model = model_of("dS/dt = -1 - S*I; dI/dt = S*I - I; S(0) = 2; I(0) = 0.1; time: 0 .. 5")
+    assert run_of(model._model, Settings(5)).goes_negative
+    assert not run_of(model._model, Settings(1)).goes_negative

@@ -36,7 +36,8 @@ class Step:
     """The equation of the class `source`, or a conserved total if that is None, gives the class `state`.
 
     It is first divided by the `divisors`. The `forms` are equal to each other, and are in the starred classes.
-    `uses_earlier` says whether earlier steps were put into the equation.
+    `uses_earlier` says whether earlier steps were put into the equation. If that left a x = b with constants a and b,
+    `linear` has those two.
     """
 
     source: str | None
@@ -44,18 +45,21 @@ class Step:
     divisors: tuple[str, ...]
     forms: tuple[Expr, ...]
     uses_earlier: bool
+    linear: tuple[Expr, Expr] | None = None
 
 
 @dataclass(frozen=True)
 class Elimination:
     """Under the `premises`, no other non-negative equilibrium has the classes `positive` positive. `values` has each
-    class after those that its formula uses. Under `above_threshold`, all are positive exactly when R0 > 1."""
+    class after those that its formula uses. Under `above_threshold`, all are positive exactly when R0 > 1.
+    With `one_class_decides`, the first steps show that no infected class is present if the first of them is 0."""
 
     steps: tuple[Step, ...]
     values: Mapping[str, Expr]
     positive: tuple[str, ...]
     premises: Premises
     above_threshold: Premises | None
+    one_class_decides: bool
 
 
 def successive_elimination(
@@ -111,7 +115,7 @@ class _Pencil:
         waiting = dict(enumerate(self._equations))
         solved: dict[str, Rational] = {}
         shown: dict[str, Rational] = {}
-        steps, positive = [], set[str]()
+        steps, positive, one_class_decides = [], set[str](), False
         while len(solved) < len(self._classes):
             moves = [move for number, equation in waiting.items() for move in self._moves(number, equation)]
             if not moves:
@@ -123,7 +127,10 @@ class _Pencil:
                 self._in(self._equations[move.equation])
             )
             forms = self._forms(move.state, shown[move.state])
-            steps.append(Step(self._sources[move.equation], move.state, move.divisors, forms, uses_earlier))
+            linear = self._linear(move, waiting[move.equation]) if uses_earlier else None
+            steps.append(Step(self._sources[move.equation], move.state, move.divisors, forms, uses_earlier, linear))
+            if move.positive and not positive:
+                one_class_decides = self._are_multiples_of_the_base(solved)
             positive |= move.positive
 
             known = {algebra.index[move.state]: move.value}
@@ -142,7 +149,25 @@ class _Pencil:
             positive=tuple(state for state in self._system.states if state in positive),
             premises=self._premises,
             above_threshold=with_assumptions.that_show(lambda signs: self._needs_r0_above_one(shown, signs)),
+            one_class_decides=one_class_decides,
         )
+
+    def _linear(self, move: _Move, equation: Rational) -> tuple[Expr, Expr] | None:
+        """The a and b of an equation b - a x = 0 in one class, unless a is so simple that the step needs no telling."""
+        if move.divisors or self._in(move.value) or self._in(self._algebra.whole(equation.below)):
+            return None
+        index = self._algebra.index[move.state]
+        b = equation.at({index: self._algebra.zero})
+        a = b - equation.at({index: self._algebra.one})
+        if len(a.above) == 1:
+            return None
+        return self._write.plainly(a), self._write.with_r0(b)
+
+    def _are_multiples_of_the_base(self, solved: Mapping[str, Rational]) -> bool:
+        """Whether the other infected classes have been found, and are 0 where the first one is."""
+        others = [state for state in self._system.infected if state != self._base]
+        absent = {self._algebra.index[self._base]: self._algebra.zero}
+        return bool(others) and all(state in solved and not solved[state].at(absent) for state in others)
 
     def _in(self, value: Rational) -> list[str]:
         """The classes that occur in it."""

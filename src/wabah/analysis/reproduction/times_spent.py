@@ -8,15 +8,19 @@ identity.
 from contextlib import suppress
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.matrices import solve
+from wabah.algebra.matrices import determinant, solve
 from wabah.algebra.rational import Field
 from wabah.algebra.shortening import Shortener, length
+from wabah.analysis.equilibria.readable import differences
 from wabah.analysis.reproduction.formula import Derivation, Grid
 from wabah.analysis.reproduction.matrices import Linearisation
+from wabah.analysis.status import Formula
 from wabah.analysis.structure.system import System
+from wabah.model.expression import Expr
 
 _LONGEST_ENTRY = 140
 _MOST_COLUMNS = 3
+_LARGEST_DETERMINANT = 5
 
 
 def times_spent(system: System, linear: Linearisation, derivation: Derivation) -> Grid:
@@ -35,3 +39,22 @@ def times_spent(system: System, linear: Linearisation, derivation: Derivation) -
         if all(length(entry) <= _LONGEST_ENTRY for row in written for entry in row):
             return written
     return ()
+
+
+def positive_determinant(system: System, derivation: Derivation) -> tuple[Expr, Expr] | None:
+    """det V as its entries give it, and again in a form with no difference. None unless the first has one."""
+    if not derivation.transitions or len(derivation.transitions) > _LARGEST_DETERMINANT:
+        return None
+    notation = system.notation
+    as_printed = [[notation.in_named_sums(entry) for entry in row] for row in derivation.transitions]
+    known = {**derivation.names, **notation.abbreviations, **notation.named_sums}
+    written_out = [[Formula.using(entry, known).expanded() for entry in row] for row in as_printed]
+    with suppress(OverBudget, ZeroDivisionError):
+        algebra = Field([entry for row in as_printed for entry in row], Budget(0.1), system.model.parameters)
+        first = Shortener(algebra, [], system.sample)(determinant([list(map(algebra, row)) for row in as_printed]))
+        algebra = Field([entry for row in written_out for entry in row], Budget(0.1), system.model.parameters)
+        shorten = notation.shortener(algebra).keeping_signs()
+        second = shorten(determinant([list(map(algebra, row)) for row in written_out]))
+        if differences(first) and not differences(second) and length(second) <= _LONGEST_ENTRY:
+            return first, second
+    return None

@@ -159,11 +159,12 @@ def _starts(writing: Writing, subject: Subject) -> Message:
     proof = proofs.verdict(subject).proof
     assert proof
     region = theorem_statement(proofs, subject, proof).region
+    conditions = all_of(region)
+    # With a conserved total, other starts have another total, and perhaps another R0.
+    if writing.system.totals or len(conditions) > _LONGEST_REGION:
+        return message("from every start that the theorem allows")
     if not region:
         return message("from every non-negative start")
-    conditions = all_of(region)
-    if len(conditions) > _LONGEST_REGION:
-        return message("from every start that the theorem allows")
     return message("from every start with {conditions}", conditions=conditions)
 
 

@@ -50,7 +50,10 @@ def diagram_part(analysis: Analysis) -> Part:
     shown = [*(_point(diagram, point) for point in told), *(_orbits(diagram, own) for own in diagram.orbits)]
     shown += _loose_ends(diagram)[:_MOST_POINTS_TOLD]
     shown += [_stability(diagram, stretch) for stretch in ranges[:_MOST_STRETCHES_TOLD]]
-    blocks: list[Block] = [Paragraph(sentences(_opening(diagram), *shown)), _picture(diagram)]
+    blocks: list[Block] = [
+        Paragraph(sentences(_opening(diagram), _what_may_be_missing(analysis), *shown)),
+        _picture(diagram),
+    ]
     if len(told) < len(diagram.points) or len(ranges) > _MOST_STRETCHES_TOLD or diagram.unfinished:
         blocks += _in_full(diagram)
     return Part(blocks, _undecided(diagram), _conclusions(diagram))
@@ -60,8 +63,8 @@ def _opening(diagram: Diagram) -> Message:
     span = diagram.span
     return message(
         "{figure} shows {name} at the equilibria as {parameter} runs from {low:g} to {high:g}, with the other "
-        "parameters at their given values. The branches were computed by numerical continuation, as in {source}, and "
-        "a branch that is joined to none of the known equilibria could be missing.",
+        "parameters at their given values. The branches and their stability were computed by numerical "
+        "continuation, as in {source}.",
         figure=_FIGURE,
         name=variable(most_telling(diagram)),
         parameter=variable(span.name),
@@ -69,6 +72,15 @@ def _opening(diagram: Diagram) -> Message:
         high=span.high,
         source=KUZNETSOV,
     )
+
+
+def _what_may_be_missing(analysis: Analysis) -> Message | None:
+    """Nothing, if one formula gives the only equilibrium with disease at all values."""
+    endemic = analysis.endemic
+    is_all_in_formulas = endemic.has_every_case and not (endemic.reason or endemic.polynomials or endemic.equal_classes)
+    if is_all_in_formulas and len(endemic.forms) == 1:
+        return None
+    return message("A branch that is joined to none of the known equilibria could be missing.")
 
 
 def _picture(diagram: Diagram) -> Picture:

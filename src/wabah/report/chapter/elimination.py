@@ -24,7 +24,17 @@ def elimination_blocks(writing: Writing, found: Equilibrium, elimination: Elimin
     blocks: list[Block] = []
     for step in elimination.steps:
         left, forms = _star(writing, step.state), [writing.shown(form) for form in step.forms]
-        if step.uses_earlier or len(forms) > 1:
+        if step.linear and step.source:
+            coefficient, constant = step.linear
+            lead = message(
+                "Substituting into {equation}, and collecting the terms in {name}, gives",
+                equation=equation_of(step.source),
+                name=left,
+            )
+            product = writing.shown(coefficient * writing.notation.endemic_value(step.state))
+            blocks += [Paragraph(sentences(*words, lead)), Equations([(product, writing.shown(constant))], ending=".")]
+            words = []
+        elif step.uses_earlier or len(forms) > 1:
             sides = forms[0] if len(forms) == 1 else equal(forms[0], forms[1])
             blocks += [Paragraph(sentences(*words, _lead(writing, step))), Equations([(left, sides)], ending=".")]
             words = []
@@ -76,6 +86,18 @@ def uniqueness(writing: Writing, elimination: Elimination) -> Message:
             positive=positive,
         )
     return writing.sentence(clause, elimination.premises.for_all(elimination), could_pass_for_general=True)
+
+
+def without_the_first_class(writing: Writing, elimination: Elimination) -> Message | None:
+    if not elimination.one_class_decides:
+        return None
+    first, *others = writing.system.infected
+    zeros = listing(equal(variable(state), _ZERO) for state in others)
+    return message(
+        "If instead {absent}, the first steps give {zeros}, so no one is infected.",
+        absent=equal(variable(first), _ZERO),
+        zeros=zeros,
+    )
 
 
 def positivity(writing: Writing, found: Equilibrium, elimination: Elimination) -> Message | None:

@@ -14,7 +14,7 @@ from wabah.analysis.references import (
 )
 from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
-from wabah.report.chapter.elimination import elimination_blocks, positivity, uniqueness
+from wabah.report.chapter.elimination import elimination_blocks, positivity, uniqueness, without_the_first_class
 from wabah.report.chapter.force_polynomial import polynomial_blocks
 from wabah.report.chapter.part import Part
 from wabah.report.chapter.writing import Writing
@@ -75,9 +75,10 @@ def _endemic(writing: Writing, found: Equilibrium) -> list[Block]:
         )
         return [*_formulas(writing, found, opening, THE_ENDEMIC_EQUILIBRIUM.label), *_existence(writing, found)]
     blocks = elimination_blocks(writing, found, elimination)
+    only_one = sentences(uniqueness(writing, elimination), without_the_first_class(writing, elimination))
     if positive := positivity(writing, found, elimination):
-        return [*blocks, Paragraph(sentences(uniqueness(writing, elimination), positive, _if_absent(writing, found)))]
-    return [*blocks, Paragraph(uniqueness(writing, elimination)), *_existence(writing, found, by_steps=True)]
+        return [*blocks, Paragraph(sentences(only_one, positive, _if_absent(writing, found)))]
+    return [*blocks, Paragraph(only_one), *_existence(writing, found, by_steps=True)]
 
 
 def _where_they_were_sought(writing: Writing) -> list[Block]:
@@ -99,14 +100,18 @@ def _formulas(
 ) -> list[Block]:
     form = found.form
     assert form
-    zeros = [writing.value_at(found, state) for state in form.values if state not in form.support]
+    zeros = [variable(state) for state in form.values if state not in form.support]
     all_zero = notation(
         " = ".join([*(zero.text for zero in zeros), "0"]), " = ".join([*(zero.latex for zero in zeros), "0"])
     )
     rows = [(writing.value_at(found, state), value) for state, value in form.values.items() if state in form.support]
+    # A value that the formulas know only by its own symbol is given by the definition of that symbol.
+    rows = [(left, form.where.get(value.name, value) if value.name == left.text else value) for left, value in rows]
     if not rows:
         return [Paragraph(sentences(opening, message("It has {zeros}.", zeros=all_zero)))]
     lead = message("It has {zeros}, and", zeros=all_zero) if zeros else message("It has")
+    if not in_appendix:
+        writing.defines(left.text for left, _ in rows)
     return [Paragraph(sentences(opening, lead)), *writing.display(rows, form.where, label, in_appendix)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from wabah.analysis.equilibria.force_polynomial import ForcePolynomial
 from wabah.analysis.equilibria.force_working import Uncleared, before_clearing, successive_ratios
-from wabah.analysis.references import THE_MODEL, equation_of
+from wabah.analysis.references import THE_FORMULA_FOR_R0, THE_MODEL, equation_of
 from wabah.analysis.structure.letters import Role
 from wabah.messages import Message, Reference, listing, message, sentences
 from wabah.model.evaluation import evaluate
@@ -147,6 +147,12 @@ def _definition_remains(writing: Writing, found: ForcePolynomial) -> bool:
 def _about_the_roots(writing: Writing, found: ForcePolynomial, names: Sequence[Expr], table: Reference) -> Message:
     statement = writing.analysis.endemic.premises.for_all(found)
     words = []
+    if any(writing.notation.r0 in coefficient.names for coefficient in found.coefficients):
+        words.append(
+            message(
+                "Here {formula} was used to write a coefficient with {r0}.", formula=THE_FORMULA_FOR_R0, r0=writing.r0
+            )
+        )
     if not found.coefficients:
         words.append(message("The formulas of the coefficients are too long to print."))
     if found.values:

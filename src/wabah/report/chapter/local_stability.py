@@ -88,7 +88,11 @@ def _jacobian(writing: Writing) -> tuple[list[Block], list[Block]]:
     matrix = Matrix(name, rows, ".", THE_JACOBIAN.label)
     if size <= _LARGEST_JACOBIAN_IN_THE_BODY:
         return [Paragraph(sentences(definition, message("It is"))), matrix], []
-    return [Paragraph(definition)], [Paragraph(message("At a general state, the Jacobian is")), matrix]
+    where = message("It is written out in {appendix}.", appendix=_THE_WORKING)
+    return [Paragraph(sentences(definition, where))], [
+        Paragraph(message("At a general state, the Jacobian is")),
+        matrix,
+    ]
 
 
 def _verdict(writing: Writing, found: Equilibrium, is_worked: bool) -> list[Block]:
@@ -148,6 +152,13 @@ def _theorems_on(writing: Writing, found: Equilibrium) -> list[Proof[Any]]:
     return [proof for proof in own if proof and found.form and proof.problem.form is found.form]
 
 
+def _is_the_subject_of_a_theorem(writing: Writing, found: Equilibrium) -> bool:
+    """On its local or its global stability."""
+    proofs = writing.analysis.proofs
+    own = (proofs.verdict(subject).proof for subject in proofs.subjects_shown)
+    return any(proof and proof.problem.form is found.form for proof in own)
+
+
 def _has_a_theorem(writing: Writing, found: Equilibrium) -> bool:
     return any(proof.covers_the_values for proof in _theorems_on(writing, found))
 
@@ -161,7 +172,7 @@ def _working(writing: Writing, found: Equilibrium) -> list[Block]:
     blocks: list[Block] = []
     is_in_the_body = found.stability.premises is not None or _has_a_theorem_by_hurwitz(writing, found)
     # With no theorem or verdict that rests on them, a chapter has no use for the coefficients in symbols.
-    if not is_in_the_body and (not writing.is_chapter or not _theorems_on(writing, found)):
+    if not is_in_the_body and (not writing.is_chapter or not _is_the_subject_of_a_theorem(writing, found)):
         blocks += in_symbols(writing, found, in_appendix=True)
     if found.stability.jacobian and len(found.stability.jacobian) <= LARGEST_MATRIX:
         blocks += in_numbers(writing, found)

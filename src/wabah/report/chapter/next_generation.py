@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from wabah.analysis.references import THE_MATRICES_OF_R0, THE_MODEL
 from wabah.analysis.reproduction.formula import Derivation, Grid
 from wabah.analysis.reproduction.matrices import Linearisation
-from wabah.analysis.reproduction.times_spent import times_spent
+from wabah.analysis.reproduction.times_spent import positive_determinant, times_spent
+from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.status import Status
 from wabah.analysis.structure.letters import Role
 from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
@@ -22,6 +23,7 @@ from wabah.report.document import (
     Paragraph,
     Section,
     Table,
+    chain,
     figure,
     formula,
     notation,
@@ -96,7 +98,7 @@ class _Matrices:
         self.product = notation(f"{self.new.text} {self._inverse.text}", f"{self.new.latex} {self._inverse.latex}")
 
     def working(self, in_appendix: bool) -> list[Block]:
-        return [*self._split(), *self._jacobians(in_appendix), *self._reduction(in_appendix)]
+        return [*self._split(), *self._jacobians(in_appendix), *self._determinant(), *self._reduction(in_appendix)]
 
     def _split(self) -> list[Block]:
         split, classes = self._r0.split, self._linear.classes
@@ -133,6 +135,15 @@ class _Matrices:
             (self.new, new), (self.transitions, transitions), "," if meanings else ".", THE_MATRICES_OF_R0.label
         )
         return [Paragraph(words), *pair, *writing.where(meanings, in_appendix)]
+
+    def _determinant(self) -> list[Block]:
+        forms = positive_determinant(self._writing.system, self._derivation)
+        if forms is None:
+            return []
+        name = notation(f"det({self.transitions})", f"\\det {self.transitions.latex}")
+        sides: list[tuple[Relation, Math]] = [("=", self._writing.shown(form)) for form in forms]
+        words = message("The determinant of {matrix} is positive, as its second form shows:", matrix=self.transitions)
+        return [Paragraph(words), chain(name, sides, ".")]
 
     def _reduction(self, in_appendix: bool) -> list[Block]:
         """From F V^-1 to its block K in the rows that are not zero."""
@@ -270,10 +281,17 @@ def _failures(writing: Writing) -> list[Message]:
 
 def _roots_without_disease(writing: Writing) -> list[Message]:
     stability = writing.analysis.reproduction.without_disease
-    if not stability or not stability.eigenvalues or writing.system.has_delay:
+    if not stability or not stability.eigenvalues or writing.system.has_delay or not _what_the_threshold_needs(writing):
         return []
     roots = listing(map(figure, stability.eigenvalues))
-    return [message("A5 is about the Jacobian in the uninfected classes, whose eigenvalues are {roots}.", roots=roots)]
+    words = counted(
+        "With such a {matrix}, A5 comes down to the Jacobian in the uninfected classes, whose eigenvalue is {roots}.",
+        "With such a {matrix}, A5 comes down to the Jacobian in the uninfected classes, whose eigenvalues are {roots}.",
+        len(stability.eigenvalues),
+        matrix=writing.letter(Role.TRANSITIONS),
+        roots=roots,
+    )
+    return [words]
 
 
 def _what_the_threshold_needs(writing: Writing) -> list[Message]:

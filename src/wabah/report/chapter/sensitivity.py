@@ -30,6 +30,7 @@ _THE_BARS = Reference("bars", message("the figure of elasticities"))
 _LONGEST_CELL = 150
 _MOST_BARS = 12
 _MOST_NAMED = 3
+_TIE = 0.999
 
 
 def sensitivity_part(writing: Writing) -> Part:
@@ -51,7 +52,7 @@ def sensitivity_part(writing: Writing) -> Part:
     words.append(_about_the_table(writing))
     blocks: list[Block] = [_in_numbers(writing, names)]
     if formulas:
-        words.append(message("{table} gives the elasticities and the thresholds as formulas.", table=_THE_FORMULAS))
+        words.append(message("{table} gives some of the elasticities and thresholds as formulas.", table=_THE_FORMULAS))
         blocks.append(Section(message("Elasticities and thresholds as formulas"), formulas, working=True))
     if writing.is_chapter:
         blocks += _picture(writing)
@@ -62,7 +63,7 @@ def most_sensitive(writing: Writing) -> list[tuple[str, float]]:
     """The parameter of the largest elasticity, with any that tie with it."""
     sizes = {name: value for name, value in writing.analysis.reproduction.elasticities.items() if value}
     largest = max(map(abs, sizes.values()), default=0)
-    return [(name, value) for name, value in sizes.items() if abs(value) >= largest * (1 - 1e-6)]
+    return [(name, value) for name, value in sizes.items() if abs(value) >= largest * _TIE]
 
 
 def _definition(writing: Writing, example: str) -> Message:
@@ -72,7 +73,8 @@ def _definition(writing: Writing, example: str) -> Message:
         f"({parameter.latex}/{r0.latex})\\,\\partial {r0.latex}/\\partial {parameter.latex}",
     )
     return message(
-        "The elasticity of {r0} in a parameter such as {parameter} is {elasticity}. It is the change in {r0}, in per "
+        "The elasticity of {r0} in a parameter such as {parameter} is {elasticity}. To first order it is the change in "
+        "{r0}, in per "
         "cent, for a rise of one per cent in that parameter.",
         r0=r0,
         parameter=parameter,
@@ -93,7 +95,8 @@ def _about_the_table(writing: Writing) -> Message:
     if not writing.analysis.is_exact:
         return sentences(table, message("For a vector or a matrix, all its elements move in proportion."))
     reach = message(
-        "A dash means that there is none within a factor of {factor:.0e} of the given value.", factor=10.0**DECADES
+        "A dash means that no admissible value was found within a factor of {factor:.0e} of the given one.",
+        factor=10.0**DECADES,
     )
     r0 = writing.analysis.reproduction
     has_a_dash = any(not values and r0.elasticities.get(name) for name, values in r0.thresholds.items())
@@ -152,8 +155,7 @@ def _in_symbols(writing: Writing, names: Sequence[str]) -> list[Block]:
     if not rows:
         return []
     note = message(
-        "The formulas in {table} hold where {formula} does. A threshold counts only where it is positive. An empty "
-        "cell has no short formula.",
+        "The formulas in {table} hold where {formula} does. A threshold counts only where it is positive.",
         table=_THE_FORMULAS,
         formula=THE_FORMULA_FOR_R0,
     )
@@ -180,12 +182,15 @@ def _picture(writing: Writing) -> list[Block]:
     largest = dict(sorted(values.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS])
     raising = [variable(name) for name, value in largest.items() if value > 0][:_MOST_NAMED]
     lowering = [variable(name) for name, value in largest.items() if value < 0][:_MOST_NAMED]
-    words = [message("{figure} compares the largest elasticities.", figure=_THE_BARS)]
+    words = [message("{figure} compares the elasticities.", figure=_THE_BARS)]
     if raising:
         words.append(message("{r0} rises most with {parameters}.", r0=writing.r0, parameters=listing(raising)))
     if lowering:
         words.append(message("{r0} falls most with {parameters}.", r0=writing.r0, parameters=listing(lowering)))
     typeset = f"${writing.r0.latex}$"
     axis = say(message("elasticity of {r0}", r0=typeset))
-    caption = message("The largest elasticities of {r0}.", r0=writing.r0)
+    if len(largest) < len(values):
+        caption = message("The largest elasticities of {r0}.", r0=writing.r0)
+    else:
+        caption = message("The elasticities of {r0}.", r0=writing.r0)
     return [Paragraph(sentences(*words)), Picture(bars(largest, axis), caption, _THE_BARS.label)]

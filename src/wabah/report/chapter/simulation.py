@@ -70,11 +70,17 @@ def simulation_part(writing: Writing) -> Part:
 def _incidence(run: Run) -> Message:
     if len(run.totals) == 1:
         (total,) = run.totals.values()
-        return message("The cumulative incidence over that time is {total}.", total=figure(total, 4))
+        return message(
+            "The cumulative incidence, which is the integral of the rate of new infections, is then {total}.",
+            total=figure(total, 4),
+        )
     sizes = (
         message("{total} in {name}", total=figure(total, 4), name=variable(name)) for name, total in run.totals.items()
     )
-    return message("The cumulative incidence over that time is {total}.", total=listing(sizes))
+    return message(
+        "The cumulative incidence, which is the integral of the rate of new infections, is then {total}.",
+        total=listing(sizes),
+    )
 
 
 def _horizon(analysis: Analysis) -> float:
@@ -217,8 +223,8 @@ def _suggestions(writing: Writing, run: Run, limit: Equilibrium | None) -> list[
     """What the run says of the theorems, should they be undecided."""
     found = []
     if not run.goes_negative and not run.stopped:
-        words = message("The solution in {figure} stays non-negative and bounded.", figure=_THE_SOLUTION)
-        found.append(({Subject.POSITIVITY, Subject.BOUNDED, Subject.WELL_POSED}, words))
+        words = message("The solution in {figure} stays non-negative.", figure=_THE_SOLUTION)
+        found.append(({Subject.POSITIVITY}, words))
     if limit:
         words = message(
             "In {figure} the solution approaches {name}.", figure=_THE_SOLUTION, name=writing.name_of(limit)

@@ -29,19 +29,22 @@ def verification_blocks(writing: Writing, body: Sequence[Block]) -> list[Block]:
     """For the theorems that the body has."""
     proofs = writing.analysis.proofs
     labels = {block.label for block in every_block(body) if isinstance(block, Theorem)}
-    counts = []
+    verified, count = [], 0
     for subject in proofs.subjects_shown:
         proof, theorem = proofs.verdict(subject).proof, theorem_on(subject)
         if proof and theorem.label in labels:
-            counts.append(message("{count} for {theorem}", count=len(proof.certificate.witnesses), theorem=theorem))
-    if not counts:
+            verified.append(theorem)
+            count += len(proof.certificate.witnesses)
+    if not verified:
         return []
     words = message(
-        "The signs and identities on which these theorems rest were verified by computer, in exact arithmetic: "
-        "{counts}. So was every identity and inequality that their proofs display.",
-        counts=listing(counts),
+        "Each identity and inequality that is displayed in the proof of {theorems} was verified by computer, in exact "
+        "rational arithmetic. So were the hypotheses of the standard theorems that those proofs apply, which come to "
+        "{count} signs and identities.",
+        theorems=listing(verified, "or"),
+        count=count,
     )
-    if len(labels) > len(counts):
+    if len(labels) > len(verified):
         others = message(
             "The other theorems rest on exact counts of the roots of polynomials, which their proofs show rounded."
         )

@@ -75,6 +75,9 @@ def _line(writing: Writing, found: Finding) -> str:
         )
     if isinstance(conclusion, TheoremFails) and conclusion.subject in _CLAIMS:
         subject, reason = _CLAIMS[conclusion.subject], without_advice(found.statement.reason)
+        if conclusion.beside_a_theorem and conclusion.subject == Subject.POSITIVITY:
+            # Other starts may well go negative.
+            subject = message("the solution from the initial values stays non-negative")
         if conclusion.beside_a_theorem:
             return message(
                 "At the given values we have not shown that {claim}: {reason}.", claim=subject, reason=reason

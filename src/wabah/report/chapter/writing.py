@@ -48,12 +48,15 @@ class Writing:
         """Those of the `known` abbreviations that these formulas use and the reader has not yet met."""
         return [(name, value) for name, value in used_abbreviations(nodes, known) if name not in self._defined]
 
+    def defines(self, names: Iterable[str]) -> None:
+        self._defined.update(names)
+
     def where(self, meanings: Sequence[tuple[str, Expr]], in_appendix: bool = False) -> list[Block]:
         """The definitions that follow a display. The reader of the body has not met those in the appendix."""
         if not meanings:
             return []
         if not in_appendix:
-            self._defined.update(name for name, _ in meanings)
+            self.defines(name for name, _ in meanings)
         rows = [(variable(name), self.shown(value)) for name, value in meanings]
         return [Paragraph(message("where")), Equations(rows, ending=".")]
 
