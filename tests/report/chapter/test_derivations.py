@@ -74,7 +74,7 @@ def test_each_step_holds_at_an_equilibrium_of_the_model(source):
     assert all(exactly(rate.xreplace(point), meanings) == 0 for rate in rates.values())
 
     # A step gives a class, or a multiple of it when its terms were collected.
-    starred = "|".join(map(str, point.values()))
+    starred = "|".join(rf"\b{name}" for name in point.values())
     steps = [row for row in rows_of(chapter) if re.search(starred, row[0])]
     steps += re.findall(r"From \(1\w\), (\w+) = (.*?)\. ", text)
     assert len(steps) == 2 * len(rates)

@@ -206,7 +206,7 @@ def _table_of_signs(writing: Writing, found: ForcePolynomial, names: Sequence[Ex
             row.append(equal(writing.r0, notation("1"), _RELATIONS[case.r0 or 0]))
         counts = listing(range(case.changes % 2, case.changes + 1, 2), "or")
         if case.at_file_values:
-            counts = message("{counts} (at the given values)", counts=counts)
+            counts = message("{counts} (the case of the given values)", counts=counts)
         rows.append([*row, str(case.changes), counts])
     return Table(
         header, rows, message("The possible signs of the coefficients, and the number of positive roots."), label

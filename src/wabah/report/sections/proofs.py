@@ -159,7 +159,7 @@ def _on_empty_classes(proof: Proof[GloballyStable]) -> Message | None:
         later=condition(Hypothesis(symbol(TIME), ">", ZERO)),
     )
     chains = [
-        message("from {infected}, it happens to {classes}", infected=symbol(name), classes=_in_turn(order))
+        message("if that is {infected}, apply this to {classes}", infected=symbol(name), classes=_in_turn(order))
         for name, order in filled_from_each_infection(proof).items()
         if order
     ]

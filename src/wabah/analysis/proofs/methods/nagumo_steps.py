@@ -67,9 +67,9 @@ def _localised(proof: Proof[Positivity]) -> Message:
         for own in provisos
     ]
     replaced = message(
-        "So write each rate as the form that shows its sign, plus a remainder that is 0 when its class is, and in that "
-        "form replace {replacements}. The theorem applies to this locally Lipschitz system, whose solutions are those "
-        "of {model} while {conditions}.",
+        "Each rate is the right side just displayed, plus terms that vanish with its own class. In the displayed part, "
+        "replace {replacements}. The new system is locally Lipschitz, has these signs at every non-negative state, "
+        "and agrees with {model} while {conditions}.",
         replacements=listing(replacements),
         model=proof.the_model,
         conditions=holding,

@@ -204,8 +204,9 @@ def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
         classes=separated(map(symbol, proof.theorem.setting.classes)),
         region=proof.letter(Role.REGION),
     )
-    entries = message("Each partial derivative is, in size, at most its entry in")
-    return [sentences(opening, _on_ratios(proof), entries), Matrix(proof.letter(Role.SLOPE_BOUND), shown, rows)]
+    matrix = proof.letter(Role.SLOPE_BOUND)
+    entries = message("Each partial derivative is, in size, at most its entry in the matrix {matrix}:", matrix=matrix)
+    return [sentences(opening, _on_ratios(proof), entries), Matrix(matrix, shown, rows)]
 
 
 def _on_ratios(proof: Proof[Lipschitz]) -> Message | None:
