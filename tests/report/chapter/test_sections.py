@@ -113,3 +113,9 @@ def test_a_run_that_goes_negative_says_so():
     model = model_of("dS/dt = -1 - S*I; dI/dt = S*I - I; S(0) = 2; I(0) = 0.1; time: 0 .. 5")
     assert run_of(model._model, Settings(5)).goes_negative
     assert not run_of(model._model, Settings(1)).goes_negative
+
+
+def test_the_case_below_the_threshold_is_listed_as_open_only_without_a_theorem():
+    left_open = "We have not shown that the disease-free equilibrium is globally stable if R0 < 1."
+    assert left_open in text_of(analysis_of_example("seir-two-regions"), "undecided")
+    assert left_open not in text_of(analysis_of_example("seis"))

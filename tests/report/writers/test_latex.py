@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from support import program
 from support.chapters import NAMES, small_chapter, to
+from support.reading import chapter_of_example
 
 from wabah.errors import InputError
 from wabah.literature import Work
@@ -58,6 +59,13 @@ def test_latex_counts_as_the_other_formats_do(tmp_path):
     source = re.sub(r"\\eqref\{(.*?)\}|(\w+)~\\ref\{(.*?)\}", printed, (tmp_path / "r.tex").read_text(encoding="utf-8"))
     assert "; ".join(NAMES) in source
     assert "(B.1ab)" in source
+
+
+@pytest.mark.xdist_group("chapters")
+def test_the_body_of_the_ebola_chapter_fits_in_twelve_pages(tmp_path):
+    write_report(replace(chapter_of_example("ebola-media"), appendix=[]), tmp_path / "r.tex")
+    (pages,) = re.findall(r"Output written on r.pdf \((\d+) pages", pdflatex("r.tex", tmp_path))
+    assert int(pages) <= 12
 
 
 @pytest.mark.parametrize(("natbib", "style"), [("", "plain"), ("\\usepackage{natbib}", "plainnat")])

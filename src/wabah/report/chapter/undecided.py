@@ -48,7 +48,10 @@ def _below_the_threshold(writing: Writing) -> list[str]:
     analysis, proofs = writing.analysis, writing.analysis.proofs
     verdict, threshold = proofs.verdict(Subject.DISEASE_FREE_GLOBAL), analysis.threshold
     is_above = (analysis.reproduction.value or 0) > 1 and verdict.verdict == "refuted"
-    if not is_above or verdict.proof or not threshold or threshold.direction != "forward":
+    # A backward bifurcation settles the question: it is not.
+    is_backward = threshold is not None and threshold.direction == "backward"
+    can_persist = any(found.kind != "disease-free" for found in analysis.equilibria)
+    if not is_above or verdict.proof or is_backward or not can_persist:
         return []
     below = equal(writing.r0, notation("1"), "<")
     return [message("We have not shown that the disease-free equilibrium is globally stable if {below}.", below=below)]
