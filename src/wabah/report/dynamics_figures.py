@@ -19,7 +19,7 @@ from wabah.analysis.bifurcation.regimes import CELLS
 from wabah.analysis.bifurcation.tracing import End
 from wabah.errors import InputError, did_you_mean
 from wabah.messages import message, say, separated
-from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, label, numeral, panels
+from wabah.report.figures import ABOVE_THE_PANELS, COLOURS, TicksWithAPowerOfTen, label, numeral, panels
 from wabah.report.sections.bifurcation.names import STABILITY, TITLES, curve_title
 from wabah.simulation.problem import Array
 
@@ -105,7 +105,8 @@ def diagram_figure(diagram: Diagram, show: Sequence[str], against_r0: bool, give
         if given is not None:
             legend[say(message("given value"))] = panel.axvline(abscissa([given])[0], color="0.4", linewidth=0.8)
         panel.set(xlabel="$R_0$" if against_r0 else label(span.name), ylabel=label(name))
-        panel.ticklabel_format(useOffset=False, scilimits=(-3, 5), useMathText=True)
+        panel.xaxis.set_major_formatter(TicksWithAPowerOfTen())
+        panel.yaxis.set_major_formatter(TicksWithAPowerOfTen())
         if _needs_log_scale(span) and not against_r0:
             panel.set_xscale("log")
         _limit_height(panel, diagram, index)

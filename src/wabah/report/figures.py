@@ -56,6 +56,17 @@ def _marked(written: str) -> str:
     return written.replace(".", ",") if decimal_comma() else written
 
 
+class TicksWithAPowerOfTen(ScalarFormatter):
+    """Only the common power of ten is typeset. Typeset ticks are slow, and get a gap after a decimal comma."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False, useMathText=True)
+        self.set_powerlimits((-3, 5))
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix("$\\mathdefault{").removesuffix("}$")
+
+
 def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.6}
 
@@ -112,7 +123,7 @@ def time_series(runs: Mapping[str, Run]) -> Figure:
         # A power of ten stands over the left of a panel whose values are very large or small.
         has_a_power = not 1e-2 <= max(map(abs, panel.get_ylim())) < 1e5
         panel.set_title(label(name), y=1, loc="right" if has_a_power else "center")
-        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5), useMathText=True)
+        panel.yaxis.set_major_formatter(TicksWithAPowerOfTen())
     figure.supxlabel(time_label(first.model), fontsize="medium")
     if is_cut_short:
         title = message("The first {shown} of {count} classes", shown=len(names), count=len(first.series))

@@ -1,6 +1,7 @@
 """Calling machine code."""
 
 import _thread
+import signal
 import threading
 
 import pytest
@@ -9,6 +10,15 @@ from support import model_of
 from wabah.simulation.compiled import driver
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_stops_machine_code(monkeypatch):
     """Left alone, these runs would take hours."""
     call = driver.Driver._call
