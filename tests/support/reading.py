@@ -1,6 +1,9 @@
 """A chapter as its reader sees it."""
 
+import re
 from functools import cache
+
+import sympy
 
 import wabah
 from wabah.messages import pieces
@@ -49,3 +52,8 @@ def pieces_of(document):
 def text_of(analysis, sections=None):
     """With each paragraph on one line, and formulas in the model language."""
     return as_text(analysis._chapter(chosen_topics(sections)), 5000)
+
+
+def parsed(text):
+    names = {name: sympy.Symbol(name, positive=True) for name in re.findall(r"[A-Za-z]\w*", text) if name != "sqrt"}
+    return sympy.sympify(text.replace("^", "**"), names)

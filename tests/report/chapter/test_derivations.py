@@ -6,7 +6,7 @@ import zlib
 import pytest
 import sympy
 from support import model_of
-from support.reading import all_blocks, analysis_of_example, chapter_of_example, text_of
+from support.reading import all_blocks, analysis_of_example, chapter_of_example, parsed, text_of
 
 from wabah.report.document import Equations
 
@@ -22,11 +22,6 @@ dI/dt = b*S*Y - (g + mu)*I
 dX/dt = B - c*X*I - m*X
 dY/dt = c*X*I - m*Y
 A = 1; B = 2; b = 0.3; c = 0.2; mu = 0.1; g = 0.4; m = 0.5"""
-
-
-def parsed(text):
-    names = {name: sympy.Symbol(name, positive=True) for name in re.findall(r"[A-Za-z]\w*", text) if name != "sqrt"}
-    return sympy.sympify(text.replace("^", "**"), names)
 
 
 def displays(chapter):

@@ -7,18 +7,13 @@ import pytest
 import sympy
 from scipy.integrate import solve_ivp
 from support import model_of
-from support.reading import all_blocks, analysis_of_example, chapter_of_example, text_of
+from support.reading import all_blocks, analysis_of_example, chapter_of_example, parsed, text_of
 
 from wabah.experiments.runs import run_of
 from wabah.report.document import Equations, Matrix
 from wabah.simulation.problem import Settings
 
 pytestmark = pytest.mark.xdist_group("chapters")
-
-
-def parsed(text):
-    names = {name: sympy.Symbol(name, positive=True) for name in re.findall(r"[A-Za-z]\w*", text) if name != "sqrt"}
-    return sympy.sympify(text.replace("^", "**"), names)
 
 
 def matrices_of(name):

@@ -71,6 +71,10 @@ def lines_of(rows: Iterable[Row], width: int = WIDTH, colour: bool = False) -> l
     return lines
 
 
+def text_of_rows(rows: Iterable[Row], width: int, colour: bool) -> str:
+    return "".join(f"{line}\n" for line in lines_of(rows, width, colour))
+
+
 def _wrapped(row: Row, width: int) -> Iterator[str]:
     # A user's title must not steer the terminal.
     text = "".join(letter if letter.isprintable() else " " for letter in plain_text(row.content))

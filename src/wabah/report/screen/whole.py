@@ -18,7 +18,7 @@ from wabah.report.screen.entries import on_equilibria, on_r0, on_spread, on_thre
 from wabah.report.screen.formulas import formula_rows
 from wabah.report.screen.groups import Entry, groups
 from wabah.report.screen.head import r0_rows, title
-from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, lines_of
+from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, lines_of, text_of_rows
 from wabah.report.screen.table import table_rows
 from wabah.report.screen.theorems import on_theorems, only_lacks_values
 from wabah.report.sections.model import model_blocks
@@ -54,18 +54,14 @@ def screen(analysis: Analysis, width: int = WIDTH, colour: bool = False, hint: s
         gap = [BLANK] if closing and detail.has_blank_lines else []
         if len(lines_of([*_rows(analysis, stated, detail, WIDTH), *gap, *closing])) <= HEIGHT:
             break
-    results = _text(_rows(analysis, stated, detail, width), width, colour)
-    return Screen(as_read(analysis.model, width, colour) + results, _text([*gap, *closing], width, colour))
+    results = text_of_rows(_rows(analysis, stated, detail, width), width, colour)
+    return Screen(as_read(analysis.model, width, colour) + results, text_of_rows([*gap, *closing], width, colour))
 
 
 def first_lines(analysis: Analysis, width: int) -> list[str]:
     """The title, R0 and the equilibria, for a terminal to show while the theorems are sought."""
     width = min(width, WIDTH)
     return lines_of(_head(analysis, _statements(analysis), FROM_MOST_TO_LEAST[0], width), width)
-
-
-def _text(rows: Sequence[Row], width: int, colour: bool) -> str:
-    return "".join(f"{line}\n" for line in lines_of(rows, width, colour))
 
 
 def _statements(analysis: Analysis) -> Stated:

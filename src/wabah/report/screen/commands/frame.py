@@ -7,7 +7,7 @@ from wabah.analysis.status import Status
 from wabah.messages import Message, message, separated
 from wabah.model.model import Model
 from wabah.report.document import Line, Table
-from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, in_columns, lines_of
+from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, in_columns, lines_of, text_of_rows
 from wabah.report.screen.whole import Screen, as_read
 from wabah.report.sections.model import title_of
 from wabah.report.wording import plain_text
@@ -40,8 +40,8 @@ def framed(
         gap = [BLANK] if has_gaps and closing else []
         if len(lines_of([title, *_rows(answer, most, has_gaps, WIDTH), *gap, *closing])) + spare <= HEIGHT:
             break
-    results = _text([title, *_rows(answer, most, has_gaps, width)], width, colour)
-    return Screen(as_read(answer.model, width, colour) + results, _text([*gap, *closing], width, colour))
+    results = text_of_rows([title, *_rows(answer, most, has_gaps, width)], width, colour)
+    return Screen(as_read(answer.model, width, colour) + results, text_of_rows([*gap, *closing], width, colour))
 
 
 def _rows(answer: Answer, most: int, has_gaps: bool, width: int) -> list[Row]:
@@ -49,10 +49,6 @@ def _rows(answer: Answer, most: int, has_gaps: bool, width: int) -> list[Row]:
     for part in filter(None, answer.parts(most, width)):
         rows += [BLANK, *part] if has_gaps or not rows else part
     return rows
-
-
-def _text(rows: Sequence[Row], width: int, colour: bool) -> str:
-    return "".join(f"{line}\n" for line in lines_of(rows, width, colour))
 
 
 def table_rows(table: Table, most: int, width: int) -> list[Row]:
