@@ -50,5 +50,7 @@ def verify(certificate: Certificate[Theorem]) -> None:
             require(is_zero(obligation.target), f"it is false that {obligation.label}")
             continue
         require(obligation.sign in ("nonnegative", "positive"), f"there is no sign '{obligation.sign}'")
-        facts = (*certificate.hypotheses, *obligation.facts, *setting.domain().evident(obligation.target))
-        check_witness(obligation.target, witness, setting.domain(facts), obligation.sign == "positive")
+        plain = setting.domain(positive=obligation.positive)
+        facts = (*certificate.hypotheses, *obligation.facts, *plain.evident(obligation.target))
+        domain = setting.domain(facts, obligation.positive)
+        check_witness(obligation.target, witness, domain, obligation.sign == "positive")

@@ -37,8 +37,9 @@ def restoring_rate(setting: Setting, state: State, at_rest: Sequence[str], name:
 
 
 def comes_to_rest(setting: Setting, state: State, at_rest: Sequence[str], group: Sequence[str]) -> Iterator[Obligation]:
-    setting.require_autonomous()
+    setting.require_autonomous(delays_allowed=True)
     require(group and set(group) <= setting.reduced.keys() - set(at_rest), "not a new group of classes")
+    require(all("lag" not in rate_with(setting, state, at_rest, name).ops for name in group), "a rate has a delay")
     if len(group) == 1:
         rate = restoring_rate(setting, state, at_rest, group[0])
         yield Obligation(f"the restoring rate of {group[0]}", rate, "positive")

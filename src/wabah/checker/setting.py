@@ -3,6 +3,9 @@
 Where a total such as N = S + I + R stays at its level, one class is *removed*: R = N - S - I. The *reduced* system is
 that of the other classes, on this level set. Stability is a property of the reduced system, since the full one has a
 line of equilibria.
+
+A *block* is a part of the reduced system that is closed on an attractor. There more classes are removed: one for each
+total that is at its limit, and those that are known to be at rest. The classes that it does not depend on are left aside.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -16,7 +19,7 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.signs import Domain, Fact
 from wabah.checker.walls import Wall
 from wabah.model.calculus import delayed, directional, substitute, switching_functions, transform
-from wabah.model.expression import COMPARISONS, TIME, Expr, as_number, symbol
+from wabah.model.expression import COMPARISONS, TIME, Expr, add, as_number, summands, symbol
 from wabah.model.model import Model
 from wabah.model.printing import text
 
@@ -30,7 +33,7 @@ State = Mapping[str, Expr]
 class Setting:
     """The rates of `classes`, with some parameters or the time `given`. Every other parameter is positive, or `free`
     to have any sign. `removed` gives each removed class in terms of the others. Theorems on all solutions are about
-    those that start within the `walls`."""
+    those that start within the `walls`. In a block, some classes are left `aside`, and all are `positive`."""
 
     model: Model
     classes: tuple[str, ...]
@@ -38,6 +41,8 @@ class Setting:
     free: frozenset[str] = frozenset()
     removed: Mapping[str, Expr] = field(default_factory=dict)
     walls: tuple[Wall, ...] = ()
+    aside: frozenset[str] = frozenset()
+    positive: frozenset[str] = frozenset()
 
     @cached_property
     def rates(self) -> dict[str, Expr]:
@@ -51,8 +56,36 @@ class Setting:
     @cached_property
     def reduced(self) -> dict[str, Expr]:
         """The rates of the classes that are not removed, in terms of those alone."""
-        kept = (name for name in self.rates if name not in self.removed)
-        return {name: substitute(self.rates[name], self.removed) for name in kept}
+        kept = (name for name in self.rates if name not in self.removed and name not in self.aside)
+        rates = {name: self.on_the_level_set(self.rates[name]) for name in kept}
+        require(all(rate.names.isdisjoint(self.aside) for rate in rates.values()), "a rate uses a class left aside")
+        return rates
+
+    def on_the_level_set(self, node: Expr) -> Expr:
+        """With its value in place of each removed class, now and earlier. So S + I + R becomes N."""
+
+        def value(part: Expr) -> Expr | None:
+            if part.names.isdisjoint(self.removed):
+                return part
+            if part.op == "lag":
+                return delayed(self.removed[part.name], set(self.classes), part.args[0])
+            if part.op == "add":
+                return _without_opposites(add(transform(term, value) for term in part.args))
+            return self.removed.get(part.name)
+
+        return transform(node, value)
+
+    def with_totals_at_their_levels(self, node: Expr) -> Expr:
+        """With a constant for each sum of classes that is one on the level set, and the classes else as they are."""
+
+        def level(part: Expr) -> Expr | None:
+            if part.names.isdisjoint(self.removed):
+                return part
+            if part.op == "add" and self.is_constant(there := self.on_the_level_set(part)):
+                return there
+            return None
+
+        return transform(node, level)
 
     @property
     def has_delay(self) -> bool:
@@ -66,8 +99,9 @@ class Setting:
         """Whether it depends on the parameters alone."""
         return node.names.isdisjoint({TIME, SCALE, MULTIPLE, EIGENVALUE, *self.model.states}) and "fact" not in node.ops
 
-    def domain(self, facts: Sequence[Fact] = ()) -> Domain:
-        return Domain(frozenset({*self.classes, SCALE}), self.free | {TIME}, facts)
+    def domain(self, facts: Sequence[Fact] = (), positive: frozenset[str] = frozenset()) -> Domain:
+        """Where these facts hold, and these classes are positive too."""
+        return Domain(frozenset({*self.classes, SCALE}) - self.positive - positive, self.free | {TIME}, facts)
 
     def rate_of(self, quantity: Expr) -> Expr:
         """The derivative along solutions, grad(quantity) . f, of a function of the classes alone."""
@@ -134,6 +168,17 @@ class Setting:
             yield Obligation(f"{name} is at rest", substitute(rate, state), "zero")
         for name, value in self.removed.items():
             yield Obligation(f"{name} lies on the level set", state[name] - substitute(value, state), "zero")
+
+
+def _without_opposites(total: Expr) -> Expr:
+    """A sum without its pairs of terms x and -x. One that has none stays as it is written."""
+    terms, kept = summands(total), list[Expr]()
+    for term in terms:
+        if -term in kept:
+            kept.remove(-term)
+        else:
+            kept.append(term)
+    return total if len(kept) == len(terms) else add(kept)
 
 
 def _is_rough(node: Expr) -> bool:

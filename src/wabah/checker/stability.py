@@ -86,7 +86,7 @@ class GloballyStable(Theorem):
         if self.state is not None:
             yield from self.setting.is_equilibrium(self.state)
         yield from self.argument()
-        yield from self._compactness()
+        yield from compactness(self.setting, self.positivity, self.region)
         yield from self.largest_invariant_set()
 
     @abstractmethod
@@ -105,15 +105,16 @@ class GloballyStable(Theorem):
         """For a Lyapunov function V: that the equilibrium is the only bounded solution on which V' = 0."""
         yield from ()
 
-    def _compactness(self) -> Iterator[Obligation]:
-        setting, positivity, region = self.setting, self.positivity, self.region
-        require(positivity.setting == region.setting == setting, "a part is about another model")
-        require(positivity.is_unconditional and region.bounds_every_class, "solutions are not shown to be bounded")
-        yield from positivity.obligations()
-        yield from region.obligations()
-        for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(node)):
-            if not setting.is_constant(divisor):
-                yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
+
+def compactness(setting: Setting, positivity: Positivity, region: Region) -> Iterator[Obligation]:
+    """G3 and G4."""
+    require(positivity.setting == region.setting == setting, "a part is about another model")
+    require(positivity.is_unconditional and region.bounds_every_class, "solutions are not shown to be bounded")
+    yield from positivity.obligations()
+    yield from region.obligations()
+    for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(node)):
+        if not setting.is_constant(divisor):
+            yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
 
 
 def _may_divide(node: Expr) -> bool:

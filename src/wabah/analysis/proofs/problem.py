@@ -1,6 +1,6 @@
 """What a method is given to work on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -101,6 +101,11 @@ class Problem:
     counts: tuple[str, ...] = ()
     # The theorems on equilibria that are already proved for all parameters, for a method that builds on them.
     earlier: "tuple[Proof, ...]" = ()
+    # The equilibrium at the given values, roughly, if it is there. Only a guide.
+    near: Mapping[str, float] | None = None
+    # For a block: what holds of its classes on the attractor, and what is known of the constants.
+    on_the_attractor: tuple[Fact, ...] = ()
+    supposed: tuple[Fact, ...] | None = None
 
     @property
     def foundations(self) -> Foundations:
@@ -123,6 +128,8 @@ class Problem:
     @property
     def hypotheses(self) -> tuple[Fact, ...]:
         """What a theorem on all solutions may suppose: its side of R0 = 1, and whatever the foundations needed."""
+        if self.supposed is not None:
+            return self.supposed
         return (*self.r0.provided, *self.side_of_r0, *self.foundations.hypotheses)
 
     def compact_region(self) -> tuple[Positivity, Region] | None:

@@ -5,8 +5,9 @@ and has the checker verify the whole. Why an attempt failed is logged, at the le
 """
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -64,6 +65,20 @@ class Prover:
         self._knowledge = Knowledge(self.setting.domain(), varying, model.parameters, self.value_of, list(self.assumed))
         self._witnesses: dict[Obligation, Expr | None] = {}
         self._accepted: list[Certificate[Theorem]] = []
+        # The point at which `value_of` is taken, and the symbols for values at rest that it has besides the parameters.
+        self.sample = system.sample
+        self._values_at_rest: frozenset[str] = frozenset()
+
+    def on_a_block(self, setting: Setting, values_at_rest: Mapping[str, float]) -> "Prover":
+        """A prover for a block of this system, whose constants include these symbols. It starts with no hypothesis."""
+        other = copy(self)
+        other.setting, other._given, other.assumed = setting, dict(setting.given), []
+        other.sample, other._values_at_rest = self.sample.updated(values_at_rest), frozenset(values_at_rest)
+        other._knowledge = replace(
+            self._knowledge, domain=setting.domain(), value_of=other.value_of, hypotheses=[], may_assume=None
+        )
+        other._witnesses, other._accepted = {}, []
+        return other
 
     def _removed_classes(self) -> dict[str, Expr]:
         system = self.system
@@ -126,9 +141,7 @@ class Prover:
     def value_of(self, node: Expr) -> float:
         """At the given values, with arbitrary ones for the classes and for whatever else it lacks. Only a guide."""
         node = substitute(node, self.known_levels)
-        return evaluate(
-            transform(node, lambda part: symbol(part.name) if part.op == "lag" else None), self.system.sample
-        )
+        return evaluate(transform(node, lambda part: symbol(part.name) if part.op == "lag" else None), self.sample)
 
     def holds(self, fact: Fact) -> bool | None:
         """At the given values, exactly; None if they do not tell."""
@@ -181,7 +194,7 @@ class Prover:
 
     def _is_acceptable(self, fact: Fact) -> bool:
         """A new hypothesis must not go against the given values, nor against the hypotheses so far."""
-        if self.holds(fact) is False:
+        if self.holds(fact) is False or not fact.value.names.isdisjoint(self._values_at_rest):
             return False
         so_far = replace(self._knowledge, hypotheses=list(self._knowledge.hypotheses), may_assume=None)
         if find_witness(so_far, -fact.value, (), False, self.budget) is not None:
@@ -197,15 +210,18 @@ class Prover:
             except (OverBudget, ZeroDivisionError):
                 return None
             return None if difference else ZERO
+        knowledge = self._knowledge
+        if obligation.positive:
+            knowledge = replace(knowledge, domain=self.setting.domain(positive=obligation.positive))
         if strict:
             # A total that is bounded from below is its room plus its limit.
             for fact in obligation.facts:
                 limit = self.simplified(target - fact.value)
                 if not self.setting.is_constant(limit):
                     continue
-                if witness := find_witness(self._knowledge, limit, (), True, self.budget):
+                if witness := find_witness(knowledge, limit, (), True, self.budget):
                     return Expr("add", (cited(fact.value), witness))
-        return find_witness(self._knowledge, target, obligation.facts, strict, self.budget)
+        return find_witness(knowledge, target, obligation.facts, strict, self.budget)
 
     def shows(self, obligations: Iterable[Obligation]) -> bool:
         """Whether each has a witness, which is then remembered. A search can try out a part of a theorem with this."""
@@ -220,6 +236,10 @@ class Prover:
             return False
         self._witnesses |= witnesses
         return True
+
+    def remember(self, witnesses: Mapping[Obligation, Expr]) -> None:
+        """Those that another prover found. The checker verifies them like any other."""
+        self._witnesses |= witnesses
 
     def _all_witnesses(self, obligations: Iterable[Obligation]) -> dict[Obligation, Expr] | None:
         found = {}
