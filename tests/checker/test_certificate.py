@@ -25,7 +25,7 @@ CASES = [*(("seis", key) for key in [*KEYS, "endemic_global"]), ("sirs", "endemi
 def certificates(name):
     model = model_of(SIRS) if name == "sirs" else wabah.load(name)
     proofs = analyze(model._equations).proofs
-    return {subject: proofs.verdict(subject).proof.certificate for subject in Subject}
+    return {subject: proof.certificate for subject in Subject if (proof := proofs.verdict(subject).proof)}
 
 
 def rejects(certificate):

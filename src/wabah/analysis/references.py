@@ -31,6 +31,10 @@ _THEOREMS = {
     "endemic_local": message("the theorem on the local stability of the endemic equilibrium"),
     "disease_free_global": message("the theorem on the global stability of the disease-free equilibrium"),
     "endemic_global": message("the theorem on the global stability of the endemic equilibrium"),
+    "endemic_count": message("the theorem on the number of endemic equilibria"),
+    "boundary_local": message("the theorem on the local stability of the boundary equilibrium"),
+    "boundary_global": message("the theorem on the global stability of the boundary equilibrium"),
+    "endemic_near_threshold": message("the theorem on the endemic equilibrium near the threshold"),
 }
 
 

@@ -54,6 +54,8 @@ def prove(
     base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear)
     theorems: dict[Subject, tuple[Proof, ...]] = {}
     for subject in [subject for subject in Subject if subject not in (Subject.POSITIVITY, *verdicts)]:
+        if SUBJECTS[subject].suits_only_some_models:
+            continue
         announce(subject)
         kind = SUBJECTS[subject].kind
         problems = _problems(replace(base, kind=kind), _closed_forms(kind, r0, [*listed, *elsewhere]))

@@ -65,7 +65,7 @@ class Proofs:
         if subject == Subject.POSITIVITY:
             return self.positivity
         if SUBJECTS[subject].is_judged_at_values:
-            return self.verdicts[subject]
+            return self.verdicts.get(subject) or Verdict.undecided(message("no such state is known"))
         if own := self.theorems.get(subject):
             return Verdict.proved(own[0])
         if stronger := SUBJECTS[subject].follows_from:
@@ -79,4 +79,5 @@ class Proofs:
         """One that is not judged at the values is shown only where it has a proof of its own."""
         if not self.were_sought:
             return []
-        return [subject for subject in Subject if SUBJECTS[subject].is_judged_at_values or self.theorems.get(subject)]
+        judged = {Subject.POSITIVITY, *self.verdicts}
+        return [subject for subject in Subject if subject in judged or self.theorems.get(subject)]

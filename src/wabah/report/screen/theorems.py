@@ -70,6 +70,14 @@ def matter(subject: Subject) -> Message:
             return message("global stability of the disease-free equilibrium")
         case Subject.ENDEMIC_GLOBAL:
             return message("global stability of the endemic equilibrium")
+        case Subject.ENDEMIC_COUNT:
+            return message("the number of endemic equilibria")
+        case Subject.BOUNDARY_LOCAL:
+            return message("local stability of the boundary equilibrium")
+        case Subject.BOUNDARY_GLOBAL:
+            return message("global stability of the boundary equilibrium")
+        case Subject.ENDEMIC_NEAR_THRESHOLD:
+            return message("local stability of the endemic equilibrium near the threshold")
     assert_never(subject)
 
 

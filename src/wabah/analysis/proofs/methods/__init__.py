@@ -16,7 +16,13 @@ from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
 from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov
 from wabah.analysis.study import Kind
-from wabah.checker.conclusions import HasUniqueSolutions, StaysBounded, StaysNonnegative
+from wabah.checker.conclusions import (
+    HasOneEndemicState,
+    HasUniqueSolutions,
+    StableNearThreshold,
+    StaysBounded,
+    StaysNonnegative,
+)
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.messages import Message, message
 
@@ -27,10 +33,14 @@ class Subject(StrEnum):
     POSITIVITY = "positivity"
     BOUNDED = "bounded"
     WELL_POSED = "well_posed"
+    ENDEMIC_COUNT = "endemic_count"
     DISEASE_FREE_LOCAL = "disease_free_local"
+    BOUNDARY_LOCAL = "boundary_local"
     ENDEMIC_LOCAL = "endemic_local"
     DISEASE_FREE_GLOBAL = "disease_free_global"
     ENDEMIC_GLOBAL = "endemic_global"
+    BOUNDARY_GLOBAL = "boundary_global"
+    ENDEMIC_NEAR_THRESHOLD = "endemic_near_threshold"
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ METHODS = (
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
 )
 
-Heading = Literal["Well-posedness", "Local stability", "Global stability"]  # not prose
+Heading = Literal["Well-posedness", "Equilibria", "Local stability", "Global stability", "Bifurcation"]  # not prose
 _LOCAL: Heading = "Local stability"  # not prose
 _GLOBAL: Heading = "Global stability"  # not prose
 
@@ -70,6 +80,8 @@ class About:
     kind: Kind | None = None
     # A subject whose theorem implies this one.
     follows_from: Subject | None = None
+    # If so, it is posed after the others, and a model that it does not suit has no statement on it.
+    suits_only_some_models: bool = False
 
     @property
     def is_judged_at_values(self) -> bool:
@@ -99,4 +111,33 @@ SUBJECTS = {
         message("Global stability of the disease-free state"), _GLOBAL, GloballyStable, "disease-free"
     ),
     Subject.ENDEMIC_GLOBAL: About(message("Global stability of the endemic state"), _GLOBAL, GloballyStable, "endemic"),
+    Subject.ENDEMIC_COUNT: About(
+        message("The number of endemic states"),
+        "Equilibria",
+        HasOneEndemicState,
+        "endemic",
+        suits_only_some_models=True,
+    ),
+    Subject.BOUNDARY_LOCAL: About(
+        message("Local stability of the boundary state"),
+        _LOCAL,
+        LocallyStable,
+        "boundary",
+        follows_from=Subject.BOUNDARY_GLOBAL,
+        suits_only_some_models=True,
+    ),
+    Subject.BOUNDARY_GLOBAL: About(
+        message("Global stability of the boundary state"),
+        _GLOBAL,
+        GloballyStable,
+        "boundary",
+        suits_only_some_models=True,
+    ),
+    Subject.ENDEMIC_NEAR_THRESHOLD: About(
+        message("Local stability of the endemic state near the threshold"),
+        "Bifurcation",
+        StableNearThreshold,
+        "endemic",
+        suits_only_some_models=True,
+    ),
 }
