@@ -20,6 +20,7 @@ In floating point:
 
     newton            the zeros of a system, from many starts
     bracketing        a zero of a function of one variable
+    linear_programs   the simplex method
     curves            pseudo-arclength continuation
     delay_roots       the rightmost characteristic roots of a delay equation
     sparse            linear systems and eigenvalues of large matrices
