@@ -63,3 +63,12 @@ def test_a_program_on_which_the_textbook_rule_cycles():
 def test_empty_programs_and_entries_that_are_not_finite(costs, matrix, right, expected):
     x = cheapest_vertex(costs, matrix, right)
     assert (None if x is None else x.tolist()) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_degenerate_program_with_entries_of_many_sizes(seed):
+    random, shape = np.random.default_rng(seed), (120, 300)
+    matrix = random.normal(size=shape) * (random.random(shape) < 0.04) * 10 ** random.uniform(-2, 2, shape)
+    right, costs = matrix @ (random.random(300) < 0.1), random.random(300)
+    x = cheapest_vertex(costs, matrix, right)
+    assert costs @ x == pytest.approx(linprog(costs, A_eq=matrix, b_eq=right).fun, rel=1e-4)

@@ -1,7 +1,7 @@
 """Linear programs, by the simplex method in floating point: the least c.x among the x >= 0 with A x = b.
 
-SciPy solves these too, but importing `scipy.optimize` takes about half a second, and a program of a proof search takes
-a few milliseconds here. The tableau is dense, which suits up to a few hundred rows and columns.
+SciPy solves these too, but importing `scipy.optimize` takes about 0.6 s, and a program of a proof search takes 2 to 10 ms
+here. The tableau is dense, which suits up to a few hundred rows and columns.
 
 The answer is a vertex: the columns of A where x > 0 are independent, and every other entry is exactly 0. So a search
 can take those columns and solve for x again in exact arithmetic. Nothing that is found here is proved.
@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 # These apply once each row and column has been scaled to a largest entry of about 1.
-_LEAST_PIVOT = 1e-9
-_ROUNDING = 1e-11
-_LARGEST_RESIDUAL = 1e-7
+_ROUNDING = 1e-12
+_TOLERANCE = 1e-9
+_NUDGE = 1e-6
+_LARGEST_RESIDUAL = 1e-8
 
 _STEPS_PER_ROW_AND_COLUMN = 20
+_STEPS_BETWEEN_REFRESHES = 40
 
 
 def cheapest_vertex(costs: ArrayLike, matrix: ArrayLike, right: ArrayLike) -> Floats | None:
@@ -34,9 +36,13 @@ def cheapest_vertex(costs: ArrayLike, matrix: ArrayLike, right: ArrayLike) -> Fl
         return None
     system, units = _scaled(system)
     tableau = _Tableau(system)
-    if not (tableau.find_a_basis() and tableau.make_feasible() and tableau.minimise(c * units[:-1])):
+    tableau.find_a_basis()
+    try:
+        if not (tableau.make_feasible() and tableau.minimise(c * units[:-1])):
+            return None
+        x = tableau.vertex()
+    except np.linalg.LinAlgError:
         return None
-    x = tableau.vertex()
     if np.abs(system[:, :-1] @ x - system[:, -1]).max(initial=0) > _LARGEST_RESIDUAL * x.max(initial=1):
         return None
     return x * units[:-1] / units[-1]
@@ -71,84 +77,100 @@ class _Tableau:
     """The rows of (A | b), solved for the unknowns of a basis: `_basis[i]` is the one that row i gives."""
 
     def __init__(self, system: Floats) -> None:
-        self._rows = system.copy()
+        self._system, self._rows = system.copy(), system.copy()
         self._basis = np.zeros(len(system), dtype=int)
         self._steps_left = _STEPS_PER_ROW_AND_COLUMN * sum(system.shape)
 
     def _pivot(self, row: int, column: int) -> None:
         rows = self._rows
-        rows[row] /= rows[row, column]
-        others = np.flatnonzero(rows[:, column])
-        others = others[others != row]
-        before = rows[others]
-        after = before - np.outer(before[:, column], rows[row])
-        # What is left of a cancellation is rounding. It is cleared, so that it is never taken for a pivot.
-        after[np.abs(after) <= _ROUNDING * np.abs(before)] = 0
-        rows[others] = after
-        self._basis[row] = column
+        pivot_row = rows[row] / rows[row, column]
+        changed = np.flatnonzero(rows[:, column])
+        rows[changed] -= np.outer(rows[changed, column], pivot_row)
+        rows[row], self._basis[row] = pivot_row, column
 
-    def find_a_basis(self) -> bool:
-        """Gaussian elimination with complete pivoting. Dependent rows go. False if they contradict the others."""
+    def _refresh(self) -> None:
+        """Solve for the basis anew, so that rounding does not build up."""
+        self._rows = np.linalg.solve(self._system[:, self._basis], self._system)
+
+    def find_a_basis(self) -> None:
+        """Gaussian elimination with complete pivoting. Dependent rows go, even if they contradict the others."""
         rank = 0
-        while (rest := np.abs(self._rows[rank:, :-1])).max(initial=0) > _LEAST_PIVOT:
+        while (rest := np.abs(self._rows[rank:, :-1])).max(initial=0) > _TOLERANCE:
             row, column = divmod(int(rest.argmax()), rest.shape[1])
-            self._rows[[rank, rank + row]] = self._rows[[rank + row, rank]]
+            for table in (self._rows, self._system):
+                table[[rank, rank + row]] = table[[rank + row, rank]]
             self._pivot(rank, column)
             rank += 1
-        is_consistent = np.abs(self._rows[rank:, -1]).max(initial=0) <= _LEAST_PIVOT
-        self._rows, self._basis = self._rows[:rank], self._basis[:rank]
-        return bool(is_consistent)
+        self._system, self._rows, self._basis = self._system[:rank], self._rows[:rank], self._basis[:rank]
 
     def make_feasible(self) -> bool:
-        """One artificial unknown lifts every negative member of the basis, and is then brought down to 0."""
-        values = self._rows[:, -1]
-        if values.min(initial=0) >= -_ROUNDING:
-            return True
-        artificial = self._rows.shape[1] - 1
-        self._rows = np.insert(self._rows, artificial, np.where(values < 0, -1.0, 0.0), axis=1)
-        self._pivot(int(values.argmin()), artificial)
-        if not self.minimise(np.append(np.zeros(artificial), 1.0)):
-            return False
-        for row in np.flatnonzero(self._basis == artificial):
-            if self._rows[row, -1] > _ROUNDING:
-                return False
-            self._rows[row, -1] = 0
-            self._pivot(int(row), int(np.abs(self._rows[row, :artificial]).argmax()))
-        self._rows = np.delete(self._rows, artificial, axis=1)
-        return True
+        """The dual simplex method, for costs that the present basis makes least. False if no x >= 0 is found."""
+        costs = _in_general_position(self._rows.shape[1] - 1)
+        costs[self._basis] = 0
+        return self._restore_feasibility(costs)
 
     def minimise(self, costs: Floats) -> bool:
-        """From a feasible basis, along the steepest edge, with the largest pivot that keeps it feasible.
+        """From a feasible basis, along the steepest edge. False if the cost has no lower bound.
 
-        That can cycle at a degenerate vertex. So after many steps without progress, Bland's rule, which cannot, takes
-        the first column and the first row that will do. False if the cost has no lower bound, or the steps run out.
+        At a degenerate vertex the method could cycle. So b is moved a little, to where no vertex is degenerate, and is
+        put back at the end. Bland's rule also prevents cycles, but it takes tiny pivots, which spoil the tableau.
         """
-        idle_steps = 0
-        while self._steps_left:
-            self._steps_left -= 1
-            body, values = self._rows[:, :-1], self._rows[:, -1].clip(0)
-            gains = costs[self._basis] @ body - costs
-            sizes = np.abs(costs[self._basis]) @ np.abs(body) + np.abs(costs)
-            columns = np.flatnonzero(gains > _LEAST_PIVOT * sizes)
+        right = self._system[:, -1].copy()
+        self._system[:, -1] += self._system[:, self._basis] @ (_NUDGE * _in_general_position(len(self._basis)))
+        self._refresh()
+        while True:
+            body = self._rows[:, :-1]
+            gains = -self._reduced(costs)
+            sizes = np.abs(costs) + np.abs(costs[self._basis]) @ np.abs(body)
+            columns = np.flatnonzero(gains > _TOLERANCE * sizes + _ROUNDING * np.abs(costs[self._basis]).max(initial=0))
             if not columns.size:
-                return True
-            is_stalled = idle_steps > len(body)
-            slopes = gains[columns] / np.sqrt(1 + (body[:, columns] ** 2).sum(axis=0))
-            column = columns[0 if is_stalled else slopes.argmax()]
-            entries = body[:, column]
-            rows = np.flatnonzero(entries > _ROUNDING * np.abs(entries).max(initial=0))
-            if not rows.size:
+                break
+            column = columns[(gains[columns] / np.sqrt(1 + (body[:, columns] ** 2).sum(axis=0))).argmax()]
+            row = _first_to_reach_zero(self._rows[:, -1], body[:, column])
+            if row is None or not self._step(row, int(column)):
                 return False
-            longest = ((values[rows] + _ROUNDING / 100) / entries[rows]).min()
-            rows = rows[values[rows] / entries[rows] <= longest]
-            row = rows[self._basis[rows].argmin() if is_stalled else entries[rows].argmax()]
-            idle_steps = idle_steps + 1 if values[row] <= _ROUNDING else 0
-            self._rows[row, -1] = values[row]
-            self._pivot(int(row), int(column))
-        return False
+        self._system[:, -1] = right
+        self._refresh()
+        return self._restore_feasibility(costs)
+
+    def _restore_feasibility(self, costs: Floats) -> bool:
+        """From a basis with no negative reduced cost, each step takes a negative unknown out of it."""
+        while (rows := np.flatnonzero(self._rows[:, -1] < -_TOLERANCE)).size:
+            row = rows[(self._rows[rows, -1] / np.linalg.norm(self._rows[rows, :-1], axis=1)).argmin()]
+            column = _first_to_reach_zero(self._reduced(costs), -self._rows[row, :-1])
+            if column is None or not self._step(int(row), column):
+                return False
+        return True
+
+    def _reduced(self, costs: Floats) -> Floats:
+        """What a unit of each unknown adds to the cost, once the basis has made up for it."""
+        return costs - costs[self._basis] @ self._rows[:, :-1]
+
+    def _step(self, row: int, column: int) -> bool:
+        """False once the steps have run out."""
+        self._pivot(row, column)
+        self._steps_left -= 1
+        if self._steps_left % _STEPS_BETWEEN_REFRESHES == 0:
+            self._refresh()
+        return self._steps_left > 0
 
     def vertex(self) -> Floats:
-        x = np.zeros(self._rows.shape[1] - 1)
-        values = self._rows[:, -1]
-        x[self._basis] = np.where(values > _ROUNDING, values, 0)
+        self._refresh()
+        x, values = np.zeros(self._rows.shape[1] - 1), self._rows[:, -1]
+        x[self._basis] = np.where(values > _ROUNDING * values.max(initial=0), values, 0)
         return x
+
+
+def _in_general_position(count: int) -> Floats:
+    """Numbers between 1 and 2 with no simple relation among them, the same on every run."""
+    return 1 + np.pi * np.sqrt(np.arange(2.0, count + 2)) % 1
+
+
+def _first_to_reach_zero(values: Floats, speeds: Floats) -> int | None:
+    """Among values - t speeds, as t grows. Of those that nearly tie, the fastest, since it makes the best pivot."""
+    falling = np.flatnonzero(speeds > _TOLERANCE * np.abs(speeds).max(initial=1))
+    if not falling.size:
+        return None
+    values, speeds = values[falling].clip(0), speeds[falling]
+    is_early = values / speeds <= ((values + _ROUNDING * values.max()) / speeds).min()
+    return int(falling[np.where(is_early, speeds, 0).argmax()])

@@ -14,6 +14,7 @@ from enum import Enum, auto
 import numpy as np
 
 from wabah.algebra.budget import OverBudget
+from wabah.algebra.linear_programs import cheapest_vertex
 from wabah.algebra.matrices import row_reduce
 from wabah.algebra.points import value_of
 from wabah.algebra.rational import Field, Poly, Rational, variables
@@ -215,16 +216,7 @@ class LinearProgram:
 def _support(matrix: np.ndarray, costs: Sequence[int], first: int) -> list[int] | None:
     """The other unknowns that are positive in the cheapest u >= 0 with matrix u = 0 and u[first] = 1. The simplex
     method ends at a vertex, so their columns are independent."""
-    from scipy.optimize import linprog
-
-    result = linprog(
-        costs,
-        A_eq=matrix / np.abs(matrix).max(axis=0).clip(1e-300),
-        b_eq=np.zeros(len(matrix)),
-        bounds=[(1, 1) if i == first else (0, None) for i in range(len(costs))],
-        method="highs-ds",
-        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
-    )
-    if not result.success:
-        return None
-    return [i for i in np.flatnonzero(result.x > 1e-11).tolist() if i != first]
+    scaled = matrix / np.abs(matrix).max(axis=0).clip(1e-300)
+    others = [i for i in range(len(costs)) if i != first]
+    vertex = cheapest_vertex([costs[i] for i in others], scaled[:, others], -scaled[:, first])
+    return None if vertex is None else [i for i, value in zip(others, vertex, strict=True) if value]
