@@ -10,6 +10,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import log
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate, verify
+from wabah.checker.signs import Fact
 from wabah.checker.stability import require_answer
 
 # With numbers in place of the parameters there is less algebra to do.
@@ -29,7 +30,8 @@ def best_proof(subject: Subject, problem: Problem, is_enough: Callable[[Proof], 
 
 def assumes_no_more(proof: Proof) -> bool:
     """Than its problem offers and the file assumes."""
-    return set(proof.certificate.hypotheses) <= {*proof.problem.hypotheses, *proof.prover.assumed}
+    offered = {*proof.problem.hypotheses, *proof.prover.assumed}
+    return all(fact in offered or Fact(fact.value, strict=True) in offered for fact in proof.certificate.hypotheses)
 
 
 def attempt(entry: Entry, problem: Problem) -> Proof | None:

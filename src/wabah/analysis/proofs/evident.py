@@ -163,17 +163,17 @@ def with_its_reason(sign: Chain, hypotheses: Sequence[Hypothesis]) -> Chain | Me
 def as_hypothesis(proof: Proof, fact: Fact) -> Hypothesis:
     """As the theorem states it."""
     r0, notation = proof.problem.r0, proof.problem.system.notation
-    if fact in (*r0.below, *r0.above):
-        return Hypothesis(symbol(notation.r0), "<" if fact in r0.below else ">", ONE)
+    if relation := r0.relation(fact):
+        return Hypothesis(symbol(notation.r0), relation, ONE)
     return Hypothesis.positive(notation.abbreviated(fact.value), fact.strict)
 
 
 def _printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
-    """1 - R0, or 1 - R0^2 if R0 is a square root. A branch of a maximum is written out."""
+    """1 - R0, or 1 - R0^2 if R0 is a square root. Any other branch of R0 is written out."""
     r0, notation = proof.problem.r0, proof.problem.system.notation
-    if r0.formula and fact in (*r0.below, *r0.above) and r0.formula.op != "max":
-        power = symbol(notation.r0) ** (2 if r0.formula.op == "sqrt" else 1)
-        return ONE - power if fact in r0.below else power - ONE
+    if r0.power and r0.relation(fact):
+        power = symbol(notation.r0) ** r0.power
+        return power - ONE if fact in r0.above else ONE - power
     return notation.abbreviated(fact.value)
 
 

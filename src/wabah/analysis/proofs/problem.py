@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.reproduction.matrices import Linearisation
+from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
 from wabah.checker.setting import State
@@ -29,6 +30,29 @@ class R0Facts:
     provided: tuple[Fact, ...] = ()
     # What R0 means in a printed step.
     formula: Expr | None = None
+
+    @property
+    def at_most(self) -> tuple[Fact, ...]:
+        """Those that together mean R0 <= 1."""
+        return tuple(Fact(fact.value) for fact in self.below)
+
+    def relation(self, fact: Fact) -> Relation | None:
+        """The relation of R0 to 1 from which a fact comes, if it does."""
+        if fact in self.below:
+            return "<"
+        if fact in self.at_most:
+            return "<="
+        return ">" if fact in self.above else None
+
+    @property
+    def power(self) -> int | None:
+        """The n for which the facts are about 1 - R0^n itself, if there is one."""
+        if self.formula is None or len(self.below) != 1 or self.formula.op == "max":
+            return None
+        inner = self.formula.args[0] if self.formula.op == "sqrt" else self.formula
+        if "sqrt" in inner.ops or inner.op == "max":
+            return None
+        return 2 if self.formula.op == "sqrt" else 1
 
 
 @dataclass(frozen=True)

@@ -13,19 +13,16 @@ from wabah.analysis.proofs.attempts import assumes_no_more, attempt, best_proof
 from wabah.analysis.proofs.global_stability import GlobalStability
 from wabah.analysis.proofs.methods import SUBJECTS, Entry
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
-from wabah.analysis.proofs.problem import Problem, R0Facts
-from wabah.analysis.proofs.prover import Prover
+from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.r0_facts import r0_facts
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.proofs.well_posedness import WellPosedness
 from wabah.analysis.reproduction.result import Reproduction
-from wabah.analysis.status import Status
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
 from wabah.analysis.watching import announce
-from wabah.checker.signs import Fact
 from wabah.messages import message
-from wabah.model.expression import ONE, Expr
 
 _MOST_CLASSES = 60
 _MOST_STATES_OF_A_KIND = 2
@@ -50,7 +47,7 @@ def prove(
     positivity, leak = as_written.positivity
     verdicts = {Subject.WELL_POSED: as_written.well_posed, Subject.BOUNDED: as_written.bounded}
 
-    facts = _r0_facts(solutions.general.prover, r0)
+    facts = r0_facts(solutions.general.prover, r0)
     base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear)
     theorems: dict[Subject, tuple[Proof, ...]] = {}
     for subject in [subject for subject in Subject if subject not in (Subject.POSITIVITY, *verdicts)]:
@@ -89,30 +86,3 @@ def _problems(base: Problem, forms: Sequence[ClosedState]) -> list[Problem]:
     if not forms:
         return [base]
     return [replace(base, form=form, state=base.prover.state(form)) for form in forms[:_MOST_STATES_OF_A_KIND]]
-
-
-def _r0_facts(prover: Prover, r0: Reproduction) -> R0Facts:
-    def positive(value: Expr) -> Fact:
-        return Fact(prover.in_setting(value), strict=True)
-
-    formula = r0.over_totals(prover.system) if r0.formula_status == Status.PROVED else None
-    if formula is None:
-        return R0Facts()
-    branches = _branches(formula)
-    below = [positive(ONE - branch) for branch in branches if branch.names]
-    above, provided = [], []
-    # Of a maximum, R0 > 1 does not say which branch is above 1.
-    if len(branches) == 1 and branches[0].names:
-        above = [positive(branches[0] - ONE)]
-    if r0.derivation:
-        provided = [positive(r0.derivation.written_out(prover.system, node)) for node in r0.derivation.provided]
-    return R0Facts(tuple(below), tuple(above), tuple(provided), formula)
-
-
-def _branches(formula: Expr) -> list[Expr]:
-    """R0 < 1 exactly where all of these are below 1. Empty if R0 is not that simple."""
-    if formula.op == "max":
-        first, second = map(_branches, formula.args)
-        return first + second if first and second else []
-    inner = formula.args[0] if formula.op == "sqrt" else formula
-    return [] if "sqrt" in inner.ops else [inner]

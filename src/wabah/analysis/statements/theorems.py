@@ -46,14 +46,13 @@ def verdict_statements(proofs: Proofs, subject: Subject) -> list[Statement[Theor
 
 def _premises(proofs: Proofs, proof: Proof) -> Premises:
     system, facts, r0 = proof.problem.system, proof.certificate.hypotheses, proofs.r0
-    required = []
-    if any(fact in r0.below for fact in facts):
-        required.append(Hypothesis(symbol(system.notation.r0), "<", ONE))
-    if any(fact in r0.above for fact in facts):
-        required.append(Hypothesis(symbol(system.notation.r0), ">", ONE))
+    relations = {relation for fact in facts if (relation := r0.relation(fact))}
+    if "<" in relations:
+        relations.discard("<=")
+    required = [Hypothesis(symbol(system.notation.r0), relation, ONE) for relation in sorted(relations)]
     uses_r0 = bool(required) or proof.method.speaks_of_r0
     for fact in facts:
-        if fact not in (*r0.below, *r0.above):
+        if not r0.relation(fact):
             required.append(Hypothesis.positive(system.notation.abbreviated(fact.value), fact.strict))
     if uses_r0:
         required += [condition for condition in proofs.premises.required if condition.relation != "="]

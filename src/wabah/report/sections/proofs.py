@@ -66,7 +66,7 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
         return message("With the values in {table}, this theorem applies, and {r0}.", table=THE_PARAMETERS, r0=r0)
     if not statement.is_general or not statement.hypotheses:
         return None
-    sides = [fact for fact in proof.certificate.hypotheses if fact in (*proofs.r0.below, *proofs.r0.above)]
+    sides = [fact for fact in proof.certificate.hypotheses if proofs.r0.relation(fact)]
     if proof.covers_the_values and sides and r0:
         return message(
             "With the values in {table}, {r0}, and the hypotheses of this theorem hold.", table=THE_PARAMETERS, r0=r0

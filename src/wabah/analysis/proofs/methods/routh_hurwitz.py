@@ -134,7 +134,7 @@ def _factor_that_crosses(proof: Proof[StableJacobian]) -> tuple[Expr, ...] | Non
     r0, prover = proof.problem.r0, proof.prover
     if proof.problem.kind != "disease-free" or len(r0.below) != 1 or not r0.above:
         return None
-    if r0.formula is None or "max" in r0.formula.ops:
+    if r0.formula is None or "max" in r0.formula.ops or r0.power is None:
         return None
     gap, domain = r0.below[0].value, proof.theorem.setting.domain(_on_either_side(proof))
     for factor in dict.fromkeys(proof.theorem.factors):
