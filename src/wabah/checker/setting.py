@@ -5,7 +5,7 @@ that of the other classes, on this level set. Stability is a property of the red
 line of equilibria.
 
 A *block* is a part of the reduced system that is closed on an attractor. There more classes are removed: one for each
-total that is at its limit, and those that are known to be at rest. The classes that it does not depend on are left aside.
+total that is at its limit, and those that are known to be at rest. The classes that it does not use are left aside.
 """
 
 # not prose: the labels and failures are for whoever writes a method

@@ -1,0 +1,134 @@
+"""One block of a limit system, and its equilibrium in symbols.
+
+The classes of earlier blocks are at rest, so each is a positive constant X*. Those of later blocks are left aside.
+
+A Lyapunov function needs the equilibrium, which seldom has a formula. But it exists, and a paper uses only the
+relations f(x*) = 0. Each relation is linear in something, so it can be solved for a value at rest or for a parameter:
+
+    beta S* I* - (gamma + mu) I* = 0    gives    beta = (gamma + mu)/S*.
+
+With these *solutions* put in, f(x*) = 0 is an identity in the symbols that are left, which are all positive. Whatever
+then holds for all their values holds for the true ones.
+"""
+
+# not prose: the labels and failures are for whoever writes a method
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from wabah.checker.arithmetic import is_zero, require
+from wabah.checker.limit_system import LimitSystem
+from wabah.checker.obligation import Obligation
+from wabah.checker.setting import Setting, State, are_distinct_among
+from wabah.checker.signs import UNKNOWN, Fact
+from wabah.checker.walls import Wall
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, Expr, add, summands, symbol
+
+
+class Relation(NamedTuple):
+    """Once the earlier relations are used, the rate of this class at rest is sign * slope * (unknown - value)."""
+
+    of: str
+    unknown: str
+    value: Expr
+    slope: Expr
+    sign: int
+
+
+@dataclass(frozen=True)
+class Block:
+    """`at_rest` has a symbol or a number for each class of the model. `solution` has the value of the unknown of each
+    of the `relations`, in the symbols that are left at the end."""
+
+    attractor: LimitSystem
+    at_rest: State
+    earlier: tuple[str, ...]
+    classes: tuple[str, ...]
+    relations: tuple[Relation, ...] = ()
+    solution: Mapping[str, Expr] = field(default_factory=dict)
+
+    @cached_property
+    def as_it_stands(self) -> Setting:
+        """With no relation used."""
+        whole = self.attractor.setting
+        require(self.classes and are_distinct_among((*self.earlier, *self.classes), whole.reduced), "not a block")
+        removed = {name: self.at_rest[name] for name in self.earlier}
+        for name, value in whole.removed.items():
+            is_at_rest = self.earlier and value.names & set(whole.classes) <= set(self.earlier)
+            removed[name] = self.at_rest[name] if is_at_rest else substitute(value, removed)
+        aside = frozenset(whole.reduced) - {*self.earlier, *self.classes}
+        return replace(whole, removed=removed, aside=aside, positive=frozenset(whole.classes))
+
+    @cached_property
+    def setting(self) -> Setting:
+        plain = self.as_it_stands
+        if not self.solution:
+            return plain
+        parameters = {name: value for name, value in self.solution.items() if name in plain.model.parameters}
+        return replace(
+            plain,
+            given={name: self.solved(value) for name, value in plain.given.items()} | parameters,
+            removed={name: self.solved(value) for name, value in plain.removed.items()},
+            walls=tuple(Wall(wall.classes, self.solved(wall.top)) for wall in plain.walls),
+        )
+
+    def solved(self, node: Expr) -> Expr:
+        return substitute(node, self.solution)
+
+    @cached_property
+    def state(self) -> State:
+        values = {name: self.solved(value) for name, value in self.at_rest.items()}
+        return values | {name: substitute(value, values) for name, value in self.setting.removed.items()}
+
+    @cached_property
+    def facts(self) -> tuple[Fact, ...]:
+        """What holds of the classes of the block on the attractor. A removed class is positive, as every class is."""
+        plain, found = self.as_it_stands, dict[Expr, Fact]()
+        removed = [Fact(symbol(name), strict=True) for name in plain.removed]
+        for fact in (*removed, *self.attractor.facts):
+            value = self._without_those_aside(plain.on_the_level_set(fact.value))
+            if value is not None and not value.names.isdisjoint(self.classes) and not is_zero(value):
+                found.setdefault(value, Fact(self.solved(value), fact.strict))
+        return tuple(found.values())
+
+    def _without_those_aside(self, room: Expr) -> Expr | None:
+        """A sum stays non-negative if a term that is taken away is left out. None if such a class adds to it."""
+        plain, kept = self.as_it_stands, []
+        for term in summands(room):
+            if term.names.isdisjoint(plain.aside):
+                kept.append(term)
+            elif plain.domain().sign(-term * ONE) == UNKNOWN:
+                return None
+        return add(kept)
+
+    def known_of_the_constants(self, conditions: Sequence[Fact], has_a_state: bool) -> list[Fact]:
+        """The `conditions` on the parameters; that what was solved for is positive; and the facts, at the state."""
+        known = [Fact(self.solved(fact.value), fact.strict) for fact in conditions]
+        known += [Fact(value, strict=True) for value in self.solution.values()]
+        if has_a_state:
+            known += [Fact(substitute(fact.value, self.state), fact.strict) for fact in self.facts]
+        return known
+
+    def obligations(self) -> Iterator[Obligation]:
+        """That the relations at rest imply the `solution`."""
+        plain = self.as_it_stands
+        unknowns = [relation.unknown for relation in self.relations]
+        may_be_solved_for = {*plain.model.parameters, *(self.at_rest[name].name for name in self.classes)} - {""}
+        require(are_distinct_among(unknowns, may_be_solved_for - plain.free - plain.given.keys()), "not an unknown")
+        require(self.solution.keys() == set(unknowns), "the solution is not that of the relations")
+        rates = {name: substitute(rate, self.at_rest) for name, rate in plain.reduced.items()}
+        for k, (name, unknown, value, slope, sign) in enumerate(self.relations):
+            plain.require_constant(value, slope, self.solution[unknown])
+            require(name in rates and sign in (1, -1), "not a relation")
+            require(value.names.isdisjoint(unknowns[: k + 1]), "a value uses what has been solved for")
+            require(self.solution[unknown].names.isdisjoint(unknowns), "the solution uses what has been solved for")
+            yield Obligation(f"the relation of {name}", rates[name] - slope * (symbol(unknown) - value) * sign, "zero")
+            yield Obligation(f"the slope of the relation of {name}", slope, "positive")
+            yield Obligation(f"the solution for {unknown}", self.solution[unknown] - self.solved(value), "zero")
+            for node in Expr("add", (value, self.solution[unknown])).walk():
+                if node.op == "inv":
+                    yield Obligation(f"a divisor in the value of {unknown}", node.args[0], "positive")
+            rates = {other: substitute(rate, {unknown: value}) for other, rate in rates.items()}
