@@ -1,0 +1,119 @@
+"""The problem for one block, and the methods that are tried on it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from wabah.algebra.budget import OverBudget
+from wabah.analysis.proofs.block_method import BlockMethod
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.blocks.relations import with_relations_solved
+from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
+from wabah.analysis.proofs.prover import log
+from wabah.checker.arithmetic import Rejected
+from wabah.checker.attractor import PointAttractor
+from wabah.checker.block import Block
+from wabah.checker.certificate import Certificate
+from wabah.checker.signs import POSITIVE, Fact
+from wabah.checker.theorems.blocks import ByBlocks
+from wabah.model.calculus import substitute
+
+
+@dataclass(frozen=True)
+class BlockEntry:
+    """The `budget` is the algebra that the search may do on one block, where 1 is about a second's worth."""
+
+    method: BlockMethod
+    budget: float
+
+
+@dataclass(frozen=True)
+class Part:
+    """A block with its proof, which rests on these `conditions` on the model's parameters."""
+
+    block: Block
+    proof: Proof[PointAttractor]
+    conditions: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class InParts(Certificate[ByBlocks]):
+    """It keeps the proof for each block, whose steps are printed."""
+
+    parts: tuple[Part, ...]
+
+
+def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -> Part | None:
+    """The first proof that assumes nothing new, or else the first of all."""
+    offered = list(dict.fromkeys([*whole.hypotheses, *whole.prover.assumed]))
+
+    @cache
+    def posed(with_a_state: bool) -> tuple[Block, Problem] | None:
+        if not with_a_state or (whole.at_values and whole.state is None):
+            return block, _problem(whole, block, offered, has_a_state=False)
+        solved = block if whole.at_values else with_relations_solved(whole.prover, block)
+        if solved is None:
+            return None
+        # That the values at rest are positive says all that R0 > 1 does, and more briefly.
+        conditions = [fact for fact in offered if fact not in whole.r0.above]
+        return solved, _problem(whole, solved, conditions, has_a_state=True)
+
+    first = None
+    for entry in methods:
+        if (found := posed(entry.method.needs_a_state)) is None:
+            continue
+        own_block, problem = found
+        if proof := _attempt(entry, problem):
+            part = Part(own_block, proof, _conditions(own_block, proof, offered))
+            if all(fact in offered or Fact(fact.value, strict=True) in offered for fact in part.conditions):
+                return part
+            first = first or part
+    return first
+
+
+def _problem(whole: Problem, block: Block, conditions: Sequence[Fact], has_a_state: bool) -> Problem:
+    prover = whole.prover.on_a_block(block.setting, _sample(whole, block))
+    plain = block.setting.domain()
+    known = [fact for fact in block.known_of_the_constants(conditions, has_a_state) if plain.sign(fact.value) < POSITIVE]
+    # A value at rest that meets a bound of the region tells a search little, and costs it much.
+    bounds_at_rest = {Fact(substitute(fact.value, block.state)) for fact in block.facts if not fact.strict}
+    foundations = Foundations(prover)
+    return replace(
+        whole,
+        lay_foundations=lambda: foundations,
+        state=block.state if has_a_state else None,
+        form=None,
+        r0=R0Facts(formula=whole.r0.formula) if block.solution else whole.r0,
+        earlier=(),
+        on_the_attractor=block.facts,
+        supposed=tuple(dict.fromkeys(fact for fact in known if fact.value.names and fact not in bounds_at_rest)),
+        block=block,
+    )
+
+
+def _sample(whole: Problem, block: Block) -> Mapping[str, float]:
+    """For each symbol for a value at rest: the true one if there is one, and else a small one, as the region allows."""
+    near = whole.near or {name: size / 10 for name, size in whole.system.typical(block.at_rest).items()}
+    return {value.name: near[name] for name, value in block.at_rest.items() if value.name}
+
+
+def _attempt(entry: BlockEntry, problem: Problem) -> Proof | None:
+    method = entry.method
+    try:
+        with problem.prover.own_budget(entry.budget):
+            if not method.applies(problem):
+                return None
+            log.debug("block %s: %s", ", ".join(problem.prover.setting.reduced), type(method).__name__)
+            certificate = method.search(problem)
+    except (OverBudget, ZeroDivisionError, Rejected) as reason:
+        log.debug("stopped: %r", reason)
+        return None
+    return certificate and Proof(method, problem, certificate)
+
+
+def _conditions(block: Block, proof: Proof, offered: Sequence[Fact]) -> tuple[Fact, ...]:
+    """For each hypothesis of the block's proof that its state does not give: the one offered, or else the new one."""
+    of_the_state = {fact.value for fact in block.known_of_the_constants((), proof.theorem.state is not None)}
+    as_offered = {block.solved(fact.value): fact.value for fact in offered}
+    used = [fact for fact in proof.certificate.hypotheses if fact.value not in of_the_state]
+    return tuple(Fact(as_offered.get(fact.value, fact.value), fact.strict) for fact in used)

@@ -1,0 +1,219 @@
+"""The proof of uniform persistence, as it is printed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+
+from wabah.analysis.proofs.evident import as_written, in_letters, of_obligation, shortened, using
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.pencil import times
+from wabah.analysis.proofs.stability_methods import on_the_level_set
+from wabah.analysis.proofs.steps import Chain, Either, Foretold, Matrix, Step, Where, chain, display, rate, run_on
+from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
+from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.letters import Role
+from wabah.checker.invasion import Invasion
+from wabah.checker.lasalle import restoring_rate
+from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall
+from wabah.checker.setting import at_present
+from wabah.checker.theorems.persistence import Persistent
+from wabah.messages import Message, counted, listing, message
+from wabah.model.calculus import derivative, substitute, without_lags
+from wabah.model.expression import ZERO, Expr, add, symbol
+
+
+def persistence_steps(proof: Proof[Persistent]) -> list[Step]:
+    theorem = proof.theorem
+    steps: list[Step] = [
+        *on_the_level_set(proof),
+        message(
+            "By {theorem} the solutions have a compact attractor, which consists of those that are bounded for all "
+            "time, past and future. A class that is 0 on such a solution has a minimum there, so its rate is 0.",
+            theorem=THE_THEOREM_ON_BOUNDEDNESS,
+        ),
+    ]
+    pairs = zip(theorem.stages, theorem.known, strict=False)
+    for is_fed, together in groupby(pairs, key=lambda pair: isinstance(pair[0], Fed)):
+        stages = list(together)
+        if is_fed:
+            steps += _fed(proof, [(stage.name, known) for stage, known in stages if isinstance(stage, Fed)])
+        for stage, known in stages:
+            if isinstance(stage, Invasion):
+                steps += _invasion(proof, stage, known)
+            elif isinstance(stage, OffTheWall):
+                steps.append(_off_the_wall(proof, stage))
+    steps.append(
+        message(
+            "The attractor is compact, so these classes have a positive minimum on it, and any smaller bound will do."
+        )
+    )
+    return run_on(steps)
+
+
+def _rate_when_empty(proof: Proof[Persistent], name: str, positive: Iterable[str]) -> Chain:
+    """y' = ... > 0 at y = 0."""
+    known = [Hypothesis(symbol(other), ">", ZERO) for other in positive if other != name]
+    walls = [Hypothesis(own.wall.room, ">", ZERO) for own in proof.theorem.stages if isinstance(own, OffTheWall)]
+    where = Where([*known, *walls], {name: ZERO}, is_shown=True)
+    return chain(rate(name), ("=", at_present(as_written(proof, name), {name: ZERO})), (">", ZERO), where=where)
+
+
+def _fed(proof: Proof[Persistent], classes: Sequence[tuple[str, LimitSystem]]) -> list[Step]:
+    names = [name for name, _ in classes]
+    rows = [_rate_when_empty(proof, name, sorted(known.positive)) for name, known in classes]
+    shown = counted(
+        "So {classes} is positive on the attractor, since",
+        "So {classes} are positive on the attractor, each in turn, since",
+        len(names),
+        classes=listing(map(symbol, names)),
+    )
+    in_words = counted(
+        "So {classes} is positive on the attractor, since by {equations} it rises when it is 0.",
+        "So {classes} are positive on the attractor, since by {equations} each in turn rises when it is 0.",
+        len(names),
+        classes=listing(map(symbol, names)),
+        equations=proof.equations_of(names),
+    )
+    return [Either([shown, display(*rows)], [in_words])]
+
+
+def _off_the_wall(proof: Proof[Persistent], stage: OffTheWall) -> Message:
+    return message(
+        "In the same way {room} on the attractor, since by {equations} it rises when it is 0.",
+        room=Hypothesis(stage.wall.room, ">", ZERO),
+        equations=proof.equations_of([name for name in proof.theorem.setting.classes if name in stage.wall.room.names]),
+    )
+
+
+def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) -> list[Step]:
+    absent = listing(Hypothesis(symbol(name), "=", ZERO) for name in invasion.classes)
+    steps: list[Step] = [
+        message(
+            "By {equations}, the face on which {absent} is invariant.",
+            equations=proof.equations_of(invasion.classes),
+            absent=absent,
+        )
+    ]
+    at_rest = dict.fromkeys(invasion.classes, ZERO)
+    if invasion.groups:
+        steps.append(message("Take a solution in it that is bounded for all time."))
+    for group in invasion.groups:
+        values = {name: _value_at_rest(proof, invasion, name) for name in group}
+        steps.append(_comes_to_rest(proof, invasion, at_rest, values))
+        at_rest |= values
+    steps += _growth(proof, invasion, known, at_rest)
+    if invasion.links:
+        links = listing(
+            message("{target} rises from 0 if {source}", target=symbol(target), source=_positive(source))
+            for source, target in invasion.links
+        )
+        steps.append(
+            message(
+                "By {equations}, {links}. So a solution on the attractor is in the face as soon as one of these "
+                "classes is 0.",
+                equations=proof.equations_of(invasion.classes),
+                links=links,
+            )
+        )
+    steps.append(
+        counted(
+            "By Thieme's theorem on uniform persistence, the solutions that start with {present} have a smaller "
+            "compact attractor, on which {classes} is positive.",
+            "By Thieme's theorem on uniform persistence, the solutions that start with {present} have a smaller "
+            "compact attractor, on which {classes} are positive.",
+            len(invasion.classes),
+            present=_positive(*invasion.core),
+            classes=listing(map(symbol, invasion.classes)),
+        )
+    )
+    return steps
+
+
+def _positive(*classes: str) -> Hypothesis:
+    return Hypothesis(add(map(symbol, classes)), ">", ZERO)
+
+
+def _value_at_rest(proof: Proof[Persistent], invasion: Invasion, name: str) -> Expr:
+    if invasion.state[name] == ZERO:
+        return ZERO
+    return proof.problem.system.notation.disease_free_value(name)
+
+
+def _comes_to_rest(proof: Proof[Persistent], invasion: Invasion, at_rest: Mapping[str, Expr], values: Mapping[str, Expr]) -> Step:
+    """Each rate is written in the distances from the values at rest."""
+    removed = {name: substitute(value, at_rest) for name, value in proof.theorem.setting.removed.items()}
+    where, rows = Where(values={**removed, **at_rest}), []
+    gaps = {name: symbol(name) - value for name, value in values.items()}
+    for name in values:
+        if len(values) == 1:
+            restoring = restoring_rate(proof.theorem.setting, invasion.state, list(at_rest), name)
+            form = times(-shortened(proof, restoring), gaps[name])
+        else:
+            there = substitute(proof.theorem.setting.on_the_level_set(in_letters(proof, name)), at_rest)
+            form = add(times(shortened(proof, derivative(there, other)), gaps[other]) for other in values)
+        rows.append(chain(rate(name), ("=", form), where=where))
+    resting = listing(Hypothesis(symbol(name), "=", value) for name, value in values.items())
+    equations = proof.equations_of(list(values))
+    if len(values) == 1:
+        shown = message(
+            "There {equations} becomes {rate}, so {at_rest}.", equations=equations, rate=rows[0], at_rest=resting
+        )
+    else:
+        shown = message(
+            "There {equations} become {rates}. Minus the matrix of this linear system is a nonsingular M-matrix, so "
+            "{at_rest}.",
+            equations=equations,
+            rates=listing(rows),
+            at_rest=resting,
+        )
+    return Either([shown], [message("There {equations} leave only {at_rest}.", equations=equations, at_rest=resting)])
+
+
+def _growth(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, at_rest: Mapping[str, Expr]) -> list[Step]:
+    core, setting = invasion.core, known.setting
+    number = proof.theorem.cores.index(core) + 1 if len(proof.theorem.cores) > 1 else ""
+    matrix, determinant = (proof.letter(role, number) for role in (Role.INVASION_MATRIX, Role.INVASION_RATE))
+    slopes = [[derivative(without_lags(in_letters(proof, name)), other) for other in core] for name in core]
+    rows = [[shortened(proof, substitute(setting.on_the_level_set(own), at_rest)) for own in row] for row in slopes]
+    instability = invasion.instability(known)
+    evident = of_obligation(proof, instability)
+    steps: list[Step | None] = []
+    if setting.has_delay:
+        steps.append(
+            message(
+                "The delayed terms have positive coefficients, so the delays do not decide whether these classes grow, "
+                "and we leave them out."
+            )
+        )
+    if len(core) == 1:
+        steps += [
+            Foretold(determinant, instability.target),
+            message(
+                "Near these solutions, {name} grows at a rate per head that is near {growth}.",
+                name=symbol(core[0]),
+                growth=chain(determinant, ("=", rows[0][0]), ("=", evident.form), (">", ZERO)),
+            ),
+            using(evident.hypotheses),
+        ]
+    else:
+        steps += [
+            Foretold(determinant, -instability.target),
+            message(
+                "At these solutions, the linear part of {equations} in {classes} has the matrix",
+                equations=proof.equations_of(core),
+                classes=listing(map(symbol, core)),
+            ),
+            Matrix(matrix, rows, invasion.matrix(known)),
+            message(
+                "It is irreducible and has no negative entry off the diagonal, and the determinant of {negated} is "
+                "{determinant}.",
+                negated=-matrix,
+                determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
+            ),
+            using(evident.hypotheses),
+            message(
+                "By the theorem of Perron and Frobenius, it has a positive eigenvalue with a positive left "
+                "eigenvector. The sum of these classes with those weights grows exponentially near the solutions above."
+            ),
+        ]
+    steps.append(message("So no solution that starts with {present} stays near them.", present=_positive(*core)))
+    return [step for step in steps if step]
