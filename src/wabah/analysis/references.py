@@ -30,6 +30,7 @@ _THEOREMS = {
     "disease_free_local": message("the theorem on the local stability of the disease-free equilibrium"),
     "endemic_local": message("the theorem on the local stability of the endemic equilibrium"),
     "disease_free_global": message("the theorem on the global stability of the disease-free equilibrium"),
+    "persistence": message("the theorem on uniform persistence"),
     "endemic_global": message("the theorem on the global stability of the endemic equilibrium"),
     "endemic_count": message("the theorem on the number of endemic equilibria"),
     "boundary_local": message("the theorem on the local stability of the boundary equilibrium"),

@@ -13,9 +13,9 @@ Lemma. Let the solutions have a compact attractor, on which the rates f are cont
 Then the solutions that start with a class of C positive have a compact attractor, on which all of B is positive.
 
 Proof. By I4 and the theorem of Perron and Frobenius, J has an eigenvalue s > 0 with a left eigenvector w > 0. Near M,
-I3 gives (w . x_C)' >= s (w . x_C)/2. With delays, add to w . x_C the integrals of its delayed terms over the past. So no
-solution with x_C other than 0 stays near M. A solution that is bounded for all time has y' = 0 where y = 0. So by I5 it
-is in the face as soon as one class of B is 0: with delays, because a class that is 0 has always been 0. Hence M is
+I3 gives (w . x_C)' >= s (w . x_C)/2. With delays, add to w . x_C the integrals of its delayed terms over the past. So
+no solution with x_C other than 0 stays near M. A solution that is bounded for all time has y' = 0 where y = 0. So by I5
+it is in the face as soon as one class of B is 0: with delays, because a class that is 0 has always been 0. Hence M is
 isolated, attracts the face, and attracts nothing else, and Thieme's theorem gives uniform persistence.
 """
 

@@ -23,12 +23,14 @@ from wabah.analysis.proofs.steps import (
     Either,
     Foretold,
     InTheLimit,
+    Lemma,
     Let,
     Matrix,
     SetOfStates,
     Solved,
     Step,
     Where,
+    run_on,
 )
 from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
@@ -83,7 +85,10 @@ def checked_steps(proof: Proof, steps: Sequence[Step] | None = None) -> CheckedS
         return CheckedSteps([plainly], [], 1)
     except (Rejected, ZeroDivisionError) as reason:
         return CheckedSteps([plainly], [repr(reason)], 0)
-    return CheckedSteps(reader.steps([Either(written, [plainly])]), reader.refused, reader.too_long)
+    printed = reader.steps([Either(written, [plainly])])
+    if any(isinstance(step, Lemma) for step in written):
+        printed = run_on(printed)
+    return CheckedSteps(printed, reader.refused, reader.too_long)
 
 
 def with_slots(said: Message, change: Callable[[object], object]) -> Message:
@@ -113,6 +118,8 @@ def glossary_of(proof: Proof) -> Glossary:
         helpers = {name: symbol(name) for name in problem.form.where if name not in system.model.definitions}
         for name, value in replace(problem.form, values=helpers).over_totals(system).items():
             meanings.setdefault(name, prover.in_setting(value))
+    if problem.block and problem.state is None:
+        meanings |= {notation.endemic_value(name).name: value for name, value in problem.block.at_rest.items()}
     if problem.r0.formula:
         meanings[notation.r0] = prover.in_setting(problem.r0.formula)
     ending = "_star" if problem.kind == "endemic" else "_dfe"
@@ -149,6 +156,11 @@ class _Reader:
                 return [replace(step, rows=[self._row(row) for row in step.rows])]
             case Appendix():
                 return [replace(step, steps=self.steps(step.steps))]
+            case Lemma(proof, opening):
+                parts = [checked_steps(proof, opening), checked_steps(proof)]
+                self.refused += [reason for part in parts for reason in part.refused]
+                self.too_long += sum(part.too_long for part in parts)
+                return [checked for part in parts for checked in part.steps]
             case Either():
                 before = self._glossary
                 try:

@@ -244,6 +244,13 @@ def as_written(proof: Proof, name: str) -> Expr:
     return substitute(setting.model.equations[name], {} if proof.problem.at_values else setting.given)
 
 
+def in_letters(proof: Proof, name: str) -> Expr:
+    """The same with its definitions written out."""
+    setting, system = proof.theorem.setting, proof.problem.system
+    fixed = {own: value for own, value in setting.given.items() if value == ZERO or own in system.fixed}
+    return substitute(setting.model.rates[name], fixed)
+
+
 def collected(proof: Proof, node: Expr) -> Expr:
     """Multiplied out, with like terms gathered where the first of them stands. The model's definitions stay whole."""
     model, prover = proof.problem.system.model, proof.prover

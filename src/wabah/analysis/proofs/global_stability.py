@@ -4,7 +4,7 @@ It is refuted if the list of equilibria shows that the state is missing, unstabl
 theorem for all parameters if that covers these values, or else by one that is sought for these values alone.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -51,7 +51,7 @@ class GlobalStability:
 
     def _for_all_parameters(self) -> Proof | None:
         """For the endemic state, as papers do, it falls back on the solutions whose totals are at their limits."""
-        problem = self.problem
+        problem = replace(self.problem, near=_in_floats(self._target()))
         proof = best_proof(self.subject, problem, assumes_no_more)
         region = problem.foundations.region
         if proof or problem.kind != "endemic" or not region:
@@ -59,7 +59,7 @@ class GlobalStability:
         prover = problem.prover.on_steady_totals(region.bounds)
         if prover is None:
             return None
-        on_totals = replace(problem, lay_foundations=cache(lambda: lay_foundations(prover)))
+        on_totals = replace(problem, persistence=None, lay_foundations=cache(lambda: lay_foundations(prover)))
         return best_proof(self.subject, on_totals, assumes_no_more)
 
     def _target(self) -> Equilibrium | None:
@@ -90,7 +90,7 @@ class GlobalStability:
         return Verdict.undecided(unknown, general)
 
     def _by_a_theorem(self, target: Equilibrium, general: Proof | None) -> Verdict:
-        covering = general if general and _is_about(general, target) and _settles_it_here(general) else None
+        covering = general if general and _is_about(general, target) and general.settles_it_here else None
         if covering and not covering.prover.steady_totals:
             return Verdict.proved(covering)
         if special := self._for_the_values(target):
@@ -115,16 +115,17 @@ class GlobalStability:
             at_values=True,
             lay_foundations=self.foundations_at_values,
             state=_in_rationals(target),
+            near=_in_floats(target),
             form=None,
             r0=R0Facts(formula=self.problem.r0.formula),
         )
-        proof = best_proof(self.subject, problem, _settles_it_here)
-        return proof if proof and _settles_it_here(proof) else None
+        proof = best_proof(self.subject, problem, lambda proof: proof.settles_it_here)
+        return proof if proof and proof.settles_it_here else None
 
 
 def _is_about(proof: Proof, target: Equilibrium) -> bool:
     """A proof that had no formula for its state shows that there is only one to be about."""
-    return proof.problem.form is None or proof.problem.form is target.form
+    return proof.theorem.state is None or proof.problem.form is None or proof.problem.form is target.form
 
 
 def _is_contradicted(proof: Proof, target: Equilibrium) -> bool:
@@ -134,11 +135,11 @@ def _is_contradicted(proof: Proof, target: Equilibrium) -> bool:
     """
     is_unstable = target.stability.stable is False and target.stability.status == Status.PROVED
     is_on_every_start = proof.method.is_for_every_start(proof) and not proof.theorem.setting.walls
-    return is_unstable and is_on_every_start and _is_about(proof, target) and _settles_it_here(proof)
+    return is_unstable and is_on_every_start and _is_about(proof, target) and proof.settles_it_here
 
 
-def _settles_it_here(proof: Proof) -> bool:
-    return proof.covers_the_values and proof.settles_its_subject
+def _in_floats(found: Equilibrium | None) -> Mapping[str, float] | None:
+    return found.point.floats if found and found.point else None
 
 
 def _in_rationals(found: Equilibrium) -> State | None:

@@ -108,6 +108,11 @@ class Proof(Generic[AnyTheorem]):
     def settles_its_subject(self) -> bool:
         return self.method.settles_its_subject(self)
 
+    @property
+    def settles_it_here(self) -> bool:
+        """At the given values, and for the file's own solution."""
+        return self.covers_the_values and self.settles_its_subject
+
     @cached_property
     def shows_instability(self) -> bool:
         return self.method.shows_instability(self)
@@ -116,7 +121,8 @@ class Proof(Generic[AnyTheorem]):
 
     def reference(self, what: str, otherwise: Message) -> Reference:
         """To a display or an appendix of this proof, which takes it as its `label`. `what` tells it from the others."""
-        return Reference(f"{type(self.method).__name__} {self.problem.kind or 'solutions'} {what}", otherwise)
+        about = " ".join(self.problem.block.classes) if self.problem.block else self.problem.kind or "solutions"
+        return Reference(f"{type(self.method).__name__} {about} {what}", otherwise)
 
     @property
     def the_model(self) -> Reference:

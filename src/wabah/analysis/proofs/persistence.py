@@ -11,7 +11,7 @@ from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.attempts import assumes_no_more, best_proof
 from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
-from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
+from wabah.analysis.proofs.verdicts import Subject, Verdict
 from wabah.messages import message
 
 

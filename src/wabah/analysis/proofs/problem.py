@@ -10,9 +10,11 @@ from wabah.analysis.reproduction.matrices import Linearisation
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
+from wabah.checker.block import Block
 from wabah.checker.setting import State
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.theorems.persistence import Persistent
 from wabah.checker.theorems.positivity import Positivity
 from wabah.model.expression import Expr
 
@@ -125,11 +127,17 @@ class Problem:
     counts: tuple[str, ...] = ()
     # The theorems on equilibria that are already proved for all parameters, for a method that builds on them.
     earlier: "tuple[Proof, ...]" = ()
+    # The disease-free state at which R0 is taken, if it has a closed form.
+    disease_free: ClosedState | None = None
+    # The theorem on uniform persistence that the chapter will have.
+    persistence: "Proof[Persistent] | None" = None
     # The equilibrium at the given values, roughly, if it is there. Only a guide.
     near: Mapping[str, float] | None = None
-    # For a block: what holds of its classes on the attractor, and what is known of the constants.
-    on_the_attractor: tuple[Fact, ...] = ()
+    # What may be supposed of the constants, where that is not the usual.
     supposed: tuple[Fact, ...] | None = None
+    # For a method on one block: the block, and what holds of its classes on the attractor.
+    block: Block | None = None
+    on_the_attractor: tuple[Fact, ...] = ()
 
     @property
     def foundations(self) -> Foundations:

@@ -14,7 +14,8 @@ from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
 from wabah.checker.stability import GloballyStable, LocallyStable
-from wabah.checker.theorems.invariant_region import Bound
+from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, Reference, listing, message
 from wabah.model.expression import ZERO, Expr, symbol
 
@@ -64,6 +65,25 @@ def every_solution(proof: Proof) -> Message:
     return message("every non-negative solution")
 
 
+def bounds_on_the_start(positivity: Positivity, region: Region) -> list[Bound]:
+    """Those of a region that does not attract, and those that positivity needs."""
+    bounds = [] if region.attracts else list(region.bounds)
+    if positivity.within:
+        bounds += [bound for bound in positivity.within.bounds if bound not in bounds]
+    return bounds
+
+
+def region_holds_the_start(proof: Proof, region: Region) -> bool:
+    """One that does not attract will do if it is that of the theorem on boundedness, and has the file's start in it."""
+    foundations = proof.problem.foundations
+    if not foundations.stays_nonnegative:
+        return False
+    if region.attracts:
+        return True
+    is_the_usual = region == foundations.region and not proof.prover.steady_totals
+    return is_the_usual and proof.prover.starts_inside(region.bounds)
+
+
 def _of_the_fractions(proof: Proof, equilibrium: Message) -> Message:
     if not proof.problem.system.model.fractions:
         return equilibrium
@@ -76,7 +96,7 @@ def _on_its_level_set(proof: Proof, clause: Message) -> Message:
     return message("{clause} on its level set", clause=clause)
 
 
-def _among(clause: Message, start: Sequence[Hypothesis]) -> Message:
+def among(clause: Message, start: Sequence[Hypothesis]) -> Message:
     if not start:
         return clause
     return message("{clause}, among solutions that start with {conditions}", clause=clause, conditions=listing(start))
@@ -88,10 +108,10 @@ class _StabilityMethod(Method[AnyTheorem]):
         """What is true of the equilibrium."""
 
     def statement(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> Message:
-        return _among(self.conclusion(proof, the_state(proof)), start)
+        return among(self.conclusion(proof, the_state(proof)), start)
 
     def statement_in_a_chapter(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> list[Message]:
-        clause = _among(self.conclusion(proof, the_equilibrium(proof)), start)
+        clause = among(self.conclusion(proof, the_equilibrium(proof)), start)
         totals = [total.of() for total in proof.problem.system.totals if not total.is_unit]
         if not totals:
             return [clause]
@@ -114,11 +134,7 @@ class LocalStabilityMethod(_StabilityMethod[LocalTheorem]):
 class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
     def start(self, proof: Proof[GlobalTheorem]) -> list[Hypothesis]:
         theorem = proof.theorem
-        bounds: list[Bound] = []
-        if not theorem.region.attracts:
-            bounds += theorem.region.bounds
-        if theorem.positivity.within:
-            bounds += [bound for bound in theorem.positivity.within.bounds if bound not in bounds]
+        bounds = bounds_on_the_start(theorem.positivity, theorem.region)
         steady = [Hypothesis(bound.total, "=", proof.short(bound.limit)) for bound in proof.prover.steady_totals]
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in theorem.positive_classes]
         return [*proof.within_walls_and(bounds), *steady, *positive]
@@ -135,14 +151,7 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
         return [clause, message("That is, it is stable, and {solutions} tends to it.", solutions=solutions), *level_set]
 
     def settles_its_subject(self, proof: Proof[GlobalTheorem]) -> bool:
-        """A region that does not attract will do if it is that of the theorem on boundedness, and holds the start."""
-        foundations, region = proof.problem.foundations, proof.theorem.region
-        if not foundations.stays_nonnegative:
-            return False
-        if region.attracts:
-            return True
-        is_the_usual = region == foundations.region and not proof.prover.steady_totals
-        return is_the_usual and proof.prover.starts_inside(region.bounds)
+        return region_holds_the_start(proof, proof.theorem.region)
 
     def is_for_every_start(self, proof: Proof[GlobalTheorem]) -> bool:
         theorem = proof.theorem

@@ -22,12 +22,16 @@ their names when they are printed. Python's operators flatten a sum of sums, and
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.matrices import Factors
 from wabah.messages import Message, Reference, sentences
 from wabah.model.expression import TIME, ZERO, Expr, call, symbol
 from wabah.model.printing import text
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.method import Proof
 
 # In nodes of the tree. This is about a third of a page.
 LARGEST_FORMULA = 400
@@ -171,7 +175,15 @@ class Either:
     otherwise: Sequence["Step"]
 
 
-Step = Message | Display | Matrix | Characteristic | SetOfStates | Foretold | Appendix | Either
+@dataclass(frozen=True)
+class Lemma:
+    """The `opening` steps and then those of another `proof`, which are all read with that proof's symbols."""
+
+    proof: "Proof"
+    opening: Sequence["Step"]
+
+
+Step = Message | Display | Matrix | Characteristic | SetOfStates | Foretold | Appendix | Either | Lemma
 
 
 def chain(left: Expr, *sides: tuple[Relation, Expr], where: Where = EVERYWHERE) -> Chain:

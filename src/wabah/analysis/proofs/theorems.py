@@ -13,6 +13,7 @@ from wabah.analysis.proofs.attempts import assumes_no_more, attempt, best_proof
 from wabah.analysis.proofs.global_stability import GlobalStability
 from wabah.analysis.proofs.methods import SUBJECTS, Entry
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
+from wabah.analysis.proofs.persistence import persistence_verdict
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.r0_facts import r0_facts
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
@@ -48,12 +49,17 @@ def prove(
     verdicts = {Subject.WELL_POSED: as_written.well_posed, Subject.BOUNDED: as_written.bounded}
 
     facts = r0_facts(solutions.general.prover, r0)
-    base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear)
+    disease_free = next(iter(_closed_forms("disease-free", r0, [])), None)
+    base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear, disease_free=disease_free)
     theorems: dict[Subject, tuple[Proof, ...]] = {}
     for subject in [subject for subject in Subject if subject not in (Subject.POSITIVITY, *verdicts)]:
         if SUBJECTS[subject].suits_only_some_models:
             continue
         announce(subject)
+        if subject == Subject.PERSISTENCE:
+            verdicts[subject] = persistence_verdict(base, lambda: solutions.at_values, listed)
+            base = replace(base, persistence=verdicts[subject].proof)
+            continue
         kind = SUBJECTS[subject].kind
         problems = _problems(replace(base, kind=kind), _closed_forms(kind, r0, [*listed, *elsewhere]))
         if SUBJECTS[subject].is_judged_at_values:

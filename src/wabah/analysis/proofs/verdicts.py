@@ -80,4 +80,7 @@ class Proofs:
         if not self.were_sought:
             return []
         judged = {Subject.POSITIVITY, *self.verdicts}
+        # Few papers ask for persistence, so its absence needs no remark.
+        if not self.verdict(Subject.PERSISTENCE).proof:
+            judged.discard(Subject.PERSISTENCE)
         return [subject for subject in Subject if subject in judged or self.theorems.get(subject)]

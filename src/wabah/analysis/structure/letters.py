@@ -52,6 +52,8 @@ class Role(Enum):
     LYAPUNOV_DECLINE = "m n q"
     VOLTERRA_WEIGHT = "n y z"
     LIMIT = "C Y Z"
+    INVASION_MATRIX = "M G B"
+    INVASION_RATE = "rho chi xi"
     HAMILTONIAN = "H"
     COST = "C Z"
     ADJOINT = "lambda psi xi"

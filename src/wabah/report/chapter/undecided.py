@@ -19,6 +19,7 @@ _CLAIMS = {
     Subject.BOUNDED: message("solutions are bounded"),
     Subject.WELL_POSED: message("there is exactly one solution for all time"),
     Subject.DISEASE_FREE_GLOBAL: message("the disease-free equilibrium is globally stable"),
+    Subject.PERSISTENCE: message("the disease is uniformly persistent"),
     Subject.ENDEMIC_GLOBAL: message("an endemic equilibrium is globally stable"),
     Subject.BOUNDARY_GLOBAL: message("a boundary equilibrium is globally stable"),
 }

@@ -6,6 +6,7 @@ from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods import SUBJECTS, Subject
 from wabah.analysis.proofs.methods.comparison import Comparison
 from wabah.analysis.proofs.methods.nagumo import Nagumo
+from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod, LocalStabilityMethod
 from wabah.analysis.questions.theorems import AboutTheorems, NoTheoremSought
@@ -70,6 +71,8 @@ def matter(subject: Subject) -> Message:
             return message("global stability of the disease-free equilibrium")
         case Subject.ENDEMIC_GLOBAL:
             return message("global stability of the endemic equilibrium")
+        case Subject.PERSISTENCE:
+            return message("uniform persistence")
         case Subject.ENDEMIC_COUNT:
             return message("the number of endemic equilibria")
         case Subject.BOUNDARY_LOCAL:
@@ -88,6 +91,8 @@ def _theorem(analysis: Analysis, subject: Subject, proof: Proof, statement: Stat
     if isinstance(method, LocalStabilityMethod | GlobalStabilityMethod):
         words = method.conclusion(proof, _equilibrium(analysis, subject, proof))
         return _from_a_start(words, start)
+    if isinstance(method, Persistence):
+        return _from_a_start(method.conclusion(proof), start)
     if isinstance(method, Nagumo):
         return _positivity(theorem, start, has_history=bool(proof.problem.system.model.delays))
     if isinstance(method, Comparison) and start:

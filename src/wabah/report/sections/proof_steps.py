@@ -47,7 +47,7 @@ def _block(step: steps.Step) -> Block:
             return Equations([(left, formula(product))], ending=".")
         case steps.SetOfStates():
             return Equations([(formula(step.name), _set_of_states(step))], ending=".", label=step.label.label)
-        case steps.Either() | steps.Foretold():
+        case steps.Either() | steps.Foretold() | steps.Lemma():
             raise AssertionError("no such step is left once they are checked")  # not prose
     assert_never(step)
 

@@ -1,6 +1,6 @@
 """The list of proof methods, in the order in which they are tried, and the subjects that they prove.
 
-A new method is a file in this folder, a theorem in `checker/theorems/`, and a line in METHODS.
+A new method is a file in this folder, a theorem in `checker/theorems/`, and a line in METHODS or BLOCK_METHODS.
 """
 
 from dataclasses import dataclass
@@ -8,10 +8,13 @@ from enum import StrEnum
 from typing import Literal
 
 from wabah.analysis.proofs.method import Method
+from wabah.analysis.proofs.methods.blocks import BlockEntry, Blocks
 from wabah.analysis.proofs.methods.comparison import Comparison
+from wabah.analysis.proofs.methods.linear_block import LinearBlock
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.nagumo import Nagumo
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
+from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
 from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov
@@ -24,6 +27,7 @@ from wabah.checker.conclusions import (
     StaysNonnegative,
 )
 from wabah.checker.stability import GloballyStable, LocallyStable
+from wabah.checker.theorems.persistence import Persistent
 from wabah.messages import Message, message
 
 
@@ -38,6 +42,7 @@ class Subject(StrEnum):
     BOUNDARY_LOCAL = "boundary_local"
     ENDEMIC_LOCAL = "endemic_local"
     DISEASE_FREE_GLOBAL = "disease_free_global"
+    PERSISTENCE = "persistence"
     ENDEMIC_GLOBAL = "endemic_global"
     BOUNDARY_GLOBAL = "boundary_global"
     ENDEMIC_NEAR_THRESHOLD = "endemic_near_threshold"
@@ -53,6 +58,12 @@ class Entry:
     budget: float | None = None
 
 
+# For the parts into which `Blocks` splits the global stability of the endemic state.
+BLOCK_METHODS = (
+    # The cheap ones come first, and those for the given values alone last.
+    BlockEntry(LinearBlock(), budget=0.3),
+)
+
 METHODS = (
     Entry(Subject.POSITIVITY, Nagumo()),
     Entry(Subject.BOUNDED, Comparison()),
@@ -61,7 +72,9 @@ METHODS = (
     Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
     Entry(Subject.ENDEMIC_LOCAL, RouthHurwitz(), budget=2.0),
     Entry(Subject.DISEASE_FREE_GLOBAL, LinearLyapunov(), budget=1.5),
+    Entry(Subject.PERSISTENCE, Persistence(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
+    Entry(Subject.ENDEMIC_GLOBAL, Blocks(BLOCK_METHODS), budget=1.0),
 )
 
 Heading = Literal["Well-posedness", "Equilibria", "Local stability", "Global stability", "Bifurcation"]  # not prose
@@ -86,7 +99,7 @@ class About:
     @property
     def is_judged_at_values(self) -> bool:
         """These conclusions have a verdict at the given values. Any other is reported where it has a theorem."""
-        return self.conclusion in (StaysNonnegative, StaysBounded, HasUniqueSolutions, GloballyStable)
+        return self.conclusion in (StaysNonnegative, StaysBounded, HasUniqueSolutions, Persistent, GloballyStable)
 
 
 SUBJECTS = {
@@ -110,6 +123,7 @@ SUBJECTS = {
     Subject.DISEASE_FREE_GLOBAL: About(
         message("Global stability of the disease-free state"), _GLOBAL, GloballyStable, "disease-free"
     ),
+    Subject.PERSISTENCE: About(message("Uniform persistence"), _GLOBAL, Persistent),
     Subject.ENDEMIC_GLOBAL: About(message("Global stability of the endemic state"), _GLOBAL, GloballyStable, "endemic"),
     Subject.ENDEMIC_COUNT: About(
         message("The number of endemic states"),

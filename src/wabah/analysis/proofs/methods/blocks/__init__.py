@@ -2,8 +2,8 @@
 
 Uniform persistence gives a compact attractor on which every class is positive. On it, a total with N' = A - mu N is at
 its limit, so the *limit system* has one class fewer. That system splits into blocks by who depends on whom: birds and
-then people, or S and I and then R. If the attractor of each block is one point, given that the earlier ones are at rest,
-then so is that of the whole, and this point is globally stable.
+then people, or S and I and then R. If the attractor of each block is one point, given that the earlier ones are at
+rest, then so is that of the whole, and this point is globally stable.
 
 Each block is handed to the methods in `BLOCK_METHODS`. `totals.py` finds the totals, `relations.py` the equilibrium of
 a block in symbols, and `working.py` writes the proof out.
@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.algebra.graphs import reachable, strong_components
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.blocks.parts import BlockEntry, InParts, Part, prove_a_block
 from wabah.analysis.proofs.methods.blocks.totals import with_steady_totals
 from wabah.analysis.proofs.methods.blocks.working import steps_by_blocks
-from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.persistence.stages import find_persistence
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod

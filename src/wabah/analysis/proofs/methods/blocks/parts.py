@@ -74,7 +74,9 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
 def _problem(whole: Problem, block: Block, conditions: Sequence[Fact], has_a_state: bool) -> Problem:
     prover = whole.prover.on_a_block(block.setting, _sample(whole, block))
     plain = block.setting.domain()
-    known = [fact for fact in block.known_of_the_constants(conditions, has_a_state) if plain.sign(fact.value) < POSITIVE]
+    known = [
+        fact for fact in block.known_of_the_constants(conditions, has_a_state) if plain.sign(fact.value) < POSITIVE
+    ]
     # A value at rest that meets a bound of the region tells a search little, and costs it much.
     bounds_at_rest = {Fact(substitute(fact.value, block.state)) for fact in block.facts if not fact.strict}
     foundations = Foundations(prover)

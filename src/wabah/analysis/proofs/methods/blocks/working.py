@@ -6,9 +6,9 @@ from dataclasses import replace
 from wabah.analysis.proofs.evident import in_letters, shortened
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.blocks.parts import Part
+from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.stability_methods import on_the_level_set, point_of
 from wabah.analysis.proofs.steps import Either, Lemma, Let, Step, chain, display, rate, run_on
-from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.totals import names_of_totals
 from wabah.analysis.references import theorem_on
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -29,7 +29,11 @@ def steps_by_blocks(proof: Proof[ByBlocks], parts: Sequence[Part]) -> list[Step]
         ),
         *on_the_level_set(proof),
     ]
-    totals = [(own, known) for own, known in zip(persistence.stages, persistence.known, strict=False) if isinstance(own, SteadyTotal)]
+    totals = [
+        (own, known)
+        for own, known in zip(persistence.stages, persistence.known, strict=False)
+        if isinstance(own, SteadyTotal)
+    ]
     names = names_of_totals(proof.problem.system, [Bound(total.classes, total.limit, ZERO) for total, _ in totals])
     for total, known in totals:
         steps.append(_steady_total(proof, total, known, names[total.total]))

@@ -106,7 +106,9 @@ def _cores(known: LimitSystem, invasion: Invasion) -> Iterator[tuple[str, ...]]:
     return map(tuple, sorted(strong_components(edges), key=len, reverse=True))
 
 
-def _links(prover: Prover, known: LimitSystem, classes: Sequence[str], feeds: Mapping[str, list[str]]) -> tuple[Link, ...]:
+def _links(
+    prover: Prover, known: LimitSystem, classes: Sequence[str], feeds: Mapping[str, list[str]]
+) -> tuple[Link, ...]:
     """No more than are needed, since each is printed."""
     links = [
         (source, target)

@@ -94,8 +94,7 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
         )
     ]
     at_rest = dict.fromkeys(invasion.classes, ZERO)
-    if invasion.groups:
-        steps.append(message("Take a solution in it that is bounded for all time."))
+    steps.append(message("Consider the solutions in it that are bounded for all time."))
     for group in invasion.groups:
         values = {name: _value_at_rest(proof, invasion, name) for name in group}
         steps.append(_comes_to_rest(proof, invasion, at_rest, values))
@@ -138,7 +137,9 @@ def _value_at_rest(proof: Proof[Persistent], invasion: Invasion, name: str) -> E
     return proof.problem.system.notation.disease_free_value(name)
 
 
-def _comes_to_rest(proof: Proof[Persistent], invasion: Invasion, at_rest: Mapping[str, Expr], values: Mapping[str, Expr]) -> Step:
+def _comes_to_rest(
+    proof: Proof[Persistent], invasion: Invasion, at_rest: Mapping[str, Expr], values: Mapping[str, Expr]
+) -> Step:
     """Each rate is written in the distances from the values at rest."""
     removed = {name: substitute(value, at_rest) for name, value in proof.theorem.setting.removed.items()}
     where, rows = Where(values={**removed, **at_rest}), []
@@ -168,7 +169,9 @@ def _comes_to_rest(proof: Proof[Persistent], invasion: Invasion, at_rest: Mappin
     return Either([shown], [message("There {equations} leave only {at_rest}.", equations=equations, at_rest=resting)])
 
 
-def _growth(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, at_rest: Mapping[str, Expr]) -> list[Step]:
+def _growth(
+    proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, at_rest: Mapping[str, Expr]
+) -> list[Step]:
     core, setting = invasion.core, known.setting
     number = proof.theorem.cores.index(core) + 1 if len(proof.theorem.cores) > 1 else ""
     matrix, determinant = (proof.letter(role, number) for role in (Role.INVASION_MATRIX, Role.INVASION_RATE))
