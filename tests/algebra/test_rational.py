@@ -2,7 +2,7 @@ import pytest
 from support.formulas import read
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.rational import Field
+from wabah.algebra.rational import Field, is_constant, monomials
 
 
 def test_work_past_the_budget_never_starts():
@@ -14,3 +14,11 @@ def test_work_past_the_budget_never_starts():
 def test_a_function_is_one_atom_however_its_argument_is_written():
     node = read("exp(a*(b + 1)) - exp(a + a*b)")
     assert not Field([node], Budget())(node)
+
+
+@pytest.mark.parametrize("formula", ["0", "-3/7", "-a", "(a - b/3 + 2*c^12 - 1)^3*d", "10^30*a*b - a^2 - 10^-30"])
+def test_monomials_and_constants_are_read_as_flint_reads_them(formula):
+    algebra = Field([read("a + b + c + d")], Budget(), first=[f"p{i}" for i in range(8)])
+    poly = algebra(read(formula)).above
+    assert monomials(poly) == [tuple((v, k) for v, k in enumerate(powers) if k) for powers in poly.monoms()]
+    assert is_constant(poly) == poly.is_constant()

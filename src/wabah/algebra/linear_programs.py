@@ -1,7 +1,7 @@
 """Linear programs, by the simplex method in floating point: the least c.x among the x >= 0 with A x = b.
 
-SciPy solves these too, but importing `scipy.optimize` takes about 0.6 s, and a program of a proof search takes 2 to 10 ms
-here. The tableau is dense, which suits up to a few hundred rows and columns.
+SciPy solves these too, but importing `scipy.optimize` takes about 0.6 s, and a program of a proof search takes 2 to
+10 ms here. The tableau is dense, which suits up to a few hundred rows and columns.
 
 The answer is a vertex: the columns of A where x > 0 are independent, and every other entry is exactly 0. So a search
 can take those columns and solve for x again in exact arithmetic. Nothing that is found here is proved.

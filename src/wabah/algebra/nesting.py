@@ -4,7 +4,9 @@ This is Horner's scheme, p = x q + r, in the variable x that occurs in the most 
 is factored instead wherever its factors have no minus sign either.
 """
 
-from wabah.algebra.rational import Field, Poly, variables
+from collections import Counter
+
+from wabah.algebra.rational import Field, Poly, monomials
 from wabah.algebra.reals import as_fraction
 from wabah.model.expression import Expr, multiply, number
 
@@ -16,7 +18,8 @@ def nested(algebra: Field, poly: Poly) -> Expr:
     has_no_minus = all(c > 0 for factor, _ in factors for c in factor.coeffs())
     if has_no_minus and sum(order for _, order in factors) > 1:
         return multiply([number(as_fraction(scale)), *(nested(algebra, factor) ** order for factor, order in factors)])
-    commonest = max(variables(poly), key=lambda v: sum(1 for powers in poly.monoms() if powers[v]))
+    uses = Counter(v for monomial in monomials(poly) for v, _ in monomial)
+    commonest = max(sorted(uses), key=lambda v: uses[v])
     remainder = poly.subs({commonest: 0})
     if remainder.is_zero():
         return algebra.meanings[commonest] * nested(algebra, poly / algebra.generators[commonest])

@@ -12,19 +12,22 @@ Every product, gcd and factorisation is charged to the field's budget, and so ma
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from functools import cache, lru_cache, reduce
+from itertools import compress
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.reals import as_fraction, exact
+from wabah.algebra.reals import as_float, as_fraction, exact
 from wabah.model.expression import Expr, add, as_number, multiply, number, symbol
 
 # FLINT's fmpq_mpoly. Its `len` is its number of terms.
 Poly: TypeAlias = Any
 # A number, and the irreducible factors with their powers.
 Factorisation: TypeAlias = tuple[Any, list[tuple[Poly, int]]]
+# The index and the power of each variable that occurs, by rising index.
+Monomial: TypeAlias = tuple[tuple[int, int], ...]
 
 _RATIONAL_OPS = frozenset({"num", "name", "add", "neg", "mul", "inv"})
 _HIGHEST_POWER = 24
@@ -34,6 +37,7 @@ _MOST_TERMS_FOR_FLINT_GCD = 200
 _MOST_VARIABLES = 400
 _SPARE_ATOMS = 12
 _COST_OF_A_CALL = 10
+_LENGTH_OF_ONE = 1 + 1 / 300
 
 
 def is_rational_op(node: Expr) -> bool:
@@ -48,7 +52,59 @@ def variables(poly: Poly) -> list[int]:
     """The indices of the variables that occur in a polynomial."""
     if poly.is_zero():
         return []
-    return [index for index, degree in enumerate(poly.degrees()) if degree]
+    degrees = poly.degrees()
+    return list(compress(range(len(degrees)), degrees))
+
+
+def is_constant(poly: Poly) -> bool:
+    """FLINT's own test reads every term."""
+    return len(poly) <= 1 and bool(poly.is_one() or poly.is_zero() or poly == poly.leading_coefficient())
+
+
+def monomials(poly: Poly) -> list[Monomial]:
+    """In the order of `poly.coeffs()`.
+
+    They are read from FLINT's text, as in -2*x0^2*x7 + x3. Its `monoms` is several times slower, since it makes an
+    object for the power of every variable in every term, and nearly all of those are 0.
+    """
+    if poly.is_zero():
+        return []
+    return list(map(_monomial_in, str(poly).lstrip("-").replace(" - ", " + ").split(" + ")))
+
+
+@lru_cache(maxsize=20_000)
+def _monomial_in(term: str) -> Monomial:
+    powers = (factor[1:].partition("^") for factor in term.split("*") if factor[0] == "x")
+    return tuple([(int(variable), int(order or 1)) for variable, _, order in powers])
+
+
+def terms_at(poly: Poly, values: Mapping[int, float] | Sequence[float]) -> list[float]:
+    """The value of each term, in floats. One that is too large is infinite."""
+    found = []
+    for scale, monomial in zip(poly.coeffs(), monomials(poly), strict=True):
+        term = as_float(scale)
+        for v, order in monomial:
+            for _ in range(order):
+                term *= values[v]
+        found.append(term)
+    return found
+
+
+def _number_length(poly: Poly) -> float:
+    """The factor by which long coefficients slow the arithmetic, judged from the leading one."""
+    return 1.0 if poly.is_zero() else 1 + poly.leading_coefficient().height_bits() / 300
+
+
+def _over(poly: Poly, divisor: Poly) -> Poly:
+    """An exact quotient. Most divisors are 1."""
+    return poly if divisor.is_one() else poly / divisor
+
+
+@cache
+def _ring(size: int) -> tuple[Any, tuple[Poly, ...]]:
+    """FLINT's context for this many variables, and the variables."""
+    context = fmpq_mpoly_ctx.get(("x", size), "lex")
+    return context, context.gens()
 
 
 class Field:
@@ -67,8 +123,8 @@ class Field:
         size = len(names) + sum(not is_rational_op(part) for part in parts) + _SPARE_ATOMS
         if size > _MOST_VARIABLES:
             raise OverBudget
-        self.context = fmpq_mpoly_ctx.get(("x", size), "lex")
-        self.generators = self.context.gens()
+        self.context, self.generators = _ring(size)
+        self.unit = self.context.constant(1)
         self._cost_of_a_term = 1 + size / 40
         self._atoms: dict[tuple[str, ...], int] = {}
         self._converted: dict[Expr, Rational] = {}
@@ -80,7 +136,7 @@ class Field:
 
     def whole(self, poly: Poly) -> Rational:
         """A polynomial p as the fraction p/1."""
-        return Rational(self, poly, self.context.constant(1))
+        return Rational(self, poly, self.unit)
 
     def variable(self, name: str) -> Rational:
         return self.whole(self.generators[self.index[name]])
@@ -90,9 +146,10 @@ class Field:
 
     def __call__(self, node: Expr) -> Rational:
         """Raises ZeroDivisionError where a denominator is identically zero."""
-        if node not in self._converted:
-            self._converted[node] = self._convert(node)
-        return self._converted[node]
+        value = self._converted.get(node)
+        if value is None:
+            value = self._converted[node] = self._convert(node)
+        return value
 
     def _convert(self, node: Expr) -> Rational:
         if not is_rational_op(node):
@@ -124,28 +181,29 @@ class Field:
         return self.whole(self.generators[self._atoms[key]])
 
     def _charge(self, poly: Poly, per_term: float) -> None:
-        if len(poly) > _MOST_TERMS or int(poly.total_degree()) > _HIGHEST_DEGREE:
+        terms = len(poly)
+        if terms > _MOST_TERMS or poly.total_degree() > _HIGHEST_DEGREE:
             raise OverBudget
-        self.budget.spend(_COST_OF_A_CALL + len(poly) * per_term * self._cost_of_a_term * self._number_length(poly))
-
-    @staticmethod
-    def _number_length(poly: Poly) -> float:
-        """The factor by which long coefficients slow the arithmetic, judged from the leading one."""
-        return 1.0 if poly.is_zero() else 1 + poly.leading_coefficient().height_bits() / 300
+        self.budget.spend(_COST_OF_A_CALL + terms * per_term * self._cost_of_a_term * _number_length(poly))
 
     def product(self, a: Poly, b: Poly) -> Poly:
-        pairs = len(a) * len(b)
-        self.budget.spend(1 + pairs * self._cost_of_a_term * self._number_length(a) * self._number_length(b) / 30)
+        cost = len(a) * len(b) * self._cost_of_a_term / 30
+        if a is self.unit or b is self.unit:
+            other = b if a is self.unit else a
+            self.budget.spend(1 + cost * _LENGTH_OF_ONE * _number_length(other))
+            return other
+        self.budget.spend(1 + cost * _number_length(a) * _number_length(b))
         return a * b
 
     def gcd(self, a: Poly, b: Poly) -> Poly:
-        if (a.is_constant() and not a.is_zero()) or (b.is_constant() and not b.is_zero()):
-            return self.context.constant(1)
+        if b is self.unit or (len(a) == 1 and is_constant(a)) or (len(b) == 1 and is_constant(b)):
+            return self.unit
         self._charge(a, 1)
         self._charge(b, 1)
         small, large = sorted((a, b), key=len)
         if len(small) <= _MOST_TERMS_FOR_FLINT_GCD:
-            return a.gcd(b)
+            common = a.gcd(b)
+            return self.unit if common.is_one() else common
         # On two long sparse polynomials FLINT's gcd can take a hundred times as long as factoring one of them.
         common = self.context.constant(1)
         _, factors = self.factor(small)
@@ -193,22 +251,21 @@ class Field:
         if poly.degrees()[variable] <= 0:
             return poly
         *lower, result = self.coefficients(poly, variable)
-        scale = self.context.constant(1)
+        scale = self.unit
         for coefficient in reversed(lower):
             scale = self.product(scale, below)
             result = self.product(result, above) + self.product(coefficient, scale)
         return result
 
-    def _monomial(self, powers: Sequence[int]) -> list[Expr]:
-        # There are more powers than meanings while some spare atoms are unused.
-        present = [(meaning, int(order)) for meaning, order in zip(self.meanings, powers, strict=False) if order]
-        return [meaning if order == 1 else meaning**order for meaning, order in present]
-
     def written_out(self, poly: Poly) -> Expr:
         """The polynomial as a plain sum, positive terms first."""
         self._charge(poly, 40)
-        terms = sorted(poly.terms(), key=lambda term: term[1] < 0)
-        return add(multiply([number(as_fraction(scale)), *self._monomial(powers)]) for powers, scale in terms)
+        terms = sorted(zip(poly.coeffs(), monomials(poly), strict=True), key=lambda term: term[0] < 0)
+        return add([self._term(scale, monomial) for scale, monomial in terms])
+
+    def _term(self, scale: Any, monomial: Monomial) -> Expr:
+        powers = [self.meanings[v] if order == 1 else self.meanings[v] ** order for v, order in monomial]
+        return multiply([number(int(scale.p) if scale.q == 1 else as_fraction(scale)), *powers])
 
 
 class Rational:
@@ -220,10 +277,11 @@ class Rational:
     __slots__ = ("above", "below", "field")
 
     def __init__(self, field: Field, above: Poly, below: Poly) -> None:
-        scale = below.leading_coefficient()
+        if not below.is_one() and (scale := below.leading_coefficient()) != 1:
+            above, below = above / scale, below / scale
         self.field = field
-        self.above: Poly = above if scale == 1 else above / scale
-        self.below: Poly = below if scale == 1 else below / scale
+        self.above: Poly = above
+        self.below: Poly = below
 
     def __bool__(self) -> bool:
         return not self.above.is_zero()
@@ -252,12 +310,12 @@ class Rational:
         field = self.field
         a, b, c, d = self.above, self.below, other.above, other.below
         g = field.gcd(b, d)
-        b_over_g = b / g
-        numerator = field.product(a, d / g) + field.product(c, b_over_g)
+        b_over_g = _over(b, g)
+        numerator = field.product(a, _over(d, g)) + field.product(c, b_over_g)
         if numerator.is_zero():
             return field.zero
         common = field.gcd(numerator, g)
-        return Rational(field, numerator / common, field.product(b_over_g, d / common))
+        return Rational(field, _over(numerator, common), field.product(b_over_g, _over(d, common)))
 
     def __sub__(self, other: Rational) -> Rational:
         return self + -other
@@ -269,7 +327,8 @@ class Rational:
             return field.zero
         a, b, c, d = self.above, self.below, other.above, other.below
         gcd_ad, gcd_cb = field.gcd(a, d), field.gcd(c, b)
-        return Rational(field, field.product(a / gcd_ad, c / gcd_cb), field.product(b / gcd_cb, d / gcd_ad))
+        above = field.product(_over(a, gcd_ad), _over(c, gcd_cb))
+        return Rational(field, above, field.product(_over(b, gcd_cb), _over(d, gcd_ad)))
 
     def __truediv__(self, other: Rational) -> Rational:
         if not other:
@@ -277,7 +336,7 @@ class Rational:
         return self * Rational(self.field, other.below, other.above)
 
     def __pow__(self, order: int) -> Rational:
-        above = below = self.field.context.constant(1)
+        above = below = self.field.unit
         for _ in range(abs(order)):
             above, below = self.field.product(above, self.above), self.field.product(below, self.below)
         result = Rational(self.field, above, below)
@@ -288,7 +347,7 @@ class Rational:
 
     def value(self) -> Any:
         """The number that this is, or None."""
-        if not self.above.is_constant() or not self.below.is_constant():
+        if not is_constant(self.above) or not is_constant(self.below):
             return None
         return self.above.leading_coefficient() if self else fmpq(0)
 

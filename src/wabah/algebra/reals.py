@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from wabah.model.evaluation import OPERATORS, Arithmetic, evaluate_all, to_float
+from wabah.model.evaluation import OPERATORS, Arithmetic, evaluate_all
 from wabah.model.expression import LARGEST_EXACT_BITS, Expr
 
 Real: TypeAlias = Any
@@ -42,7 +42,10 @@ def as_fraction(x: Real) -> Fraction:
 
 def as_float(x: Real) -> float:
     if is_exact(x):
-        return to_float(as_fraction(x))
+        try:
+            return int(x.p) / int(x.q)
+        except OverflowError:
+            return math.inf if x > 0 else -math.inf
     return float(x) if x.is_finite() else math.nan
 
 

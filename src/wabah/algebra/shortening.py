@@ -17,7 +17,7 @@ from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
-from wabah.algebra.rational import Field, Poly, Rational, variables
+from wabah.algebra.rational import Field, Poly, Rational, is_constant, monomials, variables
 from wabah.algebra.reals import as_fraction, exact
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate
@@ -59,6 +59,7 @@ def _up_to_a_constant(poly: Poly) -> str:
 class _FamiliarSum:
     shown: Expr
     poly: Poly
+    variables: list[int]
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,8 @@ class Shortener:
         is_sum = value.below.is_one() and len(value.above) > 1
         shows_a_fraction = "inv" in shown.ops and bool(shown.args)
         if is_sum and not shows_a_fraction:
-            self._sums.setdefault(_up_to_a_constant(value.above), _FamiliarSum(shown, value.above))
+            familiar = _FamiliarSum(shown, value.above, variables(value.above))
+            self._sums.setdefault(_up_to_a_constant(value.above), familiar)
 
     def __call__(self, value: Rational) -> Expr:
         """The value as one fraction."""
@@ -120,7 +122,7 @@ class Shortener:
         """The value as a sum of up to four fractions, where that is shorter than one fraction."""
         one_fraction = self(value)
         terms = summands(self.polynomial(value.above))
-        if not 1 < len(terms) <= 4 or value.below.is_constant():
+        if not 1 < len(terms) <= 4 or is_constant(value.below):
             return one_fraction
         named_sums = [known for known in self._sums.values() if known.shown.name]
         meanings = {known.shown.name: self.field.written_out(known.poly) for known in named_sums}
@@ -205,15 +207,15 @@ class Shortener:
         field, present = self.field, set(variables(poly))
         for known in self._sums.values():
             divisor = known.poly
-            if not present.issuperset(variables(divisor)):
+            if not present.issuperset(known.variables):
                 continue
             if self._keeps_signs and min(poly.coeffs()) > 0:
                 if min(divisor.coeffs()) > 0 and (division := self._division_without_a_minus(poly, known)).quotient:
                     yield division
                 continue
-            for x in variables(divisor):
+            for x in known.variables:
                 c = divisor.derivative(x)
-                if not c.is_constant():
+                if not is_constant(c):
                     continue
                 remainder = field.put(poly, x, field.generators[x] - divisor / c, field.one.above)
                 division = _Division(known.shown, (poly - remainder) / divisor, remainder)
@@ -234,9 +236,9 @@ class Shortener:
 
     def _divisions_by_variables(self, poly: Poly, most: int) -> list[_Division]:
         """By the variables that occur in the most terms."""
-        field, present = self.field, variables(poly)
+        field = self.field
         field.budget.spend(len(poly) * len(field.generators) / 5)
-        uses = Counter(x for powers in poly.monoms() for x in present if powers[x])
+        uses = Counter(x for monomial in monomials(poly) for x, _ in monomial)
         commonest = sorted(uses, key=lambda x: (-uses[x], x))[:most]
         return [
             _Division(field.meanings[x], poly // field.generators[x], poly.subs({x: 0}))

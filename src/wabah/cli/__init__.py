@@ -4,6 +4,8 @@ The exit status is 2 for bad input, and 1 for a computation or a claim that fail
 nothing here imports NumPy, FLINT or the like until a subcommand runs.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -34,6 +36,8 @@ _HELP = message(
     example="\b\n    wabah analyze seis",  # not prose
 )
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 _LIST = [analyze, check, simulate, bifurcate, delay, sweep, sensitivity, fit, control, convert, serve, examples]
 
 commands = Group("wabah", help=_HELP, commands=_LIST)
@@ -60,6 +64,9 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices are small, and starting BLAS threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python's search for cycles among the many small objects of a derivation finds next to none, so it is made rare.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     arguments = _arguments()
     with ExitStack() as until_the_end:
         try:

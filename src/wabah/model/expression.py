@@ -27,6 +27,8 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 
+from wabah.model.registry import Registry
+
 # Each with its number of arguments.
 FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "tanh": 1, "abs": 1, "step": 1, "min": 2, "max": 2}
 COMPARISONS = ("<", "<=", ">", ">=")
@@ -34,45 +36,54 @@ SWITCHES = frozenset({"abs", "step", "min", "max", "if"})
 TIME = "t"
 LARGEST_EXACT_BITS = 20_000
 # Arithmetic on fractions is slow and most products have no number, so `is _UNIT` tests for that case first.
-_NOUGHT, _UNIT = Fraction(0), Fraction(1)
+_NOUGHT, _UNIT, _MINUS_UNIT = Fraction(0), Fraction(1), Fraction(-1)
+_IN_A_PRODUCT = frozenset({"num", "neg", "inv", "mul"})
+_EMPTY = frozenset[str]()
+_NODES: Registry[Expr] = Registry()
 
 
 class Expr:
     """A node, which is never changed once made. Two nodes are equal if they are written alike, so a + b != b + a.
 
+    Nodes that are written alike are one object, so comparing or hashing a tree takes no time, however large it is.
     `names` and `ops` are all those in the tree below it, `size` counts its nodes and `depth` its levels.
     """
 
-    __slots__ = ("_hash", "args", "depth", "name", "names", "number", "op", "ops", "size")
+    __slots__ = ("__weakref__", "args", "depth", "name", "names", "number", "op", "ops", "size")
+    op: str
+    args: tuple[Expr, ...]
+    name: str
+    number: Fraction
+    names: frozenset[str]
+    ops: frozenset[str]
+    size: int
+    depth: int
 
-    def __init__(self, op: str, args: tuple[Expr, ...] = (), name: str = "", number: Fraction = _NOUGHT) -> None:
-        self.op, self.args, self.name, self.number = op, args, name, number
-        names = {name} if name else set()
-        ops, size, depth = {op}, 1, 0
+    def __new__(cls, op: str, args: tuple[Expr, ...] = (), name: str = "", number: Fraction = _NOUGHT) -> Expr:
+        key = (op, args, name) if op != "num" else number.as_integer_ratio()
+        known = _NODES.get(key)
+        if known is not None and (node := known()) is not None:
+            return node
+        node = object.__new__(cls)
+        node.op, node.args, node.name, node.number = op, args, name, number
+        # A set is shared with an argument wherever it can be.
+        names, ops = (args[0].names, args[0].ops) if args else (_EMPTY, _EMPTY)
+        size, depth = 1, 0
         for arg in args:
-            names |= arg.names
-            ops |= arg.ops
+            if not arg.names <= names:
+                names |= arg.names
+            if not arg.ops <= ops:
+                ops |= arg.ops
             size += arg.size
             if arg.depth > depth:
                 depth = arg.depth
-        self.names: frozenset[str] = frozenset(names)
-        self.ops: frozenset[str] = frozenset(ops)
-        self.size: int = size
-        self.depth: int = depth + 1
-        self._hash = hash((op, args, name) if op != "num" else number.as_integer_ratio())
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Expr)
-            and self._hash == other._hash
-            and (self.op, self.name, self.number, self.args) == (other.op, other.name, other.number, other.args)
-        )
+        node.names = names | {name} if name else names
+        node.ops = ops if op in ops else ops | {op}
+        node.size, node.depth = size, depth + 1
+        return _NODES.admit(key, node)
 
     def __reduce__(self) -> tuple[type[Expr], tuple[str, tuple[Expr, ...], str, Fraction]]:
-        # Hashes of strings differ between processes, so the cached one must not travel.
+        # A copy must be made by `__new__` too, or it would not equal its original.
         return Expr, (self.op, self.args, self.name, self.number)
 
     def __str__(self) -> str:
@@ -144,7 +155,7 @@ def as_number(node: Expr) -> Fraction | None:
 
 
 def names_in(nodes: Iterable[Expr]) -> frozenset[str]:
-    return frozenset(name for node in nodes for name in node.names)
+    return _EMPTY.union(*(node.names for node in nodes))
 
 
 def summands(node: Expr) -> list[Expr]:
@@ -170,8 +181,8 @@ def add(terms: Iterable[Expr]) -> Expr:
                 constant += value
                 if position is None:
                     position = len(kept)
-    if constant:
-        kept.insert(position or 0, number(constant))
+    if position is not None and constant:
+        kept.insert(position, number(constant))
     return _joined("add", kept) if kept else ZERO
 
 
@@ -185,7 +196,7 @@ def split_product(node: Expr) -> tuple[Fraction, list[Expr], list[Expr]]:
         return (_UNIT if node is ONE else node.number), [], []
     if node.op == "neg":
         scale, above, below = split_product(node.args[0])
-        return -scale, above, below
+        return _product(_MINUS_UNIT, scale), above, below
     if node.op == "inv":
         scale, above, below = split_product(node.args[0])
         if not scale:
@@ -201,21 +212,31 @@ def _split_factors(factors: Iterable[Expr]) -> tuple[Fraction, list[Expr], list[
     above: list[Expr] = []
     below: list[Expr] = []
     for arg in factors:
+        if arg.op not in _IN_A_PRODUCT:
+            above.append(arg)
+            continue
         factor, more_above, more_below = split_product(arg)
         if factor is not _UNIT:
-            scale *= factor
+            scale = _product(scale, factor)
         above += more_above
         below += more_below
     return scale, above, below
 
 
+def _product(a: Fraction, b: Fraction) -> Fraction:
+    if a is _UNIT or b is _UNIT:
+        return b if a is _UNIT else a
+    return _UNIT if a is b is _MINUS_UNIT else a * b
+
+
 def multiply(factors: Iterable[Expr]) -> Expr:
     """The product, written as one fraction. Nothing cancels, so 0/0 stays undefined."""
     scale, above, below = _split_factors(factors)
-    if not scale and ZERO not in below:
-        return ZERO
-    if scale is not _UNIT:
-        size = abs(scale)
+    is_negative = scale is _MINUS_UNIT
+    if scale is not _UNIT and not is_negative:
+        if not scale and ZERO not in below:
+            return ZERO
+        size, is_negative = abs(scale), scale.numerator < 0
         if (above or below) and _reads_best_as_fraction(size):
             if size.numerator != 1:
                 above.insert(0, number(size.numerator))
@@ -227,7 +248,7 @@ def multiply(factors: Iterable[Expr]) -> Expr:
     if below:
         parts.append(invert(_joined("mul", below)))
     product = _joined("mul", parts)
-    return -product if scale.numerator < 0 else product
+    return -product if is_negative else product
 
 
 def _reads_best_as_fraction(size: Fraction) -> bool:

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from wabah.algebra.rational import Field, Poly, variables
+from wabah.algebra.rational import Field, Poly, is_constant, terms_at, variables
 from wabah.checker.signs import cited
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
@@ -55,16 +55,23 @@ class Slacks:
         self.citations = {name: cited(value) for name, value in facts.items()}
         self.meanings = [self.citations.get(meaning.name, meaning) for meaning in algebra.meanings]
         self.varying = {i for i, meaning in enumerate(self.meanings) if not meaning.names.isdisjoint(varying_names)}
+        self._at_sample: dict[int, float] = {}
+        self._turned: dict[int, Quotient] = {}
+        self._steps: dict[int, Step | None] = {}
 
     def at_sample(self, poly: Poly) -> float:
-        return self._value_of(substitute(self._algebra.written_out(poly), self._facts))
+        for v in variables(poly):
+            if v not in self._at_sample:
+                self._at_sample[v] = self._value_of(substitute(self._algebra.meanings[v], self._facts))
+        return sum(sorted(terms_at(poly, self._at_sample), key=lambda term: term < 0))
 
     def _fact(self, index: int) -> Quotient:
         """Turned so that the denominator is positive."""
-        value = self._values[index]
-        if value.below.is_constant() or self.at_sample(value.below) > 0:
-            return value.above, value.below
-        return -value.above, -value.below
+        if index not in self._turned:
+            above, below = self._values[index].above, self._values[index].below
+            is_upright = is_constant(below) or self.at_sample(below) > 0
+            self._turned[index] = (above, below) if is_upright else (-above, -below)
+        return self._turned[index]
 
     def _is_from_the_model(self, variable: int) -> bool:
         """Our own variables, such as the scale of a bound, have a space in their names."""
@@ -90,7 +97,9 @@ class Slacks:
         steps, reached = [], set(variables(poly)) & self.varying
         for _ in range(2):
             for index, value in enumerate(self._values):
-                step = self._step_in_classes(index)
+                if index not in self._steps:
+                    self._steps[index] = self._step_in_classes(index)
+                step = self._steps[index]
                 if step and step not in steps and reached.intersection(step.chosen):
                     steps.append(step)
                     reached |= value.variables() & self.varying
@@ -100,7 +109,7 @@ class Slacks:
         """Homogenise in the classes that the fact bounds from above. Solve for one that it bounds from below."""
         fact, _ = self._fact(index)
         classes = (v for v in variables(fact) if v in self.varying and self._is_from_the_model(v))
-        slopes = {v: self.at_sample(fact.derivative(v)) for v in classes if fact.degrees()[v] == 1}
+        slopes = {v: self.at_sample(fact.derivative(v)) for v in _linear_variables(fact, set(classes))}
         chosen = [v for v, slope in slopes.items() if slope < 0] or list(slopes)
         if not chosen:
             return None
@@ -205,10 +214,18 @@ class Slacks:
     def _by_degree(self, poly: Poly, chosen: Sequence[int]) -> dict[int, Poly]:
         """The parts that are homogeneous in the chosen variables."""
         self._algebra.budget.spend(len(poly) * len(self._algebra.generators) / 5)
-        parts: dict[int, dict[tuple[int, ...], object]] = {}
-        for powers, coefficient in poly.terms():
-            parts.setdefault(int(sum(powers[v] for v in chosen)), {})[powers] = coefficient
-        return {degree: self._algebra.context.from_dict(part) for degree, part in parts.items()}
+        parts = {0: poly}
+        for v in chosen:
+            x, finer = self._algebra.generators[v], dict[int, Poly]()
+            for degree, part in parts.items():
+                order = 0
+                while not part.is_zero():
+                    part, coefficient = divmod(part, x)
+                    if not coefficient.is_zero():
+                        finer[degree + order] = finer.get(degree + order, 0) + coefficient * x**order
+                    order += 1
+            parts = finer
+        return parts
 
 
 def _without_overlap(steps: Sequence[Step]) -> list[Step]:
@@ -222,10 +239,11 @@ def _without_overlap(steps: Sequence[Step]) -> list[Step]:
 
 
 def _linear_variables(poly: Poly, wanted: set[int]) -> list[int]:
-    return [v for v in variables(poly) if poly.degrees()[v] == 1 and v in wanted]
+    degrees = poly.degrees()
+    return [v for v in sorted(wanted) if degrees[v] == 1]
 
 
 def _common_sign(poly: Poly) -> int:
     """1 or -1 if all the coefficients have that sign, and otherwise 0."""
-    signs = {1 if c > 0 else -1 for c in poly.coeffs()}
-    return signs.pop() if len(signs) == 1 else 0
+    coefficients = poly.coeffs() or [0]
+    return int(min(coefficients) > 0) - int(max(coefficients) < 0)

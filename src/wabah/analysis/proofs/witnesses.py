@@ -11,11 +11,11 @@ The target is brought to a quotient of polynomials, and those are factored. For 
 Nothing here needs to be trusted, since the checker verifies the witness.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.rational import Field, Poly, variables
+from wabah.algebra.rational import Field, Poly, is_constant, variables
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.slacks import Quotient, Slacks
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
@@ -62,11 +62,11 @@ def strongest(facts: Sequence[Fact]) -> list[Fact]:
 
 
 def _has_a_positive_term(poly: Poly) -> bool:
-    return any(c > 0 for c in poly.coeffs())
+    return bool(max(poly.coeffs(), default=0) > 0)
 
 
 def _has_a_negative_term(poly: Poly) -> bool:
-    return any(c < 0 for c in poly.coeffs())
+    return bool(min(poly.coeffs(), default=0) < 0)
 
 
 class _Search:
@@ -133,14 +133,17 @@ class _Search:
             return 1, self._algebra.written_out(factor)
         return 1, None
 
-    def _evident(self, poly: Poly, strict: bool) -> Expr | None:
+    def _is_evident(self, poly: Poly, strict: bool) -> bool:
         """Step 1. For a strict sign, some term must have only positive variables."""
-        if _has_a_negative_term(poly) or any(self._signs[v] < NONNEGATIVE for v in variables(poly)):
-            return None
-        may_be_zero = {v: 0 for v in variables(poly) if self._signs[v] < POSITIVE}
-        if strict and poly.subs(may_be_zero).is_zero():
-            return None
-        return self._algebra.written_out(poly)
+        if _has_a_negative_term(poly):
+            return False
+        signs = {v: self._signs[v] for v in variables(poly)}
+        if any(sign < NONNEGATIVE for sign in signs.values()):
+            return False
+        return not (strict and poly.subs({v: 0 for v, sign in signs.items() if sign < POSITIVE}).is_zero())
+
+    def _evident(self, poly: Poly, strict: bool) -> Expr | None:
+        return self._algebra.written_out(poly) if self._is_evident(poly, strict) else None
 
     def _polynomial(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
         """Step 2. Every plan is tried without a new hypothesis before any is tried with one."""
@@ -168,26 +171,31 @@ class _Search:
         """With the coefficient of each monomial in the classes shown non-negative on its own."""
         algebra = self._algebra
         algebra.budget.spend(len(poly) * len(algebra.generators) / 3)
-        coefficients: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
-        for powers, c in poly.terms():
-            of_classes = tuple(p if i in self._slacks.varying else 0 for i, p in enumerate(powers))
-            of_parameters = tuple(p - q for p, q in zip(powers, of_classes, strict=True))
-            coefficients.setdefault(of_classes, {})[of_parameters] = c
         terms, lacks_a_positive_term = [], strict
-        for monomial, coefficient in coefficients.items():
-            sign = min((self._signs[i] for i, power in enumerate(monomial) if power), default=POSITIVE)
+        for monomial, coefficient in self._coefficients(poly):
+            sign = min((self._signs[v] for v in variables(monomial)), default=POSITIVE)
             is_to_be_positive = lacks_a_positive_term and sign == POSITIVE
-            witness = self._constant(algebra.context.from_dict(coefficient), is_to_be_positive, may_assume)
+            witness = self._constant(coefficient, is_to_be_positive, may_assume)
             if witness is None or sign < NONNEGATIVE:
                 return None
             if is_to_be_positive:
                 lacks_a_positive_term = False
-            terms.append(witness * algebra.written_out(algebra.context.term(1, monomial)))
+            terms.append(witness * algebra.written_out(monomial))
         return None if lacks_a_positive_term else add(terms)
+
+    def _coefficients(self, poly: Poly) -> Iterator[tuple[Poly, Poly]]:
+        """Each monomial in the classes with its coefficient. One at a time, since most searches end at an early one."""
+        without_classes = dict.fromkeys(self._slacks.varying.intersection(variables(poly)), 0)
+        while not poly.is_zero():
+            powers = [power if v in without_classes else 0 for v, power in enumerate(poly.monomial(0))]
+            monomial = self._algebra.context.term(1, powers)
+            coefficient = (poly // monomial).subs(without_classes)
+            yield monomial, coefficient
+            poly = poly - coefficient * monomial
 
     def _constant(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
         """Step 3, for a polynomial in the parameters."""
-        if (evident := self._evident(poly, strict)) is not None or poly.is_constant():
+        if (evident := self._evident(poly, strict)) is not None or is_constant(poly):
             return evident
         scale, factors = self._algebra.factor(poly)
         parts = []
@@ -224,11 +232,8 @@ class _Search:
             return evident
         for plan in self._slacks.plans_in_parameters(poly):
             quotient = self._slacks.rewritten(poly, plan)
-            if quotient is None:
-                continue
-            top = self._evident(quotient[0], strict)
-            if top is not None and (bottom := self._evident(quotient[1], True)) is not None:
-                return top / bottom
+            if quotient and self._is_evident(quotient[0], strict) and self._is_evident(quotient[1], True):
+                return self._algebra.written_out(quotient[0]) / self._algebra.written_out(quotient[1])
         return None
 
     def _assumed(self, poly: Poly, strict: bool) -> Expr | None:
