@@ -25,13 +25,13 @@ from wabah.checker.setting import Setting, State, are_distinct_among
 from wabah.checker.signs import UNKNOWN, Fact
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, Expr, add, summands, symbol
+from wabah.model.expression import ONE, Expr, add, names_in, summands, symbol
 
 
 class Relation(NamedTuple):
-    """Once the earlier relations are used, the rate of this class at rest is sign * slope * (unknown - value)."""
+    """Once the earlier relations are used, the equation with this index is sign * slope * (unknown - value) = 0."""
 
-    of: str
+    equation: int
     unknown: str
     value: Expr
     slope: Expr
@@ -67,7 +67,8 @@ class Block:
         plain = self.as_it_stands
         if not self.solution:
             return plain
-        parameters = {name: value for name, value in self.solution.items() if name in plain.model.parameters}
+        at_rest = names_in(self.at_rest.values())
+        parameters = {name: value for name, value in self.solution.items() if name not in at_rest}
         return replace(
             plain,
             given={name: self.solved(value) for name, value in plain.given.items()} | parameters,
@@ -112,23 +113,40 @@ class Block:
             known += [Fact(substitute(fact.value, self.state), fact.strict) for fact in self.facts]
         return known
 
+    @cached_property
+    def involved(self) -> list[str]:
+        """The classes of the block, and those that share a total with them, but for earlier ones."""
+        whole, involved = self.attractor.setting, set(self.classes)
+        for name, value in whole.removed.items():
+            if not value.names.isdisjoint(self.classes):
+                involved |= {name, *value.names}
+        return [name for name in whole.classes if name in involved and name not in self.earlier]
+
+    @cached_property
+    def equations(self) -> list[Expr]:
+        """What is 0 at the equilibrium: first each of those totals less its level, and then each of those rates."""
+        whole = self.attractor.setting
+        totals = [symbol(name) - value for name, value in whole.removed.items() if name in self.involved]
+        rates = [whole.with_totals_at_their_levels(whole.rates[name]) for name in self.involved]
+        return [substitute(equation, self.at_rest) for equation in (*totals, *rates)]
+
     def obligations(self) -> Iterator[Obligation]:
         """That the relations at rest imply the `solution`."""
         plain = self.as_it_stands
         unknowns = [relation.unknown for relation in self.relations]
-        may_be_solved_for = {*plain.model.parameters, *(self.at_rest[name].name for name in self.classes)} - {""}
-        require(are_distinct_among(unknowns, may_be_solved_for - plain.free - plain.given.keys()), "not an unknown")
+        require(are_distinct_among(unknowns, names_in(self.equations) - plain.free), "not a positive unknown")
         require(self.solution.keys() == set(unknowns), "the solution is not that of the relations")
-        rates = {name: substitute(rate, self.at_rest) for name, rate in plain.reduced.items()}
-        for k, (name, unknown, value, slope, sign) in enumerate(self.relations):
+        equations = self.equations
+        for k, (index, unknown, value, slope, sign) in enumerate(self.relations):
             plain.require_constant(value, slope, self.solution[unknown])
-            require(name in rates and sign in (1, -1), "not a relation")
+            require(0 <= index < len(equations) and sign in (1, -1), "not a relation")
             require(value.names.isdisjoint(unknowns[: k + 1]), "a value uses what has been solved for")
             require(self.solution[unknown].names.isdisjoint(unknowns), "the solution uses what has been solved for")
-            yield Obligation(f"the relation of {name}", rates[name] - slope * (symbol(unknown) - value) * sign, "zero")
-            yield Obligation(f"the slope of the relation of {name}", slope, "positive")
+            stated = slope * (symbol(unknown) - value) * sign
+            yield Obligation(f"the relation for {unknown}", equations[index] - stated, "zero")
+            yield Obligation(f"the slope of the relation for {unknown}", slope, "positive")
             yield Obligation(f"the solution for {unknown}", self.solution[unknown] - self.solved(value), "zero")
             for node in Expr("add", (value, self.solution[unknown])).walk():
                 if node.op == "inv":
                     yield Obligation(f"a divisor in the value of {unknown}", node.args[0], "positive")
-            rates = {other: substitute(rate, {unknown: value}) for other, rate in rates.items()}
+            equations = [substitute(equation, {unknown: value}) for equation in equations]

@@ -7,7 +7,8 @@ Lemma. Let the solutions have a compact attractor, on which the rates f are cont
       a compact set M.
   I3. B has a *core* C, with f_C >= 0 wherever the classes of C are 0. On M, the derivative of f_C in those classes is
       a constant matrix J. A delayed class counts in J as the present one does, and only with a positive entry.
-  I4. Each entry of J off the diagonal is positive or 0, J is irreducible, and det(-J) < 0.
+  I4. Each entry of J off the diagonal is positive or 0, J is irreducible, and det(-J) < 0; or in place of
+      the last, J v > 0 for a positive vector v.
   I5. Each class of B leads to every other by *links*. There is a link from x to y if y' > 0 wherever y = 0 < x.
 
 Then the solutions that start with a class of C positive have a compact attractor, on which all of B is positive.
@@ -31,7 +32,7 @@ from wabah.checker.matrices import determinant
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import State, are_distinct_among
 from wabah.model.calculus import derivative, substitute, transform, without_lags
-from wabah.model.expression import ZERO, Expr, symbol
+from wabah.model.expression import ZERO, Expr, add, symbol
 
 Link = tuple[str, str]
 
@@ -44,6 +45,8 @@ class Invasion(Stage):
     groups: Groups
     core: tuple[str, ...]
     links: tuple[Link, ...]
+    # The v of I4, if it is used.
+    direction: tuple[Expr, ...] = ()
 
     def obligations(self, known: LimitSystem) -> Iterator[Obligation]:
         setting, state = known.setting, self.state
@@ -94,7 +97,18 @@ class Invasion(Stage):
                     edges.append((other, name))
                     yield Obligation(f"the slope of {name} in {other}", entry, "positive")
         require(is_strongly_connected(self.core, edges), "the matrix is reducible")
-        yield self.instability(known)
+        if not self.direction:
+            yield self.instability(known)
+            return
+        require(len(self.direction) == len(self.core), "not a vector")
+        known.setting.require_constant(*self.direction)
+        for name, value, growth in zip(self.core, self.direction, self.growth_in_its_direction(known), strict=True):
+            yield Obligation(f"the part of {name} in v", value, "positive")
+            yield Obligation(f"the part of {name} in J v", growth, "positive")
+
+    def growth_in_its_direction(self, known: LimitSystem) -> list[Expr]:
+        """J v."""
+        return [add(entry * v for entry, v in zip(row, self.direction, strict=True)) for row in self.matrix(known)]
 
     def instability(self, known: LimitSystem) -> Obligation:
         negated = [[-entry for entry in row] for row in self.matrix(known)]

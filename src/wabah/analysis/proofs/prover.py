@@ -177,12 +177,13 @@ class Prover:
             self.budget = before
 
     @contextmanager
-    def supposing(self, facts: Iterable[Fact], may_assume: bool = True) -> Iterator[None]:
-        """With these hypotheses for a while, and with leave to add others that the given values do not break."""
+    def supposing(self, facts: Iterable[Fact], may_assume: bool = True, alone: bool = False) -> Iterator[None]:
+        """With these hypotheses for a while, and with leave to add others that the given values do not break.
+        They are added to those so far, unless they are to stand `alone`."""
         knowledge, witnesses = self._knowledge, self._witnesses
         self._knowledge = replace(
             knowledge,
-            hypotheses=list(dict.fromkeys([*knowledge.hypotheses, *facts])),
+            hypotheses=list(dict.fromkeys([*([] if alone else knowledge.hypotheses), *facts])),
             may_assume=self._is_acceptable if may_assume else None,
         )
         # What could not be shown before may be shown with more hypotheses.

@@ -51,11 +51,11 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
     def posed(with_a_state: bool) -> tuple[Block, Problem] | None:
         if not with_a_state or (whole.at_values and whole.state is None):
             return block, _problem(whole, block, offered, has_a_state=False)
-        solved = block if whole.at_values else with_relations_solved(whole.prover, block)
-        if solved is None:
-            return None
         # That the values at rest are positive says all that R0 > 1 does, and more briefly.
         conditions = [fact for fact in offered if fact not in whole.r0.above]
+        solved = block if whole.at_values else with_relations_solved(whole.prover, block, conditions)
+        if solved is None:
+            return None
         return solved, _problem(whole, solved, conditions, has_a_state=True)
 
     first = None
@@ -74,9 +74,8 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
 def _problem(whole: Problem, block: Block, conditions: Sequence[Fact], has_a_state: bool) -> Problem:
     prover = whole.prover.on_a_block(block.setting, _sample(whole, block))
     plain = block.setting.domain()
-    known = [
-        fact for fact in block.known_of_the_constants(conditions, has_a_state) if plain.sign(fact.value) < POSITIVE
-    ]
+    known = block.known_of_the_constants(conditions, has_a_state)
+    known = [fact for fact in known if plain.sign(prover.simplified(fact.value)) < POSITIVE]
     # A value at rest that meets a bound of the region tells a search little, and costs it much.
     bounds_at_rest = {Fact(substitute(fact.value, block.state)) for fact in block.facts if not fact.strict}
     foundations = Foundations(prover)

@@ -6,6 +6,7 @@ symbols that are left. For SEIR these are E* = (gamma + mu) I*/eps, then beta, a
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from wabah.algebra.budget import OverBudget
@@ -13,103 +14,143 @@ from wabah.algebra.rational import Field, Poly, Rational, variables
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.block import Block, Relation
 from wabah.checker.obligation import Obligation
-from wabah.model.calculus import substitute
+from wabah.checker.signs import Fact
 from wabah.model.expression import Expr, multiply
 
 _BUDGET = 0.5
-_MOST_TRIALS = 12
+_MOST_TRIALS = 8
+_MOST_BRANCHES = 2
+_MOST_WAYS = 6
 
 
 class _Choice(NamedTuple):
-    """The relation of a class, as slope * (unknown - value). The `rank` is lowest for the best."""
+    """An equation, as slope * (unknown - value). The `rank` is lowest for the best."""
 
     rank: tuple[int, ...]
-    of: str
+    equation: int
     unknown: str
     value: Rational
     slope: Rational
 
 
-def with_relations_solved(prover: Prover, block: Block) -> Block | None:
-    """None if a relation is linear in nothing, with a slope whose sign can be shown."""
+class _Solved(NamedTuple):
+    """A choice, with the sign of its slope, and whether its value is shown to be positive."""
+
+    choice: _Choice
+    sign: int
+    is_positive: bool
+
+
+def with_relations_solved(prover: Prover, block: Block, conditions: Sequence[Fact]) -> Block | None:
+    """None if a relation is linear in nothing, with a slope whose sign the `conditions` show."""
     try:
-        with prover.own_budget(_BUDGET), prover.supposing((), may_assume=False):
-            return _Solving(prover, block).solved()
+        with prover.own_budget(_BUDGET), prover.supposing(conditions, may_assume=False, alone=True):
+            return _Solving(prover, block, has_hypotheses=bool(conditions)).solved()
     except (OverBudget, ZeroDivisionError):
         return None
 
 
 class _Solving:
-    def __init__(self, prover: Prover, block: Block) -> None:
-        self._prover, self._block = prover, block
+    def __init__(self, prover: Prover, block: Block, has_hypotheses: bool) -> None:
+        self._prover, self._block, self._has_hypotheses = prover, block, has_hypotheses
         plain = block.as_it_stands
-        rates = {name: substitute(rate, block.at_rest) for name, rate in plain.reduced.items()}
-        self._at_rest = [block.at_rest[name].name for name in block.classes]
-        self._algebra = algebra = Field(rates.values(), prover.budget, [*plain.model.parameters, *self._at_rest])
-        self._rates = {name: algebra(rate) for name, rate in rates.items()}
+        self._at_rest = [block.at_rest[name].name for name in block.involved]
+        self._algebra = algebra = Field(block.equations, prover.budget, [*plain.model.parameters, *self._at_rest])
+        self._equations = dict(enumerate(map(algebra, block.equations)))
+        self._count_of_totals = len(block.equations) - len(block.involved)
         in_atoms = {name for atom in algebra.meanings[len(algebra.index) :] for name in atom.names}
         in_delays = {name for delay in plain.model.delays for name in delay.names}
-        parameters = [name for name in plain.model.parameters if name not in {*plain.free, *plain.given, *in_delays}]
-        self._unknowns = [name for name in (*self._at_rest, *parameters) if name not in in_atoms]
+        left_alone = {*plain.free, *plain.given, *in_delays, *in_atoms}
+        unknowns = dict.fromkeys([*self._at_rest, *plain.model.parameters, *prover.levels])
+        self._unknowns = [name for name in unknowns if name in algebra.index and name not in left_alone]
 
     def solved(self) -> Block | None:
-        algebra, rates = self._algebra, self._rates
-        relations, solution = [], dict[str, Rational]()
-        while rates:
-            found = self._best(rates)
-            if found is None:
-                return None
-            choice, relation = found
-            relations.append(relation)
-            change = {algebra.index[choice.unknown]: choice.value}
+        """The first way in which every value is shown to be positive, or else the first of all."""
+        first = None
+        for way in islice(self._ways(self._equations), _MOST_WAYS):
+            first = first or way
+            if all(is_positive for _, _, is_positive in way):
+                first = way
+                break
+        if first is None:
+            return None
+        solution = dict[str, Rational]()
+        for choice, _, _ in first:
+            change = {self._algebra.index[choice.unknown]: choice.value}
             solution = {name: value.at(change) for name, value in solution.items()} | {choice.unknown: choice.value}
-            rates = {name: rate.at(change) for name, rate in rates.items() if name != choice.of}
         written = {name: self._written(value) for name, value in solution.items()}
-        block = replace(self._block, relations=tuple(relations), solution=written)
+        block = replace(self._block, relations=tuple(self._relation(*own[:2]) for own in first), solution=written)
         return block if self._prover.shows(block.obligations()) else None
 
-    def _best(self, rates: Mapping[str, Rational]) -> tuple[_Choice, Relation] | None:
-        """One whose value is shown to be positive, or else any whose slope has a sign."""
-        choices = sorted(self._choices(rates), key=lambda choice: choice.rank)[:_MOST_TRIALS]
-        first = None
-        for choice in choices:
+    def _ways(self, equations: Mapping[int, Rational]) -> Iterator[list[_Solved]]:
+        """Of solving them all. A value that may not be positive is taken only where there is no other."""
+        # A total and the rates of its classes are not independent, so one of them comes to 0 = 0.
+        equations = {index: equation for index, equation in equations.items() if equation}
+        if not equations:
+            yield []
+            return
+        for solved in self._best(equations):
+            change = {self._algebra.index[solved.choice.unknown]: solved.choice.value}
+            for rest in self._ways({index: equation.at(change) for index, equation in equations.items()}):
+                yield [solved, *rest]
+
+    def _best(self, equations: Mapping[int, Rational]) -> Iterator[_Solved]:
+        doubtful, count = None, 0
+        for choice in sorted(self._choices(equations), key=lambda choice: choice.rank)[:_MOST_TRIALS]:
             sign = next((sign for sign in (1, -1) if self._is_positive(choice.slope, sign)), None)
             if sign is None:
                 continue
-            slope = self._written(choice.slope if sign == 1 else -choice.slope)
-            found = choice, Relation(choice.of, choice.unknown, self._written(choice.value), slope, sign)
-            if self._is_positive(choice.value):
-                return found
-            first = first or found
-        return first
+            if not self._is_positive(choice.value):
+                doubtful = doubtful or _Solved(choice, sign, is_positive=False)
+                continue
+            yield _Solved(choice, sign, is_positive=True)
+            count += 1
+            if count == _MOST_BRANCHES:
+                return
+        if doubtful and not count:
+            yield doubtful
 
-    def _choices(self, rates: Mapping[str, Rational]) -> Iterator[_Choice]:
+    def _relation(self, choice: _Choice, sign: int) -> Relation:
+        slope = choice.slope if sign == 1 else -choice.slope
+        return Relation(choice.equation, choice.unknown, self._written(choice.value), self._written(slope), sign)
+
+    def _choices(self, equations: Mapping[int, Rational]) -> Iterator[_Choice]:
         algebra = self._algebra
-        for name, rate in rates.items():
+        for index, equation in equations.items():
             for unknown in self._unknowns:
                 v = algebra.index[unknown]
-                if not rate or v not in variables(rate.above):
+                if v not in variables(equation.above):
                     continue
-                linear = [own for own, order in algebra.factor(rate.above)[1] if order == 1 and own.degrees()[v] == 1]
-                if not (linear := [factor for factor in linear if _has_both_signs(factor)]):
+                factors = [own for own, order in algebra.factor(equation.above)[1] if order == 1]
+                if not (linear := [own for own in factors if own.degrees()[v] == 1 and _has_both_signs(own)]):
                     continue
                 value = -algebra.whole(linear[0].subs({v: 0})) / algebra.whole(linear[0].derivative(v))
                 if not value:
                     continue
-                slope = rate / (algebra.variable(unknown) - value)
+                slope = equation / (algebra.variable(unknown) - value)
                 is_plain = not _has_both_signs(value.above) and not _has_both_signs(value.below)
-                uses = sum(v in other.variables() for other in rates.values())
-                # A value at rest over a sum would put that sum into every term of its class.
+                uses = sum(v in other.variables() for other in equations.values())
+                # A value at rest that is divided by others puts that divisor into every term of its class.
                 is_simple_value_at_rest = unknown in self._at_rest and not self._has_values_at_rest(value.below)
-                rank = (not is_plain, not is_simple_value_at_rest, unknown in self._at_rest, uses, len(value))
-                yield _Choice(rank, name, unknown, value, slope)
+                is_a_rate = index >= self._count_of_totals
+                rank = (
+                    not is_plain,
+                    is_a_rate,
+                    not is_simple_value_at_rest,
+                    unknown in self._at_rest,
+                    uses,
+                    len(value),
+                )
+                yield _Choice(rank, index, unknown, value, slope)
 
     def _has_values_at_rest(self, poly: Poly) -> bool:
         return any(self._algebra.meanings[v].name in self._at_rest for v in variables(poly))
 
     def _is_positive(self, value: Rational, sign: int = 1) -> bool:
         signed = value if sign == 1 else -value
-        if all(c < 0 for c in signed.above.coeffs()) and not _has_both_signs(signed.below):
+        if not _has_both_signs(signed.above) and not _has_both_signs(signed.below):
+            return bool(signed.above.leading_coefficient() > 0)
+        if not self._has_hypotheses:
             return False
         return self._prover.shows([Obligation("a part of a relation", self._written(signed), "positive")])  # not prose
 
@@ -117,10 +158,14 @@ class _Solving:
         return self._factored(value.above) / self._factored(value.below)
 
     def _factored(self, poly: Poly) -> Expr:
-        """With each factor turned so that it is positive at the sample."""
+        """With a minus sign taken into a difference, if there is one."""
         algebra = self._algebra
         scale, factors = algebra.factor(poly)
-        parts: Sequence[Expr] = [algebra.written_out(factor) ** order for factor, order in factors]
+        parts = []
+        for factor, order in factors:
+            if scale < 0 and order % 2 and _has_both_signs(factor):
+                scale, factor = -scale, -factor
+            parts.append(algebra.written_out(factor) ** order)
         return multiply([algebra.written_out(algebra.context.constant(scale)), *parts])
 
 

@@ -6,6 +6,9 @@ and I do, and must be shown to invade the face on which it is absent. Then it fe
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
 
 from wabah.algebra.graphs import reachable, strong_components
 from wabah.analysis.proofs.problem import Problem
@@ -16,7 +19,7 @@ from wabah.checker.lasalle import rate_with
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall, Stage
 from wabah.checker.setting import State
 from wabah.checker.theorems.persistence import Persistent
-from wabah.model.expression import ZERO, names_in
+from wabah.model.expression import ZERO, names_in, number
 
 without = Invasion.without
 
@@ -69,8 +72,7 @@ def _invasion(
     at_rest = _with_the_face_at_rest(prover, known, Invasion(classes, state, groups=(), core=classes, links=()))
     if at_rest is None:
         return None
-    for core in _cores(known, at_rest):
-        invasion = replace(at_rest, core=core)
+    for invasion in _ways_to_grow(prover, known, at_rest):
         if prover.shows(invasion.growth(known)):
             links = _links(prover, known, classes, feeds)
             return replace(invasion, links=links) if is_strongly_connected(classes, links) else None
@@ -98,12 +100,31 @@ def _with_the_face_at_rest(prover: Prover, known: LimitSystem, invasion: Invasio
     return invasion
 
 
-def _cores(known: LimitSystem, invasion: Invasion) -> Iterator[tuple[str, ...]]:
-    """The irreducible diagonal blocks of J, the largest first."""
+def _ways_to_grow(prover: Prover, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
+    """Each irreducible diagonal block of J as the core, the largest first. Its determinant may have either sign if it
+    has two positive eigenvalues, so at the given values its leading eigenvector is tried too."""
     classes, edges = invasion.classes, {}
     for name, row in zip(classes, invasion.matrix(known), strict=True):
         edges[name] = [other for other, entry in zip(classes, row, strict=True) if not is_zero(entry)]
-    return map(tuple, sorted(strong_components(edges), key=len, reverse=True))
+    for core in sorted(strong_components(edges), key=len, reverse=True):
+        own = replace(invasion, core=tuple(core))
+        yield own
+        if prover.at_values and len(core) > 1:
+            yield from _with_a_direction(prover, known, own)
+
+
+def _with_a_direction(prover: Prover, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
+    """The leading eigenvector, to as few digits as keep J v positive."""
+    matrix = np.array([[prover.value_of(entry) for entry in row] for row in invasion.matrix(known)])
+    if not np.isfinite(matrix).all():
+        return
+    eigenvalues, vectors = np.linalg.eig(matrix)
+    leading = np.abs(vectors[:, eigenvalues.real.argmax()])
+    for digits in (2, 4, 8):
+        rounded = [f"{value:.{digits}g}" for value in leading / leading.max()]
+        if (matrix @ np.array(rounded, dtype=float) > 0).all():
+            yield replace(invasion, direction=tuple(number(Fraction(value)) for value in rounded))
+            return
 
 
 def _links(

@@ -16,14 +16,14 @@ from wabah.checker.lasalle import restoring_rate
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.persistence import Persistent
-from wabah.messages import Message, counted, listing, message
+from wabah.messages import Message, counted, listing, message, separated
 from wabah.model.calculus import derivative, substitute, without_lags
 from wabah.model.expression import ZERO, Expr, add, symbol
 
 
 def persistence_steps(proof: Proof[Persistent]) -> list[Step]:
     theorem = proof.theorem
-    steps: list[Step] = [
+    steps: list[Step | None] = [
         *on_the_level_set(proof),
         message(
             "By {theorem} the solutions have a compact attractor, which consists of those that are bounded for all "
@@ -84,9 +84,9 @@ def _off_the_wall(proof: Proof[Persistent], stage: OffTheWall) -> Message:
     )
 
 
-def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) -> list[Step]:
+def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) -> list[Step | None]:
     absent = listing(Hypothesis(symbol(name), "=", ZERO) for name in invasion.classes)
-    steps: list[Step] = [
+    steps: list[Step | None] = [
         message(
             "By {equations}, the face on which {absent} is invariant.",
             equations=proof.equations_of(invasion.classes),
@@ -171,14 +171,12 @@ def _comes_to_rest(
 
 def _growth(
     proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, at_rest: Mapping[str, Expr]
-) -> list[Step]:
+) -> list[Step | None]:
     core, setting = invasion.core, known.setting
     number = proof.theorem.cores.index(core) + 1 if len(proof.theorem.cores) > 1 else ""
-    matrix, determinant = (proof.letter(role, number) for role in (Role.INVASION_MATRIX, Role.INVASION_RATE))
+    matrix, letter = (proof.letter(role, number) for role in (Role.INVASION_MATRIX, Role.INVASION_RATE))
     slopes = [[derivative(without_lags(in_letters(proof, name)), other) for other in core] for name in core]
     rows = [[shortened(proof, substitute(setting.on_the_level_set(own), at_rest)) for own in row] for row in slopes]
-    instability = invasion.instability(known)
-    evident = of_obligation(proof, instability)
     steps: list[Step | None] = []
     if setting.has_delay:
         steps.append(
@@ -188,35 +186,51 @@ def _growth(
             )
         )
     if len(core) == 1:
+        evident = of_obligation(proof, invasion.instability(known))
         steps += [
-            Foretold(determinant, instability.target),
+            Foretold(letter, invasion.instability(known).target),
             message(
                 "Near these solutions, {name} grows at a rate per head that is near {growth}.",
                 name=symbol(core[0]),
-                growth=chain(determinant, ("=", rows[0][0]), ("=", evident.form), (">", ZERO)),
+                growth=chain(letter, ("=", rows[0][0]), ("=", evident.form), (">", ZERO)),
             ),
             using(evident.hypotheses),
         ]
     else:
         steps += [
-            Foretold(determinant, -instability.target),
             message(
                 "At these solutions, the linear part of {equations} in {classes} has the matrix",
                 equations=proof.equations_of(core),
                 classes=listing(map(symbol, core)),
             ),
             Matrix(matrix, rows, invasion.matrix(known)),
-            message(
-                "It is irreducible and has no negative entry off the diagonal, and the determinant of {negated} is "
-                "{determinant}.",
-                negated=-matrix,
-                determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
-            ),
-            using(evident.hypotheses),
+            *_instability(proof, invasion, known, matrix, letter),
             message(
                 "By the theorem of Perron and Frobenius, it has a positive eigenvalue with a positive left "
                 "eigenvector. The sum of these classes with those weights grows exponentially near the solutions above."
             ),
         ]
-    steps.append(message("So no solution that starts with {present} stays near them.", present=_positive(*core)))
-    return [step for step in steps if step]
+    return [*steps, message("So no solution that starts with {present} stays near them.", present=_positive(*core))]
+
+
+def _instability(
+    proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, matrix: Expr, determinant: Expr
+) -> list[Step | None]:
+    if invasion.direction:
+        growth = map(proof.prover.value_of, invasion.growth_in_its_direction(known))
+        said = message(
+            "It is irreducible and has no negative entry off the diagonal, and it takes the positive vector ({vector}) "
+            "to another, which is about ({image}).",
+            vector=separated(invasion.direction, "; "),
+            image=separated((message("{value:.3g}", value=value) for value in growth), "; "),
+        )
+        return [said]
+    instability = invasion.instability(known)
+    evident = of_obligation(proof, instability)
+    said = message(
+        "It is irreducible and has no negative entry off the diagonal, and the determinant of {negated} is "
+        "{determinant}.",
+        negated=-matrix,
+        determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
+    )
+    return [Foretold(determinant, -instability.target), said, using(evident.hypotheses)]
