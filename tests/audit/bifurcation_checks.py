@@ -7,7 +7,7 @@ from audit.formulas import mp
 from audit.linear import identity, solve
 from audit.outcomes import Broken, Inconclusive, show
 from audit.reproduction_checks import check_totals, disease_free_states, spectral_radius
-from audit.stability import few_cases_grow, is_smooth
+from audit.stability import few_cases_grow, is_smooth, is_stable
 from audit.system import derivatives, evaluate
 
 
@@ -37,6 +37,30 @@ def direction(system, statement, pick):
         raise Broken(f"from {show(values)} the branch is vertical")
     if (excess > 0) != forward:
         raise Broken(f"from {show(values)} the branch reaches {show(state)}, where R0 - 1 = {float(excess):.3g}")
+
+
+def stable_near_threshold(system, statement, pick):
+    """With 1e-20 cases on the branch from R0 = 1, the state must be positive and stable, and R0 must be above 1."""
+    name, r0 = system.result["threshold"]["parameter"], system.printed("R0")
+    if any(other.endswith("_dfe") for other in r0.names) or "R0" in r0.names:
+        raise Inconclusive("R0 has no formula")
+    values = draws.parameters(system, statement, pick)
+    values = values | {name: draws.root(lambda x: r0(values | {name: x}) - 1, values[name])}
+    if not all(condition.holds(values) for condition in statement.hypotheses):
+        raise Inconclusive("the threshold lies outside the hypotheses")
+    check_totals(system, statement, values, pick)
+    states = disease_free_states(system, values)
+    critical = [state for state in states if abs(spectral_radius(system, values, state) - 1) < 1e-6]
+    if not critical:
+        raise Inconclusive("the formula for R0 is not that of a stable disease-free state")
+    state, moved = _branch(system, values, critical[0], name)
+    if r0(moved) <= 1 or moved[name] <= values[name] or min(state.values()) <= 0:
+        raise Broken(f"from {show(values)} the branch reaches {show(state)}, where R0 - 1 = {float(r0(moved) - 1):.3g}")
+    stable = is_stable(system, moved, state)
+    if stable is None:
+        raise Inconclusive("the linearisation does not decide")
+    if not stable:
+        raise Broken(f"at {show(moved)} the state {show(state)} is unstable")
 
 
 def _branch(system, values, disease_free, parameter):

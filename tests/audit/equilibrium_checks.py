@@ -129,3 +129,20 @@ def endemic_local(system, statement, pick):
         raise Broken(f"at {show(values)} the endemic state {show(states[verdicts.index(False)])} is unstable")
     if True not in verdicts:
         raise Inconclusive("no endemic state with a decisive linearisation was found")
+
+
+def endemic_count(system, statement, pick):
+    """A third of the draws are just below R0 = 1, where a backward bifurcation has its two states."""
+    is_near = pick.random() < 1 / 3
+    values, r0 = draws.parameters(system, statement, pick, on_threshold=is_near), system.printed("R0")
+    if is_near:
+        name = pick.choice([name for name in system.parameters if name in r0.names and values[name]])
+        values = min((values | {name: values[name] * scale} for scale in (0.999, 1.001)), key=r0)
+    if abs(r0(values) - 1) < 1e-50 or not all(condition.holds(values) for condition in statement.hypotheses):
+        raise Inconclusive("R0 is 1, or a hypothesis was lost")
+    check_totals(system, statement, values, pick)
+    states = [state for state in equilibria.find(system, values) if system.has_disease(state)]
+    if len(states) > (r0(values) > 1) or not all(map(system.is_endemic, states)):
+        raise Broken(f"at {show(values)}, R0 = {float(r0(values)):.9g} and there is the state {show(states[-1])}")
+    if r0(values) > 1 and not states:
+        raise Inconclusive("the state was not found")

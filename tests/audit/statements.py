@@ -30,6 +30,8 @@ CHECKS = {
     "endemic_local": equilibrium_checks.endemic_local,
     "disease_free_global": global_checks.global_stability,
     "endemic_global": global_checks.global_stability,
+    "endemic_count": equilibrium_checks.endemic_count,
+    "endemic_near_threshold": bifurcation_checks.stable_near_threshold,
     "positivity.verdict": region_checks.positivity_refutation,
     "disease_free_global.verdict": global_checks.refutation,
     "endemic_global.verdict": global_checks.refutation,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from wabah.analysis.equilibria.closed_forms import ClosedState
+from wabah.analysis.proofs.crossing import Crossing
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.reproduction.matrices import Linearisation
 from wabah.analysis.statements.hypotheses import Relation
@@ -123,6 +124,8 @@ class Problem:
     r0: R0Facts = R0Facts()
     # F and V of the next-generation matrix.
     linear: Linearisation | None = None
+    # Where R0 = 1, for a theorem on what happens near there.
+    crossing: Crossing | None = None
     # The running counts that a theorem on positivity is to cover as well.
     counts: tuple[str, ...] = ()
     # The theorems on equilibria that are already proved for all parameters, for a method that builds on them.

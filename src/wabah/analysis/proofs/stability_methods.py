@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from wabah.analysis.proofs.method import Method, Proof
+from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import AnyTheorem
 from wabah.analysis.proofs.steps import Step, chain
 from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
+from wabah.checker.certificate import Certificate, Theorem
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.theorems.positivity import Positivity
@@ -22,12 +24,15 @@ from wabah.model.expression import ZERO, Expr, symbol
 LocalTheorem = TypeVar("LocalTheorem", bound=LocallyStable)
 GlobalTheorem = TypeVar("GlobalTheorem", bound=GloballyStable)
 
+# In characters.
+_LONGEST_HYPOTHESIS = 45
+
 
 def the_state(proof: Proof) -> Message:
     """As the findings call it."""
     is_endemic = proof.problem.kind == "endemic"
     state = message("the endemic state") if is_endemic else message("the disease-free state")
-    return _of_the_fractions(proof, state)
+    return of_the_fractions(proof, state)
 
 
 def the_equilibrium(proof: Proof) -> Message:
@@ -36,7 +41,7 @@ def the_equilibrium(proof: Proof) -> Message:
         equilibrium = message("the endemic equilibrium {point}", point=point_of(proof))
     else:
         equilibrium = message("the disease-free equilibrium {point}", point=point_of(proof))
-    return _of_the_fractions(proof, equilibrium)
+    return of_the_fractions(proof, equilibrium)
 
 
 def point_of(proof: Proof) -> Expr:
@@ -84,13 +89,20 @@ def region_holds_the_start(proof: Proof, region: Region) -> bool:
     return is_the_usual and proof.prover.starts_inside(region.bounds)
 
 
-def _of_the_fractions(proof: Proof, equilibrium: Message) -> Message:
+def are_few_and_short(problem: Problem, certificate: Certificate[Theorem]) -> bool:
+    """Whether a theorem adds at most one short hypothesis to those on offer, apart from such as p <= 1."""
+    offered = {*problem.r0.provided, *problem.side_of_r0, *problem.prover.assumed}
+    own = [fact.value for fact in certificate.hypotheses if fact not in offered and len(fact.value.names) > 1]
+    return len(own) <= 1 and all(len(str(value)) <= _LONGEST_HYPOTHESIS for value in own)
+
+
+def of_the_fractions(proof: Proof, equilibrium: Message) -> Message:
     if not proof.problem.system.model.fractions:
         return equilibrium
     return message("{equilibrium} of the fractions", equilibrium=equilibrium)
 
 
-def _on_its_level_set(proof: Proof, clause: Message) -> Message:
+def on_its_level_set(proof: Proof, clause: Message) -> Message:
     if all(total.is_unit for total in proof.problem.system.totals):
         return clause
     return message("{clause} on its level set", clause=clause)
@@ -125,7 +137,7 @@ class LocalStabilityMethod(_StabilityMethod[LocalTheorem]):
 
     def conclusion(self, proof: Proof[LocalTheorem], equilibrium: Message) -> Message:
         stable = message("{equilibrium} is locally asymptotically stable", equilibrium=equilibrium)
-        return _on_its_level_set(proof, stable)
+        return on_its_level_set(proof, stable)
 
     def settles_its_subject(self, proof: Proof[LocalTheorem]) -> bool:
         return True
@@ -141,7 +153,7 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
 
     def conclusion(self, proof: Proof[GlobalTheorem], equilibrium: Message) -> Message:
         stable = message("{equilibrium} is globally asymptotically stable", equilibrium=equilibrium)
-        return _on_its_level_set(proof, stable)
+        return on_its_level_set(proof, stable)
 
     def statement_in_a_chapter(self, proof: Proof[GlobalTheorem], start: Sequence[Hypothesis]) -> list[Message]:
         clause, *level_set = super().statement_in_a_chapter(proof, start)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.attempts import assumes_no_more, attempt, best_proof
+from wabah.analysis.proofs.further_theorems import with_theorems_on_the_threshold
 from wabah.analysis.proofs.global_stability import GlobalStability
 from wabah.analysis.proofs.methods import SUBJECTS, Entry
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
@@ -22,6 +23,7 @@ from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.structure.settling import settle
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
+from wabah.analysis.threshold import Threshold
 from wabah.analysis.watching import announce
 from wabah.messages import message
 
@@ -30,7 +32,12 @@ _MOST_STATES_OF_A_KIND = 2
 
 
 def prove(
-    system: System, r0: Reproduction, listed: Sequence[Equilibrium], elsewhere: Sequence[Equilibrium], is_complete: bool
+    system: System,
+    r0: Reproduction,
+    listed: Sequence[Equilibrium],
+    elsewhere: Sequence[Equilibrium],
+    is_complete: bool,
+    threshold: Threshold | None = None,
 ) -> Proofs:
     """`listed` are the equilibria at the given values, and `is_complete` if that is proved to be all of them.
     `elsewhere` are those with closed forms that are non-negative only at other values."""
@@ -69,7 +76,8 @@ def prove(
             found = [best_proof(subject, problem, assumes_no_more) for problem in problems]
             theorems[subject] = tuple(proof for proof in found if proof)
         base = replace(base, earlier=(*base.earlier, *(proof for proof in found if proof and proof.general)))
-    return Proofs(r0.premises or system.premises, positivity, verdicts, theorems, leak, facts)
+    proofs = Proofs(r0.premises or system.premises, positivity, verdicts, theorems, leak, facts)
+    return with_theorems_on_the_threshold(proofs, base, r0, threshold)
 
 
 def unstable_above_threshold(proofs: Proofs) -> Proof | None:

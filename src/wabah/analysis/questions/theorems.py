@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from wabah.analysis.proofs.theorems import prove
 from wabah.analysis.proofs.verdicts import Proofs, Subject, Verdict
-from wabah.analysis.questions import equilibria, reproduction
+from wabah.analysis.questions import equilibria, reproduction, threshold
 from wabah.analysis.questions.question import Question
 from wabah.analysis.result import TOO_LARGE, Analysis
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
@@ -30,7 +30,9 @@ def exactly(study: Study, analysis: Analysis) -> Analysis:
     if not analysis.request.with_proofs:
         return replace(analysis, proofs=Proofs.none(study.system.premises, message("no proof was asked for")))
     is_complete = not analysis.gap
-    proofs = prove(study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete)
+    proofs = prove(
+        study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete, analysis.threshold
+    )
     return replace(analysis, proofs=proofs)
 
 
@@ -66,5 +68,8 @@ def statements(analysis: Analysis) -> Iterator[Statement[AboutTheorems]]:
 
 
 QUESTION: Question[AboutTheorems] = Question(
-    needs=(reproduction.QUESTION, equilibria.QUESTION), exactly=exactly, numerically=numerically, statements=statements
+    needs=(reproduction.QUESTION, threshold.QUESTION, equilibria.QUESTION),
+    exactly=exactly,
+    numerically=numerically,
+    statements=statements,
 )

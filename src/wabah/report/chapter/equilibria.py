@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.equilibria.successive import successive_elimination
+from wabah.analysis.proofs.attempts import assumes_no_more
+from wabah.analysis.proofs.methods import Subject
 from wabah.analysis.questions import equilibria as says
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.references import (
@@ -17,8 +19,21 @@ from wabah.messages import Message, Reference, counted, listing, message, senten
 from wabah.report.chapter.elimination import elimination_blocks, positivity, uniqueness, without_the_first_class
 from wabah.report.chapter.force_polynomial import polynomial_blocks
 from wabah.report.chapter.part import Part
+from wabah.report.chapter.theorems import theorems_under
 from wabah.report.chapter.writing import Writing
-from wabah.report.document import Block, Equations, Line, Paragraph, Section, Table, equal, figure, notation, variable
+from wabah.report.document import (
+    Block,
+    Equations,
+    Line,
+    Paragraph,
+    Section,
+    Table,
+    Theorem,
+    equal,
+    figure,
+    notation,
+    variable,
+)
 from wabah.report.questions.equilibria import KINDS, count_clause
 
 THE_VALUES = Reference("equilibria", message("the table of equilibria"))
@@ -56,10 +71,28 @@ def equilibria_part(writing: Writing) -> Part:
     main = writing.endemic
     if main and main.form:
         blocks += _endemic(writing, main)
-    for polynomial in analysis.endemic.polynomials:
-        blocks += polynomial_blocks(writing, polynomial)
+    counted_by = _theorem_on_the_count(writing)
+    if not _covers_the_polynomial(writing, counted_by):
+        for polynomial in analysis.endemic.polynomials:
+            blocks += polynomial_blocks(writing, polynomial)
+    blocks += counted_by
     blocks += [*_further_formulas(writing), *_continua(writing), *_at_the_given_values(writing)]
     return Part(blocks, undecided=_without_a_formula(writing))
+
+
+def _theorem_on_the_count(writing: Writing) -> list[Block]:
+    """It is left out where the formulas for the endemic equilibrium have just shown when that exists."""
+    main = writing.endemic
+    if main and any(form is main.form for form, _ in writing.analysis.endemic.above_threshold):
+        return []
+    return theorems_under(writing, "Equilibria")
+
+
+def _covers_the_polynomial(writing: Writing, blocks: Sequence[Block]) -> bool:
+    """Whether they hold a theorem that adds no hypothesis, and whose proof derives the polynomial itself."""
+    proof = writing.analysis.proofs.verdict(Subject.ENDEMIC_COUNT).proof
+    is_derived = any(isinstance(block, Theorem) and len(block.proof) > 1 for block in blocks)
+    return is_derived and proof is not None and assumes_no_more(proof)
 
 
 def _endemic(writing: Writing, found: Equilibrium) -> list[Block]:

@@ -1,15 +1,19 @@
 """The words for each theorem, and for each verdict that no theorem gives."""
 
+from collections.abc import Sequence
 from typing import Any, assert_never
 
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods import SUBJECTS, Subject
+from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
 from wabah.analysis.proofs.methods.nagumo import Nagumo
 from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod, LocalStabilityMethod
+from wabah.analysis.questions.equilibria import ExistsAboveThreshold
 from wabah.analysis.questions.theorems import AboutTheorems, NoTheoremSought
+from wabah.analysis.questions.threshold import Direction
 from wabah.analysis.result import Analysis
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
 from wabah.analysis.statements.statement import Statement
@@ -18,6 +22,7 @@ from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.checker.theorems.positivity import Positivity, open_divisors
 from wabah.messages import Message, message
+from wabah.report.document import variable
 from wabah.report.screen.detail import Detail
 from wabah.report.screen.entries import leaving_aside
 from wabah.report.screen.table import judged, name_of
@@ -44,6 +49,24 @@ def on_theorems(analysis: Analysis, statement: Statement[AboutTheorems], detail:
         case NoTheoremSought():
             return message("all theorems")
     assert_never(conclusion)
+
+
+def is_said_by_a_theorem(statement: Statement[Any], stated: Sequence[Statement[Any]]) -> bool:
+    """Whether the line of a theorem that supposes no more says this too, so that it needs no line of its own."""
+    match statement.conclusion:
+        case ExistsAboveThreshold(kind="endemic"):
+            subject = Subject.ENDEMIC_COUNT
+        case Direction("forward"):
+            subject = Subject.ENDEMIC_NEAR_THRESHOLD
+        case _:
+            return False
+    return any(
+        isinstance(other.conclusion, TheoremHolds)
+        and other.conclusion.subject == subject
+        and other.is_general
+        and set(other.hypotheses) <= set(statement.hypotheses)
+        for other in stated
+    )
 
 
 def only_lacks_values(analysis: Analysis, statement: Statement[Any]) -> bool:
@@ -100,6 +123,11 @@ def _theorem(analysis: Analysis, subject: Subject, proof: Proof, statement: Stat
     if isinstance(method, PicardLindelof) and start:
         is_given_already = detail.can_show(statement.region) and _repeats_the_bounds(analysis, statement)
         return _uniqueness(theorem, start, is_given_already)
+    if isinstance(method, CentreManifold) and not start and not proof.problem.system.model.fractions:
+        return message(
+            "the bifurcation at {r0} = 1 is forward, and just above it an endemic equilibrium is locally stable",
+            r0=variable(analysis.system.notation.r0),
+        )
     return method.statement(proof, statement.region)
 
 

@@ -20,7 +20,7 @@ from wabah.report.screen.groups import Entry, groups
 from wabah.report.screen.head import r0_rows, title
 from wabah.report.screen.layout import BLANK, HEIGHT, WIDTH, Row, Style, lines_of, text_of_rows
 from wabah.report.screen.table import table_rows
-from wabah.report.screen.theorems import on_theorems, only_lacks_values
+from wabah.report.screen.theorems import is_said_by_a_theorem, on_theorems, only_lacks_values
 from wabah.report.sections.model import model_blocks
 
 Wording = Callable[[Analysis, Statement[Any], Detail], str | None]
@@ -100,9 +100,10 @@ def _rows(analysis: Analysis, stated: Stated, detail: Detail, width: int) -> lis
 def grouped_rows(analysis: Analysis, stated: Stated, detail: Detail) -> list[list[Row]]:
     """All that the head of the screen does not say, in its groups."""
     entries: dict[object, Entry] = {}
+    statements = [statement for _, statement in stated]
     for wording, statement in stated:
         words = wording(analysis, statement, detail)
-        if words is None:
+        if words is None or is_said_by_a_theorem(statement, statements):
             continue
         if only_lacks_values(analysis, statement):
             statement = replace(statement, reason=analysis.gap)

@@ -9,11 +9,13 @@ from typing import Literal
 
 from wabah.analysis.proofs.method import Method
 from wabah.analysis.proofs.methods.blocks import BlockEntry, Blocks
+from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
 from wabah.analysis.proofs.methods.linear_block import LinearBlock
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.nagumo import Nagumo
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
+from wabah.analysis.proofs.methods.one_equation import ForceOfInfection
 from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
@@ -68,6 +70,8 @@ METHODS = (
     Entry(Subject.POSITIVITY, Nagumo()),
     Entry(Subject.BOUNDED, Comparison()),
     Entry(Subject.WELL_POSED, PicardLindelof()),
+    Entry(Subject.ENDEMIC_COUNT, ForceOfInfection(), budget=0.25),
+    Entry(Subject.ENDEMIC_NEAR_THRESHOLD, CentreManifold(), budget=0.15),
     Entry(Subject.DISEASE_FREE_LOCAL, RouthHurwitz(), budget=1.0),
     Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
     Entry(Subject.ENDEMIC_LOCAL, RouthHurwitz(), budget=2.0),

@@ -3,6 +3,7 @@
 from wabah.analysis.equilibria.force_working import ratio_names
 from wabah.analysis.threshold_working import ThresholdWorking, threshold_working
 from wabah.model.expression import symbol
+from wabah.report.chapter.theorems import theorems_under
 from wabah.report.chapter.threshold.coefficients import coefficient_blocks
 from wabah.report.chapter.threshold.critical_value import critical_value_blocks
 from wabah.report.chapter.threshold.direction import direction_blocks
@@ -34,5 +35,6 @@ def threshold_blocks(writing: Writing) -> list[Block]:
         *vector_blocks(writing, threshold, working),
         *coefficient_blocks(writing, threshold, working),
         *direction_blocks(writing, threshold, working),
+        *theorems_under(writing, "Bifurcation"),
         *fold_blocks(writing, threshold),
     ]
