@@ -62,6 +62,15 @@ CASTILLO_CHAVEZ_SONG = Work(
 GANTMACHER = Work(
     "gantmacher1959", ("Gantmacher, F. R.",), 1959, "The Theory of Matrices, volume 2", publisher="Chelsea"
 )
+KOROBEINIKOV = Work(
+    "korobeinikov2006",
+    ("Korobeinikov, A.",),
+    2006,
+    "Lyapunov functions and global stability for SIR and SIRS epidemiological models with non-linear transmission",
+    journal="Bulletin of Mathematical Biology",
+    volume="68",
+    pages="615–626",
+)
 KUZNETSOV = Work(
     "kuznetsov2004",
     ("Kuznetsov, Y. A.",),

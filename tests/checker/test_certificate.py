@@ -107,7 +107,9 @@ def test_no_hypothesis_may_narrow_a_variable_of_the_proof(name):
 
 
 def test_a_theorem_without_a_state_answers_only_for_one_with_every_infected_class_positive():
-    theorem = replace(certificates("seis")["endemic_global"].theorem, state=None, weights={"S": ONE, "I": ONE})
+    theorem = certificates("seis")["endemic_global"].theorem
+    weights = {term: weight for term, weight in theorem.weights.items() if term.classes != ("E",)}
+    theorem = replace(theorem, state=None, weights=weights)
     require_answer(theorem, GloballyStable, theorem.setting, None, present=["I"])
     for present in (["E", "I"], []):
         with pytest.raises(Rejected, match="every infected class"):

@@ -60,6 +60,7 @@ class Role(Enum):
     FREQUENCY = "omega nu xi"
     CHARACTERISTIC_FACTOR = "Q Phi Psi"
     FREQUENCY_POLYNOMIAL = "G Psi Xi"
+    VOLTERRA_INTEGRAL = "Psi Phi G"
 
 
 OF_CONTROLS = (Role.HAMILTONIAN, Role.COST, Role.ADJOINT)

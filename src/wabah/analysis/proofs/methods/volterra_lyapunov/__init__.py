@@ -3,44 +3,40 @@
 With h(y) = y - 1 - ln y, take V = sum of w x* h(x/x*) + sum of q (X - X*)^2 / 2, over classes x and sums of classes X.
 Suppose that V, and its rate
 
-    V' = -sum of a h(y) - sum of b y (x/x* - 1)^2 - sum of c (X - X*)^2,
+    V' = -sum of a h(y) - sum of b y (u - 1)(v - 1) - sum of c (X - X*)^2,
 
-have positive coefficients, where each y is a product of powers of the ratios x/x*. Then V' <= 0, and the endemic state
-is globally stable by LaSalle's principle, once it is shown to be the only invariant set on which V' = 0.
+have positive coefficients, where y, u and v are products of powers of ratios such as x/x*, and u and v are on the same
+side of 1. Then V' <= 0, and the endemic state is globally stable by LaSalle's principle, once it is shown to be the
+only invariant set on which V' = 0.
 
-Shuai and van den Driessche (2013) find the weights w from the graph of the flows. Here the flows only suggest which y
-to try. The identity for V' is linear in w, q, a, b and c, so a linear program at sample values shows which terms are
-needed, and those are then solved for exactly. A first, narrow search has no q and no b, and only single classes X. The
-wide one has them all, which a flow back to the susceptible class needs.
+That is the direct proof, which needs a formula for the state. For one block on its attractor the state may be in
+symbols, and V may have other integrals and squares, since only its rate matters there.
 
-`linear_program.py` finds the coefficients, and `working.py` writes the proof out, with the rate of V from `by_flows.py`
-or else from `by_coefficients.py`.
+Shuai and van den Driessche (2013) find the weights w from the graph of the flows. Here the flows (`flows.py`) only
+suggest which terms to try (`candidates.py`), and `linear_program.py` finds the coefficients. `working.py` writes the
+proof out, with the rate of V from `by_flows.py` or else from `by_coefficients.py`.
 
 Source: Shuai, Z. and van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov
 functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
 """
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping
+from functools import partial
 
-from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.lasalle import find_groups
+from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods.volterra_lyapunov.linear_program import LinearProgram, Role, Unknown
-from wabah.analysis.proofs.methods.volterra_lyapunov.working import Working
+from wabah.analysis.proofs.methods.volterra_lyapunov.search import Search
+from wabah.analysis.proofs.methods.volterra_lyapunov.working import Working, WorkingOnTheAttractor
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
 from wabah.checker.certificate import Certificate
-from wabah.checker.theorems.volterra_lyapunov import Powers, Square, VolterraFunction
+from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
 from wabah.messages import message
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import Expr
+from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
-_BUDGET_OF_THE_WIDE_SEARCH = 1.5
 
 
 class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
@@ -52,13 +48,34 @@ class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
         return _sample(problem) is not None and problem.compact_region() is not None
 
     def search(self, problem: Problem) -> Certificate[VolterraFunction] | None:
-        if certificate := _search(problem, is_wide=False):
-            return certificate
-        with problem.prover.own_budget(_BUDGET_OF_THE_WIDE_SEARCH):
-            return _search(problem, is_wide=True)
+        prover, sample, compact = problem.prover, _sample(problem), problem.compact_region()
+        assert sample is not None and compact is not None
+        positivity, region = compact
+        theorem = partial(VolterraFunction, prover.setting, state=problem.state, positivity=positivity, region=region)
+        with prover.supposing(problem.hypotheses):
+            return Search(problem, theorem, lambda name: sample[name], is_classic=True).run()
 
     def steps(self, proof: Proof[VolterraFunction]) -> list[Step]:
         return Working(proof).steps()
+
+
+class VolterraOnABlock(BlockMethod[VolterraOnTheAttractor]):
+    name = message("a Lyapunov function")
+    needs_a_state = True
+
+    def applies(self, problem: Problem) -> bool:
+        rates = problem.prover.setting.reduced
+        is_ordinary = not any("lag" in rate.ops for rate in rates.values())
+        return is_ordinary and problem.state is not None and len(rates) <= _MOST_CLASSES
+
+    def search(self, problem: Problem) -> Certificate[VolterraOnTheAttractor] | None:
+        prover = problem.prover
+        theorem = partial(VolterraOnTheAttractor, prover.setting, state=problem.state, facts=())
+        with prover.supposing(problem.hypotheses):
+            return Search(problem, theorem, lambda name: prover.value_of(symbol(name)), is_classic=False).run()
+
+    def steps(self, proof: Proof[VolterraOnTheAttractor]) -> list[Step]:
+        return WorkingOnTheAttractor(proof).steps()
 
 
 def _sample(problem: Problem) -> Mapping[str, float] | None:
@@ -78,64 +95,4 @@ def _sample(problem: Problem) -> Mapping[str, float] | None:
     for trial in trials:
         if all(evaluate(node, trial) > 1e-12 for node in to_be_positive):
             return trial
-    return None
-
-
-def _search(problem: Problem, is_wide: bool) -> Certificate[VolterraFunction] | None:
-    prover, sample = problem.prover, _sample(problem)
-    assert problem.state is not None and sample is not None
-    with prover.supposing(problem.hypotheses), suppress(OverBudget, ZeroDivisionError):
-        program = LinearProgram(prover, problem.state, is_wide)
-        for coefficients in program.solutions(sample):
-            if certificate := _with_lasalle(prover, _function(problem, program.bases, coefficients)):
-                return certificate
-    return None
-
-
-def _function(problem: Problem, bases: Sequence[Expr], coefficients: Mapping[Unknown, Expr]) -> VolterraFunction:
-    """The theorem with these coefficients, over just the bases that it uses."""
-
-    def of(role: Role) -> dict[Unknown, Expr]:
-        return {unknown: value for unknown, value in coefficients.items() if unknown.role == role}
-
-    weights = {unknown.classes[0]: w for unknown, w in of(Role.W).items()}
-    ratios = [unknown.powers for unknown in (*of(Role.A), *of(Role.B))]
-    kept = [k for k, base in enumerate(bases) if base.name in weights or (not base.name and any(y[k] for y in ratios))]
-
-    def y(unknown: Unknown) -> Powers:
-        return tuple(unknown.powers[k] for k in kept)
-
-    def square(unknown: Unknown) -> Square:
-        """A class that is not in V may be 0, so it is kept apart from y."""
-        others = [base.name for k, base in enumerate(bases) if k not in kept for _ in range(unknown.powers[k])]
-        return Square(unknown.classes[0], y(unknown), tuple(others))
-
-    compact = problem.compact_region()
-    assert problem.state is not None and compact is not None
-    return VolterraFunction(
-        problem.prover.setting,
-        problem.state,
-        *compact,
-        weights=weights,
-        quadratic_weights={unknown.classes: q for unknown, q in of(Role.Q).items()},
-        bases=tuple(bases[k] for k in kept),
-        volterra_terms={y(unknown): a for unknown, a in of(Role.A).items()},
-        square_terms={square(unknown): b for unknown, b in of(Role.B).items()},
-        quadratic_terms={unknown.classes: c for unknown, c in of(Role.C).items()},
-    )
-
-
-def _with_lasalle(prover: Prover, theorem: VolterraFunction) -> Certificate[VolterraFunction] | None:
-    """Completed with what V' = 0 says of the classes."""
-    at_rest = tuple(name for name in prover.setting.reduced if theorem.forces_to_rest(name))
-    free = [name for name in theorem.weights if name not in at_rest]
-    proportional = tuple(name for name in free if name == free[0] or theorem.forces_in_proportion(name, free[0]))
-    groups = find_groups(prover, theorem.state, (*at_rest, *proportional))
-    if groups is None:
-        return None
-    theorem = replace(theorem, at_rest=at_rest, proportional=proportional, groups=groups)
-    # With no common multiple to decide, one attempt is as good as another.
-    for name in at_rest if proportional else at_rest[:1]:
-        if certificate := prover.certify(replace(theorem, deciding_class=name)):
-            return certificate
     return None

@@ -6,83 +6,82 @@ of a class add up to 0, so one of them can be replaced by the others, which pair
     (1 - 1/x) (y - z)  =  g(y) - g(z) - g(y/x) + g(z/x),
 
 since the constants and the logarithms cancel. The weights w are those for which the terms g with a plus sign cancel in
-the sum, and so come out as quotients of flows. Two kinds of term are set aside first, as they are not positive:
+the sum, and so come out as quotients of flows. For an incidence that is not proportional to the class, another
+ratio u takes the place of x. Three kinds of term are set aside first, as they are not positive:
 
-    a flow back into a class, as    (1 - 1/x) T y (1 - x)  =  -T y (x - 1)^2/x;
-    a saturation u = (a + c I)/(a + c I*), by    g(x_I/u) = g(x_I) - g(u) - a/(c I*) (u - 1)^2/u.
+    a flow back into a class, as               (1 - 1/x) T y (1 - x)  =  -T y (x - 1)^2/x;
+    a loss that rises with the class, as       (1 - 1/u) T (1 - m)  =  -T (u - 1)(m - 1)/u;
+    a concave incidence u = x_I/v, by          g(u) = g(x_I) - g(v) - (u - 1)(v - 1).
 """
 
 from dataclasses import replace
 
 from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
-from wabah.analysis.proofs.methods.volterra_lyapunov.lines import line_of, square_of, times_terms
-from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios, quotient_of
+from wabah.analysis.proofs.methods.volterra_lyapunov.flows import product_of, quotient_of
+from wabah.analysis.proofs.methods.volterra_lyapunov.function import (
+    Function,
+    is_volterras,
+    not_positive,
+    rate_of_an_integral,
+)
+from wabah.analysis.proofs.methods.volterra_lyapunov.lines import line_of, times_terms
+from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.steps import Chain, Let, Step, chain, display, grouped, rate
 from wabah.analysis.structure.letters import Role
-from wabah.checker.theorems.volterra_lyapunov import Powers, Square
-from wabah.messages import Reference, counted, listing, message
-from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, call, names_in, split_product, symbol
+from wabah.checker.volterra import Powers, Product, VolterraLemma
+from wabah.messages import Message, Reference, counted, listing, message
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, Expr, add, call, names_in, split_product, symbol
 
 # In characters. A coefficient reads better as a flow than with a weight in it, if it is not much longer.
 _WORTH_OF_A_PLAIN_FLOW = 12
 
 
 class ByFlows:
+    """For a function that has at most one term in each class, whose rate is (1 - 1/u) times that of the class."""
+
     def __init__(self, ratios: Ratios) -> None:
         self._ratios, self._pencil, self._theorem = ratios, ratios.pencil, ratios.theorem
-        self._lines = {name: line_of(ratios, name) for name in self._theorem.weights}
-        # For each g(y), and for each square, the classes whose lines have it, each with its signed flow.
+        self._integrals = {term.classes[0]: ratios.term_of_the_theorem(term) for term in self._theorem.weights}
+        self._lines = {
+            name: line_of(ratios, name, quotient_of(term.y, term.z)) for name, term in self._integrals.items()
+        }
+        # For each g(y), and for each product, the classes whose lines have it, each with its signed flow.
         self._terms: dict[Powers, list[tuple[str, Expr]]] = {}
-        self._squares: dict[Expr, list[tuple[str, Expr]]] = {}
-        # The identity for each g(x_I/u), after the one that it rests on.
-        self._saturations: dict[Powers, tuple[Chain, Chain]] = {}
+        self._products: dict[Product, list[tuple[str, Expr]]] = {}
+        # The identity for each g(u) of a concave incidence.
+        self._identities: dict[Powers, Chain] = {}
         for name, line in self._lines.items():
             for flow, multiples in line.terms:
                 for y, multiple in multiples.items():
                     self._add_term(name, y, flow * multiple)
-            for y, flow in line.squares.items():
-                self._squares.setdefault(square_of(ratios, ratios.letter(name), y), []).append((name, -flow))
+            for product, flow in line.products.items():
+                self._products.setdefault(product, []).append((name, -flow))
         self._weights: dict[str, Expr] = {}
         self._definitions: list[Let] = []
+
+    @staticmethod
+    def suits(theorem: VolterraLemma) -> bool:
+        classes = [name for term in theorem.weights for name in term.classes if not any(term.y)]
+        return not theorem.quadratic_weights and len(set(classes)) == len(classes) == len(theorem.weights)
 
     # The terms of the sum
 
     def _add_term(self, name: str, y: Powers, flow: Expr) -> None:
-        saturation = self._saturation(y) if flow.op != "neg" else None
-        if saturation is None:
+        ratios = self._ratios
+        products = map(ratios.term_of_the_theorem, self._theorem.products)
+        concave = [own for own in products if own.u == y and product_of(y, own.v) == ratios.unit(own.name)]
+        if flow.op == "neg" or not concave:
             self._terms.setdefault(y, []).append((name, flow))
             return
-        z, u, slope = saturation
-        ratios = self._ratios
-        x, over = ratios.product(z), ratios.product(u)
-        square, plain = square_of(ratios, over, quotient_of(ratios.one, u)), ratios.g(z) - ratios.g(u)
-        difference = chain(over - x, ("=", times(-slope, over - ONE)))
-        self._saturations[y] = (
-            difference,
-            chain(
-                ratios.g(y),
-                ("=", plain + (over - ONE) * (over - x) / over),
-                ("=", plain - times(slope, square)),
-                where=ratios.domain,
-            ),
-        )
-        self._terms.setdefault(z, []).append((name, flow))
-        self._terms.setdefault(u, []).append((name, -flow))
-        self._squares.setdefault(square, []).append((name, -flow * slope))
-
-    def _saturation(self, y: Powers) -> tuple[Powers, Powers, Expr] | None:
-        """x_I, u and a/(c I*), if y is x_I/u for a base a + c I."""
-        pencil, ratios = self._pencil, self._ratios
-        for base in ratios.bases[len(ratios.classes) :]:
-            inside = [name for name in ratios.classes if name in base.names]
-            z, u = ratios.unit(symbol(inside[0])), ratios.unit(base)
-            slope = derivative(base, inside[0])
-            if len(inside) == 1 and y == quotient_of(z, u) and pencil.setting.is_constant(slope):
-                return z, u, pencil.tidy(substitute(base, {inside[0]: ZERO}) / (slope * pencil.at_rest(inside[0])))
-        return None
+        product, x = concave[0]._replace(y=ratios.one), ratios.unit(concave[0].name)
+        right = ratios.g(x) - ratios.g(product.v) - ratios.shown(product)
+        self._identities[y] = chain(ratios.g(y), ("=", right), where=ratios.domain)
+        self._terms.setdefault(x, []).append((name, flow))
+        self._terms.setdefault(product.v, []).append((name, -flow))
+        self._products.setdefault(product, []).append((name, -flow))
 
     # The weights
 
@@ -91,11 +90,12 @@ class ByFlows:
         pencil, theorem = self._pencil, self._theorem
         staying = {self._ratios.of_the_theorem(y) for y in theorem.volterra_terms}
         to_cancel = [own for y, own in self._terms.items() if y not in staying and any(f.op != "neg" for _, f in own)]
-        first, *left = theorem.weights
+        certified = {term.classes[0]: w for term, w in theorem.weights.items()}
+        first, *left = certified
         self._weights[first] = ONE
         while left:
             options = [option for parts in to_cancel if (option := self._weight_from(parts))]
-            fallback = left[0], theorem.weights[left[0]] / theorem.weights[first]
+            fallback = left[0], certified[left[0]] / certified[first]
             name, value = min(options, key=lambda option: self._awkwardness(option[1])) if options else fallback
             value = pencil.oriented(pencil.tidy(value))
             if not value.names or value in self._weights.values():
@@ -149,48 +149,46 @@ class ByFlows:
         """None if a term with a plus sign is left, or if the terms say less than those of the certificate do."""
         self._find_weights()
         terms = {y: own for y, parts in self._terms.items() if (own := self._coefficients(parts))}
-        squares = {square: self._coefficients(parts) for square, parts in self._squares.items()}
-        coefficients = [*self._weights.values(), *(c for own in (*terms.values(), *squares.values()) for c in own)]
+        products = {product: self._coefficients(parts) for product, parts in self._products.items()}
+        products = {product: own for product, own in products.items() if own}
+        coefficients = [*self._weights.values(), *(c for own in (*terms.values(), *products.values()) for c in own)]
         signs = self._signs([*coefficients, *(definition.value for definition in self._definitions)])
-        if signs is None or not self._says_as_much(list(terms)):
+        if signs is None or not self._says_as_much(list(terms), list(products)):
             return None
-        together: dict[Expr, list[Expr]] = {}
-        for shown, own in (*((self._ratios.g(y), own) for y, own in terms.items()), *squares.items()):
+        ratios, together = self._ratios, dict[Expr, list[Expr]]()
+        parts = {ratios.g(y): own for y, own in terms.items()} | {ratios.shown(p): own for p, own in products.items()}
+        for shown, own in parts.items():
             for coefficient in own:
                 together.setdefault(coefficient, []).append(shown)
         result = add(times(-coefficient, add(own)) for coefficient, own in together.items())
-        cancelling = [self._ratios.g(y) for y in self._terms if y not in terms]
+        cancelling = [ratios.g(y) for y in self._terms if y not in terms]
+        defined = Function(ratios, function, {term: self._weights[name] for name, term in self._integrals.items()}, {})
+        weighted = grouped(times(self._weights[name], self._factor(name)) for name in self._integrals)
         steps = [
-            *self._function(function),
+            *self._weights_defined(),
+            *defined.definition(),
             *self._each_class(relations),
-            *self._sum(function, cancelling, result, signs),
+            self._adding(cancelling),
+            *not_positive(ratios, function, [weighted, result], products),
+            self._are_positive(signs),
         ]
-        vanishing = {symbol(name): self._pencil.at_rest(name) for name in self._with_plain_squares()}
+        vanishing = {symbol(own.name): self._pencil.at_rest(own.name) for own in products if ratios.is_positive(own.y)}
         used = names_in([result, *(part for line in self._lines.values() for part in line.in_ratios)])
-        return Derivation(steps, list(terms), vanishing, used)
+        return Derivation(steps, list(terms), vanishing, used | defined.names)
 
-    def _with_plain_squares(self) -> list[str]:
-        """The classes with a square whose other factors are positive."""
-        return [name for name, line in self._lines.items() if any(map(self._is_positive, line.squares))]
-
-    def _is_positive(self, y: Powers) -> bool:
-        return all(
-            name in self._theorem.weights or not power for name, power in zip(self._ratios.classes, y, strict=False)
-        )
-
-    def _says_as_much(self, arguments: list[Powers]) -> bool:
+    def _says_as_much(self, arguments: list[Powers], products: list[Product]) -> bool:
         theorem, ratios = self._theorem, self._ratios
-        if not all(map(self._is_positive, self._terms)):
+        if not all(map(ratios.is_positive, self._terms)):
             return False
         own = replace(
             theorem,
             bases=tuple(ratios.bases),
             volterra_terms=dict.fromkeys(arguments, ONE),
-            square_terms={Square(name, ratios.one, ()): ONE for name in self._with_plain_squares()},
-            quadratic_terms={},
+            products=dict.fromkeys(products, ONE),
+            squares={},
         )
         in_proportion = (own.forces_in_proportion(name, theorem.proportional[0]) for name in theorem.proportional[1:])
-        return all(map(own.forces_to_rest, theorem.at_rest)) and all(in_proportion)
+        return own.forced_to_rest >= set(theorem.at_rest) and all(in_proportion)
 
     def _signs(self, coefficients: list[Expr]) -> list[Chain] | None:
         """Why each difference among the factors of these is positive. None if one of them is not."""
@@ -206,24 +204,18 @@ class ByFlows:
 
     # The steps
 
-    def _function(self, function: Expr) -> list[Step]:
-        pencil, ratios = self._pencil, self._ratios
-        terms = [
-            times(self._weights[name], pencil.at_rest(name), ratios.g(ratios.unit(symbol(name))))
-            for name in self._theorem.weights
-        ]
+    def _weights_defined(self) -> list[Step]:
         if not self._definitions:
-            return [message("Consider"), display(Let(function, add(terms)))]
+            return [message("Consider")]
         return [
             counted("With the weight", "With the weights", len(self._definitions)),
             display(*self._definitions, ending=","),
             message("consider"),
-            display(Let(function, add(terms))),
         ]
 
     def _factor(self, name: str) -> Expr:
-        """(1 - 1/x) S', the rate of S* g(x)."""
-        return (ONE - ONE / self._ratios.letter(name)) * rate(name)
+        """(1 - 1/u) S', the rate of the term in S."""
+        return rate_of_an_integral(self._ratios, self._integrals[name])
 
     def _each_class(self, relations: Reference) -> list[Step]:
         pencil, ratios = self._pencil, self._ratios
@@ -231,9 +223,10 @@ class ByFlows:
         for name, line in self._lines.items():
             rates.append(chain(rate(name), ("=", grouped(line.in_ratios))))
             terms = [times_terms(flow, {ratios.g(y): n for y, n in own.items()}) for flow, own in line.terms]
-            terms += [times(-flow, square_of(ratios, ratios.letter(name), y)) for y, flow in line.squares.items()]
+            terms += [times(-flow, ratios.shown(product)) for product, flow in line.products.items()]
             products.append(chain(self._factor(name), ("=", grouped(terms)), where=ratios.domain))
-        x, first = ratios.definition_of_g.name.args[0], next(iter(self._lines))
+        x = ratios.definition_of_g.name.args[0]
+        first = next(name for name, term in self._integrals.items() if is_volterras(ratios, term))
         steps: list[Step] = [
             message(
                 "Write {equations} in the ratios, and use {relations} to replace a constant inflow or a rate per head "
@@ -245,7 +238,7 @@ class ByFlows:
             *self._on_the_squares(),
             message(
                 "The derivative of {term} is {derivative}, and likewise for the other classes.",
-                term=pencil.at_rest(first) * ratios.g(ratios.unit(symbol(first))),
+                term=pencil.at_rest(first) * ratios.g(ratios.unit(first)),
                 derivative=self._factor(first),
             ),
             message(
@@ -256,15 +249,12 @@ class ByFlows:
             ),
             display(*products),
         ]
-        for difference, identity in self._saturations.values():
-            steps += [
-                message("By the definitions of the ratios, {difference}. So", difference=difference),
-                display(identity),
-            ]
+        if self._identities:
+            steps += [message("In the same way,"), display(*self._identities.values())]
         return steps
 
     def _on_the_squares(self) -> list[Step]:
-        rates = [rate(name) for name, line in self._lines.items() if line.squares]
+        rates = [rate(name) for name, line in self._lines.items() if any(own.u == own.v for own in line.products)]
         if not rates:
             return []
         return [
@@ -275,27 +265,26 @@ class ByFlows:
             )
         ]
 
-    def _sum(self, function: Expr, cancelling: list[Expr], result: Expr, signs: list[Chain]) -> list[Step]:
-        weighted = grouped(times(self._weights[name], self._factor(name)) for name in self._theorem.weights)
-        opening = message("Adding these lines with the weights gives")
-        if cancelling and all(weight == ONE for weight in self._weights.values()):
-            opening = message("When these lines are added, the terms in {terms} cancel:", terms=listing(cancelling))
-        elif cancelling:
-            opening = message(
-                "When these lines are added with the weights, the terms in {terms} cancel:", terms=listing(cancelling)
-            )
-        closing = message(
-            "The weights and the coefficients are positive, since every class is positive at {point}.",
-            point=self._pencil.point,
+    def _adding(self, cancelling: list[Expr]) -> Message:
+        if not cancelling:
+            return message("Adding these lines with the weights gives")
+        if all(weight == ONE for weight in self._weights.values()):
+            return message("When these lines are added, the terms in {terms} cancel:", terms=listing(cancelling))
+        return message(
+            "When these lines are added with the weights, the terms in {terms} cancel:", terms=listing(cancelling)
         )
-        if signs:
-            closing = message(
-                "The weights and the coefficients are positive, since every class is positive at {point}, and {signs}.",
+
+    def _are_positive(self, signs: list[Chain]) -> Message:
+        if not signs:
+            return message(
+                "The weights and the coefficients are positive, since every class is positive at {point}.",
                 point=self._pencil.point,
-                signs=listing(signs),
             )
-        decline = chain(rate(function), ("=", weighted), ("=", result), ("<=", ZERO), where=self._ratios.domain)
-        return [opening, display(decline), closing]
+        return message(
+            "The weights and the coefficients are positive, since every class is positive at {point}, and {signs}.",
+            point=self._pencil.point,
+            signs=listing(signs),
+        )
 
 
 def _as_g(ratios: Ratios) -> Expr:

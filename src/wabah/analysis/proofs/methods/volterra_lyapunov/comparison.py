@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios, quotient_of
+from wabah.analysis.proofs.methods.volterra_lyapunov.flows import quotient_of
+from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.pencil import by_monomial, gains_first, times
 from wabah.analysis.proofs.stability_methods import formulas_of
 from wabah.analysis.proofs.steps import Appendix, Chain, Either, Step, chain, display
-from wabah.checker.theorems.volterra_lyapunov import Powers
+from wabah.checker.volterra import Powers
 from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, symbol
@@ -17,6 +18,8 @@ _MOST_ROWS_IN_THE_PROOF = 6
 def compared_in_differences(ratios: Ratios, left: Expr, right: Expr) -> list[Step]:
     """Two quadratic forms in the differences S - S*."""
     pencil = ratios.pencil
+    if any(node.op == "inv" and not pencil.setting.is_constant(node) for node in left.walk()):
+        return [message("To check the second equality, put in the ratios and clear the denominators.")]
     # For the algebra, the letter of a ratio stands here for the difference.
     shifted = {name: pencil.at_rest(name) + ratios.letter(name) for name in ratios.classes}
     gaps = [symbol(name) - pencil.at_rest(name) for name in ratios.classes]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from wabah.analysis.proofs.steps import Step
-from wabah.checker.theorems.volterra_lyapunov import Powers
+from wabah.checker.volterra import Powers
 from wabah.model.expression import Expr
 
 

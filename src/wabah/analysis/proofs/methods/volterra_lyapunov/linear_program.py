@@ -1,222 +1,198 @@
-"""The coefficients of a Lyapunov function of Volterra's type. With h(y) = y - 1 - ln y,
+"""The coefficients of a Lyapunov function of Volterra's type.
 
-    V  =  sum of w x* h(x/x*) + sum of q (X - X*)^2 / 2,
-    V' = -sum of a h(y) - sum of b y (x/x* - 1)^2 - sum of c (X - X*)^2.
+The identity V' + (the stated terms) = 0 of `checker.volterra` is linear in the coefficients: it is the sum of each
+unknown times its *column*, a sum of products of ratios. A linear program in floats shows which unknowns are positive,
+and only those are then solved for exactly.
 
-The second line is linear in w, q, a, b and c. A linear program at sample values shows which of them are positive, and
-those are then solved for exactly.
+A vertex that is found at one sample of the parameters may rest on one flow being larger than another. So it is tried at
+the other samples, and is given up for another vertex if a coefficient is negative at one of them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import Generic
 
 import numpy as np
 
 from wabah.algebra.budget import OverBudget
-from wabah.algebra.linear_programs import cheapest_vertex
+from wabah.algebra.linear_programs import Floats, cheapest_vertex
 from wabah.algebra.matrices import row_reduce
-from wabah.algebra.points import value_of
-from wabah.algebra.rational import Field, Poly, Rational, variables
-from wabah.algebra.reals import as_float, exact
+from wabah.algebra.rational import Field, Rational
+from wabah.analysis.proofs.methods.volterra_lyapunov.candidates import Role, Unknown
+from wabah.analysis.proofs.methods.volterra_lyapunov.flows import (
+    Coefficient,
+    Flows,
+    Terms,
+    product,
+    product_of,
+    total_of,
+)
 from wabah.analysis.proofs.prover import Prover
-from wabah.checker.setting import State
-from wabah.checker.theorems.volterra_lyapunov import Powers
+from wabah.checker.volterra import Integral, Powers, Product, Square
 from wabah.model.calculus import substitute
-from wabah.model.evaluation import evaluate
-from wabah.model.expression import Expr, add, symbol
-from wabah.model.terms import distribute
-
-_MOST_DIVISORS = 3
-_MOST_TERMS_IN_A_DIVISOR = 3
-
-
-class Role(Enum):
-    """Which of the coefficients in the formulas above an unknown is."""
-
-    W = auto()
-    Q = auto()
-    A = auto()
-    B = auto()
-    C = auto()
-
+from wabah.model.expression import ONE, Expr, number
 
 # The linear program prefers the terms that papers use.
 _COSTS = {Role.W: 1, Role.A: 1, Role.Q: 2, Role.B: 2, Role.C: 2}
+_MOST_VERTICES = 8
+_MOST_ENTRIES = 80_000
+_ROUNDING = 1e-13
+_TOLERANCE = 1e-7
 
 
-@dataclass(frozen=True)
-class Unknown:
-    """A coefficient, with the class x or the sum X of its term, and the powers in its y."""
+class Identity(Generic[Coefficient]):
+    """Its columns, in the arithmetic that `value` gives to a constant.
 
-    role: Role
-    classes: tuple[str, ...] = ()
-    powers: Powers = ()
+    The ratios count as independent, but for those of the `polynomials`: bases that are put in terms of the classes.
+    """
+
+    def __init__(self, flows: Flows, polynomials: dict[int, Expr], value: Callable[[Expr], Coefficient]) -> None:
+        self._flows, self._polynomials, self._value, self._one = flows, polynomials, value, value(ONE)
+
+    def _in_numbers(self, terms: Terms[Expr]) -> Terms[Coefficient]:
+        return {y: self._value(flow) for y, flow in terms.items()}
+
+    def _difference(self, y: Powers, z: Powers) -> Terms[Coefficient]:
+        return total_of({y: self._one}, {z: -self._one})
+
+    def _rate(self, classes: Sequence[str]) -> Terms[Coefficient]:
+        return total_of(*(self._in_numbers(self._flows.of[name]) for name in classes))
+
+    def _gap(self, classes: Sequence[str]) -> Terms[Coefficient]:
+        """X - X*."""
+        flows = self._flows
+        stars = {flows.unit(name): self._value(flows.state[name]) for name in classes}
+        return total_of(stars, *({flows.one: -star} for star in stars.values()))
+
+    def _column(self, unknown: Unknown) -> Terms[Coefficient]:
+        one = self._flows.one
+        match unknown.term:
+            case Integral(classes, y, z):
+                return product(self._difference(y, z), self._rate(classes))
+            case Product(_, y, u, v):
+                return product(self._difference(product_of(y, u), y), self._difference(v, one))
+            case Square(classes, y):
+                gap = self._gap(classes)
+                other = gap if unknown.role == Role.C else total_of(self._rate(classes), self._from_the_divisor(gap, y))
+                return reduce(product, [{y: self._one}, gap, other])
+            case y:
+                return self._difference(y, one)
+
+    def _from_the_divisor(self, gap: Terms[Coefficient], y: Powers) -> Terms[Coefficient]:
+        """-(X - X*) N'/(2 N), if y is N*/N."""
+        if not any(y):
+            return {}
+        flows = self._flows
+        total = flows.bases[y.index(-1)]
+        scale = self._value(number(-1) / 2) / self._value(substitute(total, flows.state))
+        return reduce(product, [{y: scale}, gap, self._rate(flows.classes_in(total))])
+
+    def _cleared(self, columns: list[Terms[Coefficient]], k: int) -> list[Terms[Coefficient]]:
+        """Without the base k: all are multiplied by one power of it, and it is then put in terms of the classes."""
+        flows, orders = self._flows, [y[k] for column in columns for y in column]
+        lowest, at_rest = min(orders), self._value(substitute(flows.bases[k], flows.state))
+        ratio = {y: flow / at_rest for y, flow in self._in_numbers(flows.terms_of(self._polynomials[k])).items()}
+        powers = [{flows.one: self._one}]
+        for _ in range(max(orders) - lowest):
+            powers.append(product(powers[-1], ratio))
+        return [
+            total_of(*(product({(*y[:k], 0, *y[k + 1 :]): c}, powers[y[k] - lowest]) for y, c in column.items()))
+            for column in columns
+        ]
+
+    def rows(self, unknowns: Sequence[Unknown]) -> list[dict[int, Coefficient]]:
+        """One for each product of ratios, and one for the logarithm of each base. Each has its entries by column."""
+        columns = reduce(self._cleared, self._polynomials, [self._column(unknown) for unknown in unknowns])
+        rows: dict[Powers | int, dict[int, Coefficient]] = {}
+        for j, (unknown, column) in enumerate(zip(unknowns, columns, strict=True)):
+            for y, coefficient in column.items():
+                rows.setdefault(y, {})[j] = coefficient
+            for k, power in enumerate(unknown.term if unknown.role == Role.A else ()):
+                if isinstance(power, int) and power:
+                    rows.setdefault(k, {})[j] = self._value(number(power))
+        return list(rows.values())
 
 
 class LinearProgram:
-    """The identity V' + (its stated terms) = 0, as the sum of each unknown times its *column*, a rational function.
+    """The first of the `unknowns` is to be 1. `at_samples` gives a constant its float at each sample."""
 
-    The name of a class stands here for its ratio x/x*. The classes are the first variables of the field.
-    """
-
-    def __init__(self, prover: Prover, state: State, is_wide: bool) -> None:
-        self._prover, self._names = prover, list(prover.setting.reduced)
-        self._count = len(self._names)
-        scaled = {name: symbol(name) * state[name] for name in self._names}
-        rates = {name: substitute(rate, scaled) for name, rate in prover.setting.reduced.items()}
-        algebra = self._algebra = Field(rates.values(), prover.budget, [*self._names, *prover.system.model.parameters])
-        self.bases = [*map(symbol, self._names), *self._divisors()]
-        self._ratios = [algebra(substitute(base, scaled)) / algebra(substitute(base, state)) for base in self.bases]
-        self._columns: dict[Unknown, Rational] = {}
-        self._add_volterra_columns(rates, is_wide)
-        for group in self._sums(is_wide):
-            gap = algebra(add(scaled[name] - state[name] for name in group))
-            self._columns[Unknown(Role.C, group)] = gap**2
-            if is_wide:
-                self._columns[Unknown(Role.Q, group)] = gap * algebra(add(rates[name] for name in group))
-
-    def _divisors(self) -> list[Expr]:
-        """Such as 1 + a I in a saturating incidence. Each is a base, besides the classes."""
-        rates = self._prover.setting.reduced.values()
-        found = [self._prover.simplified(node.args[0]) for rate in rates for node in rate.walk() if node.op == "inv"]
-        sums = list(dict.fromkeys(node for node in found if node.op == "add" and node.names & set(self._names)))
-        if len(sums) > _MOST_DIVISORS or any(len(node.args) > _MOST_TERMS_IN_A_DIVISOR for node in sums):
+    def __init__(
+        self,
+        flows: Flows,
+        polynomials: dict[int, Expr],
+        unknowns: Sequence[Unknown],
+        at_samples: Callable[[Expr], Floats],
+    ) -> None:
+        self._flows, self._polynomials, self._unknowns = flows, polynomials, unknowns
+        rows = Identity(flows, polynomials, at_samples).rows(unknowns)
+        if len(rows) * len(unknowns) > _MOST_ENTRIES:
             raise OverBudget
-        return sums
+        matrices = np.zeros((len(at_samples(ONE)), len(rows), len(unknowns)))
+        for i, row in enumerate(rows):
+            for j, entry in row.items():
+                matrices[:, i, j] = entry
+        matrices /= np.abs(matrices).max(axis=1, keepdims=True).clip(1e-300)
+        # What is left where flows cancel must not pass for a term.
+        matrices[np.abs(matrices) < _ROUNDING] = 0
+        self._matrices = matrices
 
-    def _add_volterra_columns(self, rates: Mapping[str, Expr], is_wide: bool) -> None:
-        """A term m in x' gives m and m/x in (1 - 1/x) x'. Those are the y to try, with each base and its inverse."""
-        algebra, one = self._algebra, self._algebra.one
-        candidates: list[Powers] = []
-        for i, (name, rate) in enumerate(rates.items()):
-            self._columns[Unknown(Role.W, (name,))] = (one - one / self._ratios[i]) * algebra(rate)
-            for term in distribute(rate, set(self._names)):
-                for powers in self._monomials(algebra(term)):
-                    per_head = tuple(p - 1 if k == i else p for k, p in enumerate(powers))
-                    candidates += [powers, per_head]
-                    is_inflow_from_others = any(powers) and not powers[i]
-                    if is_wide and is_inflow_from_others:
-                        square = self._ratio(per_head) * (self._ratios[i] - one) ** 2
-                        self._columns[Unknown(Role.B, (name,), per_head)] = square
-        indices = range(len(self.bases))
-        candidates += [tuple(power if k == i else 0 for k in indices) for i in indices for power in (1, -1)]
-        for powers in dict.fromkeys(candidates):
-            if any(powers):
-                self._columns[Unknown(Role.A, powers=powers)] = self._ratio(powers) - one
-
-    def _sums(self, is_wide: bool) -> list[tuple[str, ...]]:
-        """The X to try: each class; and in the wide search each population, whole and without one class."""
-        sums: list[tuple[str, ...]] = [(name,) for name in self._names]
-        if is_wide:
-            for population in self._prover.system.flows.populations(self._names):
-                sums.append(population)
-                sums += [tuple(name for name in population if name != left_out) for left_out in population]
-        return [group for group in dict.fromkeys(sums) if group]
-
-    def _ratio(self, powers: Powers) -> Rational:
-        value = self._algebra.one
-        for ratio, power in zip(self._ratios, powers, strict=True):
-            value *= ratio**power
-        return value
-
-    def _has_a_class(self, poly: Poly) -> bool:
-        return min(variables(poly)) < self._count
-
-    def _monomials(self, term: Rational) -> list[Powers]:
-        """Those of a term, as powers of the bases."""
-        below, of_divisors = term.below, []
-        for ratio in self._ratios[self._count :]:
-            _, factors = self._algebra.factor(ratio.above)
-            divisor = max((factor for factor, _ in factors), key=self._has_a_class)
-            power = 0
-            while (below % divisor).is_zero():
-                below, power = below / divisor, power - 1
-            of_divisors.append(power)
-        under = below.degrees()[: self._count]
-        return [
-            (*(int(above[i] - under[i]) for i in range(self._count)), *of_divisors) for above in term.above.monoms()
-        ]
-
-    def _common_denominator(self) -> Poly:
-        """Of the columns, leaving out the factors that have only parameters."""
-        algebra, common = self._algebra, self._algebra.one.above
-        for column in self._columns.values():
-            below = algebra.one.above
-            for factor, order in algebra.factor(column.below)[1]:
-                if self._has_a_class(factor):
-                    below = below * factor**order
-            common = algebra.product(common, below / algebra.gcd(common, below))
-        return common
-
-    def _equations(self) -> list[list[Rational]]:
-        """One row for the coefficient of each monomial in the identity, and one for the logarithm of each base."""
-        algebra, count, common = self._algebra, self._count, self._common_denominator()
-        rows: dict[Powers | int, dict[Unknown, Rational]] = {}
-        for unknown, column in self._columns.items():
-            cleared = column * algebra.whole(common)
-            coefficients: dict[Powers, dict[Powers, object]] = {}
-            for powers, c in cleared.above.terms():
-                coefficients.setdefault(powers[:count], {})[(0,) * count + powers[count:]] = c
-            for monomial, terms in coefficients.items():
-                coefficient = algebra.whole(algebra.context.from_dict(terms)) / algebra.whole(cleared.below)
-                rows.setdefault(monomial, {})[unknown] = coefficient
-            if unknown.role == Role.A:
-                for base, power in enumerate(unknown.powers):
-                    rows.setdefault(base, {})[unknown] = algebra.constant(power)
-        return [[row.get(unknown, algebra.zero) for unknown in self._columns] for row in rows.values()]
-
-    def solutions(self, sample: Mapping[str, float]) -> Iterator[dict[Unknown, Expr]]:
-        """A sum of classes at rest may say too little about each one, so the next solution does without it."""
-        while coefficients := self._solution(sample):
-            yield coefficients
-            sums = [unknown for unknown in coefficients if unknown.role == Role.C and len(unknown.classes) > 1]
+    def vertices(self) -> Iterator[tuple[list[Unknown], bool]]:
+        """The unknowns that are positive at some vertices, each with whether they are so at every sample. Of those
+        that are not, only vertices for the first sample are given."""
+        allowed, sample, visited = list(range(1, len(self._unknowns))), 0, set[int]()
+        for _ in range(_MOST_VERTICES):
+            support = self._support(sample, allowed)
+            if support is None:
+                return
+            failure = self._failure(support)
+            if failure is None or not visited:
+                yield [self._unknowns[j] for j in (0, *support)], failure is None
+            visited.add(sample)
+            if failure is not None:
+                sample, negative = failure
+                if sample in visited:
+                    allowed.remove(negative)
+                continue
+            # A sum of classes at rest may say too little about each one, so the next vertex does without it.
+            sums = {j: len(own.term.classes) for j in support if _is_a_square_of_a_sum(own := self._unknowns[j])}
             if not sums:
                 return
-            del self._columns[min(sums, key=lambda unknown: len(unknown.classes))]
+            allowed.remove(min(sums, key=lambda j: sums[j]))
 
-    def _solution(self, sample: Mapping[str, float]) -> dict[Unknown, Expr] | None:
-        """Scaled so that the first infected class has the weight 1."""
-        algebra, unknowns, rows = self._algebra, list(self._columns), self._equations()
-        infected = self._prover.system.infected
-        weights = [i for i, unknown in enumerate(unknowns) if unknown.role == Role.W and unknown.classes[0] in infected]
-        matrix = self._in_floats(rows, sample)
-        if not weights or matrix is None:
-            return None
-        first = weights[0]
-        needed = _support(matrix, [_COSTS[unknown.role] for unknown in unknowns], first)
-        if needed is None:
-            return None
-        reduced, pivots = row_reduce([[*(row[i] for i in needed), -row[first]] for row in rows], len(needed))
-        values = {first: algebra.one} | {needed[k]: row[-1] for k, row in zip(pivots, reduced, strict=False)}
+    def _support(self, sample: int, allowed: list[int]) -> list[int] | None:
+        """Of the cheapest vertex. Its columns are independent."""
+        matrix = self._matrices[sample]
+        x = cheapest_vertex([_COSTS[self._unknowns[j].role] for j in allowed], matrix[:, allowed], -matrix[:, 0])
+        return None if x is None or not x.any() else [allowed[j] for j in np.flatnonzero(x > 1e-11)]
+
+    def _failure(self, support: list[int]) -> tuple[int, int] | None:
+        """A sample at which these columns give no positive solution, and the one with the least coefficient there."""
+        for sample, matrix in enumerate(self._matrices):
+            system = matrix[:, [*support, 0]]
+            system = system[system.any(axis=1)]
+            system = system / np.abs(system).max(axis=1, keepdims=True)
+            x = np.linalg.lstsq(system[:, :-1], -system[:, -1], rcond=None)[0]
+            residual = np.abs(system[:, :-1] @ x + system[:, -1]).max()
+            if max(residual, -x.min()) > _TOLERANCE * np.abs(x).max(initial=1):
+                return sample, support[int(x.argmin())]
+        return None
+
+    def exactly(self, unknowns: Sequence[Unknown], prover: Prover) -> dict[Unknown, Expr]:
+        """The values of the unknowns of a vertex."""
+        flows = self._flows
+        constants = [*flows.state.values(), *(flow for terms in flows.of.values() for flow in terms.values())]
+        algebra = Field([*constants, *flows.bases], prover.budget, prover.system.model.parameters)
+        count = len(unknowns)
+        rows = Identity[Rational](flows, self._polynomials, algebra).rows(unknowns)
+        table = [[*(row.get(j, algebra.zero) for j in range(1, count)), -row.get(0, algebra.zero)] for row in rows]
+        reduced, pivots = row_reduce(table, count - 1)
+        values = {0: algebra.one} | {k + 1: row[-1] for k, row in zip(pivots, reduced, strict=False)}
         return {
-            unknowns[i]: algebra.written_out(value.above) / algebra.written_out(value.below)
-            for i, value in sorted(values.items())
+            unknowns[j]: algebra.written_out(value.above) / algebra.written_out(value.below)
+            for j, value in values.items()
             if value
         }
 
-    def _in_floats(self, rows: Sequence[Sequence[Rational]], sample: Mapping[str, float]) -> np.ndarray | None:
-        """None if an entry is not finite at the sample, or still depends on a class, as through exp(-k I)."""
-        algebra = self._algebra
-        used = {v for row in rows for entry in row for v in entry.variables()}
-        if any(algebra.is_atom(v) and algebra.meanings[v].names & set(self._names) for v in used):
-            return None
-        numbers = {i: evaluate(meaning, sample) for i, meaning in enumerate(algebra.meanings) if i >= self._count}
-        if not np.isfinite(list(numbers.values())).all():
-            return None
-        point = {i: exact(x) for i, x in numbers.items()}
 
-        def at_sample(entry: Rational) -> float:
-            return as_float(value_of(entry.above, point) / value_of(entry.below, point)) if entry else 0.0
-
-        matrix = np.array([[at_sample(entry) for entry in row] for row in rows])
-        return matrix if np.isfinite(matrix).all() else None
-
-
-def _support(matrix: np.ndarray, costs: Sequence[int], first: int) -> list[int] | None:
-    """The other unknowns that are positive in the cheapest u >= 0 with matrix u = 0 and u[first] = 1. The simplex
-    method ends at a vertex, so their columns are independent."""
-    scaled = matrix / np.abs(matrix).max(axis=0).clip(1e-300)
-    others = [i for i in range(len(costs)) if i != first]
-    vertex = cheapest_vertex([costs[i] for i in others], scaled[:, others], -scaled[:, first])
-    return None if vertex is None else [i for i, value in zip(others, vertex, strict=True) if value]
+def _is_a_square_of_a_sum(unknown: Unknown) -> bool:
+    return unknown.role == Role.C and isinstance(unknown.term, Square) and len(unknown.term.classes) > 1

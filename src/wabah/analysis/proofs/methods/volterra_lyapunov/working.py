@@ -1,7 +1,8 @@
 """The steps of a proof by a Lyapunov function of Volterra's type: the relations at the equilibrium, the function and
 its rate, the largest invariant set, and from there to attraction and stability."""
 
-from wabah.algebra.budget import OverBudget
+from typing import Generic
+
 from wabah.analysis.proofs.lasalle import (
     are_at_rest,
     coming_to_rest,
@@ -13,6 +14,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.by_coefficients import ByCo
 from wabah.analysis.proofs.methods.volterra_lyapunov.by_flows import ByFlows
 from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
+from wabah.analysis.proofs.methods.volterra_lyapunov.search import Lemma
 from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.regions import keeping_to, level_set, needs_showing, region_is_in_the_chapter
 from wabah.analysis.proofs.stability_methods import every_solution
@@ -20,14 +22,16 @@ from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
-from wabah.checker.theorems.volterra_lyapunov import Powers, VolterraFunction
+from wabah.checker.setting import State
+from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
+from wabah.checker.volterra import Powers
 from wabah.messages import Message, capitalised, listing, message, separated
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, multiply, split_product, symbol
 
 
-class Working:
-    def __init__(self, proof: Proof[VolterraFunction]) -> None:
+class _Working(Generic[Lemma]):
+    def __init__(self, proof: Proof[Lemma]) -> None:
         self._proof, self._theorem = proof, proof.theorem
         self._function = proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION)
         self._relations = proof.reference("relations", message("the relations at the equilibrium"))
@@ -37,31 +41,29 @@ class Working:
     def _pencil(self) -> Pencil:
         return self._ratios.pencil
 
-    def steps(self) -> list[Step]:
+    def _the_lemma(self, opening: list[Step]) -> list[Step]:
+        """Up to the largest invariant set."""
         derivation = self._derivation()
         return [
-            *run_on([*level_set(self._pencil), *self._notation(derivation), *derivation.steps]),
+            *run_on([*opening, *self._notation(derivation), *derivation.steps]),
             *run_on(self._largest_invariant_set(derivation)),
-            *run_on([*self._attraction(), self._stability()]),
         ]
 
     def _derivation(self) -> Derivation:
-        if not self._theorem.quadratic_weights:
+        if ByFlows.suits(self._theorem):
             if found := ByFlows(self._ratios).derivation(self._function, self._relations):
                 return found
             # The weights of that attempt are forgotten.
             self._ratios = Ratios(Pencil(self._proof))
-        if found := ByCoefficients(self._ratios).derivation(self._function, self._relations):
-            return found
-        raise OverBudget
+        return ByCoefficients(self._ratios).derivation(self._function, self._relations)
 
     def _notation(self, derivation: Derivation) -> list[Step]:
         pencil, ratios, theorem = self._pencil, self._ratios, self._theorem
-        needed = {*theorem.weights, *(name for group in theorem.quadratic_weights for name in group)}
+        needed = {name for term in (*theorem.weights, *theorem.quadratic_weights) for name in term.classes}
         relations = [
-            chain(ZERO, ("=", pencil.starred(pencil.reduced(name)))) for name in ratios.classes if name in needed
+            chain(ZERO, ("=", pencil.starred(ratios.rates[name]))) for name in ratios.classes if name in needed
         ]
-        used = derivation.names | {ratios.letter(name).name for name in theorem.weights}
+        used = derivation.names | {ratios.letter(name).name for name in theorem.proportional}
         definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
         return [
             message(
@@ -140,6 +142,8 @@ class Working:
         name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
         values = {other: pencil.at_rest(other) for other in theorem.at_rest}
         values |= {other: pencil.at_rest(other) * x for other in theorem.proportional}
+        if name in pencil.setting.removed:
+            return self._common_multiple_of_a_total(values)
         there = substitute(pencil.reduced(name), values)
         factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
         if x.name not in factor.names:
@@ -155,9 +159,41 @@ class Working:
             at_rest=are_at_rest(pencil, theorem.proportional),
         )
 
+    def _common_multiple_of_a_total(self, values: State) -> Message:
+        pencil, theorem = self._pencil, self._theorem
+        name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
+        kept = {other: value for other, value in values.items() if other not in pencil.setting.removed}
+        there = substitute(pencil.setting.removed[name], kept)
+        factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
+        gap = chain(symbol(name) - pencil.at_rest(name), ("=", times(factor, ONE - x)), where=with_values(pencil, kept))
+        return message(
+            "On it {still}, while the total gives {gap}. So {one}, and {at_rest}.",
+            still=are_at_rest(pencil, [name]),
+            gap=gap,
+            one=Hypothesis(x, "=", ONE),
+            at_rest=are_at_rest(pencil, theorem.proportional),
+        )
+
+
+class WorkingOnTheAttractor(_Working[VolterraOnTheAttractor]):
+    def steps(self) -> list[Step]:
+        ending = message(
+            "On a solution in the attractor, {function} is bounded and does not rise. So it is constant on both limit "
+            "sets, past and future, and each of them is {point}. Then {function} is constant on the solution, which "
+            "is therefore {point} too. So the attractor is one point.",
+            function=self._function,
+            point=self._pencil.point,
+        )
+        return [*self._the_lemma([]), ending]
+
+
+class Working(_Working[VolterraFunction]):
+    def steps(self) -> list[Step]:
+        return [*self._the_lemma(level_set(self._pencil)), *run_on([*self._attraction(), self._stability()])]
+
     def _attraction(self) -> list[Step]:
         proof, pencil, theorem = self._proof, self._pencil, self._theorem
-        function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.weights), "or")
+        function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.positive_classes), "or")
         solutions = every_solution(proof)
         if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
             steps: list[Step] = [

@@ -1,0 +1,159 @@
+"""The search for a Lyapunov function of Volterra's type, for the whole model or for one block on its attractor."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+from wabah.algebra.budget import OverBudget
+from wabah.analysis.proofs.lasalle import find_groups
+from wabah.analysis.proofs.methods.volterra_lyapunov.candidates import Candidates, Role, Unknown
+from wabah.analysis.proofs.methods.volterra_lyapunov.flows import Flows, with_removed_classes
+from wabah.analysis.proofs.methods.volterra_lyapunov.linear_program import LinearProgram
+from wabah.analysis.proofs.methods.volterra_lyapunov.samples import Samples
+from wabah.analysis.proofs.problem import Problem
+from wabah.checker.certificate import Certificate
+from wabah.checker.volterra import Integral, Powers, Product, Square, VolterraLemma, logarithmic_slope, moving_classes
+from wabah.model.expression import Expr
+
+Lemma = TypeVar("Lemma", bound=VolterraLemma)
+
+_MOST_DIVISORS = 3
+_MOST_CLASSES_OVER_A_TOTAL = 4
+# Of exact algebra, for each vertex after the first.
+_BUDGET_OF_A_VERTEX = 1.0
+_MOST_EXACT_SOLUTIONS = 4
+
+
+class Search(Generic[Lemma]):
+    """`theorem` makes one from the fields of `VolterraLemma`, and `given` has a likely value for each constant. A
+    function that `is_classic` has only Volterra's terms and plain squares."""
+
+    def __init__(
+        self, problem: Problem, theorem: Callable[..., Lemma], given: Callable[[str], float], is_classic: bool
+    ) -> None:
+        assert problem.state is not None
+        self._prover, self._theorem, self._is_classic = problem.prover, theorem, is_classic
+        setting = self._setting = problem.prover.setting
+        self._state = {name: problem.state[name] for name in moving_classes(setting)}
+        self._infected = problem.system.infected
+        facts = [fact.value for fact in (*problem.hypotheses, *problem.prover.assumed)]
+        solved_for = [value for name, value in setting.given.items() if value.names and name not in setting.free]
+        positive = [*self._state.values(), *facts, *solved_for]
+        self._samples = Samples([*setting.reduced.values(), *setting.given.values()], positive, given, self._state)
+
+    def run(self) -> Certificate[Lemma] | None:
+        """Vertices that hold at every sample come first, since the others need a hypothesis of their own."""
+        for count, (program, flows, unknowns) in enumerate(self._vertices()):
+            if count == _MOST_EXACT_SOLUTIONS:
+                break
+            with self._prover.own_budget(_BUDGET_OF_A_VERTEX), suppress(OverBudget, ZeroDivisionError):
+                function = self._function(flows.bases, program.exactly(unknowns, self._prover))
+                if certificate := self._with_lasalle(function):
+                    return certificate
+        return None
+
+    def _vertices(self) -> Iterator[tuple[LinearProgram, Flows, list[Unknown]]]:
+        conditional = []
+        for flows, polynomials, candidates in self._stages() if self._samples else ():
+            with suppress(OverBudget):
+                program = LinearProgram(flows, polynomials, candidates, self._samples)
+                for unknowns, holds_everywhere in program.vertices():
+                    if holds_everywhere:
+                        yield program, flows, unknowns
+                    else:
+                        conditional.append((program, flows, unknowns))
+        yield from conditional
+
+    def _stages(self) -> Iterator[tuple[Flows, dict[int, Expr], list[Unknown]]]:
+        """Each is tried with the removed classes kept, as they are positive too, and then without them."""
+        setting = self._setting
+        views = [Flows(setting.reduced, self._state)]
+        rates = with_removed_classes(setting, lambda name: setting.rates[name], self._prover.simplified)
+        if len(rates) > len(setting.reduced):
+            views.insert(len(views) if self._is_classic else 0, Flows(rates, self._state))
+        choices = [(flows, self._candidates(flows)) for flows in views]
+        for flows, candidates in choices:
+            yield flows, {}, self._in_order(flows, candidates, candidates.first_stage())
+        for flows, candidates in sorted(choices, key=lambda choice: len(choice[0].classes)):
+            populations = self._prover.system.flows.populations(flows.classes)
+            unknowns = self._in_order(flows, candidates, candidates.second_stage(populations))
+            levels = {flows.classes.index(name): value for name, value in setting.removed.items() if name in flows.of}
+            yield flows, levels, unknowns
+            divisors = _divisors(flows)
+            if 0 < len(divisors) <= _MOST_DIVISORS and not levels:
+                if not self._is_classic and len(flows.classes) <= _MOST_CLASSES_OVER_A_TOTAL:
+                    unknowns = self._in_order(flows, candidates, candidates.third_stage(populations))
+                used = {k for terms in flows.of.values() for y in terms for k, power in enumerate(y) if power}
+                used |= set(range(len(flows.classes)))
+                yield flows, divisors, [own for own in unknowns if _bases_of(own) <= used]
+
+    def _candidates(self, flows: Flows) -> Candidates:
+        @cache
+        def rises(y: Powers, name: str) -> bool:
+            if flows.is_of_classes(y) or name not in flows.depends_on(y):
+                return y[flows.classes.index(name)] > 0
+            return self._samples.seems_positive(logarithmic_slope(flows.bases, y, name))
+
+        return Candidates(flows, rises, self._is_classic)
+
+    def _in_order(self, flows: Flows, candidates: Candidates, unknowns: list[Unknown]) -> list[Unknown]:
+        """The first is to be 1: Volterra's term in the first infected class."""
+        name = next((name for name in flows.classes if name in self._infected), flows.classes[0])
+        return list(dict.fromkeys([candidates.volterra_term(name), *unknowns]))
+
+    def _function(self, bases: Sequence[Expr], coefficients: Mapping[Unknown, Expr]) -> Lemma:
+        """The theorem with these coefficients, over the classes and the other bases that it uses."""
+        used = set[int]().union(*map(_bases_of, coefficients))
+        kept = [k for k, base in enumerate(bases) if base.op == "name" or k in used]
+
+        def of(role: Role) -> dict[Any, Expr]:
+            return {_over(kept, own.term): value for own, value in coefficients.items() if own.role == role}
+
+        place = list(self._setting.classes).index
+        return self._theorem(
+            bases=tuple(bases[k] for k in kept),
+            weights=dict(sorted(of(Role.W).items(), key=lambda item: place(item[0].classes[0]))),
+            quadratic_weights=of(Role.Q),
+            volterra_terms=of(Role.A),
+            products=of(Role.B),
+            squares=of(Role.C),
+        )
+
+    def _with_lasalle(self, theorem: Lemma) -> Certificate[Lemma] | None:
+        """Completed with what V' = 0 says of the classes."""
+        prover, setting = self._prover, self._setting
+        at_rest = tuple(name for name in theorem.classes if name in theorem.forced_to_rest)
+        own_terms = {term.classes for term in theorem.weights}
+        free = [name for name in theorem.classes if name not in at_rest and (name,) in own_terms]
+        together = (tuple(name for name in free if theorem.forces_in_proportion(name, first)) for first in free)
+        for multiples in dict.fromkeys([max(together, key=len, default=()), ()]):
+            groups = find_groups(prover, theorem.state, (*at_rest, *multiples))
+            if groups is None:
+                continue
+            whole = replace(theorem, at_rest=at_rest, proportional=multiples, groups=groups)
+            for name in sorted(at_rest, key=lambda name: name in setting.removed) if multiples else [""]:
+                if prover.shows((whole := replace(whole, deciding_class=name)).is_still_only_at_rest()):
+                    return prover.certify(whole)
+        return None
+
+
+def _divisors(flows: Flows) -> dict[int, Expr]:
+    """The bases of the rates that are polynomials in the classes, such as 1 + a I or N."""
+    used = {k for terms in flows.of.values() for y in terms for k, power in enumerate(y) if power}
+    return {k: flows.bases[k] for k in sorted(used) if flows.is_a_polynomial(flows.bases[k])}
+
+
+def _ratios_of(term: Integral | Square | Product | Powers) -> Sequence[Any]:
+    return term[1:] if isinstance(term, Integral | Square | Product) else [term]
+
+
+def _bases_of(unknown: Unknown) -> set[int]:
+    return {k for y in _ratios_of(unknown.term) for k, power in enumerate(y) if power}
+
+
+def _over(kept: Sequence[int], term: Integral | Square | Product | Powers) -> Any:
+    """The same term, over fewer bases."""
+    ratios = [tuple(y[k] for k in kept) for y in _ratios_of(term)]
+    return type(term)._make([term[0], *ratios]) if isinstance(term, Integral | Square | Product) else ratios[0]
