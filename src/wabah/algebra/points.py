@@ -42,7 +42,7 @@ def value_of(poly: Poly, values: Mapping[int, Any], modulus: Any = None) -> Any:
 def isolated_points(eliminator: Eliminator, case: Case) -> list[Solution] | None:
     """The values of all the unknowns at each point, or None if the case has infinitely many complex points."""
     field, free = eliminator.field, eliminator.free(case)
-    parametrised = _shape_of(case, free, field.budget)
+    parametrised = shape_of(case, free, field.budget)
     if parametrised is None:
         return None
     formulas = dict(case.solved) | {x: field.whole(field.generators[x]) for x in free}
@@ -56,7 +56,7 @@ def isolated_points(eliminator: Eliminator, case: Case) -> list[Solution] | None
     return points
 
 
-def _shape_of(case: Case, free: list[int], budget: Budget) -> Shape | None:
+def shape_of(case: Case, free: list[int], budget: Budget) -> Shape | None:
     u = fmpq_poly([0, 1])
     if not free:
         # There is one point, so any polynomial with one root will do.

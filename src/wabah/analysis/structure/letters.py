@@ -61,6 +61,7 @@ class Role(Enum):
     CHARACTERISTIC_FACTOR = "Q Phi Psi"
     FREQUENCY_POLYNOMIAL = "G Psi Xi"
     VOLTERRA_INTEGRAL = "Psi Phi G"
+    MATRIX_OF_A_FORM = "M Q Theta"
 
 
 OF_CONTROLS = (Role.HAMILTONIAN, Role.COST, Role.ADJOINT)

@@ -19,6 +19,7 @@ from wabah.analysis.proofs.methods.one_equation import ForceOfInfection
 from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
+from wabah.analysis.proofs.methods.semidefinite import Semidefinite
 from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov, VolterraOnABlock
 from wabah.analysis.study import Kind
 from wabah.checker.conclusions import (
@@ -65,6 +66,7 @@ BLOCK_METHODS = (
     # The cheap ones come first, and those for the given values alone last.
     BlockEntry(LinearBlock(), budget=0.3),
     BlockEntry(VolterraOnABlock(), budget=1.0),
+    BlockEntry(Semidefinite(), budget=0.5),
 )
 
 METHODS = (
