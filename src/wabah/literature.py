@@ -78,12 +78,30 @@ KUZNETSOV = Work(
     "Elements of Applied Bifurcation Theory, third edition",
     publisher="Springer",
 )
+LAJMANOVICH_YORKE = Work(
+    "lajmanovich1976",
+    ("Lajmanovich, A.", "Yorke, J. A."),
+    1976,
+    "A deterministic model for gonorrhea in a nonhomogeneous population",
+    journal="Mathematical Biosciences",
+    volume="28",
+    pages="221–236",
+)
 LENHART_WORKMAN = Work(
     "lenhart2007",
     ("Lenhart, S.", "Workman, J. T."),
     2007,
     "Optimal Control Applied to Biological Models",
     publisher="Chapman & Hall/CRC",
+)
+LI_MULDOWNEY = Work(
+    "li1996",
+    ("Li, M. Y.", "Muldowney, J. S."),
+    1996,
+    "A geometric approach to global-stability problems",
+    journal="SIAM Journal on Mathematical Analysis",
+    volume="27",
+    pages="1070–1083",
 )
 MEERBERGEN_SPENCE_ROOSE = Work(
     "meerbergen1994",

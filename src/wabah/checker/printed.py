@@ -249,7 +249,11 @@ def _is_shown(glossary: Glossary, excess: Expr, facts: Sequence[Fact], strict: b
     # A domain gives a class and its past one sign, but I > 0 says nothing of I(t - tau).
     positive -= {node.name for node in excess.walk() if node.op == "lag"}
     counts = set(glossary.setting.model.states)
-    domain = Domain((whole.nonnegative | counts) - positive, whole.free, (*facts, *whole.evident(excess)))
+    domain = Domain(
+        (whole.nonnegative | counts) - positive - glossary.setting.positive,
+        whole.free,
+        (*facts, *whole.evident(excess)),
+    )
     excess, domain = _with_means_named(excess, domain, search)
     return _has_sign(excess, domain, strict, search)
 

@@ -62,6 +62,9 @@ class Role(Enum):
     FREQUENCY_POLYNOMIAL = "G Psi Xi"
     VOLTERRA_INTEGRAL = "Psi Phi G"
     MATRIX_OF_A_FORM = "M Q Theta"
+    MULTIPLIER = "B Phi Psi"
+    AREA_MATRIX = "Q Psi Xi"
+    DIMINISHING_RETURN = "h q"
 
 
 OF_CONTROLS = (Role.HAMILTONIAN, Role.COST, Role.ADJOINT)

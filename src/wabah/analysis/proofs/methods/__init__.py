@@ -11,6 +11,10 @@ from wabah.analysis.proofs.method import Method
 from wabah.analysis.proofs.methods.blocks import BlockEntry, Blocks
 from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
+from wabah.analysis.proofs.methods.geometric.cooperative import Cooperative
+from wabah.analysis.proofs.methods.geometric.dulac import Dulac
+from wabah.analysis.proofs.methods.geometric.li_muldowney import LiMuldowney
+from wabah.analysis.proofs.methods.geometric.phase_line import PhaseLine
 from wabah.analysis.proofs.methods.linear_block import LinearBlock
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.nagumo import Nagumo
@@ -65,7 +69,11 @@ class Entry:
 BLOCK_METHODS = (
     # The cheap ones come first, and those for the given values alone last.
     BlockEntry(LinearBlock(), budget=0.3),
+    BlockEntry(PhaseLine(), budget=0.3),
+    BlockEntry(Cooperative(), budget=0.5),
     BlockEntry(VolterraOnABlock(), budget=1.0),
+    BlockEntry(Dulac(), budget=0.7),
+    BlockEntry(LiMuldowney(), budget=0.7),
     BlockEntry(Semidefinite(), budget=0.5),
 )
 

@@ -1,0 +1,112 @@
+"""A block of two equations: Dulac's criterion, and the theorem of Poincaré and Bendixson.
+
+The multiplier B is a product of powers of the classes, of the removed classes, and of the divisors and exponentials in
+the rates. Then div(B f)/B = tr J + B'/B is linear in the exponents. Papers take 1/I or 1/(S I), so those come first.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from wabah.analysis.proofs.block_method import BlockMethod
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.geometric.choosing import best_certificate
+from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest
+from wabah.analysis.proofs.methods.geometric.multipliers import Multipliers, positive_factors
+from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Trials
+from wabah.analysis.proofs.methods.geometric.working import (
+    Sign,
+    determinant_at_rest,
+    multiplier_of,
+    one_basin,
+    rate_of_drift,
+    reasons,
+    shown,
+)
+from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.steps import Foretold, Let, Step, display, grouped, run_on
+from wabah.analysis.structure.letters import Role
+from wabah.checker.attractor import has_delay
+from wabah.checker.certificate import Certificate
+from wabah.checker.index import Index
+from wabah.checker.slopes import Drift, jacobian_of
+from wabah.checker.theorems.dulac import NoCycleAndNoSaddle
+from wabah.checker.theorems.li_muldowney import Norm, compound
+from wabah.messages import message
+
+# Of Pólya's multiplier.
+_POWERS = (0, 4, 16)
+
+
+class Dulac(BlockMethod[NoCycleAndNoSaddle]):
+    name = message("Dulac's criterion and the Poincaré-Bendixson theorem")
+
+    def applies(self, problem: Problem) -> bool:
+        setting = problem.prover.setting
+        return len(setting.reduced) == 2 and not has_delay(setting)
+
+    def search(self, problem: Problem) -> Certificate[NoCycleAndNoSaddle] | None:
+        return best_certificate(problem, partial(_with_simple_multipliers, problem), _with_a_fitted_multiplier(problem))
+
+    def steps(self, proof: Proof[NoCycleAndNoSaddle]) -> list[Step]:
+        theorem, trace = proof.theorem, proof.letter(Role.TRACE)
+        rows, divergence = jacobian_of(theorem.setting.reduced), theorem.divergence_is_negative()
+        jacobian, sign = shown(proof, proof.letter(Role.JACOBIAN), rows), Sign.of(proof, divergence)
+        by_terms = grouped([jacobian.rows[0][0], jacobian.rows[1][1], rate_of_drift(proof, theorem.drift)])
+        if theorem.drift == Drift():
+            said = message("The divergence of the right side is its trace,")
+        else:
+            multiplier = proof.letter(Role.MULTIPLIER)
+            said = message(
+                "Multiply the right side by {multiplier}. Its divergence is then {product}, where",
+                multiplier=Let(multiplier, multiplier_of(proof, theorem.drift)),
+                product=multiplier * trace,
+            )
+        return run_on(
+            [
+                Foretold(trace, -divergence.target),
+                message("The Jacobian of these equations is"),
+                jacobian,
+                said,
+                display(sign.row(trace, by_terms, is_negated=True)),
+                reasons([sign]),
+                message(
+                    "The inside of a closed orbit would be part of the attractor, so by Dulac's criterion there is "
+                    "none. "
+                    "At an equilibrium, {trace} is the trace of {jacobian}.",
+                    trace=trace,
+                    jacobian=jacobian.name,
+                ),
+                *determinant_at_rest(proof),
+                message(
+                    "So every equilibrium in the attractor is asymptotically stable. By the Poincaré-Bendixson "
+                    "theorem, "
+                    "every solution tends to one of them."
+                ),
+                one_basin(),
+            ]
+        )
+
+
+def _with_simple_multipliers(problem: Problem, trials: Trials) -> Iterator[NoCycleAndNoSaddle]:
+    setting = problem.prover.setting
+    (first, _), (_, second) = jacobian_of(setting.reduced)
+    diagonal, multipliers = trials([first, second]), Multipliers(problem, positive_factors(problem), trials)
+    is_negative = diagonal.sum(axis=0) + multipliers.rates < -ROUNDING * np.abs(diagonal).sum(axis=0)
+    for k in np.flatnonzero(is_negative.all(axis=1)):
+        yield NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), multipliers.drift(k))
+
+
+def _with_a_fitted_multiplier(problem: Problem) -> Iterator[NoCycleAndNoSaddle]:
+    setting = problem.prover.setting
+    matrix = compound(jacobian_of(setting.reduced))
+    if not problem.near or not (trace := at_rest(problem, matrix[0])[0]) < 0:
+        return
+    fitting = Fitting(problem, matrix, Norm(((0,),)), np.ones(1), -trace)
+    for power in _POWERS:
+        for fit in fitting.fits(power):
+            draft = NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), fit.drift)
+            if fitting.shows([draft.divergence_is_negative()], power):
+                yield draft
+                return
