@@ -59,8 +59,7 @@ def verdicts_of_the_methods(lines):
     that proves global stability at values where it is false."""
     with (
         mock.patch("wabah.analysis.proofs.global_stability.other_equilibrium", return_value=None),
-        mock.patch("wabah.analysis.proofs.global_stability.lasting_oscillation", return_value=None),
-        mock.patch("wabah.analysis.proofs.global_stability._is_contradicted", return_value=False),
+        mock.patch("wabah.analysis.proofs.global_stability.from_many_starts", return_value=None),
     ):
         return model_of(lines).analyze().to_dict()["proofs"]
 

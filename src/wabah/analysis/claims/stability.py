@@ -96,7 +96,7 @@ def _proofs(proofs: Proofs, claim: StableWhen) -> list[Proof]:
 def _assumes_only_the_claim(analysis: Analysis, claim: StableWhen, proof: Proof) -> bool:
     """Its side of R0 = 1, and the file's own assumptions."""
     r0, derivation = analysis.proofs.r0, analysis.reproduction.derivation
-    if derivation and derivation.picks_a_side:
+    if (derivation and derivation.picks_a_side) or proof.prover.simplifications:
         return False
     side = (*r0.below, *r0.at_most) if claim.sign == "<" else r0.above
     return set(proof.certificate.hypotheses) <= {*side, *r0.provided, *proof.prover.assumed}

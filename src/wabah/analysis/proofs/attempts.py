@@ -39,6 +39,7 @@ def attempt(entry: Entry, problem: Problem) -> Proof | None:
     if not method.applies(problem):
         return None
     prover = problem.prover
+    problem.tried.append(method.name)
     log.debug("%s (%s): %s", entry.subject, "values" if problem.at_values else "all", type(method).__name__)
     try:
         certificate = _search(entry, problem)

@@ -246,9 +246,7 @@ def as_written(proof: Proof, name: str) -> Expr:
 
 def in_letters(proof: Proof, name: str) -> Expr:
     """The same with its definitions written out."""
-    setting, system = proof.theorem.setting, proof.problem.system
-    fixed = {own: value for own, value in setting.given.items() if value == ZERO or own in system.fixed}
-    return substitute(setting.model.rates[name], fixed)
+    return substitute(proof.theorem.setting.model.rates[name], proof.prover.values_that_shape_the_model)
 
 
 def collected(proof: Proof, node: Expr) -> Expr:

@@ -1,7 +1,8 @@
 """The verdict on the global stability of an equilibrium, at the given values.
 
 It is refuted if the list of equilibria shows that the state is missing, unstable or has a rival. It is proved by the
-theorem for all parameters if that covers these values, or else by one that is sought for these values alone.
+theorem for all parameters if that covers these values, or else by one that is sought for these values alone. If
+neither is found, runs from many starts may show a second attractor, and a theorem is sought for a special case.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,13 +12,16 @@ from functools import cache
 from wabah.algebra.reals import as_fraction, is_exact
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.attempts import assumes_no_more, best_proof
-from wabah.analysis.proofs.obstacles import Obstacle, lasting_oscillation, other_equilibrium
+from wabah.analysis.proofs.obstacles import Obstacle, other_attractor, other_equilibrium
+from wabah.analysis.proofs.many_starts import from_many_starts
+from wabah.analysis.proofs.special_cases import special_case
+from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
 from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
 from wabah.analysis.proofs.well_posedness import lay_foundations
 from wabah.analysis.status import Status
 from wabah.checker.setting import State
-from wabah.messages import message
+from wabah.messages import Message, listing, message
 from wabah.model.expression import number
 
 
@@ -30,37 +34,39 @@ class GlobalStability:
     # The equilibria at the given values, and whether they are proved to be all that there are.
     listed: Sequence[Equilibrium]
     is_complete: bool
+    reproduction: Reproduction
 
     def verdict(self) -> Verdict:
-        problem = self.problem
-        if problem.system.is_stand_in:
+        if self.problem.system.is_stand_in:
             return Verdict.undecided(message("the rates depend on time"))
-        general = self._for_all_parameters()
         target = self._target()
+        problem = replace(self.problem, near=_in_floats(target), tried=[])
+        general = best_proof(self.subject, problem, assumes_no_more)
+        verdict = self._at_the_values(problem, target, general)
+        if verdict.proof or general:
+            return verdict
+        return replace(verdict, proof=special_case(self.subject, replace(problem, tried=[]), self.reproduction))
+
+    def _at_the_values(self, problem: Problem, target: Equilibrium | None, general: Proof | None) -> Verdict:
         if target is None:
             return self._missing(general)
-        if general and _is_contradicted(general, target):
-            return Verdict.undecided(message("a theorem and the eigenvalues disagree, which is a fault in Wabah"))
-        if target.point and (why := other_equilibrium(self.listed, target)):
-            return Verdict.refuted(why, general)
-        verdict = self._by_a_theorem(target, general)
-        may_oscillate = verdict.verdict == "undecided" and problem.kind == "endemic" and problem.is_ordinary
-        if may_oscillate and (why := lasting_oscillation(problem.system, target)):
-            return Verdict.refuted(why, general)
-        return verdict
-
-    def _for_all_parameters(self) -> Proof | None:
-        """For the endemic state, as papers do, it falls back on the solutions whose totals are at their limits."""
-        problem = replace(self.problem, near=_in_floats(self._target()))
-        proof = best_proof(self.subject, problem, assumes_no_more)
-        region = problem.foundations.region
-        if proof or problem.kind != "endemic" or not region:
-            return proof
-        prover = problem.prover.on_steady_totals(region.bounds)
-        if prover is None:
-            return None
-        on_totals = replace(problem, persistence=None, lay_foundations=cache(lambda: lay_foundations(prover)))
-        return best_proof(self.subject, on_totals, assumes_no_more)
+        obstacle = other_equilibrium(self.listed, target) if target.point else None
+        is_covered = general is not None and _is_about(general, target) and general.settles_it_here
+        if general and is_covered and obstacle and _is_contradicted(general, obstacle):
+            return Verdict.undecided(message("a theorem and the equilibria disagree, which is a fault in Wabah"))
+        if obstacle:
+            return Verdict.refuted(obstacle, general)
+        if general and is_covered:
+            return Verdict.proved(general)
+        if problem.system.lacking:
+            return Verdict.undecided(message("the values are not all given"), general)
+        if proof := self._for_the_values(problem, target):
+            return Verdict.proved(proof)
+        runs = from_many_starts(problem.system, target)
+        if runs and runs.other_attractor:
+            return Verdict.refuted(other_attractor(runs.other_attractor), general)
+        tried = tuple(dict.fromkeys(problem.tried))
+        return replace(Verdict.undecided(_why_undecided(problem, tried), general), tried=tried, runs=runs)
 
     def _target(self) -> Equilibrium | None:
         """Of several states of its kind: the one at which R0 is taken, or else a stable one."""
@@ -89,33 +95,12 @@ class GlobalStability:
             return Verdict.refuted(Obstacle(missing, Status.PROVED, is_evident=True), general)
         return Verdict.undecided(unknown, general)
 
-    def _by_a_theorem(self, target: Equilibrium, general: Proof | None) -> Verdict:
-        covering = general if general and _is_about(general, target) and general.settles_it_here else None
-        if covering and not covering.prover.steady_totals:
-            return Verdict.proved(covering)
-        if special := self._for_the_values(target):
-            return Verdict.proved(special)
-        if covering:
-            prover = covering.prover
-            both_sides = [replace(bound, upper=upper) for bound in prover.steady_totals for upper in (True, False)]
-            if prover.starts_inside(both_sides):
-                return Verdict.proved(covering)
-            return Verdict.undecided(message("the totals tend to those levels, but do not start at them"), covering)
-        if not self.problem.is_ordinary:
-            return Verdict.undecided(message("Lyapunov functions are sought only for models without delays"), general)
-        if self.problem.system.lacking:
-            return Verdict.undecided(message("the values are not all given"), general)
-        return Verdict.undecided(message("no Lyapunov function was found"), general)
-
-    def _for_the_values(self, target: Equilibrium) -> Proof | None:
-        if self.problem.system.lacking:
-            return None
+    def _for_the_values(self, general: Problem, target: Equilibrium) -> Proof | None:
         problem = replace(
-            self.problem,
+            general,
             at_values=True,
             lay_foundations=self.foundations_at_values,
             state=_in_rationals(target),
-            near=_in_floats(target),
             form=None,
             r0=R0Facts(formula=self.problem.r0.formula),
         )
@@ -128,14 +113,23 @@ def _is_about(proof: Proof, target: Equilibrium) -> bool:
     return proof.theorem.state is None or proof.problem.form is None or proof.problem.form is target.form
 
 
-def _is_contradicted(proof: Proof, target: Equilibrium) -> bool:
+def _is_contradicted(proof: Proof, obstacle: Obstacle) -> bool:
     """The checker trusts the theorems in its files, so this cheap test is the first to catch a wrong one.
 
-    A theorem on only some starts is not tested, since the unstable direction may lead out of those.
+    A theorem on only some starts is not tested, since an unstable direction or a rival may lie outside those.
     """
-    is_unstable = target.stability.stable is False and target.stability.status == Status.PROVED
     is_on_every_start = proof.method.is_for_every_start(proof) and not proof.theorem.setting.walls
-    return is_unstable and is_on_every_start and _is_about(proof, target) and proof.settles_it_here
+    return is_on_every_start and obstacle.status == Status.PROVED
+
+
+def _why_undecided(problem: Problem, tried: Sequence[Message]) -> Message:
+    if tried:
+        return message("no proof was found by {methods}", methods=listing(tried, "or"))
+    if problem.compact_region() is None:
+        return message("the methods need solutions that are shown to stay non-negative and bounded")
+    if problem.kind == "endemic" and problem.persistence is None:
+        return message("the methods need a simple formula for the equilibrium, or a proof of uniform persistence")
+    return message("none of the methods applies to this model")
 
 
 def _in_floats(found: Equilibrium | None) -> Mapping[str, float] | None:

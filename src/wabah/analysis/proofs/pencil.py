@@ -40,7 +40,7 @@ class Pencil:
         self._glossary = glossary_of(proof)
         self._signs = SignReader(proof.prover, self.budget)
         self._stars = {name: self.at_rest(name) for name in self.setting.classes}
-        self.point = point_of(proof)
+        self.point, self._fixed = point_of(proof), proof.prover.values_that_shape_the_model
         # The symbols that the proof has defined.
         self._constants: list[str] = []
         self._ratios: list[str] = []
@@ -77,13 +77,6 @@ class Pencil:
     def reduced(self, name: str) -> Expr:
         """The same on the level set, in the classes that are not removed."""
         return substitute(self.rate(name), self.setting.removed)
-
-    @cached_property
-    def _fixed(self) -> dict[str, Expr]:
-        """What the theorem puts in for parameters, apart from the given values, which keep their names."""
-        shapes_the_model = self.proof.problem.system.fixed
-        given = self.setting.given.items()
-        return {name: value for name, value in given if value == ZERO or name in shapes_the_model}
 
     def equations(self, classes: Iterable[str]) -> object:
         """For a slot: "(1b) and (1c)", or the whole model in place of a long list."""

@@ -19,7 +19,7 @@ def persistence_verdict(
     problem: Problem, foundations_at_values: Callable[[], Foundations], listed: Sequence[Equilibrium]
 ) -> Verdict:
     """The `problem` is for all parameters, and `listed` are the equilibria at the given values."""
-    general = best_proof(Subject.PERSISTENCE, _about_the_face(problem), assumes_no_more)
+    general = best_proof(Subject.PERSISTENCE, about_the_face(problem), assumes_no_more)
     for found in listed:
         if found.kind == "disease-free" and found.stability.stable:
             reason = message("the disease-free equilibrium is stable")
@@ -32,13 +32,13 @@ def persistence_verdict(
         at_values = replace(
             problem, at_values=True, lay_foundations=foundations_at_values, r0=R0Facts(formula=problem.r0.formula)
         )
-        special = best_proof(Subject.PERSISTENCE, _about_the_face(at_values), lambda proof: proof.settles_it_here)
+        special = best_proof(Subject.PERSISTENCE, about_the_face(at_values), lambda proof: proof.settles_it_here)
         if special and special.settles_it_here:
             return Verdict.proved(special)
     return Verdict.undecided(message("the hypotheses of Thieme's theorem were not all shown"), general)
 
 
-def _about_the_face(problem: Problem) -> Problem:
+def about_the_face(problem: Problem) -> Problem:
     """Its state is the disease-free one, although it supposes that R0 > 1."""
     form = problem.disease_free
     if form is None or problem.system.is_stand_in:

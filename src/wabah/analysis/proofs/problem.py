@@ -1,7 +1,7 @@
 """What a method is given to work on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from wabah.analysis.equilibria.closed_forms import ClosedState
@@ -17,6 +17,7 @@ from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.persistence import Persistent
 from wabah.checker.theorems.positivity import Positivity
+from wabah.messages import Message
 from wabah.model.expression import Expr
 
 if TYPE_CHECKING:
@@ -136,6 +137,8 @@ class Problem:
     persistence: "Proof[Persistent] | None" = None
     # The equilibrium at the given values, roughly, if it is there. Only a guide.
     near: Mapping[str, float] | None = None
+    # The names of the methods that have been tried, which every problem that is made from this one adds to.
+    tried: list[Message] = field(default_factory=list)
     # What may be supposed of the constants, where that is not the usual.
     supposed: tuple[Fact, ...] | None = None
     # For a method on one block: the block, and what holds of its classes on the attractor.

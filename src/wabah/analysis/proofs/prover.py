@@ -15,6 +15,7 @@ from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
 from wabah.algebra.reals import enclose, sign
 from wabah.analysis.equilibria.closed_forms import ClosedState
+from wabah.analysis.proofs.simplifications import Simplification
 from wabah.analysis.proofs.witnesses import Knowledge, find_witness, strongest
 from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected, is_zero
@@ -42,18 +43,21 @@ log = logging.getLogger("wabah.proofs")
 
 
 class Prover:
-    """Its theorems are about the solutions within the `walls`. A parameter that is 0 stays 0 if it `keeps_zeros`."""
+    """Its theorems are about the solutions within the `walls`. A parameter that is 0 stays 0 if it `keeps_zeros`.
+    With `simplifications`, they are about that special case of the model."""
 
     def __init__(
-        self, system: System, at_values: bool = False, keeps_zeros: bool = True, walls: Sequence[Wall] = ()
+        self, system: System, at_values: bool = False, keeps_zeros: bool = True, walls: Sequence[Wall] = (), simplifications: Sequence[Simplification] = (),
     ) -> None:
         model = system.model
         self.system, self.at_values, self.budget = system, at_values, Budget(1.5)
         # The constants that stand for totals, such as N, each with its initial value if there is one.
         self.levels: dict[str, Expr | None] = dict(system.levels)
-        # The totals that obey N' = r (K - N), and are taken to be at their limits K.
-        self.steady_totals: list[Bound] = []
-        self._given = _given_values(system, at_values, keeps_zeros)
+        self.simplifications = tuple(simplifications)
+        self.special_values = {name: value for own in simplifications for name, value in own.values.items()}
+        given = _given_values(system, at_values, keeps_zeros)
+        self._given = {name: substitute(value, self.special_values) for name, value in given.items()}
+        self._given |= self.special_values
         free = frozenset(name for name, value in model.values.items() if value < 0)
         walls = tuple(Wall(wall.classes, self.in_setting(wall.top)) for wall in walls)
         self.setting = Setting(model, system.states, self._given, free, self._removed_classes(), walls)
@@ -97,24 +101,6 @@ class Prover:
         value = self.in_setting(self.system.model.expand(excess))
         return Fact(value, strict=condition.op in ("<", ">")) if value.names else None
 
-    def on_steady_totals(self, bounds: Sequence[Bound]) -> "Prover | None":
-        """A prover for the solutions on which each total that obeys N' = r (K - N) is at its limit K, so that one of
-        its uninfected classes can be removed. None if there is no such total among these bounds."""
-        removed, steady = dict(self.setting.removed), []
-        for bound in bounds:
-            uninfected = [name for name in bound.classes if name not in self.system.infected]
-            if not uninfected or len(bound.classes) == 1 or not removed.keys().isdisjoint(bound.classes):
-                continue
-            is_attracting = bound.upper and bound.rate != ZERO
-            if is_attracting and is_zero(self.setting.rate_of(bound.total) - bound.rate * bound.room()):
-                removed[uninfected[-1]] = substitute(bound.room(), {uninfected[-1]: ZERO})
-                steady.append(bound)
-        if not steady:
-            return None
-        other = Prover(self.system, self.at_values, walls=self.setting.walls)
-        other.setting, other.steady_totals = replace(other.setting, removed=removed), steady
-        return other
-
     # Formulas and their values
 
     def in_setting(self, node: Expr) -> Expr:
@@ -133,6 +119,12 @@ class Prover:
             written = self.system.notation.shortener(algebra)(algebra(node))
             return written if abbreviated else self.system.notation.unabbreviated(written)
         return node
+
+    @property
+    def values_that_shape_the_model(self) -> dict[str, Expr]:
+        """What a printed equation has in place of parameters. The given values keep their names."""
+        shaping = {*self.system.fixed, *self.special_values}
+        return {name: value for name, value in self._given.items() if value == ZERO or name in shaping}
 
     @property
     def known_levels(self) -> dict[str, Expr]:
@@ -155,6 +147,8 @@ class Prover:
 
     def covers_the_values(self, certificate: Certificate[Theorem]) -> bool:
         """Whether the given values meet the hypotheses, and make positive each total that the proof takes to be."""
+        if self.simplifications:
+            return False
         used = frozenset[str]().union(*(obligation.target.names for obligation in certificate.theorem.obligations()))
         totals = [Fact(symbol(name), strict=True) for name in self.known_levels if name in used]
         return all(map(self.holds, (*certificate.hypotheses, *totals)))

@@ -53,22 +53,6 @@ def needs_showing(pencil: Pencil, bound: Bound) -> bool:
     return not pencil.proof.theorem.region.follows_from_a_wall(bound) and not pencil.holds(bound.room(), "=")
 
 
-def level_set(pencil: Pencil) -> list[Step]:
-    """The totals that stay as they start, and the classes that they remove."""
-    steps: list[Step] = []
-    for bound in pencil.proof.prover.steady_totals:
-        sides = pencil.tidy(bound.rate), pencil.tidy(bound.limit) - bound.total
-        steps.append(
-            message(
-                "By {equations}, {rate}, so a solution that starts with {level} keeps to that.",
-                equations=pencil.equations(bound.classes),
-                rate=chain(add(map(rate, bound.classes)), ("=", times(*sides))),
-                level=Hypothesis(bound.total, "=", pencil.tidy(bound.limit)),
-            )
-        )
-    return [*steps, *on_the_level_set(pencil.proof)]
-
-
 def keeping_to(pencil: Pencil, bounds: Sequence[Bound], every_bound: Sequence[Bound]) -> list[Step]:
     """Why no solution crosses these bounds outwards, given those before them among `every_bound`."""
     steps: list[Step] = []

@@ -85,8 +85,7 @@ def region_holds_the_start(proof: Proof, region: Region) -> bool:
         return False
     if region.attracts:
         return True
-    is_the_usual = region == foundations.region and not proof.prover.steady_totals
-    return is_the_usual and proof.prover.starts_inside(region.bounds)
+    return region == foundations.region and proof.prover.starts_inside(region.bounds)
 
 
 def are_few_and_short(problem: Problem, certificate: Certificate[Theorem]) -> bool:
@@ -147,9 +146,8 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
     def start(self, proof: Proof[GlobalTheorem]) -> list[Hypothesis]:
         theorem = proof.theorem
         bounds = bounds_on_the_start(theorem.positivity, theorem.region)
-        steady = [Hypothesis(bound.total, "=", proof.short(bound.limit)) for bound in proof.prover.steady_totals]
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in theorem.positive_classes]
-        return [*proof.within_walls_and(bounds), *steady, *positive]
+        return [*proof.within_walls_and(bounds), *positive]
 
     def conclusion(self, proof: Proof[GlobalTheorem], equilibrium: Message) -> Message:
         stable = message("{equilibrium} is globally asymptotically stable", equilibrium=equilibrium)
@@ -167,4 +165,4 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
 
     def is_for_every_start(self, proof: Proof[GlobalTheorem]) -> bool:
         theorem = proof.theorem
-        return theorem.region.attracts and not theorem.positivity.within and not proof.prover.steady_totals
+        return theorem.region.attracts and not theorem.positivity.within

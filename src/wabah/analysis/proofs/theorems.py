@@ -70,8 +70,9 @@ def prove(
         kind = SUBJECTS[subject].kind
         problems = _problems(replace(base, kind=kind), _closed_forms(kind, r0, [*listed, *elsewhere]))
         if SUBJECTS[subject].is_judged_at_values:
-            verdict = GlobalStability(subject, problems[0], lambda: solutions.at_values, listed, is_complete).verdict()
-            verdicts[subject], found = verdict, [verdict.proof]
+            question = GlobalStability(subject, problems[0], lambda: solutions.at_values, listed, is_complete, r0)
+            verdicts[subject] = verdict = question.verdict()
+            found = [verdict.proof] if verdict.proof and not verdict.proof.prover.simplifications else []
         else:
             found = [best_proof(subject, problem, assumes_no_more) for problem in problems]
             theorems[subject] = tuple(proof for proof in found if proof)

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from wabah.analysis.proofs.leaks import Leak
+from wabah.analysis.proofs.many_starts import Runs
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods import SUBJECTS, Subject
 from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.problem import R0Facts
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status
-from wabah.messages import message
+from wabah.messages import Message, message
 
 __all__ = ["Proof", "Proofs", "Subject", "Verdict"]
 
@@ -26,6 +27,9 @@ class Verdict:
     proof: Proof | None = None
     status: Status = Status.UNDECIDED
     is_evident: bool = False
+    # Where no theorem settles global stability: the names of the methods that were tried, and what runs suggest.
+    tried: tuple[Message, ...] = ()
+    runs: Runs | None = None
 
     @classmethod
     def proved(cls, proof: Proof) -> "Verdict":
@@ -70,7 +74,7 @@ class Proofs:
             return Verdict.proved(own[0])
         if stronger := SUBJECTS[subject].follows_from:
             proof = self.verdict(stronger).proof
-            if proof and proof.general and not proof.prover.steady_totals:
+            if proof and proof.general and not proof.prover.simplifications:
                 return Verdict.proved(proof)
         return Verdict.undecided(message("no proof for all parameters was found"))
 

@@ -15,7 +15,7 @@ from wabah.analysis.proofs.verdicts import Proofs, Subject, Verdict
 from wabah.analysis.questions import equilibria, reproduction, threshold
 from wabah.analysis.questions.question import Question
 from wabah.analysis.result import TOO_LARGE, Analysis
-from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import verdict_statements
 from wabah.analysis.status import Status
@@ -51,7 +51,7 @@ class NoTheoremSought:
     pass
 
 
-AboutTheorems = TheoremHolds | TheoremFails | NoTheoremSought
+AboutTheorems = TheoremHolds | TheoremFails | RunsSuggest | NoTheoremSought
 
 
 def statements(analysis: Analysis) -> Iterator[Statement[AboutTheorems]]:
@@ -61,6 +61,8 @@ def statements(analysis: Analysis) -> Iterator[Statement[AboutTheorems]]:
             # What is plain from the list of equilibria is not said again.
             if isinstance(statement.conclusion, TheoremHolds) or not proofs.verdict(subject).is_evident:
                 yield statement
+        if runs := proofs.verdict(subject).runs:
+            yield proofs.premises.at_the_values(RunsSuggest(subject, runs), Status.COMPUTED)
     if analysis.falling_class:
         yield from verdict_statements(proofs, Subject.POSITIVITY)
     if not analysis.is_exact:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from wabah.analysis.proofs.many_starts import Runs
 from wabah.analysis.proofs.verdicts import Proof, Subject
 
 
@@ -20,3 +21,11 @@ class TheoremFails:
 
     subject: Subject
     beside_a_theorem: bool = False
+
+
+@dataclass(frozen=True)
+class RunsSuggest:
+    """What runs from many starts did, where global stability is open."""
+
+    subject: Subject
+    runs: Runs

@@ -1,11 +1,11 @@
-"""The one section that gathers all that is not settled, with what was tried and what the simulation suggests."""
+"""The one section that gathers all that is not settled, with what was tried and what the runs suggest."""
 
 from collections.abc import Sequence
 
 from wabah.analysis.proofs.methods import Subject
 from wabah.analysis.questions.equilibria import EquilibriumCount, LocalStability
 from wabah.analysis.questions.reproduction import R0Value
-from wabah.analysis.statements.conclusions import TheoremFails
+from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails
 from wabah.analysis.status import Status
 from wabah.messages import listing, message, sentences, without_advice
 from wabah.report.chapter.part import Part
@@ -26,7 +26,8 @@ _CLAIMS = {
 
 
 def undecided_part(writing: Writing, parts: Sequence[Part]) -> Part:
-    left_open = [found for found in findings(writing.analysis) if found.statement.status == Status.UNDECIDED]
+    found_so_far = findings(writing.analysis)
+    left_open = [found for found in found_so_far if found.statement.status == Status.UNDECIDED]
     lines = [_line(writing, found) for found in left_open if not _only_lacks_values(writing, found)]
     if lacking := writing.analysis.lacking:
         names = listing(map(variable, lacking))
@@ -39,7 +40,11 @@ def undecided_part(writing: Writing, parts: Sequence[Part]) -> Part:
     blocks: list[Block] = [Paragraph(opening), Points([("", line) for line in dict.fromkeys(lines)])]
     subjects = {own.subject for found in left_open if isinstance(own := found.statement.conclusion, TheoremFails)}
     evidence = [words for part in parts for about, words in part.suggestions if not subjects.isdisjoint(about)]
-    if evidence:
+    runs = [found.line for found in found_so_far if isinstance(found.statement.conclusion, RunsSuggest)]
+    if runs:
+        closing = message("These computed solutions are evidence, but they are not a proof.")
+        blocks.append(Paragraph(sentences(*evidence, *runs, closing)))
+    elif evidence:
         blocks.append(Paragraph(sentences(*evidence, message("One solution is evidence, but it is not a proof."))))
     return Part(blocks)
 
@@ -53,7 +58,8 @@ def _below_the_threshold(writing: Writing) -> list[str]:
     # A backward bifurcation settles the question: it is not.
     is_backward = threshold is not None and threshold.direction == "backward"
     can_persist = any(found.kind != "disease-free" for found in analysis.equilibria)
-    if not is_above or verdict.proof or is_backward or not can_persist:
+    has_a_theorem = verdict.proof and not verdict.proof.prover.simplifications
+    if not is_above or has_a_theorem or is_backward or not can_persist:
         return []
     below = equal(writing.r0, notation("1"), "<")
     return [message("We have not shown that the disease-free equilibrium is globally stable if {below}.", below=below)]

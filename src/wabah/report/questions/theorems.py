@@ -2,10 +2,13 @@
 
 from typing import Any, assert_never
 
+from wabah.analysis.proofs.many_starts import Runs
+from wabah.analysis.proofs.methods import SUBJECTS
+from wabah.checker.stability import GloballyStable
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
-from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
@@ -16,7 +19,7 @@ from wabah.report.data import as_plain_text, left_out
 from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding
 from wabah.report.sections.hypotheses import with_scope
-from wabah.report.sections.theorems import as_long_as, theorem_line, verdict_line
+from wabah.report.sections.theorems import as_long_as, runs_line, theorem_line, verdict_line
 
 
 def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
@@ -26,6 +29,8 @@ def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
             return Finding(subject.value, theorem_line(statement, conclusion), statement, tuple(as_long_as(proof)))
         case TheoremFails(subject):
             return Finding(f"{subject.value}.verdict", verdict_line(statement, conclusion), statement)
+        case RunsSuggest(subject):
+            return Finding(f"{subject.value}.runs", with_scope(runs_line(conclusion), statement), statement)
         case NoTheoremSought():
             clause = message("No theorem was sought: {reason}", reason=statement.reason)
             return Finding("theorems", with_scope(clause, statement), statement)
@@ -49,11 +54,17 @@ def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
         "hypotheses": statement.hypotheses if statement else [],
         "region": statement.region if statement else [],
     }
+    if SUBJECTS[subject].conclusion is GloballyStable:
+        own |= {"tried": list(verdict.tried), "runs": verdict.runs and _runs_data(verdict.runs)}
     exact_only = ["theorem", "hypotheses", "region"]
     if subject == Subject.POSITIVITY:
         own["witness"] = _witness_data(analysis)
         exact_only.append("witness")
     return own | left_out(analysis, *exact_only)
+
+
+def _runs_data(runs: Runs) -> dict[str, Any]:
+    return {"count": runs.count, "until": runs.until, "arrived": runs.arrived, "lost": runs.lost}
 
 
 def _witness_data(analysis: Analysis) -> dict[str, Any] | None:

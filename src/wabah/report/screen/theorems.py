@@ -15,7 +15,7 @@ from wabah.analysis.questions.equilibria import ExistsAboveThreshold
 from wabah.analysis.questions.theorems import AboutTheorems, NoTheoremSought
 from wabah.analysis.questions.threshold import Direction
 from wabah.analysis.result import Analysis
-from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.checker.theorems.invariant_region import Region
@@ -46,6 +46,15 @@ def on_theorems(analysis: Analysis, statement: Statement[AboutTheorems], detail:
             if statement.status != Status.UNDECIDED:
                 return message("{matter} fails: {reason}", matter=words, reason=statement.reason)
             return message("{matter} at the given values", matter=words) if beside_a_theorem else words
+        case RunsSuggest(subject, runs):
+            kind = SUBJECTS[subject].kind
+            assert kind
+            return message(
+                "{arrived} of {count} runs from random starts reach {equilibrium}",
+                arrived=runs.arrived,
+                count=runs.count,
+                equilibrium=name_of(analysis, kind, judged(analysis, kind)),
+            )
         case NoTheoremSought():
             return message("all theorems")
     assert_never(conclusion)

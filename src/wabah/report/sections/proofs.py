@@ -5,7 +5,7 @@ from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.spreading import filled_from, filled_from_each_infection, positive_at_the_start
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
-from wabah.analysis.references import THE_PARAMETERS, theorem_on
+from wabah.analysis.references import THE_PARAMETERS, THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY, theorem_on
 from wabah.analysis.statements.conclusions import TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
@@ -39,6 +39,8 @@ def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
     if proof:
         statement = theorem_statement(proofs, subject, proof)
         stated = theorem_of_a_chapter(statement, statement.conclusion)
+        if proof.prover.simplifications:
+            blocks.append(Paragraph(_on_the_special_case(proof)))
         blocks.append(Theorem(stated, step_blocks(proof), theorem_on(subject).label))
         if verdict.verdict == "undecided" and proof.method.as_long_as(proof):
             remarks.append(_on_the_proviso(proof))
@@ -53,6 +55,29 @@ def theorem_blocks(proofs: Proofs, subject: Subject) -> list[Block]:
     if any(remarks):
         blocks.append(Paragraph(sentences(*remarks)))
     return blocks
+
+
+def _on_the_special_case(proof: Proof[GloballyStable]) -> Message:
+    """The theorems before it are for positive parameters, so what it needs of them was verified again."""
+    foundations, prover = proof.problem.foundations, proof.prover
+    turning = message(
+        "We found no such theorem for the model as it stands, so we turn to the special case with {changes}, that is, "
+        "{values}.",
+        changes=listing(own.description for own in prover.simplifications),
+        values=all_of([Hypothesis(symbol(name), "=", value) for name, value in prover.special_values.items()]),
+    )
+    bounded = persistent = None
+    if foundations.region:
+        bounded = message(
+            "Its solutions are non-negative and bounded by the arguments of {positivity} and {boundedness}, and its "
+            "region is that with {bounds}.",
+            positivity=THE_THEOREM_ON_POSITIVITY,
+            boundedness=THE_THEOREM_ON_BOUNDEDNESS,
+            bounds=all_of(proof.within_walls_and(foundations.region.bounds)),
+        )
+    if proof.problem.persistence:
+        persistent = message("The argument of {theorem} holds for it too.", theorem=theorem_on(Subject.PERSISTENCE))
+    return sentences(turning, bounded, persistent)
 
 
 def _own_proof(proofs: Proofs, subject: Subject) -> Proof | None:

@@ -6,7 +6,7 @@ from typing import Any
 from wabah.analysis.proofs.checked_steps import with_slots
 from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.verdicts import Proof
-from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
+from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
@@ -44,6 +44,24 @@ def verdict_line(statement: Statement[Any], conclusion: TheoremFails) -> Message
     else:
         clause = message("{subject} is open: {reason}", subject=subject, reason=reason)
     return with_scope(clause, statement)
+
+
+def runs_line(conclusion: RunsSuggest) -> Message:
+    runs = conclusion.runs
+    is_endemic = SUBJECTS[conclusion.subject].kind == "endemic"
+    equilibrium = message("the endemic equilibrium") if is_endemic else message("the disease-free equilibrium")
+    said = message(
+        "Of {count} runs from random positive starts, {arrived} came within 1% of {equilibrium} by t = {time:.3g}",
+        count=runs.count,
+        arrived=runs.arrived,
+        equilibrium=equilibrium,
+        time=runs.until,
+    )
+    if not runs.lost:
+        return said
+    return message(
+        "{runs}, and {lost} went negative, blew up or could not be followed", runs=said, lost=runs.lost
+    )
 
 
 def as_long_as(proof: Proof) -> list[Hypothesis]:

@@ -104,6 +104,7 @@ def _attempt(entry: BlockEntry, problem: Problem) -> Proof | None:
         with problem.prover.own_budget(entry.budget):
             if not method.applies(problem):
                 return None
+            problem.tried.append(method.name)
             log.debug("block %s: %s", ", ".join(problem.prover.setting.reduced), type(method).__name__)
             certificate = method.search(problem)
     except (OverBudget, ZeroDivisionError, Rejected) as reason:
