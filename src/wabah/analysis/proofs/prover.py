@@ -47,7 +47,12 @@ class Prover:
     With `simplifications`, they are about that special case of the model."""
 
     def __init__(
-        self, system: System, at_values: bool = False, keeps_zeros: bool = True, walls: Sequence[Wall] = (), simplifications: Sequence[Simplification] = (),
+        self,
+        system: System,
+        at_values: bool = False,
+        keeps_zeros: bool = True,
+        walls: Sequence[Wall] = (),
+        simplifications: Sequence[Simplification] = (),
     ) -> None:
         model = system.model
         self.system, self.at_values, self.budget = system, at_values, Budget(1.5)

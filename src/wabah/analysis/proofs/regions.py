@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.reasons import not_negative
-from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Chain, Step, Where, chain, display, grouped, rate
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.theorems.invariant_region import Bound

@@ -44,7 +44,9 @@ def _proof_with(made: Sequence[Simplification], subject: Subject, general: Probl
     problem = replace(general, lay_foundations=lambda: foundations, r0=facts, earlier=(), persistence=None)
     if problem.kind == "endemic":
         problem = replace(problem, form=None, state=None)
-        problem = replace(problem, persistence=best_proof(Subject.PERSISTENCE, about_the_face(problem), assumes_no_more))
+        problem = replace(
+            problem, persistence=best_proof(Subject.PERSISTENCE, about_the_face(problem), assumes_no_more)
+        )
     elif problem.form:
         problem = replace(problem, state=prover.state(problem.form))
     proof = best_proof(subject, problem, assumes_no_more)

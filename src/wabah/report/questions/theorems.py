@@ -4,7 +4,6 @@ from typing import Any, assert_never
 
 from wabah.analysis.proofs.many_starts import Runs
 from wabah.analysis.proofs.methods import SUBJECTS
-from wabah.checker.stability import GloballyStable
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
@@ -13,6 +12,7 @@ from wabah.analysis.statements.statement import Statement
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
+from wabah.checker.stability import GloballyStable
 from wabah.messages import message
 from wabah.model.printing import text
 from wabah.report.data import as_plain_text, left_out

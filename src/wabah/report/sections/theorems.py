@@ -59,9 +59,7 @@ def runs_line(conclusion: RunsSuggest) -> Message:
     )
     if not runs.lost:
         return said
-    return message(
-        "{runs}, and {lost} went negative, blew up or could not be followed", runs=said, lost=runs.lost
-    )
+    return message("{runs}, and {lost} went negative, blew up or could not be followed", runs=said, lost=runs.lost)
 
 
 def as_long_as(proof: Proof) -> list[Hypothesis]:

@@ -32,7 +32,7 @@ __all__ = ["BlockEntry", "Blocks"]
 
 
 class Blocks(GlobalStabilityMethod[ByBlocks]):
-    name = message("persistence and limit systems")
+    name = message("limit systems")
 
     def __init__(self, methods: Sequence[BlockEntry]) -> None:
         self._methods = methods

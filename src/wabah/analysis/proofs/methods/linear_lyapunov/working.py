@@ -12,13 +12,12 @@ from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.regions import (
     as_condition,
     keeping_to,
-    level_set,
     needs_showing,
     region_is_in_the_chapter,
     walls_of,
     within,
 )
-from wabah.analysis.proofs.stability_methods import every_solution
+from wabah.analysis.proofs.stability_methods import every_solution, on_the_level_set
 from wabah.analysis.proofs.steps import Chain, Let, Step, Where, chain, display, grouped, rate, run_on
 from wabah.analysis.references import THE_FORMULA_FOR_R0, THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -54,7 +53,7 @@ class Working:
         return [
             *run_on(
                 [
-                    *level_set(self._pencil),
+                    *on_the_level_set(self._pencil.proof),
                     *self._pencil.long_numbers(),
                     *self._the_region(),
                     *self._the_function(weights, definitions),

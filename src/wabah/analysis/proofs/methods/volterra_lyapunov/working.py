@@ -16,8 +16,8 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivatio
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.methods.volterra_lyapunov.search import Lemma
 from wabah.analysis.proofs.pencil import Pencil, times
-from wabah.analysis.proofs.regions import keeping_to, level_set, needs_showing, region_is_in_the_chapter
-from wabah.analysis.proofs.stability_methods import every_solution
+from wabah.analysis.proofs.regions import keeping_to, needs_showing, region_is_in_the_chapter
+from wabah.analysis.proofs.stability_methods import every_solution, on_the_level_set
 from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -189,7 +189,10 @@ class WorkingOnTheAttractor(_Working[VolterraOnTheAttractor]):
 
 class Working(_Working[VolterraFunction]):
     def steps(self) -> list[Step]:
-        return [*self._the_lemma(level_set(self._pencil)), *run_on([*self._attraction(), self._stability()])]
+        return [
+            *self._the_lemma(on_the_level_set(self._pencil.proof)),
+            *run_on([*self._attraction(), self._stability()]),
+        ]
 
     def _attraction(self) -> list[Step]:
         proof, pencil, theorem = self._proof, self._pencil, self._theorem
