@@ -79,7 +79,8 @@ class Glossary:
         if values:
             require(set(values) <= set(self.setting.model.states), "only a class can be given a value")
             node = at_present(node, {name: self._written_out(value) for name, value in values.items()})
-        return substitute(node, self.setting.removed) if self.on_level_set else node
+        # Folding would merge the terms x - 1 - log(x) of a sum.
+        return substitute(node, self.setting.removed, fold="log" not in node.ops) if self.on_level_set else node
 
     def _written_out(self, printed: Expr) -> Expr:
         def meaning(node: Expr) -> Expr | None:

@@ -62,7 +62,8 @@ class GloballyStable(Theorem):
     G1. The system is autonomous, with no delay unless the theorem `allows_delays`, and the level set is invariant.
     G2. The state, if there is one, is an equilibrium on the level set.
     G3. The rates are locally Lipschitz, and solutions stay non-negative.
-    G4. The region is invariant and bounds every class, and no rate divides by zero on it.
+    G4. The region is invariant and bounds every class, and no rate divides by zero on it. A theorem that
+        `bounds_its_solutions` by its own argument may have a region with no bounds.
 
     So each such solution has a compact limit set in the region, made of solutions that are bounded for all time, past
     and future. That set lies in the one that `facts_in_the_limit` describes, which is invariant, and is convex if the
@@ -79,6 +80,10 @@ class GloballyStable(Theorem):
     def positive_classes(self) -> tuple[str, ...]:
         return ()
 
+    @property
+    def bounds_its_solutions(self) -> bool:
+        return False
+
     @final
     def obligations(self) -> Iterator[Obligation]:
         self.setting.require_autonomous(self.allows_delays)
@@ -86,7 +91,7 @@ class GloballyStable(Theorem):
         if self.state is not None:
             yield from self.setting.is_equilibrium(self.state)
         yield from self.argument()
-        yield from compactness(self.setting, self.positivity, self.region)
+        yield from compactness(self.setting, self.positivity, self.region, self.bounds_its_solutions)
         yield from self.largest_invariant_set()
 
     @abstractmethod
@@ -106,10 +111,13 @@ class GloballyStable(Theorem):
         yield from ()
 
 
-def compactness(setting: Setting, positivity: Positivity, region: Region) -> Iterator[Obligation]:
+def compactness(
+    setting: Setting, positivity: Positivity, region: Region, are_bounded: bool = False
+) -> Iterator[Obligation]:
     """G3 and G4."""
     require(positivity.setting == region.setting == setting, "a part is about another model")
-    require(positivity.is_unconditional and region.bounds_every_class, "solutions are not shown to be bounded")
+    are_bounded = are_bounded or region.bounds_every_class
+    require(positivity.is_unconditional and are_bounded, "solutions are not shown to be bounded")
     yield from positivity.obligations()
     yield from region.obligations()
     for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(node)):

@@ -7,6 +7,10 @@ Theorem (`VolterraFunction`). Besides G1 to G4 of `GloballyStable` and the hypot
 V tends to infinity as one of those classes x tends to 0, so a solution that starts with them positive stays away from
 there, and by LaSalle's invariance principle it tends to x*.
 
+The region may have no bounds, and then needs no hypothesis. For V does not rise, so the classes in its terms are
+bounded. Each other class y must in turn have y' = f - p y, where p is a positive constant and f has only classes that
+are known to be bounded. By G3 and G4, f is continuous at all non-negative states, so f is bounded, and so is y.
+
 If V is positive definite, x* is stable by Lyapunov's theorem. It is stable in any case. Otherwise, solutions that start
 ever closer to it would first reach some fixed distance from it at ever later times. With those times shifted to 0, they
 would have as a limit another solution that is bounded for all time and has V = 0 throughout, against the lemma.
@@ -31,7 +35,8 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.setting import State
 from wabah.checker.stability import GloballyStable
 from wabah.checker.volterra import VolterraLemma
-from wabah.model.expression import symbol
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ZERO, Expr, symbol
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,42 @@ class VolterraFunction(VolterraLemma, GloballyStable):
         rows = [[int(name in own) for name in classes] for own in sums if removed.keys().isdisjoint(own)]
         return bool(rows) and bool(fmpq_mat(rows).rank() == len(classes))
 
+    @property
+    def bounds_its_solutions(self) -> bool:
+        return not self.region.bounds
+
+    @property
+    def classes_of_the_function(self) -> list[str]:
+        terms = (*self.weights, *self.quadratic_weights)
+        return [name for name in self.setting.classes if any(name in term.classes for term in terms)]
+
+    def losses_of_the_others(self) -> dict[str, Expr]:
+        """The p of each class that is not in V, in the order in which they are shown to be bounded."""
+        rates, losses = self.setting.rates, dict[str, Expr]()
+        while left := rates.keys() - {*self.classes_of_the_function, *losses}:
+            ready = [name for name in rates if name in left and rates[name].names.isdisjoint(left - {name})]
+            require(ready, "solutions are not shown to be bounded")
+            losses |= {name: -derivative(rates[name], name) for name in ready}
+        return losses
+
+    def others_are_bounded(self) -> Iterator[Obligation]:
+        require(not self.setting.removed, "a level set needs a region")
+        for name, loss in self.losses_of_the_others().items():
+            rate = self.setting.rates[name]
+            self.setting.require_constant(loss)
+            yield Obligation(
+                f"the rate of {name} is linear", rate - substitute(rate, {name: ZERO}) + loss * symbol(name), "zero"
+            )
+            yield Obligation(f"the loss of {name}", loss, "positive")
+
     def argument(self) -> Iterator[Obligation]:
         for classes, y, z in self.weights:
             inverse = tuple(-int(base == symbol(classes[0])) for base in self.bases)
             require(len(classes) == 1 and not any(y) and z == inverse and any(z), "an integral is not Volterra's term")
         require(not any(any(term.y) for term in self.quadratic_weights), "a square has a factor")
         yield from self.does_not_rise()
+        if self.bounds_its_solutions:
+            yield from self.others_are_bounded()
 
     def largest_invariant_set(self) -> Iterator[Obligation]:
         yield from self.is_still_only_at_rest()

@@ -90,6 +90,7 @@ METHODS = (
     Entry(Subject.PERSISTENCE, Persistence(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
     Entry(Subject.ENDEMIC_GLOBAL, Blocks(BLOCK_METHODS), budget=1.0),
+    Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(for_long_formulas=True), budget=2.0),
 )
 
 Heading = Literal["Well-posedness", "Equilibria", "Local stability", "Global stability", "Bifurcation"]  # not prose

@@ -21,7 +21,10 @@ functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import chain
+from typing import Any
 
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
@@ -31,29 +34,40 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
 from wabah.checker.certificate import Certificate
+from wabah.checker.stability import compactness
+from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
 from wabah.messages import message
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
+# In nodes of its formulas.
+_LONGEST_STATE = 200
 
 
 class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
+    """Long formulas for the state make this proof slow to check, and the one on the attractor does without them. So
+    the list has it twice: before that one, and after it `for_long_formulas`."""
+
     name = message("a Lyapunov function")
 
+    def __init__(self, for_long_formulas: bool = False) -> None:
+        self._for_long_formulas = for_long_formulas
+
     def applies(self, problem: Problem) -> bool:
-        if not problem.is_ordinary or len(problem.system.states) > _MOST_CLASSES:
+        if not problem.is_ordinary or len(problem.system.states) > _MOST_CLASSES or problem.state is None:
             return False
-        return _sample(problem) is not None and problem.compact_region() is not None
+        is_long = sum(value.size for value in problem.state.values()) > _LONGEST_STATE
+        if (is_long and _has_a_plain_region(problem)) != self._for_long_formulas or _sample(problem) is None:
+            return False
+        return problem.foundations.positivity is not None and problem.foundations.positivity.is_unconditional
 
     def search(self, problem: Problem) -> Certificate[VolterraFunction] | None:
-        prover, sample, compact = problem.prover, _sample(problem), problem.compact_region()
-        assert sample is not None and compact is not None
-        positivity, region = compact
-        theorem = partial(VolterraFunction, prover.setting, state=problem.state, positivity=positivity, region=region)
-        with prover.supposing(problem.hypotheses):
-            return Search(problem, theorem, lambda name: sample[name], is_classic=True).run()
+        sample = _sample(problem)
+        assert sample is not None
+        with problem.prover.supposing(problem.hypotheses):
+            return Search(problem, partial(_direct_theorem, problem), lambda name: sample[name], is_classic=True).run()
 
     def steps(self, proof: Proof[VolterraFunction]) -> list[Step]:
         return Working(proof).steps()
@@ -76,6 +90,30 @@ class VolterraOnABlock(BlockMethod[VolterraOnTheAttractor]):
 
     def steps(self, proof: Proof[VolterraOnTheAttractor]) -> list[Step]:
         return WorkingOnTheAttractor(proof).steps()
+
+
+def _has_a_plain_region(problem: Problem) -> bool:
+    """One that every solution approaches, for all the parameters that the file allows."""
+    compact, bounded = problem.compact_region(), problem.foundations.bounded
+    if compact is None or bounded is None or not compact[1].attracts:
+        return False
+    return set(bounded.certificate.hypotheses) <= set(problem.prover.assumed)
+
+
+def _direct_theorem(problem: Problem, **function: Any) -> VolterraFunction:
+    """Without a region, if that would narrow the theorem and the function bounds the solutions by itself."""
+    prover, compact, positivity = problem.prover, problem.compact_region(), problem.foundations.positivity
+    assert problem.state is not None and positivity is not None
+    alone = VolterraFunction(
+        prover.setting, state=problem.state, positivity=positivity, region=Region(prover.setting, ()), **function
+    )
+    if compact is None:
+        return alone
+    if not _has_a_plain_region(problem):
+        bounding = chain(alone.others_are_bounded(), compactness(prover.setting, positivity, alone.region, True))
+        if prover.shows(bounding):
+            return alone
+    return replace(alone, region=compact[1])
 
 
 def _sample(problem: Problem) -> Mapping[str, float] | None:

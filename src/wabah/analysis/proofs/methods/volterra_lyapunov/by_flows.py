@@ -11,7 +11,9 @@ ratio u takes the place of x. Three kinds of term are set aside first, as they a
 
     a flow back into a class, as               (1 - 1/x) T y (1 - x)  =  -T y (x - 1)^2/x;
     a loss that rises with the class, as       (1 - 1/u) T (1 - m)  =  -T (u - 1)(m - 1)/u;
-    a concave incidence u = x_I/v, by          g(u) = g(x_I) - g(v) - (u - 1)(v - 1).
+    any other product, by                      y (u - 1)(v - 1)  =  g(y u v) - g(y u) - g(y v) + g(y).
+
+For a concave incidence, the last has y = 1 and u v = x_I.
 """
 
 from dataclasses import replace
@@ -24,9 +26,9 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.function import (
     not_positive,
     rate_of_an_integral,
 )
-from wabah.analysis.proofs.methods.volterra_lyapunov.lines import line_of, times_terms
+from wabah.analysis.proofs.methods.volterra_lyapunov.lines import line_of, multiples_in, times_terms
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
-from wabah.analysis.proofs.pencil import times
+from wabah.analysis.proofs.pencil import gains_first, times
 from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.steps import Chain, Let, Step, chain, display, grouped, rate
 from wabah.analysis.structure.letters import Role
@@ -51,7 +53,8 @@ class ByFlows:
         # For each g(y), and for each product, the classes whose lines have it, each with its signed flow.
         self._terms: dict[Powers, list[tuple[str, Expr]]] = {}
         self._products: dict[Product, list[tuple[str, Expr]]] = {}
-        # The identity for each g(u) of a concave incidence.
+        self._replaced = self._terms_for_products()
+        # The identity that replaces each of those g(y).
         self._identities: dict[Powers, Chain] = {}
         for name, line in self._lines.items():
             for flow, multiples in line.terms:
@@ -70,18 +73,34 @@ class ByFlows:
     # The terms of the sum
 
     def _add_term(self, name: str, y: Powers, flow: Expr) -> None:
-        ratios = self._ratios
-        products = map(ratios.term_of_the_theorem, self._theorem.products)
-        concave = [own for own in products if own.u == y and product_of(y, own.v) == ratios.unit(own.name)]
-        if flow.op == "neg" or not concave:
+        if y not in self._replaced:
             self._terms.setdefault(y, []).append((name, flow))
             return
-        product, x = concave[0]._replace(y=ratios.one), ratios.unit(concave[0].name)
-        right = ratios.g(x) - ratios.g(product.v) - ratios.shown(product)
+        ratios, product = self._ratios, self._replaced[y]
+        multiples = multiples_in(ratios, product)
+        sign = multiples.pop(y)
+        right = gains_first(
+            [*(ratios.g(z) * (-n * sign) for z, n in multiples.items()), times(ONE * sign, ratios.shown(product))]
+        )
         self._identities[y] = chain(ratios.g(y), ("=", right), where=ratios.domain)
-        self._terms.setdefault(x, []).append((name, flow))
-        self._terms.setdefault(product.v, []).append((name, -flow))
-        self._products.setdefault(product, []).append((name, -flow))
+        for z, n in multiples.items():
+            self._terms.setdefault(z, []).append((name, flow * (-n * sign)))
+        self._products.setdefault(product, []).append((name, flow * sign))
+
+    def _terms_for_products(self) -> dict[Powers, Product]:
+        """For each product of the certificate that no line has, the g(y) that is to bring it in."""
+        ratios, found = self._ratios, {}
+        products = [*map(ratios.term_of_the_theorem, self._theorem.products)]
+        squared = [square.classes[0] for square in self._theorem.squares if len(square.classes) == 1]
+        products += [Product(name, ratios.one, ratios.unit(name), ratios.unit(name)) for name in squared]
+        for own in products:
+            if not any(own in line.products for line in self._lines.values()):
+                highest = product_of(own.u, own.v)
+                is_concave = own.y == ratios.one and highest == ratios.unit(own.name)
+                y = own.u if is_concave else product_of(own.y, highest)
+                if abs(multiples_in(ratios, own).get(y, 0)) == 1:
+                    found[y] = own
+        return found
 
     # The weights
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import Flows, product_of, quotient_of
 from wabah.checker.volterra import Integral, Powers, Product, Square
+from wabah.model.expression import Expr
 
 
 class Role(Enum):
@@ -47,9 +48,6 @@ class Candidates:
     def _in_one_class(self, y: Powers, name: str) -> Powers | None:
         """With every other class at rest."""
         return self._flows.with_at_rest(y, self._flows.depends_on(y) - {name})
-
-    def volterra_term(self, name: str) -> Unknown:
-        return Unknown(Role.W, Integral((name,), self._one, self._inverse(self._flows.unit(name))))
 
     def first_stage(self) -> list[Unknown]:
         flows, found = self._flows, list[Unknown]()
@@ -93,9 +91,9 @@ class Candidates:
                     yield Unknown(Role.B, Product(name, self._one, u, v))
                     yield Unknown(Role.A, v)
 
-    def second_stage(self, populations: Sequence[tuple[str, ...]]) -> list[Unknown]:
+    def second_stage(self, totals: Sequence[tuple[str, ...]]) -> list[Unknown]:
         flows, found = self._flows, self.first_stage()
-        for classes in self._sums(populations):
+        for classes in self._sums(totals):
             found += [Unknown(Role.Q, Square(classes, self._one)), Unknown(Role.C, Square(classes, self._one))]
         for name in flows.classes:
             x = flows.unit(name)
@@ -108,29 +106,26 @@ class Candidates:
                     found.append(Unknown(Role.B, Product(name, self._one, x, v)))
         return list(dict.fromkeys(found))
 
-    def _sums(self, populations: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
-        """Each class, and each population, whole and without one class."""
-        sums: list[tuple[str, ...]] = [(name,) for name in self._flows.classes]
-        for population in populations:
-            sums += [population, *(tuple(name for name in population if name != out) for out in population)]
-        return [classes for classes in dict.fromkeys(sums) if classes]
+    def _sums(self, totals: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
+        return list(dict.fromkeys([*((name,) for name in self._flows.classes), *totals]))
 
-    def totals(self) -> dict[tuple[str, ...], Powers]:
-        """The sums of classes that the rates divide by, each with its ratio."""
+    def totals(self) -> list[Expr]:
+        """The sums of classes that the rates divide by."""
         flows = self._flows
-        sums = (
-            base for base in flows.bases if base.op == "add" and all(arg.name in flows.classes for arg in base.args)
-        )
-        return {tuple(flows.classes_in(base)): flows.unit(base) for base in sums}
+        return [base for base in flows.bases if base.op == "add" and all(arg.name in flows.of for arg in base.args)]
 
-    def third_stage(self, populations: Sequence[tuple[str, ...]]) -> list[Unknown]:
-        flows, found = self._flows, self.second_stage(populations)
-        for total, n in self.totals().items():
-            over = self._inverse(n)
-            over_square = product_of(over, over)
-            found.append(Unknown(Role.W, Integral(total, self._one, over)))
-            for classes in self._sums([total]):
-                found.append(Unknown(Role.Q, Square(classes, over)))
-                factors = [over, over_square, *(product_of(flows.unit(name), over_square) for name in total)]
-                found += [Unknown(Role.C, Square(classes, y)) for y in factors]
-        return list(dict.fromkeys(found))
+    def third_stage(self, total: Expr) -> list[Unknown]:
+        """The rate of (R - R*)^2/(2 N) has the term -(R - R*)^2 N'/(2 N^2), and hence the factors 1/N^2 and x/N^2."""
+        flows = self._flows
+        members, over = tuple(flows.classes_in(total)), self._inverse(flows.unit(total))
+        found = [Unknown(Role.W, Integral(members, self._one, over))]
+        found += [Unknown(Role.C, Square(classes, over)) for classes in self._sums([members])]
+        for name in flows.classes:
+            x = flows.unit(name)
+            if all(name in flows.depends_on(m) for m in flows.of[name]):
+                found.append(Unknown(Role.W, Integral((name,), self._one, self._inverse(x))))
+            elif all(map(flows.is_of_classes, flows.of[name])):
+                found.append(Unknown(Role.Q, Square((name,), over)))
+                factors = [self._one, *map(flows.unit, members)]
+                found += [Unknown(Role.C, Square((name,), product_of(y, product_of(over, over)))) for y in factors]
+        return found

@@ -45,6 +45,8 @@ def compared_in_ratios(
     """The right side is minus the sum of a g(y) and the `squares`. Without its logarithm, g(y) is y - 1."""
     right = -add([*(a * (ratios.product(y) - ONE) for y, a in volterra.items()), *squares])
     of_sums = {x.name for x in ratios.letters[len(ratios.classes) :]}
+    if not ratios.pencil.setting.removed.keys().isdisjoint(ratios.classes):
+        return [message("To check the second equality, put in the ratios and clear the denominators.")]
     if not of_sums.isdisjoint(left.names | right.names):
         return [message("To check the second equality, put in the ratios and clear the denominators.")]
     rows = _rows(ratios, [ratios.in_ratios(left), ratios.in_ratios(right)], ratios.letters)

@@ -57,10 +57,17 @@ class Flows:
             else:
                 yield factor, sign
 
+    def _is_multiplied_out(self, factor: Expr, power: int) -> bool:
+        """A bracket such as b - c I/(h + I) is a contact rate that falls, and its terms are no flows of their own."""
+        if factor.op != "add" or power < 0:
+            return False
+        subtracts = any(term.op == "neg" and self.classes_in(term) for term in summands(factor))
+        return not subtracts or len(self.classes_in(factor)) > 1 or self.is_a_polynomial(factor)
+
     def _bases_in(self, node: Expr) -> Iterator[Expr]:
         for term in summands(node):
             for factor, power in self._factors(term):
-                if factor.op == "add" and power > 0:
+                if self._is_multiplied_out(factor, power):
                     yield from self._bases_in(factor)
                 elif self.classes_in(factor):
                     yield factor
@@ -74,7 +81,7 @@ class Flows:
             for factor, power in self._factors(term):
                 if not self.classes_in(factor):
                     own = product(own, {self.one: _to_the(factor, power)})
-                elif factor.op == "add" and power > 0:
+                elif self._is_multiplied_out(factor, power):
                     own = reduce(product, [self.terms_of(factor)] * power, own)
                 else:
                     y = tuple(p * power for p in self.unit(factor))
@@ -114,7 +121,8 @@ class Flows:
 def with_removed_classes(
     setting: Setting, rate_of: Callable[[str], Expr], simplified: Callable[[Expr], Expr]
 ) -> dict[str, Expr]:
-    """The rates with the removed classes kept, but with its constant value for any total that they make up."""
+    """The rates with the removed classes that they use, but with its constant value for any total that those make up.
+    It is empty if they need a class that is left aside."""
     classes = moving_classes(setting)
     others = {name: value for name, value in setting.removed.items() if name not in classes}
 
@@ -127,7 +135,9 @@ def with_removed_classes(
         return value if setting.is_constant(value) else None
 
     rates = {name: substitute(transform(rate_of(name), constant), others) for name in classes}
-    are_closed = names_in(rates.values()).intersection(setting.classes) <= set(classes)
+    in_use = names_in(rates[name] for name in setting.reduced)
+    rates = {name: rate for name, rate in rates.items() if name in setting.reduced or name in in_use}
+    are_closed = names_in(rates.values()).intersection(setting.classes) <= rates.keys()
     return rates if are_closed else {}
 
 

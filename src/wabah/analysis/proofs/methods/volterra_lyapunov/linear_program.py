@@ -17,7 +17,8 @@ import numpy as np
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.linear_programs import Floats, cheapest_vertex
 from wabah.algebra.matrices import row_reduce
-from wabah.algebra.rational import Field, Rational
+from wabah.algebra.rational import Field, Poly, Rational
+from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.methods.volterra_lyapunov.candidates import Role, Unknown
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import (
     Coefficient,
@@ -30,7 +31,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.flows import (
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.volterra import Integral, Powers, Product, Square
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, Expr, number
+from wabah.model.expression import ONE, Expr, multiply, number
 
 # The linear program prefers the terms that papers use.
 _COSTS = {Role.W: 1, Role.A: 1, Role.Q: 2, Role.B: 2, Role.C: 2}
@@ -114,13 +115,15 @@ class Identity(Generic[Coefficient]):
 
 
 class LinearProgram:
-    """The first of the `unknowns` is to be 1. `at_samples` gives a constant its float at each sample."""
+    """The function must have a term in the class that is `leading`. `at_samples` gives a constant its float at each
+    sample."""
 
     def __init__(
         self,
         flows: Flows,
         polynomials: dict[int, Expr],
         unknowns: Sequence[Unknown],
+        leading: str,
         at_samples: Callable[[Expr], Floats],
     ) -> None:
         self._flows, self._polynomials, self._unknowns = flows, polynomials, unknowns
@@ -134,19 +137,26 @@ class LinearProgram:
         matrices /= np.abs(matrices).max(axis=1, keepdims=True).clip(1e-300)
         # What is left where flows cancel must not pass for a term.
         matrices[np.abs(matrices) < _ROUNDING] = 0
-        self._matrices = matrices
+        # The last row sets the scale: the weights of the terms in the leading class add up to 1.
+        self._leading = [j for j, own in enumerate(unknowns) if own.role == Role.W and own.term[0] == (leading,)]
+        self._matrices = np.concatenate([matrices, np.zeros_like(matrices[:, :1])], axis=1)
+        self._matrices[:, -1, self._leading] = 1
+        self._right = np.eye(1, len(rows) + 1, len(rows))[0]
 
     def vertices(self) -> Iterator[tuple[list[Unknown], bool]]:
         """The unknowns that are positive at some vertices, each with whether they are so at every sample. Of those
         that are not, only vertices for the first sample are given."""
-        allowed, sample, visited = list(range(1, len(self._unknowns))), 0, set[int]()
+        allowed, sample, visited = list(range(len(self._unknowns))), 0, set[int]()
         for _ in range(_MOST_VERTICES):
             support = self._support(sample, allowed)
             if support is None:
                 return
             failure = self._failure(support)
             if failure is None or not visited:
-                yield [self._unknowns[j] for j in (0, *support)], failure is None
+                yield (
+                    [self._unknowns[j] for j in sorted(support, key=lambda j: j not in self._leading)],
+                    failure is None,
+                )
             visited.add(sample)
             if failure is not None:
                 sample, negative = failure
@@ -162,13 +172,13 @@ class LinearProgram:
     def _support(self, sample: int, allowed: list[int]) -> list[int] | None:
         """Of the cheapest vertex. Its columns are independent."""
         matrix = self._matrices[sample]
-        x = cheapest_vertex([_COSTS[self._unknowns[j].role] for j in allowed], matrix[:, allowed], -matrix[:, 0])
-        return None if x is None or not x.any() else [allowed[j] for j in np.flatnonzero(x > 1e-11)]
+        x = cheapest_vertex([_COSTS[self._unknowns[j].role] for j in allowed], matrix[:, allowed], self._right)
+        return None if x is None else [allowed[j] for j in np.flatnonzero(x > 1e-11)]
 
     def _failure(self, support: list[int]) -> tuple[int, int] | None:
         """A sample at which these columns give no positive solution, and the one with the least coefficient there."""
         for sample, matrix in enumerate(self._matrices):
-            system = matrix[:, [*support, 0]]
+            system = np.column_stack([matrix[:, support], -self._right])
             system = system[system.any(axis=1)]
             system = system / np.abs(system).max(axis=1, keepdims=True)
             x = np.linalg.lstsq(system[:, :-1], -system[:, -1], rcond=None)[0]
@@ -178,7 +188,7 @@ class LinearProgram:
         return None
 
     def exactly(self, unknowns: Sequence[Unknown], prover: Prover) -> dict[Unknown, Expr]:
-        """The values of the unknowns of a vertex."""
+        """The values of the unknowns of a vertex, if the first is 1."""
         flows = self._flows
         constants = [*flows.state.values(), *(flow for terms in flows.of.values() for flow in terms.values())]
         algebra = Field([*constants, *flows.bases], prover.budget, prover.system.model.parameters)
@@ -188,10 +198,16 @@ class LinearProgram:
         reduced, pivots = row_reduce(table, count - 1)
         values = {0: algebra.one} | {k + 1: row[-1] for k, row in zip(pivots, reduced, strict=False)}
         return {
-            unknowns[j]: algebra.written_out(value.above) / algebra.written_out(value.below)
+            unknowns[j]: _factored(algebra, value.above) / _factored(algebra, value.below)
             for j, value in values.items()
             if value
         }
+
+
+def _factored(algebra: Field, poly: Poly) -> Expr:
+    """Multiplied out, a coefficient is far longer, and slower to check."""
+    scale, factors = algebra.factor(poly)
+    return multiply([number(as_fraction(scale)), *(algebra.written_out(own) ** order for own, order in factors)])
 
 
 def _is_a_square_of_a_sum(unknown: Unknown) -> bool:

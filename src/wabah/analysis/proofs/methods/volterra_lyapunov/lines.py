@@ -82,6 +82,12 @@ def _without_squares(ratios: Ratios, name: str, line: Line) -> dict[Powers, Expr
     return {y: pencil.oriented(own) for y, flow in flows.items() if (own := pencil.tidy(flow)) != ZERO}
 
 
+def multiples_in(ratios: Ratios, product: Product) -> dict[Powers, int]:
+    """y (u - 1)(v - 1) = g(y u v) - g(y u) - g(y v) + g(y)."""
+    _, y, u, v = product
+    return _multiples(ratios.one, [product_of(y, product_of(u, v)), y], [product_of(y, u), product_of(y, v)])
+
+
 def _multiples(one: Powers, plus: list[Powers], minus: list[Powers]) -> dict[Powers, int]:
     """Of each g(y) in a sum of some less a sum of others. g(1) is 0."""
     counts = {y: plus.count(y) - minus.count(y) for y in (*plus, *minus) if y != one}

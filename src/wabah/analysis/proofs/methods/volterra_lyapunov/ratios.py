@@ -20,7 +20,9 @@ class Ratios:
     """The `bases` are the `classes` that the theorem keeps, and then the other parts of their `rates`."""
 
     def __init__(self, pencil: Pencil) -> None:
-        proof, setting = pencil.proof, pencil.setting
+        proof, block = pencil.proof, pencil.proof.problem.block
+        # A reader has the limit of a total in the model's parameters, and not with the relations at rest put in.
+        self.setting = setting = block.as_it_stands if block else pencil.setting
         self.pencil = pencil
         self.theorem: VolterraLemma = proof.theorem
         self.classes = [base.name for base in self.theorem.bases if base.op == "name"]
@@ -46,13 +48,16 @@ class Ratios:
         roots = [
             node for base in self.bases for node in base.walk() if is_a_root(node) and node.names & {*self.classes}
         ]
-        self.domain = Where([Hypothesis(node, ">", ZERO) for node in dict.fromkeys([*positive, *roots])])
+        # The formula of a removed class does not show that its value at rest and its ratio are positive.
+        removed = [name for name in self.classes if name in setting.removed and symbol(name) in positive]
+        positive += [*roots, *map(pencil.at_rest, removed), *map(self.letter, removed)]
+        self.domain = Where([Hypothesis(node, ">", ZERO) for node in dict.fromkeys(positive)])
 
     def _reduced(self, name: str) -> Expr:
         """With a total that is constant written as that."""
-        setting, pencil = self.pencil.setting, self.pencil
+        setting, pencil = self.setting, self.pencil
         kept = with_removed_classes(setting, pencil.rate, pencil.tidy) if setting.removed else {}
-        return substitute(kept[name], setting.removed) if kept else pencil.reduced(name)
+        return substitute(kept[name] if kept else pencil.rate(name), setting.removed)
 
     def _place_of(self, base: Expr) -> int:
         """Of a base of the certificate, which may be written otherwise there, or with numbers for its parameters."""

@@ -15,6 +15,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.samples import Samples
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
 from wabah.checker.volterra import Integral, Powers, Product, Square, VolterraLemma, logarithmic_slope, moving_classes
+from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
 
 Lemma = TypeVar("Lemma", bound=VolterraLemma)
@@ -40,7 +41,9 @@ class Search(Generic[Lemma]):
         self._infected = problem.system.infected
         facts = [fact.value for fact in (*problem.hypotheses, *problem.prover.assumed)]
         solved_for = [value for name, value in setting.given.items() if value.names and name not in setting.free]
-        positive = [*self._state.values(), *facts, *solved_for]
+        self._views = self._flows()
+        bases = [substitute(base, self._state) for flows in self._views for base in flows.bases]
+        positive = list(dict.fromkeys([*self._state.values(), *bases, *facts, *solved_for]))
         self._samples = Samples([*setting.reduced.values(), *setting.given.values()], positive, given, self._state)
 
     def run(self) -> Certificate[Lemma] | None:
@@ -57,8 +60,9 @@ class Search(Generic[Lemma]):
     def _vertices(self) -> Iterator[tuple[LinearProgram, Flows, list[Unknown]]]:
         conditional = []
         for flows, polynomials, candidates in self._stages() if self._samples else ():
+            leading = next((name for name in flows.classes if name in self._infected), flows.classes[0])
             with suppress(OverBudget):
-                program = LinearProgram(flows, polynomials, candidates, self._samples)
+                program = LinearProgram(flows, polynomials, candidates, leading, self._samples)
                 for unknowns, holds_everywhere in program.vertices():
                     if holds_everywhere:
                         yield program, flows, unknowns
@@ -67,27 +71,36 @@ class Search(Generic[Lemma]):
         yield from conditional
 
     def _stages(self) -> Iterator[tuple[Flows, dict[int, Expr], list[Unknown]]]:
-        """Each is tried with the removed classes kept, as they are positive too, and then without them."""
+        """The flows, the bases that are to be put in terms of the classes, and the unknowns."""
+        removed, choices = self._setting.removed, [(flows, self._candidates(flows)) for flows in self._views]
+        for flows, candidates in choices:
+            yield flows, {}, candidates.first_stage()
+        for flows, candidates in sorted(choices, key=lambda choice: len(choice[0].classes)):
+            levels = {flows.classes.index(name): value for name, value in removed.items() if name in flows.of}
+            whole = self._prover.system.flows.populations(flows.classes)
+            parts = [tuple(name for name in own if name != out) for own in whole for out in own if len(own) > 2]
+            # With fewer squares to choose from, a vertex is more likely to hold at every sample.
+            yield flows, levels, candidates.second_stage(whole)
+            unknowns = candidates.second_stage([*whole, *parts])
+            if parts:
+                yield flows, levels, unknowns
+            in_the_rates = {k for terms in flows.of.values() for y in terms for k, power in enumerate(y) if power}
+            divisors = {k: flows.bases[k] for k in sorted(in_the_rates) if flows.is_a_polynomial(flows.bases[k])}
+            if levels or not 0 < len(divisors) <= _MOST_DIVISORS:
+                continue
+            known = in_the_rates.union(range(len(flows.classes)))
+            yield flows, divisors, [unknown for unknown in unknowns if _bases_of(unknown) <= known]
+            if not self._is_classic and len(flows.classes) <= _MOST_CLASSES_OVER_A_TOTAL:
+                yield from ((flows, divisors, candidates.third_stage(total)) for total in candidates.totals())
+
+    def _flows(self) -> list[Flows]:
+        """With the removed classes kept, as they are positive too, and without them."""
         setting = self._setting
         views = [Flows(setting.reduced, self._state)]
         rates = with_removed_classes(setting, lambda name: setting.rates[name], self._prover.simplified)
         if len(rates) > len(setting.reduced):
             views.insert(len(views) if self._is_classic else 0, Flows(rates, self._state))
-        choices = [(flows, self._candidates(flows)) for flows in views]
-        for flows, candidates in choices:
-            yield flows, {}, self._in_order(flows, candidates, candidates.first_stage())
-        for flows, candidates in sorted(choices, key=lambda choice: len(choice[0].classes)):
-            populations = self._prover.system.flows.populations(flows.classes)
-            unknowns = self._in_order(flows, candidates, candidates.second_stage(populations))
-            levels = {flows.classes.index(name): value for name, value in setting.removed.items() if name in flows.of}
-            yield flows, levels, unknowns
-            divisors = _divisors(flows)
-            if 0 < len(divisors) <= _MOST_DIVISORS and not levels:
-                if not self._is_classic and len(flows.classes) <= _MOST_CLASSES_OVER_A_TOTAL:
-                    unknowns = self._in_order(flows, candidates, candidates.third_stage(populations))
-                used = {k for terms in flows.of.values() for y in terms for k, power in enumerate(y) if power}
-                used |= set(range(len(flows.classes)))
-                yield flows, divisors, [own for own in unknowns if _bases_of(own) <= used]
+        return views
 
     def _candidates(self, flows: Flows) -> Candidates:
         @cache
@@ -97,11 +110,6 @@ class Search(Generic[Lemma]):
             return self._samples.seems_positive(logarithmic_slope(flows.bases, y, name))
 
         return Candidates(flows, rises, self._is_classic)
-
-    def _in_order(self, flows: Flows, candidates: Candidates, unknowns: list[Unknown]) -> list[Unknown]:
-        """The first is to be 1: Volterra's term in the first infected class."""
-        name = next((name for name in flows.classes if name in self._infected), flows.classes[0])
-        return list(dict.fromkeys([candidates.volterra_term(name), *unknowns]))
 
     def _function(self, bases: Sequence[Expr], coefficients: Mapping[Unknown, Expr]) -> Lemma:
         """The theorem with these coefficients, over the classes and the other bases that it uses."""
@@ -137,12 +145,6 @@ class Search(Generic[Lemma]):
                 if prover.shows((whole := replace(whole, deciding_class=name)).is_still_only_at_rest()):
                     return prover.certify(whole)
         return None
-
-
-def _divisors(flows: Flows) -> dict[int, Expr]:
-    """The bases of the rates that are polynomials in the classes, such as 1 + a I or N."""
-    used = {k for terms in flows.of.values() for y in terms for k, power in enumerate(y) if power}
-    return {k: flows.bases[k] for k in sorted(used) if flows.is_a_polynomial(flows.bases[k])}
 
 
 def _ratios_of(term: Integral | Square | Product | Powers) -> Sequence[Any]:

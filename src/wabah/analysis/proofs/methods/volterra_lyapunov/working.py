@@ -63,7 +63,8 @@ class _Working(Generic[Lemma]):
         relations = [
             chain(ZERO, ("=", pencil.starred(ratios.rates[name]))) for name in ratios.classes if name in needed
         ]
-        used = derivation.names | {ratios.letter(name).name for name in theorem.proportional}
+        removed = [name for name in ratios.classes if name in pencil.setting.removed]
+        used = derivation.names | {ratios.letter(name).name for name in (*theorem.proportional, *removed)}
         definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
         return [
             message(
@@ -144,7 +145,7 @@ class _Working(Generic[Lemma]):
         values |= {other: pencil.at_rest(other) * x for other in theorem.proportional}
         if name in pencil.setting.removed:
             return self._common_multiple_of_a_total(values)
-        there = substitute(pencil.reduced(name), values)
+        there = substitute(substitute(self._ratios.rates[name], self._ratios.setting.removed), values)
         factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
         if x.name not in factor.names:
             factor = pencil.oriented(factor)
@@ -163,7 +164,7 @@ class _Working(Generic[Lemma]):
         pencil, theorem = self._pencil, self._theorem
         name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
         kept = {other: value for other, value in values.items() if other not in pencil.setting.removed}
-        there = substitute(pencil.setting.removed[name], kept)
+        there = substitute(self._ratios.setting.removed[name], kept)
         factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
         gap = chain(symbol(name) - pencil.at_rest(name), ("=", times(factor, ONE - x)), where=with_values(pencil, kept))
         return message(
@@ -198,8 +199,10 @@ class Working(_Working[VolterraFunction]):
         proof, pencil, theorem = self._proof, self._pencil, self._theorem
         function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.positive_classes), "or")
         solutions = every_solution(proof)
-        if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
-            steps: list[Step] = [
+        if theorem.bounds_its_solutions:
+            steps = self._bounded_by_the_function()
+        elif region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
+            steps = [
                 message(
                     "By {theorem}, {solutions} is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS, solutions=solutions
                 )
@@ -230,6 +233,27 @@ class Working(_Working[VolterraFunction]):
                 point=point,
             )
         )
+        return steps
+
+    def _bounded_by_the_function(self) -> list[Step]:
+        theorem, pencil = self._theorem, self._pencil
+        steps: list[Step] = [
+            message(
+                "Since {function} tends to infinity with any of {classes}, these are bounded on {solutions}.",
+                function=self._function,
+                classes=listing(map(symbol, theorem.classes_of_the_function)),
+                solutions=every_solution(self._proof),
+            )
+        ]
+        steps += [
+            message(
+                "So is {name}, since by {equation} it has a bounded inflow, and is lost at the rate {loss}.",
+                name=symbol(name),
+                equation=equation_of(name),
+                loss=chain(pencil.tidy(-derivative(pencil.rate(name), name)), (">", ZERO)),
+            )
+            for name in theorem.losses_of_the_others()
+        ]
         return steps
 
     def _stability(self) -> Message:
