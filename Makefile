@@ -31,8 +31,10 @@ messages: .venv/core
 	$(BIN)/pybabel --quiet update --no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date --width 120 \
 		--locale id --input-file .venv/wabah.pot --output-file src/wabah/messages/id.po
 
+# FOLDER has the .epi files on which `analyze` is timed, in place of the examples.
 benchmark: .venv/benchmark
-	$(BIN)/python benchmarks/analysis.py
+	$(BIN)/python benchmarks/proofs.py $(FOLDER)
+	$(BIN)/python benchmarks/analysis.py $(FOLDER)
 	$(BIN)/python benchmarks/chapter.py
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/bifurcation.py
