@@ -15,7 +15,7 @@ from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.elimination import Case, Eliminator
 from wabah.algebra.groebner import Shape, shape
-from wabah.algebra.rational import Poly, Rational, variables
+from wabah.algebra.rational import Poly, Rational, monomials, variables
 from wabah.algebra.reals import BITS, Real, is_exact, precision, sign
 
 # The value of each unknown, by its index in the field.
@@ -28,10 +28,9 @@ _MOST_BITS = 1_000_000
 def value_of(poly: Poly, values: Mapping[int, Any], modulus: Any = None) -> Any:
     """A polynomial at exact numbers, at balls, or at polynomials in u, which are reduced by the `modulus`."""
     total: Any = fmpq(0)
-    used = variables(poly)
-    for powers, term in poly.terms():
-        for variable in used:
-            for _ in range(powers[variable]):
+    for term, monomial in zip(poly.coeffs(), monomials(poly), strict=True):
+        for variable, order in monomial:
+            for _ in range(order):
                 term = term * values[variable]
                 if modulus is not None:
                     term = term % modulus

@@ -69,13 +69,20 @@ def monomials(poly: Poly) -> list[Monomial]:
     """
     if poly.is_zero():
         return []
-    return list(map(_monomial_in, str(poly).lstrip("-").replace(" - ", " + ").split(" + ")))
+    context = poly.context()
+    return [_monomial_in(term, context) for term in str(poly).lstrip("-").replace(" - ", " + ").split(" + ")]
 
 
 @lru_cache(maxsize=20_000)
-def _monomial_in(term: str) -> Monomial:
-    powers = (factor[1:].partition("^") for factor in term.split("*") if factor[0] == "x")
-    return tuple([(int(variable), int(order or 1)) for variable, _, order in powers])
+def _monomial_in(term: str, context: Any) -> Monomial:
+    factors = term.split("*")
+    return tuple([_power_in(factor, context) for factor in factors[term[0].isdigit() :]])
+
+
+@lru_cache(maxsize=20_000)
+def _power_in(factor: str, context: Any) -> tuple[int, int]:
+    name, _, order = factor.partition("^")
+    return context.variable_to_index(name), int(order or 1)
 
 
 def terms_at(poly: Poly, values: Mapping[int, float] | Sequence[float]) -> list[float]:

@@ -8,16 +8,20 @@ The target is brought to a quotient of polynomials, and those are factored. For 
 3. Such a coefficient is factored too, and the hypotheses are used to rewrite each factor until step 1 applies.
 4. Failing that, a short factor may become a new hypothesis, such as e - b >= 0.
 
+A polynomial that is seen to be negative at a trial point is given up at once (see `trials`).
+
 Nothing here needs to be trusted, since the checker verifies the witness.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import tee
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field, Poly, is_constant, variables
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.slacks import Quotient, Slacks
+from wabah.analysis.proofs.trials import Trials
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, add, multiply, number, symbol
@@ -39,6 +43,14 @@ class Knowledge:
     hypotheses: list[Fact] = field(default_factory=list)
     # Whether a new hypothesis is acceptable. None if no new one is.
     may_assume: Callable[[Fact], bool] | None = None
+    # By the facts that they meet. Copies of the knowledge share them.
+    trials: dict[frozenset[Fact], Trials] = field(default_factory=dict)
+
+    def trials_for(self, facts: Sequence[Fact]) -> Trials:
+        key = frozenset(facts)
+        if key not in self.trials:
+            self.trials[key] = Trials(facts, self.value_of)
+        return self.trials[key]
 
 
 def find_witness(
@@ -81,9 +93,25 @@ class _Search:
         domain = Domain(knowledge.domain.nonnegative, knowledge.domain.free, known)
         self._signs = [domain.sign(meaning) for meaning in self._slacks.meanings]
         self._irreducibles: dict[tuple[str, bool], Expr | None] = {}
+        self._known = known
+        self._signs_taken: dict[str, set[int]] = {}
 
     def _is_constant(self, poly: Poly) -> bool:
         return self._slacks.varying.isdisjoint(variables(poly))
+
+    def _is_seen_negative(self, poly: Poly) -> bool:
+        """Where all that is known holds, so that no witness exists without a new hypothesis."""
+        if not _has_a_negative_term(poly):
+            return False
+        sign = 1 if poly.leading_coefficient() > 0 else -1
+        key = str(poly * sign)
+        if key not in self._signs_taken:
+            # Facts about the classes are harder to meet, and are never used on a polynomial in the parameters.
+            facts = self._known
+            if self._is_constant(poly):
+                facts = [fact for fact in facts if fact.value.names.isdisjoint(self._knowledge.varying)]
+            self._signs_taken[key] = self._knowledge.trials_for(facts).signs_taken(self._algebra, poly * sign)
+        return -sign in self._signs_taken[key]
 
     def run(self, strict: bool) -> Expr | None:
         if not self._target:
@@ -151,14 +179,19 @@ class _Search:
             return evident
         if self._is_constant(poly):
             return self._constant(poly, strict, may_assume)
+        ways = [] if self._is_seen_negative(poly) else [False]
+        if may_assume and self._knowledge.may_assume is not None:
+            ways.append(True)
+        if not ways:
+            return None
         rewritten = (self._slacks.rewritten(poly, plan) for plan in self._slacks.plans_in_classes(poly))
-        quotients = [quotient for quotient in rewritten if quotient]
-        witness = self._first_of(quotients, strict, may_assume=False)
-        if witness is None and may_assume and self._knowledge.may_assume is not None:
-            witness = self._first_of(quotients, strict, may_assume=True)
-        return witness
+        # A plan is carried out only when it is first needed.
+        for quotients, assuming in zip(tee(filter(None, rewritten), len(ways)), ways, strict=True):
+            if (witness := self._first_of(quotients, strict, assuming)) is not None:
+                return witness
+        return None
 
-    def _first_of(self, quotients: Sequence[Quotient], strict: bool, may_assume: bool) -> Expr | None:
+    def _first_of(self, quotients: Iterable[Quotient], strict: bool, may_assume: bool) -> Expr | None:
         for above, below in quotients:
             before = list(self._knowledge.hypotheses)
             top = self._by_monomial(above, strict, may_assume)
@@ -230,6 +263,8 @@ class _Search:
     def _irreducible(self, poly: Poly, strict: bool) -> Expr | None:
         if (evident := self._evident(poly, strict)) is not None or not _has_a_positive_term(poly):
             return evident
+        if self._is_seen_negative(poly):
+            return None
         for plan in self._slacks.plans_in_parameters(poly):
             quotient = self._slacks.rewritten(poly, plan)
             if quotient and self._is_evident(quotient[0], strict) and self._is_evident(quotient[1], True):
