@@ -333,6 +333,8 @@ class Rational:
         if not self or not other:
             return field.zero
         a, b, c, d = self.above, self.below, other.above, other.below
+        if b is d is field.unit:
+            return Rational(field, field.product(a, c), field.product(b, d))
         gcd_ad, gcd_cb = field.gcd(a, d), field.gcd(c, b)
         above = field.product(_over(a, gcd_ad), _over(c, gcd_cb))
         return Rational(field, above, field.product(_over(b, gcd_cb), _over(d, gcd_ad)))

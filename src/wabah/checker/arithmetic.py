@@ -8,6 +8,8 @@ but never makes a false one.
 
 # not prose: the labels and failures are for whoever writes a method
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -15,6 +17,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 from wabah.model.expression import Expr, as_number
 
 _HIGHEST_EXPANDED_POWER = 24
+# A theorem repeats the obligations of those that it stands on, so the latest answers are kept.
+_REMEMBERED = 1000
 
 
 class Rejected(Exception):
@@ -96,23 +100,30 @@ class Fractions:
 
     def _sum(self, terms: list[Quotient]) -> Quotient:
         """The terms that share a denominator are added first."""
-        denominators, numerators = [], []
+        denominators: list[Any] = []
+        numerators: list[list[Any]] = []
         for term in terms:
             if term.below not in denominators:
                 denominators.append(term.below)
-                numerators.append(self._one * 0)
-            k = denominators.index(term.below)
-            numerators[k] = numerators[k] + term.above
+                numerators.append([])
+            numerators[denominators.index(term.below)].append(term.above)
         above, below = self._one * 0, self._one
-        for top, bottom in zip(numerators, denominators, strict=True):
+        for top, bottom in zip(map(self._total, numerators), denominators, strict=True):
             common = below.gcd(bottom)
             above, below = above * (bottom / common) + top * (below / common), below * (bottom / common)
         return Quotient(above, below)
 
+    def _total(self, polys: Sequence[Any]) -> Any:
+        """Of one or more, by halves. Adding them one by one would copy the sum so far each time."""
+        half = len(polys) // 2
+        return self._total(polys[:half]) + self._total(polys[half:]) if half else polys[0]
+
     def _product(self, factors: list[Quotient]) -> Quotient:
         above, below = self._one, self._one
         for factor in factors:
-            above, below = above * factor.above, below * factor.below
+            above = above * factor.above
+            if not factor.below.is_one():
+                below = below * factor.below
         return Quotient(above, below)
 
 
@@ -126,5 +137,12 @@ def _in_lowest_terms(quotient: Quotient) -> Quotient:
     return Quotient(above / scale, below / scale)
 
 
+@lru_cache(_REMEMBERED)
 def is_zero(node: Expr) -> bool:
     return bool(Fractions(node)(node).above.is_zero())
+
+
+@lru_cache(_REMEMBERED)
+def are_the_same(first: Expr, second: Expr) -> bool:
+    fractions = Fractions(first, second)
+    return fractions(first) == fractions(second)

@@ -10,7 +10,7 @@ fact. So (b + c)*cited(1 - R0) is a *witness* that b + c - b*R0 - c*R0 is positi
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from wabah.checker.arithmetic import Fractions, require
+from wabah.checker.arithmetic import Fractions, are_the_same, require
 from wabah.model.expression import ONE, Expr, as_number
 
 # What is known of a sign. Each says more than the one before, so min and max combine them.
@@ -112,11 +112,11 @@ def check_witness(target: Expr, witness: Expr, domain: Domain, strict: bool) -> 
     needed = POSITIVE if strict else NONNEGATIVE
     require(domain.sign(witness, divisors) >= needed, "a witness does not show its sign")
     require(not (strict and divisors), "a witness of a positive value has a divisor that may be zero")
-    fractions = Fractions(target, witness)
-    require(fractions(target) == fractions(witness), "a witness is another function than its target")
+    require(are_the_same(target, witness), "a witness is another function than its target")
     # The witness says nothing where it divides by zero, so the target must be undefined there too.
-    for divisor in _divisors_of_its_own(witness, target):
-        if domain.sign(divisor) != POSITIVE:
+    if unsure := [divisor for divisor in _divisors_of_its_own(witness, target) if domain.sign(divisor) != POSITIVE]:
+        fractions = Fractions(target, *unsure)
+        for divisor in unsure:
             factor = fractions(divisor).above
             is_shared = not factor.is_zero() and (fractions(target).below % factor).is_zero()
             require(is_shared, "a witness has a divisor of its own")

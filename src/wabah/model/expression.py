@@ -127,8 +127,8 @@ class Expr:
             if node not in seen:
                 seen.add(node)
                 yield node
-                if is_opened is None or is_opened(node):
-                    waiting.extend(reversed(node.args))
+                if node.args and (is_opened is None or is_opened(node)):
+                    waiting += node.args[::-1]
 
 
 @lru_cache(maxsize=1024)
@@ -137,6 +137,7 @@ def number(value: int | Fraction) -> Expr:
     return Expr("neg", (node,)) if value < 0 else node
 
 
+@lru_cache(maxsize=4096)
 def symbol(name: str) -> Expr:
     return Expr("name", name=name)
 
@@ -261,6 +262,7 @@ def invert(node: Expr) -> Expr:
     return Expr("inv", (node,))
 
 
+@lru_cache(maxsize=1024)
 def power(base: Expr, exponent: Expr) -> Expr:
     """base^exponent. A whole power of a number is worked out, unless it would have too many digits."""
     value, order = as_number(base), as_number(exponent)

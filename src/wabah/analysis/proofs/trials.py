@@ -33,8 +33,8 @@ _KNOWN_OPS = frozenset({*FLOATS, "name", "inv", "lag"})
 def _factors(name: str) -> Array:
     """For each round, the factor by which each point moves in this name. After round 0, most are 1."""
     random = np.random.default_rng(zlib.crc32(name.encode()))
-    logs = random.uniform(-1, 1, (_ROUNDS + 1, _DRAWN)) * np.linspace(1, 7, _DRAWN)
-    logs[1:] *= random.random((_ROUNDS, _DRAWN)) < 0.3
+    logs = random.uniform(-1, 1, (_ROUNDS + 1, _DRAWN)) * np.geomspace(0.2, 7, _DRAWN)
+    logs[1:] = random.uniform(-4, 4, (_ROUNDS, _DRAWN)) * (random.random((_ROUNDS, _DRAWN)) < 0.2)
     return np.exp(logs)
 
 

@@ -13,9 +13,10 @@ A polynomial that is seen to be negative at a trial point is given up at once (s
 Nothing here needs to be trusted, since the checker verifies the witness.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import tee
+from typing import NamedTuple
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field, Poly, is_constant, variables
@@ -27,6 +28,14 @@ from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, add, multiply, number, symbol
 
 _MOST_TERMS_ASSUMED = 14
+
+
+class _Outcome(NamedTuple):
+    """Of a search, with the hypotheses as it left them."""
+
+    witness: Expr | None
+    hypotheses: tuple[Fact, ...]
+    work: float
 
 
 @dataclass
@@ -43,8 +52,9 @@ class Knowledge:
     hypotheses: list[Fact] = field(default_factory=list)
     # Whether a new hypothesis is acceptable. None if no new one is.
     may_assume: Callable[[Fact], bool] | None = None
-    # By the facts that they meet. Copies of the knowledge share them.
+    # What has been worked out so far. Copies of the knowledge share it.
     trials: dict[frozenset[Fact], Trials] = field(default_factory=dict)
+    searches: dict[Hashable, _Outcome] = field(default_factory=dict)
 
     def trials_for(self, facts: Sequence[Fact]) -> Trials:
         key = frozenset(facts)
@@ -57,14 +67,22 @@ def find_witness(
     knowledge: Knowledge, target: Expr, facts: Sequence[Fact], strict: bool, budget: Budget
 ) -> Expr | None:
     """For target >= 0, or target > 0 if `strict`. New hypotheses stay in the knowledge only if the search succeeds."""
-    before = list(knowledge.hypotheses)
+    before, left = tuple(knowledge.hypotheses), budget.left
+    # Methods often ask the same again. They are charged again, so that no result depends on what was asked before.
+    names = knowledge.domain.nonnegative, knowledge.domain.free, knowledge.varying
+    key = target, tuple(facts), strict, before, names, knowledge.may_assume, knowledge.value_of
     try:
-        witness = _Search(knowledge, target, [*facts, *knowledge.domain.evident(target)], budget).run(strict)
+        if outcome := knowledge.searches.get(key):
+            budget.spend(outcome.work)
+        else:
+            witness = _Search(knowledge, target, [*facts, *knowledge.domain.evident(target)], budget).run(strict)
+            outcome = _Outcome(witness, before if witness is None else tuple(knowledge.hypotheses), left - budget.left)
+            if budget.left >= 0:
+                knowledge.searches[key] = outcome
     except (OverBudget, ZeroDivisionError):
-        witness = None
-    if witness is None:
-        knowledge.hypotheses[:] = before
-    return witness
+        outcome = _Outcome(None, before, 0)
+    knowledge.hypotheses[:] = outcome.hypotheses
+    return outcome.witness
 
 
 def strongest(facts: Sequence[Fact]) -> list[Fact]:
