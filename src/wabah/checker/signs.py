@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from wabah.checker.arithmetic import Fractions, are_the_same, require
-from wabah.model.expression import ONE, Expr, as_number
+from wabah.model.expression import EXTREMES, ONE, TIME, Expr, as_number, members
 
 # What is known of a sign. Each says more than the one before, so min and max combine them.
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
@@ -83,12 +83,21 @@ class Domain:
         return NONNEGATIVE if Fact(value) in self.facts else UNKNOWN
 
     def evident(self, root: Expr) -> Iterator[Fact]:
-        """The bounds that the functions in an expression have anyway: exp(-x) <= 1, -1 <= sin x <= 1, and the like."""
+        """The bounds that the functions in an expression have anyway: exp(-x) <= 1, -1 <= sin x <= 1, min(a, b) <= a
+        for constants, and the like."""
+        if not root.ops.isdisjoint(EXTREMES):
+            yield from self._of_extremes(root)
         for node in root.walk():
             if self._is_decaying_exponential(node) or node.op in ("step", "sin", "cos", "tanh"):
                 yield Fact(ONE - node)
             if node.op in ("sin", "cos", "tanh"):
                 yield Fact(ONE + node)
+
+    def _of_extremes(self, root: Expr) -> Iterator[Fact]:
+        for node in root.walk(is_opened=lambda node: node.op not in (*EXTREMES, "if")):
+            if node.op in EXTREMES and node.names.isdisjoint({TIME, *self.nonnegative}):
+                for member in members(node):
+                    yield Fact(member - node if node.op == "min" else node - member)
 
     def _is_decaying_exponential(self, node: Expr) -> bool:
         if node.op != "exp" or node.args[0].op not in ("neg", "mul"):

@@ -33,6 +33,7 @@ from wabah.model.registry import Registry
 FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "tanh": 1, "abs": 1, "step": 1, "min": 2, "max": 2}
 COMPARISONS = ("<", "<=", ">", ">=")
 SWITCHES = frozenset({"abs", "step", "min", "max", "if"})
+EXTREMES = ("min", "max")
 TIME = "t"
 LARGEST_EXACT_BITS = 20_000
 # Arithmetic on fractions is slow and most products have no number, so `is _UNIT` tests for that case first.
@@ -166,6 +167,11 @@ def summands(node: Expr) -> list[Expr]:
     if node.op == "neg":
         return [-term for term in summands(node.args[0])]
     return [] if node == ZERO else [node]
+
+
+def members(extreme: Expr) -> list[Expr]:
+    """What a minimum or a maximum is taken of: a, b and c for min(a, min(b, c))."""
+    return [part for arg in extreme.args for part in (members(arg) if arg.op == extreme.op else [arg])]
 
 
 def add(terms: Iterable[Expr]) -> Expr:

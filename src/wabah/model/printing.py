@@ -6,11 +6,11 @@ strength is `needed` there, and an argument that binds more loosely gets bracket
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from wabah.model.expression import COMPARISONS, FUNCTIONS, Expr
+from wabah.model.expression import COMPARISONS, EXTREMES, FUNCTIONS, Expr, members
 
 _OR, _AND, _COMPARISON, _SUM, PRODUCT, _POWER, _ATOM = range(7)
 _BINDING = {"or": _OR, "and": _AND, "add": _SUM, "neg": _SUM, "mul": PRODUCT, "inv": PRODUCT, "pow": _POWER}
@@ -67,7 +67,11 @@ def _text(node: Expr) -> str:
             return f"sum({text(args[1])}, {text(args[2])})"
         case op if op in _BINDING:
             return f" {op} ".join(text(a, _BINDING[op] + 1) for a in args)
-    return f"{node.op}({', '.join(map(text, args))})"
+    return f"{node.op}({', '.join(map(text, _arguments(node)))})"
+
+
+def _arguments(call: Expr) -> Sequence[Expr]:
+    return members(call) if call.op in EXTREMES else call.args
 
 
 def _sum(terms: tuple[Expr, ...], write: Callable[[Expr, int], str]) -> str:
@@ -225,4 +229,4 @@ def _latex(node: Expr) -> str:
     function = {"step": "\\operatorname{step}", "log": "\\ln"}.get(node.op, f"\\{node.op}")
     if node.op not in FUNCTIONS:  # one that a proof defines, such as g
         function = name_latex(node.op)
-    return function + _bracket(", ".join(map(latex, args)))
+    return function + _bracket(", ".join(map(latex, _arguments(node))))

@@ -12,9 +12,9 @@ import numpy as np
 
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.certificate import Certificate
+from wabah.checker.divisors import open_divisors
 from wabah.checker.setting import Setting, at_present
 from wabah.checker.theorems.negativity import GoesNegative
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.checker.walls import Wall
 from wabah.messages import Message, message
 from wabah.model.calculus import substitute, transform

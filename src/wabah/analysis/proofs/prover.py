@@ -22,12 +22,12 @@ from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.certificate import Certificate, Theorem, verify
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import MULTIPLE, SCALE, Setting
-from wabah.checker.signs import Domain, Fact, cited
+from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, symbol
+from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, add, symbol
 
 if TYPE_CHECKING:
     # The default lets a plain `Proof` mean a proof of any theorem. Python's own TypeVar has none before 3.13.
@@ -213,15 +213,25 @@ class Prover:
         knowledge = self._knowledge
         if obligation.positive:
             knowledge = replace(knowledge, domain=self.setting.domain(positive=obligation.positive))
-        if strict:
-            # A total that is bounded from below is its room plus its limit.
-            for fact in obligation.facts:
-                limit = self.simplified(target - fact.value)
-                if not self.setting.is_constant(limit):
-                    continue
-                if witness := find_witness(knowledge, limit, (), True, self.budget):
-                    return Expr("add", (cited(fact.value), witness))
+        if strict and (witness := self._above_a_limit(knowledge, target, obligation.facts)):
+            return witness
         return find_witness(knowledge, target, obligation.facts, strict, self.budget)
+
+    def _above_a_limit(self, knowledge: Knowledge, target: Expr, facts: Sequence[Fact]) -> Expr | None:
+        """A total that is bounded from below is its room plus its limit. It may be a part of a sum, as in a*N + b*M."""
+        facts = [fact for fact in facts if fact.value.names.intersection(self.setting.classes) <= target.names]
+        for fact in facts:
+            limit = self.simplified(target - fact.value)
+            if self.setting.is_constant(limit) and (witness := find_witness(knowledge, limit, (), True, self.budget)):
+                return Expr("add", (cited(fact.value), witness))
+        if not facts or target.op not in ("add", "mul") or knowledge.domain.sign(target) != NONNEGATIVE:
+            return None
+        sums = (arg for arg in target.args if "add" in arg.ops and knowledge.domain.sign(arg) == NONNEGATIVE)
+        parts = {arg: self._above_a_limit(knowledge, arg, facts) for arg in sums}
+        whole = Expr(target.op, tuple(parts.get(arg) or arg for arg in target.args))
+        return (
+            whole if replace(knowledge.domain, facts=[*facts, *knowledge.hypotheses]).sign(whole) == POSITIVE else None
+        )
 
     def shows(self, obligations: Iterable[Obligation]) -> bool:
         """Whether each has a witness, which is then remembered. A search can try out a part of a theorem with this."""
@@ -236,6 +246,21 @@ class Prover:
             return False
         self._witnesses |= witnesses
         return True
+
+    def shows_by_parts(self, whole: Obligation, parts: Sequence[Obligation]) -> bool:
+        """For non-negative parts whose targets add up to that of the whole. Each is a far smaller search."""
+        if not self.shows(parts):
+            return False
+        self._witnesses[whole] = add(self._witnesses[part] or ZERO for part in parts)
+        return True
+
+    @contextmanager
+    def outright(self) -> Iterator[None]:
+        """With no new hypothesis for a while. What is shown is remembered, and a failure is not."""
+        with self.supposing((), may_assume=False):
+            yield
+            found = {obligation: witness for obligation, witness in self._witnesses.items() if witness is not None}
+        self.remember(found)
 
     def remember(self, witnesses: Mapping[Obligation, Expr]) -> None:
         """Those that another prover found. The checker verifies them like any other."""

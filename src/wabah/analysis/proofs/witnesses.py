@@ -24,8 +24,8 @@ from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.slacks import Quotient, Slacks
 from wabah.analysis.proofs.trials import Trials
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
-from wabah.model.calculus import substitute
-from wabah.model.expression import ZERO, Expr, add, multiply, number, symbol
+from wabah.model.calculus import transform
+from wabah.model.expression import EXTREMES, ZERO, Expr, add, multiply, number, symbol
 
 _MOST_TERMS_ASSUMED = 14
 
@@ -85,6 +85,16 @@ def find_witness(
     return outcome.witness
 
 
+def _positive_extreme(knowledge: Knowledge, node: Expr, budget: Budget) -> Expr | None:
+    """A witness that a minimum or a maximum of constants is positive, since each of them is."""
+    if knowledge.domain.sign(node) == POSITIVE:
+        return node
+    if node.op not in EXTREMES:
+        return find_witness(knowledge, node, (), True, budget)
+    first, second = (_positive_extreme(knowledge, arg, budget) for arg in node.args)
+    return first and second and Expr(node.op, (first, second))
+
+
 def strongest(facts: Sequence[Fact]) -> list[Fact]:
     """Each once, and without g >= 0 beside g > 0."""
     known = dict.fromkeys(facts)
@@ -113,6 +123,17 @@ class _Search:
         self._irreducibles: dict[tuple[str, bool], Expr | None] = {}
         self._known = known
         self._signs_taken: dict[str, set[int]] = {}
+        self._citations = {symbol(name): citation for name, citation in self._slacks.citations.items()}
+        in_question = Expr("add", (target, *(fact.value for fact in facts)))
+        for k, meaning in enumerate(self._slacks.meanings):
+            is_unsure = meaning.op in EXTREMES and self._signs[k] < POSITIVE and k not in self._slacks.varying
+            is_unsure = is_unsure and meaning in in_question.walk()
+            if is_unsure and (witness := _positive_extreme(knowledge, meaning, budget)):
+                self._signs[k], self._citations[meaning] = POSITIVE, witness
+
+    def _cited(self, root: Expr) -> Expr:
+        """With the reason for the sign of each slack, and of each minimum such as min(a, b - c)."""
+        return transform(root, lambda node: node if node.op == "fact" else self._citations.get(node))
 
     def _is_constant(self, poly: Poly) -> bool:
         return self._slacks.varying.isdisjoint(variables(poly))
@@ -157,9 +178,9 @@ class _Search:
         rest = self._polynomial(left, strict, may_assume=True)
         if rest is None:
             return None
-        numerator = substitute(multiply([rest, *above]), self._slacks.citations)
+        numerator = self._cited(multiply([rest, *above]))
         # Each divisor stays whole, so that the checker can match it with a factor of the target's.
-        divisors = [Expr("inv", (substitute(part, self._slacks.citations),)) for part in below]
+        divisors = [Expr("inv", (self._cited(part),)) for part in below]
         return Expr("mul", (numerator, *divisors)) if divisors else numerator
 
     def _factor(self, factor: Poly, order: int, strict: bool, may_assume: bool) -> tuple[int, Expr | None]:

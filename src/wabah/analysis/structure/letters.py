@@ -65,10 +65,12 @@ class Role(Enum):
     MULTIPLIER = "B Phi Psi"
     AREA_MATRIX = "Q Psi Xi"
     DIMINISHING_RETURN = "h q"
+    IN_TRANSIT = "Z Y X"
+    EARLIER_TIME = "u xi eta"
 
 
 OF_CONTROLS = (Role.HAMILTONIAN, Role.COST, Role.ADJOINT)
-OF_DELAYS = (Role.FREQUENCY, Role.CHARACTERISTIC_FACTOR, Role.FREQUENCY_POLYNOMIAL)
+OF_DELAYS = (Role.FREQUENCY, Role.CHARACTERISTIC_FACTOR, Role.FREQUENCY_POLYNOMIAL, Role.IN_TRANSIT, Role.EARLIER_TIME)
 
 _SPARE_SMALL = "y z u m n q h l r p j xi zeta chi psi phi nu rho theta eta kappa sigma omega upsilon iota"
 _SPARE_CAPITAL = "X Y Z W U Q G H C B M T Phi Psi Theta Xi Sigma Gamma Pi Upsilon"

@@ -1,10 +1,10 @@
 """An invariant region, by comparison with X' = r (K - X).
 
-Theorem. Take some bounds X <= K or X >= K, where each X is a sum of classes. Suppose that, for non-negative classes
-within the walls:
+Theorem. Take some bounds X <= K or X >= K, where each X is a weighted sum of classes. Suppose that, for non-negative
+classes within the walls:
 
   B1. The rates are locally Lipschitz, and the room of each wall does not fall when it is 0.
-  B2. Each limit K is a positive constant, and each rate r is a positive constant or 0.
+  B2. Each weight and each limit K is a positive constant, and each rate r is a positive constant or 0.
   B3. For a lower bound: X' >= r (K - X) wherever X <= K.
   B4. For an upper bound, and every scale s >= 1: X' <= r (sK - X) wherever X >= sK.
 
@@ -15,6 +15,21 @@ every solution. If every r is positive, every solution approaches the region.
 B4 is needed only at the moment when X could be the first to cross. So it may take for granted that the bounds of
 earlier stages hold at scale s, that X/K is the largest such ratio of its own stage, and that X is at its highest so far
 (Razumikhin's condition, for delays). A bound that a wall implies needs neither B3 nor B4.
+
+The stages are settled one after another: those before X hold throughout for some s, and from some time on for each
+s > 1. So B4 may have a power s^n K in place of sK, and B3 may lean on them too, if it has s^n X in place of X.
+
+A total that the rates divide by is not 0 on any solution. For such a total B3 may be logistic, with
+X' >= r (X/K) (K - X) wherever X <= K.
+
+With delays, an upper bound may also count those who are in transit:
+
+  B5. Z(t) is the integral of exp(-d (t - u)) F(u) over t - tau <= u <= t, for a flow F >= 0 and constants d >= r > 0
+      and tau >= 0. So Z >= 0, and Z' = F - exp(-d tau) F(t - tau) - d Z.
+
+Then B4 is asked of X' + F - exp(-d tau) F(t - tau), at every state, and gives (X + Z)' <= r (sK - X - Z). So X is
+bounded, and its lim sup is at most K. What is invariant is then a set of histories, with X + Z <= K, on which X <= K.
+The bounds alone do not say which starts are in that set, so such a region must attract.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -24,13 +39,30 @@ from dataclasses import dataclass
 
 from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.conclusions import StaysBounded
+from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
-from wabah.checker.setting import SCALE, are_distinct_among
-from wabah.checker.signs import Fact
+from wabah.checker.setting import SCALE, Setting, are_distinct_among
+from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.walls import Wall
-from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+from wabah.model.calculus import delayed, substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
 from wabah.model.printing import text
+from wabah.model.terms import canonical
+
+_CONTINUOUS = frozenset({"num", "name", "lag", "add", "neg", "mul", "inv", "pow", "exp", "min", "max"})
+
+
+@dataclass(frozen=True)
+class Transit:
+    """Those who left by the `flow` F in the last `delay` tau, less those who were lost since at the rate `loss` d."""
+
+    flow: Expr
+    delay: Expr
+    loss: Expr
+
+    def arrivals(self, setting: Setting) -> Expr:
+        """exp(-d tau) F(t - tau)."""
+        return call("exp", -self.loss * self.delay) * delayed(self.flow, set(setting.classes), self.delay)
 
 
 @dataclass(frozen=True)
@@ -42,14 +74,32 @@ class Bound:
     rate: Expr
     stage: int = 0
     upper: bool = True
+    # One for each class, or none if all are 1.
+    weights: tuple[Expr, ...] = ()
+    # The n of s^n, if that is above 1 for an upper bound, or above 0 for a lower one.
+    degree: int = 0
+    is_logistic: bool = False
+    in_transit: tuple[Transit, ...] = ()
 
     @property
     def total(self) -> Expr:
-        return add(map(symbol, self.classes))
+        return add(self.weight(name) * symbol(name) for name in self.classes)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is about the sum of its classes, and no more."""
+        return not self.weights and not self.in_transit
+
+    def weight(self, name: str) -> Expr:
+        return self.weights[self.classes.index(name)] if self.weights else ONE
 
     def room(self, scale: Expr = ONE) -> Expr:
         """What is non-negative where the bound holds."""
         return scale * self.limit - self.total if self.upper else self.total - self.limit
+
+    def widened(self, scale: Expr) -> Expr:
+        """The limit that is approached while the earlier bounds hold at this scale."""
+        return scale ** max(self.degree, 1) * self.limit if self.upper else self.limit / scale**self.degree
 
 
 @dataclass(frozen=True)
@@ -68,31 +118,75 @@ class Region(StaysBounded):
     def of_bound(self, bound: Bound) -> Iterator[Obligation]:
         name = text(bound.total)
         require(bound.classes and are_distinct_among(bound.classes, self.setting.classes), "not a sum of classes")
-        self.setting.require_constant(bound.limit, bound.rate)  # B2
+        require(isinstance(bound.degree, int) and bound.degree >= 0, "not a degree")
+        self.setting.require_constant(bound.limit, bound.rate, *bound.weights)  # B2
+        for weight in dict.fromkeys(bound.weights):
+            yield Obligation(f"a weight in {name} is positive", weight, "positive")
+        if bound.rate != ZERO:
+            yield Obligation(f"{name} has a rate of approach", bound.rate, "positive")
         yield Obligation(f"the limit of {name} is positive", bound.limit, "positive")
         if self.follows_from_a_wall(bound):
             return
-        label = f"{name} has a rate of approach"
-        yield Obligation(label, bound.rate, "nonnegative" if bound.rate == ZERO else "positive")
+        for transit in bound.in_transit:
+            yield from self._of_transit(bound, transit)
         yield self._falls_from_above(bound) if bound.upper else self._rises_from_below(bound)
+
+    def _of_transit(self, bound: Bound, transit: Transit) -> Iterator[Obligation]:
+        """B5."""
+        setting, flow = self.setting, transit.flow
+        require(bound.upper and bound.rate != ZERO and self.attracts, "a region with a transit must attract")
+        setting.require_constant(transit.delay, transit.loss)
+        require(flow.names <= {*setting.classes, *setting.model.parameters}, "a flow is not a function of the classes")
+        require(self._is_continuous(flow), "a flow may have no integral")
+        yield Obligation("a delay is not negative", transit.delay, "nonnegative")
+        yield Obligation("a flow is not negative", flow, "nonnegative", self._within_walls())
+        yield Obligation("those in transit are lost fast enough", transit.loss - bound.rate, "nonnegative")
+
+    def _is_continuous(self, flow: Expr) -> bool:
+        """Along every solution."""
+        divisors = set(map(canonical, open_divisors(self.setting, [flow])))
+        bases = (node.args[0] for node in flow.walk() if node.op == "pow")
+        has_real_powers = all(self.setting.domain().sign(base) >= NONNEGATIVE for base in bases)
+        return flow.ops <= _CONTINUOUS and has_real_powers and divisors <= self._divisors
+
+    @property
+    def _divisors(self) -> set[str]:
+        """Those that are not 0 on any solution. A branch of an `if` need not be defined where it is not taken."""
+        rates = [rate for rate in self.setting.rates.values() if "if" not in rate.ops]
+        return set(map(canonical, open_divisors(self.setting, rates)))
+
+    def excess(self, bound: Bound, scale: Expr) -> Expr:
+        """The larger side of B3 or B4, less the smaller."""
+        setting, total = self.setting, bound.total
+        if bound.upper:
+            on_the_way = add(transit.flow - transit.arrivals(setting) for transit in bound.in_transit)
+            return bound.rate * (bound.widened(scale) - total) - setting.rate_of(total) - on_the_way
+        approach = bound.rate * (bound.limit - scale**bound.degree * total)
+        return setting.rate_of(total) - (approach * total / bound.limit if bound.is_logistic else approach)
 
     def _rises_from_below(self, bound: Bound) -> Obligation:
         """B3."""
-        excess = self.setting.rate_of(bound.total) + bound.rate * bound.room()
-        facts = (Fact(-bound.room()), *self._within_walls())
-        return Obligation(f"{text(bound.total)} rises from below", excess, "nonnegative", facts)
+        total, scale = bound.total, ONE + symbol(SCALE)
+        require(not bound.is_logistic or canonical(total) in self._divisors, "a logistic total may be 0")
+        earlier_hold = self._earlier_hold(bound, scale) if bound.degree else ()
+        facts = (Fact(bound.widened(scale) - total), *earlier_hold, *self._within_walls())
+        return Obligation(f"{text(total)} rises from below", self.excess(bound, scale), "nonnegative", facts)
 
     def _falls_from_above(self, bound: Bound) -> Obligation:
-        """B4."""
-        setting, total, scale = self.setting, bound.total, ONE + symbol(SCALE)
-        others = [other for other in self.upper_bounds if other != bound]
-        same_stage = [other for other in others if other.stage == bound.stage]
-        is_worst = [Fact(total * other.limit / bound.limit - other.total) for other in same_stage]
-        earlier_hold = setting.now_and_earlier([other.room(scale) for other in others if other.stage < bound.stage])
-        is_highest = [Fact(total - past) for past in setting.earlier([total])]
-        facts = (Fact(-bound.room(scale)), *is_worst, *earlier_hold, *is_highest, *self._within_walls())
-        excess = bound.rate * bound.room(scale) - setting.rate_of(total)
-        return Obligation(f"{text(total)} falls from above", excess, "nonnegative", facts)
+        """B4. Where X + Z crosses, nothing is known of X itself."""
+        total, scale = bound.total, ONE + symbol(SCALE)
+        facts = self._earlier_hold(bound, scale)
+        if not bound.in_transit:
+            same_stage = [other for other in self.upper_bounds if other != bound and other.stage == bound.stage]
+            is_worst = [Fact(total * other.limit / bound.limit - other.total) for other in same_stage]
+            is_highest = [Fact(total - past) for past in self.setting.earlier([total])]
+            facts = (Fact(total - bound.widened(scale)), *is_worst, *facts, *is_highest)
+        label = f"{text(total)} falls from above"
+        return Obligation(label, self.excess(bound, scale), "nonnegative", (*facts, *self._within_walls()))
+
+    def _earlier_hold(self, bound: Bound, scale: Expr) -> tuple[Fact, ...]:
+        earlier = (other for other in self.upper_bounds if other.stage < bound.stage)
+        return self.setting.now_and_earlier([other.room(scale) for other in earlier])
 
     def _within_walls(self) -> tuple[Fact, ...]:
         return self.setting.now_and_earlier([wall.room for wall in self.setting.walls])
@@ -106,11 +200,15 @@ class Region(StaysBounded):
         """Whether the bound is a wall, or its classes are under a class that an earlier bound has at this limit."""
         earlier = (other for other in self.upper_bounds if other.stage < bound.stage)
         tops = [bound.limit, *(other.total for other in earlier if other.limit == bound.limit)]
-        return bound.upper and any(Wall(bound.classes, top) in self.setting.walls for top in tops)
+        return bound.upper and bound.is_plain and any(Wall(bound.classes, top) in self.setting.walls for top in tops)
 
     @property
     def upper_bounds(self) -> tuple[Bound, ...]:
         return tuple(bound for bound in self.bounds if bound.upper)
+
+    @property
+    def has_transit(self) -> bool:
+        return any(bound.in_transit for bound in self.bounds)
 
     @property
     def bounded_classes(self) -> set[str]:

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 
 from wabah.checker.arithmetic import require
 from wabah.checker.certificate import Theorem
+from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.model.calculus import transform
 from wabah.model.expression import TIME, ZERO, Expr, symbol
 from wabah.model.printing import text

@@ -22,13 +22,14 @@ from dataclasses import dataclass, field
 
 from wabah.checker.arithmetic import require
 from wabah.checker.conclusions import StaysNonnegative
+from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, at_present
-from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
+from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.walls import Wall
-from wabah.model.calculus import delayed, substitute, transform, without_lags
-from wabah.model.expression import ZERO, Expr, split_product
+from wabah.model.calculus import substitute, transform
+from wabah.model.expression import ZERO, Expr
 from wabah.model.printing import text
 
 
@@ -51,6 +52,7 @@ class Positivity(StaysNonnegative):
         require(set(self.counts) <= set(setting.model.states) - set(setting.classes), "not a running count")
         if self.within:  # P5
             require(self.within.setting == setting, "the region is about another model")
+            require(not self.within.has_transit, "the bounds do not say which starts stay in the region")
             yield from self.within.obligations()
         yield from setting.walls_are_well_formed()
         for wall in setting.walls:  # P2
@@ -103,38 +105,6 @@ class Positivity(StaysNonnegative):
     def _rate(self, name: str) -> Expr:
         """Of a class or of a running count."""
         return substitute(self.setting.model.rates[name], self.setting.given)
-
-
-def open_divisors(setting: Setting, roots: list[Expr]) -> list[Expr]:
-    """What these expressions divide by, unless its form shows it to be positive for all non-negative classes."""
-    domain = setting.domain()
-    found: list[Expr] = []
-    for root in roots:
-        for node in root.walk():
-            if node.op == "inv" or (node.op == "pow" and domain.sign(node.args[1]) < NONNEGATIVE):
-                found += _factors(node.args[0])
-    varying = (divisor for divisor in found if not divisor.names.isdisjoint(setting.classes))
-    unsure = (divisor for divisor in varying if domain.sign(divisor, []) < POSITIVE)
-    return list(dict.fromkeys(_as_it_is_now(setting, divisor) for divisor in unsure))
-
-
-def _factors(node: Expr) -> list[Expr]:
-    """A product or a power is 0 only where one of these is."""
-    if node.op == "pow":
-        return _factors(node.args[0])
-    if node.op in ("mul", "neg"):
-        _, above, _ = split_product(node)
-        return [part for factor in above for part in _factors(factor)]
-    return [node]
-
-
-def _as_it_is_now(setting: Setting, divisor: Expr) -> Expr:
-    """N(t - tau) stays positive if N does."""
-    now = without_lags(divisor)
-    for node in divisor.walk():
-        if node.op == "lag" and divisor == delayed(now, set(setting.classes), node.args[0]):
-            return now
-    return divisor
 
 
 def without_caps(setting: Setting, root: Expr) -> Expr:

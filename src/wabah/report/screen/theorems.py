@@ -18,9 +18,10 @@ from wabah.analysis.result import Analysis
 from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
+from wabah.checker.divisors import open_divisors
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.picard_lindelof import Lipschitz
-from wabah.checker.theorems.positivity import Positivity, open_divisors
+from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, message
 from wabah.report.document import variable
 from wabah.report.screen.detail import Detail

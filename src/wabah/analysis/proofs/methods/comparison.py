@@ -1,33 +1,37 @@
 """Boundedness, by comparison: a bound for each population, and for whatever the populations feed.
 
 If a sum of classes X obeys X' <= r (K - X) wherever X >= K, then X <= K is kept, and is approached from outside.
-Contacts cancel in the sum of a population, so K and r are guessed from the expansion of X' about the empty state:
+`comparison_sums` chooses the weights of X, and `comparison_guesses` has K and r. A guess is kept only if the prover can
+show it, and later bounds may lean on it.
 
-    X' <= A - mu X + (what bounded classes feed in)    K = (A + the most that is fed in)/mu,  r = mu
-    X' <= A + g X - h X^2                              K = A/g + g/h,                         r = g
-    X' <= 0                                            K = X(0),                              r = 0
-
-Here mu is the slowest rate at which a class of X is lost. A factor such as 1 - M in a rate suggests the bound M <= 1.
-A total that a rate divides by is bounded from below too, with the fastest rate of loss. A guess is kept only if the
-prover can show it, and later bounds may lean on it.
+Whole populations are tried first, and then the smallest parts of them that are fed only by what is bounded already,
+such as a logistic prey before its predator. A new hypothesis is allowed only when none of that gains a bound. Last,
+each sum that a rate divides by is bounded from below.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
-from typing import NamedTuple
 
+from wabah.algebra.budget import OverBudget
+from wabah.algebra.graphs import reachable
 from wabah.analysis.proofs.method import Method, Proof
+from wabah.analysis.proofs.methods.comparison_guesses import Doubt, Guess, Guesses
 from wabah.analysis.proofs.methods.comparison_steps import region_steps
-from wabah.analysis.proofs.methods.region_statement import region_statement
+from wabah.analysis.proofs.methods.comparison_sums import Sums
+from wabah.analysis.proofs.methods.comparison_terms import RateTerms
+from wabah.analysis.proofs.methods.region_statement import approach_statement, region_statement
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.certificate import Certificate
+from wabah.checker.divisors import open_divisors
+from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import derivative, substitute, without_lags
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.calculus import without_lags
+from wabah.model.expression import ZERO, Expr, add
 from wabah.model.terms import canonical
 
 _MOST_CLASSES = 48
@@ -47,9 +51,11 @@ class Comparison(Method[Region]):
         return proof.theorem.bounds_every_class
 
     def start(self, proof: Proof[Region]) -> list[Hypothesis]:
-        return proof.within_walls_and(proof.theorem.bounds)
+        return proof.within_walls_and(() if proof.theorem.has_transit else proof.theorem.bounds)
 
     def statement(self, proof: Proof[Region], start: Sequence[Hypothesis]) -> Message:
+        if proof.theorem.has_transit:
+            return approach_statement(proof, start)
         kept = message("a non-negative solution that starts with {conditions} keeps to that", conditions=listing(start))
         if not proof.theorem.bounds_every_class:
             return kept
@@ -61,7 +67,7 @@ class Comparison(Method[Region]):
         return region_statement(proof, start)
 
     def steps(self, proof: Proof[Region]) -> list[Step]:
-        return region_steps(proof, self.start(proof))
+        return region_steps(proof)
 
 
 def complements(prover: Prover) -> list[Expr]:
@@ -75,39 +81,33 @@ def complements(prover: Prover) -> list[Expr]:
     return list(found.values())
 
 
-class _Expansion(NamedTuple):
-    """The rate of a sum, with its value and its slope in each class at the empty state."""
-
-    rate: Expr
-    inflow: Expr
-    slopes: dict[str, Expr]
+def _of_sums(guesses: Guesses, sums: Sums, groups: Iterable[tuple[str, ...]], is_whole: bool) -> Iterator[Guess | None]:
+    """A bound by the start does not attract, and so is only for a whole population."""
+    for classes in groups:
+        for total in sums.of(classes):
+            yield guesses.by_losses(total)
+            yield guesses.by_crowding(total)
+            if is_whole:
+                yield guesses.by_its_start(total)
 
 
 class _RegionSearch:
     def __init__(self, prover: Prover) -> None:
-        self._prover, self._setting = prover, prover.setting
-        self._empty = dict.fromkeys(prover.setting.classes, ZERO)
+        self._prover, self._setting, self._rates = prover, prover.setting, RateTerms(prover)
         self._region = Region(prover.setting, ())
-
-    def run(self) -> Region:
+        self._kept: dict[Bound, Guess] = {}
         classes = self._setting.classes
         tops = [wall.top.name for wall in self._setting.walls if wall.top.name in classes]
         others = [name for name in classes if name not in tops]
-        populations = [*((name,) for name in tops), *self._prover.system.flows.populations(others)]
-        capacities = list(self._capacities())
-        # A population may be fed by one that comes later, so go round until nothing is gained.
-        for _ in range(len(populations) + 2):
-            count = len(self._region.bounds)
-            for population in populations:
+        self._populations = [*((name,) for name in tops), *prover.system.flows.populations(others)]
+
+    def run(self) -> Region:
+        with suppress(OverBudget):
+            self._add_walls()
+            while not self._region.bounds_every_class and self._add_upper_bound():
                 self._add_walls()
-                self._bound_population(population)
-            if len(self._region.bounds) == count and not self._bound_the_rest(capacities):
-                break
-        self._add_walls()
-        divisors = [node.args[0] for node in self._setting.parts_of_rates() if node.op == "inv"]
-        for population in populations:
-            if any(divisor.names.issuperset(population) for divisor in divisors):
-                self._keep_first(self._lower_bounds(population))
+            self._drop_what_is_covered()
+            self._add_lower_bounds()
         return self._region
 
     def _unbounded(self, classes: Iterable[str]) -> tuple[str, ...]:
@@ -119,103 +119,109 @@ class _RegionSearch:
         bounds = self._region.bounds
         return Region(self._setting, (*bounds, replace(bound, stage=len(bounds))))
 
-    def _keep_first(self, guesses: Iterable[Bound]) -> bool:
-        """Add the first of these that can be shown, if there is one."""
-        simplified = self._prover.simplified
-        for guess in guesses:
-            region = self._with(replace(guess, limit=simplified(guess.limit), rate=simplified(guess.rate)))
-            if self._prover.shows(region.of_bound(region.bounds[-1])):
-                self._region = region
-                return True
-        return False
+    def _keeps(self, guess: Guess, may_assume: bool) -> bool:
+        """Add it to the region, if it can be shown."""
+        if guess.doubt and not may_assume:
+            return False
+        prover, bound = self._prover, guess.bound
+        region = self._with(replace(bound, limit=prover.simplified(bound.limit), rate=prover.simplified(bound.rate)))
+        with nullcontext() if may_assume else prover.outright():
+            if not self._shows(list(region.of_bound(region.bounds[-1])), guess.parts):
+                return False
+        self._region, self._kept[region.bounds[-1]] = region, guess
+        if may_assume:
+            self._rates.forget_failures()
+        return True
 
-    def _bound_population(self, population: tuple[str, ...]) -> None:
-        """As a whole, or else the part of it that has no bound yet."""
-        rest = self._unbounded(population)
-        if not rest or self._keep_first(self._upper_bounds(population)):
-            return
-        if rest != population:
-            self._keep_first(self._upper_bounds(rest))
+    def _shows(self, obligations: Sequence[Obligation], parts: Sequence[Expr]) -> bool:
+        """The last obligation is the differential inequality."""
+        *constants, inequality = obligations
+        if parts:
+            rest = replace(inequality, target=inequality.target - add(parts), facts=())
+            apart = [*(replace(inequality, target=part) for part in parts), rest]
+            if self._prover.shows(constants):
+                with self._prover.outright():
+                    self._prover.shows_by_parts(inequality, apart)
+        return self._prover.shows(obligations)
 
-    def _bound_the_rest(self, capacities: Sequence[Bound]) -> bool:
-        if self._keep_first(bound for bound in capacities if self._unbounded(bound.classes)):
+    def _add_upper_bound(self) -> bool:
+        """A population that is crowded comes before any part of it, though its births must be supposed to exceed its
+        deaths. Its limit is sharp, and without that hypothesis it dies out."""
+        guesses = Guesses(self._rates, self._region)
+        sums, tried = Sums(self._rates, guesses.is_bounded), []
+
+        def keeps_one(options: Iterable[Guess | None]) -> bool:
+            for guess in filter(None, options):
+                if self._keeps(guess, may_assume=False):
+                    return True
+                tried.append(guess)
+            return False
+
+        # The part of a population that has no bound yet, or else the whole of it.
+        wholes = [own for whole in self._populations if (rest := self._unbounded(whole)) for own in (rest, whole)]
+        wholes = list(dict.fromkeys(wholes))
+        if keeps_one(_of_sums(guesses, sums, wholes, is_whole=True)) or keeps_one(self._capacities(guesses)):
+            return True
+        crowded = (guesses.by_crowding(next(sums.of(classes))) for classes in wholes)
+        if any(guess and guess.doubt == Doubt.RATE and self._keeps(guess, may_assume=True) for guess in crowded):
+            return True
+        if keeps_one(_of_sums(guesses, sums, [part for part in self._parts(sums) if part not in wholes], False)):
             return True
         # Travel may link populations in a way that the terms do not show, as in m*(S2 + S3 - 2*S1).
         rest = self._unbounded(self._setting.classes)
-        return bool(rest) and self._keep_first(self._upper_bounds(rest))
+        if rest not in wholes and keeps_one(_of_sums(guesses, sums, [rest], is_whole=True)):
+            return True
+        return any(self._keeps(guess, may_assume=True) for guess in sorted(tried, key=lambda guess: guess.doubt))
+
+    def _capacities(self, guesses: Guesses) -> Iterator[Guess]:
+        for factor in complements(self._prover):
+            if self._unbounded(name for name in self._setting.classes if name in factor.names):
+                yield from guesses.by_a_capacity(factor)
+
+    def _parts(self, sums: Sums) -> list[tuple[str, ...]]:
+        """Each class that has no bound, with all that must be in a sum with it. The smallest come first."""
+        classes, bounded = self._setting.classes, self._region.bounded_classes
+        suppliers = {name: sums.suppliers(name, bounded) for name in classes}
+        parts = (reachable(suppliers, [name]) for name in self._unbounded(classes))
+        return sorted(dict.fromkeys(tuple(name for name in classes if name in part) for part in parts), key=len)
 
     def _add_walls(self) -> None:
         """The classes under a wall are at most its top, or the limit of that."""
         for wall in self._setting.walls:
-            limits = [bound.limit for bound in self._region.upper_bounds if bound.total == wall.top]
-            if self._setting.is_constant(wall.top):
-                limits = [wall.top]
+            tops = [bound for bound in self._region.upper_bounds if bound.total == wall.top]
+            limits = [wall.top] if self._setting.is_constant(wall.top) else [bound.limit for bound in tops]
             if limits and self._unbounded(wall.classes):
                 self._region = self._with(Bound(wall.classes, limits[0], ZERO))
 
-    def _expansion(self, classes: Sequence[str]) -> _Expansion:
-        simplified = self._prover.simplified
-        rate = simplified(without_lags(self._setting.rate_of(add(map(symbol, classes)))))
-        slopes = {name: simplified(substitute(derivative(rate, name), self._empty)) for name in self._setting.classes}
-        return _Expansion(rate, substitute(rate, self._empty), slopes)
+    def _drop_what_is_covered(self) -> None:
+        """A bound on a part is not needed if a later one has all its classes, and none leans on it."""
+        whole, kept = self._region, dict(self._kept)
+        leaned_on = {bound for guess in kept.values() for bound in guess.leans_on}
+        covered = (own for own in kept if any(set(own.classes) < set(other.classes) for other in whole.bounds))
+        dropped = set(covered) - leaned_on
+        if dropped and not self._setting.walls:
+            self._region = Region(self._setting, ())
+            needed = (replace(guess, doubt=Doubt.NONE) for bound, guess in kept.items() if bound not in dropped)
+            if not all(self._keeps(guess, may_assume=False) for guess in needed):
+                self._region = whole
 
-    def _capacities(self) -> Iterator[Bound]:
-        """X <= K, for each factor c (K - X) in the rates."""
-        for factor in complements(self._prover):
-            classes = tuple(name for name in self._setting.classes if name in factor.names)
-            slopes = {canonical(self._prover.simplified(derivative(factor, name))) for name in classes}
-            if len(slopes) != 1:
-                continue
-            c = -derivative(factor, classes[0])
-            if self._setting.is_constant(c):
-                slope = self._expansion(classes).slopes[classes[0]]
-                speed = slope if self._prover.value_of(slope) > 0 else -slope
-                for rate in dict.fromkeys([speed, ZERO]):
-                    yield Bound(classes, substitute(factor, self._empty) / c, rate)
+    def _add_lower_bounds(self) -> None:
+        """For each divisor, on the populations in it, or else on its own classes together, or on one of those."""
+        guesses, classes = Guesses(self._rates, self._region), self._setting.classes
+        for divisor in open_divisors(self._setting, list(self._setting.rates.values())):
+            own = tuple(name for name in classes if name in divisor.names)
+            parts = [population for population in self._populations if divisor.names.issuperset(population)]
+            for part in dict.fromkeys([*parts, own, *((name,) for name in own)]):
+                if self._is_positive(divisor):
+                    break
+                if guess := guesses.from_below(part):
+                    self._keeps(guess, may_assume=bool(guess.doubt))
 
-    def _upper_bounds(self, classes: tuple[str, ...]) -> Iterator[Bound]:
-        """The three guesses in the table above."""
-        value = self._prover.value_of
-        rate, inflow, slopes = self._expansion(classes)
-        losses = [-slopes[name] for name in classes if value(slopes[name]) < 0]
-        feeding = {name: slope for name, slope in slopes.items() if name not in classes and value(slope) > 0}
-        if losses:
-            slowest = min(losses, key=value)
-            growing = {name: slopes[name] + slowest for name in classes if value(slopes[name]) >= 0}
-            supply = self._most_supplied(inflow, growing | feeding)
-            if supply is not None and supply != ZERO:
-                yield Bound(classes, supply / slowest, slowest)
-        growth = slopes[classes[0]]
-        crowding = -substitute(derivative(derivative(rate, classes[0]), classes[0]), self._empty) / 2
-        if value(crowding) > 0 and value(growth) > 0:
-            yield Bound(classes, inflow / growth + growth / crowding, growth)
-        if inflow == ZERO and not feeding:
-            yield Bound(classes, self._initial_value(classes), ZERO)
-
-    def _most_supplied(self, inflow: Expr, gains: dict[str, Expr]) -> Expr | None:
-        """The most that inflow + the sum of gain * class can be. None if one of those classes has no bound yet."""
-        supply, left = inflow, set(gains)
-        for bound in self._region.upper_bounds:
-            if covered := [name for name in bound.classes if name in left]:
-                supply += max((gains[name] for name in covered), key=self._prover.value_of) * bound.limit
-                left -= set(covered)
-        return None if left else supply
-
-    def _lower_bounds(self, classes: tuple[str, ...]) -> Iterator[Bound]:
-        rate, inflow, slopes = self._expansion(classes)
-        if rate == ZERO:
-            yield Bound(classes, self._initial_value(classes), ZERO, upper=False)
-        elif inflow != ZERO:
-            fastest = max((-slopes[name] for name in classes), key=self._prover.value_of)
-            yield Bound(classes, inflow / fastest, fastest, upper=False)
-
-    def _initial_value(self, classes: Sequence[str]) -> Expr:
-        """Of their sum, as a constant: the name of that conserved total, or else a new one that the prover is told."""
-        prover, system, total = self._prover, self._prover.system, add(map(symbol, classes))
-        name = system.notation.fresh(f"{classes[0]}_total")
-        for conserved, level in zip(system.totals, system.levels, strict=True):
-            if conserved.of() == total and not conserved.is_unit:
-                name = level
-        start = system.initial(classes)
-        prover.levels.setdefault(name, None if start is None else add(start.values()))
-        return prover.in_setting(symbol(name))
+    def _is_positive(self, divisor: Expr) -> bool:
+        lower = [bound for bound in self._region.bounds if not bound.upper]
+        if any(set(bound.classes) <= divisor.names for bound in lower):
+            return True
+        is_a_difference = "neg" in divisor.ops
+        return is_a_difference and self._prover.shows(
+            [Obligation("a divisor", divisor, "positive", self._region.facts())]
+        )

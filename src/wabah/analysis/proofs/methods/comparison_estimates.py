@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import Evident, collected, evident_form, multiplied_out
+from wabah.analysis.proofs.evident import Evident, collected, evident_form, from_witness, multiplied_out
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.steps import grouped
-from wabah.analysis.proofs.totals import initial_values, names_of_totals
+from wabah.analysis.proofs.totals import NamedExtremes, initial_values, names_of_totals
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.setting import SCALE
@@ -41,36 +41,42 @@ class Estimates:
         self._proof, self._region, self._setting = proof, region, region.setting
         self._names = names_of_totals(proof.problem.system, region.bounds)
         self._initial = initial_values(proof.prover, region.bounds)
+        self.extremes = NamedExtremes(proof.problem.system, region.bounds)
         self._scale = proof.letter(Role.SCALE)
         walls = self._setting.now_and_earlier([wall.room for wall in self._setting.walls])
         self._walls = {fact.value: fact.value for fact in walls}
 
     def printed(self, constant: Expr) -> Expr:
-        return substitute(self._proof.short(constant), self._initial, fold=False)
+        return self.extremes.named(substitute(self._proof.short(constant), self._initial, fold=False))
 
     def of(self, bound: Bound) -> Estimate:
         estimate = self._at_scale(bound, ONE, ONE)
-        if estimate is None and bound.upper:
+        if estimate is None and (bound.upper or bound.degree):
             estimate = self._at_scale(bound, ONE + symbol(SCALE), self._scale)
         if estimate is None:
             raise OverBudget
         return estimate
 
     def _at_scale(self, bound: Bound, scale: Expr, shown_scale: Expr) -> Estimate | None:
-        name, limit = self._names[bound.total], shown_scale * self.printed(bound.limit)
-        excess = bound.rate * (scale * bound.limit - bound.total) - self._setting.rate_of(bound.total)
+        name, limit = self._names[bound.total], replace(bound, limit=self.printed(bound.limit)).widened(shown_scale)
+        excess = self._region.excess(bound, scale)
         known, earlier = dict(self._walls), {}
         if scale != ONE:
             known[symbol(SCALE)] = self._scale - ONE
             for room, (printed, condition) in self._earlier_rooms(bound, scale).items():
                 known[room], earlier[printed] = printed, condition
         if bound.upper:
-            past_it = name - limit
+            over, past_it = bound.total - bound.widened(scale), name - limit
             highest = {bound.total - past: bound.total - past for past in self._setting.earlier([bound.total])}
         else:
-            excess, past_it, highest = -excess, limit - name, {}
-        beyond = known | {-bound.room(scale): past_it} | highest
-        slack = self._slack(bound, excess, known) or self._slack(bound, excess, beyond)
+            over, past_it, highest = bound.widened(scale) - bound.total, limit - name, {}
+        beyond = known | {over: past_it} | highest
+        slack = self._slack(bound, excess, known)
+        if slack is None and not bound.in_transit:
+            slack = self._slack(bound, excess, beyond)
+        if slack is None and scale != ONE:
+            *_, obligation = self._region.of_bound(bound)
+            slack = from_witness(self._proof, self._proof.witnesses[obligation], beyond)
         if slack is None:
             return None
         # The brackets are printed already, and in them the name of a total is not that of its initial value.
@@ -80,7 +86,9 @@ class Estimates:
         )
         used = dict.fromkeys(earlier[bracket] for bracket in slack.brackets if bracket in earlier)
         is_highest = any(bracket in highest for bracket in slack.brackets)
-        return Estimate(limit, replace(slack, form=form), list(used), past_it in slack.brackets, is_highest)
+        return Estimate(
+            limit, replace(slack, form=self.extremes.named(form)), list(used), past_it in slack.brackets, is_highest
+        )
 
     def _earlier_rooms(self, bound: Bound, scale: Expr) -> dict[Expr, tuple[Expr, Hypothesis]]:
         """The room under each earlier bound, now and a delay ago, with how it prints and what it says."""

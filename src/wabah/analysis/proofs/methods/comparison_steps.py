@@ -5,13 +5,13 @@ plainly non-negative. The differential inequality is then solved. Where that tak
 multiplied by a scale s >= 1, as in the checker's theorem, so that one inequality serves every start.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.evident import as_written, collected, with_slack
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_estimates import Estimate, Estimates
+from wabah.analysis.proofs.methods.transit_steps import InTransit
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
 from wabah.analysis.proofs.steps import (
     Appendix,
@@ -22,6 +22,7 @@ from wabah.analysis.proofs.steps import (
     Step,
     chain,
     display,
+    grouped,
     rate,
     run_on,
 )
@@ -30,8 +31,8 @@ from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.arithmetic import is_zero
+from wabah.checker.divisors import open_divisors
 from wabah.checker.theorems.invariant_region import Bound, Region
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.checker.walls import Wall
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import substitute
@@ -44,10 +45,10 @@ _LONGEST_SLACK = 200
 _LONGEST_LIMIT = 24
 
 
-def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step]:
+def region_steps(proof: Proof[Region]) -> list[Step]:
     region, working = proof.theorem, BoundsWorking(proof, proof.theorem)
     omega = proof.letter(Role.REGION)
-    conditions = [working.as_printed(condition) for condition in start]
+    conditions = [working.as_printed(condition) for condition in proof.within_walls_and(region.bounds)]
     steps: list[Step] = [
         sentences(working.naming(), message("The region is")),
         SetOfStates(omega, region.setting.classes, conditions, THE_REGION),
@@ -60,6 +61,8 @@ def region_steps(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Step
         kept = message("Hence a solution that starts in {region} stays there while it is non-negative.", region=omega)
     while_it_exists = message("The estimates below hold as long as the solution exists.")
     steps += [nonnegative, while_it_exists, *wall_steps(proof), *working.steps()]
+    if region.has_transit:
+        return run_on([*steps, _with_any_history(proof, working, omega)])
     return run_on([*steps, kept, _from_outside(proof, working, omega)])
 
 
@@ -86,6 +89,14 @@ def _continues(proof: Proof[Region]) -> Message:
         "late times is for a solution that stays non-negative and exists for all {time}.",
         time=later,
     )
+
+
+def _with_any_history(proof: Proof[Region], working: "BoundsWorking", omega: Expr) -> Message:
+    """With those in transit, the bounds alone are not invariant."""
+    bounded = message("These estimates bound each of these sums, whatever the history.")
+    continues = _continues(proof) if proof.theorem.bounds_every_class else None
+    late = message("Thus the solution approaches {region}.", region=omega)
+    return sentences(bounded, continues, *working.in_the_limit, late)
 
 
 def _from_outside(proof: Proof[Region], working: "BoundsWorking", omega: Expr) -> Message | None:
@@ -126,14 +137,18 @@ class BoundsWorking:
         # The totals, each with its limit, whose equations have been solved exactly.
         self._solved_exactly: set[tuple[Expr, Expr]] = set()
         self._estimates = Estimates(proof, region)
+        self._in_transit = InTransit(proof, region)
 
     def as_printed(self, condition: Hypothesis) -> Hypothesis:
         """With the name of its total."""
         left = self._names.get(condition.left, condition.left)
-        return Hypothesis(left, condition.relation, substitute(condition.right, self._initial, fold=False))
+        right = self._estimates.extremes.named(substitute(condition.right, self._initial, fold=False))
+        return Hypothesis(left, condition.relation, right)
 
     def naming(self) -> Message | None:
-        named = [Let(name, total) for total, name in self._names.items() if name != total]
+        extremes = self._estimates.extremes
+        named = [Let(name, meaning) for name, meaning in extremes.meanings.items()]
+        named += [Let(name, extremes.named(total)) for total, name in self._names.items() if name != total]
         return message("Write {totals}.", totals=listing(named)) if named else None
 
     def steps(self) -> list[Step]:
@@ -157,19 +172,24 @@ class BoundsWorking:
         equations = self._proof.equations_of(bound.classes)
         if len(bound.classes) == 1:
             return message("By {equations},", equations=equations)
+        if bound.weights:
+            return message("Adding {equations}, each with its weight, gives", equations=equations)
         return message("Adding {equations} gives", equations=equations)
 
     def _of_bound(self, bound: Bound, is_again: bool) -> list[Step]:
         name, estimate = self._names[bound.total], self._estimates.of(bound)
         self.in_the_limit.append(self._at_late_times(bound, estimate))
+        if bound.in_transit:
+            return self._with_transit(bound, estimate)
         if estimate.slack.form == ZERO and (name, estimate.limit) in self._solved_exactly:
             return []
         inside: Relation = "<=" if bound.upper else ">="
         speed, slack = self._estimates.printed(bound.rate), estimate.slack
-        inflow = self._estimates.printed(bound.rate * bound.limit)
-        if self.scale.name in estimate.limit.names:
-            inflow, self.uses_the_scale = self.scale * inflow, True
-        comparison = inflow - speed * name
+        if not bound.upper and self.scale.name in estimate.limit.names:
+            speed = self.scale**bound.degree * speed
+        comparison = self._inflow(bound, estimate) - speed * name
+        if bound.is_logistic:
+            comparison = speed * name * (ONE - name / estimate.limit)
         sides: list[tuple[Relation, Expr]] = [] if is_again else [("=", self._sum_of_rates(bound))]
         if slack.form != ZERO:
             sides += [("=", with_slack(comparison, slack, is_less=bound.upper)), (inside, comparison)]
@@ -185,6 +205,43 @@ class BoundsWorking:
         difference = message("The difference of the two sides is written out in {appendix}.", appendix=label)
         brief = display(replace(whole, sides=[*sides[:-2], sides[-1]]))
         return [opening, brief, sentences(difference, reasons, solved), Appendix(title, [display(whole)], label)]
+
+    def _inflow(self, bound: Bound, estimate: Estimate) -> Expr:
+        """r K, at the scale of the estimate."""
+        inflow = self._estimates.printed(bound.rate * bound.limit)
+        if self.scale.name not in estimate.limit.names:
+            return inflow
+        self.uses_the_scale = True
+        return replace(bound, limit=inflow).widened(self.scale) if bound.upper else inflow
+
+    def _with_transit(self, bound: Bound, estimate: Estimate) -> list[Step]:
+        """(X + Z)' <= r (K - X - Z)."""
+        name, printed = self._names[bound.total], self._estimates.printed
+        counted = self._in_transit.of(bound)
+        whole, speed = add([name, *counted]), printed(bound.rate)
+        steps = [step for own, transit in counted.items() for step in self._in_transit.definition(own, transit)]
+        comparison = self._inflow(bound, estimate) - speed * whole
+        lost_sooner = [
+            (printed(transit.loss) - speed) * own for own, transit in counted.items() if printed(transit.loss) != speed
+        ]
+        slack = replace(estimate.slack, form=grouped([*estimate.slack.terms, *lost_sooner]))
+        sides: list[tuple[Relation, Expr]] = [("=", with_slack(comparison, slack, is_less=True))]
+        if slack.form != ZERO:
+            sides.append(("<=", comparison))
+        adding = message(
+            "Adding {equations} as in {total}, together with the rate of those in transit, gives",
+            equations=self._proof.equations_of(bound.classes),
+            total=name,
+        )
+        compared = message(
+            "By comparison, {whole} is bounded, and its lim sup is at most {limit}. The same then holds of {total}.",
+            whole=whole,
+            limit=estimate.limit,
+            total=name,
+        )
+        change = chain(add(map(rate, [name, *counted])), *sides, where=slack.where)
+        opening = sentences(self._the_scale(estimate), adding)
+        return [*steps, opening, display(change), sentences(self._reasons(bound, estimate), compared)]
 
     def _the_scale(self, estimate: Estimate) -> Message | None:
         if self.scale.name not in estimate.limit.names:
@@ -220,7 +277,8 @@ class BoundsWorking:
     def _sum_of_rates(self, bound: Bound) -> Expr:
         """In the model's own definitions, unless terms that cancel are hidden in those."""
         model, given = self._setting.model, {} if self._proof.problem.at_values else self._setting.given
-        written = add(as_written(self._proof, name) for name in bound.classes)
+        weights = {name: self._estimates.printed(bound.weight(name)) for name in bound.classes}
+        written = add(weight * as_written(self._proof, name) for name, weight in weights.items())
         if len(bound.classes) == 1:
             return written
         forms = [collected(self._proof, form) for form in (written, substitute(model.expand(written), given))]
@@ -267,6 +325,13 @@ class BoundsWorking:
         name, limit = self._names[bound.total], estimate.limit
         inside: Relation = "<=" if bound.upper else ">="
         kept = Hypothesis(name, inside, limit)
+        if bound.is_logistic:
+            return message(
+                "The rates divide by {total}, so it is positive. By comparison with the logistic equation, the bound "
+                "{bound} is kept if it holds at the start, and is approached if it does not.",
+                total=name,
+                bound=kept,
+            )
         if speed != ZERO and not estimate.beyond and not estimate.highest:
             return self._explicitly(Solved(name, inside, limit, speed), is_exact=estimate.slack.form == ZERO)
         if speed != ZERO:

@@ -11,6 +11,7 @@ negative monomial of P that is a multiple of a monomial of D Q is outweighed by 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.rational import Field
@@ -24,10 +25,12 @@ from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate
+from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
 from wabah.messages import Message, listing, message
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, number
+from wabah.model.terms import distribute
 
 _MOST_SINGLE_CONDITIONS = 6
 
@@ -92,7 +95,18 @@ class Nagumo(Method[Positivity]):
 def open_faces(prover: Prover) -> tuple[str, ...]:
     """The classes for which Nagumo's condition is not shown at all non-negative states."""
     plain = Positivity(prover.setting)
-    return tuple(name for name in plain.with_a_face if not prover.shows([plain.face(name)]))
+    return tuple(name for name in plain.with_a_face if not _shows_face(prover, plain.face(name)))
+
+
+def _shows_face(prover: Prover, face: Obligation) -> bool:
+    """Term by term where that will do. It is quicker, and supposes p <= 1 where the whole would suppose far more."""
+    terms = [replace(face, target=term) for term in distribute(face.target, set(prover.setting.classes))]
+    if len(terms) < 2:
+        return prover.shows([face])
+    with prover.outright():
+        if prover.shows_by_parts(face, terms) or prover.shows([face]):
+            return True
+    return prover.shows_by_parts(face, terms) or prover.shows([face])
 
 
 def _candidates(problem: Problem) -> list[Positivity]:
@@ -104,7 +118,8 @@ def _candidates(problem: Problem) -> list[Positivity]:
         return [Positivity(setting)]
     candidates = []
     if foundations.region:
-        candidates.append(Positivity(setting, within=Region(setting, foundations.region.upper_bounds)))
+        invariant = takewhile(lambda bound: not bound.in_transit, foundations.region.upper_bounds)
+        candidates.append(Positivity(setting, within=Region(setting, tuple(invariant))))
     factors = complements(problem.prover)
     candidates += [Positivity(setting, conditions=(factor,)) for factor in factors[:_MOST_SINGLE_CONDITIONS]]
     if len(factors) > 1:

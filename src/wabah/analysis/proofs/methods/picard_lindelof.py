@@ -8,36 +8,28 @@ of P is at most a monomial of Q times some classes, and each class is at most it
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 
-from wabah.algebra.budget import OverBudget
-from wabah.algebra.rational import Field, Poly
-from wabah.algebra.reals import as_fraction
 from wabah.algebra.shortening import length
 from wabah.analysis.proofs.evident import shortened
 from wabah.analysis.proofs.method import Method, Proof
+from wabah.analysis.proofs.methods.picard_slopes import with_slopes
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Appendix, Either, Matrix, Step, Where, chain
 from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
-from wabah.checker.signs import NONNEGATIVE, Fact
-from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.divisors import open_divisors
+from wabah.checker.signs import NONNEGATIVE
 from wabah.checker.theorems.picard_lindelof import Lipschitz
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.messages import Message, listing, message, sentences, separated
-from wabah.model.calculus import derivative, substitute, switching_functions
-from wabah.model.expression import ONE, TIME, ZERO, Expr, add, multiply, names_in, number, symbol
-from wabah.model.terms import canonical, distribute
+from wabah.model.calculus import substitute, switching_functions
+from wabah.model.expression import TIME, ZERO, Expr, add, names_in, symbol
+from wabah.model.terms import canonical
 
 _MOST_CLASSES = 24
 _LATER = Hypothesis(symbol(TIME), ">=", ZERO)
-
-# For each variable of a field that is not constant, the most that it can be in size; None if it has no bound.
-Limits = dict[int, Expr | None]
 
 
 class PicardLindelof(Method[Lipschitz]):
@@ -52,15 +44,11 @@ class PicardLindelof(Method[Lipschitz]):
     def search(self, problem: Problem) -> Certificate[Lipschitz] | None:
         prover, setting, region = problem.prover, problem.prover.setting, problem.foundations.region
         assert region is not None
-        slopes = {}
-        for name, rate in setting.rates.items():
-            terms = distribute(rate, set(setting.classes))
-            for variable in (variable for variable in setting.classes if variable in rate.names):
-                bound = _sum_of([_bound_on(prover, region, derivative(term, variable)) for term in terms])
-                if bound is None:
-                    return None
-                slopes[name, variable] = bound
-        return prover.certify(Lipschitz(setting, region, slopes))
+        if not switching_functions(list(setting.rates.values())):
+            with prover.outright():
+                if certificate := prover.certify(Lipschitz(setting, region)):
+                    return certificate
+        return with_slopes(prover, region)
 
     def settles_its_subject(self, proof: Proof[Lipschitz]) -> bool:
         return True
@@ -109,6 +97,7 @@ class PicardLindelof(Method[Lipschitz]):
 
     def steps(self, proof: Proof[Lipschitz]) -> list[Step]:
         region, bounds = proof.letter(Role.REGION), proof.letter(Role.SLOPE_BOUND)
+        theorem = _with_its_slopes(proof)
         label = proof.reference("slopes", message("the working for the slopes"))
         if _is_defined_throughout(proof) and not switching_functions(list(proof.theorem.setting.rates.values())):
             compact = message(
@@ -150,6 +139,8 @@ class PicardLindelof(Method[Lipschitz]):
                 second=THE_THEOREM_ON_BOUNDEDNESS,
                 time=_LATER,
             )
+        if theorem is None:
+            return [sentences(bounded, unique, lasts)]
         rough = message(
             "These bounds are rough, and were verified by computer. The largest row sum of {bounds} is a Lipschitz "
             "constant in the maximum norm.",
@@ -157,13 +148,23 @@ class PicardLindelof(Method[Lipschitz]):
         )
         too_long = message("The bounds are too long to print. They were verified in exact arithmetic.")
         working: list[Step] = [
-            Either([*_bounds_on_the_slopes(proof), rough], [too_long]),
-            sentences(_constant_at_the_values(proof)),
+            Either([*_bounds_on_the_slopes(proof, theorem), rough], [too_long]),
+            sentences(_constant_at_the_values(proof, theorem)),
         ]
         return [
             sentences(bounded, unique, lasts, constant),
             Appendix(message("Bounds on the partial derivatives"), working, label),
         ]
+
+
+def _with_its_slopes(proof: Proof[Lipschitz]) -> Lipschitz | None:
+    """Where the theorem needs none, they are sought only now, for the appendix, and under its own hypotheses."""
+    prover, hypotheses = proof.prover, proof.certificate.hypotheses
+    if proof.theorem.slopes is not None:
+        return proof.theorem
+    with prover.own_budget(1.0), prover.supposing(hypotheses, may_assume=False):
+        certificate = with_slopes(prover, proof.theorem.region)
+    return certificate.theorem if certificate and set(certificate.hypotheses) <= set(hypotheses) else None
 
 
 def _lasts_from_every_start(proof: Proof[Lipschitz]) -> bool:
@@ -187,12 +188,12 @@ def _under_the_earlier_theorems(proof: Proof[Lipschitz], clause: Message) -> Mes
 
 
 def _rows_of(theorem: Lipschitz) -> list[list[Expr]]:
-    classes = theorem.setting.classes
-    return [[theorem.slopes.get((name, variable), ZERO) for variable in classes] for name in classes]
+    classes, slopes = theorem.setting.classes, theorem.slopes or {}
+    return [[slopes.get((name, variable), ZERO) for variable in classes] for name in classes]
 
 
-def _bounds_on_the_slopes(proof: Proof[Lipschitz]) -> list[Step]:
-    initial, rows = initial_values(proof.prover, proof.theorem.region.bounds), _rows_of(proof.theorem)
+def _bounds_on_the_slopes(proof: Proof[Lipschitz], theorem: Lipschitz) -> list[Step]:
+    initial, rows = initial_values(proof.prover, proof.theorem.region.bounds), _rows_of(theorem)
     shown = [
         [substitute(min(bound, shortened(proof, bound), key=length), initial, fold=False) for bound in row]
         for row in rows
@@ -224,40 +225,47 @@ def _on_ratios(proof: Proof[Lipschitz]) -> Message | None:
 
 def _divisors_are_positive(proof: Proof[Lipschitz]) -> Message | None:
     """By the lower bounds of the region, where every divisor that could be 0 has one."""
-    setting, bounds = proof.theorem.setting, proof.theorem.region.bounds
-    divisors = set(map(canonical, open_divisors(setting, list(setting.rates.values()))))
+    setting, region = proof.theorem.setting, proof.theorem.region
+    divisors = open_divisors(setting, list(setting.rates.values()))
     if not divisors or not _is_defined_throughout(proof):
         return None
-    initial = initial_values(proof.prover, bounds)
-    lower = [bound for bound in bounds if not bound.upper and canonical(bound.total) in divisors]
-    signs = [
-        chain(
-            bound.total,
-            (">=", substitute(bound.limit, initial, fold=False)),
-            (">", ZERO),
-            where=Where([Hypothesis(bound.total, ">=", bound.limit)]),
-        )
-        for bound in lower
+    initial = initial_values(proof.prover, region.bounds)
+    lower = {canonical(bound.total): bound for bound in region.bounds if not bound.upper}
+    conditions = [
+        Hypothesis(bound.total, "<=" if bound.upper else ">=", substitute(bound.limit, initial, fold=False))
+        for bound in region.bounds
     ]
+    where = Where([*conditions, *(Hypothesis(wall.total, "<=", wall.top) for wall in setting.walls)])
+    signs = []
+    for divisor in divisors:
+        if bound := lower.get(canonical(divisor)):
+            least = substitute(bound.limit, initial, fold=False)
+            signs.append(
+                chain(bound.total, (">=", least), (">", ZERO), where=Where([Hypothesis(divisor, ">=", least)]))
+            )
+        else:
+            signs.append(chain(divisor, (">", ZERO), where=where))
     return message(
         "The rates divide by {divisors}, but no divisor is 0 on {region}, since {signs} there.",
-        divisors=listing(bound.total for bound in lower),
+        divisors=listing(sign.left for sign in signs),
         region=proof.letter(Role.REGION),
         signs=listing(signs),
     )
 
 
-def _constant_at_the_values(proof: Proof[Lipschitz]) -> Message | None:
+def _constant_at_the_values(proof: Proof[Lipschitz], theorem: Lipschitz) -> Message | None:
     prover = proof.prover
     if prover.system.lacking or None in prover.levels.values() or not proof.covers_the_values:
         return None
-    largest = max(prover.value_of(add(row)) for row in _rows_of(proof.theorem))
+    largest = max(prover.value_of(add(row)) for row in _rows_of(theorem))
     return message("At the given values, the largest row sum is computed to be {value:.4g}.", value=largest)
 
 
 def _is_defined_throughout(proof: Proof[Lipschitz]) -> bool:
     """Whether the region bounds from below each divisor that could be 0."""
     setting = proof.theorem.setting
+    if proof.theorem.slopes is None:
+        return True
     positive = {canonical(bound.total) for bound in proof.theorem.region.bounds if not bound.upper}
     return all(canonical(divisor) in positive for divisor in open_divisors(setting, list(setting.rates.values())))
 
@@ -265,55 +273,3 @@ def _is_defined_throughout(proof: Proof[Lipschitz]) -> bool:
 def _may_be_undefined(proof: Proof[Lipschitz]) -> bool:
     setting = proof.theorem.setting
     return bool(open_divisors(setting, list(setting.rates.values())))
-
-
-def _sum_of(bounds: Sequence[Expr | None]) -> Expr | None:
-    known = [bound for bound in bounds if bound is not None]
-    return add(known) if len(known) == len(bounds) else None
-
-
-def _bound_on(prover: Prover, region: Region, slope: Expr) -> Expr | None:
-    """On the size of a quotient P/Q. Failing all else, each total in Q is replaced by its lower bound."""
-    with suppress(OverBudget, ZeroDivisionError):
-        algebra = Field([slope, *(bound.total for bound in region.bounds)], prover.budget)
-        quotient, limits = algebra(slope), _limits(prover, region, algebra)
-        if (found := _bound_on_quotient(algebra, limits, quotient.above, quotient.below)) is not None:
-            return found
-        below, least = quotient.below, ONE
-        for bound in (bound for bound in region.bounds if not bound.upper):
-            total = algebra(bound.total).above
-            while (below % total).is_zero():
-                below, least = below / total, least * bound.limit
-        if (found := _bound_on_quotient(algebra, limits, quotient.above, below)) is not None:
-            return found / least
-    return None
-
-
-def _limits(prover: Prover, region: Region, algebra: Field) -> Limits:
-    limits: Limits = {}
-    for i, meaning in enumerate(algebra.meanings):
-        if prover.setting.is_constant(meaning):
-            continue
-        if Fact(ONE - meaning) in prover.setting.domain().evident(meaning):
-            limits[i] = ONE
-        else:
-            own = [bound.limit for bound in region.upper_bounds if meaning.name in bound.classes]
-            limits[i] = min(own, key=prover.value_of, default=None)
-    return limits
-
-
-def _bound_on_quotient(algebra: Field, limits: Limits, above: Poly, below: Poly) -> Expr | None:
-    return _sum_of([_bound_on_monomial(algebra, limits, powers, c, below) for powers, c in above.terms()])
-
-
-def _bound_on_monomial(algebra: Field, limits: Limits, powers: Sequence[int], c: object, below: Poly) -> Expr | None:
-    """On c x^powers / Q, by the monomial of Q with the highest degree that divides it."""
-    if any(coefficient < 0 for coefficient in below.coeffs()):
-        return None
-    for under, d in sorted(below.terms(), key=lambda term: -sum(term[0][i] for i in limits)):
-        excess = [int(p - q) for p, q in zip(powers, under, strict=True)]
-        if all(excess[i] == 0 or (excess[i] > 0 and limit is not None) for i, limit in limits.items()):
-            bases = [(limits.get(i) or algebra.meanings[i], power) for i, power in enumerate(excess) if power]
-            factors = (base**power if power > 0 else ONE / base**-power for base, power in bases)
-            return multiply([number(abs(as_fraction(c / d))), *factors])
-    return None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.totals import initial_values
+from wabah.analysis.proofs.totals import NamedExtremes, initial_values
 from wabah.analysis.references import THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
@@ -13,25 +13,43 @@ from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO
 
 
+def approach_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> Message:
+    """For a region that attracts, but is invariant only together with those in transit."""
+    solution = message("a non-negative solution")
+    if start:
+        solution = message("{solution} with {conditions}", solution=solution, conditions=listing(start))
+    conditions = listing(proof.as_conditions(proof.theorem.bounds))
+    if not proof.theorem.bounds_every_class:
+        return message("{solution} approaches the region with {conditions}", solution=solution, conditions=conditions)
+    return message(
+        "{solution} is bounded, and approaches the region with {conditions}", solution=solution, conditions=conditions
+    )
+
+
 def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[Message]:
     theorem, region = proof.theorem, proof.letter(Role.REGION)
     initial = initial_values(proof.prover, theorem.bounds)
     named = proof.problem.system.notation.in_named_sums
-    conditions = []
-    for own in start:
-        left, right = named(own.left), named(substitute(own.right, initial, fold=False))
+    extremes, conditions = NamedExtremes(proof.problem.system, theorem.bounds), []
+    for own in proof.within_walls_and(theorem.bounds) if theorem.has_transit else start:
+        left, right = (named(extremes.named(side)) for side in (own.left, substitute(own.right, initial, fold=False)))
         conditions.append(Hypothesis(own.left if left == right else left, own.relation, right))
     described = message(
         "the region {region} of the non-negative states with {conditions}",
         region=region,
         conditions=listing(conditions),
     )
+    meanings = [Hypothesis(name, "=", named(meaning)) for name, meaning in extremes.meanings.items()]
+    of_extremes = [message("Here {meanings}.", meanings=listing(meanings))] if meanings else []
+    if theorem.has_transit:
+        return [_is_approached(proof, described, start), *of_extremes]
     if proof.problem.foundations.is_positively_invariant:
         said = [message("{region} is positively invariant", region=described)]
     else:
         said = [
             message("a solution that starts in {region} stays there as long as it is non-negative", region=described)
         ]
+    said += of_extremes
     if proof.problem.system.model.delays:
         said.append(message("Here a start includes the history."))
     in_use = frozenset[str]().union(*(own.right.names for own in conditions))
@@ -50,6 +68,15 @@ def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[
         )
         said.append(invariant)
     return said
+
+
+def _is_approached(proof: Proof[Region], region: Message, start: Sequence[Hypothesis]) -> Message:
+    solution = message("every solution that stays non-negative")
+    if start:
+        solution = message("{solution} with {conditions}", solution=solution, conditions=listing(start))
+    if not proof.theorem.bounds_every_class:
+        return message("{solution} approaches {region}", solution=solution, region=region)
+    return message("{solution} is bounded, and approaches {region}", solution=solution, region=region)
 
 
 def _of_other_solutions(proof: Proof[Region]) -> Message:
