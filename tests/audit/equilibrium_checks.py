@@ -146,3 +146,23 @@ def endemic_count(system, statement, pick):
         raise Broken(f"at {show(values)}, R0 = {float(r0(values)):.9g} and there is the state {show(states[-1])}")
     if r0(values) > 1 and not states:
         raise Inconclusive("the state was not found")
+
+
+def is_the_boundary_state(system, statement, state):
+    """Whether just those infected classes are 0 that the statement names, if it names any."""
+    named = re.search(r"boundary state with ((?:\w+ = )+)0", statement.text)
+    absent = {name for name in system.infected if state[name] == 0}
+    if not named:
+        return 0 < len(absent) < len(system.infected)
+    return absent == set(named[1].replace("=", " ").split())
+
+
+def boundary_local(system, statement, pick):
+    values = draws.parameters(system, statement, pick)
+    check_totals(system, statement, values, pick)
+    states = [state for state in equilibria.find(system, values) if is_the_boundary_state(system, statement, state)]
+    verdicts = [is_stable(system, values, state) for state in states]
+    if False in verdicts:
+        raise Broken(f"at {show(values)} the boundary state {show(states[verdicts.index(False)])} is unstable")
+    if True not in verdicts:
+        raise Inconclusive("no such state with a decisive linearisation was found")

@@ -7,7 +7,7 @@ unstable, and it has no rival: no other equilibrium in the region is positive, a
 import numpy as np
 
 from audit import draws, equilibria
-from audit.equilibrium_checks import is_in, known_equilibria
+from audit.equilibrium_checks import is_in, is_the_boundary_state, known_equilibria
 from audit.outcomes import Broken, Inconclusive, show
 from audit.reproduction_checks import check_totals
 from audit.runs import escapes, keeps_oscillating, solution_shows
@@ -15,6 +15,8 @@ from audit.stability import is_stable
 
 
 def _is_of_kind(system, statement, state):
+    if statement.id.startswith("boundary"):
+        return is_the_boundary_state(system, statement, state)
     return system.is_endemic(state) if statement.id.startswith("endemic") else not system.has_disease(state)
 
 

@@ -52,6 +52,9 @@ class System:
         elif r0["short_formula"]:
             self.meanings["R0"] = self.printed(r0["short_formula"], r0["where"]).text
 
+        for proof in result["proofs"].values():
+            self.meanings |= proof.get("where", {})
+
         # With N' = A - m*N, a total is conserved only at one level, which the feasible region names.
         planes = dict(condition.split(" = ") for condition in result["feasible_region"] if " = " in condition)
         self.planes = {name: self.printed(planes[x.text]) for name, x in self.totals.items() if x.text in planes}

@@ -15,6 +15,10 @@ THE_FORMULA_FOR_R0 = Reference("r0", message("the formula for R0"))
 THE_JACOBIAN = Reference("jacobian", message("the Jacobian matrix"))
 
 
+def formulas_of_boundary_state(place: int) -> Reference:
+    return Reference(f"boundary-{place}", message("the formulas for this equilibrium"))
+
+
 def equation_of(name: str) -> Reference:
     """The row of the model for one class, such as (1b)."""
     return Reference(f"model {name}", message("the equation for {name}", name=symbol(name)))

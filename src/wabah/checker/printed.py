@@ -78,6 +78,7 @@ class Glossary:
         node = self._written_out(printed)
         if values:
             require(set(values) <= set(self.setting.model.states), "only a class can be given a value")
+        if values and not node.names.isdisjoint(values):
             node = at_present(node, {name: self._written_out(value) for name, value in values.items()})
         # Folding would merge the terms x - 1 - log(x) of a sum.
         return substitute(node, self.setting.removed, fold="log" not in node.ops) if self.on_level_set else node

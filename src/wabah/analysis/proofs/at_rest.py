@@ -28,7 +28,7 @@ class AtRest:
         system, self._proof = proof.problem.system, proof
         self.state = proof.theorem.state
         notation = system.notation
-        value = notation.endemic_value if proof.problem.kind == "endemic" else notation.disease_free_value
+        value = notation.endemic_value if proof.problem.has_disease else notation.disease_free_value
         self.symbols = {name: value(name) for name, own in self.state.items() if own != ZERO}
         # The classes whose formula has no difference in it.
         self.plain = [

@@ -200,7 +200,7 @@ class _Working:
             return None
         signs = listing(chain(own, (">", ZERO)) for own in used)
         hypotheses = dict.fromkeys(as_hypothesis(self._proof, fact) for fact in self._proof.certificate.hypotheses)
-        if self._proof.problem.kind == "endemic" and hypotheses:
+        if self._proof.problem.has_disease and hypotheses:
             return message("Since {hypotheses}, we have {signs}.", hypotheses=listing(hypotheses), signs=signs)
         return message("Here {signs}.", signs=signs)
 

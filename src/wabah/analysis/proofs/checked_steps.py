@@ -122,7 +122,8 @@ def glossary_of(proof: Proof) -> Glossary:
         meanings |= {notation.endemic_value(name).name: value for name, value in problem.block.at_rest.items()}
     if problem.r0.formula:
         meanings[notation.r0] = prover.in_setting(problem.r0.formula)
-    ending = "_star" if problem.kind == "endemic" else "_dfe"
+    meanings |= {number.name.name: prover.in_setting(number.formula) for number in problem.r0.numbers}
+    ending = "_star" if problem.has_disease else "_dfe"
     return Glossary(proof.theorem.setting, meanings, problem.state, ending, on_level_set=problem.kind is not None)
 
 

@@ -165,7 +165,7 @@ def as_hypothesis(proof: Proof, fact: Fact) -> Hypothesis:
     r0, notation = proof.problem.r0, proof.problem.system.notation
     if relation := r0.relation(fact):
         return Hypothesis(symbol(notation.r0), relation, ONE)
-    return Hypothesis.positive(notation.abbreviated(fact.value), fact.strict)
+    return r0.in_the_numbers(fact) or Hypothesis.positive(notation.abbreviated(fact.value), fact.strict)
 
 
 def _printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
@@ -174,6 +174,8 @@ def _printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
     if r0.power and r0.relation(fact):
         power = symbol(notation.r0) ** r0.power
         return power - ONE if fact in r0.above else ONE - power
+    if (compared := r0.in_the_numbers(fact)) and not any(number.formula.op == "sqrt" for number in r0.numbers):
+        return compared.excess
     return notation.abbreviated(fact.value)
 
 

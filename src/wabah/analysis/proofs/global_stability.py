@@ -86,6 +86,8 @@ class GlobalStability:
                 message("there is no endemic state"),
                 message("no endemic state is known at these values"),
             )
+        elif kind == "boundary":
+            missing, unknown = message("there is no boundary state"), message("no such state is known")
         else:
             missing = message("there is no disease-free state")
             unknown = message("no disease-free state is known at these values")

@@ -23,11 +23,13 @@ from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
 
 
-def find_groups(prover: Prover, state: State, at_rest: Sequence[str], first: Sequence[str] = ()) -> Groups | None:
+def find_groups(
+    prover: Prover, state: State, at_rest: Sequence[str], first: Sequence[str] = (), only: Sequence[str] = ()
+) -> Groups | None:
     """Each time, a single class is tried first, and then a set of classes whose rates depend on each other. The classes
-    that are to come `first` do so where they can."""
+    that are to come `first` do so where they can. It may be asked to bring `only` some to rest."""
     setting, known, groups = prover.setting, list(at_rest), []
-    in_order = sorted(setting.reduced, key=lambda name: name not in first)
+    in_order = sorted(only or setting.reduced, key=lambda name: name not in first)
     while left := [name for name in in_order if name not in known]:
         depends_on = {name: rate_with(setting, state, known, name).names & set(left) for name in left}
         options = dict.fromkeys([*((name,) for name in left), *map(tuple, strong_components(depends_on))])

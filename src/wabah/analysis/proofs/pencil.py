@@ -52,7 +52,7 @@ class Pencil:
         """S* or S0. A class that is empty at the equilibrium is just 0 there."""
         if self.proof.theorem.state[name] == ZERO:
             return ZERO
-        if self.proof.problem.kind == "endemic":
+        if self.proof.problem.has_disease:
             return self.notation.endemic_value(name)
         return self.notation.disease_free_value(name)
 

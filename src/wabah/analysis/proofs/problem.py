@@ -8,7 +8,7 @@ from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.proofs.crossing import Crossing
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.reproduction.matrices import Linearisation
-from wabah.analysis.statements.hypotheses import Relation
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Kind
 from wabah.checker.block import Block
@@ -25,6 +25,16 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class NamedNumber:
+    """The reproduction number of the strain with these `classes`, or its invasion number at the state in question."""
+
+    name: Expr
+    formula: Expr
+    classes: tuple[str, ...]
+    is_of_invasion: bool = False
+
+
+@dataclass(frozen=True)
 class R0Facts:
     """The facts that together mean R0 < 1, those that mean R0 > 1, and those without which the formula is not R0.
     A side is empty if R0 has no formula that is simple enough."""
@@ -34,6 +44,13 @@ class R0Facts:
     provided: tuple[Fact, ...] = ()
     # What R0 means in a printed step.
     formula: Expr | None = None
+    # For a boundary state: the facts that it exists and keeps the absent strains out, each with how it reads in these
+    # numbers, as R_1 > R_2 does.
+    numbers: tuple[NamedNumber, ...] = ()
+    of_strains: tuple[tuple[Fact, Hypothesis], ...] = ()
+
+    def in_the_numbers(self, fact: Fact) -> Hypothesis | None:
+        return dict(self.of_strains).get(fact)
 
     @property
     def at_most(self) -> tuple[Fact, ...]:
@@ -118,6 +135,8 @@ class Problem:
     lay_foundations: Callable[[], Foundations]
     # Which equilibrium is meant, if the subject is about one.
     kind: Kind | None = None
+    # Of a boundary state, its place among them all, by which a chapter names it.
+    place: int = 0
     # That equilibrium, exactly. None if it has no closed form or, at the values, if it is irrational.
     state: State | None = None
     # The same in the file's own notation, for printing.
@@ -159,8 +178,15 @@ class Problem:
         return not self.system.has_delay and not self.system.is_stand_in
 
     @property
+    def has_disease(self) -> bool:
+        """At the equilibrium that is meant, whose values then have stars."""
+        return self.kind in ("endemic", "boundary")
+
+    @property
     def side_of_r0(self) -> tuple[Fact, ...]:
-        """R0 > 1 for an endemic state, and otherwise R0 < 1."""
+        """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state has its strains' numbers."""
+        if self.kind == "boundary":
+            return tuple(fact for fact, _ in self.r0.of_strains)
         return self.r0.above if self.kind == "endemic" else self.r0.below
 
     @property

@@ -26,7 +26,7 @@ def region_is_in_the_chapter(proof: Proof) -> bool:
 
 def limit_of(pencil: Pencil, bound: Bound) -> Expr:
     """As S0, if it is that."""
-    if len(bound.classes) == 1 and pencil.proof.problem.kind != "endemic":
+    if len(bound.classes) == 1 and not pencil.proof.problem.has_disease:
         at_rest = pencil.at_rest(bound.classes[0])
         if pencil.holds(at_rest, "=", bound.limit):
             return at_rest

@@ -24,6 +24,9 @@ def special_case(subject: Subject, problem: Problem, r0: Reproduction) -> Proof 
     """Its proof leans on the chapter's theorems on boundedness and persistence, so the model itself must have those."""
     if problem.compact_region() is None or (problem.kind == "endemic" and problem.persistence is None):
         return None
+    if problem.kind == "boundary":
+        # Its hypotheses are in the strains' numbers, which are those of the model as it stands.
+        return None
     made = simplifications(problem.system)
     proof = _proof_with(made, subject, problem, r0) if made else None
     if proof is None:

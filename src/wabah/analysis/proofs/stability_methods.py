@@ -8,17 +8,18 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from wabah.analysis.proofs.method import Method, Proof
-from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.problem import NamedNumber, Problem
 from wabah.analysis.proofs.prover import AnyTheorem
 from wabah.analysis.proofs.steps import Step, chain
-from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM
+from wabah.analysis.references import THE_DISEASE_FREE_EQUILIBRIUM, THE_ENDEMIC_EQUILIBRIUM, formulas_of_boundary_state
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.feasible import as_conditions
+from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate, Theorem
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.theorems.positivity import Positivity
-from wabah.messages import Message, Reference, listing, message
+from wabah.messages import Message, Reference, listing, message, separated
 from wabah.model.expression import ZERO, Expr, symbol
 
 LocalTheorem = TypeVar("LocalTheorem", bound=LocallyStable)
@@ -30,6 +31,8 @@ _LONGEST_HYPOTHESIS = 45
 
 def the_state(proof: Proof) -> Message:
     """As the findings call it."""
+    if proof.problem.kind == "boundary":
+        return of_the_fractions(proof, message("the boundary state with {absent}", absent=_absent_strains(proof)))
     is_endemic = proof.problem.kind == "endemic"
     state = message("the endemic state") if is_endemic else message("the disease-free state")
     return of_the_fractions(proof, state)
@@ -39,19 +42,52 @@ def the_equilibrium(proof: Proof) -> Message:
     """As a chapter calls it."""
     if proof.problem.kind == "endemic":
         equilibrium = message("the endemic equilibrium {point}", point=point_of(proof))
+    elif proof.problem.kind == "boundary":
+        equilibrium = message(
+            "the boundary equilibrium {point}, at which {absent},", point=point_of(proof), absent=_absent_strains(proof)
+        )
     else:
         equilibrium = message("the disease-free equilibrium {point}", point=point_of(proof))
     return of_the_fractions(proof, equilibrium)
 
 
+def _absent_strains(proof: Proof) -> Message:
+    absent = [symbol(name) for name in proof.problem.system.infected if proof.theorem.state[name] == ZERO]
+    return separated([*absent, ZERO], " = ")
+
+
+def numbers_of(proof: Proof) -> list[NamedNumber]:
+    """Those of strains that its hypotheses name."""
+    r0 = proof.problem.r0
+    compared = filter(None, map(r0.in_the_numbers, proof.certificate.hypotheses))
+    names = {side for hypothesis in compared for side in (hypothesis.left, hypothesis.right)}
+    return [number for number in r0.numbers if number.name in names]
+
+
+def meanings_of_the_numbers(proof: Proof, with_formulas: bool = True) -> Message | None:
+    meanings = []
+    for number in numbers_of(proof):
+        name = Hypothesis(number.name, "=", number.formula) if with_formulas else number.name
+        classes = listing(map(symbol, number.classes))
+        if number.is_of_invasion:
+            meanings.append(message("{name} is the invasion number of {classes} there", name=name, classes=classes))
+        else:
+            meanings.append(message("{name} is the number of {classes} alone", name=name, classes=classes))
+    return listing(meanings) if meanings else None
+
+
 def point_of(proof: Proof) -> Expr:
-    """P0 or P*."""
+    """P0 or P*, or P1, P2, ... for a boundary state."""
     notation = proof.problem.system.notation
+    if proof.problem.kind == "boundary":
+        return proof.letter(Role.EQUILIBRIUM, proof.problem.place)
     return notation.endemic_point if proof.problem.kind == "endemic" else notation.disease_free_point
 
 
 def formulas_of(proof: Proof) -> Reference:
     """The display that gives the equilibrium."""
+    if proof.problem.kind == "boundary":
+        return formulas_of_boundary_state(proof.problem.place)
     return THE_ENDEMIC_EQUILIBRIUM if proof.problem.kind == "endemic" else THE_DISEASE_FREE_EQUILIBRIUM
 
 
@@ -119,15 +155,20 @@ class _StabilityMethod(Method[AnyTheorem]):
         """What is true of the equilibrium."""
 
     def statement(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> Message:
-        return among(self.conclusion(proof, the_state(proof)), start)
+        clause = among(self.conclusion(proof, the_state(proof)), start)
+        if meanings := meanings_of_the_numbers(proof):
+            return message("{clause}, where {meanings}", clause=clause, meanings=meanings)
+        return clause
 
     def statement_in_a_chapter(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> list[Message]:
         clause = among(self.conclusion(proof, the_equilibrium(proof)), start)
         totals = [total.of() for total in proof.problem.system.totals if not total.is_unit]
+        meanings = meanings_of_the_numbers(proof)
+        defined = [message("Here {meanings}.", meanings=meanings)] if meanings else []
         if not totals:
-            return [clause]
+            return [clause, *defined]
         level_set = message("The level set consists of the states with the same {totals}.", totals=listing(totals))
-        return [clause, level_set]
+        return [clause, level_set, *defined]
 
 
 class LocalStabilityMethod(_StabilityMethod[LocalTheorem]):
@@ -154,11 +195,11 @@ class GlobalStabilityMethod(_StabilityMethod[GlobalTheorem]):
         return on_its_level_set(proof, stable)
 
     def statement_in_a_chapter(self, proof: Proof[GlobalTheorem], start: Sequence[Hypothesis]) -> list[Message]:
-        clause, *level_set = super().statement_in_a_chapter(proof, start)
+        clause, *more = super().statement_in_a_chapter(proof, start)
         solutions = message("every such non-negative solution") if start else message("every non-negative solution")
-        if level_set:
+        if not all(total.is_unit for total in proof.problem.system.totals):
             solutions = message("{solutions} on that level set", solutions=solutions)
-        return [clause, message("That is, it is stable, and {solutions} tends to it.", solutions=solutions), *level_set]
+        return [clause, message("That is, it is stable, and {solutions} tends to it.", solutions=solutions), *more]
 
     def settles_its_subject(self, proof: Proof[GlobalTheorem]) -> bool:
         return region_holds_the_start(proof, proof.theorem.region)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from wabah.analysis.equilibria.closed_forms import ClosedState
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.attempts import assumes_no_more, attempt, best_proof
+from wabah.analysis.proofs.boundary import with_theorems_on_the_boundary
 from wabah.analysis.proofs.further_theorems import with_theorems_on_the_threshold
 from wabah.analysis.proofs.global_stability import GlobalStability
 from wabah.analysis.proofs.methods import SUBJECTS, Entry
@@ -58,6 +59,10 @@ def prove(
     facts = r0_facts(solutions.general.prover, r0)
     disease_free = next(iter(_closed_forms("disease-free", r0, [])), None)
     base = Problem(system, False, lambda: solutions.general, r0=facts, linear=r0.linear, disease_free=disease_free)
+
+    def judge(subject: Subject, problem: Problem) -> GlobalStability:
+        return GlobalStability(subject, problem, lambda: solutions.at_values, listed, is_complete, r0)
+
     theorems: dict[Subject, tuple[Proof, ...]] = {}
     for subject in [subject for subject in Subject if subject not in (Subject.POSITIVITY, *verdicts)]:
         if SUBJECTS[subject].suits_only_some_models:
@@ -70,14 +75,14 @@ def prove(
         kind = SUBJECTS[subject].kind
         problems = _problems(replace(base, kind=kind), _closed_forms(kind, r0, [*listed, *elsewhere]))
         if SUBJECTS[subject].is_judged_at_values:
-            question = GlobalStability(subject, problems[0], lambda: solutions.at_values, listed, is_complete, r0)
-            verdicts[subject] = verdict = question.verdict()
+            verdicts[subject] = verdict = judge(subject, problems[0]).verdict()
             found = [verdict.proof] if verdict.proof and not verdict.proof.prover.simplifications else []
         else:
             found = [best_proof(subject, problem, assumes_no_more) for problem in problems]
             theorems[subject] = tuple(proof for proof in found if proof)
         base = replace(base, earlier=(*base.earlier, *(proof for proof in found if proof and proof.general)))
     proofs = Proofs(r0.premises or system.premises, positivity, verdicts, theorems, leak, facts)
+    proofs = with_theorems_on_the_boundary(proofs, base, r0, (listed, elsewhere), judge)
     return with_theorems_on_the_threshold(proofs, base, r0, threshold)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from wabah.analysis.proofs.evident import as_hypothesis
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -53,7 +54,7 @@ def _premises(proofs: Proofs, proof: Proof) -> Premises:
     uses_r0 = bool(required) or proof.method.speaks_of_r0
     for fact in facts:
         if not r0.relation(fact):
-            required.append(Hypothesis.positive(system.notation.abbreviated(fact.value), fact.strict))
+            required.append(as_hypothesis(proof, fact))
     if uses_r0:
         required += [condition for condition in proofs.premises.required if condition.relation != "="]
     in_the_rates = frozenset[str]().union(*(rate.names for rate in system.model.rates.values()))

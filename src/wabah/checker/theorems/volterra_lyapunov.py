@@ -39,9 +39,9 @@ from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, symbol
 
 
-@dataclass(frozen=True)
-class VolterraFunction(VolterraLemma, GloballyStable):
-    state: State
+@dataclass(frozen=True, kw_only=True)
+class ClassicFunction(VolterraLemma):
+    """V has only Volterra's terms in single classes, and plain squares."""
 
     @property
     def positive_classes(self) -> tuple[str, ...]:
@@ -54,6 +54,17 @@ class VolterraFunction(VolterraLemma, GloballyStable):
         sums = [term.classes for term in (*self.weights, *self.quadratic_weights)]
         rows = [[int(name in own) for name in classes] for own in sums if removed.keys().isdisjoint(own)]
         return bool(rows) and bool(fmpq_mat(rows).rank() == len(classes))
+
+    def require_classic_terms(self) -> None:
+        for classes, y, z in self.weights:
+            inverse = tuple(-int(base == symbol(classes[0])) for base in self.bases)
+            require(len(classes) == 1 and not any(y) and z == inverse and any(z), "an integral is not Volterra's term")
+        require(not any(any(term.y) for term in self.quadratic_weights), "a square has a factor")
+
+
+@dataclass(frozen=True)
+class VolterraFunction(ClassicFunction, GloballyStable):
+    state: State
 
     @property
     def bounds_its_solutions(self) -> bool:
@@ -84,10 +95,7 @@ class VolterraFunction(VolterraLemma, GloballyStable):
             yield Obligation(f"the loss of {name}", loss, "positive")
 
     def argument(self) -> Iterator[Obligation]:
-        for classes, y, z in self.weights:
-            inverse = tuple(-int(base == symbol(classes[0])) for base in self.bases)
-            require(len(classes) == 1 and not any(y) and z == inverse and any(z), "an integral is not Volterra's term")
-        require(not any(any(term.y) for term in self.quadratic_weights), "a square has a factor")
+        self.require_classic_terms()
         yield from self.does_not_rise()
         if self.bounds_its_solutions:
             yield from self.others_are_bounded()

@@ -114,11 +114,12 @@ def _long_run(writing: Writing) -> list[Message]:
         for found in analysis.equilibria
         if found.kind != "disease-free" and found.stability.stable and found.point
     ]
-    if len(lasting) == 1 and proofs.verdict(Subject.ENDEMIC_GLOBAL).verdict == "proved":
+    subject = Subject.BOUNDARY_GLOBAL if lasting and lasting[0].kind == "boundary" else Subject.ENDEMIC_GLOBAL
+    if len(lasting) == 1 and proofs.verdict(subject).verdict == "proved":
         words = message(
             "By {theorem} the disease persists: {starts}, the population settles at {equilibrium}, with {levels}.",
-            theorem=theorem_on(Subject.ENDEMIC_GLOBAL),
-            starts=_starts(writing, Subject.ENDEMIC_GLOBAL),
+            theorem=theorem_on(subject),
+            starts=_starts(writing, subject),
             equilibrium=writing.called(lasting[0]),
             levels=_levels(writing, lasting[0]),
         )

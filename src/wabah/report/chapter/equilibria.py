@@ -13,6 +13,7 @@ from wabah.analysis.references import (
     THE_ENDEMIC_EQUILIBRIUM,
     THE_MODEL,
     equilibrium_numbered,
+    formulas_of_boundary_state,
 )
 from wabah.analysis.status import Status
 from wabah.messages import Message, Reference, counted, listing, message, sentences, separated
@@ -188,14 +189,16 @@ def _further_formulas(writing: Writing) -> list[Block]:
 
     blocks: list[Block] = []
     in_appendix: list[Block] = []
+    boundary = [found for found in writing.equilibria if found.kind == "boundary"]
     for found in others:
         opening = message(
             "Setting the right sides to zero also gives {equilibrium}.", equilibrium=writing.called(found)
         )
+        label = next((formulas_of_boundary_state(k).label for k, own in enumerate(boundary, 1) if own is found), "")
         if any(found is own for own in in_body):
-            blocks += [*_formulas(writing, found, opening), *_existence(writing, found)]
+            blocks += [*_formulas(writing, found, opening, label), *_existence(writing, found)]
         else:
-            in_appendix += [*_formulas(writing, found, opening, in_appendix=True), *_existence(writing, found)]
+            in_appendix += [*_formulas(writing, found, opening, label, in_appendix=True), *_existence(writing, found)]
     if in_appendix:
         blocks.append(
             Paragraph(message("{appendix} has the formulas of further equilibria.", appendix=_FURTHER_FORMULAS))

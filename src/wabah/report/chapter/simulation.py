@@ -229,6 +229,6 @@ def _suggestions(writing: Writing, run: Run, limit: Equilibrium | None) -> list[
         words = message(
             "In {figure} the solution approaches {name}.", figure=_THE_SOLUTION, name=writing.name_of(limit)
         )
-        subject = Subject.DISEASE_FREE_GLOBAL if limit.kind == "disease-free" else Subject.ENDEMIC_GLOBAL
-        found.append(({subject}, words))
+        with_disease = {Subject.ENDEMIC_GLOBAL, Subject.BOUNDARY_GLOBAL}
+        found.append(({Subject.DISEASE_FREE_GLOBAL} if limit.kind == "disease-free" else with_disease, words))
     return found

@@ -144,6 +144,8 @@ class Writing:
         if found is self.endemic:
             return formula(self.notation.endemic_point)
         others = [other for other in self.equilibria if other is not self.disease_free and other is not self.endemic]
+        # The proofs know a boundary state by its place among those alone.
+        others.sort(key=lambda other: other.kind != "boundary")
         place = next(place for place, other in enumerate(others, 1) if other is found)
         return self.letter(Role.EQUILIBRIUM, place)
 

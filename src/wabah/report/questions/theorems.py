@@ -4,6 +4,7 @@ from typing import Any, assert_never
 
 from wabah.analysis.proofs.many_starts import Runs
 from wabah.analysis.proofs.methods import SUBJECTS
+from wabah.analysis.proofs.stability_methods import numbers_of
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
@@ -56,6 +57,8 @@ def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
     }
     if SUBJECTS[subject].conclusion is GloballyStable:
         own |= {"tried": list(verdict.tried), "runs": verdict.runs and _runs_data(verdict.runs)}
+    if verdict.proof and (numbers := numbers_of(verdict.proof)):
+        own["where"] = {number.name.name: number.formula for number in numbers}
     exact_only = ["theorem", "hypotheses", "region"]
     if subject == Subject.POSITIVITY:
         own["witness"] = _witness_data(analysis)

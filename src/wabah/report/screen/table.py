@@ -143,7 +143,7 @@ def _locally(found: Equilibrium) -> tuple[str, Status]:
 
 def _globally(analysis: Analysis, number: int, found: Equilibrium) -> tuple[str, Status]:
     """Of an unstable state there is no more to say."""
-    for subject in (Subject.DISEASE_FREE_GLOBAL, Subject.ENDEMIC_GLOBAL):
+    for subject in (Subject.DISEASE_FREE_GLOBAL, Subject.ENDEMIC_GLOBAL, Subject.BOUNDARY_GLOBAL):
         verdict = analysis.proofs.verdict(subject)
         if number != judged(analysis, SUBJECTS[subject].kind):
             continue

@@ -10,7 +10,12 @@ from wabah.analysis.proofs.methods.comparison import Comparison
 from wabah.analysis.proofs.methods.nagumo import Nagumo
 from wabah.analysis.proofs.methods.persistence import Persistence
 from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
-from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod, LocalStabilityMethod
+from wabah.analysis.proofs.stability_methods import (
+    GlobalStabilityMethod,
+    LocalStabilityMethod,
+    meanings_of_the_numbers,
+    the_state,
+)
 from wabah.analysis.questions.equilibria import ExistsAboveThreshold
 from wabah.analysis.questions.theorems import AboutTheorems, NoTheoremSought
 from wabah.analysis.questions.threshold import Direction
@@ -122,8 +127,10 @@ def _theorem(analysis: Analysis, subject: Subject, proof: Proof, statement: Stat
     theorem, method = proof.theorem, proof.method
     start = detail.conditions(statement.region) if statement.region else None
     if isinstance(method, LocalStabilityMethod | GlobalStabilityMethod):
-        words = method.conclusion(proof, _equilibrium(analysis, subject, proof))
-        return _from_a_start(words, start)
+        words = _from_a_start(method.conclusion(proof, _equilibrium(analysis, subject, proof)), start)
+        if statement.is_general and (meanings := meanings_of_the_numbers(proof, with_formulas=False)):
+            return message("{clause}, where {meanings}", clause=words, meanings=meanings)
+        return words
     if isinstance(method, Persistence):
         return _from_a_start(method.conclusion(proof), start)
     if isinstance(method, Nagumo):
@@ -190,5 +197,8 @@ def _equilibrium(analysis: Analysis, subject: Subject, proof: Proof) -> Message:
     kind, form = SUBJECTS[subject].kind, proof.problem.form
     assert kind
     numbers = (number for number, found in enumerate(analysis.equilibria, 1) if form and found.form is form)
-    name = name_of(analysis, kind, next(numbers, None) if proof.general else judged(analysis, kind))
+    number = next(numbers, None) if proof.general else judged(analysis, kind)
+    if kind == "boundary" and number is None:
+        return the_state(proof)
+    name = name_of(analysis, kind, number)
     return message("{equilibrium} of the fractions", equilibrium=name) if proof.problem.system.model.fractions else name

@@ -3,6 +3,7 @@
 from wabah.analysis.proofs.leaks import Leak, find_leak
 from wabah.analysis.proofs.methods import SUBJECTS
 from wabah.analysis.proofs.spreading import filled_from, filled_from_each_infection, positive_at_the_start
+from wabah.analysis.proofs.stability_methods import numbers_of
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY, theorem_on
@@ -98,6 +99,16 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
     if proof.covers_the_values and sides and r0:
         return message(
             "With the values in {table}, {r0}, and the hypotheses of this theorem hold.", table=THE_PARAMETERS, r0=r0
+        )
+    if values := _numbers_at_the_values(proof):
+        if proof.covers_the_values:
+            return message(
+                "With the values in {table}, {r0}, and the hypotheses of this theorem hold.",
+                table=THE_PARAMETERS,
+                r0=values,
+            )
+        return message(
+            "With the values in {table}, {r0}, so this theorem does not apply.", table=THE_PARAMETERS, r0=values
         )
     if proof.covers_the_values:
         return message("The values in {table} meet the hypotheses of this theorem.", table=THE_PARAMETERS)
@@ -205,6 +216,21 @@ def _in_turn(classes: list[str]) -> Message:
     return message("{names} in turn", names=names) if len(classes) > 1 else names
 
 
+def _numbers_at_the_values(proof: Proof) -> Message | None:
+    """Those of the strains, if they tell whether the theorem applies."""
+    numbers, prover = numbers_of(proof), proof.prover
+    compared = [fact for fact in proof.certificate.hypotheses if proof.problem.r0.in_the_numbers(fact)]
+    if (
+        not numbers
+        or proof.problem.system.lacking
+        or (not proof.covers_the_values and all(map(prover.holds, compared)))
+    ):
+        return None
+    return listing(
+        equal(formula(own.name), figure(prover.value_of(prover.in_setting(own.formula)), 4)) for own in numbers
+    )
+
+
 def _r0_at_the_values(proofs: Proofs, proof: Proof) -> Math | None:
     """With enough digits to tell it from 1."""
     system = proof.problem.system
@@ -224,6 +250,12 @@ def _refutation(proofs: Proofs, subject: Subject) -> Message:
             reason=message("{finding}, since {cause}", finding=verdict.reason, cause=leak.cause)
             if leak
             else verdict.reason,
+        )
+    elif SUBJECTS[subject].kind == "boundary":
+        finding = message(
+            "With the values in {table}, no boundary equilibrium is globally stable: {reason}.",
+            table=THE_PARAMETERS,
+            reason=verdict.reason,
         )
     elif SUBJECTS[subject].kind == "endemic":
         finding = message(

@@ -11,6 +11,7 @@ from wabah.analysis.proofs.method import Method
 from wabah.analysis.proofs.methods.blocks import BlockEntry, Blocks
 from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
+from wabah.analysis.proofs.methods.exclusion import CompetitiveExclusion
 from wabah.analysis.proofs.methods.geometric.cooperative import Cooperative
 from wabah.analysis.proofs.methods.geometric.dulac import Dulac
 from wabah.analysis.proofs.methods.geometric.li_muldowney import LiMuldowney
@@ -87,8 +88,12 @@ METHODS = (
     Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
     Entry(Subject.ENDEMIC_LOCAL, RouthHurwitz(), budget=2.0),
     Entry(Subject.DISEASE_FREE_GLOBAL, LinearLyapunov(), budget=1.5),
+    Entry(Subject.DISEASE_FREE_GLOBAL, CompetitiveExclusion(), budget=0.5),
     Entry(Subject.PERSISTENCE, Persistence(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
+    Entry(Subject.ENDEMIC_GLOBAL, CompetitiveExclusion(), budget=1.0),
+    Entry(Subject.BOUNDARY_LOCAL, RouthHurwitz(), budget=0.5),
+    Entry(Subject.BOUNDARY_GLOBAL, CompetitiveExclusion(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, Blocks(BLOCK_METHODS), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(for_long_formulas=True), budget=2.0),
 )

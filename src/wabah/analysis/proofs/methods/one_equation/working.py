@@ -21,10 +21,8 @@ _MOST_PARAMETERS_TRIED = 5
 
 def _gap(proof: Proof[OneEquation]) -> Expr:
     """Minus the excess: 1 - R0 or 1 - R0^2, or else 1 less a letter of its own."""
-    formula, r0 = proof.problem.r0.formula, symbol(proof.problem.system.notation.r0)
-    assert formula is not None
-    power, rational = (2, formula.args[0]) if formula.op == "sqrt" else (1, formula)
-    return ONE - (proof.letter(Role.RATIO_OF_CLASSES) if "sqrt" in rational.ops else r0**power)
+    power, r0 = proof.problem.r0.power, symbol(proof.problem.system.notation.r0)
+    return ONE - (r0**power if power else proof.letter(Role.RATIO_OF_CLASSES))
 
 
 class Working:

@@ -6,31 +6,30 @@ from typing import Generic
 from wabah.analysis.proofs.lasalle import (
     are_at_rest,
     coming_to_rest,
-    theorem_on_local_stability,
     with_values,
 )
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.volterra_lyapunov.by_coefficients import ByCoefficients
 from wabah.analysis.proofs.methods.volterra_lyapunov.by_flows import ByFlows
 from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
+from wabah.analysis.proofs.methods.volterra_lyapunov.ending import attraction, bounded_by_a_region, stability
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.methods.volterra_lyapunov.search import Lemma
 from wabah.analysis.proofs.pencil import Pencil, times
-from wabah.analysis.proofs.regions import keeping_to, needs_showing, region_is_in_the_chapter
 from wabah.analysis.proofs.stability_methods import every_solution, on_the_level_set
 from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
-from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
+from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.setting import State
 from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
 from wabah.checker.volterra import Powers
-from wabah.messages import Message, capitalised, listing, message, separated
+from wabah.messages import Message, listing, message, separated
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, multiply, split_product, symbol
 
 
-class _Working(Generic[Lemma]):
+class WorkingOfTheLemma(Generic[Lemma]):
     def __init__(self, proof: Proof[Lemma]) -> None:
         self._proof, self._theorem = proof, proof.theorem
         self._function = proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION)
@@ -176,7 +175,7 @@ class _Working(Generic[Lemma]):
         )
 
 
-class WorkingOnTheAttractor(_Working[VolterraOnTheAttractor]):
+class WorkingOnTheAttractor(WorkingOfTheLemma[VolterraOnTheAttractor]):
     def steps(self) -> list[Step]:
         ending = message(
             "On a solution in the attractor, {function} is bounded and does not rise. So it is constant on both limit "
@@ -188,52 +187,12 @@ class WorkingOnTheAttractor(_Working[VolterraOnTheAttractor]):
         return [*self._the_lemma([]), ending]
 
 
-class Working(_Working[VolterraFunction]):
+class Working(WorkingOfTheLemma[VolterraFunction]):
     def steps(self) -> list[Step]:
-        return [
-            *self._the_lemma(on_the_level_set(self._pencil.proof)),
-            *run_on([*self._attraction(), self._stability()]),
-        ]
-
-    def _attraction(self) -> list[Step]:
-        proof, pencil, theorem = self._proof, self._pencil, self._theorem
-        function, point, classes = self._function, pencil.point, listing(map(symbol, theorem.positive_classes), "or")
-        solutions = every_solution(proof)
-        if theorem.bounds_its_solutions:
-            steps = self._bounded_by_the_function()
-        elif region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):
-            steps = [
-                message(
-                    "By {theorem}, {solutions} is bounded.", theorem=THE_THEOREM_ON_BOUNDEDNESS, solutions=solutions
-                )
-            ]
-        elif not any(needs_showing(pencil, bound) for bound in theorem.region.upper_bounds):
-            steps = [
-                message(
-                    "{solutions} is bounded, since the states that it can take are.", solutions=capitalised(solutions)
-                )
-            ]
-        else:
-            bounds = theorem.region.upper_bounds
-            steps = [
-                message("{solutions} is bounded, as follows.", solutions=capitalised(solutions)),
-                *keeping_to(pencil, bounds, bounds),
-                message(
-                    "Each line supposes the bounds before it, and still holds if all their limits are multiplied by "
-                    "one factor above 1."
-                ),
-            ]
-        steps.append(
-            message(
-                "Along it {function} does not rise, while {function} tends to infinity as {classes} tends to 0. "
-                "So the solution stays away from there, and its limit set is compact, invariant and "
-                "in the domain of {function}. By LaSalle's invariance principle, the solution tends to {point}.",
-                function=function,
-                classes=classes,
-                point=point,
-            )
-        )
-        return steps
+        lemma, pencil, function = self._the_lemma(on_the_level_set(self._proof)), self._pencil, self._function
+        bounded = self._bounded_by_the_function() if self._theorem.bounds_its_solutions else bounded_by_a_region(pencil)
+        ending = [attraction(pencil, function), stability(pencil, function, self._theorem.is_positive_definite)]
+        return [*lemma, *run_on([*bounded, *ending])]
 
     def _bounded_by_the_function(self) -> list[Step]:
         theorem, pencil = self._theorem, self._pencil
@@ -255,23 +214,3 @@ class Working(_Working[VolterraFunction]):
             for name in theorem.losses_of_the_others()
         ]
         return steps
-
-    def _stability(self) -> Message:
-        theorem, function, point = self._theorem, self._function, self._pencil.point
-        if theorem.is_positive_definite:
-            return message(
-                "Lastly, {function} is 0 at {point} and positive elsewhere, so {point} is stable by Lyapunov's "
-                "theorem.",
-                function=function,
-                point=point,
-            )
-        if local := theorem_on_local_stability(self._proof):
-            return message("By {theorem}, {point} is stable.", theorem=local, point=point)
-        return message(
-            "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it, and so with ever smaller "
-            "{function}, would first reach some fixed distance from it at ever later times. With those times shifted "
-            "to 0, they would have as a limit a solution other than {point} that is bounded for all time and on which "
-            "{function} is 0 throughout. It was shown above that there is none.",
-            point=point,
-            function=function,
-        )

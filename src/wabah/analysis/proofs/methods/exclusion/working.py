@@ -1,0 +1,169 @@
+"""The steps of a proof that some classes are excluded: Volterra's function on the face, and then the linear terms."""
+
+from collections.abc import Iterable
+
+from wabah.analysis.proofs.evident import as_hypothesis, of_obligation, using, without_a_minus
+from wabah.analysis.proofs.lasalle import are_at_rest, coming_to_rest
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.exclusion.face import WorkingOnTheFace, on_the_face
+from wabah.analysis.proofs.methods.volterra_lyapunov.ending import attraction, bounded_by_a_region, stability
+from wabah.analysis.proofs.pencil import Pencil, times
+from wabah.analysis.proofs.stability_methods import formulas_of, on_the_level_set
+from wabah.analysis.proofs.steps import (
+    Foretold,
+    Let,
+    Step,
+    Where,
+    chain,
+    display,
+    grouped,
+    rate,
+    run_on,
+)
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.analysis.structure.letters import Role
+from wabah.checker.certificate import Certificate
+from wabah.checker.theorems.exclusion import Exclusion
+from wabah.messages import listing, message
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+from wabah.model.terms import distribute, vanishes
+
+
+class Working:
+    def __init__(self, proof: Proof[Exclusion]) -> None:
+        self._proof, self._theorem, function = proof, proof.theorem, proof.theorem.function
+        witnesses = tuple(proof.witnesses[obligation] for obligation in function.obligations())
+        certificate = Certificate(function, proof.certificate.hypotheses, witnesses)
+        self._face = WorkingOnTheFace(Proof(proof.method, on_the_face(proof.problem, function.setting), certificate))
+        self._pencil = Pencil(proof)
+        self._whole, self._decline = proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION), proof.letter(Role.RATE)
+
+    def steps(self) -> list[Step]:
+        theorem, pencil = self._theorem, self._pencil
+        opening = message(
+            "Write {values} for the values at {point}, which are those of {formulas}. Consider first the solutions "
+            "with {absent}.",
+            values=listing(pencil.at_rest(name) for name in theorem.state if name not in theorem.absent),
+            point=pencil.point,
+            formulas=formulas_of(self._proof),
+            absent=are_at_rest(pencil, theorem.absent),
+        )
+        if self._proof.problem.kind != "boundary":
+            opening = message("Consider first the solutions with {absent}.", absent=are_at_rest(pencil, theorem.absent))
+        on_it = self._face.steps(opening)
+        is_definite = theorem.function.is_positive_definite and theorem.weights.keys() == set(theorem.absent)
+        is_definite = is_definite and all(pencil.holds(weight, ">") for weight in theorem.weights.values())
+        ending = [
+            *bounded_by_a_region(pencil),
+            attraction(pencil, self._whole),
+            stability(pencil, self._whole, is_definite),
+        ]
+        return [
+            *on_the_level_set(self._proof),
+            *on_it,
+            *run_on([*self._linear_terms(), *self._largest_invariant_set()]),
+            *run_on(ending),
+        ]
+
+    def _linear_terms(self) -> list[Step | None]:
+        theorem, pencil, face = self._theorem, self._pencil, self._face
+        for name in face.names_of_weights:
+            pencil.let(name, face.meaning(name))
+        slopes = {name: face.slope(name) for name in theorem.function.setting.reduced}
+        # The function on the page may be a multiple of the certificate's.
+        first = theorem.positive_classes[0]
+        scale = self._proof.prover.simplified(pencil.meaning(slopes[first]) / theorem.function.slope(first))
+        weights = {name: self._weight(weight * scale) for name, weight in theorem.weights.items()}
+        gained = {name: self._terms_of_the_absent(name) for name, slope in slopes.items() if slope != ZERO}
+        terms = [times(slopes[name], own) for name, own in gained.items() if own != ZERO]
+        terms += [times(weight, pencil.rate(name)) for name, weight in weights.items()]
+        least = [times(-self._margin(name, scale), symbol(name)) for name in theorem.margins]
+        sides: list[tuple[Relation, Expr]] = [("=", grouped([self._decline, *terms]))]
+        collected = [self._decline, *self._collected(add(terms))]
+        is_exact = pencil.holds(add(terms), "=", add(least))
+        sides += [("=", add(collected)), ("=" if is_exact else "<=", add([self._decline, *least]))]
+        where = Where([Hypothesis(symbol(name), ">", ZERO) for name in theorem.positive_classes])
+        linear = [times(weight, symbol(name)) for name, weight in weights.items()]
+        return [
+            Foretold(self._decline, face.meaning(rate(face.function))),
+            message(
+                "Now drop the condition on {absent}. Write {decline} for the expression that was just found for "
+                "{rate}, and consider",
+                absent=listing(map(symbol, theorem.absent)),
+                decline=self._decline,
+                rate=rate(face.function),
+            ),
+            display(Let(self._whole, add([face.function, *linear]))),
+            message("The terms of {model} that were left out give", model=self._proof.the_model),
+            display(chain(rate(self._whole), *sides, where=where)),
+            using(self._hypotheses()),
+        ]
+
+    def _terms_of_the_absent(self, name: str) -> Expr:
+        """What the rate of a class has off the face and not on it."""
+        own, absent = self._pencil.reduced(name), self._theorem.absent
+        terms = distribute(own, set(self._theorem.setting.classes), name)
+        gained = add(term for term in terms if vanishes(term, set(absent)))
+        difference = own - substitute(own, dict.fromkeys(absent, ZERO))
+        return gained if self._pencil.is_zero(gained - difference) else self._pencil.tidy(difference)
+
+    def _weight(self, value: Expr) -> Expr:
+        """By the name of a weight of Volterra's terms, if it is one of those."""
+        pencil = self._pencil
+        same = (name for name in self._face.names_of_weights if pencil.holds(name, "=", value))
+        return next(same, None) or pencil.oriented(pencil.tidy(value))
+
+    def _collected(self, terms: Expr) -> list[Expr]:
+        """For each absent class, with the others at 0. The checker refuses it if two of them multiply each other."""
+        pencil, absent = self._pencil, self._theorem.absent
+        alone = {name: substitute(terms, {other: ZERO for other in absent if other != name}) for name in absent}
+        kept = {name: own for name, own in alone.items() if not pencil.holds(own, "=")}
+        return [times(pencil.tidy(own / symbol(name)), symbol(name)) for name, own in kept.items()]
+
+    def _margin(self, name: str, scale: Expr) -> Expr:
+        """As a plainly positive multiple of 1 less an invasion number, if it is one."""
+        proof, pencil, r0 = self._proof, self._pencil, self._proof.problem.r0
+        margin = self._theorem.margins[name] * scale
+        power = 2 if any(number.formula.op == "sqrt" for number in r0.numbers) else 1
+        sides = [(own.left, own.right) if own.relation == "<" else (own.right, own.left) for _, own in r0.of_strains]
+        gaps = [ONE - smaller**power / larger**power for smaller, larger in sides if smaller != ONE]
+        gaps += [ONE - own for own in pencil.powers_of_r0 if proof.problem.kind == "disease-free"]
+        for gap in gaps:
+            if multiple := without_a_minus(proof, proof.prover.simplified(margin / pencil.meaning(gap))):
+                return times(multiple, gap)
+        return times(pencil.tidy(scale), of_obligation(proof, self._theorem.margin(name)).form)
+
+    def _hypotheses(self) -> list[Hypothesis]:
+        theorem, proof = self._theorem, self._proof
+        witnesses = [proof.witnesses[own] for own in (*map(theorem.margin, theorem.margins), theorem.decline())]
+        cited = {node.args[0] for witness in witnesses for node in witness.walk() if node.op == "fact"}
+        return [as_hypothesis(proof, fact) for fact in proof.certificate.hypotheses if fact.value in cited]
+
+    def _largest_invariant_set(self) -> list[Step]:
+        theorem, pencil = self._theorem, self._pencil
+        is_still = Hypothesis(rate(self._whole), "=", ZERO)
+        steps: list[Step] = [
+            message(
+                "So {sign}, with equality only if {conditions}.",
+                sign=Hypothesis(rate(self._whole), "<=", ZERO),
+                conditions=listing([Hypothesis(self._decline, "=", ZERO), *_are_zero(theorem.margins)]),
+            )
+        ]
+        if theorem.groups:
+            steps.append(
+                message("Take a solution that stays in that set, and is bounded for all time, past and future.")
+            )
+        return [
+            *steps,
+            *coming_to_rest(pencil, list(theorem.margins), theorem.groups),
+            message(
+                "By the first part, {point} is therefore the only compact invariant set on which {rate}.",
+                point=pencil.point,
+                rate=is_still,
+            ),
+        ]
+
+
+def _are_zero(classes: Iterable[str]) -> list[Hypothesis]:
+    return [Hypothesis(symbol(name), "=", ZERO) for name in classes]
