@@ -4,6 +4,8 @@ A globally stable state draws in every solution that starts in the region with a
 unstable, and it has no rival: no other equilibrium in the region is positive, and none in its closure is stable.
 """
 
+import re
+
 import numpy as np
 
 from audit import draws, equilibria
@@ -61,6 +63,21 @@ def _follow_a_solution(system, statement, values, target, pick):
 
     if solution_shows(stays_away, system, values, start, min(1000 / max(decay, 1e-9), 1e9), steps=1000):
         raise Broken(f"at {show(values)} the solution from {show(start)} is unbounded or keeps oscillating")
+
+
+def persistence(system, statement, pick):
+    """No equilibrium that lacks a persistent class may draw in positive solutions."""
+    values = draws.parameters(system, statement, pick)
+    check_totals(system, statement, values, pick)
+    named = re.search(r"the infection in (.*) is uniformly", statement.text)
+    classes = re.split(r", | and ", named[1]) if named else system.infected
+    found = [x for x in equilibria.find(system, values) if is_in(system, statement.region, values, x, closed=True)]
+    lacking = [x for x in (*found, equilibria.state_of_r0(system, values)) if x and not all(map(x.get, classes))]
+    for state in lacking:
+        if is_stable(system, values, state):
+            raise Broken(f"at {show(values)} the equilibrium {show(state)} is stable")
+    if not lacking:
+        raise Inconclusive("no equilibrium on the boundary was found")
 
 
 def refutation(system, statement, pick):

@@ -29,6 +29,7 @@ CHECKS = {
     "disease_free_local": equilibrium_checks.disease_free_local,
     "endemic_local": equilibrium_checks.endemic_local,
     "disease_free_global": global_checks.global_stability,
+    "persistence": global_checks.persistence,
     "endemic_global": global_checks.global_stability,
     "endemic_count": equilibrium_checks.endemic_count,
     "endemic_near_threshold": bifurcation_checks.stable_near_threshold,

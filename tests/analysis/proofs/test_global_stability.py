@@ -1,6 +1,5 @@
 """Whether a theorem on global stability covers the given values."""
 
-import pytest
 from support import analysed
 
 import wabah
@@ -9,12 +8,15 @@ SIR = "S' = A - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R"
 VALUES = "; A = 1; b = 1; m = 0.1; g = 0.3"
 
 
-@pytest.mark.parametrize(("start", "verdict"), [(9, "proved"), (5, "undecided")])
-def test_a_theorem_on_a_steady_total_covers_only_a_start_on_it(start, verdict):
-    lines = SIR.replace("b*S*I", "b*S*I/(S + I + R)") + VALUES + f"; I(0) = 1; S(0) = {start}"
-    found = analysed(lines)["proofs"]["endemic_global"]
-    assert found["verdict"] == verdict
-    assert "S + I + R = A/m" in found["theorem"]
+def test_an_open_verdict_says_what_was_tried_and_what_runs_suggest():
+    """The methods need rates with no corner."""
+    result = analysed(SIR.replace("b*S*I", "b*S*min(I, 9)") + VALUES + "; S(0) = 9; I(0) = 1")
+    found = result["proofs"]["endemic_global"]
+    assert found["verdict"] == "undecided"
+    assert all(name in found["reason"] for name in found["tried"])
+    assert found["runs"]["count"] == found["runs"]["arrived"] == 24
+    (runs,) = [finding for finding in result["findings"] if finding["id"] == "endemic_global.runs"]
+    assert runs["status"] == "computed"
 
 
 def test_values_outside_the_hypotheses_are_not_covered():

@@ -166,7 +166,10 @@ def _comes_to_rest(
             rates=listing(rows),
             at_rest=resting,
         )
-    return Either([shown], [message("There {equations} leave only {at_rest}.", equations=equations, at_rest=resting)])
+    briefly = message("There {equations} leave only {at_rest}.", equations=equations, at_rest=resting)
+    # A printed step can give a class a value now, but not in the past.
+    has_a_delay = any("lag" in proof.theorem.setting.rates[name].ops for name in values)
+    return briefly if has_a_delay else Either([shown], [briefly])
 
 
 def _growth(
