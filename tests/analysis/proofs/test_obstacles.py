@@ -6,7 +6,6 @@ from support import model_of
 import wabah
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.many_starts import from_many_starts
-from wabah.analysis.result import Request
 from wabah.analysis.structure.settling import settle
 
 
@@ -21,7 +20,7 @@ def test_a_slowly_damped_run_refutes_nothing():
         "S' = m - b*S*I*exp(-k*I) - m*S; I' = b*S*I*exp(-k*I) - (g + m)*I;"
         "m = 0.00004; b = 3; g = 0.2; k = 0.001; S(0) = 0.07; I(0) = 0.0001"
     )
-    analysis = analyze(model_of(model)._equations, Request(with_proofs=False))
+    analysis = analyze(model_of(model)._equations, proofs=False)
     runs = from_many_starts(analysis.system, analysis.equilibria[-1])
     assert runs.arrived and not runs.other_attractor
 
@@ -34,7 +33,7 @@ def test_a_cycle_about_a_stable_focus_is_shown():
     )
     system = settle(model_of(model)._equations)
     (focus,) = [
-        found for found in analyze(system.model, Request(with_proofs=False)).equilibria if found.stability.stable
+        found for found in analyze(system.model, proofs=False).equilibria if found.stability.stable
     ]
     cycle = from_many_starts(system, focus).other_attractor
     assert (cycle.lowest, cycle.highest) == pytest.approx((3, 7), rel=1e-3)
