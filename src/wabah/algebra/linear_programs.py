@@ -90,7 +90,7 @@ class _Tableau:
 
     def _refresh(self) -> None:
         """Solve for the basis anew, so that rounding does not build up."""
-        self._rows = np.linalg.solve(self._system[:, self._basis], self._system)
+        self._rows[:] = np.linalg.solve(self._system[:, self._basis], self._system)
 
     def find_a_basis(self) -> None:
         """Gaussian elimination with complete pivoting. Dependent rows go, even if they contradict the others."""

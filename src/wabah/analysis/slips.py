@@ -1,10 +1,12 @@
 """The slips that published models are known to make, looked for unasked."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.leaks import Leak
 from wabah.analysis.structure.feasible import beside_a_left_out_class
 from wabah.analysis.structure.flows import Term
 from wabah.analysis.structure.settling import settle
@@ -14,6 +16,9 @@ from wabah.model.calculus import without_lags
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import add
 from wabah.model.terms import monomials
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.leaks import Leak
 
 
 def slips(system: System, listed: Sequence[Equilibrium], no_source: str, leak: Leak | None) -> list[str]:

@@ -18,28 +18,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wabah.algebra.curves import CurvePoint
 from wabah.algebra.newton import Array
 from wabah.algebra.reals import exact
-from wabah.analysis.bifurcation.branches import trace_branch
-from wabah.analysis.bifurcation.face import face_of
-from wabah.analysis.bifurcation.family import Family, Span
-from wabah.analysis.bifurcation.normal_forms import NormalForms
-from wabah.analysis.bifurcation.points import BranchSolution
-from wabah.analysis.bifurcation.seeds import switch_branch
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.smoothness import Smoothness, at_point, smoothness
 from wabah.analysis.status import Status
 from wabah.analysis.structure.system import System
 from wabah.analysis.study import Study
 from wabah.analysis.threshold_formulas import Direction, SecondDerivatives, ThresholdFormulas, threshold_formulas
-from wabah.errors import InputError
 from wabah.messages import message
 from wabah.model.calculus import jacobian
 from wabah.model.evaluation import evaluate_all
-
-# A fold is sought within this factor of the threshold.
-_FOLD_RANGE = 1e4
 
 
 @dataclass(frozen=True)
@@ -102,7 +91,11 @@ def threshold(study: Study, r0: Reproduction, parameter: str) -> Threshold:
         found = _with_formulas(found, system, r0, vectors.reference)
     if found.direction != "backward":
         return found
-    fold = _fold(study, found, state)
+    # Few models need continuation, so it is imported only here.
+    from wabah.analysis.threshold_fold import nearest_fold
+
+    assert found.value
+    fold = nearest_fold(study, found.parameter, found.value, state)
     return (
         replace(found, fold=fold)
         if fold
@@ -226,26 +219,3 @@ def _with_formulas(found: Threshold, system: System, r0: Reproduction, reference
     if not replace(formulas.premises, is_met=is_met).cover_the_values:
         formulas = replace(formulas, always=None)
     return replace(found, formulas=formulas)
-
-
-def _fold(study: Study, found: Threshold, state: Mapping[str, float]) -> tuple[float, float | None] | None:
-    """The parameter and R0 at the fold nearest to the threshold, on the branch of endemic states that starts there."""
-    assert found.value and study.batch_r0
-    low, high = sorted([found.value / _FOLD_RANGE, found.value * _FOLD_RANGE])
-    try:
-        family = Family(
-            study.system.model, [Span(found.parameter, low, high)], study.system.frozen_at, with_delays=False
-        )
-    except InputError:
-        return None
-    disease_free = np.array([state[name] for name in family.states])
-    face = face_of(family, disease_free)
-    z = face.coordinates(disease_free, [found.value])
-    branch_point = BranchSolution(face, CurvePoint(z, tangent=np.eye(len(z))[-1]))
-    for seed in switch_branch(branch_point):
-        crossings = trace_branch(seed, NormalForms(family)).stability.crossings
-        if folds := [crossing.solution for crossing in crossings if crossing.type == "fold"]:
-            nearest = min(folds, key=lambda fold: np.linalg.norm(fold.point.z - seed.point.z))
-            r0 = float(study.batch_r0.moved(found.parameter, nearest.value).value[0])
-            return nearest.value, None if np.isnan(r0) else r0
-    return None

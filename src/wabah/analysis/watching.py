@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
-    from wabah.analysis.proofs.methods import Subject
+    from wabah.analysis.proofs.subjects import Subject
     from wabah.analysis.result import Analysis
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,13 +86,28 @@ class Analysis(Shown):
 
     def __init__(self, results: result.Analysis) -> None:
         self._results = results
-        data = self.to_dict()
-        r0 = data["r0"]
-        self.r0 = R0(r0["value"], r0["formula"], r0["reason"], r0["elasticities"], r0["thresholds"])
-        self.equilibria = tuple(map(_equilibrium, data["equilibria"]))
-        self.equilibria_complete: bool = data["equilibria_complete"]
-        self.proofs: dict[str, str] = {key: found["verdict"] for key, found in data["proofs"].items()}
         self.warnings = results.warnings
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    @cached_property
+    def r0(self) -> R0:
+        r0 = self._data["r0"]
+        return R0(r0["value"], r0["formula"], r0["reason"], r0["elasticities"], r0["thresholds"])
+
+    @cached_property
+    def equilibria(self) -> tuple[Equilibrium, ...]:
+        return tuple(map(_equilibrium, self._data["equilibria"]))
+
+    @cached_property
+    def equilibria_complete(self) -> bool:
+        return self._data["equilibria_complete"]
+
+    @cached_property
+    def proofs(self) -> dict[str, str]:
+        return {key: found["verdict"] for key, found in self._data["proofs"].items()}
 
     def to_dict(self) -> dict[str, Any]:
         from wabah.report.compose import analysis_data

@@ -12,7 +12,7 @@ from typing import Self
 
 import click
 
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.analysis.result import Analysis
 from wabah.messages import message, say
 from wabah.report.screen.theorems import matter

@@ -12,7 +12,17 @@ message. docs/translating.md tells how to add a message, and how to translate.
 
 from wabah.messages.advice import Advised, advised, without_advice
 from wabah.messages.language import LANGUAGES, decimal_comma, language, speaking
-from wabah.messages.message import Message, as_clause, capitalised, counted, listing, message, sentences, separated
+from wabah.messages.message import (
+    Message,
+    as_clause,
+    capitalised,
+    counted,
+    listing,
+    message,
+    sentences,
+    separated,
+    with_slots,
+)
 from wabah.messages.reference import Reference
 from wabah.messages.wording import Numeral, Words, pieces, say
 
@@ -36,5 +46,6 @@ __all__ = [
     "sentences",
     "separated",
     "speaking",
+    "with_slots",
     "without_advice",
 ]

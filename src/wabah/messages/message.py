@@ -1,7 +1,7 @@
 """Messages, and the ways in which they are put together. Each is a string: its own English."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from string import Formatter
 from typing import Any, Self
 
@@ -108,3 +108,12 @@ def listing(items: Iterable[object], conjunction: str = "and") -> Message:
     if conjunction == "or":
         return message("{most} or {last}", most=most, last=last)
     return message("{most} and {last}", most=most, last=last)
+
+
+def with_slots(said: Message, change: Callable[[object], object]) -> Message:
+    """With this change made to what each slot holds, at any depth, in the order of the slots."""
+    slots = {
+        name: with_slots(value, change) if isinstance(value, Message) else change(value)
+        for name, value in said.slots.items()
+    }
+    return type(said)(said.key, said.template, slots)

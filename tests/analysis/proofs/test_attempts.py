@@ -7,12 +7,13 @@ from support import model_of
 
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs import attempts
-from wabah.analysis.proofs.methods import METHODS, SUBJECTS, Entry
+from wabah.analysis.proofs.methods import METHODS, Entry
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import chain, display, rate
+from wabah.analysis.proofs.subjects import SUBJECTS
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.stability import GloballyStable

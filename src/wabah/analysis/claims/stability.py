@@ -19,9 +19,10 @@ from wabah.analysis.claims.rulings import Ruling, by_statement, fails_at, ruling
 from wabah.analysis.claims.trials import trials
 from wabah.analysis.delay.switches import delay_analysis
 from wabah.analysis.equilibria.found import Equilibrium
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.obstacles import other_equilibrium
 from wabah.analysis.proofs.theorems import unstable_above_threshold
-from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.result import Analysis
 from wabah.analysis.statements.theorems import theorem_statement
 from wabah.analysis.status import Status

@@ -5,9 +5,10 @@ from typing import Any
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods import METHODS, SUBJECTS, Entry, Subject
+from wabah.analysis.proofs.methods import METHODS, Entry
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import log
+from wabah.analysis.proofs.subjects import SUBJECTS, Subject
 from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate, verify
 from wabah.checker.signs import Fact

@@ -5,7 +5,7 @@ middle, or else the other side of the nearest `Either`, or else one sentence in 
 stands in any case, since it rests on its certificate and not on these steps.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -46,7 +46,7 @@ from wabah.checker.printed import (
     is_identity,
 )
 from wabah.checker.setting import EIGENVALUE, SCALE
-from wabah.messages import Message, message
+from wabah.messages import Message, message, with_slots
 from wabah.model.expression import ONE, Expr, symbol
 
 # An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
@@ -89,15 +89,6 @@ def checked_steps(proof: Proof, steps: Sequence[Step] | None = None) -> CheckedS
     if any(isinstance(step, Lemma) for step in written):
         printed = run_on(printed)
     return CheckedSteps(printed, reader.refused, reader.too_long)
-
-
-def with_slots(said: Message, change: Callable[[object], object]) -> Message:
-    """With this change made to what each slot holds, at any depth, in the order of the slots."""
-    slots = {
-        name: with_slots(value, change) if isinstance(value, Message) else change(value)
-        for name, value in said.slots.items()
-    }
-    return type(said)(said.key, said.template, slots)
 
 
 def glossary_of(proof: Proof) -> Glossary:

@@ -12,10 +12,11 @@ from wabah.algebra.reals import as_fraction, is_exact
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.attempts import assumes_no_more, best_proof
 from wabah.analysis.proofs.many_starts import from_many_starts
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.obstacles import Obstacle, other_attractor, other_equilibrium
 from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
 from wabah.analysis.proofs.special_cases import special_case
-from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
+from wabah.analysis.proofs.verdicts import Subject, Verdict
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.status import Status
 from wabah.checker.setting import State

@@ -1,12 +1,12 @@
 """What a method is given to work on."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from wabah.analysis.equilibria.closed_forms import ClosedState
-from wabah.analysis.proofs.crossing import Crossing
-from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.reproduction.matrices import Linearisation
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.system import System
@@ -21,7 +21,9 @@ from wabah.messages import Message
 from wabah.model.expression import Expr
 
 if TYPE_CHECKING:
+    from wabah.analysis.proofs.crossing import Crossing
     from wabah.analysis.proofs.method import Proof
+    from wabah.analysis.proofs.prover import Prover
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,10 @@ class Foundations:
     prover: Prover
     # The classes that are not shown, without a region or a condition, not to fall when they are 0.
     open_faces: tuple[str, ...] = ()
-    bounded: "Proof | None" = None
-    nonnegative: "Proof | None" = None
-    nonnegative_with_counts: "Proof | None" = None
-    well_posed: "Proof | None" = None
+    bounded: Proof | None = None
+    nonnegative: Proof | None = None
+    nonnegative_with_counts: Proof | None = None
+    well_posed: Proof | None = None
 
     @property
     def region(self) -> Region | None:
@@ -149,11 +151,11 @@ class Problem:
     # The running counts that a theorem on positivity is to cover as well.
     counts: tuple[str, ...] = ()
     # The theorems on equilibria that are already proved for all parameters, for a method that builds on them.
-    earlier: "tuple[Proof, ...]" = ()
+    earlier: tuple[Proof, ...] = ()
     # The disease-free state at which R0 is taken, if it has a closed form.
     disease_free: ClosedState | None = None
     # The theorem on uniform persistence that the chapter will have.
-    persistence: "Proof[Persistent] | None" = None
+    persistence: Proof[Persistent] | None = None
     # The equilibrium at the given values, roughly, if it is there. Only a guide.
     near: Mapping[str, float] | None = None
     # The names of the methods that have been tried, which every problem that is made from this one adds to.

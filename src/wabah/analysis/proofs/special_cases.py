@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.analysis.proofs.attempts import assumes_no_more, best_proof
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.persistence import about_the_face
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.r0_facts import r0_facts
 from wabah.analysis.proofs.simplifications import Simplification, simplifications
-from wabah.analysis.proofs.verdicts import Proof, Subject
+from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.proofs.well_posedness import lay_foundations
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.checker.arithmetic import Rejected, is_zero

@@ -13,12 +13,14 @@ from wabah.analysis.proofs.attempts import assumes_no_more, attempt, best_proof
 from wabah.analysis.proofs.boundary import with_theorems_on_the_boundary
 from wabah.analysis.proofs.further_theorems import with_theorems_on_the_threshold
 from wabah.analysis.proofs.global_stability import GlobalStability
-from wabah.analysis.proofs.methods import SUBJECTS, Entry
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods import Entry
 from wabah.analysis.proofs.methods.next_generation import NextGeneration
 from wabah.analysis.proofs.persistence import persistence_verdict
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.r0_facts import r0_facts
-from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.proofs.subjects import SUBJECTS
+from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.proofs.well_posedness import WellPosedness
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.structure.settling import settle

@@ -1,20 +1,24 @@
 """What the search for proofs returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from wabah.analysis.proofs.leaks import Leak
-from wabah.analysis.proofs.many_starts import Runs
-from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods import SUBJECTS, Subject
-from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.problem import R0Facts
+from wabah.analysis.proofs.subjects import SUBJECTS, Subject
 from wabah.analysis.statements.premises import Premises
 from wabah.analysis.status import Status
 from wabah.messages import Message, message
 
-__all__ = ["Proof", "Proofs", "Subject", "Verdict"]
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.leaks import Leak
+    from wabah.analysis.proofs.many_starts import Runs
+    from wabah.analysis.proofs.method import Proof
+    from wabah.analysis.proofs.obstacles import Obstacle
+
+__all__ = ["Proofs", "Subject", "Verdict"]
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,15 @@ class Verdict:
     runs: Runs | None = None
 
     @classmethod
-    def proved(cls, proof: Proof) -> "Verdict":
+    def proved(cls, proof: Proof) -> Verdict:
         return cls("proved", "", proof, Status.PROVED)
 
     @classmethod
-    def refuted(cls, why: Obstacle, proof: Proof | None = None) -> "Verdict":
+    def refuted(cls, why: Obstacle, proof: Proof | None = None) -> Verdict:
         return cls("refuted", why.reason, proof, why.status, why.is_evident)
 
     @classmethod
-    def undecided(cls, reason: str, proof: Proof | None = None) -> "Verdict":
+    def undecided(cls, reason: str, proof: Proof | None = None) -> Verdict:
         return cls("undecided", reason, proof)
 
 
@@ -59,7 +63,7 @@ class Proofs:
     were_sought: bool = True
 
     @classmethod
-    def none(cls, premises: Premises, reason: str) -> "Proofs":
+    def none(cls, premises: Premises, reason: str) -> Proofs:
         undecided = Verdict.undecided(reason)
         judged = [subject for subject in Subject if SUBJECTS[subject].is_judged_at_values]
         judged.remove(Subject.POSITIVITY)

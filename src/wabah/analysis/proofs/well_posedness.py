@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from wabah.analysis.proofs.attempts import best_proof
 from wabah.analysis.proofs.leaks import Leak, find_leak
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.nagumo import open_faces
 from wabah.analysis.proofs.obstacles import Obstacle
 from wabah.analysis.proofs.problem import Foundations, Problem
 from wabah.analysis.proofs.prover import Prover
-from wabah.analysis.proofs.verdicts import Proof, Subject, Verdict
+from wabah.analysis.proofs.verdicts import Subject, Verdict
 from wabah.analysis.status import proved_if
 from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from wabah.analysis.proofs.theorems import prove
 from wabah.analysis.proofs.verdicts import Proofs, Subject, Verdict
 from wabah.analysis.questions import equilibria, reproduction, threshold
 from wabah.analysis.questions.question import Question
@@ -29,6 +28,9 @@ if TYPE_CHECKING:
 def exactly(study: Study, analysis: Analysis) -> Analysis:
     if not analysis.request.with_proofs:
         return replace(analysis, proofs=Proofs.none(study.system.premises, message("no proof was asked for")))
+    # The methods take a tenth of a second to import.
+    from wabah.analysis.proofs.theorems import prove
+
     is_complete = not analysis.gap
     proofs = prove(
         study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete, analysis.threshold

@@ -1,9 +1,15 @@
 """What a statement about a theorem can conclude. Every other conclusion is in the file of its question."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from wabah.analysis.proofs.many_starts import Runs
-from wabah.analysis.proofs.verdicts import Proof, Subject
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from wabah.analysis.proofs.verdicts import Subject
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.many_starts import Runs
+    from wabah.analysis.proofs.method import Proof
 
 
 @dataclass(frozen=True)

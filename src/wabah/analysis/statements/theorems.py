@@ -1,9 +1,11 @@
 """The statements that the proofs give. Each has the hypotheses of its certificate, and those of R0 if it uses R0."""
 
-from dataclasses import replace
+from __future__ import annotations
 
-from wabah.analysis.proofs.evident import as_hypothesis
-from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.statements.conclusions import TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.premises import Premises
@@ -12,6 +14,9 @@ from wabah.analysis.status import Status
 from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, symbol
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.method import Proof
 
 
 def theorem_statement(proofs: Proofs, subject: Subject, proof: Proof) -> Statement[TheoremHolds]:
@@ -46,6 +51,8 @@ def verdict_statements(proofs: Proofs, subject: Subject) -> list[Statement[Theor
 
 
 def _premises(proofs: Proofs, proof: Proof) -> Premises:
+    from wabah.analysis.proofs.evident import as_hypothesis  # an analysis without proofs never loads it
+
     system, facts, r0 = proof.problem.system, proof.certificate.hypotheses, proofs.r0
     relations = {relation for fact in facts if (relation := r0.relation(fact))}
     if "<" in relations:

@@ -6,7 +6,7 @@ It says nothing that the sections before it have not shown, and refers to them f
 from collections.abc import Sequence
 
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.questions.reproduction import ROUNDING
 from wabah.analysis.references import THE_FORMULA_FOR_R0, theorem_on

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.equilibria.successive import successive_elimination
 from wabah.analysis.proofs.attempts import assumes_no_more
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.analysis.questions import equilibria as says
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.references import (

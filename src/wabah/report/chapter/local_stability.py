@@ -6,8 +6,8 @@ from typing import Any
 
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods import SUBJECTS, Heading
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
+from wabah.analysis.proofs.subjects import SUBJECTS, Heading
 from wabah.analysis.questions.equilibria import stability_statement
 from wabah.analysis.questions.reproduction import strain_formula
 from wabah.analysis.references import THE_JACOBIAN, THE_MODEL

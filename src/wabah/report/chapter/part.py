@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.messages import sentences
 from wabah.report.document import Block, Paragraph
 

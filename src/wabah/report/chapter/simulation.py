@@ -6,7 +6,7 @@ import numpy as np
 
 from wabah.analysis.by_size import r0_alone
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.result import Analysis
 from wabah.experiments.runs import run_of

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wabah.analysis.proofs.methods import SUBJECTS, Heading
+from wabah.analysis.proofs.subjects import SUBJECTS, Heading
 from wabah.analysis.references import theorem_on
 from wabah.messages import listing, message, sentences
 from wabah.report.chapter.part import Part

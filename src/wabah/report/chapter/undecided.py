@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wabah.analysis.proofs.methods import Subject
+from wabah.analysis.proofs.subjects import Subject
 from wabah.analysis.questions.equilibria import EquilibriumCount, LocalStability
 from wabah.analysis.questions.reproduction import R0Value
 from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.methods import SUBJECTS
+from wabah.analysis.proofs.subjects import SUBJECTS
 from wabah.analysis.result import Analysis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status, used_abbreviations

@@ -1,10 +1,10 @@
 """The theorems, in sentences and JSON."""
 
-from typing import Any, assert_never
+from __future__ import annotations
 
-from wabah.analysis.proofs.many_starts import Runs
-from wabah.analysis.proofs.methods import SUBJECTS
-from wabah.analysis.proofs.stability_methods import numbers_of
+from typing import TYPE_CHECKING, Any, assert_never
+
+from wabah.analysis.proofs.subjects import SUBJECTS
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.analysis.questions.theorems import QUESTION, AboutTheorems, NoTheoremSought
 from wabah.analysis.result import TOO_LARGE, Analysis
@@ -21,6 +21,9 @@ from wabah.report.questions.presentation import Presentation
 from wabah.report.sections.findings import Finding
 from wabah.report.sections.hypotheses import with_scope
 from wabah.report.sections.theorems import as_long_as, runs_line, theorem_line, verdict_line
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.many_starts import Runs
 
 
 def finding(system: System, statement: Statement[AboutTheorems]) -> Finding:
@@ -57,8 +60,11 @@ def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
     }
     if SUBJECTS[subject].conclusion is GloballyStable:
         own |= {"tried": list(verdict.tried), "runs": verdict.runs and _runs_data(verdict.runs)}
-    if verdict.proof and (numbers := numbers_of(verdict.proof)):
-        own["where"] = {number.name.name: number.formula for number in numbers}
+    if verdict.proof:
+        from wabah.analysis.proofs.stability_methods import numbers_of  # an analysis without proofs never loads it
+
+        if numbers := numbers_of(verdict.proof):
+            own["where"] = {number.name.name: number.formula for number in numbers}
     exact_only = ["theorem", "hypotheses", "region"]
     if subject == Subject.POSITIVITY:
         own["witness"] = _witness_data(analysis)

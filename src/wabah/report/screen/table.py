@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import assert_never
 
 from wabah.analysis.equilibria.found import Equilibrium
-from wabah.analysis.proofs.methods import SUBJECTS, Subject
+from wabah.analysis.proofs.subjects import SUBJECTS, Subject
 from wabah.analysis.proofs.verdicts import Verdict
 from wabah.analysis.questions.equilibria import family_totals
 from wabah.analysis.result import Analysis

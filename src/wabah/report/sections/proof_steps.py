@@ -3,10 +3,10 @@
 from typing import assert_never
 
 from wabah.analysis.proofs import steps
-from wabah.analysis.proofs.checked_steps import checked_steps, with_slots
-from wabah.analysis.proofs.verdicts import Proof
+from wabah.analysis.proofs.checked_steps import checked_steps
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.statements.hypotheses import Relation
-from wabah.messages import Message
+from wabah.messages import Message, with_slots
 from wabah.model.expression import ZERO
 from wabah.report.document import (
     TYPESET_RELATIONS,

@@ -1,11 +1,12 @@
 """The theorem on each subject with its proof, and what it says of the given values."""
 
 from wabah.analysis.proofs.leaks import Leak, find_leak
-from wabah.analysis.proofs.methods import SUBJECTS
+from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.spreading import filled_from, filled_from_each_infection, positive_at_the_start
 from wabah.analysis.proofs.stability_methods import numbers_of
 from wabah.analysis.proofs.steps import rate
-from wabah.analysis.proofs.verdicts import Proof, Proofs, Subject
+from wabah.analysis.proofs.subjects import SUBJECTS
+from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.references import THE_PARAMETERS, THE_THEOREM_ON_BOUNDEDNESS, THE_THEOREM_ON_POSITIVITY, theorem_on
 from wabah.analysis.statements.conclusions import TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis

@@ -1,18 +1,21 @@
 """The theorems and their verdicts in words: for the findings and JSON, and as a chapter states them."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
 
-from wabah.analysis.proofs.checked_steps import with_slots
-from wabah.analysis.proofs.methods import SUBJECTS
-from wabah.analysis.proofs.verdicts import Proof
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from wabah.analysis.proofs.subjects import SUBJECTS
 from wabah.analysis.statements.conclusions import RunsSuggest, TheoremFails, TheoremHolds
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
-from wabah.messages import Message, listing, message, sentences
+from wabah.messages import Message, listing, message, sentences, with_slots
 from wabah.model.expression import symbol
 from wabah.report.sections.hypotheses import after_its_scope, as_in_a_chapter, condition, with_scope
+
+if TYPE_CHECKING:
+    from wabah.analysis.proofs.method import Proof
 
 
 def theorem_line(statement: Statement[Any], conclusion: TheoremHolds) -> Message:
