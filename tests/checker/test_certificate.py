@@ -86,9 +86,9 @@ def test_lasalle_step_cannot_be_skipped():
     with pytest.raises(Rejected, match="not shown to be at rest"):
         without_the_last_step(linear, replace(linear.theorem, groups=linear.theorem.groups[:-1]))
     with pytest.raises(Rejected, match="not forced to rest"):
-        without_the_last_step(volterra, replace(volterra.theorem, at_rest=("S", "E", "I"), proportional=()))
+        without_the_last_step(volterra, replace(volterra.theorem, at_rest=("S", "E", "I"), multiples=()))
     with pytest.raises(Rejected, match="not shown to be bounded"):
-        without_the_last_step(volterra, replace(volterra.theorem, region=replace(volterra.theorem.region, bounds=())))
+        without_the_last_step(linear, replace(linear.theorem, region=replace(linear.theorem.region, bounds=())))
 
 
 @pytest.mark.parametrize("key", KEYS)

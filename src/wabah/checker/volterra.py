@@ -20,9 +20,10 @@ Lemma. Suppose that:
 By V3 the first sum in V2 is that of a h(y), and by V4 the two factors of a product have the sign of x - x*. So V' <= 0.
 V' = 0 makes each y of the first sum 1, and gives x = x* or X = X* for each other term whose y is positive. Suppose too:
 
-  V5a. By linear algebra on those equations, some classes are at rest, and some are one common multiple k of their rest.
-  V5b. A class that is at rest has the rate 0. For one of them that rate is (1 - k) times something positive, so k = 1.
-       For a removed class, x - x* takes the place of the rate.
+  V5a. By linear algebra on those equations, some classes are at rest.
+  V5b. Further sets of classes follow in turn. By the same algebra, those of a set are one common multiple k of their
+       rest. A class that is at rest has the rate 0, and for one of them that rate is (1 - k) times something of a
+       fixed sign. So k = 1. For a removed class, x - x* takes the place of the rate.
   V5c. The remaining classes come to rest, by the lemma in `checker.lasalle`.
 
 Then x* is the only solution that is bounded for all time, has the `positive_classes` positive, and has V' = 0.
@@ -75,6 +76,14 @@ class Product(NamedTuple):
     v: Powers
 
 
+class Multiple(NamedTuple):
+    """The `classes` are k times their rest, and the rate of the `deciding` class has the sign of `sign` (1 - k)."""
+
+    classes: tuple[str, ...]
+    deciding: str
+    sign: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class VolterraLemma(Theorem):
     state: State
@@ -86,12 +95,9 @@ class VolterraLemma(Theorem):
     volterra_terms: Mapping[Powers, Expr]
     products: Mapping[Product, Expr]
     squares: Mapping[Square, Expr]
-    # V5a: the classes that are at rest, and those that are k times their rest.
+    # V5a, V5b and V5c: the classes, in the order in which they come to rest.
     at_rest: tuple[str, ...] = ()
-    proportional: tuple[str, ...] = ()
-    # V5b: the class that shows that k = 1.
-    deciding_class: str = ""
-    # V5c: the other classes, in the order in which they come to rest.
+    multiples: tuple[Multiple, ...] = ()
     groups: Groups = ()
 
     @cached_property
@@ -219,19 +225,22 @@ class VolterraLemma(Theorem):
         yield Obligation(f"a ratio rises with {name}", slope, "positive", (*self._facts, *self._positive_powers))
 
     def is_still_only_at_rest(self) -> Iterator[Obligation]:
-        setting, state, k = self.setting, self.state, symbol(MULTIPLE)
         require(self.forced_to_rest >= set(self.at_rest), "a class is not forced to rest")  # V5a
-        may_move = set(self.positive_classes) - set(self.at_rest)
-        require(are_distinct_among(self.proportional, may_move), "not a set of positive classes")
-        for name in self.proportional[1:]:
-            require(self.forces_in_proportion(name, self.proportional[0]), "a class moves on its own")
-        if self.proportional:  # V5b
-            name = self.deciding_class
-            require(name in self.at_rest, "the deciding class is not at rest")
-            there = {own: state[own] for own in self.at_rest} | {own: k * state[own] for own in self.proportional}
-            is_zero_there = setting.removed[name] - state[name] if name in setting.removed else setting.reduced[name]
-            yield Obligation(f"{name} fixes the multiple", substitute(is_zero_there, there) / (ONE - k), "positive")
-        yield from all_come_to_rest(setting, state, (*self.at_rest, *self.proportional), self.groups)  # V5c
+        known = self.at_rest
+        for multiple in self.multiples:  # V5b
+            yield self.is_one(multiple, known)
+            known += multiple.classes
+        yield from all_come_to_rest(self.setting, self.state, known, self.groups)  # V5c
+
+    def is_one(self, multiple: Multiple, at_rest: Sequence[str]) -> Obligation:
+        (classes, name, sign), setting, state, k = multiple, self.setting, self.state, symbol(MULTIPLE)
+        may_move = set(self.positive_classes) - set(at_rest)
+        require(classes and are_distinct_among(classes, may_move), "not a set of positive classes")
+        require(all(self.forces_in_proportion(own, classes[0]) for own in classes), "a class moves on its own")
+        require(name in at_rest and sign in (1, -1), "the deciding class is not at rest")
+        there = {own: state[own] for own in at_rest} | {own: k * state[own] for own in classes}
+        is_zero_there = setting.removed[name] - state[name] if name in setting.removed else setting.reduced[name]
+        return Obligation(f"{name} fixes the multiple", substitute(is_zero_there, there) * sign / (ONE - k), "positive")
 
     @cached_property
     def forced_to_rest(self) -> frozenset[str]:

@@ -206,7 +206,9 @@ class ByFlows:
             products=dict.fromkeys(products, ONE),
             squares={},
         )
-        in_proportion = (own.forces_in_proportion(name, theorem.proportional[0]) for name in theorem.proportional[1:])
+        in_proportion = (
+            own.forces_in_proportion(name, classes[0]) for classes, *_ in theorem.multiples for name in classes
+        )
         return own.forced_to_rest >= set(theorem.at_rest) and all(in_proportion)
 
     def _signs(self, coefficients: list[Expr]) -> list[Chain] | None:

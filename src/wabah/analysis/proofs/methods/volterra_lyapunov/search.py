@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from typing import Any, Generic, TypeVar
 
 from wabah.algebra.budget import OverBudget
@@ -14,7 +15,16 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.linear_program import Linea
 from wabah.analysis.proofs.methods.volterra_lyapunov.samples import Samples
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
-from wabah.checker.volterra import Integral, Powers, Product, Square, VolterraLemma, logarithmic_slope, moving_classes
+from wabah.checker.volterra import (
+    Integral,
+    Multiple,
+    Powers,
+    Product,
+    Square,
+    VolterraLemma,
+    logarithmic_slope,
+    moving_classes,
+)
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
 
@@ -131,20 +141,32 @@ class Search(Generic[Lemma]):
 
     def _with_lasalle(self, theorem: Lemma) -> Certificate[Lemma] | None:
         """Completed with what V' = 0 says of the classes."""
-        prover, setting = self._prover, self._setting
-        at_rest = tuple(name for name in theorem.classes if name in theorem.forced_to_rest)
-        own_terms = {term.classes for term in theorem.weights}
-        free = [name for name in theorem.classes if name not in at_rest and (name,) in own_terms]
-        together = (tuple(name for name in free if theorem.forces_in_proportion(name, first)) for first in free)
-        for multiples in dict.fromkeys([max(together, key=len, default=()), ()]):
-            groups = find_groups(prover, theorem.state, (*at_rest, *multiples))
-            if groups is None:
-                continue
-            whole = replace(theorem, at_rest=at_rest, proportional=multiples, groups=groups)
-            for name in sorted(at_rest, key=lambda name: name in setting.removed) if multiples else [""]:
-                if prover.shows((whole := replace(whole, deciding_class=name)).is_still_only_at_rest()):
-                    return prover.certify(whole)
-        return None
+        prover = self._prover
+        if not prover.shows(theorem.does_not_rise()):
+            return None
+        at_rest = known = tuple(name for name in theorem.classes if name in theorem.forced_to_rest)
+        multiples = []
+        with prover.supposing((), may_assume=False):
+            while multiple := next(
+                (own for own in _multiples(theorem, known) if prover.shows([theorem.is_one(own, known)])), None
+            ):
+                multiples.append(multiple)
+                known += multiple.classes
+        groups = find_groups(prover, theorem.state, known)
+        if groups is None:
+            return None
+        return prover.certify(replace(theorem, at_rest=at_rest, multiples=tuple(multiples), groups=groups))
+
+
+def _multiples(theorem: VolterraLemma, at_rest: Sequence[str]) -> Iterator[Multiple]:
+    """Each set of the function's classes that move in proportion, with each class at rest that depends on it."""
+    setting, own_terms = theorem.setting, {term.classes for term in theorem.weights}
+    free = [name for name in theorem.classes if name not in at_rest and (name,) in own_terms]
+    sets = (tuple(name for name in free if theorem.forces_in_proportion(name, first)) for first in free)
+    depends_on = {name: own.names for name, own in (*setting.reduced.items(), *setting.removed.items())}
+    for sign, classes, name in product((1, -1), dict.fromkeys(sets), sorted(at_rest, key=setting.removed.__contains__)):
+        if not depends_on[name].isdisjoint(classes):
+            yield Multiple(classes, name, sign)
 
 
 def _ratios_of(term: Integral | Square | Product | Powers) -> Sequence[Any]:

@@ -1,6 +1,7 @@
 """The steps of a proof by a Lyapunov function of Volterra's type: the relations at the equilibrium, the function and
 its rate, the largest invariant set, and from there to attraction and stability."""
 
+from collections.abc import Sequence
 from typing import Generic
 
 from wabah.analysis.proofs.lasalle import (
@@ -21,9 +22,8 @@ from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
 from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
-from wabah.checker.setting import State
 from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
-from wabah.checker.volterra import Powers
+from wabah.checker.volterra import Multiple, Powers
 from wabah.messages import Message, listing, message, separated
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, multiply, split_product, symbol
@@ -63,7 +63,8 @@ class WorkingOfTheLemma(Generic[Lemma]):
             chain(ZERO, ("=", pencil.starred(ratios.rates[name]))) for name in ratios.classes if name in needed
         ]
         removed = [name for name in ratios.classes if name in pencil.setting.removed]
-        used = derivation.names | {ratios.letter(name).name for name in (*theorem.proportional, *removed)}
+        proportional = [name for multiple in theorem.multiples for name in multiple.classes]
+        used = derivation.names | {ratios.letter(name).name for name in (*proportional, *removed)}
         definitions = [definition for letter, definition in ratios.definitions.items() if letter.name in used]
         return [
             message(
@@ -79,17 +80,21 @@ class WorkingOfTheLemma(Generic[Lemma]):
 
     def _largest_invariant_set(self, derivation: Derivation) -> list[Step]:
         pencil, theorem = self._pencil, self._theorem
-        at_rest, proportional = theorem.at_rest, theorem.proportional
-        if any(self._class_fixed_by(y) in proportional for y in derivation.arguments):
-            at_rest, proportional = (*at_rest, *proportional), ()
+        fixed = set(map(self._class_fixed_by, derivation.arguments))
+        multiples = [own for own in theorem.multiples if fixed.isdisjoint(own.classes)]
+        at_rest = [
+            *theorem.at_rest,
+            *(name for own in theorem.multiples if own not in multiples for name in own.classes),
+        ]
         conditions = [*map(self._is_one, derivation.arguments)]
         conditions += [Hypothesis(left, "=", right) for left, right in derivation.squares.items()]
         distinct = {frozenset((own.left, own.right)): own for own in conditions}
         resting = [Hypothesis(symbol(name), "=", pencil.at_rest(name)) for name in at_rest]
         conclusions: list[object] = [own for own in resting if frozenset((own.left, own.right)) not in distinct]
-        ratios = list(map(self._ratios.letter, proportional))
-        if len(ratios) > 1 and frozenset(ratios) not in distinct:
-            conclusions.append(separated(ratios, " = "))
+        for multiple in multiples:
+            ratios = list(map(self._ratios.letter, multiple.classes))
+            if len(ratios) > 1 and frozenset(ratios) not in distinct:
+                conclusions.append(separated(ratios, " = "))
         is_still = Hypothesis(rate(self._function), "=", ZERO)
         steps: list[Step] = [
             message(
@@ -107,13 +112,14 @@ class WorkingOfTheLemma(Generic[Lemma]):
                     conclusions=listing(conclusions),
                 )
             ]
-        if proportional or theorem.groups:
+        if multiples or theorem.groups:
             steps.append(
                 message("Take a solution that stays in that set, and is bounded for all time, past and future.")
             )
-        if proportional:
-            steps.append(self._common_multiple())
-        steps += coming_to_rest(pencil, (*at_rest, *proportional), theorem.groups)
+        for multiple in multiples:
+            steps.append(self._common_multiple(multiple, at_rest))
+            at_rest += multiple.classes
+        steps += coming_to_rest(pencil, at_rest, theorem.groups)
         return [
             *steps,
             message(
@@ -136,42 +142,35 @@ class WorkingOfTheLemma(Generic[Lemma]):
         _, above, below = split_product(self._ratios.product(y))
         return Hypothesis(multiply(above or below), "=", multiply(below) if above else ONE)
 
-    def _common_multiple(self) -> Message:
-        """A class at rest has the rate 0, which is 1 - x times something positive."""
-        pencil, theorem = self._pencil, self._theorem
-        name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
-        values = {other: pencil.at_rest(other) for other in theorem.at_rest}
-        values |= {other: pencil.at_rest(other) * x for other in theorem.proportional}
-        if name in pencil.setting.removed:
-            return self._common_multiple_of_a_total(values)
-        there = substitute(substitute(self._ratios.rates[name], self._ratios.setting.removed), values)
-        factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
+    def _common_multiple(self, multiple: Multiple, at_rest: Sequence[str]) -> Message:
+        """A class at rest has the rate 0, which is 1 - x times something of a fixed sign."""
+        pencil, (classes, name, sign), removed = self._pencil, multiple, self._ratios.setting.removed
+        x = self._ratios.letter(classes[0])
+        values = {other: pencil.at_rest(other) for other in at_rest} | {own: pencil.at_rest(own) * x for own in classes}
+        values = {other: value for other, value in values.items() if other not in removed}
+        there = substitute(removed[name] if name in removed else substitute(self._ratios.rates[name], removed), values)
+        gap = ONE - x if sign == 1 else x - ONE
+        factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / gap)
         if x.name not in factor.names:
             factor = pencil.oriented(factor)
-        where = with_values(pencil, values)
+        value, where = times(factor, gap), with_values(pencil, values)
+        one, follow = Hypothesis(x, "=", ONE), are_at_rest(pencil, classes)
+        if name in removed:
+            return message(
+                "On it {still}, while the total gives {gap}. So {one}, and {at_rest}.",
+                still=are_at_rest(pencil, [name]),
+                gap=chain(symbol(name) - pencil.at_rest(name), ("=", value), where=where),
+                one=one,
+                at_rest=follow,
+            )
         return message(
             "On it {still}, while {equation} and {relations} give {rate}. So {one}, and {at_rest}.",
             still=Hypothesis(rate(name), "=", ZERO),
             equation=equation_of(name),
             relations=self._relations,
-            rate=chain(rate(name), ("=", times(factor, ONE - x)), where=where),
-            one=Hypothesis(x, "=", ONE),
-            at_rest=are_at_rest(pencil, theorem.proportional),
-        )
-
-    def _common_multiple_of_a_total(self, values: State) -> Message:
-        pencil, theorem = self._pencil, self._theorem
-        name, x = theorem.deciding_class, self._ratios.letter(theorem.proportional[0])
-        kept = {other: value for other, value in values.items() if other not in pencil.setting.removed}
-        there = substitute(self._ratios.setting.removed[name], kept)
-        factor = pencil.tidy((there - substitute(there, {x.name: ONE})) / (ONE - x))
-        gap = chain(symbol(name) - pencil.at_rest(name), ("=", times(factor, ONE - x)), where=with_values(pencil, kept))
-        return message(
-            "On it {still}, while the total gives {gap}. So {one}, and {at_rest}.",
-            still=are_at_rest(pencil, [name]),
-            gap=gap,
-            one=Hypothesis(x, "=", ONE),
-            at_rest=are_at_rest(pencil, theorem.proportional),
+            rate=chain(rate(name), ("=", value), where=where),
+            one=one,
+            at_rest=follow,
         )
 
 
