@@ -103,6 +103,15 @@ LI_MULDOWNEY = Work(
     volume="27",
     pages="1070–1083",
 )
+MCCLUSKEY = Work(
+    "mccluskey2010",
+    ("McCluskey, C. C.",),
+    2010,
+    "Complete global stability for an SIR epidemic model with delay: distributed or discrete",
+    journal="Nonlinear Analysis: Real World Applications",
+    volume="11",
+    pages="55–59",
+)
 MEERBERGEN_SPENCE_ROOSE = Work(
     "meerbergen1994",
     ("Meerbergen, K.", "Spence, A.", "Roose, D."),

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import EIGENVALUE, Setting, State
-from wabah.model.calculus import jacobian, substitute
+from wabah.model.calculus import jacobian, substitute, without_lags
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 Matrix = Sequence[Sequence[Expr]]
@@ -44,11 +44,12 @@ def leading_minors(rows: Matrix) -> list[Expr]:
     return [determinant([row[:k] for row in rows[:k]]) for k in range(1, len(rows) + 1)]
 
 
-def linearised(setting: Setting, state: State) -> list[list[Expr]]:
-    """The Jacobian of the reduced system at a state, if the rates are differentiable ordinary ones."""
-    setting.require_autonomous()
+def linearised(setting: Setting, state: State, without_delays: bool = False) -> list[list[Expr]]:
+    """The Jacobian of the reduced system at a state, if the rates are differentiable ordinary ones, or are made so by
+    going `without_delays`."""
+    setting.require_autonomous(delays_allowed=without_delays)
     setting.require_differentiable()
-    rows = jacobian(list(setting.reduced.values()), list(setting.reduced))
+    rows = jacobian(list(map(without_lags, setting.reduced.values())), list(setting.reduced))
     return [[substitute(entry, state) for entry in row] for row in rows]
 
 

@@ -19,7 +19,7 @@ from wabah.checker.arithmetic import Fractions, Rejected, is_zero, require
 from wabah.checker.setting import Setting, State, at_present
 from wabah.checker.signs import Domain, Fact, check_witness
 from wabah.checker.theorems.positivity import without_caps
-from wabah.model.calculus import derivative, substitute, transform
+from wabah.model.calculus import delayed, derivative, directional, substitute, transform
 from wabah.model.expression import FUNCTIONS, ONE, TIME, ZERO, Expr, add, as_number, call, names_in, number, symbol
 
 # Finds a witness that an expression is non-negative in a domain, or positive if asked. It need not be trusted.
@@ -30,7 +30,9 @@ Comparison = tuple[Expr, str, Expr]
 @dataclass(frozen=True)
 class Glossary:
     """`meanings` are in the classes and the parameters. A name with the `ending` is a value at the `state`. Each of the
-    `functions` has its variable and its formula. With `on_level_set`, the removed classes are put in at the end."""
+    `functions` has its variable and its formula. With `on_level_set`, the removed classes are put in at the end.
+
+    Each of the `integrals` over the past stands for itself, and has its rate. The `past` gives some earlier values."""
 
     setting: Setting
     meanings: Mapping[str, Expr]
@@ -38,6 +40,8 @@ class Glossary:
     ending: str = ""
     on_level_set: bool = False
     functions: Mapping[str, tuple[str, Expr]] = field(default_factory=dict)
+    integrals: Mapping[str, Expr] = field(default_factory=dict)
+    past: Mapping[Expr, Expr] = field(default_factory=dict)
 
     def defining(self, left: Expr, right: Expr) -> "Glossary":
         """With one more name, or a function such as g(x). A name that has a meaning may only be given it again."""
@@ -59,6 +63,15 @@ class Glossary:
         require(self._of_name(name) is None, f"{name} already has a meaning")
         return replace(self, meanings={**self.meanings, name: meaning})
 
+    def integrating(self, name: str, integrand: Expr, delay: Expr) -> "Glossary":
+        """With a name for the integral of f over [t - tau, t], whose rate is f(t) - f(t - tau)."""
+        now, tau = self._written_out(integrand), self._written_out(delay)
+        self.setting.require_constant(tau)
+        require(now.names.isdisjoint(self.integrals), "an integrand has an integral")
+        rate = now - delayed(now, set(self.setting.model.states), tau)
+        unknown = symbol(f"the integral {name}")
+        return replace(self.knowing(name, unknown), integrals={**self.integrals, unknown.name: rate})
+
     def meaning(self, printed: Expr, values: State | None = None) -> Expr:
         """Where the classes have these `values`, which are printed formulas too."""
         return self.at_the_state(self.with_unknown_state(printed, values))
@@ -76,10 +89,17 @@ class Glossary:
     def with_unknown_state(self, printed: Expr, values: State | None = None) -> Expr:
         """Its meaning, but with names for the values at rest."""
         node = self._written_out(printed)
+        if self.past:
+            earlier = {self._written_out(lag): self._written_out(value) for lag, value in self.past.items()}
+            require(all(lag.op == "lag" for lag in earlier), "only an earlier value is in the past")
+            node = transform(node, earlier.get)
         if values:
             require(set(values) <= set(self.setting.model.states), "only a class can be given a value")
         if values and not node.names.isdisjoint(values):
             node = at_present(node, {name: self._written_out(value) for name, value in values.items()})
+        if self.on_level_set and "lag" in node.ops:
+            on_it = self.setting.on_the_level_set
+            node = transform(node, lambda part: on_it(part) if part.op == "lag" else None, fold=False)
         # Folding would merge the terms x - 1 - log(x) of a sum.
         return substitute(node, self.setting.removed, fold="log" not in node.ops) if self.on_level_set else node
 
@@ -88,6 +108,10 @@ class Glossary:
             if node.op in self.functions:
                 variable, formula = self.functions[node.op]
                 return substitute(formula, {variable: self._written_out(node.args[0])}, fold=False)
+            if node.op == "lag" and node.name not in self.setting.model.states:
+                now = self._written_out(symbol(node.name))
+                require(now.names.isdisjoint(self.integrals), "an integral has no earlier value")
+                return delayed(now, set(self.setting.model.states), self._written_out(node.args[0]))
             if node.op != "name":
                 return None
             found = self._of_name(node.name)
@@ -107,9 +131,10 @@ class Glossary:
         if name.endswith("'") and name[:-1] in model.states:
             return substitute(model.rates[name[:-1]], setting.given)
         if name.endswith("'") and (quantity := self._of_name(name[:-1])):
-            return setting.rate_of(quantity)
+            return setting.rate_of(quantity) + directional(quantity, self.integrals)
         is_at_rest = self.ending and name.endswith(self.ending)
         if self.state and is_at_rest and (quantity := self._of_name(name.removesuffix(self.ending))):
+            require(quantity.names.isdisjoint(self.integrals), "an integral has no value at rest")
             return substitute(quantity, {**self.state, **self.unknown_state})
         return None
 
@@ -249,11 +274,11 @@ def _is_shown(glossary: Glossary, excess: Expr, facts: Sequence[Fact], strict: b
     whole = glossary.setting.domain()
     positive = {fact.value.name for fact in facts if fact.strict and fact.value.op == "name"}
     # A domain gives a class and its past one sign, but I > 0 says nothing of I(t - tau).
-    positive -= {node.name for node in excess.walk() if node.op == "lag"}
+    positive -= {node.name for node in excess.walk() if node.op == "lag" and Fact(node, strict=True) not in facts}
     counts = set(glossary.setting.model.states)
     domain = Domain(
         (whole.nonnegative | counts) - positive - glossary.setting.positive,
-        whole.free,
+        whole.free.union(glossary.integrals),
         (*facts, *whole.evident(excess)),
     )
     excess, domain = _with_means_named(excess, domain, search)

@@ -158,7 +158,7 @@ class Setting:
     def level_set_is_invariant(self) -> Iterator[Obligation]:
         for name, value in self.removed.items():
             require(value.names.isdisjoint(self.removed), "one total uses a class that another removes")
-            drift = substitute(self.rate_of(symbol(name) - value), self.removed)
+            drift = self.on_the_level_set(self.rate_of(symbol(name) - value))
             yield Obligation(f"the total that fixes {name} stays at its level", drift, "zero")
 
     def is_equilibrium(self, state: State) -> Iterator[Obligation]:

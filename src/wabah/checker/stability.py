@@ -18,7 +18,6 @@ from wabah.checker.setting import Setting, State
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
-from wabah.model.calculus import substitute
 from wabah.model.expression import Expr
 
 
@@ -91,7 +90,7 @@ class GloballyStable(Theorem):
         if self.state is not None:
             yield from self.setting.is_equilibrium(self.state)
         yield from self.argument()
-        yield from compactness(self.setting, self.positivity, self.region, self.bounds_its_solutions)
+        yield from self.compactness()
         yield from self.largest_invariant_set()
 
     @abstractmethod
@@ -103,12 +102,16 @@ class GloballyStable(Theorem):
         that no removed class is negative."""
         removed, within = self.setting.removed, self.positivity.within
         bounds = [*self.region.facts(), *(within.facts() if within else ())]
-        values = [*removed.values(), *(substitute(bound.value, removed) for bound in bounds)]
+        values = [*removed.values(), *(self.setting.on_the_level_set(bound.value) for bound in bounds)]
         return tuple(Fact(value) for value in dict.fromkeys(values) if not is_zero(value))
 
     def largest_invariant_set(self) -> Iterator[Obligation]:
         """For a Lyapunov function V: that the equilibrium is the only bounded solution on which V' = 0."""
         yield from ()
+
+    def compactness(self) -> Iterator[Obligation]:
+        """G3 and G4."""
+        yield from compactness(self.setting, self.positivity, self.region, self.bounds_its_solutions)
 
 
 def compactness(

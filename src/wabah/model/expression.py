@@ -10,6 +10,7 @@ The `op` of a node says what its other fields mean:
     name                `name`: a class, a parameter, a definition, t, or an initial value such as "S(0)"
     pi                  the constant
     lag                 x(t - tau), with x in `name` and tau as the one argument
+    at                  x(s), only as a proof prints it under an integral sign
     add, mul            a sum or a product of two or more arguments
     neg, inv, pow       -a, 1/a and a^b
     if                  if(condition, a, b)

@@ -52,6 +52,8 @@ def _text(node: Expr) -> str:
             return node.name or "pi"
         case "lag":
             return f"{node.name}(t - {text(args[0], PRODUCT)})"
+        case "at":
+            return f"{node.name}({text(args[0])})"
         case "neg":
             return "-" + text(args[0], PRODUCT)
         case "inv":
@@ -200,6 +202,8 @@ def _latex(node: Expr) -> str:
             return name_latex(node.name or "pi")
         case "lag":
             return f"{name_latex(node.name)}(t - {latex(args[0], PRODUCT)})"
+        case "at":
+            return f"{name_latex(node.name)}({latex(args[0])})"
         case "neg":
             return "-" + latex(args[0], PRODUCT)
         case "add":

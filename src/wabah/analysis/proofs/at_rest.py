@@ -13,7 +13,7 @@ from wabah.analysis.proofs.steps import chain
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.signs import POSITIVE
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import jacobian, substitute
+from wabah.model.calculus import jacobian, substitute, without_lags
 from wabah.model.expression import ZERO, Expr, names_in, summands, symbol
 
 Rows = Sequence[Sequence[Expr]]
@@ -52,7 +52,7 @@ class AtRest:
 
     def jacobian(self, classes: Sequence[str]) -> list[list[Expr]]:
         reduced = self._proof.theorem.setting.reduced
-        slopes = jacobian([reduced[name] for name in classes], classes)
+        slopes = jacobian([without_lags(reduced[name]) for name in classes], classes)
         entries = {slope: self.short(substitute(slope, self._values)) for row in slopes for slope in row}
         for name, own in self.symbols.items():
             changed = {slope: entry for slope, entry in entries.items() if own.name in self.written_out(entry).names}

@@ -61,7 +61,8 @@ def stability_steps(
     """For the block of the Jacobian in these classes. The `introduction` is a clause that says what the matrix is,
     and the `conclusion` gives the steps that follow from its factors."""
     at_rest, order = AtRest(proof), list(proof.theorem.setting.reduced)
-    exact = submatrix(matrices.linearised(proof.theorem.setting, at_rest.state), [order.index(x) for x in classes])
+    linear = matrices.linearised(proof.theorem.setting, at_rest.state, proof.theorem.allows_delays)
+    exact = submatrix(linear, [order.index(x) for x in classes])
     whole = Matrix(name, at_rest.jacobian(classes), exact)
     steps, parts = _matrix(proof, whole, introduction), [whole]
     if halves := twins(exact):

@@ -22,6 +22,7 @@ from wabah.analysis.proofs.steps import (
     Display,
     Either,
     Foretold,
+    Integral,
     InTheLimit,
     Lemma,
     Let,
@@ -206,7 +207,14 @@ class _Reader:
             raise TooLong
         return self._proof.problem.system.notation.in_named_sums(node)
 
-    def _row(self, row: Chain | Let) -> Chain | Let:
+    def _row(self, row: Chain | Let | Integral) -> Chain | Let | Integral:
+        if isinstance(row, Integral):
+            integrand = self._printed(row.integrand)
+            for name in integrand.names:
+                varies = not self._glossary.setting.is_constant(self._glossary.with_unknown_state(symbol(name)))
+                require(varies == (name in row.varying), f"{name} is integrated wrongly")  # not prose
+            self._glossary = self._glossary.integrating(row.name.name, integrand, row.delay)
+            return replace(row, integrand=integrand)
         if isinstance(row, Let):
             value = self._printed(row.value)
             if value == row.name:
@@ -242,6 +250,8 @@ def verify(
 ) -> None:
     """Raises Rejected unless the checker accepts it. Where the values at rest make it long, it is first tried with
     names for them."""
+    if where.past:
+        glossary = replace(glossary, past=where.past)
     conditions = [(own.left, own.relation, own.right) for own in where.conditions]
     given = comparison, proof.certificate.hypotheses, where.values, conditions, signs.witness
     with_names = glossary.with_unknown_state(Expr("add", (comparison[0], -comparison[2])), where.values)

@@ -27,6 +27,7 @@ from typing import TYPE_CHECKING
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.checker.matrices import Factors
 from wabah.messages import Message, Reference, sentences
+from wabah.model.calculus import substitute
 from wabah.model.expression import TIME, ZERO, Expr, call, symbol
 from wabah.model.printing import text
 
@@ -41,11 +42,13 @@ LARGEST_FORMULA = 400
 class Where:
     """Where a chain holds: at the non-negative states that meet the `conditions`, and at which some classes have these
     `values`. The theorem's hypotheses are always in force. The prose must tell the reader all that is here,
-    but for values that are to be shown beside the left side, as in S'|S=0."""
+    but for values that are to be shown beside the left side, as in S'|S=0. The `past` has the values of earlier classes,
+    such as I(t - tau)."""
 
     conditions: Sequence[Hypothesis] = ()
     values: Mapping[str, Expr] = field(default_factory=dict)
     is_shown: bool = False
+    past: Mapping[Expr, Expr] = field(default_factory=dict)
 
 
 EVERYWHERE = Where()
@@ -75,10 +78,32 @@ class Let:
 
 
 @dataclass(frozen=True)
+class Integral:
+    """It defines `name` as the integral of a function of the classes over [t - `delay`, t], in which the time is the
+    `variable`. So its rate is the `integrand` less the same at t - `delay`. It stands in a display."""
+
+    name: Expr
+    integrand: Expr
+    delay: Expr
+    variable: Expr
+    # The names in the integrand that vary.
+    varying: frozenset[str]
+
+    @property
+    def at_the_variable(self) -> Expr:
+        """The integrand as it is printed, with I(s) for I."""
+        return substitute(self.integrand, {name: Expr("at", (self.variable,), name) for name in self.varying}, False)
+
+    def __str__(self) -> str:
+        start = symbol(TIME) - self.delay
+        return f"{self.name} = integral({self.at_the_variable}, {self.variable} = {start} .. {TIME})"
+
+
+@dataclass(frozen=True)
 class Display:
     """It has one number. A chain that is alone in it gets a line for each side, unless it is short."""
 
-    rows: Sequence[Chain | Let]
+    rows: Sequence[Chain | Let | Integral]
     label: Reference | None = None
     ending: str = "."
 
@@ -190,7 +215,7 @@ def chain(left: Expr, *sides: tuple[Relation, Expr], where: Where = EVERYWHERE) 
     return Chain(left, sides, where)
 
 
-def display(*rows: Chain | Let, label: Reference | None = None, ending: str = ".") -> Display:
+def display(*rows: Chain | Let | Integral, label: Reference | None = None, ending: str = ".") -> Display:
     return Display(rows, label, ending)
 
 

@@ -40,7 +40,7 @@ class ThresholdAtOne(LocallyStable):
         require(len(self.new) == size and all(len(row) == size for row in self.new), "F is malformed")
         entries = [entry for row in self.new for entry in row]
         setting.require_constant(*entries)
-        jacobian = linearised(setting, self.state)
+        jacobian = linearised(setting, self.state, self.allows_delays)
         infected = [names.index(name) for name in self.infected]
         others = [i for i in range(len(names)) if i not in infected]
         for i in infected:  # T1
@@ -54,6 +54,6 @@ class ThresholdAtOne(LocallyStable):
 
     def transitions(self) -> list[list[Expr]]:
         """V."""
-        jacobian, names = linearised(self.setting, self.state), list(self.setting.reduced)
+        jacobian, names = linearised(self.setting, self.state, self.allows_delays), list(self.setting.reduced)
         infected = list(enumerate(names.index(name) for name in self.infected))
         return [[self.new[i][j] - jacobian[row][column] for j, column in infected] for i, row in infected]

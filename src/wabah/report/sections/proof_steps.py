@@ -7,7 +7,8 @@ from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.messages import Message, with_slots
-from wabah.model.expression import ZERO
+from wabah.model.breaking import in_brackets, pieces
+from wabah.model.expression import TIME, ZERO, symbol
 from wabah.report.document import (
     TYPESET_RELATIONS,
     Block,
@@ -54,14 +55,28 @@ def _block(step: steps.Step) -> Block:
 
 def _display(display: steps.Display) -> Equations:
     label = display.label.label if display.label else ""
-    chains = [row if isinstance(row, steps.Chain) else steps.chain(row.name, ("=", row.value)) for row in display.rows]
     rows: list[tuple[Math, Math]] = []
     relations: list[Relation] = []
-    for own in chains:
+    for row in display.rows:
+        if isinstance(row, steps.Integral):
+            rows.append((formula(row.name), _integral(row)))
+            relations.append("=")
+            continue
+        own = row if isinstance(row, steps.Chain) else steps.chain(row.name, ("=", row.value))
         for k, (relation, side) in enumerate(_lines_of(own)):
             rows.append((_left_of(own) if k == 0 else notation(""), side))
             relations.append(relation)
     return Equations(rows, relations, display.ending, label)
+
+
+def _integral(integral: steps.Integral) -> Math:
+    body, time = integral.at_the_variable, formula(integral.variable)
+    start = formula(symbol(TIME) - integral.delay)
+    plain = f"integral({body}, {time.text} = {start.text} .. {TIME})"  # not prose
+    typeset = in_brackets(pieces(body)) if body.op == "add" else pieces(body)
+    typeset[0] = f"\\int_{{{start.latex}}}^{{{TIME}}} {typeset[0]}"
+    typeset[-1] += f"\\,d{{{time.latex}}}"
+    return Math(plain, tuple(typeset))
 
 
 def _left_of(chain: steps.Chain) -> Math:

@@ -9,6 +9,8 @@ from wabah.analysis.proofs.method import Method
 from wabah.analysis.proofs.methods.blocks import BlockEntry, Blocks
 from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
+from wabah.analysis.proofs.methods.delay_functional import DiseaseFreeFunctional, EndemicFunctional, FunctionalOnABlock
+from wabah.analysis.proofs.methods.delay_threshold import DelayThreshold
 from wabah.analysis.proofs.methods.exclusion import CompetitiveExclusion
 from wabah.analysis.proofs.methods.geometric.cooperative import Cooperative
 from wabah.analysis.proofs.methods.geometric.dulac import Dulac
@@ -45,6 +47,7 @@ BLOCK_METHODS = (
     BlockEntry(PhaseLine(), budget=0.3),
     BlockEntry(Cooperative(), budget=0.5),
     BlockEntry(VolterraOnABlock(), budget=1.0),
+    BlockEntry(FunctionalOnABlock(), budget=1.5),
     BlockEntry(Dulac(), budget=0.7),
     BlockEntry(LiMuldowney(), budget=0.7),
     BlockEntry(Semidefinite(), budget=0.5),
@@ -58,12 +61,15 @@ METHODS = (
     Entry(Subject.ENDEMIC_NEAR_THRESHOLD, CentreManifold(), budget=0.15),
     Entry(Subject.DISEASE_FREE_LOCAL, RouthHurwitz(), budget=1.0),
     Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
+    Entry(Subject.DISEASE_FREE_LOCAL, DelayThreshold(), budget=0.7),
     Entry(Subject.ENDEMIC_LOCAL, RouthHurwitz(), budget=2.0),
     Entry(Subject.DISEASE_FREE_GLOBAL, LinearLyapunov(), budget=1.5),
     Entry(Subject.DISEASE_FREE_GLOBAL, CompetitiveExclusion(), budget=0.5),
+    Entry(Subject.DISEASE_FREE_GLOBAL, DiseaseFreeFunctional(), budget=1.5),
     Entry(Subject.PERSISTENCE, Persistence(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
     Entry(Subject.ENDEMIC_GLOBAL, CompetitiveExclusion(), budget=1.0),
+    Entry(Subject.ENDEMIC_GLOBAL, EndemicFunctional(), budget=2.0),
     Entry(Subject.BOUNDARY_LOCAL, RouthHurwitz(), budget=0.5),
     Entry(Subject.BOUNDARY_GLOBAL, CompetitiveExclusion(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, Blocks(BLOCK_METHODS), budget=1.0),

@@ -10,6 +10,7 @@ compartmental models of disease transmission. Mathematical Biosciences 180, 29--
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
+from typing import ClassVar
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.graphs import diagonal_blocks, submatrix
@@ -40,10 +41,15 @@ _MOST_IN_THE_TEXT = 700
 class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
     name = message("the theorem of van den Driessche and Watmough")
     speaks_of_r0 = True
+    theorem_type: ClassVar[type[ThresholdAtOne]] = ThresholdAtOne
 
     def applies(self, problem: Problem) -> bool:
+        return problem.is_ordinary and self.has_matrices(problem)
+
+    def has_matrices(self, problem: Problem) -> bool:
+        """Whether F and V are there, and are small enough."""
         is_small = len(problem.system.states) <= _MOST_CLASSES
-        return problem.is_ordinary and is_small and problem.state is not None and problem.linear is not None
+        return is_small and problem.state is not None and problem.linear is not None
 
     def search(self, problem: Problem) -> Certificate[ThresholdAtOne] | None:
         theorem = self.theorem_for(problem)
@@ -55,8 +61,9 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         assert state is not None and linear is not None
         new = [[substitute(prover.in_setting(entry), state) for entry in row] for row in linear.new]
         others = [i for i, name in enumerate(prover.setting.reduced) if name not in linear.classes]
-        factors = find_factors(prover, submatrix(linearised(prover.setting, state), others))
-        return ThresholdAtOne(prover.setting, state, linear.classes, new, factors)
+        jacobian = linearised(prover.setting, state, self.theorem_type.allows_delays)
+        factors = find_factors(prover, submatrix(jacobian, others))
+        return self.theorem_type(prover.setting, state, linear.classes, new, factors)
 
     def conclusion(self, proof: Proof[ThresholdAtOne], equilibrium: Message) -> Message:
         r0 = symbol(proof.problem.system.notation.r0)
@@ -68,11 +75,14 @@ class NextGeneration(LocalStabilityMethod[ThresholdAtOne]):
         )
 
     def steps(self, proof: Proof[ThresholdAtOne]) -> list[Step]:
+        return run_on([*on_the_level_set(proof), *self.threshold_steps(proof)])
+
+    def threshold_steps(self, proof: Proof[ThresholdAtOne]) -> list[Step]:
         theorem, point = proof.theorem, point_of(proof)
         new, transitions = proof.letter(Role.NEW_INFECTIONS), proof.letter(Role.TRANSITIONS)
         others = [name for name in theorem.setting.reduced if name not in theorem.infected]
         infected = listing(map(symbol, theorem.infected))
-        steps = on_the_level_set(proof)
+        steps: list[Step] = []
         if others:
             steps.append(
                 message(

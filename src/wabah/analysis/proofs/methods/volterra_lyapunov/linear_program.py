@@ -10,7 +10,7 @@ the other samples, and is given up for another vertex if a coefficient is negati
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
@@ -118,6 +118,8 @@ class LinearProgram:
     """The function must have a term in the class that is `leading`. `at_samples` gives a constant its float at each
     sample."""
 
+    identity: type[Identity[Any]] = Identity
+
     def __init__(
         self,
         flows: Flows,
@@ -127,7 +129,7 @@ class LinearProgram:
         at_samples: Callable[[Expr], Floats],
     ) -> None:
         self._flows, self._polynomials, self._unknowns = flows, polynomials, unknowns
-        rows = Identity(flows, polynomials, at_samples).rows(unknowns)
+        rows = self.identity(flows, polynomials, at_samples).rows(unknowns)
         if len(rows) * len(unknowns) > _MOST_ENTRIES:
             raise OverBudget
         matrices = np.zeros((len(at_samples(ONE)), len(rows), len(unknowns)))
@@ -193,7 +195,7 @@ class LinearProgram:
         constants = [*flows.state.values(), *(flow for terms in flows.of.values() for flow in terms.values())]
         algebra = Field([*constants, *flows.bases], prover.budget, prover.system.model.parameters)
         count = len(unknowns)
-        rows = Identity[Rational](flows, self._polynomials, algebra).rows(unknowns)
+        rows = self.identity(flows, self._polynomials, algebra).rows(unknowns)
         table = [[*(row.get(j, algebra.zero) for j in range(1, count)), -row.get(0, algebra.zero)] for row in rows]
         reduced, pivots = row_reduce(table, count - 1)
         values = {0: algebra.one} | {k + 1: row[-1] for k, row in zip(pivots, reduced, strict=False)}

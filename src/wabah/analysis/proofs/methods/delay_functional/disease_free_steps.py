@@ -1,0 +1,216 @@
+"""The steps of a proof by a functional at the disease-free state."""
+
+from wabah.analysis.proofs.lasalle import theorem_on_local_stability
+from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.delay_functional.ending_steps import (
+    bounded_by_the_functional,
+    earlier,
+    largest_invariant_set,
+    linear_parts,
+    now_and_earlier,
+    printed_delays,
+    rate_on_the_level_set,
+)
+from wabah.analysis.proofs.pencil import Pencil, times
+from wabah.analysis.proofs.reasons import not_negative
+from wabah.analysis.proofs.regions import as_condition, walls_of
+from wabah.analysis.proofs.stability_methods import every_solution, on_the_level_set
+from wabah.analysis.proofs.steps import Integral, Let, Step, Where, applied, chain, display, grouped, rate, run_on
+from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
+from wabah.analysis.statements.hypotheses import Hypothesis, Relation
+from wabah.analysis.structure.letters import Role
+from wabah.checker.theorems.delay_functional import ByFunctional, LinearFunctional, ProperFunctional
+from wabah.messages import Message, listing, message
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
+
+
+def disease_free_steps(proof: Proof[ByFunctional]) -> list[Step]:
+    return _Working(proof).steps()
+
+
+class _Working:
+    def __init__(self, proof: Proof[ByFunctional]) -> None:
+        self._proof, self._theorem, self._functional = proof, proof.theorem, proof.theorem.functional
+        pencil = self._pencil = Pencil(proof)
+        self._function = proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION)
+        self._weights = {name: self._constant(w, name) for name, w in self._functional.weights.items()}
+        delays, varying = printed_delays(pencil), frozenset(pencil.setting.classes)
+        self._integrals = [
+            Integral(
+                proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, k),
+                pencil.tidy(flow),
+                delays[delay],
+                proof.letter(Role.EARLIER_TIME),
+                varying,
+            )
+            for k, (delay, flow) in enumerate(self._functional.past_flows.items(), 1)
+        ]
+
+    def _constant(self, value: Expr, name: str) -> Expr:
+        pencil = self._pencil
+        return pencil.number(pencil.oriented(pencil.tidy(value)), self._proof.letter(Role.LYAPUNOV_WEIGHT, name))
+
+    def steps(self) -> list[Step]:
+        pencil, theorem, function = self._pencil, self._theorem, self._function
+        opening = [*on_the_level_set(self._proof), *self._caps(), *self._definition(), *self._decline()]
+        if isinstance(theorem, ProperFunctional):
+            ending = bounded_by_the_functional(pencil, theorem, function)
+        else:
+            ending = self._in_the_region()
+        at_rest = largest_invariant_set(pencil, self._functional, function)
+        return [*run_on([*pencil.long_numbers(), *opening]), *run_on(at_rest), *run_on(ending)]
+
+    @property
+    def _region(self) -> list[Hypothesis]:
+        pencil, theorem = self._pencil, self._theorem
+        bounds = [*theorem.region.bounds, *(theorem.positivity.within.bounds if theorem.positivity.within else ())]
+        removed = [Hypothesis(value, ">=", ZERO) for value in pencil.setting.removed.values()]
+        return list(dict.fromkeys([*walls_of(pencil), *removed, *(as_condition(pencil, own) for own in bounds)]))
+
+    @property
+    def _capped(self) -> list[Hypothesis]:
+        capped = self._theorem.capped if isinstance(self._theorem, LinearFunctional) else ()
+        return [Hypothesis(symbol(name), "<=", self._pencil.at_rest(name)) for name in capped]
+
+    def _caps(self) -> list[Step]:
+        """The bounds that hold on the solutions in question."""
+        pencil, theorem = self._pencil, self._theorem
+        if not isinstance(theorem, LinearFunctional):
+            within = message("Each such solution has {bounds}, now and earlier.", bounds=listing(self._region))
+            return [within] if self._region else []
+        steps: list[Step] = [
+            message(
+                "By {theorem}, {solutions} has a compact, invariant limit set, on which {bounds}, now and earlier. "
+                "Consider any such set.",
+                theorem=THE_THEOREM_ON_BOUNDEDNESS,
+                solutions=every_solution(self._proof),
+                bounds=listing(self._region),
+            )
+        ]
+        if not theorem.capped:
+            return steps
+        parts, is_stable = linear_parts(pencil, {name: rate_on_the_level_set(pencil, name) for name in theorem.capped})
+        rows, region = [], now_and_earlier(pencil, self._region).conditions
+        for name, part in parts.items():
+            where = Where([Hypothesis(symbol(name), ">=", pencil.at_rest(name)), *region])
+            own = rate_on_the_level_set(pencil, name)
+            rest = pencil.tidy(own - pencil.starred(own) - part)
+            rows.append(chain(rate(name), ("=", grouped([part, rest])), ("<=", part), where=where))
+        return [
+            *steps,
+            message(
+                "By {equations}, where the class on the left is at least its value at {point},",
+                equations=pencil.equations(theorem.capped),
+                point=pencil.point,
+            ),
+            display(*rows),
+            *([is_stable] if len(parts) > 1 else []),
+            message(
+                "Take the largest excess of these classes over their values at {point} on the set, each measured "
+                "against its entry of that vector. If it were positive, it would be falling where it is reached, "
+                "which is impossible in an invariant set. So {caps} there.",
+                point=pencil.point,
+                caps=listing(self._capped),
+            )
+            if len(parts) > 1
+            else message(
+                "Where this class is largest on the set, it is not falling. So {caps} there.",
+                caps=listing(self._capped),
+            ),
+        ]
+
+    def _definition(self) -> list[Step]:
+        proof, pencil, volterra = self._proof, self._pencil, self._functional.volterra_classes
+        g, x = proof.letter(Role.VOLTERRA_TERM), proof.letter(Role.RATIO_TO_REST)
+        terms = [
+            times(w, pencil.at_rest(name), applied(g, symbol(name) / pencil.at_rest(name)))
+            if name in volterra
+            else times(w, symbol(name))
+            for name, w in self._weights.items()
+        ]
+        introduction = message("Consider the functional")
+        if volterra:
+            introduction = message(
+                "Let {definition}, which is positive except at 1, where it is 0. Consider the functional",
+                definition=pencil.let(applied(g, x), x - ONE - call("log", x)),
+            )
+        whole = Let(self._function, add([*terms, *(own.name for own in self._integrals)]))
+        return [introduction, display(*self._integrals, whole)]
+
+    def _decline(self) -> list[Step]:
+        pencil, functional, volterra = self._pencil, self._functional, self._functional.volterra_classes
+        slopes = {name: ONE - pencil.at_rest(name) / symbol(name) for name in volterra}
+        from_the_model = [
+            times(w, slopes.get(name, ONE), pencil.as_written(name)) for name, w in self._weights.items()
+        ]
+        from_the_past = [own.integrand - earlier(pencil, own.integrand, own.delay) for own in self._integrals]
+        falling = [
+            -times(pencil.tidy(b / functional.state[x.name] ** (1 if y else 2)), (x - pencil.at_rest(x.name)) ** 2)
+            / (x if y else ONE)
+            for (x, y, _, _), b in functional.products.items()
+        ]
+        falling += [times(self._minus_margin(margin, name), symbol(name)) for name, margin in functional.margins.items()]
+        positive = [Hypothesis(symbol(name), ">", ZERO) for name in volterra]
+        where = Where([*positive, *now_and_earlier(pencil, [*self._capped, *self._region]).conditions])
+        sides: list[tuple[Relation, Expr]] = [("=", grouped([*from_the_model, *from_the_past]))]
+        left_out = self._left_out(where)
+        if left_out != ZERO:
+            sides += [("=", grouped([*falling, *(-term for term in _terms(left_out))])), ("<=", add(falling))]
+        else:
+            sides.append(("=", add(falling)))
+        return [
+            message(
+                "The rate of an integral over the past is its integrand now, less its integrand one delay ago. So by "
+                "{equations},",
+                equations=pencil.equations(self._weights),
+            ),
+            display(chain(rate(self._function), *sides, ("<=", ZERO), where=where)),
+        ]
+
+    def _minus_margin(self, margin: Expr, name: str) -> Expr:
+        """As a multiple of R0 - 1, if it is one."""
+        pencil, r0 = self._pencil, self._proof.problem.r0
+        plain = pencil.number(pencil.oriented(pencil.tidy(margin)), self._proof.letter(Role.LYAPUNOV_DECLINE, name))
+        for power in pencil.powers_of_r0 if len(r0.below) == 1 else ():
+            factor = pencil.oriented(pencil.tidy(margin / r0.below[0].value))
+            if pencil.is_evident(factor) or pencil.length(factor) < pencil.length(plain):
+                return times(factor, power - ONE)
+        return -plain
+
+    def _left_out(self, where: Where) -> Expr:
+        """The slack of F3, in a form that shows its sign if there is one."""
+        pencil, state = self._pencil, self._theorem.state
+        slack = pencil.tidy(self._functional.slack())
+        if slack == ZERO:
+            return slack
+        values = {pencil.at_rest(name).name: value for name, value in state.items() if value != ZERO}
+        present = [own for own in where.conditions if "lag" not in own.excess.ops]
+        plain = [Hypothesis(own.left, own.relation, substitute(own.right, values)) for own in present]
+        return not_negative(pencil, slack, Where(plain)) or slack
+
+    def _in_the_region(self) -> list[Step]:
+        point = self._pencil.point
+        attraction = message(
+            "By LaSalle's invariance principle, each solution in the set tends to {point} both forwards and backwards "
+            "in time. So {function} is constant on it, and it is {point} itself. Hence {point} is the only limit set.",
+            point=point,
+            function=self._function,
+        )
+        return [attraction, self._stability()]
+
+    def _stability(self) -> Message:
+        point = self._pencil.point
+        if local := theorem_on_local_stability(self._proof):
+            return message("By {theorem}, {point} is stable.", theorem=local, point=point)
+        return message(
+            "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it would first reach some fixed "
+            "distance from it at ever later times. With those times shifted to 0, they would have as a limit another "
+            "solution that is bounded for all time. It was shown above that there is none.",
+            point=point,
+        )
+
+
+def _terms(form: Expr) -> tuple[Expr, ...]:
+    """Of a sum with no minus sign between them. Anything else stays whole."""
+    return form.args if form.op == "add" and all(term.op != "neg" for term in form.args) else (form,)
