@@ -77,7 +77,9 @@ def slopes_at(state: State, rates: Mapping[str, Expr]) -> Slopes:
 
 def without_delays(slopes: Slopes) -> list[list[Expr]]:
     """A."""
-    return [[add(x for reading, x in row.items() if reading.name == name) for name in slopes] for row in slopes.values()]
+    return [
+        [add(x for reading, x in row.items() if reading.name == name) for name in slopes] for row in slopes.values()
+    ]
 
 
 def couplings(slopes: Slopes, block: Sequence[str]) -> dict[tuple[str, Expr], Expr]:

@@ -254,7 +254,11 @@ class Functional:
 
     def forced_to_rest(self, known: Sequence[str]) -> tuple[str, ...]:
         """These classes, and those that L' = 0 then puts at rest. One reading that is always at rest is enough."""
-        found = {*known, *(() if self.margins_may_vanish else self.margins), *(own.reading.name for own in self.products)}
+        found = {
+            *known,
+            *(() if self.margins_may_vanish else self.margins),
+            *(own.reading.name for own in self.products),
+        }
         readings = [base for base in self._bases if base.name]
         while more := {x.name for x in readings if x.name not in found and self.forces_to_one(((x, 1),), list(found))}:
             found |= more

@@ -42,8 +42,8 @@ LARGEST_FORMULA = 400
 class Where:
     """Where a chain holds: at the non-negative states that meet the `conditions`, and at which some classes have these
     `values`. The theorem's hypotheses are always in force. The prose must tell the reader all that is here,
-    but for values that are to be shown beside the left side, as in S'|S=0. The `past` has the values of earlier classes,
-    such as I(t - tau)."""
+    but for values that are to be shown beside the left side, as in S'|S=0. The `past` has earlier values,
+    such as that of I(t - tau)."""
 
     conditions: Sequence[Hypothesis] = ()
     values: Mapping[str, Expr] = field(default_factory=dict)

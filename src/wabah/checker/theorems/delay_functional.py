@@ -26,7 +26,7 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.setting import State, at_present
 from wabah.checker.signs import Fact
 from wabah.checker.stability import GloballyStable
-from wabah.model.expression import ZERO, Expr, symbol
+from wabah.model.expression import ZERO, Expr, names_in, symbol
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,9 @@ class ProperFunctional(ByFunctional):
     the solution exists for all t >= 0. Once a time tau has passed, L is finite and does not rise. It then bounds its
     classes and keeps the Volterra classes from 0, and B3 bounds the others. So the limit set is compact, and L is
     continuous on it.
+
+    A class such as E' = beta S I - beta exp(-mu tau) S(t - tau) I(t - tau) - mu E goes negative from some histories. So
+    G3 may be known only of the classes of L, if they depend on no other, and each z' = u - r z with u in them alone.
     """
 
     # B2: the classes whose rate is positive at 0.
@@ -98,9 +101,15 @@ class ProperFunctional(ByFunctional):
     def positive_classes(self) -> tuple[str, ...]:
         return tuple(name for name in self.functional.volterra_classes if name not in self.fed)
 
+    @property
+    def bounds_its_solutions(self) -> bool:
+        return True
+
     def compactness(self) -> Iterator[Obligation]:
         setting, positivity = self.setting, self.positivity
-        require(positivity.setting == self.region.setting == setting, "a part is about another model")
+        require(self.region.setting == setting, "a part is about another model")
+        if self.followers_may_be_negative:
+            self._require_a_closed_part()
         require(positivity.is_unconditional, "solutions are not shown to stay non-negative")
         require(not self.region.bounds, "F3 may rest on a bound that holds only in the limit")
         yield from positivity.obligations()
@@ -118,9 +127,23 @@ class ProperFunctional(ByFunctional):
             yield from is_smooth(setting, inflow, ())
             yield Obligation(f"the decay of {name}", decay, "positive")
             excess = inflow - decay * symbol(name) - setting.reduced[name]
-            yield Obligation(f"{name} decays", excess, "nonnegative", self.facts_so_far())
+            is_exact = self.followers_may_be_negative
+            yield Obligation(f"{name} decays", excess, "zero" if is_exact else "nonnegative", self.facts_so_far())
             bounded.add(name)
         require(bounded >= setting.reduced.keys(), "a class is not shown to be bounded")
+
+    @property
+    def followers_may_be_negative(self) -> bool:
+        return self.positivity.setting is not self.setting
+
+    def _require_a_closed_part(self) -> None:
+        setting, part, functional = self.setting, self.positivity.setting, self.functional
+        is_the_same = part.model is setting.model and (part.given, part.free) == (setting.given, setting.free)
+        require(is_the_same and set(part.classes) == set(functional.weights), "a part is about another model")
+        is_plain = not (setting.removed or setting.walls or part.walls or part.positive or self.positivity.within)
+        require(is_plain, "the solutions of a part are restricted")
+        used = names_in([*part.rates.values(), *functional.past_flows.values(), *map(self.inflow, self.followers)])
+        require(used.isdisjoint(self.followers), "a class that may be negative acts on another")
 
     def inflow(self, name: str) -> Expr:
         """The rate of a class when it is 0."""

@@ -26,10 +26,16 @@ from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.attractor import has_delay
 from wabah.checker.certificate import Certificate
-from wabah.checker.theorems.delay_functional import ByFunctional, FunctionalOnTheAttractor
-from wabah.messages import Message, message
+from wabah.checker.theorems.delay_functional import ByFunctional, FunctionalOnTheAttractor, ProperFunctional
+from wabah.messages import Message, listing, message
+from wabah.model.expression import symbol
 
 _MOST_CLASSES = 12
+
+
+def _may_be_negative(theorem: ByFunctional) -> bool:
+    """Whether it covers solutions on which a class that acts on no other goes negative."""
+    return isinstance(theorem, ProperFunctional) and theorem.followers_may_be_negative
 
 
 class _FunctionalMethod(GlobalStabilityMethod[ByFunctional]):
@@ -37,10 +43,11 @@ class _FunctionalMethod(GlobalStabilityMethod[ByFunctional]):
 
     def applies(self, problem: Problem) -> bool:
         system = problem.system
-        if not system.has_delay or system.is_stand_in or problem.state is None or len(system.states) > _MOST_CLASSES:
-            return False
-        positivity = problem.foundations.positivity
-        return positivity is not None and positivity.is_unconditional
+        is_autonomous_with_delay = system.has_delay and not system.is_stand_in
+        return is_autonomous_with_delay and problem.state is not None and len(system.states) <= _MOST_CLASSES
+
+    def settles_its_subject(self, proof: Proof[ByFunctional]) -> bool:
+        return _may_be_negative(proof.theorem) or super().settles_its_subject(proof)
 
     def statement_in_a_chapter(self, proof: Proof[ByFunctional], start: Sequence[Hypothesis]) -> list[Message]:
         theorem = proof.theorem
@@ -54,6 +61,9 @@ class _FunctionalMethod(GlobalStabilityMethod[ByFunctional]):
             ]
         if theorem.positive_classes:
             history.append(message("A class that is to be positive need be so only at the time 0."))
+        if _may_be_negative(theorem):
+            others = [symbol(name) for name in theorem.setting.classes if name not in theorem.functional.weights]
+            history.append(message("It need not keep {classes} non-negative.", classes=listing(others)))
         return [*super().statement_in_a_chapter(proof, start), *history]
 
 

@@ -13,7 +13,13 @@ from dataclasses import replace
 
 from wabah.algebra.matrices import solve
 from wabah.algebra.rational import Field
-from wabah.analysis.proofs.methods.delay_functional.foundations import as_proper, brought_to_rest, followers_in, without_the_region
+from wabah.analysis.proofs.methods.delay_functional.foundations import (
+    as_proper,
+    brought_to_rest,
+    constant_loss,
+    followers_in,
+    without_the_region,
+)
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
 from wabah.checker.delays import delays_in, readings_in, slopes_at, stays_below, without_delays
@@ -108,13 +114,25 @@ class Search:
 
     def _with_volterra_terms(self, linear: Functional, may_assume: bool) -> Certificate[ByFunctional] | None:
         problem, prover = self._problem, self._prover
-        terms = [self._volterra_term(name, linear.weights) for name in self._others]
-        weights, products = {}, {}
-        for name, term in zip(self._others, terms, strict=True):
-            if term is None:
+        weights, products, margins, followers = {}, {}, {}, dict[str, Expr]()
+        for name in self._others:
+            weight = self._cancelling_weight(name, linear.weights)
+            if weight and self._state[name] == ZERO:
+                slope = substitute(derivative(without_lags(self._rates[name]), name), self._state)
+                weights[name], margins[name] = weight, prover.simplified(-weight * slope)
+            elif weight and (square := self._square(name, weight)):
+                weights[name], products[square[0]] = weight, square[1]
+            elif loss := constant_loss(prover, name):
+                followers[name] = loss
+            else:
                 return None
-            weights[name], product, products[product] = term
-        functional = replace(linear, weights={**weights, **linear.weights}, products=products)
+        weights |= linear.weights
+        functional = replace(
+            linear,
+            weights={name: weights[name] for name in self._rates if name in weights},
+            products=products,
+            margins={**linear.margins, **margins},
+        )
         choices = [self._flows_as_they_are(linear.weights), self._linear_flows(linear.weights)]
         for up_to_one in (True, False) if products else (False,):
             side = problem.r0.at_most if up_to_one else problem.r0.below
@@ -123,27 +141,32 @@ class Search:
                     candidate = replace(functional, past_flows=flows, margins_may_vanish=up_to_one)
                     if prover.shows(candidate.does_not_rise(as_proper(problem, candidate, {}).facts_so_far())):
                         if whole := brought_to_rest(prover, candidate):
-                            return prover.certify(as_proper(problem, whole, self._followers))
+                            return prover.certify(as_proper(problem, whole, followers | self._followers))
                         break
         return None
 
-    def _volterra_term(self, name: str, weights: Mapping[str, Expr]) -> tuple[Expr, Product, Expr] | None:
-        """The weight that cancels the terms in (S - S0) I, and the square that S' gives with no one infected."""
-        prover, state, x = self._prover, self._state, symbol(name)
+    def _cancelling_weight(self, name: str, weights: Mapping[str, Expr]) -> Expr | None:
+        """With it, the term of an uninfected class S cancels the products (S - S0) I in L'."""
+        prover, state, own = self._prover, self._state, without_lags(self._rates[name])
         gain = without_lags(add(weight * self._rates[other] for other, weight in weights.items()))
-        losses = {other: substitute(derivative(without_lags(self._rates[name]), other), state) for other in weights}
-        cause = next((other for other, loss in losses.items() if loss != ZERO), None)
-        if cause is None or state[name] == ZERO:
-            return None
-        weight = prover.simplified(-state[name] * substitute(derivative(derivative(gain, cause), name), state))
-        weight = prover.simplified(weight / losses[cause])
+        # The term is w S if S0 = 0, and else has the slope w (S - S0)/S.
+        response = derivative(own, name) if state[name] == ZERO else own / state[name]
+        for cause in weights:
+            if (loss := substitute(derivative(response, cause), state)) != ZERO:
+                weight = prover.simplified(-substitute(derivative(derivative(gain, cause), name), state) / loss)
+                return weight if prover.value_of(weight) > 0 else None
+        return None
+
+    def _square(self, name: str, weight: Expr) -> tuple[Product, Expr] | None:
+        """What Volterra's term in this class gives with no one infected, and its coefficient."""
+        prover, rest, x = self._prover, self._state[name], symbol(name)
         alone = substitute(self._rates[name], dict.fromkeys(self._infected, ZERO))
-        if weight == ZERO or readings_in(alone, self._rates) != [x]:
+        if readings_in(alone, self._rates) != [x]:
             return None
-        decline = prover.simplified(weight * state[name] * alone / (state[name] - x))
-        for y, factor in ((own_ratio(name, -1), ONE), ((), state[name] / x)):
-            if self._setting.is_constant(coefficient := prover.simplified(decline * factor)):
-                return weight, Product(x, y, own_ratio(name), own_ratio(name)), coefficient
+        for y, factor in ((own_ratio(name, -1), ONE), ((), rest / x)):
+            coefficient = prover.simplified(weight * rest * factor * alone / (rest - x))
+            if self._setting.is_constant(coefficient):
+                return Product(x, y, own_ratio(name), own_ratio(name)), coefficient
         return None
 
     def _in_the_region(self, linear: Functional, may_assume: bool) -> Certificate[ByFunctional] | None:

@@ -9,6 +9,7 @@ from wabah.analysis.proofs.methods.delay_functional.ending_steps import (
     linear_parts,
     now_and_earlier,
     printed_delays,
+    printed_reading,
     rate_on_the_level_set,
 )
 from wabah.analysis.proofs.pencil import Pencil, times
@@ -19,6 +20,7 @@ from wabah.analysis.proofs.steps import Integral, Let, Step, Where, applied, cha
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
+from wabah.checker.delays import readings_in, with_readings
 from wabah.checker.theorems.delay_functional import ByFunctional, LinearFunctional, ProperFunctional
 from wabah.messages import Message, listing, message
 from wabah.model.calculus import substitute
@@ -141,16 +143,16 @@ class _Working:
     def _decline(self) -> list[Step]:
         pencil, functional, volterra = self._pencil, self._functional, self._functional.volterra_classes
         slopes = {name: ONE - pencil.at_rest(name) / symbol(name) for name in volterra}
-        from_the_model = [
-            times(w, slopes.get(name, ONE), pencil.as_written(name)) for name, w in self._weights.items()
-        ]
+        from_the_model = [times(w, slopes.get(name, ONE), pencil.as_written(name)) for name, w in self._weights.items()]
         from_the_past = [own.integrand - earlier(pencil, own.integrand, own.delay) for own in self._integrals]
         falling = [
             -times(pencil.tidy(b / functional.state[x.name] ** (1 if y else 2)), (x - pencil.at_rest(x.name)) ** 2)
             / (x if y else ONE)
             for (x, y, _, _), b in functional.products.items()
         ]
-        falling += [times(self._minus_margin(margin, name), symbol(name)) for name, margin in functional.margins.items()]
+        falling += [
+            times(self._minus_margin(margin, name), symbol(name)) for name, margin in functional.margins.items()
+        ]
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in volterra]
         where = Where([*positive, *now_and_earlier(pencil, [*self._capped, *self._region]).conditions])
         sides: list[tuple[Relation, Expr]] = [("=", grouped([*from_the_model, *from_the_past]))]
@@ -184,10 +186,23 @@ class _Working:
         slack = pencil.tidy(self._functional.slack())
         if slack == ZERO:
             return slack
+        if self._capped and (form := self._in_the_rooms(slack)):
+            return form
         values = {pencil.at_rest(name).name: value for name, value in state.items() if value != ZERO}
         present = [own for own in where.conditions if "lag" not in own.excess.ops]
         plain = [Hypothesis(own.left, own.relation, substitute(own.right, values)) for own in present]
         return not_negative(pencil, slack, Where(plain)) or slack
+
+    def _in_the_rooms(self, slack: Expr) -> Expr | None:
+        """With a factor such as S0 - S in each term."""
+        pencil, state = self._pencil, self._theorem.state
+        capped = readings_in(slack, [own.left.name for own in self._capped])
+        rooms = {reading: symbol(f"room {k}") for k, reading in enumerate(capped)}  # not prose
+        form = pencil.tidy(with_readings(slack, {x: state[x.name] - room for x, room in rooms.items()}))
+        if not pencil.is_evident(form, strict=False):
+            return None
+        shown = {room.name: pencil.at_rest(x.name) - printed_reading(pencil, x) for x, room in rooms.items()}
+        return substitute(form, shown, fold=False)
 
     def _in_the_region(self) -> list[Step]:
         point = self._pencil.point

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from wabah.algebra.linear_programs import Floats
 from wabah.analysis.proofs.methods.delay_functional.flows import DelayedFlows
-from wabah.analysis.proofs.methods.delay_functional.foundations import brought_to_rest
+from wabah.analysis.proofs.methods.delay_functional.foundations import as_it_stands, brought_to_rest
 from wabah.analysis.proofs.methods.volterra_lyapunov.candidates import Candidates, Role, Unknown
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import Coefficient, quotient_of
 from wabah.analysis.proofs.methods.volterra_lyapunov.linear_program import Identity, LinearProgram
@@ -61,13 +61,14 @@ def functionals(problem: Problem, followers: Collection[str]) -> Iterator[Functi
     assert state is not None
     zeros = {name: value for name, value in setting.given.items() if value == ZERO}
     rates = {
-        name: setting.on_the_level_set(substitute(setting.model.rates[name], zeros))
+        name: as_it_stands(problem).on_the_level_set(substitute(setting.model.rates[name], zeros))
         for name in setting.reduced
         if name not in followers
     }
     stars = {name: problem.system.notation.endemic_value(name) for name in rates}
     flows = DelayedFlows(rates, stars)
-    meanings = {**setting.given, **{star.name: state[name] for name, star in stars.items()}}
+    solved = problem.block.solution if problem.block else {}
+    meanings = {**setting.given, **solved, **{star.name: state[name] for name, star in stars.items()}}
     positive = [*state.values(), *(fact.value for fact in (*problem.hypotheses, *prover.assumed))]
     at_rest = {name: state[reading.name] for name, reading in flows.readings.items()}
     constants = [substitute(rate, state) for rate in setting.reduced.values()]
@@ -107,7 +108,10 @@ def _unknowns(flows: DelayedFlows, candidates: Candidates, first: str) -> list[U
     for name in flows.present:
         # These squares come from a flow back into a class, or from a factor such as 1 - I.
         x = flows.unit(name)
-        factors = [flows.one, *(quotient_of(m, x) for m in flows.of[name] if any(m) and name not in flows.depends_on(m))]
+        factors = [
+            flows.one,
+            *(quotient_of(m, x) for m in flows.of[name] if any(m) and name not in flows.depends_on(m)),
+        ]
         found += [Unknown(Role.B, volterra.Product(name, y, x, x)) for y in factors]
     ratios = [own.term for own in found if own.role == Role.A]
     for y in (*ratios, *map(flows.unit, flows.classes)):

@@ -4,7 +4,7 @@ With x for S/S*, a rate is a sum of flows times ratios y, and those flows add up
 
     (1 - 1/x)(y - 1) = g(y) - g(y/x) + g(1/x),
 
-each term of L has a rate that is a sum of terms g(y), as each integral over the past has. So the reader sees them cancel.
+each term of L has a rate that is a sum of terms g(y), as each integral over the past has. The reader sees them cancel.
 """
 
 from collections.abc import Iterable, Mapping
@@ -16,6 +16,7 @@ from wabah.analysis.proofs.methods.delay_functional.ending_steps import (
     earlier,
     largest_invariant_set,
     now_and_earlier,
+    rate_on_the_level_set,
 )
 from wabah.analysis.proofs.methods.delay_functional.flows import DelayedFlows
 from wabah.analysis.proofs.pencil import Pencil, gains_first, times
@@ -28,9 +29,9 @@ from wabah.checker.functional import Functional, Ratio
 from wabah.checker.theorems.delay_functional import ByFunctional, FunctionalOnTheAttractor, ProperFunctional
 from wabah.literature import MCCLUSKEY
 from wabah.messages import listing, message
-from wabah.model.calculus import substitute, without_lags
-from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, split_product, symbol
-from wabah.model.terms import canonical
+from wabah.model.calculus import without_lags
+from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, split_product, summands, symbol
+from wabah.model.terms import Product, canonical, distribute
 
 # A ratio, as the power of each letter in it.
 Letters = frozenset[tuple[Expr, int]]
@@ -66,9 +67,33 @@ class _Working:
         classes = [name for name in pencil.setting.reduced if name in functional.weights]
         for name in classes:
             self._letter(symbol(name))
-        self._rates = {name: pencil.setting.on_the_level_set(pencil.rate(name)) for name in classes}
+        self._rates = {name: rate_on_the_level_set(pencil, name) for name in classes}
         self._flows = DelayedFlows(self._rates, {name: pencil.at_rest(name) for name in classes})
+        self._long_flows = self._name_long_flows()
         self._domain = now_and_earlier(pencil, [Hypothesis(symbol(name), ">", ZERO) for name in classes])
+
+    # Flows
+
+    def _name_long_flows(self) -> list[Let]:
+        """Those that divide by a sum of values at rest, as a saturating incidence does."""
+        pencil, found = self.pencil, dict[str, Let]()
+        stars = {pencil.at_rest(name).name for name in self._rates}
+        for name in self._rates:
+            for term in distribute(pencil.starred(self._rates[name]), stars):
+                product = Product.of(term, stars)
+                if any(factor.op == "add" for factor in product.below) and product.shape not in found:
+                    found[product.shape] = pencil.let(
+                        self._proof.letter(Role.FLOW, len(found) + 1), term * product.sign
+                    )
+        return list(found.values())
+
+    def _tidy(self, constant: Expr) -> Expr:
+        """With the name of a long flow for each multiple of it."""
+        pencil, terms = self.pencil, []
+        for term in summands(constant) if self._long_flows else [constant]:
+            forms = [pencil.tidy(term / own.value) * own.name for own in self._long_flows]
+            terms.append(pencil.shortest(pencil.tidy(term), *forms))
+        return pencil.shortest(pencil.tidy(add(terms)), pencil.tidy(constant))
 
     # Ratios
 
@@ -103,7 +128,7 @@ class _Working:
         return multiply(x**power if power > 0 else ONE / x**-power for x, power in factors)
 
     def _sum_of_g(self, terms: Mapping[Letters, Expr]) -> Expr:
-        tidy = {y: self.pencil.tidy(flow) for y, flow in terms.items() if y}
+        tidy = {y: self._tidy(flow) for y, flow in terms.items() if y}
         return gains_first(times(flow, applied(self._g, self._shown(y))) for y, flow in tidy.items() if flow != ZERO)
 
     def _flows_of(self, name: str) -> list[tuple[Ratio, Expr]]:
@@ -130,16 +155,18 @@ class _Working:
     def decline(self) -> list[Step]:
         """The letters are defined first on the page, but are known only once all the rest is written."""
         pencil, names = self.pencil, list(self._rates)
-        relations = self._proof.reference(f"relations of {names[0]}", message("the relations at the equilibrium"))
+        relations = self._proof.reference(f"relations-{names[0]}", message("the relations at the equilibrium"))
         in_ratios = [
             chain(rate(name), ("=", add(self._from_rest(y, flow) for y, flow in self._flows_of(name) if y)))
             for name in names
         ]
         in_g = [
-            chain(times(self._slope(name), rate(name)), ("=", self._sum_of_g(self._rate_in_g(name))), where=self._domain)
+            chain(
+                times(self._slope(name), rate(name)), ("=", self._sum_of_g(self._rate_in_g(name))), where=self._domain
+            )
             for name in names
         ]
-        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.FLOW))
+        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.RATIO_OF_CLASSES))
         g = [applied(self._g, own) for own in (y, y / x, ONE / x)]
         rest = [*self._definition(), *self._rate()]
         return [
@@ -152,6 +179,7 @@ class _Working:
                 ratios=listing(self._definitions.values()),
                 definition=self._definition_of_g,
             ),
+            *([message("Write {flows}.", flows=listing(self._long_flows))] if self._long_flows else []),
             message("By {relations}, the equations become", relations=relations),
             display(*in_ratios),
             message(
@@ -163,7 +191,7 @@ class _Working:
         ]
 
     def _from_rest(self, y: Ratio, flow: Expr) -> Expr:
-        flow = self.pencil.tidy(flow)
+        flow = self._tidy(flow)
         if split_product(flow)[0] < 0:
             return times(-flow, ONE - self._product(y))
         return times(flow, self._product(y) - ONE)
@@ -172,7 +200,7 @@ class _Working:
         proof, pencil, written = self._proof, self.pencil, self._written
         integrals, terms, rates, shapes = [], [], [], {}
         for name, weight in written.weights.items():
-            w = pencil.tidy(weight)
+            w = self._tidy(weight)
             rates.append(w * self._slope(name) * rate(name))
             if name in written.shapes:
                 shapes[name] = proof.letter(Role.VOLTERRA_INTEGRAL, name)
@@ -182,7 +210,7 @@ class _Working:
         for k, ((y, delay), c) in enumerate(written.past_ratios.items(), 1):
             integrand, name = applied(self._g, self._product(y)), proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION, k)
             integrals.append(Integral(name, integrand, delay, proof.letter(Role.EARLIER_TIME), integrand.names))
-            terms.append(times(pencil.tidy(c), name))
+            terms.append(times(self._tidy(c), name))
             rates.append(c * (integrand - earlier(pencil, integrand, delay, integrand.names)))
         introduction = message("Following {work}, consider the functional", work=MCCLUSKEY)
         if not shapes:
@@ -211,22 +239,28 @@ class _Working:
     def _rate(self) -> list[Step]:
         pencil, written = self.pencil, self._written
         collected: dict[Letters, Expr] = {}
-        parts = [(y, w * flow) for name, w in written.weights.items() for y, flow in self._rate_in_g(name).items()]
+        parts = [
+            (y, add(w * term for term in summands(flow)))
+            for name, w in written.weights.items()
+            for y, flow in self._rate_in_g(name).items()
+        ]
         for (y, delay), c in written.past_ratios.items():
             parts += [(self._letters(y), c), (self._letters(written.earlier(y, delay)), -c)]
         for letters, flow in parts:
             collected[letters] = collected.get(letters, ZERO) + flow
-        falling = [self._sum_of_g({self._letters(y): -a for y, a in written.volterra_terms.items()})]
+        stated = {self._letters(y): -a for y, a in written.volterra_terms.items()}
+        stated |= {y: collected[y] for y, a in stated.items() if y in collected and pencil.is_zero(collected[y] - a)}
+        falling = [self._sum_of_g(stated)]
         for (_, y, u, v), b in written.products.items():
             first, second = self._product(u) - ONE, self._product(v) - ONE
             factors = [first**2] if u == v else [first, second]
-            falling.append(-times(pencil.oriented(pencil.tidy(b)), self._product(y), *factors))
+            falling.append(-times(pencil.oriented(self._tidy(b)), self._product(y), *factors))
         sides: list[tuple[Relation, Expr]] = [("=", self._sum_of_g(collected))]
         said = message("The rate of an integral over the past is its integrand now, less its integrand one delay ago.")
         if not written.products:
             last = chain(rate(self.function), *sides, ("<=", ZERO), where=self._domain)
             return [said, message("Adding all the rates with their weights gives"), display(last)]
-        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.FLOW))
+        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.RATIO_OF_CLASSES))
         g = [applied(self._g, own) for own in (x * y, x, y)]
         adding = message(
             "Add all the rates with their weights, and use {identity}. This gives",

@@ -4,9 +4,10 @@ stability."""
 from collections.abc import Iterable, Sequence
 
 from wabah.analysis.proofs.lasalle import are_at_rest
+from wabah.analysis.proofs.methods.delay_functional.foundations import as_it_stands
 from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.reasons import is_positive, not_negative
-from wabah.analysis.proofs.steps import Chain, Step, Where, chain, display, rate
+from wabah.analysis.proofs.steps import Step, Where, chain, display, rate
 from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.delays import delays_in, is_case_a, readings_in, slope, with_readings, without_delays
@@ -15,7 +16,7 @@ from wabah.checker.matrices import leading_minors
 from wabah.checker.theorems.delay_functional import ProperFunctional
 from wabah.messages import Message, listing, message
 from wabah.model.calculus import delayed, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+from wabah.model.expression import ZERO, Expr, add, symbol
 
 
 def earlier(pencil: Pencil, node: Expr, delay: Expr, ratios: Iterable[str] = ()) -> Expr:
@@ -44,7 +45,7 @@ def now_and_earlier(pencil: Pencil, conditions: Sequence[Hypothesis]) -> Where:
 
 
 def rate_on_the_level_set(pencil: Pencil, name: str) -> Expr:
-    return pencil.setting.on_the_level_set(pencil.rate(name))
+    return as_it_stands(pencil.proof.problem).on_the_level_set(pencil.rate(name))
 
 
 def _with_at_rest(pencil: Pencil, known: Sequence[str], more: dict[Expr, Expr] | None = None) -> Where:
@@ -193,6 +194,14 @@ def _linear_system(pencil: Pencil, group: Sequence[str], known: Sequence[str]) -
 def bounded_by_the_functional(pencil: Pencil, theorem: ProperFunctional, function: Expr) -> list[Step]:
     volterra, bounded = theorem.functional.volterra_classes, listing(map(symbol, theorem.functional.weights))
     steps: list[Step] = []
+    if theorem.followers_may_be_negative:
+        steps.append(
+            message(
+                "The equations of {classes} have no other class, and none of these falls when it is 0. So they stay "
+                "non-negative.",
+                classes=bounded,
+            )
+        )
     if theorem.fed:
         steps.append(
             message(
@@ -205,8 +214,8 @@ def bounded_by_the_functional(pencil: Pencil, theorem: ProperFunctional, functio
             message(
                 "The history may have zeros, at which a logarithm is not defined. But the same calculation shows that "
                 "the terms of {function} outside the integrals over the past have a rate that is at most a constant "
-                "plus delayed flows, which are bounded by the past. So in a finite time none of {classes} grows without "
-                "bound, and none of {positive} reaches 0. Once the longest delay has passed, {function} is finite and "
+                "plus delayed flows, which are bounded by the past. So they cannot become infinite in a finite time. "
+                "Once the longest delay has passed, {function} is finite and "
                 "does not rise. It then bounds {classes}, and keeps {positive} away from 0.",
                 function=function,
                 classes=bounded,
@@ -246,10 +255,9 @@ def bounded_by_the_functional(pencil: Pencil, theorem: ProperFunctional, functio
     else:
         stability = message(
             "Lastly, {function} is small for a history near {point}, and so keeps {classes} near their values there. "
-            "Then {followers} stay near theirs too, so {point} is stable.",
+            "By their equations, the other classes then stay near theirs too. So {point} is stable.",
             function=function,
             point=pencil.point,
             classes=bounded,
-            followers=listing(map(symbol, theorem.followers)),
         )
     return [*steps, attraction, stability]

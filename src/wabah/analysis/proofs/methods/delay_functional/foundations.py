@@ -9,10 +9,17 @@ from wabah.analysis.proofs.prover import Prover
 from wabah.checker.delays import comes_to_rest, readings_in, slope
 from wabah.checker.functional import Decision, Functional
 from wabah.checker.lasalle import rate_with
+from wabah.checker.setting import Setting
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.delay_functional import ProperFunctional
 from wabah.checker.theorems.invariant_region import Region
+from wabah.checker.theorems.positivity import Positivity
 from wabah.model.expression import ZERO, Expr, symbol
+
+
+def as_it_stands(problem: Problem) -> Setting:
+    """The setting, in a block before any relation at rest is solved for a parameter."""
+    return problem.block.as_it_stands if problem.block else problem.prover.setting
 
 
 def followers_in(prover: Prover) -> dict[str, Expr]:
@@ -20,28 +27,35 @@ def followers_in(prover: Prover) -> dict[str, Expr]:
     rate of loss, and comes after those that feed it."""
     rates, found = dict(prover.setting.reduced), list[tuple[str, Expr]]()
     for _ in prover.setting.reduced:
-        for name, rate in rates.items():
+        for name in rates:
             is_used = any(name in other.names for own, other in rates.items() if own != name)
-            if not is_used and len(rates) > 1 and readings_in(rate, [name]) == [symbol(name)]:
-                loss = prover.simplified(-slope(rate, symbol(name)))
-                if prover.setting.is_constant(loss):
-                    found.insert(0, (name, loss))
-                    del rates[name]
-                    break
+            if not is_used and len(rates) > 1 and (loss := constant_loss(prover, name)):
+                found.insert(0, (name, loss))
+                del rates[name]
+                break
     return dict(found)
+
+
+def constant_loss(prover: Prover, name: str) -> Expr | None:
+    """The r of z' = u - r z, where u does not have z."""
+    rate = prover.setting.reduced[name]
+    if readings_in(rate, [name]) != [symbol(name)]:
+        return None
+    loss = prover.simplified(-slope(rate, symbol(name)))
+    return loss if prover.setting.is_constant(loss) else None
 
 
 def without_the_region(problem: Problem, side_of_r0: Sequence[Fact]) -> tuple[Fact, ...]:
     """What a theorem may suppose if it needs positivity, but no bounds."""
     positivity = problem.foundations.nonnegative
-    assert positivity is not None
-    return (*problem.r0.provided, *side_of_r0, *positivity.certificate.hypotheses)
+    return (*problem.r0.provided, *side_of_r0, *(positivity.certificate.hypotheses if positivity else ()))
 
 
 def as_proper(problem: Problem, functional: Functional, followers: dict[str, Expr]) -> ProperFunctional:
     """The theorem in which the functional itself bounds the solutions."""
     prover, positivity = problem.prover, problem.foundations.positivity
-    assert positivity is not None
+    if positivity is None or not positivity.is_unconditional:
+        positivity = Positivity(replace(prover.setting, classes=tuple(functional.weights)))
     no_region = Region(prover.setting, ())
     theorem = ProperFunctional(prover.setting, functional.state, positivity, no_region, functional, (), followers)
     with prover.supposing((), may_assume=False):
