@@ -17,7 +17,7 @@ import numpy as np
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.linear_programs import Floats, cheapest_vertex
 from wabah.algebra.matrices import row_reduce
-from wabah.algebra.rational import Field, Poly, Rational
+from wabah.algebra.rational import Field, Poly
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.methods.volterra_lyapunov.candidates import Role, Unknown
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import (
