@@ -60,7 +60,6 @@ class Role(Enum):
     FREQUENCY = "omega nu xi"
     CHARACTERISTIC_FACTOR = "Q Phi Psi"
     FREQUENCY_POLYNOMIAL = "G Psi Xi"
-    EARLIER_TIME = "xi eta zeta"
     VOLTERRA_INTEGRAL = "Psi Phi G"
     MATRIX_OF_A_FORM = "M Q Theta"
     MULTIPLIER = "B Phi Psi"
