@@ -87,16 +87,15 @@ def functionals(problem: Problem, followers: Collection[str]) -> Iterator[Functi
 
     candidates = Candidates(flows, rises, is_classic=False)
     first = next((name for name in rates if name in problem.system.infected), next(iter(rates)))
-    program = _LinearProgram(flows, {}, _unknowns(flows, candidates, first), at_samples)
+    program = _LinearProgram(flows, {}, _unknowns(flows, candidates), first, at_samples)
     for unknowns, _ in program.vertices():
         in_letters = _functional(setting, state, flows, program.exactly(unknowns, prover))
         if in_letters and (whole := brought_to_rest(prover, _with_meanings(in_letters, meanings))):
             yield whole
 
 
-def _unknowns(flows: DelayedFlows, candidates: Candidates, first: str) -> list[Unknown]:
-    """The weight of the `first` class is to be 1."""
-    found = [candidates.volterra_term(first)]
+def _unknowns(flows: DelayedFlows, candidates: Candidates) -> list[Unknown]:
+    found = []
     for own in candidates.first_stage():
         match own.term:
             case volterra.Integral((name,), y, _) if name in flows.present and y == flows.one:
