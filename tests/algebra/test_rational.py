@@ -1,4 +1,8 @@
+from math import prod
+from random import Random
+
 import pytest
+from flint import fmpq
 from support.formulas import read
 
 from wabah.algebra.budget import Budget, OverBudget
@@ -22,3 +26,18 @@ def test_monomials_and_constants_are_read_as_flint_reads_them(formula):
     poly = algebra(read(formula)).above
     assert monomials(poly) == [tuple((v, k) for v, k in enumerate(powers) if k) for powers in poly.monoms()]
     assert is_constant(poly) == poly.is_constant()
+
+
+def test_short_polynomials_have_the_factors_that_flint_finds():
+    algebra, random = Field([read("a + b + c + d")], Budget()), Random(0)
+
+    def term():
+        return prod(random.choices(algebra.generators[:4], k=random.randrange(4)), start=algebra.unit) * (
+            fmpq(random.choice([-4, -1, 1, 6]), random.choice([1, 1, 9]))
+        )
+
+    for _ in range(500):
+        poly = sum(term() for _ in range(random.randint(1, 3))) * term()
+        (scale, factors), (expected_scale, expected) = algebra.factor(poly), poly.factor()
+        assert scale == expected_scale
+        assert sorted(map(str, factors)) == sorted(map(str, expected))

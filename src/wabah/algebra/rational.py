@@ -102,6 +102,19 @@ def _number_length(poly: Poly) -> float:
     return 1.0 if poly.is_zero() else 1 + poly.leading_coefficient().height_bits() / 300
 
 
+def _primitive(poly: Poly) -> tuple[Any, Poly]:
+    """A number times a polynomial with coprime whole coefficients, of which the leading one is positive."""
+    content = reduce(fmpq.gcd, poly.coeffs())
+    if poly.leading_coefficient() < 0:
+        content = -content
+    return content, poly / content
+
+
+def _factored_by_flint(poly: Poly) -> Factorisation:
+    scale, factors = poly.factor()
+    return scale, [(factor, int(order)) for factor, order in factors]
+
+
 def _over(poly: Poly, divisor: Poly) -> Poly:
     """An exact quotient. Most divisors are 1."""
     return poly if divisor.is_one() else poly / divisor
@@ -232,17 +245,28 @@ class Field:
         degrees = poly.degrees()
         if len(poly) <= 3 or 1 not in degrees:
             self._charge(poly, 5 + int(poly.total_degree()))
-            scale, factors = poly.factor()
-            return scale, [(factor, int(order)) for factor, order in factors]
+            return self._plainly_factored(poly) or _factored_by_flint(poly)
         # For a x + b, the quotient by gcd(a, b) is irreducible. That is far cheaper than FLINT's general way.
         x = degrees.index(1)
         common = self.gcd(poly.derivative(x), poly.subs({x: 0}))
         scale, factors = self.factor(common)
-        irreducible = poly / common
-        content = reduce(fmpq.gcd, irreducible.coeffs())
-        if irreducible.leading_coefficient() < 0:
-            content = -content
-        return scale * content, [*factors, (irreducible / content, 1)]
+        content, irreducible = _primitive(poly / common)
+        return scale * content, [*factors, (irreducible, 1)]
+
+    def _plainly_factored(self, poly: Poly) -> Factorisation | None:
+        """A monomial times a x + b with two or three terms, as most are. One of a and b is then a monomial, so they
+        have no common factor. The order is FLINT's: by the power, and then by the leading term."""
+        if not 2 <= len(poly) <= 3:
+            return None
+        monomial = poly.term_content()
+        scale, irreducible = _primitive(poly / monomial)
+        if 1 not in irreducible.degrees():
+            return None
+        (powers,), leading = monomials(monomial), variables(irreducible)[0]
+        in_order = sorted(powers, key=lambda power: (power[1], -power[0]))
+        factors = [(self.generators[v], order) for v, order in in_order]
+        factors.insert(sum(order == 1 and v >= leading for v, order in powers), (irreducible, 1))
+        return scale, factors
 
     def coefficients(self, poly: Poly, variable: int) -> list[Poly]:
         """The coefficients of the powers of one variable, lowest first."""

@@ -51,6 +51,9 @@ class Radii:
     # Whether rounding could have decided the stability of that state without disease.
     marginal: Array
 
+    def part(self, rows: slice) -> "Radii":
+        return Radii(self.value[rows], self.state[rows], self.doubt[rows], self.marginal[rows])
+
 
 class BatchR0:
     """Call it on a table with a column for each of its `parameters`. `base` is the row of the given values, at which
@@ -83,6 +86,11 @@ class BatchR0:
             for form in (own, *others):
                 formulas = form.expanded(system)
                 self._forms.append(Columns([formulas[state] for state in uninfected], self.parameters))
+
+    @property
+    def has_formulas(self) -> bool:
+        """For the disease-free states. R0 on a row then depends on no guess."""
+        return bool(self._forms)
 
     def __call__(self, rows: Array, guesses: Array | None = None) -> Radii:
         """A state without a formula is sought from the `guesses`. A row that has no R0 keeps its guess as its state."""
@@ -151,7 +159,8 @@ class BatchR0:
         _, log_determinant = np.linalg.slogdet(v)
         is_regular = np.isfinite(log_determinant)
         inverse = np.linalg.inv(np.where(is_regular[:, None, None], v, np.eye(n)))
-        radius = np.linalg.eigvals(np.nan_to_num(f @ inverse, posinf=0, neginf=0)).real.max(axis=1)
+        generation = f @ inverse
+        radius = np.linalg.eigvals(np.where(np.isfinite(generation), generation, 0)).real.max(axis=1)
         off_diagonal = v * (1 - np.eye(n))
         is_m_matrix = is_regular & (off_diagonal <= 0).all(axis=(1, 2)) & (inverse.sum(axis=2) > 0).all(axis=1)
 
@@ -166,12 +175,16 @@ class BatchR0:
             Doubt.NEGATIVE_INFECTIONS: (f < 0).any(axis=(1, 2)),
             Doubt.NOT_AN_M_MATRIX: ~is_m_matrix,
         }
-        doubt = np.select(list(failures.values()), list(failures), Doubt.NONE)
+        doubt = np.full(count, Doubt.NONE)
+        for kind, fails in reversed(failures.items()):
+            doubt[fails] = kind
         return Radii(np.where(is_finite & is_regular, radius, np.nan), states, doubt, np.abs(growth) <= noise)
 
 
 def _chosen(options: Sequence[Radii]) -> Radii:
     """For each row, one of the disease-free states: as in a full analysis, the stable one with the largest R0."""
+    if len(options) == 1:
+        return options[0]
     best = np.argmax([_preference(option) for option in options], axis=0)
     rows = np.arange(len(best))
     return Radii(

@@ -33,6 +33,7 @@ _OFFSETS = np.concatenate([np.arange(1, 37) / 12, np.arange(13, 4 * DECADES + 1)
 _BISECTIONS = 52
 
 _WORK = 1.5e9
+_MOST_WORK_AT_ONCE = 1e6
 _MOST_TERMS = 16
 
 # R0 on the given rows of a table, with one parameter of each at the given value, from guesses at the state.
@@ -102,7 +103,8 @@ def crossings(batch: BatchR0, rows: Array, which: Array, nearest_only: bool = Fa
         return batch(moved, guesses)
 
     own_values = rows[np.arange(len(rows)), which]
-    brackets = _bisected(r0_at, _scan(r0_at, own_values, nearest_only))
+    at_once = batch.has_formulas and not nearest_only and batch.cost * len(rows) < _MOST_WORK_AT_ONCE
+    brackets = _bisected(r0_at, _scan(r0_at, own_values, nearest_only, at_once))
     found: list[list[float]] = [[] for _ in rows]
     for row, root, r0 in zip(brackets.row.tolist(), brackets.near.tolist(), brackets.near_r0.tolist(), strict=True):
         # A bracket may close in on a jump, or on the edge of the values that have an R0.
@@ -113,18 +115,21 @@ def crossings(batch: BatchR0, rows: Array, which: Array, nearest_only: bool = Fa
     return list(map(tuple, found))
 
 
-def _scan(r0_at: _R0At, own_values: Array, nearest_only: bool) -> _Brackets:
+def _scan(r0_at: _R0At, own_values: Array, nearest_only: bool, at_once: bool) -> _Brackets:
     """Two searches for each row go outwards from its own value, one down and one up, and follow the disease-free
-    state. A parameter that is 0 is scanned from 1."""
+    state. A parameter that is 0 is scanned from 1. If the state has a formula, all steps can be taken `at_once`."""
     row = np.repeat(np.arange(len(own_values)), 2)
     direction = np.tile([-1, 1], len(own_values))
     centre = np.where(own_values == 0, 1.0, own_values)[row]
     at_centre = r0_at(row, centre, None)
     inner, inner_r0, state = centre, at_centre.value, at_centre.state
     found = []
-    for offset in _OFFSETS:
+    ahead = None
+    if at_once:
+        ahead = r0_at(np.tile(row, len(_OFFSETS)), (centre * 10 ** np.outer(_OFFSETS, direction)).ravel(), None)
+    for k, offset in enumerate(_OFFSETS):
         outer = centre * 10 ** (offset * direction)
-        at_outer = r0_at(row, outer, state)
+        at_outer = ahead.part(slice(k * len(row), (k + 1) * len(row))) if ahead else r0_at(row, outer, state)
         before, after = _side(inner_r0), _side(at_outer.value)
         changes, was_defined = before != after, before != 0
         found.append(

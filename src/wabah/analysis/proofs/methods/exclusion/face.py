@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wabah.analysis.proofs.checked_steps import with_slots
 from wabah.analysis.proofs.methods.volterra_lyapunov.working import WorkingOfTheLemma
 from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.problem import Foundations, Problem
 from wabah.analysis.proofs.steps import Appendix, Chain, Display, Either, Foretold, Let, Step
 from wabah.checker.setting import Setting, State
 from wabah.checker.theorems.exclusion import OnTheFace
-from wabah.messages import Message
+from wabah.messages import Message, with_slots
 from wabah.model.calculus import derivative, substitute, transform
 from wabah.model.expression import ONE, Expr, symbol
 
