@@ -14,6 +14,7 @@ Exact, on FLINT:
     quasipolynomials  the delays at which roots cross the imaginary axis
     shortening        a formula as a paper would print it
     nesting           a positive polynomial, printed with no minus sign
+    exact_simplex     small linear programs
     graphs            reachability and block triangular form
 
 In floating point:

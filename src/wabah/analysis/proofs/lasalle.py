@@ -5,6 +5,7 @@ The lemma that is applied to each group of classes is in `checker.lasalle`.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from wabah.algebra.graphs import strong_components
 from wabah.analysis.proofs.method import Proof
@@ -14,10 +15,11 @@ from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.steps import Step, Where, chain, display, rate
 from wabah.analysis.references import equation_of, theorem_on
 from wabah.analysis.statements.hypotheses import Hypothesis
-from wabah.checker.lasalle import Groups, comes_to_rest, rate_with
+from wabah.checker.lasalle import Groups, comes_to_rest, is_a_spiral, rate_with, restoring_matrix
 from wabah.checker.matrices import leading_minors
 from wabah.checker.setting import State
 from wabah.checker.stability import LocallyStable
+from wabah.checker.theorems.positivity import open_divisors
 from wabah.messages import Message, Reference, listing, message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
@@ -52,13 +54,16 @@ def with_values(pencil: Pencil, values: State) -> Where:
     return Where(values={**removed, **values})
 
 
-def coming_to_rest(pencil: Pencil, at_rest: Sequence[str], groups: Groups) -> list[Step]:
-    """On a solution that is bounded for all time and has some classes at rest, the others follow, a group at a time."""
+def coming_to_rest(pencil: Pencil, at_rest: Sequence[str], groups: Groups, positive: Sequence[str] = ()) -> list[Step]:
+    """On a solution that is bounded for all time and has some classes at rest, the others follow, a group at a time.
+    The classes that are `positive` keep away from 0."""
     known, steps, is_explained = list(at_rest), list[Step](), False
     for group in groups:
         where = with_values(pencil, {name: pencil.at_rest(name) for name in known})
+        where = replace(where, conditions=[Hypothesis(symbol(name), ">", ZERO) for name in group if name in positive])
         if len(group) > 1:
-            steps += _linear_system(pencil, group, where)
+            matrix = restoring_matrix(pencil.setting, pencil.proof.theorem.state, known, group)
+            steps += _linear_system(pencil, group, where, is_a_spiral(pencil.setting, matrix))
         else:
             steps.append(_one_class(pencil, group[0], where, is_explained))
             is_explained = True
@@ -77,15 +82,21 @@ def _one_class(pencil: Pencil, name: str, where: Where, is_explained: bool) -> M
     restoring = pencil.tidy((substitute(there, {name: rest}) - there) / gap)
     if pencil.setting.is_constant(restoring):
         restoring = pencil.oriented(restoring)
+    elif where.conditions:
+        restoring = pencil.shortest(restoring, pencil.tidy(pencil.meaning(restoring)))
     becomes = chain(rate(name), ("=", there), ("=", times(-restoring, gap)), where=where)
     if rest == ZERO and there.op != "add":
         becomes = chain(rate(name), ("=", there), where=where)
     equation, at_rest = equation_of(name), are_at_rest(pencil, [name])
     if not (pencil.is_evident(restoring) and pencil.setting.is_constant(restoring)):
+        sign = is_positive(pencil, restoring, where)
+        if rest == ZERO and open_divisors(pencil.setting, [pencil.meaning(restoring)]):
+            least = pencil.tidy(substitute(derivative(-there, name), dict.fromkeys(_empty(pencil), ZERO)))
+            sign = chain(restoring, (">=", pencil.tidy(pencil.starred(least))), (">", ZERO), where=where)
         return message(
             "Then {equation} becomes {rate}. Since {sign}, any solution but {at_rest} would run away from that value "
             "backwards in time.",
-            sign=is_positive(pencil, restoring, where),
+            sign=sign,
             equation=equation,
             rate=becomes,
             at_rest=at_rest,
@@ -105,16 +116,47 @@ def _one_class(pencil: Pencil, name: str, where: Where, is_explained: bool) -> M
     )
 
 
-def _linear_system(pencil: Pencil, group: Sequence[str], where: Where) -> list[Step]:
-    """y' = -M (y - y*), with a nonsingular M-matrix."""
+def _empty(pencil: Pencil) -> list[str]:
+    return [name for name, value in pencil.proof.theorem.state.items() if value == ZERO]
+
+
+def _linear_system(pencil: Pencil, group: Sequence[str], where: Where, is_spiral: bool) -> list[Step]:
+    """y' = -M (y - y*), with a nonsingular M-matrix, or with a positive trace and determinant."""
     rates = [_rate_there(pencil, name, where) for name in group]
-    slopes = [[pencil.tidy(derivative(own, other)) for other in group] for own in rates]
+    slopes = [[pencil.tidy(pencil.starred(derivative(own, other))) for other in group] for own in rates]
     gaps = [symbol(name) - pencil.at_rest(name) for name in group]
+    first = substitute(rates[0], {group[0]: pencil.at_rest(group[0])})
+    slopes[0][0] = pencil.tidy((rates[0] - first) / gaps[0])
     rows = [
         chain(rate(name), ("=", add(map(times, row, gaps))), where=where)
         for name, row in zip(group, slopes, strict=True)
     ]
     minors = [pencil.tidy(minor) for minor in leading_minors([[-entry for entry in row] for row in slopes])]
+    if is_spiral:
+        return [
+            message("Then {equations} become the linear system", equations=pencil.equations(group)),
+            display(*rows),
+            message(
+                "Minus its matrix has a positive trace and determinant: {signs}. So its eigenvalues have negative real "
+                "parts, and the only solution that is bounded for all time has {at_rest}.",
+                signs=listing(
+                    is_positive(pencil, own, where) for own in (pencil.tidy(-slopes[0][0] - slopes[1][1]), minors[1])
+                ),
+                at_rest=are_at_rest(pencil, group),
+            ),
+        ]
+    if not slopes[0][0].names.isdisjoint(pencil.setting.classes):
+        return [
+            message("Then {equations} can be written as", equations=pencil.equations(group)),
+            display(*rows),
+            message(
+                "Their matrix has no negative entry off the diagonal, and the leading minors of minus that matrix are "
+                "positive: {minors}. Only its first entry varies. By comparison with the linear system in which that "
+                "entry is at its largest, the solution has {at_rest}, for it would else run away backwards in time.",
+                minors=listing(is_positive(pencil, pencil.tidy(pencil.meaning(minor)), where) for minor in minors),
+                at_rest=are_at_rest(pencil, group),
+            ),
+        ]
     return [
         message("Then {equations} become the linear system", equations=pencil.equations(group)),
         display(*rows),

@@ -19,6 +19,7 @@ from wabah.analysis.structure.feasible import as_conditions
 from wabah.analysis.structure.letters import Role
 from wabah.checker.certificate import Certificate
 from wabah.checker.obligation import Obligation
+from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Bound
 from wabah.messages import Message, Reference, counted, listing
 from wabah.model.expression import Expr, symbol
@@ -65,6 +66,10 @@ class Method(ABC, Generic[AnyTheorem]):
     def as_long_as(self, proof: "Proof[AnyTheorem]") -> list[Hypothesis]:
         """Conditions along a solution on which the theorem rests."""
         return []
+
+    def thresholds(self, proof: "Proof[AnyTheorem]") -> dict[Fact, Hypothesis]:
+        """The hypotheses of its certificate that put a threshold other than R0 below 1, each as it is stated."""
+        return {}
 
     def shows_instability(self, proof: "Proof[AnyTheorem]") -> bool:
         """Whether a chapter adds to a theorem for R0 < 1 that the state is unstable if R0 > 1."""

@@ -213,6 +213,8 @@ class Prover:
         knowledge = self._knowledge
         if obligation.positive:
             knowledge = replace(knowledge, domain=self.setting.domain(positive=obligation.positive))
+        if any(fact.value == target and fact.strict >= strict for fact in knowledge.hypotheses):
+            return cited(target)
         if strict and (witness := self._above_a_limit(knowledge, target, obligation.facts)):
             return witness
         return find_witness(knowledge, target, obligation.facts, strict, self.budget)
@@ -265,6 +267,18 @@ class Prover:
     def remember(self, witnesses: Mapping[Obligation, Expr]) -> None:
         """Those that another prover found. The checker verifies them like any other."""
         self._witnesses |= witnesses
+
+    def shows_supposing(self, facts: Iterable[Fact], obligations: Iterable[Obligation]) -> bool:
+        """With these further hypotheses, which are kept only if each obligation then has a witness."""
+        before = list(self._knowledge.hypotheses)
+        self._knowledge.hypotheses[:] = dict.fromkeys([*before, *facts])
+        self._witnesses = {
+            obligation: witness for obligation, witness in self._witnesses.items() if witness is not None
+        }
+        if self.shows(obligations):
+            return True
+        self._knowledge.hypotheses[:] = before
+        return False
 
     def _all_witnesses(self, obligations: Iterable[Obligation]) -> dict[Obligation, Expr] | None:
         found = {}

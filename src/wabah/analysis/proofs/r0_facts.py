@@ -6,7 +6,8 @@ b = 2u + D - u^2, so that
     1 - b = (1 - u - sqrt(D)) (1 - u + sqrt(D)).
 
 Then R0 < 1 exactly where u < 1 and b < 1. If D >= u^2 the second factor is at least 1, so b is on the same side of 1 as
-R0. That is the case of a host and a vector with a direct route too, where b = K11 + K12 K21.
+R0. That is the case of a host and a vector with a direct route too, where b = K11 + K12 K21. For two groups, R0 is at
+least K11 and K22, whose mean is u, so those can stand in the place of u.
 """
 
 from contextlib import suppress
@@ -20,7 +21,7 @@ from wabah.analysis.status import Status
 from wabah.checker.arithmetic import is_zero
 from wabah.checker.signs import Fact
 from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, ZERO, Expr, as_number, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, as_number, summands, symbol
 
 _SHARE = 0.1
 # No model can use a name with a space.
@@ -75,4 +76,16 @@ def _of_a_larger_root(prover: Prover, formula: Expr) -> list[Expr]:
     excess = notation.unabbreviated(notation.shortener(algebra)(algebra(excess)))
     branch = prover.simplified(prover.in_setting(u * 2)) + excess
     is_plain = prover.witness_in(prover.setting.domain(), excess, False, Budget(_SHARE)) is not None
-    return [branch] if is_plain else [branch, u]
+    if is_plain:
+        return [branch]
+    return [branch, *(map(prover.simplified, _diagonal(prover, u, v, root.args[0])))]
+
+
+def _diagonal(prover: Prover, u: Expr, v: Expr, radicand: Expr) -> list[Expr]:
+    """K11 and K22, if the radicand is (K11 - K22)^2 plus what is plainly not negative. Otherwise their mean u."""
+    first, *rest = summands(radicand)
+    if first.op == "pow" and as_number(first.args[1]) == 2:
+        domain, others = prover.setting.domain(), prover.in_setting(add(rest))
+        if prover.witness_in(domain, others, False, Budget(_SHARE)) is not None:
+            return [prover.in_setting(u + v * first.args[0] * sign) for sign in (1, -1)]
+    return [u]

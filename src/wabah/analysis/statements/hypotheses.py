@@ -1,6 +1,6 @@
 """Conditions on the parameters, or on the start of a solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, cast
 
 from wabah.algebra.signs import Sign
@@ -15,6 +15,8 @@ class Hypothesis:
     left: Expr
     relation: Relation
     right: Expr
+    # For a reader, the name that the left side gets, as a threshold R1 does.
+    name: str = field(default="", compare=False)
 
     @classmethod
     def of_comparison(cls, comparison: Expr) -> "Hypothesis":

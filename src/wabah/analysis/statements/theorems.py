@@ -58,9 +58,11 @@ def _premises(proofs: Proofs, proof: Proof) -> Premises:
     if "<" in relations:
         relations.discard("<=")
     required = [Hypothesis(symbol(system.notation.r0), relation, ONE) for relation in sorted(relations)]
-    uses_r0 = bool(required) or proof.method.speaks_of_r0
+    thresholds = proof.method.thresholds(proof)
+    required += thresholds.values()
+    uses_r0 = any(system.notation.r0 in own.left.names for own in required) or proof.method.speaks_of_r0
     for fact in facts:
-        if not r0.relation(fact):
+        if not r0.relation(fact) and fact not in thresholds:
             required.append(as_hypothesis(proof, fact))
     if uses_r0:
         required += [condition for condition in proofs.premises.required if condition.relation != "="]

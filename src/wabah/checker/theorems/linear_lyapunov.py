@@ -1,61 +1,189 @@
-"""Global stability on the boundary, by a linear Lyapunov function (Shuai and van den Driessche 2013).
+"""Global stability on the boundary, by eventual bounds and linear Lyapunov functions, in stages.
 
-Theorem. Let L = sum of w_i x_i. Besides G1 to G4 of `GloballyStable`, suppose that:
+Theorem. Besides G1 to G4 of `GloballyStable`, suppose that some stages, of the three kinds below, put every class at
+rest. Then the conclusion of `GloballyStable` holds.
 
-  D1. The sums here run over classes that are 0 at the equilibrium.
-  D2. The weights w_i are non-negative constants, and the margins m_i are positive constants.
-  D3. On the region, L' <= -(sum of m_i x_i).
-  D4. On a solution that is bounded for all time and on which the classes with a margin are 0, every class is at rest.
+Let C be a compact invariant set in the region, on the level set. Each stage adds to what is `Known` on C, and may use
+what the stages before it have shown.
 
-Then, by LaSalle's invariance principle, a solution that stays in the region for all time tends to the equilibrium both
-forwards and backwards. L >= 0 is 0 there and never rises, so it is 0 throughout, and by D4 the solution is at rest. So
-the equilibrium is the only compact invariant set in the region, and attracts every solution that approaches the region.
+B. *Bounds*, with the rooms r_i. There is a constant, nonsingular M-matrix M with r_i' >= -(M r)_i wherever r_i <= 0.
+   Take v > 0 with M v > 0. If the least of the r_i/v_i on C were negative, then r_i' > 0 where it is reached, which is
+   impossible in an invariant set. So r >= 0 on C (Kamgang and Sallet 2008).
 
-It is stable too, although L is not positive definite. Otherwise, solutions that start ever closer to it would first
-reach some fixed distance from it at ever later times. With those times shifted to 0, they would have as a limit another
-solution that is bounded for all time, and every such solution lies in the region.
+D. *A decline* of L = sum of w_i x_i, over classes that are 0 at the equilibrium (Shuai and van den Driessche 2013).
+   D1. The weights are non-negative constants.
+   D2. L' = -(sum of h_j x_j), where each h_j is a slack.
+   D3. For some classes x_j, one product in h_j is positive wherever x_j is, by the lemma of `complete_solutions`.
+   D4. With those classes at 0, the classes of L come to rest, by the lemma of `lasalle`.
+   L is largest on C at some point, and so is constant on the limit set of that point backwards in time. There L' = 0,
+   and so L = 0 by D3 and D4. Hence L = L' = 0 on all of C, where D3 and D4 now apply.
+
+P. *A population that persists*, as a logistic one does. It is a sum Z of classes with positive weights, and is positive
+   at the equilibrium. The rates are differentiable, Z' >= 0 wherever Z = 0, and Z' has a positive slope in each class
+   of Z wherever Z = 0 on C. So on a solution that has its limit set in C, Z' >= eps Z whenever Z is small, from some
+   time on. If Z starts positive, it is then positive on that limit set. By the lemma of `complete_solutions`, so is
+   each of its classes that is not known to be 0.
+
+Take for C the limit set of a solution that starts with each Z of a stage P positive. Then C is the equilibrium alone.
+
+That is stable too, although no L is positive definite. Otherwise, solutions that start ever closer to it would first
+reach some small fixed distance from it at ever later times. With those times shifted to 0, they would have as a limit
+another solution, which is bounded for all time and near the equilibrium for all t <= 0, and so lies in the region. Take
+its closure for C. Each Z is positive on C, so again C is the equilibrium alone, which is absurd.
 """
 
 # not prose: its labels and failures are for whoever writes a method
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from wabah.checker.arithmetic import require
-from wabah.checker.lasalle import Groups, all_come_to_rest
+from wabah.checker.complete_solutions import EventualBound, Known, Lift, Product, Slack
+from wabah.checker.lasalle import Groups, comes_to_rest
+from wabah.checker.matrices import is_m_matrix
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import State
+from wabah.checker.signs import Fact
 from wabah.checker.stability import GloballyStable
+from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
 
 
 @dataclass(frozen=True)
-class LinearFunction(GloballyStable):
-    state: State
+class Bounds:
+    """r_i' + (M r)_i is the i-th slack, which may have -r_i as a factor."""
+
+    bounds: tuple[EventualBound, ...]
+    matrix: tuple[tuple[Expr, ...], ...]
+    slacks: tuple[Slack, ...]
+
+    def obligations(self, known: Known) -> Iterator[Obligation]:
+        setting = known.setting
+        require(len(self.bounds) == len(self.matrix) == len(self.slacks), "the bounds and their matrix do not match")
+        for bound, row, slack in zip(self.bounds, self.matrix, self.slacks, strict=True):
+            require(len(row) == len(self.bounds), "the matrix is not square")
+            require(all(name in setting.classes for name, _ in bound.weights), "not a sum of classes")
+            for constant in (bound.limit, *row, *(weight for _, weight in bound.weights)):
+                yield from known.is_defined(constant)
+            approach = add(entry * other.room for entry, other in zip(row, self.bounds, strict=True))
+            yield from known.is_slack("the rate of a room", setting.rate_of(bound.room) + approach, slack, -bound.room)
+        yield from is_m_matrix("the matrix of the bounds", self.matrix)
+
+    def after(self, known: Known) -> Known:
+        return replace(known, bounds={**known.bounds, **dict(zip(self.bounds, self.slacks, strict=True))})
+
+
+@dataclass(frozen=True)
+class Strictness:
+    """D3 for one class. Where it is positive, so are the quantities of the `lifts` in turn, and then the `product`."""
+
+    name: str
+    product: Product
+    lifts: tuple[Lift, ...] = ()
+
+
+@dataclass(frozen=True)
+class Decline:
     weights: Mapping[str, Expr]
-    margins: Mapping[str, Expr]
-    # The classes without a margin, in the order in which they come to rest.
-    groups: Groups
-    # The state at which the search took infection to be worst. It only guides the printing of the proof.
-    worst: State = field(default_factory=dict)
+    # The slack h_j is a constant margin, if there is one, and the rest.
+    margins: Mapping[str, Product]
+    slacks: Mapping[str, Slack]
+    strict: tuple[Strictness, ...] = ()
+    # The classes that follow, in the order in which they come to rest.
+    groups: Groups = ()
+
+    def column(self, name: str) -> Slack:
+        margin = (self.margins[name],) if name in self.margins else ()
+        return (*margin, *self.slacks.get(name, ()))
+
+    def obligations(self, known: Known) -> Iterator[Obligation]:
+        columns = dict.fromkeys([*self.margins, *self.slacks])
+        require(all(known.state.get(name) == ZERO for name in (*self.weights, *columns)), "a class of L is not empty")
+        for weight in self.weights.values():  # D1
+            yield from known.has_sign(weight)
+        function = add(weight * symbol(name) for name, weight in self.weights.items())
+        slack = tuple((*product, symbol(name)) for name in columns for product in self.column(name))
+        yield from known.is_slack("the rate of L", -known.setting.rate_of(function), slack)  # D2
+        for own in self.strict:  # D3
+            require(own.product in self.column(own.name), "not a term in the rate of L")
+            yield from known.lifts(own.lifts, own.name)
+            yield from known.is_positive(own.product, [symbol(own.name), *(lift.quantity for lift in own.lifts)])
+        yield from follow(known.resting(own.name for own in self.strict), self.groups)  # D4
+        at_rest = set(self.after(known).at_rest)
+        require(at_rest >= self.weights.keys() or at_rest >= known.setting.reduced.keys(), "L is not shown to be 0")
+
+    def after(self, known: Known) -> Known:
+        return known.resting([*(own.name for own in self.strict), *(name for group in self.groups for name in group)])
+
+
+@dataclass(frozen=True)
+class Persists:
+    """Z has these `weights`, and the class with this `name` starts positive. For each class of Z that is not at rest,
+    some `lifts` show that the others are positive where it is."""
+
+    name: str
+    weights: Mapping[str, Expr]
+    lifts: Mapping[str, tuple[Lift, ...]]
+    groups: Groups = ()
+
+    def growth(self, known: Known, name: str) -> Expr:
+        """The slope of Z' in one of its classes, where Z = 0."""
+        return substitute(derivative(self._rate(known), name), known.values | dict.fromkeys(self.weights, ZERO))
+
+    def _rate(self, known: Known) -> Expr:
+        return add(weight * known.setting.reduced[name] for name, weight in self.weights.items())
+
+    def obligations(self, known: Known) -> Iterator[Obligation]:
+        require(self.name in self.lifts and self.lifts.keys() <= self.weights.keys(), "not a class of Z")
+        require(self.weights.keys() <= known.setting.reduced.keys(), "not a sum of classes")
+        known.setting.require_differentiable()
+        yield from known.has_sign(known.state[self.name], strict=True)
+        yield Obligation("Z' at 0", substitute(self._rate(known), dict.fromkeys(self.weights, ZERO)), "nonnegative")
+        for name, weight in self.weights.items():
+            require(name in self.lifts or known.values.get(name) == ZERO, "a class of Z may be the only positive one")
+            yield from known.has_sign(weight, strict=True)
+            yield Obligation(f"Z grows from 0 with {name}", self.growth(known, name), "positive")
+        for name, lifts in self.lifts.items():
+            reached = {symbol(name), *(lift.quantity for lift in lifts)}
+            require(reached >= set(map(symbol, self.lifts)), "a class of Z may be 0")
+            yield from known.lifts(lifts, name)
+        yield from follow(self.knowing(known), self.groups)
+
+    def knowing(self, known: Known) -> Known:
+        return replace(known, positive=(*known.positive, *self.lifts))
+
+    def after(self, known: Known) -> Known:
+        return self.knowing(known).resting(name for group in self.groups for name in group)
+
+
+Stage = Bounds | Decline | Persists
+
+
+def follow(known: Known, groups: Groups) -> Iterator[Obligation]:
+    """That each group in turn comes to rest."""
+    for group in groups:
+        facts = tuple(Fact(symbol(name), strict=True) for name in known.positive if name in group)
+        yield from comes_to_rest(known.setting, known.state, known.at_rest, group, facts)
+        known = known.resting(group)
+
+
+@dataclass(frozen=True)
+class LinearFunctions(GloballyStable):
+    state: State
+    stages: tuple[Stage, ...]
+
+    @property
+    def positive_classes(self) -> tuple[str, ...]:
+        return tuple(stage.name for stage in self.stages if isinstance(stage, Persists))
+
+    @property
+    def at_first(self) -> Known:
+        return Known(self.setting, self.state, tuple(fact.value for fact in self.region.facts()))
 
     def argument(self) -> Iterator[Obligation]:
-        for name in (*self.weights, *self.margins):  # D1
-            require(self.state.get(name) == ZERO, "a class of L is not empty")
-        self.setting.require_constant(*self.weights.values(), *self.margins.values())  # D2
-        for name, weight in self.weights.items():
-            yield Obligation(f"the weight of {name}", weight, "nonnegative")
-        for name in self.margins:
-            yield self.margin(name)
-        yield self.decline()  # D3
-
-    def margin(self, name: str) -> Obligation:
-        return Obligation(f"the margin of {name}", self.margins[name], "positive")
-
-    def decline(self) -> Obligation:
-        function = add(weight * symbol(name) for name, weight in self.weights.items())
-        least = add(margin * symbol(name) for name, margin in self.margins.items())
-        return Obligation("L declines", -self.setting.rate_of(function) - least, "nonnegative", self.region.facts())
-
-    def largest_invariant_set(self) -> Iterator[Obligation]:
-        yield from all_come_to_rest(self.setting, self.state, list(self.margins), self.groups)  # D4
+        require(self.state is not None, "this theorem needs a state")
+        known = self.at_first
+        for stage in self.stages:
+            yield from stage.obligations(known)
+            known = stage.after(known)
+        require(set(known.at_rest) >= self.setting.reduced.keys(), "a class is not shown to be at rest")

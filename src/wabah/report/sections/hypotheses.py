@@ -8,7 +8,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.messages import Message, capitalised, listing, message, sentences
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import Expr
+from wabah.model.expression import Expr, symbol
 from wabah.report.document import Math, equal, figure, formula
 
 _TYPESET = {"<=": "\\le", ">=": "\\ge"}
@@ -21,8 +21,10 @@ def _side(node: Expr) -> Math:
 
 
 def condition(hypothesis: Hypothesis) -> Math:
-    relation = hypothesis.relation
-    return equal(_side(hypothesis.left), _side(hypothesis.right), relation, _TYPESET.get(relation))
+    relation, left = hypothesis.relation, _side(hypothesis.left)
+    if hypothesis.name:
+        left = equal(formula(symbol(hypothesis.name)), left)
+    return equal(left, _side(hypothesis.right), relation, _TYPESET.get(relation))
 
 
 def all_of(hypotheses: Sequence[Hypothesis]) -> Message:
@@ -63,7 +65,7 @@ def as_in_a_chapter(clause: Message, statement: Statement[Any], r0: str) -> Mess
     only = None
     if not statement.is_general:
         only = message("Let the parameters have the values in {table}.", table=THE_PARAMETERS)
-    on_r0 = [own for own in statement.hypotheses if own.left.name == r0]
+    on_r0 = [own for own in statement.hypotheses if own.left.name == r0 or own.name]
     others = [own for own in statement.hypotheses if own not in on_r0]
     supposed = message("Suppose that {conditions}.", conditions=all_of(others)) if others else None
     if on_r0:

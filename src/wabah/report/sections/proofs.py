@@ -131,7 +131,8 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
             )
         return message("With the values in {table}, {r0}, so this theorem does not apply.", table=THE_PARAMETERS, r0=r0)
     broken = [own for own in statement.hypotheses if own.left.name != system.notation.r0]
-    broken = [own for own in broken if system.premises.is_met(own) is False]
+    broken = [own for own in broken if not own.name and system.premises.is_met(own) is False]
+    broken += [own for fact, own in proof.method.thresholds(proof).items() if proof.prover.holds(fact) is False]
     if not broken:
         return None
     return message(

@@ -9,21 +9,22 @@ L' = c (beta S I - (b + c) E) + (b + c) (c E - (d + e) I)      the equations, as
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wabah.analysis.proofs.methods.linear_lyapunov.terms import Collected, at_worst, collected
-from wabah.analysis.proofs.pencil import Pencil, gains_first, times
-from wabah.analysis.proofs.reasons import not_negative
+from wabah.analysis.proofs.methods.linear_lyapunov.page import Page
+from wabah.analysis.proofs.methods.linear_lyapunov.terms import Collected, at_rest, collected
+from wabah.analysis.proofs.pencil import gains_first, times
 from wabah.analysis.proofs.steps import Chain, Where, chain, grouped
 from wabah.analysis.statements.hypotheses import Relation
 from wabah.analysis.structure.letters import Role
-from wabah.checker.theorems.linear_lyapunov import LinearFunction
-from wabah.model.expression import ONE, ZERO, Expr, add, symbol
+from wabah.checker.complete_solutions import Product
+from wabah.checker.theorems.linear_lyapunov import Decline
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 
 # In characters. A coefficient reads better in the parameters than in the weights, if it is not much longer.
 _WORTH_OF_THE_PARAMETERS = 10
 
 
 @dataclass
-class Decline:
+class Sides:
     """The `sides` of the chain that starts with L', and what the reader needs in order to follow it."""
 
     sides: list[tuple[Relation, Expr]] = field(default_factory=list)
@@ -34,10 +35,8 @@ class Decline:
     # The bounds on shapes that give the inequality, and whether it leaves out terms that are not positive.
     bounds: list[Chain] = field(default_factory=list)
     drops_terms: bool = False
-    # Failing those, the side before the inequality subtracts a term that is evidently not negative.
+    # Failing those, the side before the inequality subtracts terms that are evidently not negative.
     subtracts: bool = False
-    # Whether those bounds are all that the inequality needs.
-    is_term_by_term: bool = False
     # Whether the side after the inequality is turned into a multiple of R0 - 1.
     ends_with_r0: bool = False
     # Each margin as a product k b, with k > 0 and b < 0 or with b = 1.
@@ -47,33 +46,34 @@ class Decline:
 class Derivation:
     """`shown` has each weight as it stands in L."""
 
-    def __init__(self, pencil: Pencil, theorem: LinearFunction, shown: Mapping[str, Expr], region: Where) -> None:
-        self._pencil, self._theorem, self._shown, self._region = pencil, theorem, shown, region
-        self._decline = Decline()
+    def __init__(self, page: Page, stage: Decline, shown: Mapping[str, Expr], region: Where) -> None:
+        self._page, self._pencil, self._stage, self._shown, self._region = page, page.pencil, stage, shown, region
+        self._decline = Sides()
 
-    def decline(self) -> Decline:
+    def decline(self) -> Sides:
         pencil, decline = self._pencil, self._decline
-        equations = grouped(times(weight, pencil.as_written(name)) for name, weight in self._shown.items())
+        equations = grouped(times(weight, self._page.as_written(name)) for name, weight in self._shown.items())
         decline.sides.append(("=", equations))
-        brackets = {name: self._margin(name, margin) for name, margin in self._theorem.margins.items()}
+        brackets = {name: self._margin(name, margin) for name, margin in self._stage.margins.items()}
         decline.margins = list(brackets.values())
         at_most = self._by_bracket(brackets)
-        formal = collected(pencil, self._shown)
+        formal = collected(pencil, self._shown, self._page.values)
         simplest = {} if formal is None else self._collect(formal)
         bounded = self._bound_each_shape(simplest) if simplest else None
+        if bounded and not pencil.holds(decline.sides[-1][1], "<=", self._by_class(bounded), self._region):
+            bounded, decline.bounds = None, []
         if bounded is None:
-            self._subtract(at_most, equations)
+            self._subtract(at_most)
         else:
-            decline.is_term_by_term = True
             with_r0 = {name: self._with_r0(coefficients) for name, coefficients in simplest.items() if coefficients}
             if decline.r0:
                 decline.sides.append(("=", self._by_bracket(with_r0)))
-        relation: Relation = "=" if pencil.holds(equations, "=", at_most) else "<="
+        relation: Relation = "<=" if self._stage.slacks else "="
         if bounded is not None and not decline.r0:
             decline.sides += [(relation, self._by_class(bounded)), ("=", at_most)]
             decline.ends_with_r0 = pencil.notation.r0 in at_most.names
             named = [weight for weight in self._shown.values() if weight.name]
-            pairs = [(power, weight) for power in pencil.powers_of_r0 for weight in named]
+            pairs = [(power, weight) for power in self._powers_of_r0 for weight in named]
             decline.r0 = next((chain(r0, ("=", w)) for r0, w in pairs if pencil.holds(r0, "=", w)), None)
         else:
             decline.sides.append((relation, at_most))
@@ -132,74 +132,77 @@ class Derivation:
             terms.append(times(common, bracket, classes))
         return grouped(terms)
 
-    def _margin(self, name: str, margin: Expr) -> tuple[Expr, Expr]:
-        """Minus the margin as k (R0 - 1), or with a branch of R0 in that bracket, or else as it is."""
+    @property
+    def _powers_of_r0(self) -> list[Expr]:
+        gaps = [gap for _, *gaps in self._stage.margins.values() for gap in gaps]
+        return [self._page.threshold(gap) for gap in gaps[:1] if self._page.is_of_r0(gap)]
+
+    def _margin(self, name: str, margin: Product) -> tuple[Expr, Expr]:
+        """Minus the margin as k (R0 - 1), or with another threshold in that bracket, or else as it is."""
         pencil = self._pencil
-        plain = pencil.tidy(margin)
-        brackets = [power - ONE for power in pencil.powers_of_r0]
-        if not brackets:
-            brackets = [pencil.tidy(ONE - fact.value) - ONE for fact in pencil.proof.problem.r0.below]
-        for bracket in brackets:
-            if pencil.is_zero(pencil.meaning(bracket)):
-                continue
-            factor = pencil.tidy(-margin / pencil.meaning(bracket))
-            if pencil.length(factor) < pencil.length(plain) and pencil.holds(factor, ">"):
-                return pencil.oriented(factor), bracket
-        return -pencil.number(pencil.oriented(plain), pencil.proof.letter(Role.LYAPUNOV_DECLINE, name)), ONE
+        factor = pencil.oriented(pencil.tidy(margin[0]))
+        if len(margin) > 1:
+            return factor, self._page.threshold(margin[1]) - ONE
+        return -pencil.number(factor, pencil.proof.letter(Role.LYAPUNOV_DECLINE, name)), ONE
 
     def _with_r0(self, coefficients: Mapping[Expr, Expr]) -> tuple[Expr, Expr]:
         """c f + l as -l (R0 f/f0 - 1) or -l (f/f0 - 1), if it is one of those at the disease-free value f0 of f."""
         pencil = self._pencil
         as_it_is = ONE, self._sum(coefficients)
         shapes = [shape for shape in coefficients if shape != ONE]
-        if len(shapes) != 1 or ONE not in coefficients or self._theorem.worst != self._theorem.state:
+        if len(shapes) != 1 or ONE not in coefficients or not self._powers_of_r0:
             return as_it_is
         shape, loss = shapes[0], pencil.tidy(-coefficients[ONE])
-        at_rest = pencil.tidy(pencil.starred(shape))
-        ratio = pencil.tidy(coefficients[shape] * at_rest / loss)
-        for power in (ONE, *pencil.powers_of_r0):
-            if at_rest != ZERO and pencil.holds(ratio, "=", power):
+        there = at_rest(pencil, shape)
+        ratio = pencil.tidy(coefficients[shape] * there / loss)
+        for power in (ONE, *self._powers_of_r0):
+            if there != ZERO and pencil.holds(ratio, "=", power):
                 if power != ONE:
                     self._decline.r0 = self._decline.r0 or chain(power, ("=", ratio))
-                return loss, pencil.arranged(power * shape / at_rest) - ONE
+                return loss, pencil.arranged(power * shape / there) - ONE
         return as_it_is
 
     def _bound_each_shape(self, found: Collected) -> Collected | None:
-        """With each shape that has a positive coefficient at its worst value, and without those that have a negative
-        one. None unless that leaves minus the margins."""
+        """With each shape that has a positive coefficient at its ceiling, and without those that have a negative one.
+        None unless that leaves minus the margins."""
         pencil, bounds, drops_terms = self._pencil, {}, False
         at_most: Collected = {}
         for name, coefficients in found.items():
-            terms = []
-            for shape, c in coefficients.items():
-                if shape == ONE:
-                    terms.append(c)
-                elif pencil.holds(c, "<=") and pencil.holds(shape, ">=", ZERO, self._region):
-                    drops_terms = True
-                elif pencil.holds(c, ">=") and (bound := self._bound(shape)):
-                    bounds[shape] = bound
-                    terms.append(c * bound.sides[0][1])
-                else:
+            gains = {shape: c for shape, c in coefficients.items() if shape != ONE and not self._is_a_loss(shape, c)}
+            drops_terms |= len(gains) < len(coefficients.keys() - {ONE})
+            margin, linear = multiply(self._stage.margins.get(name, (ZERO,))), coefficients.get(ONE, ZERO)
+            ceilings = {shape: at_rest(pencil, shape) for shape in gains}
+            if not pencil.holds(add([linear, *(c * ceilings[shape] for shape, c in gains.items())]), "=", -margin):
+                if not gains:
                     return None
-            if not pencil.holds(add(terms), "=", -self._theorem.margins.get(name, ZERO)):
-                return None
-            at_most[name] = {ONE: gains_first(terms)}
+                # The gains are then bounded together, as in (S + sigma V)/N <= 1.
+                first = next(iter(gains.values()))
+                together = add(times(pencil.tidy(c / first), shape) for shape, c in gains.items())
+                gains, ceilings = {together: first}, {together: pencil.tidy(pencil.meaning((-margin - linear) / first))}
+            for shape, c in gains.items():
+                if not pencil.holds(c, ">=") or not (bound := self._bound(shape, ceilings[shape])):
+                    return None
+                bounds[shape, ceilings[shape]] = bound
+            at_most[name] = {ONE: gains_first([*(c * ceilings[shape] for shape, c in gains.items()), linear])}
         self._decline.bounds, self._decline.drops_terms = list(bounds.values()), drops_terms
         return at_most
 
-    def _bound(self, shape: Expr) -> Chain | None:
+    def _is_a_loss(self, shape: Expr, c: Expr) -> bool:
+        pencil = self._pencil
+        return pencil.holds(c, "<=") and pencil.holds(shape, ">=", ZERO, self._region)
+
+    def _bound(self, shape: Expr, ceiling: Expr) -> Chain | None:
         """Such as S <= S0 = A/b."""
-        pencil, worst = self._pencil, at_worst(self._pencil, shape)
-        sides: list[tuple[Relation, Expr]] = [("<=", worst)]
-        if shape.name and pencil.length(value := pencil.tidy(pencil.meaning(worst))) <= _WORTH_OF_THE_PARAMETERS:
+        pencil = self._pencil
+        sides: list[tuple[Relation, Expr]] = [("<=", ceiling)]
+        if shape.name and pencil.length(value := pencil.tidy(pencil.meaning(ceiling))) <= _WORTH_OF_THE_PARAMETERS:
             sides.append(("=", value))
         return chain(shape, *sides, where=self._region) if pencil.holds(shape, *sides[0], self._region) else None
 
-    def _subtract(self, at_most: Expr, equations: Expr) -> None:
-        """Adds the side that is the bound, less a term that is evidently not negative in the region."""
-        pencil = self._pencil
-        difference = not_negative(pencil, pencil.meaning(at_most - equations), self._region)
-        if difference is not None and difference != ZERO:
-            terms = at_most.args if at_most.op == "add" else [at_most]
-            self._decline.sides.append(("=", grouped([*terms, -difference])))
+    def _subtract(self, at_most: Expr) -> None:
+        """Adds the side that is the bound, less the slack of each class."""
+        page, terms = self._page, list(at_most.args if at_most.op == "add" else [at_most])
+        for name, slack in self._stage.slacks.items():
+            terms.append(-times(grouped(page.terms(slack)), symbol(name)))
             self._decline.subtracts = True
+        self._decline.sides.append(("=", grouped(terms)))

@@ -9,6 +9,7 @@ the shape 1.
 from collections.abc import Mapping
 
 from wabah.analysis.proofs.pencil import Pencil
+from wabah.checker.setting import State
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, invert, multiply, symbol
 from wabah.model.terms import Product, canonical, distribute
@@ -17,14 +18,15 @@ from wabah.model.terms import Product, canonical, distribute
 Collected = dict[str, dict[Expr, Expr]]
 
 
-def collected(pencil: Pencil, weights: Mapping[str, Expr]) -> Collected | None:
-    """The coefficients are left as sums of weights times rates. None if a term has no empty class as a factor."""
+def collected(pencil: Pencil, weights: Mapping[str, Expr], values: State) -> Collected | None:
+    """Where some classes have these `values`. The coefficients are left as sums of weights times rates. None if a term
+    has no empty class as a factor."""
     classes, state = pencil.setting.classes, pencil.proof.theorem.state
     empty = [*weights, *(name for name in classes if state[name] == ZERO)]
     found: Collected = {name: {} for name in weights}
     shapes: dict[str, Expr] = {}
     for name, weight in weights.items():
-        for term in distribute(pencil.rate(name), set(classes), name):
+        for term in distribute(substitute(pencil.rate(name), values), set(classes), name):
             product = Product.of(term, set(classes))
             owner = next((other for other in empty if symbol(other) in product.above), None)
             if owner is None:
@@ -38,7 +40,6 @@ def collected(pencil: Pencil, weights: Mapping[str, Expr]) -> Collected | None:
     return found
 
 
-def at_worst(pencil: Pencil, shape: Expr) -> Expr:
-    """Its value at the state where infection is worst: in S0 and the like, if that is the disease-free state."""
-    theorem = pencil.proof.theorem
-    return pencil.tidy(pencil.starred(shape) if theorem.worst == theorem.state else substitute(shape, theorem.worst))
+def at_rest(pencil: Pencil, shape: Expr) -> Expr:
+    """Its value at the disease-free state, in S0 and the like."""
+    return pencil.tidy(pencil.starred(shape))

@@ -1,143 +1,141 @@
-"""The weights of the linear function, as a paper would choose them and write them.
+"""The weights w of a linear function, for which the margins m = -w M in the worst case M are not negative.
 
-The search gives the weight 1 to a class that receives infections. If new infections are F = f u^T, so that u . x is the
-infectious pressure, then Shuai and van den Driessche (2013) take w = u V^-1 instead, for which
+Write M = G - V, with the transitions V of the next-generation method. Take a row u of G, and let f u be that row and
+its multiples. The weights w = u (V - G + f u)^-1 give
 
-    L' <= (R0 - 1) u . x.
+    L' <= (R - 1) u . x,    where R = w . f.
 
-That function is printed if the checker accepts its signs, and its rate term by term, under the same hypotheses.
+If G = f u, these are the weights of Shuai and van den Driessche (2013). Where the worst case is the disease-free state,
+G is F, and R is on the same side of 1 as R0. Otherwise R is a stricter threshold.
+
+At the given values the weights solve a linear program instead, which has a constraint for each worst case that is met.
 """
 
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from wabah.algebra.budget import OverBudget
+from flint import fmpq
+
+from wabah.algebra.exact_simplex import optimal_basis
 from wabah.algebra.matrices import solve
-from wabah.analysis.proofs.lasalle import find_groups
-from wabah.analysis.proofs.methods.linear_lyapunov.terms import at_worst, collected
-from wabah.analysis.proofs.pencil import Pencil
-from wabah.analysis.proofs.steps import Let
-from wabah.analysis.statements.hypotheses import Relation
-from wabah.analysis.structure.letters import Role
-from wabah.checker.theorems.linear_lyapunov import LinearFunction
-from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add
+from wabah.algebra.rational import Rational
+from wabah.algebra.reals import as_fraction, exact
+from wabah.analysis.proofs.methods.linear_lyapunov.ceilings import Ceilings, Matrix, WorstCase
+from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
 
-# In characters. A longer weight gets a name.
-_LONGEST_IN_PLACE = 18
-_BUDGET_OF_THE_OTHER_FUNCTION = 0.3
-_RELATIONS: dict[str, Relation] = {"zero": "=", "nonnegative": ">=", "positive": ">"}
+_MOST_ROUNDS = 12
+_DIGITS = (2, 3, 5, 8, 14)
 
 
-def functions(pencil: Pencil) -> list[LinearFunction]:
-    """Those that might be printed, of which the last is the certificate's."""
-    found = [pencil.proof.theorem]
-    with suppress(OverBudget, ZeroDivisionError):
-        if other := _with_weights_of_shuai_and_van_den_driessche(pencil):
-            found.insert(0, other)
-    return [_without_denominators(pencil, theorem) for theorem in found]
+class Weights(NamedTuple):
+    """Each margin is its factor times 1 - R, if there is such a `threshold` R."""
+
+    weights: dict[str, Rational]
+    factors: dict[str, Rational]
+    threshold: Rational | None = None
 
 
-def _without_denominators(pencil: Pencil, theorem: LinearFunction) -> LinearFunction:
-    """Scaled by a positive constant, if that leaves its weights short."""
-    if not pencil.proof.general:
-        return theorem
-    scale = pencil.common_factor(list(theorem.weights.values()))
-    cleared = [pencil.tidy(weight / scale) for weight in theorem.weights.values()]
-    if not pencil.holds(scale, ">") or any(pencil.length(weight) > _LONGEST_IN_PLACE for weight in cleared):
-        return theorem
-    weights = {name: weight / scale for name, weight in theorem.weights.items()}
-    return replace(theorem, weights=weights, margins={name: m / scale for name, m in theorem.margins.items()})
+def margins(forms: Forms, matrix: Matrix, weights: Mapping[str, Rational]) -> dict[str, Rational]:
+    found = {j: -sum((weights[i] * c for i, c in column.items()), forms.zero) for j, column in matrix.items()}
+    return {name: margin for name, margin in found.items() if margin}
 
 
-def _with_weights_of_shuai_and_van_den_driessche(pencil: Pencil) -> LinearFunction | None:
-    proof = pencil.proof
-    theorem, prover, linear = proof.theorem, proof.prover, proof.problem.linear
-    if linear is None or len(theorem.weights) == 1 or not proof.general:
+def for_all_parameters(
+    forms: Forms, matrix: Matrix, transitions: Matrix, receiving: Sequence[str]
+) -> Iterator[Weights]:
+    """For each class that receives infections, those with its row as u. Then those with the weight 1 for all such
+    classes, and the margin 0 for the others, which suit patches that are alike."""
+    block = list(matrix)
+    gains = {i: [matrix[j][i] + transitions[j][i] for j in block] for i in block}
+    rows = [name for name in receiving if any(gains[name])]
+    found, taken = [], set[str]()
+    for name in rows:
+        if name not in taken:
+            multiples = {i: f for i in block if (f := _multiple(gains[i], gains[name]))}
+            taken |= multiples.keys()
+            found.append(_by_one_row(forms, matrix, gains[name], multiples))
+    # A row that is on every cycle of infection leaves weights with no minus sign.
+    yield from sorted(filter(None, found), key=lambda own: sum(map(_minus_signs, own.weights.values())))
+    if len(found) != 1 and (weights := _with_ones(forms, matrix, rows or block[:1])):
+        yield Weights(weights, margins(forms, matrix, weights))
+
+
+def _minus_signs(value: Rational) -> int:
+    return sum(c < 0 for poly in (value.above, value.below) for c in poly.coeffs())
+
+
+def _multiple(row: Sequence[Rational], of: Sequence[Rational]) -> Rational | None:
+    f = next(entry / other for entry, other in zip(row, of, strict=True) if other)
+    return f if all(entry == f * other for entry, other in zip(row, of, strict=True)) else None
+
+
+def _by_one_row(forms: Forms, matrix: Matrix, row: Sequence[Rational], f: Mapping[str, Rational]) -> Weights | None:
+    block, algebra = list(matrix), forms.field
+    above, below = algebra.zero.above, algebra.one.above
+    for entry in filter(None, row):
+        above = entry.above if above.is_zero() else algebra.gcd(above, entry.above)
+        below = algebra.product(below, entry.below / algebra.gcd(below, entry.below))
+    # The pressure u has no factor in common, and 1 for an entry where it can.
+    common = algebra.whole(above) / algebra.whole(below)
+    common = min(filter(None, row), key=len) if len(below) > 1 or common.value() is not None else common
+    if forms.at_sample(common) < 0:
+        common = -common
+    u = {j: entry / common for j, entry in zip(block, row, strict=True)}
+    rest = [[f.get(i, forms.zero) * common * u[j] - matrix[j][i] for i in block] for j in block]
+    try:
+        solved = solve(rest, [[u[j]] for j in block])
+    except ZeroDivisionError:
         return None
-    names = list(theorem.weights)
-    kept = [linear.classes.index(name) for name in names]
-    matrices = [
-        [[substitute(prover.in_setting(matrix[i][j]), theorem.worst) for j in kept] for i in kept]
-        for matrix in (linear.new, linear.transitions)
-    ]
-    rows = [row for row in matrices[0] if any(entry != ZERO for entry in row)]
-    if not rows:
+    weights = {name: own[0] for name, own in zip(block, solved, strict=True)}
+    threshold = common * sum((weights[i] * share for i, share in f.items()), forms.zero)
+    return Weights(weights, {j: own for j, own in u.items() if own}, threshold)
+
+
+def _with_ones(forms: Forms, matrix: Matrix, chosen: Sequence[str]) -> dict[str, Rational] | None:
+    others = [name for name in matrix if name not in chosen]
+    right = [[-sum((matrix[j][i] for i in chosen), forms.zero)] for j in others]
+    try:
+        solved = solve([[matrix[j][i] for i in others] for j in others], right)
+    except ZeroDivisionError:
         return None
-    common = pencil.notation.unabbreviated(pencil.common_factor([entry for entry in rows[0] if entry != ZERO]))
-    algebra = pencil.field([common, *(entry for matrix in matrices for row in matrix for entry in row)])
-    new, transitions = ([list(map(algebra, row)) for row in matrix] for matrix in matrices)
-    pressure = [algebra(entry / common) for entry in rows[0]]
-    solved = solve([list(column) for column in zip(*transitions, strict=True)], [[entry] for entry in pressure])
-    weights = [row[0] for row in solved]
-    gains = [sum((w * row[j] for w, row in zip(weights, new, strict=True)), algebra.zero) for j in range(len(kept))]
-    margins = [u - gain for u, gain in zip(pressure, gains, strict=True)]
-    if any(gain and not u for u, gain in zip(pressure, gains, strict=True)):
-        return None
-    written = [
-        {
-            name: pencil.notation.unabbreviated(pencil.written(value))
-            for name, value in zip(names, values, strict=True)
-            if value
-        }
-        for values in (weights, margins)
-    ]
-    for fact in proof.problem.r0.below[:1]:
-        # As multiples of 1 - R0, the margins show their signs at once.
-        factors = {name: pencil.tidy(margin / fact.value) for name, margin in written[1].items()}
-        if all(pencil.length(factor) < pencil.length(written[1][name]) for name, factor in factors.items()):
-            written[1] = {name: pencil.notation.unabbreviated(own) * fact.value for name, own in factors.items()}
-    with prover.own_budget(_BUDGET_OF_THE_OTHER_FUNCTION), prover.supposing(proof.certificate.hypotheses, False):
-        groups = find_groups(prover, theorem.state, list(written[1]), first=linear.classes)
-    if groups is None:
-        return None
-    other = replace(theorem, weights=written[0], margins=written[1], groups=groups)
-    # Its decline is verified as it is printed, which costs far less.
-    obligations = [own for own in (*other.argument(), *other.largest_invariant_set()) if own != other.decline()]
-    return other if all(pencil.holds(own.target, _RELATIONS[own.sign]) for own in obligations) else None
+    found = dict.fromkeys(chosen, forms.one) | {name: own[0] for name, own in zip(others, solved, strict=True)}
+    return {name: found[name] for name in matrix}
 
 
-def named(pencil: Pencil, weights: Mapping[str, Expr]) -> tuple[dict[str, Expr], list[Let]]:
-    """Each weight as it stands in L, and the definitions of those that are too long to stand there.
-
-    A weight is defined by the others where that is shorter, which shows at once what the coefficient of its class in
-    L' comes to.
-    """
-    values = {name: pencil.oriented(pencil.tidy(weight)) for name, weight in weights.items()}
-    if all(pencil.length(value) <= _LONGEST_IN_PLACE for value in values.values()):
-        return values, []
-    shown = {
-        name: value if value == ONE else pencil.proof.letter(Role.LYAPUNOV_WEIGHT, name)
-        for name, value in values.items()
-    }
-    left = {shown[name].name: name for name in values if shown[name] != ONE}
-    meanings = {letter: values[name] for letter, name in left.items()}
-    by_others = _by_the_others(pencil, shown, meanings)
-    definitions = []
-    while left:
-        ready = [name for name in left.values() if name in by_others and by_others[name].names.isdisjoint(left)]
-        name = ready[-1] if ready else min(left.values(), key=lambda other: pencil.length(values[other]))
-        value = pencil.shortest(by_others[name], values[name]) if ready else values[name]
-        if pencil.number(value, shown[name]) == value:
-            definitions.append(pencil.let(shown[name], value))
-        del left[shown[name].name]
-    return shown, definitions
+def at_the_sample(forms: Forms, ceilings: Ceilings, at_rest: Matrix) -> tuple[dict[str, Rational], WorstCase] | None:
+    """Short weights for which every margin is positive. `at_rest` is the matrix at the disease-free state."""
+    block = list(at_rest)
+    scales = {j: abs(forms.at_sample(at_rest[j][j])) or fmpq(1) for j in block}
+    cuts = {(j, tuple(forms.at_sample(at_rest[j][i]) for i in block)): None for j in block}
+    for _ in range(_MOST_ROUNDS):
+        # -w . cut - surplus = scale, for each cut.
+        columns = [[-cut[k] for _, cut in cuts] for k in range(len(block))]
+        surpluses = [[fmpq(-(i == k)) for i in range(len(cuts))] for k in range(len(cuts))]
+        costs = [1] * len(block) + [0] * len(cuts)
+        basis = optimal_basis([*columns, *surpluses], [scales[j] for j, _ in cuts], costs, forms.field.budget)
+        if basis is None:
+            return None
+        numbers = _short([basis.get(k, fmpq(0)) for k in range(len(block))], [cut for _, cut in cuts])
+        worst = ceilings.worst_case(dict(zip(block, numbers, strict=True)))
+        if worst is None:
+            return None
+        found = [(j, tuple(map(forms.at_sample, column.values()))) for j, column in worst.matrix.items()]
+        if all(_falls(numbers, cut) for _, cut in found):
+            return dict(zip(block, map(forms.field.constant, numbers), strict=True)), worst
+        cuts |= dict.fromkeys(found)
+    return None
 
 
-def _by_the_others(pencil: Pencil, shown: Mapping[str, Expr], meanings: Mapping[str, Expr]) -> dict[str, Expr]:
-    """Each named weight, solved for from the coefficient of its class in L', or from the constant part of that."""
-    found = {}
-    for name, coefficients in (collected(pencil, shown) or {}).items():
-        if shown.get(name, ONE) == ONE:
-            continue
-        forms = []
-        at_its_worst = add(c * at_worst(pencil, shape) for shape, c in coefficients.items())
-        for coefficient in (coefficients.get(ONE, ZERO), at_its_worst):
-            slope = derivative(coefficient, shown[name].name)
-            if not pencil.is_zero(slope):
-                value = pencil.meaning(substitute(coefficient, meanings))
-                forms.append(pencil.tidy((value - substitute(coefficient, {shown[name].name: ZERO})) / slope))
-        if forms:
-            found[name] = pencil.shortest(*forms)
-    return found
+def _falls(weights: Sequence[Any], cut: Sequence[Any]) -> bool:
+    return bool(sum(w * c for w, c in zip(weights, cut, strict=True)) < 0)
+
+
+def _short(weights: Sequence[Any], cuts: Sequence[Sequence[Any]]) -> list[Any]:
+    """With the first that is positive as 1, and with as few digits as keep to the cuts."""
+    scaled = [weight / next(filter(None, weights)) for weight in weights]
+    for digits in _DIGITS:
+        rounded = [exact(Fraction(f"{float(as_fraction(weight)):.{digits}g}")) for weight in scaled]
+        if all(_falls(rounded, cut) for cut in cuts):
+            return rounded
+    return scaled

@@ -1,0 +1,216 @@
+"""Bounds that hold on every solution which is bounded for all time, and so hold eventually on any solution.
+
+The *sharp* bounds put an uninfected class, or a total, at most at its disease-free value. A class may lean on the
+bounds of others, as the susceptible and the vaccinated do on each other. Where those bounds are not enough, the best
+bound on a class or a total is found by a linear program. A total N that deaths from the disease lower is bounded below
+by way of a weighted total, such as S + I + (1 + d/gamma) R, whose rate is free of those deaths. Lastly, the
+share of a class in such a total may be bounded, as S/N is by vaccination.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from math import ceil, floor, log10
+from typing import Any
+
+from flint import fmpq
+
+from wabah.algebra.graphs import strong_components
+from wabah.algebra.rational import Rational
+from wabah.algebra.reals import as_fraction, exact
+from wabah.analysis.proofs.methods.linear_lyapunov.forms import Form, Forms, combined
+from wabah.analysis.proofs.methods.linear_lyapunov.programs import (
+    TIE,
+    Column,
+    Rooms,
+    as_slack,
+    best_basis,
+    has_signs,
+    multipliers,
+)
+from wabah.checker.complete_solutions import EventualBound, Known, Slack
+from wabah.checker.matrices import is_m_matrix
+from wabah.checker.theorems.linear_lyapunov import Bounds
+from wabah.model.expression import ONE, ZERO, add, number, symbol
+
+Row = tuple[dict[EventualBound, Rational], Slack]
+
+# A bound is worth its place on the page if it gains this share.
+_LEAST_GAIN = fmpq(1, 100)
+_DIGITS = 4
+_RATES_TRIED = 6
+# A share is a multiple of one over this.
+_PARTS = 1000
+
+
+def on_a_sum(classes: Iterable[str], limit: Any, upper: bool = True) -> EventualBound:
+    return EventualBound(tuple((name, ONE) for name in classes), limit, upper)
+
+
+def sharp_bounds(forms: Forms, known: Known, sums: Iterable[Sequence[str]]) -> list[Bounds]:
+    """Those that can be shown of these sums of classes, in stages."""
+    left = []
+    for classes in sums:
+        limit = forms.field(add(known.state[name] for name in classes))
+        bound = on_a_sum(classes, forms.written(limit))
+        is_new = all(forms(bound.room) != forms(room) for room in (*known.rooms, *(own.room for own in left)))
+        if limit and is_new and not set(classes) <= set(known.at_rest):
+            left.append(bound)
+    stages: list[Bounds] = []
+    while left and (stage := _next_sharp_stage(forms, Rooms(forms, known), left)):
+        stages.append(stage)
+        known = stage.after(known)
+        left = [bound for bound in left if bound not in stage.bounds]
+    return stages
+
+
+def _next_sharp_stage(forms: Forms, rooms: Rooms, left: Sequence[EventualBound]) -> Bounds | None:
+    """One bound alone, or else some that lean on each other and on no more."""
+    for bound in left:
+        if row := _row(forms, rooms, bound, []):
+            return _stage(forms, {bound: row})
+    singles = [bound for bound in left if len(bound.weights) == 1]
+    if len(singles) < 2:
+        return None
+    rows = {bound: _row(forms, rooms, bound, [own for own in singles if own != bound]) for bound in singles}
+    for group in strong_components({bound: list(row[0]) if row else [] for bound, row in rows.items()}):
+        own = {bound: row for bound in group if (row := rows[bound]) and row[0].keys() <= set(group)}
+        if len(own) == len(group) and forms.prover.shows(is_m_matrix("M", (stage := _stage(forms, own)).matrix)):
+            return stage
+    return None
+
+
+def _stage(forms: Forms, rows: Mapping[EventualBound, Row]) -> Bounds:
+    matrix = tuple(tuple(forms.written(row.get(other, forms.zero)) for other in rows) for row, _ in rows.values())
+    return Bounds(tuple(rows), matrix, tuple(slack for _, slack in rows.values()))
+
+
+def _rate_of_the_room(forms: Forms, rooms: Rooms, bound: EventualBound) -> Form:
+    sign = -forms.one if bound.upper else forms.one
+    return combined((sign * forms.field(weight), forms(rooms.rate(name))) for name, weight in bound.weights)
+
+
+def _row(forms: Forms, rooms: Rooms, bound: EventualBound, others: Sequence[EventualBound]) -> Row | None:
+    """r' = -M r + slack for the room r of one bound. The plainer kinds of term are tried first."""
+    target, beyond = _rate_of_the_room(forms, rooms, bound), rooms.form(-bound.room)
+    own = Column(beyond)
+    leans = {Column(rooms.form(other.room), cost=TIE): other for other in others}
+    known = rooms.columns([*target, *beyond])
+    square = Column(forms.times(beyond, beyond), (-bound.room, -bound.room))
+    far = [Column(forms.shifted(beyond, by), (-bound.room, *by), TIE) for by in multipliers(beyond, list(target)) if by]
+    is_curved = any(len(monomial) == 2 and monomial in target for monomial in square.form)
+    for more in ([], known, *([[square], [square, *known]] if is_curved else []), [*far, *known]):
+        basis = best_basis(forms, forms.numbers(target), [own, *leans, *more])
+        if basis is None or not basis.values.get(own):
+            continue
+        (solution,) = basis.solved([target])
+        if forms.has_sign(solution[own], strict=True) and has_signs(forms, solution):
+            row = {other: -solution[column] for column, other in leans.items() if column in solution}
+            return {bound: solution[own], **row}, as_slack(forms, solution)
+    return None
+
+
+def best_bound(forms: Forms, known: Known, classes: Sequence[str], upper: bool) -> Bounds | None:
+    """On a sum X, if it is better than those that are known: the least K with X + t X' <= K for some t > 0, or the
+    greatest with X + t X' >= K."""
+    rooms, sign = Rooms(forms, known), forms.one if upper else -forms.one
+    change = _rate_of_the_room(forms, rooms, on_a_sum(classes, ZERO, upper))
+    target = combined([(-sign, rooms.form(add(map(symbol, classes))))])
+    limit = Column({(): -sign}, cost=forms.at_sample(sign), is_free=True)
+    time = Column(combined([(-forms.one, change)]), cost=TIE)
+    basis = best_basis(forms, forms.numbers(target), [limit, time, *rooms.columns([*target, *change])])
+    if basis is None or not basis.values.get(time) or not _gains(forms, rooms, classes, upper, basis.values.get(limit)):
+        return None
+    (solution,) = basis.solved([target])
+    bound = on_a_sum(classes, forms.written(_rounded(forms, solution[limit], upper)), upper)
+    row = _row(forms, rooms, bound, [])
+    return row and _stage(forms, {bound: row})
+
+
+def _gains(forms: Forms, rooms: Rooms, classes: Sequence[str], upper: bool, limit: Any) -> bool:
+    sign = forms.one if upper else -forms.one
+    target = combined([(-sign, rooms.form(add(map(symbol, classes))))])
+    column = Column({(): -sign}, cost=forms.at_sample(sign), is_free=True)
+    basis = best_basis(forms, forms.numbers(target), [column, *rooms.columns(target)])
+    if not limit or basis is None:
+        return bool(limit)
+    before = basis.values.get(column, fmpq(0))
+    return bool(limit < before * (1 - _LEAST_GAIN) if upper else limit > before * (1 + _LEAST_GAIN))
+
+
+def _rounded(forms: Forms, value: Rational, upwards: bool) -> Rational:
+    """A long number, to a few digits."""
+    plain = value.value()
+    if plain is None or plain <= 0 or plain.height_bits() < 20:
+        return value
+    unit = Fraction(10) ** (floor(log10(as_fraction(plain))) + 1 - _DIGITS)
+    return forms.field.constant(exact((ceil if upwards else floor)(as_fraction(plain) / unit) * unit))
+
+
+def weighted_floor(forms: Forms, known: Known, classes: Sequence[str]) -> Bounds | None:
+    """W >= K for the sum W of these classes with weights of at most 1, if that bounds their total better from below.
+
+    For each of some rates r, the weights that give the largest K in W' >= r (K - W) solve a linear program.
+    """
+    rooms = Rooms(forms, known)
+    # A weight is 1 less a discount, so the slack is that of the total less the discounts times those of the classes.
+    best = None
+    for rate in _rates_of_loss(forms, rooms, classes):
+        own = {name: combined([(forms.one, forms(rooms.rate(name))), (rate, forms(symbol(name)))]) for name in classes}
+        target = combined((forms.one, form) for form in own.values())
+        discounts = {Column(form, cost=TIE): name for name, form in own.items()}
+        limit = Column({(): rate}, cost=-1)
+        basis = best_basis(forms, forms.numbers(target), [limit, *discounts])
+        if basis and basis.values.get(limit, 0) > (best[0] if best else 0):
+            best = basis.values[limit], basis, target, discounts, limit
+    if best is None or not _gains(forms, rooms, classes, False, best[0]):
+        return None
+    _, basis, target, discounts, limit = best
+    (solution,) = basis.solved([target])
+    weights = {name: forms.one - solution.get(column, forms.zero) for column, name in discounts.items()}
+    scale = next((weight for weight in weights.values() if forms.at_sample(weight) > 0), forms.one)
+    written = tuple((name, forms.written(weight / scale)) for name, weight in weights.items() if weight)
+    bound = EventualBound(written, forms.written(solution[limit] / scale), upper=False)
+    row = _row(forms, rooms, bound, [])
+    return row and _stage(forms, {bound: row})
+
+
+def _rates_of_loss(forms: Forms, rooms: Rooms, classes: Sequence[str]) -> Iterator[Rational]:
+    """The least rate at which a class leaves the total. At the given values, some rates up to the greatest too."""
+    change = combined((forms.one, forms(rooms.rate(name))) for name in classes)
+    rates = [-change.get((symbol(name),), forms.zero) for name in classes]
+    least, most = min(rates, key=forms.at_sample), max(rates, key=forms.at_sample)
+    if forms.at_sample(least) <= 0:
+        return
+    yield least
+    if forms.prover.at_values and most != least:
+        for k in range(1, _RATES_TRIED + 1):
+            yield _rounded(forms, least + (most - least) / forms.field.constant(3**k), upwards=True)
+
+
+def largest_share(forms: Forms, known: Known, name: str, total: Sequence[str]) -> Bounds | None:
+    """x <= c N for a class x of the total N, at the given values. The least c below 1 is sought by bisection."""
+    rooms, found = Rooms(forms, known), None
+    at_rest = forms.at_sample(forms.field(known.state[name] / add(known.state[other] for other in total)))
+    low, high = floor(as_fraction(at_rest) * _PARTS), _PARTS
+    while high - low > 1 + low // 50:
+        middle = (low + high) // 2
+        share = Fraction(middle, _PARTS)
+        bound = EventualBound(tuple((other, number((other == name) - share)) for other in total), ZERO)
+        if row := _row(forms, rooms, bound, []):
+            high, found = middle, _stage(forms, {bound: row})
+        elif found is None and high - middle < _PARTS // 10:
+            return None
+        else:
+            low = middle
+    return found
+
+
+def pruned(stages: Sequence[Bounds], slacks: Iterable[Slack]) -> list[Bounds]:
+    """Those on which these slacks rest."""
+    used = {factor for slack in slacks for product in slack for factor in product}
+    kept = []
+    for stage in reversed(stages):
+        if any(bound.room in used for bound in stage.bounds):
+            kept.append(stage)
+            used |= {factor for slack in stage.slacks for product in slack for factor in product}
+    return kept[::-1]
