@@ -29,7 +29,7 @@ def said(lines, subject):
 def test_the_hypotheses_come_first_and_the_other_theorem_is_pointed_to():
     statement, remark = said(SI, "disease_free_global")
     assert statement == (
-        "Suppose that e >= m. If R0 < 1, then the disease-free equilibrium P0 is globally asymptotically stable. "
+        "Suppose that e >= m. If R0 <= 1, then the disease-free equilibrium P0 is globally asymptotically stable. "
         "That is, it is stable, and every non-negative solution tends to it."
     )
     assert "R0 = 4, so this theorem does not apply, and the theorem on the global stability of the endemic" in remark
