@@ -9,6 +9,9 @@ relations f(x*) = 0. Each relation is linear in something, so it can be solved f
 
 With these *solutions* put in, f(x*) = 0 is an identity in the symbols that are left, which are all positive. Whatever
 then holds for all their values holds for the true ones.
+
+That serves a theorem for the given values too, where the equilibrium is irrational. Some parameters are then *freed*:
+the block has their names, and what is shown for all their positive values holds for the given ones.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -25,7 +28,7 @@ from wabah.checker.setting import Setting, State, are_distinct_among
 from wabah.checker.signs import UNKNOWN, Fact
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, Expr, add, names_in, summands, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, as_number, names_in, summands, symbol
 
 
 class Relation(NamedTuple):
@@ -49,11 +52,23 @@ class Block:
     classes: tuple[str, ...]
     relations: tuple[Relation, ...] = ()
     solution: Mapping[str, Expr] = field(default_factory=dict)
+    freed: frozenset[str] = frozenset()
+
+    @cached_property
+    def whole(self) -> Setting:
+        """The limit system, with the names of the freed parameters."""
+        setting = self.attractor.setting
+        if not self.freed:
+            return setting
+        values = [as_number(setting.given.get(name, ZERO)) or 0 for name in self.freed]
+        are_parameters = self.freed <= set(setting.model.parameters) - setting.free
+        require(are_parameters and min(values) > 0, "what is freed is not a positive parameter")
+        return replace(setting, given={name: value for name, value in setting.given.items() if name not in self.freed})
 
     @cached_property
     def as_it_stands(self) -> Setting:
         """With no relation used."""
-        whole = self.attractor.setting
+        whole = self.whole
         require(self.classes and are_distinct_among((*self.earlier, *self.classes), whole.reduced), "not a block")
         removed = {name: self.at_rest[name] for name in self.earlier}
         for name, value in whole.removed.items():
@@ -116,7 +131,7 @@ class Block:
     @cached_property
     def involved(self) -> list[str]:
         """The classes of the block, and those that share a total with them, but for earlier ones."""
-        whole, involved = self.attractor.setting, set(self.classes)
+        whole, involved = self.whole, set(self.classes)
         for name, value in whole.removed.items():
             if not value.names.isdisjoint(self.classes):
                 involved |= {name, *value.names}
@@ -125,7 +140,7 @@ class Block:
     @cached_property
     def equations(self) -> list[Expr]:
         """What is 0 at the equilibrium: first each of those totals less its level, and then each of those rates."""
-        whole = self.attractor.setting
+        whole = self.whole
         totals = [symbol(name) - value for name, value in whole.removed.items() if name in self.involved]
         rates = [whole.with_totals_at_their_levels(whole.rates[name]) for name in self.involved]
         return [substitute(equation, self.at_rest) for equation in (*totals, *rates)]

@@ -23,6 +23,8 @@ class BlockMethod(Method[BlockTheorem]):
     # relations have been solved for some of them and for some parameters, which `setting.given` then has. At the given
     # values it is exact, or None if it is irrational. If not, the state is None.
     needs_a_state: ClassVar[bool] = False
+    # If so, it gets the problem for all parameters in place of one whose state is irrational.
+    needs_an_exact_state: ClassVar[bool] = False
 
     def start(self, proof: Proof[BlockTheorem]) -> list[Hypothesis]:
         return []

@@ -72,7 +72,9 @@ class ByBlocks(GloballyStable):
         yield from self._values_at_rest()
         for condition in self.conditions:
             self.setting.require_constant(condition.value)
-            yield Obligation("a condition", condition.value, "positive" if condition.strict else "nonnegative")
+            # It may be about a parameter that a block has freed.
+            value = substitute(condition.value, self.setting.given)
+            yield Obligation("a condition", value, "positive" if condition.strict else "nonnegative")
         earlier: tuple[str, ...] = ()
         for part in self.blocks:
             block = part.block

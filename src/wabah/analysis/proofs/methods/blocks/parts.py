@@ -60,6 +60,10 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
 
     first = None
     for entry in methods:
+        if entry.method.needs_an_exact_state and whole.at_values and whole.state is None:
+            if part := _with_parameters_freed(entry, whole, block):
+                return part
+            continue
         if (found := posed(entry.method.needs_a_state)) is None:
             continue
         own_block, problem = found
@@ -69,6 +73,24 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
                 return part
             first = first or part
     return first
+
+
+def _with_parameters_freed(entry: BlockEntry, whole: Problem, block: Block) -> Part | None:
+    """A block may have a proof for all parameters though the model has none, as where R0 has no simple formula."""
+    if whole.persistence and whole.persistence.general and whole.persistence.covers_the_values:
+        return None
+    system = whole.system
+    positive = (name for name in system.model.parameters if system.model.values.get(name, 0) > 0)
+    block = replace(block, freed=frozenset(positive) - system.fixed.keys())
+    # Such as 1 - p, which is meant to be positive.
+    sums = (node for node in block.whole.parts_of_rates() if node.op == "add" and block.whole.is_constant(node))
+    differences = (Fact(node, strict=True) for node in sums if block.whole.domain().sign(node) < POSITIVE)
+    offered = [fact for fact in dict.fromkeys(differences) if whole.prover.holds(fact)]
+    solved = with_relations_solved(whole.prover, block, offered)
+    if solved is None:
+        return None
+    proof = _attempt(entry, _problem(replace(whole, at_values=False), solved, offered, has_a_state=True))
+    return proof and Part(solved, proof, _conditions(solved, proof, offered))
 
 
 def _problem(whole: Problem, block: Block, conditions: Sequence[Fact], has_a_state: bool) -> Problem:

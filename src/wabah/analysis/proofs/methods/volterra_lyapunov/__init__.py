@@ -39,10 +39,10 @@ from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
 from wabah.messages import message
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import symbol
+from wabah.model.expression import Expr, symbol
 
 _MOST_CLASSES = 12
-# In nodes of its formulas.
+# In nodes of its formulas, which count once more for each divisor in the rates.
 _LONGEST_STATE = 200
 
 
@@ -58,7 +58,9 @@ class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
     def applies(self, problem: Problem) -> bool:
         if not problem.is_ordinary or len(problem.system.states) > _MOST_CLASSES or problem.state is None:
             return False
-        is_long = sum(value.size for value in problem.state.values()) > _LONGEST_STATE
+        rates = Expr("add", tuple(problem.prover.setting.reduced.values()))
+        divisors = sum(node.op == "inv" and not problem.prover.setting.is_constant(node) for node in rates.walk())
+        is_long = sum(value.size for value in problem.state.values()) * (1 + divisors) > _LONGEST_STATE
         if (is_long and _has_a_plain_region(problem)) != self._for_long_formulas or _sample(problem) is None:
             return False
         return problem.foundations.positivity is not None and problem.foundations.positivity.is_unconditional
@@ -76,6 +78,7 @@ class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
 class VolterraOnABlock(BlockMethod[VolterraOnTheAttractor]):
     name = message("a Lyapunov function")
     needs_a_state = True
+    needs_an_exact_state = True
 
     def applies(self, problem: Problem) -> bool:
         rates = problem.prover.setting.reduced
