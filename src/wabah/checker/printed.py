@@ -18,7 +18,6 @@ from math import gcd
 from wabah.checker.arithmetic import Fractions, Rejected, is_zero, require
 from wabah.checker.setting import Setting, State, at_present
 from wabah.checker.signs import Domain, Fact, check_witness
-from wabah.checker.theorems.positivity import without_caps
 from wabah.model.calculus import delayed, derivative, directional, substitute, transform
 from wabah.model.expression import FUNCTIONS, ONE, TIME, ZERO, Expr, add, as_number, call, names_in, number, symbol
 
@@ -158,8 +157,8 @@ def check_comparison(
     `hypotheses`, and the non-negative classes that have these `values` and meet the `conditions`."""
     left, relation, right = comparison
     excess = glossary.meaning(_excess(comparison), values)
-    if "min" in excess.ops:
-        excess = without_caps(glossary.setting, excess)
+    if "min" in excess.ops or any(node.op == "pow" and node.args[0] == ZERO for node in excess.walk()):
+        excess = glossary.setting.with_zeros_folded(excess)
     if relation == "=":
         require(is_identity(excess), f"it is false that {left} = {right}")
         return

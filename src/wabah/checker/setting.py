@@ -16,10 +16,10 @@ from functools import cached_property
 
 from wabah.checker.arithmetic import require
 from wabah.checker.obligation import Obligation
-from wabah.checker.signs import Domain, Fact
+from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact
 from wabah.checker.walls import Wall
 from wabah.model.calculus import delayed, directional, substitute, switching_functions, transform
-from wabah.model.expression import COMPARISONS, TIME, Expr, add, as_number, summands, symbol
+from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, add, as_number, split_product, summands, symbol
 from wabah.model.model import Model
 from wabah.model.printing import text
 
@@ -117,11 +117,56 @@ class Setting:
         """The facts that these are non-negative, and have been so far."""
         return tuple(Fact(value) for value in (*values, *self.earlier(values)))
 
+    @cached_property
+    def rough_parts(self) -> list[Expr]:
+        """The parts of the rates that may jump, or have an infinite slope, at a non-negative state."""
+        varying = (node for node in self.parts_of_rates() if not node.names.isdisjoint(self.classes))
+        return [node for node in dict.fromkeys(varying) if _is_rough(node, self.domain())]
+
+    def class_under(self, part: Expr) -> str | None:
+        """The x of a power (c x)^q, with positive constants c and q. That is continuous, and smooth where x > 0."""
+        if part.op not in ("pow", "sqrt"):
+            return None
+        scale, above, below = split_product(part.args[0])
+        varying = [factor for factor in above if not self.is_constant(factor)]
+        constants = [*(factor for factor in above if self.is_constant(factor)), *below, *part.args[1:]]
+        are_positive = all(self.is_constant(c) and self.domain().sign(c) == POSITIVE for c in constants)
+        if scale > 0 and are_positive and len(varying) == 1 and varying[0].name in self.classes:
+            return varying[0].name
+        return None
+
+    @cached_property
+    def is_lipschitz(self) -> bool:
+        """Whether the rates are locally Lipschitz in the classes wherever defined, so that solutions are unique.
+
+        They may also have a power x^q of a class whose rate is positive wherever x = 0. No solution reaches such a
+        state, so no equilibrium or limit set has one. From a start with x = 0 we have x >= c t for a while, so the
+        Lipschitz constant, of the order of t^(q - 1), has a finite integral, and the solution is still unique.
+        """
+        names = map(self.class_under, self.rough_parts)
+        return all(name and self.domain().sign(self.at_zero(name), []) == POSITIVE for name in names)
+
+    def at_zero(self, name: str) -> Expr:
+        """The rate of a class, or of a running count, when it is 0."""
+        return self.with_zeros_folded(at_present(substitute(self.model.rates[name], self.given), {name: ZERO}))
+
+    def with_zeros_folded(self, root: Expr) -> Expr:
+        """min(0, x) is 0 for a non-negative x, and 0^q is for a positive q."""
+
+        def folded(node: Expr) -> Expr | None:
+            if node.op == "min" and ZERO in node.args and self.domain().sign(node) >= NONNEGATIVE:
+                return ZERO
+            is_a_power_of_zero = node.op == "pow" and node.args[0] == ZERO
+            return ZERO if is_a_power_of_zero and self.domain().sign(node.args[1]) == POSITIVE else None
+
+        return transform(root, folded)
+
     def require_lipschitz(self) -> None:
-        """The rates are locally Lipschitz in the classes wherever defined, so that solutions are unique."""
-        for node in self.parts_of_rates():
-            if not node.names.isdisjoint(self.classes):
-                require(not _is_rough(node), "a rate is not Lipschitz")
+        require(self.is_lipschitz, "a rate is not Lipschitz")
+
+    def require_lipschitz_but_for_powers(self) -> None:
+        """The rates are locally Lipschitz functions of the classes and of their positive powers."""
+        require(all(map(self.class_under, self.rough_parts)), "a rate is not Lipschitz")
 
     def require_differentiable(self) -> None:
         """The rates are continuously differentiable wherever defined. A Lipschitz rate may still have corners."""
@@ -181,8 +226,9 @@ def _without_opposites(total: Expr) -> Expr:
     return total if len(kept) == len(terms) else add(kept)
 
 
-def _is_rough(node: Expr) -> bool:
-    """Whether it may jump or have an infinite slope."""
+def _is_rough(node: Expr, domain: Domain) -> bool:
+    if node.op in ("pow", "sqrt", "log") and domain.sign(node.args[0]) == POSITIVE:
+        return False
     if node.op == "pow":
         exponent = as_number(node.args[1])
         return exponent is None or (exponent < 1 and exponent.denominator != 1)

@@ -15,7 +15,7 @@ from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.certificate import Theorem
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State
-from wabah.checker.signs import Fact
+from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
 from wabah.model.expression import Expr
@@ -121,15 +121,16 @@ def compactness(
     require(positivity.setting == region.setting == setting, "a part is about another model")
     are_bounded = are_bounded or region.bounds_every_class
     require(positivity.is_unconditional and are_bounded, "solutions are not shown to be bounded")
+    setting.require_lipschitz()
     yield from positivity.obligations()
     yield from region.obligations()
-    for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(node)):
+    for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(setting, node)):
         if not setting.is_constant(divisor):
             yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
 
 
-def _may_divide(node: Expr) -> bool:
-    return node.op == "inv" or (node.op == "pow" and node.args[1].op != "num")
+def _may_divide(setting: Setting, node: Expr) -> bool:
+    return node.op == "inv" or (node.op == "pow" and setting.domain().sign(node.args[1]) < NONNEGATIVE)
 
 
 def require_answer(

@@ -202,5 +202,5 @@ class Problem:
         """The theorems that keep solutions in a compact set, if both are proved in full."""
         positivity, region = self.foundations.positivity, self.foundations.region
         if positivity and positivity.is_unconditional and region and region.bounds_every_class:
-            return positivity, region
+            return (positivity, region) if region.setting.is_lipschitz else None
         return None

@@ -19,7 +19,6 @@ from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.verdicts import Subject, Verdict
 from wabah.analysis.status import proved_if
 from wabah.analysis.structure.system import System
-from wabah.checker.arithmetic import Rejected
 from wabah.messages import Message, listing, message, separated
 
 _ROUGH = message("a rate jumps, or has an infinite slope, so solutions may not be unique")
@@ -82,11 +81,7 @@ class WellPosedness:
         return _Best(general, is_settled=False)
 
     def _or_rough(self, reason: Message) -> Message:
-        try:
-            self.general.prover.setting.require_lipschitz()
-        except Rejected:
-            return _ROUGH
-        return reason
+        return reason if self.general.prover.setting.is_lipschitz else _ROUGH
 
     @cached_property
     def _without_counts(self) -> _Best:

@@ -3,7 +3,8 @@
 Theorem. Take some bounds X <= K or X >= K, where each X is a weighted sum of classes. Suppose that, for non-negative
 classes within the walls:
 
-  B1. The rates are locally Lipschitz, and the room of each wall does not fall when it is 0.
+  B1. The rates are locally Lipschitz, and the room of each wall does not fall when it is 0. Without a wall they may
+      have powers such as I^p too, since B3 and B4 hold beyond the bounds, and so need no uniqueness.
   B2. Each weight and each limit K is a positive constant, and each rate r is a positive constant or 0.
   B3. For a lower bound: X' >= r (K - X) wherever X <= K.
   B4. For an upper bound, and every scale s >= 1: X' <= r (sK - X) wherever X >= sK.
@@ -26,8 +27,9 @@ With delays, an upper bound may also count those who are in transit:
 
   B5. Z(t) is the integral of exp(-d (t - u)) F(u) over t - tau <= u <= t, for a flow F >= 0 and constants d >= r > 0
       and tau >= 0. So Z >= 0, and Z' = F - exp(-d tau) F(t - tau) - d Z.
+      The kernel may also be 1 - d (t - u), if d tau <= 1. Then Z' <= F - (1 - d tau) F(t - tau) - d Z.
 
-Then B4 is asked of X' + F - exp(-d tau) F(t - tau), at every state, and gives (X + Z)' <= r (sK - X - Z). So X is
+Then B4 is asked of X' + Z' + d Z, at every state, and gives (X + Z)' <= r (sK - X - Z). So X is
 bounded, and its lim sup is at most K. What is invariant is then a set of histories, with X + Z <= K, on which X <= K.
 The bounds alone do not say which starts are in that set, so such a region must attract.
 """
@@ -35,7 +37,7 @@ The bounds alone do not say which starts are in that set, so such a region must 
 # not prose: the labels and failures are for whoever writes a method
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.conclusions import StaysBounded
@@ -49,7 +51,11 @@ from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
 from wabah.model.printing import text
 from wabah.model.terms import canonical
 
-_CONTINUOUS = frozenset({"num", "name", "lag", "add", "neg", "mul", "inv", "pow", "exp", "min", "max"})
+_CONTINUOUS = frozenset({"num", "name", "lag", "add", "neg", "mul", "inv", "pow", "sqrt", "exp", "min", "max"})
+
+
+def room_under_a_hump(exponential: Expr) -> Expr:
+    return ONE + exponential.args[0] * exponential
 
 
 @dataclass(frozen=True)
@@ -59,10 +65,14 @@ class Transit:
     flow: Expr
     delay: Expr
     loss: Expr
+    is_linear: bool = False
+
+    def kernel(self, age: Expr) -> Expr:
+        """The share that is left after this time."""
+        return ONE - self.loss * age if self.is_linear else call("exp", -self.loss * age)
 
     def arrivals(self, setting: Setting) -> Expr:
-        """exp(-d tau) F(t - tau)."""
-        return call("exp", -self.loss * self.delay) * delayed(self.flow, set(setting.classes), self.delay)
+        return self.kernel(self.delay) * delayed(self.flow, set(setting.classes), self.delay)
 
 
 @dataclass(frozen=True)
@@ -80,6 +90,8 @@ class Bound:
     degree: int = 0
     is_logistic: bool = False
     in_transit: tuple[Transit, ...] = ()
+    # Some terms of B3 or B4 that the search took to be non-negative, each a pair of factors. Only for printing.
+    slacks: tuple[tuple[Expr, Expr], ...] = field(default=(), compare=False)
 
     @property
     def total(self) -> Expr:
@@ -108,7 +120,9 @@ class Region(StaysBounded):
 
     def obligations(self) -> Iterator[Obligation]:
         setting = self.setting
-        setting.require_lipschitz()  # B1
+        setting.require_lipschitz_but_for_powers()  # B1
+        if setting.walls:
+            setting.require_lipschitz()
         yield from setting.walls_are_well_formed()
         for wall in setting.walls:
             yield setting.keeps_to(wall, self._within_walls())
@@ -139,13 +153,14 @@ class Region(StaysBounded):
         require(flow.names <= {*setting.classes, *setting.model.parameters}, "a flow is not a function of the classes")
         require(self._is_continuous(flow), "a flow may have no integral")
         yield Obligation("a delay is not negative", transit.delay, "nonnegative")
+        yield Obligation("a kernel is not negative", transit.kernel(transit.delay), "nonnegative")
         yield Obligation("a flow is not negative", flow, "nonnegative", self._within_walls())
         yield Obligation("those in transit are lost fast enough", transit.loss - bound.rate, "nonnegative")
 
     def _is_continuous(self, flow: Expr) -> bool:
         """Along every solution."""
         divisors = set(map(canonical, open_divisors(self.setting, [flow])))
-        bases = (node.args[0] for node in flow.walk() if node.op == "pow")
+        bases = (node.args[0] for node in flow.walk() if node.op in ("pow", "sqrt"))
         has_real_powers = all(self.setting.domain().sign(base) >= NONNEGATIVE for base in bases)
         return flow.ops <= _CONTINUOUS and has_real_powers and divisors <= self._divisors
 
@@ -181,8 +196,13 @@ class Region(StaysBounded):
             is_worst = [Fact(total * other.limit / bound.limit - other.total) for other in same_stage]
             is_highest = [Fact(total - past) for past in self.setting.earlier([total])]
             facts = (Fact(total - bound.widened(scale)), *is_worst, *facts, *is_highest)
-        label = f"{text(total)} falls from above"
-        return Obligation(label, self.excess(bound, scale), "nonnegative", (*facts, *self._within_walls()))
+        label, excess = f"{text(total)} falls from above", self.excess(bound, scale)
+        return Obligation(label, excess, "nonnegative", (*facts, *self._within_walls(), *self.humps(excess)))
+
+    def humps(self, root: Expr) -> list[Fact]:
+        """u exp(-u) <= 1, for each exponential of the classes. It bounds births such as b N exp(-a N)."""
+        exponentials = (node for node in root.walk() if node.op == "exp" and not self.setting.is_constant(node))
+        return [Fact(room_under_a_hump(node)) for node in exponentials]
 
     def _earlier_hold(self, bound: Bound, scale: Expr) -> tuple[Fact, ...]:
         earlier = (other for other in self.upper_bounds if other.stage < bound.stage)

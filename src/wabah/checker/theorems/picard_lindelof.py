@@ -36,7 +36,7 @@ class Lipschitz(HasUniqueSolutions):
         setting, facts = self.setting, self.region.facts()
         require(self.region.setting == setting, "the region is about another model")
         require(not setting.has_delay, "a rate has a delay")  # L1
-        setting.require_lipschitz()
+        require(not setting.rough_parts, "a rate is not Lipschitz")
         if self.slopes is None:
             yield from self._is_compact()
             return

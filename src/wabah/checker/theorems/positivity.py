@@ -13,6 +13,10 @@ away from the states at which P1 says nothing: by Gronwall's inequality, D(t) >=
 There are two weaker forms. If P2 to P4 are known only in an invariant region (P5), the solution must start in it. If
 they are known only under some conditions, or P4 is not known of a divisor, the conclusion holds as long as those
 conditions do and that divisor is positive.
+
+Without a wall, a region or a condition, f may also have powers such as I^p with 0 < p < 1. Solutions need then not be
+unique, but each stays non-negative. Such a power is the same at a state and at its positive part, so by P3 the sum m of
+the negative parts of the classes obeys m' <= C m.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -24,11 +28,11 @@ from wabah.checker.arithmetic import require
 from wabah.checker.conclusions import StaysNonnegative
 from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
-from wabah.checker.setting import Setting, at_present
-from wabah.checker.signs import NONNEGATIVE, Fact
+from wabah.checker.setting import at_present
+from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.walls import Wall
-from wabah.model.calculus import substitute, transform
+from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr
 from wabah.model.printing import text
 
@@ -48,7 +52,9 @@ class Positivity(StaysNonnegative):
 
     def obligations(self) -> Iterator[Obligation]:
         setting = self.setting
-        setting.require_lipschitz()  # P1
+        setting.require_lipschitz_but_for_powers()  # P1
+        if self.within or self.conditions or setting.walls:
+            setting.require_lipschitz()
         require(set(self.counts) <= set(setting.model.states) - set(setting.classes), "not a running count")
         if self.within:  # P5
             require(self.within.setting == setting, "the region is about another model")
@@ -85,7 +91,7 @@ class Positivity(StaysNonnegative):
     def face(self, name: str) -> Obligation:
         empty = {name: ZERO}
         facts = tuple(Fact(at_present(fact.value, empty)) for fact in self.facts)
-        rate = without_caps(self.setting, at_present(self._rate(name), empty))
+        rate = self.setting.at_zero(name)
         return Obligation(f"{name} does not fall at {name} = 0", rate, "nonnegative", facts)
 
     def divisors(self) -> list[Expr]:
@@ -98,6 +104,7 @@ class Positivity(StaysNonnegative):
         c = self.decay[divisor]
         is_bounded = not open_divisors(self.setting, [c]) and c.ops.isdisjoint({"log", "fact"})
         require(is_bounded, "a rate of decay may be unbounded")
+        require(set(divisor.walk()).isdisjoint(self.setting.rough_parts), "a divisor may have no derivative")
         yield Obligation(f"the divisor {text(divisor)}", divisor, "nonnegative", self.facts)
         excess = self.setting.rate_of(divisor) + c * divisor
         yield Obligation(f"{text(divisor)} falls at most exponentially", excess, "nonnegative", self.facts)
@@ -105,13 +112,3 @@ class Positivity(StaysNonnegative):
     def _rate(self, name: str) -> Expr:
         """Of a class or of a running count."""
         return substitute(self.setting.model.rates[name], self.setting.given)
-
-
-def without_caps(setting: Setting, root: Expr) -> Expr:
-    """min(0, x) is 0 for a non-negative x."""
-
-    def simpler(node: Expr) -> Expr | None:
-        is_capped_zero = node.op == "min" and ZERO in node.args and setting.domain().sign(node) >= NONNEGATIVE
-        return ZERO if is_capped_zero else None
-
-    return transform(root, simpler)

@@ -126,7 +126,7 @@ class _RegionSearch:
         prover, bound = self._prover, guess.bound
         region = self._with(replace(bound, limit=prover.simplified(bound.limit), rate=prover.simplified(bound.rate)))
         with nullcontext() if may_assume else prover.outright():
-            if not self._shows(list(region.of_bound(region.bounds[-1])), guess.parts):
+            if not self._shows(list(region.of_bound(region.bounds[-1])), [c * room for c, room in bound.slacks]):
                 return False
         self._region, self._kept[region.bounds[-1]] = region, guess
         if may_assume:

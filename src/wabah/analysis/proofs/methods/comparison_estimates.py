@@ -6,22 +6,24 @@ then with the earlier bounds and the scale s.
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from wabah.algebra.budget import OverBudget
-from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import Evident, collected, evident_form, from_witness, multiplied_out
+from wabah.analysis.proofs.evident import Evident, constants_first, evident_form, from_witness
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.comparison_terms import RateTerms
 from wabah.analysis.proofs.steps import grouped
 from wabah.analysis.proofs.totals import NamedExtremes, initial_values, names_of_totals
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.setting import SCALE
+from wabah.checker.signs import NONNEGATIVE
 from wabah.checker.theorems.invariant_region import Bound, Region
-from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, ZERO, Expr, summands, symbol
+from wabah.model.calculus import substitute, transform
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
-_MOST_TERMS_SET_APART = 8
+_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Estimates:
     def _at_scale(self, bound: Bound, scale: Expr, shown_scale: Expr) -> Estimate | None:
         name, limit = self._names[bound.total], replace(bound, limit=self.printed(bound.limit)).widened(shown_scale)
         excess = self._region.excess(bound, scale)
-        known, earlier = dict(self._walls), {}
+        known, earlier = self._walls | {fact.value: fact.value for fact in self._region.humps(excess)}, {}
         if scale != ONE:
             known[symbol(SCALE)] = self._scale - ONE
             for room, (printed, condition) in self._earlier_rooms(bound, scale).items():
@@ -102,33 +104,39 @@ class Estimates:
         return rooms
 
     def _slack(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
-        """The shortest form found. One witness for a whole that is not linear is often far longer than its parts."""
-        forms = [evident_form(self._proof, excess, known)]
-        slopes = (derivative(excess, name) for name in self._setting.classes)
-        if not all(self._setting.is_constant(self._proof.prover.simplified(slope)) for slope in slopes):
-            forms += [self._with_a_square(bound, excess, known), self._term_by_term(excess, known)]
-        return min(filter(None, forms), key=lambda evident: length(evident.form), default=None)
+        """As the search saw it, or else from one witness for the whole, which is often far longer."""
+        return self._term_by_term(bound, excess, known) or evident_form(self._proof, excess, known)
 
-    def _with_a_square(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
-        """With crowding, the slack is a square in the total, and the further losses of some of its classes."""
-        for name in bound.classes if len(bound.classes) > 1 else ():
-            in_the_total = substitute(excess, {**dict.fromkeys(bound.classes, ZERO), name: bound.total})
-            rest = evident_form(self._proof, excess - in_the_total, known)
-            if rest and (square := evident_form(self._proof, in_the_total, known)):
-                return _sum_of([square, rest])
+    def _term_by_term(self, bound: Bound, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """The slacks of the bound, and then each shape with its coefficient."""
+        proof, at_scale = self._proof, {} if symbol(SCALE) in known else {SCALE: ZERO}
+        pairs = [(c, substitute(room, at_scale)) for c, room in bound.slacks]
+        with proof.prover.own_budget(_SHARE), suppress(OverBudget):
+            rates = RateTerms(proof.prover, [excess, *(part for pair in pairs for part in pair)])
+            rest = rates.combined([(rates.algebra.one, rates.of(excess - add(c * room for c, room in pairs)))])
+            pairs += [(rates.written(c), shape.value) for shape, c in rest.items()]
+            parts = []
+            for c, room in pairs:
+                coefficient, factor = evident_form(proof, c, known), self._room(bound, room, known)
+                if coefficient is None or factor is None:
+                    return None
+                form = constants_first(proof, coefficient.form * factor.form)
+                parts.append(replace(_sum_of([coefficient, factor]), form=form))
+            return replace(_sum_of(parts), form=grouped(part.form for part in parts))
         return None
 
-    def _term_by_term(self, excess: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
-        """Each term in the classes that is non-negative is set apart, if what is left stays non-negative."""
-        proof, apart, rest = self._proof, [], None
-        terms = [proof.prover.in_setting(term) for term in summands(collected(proof, multiplied_out(proof, excess)))]
-        varying = [term for term in terms if not term.names.isdisjoint(self._setting.classes)]
-        for term in sorted(varying, key=lambda term: -term.size)[:_MOST_TERMS_SET_APART]:
-            own = evident_form(proof, term, {})
-            if own and (left := evident_form(proof, excess - term, known)):
-                excess, rest = excess - term, left
-                apart.append(own)
-        return rest and _sum_of([rest, *apart])
+    def _room(self, bound: Bound, room: Expr, known: Mapping[Expr, Expr]) -> Evident | None:
+        """As it is written, with the bounds that its sign rests on."""
+        name = self._names[bound.total]
+        if room in known:
+            return Evident(known[room], brackets=(known[room],))
+        if room.op == "pow" and self._setting.is_constant(centre := self._proof.short(bound.total - room.args[0])):
+            return Evident((name - self.printed(centre)) ** 2)
+        if self._setting.domain().sign(room, []) >= NONNEGATIVE:
+            return Evident(name if room == bound.total else room)
+        evident = evident_form(self._proof, room, known)
+        shown = transform(room, lambda node: self._scale if node == ONE + symbol(SCALE) else None, fold=False)
+        return evident and replace(evident, form=shown)
 
 
 def _sum_of(parts: Sequence[Evident]) -> Evident:

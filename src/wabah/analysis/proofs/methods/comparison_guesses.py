@@ -19,7 +19,7 @@ from wabah.analysis.proofs.methods.comparison_sums import Sum
 from wabah.analysis.proofs.methods.comparison_terms import CONSTANT, RateTerms, Shape, Terms, divides
 from wabah.checker.setting import SCALE
 from wabah.checker.signs import Fact
-from wabah.checker.theorems.invariant_region import Bound, Region
+from wabah.checker.theorems.invariant_region import Bound, Region, room_under_a_hump
 from wabah.model.calculus import derivative, substitute, transform, without_lags
 from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 from wabah.model.terms import canonical
@@ -39,36 +39,35 @@ class Doubt(IntEnum):
 
 @dataclass(frozen=True)
 class Guess:
-    """It `leans_on` some earlier bounds. Of the excess in its differential inequality, these `parts` should each be
-    non-negative by the bounds, and the rest at every state."""
+    """It `leans_on` some earlier bounds. Of the excess in its differential inequality, the slacks of the bound should
+    each be non-negative by those, and the rest at every state."""
 
     bound: Bound
     doubt: Doubt = Doubt.NONE
     leans_on: frozenset[Bound] = frozenset()
-    parts: tuple[Expr, ...] = ()
 
 
 @dataclass(frozen=True)
 class _Most:
     """The most that something can be, by the `bounds` that say so. It is of this `degree` in their limits. Where
-    they hold at a scale s, the `slacks` add up to the room that is left."""
+    they hold at a scale s, the products of the pairs in `slacks` are a part of the room that is left."""
 
     value: Expr = ZERO
     bounds: frozenset[Bound] = frozenset()
     degree: int = 0
-    slacks: tuple[Expr, ...] = ()
+    slacks: tuple[tuple[Expr, Expr], ...] = ()
 
     @classmethod
     def of(cls, quantity: Expr, value: Expr, bounds: Sequence[Bound]) -> "_Most":
         slack = _SCALE ** len(bounds) * value - quantity
-        return cls(value, frozenset(bounds), len(bounds), () if quantity == value else (slack,))
+        return cls(value, frozenset(bounds), len(bounds), () if quantity == value else ((ONE, slack),))
 
     def __add__(self, other: "_Most") -> "_Most":
         degree = max(self.degree, other.degree)
         return _Most(self.value + other.value, self.bounds | other.bounds, degree, self.slacks + other.slacks)
 
     def times(self, factor: Expr) -> "_Most":
-        return replace(self, value=factor * self.value, slacks=tuple(factor * slack for slack in self.slacks))
+        return replace(self, value=factor * self.value, slacks=tuple((factor * c, room) for c, room in self.slacks))
 
 
 @dataclass
@@ -79,6 +78,8 @@ class _Gains:
     bounded: _Most = _Most()
     fed: dict[str, Expr] = field(default_factory=dict)
     delayed: list[Expr] = field(default_factory=list)
+    # For births that level off or fall with crowding: the most that each class gives, by the room that they share.
+    humps: dict[Expr, list[Expr]] = field(default_factory=dict)
     unbounded: list[Shape] = field(default_factory=list)
 
 
@@ -90,7 +91,7 @@ class Guesses:
         self._bound_of = {name: bound for bound in reversed(region.upper_bounds) for name in bound.classes}
 
     def is_bounded(self, shape: Shape) -> bool:
-        return self._most(shape) is not None
+        return bool(self._most(shape) or self._hump(shape))
 
     def _most(self, shape: Shape) -> _Most | None:
         """A term of the divisor cancels what it can, as in S*I/(1 + a*I) <= S/a. The rest is at its limit."""
@@ -123,26 +124,46 @@ class Guesses:
                 gains.fed[name] = rates.written(gain)
             elif name in total.classes and name not in self._bound_of:
                 gains.delayed.append(rates.written(gain) / total.weight(name))
+            elif hump := self._hump(shape):
+                gains.humps.setdefault(hump[0], []).append(rates.written(gain) / hump[1])
             elif most := self._most(shape):
                 gains.bounded += most.times(rates.written(gain))
             else:
                 gains.unbounded.append(shape)
         return gains
 
+    def _hump(self, shape: Shape) -> tuple[Expr, Expr] | None:
+        """For x exp(-u) or x/(c + u), where x has no bound and u is linear: what is left under the bound 1 of
+        u exp(-u) or u/(c + u), and the coefficient of x in u."""
+        rates = self._rates
+        exponentials = [factor for factor in shape.factors if factor.op == "exp"]
+        if exponentials and shape.below == ONE:
+            x, u, room = shape.without(exponentials[0]), -exponentials[0].args[0], room_under_a_hump(exponentials[0])
+        else:
+            x, u, room = Shape(shape.factors), shape.below, ONE
+        terms = rates.of(u) if x.single_class and x.single_class not in self._bound_of else {}
+        is_linear = all(own == CONSTANT or own.single_class for own in terms)
+        if x not in terms or not is_linear or not all(map(rates.is_nonnegative, terms.values())):
+            return None
+        if room == ONE:
+            room = ONE - add(rates.written(c) * own.value for own, c in terms.items() if own != CONSTANT) / u
+        return room, rates.written(terms[x])
+
     def _supply(self, gains: _Gains) -> _Most:
         """Classes under one bound together feed in at most its limit times the largest of their coefficients."""
         supply = gains.bounded
+        for room, heights in gains.humps.items():
+            supply += _Most(ONE, slacks=((ONE, room),)).times(self._rates.largest(heights))
         for bound in dict.fromkeys(self._bound_of[name] for name in gains.fed):
             own = {name: gain for name, gain in gains.fed.items() if self._bound_of[name] == bound}
             largest = self._rates.largest(gain / bound.weight(name) for name, gain in own.items())
-            supply += _Most.of(add(gain * symbol(name) for name, gain in own.items()), largest * bound.limit, [bound])
+            supply += _Most(bound.limit, frozenset({bound}), 1, ((ONE, bound.room(_SCALE)),)).times(largest)
         return supply
 
     def _guess(self, bound: Bound, supply: _Most, gains: _Gains) -> Guess:
         doubt = Doubt.GAIN if gains.unbounded else self._doubt_of(bound.rate)
-        return Guess(
-            replace(bound, degree=supply.degree if supply.degree > 1 else 0), doubt, supply.bounds, supply.slacks
-        )
+        degree = supply.degree if supply.degree > 1 else 0
+        return Guess(replace(bound, degree=degree, slacks=supply.slacks), doubt, supply.bounds)
 
     def _doubt_of(self, rate: Expr) -> Doubt:
         return Doubt.NONE if self._rates.has_sign(rate, strict=True) else Doubt.RATE
@@ -189,12 +210,13 @@ class Guesses:
             return None
         least = rates.least(crowding)
         guess = self._guess(Bound(total.classes, supply.value / growth + growth / least, growth), supply, gains)
-        x, inflow = guess.bound.total, replace(guess.bound, limit=supply.value).widened(_SCALE)
-        square = growth * (guess.bound.widened(_SCALE) - x) - (inflow + growth * x - least * x**2)
-        more_crowded = ((h - least) * symbol(name) * x for name, h in zip(total.classes, crowding, strict=True))
-        parts = (*guess.parts, square, *(more_crowded if len(set(crowding)) > 1 else ()))
+        x, slacks = guess.bound.total, list(supply.slacks)
+        # r (K - X) - (A + g X - h X^2) is h (X - g/h)^2.
+        slacks.append((least, (x - self._prover.simplified(growth / least)) ** 2))
+        if len(set(crowding)) > 1:
+            slacks += [(h - least, symbol(name) * x) for name, h in zip(total.classes, crowding, strict=True)]
         # The sign of h may be that of g, as in g X (1 - X/K).
-        return replace(guess, doubt=self._doubt_of(growth) or guess.doubt, parts=parts)
+        return Guess(replace(guess.bound, slacks=tuple(slacks)), self._doubt_of(growth) or guess.doubt, guess.leans_on)
 
     def _crowding(self, classes: Sequence[str], terms: Terms) -> list[Expr]:
         """The h of the term -h x^2 of each class. Empty unless each has one."""
@@ -276,8 +298,9 @@ class Guesses:
         if rate == ZERO:
             return None
         degree = max(loss.degree for loss in losses.values())
-        bound = Bound(classes, rates.written(terms[CONSTANT]) / rate, rate, upper=False, degree=degree)
-        return Guess(bound, parts=tuple(symbol(name) * slack for name, loss in losses.items() for slack in loss.slacks))
+        slacks = tuple((c * symbol(name), room) for name, loss in losses.items() for c, room in loss.slacks)
+        limit = rates.written(terms[CONSTANT]) / rate
+        return Guess(Bound(classes, limit, rate, upper=False, degree=degree, slacks=slacks))
 
     def _initial_value(self, classes: Sequence[str]) -> Expr:
         """Of their sum, as a constant: the name of that conserved total, or else a new one that the prover is told."""

@@ -225,7 +225,8 @@ class BoundsWorking:
             (printed(transit.loss) - speed) * own for own, transit in counted.items() if printed(transit.loss) != speed
         ]
         slack = replace(estimate.slack, form=grouped([*estimate.slack.terms, *lost_sooner]))
-        sides: list[tuple[Relation, Expr]] = [("=", with_slack(comparison, slack, is_less=True))]
+        first: Relation = "<=" if any(transit.is_linear for transit in bound.in_transit) else "="
+        sides = [(first, with_slack(comparison, slack, is_less=True))]
         if slack.form != ZERO:
             sides.append(("<=", comparison))
         adding = message(

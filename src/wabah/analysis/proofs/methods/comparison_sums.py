@@ -8,12 +8,13 @@ it becomes the present gain F, and they die at the rate d. A gain with no such f
 class for d, and the weights make up for that.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from wabah.algebra.graphs import strong_components
 from wabah.algebra.rational import Rational, variables
 from wabah.analysis.proofs.methods.comparison_terms import CONSTANT, RateTerms, Shape, Terms
+from wabah.analysis.proofs.prover import Prover
 from wabah.checker.theorems.invariant_region import Transit
 from wabah.model.calculus import delayed, without_lags
 from wabah.model.expression import ONE, TIME, Expr, add, call, symbol
@@ -32,6 +33,14 @@ class Sum:
         return self.weights[self.classes.index(name)] if self.weights else ONE
 
 
+def _gathered(transits: Iterable[Transit], prover: Prover) -> tuple[Transit, ...]:
+    """Those with one delay and one kernel, as one."""
+    flows: dict[Transit, list[Expr]] = {}
+    for transit in transits:
+        flows.setdefault(replace(transit, flow=ONE), []).append(transit.flow)
+    return tuple(replace(transit, flow=prover.simplified(add(parts))) for transit, parts in flows.items())
+
+
 class Sums:
     def __init__(self, rates: RateTerms, is_bounded: Callable[[Shape], bool]) -> None:
         self._rates, self._algebra, self._prover, self._is_bounded = rates, rates.algebra, rates.prover, is_bounded
@@ -47,6 +56,8 @@ class Sums:
             transits = {name: found for name, (_, found) in arriving.items() if found}
             if transits and (whole := self._weighted({name: own for name, (own, _) in arriving.items()}, transits)):
                 yield whole
+            if returning := self._with_returns(classes):
+                yield returning
 
     def suppliers(self, name: str, bounded: set[str]) -> set[str]:
         """The classes that must be in a sum with this one: for each of its unbounded gains, one that loses by it."""
@@ -73,11 +84,8 @@ class Sums:
         if not is_weighted and not transits:
             return None
         terms = self._rates.combined((self._algebra(weights[name]), own[name]) for name in own)
-        flows: dict[tuple[Expr, Expr], list[Expr]] = {}
-        for name, found in transits.items():
-            for transit in found:
-                flows.setdefault((transit.delay, transit.loss), []).append(weights[name] * transit.flow)
-        in_transit = tuple(Transit(self._prover.simplified(add(parts)), *key) for key, parts in flows.items())
+        weighted = (replace(one, flow=weights[name] * one.flow) for name, found in transits.items() for one in found)
+        in_transit = _gathered(weighted, self._prover)
         return Sum(tuple(own), terms, tuple(weights[name] for name in own) if is_weighted else (), in_transit)
 
     def _weights(self, own: dict[str, Terms]) -> dict[str, Expr]:
@@ -123,6 +131,21 @@ class Sums:
         return list(map(tuple, strong_components(linked)))
 
     # Delays
+
+    def _with_returns(self, classes: tuple[str, ...]) -> Sum | None:
+        """A class x of the sum may leave at the rate l, and return by c x(t - tau) with no loss on the way. If c < l,
+        count the flow (l + c) x/2 as in transit, with a kernel that falls to 2 c/(l + c)."""
+        rates, terms, transits = self._rates, self._rates.of_sum(classes), []
+        for shape in [shape for shape in terms if shape.is_delayed and shape.single_class in classes]:
+            x, c = Shape((symbol(shape.single_class),)), terms.pop(shape)
+            slope = terms.get(x, self._algebra.zero)
+            if not rates.has_sign(rates.written(c), strict=True) or not rates.has_sign(rates.written(-slope - c), True):
+                return None
+            leaving, delay = (c - slope) / self._algebra.constant(2), shape.factors[0].args[0]
+            loss = self._prover.simplified(rates.written(self._algebra.one - c / leaving) / delay)
+            transits.append(Transit(self._prover.simplified(rates.written(leaving)) * x.value, delay, loss, True))
+            terms[x] = slope + leaving
+        return Sum(classes, terms, (), _gathered(transits, self._prover)) if transits else None
 
     def _with_transit(self, name: str) -> tuple[Terms, list[Transit]]:
         """The terms of a class together with those who are on their way to it."""

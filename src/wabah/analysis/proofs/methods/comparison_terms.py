@@ -6,7 +6,7 @@ its classes drops out. All this only guides the guesses in `comparison_guesses`,
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 from wabah.algebra.rational import Field, Poly, Rational, variables
 from wabah.analysis.proofs.prover import Prover
@@ -47,15 +47,20 @@ Terms = dict[Shape, Rational]
 
 
 class RateTerms:
-    """`of_class` has the terms of each class's rate."""
+    """It can take apart the rates, and these `others`."""
 
-    def __init__(self, prover: Prover) -> None:
+    def __init__(self, prover: Prover, others: Iterable[Expr] = ()) -> None:
         setting = prover.setting
         self.prover, self._varying = prover, frozenset({*setting.classes, TIME})
-        self.algebra = Field(setting.rates.values(), prover.budget, [*setting.model.parameters, *setting.classes])
+        self.algebra = Field(
+            [*setting.rates.values(), *others], prover.budget, [*setting.model.parameters, *setting.classes]
+        )
         self._shapes: dict[tuple[tuple[Expr, ...], tuple[Expr, ...]], Terms] = {}
         self._signs: dict[Obligation, bool] = {}
-        self.of_class = {name: self.of(rate, name) for name, rate in setting.rates.items()}
+
+    @cached_property
+    def of_class(self) -> dict[str, Terms]:
+        return {name: self.of(rate, name) for name, rate in self.prover.setting.rates.items()}
 
     def of(self, rate: Expr, owner: str = "") -> Terms:
         parts = []

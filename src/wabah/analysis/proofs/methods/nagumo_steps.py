@@ -78,8 +78,10 @@ def _localised(proof: Proof[Positivity]) -> Message:
 
 
 def _a_solution_exists(proof: Proof[Positivity]) -> Message:
-    """The checker has refused any rate that jumps or has an infinite slope in a class, which leaves only corners."""
+    """The checker has refused any rate that jumps, which leaves only corners and powers."""
     setting = proof.theorem.setting
+    if setting.rough_parts:
+        return _with_powers(proof)
     corners = [node for node in setting.parts_of_rates() if node.op in ("min", "max", "abs")]
     if any(not node.names.isdisjoint(setting.classes) for node in corners):
         smooth = message(
@@ -99,6 +101,30 @@ def _a_solution_exists(proof: Proof[Positivity]) -> Message:
     )
 
 
+def _with_powers(proof: Proof[Positivity]) -> Message:
+    setting = proof.theorem.setting
+    under = dict.fromkeys(setting.class_under(part) or "" for part in setting.rough_parts)
+    exists = message(
+        "The right-hand side of {model} is continuous, and is locally Lipschitz but for {powers}. So a solution exists "
+        "for a time.",
+        model=proof.the_model,
+        powers=listing(setting.rough_parts),
+    )
+    if setting.is_lipschitz:
+        unique = message(
+            "Below, {rates} turns out to be positive when its class is 0. So the class leaves 0 at a positive speed "
+            "and "
+            "never returns, and the solution is unique.",
+            rates=listing(map(rate, under)),
+        )
+        return sentences(exists, unique)
+    each = message(
+        "It need not be unique. But such a power is defined only where its class is non-negative, and Nagumo's theorem "
+        "then holds for each solution, since the rates are Lipschitz in all else."
+    )
+    return sentences(exists, each)
+
+
 def _on_the_faces(proof: Proof[Positivity]) -> Message:
     theorem = proof.theorem
     conditions = proof.within_walls_and(theorem.within.bounds if theorem.within else ())
@@ -115,7 +141,7 @@ def _on_the_faces(proof: Proof[Positivity]) -> Message:
 def _face(proof: Proof[Positivity], name: str, evident: Evident) -> Chain:
     """What is left of its equation, and that again with its sign made plain if a term is subtracted."""
     setting, empty = proof.theorem.setting, {name: ZERO}
-    written = at_present(as_written(proof, name), empty)
+    written = setting.with_zeros_folded(at_present(as_written(proof, name), empty))
     sides: list[tuple[Relation, Expr]] = [("=", written)]
     divisors = [at_present(divisor, empty) for divisor in proof.theorem.divisors()]
     known = replace(evident, brackets=(*evident.brackets, *divisors))
