@@ -27,7 +27,7 @@ from wabah.checker.theorems.invariant_region import Bound
 from wabah.checker.walls import Wall
 from wabah.model.calculus import substitute, transform
 from wabah.model.evaluation import evaluate
-from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, add, symbol
+from wabah.model.expression import COMPARISONS, TIME, ZERO, Expr, add, multiply, symbol
 
 if TYPE_CHECKING:
     # The default lets a plain `Proof` mean a proof of any theorem. Python's own TypeVar has none before 3.13.
@@ -217,6 +217,11 @@ class Prover:
             return cited(target)
         if strict and (witness := self._above_a_limit(knowledge, target, obligation.facts)):
             return witness
+        known = [arg for arg in target.args if target.op == "mul" and not strict and Fact(arg) in obligation.facts]
+        if known:
+            rest = multiply(arg for arg in target.args if arg not in known)
+            if witness := find_witness(knowledge, rest, (), False, self.budget):
+                return Expr("mul", (witness, *(cited(arg) for arg in known)))
         return find_witness(knowledge, target, obligation.facts, strict, self.budget)
 
     def _above_a_limit(self, knowledge: Knowledge, target: Expr, facts: Sequence[Fact]) -> Expr | None:

@@ -4,7 +4,7 @@ If a sum of classes X obeys X' <= r (K - X) wherever X >= K, then X <= K is kept
 `comparison_sums` chooses the weights of X, and `comparison_guesses` has K and r. A guess is kept only if the prover can
 show it, and later bounds may lean on it.
 
-Whole populations are tried first, and then the smallest parts of them that are fed only by what is bounded already,
+Whole populations are tried first, and then the parts of them that are fed only by what is bounded already,
 such as a logistic prey before its predator. A new hypothesis is allowed only when none of that gains a bound. Last,
 each sum that a rate divides by is bounded from below.
 """
@@ -126,7 +126,9 @@ class _RegionSearch:
         prover, bound = self._prover, guess.bound
         region = self._with(replace(bound, limit=prover.simplified(bound.limit), rate=prover.simplified(bound.rate)))
         with nullcontext() if may_assume else prover.outright():
-            if not self._shows(list(region.of_bound(region.bounds[-1])), [c * room for c, room in bound.slacks]):
+            if not self._shows(
+                list(region.of_bound(region.bounds[-1])), [Expr("mul", (c, room)) for c, room in bound.slacks]
+            ):
                 return False
         self._region, self._kept[region.bounds[-1]] = region, guess
         if may_assume:
@@ -179,11 +181,13 @@ class _RegionSearch:
                 yield from guesses.by_a_capacity(factor)
 
     def _parts(self, sums: Sums) -> list[tuple[str, ...]]:
-        """Each class that has no bound, with all that must be in a sum with it. The smallest come first."""
+        """Each class that has no bound, with all that must be in a sum with it. The largest come first."""
         classes, bounded = self._setting.classes, self._region.bounded_classes
         suppliers = {name: sums.suppliers(name, bounded) for name in classes}
         parts = (reachable(suppliers, [name]) for name in self._unbounded(classes))
-        return sorted(dict.fromkeys(tuple(name for name in classes if name in part) for part in parts), key=len)
+        return sorted(
+            dict.fromkeys(tuple(name for name in classes if name in part) for part in parts), key=len, reverse=True
+        )
 
     def _add_walls(self) -> None:
         """The classes under a wall are at most its top, or the limit of that."""

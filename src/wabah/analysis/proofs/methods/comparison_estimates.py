@@ -13,8 +13,9 @@ from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.evident import Evident, constants_first, evident_form, from_witness
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison_terms import RateTerms
+from wabah.analysis.proofs.methods.region_constants import RegionConstants
 from wabah.analysis.proofs.steps import grouped
-from wabah.analysis.proofs.totals import NamedExtremes, initial_values, names_of_totals
+from wabah.analysis.proofs.totals import initial_values, names_of_totals
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.setting import SCALE
@@ -43,13 +44,10 @@ class Estimates:
         self._proof, self._region, self._setting = proof, region, region.setting
         self._names = names_of_totals(proof.problem.system, region.bounds)
         self._initial = initial_values(proof.prover, region.bounds)
-        self.extremes = NamedExtremes(proof.problem.system, region.bounds)
+        self.constants = RegionConstants(proof, region)
         self._scale = proof.letter(Role.SCALE)
         walls = self._setting.now_and_earlier([wall.room for wall in self._setting.walls])
         self._walls = {fact.value: fact.value for fact in walls}
-
-    def printed(self, constant: Expr) -> Expr:
-        return self.extremes.named(substitute(self._proof.short(constant), self._initial, fold=False))
 
     def of(self, bound: Bound) -> Estimate:
         estimate = self._at_scale(bound, ONE, ONE)
@@ -60,7 +58,10 @@ class Estimates:
         return estimate
 
     def _at_scale(self, bound: Bound, scale: Expr, shown_scale: Expr) -> Estimate | None:
-        name, limit = self._names[bound.total], replace(bound, limit=self.printed(bound.limit)).widened(shown_scale)
+        name, limit = (
+            self._names[bound.total],
+            replace(bound, limit=self.constants.printed(bound.limit)).widened(shown_scale),
+        )
         excess = self._region.excess(bound, scale)
         known, earlier = self._walls | {fact.value: fact.value for fact in self._region.humps(excess)}, {}
         if scale != ONE:
@@ -89,7 +90,7 @@ class Estimates:
         used = dict.fromkeys(earlier[bracket] for bracket in slack.brackets if bracket in earlier)
         is_highest = any(bracket in highest for bracket in slack.brackets)
         return Estimate(
-            limit, replace(slack, form=self.extremes.named(form)), list(used), past_it in slack.brackets, is_highest
+            limit, replace(slack, form=self.constants.named(form)), list(used), past_it in slack.brackets, is_highest
         )
 
     def _earlier_rooms(self, bound: Bound, scale: Expr) -> dict[Expr, tuple[Expr, Hypothesis]]:
@@ -97,7 +98,7 @@ class Estimates:
         rooms = {}
         for other in self._region.upper_bounds:
             if other.stage < bound.stage:
-                name, top = self._names[other.total], self._scale * self.printed(other.limit)
+                name, top = self._names[other.total], self._scale * self.constants.printed(other.limit)
                 totals = [name, *self._setting.earlier([other.total])]
                 for fact, total in zip(self._setting.now_and_earlier([other.room(scale)]), totals, strict=True):
                     rooms[fact.value] = top - total, Hypothesis(name, "<=", top)
@@ -131,7 +132,7 @@ class Estimates:
         if room in known:
             return Evident(known[room], brackets=(known[room],))
         if room.op == "pow" and self._setting.is_constant(centre := self._proof.short(bound.total - room.args[0])):
-            return Evident((name - self.printed(centre)) ** 2)
+            return Evident((name - self.constants.printed(centre)) ** 2)
         if self._setting.domain().sign(room, []) >= NONNEGATIVE:
             return Evident(name if room == bound.total else room)
         evident = evident_form(self._proof, room, known)

@@ -26,7 +26,7 @@ from wabah.analysis.proofs.steps import (
     rate,
     run_on,
 )
-from wabah.analysis.proofs.totals import at_the_start, initial_values, names_of_totals
+from wabah.analysis.proofs.totals import at_the_start, names_of_totals
 from wabah.analysis.references import THE_REGION, THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
@@ -41,8 +41,6 @@ from wabah.model.terms import canonical
 
 # In characters. A longer one goes to the appendix.
 _LONGEST_SLACK = 200
-# A longer one gets a letter where the inequality is solved.
-_LONGEST_LIMIT = 24
 
 
 def region_steps(proof: Proof[Region]) -> list[Step]:
@@ -128,27 +126,25 @@ class BoundsWorking:
     def __init__(self, proof: Proof, region: Region) -> None:
         self._proof, self._region, self._setting = proof, region, region.setting
         self._names = names_of_totals(proof.problem.system, region.bounds)
-        self._initial = initial_values(proof.prover, region.bounds)
         self.scale = proof.letter(Role.SCALE)
         self.uses_the_scale = False
         # What each estimate so far says of late times.
         self.in_the_limit: list[Message] = []
-        self._limits_named = 0
         # The totals, each with its limit, whose equations have been solved exactly.
         self._solved_exactly: set[tuple[Expr, Expr]] = set()
         self._estimates = Estimates(proof, region)
+        self._constants = self._estimates.constants
         self._in_transit = InTransit(proof, region)
 
     def as_printed(self, condition: Hypothesis) -> Hypothesis:
         """With the name of its total."""
         left = self._names.get(condition.left, condition.left)
-        right = self._estimates.extremes.named(substitute(condition.right, self._initial, fold=False))
-        return Hypothesis(left, condition.relation, right)
+        return Hypothesis(left, condition.relation, self._constants.printed(condition.right))
 
     def naming(self) -> Message | None:
-        extremes = self._estimates.extremes
-        named = [Let(name, meaning) for name, meaning in extremes.meanings.items()]
-        named += [Let(name, extremes.named(total)) for total, name in self._names.items() if name != total]
+        constants = self._constants
+        named = [Let(name, meaning) for name, meaning in constants.meanings.items()]
+        named += [Let(name, constants.named(total)) for total, name in self._names.items() if name != total]
         return message("Write {totals}.", totals=listing(named)) if named else None
 
     def steps(self) -> list[Step]:
@@ -158,7 +154,7 @@ class BoundsWorking:
             name = self._names[bound.total]
             if self._region.follows_from_a_wall(bound):
                 if Wall(bound.classes, bound.limit) not in self._setting.walls:
-                    holds = Hypothesis(name, "<=", self._estimates.printed(bound.limit))
+                    holds = Hypothesis(name, "<=", self._constants.printed(bound.limit))
                     steps.append(message("It follows that {bound}.", bound=holds))
             elif not is_zero(self._setting.rate_of(bound.total)) or bound.rate != ZERO:
                 steps += self._of_bound(bound, is_again=name in added)
@@ -184,7 +180,7 @@ class BoundsWorking:
         if estimate.slack.form == ZERO and (name, estimate.limit) in self._solved_exactly:
             return []
         inside: Relation = "<=" if bound.upper else ">="
-        speed, slack = self._estimates.printed(bound.rate), estimate.slack
+        speed, slack = self._constants.printed(bound.rate), estimate.slack
         if not bound.upper and self.scale.name in estimate.limit.names:
             speed = self.scale**bound.degree * speed
         comparison = self._inflow(bound, estimate) - speed * name
@@ -208,7 +204,7 @@ class BoundsWorking:
 
     def _inflow(self, bound: Bound, estimate: Estimate) -> Expr:
         """r K, at the scale of the estimate."""
-        inflow = self._estimates.printed(bound.rate * bound.limit)
+        inflow = self._constants.printed(bound.rate * bound.limit)
         if self.scale.name not in estimate.limit.names:
             return inflow
         self.uses_the_scale = True
@@ -216,7 +212,7 @@ class BoundsWorking:
 
     def _with_transit(self, bound: Bound, estimate: Estimate) -> list[Step]:
         """(X + Z)' <= r (K - X - Z)."""
-        name, printed = self._names[bound.total], self._estimates.printed
+        name, printed = self._names[bound.total], self._constants.printed
         counted = self._in_transit.of(bound)
         whole, speed = add([name, *counted]), printed(bound.rate)
         steps = [step for own, transit in counted.items() for step in self._in_transit.definition(own, transit)]
@@ -258,7 +254,7 @@ class BoundsWorking:
 
     def _at_late_times(self, bound: Bound, estimate: Estimate) -> Message:
         name = self._names[bound.total]
-        limit = InTheLimit(name, "<=" if bound.upper else ">=", self._estimates.printed(bound.limit))
+        limit = InTheLimit(name, "<=" if bound.upper else ">=", self._constants.printed(bound.limit))
         if not estimate.earlier:
             return message("The estimate for {total} gives {limit}.", total=name, limit=limit)
         return message(
@@ -278,7 +274,7 @@ class BoundsWorking:
     def _sum_of_rates(self, bound: Bound) -> Expr:
         """In the model's own definitions, unless terms that cancel are hidden in those."""
         model, given = self._setting.model, {} if self._proof.problem.at_values else self._setting.given
-        weights = {name: self._estimates.printed(bound.weight(name)) for name in bound.classes}
+        weights = {name: self._constants.printed(bound.weight(name)) for name in bound.classes}
         written = add(weight * as_written(self._proof, name) for name, weight in weights.items())
         if len(bound.classes) == 1:
             return written
@@ -311,16 +307,9 @@ class BoundsWorking:
         if is_exact:
             self._solved_exactly.add((solution.total, solution.limit))
             solution = replace(solution, relation="=")
-        shown: object = solution
-        if length(self._named(solution.limit)) > _LONGEST_LIMIT:
-            self._limits_named += 1
-            letter = self._proof.letter(Role.LIMIT, self._limits_named)
-            shown = message(
-                "{solution}, where {limit}", limit=Let(letter, solution.limit), solution=replace(solution, limit=letter)
-            )
         if is_exact:
-            return message("Solving this gives {solution}.", solution=shown)
-        return message("By comparison, {solution}.", solution=shown)
+            return message("Solving this gives {solution}.", solution=solution)
+        return message("By comparison, {solution}.", solution=solution)
 
     def _solved(self, bound: Bound, estimate: Estimate, speed: Expr) -> Message:
         name, limit = self._names[bound.total], estimate.limit

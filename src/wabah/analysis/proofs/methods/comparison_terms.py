@@ -4,6 +4,7 @@ The rate of a weighted sum of classes is then a weighted sum of coefficients, sh
 its classes drops out. All this only guides the guesses in `comparison_guesses`, which the checker verifies.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -25,7 +26,7 @@ class Shape:
 
     @property
     def value(self) -> Expr:
-        return multiply(self.factors) / self.below
+        return multiply(factor**order for factor, order in Counter(self.factors).items()) / self.below
 
     @property
     def single_class(self) -> str:

@@ -24,7 +24,7 @@ from wabah.checker.divisors import open_divisors
 from wabah.checker.signs import NONNEGATIVE
 from wabah.checker.theorems.picard_lindelof import Lipschitz
 from wabah.messages import Message, listing, message, sentences, separated
-from wabah.model.calculus import substitute, switching_functions
+from wabah.model.calculus import substitute, switching_functions, transform
 from wabah.model.expression import TIME, ZERO, Expr, add, names_in, symbol
 from wabah.model.terms import canonical
 
@@ -230,21 +230,15 @@ def _divisors_are_positive(proof: Proof[Lipschitz]) -> Message | None:
     if not divisors or not _is_defined_throughout(proof):
         return None
     initial = initial_values(proof.prover, region.bounds)
-    lower = {canonical(bound.total): bound for bound in region.bounds if not bound.upper}
-    conditions = [
-        Hypothesis(bound.total, "<=" if bound.upper else ">=", substitute(bound.limit, initial, fold=False))
-        for bound in region.bounds
-    ]
-    where = Where([*conditions, *(Hypothesis(wall.total, "<=", wall.top) for wall in setting.walls)])
+    limits = {bound: substitute(bound.limit, initial, fold=False) for bound in region.bounds}
+    least = {canonical(bound.total): limit for bound, limit in limits.items() if not bound.upper}
+    walls = [Hypothesis(wall.total, "<=", wall.top) for wall in setting.walls]
     signs = []
     for divisor in divisors:
-        if bound := lower.get(canonical(divisor)):
-            least = substitute(bound.limit, initial, fold=False)
-            signs.append(
-                chain(bound.total, (">=", least), (">", ZERO), where=Where([Hypothesis(divisor, ">=", least)]))
-            )
-        else:
-            signs.append(chain(divisor, (">", ZERO), where=where))
+        lowered = transform(divisor, lambda node: least.get(canonical(node)), fold=False)
+        own = [bound for bound in limits if lowered == divisor or not bound.upper]
+        where = Where([*walls, *(Hypothesis(b.total, "<=" if b.upper else ">=", limits[b]) for b in own)])
+        signs.append(chain(divisor, (">=", lowered), (">", ZERO), where=where))
     return message(
         "The rates divide by {divisors}, but no divisor is 0 on {region}, since {signs} there.",
         divisors=listing(sign.left for sign in signs),

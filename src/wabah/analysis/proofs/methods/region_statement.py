@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.totals import NamedExtremes, initial_values
+from wabah.analysis.proofs.methods.region_constants import RegionConstants
+from wabah.analysis.proofs.totals import initial_values
 from wabah.analysis.references import THE_THEOREM_ON_POSITIVITY
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.theorems.invariant_region import Region
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO
 
 
@@ -30,26 +30,26 @@ def region_statement(proof: Proof[Region], start: Sequence[Hypothesis]) -> list[
     theorem, region = proof.theorem, proof.letter(Role.REGION)
     initial = initial_values(proof.prover, theorem.bounds)
     named = proof.problem.system.notation.in_named_sums
-    extremes, conditions = NamedExtremes(proof.problem.system, theorem.bounds), []
+    constants, conditions = RegionConstants(proof, theorem), []
     for own in proof.within_walls_and(theorem.bounds) if theorem.has_transit else start:
-        left, right = (named(extremes.named(side)) for side in (own.left, substitute(own.right, initial, fold=False)))
+        left, right = named(constants.named(own.left)), named(constants.printed(own.right))
         conditions.append(Hypothesis(own.left if left == right else left, own.relation, right))
     described = message(
         "the region {region} of the non-negative states with {conditions}",
         region=region,
         conditions=listing(conditions),
     )
-    meanings = [Hypothesis(name, "=", named(meaning)) for name, meaning in extremes.meanings.items()]
-    of_extremes = [message("Here {meanings}.", meanings=listing(meanings))] if meanings else []
+    meanings = [Hypothesis(name, "=", named(meaning)) for name, meaning in constants.meanings.items()]
+    of_constants = [message("Here {meanings}.", meanings=listing(meanings))] if meanings else []
     if theorem.has_transit:
-        return [_is_approached(proof, described, start), *of_extremes]
+        return [_is_approached(proof, described, start), *of_constants]
     if proof.problem.foundations.is_positively_invariant:
         said = [message("{region} is positively invariant", region=described)]
     else:
         said = [
             message("a solution that starts in {region} stays there as long as it is non-negative", region=described)
         ]
-    said += of_extremes
+    said += of_constants
     if proof.problem.system.model.delays:
         said.append(message("Here a start includes the history."))
     in_use = frozenset[str]().union(*(own.right.names for own in conditions))
