@@ -86,6 +86,7 @@ class GloballyStable(Theorem):
     @final
     def obligations(self) -> Iterator[Obligation]:
         self.setting.require_autonomous(self.allows_delays)
+        self.setting.require_lipschitz()
         yield from self.setting.level_set_is_invariant()
         if self.state is not None:
             yield from self.setting.is_equilibrium(self.state)

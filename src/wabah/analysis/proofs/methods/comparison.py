@@ -28,10 +28,11 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.certificate import Certificate
 from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
+from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.messages import Message, listing, message
 from wabah.model.calculus import without_lags
-from wabah.model.expression import ZERO, Expr, add
+from wabah.model.expression import ZERO, Expr, add, members
 from wabah.model.terms import canonical
 
 _MOST_CLASSES = 48
@@ -79,6 +80,16 @@ def complements(prover: Prover) -> list[Expr]:
                 complement = without_lags(prover.in_setting(factor))
                 found[canonical(complement)] = complement
     return list(found.values())
+
+
+def orders_of_rates(prover: Prover, region: Region) -> list[Fact]:
+    """Hypotheses such as e >= b, which say of each least rate min(b, e) which it is, as the given values have it."""
+    orders = []
+    for bound in region.upper_bounds:
+        if bound.rate.op == "min":
+            least, *others = sorted(members(bound.rate), key=prover.value_of)
+            orders += [Fact(prover.simplified(other - least)) for other in others]
+    return [fact for fact in dict.fromkeys(orders) if prover.holds(fact) is not False]
 
 
 def _of_sums(guesses: Guesses, sums: Sums, groups: Iterable[tuple[str, ...]], is_whole: bool) -> Iterator[Guess | None]:

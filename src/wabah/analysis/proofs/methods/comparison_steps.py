@@ -194,7 +194,8 @@ class BoundsWorking:
         opening = message("In the same way,") if is_again else self._adding(bound)
         opening, reasons = sentences(self._the_scale(estimate), opening), self._reasons(bound, estimate)
         whole, solved = chain(rate(name), *sides, where=slack.where), self._solved(bound, estimate, speed)
-        if length(self._named(slack.form)) <= _LONGEST_SLACK:
+        # Where the slack rests on earlier bounds, the inequality cannot be seen without it.
+        if bound.degree or length(self._named(slack.form)) <= _LONGEST_SLACK:
             return [opening, display(whole), sentences(reasons, solved)]
         label = self._proof.reference(f"{name} {inside}", message("the working for this bound"))
         title = message("The bound on {total}", total=name)

@@ -1,4 +1,4 @@
-"""Names for the constants of a region, as papers give them: mu_min for a least rate, and C1, C2, ... for long limits."""
+"""Names for the constants of a region, as papers give them: mu_min for a least rate, and C1 for a long limit."""
 
 import re
 from itertools import count
@@ -63,5 +63,9 @@ class RegionConstants:
     def printed(self, constant: Expr) -> Expr:
         """Simplified, and as a multiple of a named limit if that is shorter."""
         short = self._proof.short
-        forms = [short(constant), *(short(constant / limit) * name for limit, name in self._limits.items())]
+        forms = [short(constant)]
+        for limit, name in self._limits.items():
+            multiple = short(constant / limit)
+            if "inv" not in multiple.ops or multiple.names <= forms[0].names:
+                forms.append(multiple * name)
         return min((self.named(substitute(form, self._initial, fold=False)) for form in forms), key=self._length)

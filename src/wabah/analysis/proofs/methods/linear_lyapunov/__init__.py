@@ -18,9 +18,11 @@ stability of the disease-free equilibrium. Shuai, Z. and van den Driessche, P. (
 disease models using Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.comparison import orders_of_rates
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
 from wabah.analysis.proofs.methods.linear_lyapunov.page import thresholds
 from wabah.analysis.proofs.methods.linear_lyapunov.stages import Effort, Search
@@ -34,8 +36,9 @@ from wabah.checker.signs import Fact
 from wabah.checker.theorems.linear_lyapunov import LinearFunctions
 from wabah.messages import message
 
+_ON_R0 = (Effort.REGION, Effort.SHARP)
+_MOST_ORDERS = 2
 # Each effort with whether it may add hypotheses.
-_ON_R0 = ((Effort.REGION, False), (Effort.SHARP, False), (Effort.SHARP, True))
 _ON_A_THRESHOLD = ((Effort.SHARP, False), (Effort.TERM_BY_TERM, False), (Effort.SHARP, True), (Effort.BEST, True))
 _AT_THE_VALUES = (Effort.REGION, Effort.SHARP, Effort.BEST)
 
@@ -57,14 +60,22 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
             problem, [*setting.rates.values(), *setting.removed.values(), *state.values(), *blank.at_first.rooms]
         )
 
-        def attempt(effort: Effort, may_assume: bool, may_be_stricter: bool) -> Certificate[LinearFunctions] | None:
-            with prover.supposing([*problem.r0.provided, *problem.foundations.hypotheses], may_assume):
+        def attempt(
+            effort: Effort, may_assume: bool, may_be_stricter: bool, also: Sequence[Fact] = ()
+        ) -> Certificate[LinearFunctions] | None:
+            with prover.supposing([*problem.r0.provided, *problem.foundations.hypotheses, *also], may_assume):
                 stages = Search(problem, forms, effort, may_assume, may_be_stricter).stages(blank.at_first)
                 return prover.certify(replace(blank, stages=tuple(stages))) if stages else None
 
         if problem.at_values:
             return next(filter(None, (attempt(effort, False, False) for effort in _AT_THE_VALUES)), None)
-        if found := next(filter(None, (attempt(*way, False) for way in _ON_R0)), None):
+        if found := next(filter(None, (attempt(effort, False, False) for effort in _ON_R0)), None):
+            return found
+        # Where deaths differ, a total is at most its disease-free value only if the healthy are the slowest to die.
+        orders = orders_of_rates(prover, blank.region)
+        if 0 < len(orders) <= _MOST_ORDERS and (found := attempt(Effort.SHARP, False, False, orders)):
+            return found
+        if found := attempt(Effort.SHARP, True, False):
             return found
         # A stricter threshold is of little use here if R0 < 1 at the given values, and they do not meet it.
         is_below = bool(problem.r0.below) and all(map(prover.holds, problem.r0.below))
