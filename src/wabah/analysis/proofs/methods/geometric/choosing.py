@@ -3,65 +3,112 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cached_property
 from itertools import chain, islice
+from operator import itemgetter
 from typing import TypeVar
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.methods.geometric.index import find_index
+from wabah.analysis.proofs.methods.geometric.simplices import Simplices
 from wabah.analysis.proofs.methods.geometric.trials import Trials
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
 from wabah.checker.index import Index, RestsAtSinks
-from wabah.checker.signs import Fact
+from wabah.checker.signs import Fact, cited
+from wabah.model.calculus import transform
+from wabah.model.expression import Expr
 
 SinkTheorem = TypeVar("SinkTheorem", bound=RestsAtSinks)
 
-_MOST_TRIED = 3
+_MOST_TRIED, _MOST_TRIED_WITH_HYPOTHESES = 3, 2
+_MOST_RANKED = 24
+_MOST_OPEN_COEFFICIENTS = 8
 # A theorem with more is not worth stating, and one at the given values says more.
 _MOST_NEW_HYPOTHESES = 2
 
 
 def best_certificate(
-    problem: Problem,
-    drafts: Callable[[Trials], Iterable[SinkTheorem]],
-    fitted: Iterable[SinkTheorem] = (),
+    problem: Problem, drafts: Callable[[Trials], Iterable[SinkTheorem]], fitted: Iterable[SinkTheorem] = ()
 ) -> Certificate[SinkTheorem] | None:
-    """`drafts` gives the theorems that pass some trials, each still without its `Index`. At the given values, those that
-    are `fitted` come after them."""
-    prover, everywhere = problem.prover, Trials(problem)
-    # R0 > 1 is of use only for the index, and slows down a search that must fail.
-    without_r0 = [fact for fact in problem.hypotheses if fact not in problem.r0.above]
+    """`drafts` gives the theorems that pass some trials, each still without its `Index`. At the given values, those
+    that are `fitted` come after them."""
+    choosing = _Choosing(problem)
+    simple = islice(drafts(choosing.everywhere), _MOST_TRIED)
+    if problem.at_values:
+        return next(choosing.as_they_are(chain(simple, fitted)), None)
+    if (certificate := next(choosing.as_they_are(simple), None)) or problem.system.lacking:
+        return certificate
+    here, found = Trials(problem, at_the_values=True), []
+    ranked = choosing.cheapest(islice(drafts(here), _MOST_RANKED))
+    with suppress(OverBudget):
+        for draft in ranked[:_MOST_TRIED_WITH_HYPOTHESES]:
+            if certificate := choosing.with_hypotheses(draft, here):
+                found.append(certificate)
+    short = (own for own in found if len(choosing.new_in(own)) <= _MOST_NEW_HYPOTHESES)
+    return min(short, key=lambda own: sum(fact.value.size for fact in choosing.new_in(own)), default=None)
 
-    @cache
-    def index(may_assume: bool) -> Index | None:
-        with prover.supposing(problem.hypotheses, may_assume):
-            return find_index(problem, Trials(problem, at_the_values=True) if may_assume else everywhere)
 
-    def certificates(candidates: Iterable[SinkTheorem], may_assume: bool) -> Iterator[Certificate[SinkTheorem]]:
-        for draft in candidates:
-            with prover.supposing(without_r0, may_assume):
+class _Choosing:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._prover, self.everywhere = problem, problem.prover, Trials(problem)
+        # R0 > 1 is seldom of use but for the index, and it slows down a search that must fail.
+        self._without_r0 = [fact for fact in problem.hypotheses if fact not in problem.r0.above]
+
+    @cached_property
+    def _index(self) -> Index | None:
+        """With no new hypothesis."""
+        with self._prover.supposing(self._problem.hypotheses, may_assume=False):
+            return find_index(self._problem, self.everywhere)
+
+    def as_they_are(self, drafts: Iterable[SinkTheorem]) -> Iterator[Certificate[SinkTheorem]]:
+        prover = self._prover
+        for draft in drafts:
+            with prover.supposing(self._without_r0, may_assume=False):
                 if not prover.shows(draft.comes_to_rest()):
                     continue
-                found = index(False) or (index(True) if may_assume else None)
-                if found is None:
+                if self._index is None:
                     return
-                with prover.supposing(problem.hypotheses, may_assume and not index(False)):
-                    certificate = prover.certify(replace(draft, index=found))
+                with prover.supposing(self._problem.hypotheses, may_assume=False):
+                    certificate = prover.certify(replace(draft, index=self._index))
             if certificate:
                 yield certificate
 
-    def new(certificate: Certificate[SinkTheorem]) -> list[Fact]:
-        return [fact for fact in certificate.hypotheses if fact not in problem.hypotheses]
+    def cheapest(self, drafts: Iterable[SinkTheorem]) -> list[SinkTheorem]:
+        """Those whose coefficients ask least of the parameters, and nothing that the given values break."""
+        region, costs = Simplices(self._problem), []
+        algebra = region.algebra
+        for draft in drafts:
+            targets = [algebra(own.target) for own in draft.comes_to_rest() if own.sign == "positive"]
+            needs = {str(own): own for target in targets for own in region.open_coefficients(target)}
+            if len(needs) <= _MOST_OPEN_COEFFICIENTS:
+                if all(self._prover.value_of(algebra.written_out(own)) >= 0 for own in needs.values()):
+                    costs.append((sum(2 + len(own) for own in needs.values()), draft))
+        return [draft for _, draft in sorted(costs, key=itemgetter(0))]
 
-    simple = islice(drafts(everywhere), _MOST_TRIED)
-    if problem.at_values:
-        return next(certificates(chain(simple, fitted), False), None)
-    if (certificate := next(certificates(simple, False), None)) or problem.system.lacking:
-        return certificate
-    best = None
-    with suppress(OverBudget):
-        for certificate in certificates(islice(drafts(Trials(problem, at_the_values=True)), _MOST_TRIED), True):
-            if len(new(certificate)) <= _MOST_NEW_HYPOTHESES:
-                best = min(best or certificate, certificate, key=lambda own: sum(fact.value.size for fact in new(own)))
-    return best
+    def with_hypotheses(self, draft: SinkTheorem, here: Trials) -> Certificate[SinkTheorem] | None:
+        prover, index = self._prover, self._index
+        with prover.supposing(self._without_r0):
+            if not prover.shows(draft.comes_to_rest()):
+                return None
+            with prover.supposing(self._problem.hypotheses, may_assume=index is None):
+                index = index or find_index(self._problem, here)
+                certificate = prover.certify(replace(draft, index=index)) if index else None
+        return self._without_those_implied(certificate) if certificate else None
+
+    def new_in(self, certificate: Certificate[SinkTheorem]) -> list[Fact]:
+        return [fact for fact in certificate.hypotheses if fact not in self._problem.hypotheses]
+
+    def _without_those_implied(self, certificate: Certificate[SinkTheorem]) -> Certificate[SinkTheorem] | None:
+        """A new hypothesis that follows from the others, as beta > d may from R0 > 1, gives way to its witness."""
+        prover, witnesses = self._prover, Expr("add", certificate.witnesses)
+        kept = list(dict.fromkeys([*self._problem.hypotheses, *certificate.hypotheses]))
+        for fact in self.new_in(certificate):
+            others = [other for other in kept if other != fact]
+            if found := prover.witness_in(prover.setting.domain(others), fact.value, fact.strict, prover.budget):
+                kept, witnesses = others, transform(witnesses, {cited(fact.value): found}.get, fold=False)
+        if witnesses.args == certificate.witnesses:
+            return certificate
+        with prover.supposing(kept, may_assume=False):
+            prover.remember(dict(zip(certificate.theorem.obligations(), witnesses.args, strict=True)))
+            return prover.certify(certificate.theorem)

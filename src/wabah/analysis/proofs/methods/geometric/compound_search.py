@@ -81,7 +81,7 @@ class SimpleWeights:
     def __init__(self, problem: Problem, trials: Trials) -> None:
         self._problem, rates, factors = problem, problem.prover.setting.reduced, populations(problem)[:4]
         self._jacobian = trials([entry for row in jacobian_of(rates) for entry in row]).reshape(3, 3, len(trials))
-        self._multipliers = Multipliers(problem, factors[:3], trials)
+        self._multipliers = Multipliers(problem, factors, trials)
         self._options = [ONE, *factors, *(ONE / factor for factor in factors)]
         families = [range(4), [0, *range(len(factors) + 1, len(self._options))]]
         chosen = {own for family in families for own in product(family, repeat=3) if len(set(own)) > 1}
@@ -95,7 +95,7 @@ class SimpleWeights:
         for coordinates in _all_coordinates(3):
             entries = _compound_in(coordinates, self._jacobian)
             for norm in _NORMS:
-                for k, chosen in self._passing(entries, norm)[:1]:
+                for k, chosen in self._passing(entries, norm)[:2]:
                     weights, drift = tuple(self._options[i] for i in self._chosen[chosen]), self._multipliers.drift(k)
                     yield AreasShrink(*block, coordinates, weights, drift, norm, _signs_of(entries))
 

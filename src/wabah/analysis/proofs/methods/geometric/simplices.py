@@ -9,6 +9,8 @@ for their signs.
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import prod
+from operator import sub
 from typing import NamedTuple
 
 from wabah.algebra.rational import Field, Poly, Rational, variables
@@ -107,6 +109,24 @@ class Simplices:
                 return None
             sign *= 1 if form.leading_coefficient() > 0 else -1
         return sign
+
+    def open_coefficients(self, value: Rational) -> list[Poly]:
+        """The polynomials in the parameters that must be non-negative for its form to show that it is. Each is without
+        its plainly positive factors."""
+        algebra, setting = self.algebra, self._problem.prover.setting
+        numerator = value.above * (self.plain_sign(algebra.whole(value.below)) or 1)
+        is_constant = [setting.is_constant(own) and own.name not in self._slacks for own in algebra.meanings]
+        coefficients: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
+        for powers, c in self.form(numerator, self.degrees([numerator])).terms():
+            own = tuple(power if v < len(is_constant) and is_constant[v] else 0 for v, power in enumerate(powers))
+            coefficients.setdefault(tuple(map(sub, powers, own)), {})[own] = c
+        found = []
+        for poly in map(algebra.context.from_dict, coefficients.values()):
+            if any(c < 0 for c in poly.coeffs()):
+                scale, factors = algebra.factor(poly)
+                open_factors = (factor**order for factor, order in factors if not has_one_sign(factor))
+                found.append(prod(open_factors, start=algebra.one.above * (1 if scale > 0 else -1)))
+        return found
 
     def linear_form(self) -> Poly:
         """Pólya's multiplier, in which each class and each slack counts about equally at the equilibrium."""

@@ -12,8 +12,10 @@ from wabah.model.evaluation import Columns
 from wabah.model.expression import Expr, names_in, symbol
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
-_DRAWN, _KEPT = 3000, 300
+_DRAWN, _KEPT = 1600, 400
+_FARTHEST_SCALING, _HALVINGS = 20.0, 15
 # Each is the largest change, in the natural logarithm, from the value that a draw starts at.
 _SPREAD_OF_PARAMETERS, _SPREAD_OF_CLASSES = 5.0, 7.0
 # A sum of floats that is this small beside its terms may be 0.
@@ -38,8 +40,9 @@ class Trials:
             points = centre * np.exp(changes * is_a_class * _SPREAD_OF_CLASSES)
         else:
             points = np.sign(centre) * np.exp(changes * np.where(is_a_class, _SPREAD_OF_CLASSES, _SPREAD_OF_PARAMETERS))
-        self._points = points
-        self._points = points[np.all(self(known) > 0, axis=0)][:_KEPT]
+        margins = Columns([without_lags(value) for value in known], self._names)
+        points = _some_near_a_ceiling(points, is_a_class, margins, random)
+        self._points = points[np.all(margins(points) > 0, axis=1)][:_KEPT]
 
     def __len__(self) -> int:
         return len(self._points)
@@ -59,3 +62,19 @@ class Trials:
         with np.errstate(all="ignore"):
             terms = np.prod(self([meanings[v] for v in used]) ** powers[:, :, None], axis=1)
             return np.array([float(c) for c in poly.coeffs()]) @ terms
+
+
+def _some_near_a_ceiling(points: Floats, is_a_class: Flags, margins: Columns, random: np.random.Generator) -> Floats:
+    """With the classes of every second point scaled together, to just below the first ceiling that they then meet."""
+
+    def scaled(logarithms: Floats) -> Floats:
+        return points[::2] * np.exp(np.outer(logarithms, is_a_class))
+
+    lower = np.full(len(points[::2]), -_FARTHEST_SCALING)
+    is_a_ceiling = margins(scaled(lower)) > 0
+    for halvings in range(_HALVINGS):
+        middle = lower + _FARTHEST_SCALING / 2**halvings
+        lower = np.where(np.all((margins(scaled(middle)) > 0) | ~is_a_ceiling, axis=1), middle, lower)
+    moved = points.copy()
+    moved[::2] = scaled(np.where(lower < _FARTHEST_SCALING - 1, lower - random.uniform(0, 1, len(lower)) ** 4, 0))
+    return moved
