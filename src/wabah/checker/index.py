@@ -4,7 +4,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, final
 
 from flint import arb_poly, ctx, fmpq_poly
@@ -16,6 +16,7 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting
 from wabah.checker.signs import POSITIVE, Fact
 from wabah.checker.slopes import is_smooth, jacobian_of, require_of_the_state
+from wabah.checker.subdivision import Subdivision, require_positive
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
 
@@ -113,12 +114,26 @@ class RestsAtSinks(PointAttractor):
     """
 
     index: Index
+    # For those of its obligations that are shown in this way, and so need no witness.
+    subdivisions: Mapping[Obligation, Subdivision] = field(default_factory=dict, kw_only=True)
 
     @final
     def argument(self) -> Iterator[Obligation]:
         yield from is_smooth(self.setting, self.setting.reduced.values(), self.facts)
-        yield from self.comes_to_rest()
+        yield from self.needing_witnesses()
         yield from self.index.obligations(self.setting, self.facts)
+
+    def needing_witnesses(self) -> Iterator[Obligation]:
+        for obligation in self.comes_to_rest():
+            if obligation in self.subdivisions and obligation.sign == "positive":
+                classes = tuple(self.setting.reduced)
+                require_positive(obligation.target, classes, obligation.facts, self.subdivisions[obligation])
+            else:
+                yield obligation
+
+    def rates_of_shrinking(self) -> Iterator[Obligation]:
+        """Those of its own hypotheses which say that areas shrink."""
+        yield from ()
 
     @abstractmethod
     def comes_to_rest(self) -> Iterator[Obligation]:

@@ -31,9 +31,9 @@ class NoCycleAndNoSaddle(RestsAtSinks):
     def comes_to_rest(self) -> Iterator[Obligation]:
         require(len(self.setting.reduced) == 2, "the block is not a plane")
         yield from self.drift.is_well_formed(self.setting, self.facts)  # D1
-        yield self.divergence_is_negative()  # D2
+        yield from self.rates_of_shrinking()  # D2
 
-    def divergence_is_negative(self) -> Obligation:
+    def rates_of_shrinking(self) -> Iterator[Obligation]:
         rates = self.setting.reduced
         (first, _), (_, second) = jacobian_of(rates)
-        return Obligation("-div(B f)/B", -(first + second + self.drift.along(rates)), "positive", self.facts)
+        yield Obligation("-div(B f)/B", -(first + second + self.drift.along(rates)), "positive", self.facts)

@@ -127,7 +127,7 @@ class AreasShrink(RestsAtSinks):
         for weight in self.weights:
             yield Obligation("a weight is positive", weight, "positive", facts)
         yield from self.signs_of_entries().values()  # M2
-        yield from self.sums_are_negative()
+        yield from self.rates_of_shrinking()
 
     @cached_property
     def jacobian(self) -> list[list[Expr]]:
@@ -154,7 +154,7 @@ class AreasShrink(RestsAtSinks):
                 found[i, j] = Obligation(label, rows[i][j], "zero")
         return found
 
-    def sums_are_negative(self) -> Iterator[Obligation]:
+    def rates_of_shrinking(self) -> Iterator[Obligation]:
         b = self.matrix
         for k, terms in self.norm.signed_sums(self.signs):
             total = add([b[k][k], *(b[i][j] * sign for sign, (i, j) in terms)])

@@ -65,7 +65,7 @@ class _Choosing:
         prover = self._prover
         for draft in drafts:
             with prover.supposing(self._without_r0, may_assume=False):
-                if not prover.shows(draft.comes_to_rest()):
+                if not prover.shows(draft.needing_witnesses()):
                     continue
                 if self._index is None:
                     return

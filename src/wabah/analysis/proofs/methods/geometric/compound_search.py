@@ -5,14 +5,14 @@ by E'/E less a positive number. Here that last term is a multiplier 1/E, common 
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import permutations, product
 from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest
+from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest, may_be_fitted
 from wabah.analysis.proofs.methods.geometric.multipliers import Multipliers, populations
 from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Floats, Trials
 from wabah.analysis.proofs.problem import Problem
@@ -35,8 +35,7 @@ _OFF_THE_DIAGONAL = list(permutations(range(3), 2))
 _SPLITS = (((0,), (1, 2)), ((1,), (0, 2)), ((2,), (0, 1)), ((0,), (1,), (2,)))
 _NORMS = [Norm(groups, is_dual) for is_dual in (False, True) for groups in _SPLITS]
 
-# Each is the rank of some coordinates, whether the norm is l1, and the power of Pólya's multiplier.
-_FITS = [(0, True, 2), (0, False, 2)]
+_MOST_COORDINATES = 2
 
 
 def the_classes(size: int) -> Rows:
@@ -126,7 +125,7 @@ def with_fitted_weights(problem: Problem) -> Iterator[AreasShrink]:
     """At the given values: constant weights, in the coordinates that suit the equilibrium best."""
     setting = problem.prover.setting
     size, jacobian = len(setting.reduced), jacobian_of(setting.reduced)
-    if not problem.near:
+    if not may_be_fitted(problem):
         return
     there = at_rest(problem, [entry for row in jacobian for entry in row]).reshape(size, size)
     if not np.isfinite(there).all():
@@ -137,19 +136,13 @@ def with_fitted_weights(problem: Problem) -> Iterator[AreasShrink]:
         (own for own in bounds if decays[own] > 0),
         key=lambda own: -decays[own] * (2 if own == the_classes(size) else 1),
     )
-    for rank, is_dual, power in _FITS:
-        if rank >= len(ranked):
-            continue
-        coordinates = ranked[rank]
+    block = setting, None, problem.on_the_attractor, Index()
+    for coordinates, is_dual in product(ranked[:_MOST_COORDINATES], (True, False)):
         norm = Norm(tuple((k,) for k in range(comb(size, 2))), is_dual)
         weights = _best_weights(bounds[coordinates], decays[coordinates], is_dual)
         fitting = Fitting(problem, compound(in_coordinates(jacobian, coordinates)), norm, weights, decays[coordinates])
-        for fit in fitting.fits(power):
-            block = setting, None, problem.on_the_attractor, Index()
-            draft = AreasShrink(*block, coordinates, fit.weights, fit.drift, norm, fitting.signs)
-            if fitting.shows(draft.sums_are_negative(), power):
-                yield draft
-                return
+        if draft := fitting.theorem(partial(AreasShrink, *block, coordinates, norm=norm, signs=fitting.signs)):
+            yield draft
 
 
 def _majorant(matrix: Floats) -> Floats:

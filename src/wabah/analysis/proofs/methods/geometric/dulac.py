@@ -12,7 +12,7 @@ import numpy as np
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.geometric.choosing import best_certificate
-from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest
+from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest, may_be_fitted
 from wabah.analysis.proofs.methods.geometric.multipliers import Multipliers, positive_factors
 from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Trials
 from wabah.analysis.proofs.methods.geometric.working import (
@@ -35,9 +35,6 @@ from wabah.checker.theorems.dulac import NoCycleAndNoSaddle
 from wabah.checker.theorems.li_muldowney import Norm, compound
 from wabah.messages import message
 
-# Of Pólya's multiplier.
-_POWERS = (0, 4, 16)
-
 
 class Dulac(BlockMethod[NoCycleAndNoSaddle]):
     name = message("Dulac's criterion and the Poincaré-Bendixson theorem")
@@ -51,7 +48,7 @@ class Dulac(BlockMethod[NoCycleAndNoSaddle]):
 
     def steps(self, proof: Proof[NoCycleAndNoSaddle]) -> list[Step]:
         theorem, trace = proof.theorem, proof.letter(Role.TRACE)
-        rows, divergence = jacobian_of(theorem.setting.reduced), theorem.divergence_is_negative()
+        rows, (divergence,) = jacobian_of(theorem.setting.reduced), theorem.rates_of_shrinking()
         jacobian, sign = shown(proof, proof.letter(Role.JACOBIAN), rows), Sign.of(proof, divergence)
         by_terms = grouped([jacobian.rows[0][0], jacobian.rows[1][1], rate_of_drift(proof, theorem.drift)])
         if theorem.drift == Drift():
@@ -101,12 +98,9 @@ def _with_simple_multipliers(problem: Problem, trials: Trials) -> Iterator[NoCyc
 def _with_a_fitted_multiplier(problem: Problem) -> Iterator[NoCycleAndNoSaddle]:
     setting = problem.prover.setting
     matrix = compound(jacobian_of(setting.reduced))
-    if not problem.near or not (trace := at_rest(problem, matrix[0])[0]) < 0:
+    if not may_be_fitted(problem) or not (trace := at_rest(problem, matrix[0])[0]) < 0:
         return
+    block = setting, None, problem.on_the_attractor, Index()
     fitting = Fitting(problem, matrix, Norm(((0,),)), np.ones(1), -trace)
-    for power in _POWERS:
-        for fit in fitting.fits(power):
-            draft = NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), fit.drift)
-            if fitting.shows([draft.divergence_is_negative()], power):
-                yield draft
-                return
+    if draft := fitting.theorem(lambda _, drift: NoCycleAndNoSaddle(*block, drift)):
+        yield draft

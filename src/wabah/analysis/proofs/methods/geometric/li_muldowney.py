@@ -117,7 +117,7 @@ def _measure(proof: Proof[AreasShrink]) -> list[Step | None]:
     b, entries = theorem.matrix, compound(theorem.jacobian)
     names = {(i, j): proof.letter(Role.AREA_MATRIX, f"{i + 1}{j + 1}") for i in range(len(b)) for j in range(len(b))}
     rows = {}
-    for (k, terms), obligation in zip(norm.signed_sums(theorem.signs), theorem.sums_are_negative(), strict=True):
+    for (k, terms), obligation in zip(norm.signed_sums(theorem.signs), theorem.rates_of_shrinking(), strict=True):
         total = add([names[k, k], *(names[i, j] * sign for sign, (i, j) in terms if entries[i][j] != ZERO)])
         rows[total] = Sign.of(proof, obligation)
     return [

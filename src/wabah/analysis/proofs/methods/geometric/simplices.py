@@ -1,9 +1,8 @@
-"""Signs on a region such as S + I <= K, by Pólya's theorem on positive forms.
+"""Signs on a region such as S + I <= K, read from coefficients before a witness is sought.
 
-With the slack s = K - S - I, each term of a polynomial is raised to the full degree by a power of (S + I + s)/K, which is
-1. If the polynomial is positive on the region, then this form, times a high enough power of any positive linear form in
-S, I and s, has no negative coefficient. Those coefficients are linear in the polynomial, so a linear program can ask
-for their signs.
+With the slack s = K - S - I, each term of a polynomial is raised to the full degree by a power of (S + I + s)/K, which
+is 1. If no coefficient of this form is negative, then nor is the polynomial. The search for a witness does the same, but
+tries much else before it gives up.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,10 +19,6 @@ from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact, cited
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr, number, symbol
 
-# A slack that is nearly 0 at the equilibrium would outweigh the classes in the linear form.
-_LEAST_SHARE_OF_A_SLACK = 0.1
-
-
 @dataclass(frozen=True)
 class _Simplex:
     """The `parts`, which are multiples of these `variables` and of a slack, add up to the `top`."""
@@ -33,38 +28,30 @@ class _Simplex:
     top: Poly
 
 
-class Denominator(NamedTuple):
-    """A multiple of that of a fraction, and the `degrees` to which its numerator is then to be raised."""
-
-    polynomial: Poly
-    degrees: Sequence[int]
-
-
 def has_one_sign(poly: Poly) -> bool:
     return len({c > 0 for c in poly.coeffs()}) == 1
 
 
-def rounded(value: float, digits: int) -> Fraction:
-    return Fraction(f"{value:.{digits - 1}e}")
-
-
 class Simplices:
     """The facts of a block that put a ceiling on a sum of classes, as far as they have no class in common. An
-    exponential such as exp(-a I) has the ceiling 1. The `algebra` has the names of these nodes, and the slacks."""
+    exponential such as exp(-a I) has the ceiling 1. The `algebra` has the names of the block, and the slacks."""
 
-    def __init__(self, problem: Problem, nodes: Iterable[Expr] = ()) -> None:
+    def __init__(self, problem: Problem) -> None:
         prover, setting = problem.prover, problem.prover.setting
         self._problem, whole = problem, Expr("add", tuple(setting.reduced.values()))
         facts = sorted(problem.on_the_attractor, key=lambda fact: (not fact.strict, -len(fact.value.names)))
         facts += setting.domain().evident(whole)
         self._slacks = {f"slack {k}": fact for k, fact in enumerate(facts)}
-        named = [whole, *nodes, *(fact.value for fact in facts), *map(symbol, (*setting.reduced, *self._slacks))]
+        named = [whole, *(fact.value for fact in facts), *map(symbol, (*setting.reduced, *self._slacks))]
         self.algebra = Field(named, prover.budget)
         self._simplices: list[_Simplex] = []
+        self.ceilings: tuple[Fact, ...] = ()
         for name, fact in self._slacks.items():
             taken = {v for own in self._simplices for v in own.variables}
             if (found := self._simplex(name, fact)) and taken.isdisjoint(found.variables):
                 self._simplices.append(found)
+                if fact in problem.on_the_attractor:
+                    self.ceilings += (fact,)
 
     def _simplex(self, slack: str, fact: Fact) -> _Simplex | None:
         algebra, setting = self.algebra, self._problem.prover.setting
@@ -128,38 +115,3 @@ class Simplices:
                 found.append(prod(open_factors, start=algebra.one.above * (1 if scale > 0 else -1)))
         return found
 
-    def linear_form(self) -> Poly:
-        """Pólya's multiplier, in which each class and each slack counts about equally at the equilibrium."""
-        algebra, total = self.algebra, self.algebra.zero.above
-        near = {name: number(Fraction(value)) for name, value in (self._problem.near or {}).items()}
-        sizes = {name: self._at(symbol(name), near) for name in self._problem.prover.setting.reduced}
-        for own in self._simplices:
-            slack = algebra.meanings[max(set(variables(own.parts)) - set(own.variables))].name
-            if not any(map(algebra.is_atom, own.variables)) and slack in self._slacks:
-                room = self._slacks[slack].value
-                whole = self._at(room, dict.fromkeys(near, number(0)))
-                sizes[slack] = max(self._at(room, near), _LEAST_SHARE_OF_A_SLACK * whole)
-        for name, size in sizes.items():
-            total += algebra.generators[algebra.index[name]] * exact(rounded(max(sizes.values()) / size, 1))
-        return total
-
-    def _at(self, node: Expr, state: Mapping[str, Expr]) -> float:
-        return self._problem.prover.value_of(substitute(node, state))
-
-    def witness(self, target: Expr, strict: bool, power: int = 0, over: Denominator | None = None) -> Expr | None:
-        """By the forms of its numerator and denominator, each times this power of the linear form."""
-        algebra, value = self.algebra, self.algebra(target)
-        denominator, degrees = over or (value.below, self.degrees([value.above]))
-        lower, multiplier = self.degrees([denominator]), self.linear_form() if power else algebra.one.above
-        numerator = algebra.product(value.above, denominator / value.below)
-        above, below = algebra.product(self.form(numerator, degrees), multiplier**power), self.form(denominator, lower)
-        if below.leading_coefficient() < 0:
-            above, below = -above, -below
-        if any(c < 0 for poly in (above, below) for c in poly.coeffs()):
-            return None
-        witness = algebra.written_out(above) / (algebra.written_out(below) * algebra.written_out(multiplier) ** power)
-        for simplex, first, second in zip(self._simplices, degrees, lower, strict=True):
-            witness = witness * algebra.written_out(simplex.top) ** (second - first)
-        witness = substitute(witness, {name: cited(fact.value) for name, fact in self._slacks.items()}, fold=False)
-        domain = self._problem.prover.setting.domain(list(self._slacks.values()))
-        return witness if domain.sign(witness) >= (POSITIVE if strict else NONNEGATIVE) else None
