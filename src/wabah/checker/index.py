@@ -42,9 +42,9 @@ class Solved:
 class Index:
     """det(-J) > 0 at every equilibrium at which the facts hold, as it is at a sink.
 
-    Each relation that is `solved` is put into the determinant, the facts and the later relations. At an equilibrium this
-    changes no value, and nor does taking a `multiple` of the `last` equation from the determinant. If there is a last
-    equation but no multiple, it must be a polynomial equation in one class, and each of its roots is looked at.
+    Each relation that is `solved` is put into the determinant, the facts and the later relations. At an equilibrium
+    this changes no value, and nor does taking a `multiple` of the `last` equation from the determinant. If there is a
+    last equation but no multiple, it must be a polynomial equation in one class, and each of its roots is looked at.
     """
 
     solved: tuple[Solved, ...] = ()
@@ -162,7 +162,8 @@ def _value(fraction: tuple[Any, Any], ball: Any) -> Any:
 
 
 def facts_after(setting: Setting, facts: Sequence[Fact], step: Solved) -> tuple[Fact, ...]:
-    """The facts with the value in place of the name. A class is positive too, and so is a parameter that is not free."""
+    """The facts with the value in place of the name. A class is positive too, and so is a parameter that is not
+    free."""
     domain = setting.domain()
     if domain.sign(symbol(step.name)) == POSITIVE and domain.sign(step.value) != POSITIVE:
         facts = (*facts, Fact(symbol(step.name), strict=True))

@@ -28,6 +28,9 @@ Cell: TypeAlias = tuple[tuple[tuple[Any, ...], ...], ...]
 # A simplex and two of its vertices.
 Edge: TypeAlias = tuple[int, int, int]
 
+# A smaller value, such as exp(-10^6), would take too many digits.
+_TINY = fmpq(1, 2**100)
+
 
 @dataclass(frozen=True)
 class Subdivision:
@@ -106,7 +109,9 @@ class Forms:
     def _homogeneous(self, poly: Any) -> Any:
         """In each group of variables, with one more that is 1, and comes first."""
         terms = {powers: [[powers[v] for v in own] for own in self._variables] for powers in poly.monoms()}
-        require(all(sum(powers) == sum(map(sum, own)) for powers, own in terms.items()), "a coefficient is not a number")
+        require(
+            all(sum(powers) == sum(map(sum, own)) for powers, own in terms.items()), "a coefficient is not a number"
+        )
         degrees = [max((sum(own[k]) for own in terms.values()), default=0) for k in range(len(self._variables))]
         found = {}
         for powers, c in poly.terms():
@@ -132,8 +137,10 @@ class Forms:
             parts = [sum(argument[1].get(name, 0) * x for name, x in zip(group, own, strict=True)) for own in vertices]
             least, most = least + min(parts), most + max(parts)
         ends = [_value(node, end) for end in (least, most)]
-        require(all(end.is_finite() for end in ends), "a function is not bounded")
-        return (min(_exactly(end.lower()) for end in ends),), (max(_exactly(end.upper()) for end in ends),)
+        require(all(end < 1 / _TINY for end in ends), "a function is too large")
+        lower = min(_exactly(end.lower()) if end > _TINY else fmpq(0) for end in ends)
+        upper = max(_TINY if end < _TINY else _exactly(end.upper()) for end in ends)
+        return (lower,), (upper,)
 
 
 def _is_a_function(node: Expr) -> bool:

@@ -64,7 +64,7 @@ class Role(Enum):
     MATRIX_OF_A_FORM = "M Q Theta"
     MULTIPLIER = "B Phi Psi"
     AREA_MATRIX = "Q Psi Xi"
-    DIMINISHING_RETURN = "h q"
+    AUXILIARY_FUNCTION = "h q"
     IN_TRANSIT = "Z Y X"
     EARLIER_TIME = "u xi eta"
 

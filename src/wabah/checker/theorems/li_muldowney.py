@@ -18,7 +18,7 @@ a real part >= 0. It would be real, and make det(-J) <= 0. So each equilibrium i
 
 # not prose: its labels and failures are for whoever writes a method
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
@@ -60,7 +60,8 @@ class Norm:
         return found
 
     def signed_sums(self, signs: Mapping[Position, int]) -> list[SignedSum]:
-        """With each |b| as b or -b, and left out if its sign is 0. Where the sign is not known there is a sum for each."""
+        """With each |b| as b or -b, and left out if its sign is 0. Where the sign is not known there is a sum for
+        each."""
         found: list[SignedSum] = []
         for k, positions in self.sums():
             kept = [at for at in positions if signs.get(at) != 0]
@@ -83,7 +84,7 @@ def compound_terms(size: int) -> Iterator[tuple[Position, int, Position]]:
                     yield (row, column), 1 if first < second else -1, entry
 
 
-def compound(rows: list[list[Expr]]) -> list[list[Expr]]:
+def compound(rows: Sequence[Sequence[Expr]]) -> list[list[Expr]]:
     size = comb(len(rows), 2)
     found = [[ZERO] * size for _ in range(size)]
     for (row, column), sign, (i, j) in compound_terms(len(rows)):

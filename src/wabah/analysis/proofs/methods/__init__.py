@@ -13,8 +13,8 @@ from wabah.analysis.proofs.methods.delay_functional import DiseaseFreeFunctional
 from wabah.analysis.proofs.methods.delay_threshold import DelayThreshold
 from wabah.analysis.proofs.methods.exclusion import CompetitiveExclusion
 from wabah.analysis.proofs.methods.geometric.cooperative import Cooperative
-from wabah.analysis.proofs.methods.geometric.dulac import Dulac
-from wabah.analysis.proofs.methods.geometric.li_muldowney import LiMuldowney
+from wabah.analysis.proofs.methods.geometric.dulac import Dulac, FittedDulac
+from wabah.analysis.proofs.methods.geometric.li_muldowney import FittedLiMuldowney, LiMuldowney
 from wabah.analysis.proofs.methods.geometric.phase_line import PhaseLine
 from wabah.analysis.proofs.methods.linear_block import LinearBlock
 from wabah.analysis.proofs.methods.linear_lyapunov import LinearLyapunov
@@ -51,6 +51,8 @@ BLOCK_METHODS = (
     BlockEntry(Dulac(), budget=0.7),
     BlockEntry(LiMuldowney(), budget=0.7),
     BlockEntry(Semidefinite(), budget=0.5),
+    BlockEntry(FittedDulac(), budget=0.3),
+    BlockEntry(FittedLiMuldowney(), budget=1.0),
 )
 
 METHODS = (

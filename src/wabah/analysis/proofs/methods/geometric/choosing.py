@@ -1,10 +1,10 @@
 """Certifying the first candidate that needs no new hypothesis, or else the one whose new hypotheses are shortest."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from operator import itemgetter
 from typing import TypeVar
 
@@ -29,15 +29,12 @@ _MOST_NEW_HYPOTHESES = 2
 
 
 def best_certificate(
-    problem: Problem, drafts: Callable[[Trials], Iterable[SinkTheorem]], fitted: Iterable[SinkTheorem] = ()
+    problem: Problem, drafts: Callable[[Trials], Iterable[SinkTheorem]]
 ) -> Certificate[SinkTheorem] | None:
-    """`drafts` gives the theorems that pass some trials, each still without its `Index`. At the given values, those
-    that are `fitted` come after them."""
+    """`drafts` gives the theorems that pass some trials, each still without its `Index`."""
     choosing = _Choosing(problem)
-    simple = islice(drafts(choosing.everywhere), _MOST_TRIED)
-    if problem.at_values:
-        return next(choosing.as_they_are(chain(simple, fitted)), None)
-    if (certificate := next(choosing.as_they_are(simple), None)) or problem.system.lacking:
+    certificate = choosing.as_it_is(islice(drafts(choosing.everywhere), _MOST_TRIED))
+    if certificate or problem.at_values or problem.system.lacking:
         return certificate
     here, found = Trials(problem, at_the_values=True), []
     ranked = choosing.cheapest(islice(drafts(here), _MOST_RANKED))
@@ -61,18 +58,19 @@ class _Choosing:
         with self._prover.supposing(self._problem.hypotheses, may_assume=False):
             return find_index(self._problem, self.everywhere)
 
-    def as_they_are(self, drafts: Iterable[SinkTheorem]) -> Iterator[Certificate[SinkTheorem]]:
+    def as_it_is(self, drafts: Iterable[SinkTheorem]) -> Certificate[SinkTheorem] | None:
         prover = self._prover
         for draft in drafts:
             with prover.supposing(self._without_r0, may_assume=False):
                 if not prover.shows(draft.needing_witnesses()):
                     continue
                 if self._index is None:
-                    return
+                    return None
                 with prover.supposing(self._problem.hypotheses, may_assume=False):
                     certificate = prover.certify(replace(draft, index=self._index))
             if certificate:
-                yield certificate
+                return certificate
+        return None
 
     def cheapest(self, drafts: Iterable[SinkTheorem]) -> list[SinkTheorem]:
         """Those whose coefficients ask least of the parameters, and nothing that the given values break."""
@@ -81,9 +79,9 @@ class _Choosing:
         for draft in drafts:
             targets = [algebra(own.target) for own in draft.comes_to_rest() if own.sign == "positive"]
             needs = {str(own): own for target in targets for own in region.open_coefficients(target)}
-            if len(needs) <= _MOST_OPEN_COEFFICIENTS:
-                if all(self._prover.value_of(algebra.written_out(own)) >= 0 for own in needs.values()):
-                    costs.append((sum(2 + len(own) for own in needs.values()), draft))
+            values = (self._prover.value_of(algebra.written_out(own)) for own in needs.values())
+            if len(needs) <= _MOST_OPEN_COEFFICIENTS and all(value >= 0 for value in values):
+                costs.append((sum(2 + len(own) for own in needs.values()), draft))
         return [draft for _, draft in sorted(costs, key=itemgetter(0))]
 
     def with_hypotheses(self, draft: SinkTheorem, here: Trials) -> Certificate[SinkTheorem] | None:

@@ -1,7 +1,7 @@
 """The choices in the method of Li and Muldowney, tried in floats: coordinates, weights, a multiplier and a norm.
 
-Papers weigh the components of the compound system by ratios of classes, such as diag(1, E/I, E/I), and bound the measure
-by E'/E less a positive number. Here that last term is a multiplier 1/E, common to all the weights.
+Papers weigh the components of the compound system by ratios of classes, such as diag(1, E/I, E/I), and bound the
+measure by E'/E less a positive number. Here that last term is a multiplier 1/E, common to all the weights.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest, may_be_fitted
+from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest
 from wabah.analysis.proofs.methods.geometric.multipliers import Multipliers, populations
 from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Floats, Trials
 from wabah.analysis.proofs.problem import Problem
@@ -125,8 +125,6 @@ def with_fitted_weights(problem: Problem) -> Iterator[AreasShrink]:
     """At the given values: constant weights, in the coordinates that suit the equilibrium best."""
     setting = problem.prover.setting
     size, jacobian = len(setting.reduced), jacobian_of(setting.reduced)
-    if not may_be_fitted(problem):
-        return
     there = at_rest(problem, [entry for row in jacobian for entry in row]).reshape(size, size)
     if not np.isfinite(there).all():
         return

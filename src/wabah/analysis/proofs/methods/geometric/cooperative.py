@@ -1,11 +1,11 @@
 """A block in which each class helps the others, with diminishing returns (Lajmanovich and Yorke 1976).
 
-The models of Ross and Macdonald, and SIS models in any number of groups, are such once the susceptible classes have been
-removed. Two solutions on the attractor can then be compared, and neither can stay a multiple of the other. The
+The models of Ross and Macdonald, and SIS models in any number of groups, are such once the susceptible classes have
+been removed. Two solutions on the attractor can then be compared, and neither can stay a multiple of the other. The
 argument is the same if the help comes with a delay.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,14 +20,16 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.attractor import has_delay
 from wabah.checker.certificate import Certificate
+from wabah.checker.obligation import Obligation
 from wabah.checker.signs import Fact
 from wabah.checker.slopes import slope
 from wabah.checker.theorems.cooperative import CooperativeAndSublinear
 from wabah.literature import LAJMANOVICH_YORKE
 from wabah.messages import listing, message
-from wabah.model.expression import ONE, Expr
+from wabah.model.expression import ONE, Expr, symbol
 
 _ROUNDING = 1e-12
+_MOST_SLOPES_SHOWN = 16
 
 
 class Cooperative(BlockMethod[CooperativeAndSublinear]):
@@ -52,63 +54,83 @@ class Cooperative(BlockMethod[CooperativeAndSublinear]):
         return None
 
     def steps(self, proof: Proof[CooperativeAndSublinear]) -> list[Step]:
-        theorem, names = proof.theorem, list(proof.theorem.setting.reduced)
-        sources = dict(theorem.order)
-        helps, returns = {}, {}
-        for i, name in enumerate(names, 1):
-            for j, other in enumerate(theorem.others(name), 1):
-                obligation = theorem.cooperation(name, other, strict=other == sources[name])
-                helps[proof.letter(Role.JACOBIAN, f"{i}{j}")] = obligation
-            returns[proof.letter(Role.DIMINISHING_RETURN, i)] = theorem.sublinearity(name, strict=not sources[name])
-        both = helps | returns
-        signs = {name: Sign.of(proof, obligation) for name, obligation in both.items()}
-        slopes = [
-            message("{slope} for {name} by {other}", slope=slope, name=rate(name), other=other)
-            for slope, (name, other) in zip(
-                helps, ((name, other) for name in names for other in theorem.others(name)), strict=True
-            )
-        ]
-        passed_on = [
-            message("{name} rises strictly with {source}", name=rate(name), source=source)
-            for name, source in theorem.order
-            if source
-        ]
-        return run_on(
-            [
-                *(Foretold(name, obligation.target) for name, obligation in both.items()),
-                message(
-                    "We compare solutions, as {authors} do. The signs below hold on the attractor, and at all smaller "
-                    "positive states. The system is cooperative, since its partial derivatives, {slopes}, are",
-                    authors=LAJMANOVICH_YORKE,
-                    slopes=listing(slopes),
-                ),
-                display(*(signs[name].row(name) for name in helps)),
-                message(
-                    "It is also sublinear. Take from each right side the sum of its variables, each times the partial "
-                    "derivative by that variable. What is left is, in turn,"
-                ),
-                display(*(signs[name].row(name) for name in returns)),
-                reasons(signs.values()),
-                message(
-                    "Let {least} be the least ratio of the values of one class at two points of the attractor, and "
-                    "suppose "
-                    "that {small}. Along the solutions through those points, this ratio has a minimum there. But the "
-                    "first state is at least {least} times the second, so by these signs the ratio has a positive "
-                    "rate, "
-                    "if the class is one with a strict sign in the last display.",
-                    least=proof.letter(Role.SCALE),
-                    small=Hypothesis(proof.letter(Role.SCALE), "<", ONE),
-                ),
-                message(
-                    "So those classes have larger ratios. Then the rate is positive for the others too, in turn, since "
-                    "{reasons}.",
-                    reasons=listing(passed_on),
-                )
-                if passed_on
-                else None,
-                message("This contradiction shows that every such ratio is 1, so the attractor is one point."),
-            ]
+        opening = message(
+            "We compare solutions, as {authors} do. The signs below hold on the attractor, and at all smaller positive "
+            "states.",
+            authors=LAJMANOVICH_YORKE,
         )
+        return run_on([opening, *_cooperation(proof), *_sublinearity(proof), *_comparison(proof)])
+
+
+def _cooperation(proof: Proof[CooperativeAndSublinear]) -> list[Step | None]:
+    theorem, names = proof.theorem, list(proof.theorem.setting.reduced)
+    sources = dict(theorem.order)
+    variables = list(dict.fromkeys([*map(symbol, names), *(own for name in names for own in theorem.others(name))]))
+    slopes = {
+        (i, variables.index(other) + 1): theorem.cooperation(name, other, strict=other == sources[name])
+        for i, name in enumerate(names, 1)
+        for other in theorem.others(name)
+    }
+    if len(slopes) > _MOST_SLOPES_SHOWN or len(variables) > 9:
+        return [message("The system is cooperative: no right side falls as one of the other variables rises.")]
+    i, j = proof.letter(Role.FIRST_INDEX), proof.letter(Role.SECOND_INDEX)
+    said = message(
+        "Number the variables in the order {variables}, and let {slope} be the partial derivative of right side {i} by "
+        "variable {j}. The system is cooperative, since those off the diagonal are 0 but for",
+        variables=listing(variables),
+        slope=proof.letter(Role.JACOBIAN, f"{i}{j}"),
+        i=i,
+        j=j,
+    )
+    return [
+        said,
+        *_signs(proof, {proof.letter(Role.JACOBIAN, f"{row}{column}"): own for (row, column), own in slopes.items()}),
+    ]
+
+
+def _sublinearity(proof: Proof[CooperativeAndSublinear]) -> list[Step | None]:
+    theorem, sources = proof.theorem, dict(proof.theorem.order)
+    left = {
+        proof.letter(Role.AUXILIARY_FUNCTION, i): theorem.sublinearity(name, strict=not sources[name])
+        for i, name in enumerate(theorem.setting.reduced, 1)
+    }
+    said = message(
+        "It is also sublinear. Subtract from each right side its variables, each times the partial derivative by that "
+        "variable. What is left is, in turn,"
+    )
+    return [said, *_signs(proof, left)]
+
+
+def _signs(proof: Proof, named: Mapping[Expr, Obligation]) -> list[Step | None]:
+    signs = {name: Sign.of(proof, obligation) for name, obligation in named.items()}
+    meanings = [Foretold(name, obligation.target) for name, obligation in named.items()]
+    return [*meanings, display(*(sign.row(name) for name, sign in signs.items())), reasons(signs.values())]
+
+
+def _comparison(proof: Proof[CooperativeAndSublinear]) -> Iterator[Step]:
+    least = proof.letter(Role.SCALE)
+    yield message(
+        "Let {least} be the least ratio of the values of a class at two points of the attractor, and suppose that "
+        "{small}. Along the solutions through those points, the ratio of that class has a minimum there. The first "
+        "solution is at least {least} times the second. So, by cooperation, the rate of that class on the first is at "
+        "least its rate at {least} times the second. By sublinearity, this is at least {least} times its rate on the "
+        "second, and it is larger if the sign above is strict. Then the ratio would be rising, which it is not.",
+        least=least,
+        small=Hypothesis(least, "<", ONE),
+    )
+    passed_on = [
+        message("{rate} rises strictly with {source}", rate=rate(name), source=source)
+        for name, source in proof.theorem.order
+        if source
+    ]
+    if passed_on:
+        yield message(
+            "So the classes with a strict sign have ratios above {least}. Then so have the others, one after another, "
+            "since {reasons}.",
+            least=least,
+            reasons=listing(passed_on),
+        )
+    yield message("This contradiction shows that every such ratio is 1, so the attractor is one point.")
 
 
 def _is_a_ceiling(problem: Problem, fact: Fact) -> bool:

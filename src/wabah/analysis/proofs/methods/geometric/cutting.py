@@ -1,11 +1,12 @@
 """The search for a subdivision on which the coefficients show a sign. `checker.subdivision` has the mathematics.
 
-A Bernstein coefficient differs from a value of the polynomial by about the second differences of the coefficients around
-it. So a cell is cut at the edge along which its worst coefficient has the largest second difference.
+Cutting an edge averages the coefficients along it. So a cell is cut at the edge along which its worst coefficient has
+the largest positive ones on both sides, as judged by their geometric mean.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, combinations
 from math import factorial, prod, sqrt
 from typing import Any
@@ -68,7 +69,9 @@ def _point_of(powers: Powers, cell: Cell, forms: Forms) -> Point:
 def _edge_to_cut(coefficients: dict[Powers, float], worst: Powers, cell: Cell, forms: Forms, depth: int) -> Edge:
     def along(up: int, down: int) -> list[float]:
         """The coefficients that are met on the way from the worst, as one power passes to another variable."""
-        moved = (tuple(own + k * ((v == up) - (v == down)) for v, own in enumerate(worst)) for k in range(1, worst[down] + 1))
+        moved = (
+            tuple(own + k * ((v == up) - (v == down)) for v, own in enumerate(worst)) for k in range(1, worst[down] + 1)
+        )
         return [coefficients.get(powers, 0.0) for powers in moved]
 
     starts, gains = _starts(cell), {}
@@ -78,16 +81,16 @@ def _edge_to_cut(coefficients: dict[Powers, float], worst: Powers, cell: Cell, f
             gains[k, i, j] = sqrt(max(0, *along(first, second)) * max(0, *along(second, first)))
     # The range of a function narrows most along the edge on which its argument changes most.
     for lower, (_, slopes) in zip(range(starts[-1], len(worst), 2), forms.arguments, strict=True):
-        edge = max(_edges(cell), key=lambda own: _change_along(own, cell, forms, slopes))  # noqa: B023
+        edge = max(_edges(cell), key=partial(_change_along, cell, forms, slopes))
         best = max([*along(lower, lower + 1), *along(lower + 1, lower)], default=0)
-        gains[edge] = max(gains.get(edge, 0), best * float(__import__('os').environ.get('W',1)))
+        gains[edge] = max(gains.get(edge, 0), best)
     if max(gains.values(), default=0) > 0:
         return max(gains, key=gains.__getitem__)
     edges = list(gains or _edges(cell))
     return edges[depth % len(edges)]
 
 
-def _change_along(edge: Edge, cell: Cell, forms: Forms, slopes: Mapping[str, Any]) -> float:
+def _change_along(cell: Cell, forms: Forms, slopes: Mapping[str, Any], edge: Edge) -> float:
     k, i, j = edge
     ends = zip(forms.groups[k], cell[k][i], cell[k][j], strict=True)
     return abs(float(sum(slopes.get(name, 0) * (first - second) for name, first, second in ends)))

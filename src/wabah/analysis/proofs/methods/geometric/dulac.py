@@ -16,24 +16,24 @@ from wabah.analysis.proofs.methods.geometric.fitting import Fitting, at_rest, ma
 from wabah.analysis.proofs.methods.geometric.multipliers import Multipliers, positive_factors
 from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Trials
 from wabah.analysis.proofs.methods.geometric.working import (
-    Sign,
+    are_negative,
     determinant_at_rest,
+    jacobian_in_letters,
     multiplier_of,
     one_basin,
-    rate_of_drift,
-    reasons,
     shown,
 )
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.steps import Foretold, Let, Step, display, grouped, run_on
+from wabah.analysis.proofs.steps import Foretold, Let, Step, grouped, run_on
 from wabah.analysis.structure.letters import Role
 from wabah.checker.attractor import has_delay
 from wabah.checker.certificate import Certificate
 from wabah.checker.index import Index
-from wabah.checker.slopes import Drift, jacobian_of
+from wabah.checker.slopes import jacobian_of
 from wabah.checker.theorems.dulac import NoCycleAndNoSaddle
 from wabah.checker.theorems.li_muldowney import Norm, compound
 from wabah.messages import message
+from wabah.model.expression import ONE
 
 
 class Dulac(BlockMethod[NoCycleAndNoSaddle]):
@@ -44,30 +44,30 @@ class Dulac(BlockMethod[NoCycleAndNoSaddle]):
         return len(setting.reduced) == 2 and not has_delay(setting)
 
     def search(self, problem: Problem) -> Certificate[NoCycleAndNoSaddle] | None:
-        return best_certificate(problem, partial(_with_simple_multipliers, problem), _with_a_fitted_multiplier(problem))
+        return best_certificate(problem, partial(_with_simple_multipliers, problem))
 
     def steps(self, proof: Proof[NoCycleAndNoSaddle]) -> list[Step]:
         theorem, trace = proof.theorem, proof.letter(Role.TRACE)
-        rows, (divergence,) = jacobian_of(theorem.setting.reduced), theorem.rates_of_shrinking()
-        jacobian, sign = shown(proof, proof.letter(Role.JACOBIAN), rows), Sign.of(proof, divergence)
-        by_terms = grouped([jacobian.rows[0][0], jacobian.rows[1][1], rate_of_drift(proof, theorem.drift)])
-        if theorem.drift == Drift():
-            said = message("The divergence of the right side is its trace,")
+        meanings, (divergence,) = jacobian_of(theorem.setting.reduced), theorem.rates_of_shrinking()
+        jacobian = shown(proof, proof.letter(Role.JACOBIAN), jacobian_in_letters(proof), meanings)
+        naming, multiplier, drift = multiplier_of(proof, theorem.drift)
+        if multiplier == ONE:
+            said = message("The divergence of the right side is")
         else:
-            multiplier = proof.letter(Role.MULTIPLIER)
+            name = proof.letter(Role.MULTIPLIER)
             said = message(
                 "Multiply the right side by {multiplier}. Its divergence is then {product}, where",
-                multiplier=Let(multiplier, multiplier_of(proof, theorem.drift)),
-                product=multiplier * trace,
+                multiplier=Let(name, multiplier),
+                product=name * trace,
             )
         return run_on(
             [
                 Foretold(trace, -divergence.target),
                 message("The Jacobian of these equations is"),
                 jacobian,
+                *naming,
                 said,
-                display(sign.row(trace, by_terms, is_negated=True)),
-                reasons([sign]),
+                *are_negative(proof, [(trace, grouped([jacobian.rows[0][0], jacobian.rows[1][1], drift]))]),
                 message(
                     "The inside of a closed orbit would be part of the attractor, so by Dulac's criterion there is "
                     "none. "
@@ -86,6 +86,23 @@ class Dulac(BlockMethod[NoCycleAndNoSaddle]):
         )
 
 
+class FittedDulac(Dulac):
+    """At the given values, with a multiplier from a linear program."""
+
+    def applies(self, problem: Problem) -> bool:
+        return super().applies(problem) and may_be_fitted(problem)
+
+    def search(self, problem: Problem) -> Certificate[NoCycleAndNoSaddle] | None:
+        setting = problem.prover.setting
+        matrix = compound(jacobian_of(setting.reduced))
+        if not (trace := at_rest(problem, matrix[0])[0]) < 0:
+            return None
+        block = setting, None, problem.on_the_attractor, Index()
+        fitting = Fitting(problem, matrix, Norm(((0,),)), np.ones(1), -trace)
+        draft = fitting.theorem(lambda _, drift: NoCycleAndNoSaddle(*block, drift))
+        return best_certificate(problem, lambda _: [draft]) if draft else None
+
+
 def _with_simple_multipliers(problem: Problem, trials: Trials) -> Iterator[NoCycleAndNoSaddle]:
     setting = problem.prover.setting
     (first, _), (_, second) = jacobian_of(setting.reduced)
@@ -93,14 +110,3 @@ def _with_simple_multipliers(problem: Problem, trials: Trials) -> Iterator[NoCyc
     is_negative = diagonal.sum(axis=0) + multipliers.rates < -ROUNDING * np.abs(diagonal).sum(axis=0)
     for k in np.flatnonzero(is_negative.all(axis=1)):
         yield NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), multipliers.drift(k))
-
-
-def _with_a_fitted_multiplier(problem: Problem) -> Iterator[NoCycleAndNoSaddle]:
-    setting = problem.prover.setting
-    matrix = compound(jacobian_of(setting.reduced))
-    if not may_be_fitted(problem) or not (trace := at_rest(problem, matrix[0])[0]) < 0:
-        return
-    block = setting, None, problem.on_the_attractor, Index()
-    fitting = Fitting(problem, matrix, Norm(((0,),)), np.ones(1), -trace)
-    if draft := fitting.theorem(lambda _, drift: NoCycleAndNoSaddle(*block, drift)):
-        yield draft

@@ -5,9 +5,9 @@ The logarithms matter most, since their rates are large wherever a class is smal
 
     b_kk + h' + (the sum of +-b_ij p_i/p_j),
 
-and must be negative. At each trial that is a linear inequality, once each ratio p_i/p_j is an unknown too. A ratio is kept
-above the chords of exp(log p_i - log p_j), which is convex. In a plane the one sum is the divergence. The signs are then
-shown everywhere by a subdivision. If that finds a point where one fails, the program is solved again with it.
+and must be negative. At each trial that is a linear inequality, once each ratio p_i/p_j is an unknown too. A ratio is
+kept above the chords of exp(log p_i - log p_j), which is convex. In a plane the one sum is the divergence. The signs
+are then shown everywhere by a subdivision. If that finds a point where one fails, the program is solved again with it.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -32,8 +32,8 @@ from wabah.checker.theorems.li_muldowney import Norm
 from wabah.model.evaluation import Columns, evaluate_all
 from wabah.model.expression import ONE, ZERO, Expr, add, names_in, number, symbol
 
-# The sums are to be below this share of their value at the equilibrium, and to stay so if each term of h' is off by that
-# other share. The more room, the fewer cells.
+# The sums are to be below this share of their value at the equilibrium, and to stay so if each term of h' is off by
+# that other share. The more room, the fewer cells.
 _MARGIN, _TOLERANCE = 0.25, 0.03
 # How far the logarithm of a ratio of weights may move from the best for the equilibrium.
 _CHORDS = np.linspace(-4, 4, 21)
@@ -70,7 +70,11 @@ class Fitting:
         # The terms of h, each with a coefficient >= 0 that has no unit. No logarithm can have the other sign at a face
         # that solutions leave.
         self._populations, sizes = populations(problem), at_rest(problem, list(map(symbol, rates)))
-        self._plain = [symbol(name) * number(rounded(sign / size, 1)) for sign in (1, -1) for name, size in zip(rates, sizes, strict=True)]
+        self._plain = [
+            symbol(name) * number(rounded(sign / size, 1))
+            for sign in (1, -1)
+            for name, size in zip(rates, sizes, strict=True)
+        ]
         self._drifts = [-slope(own, rates) / own for own in self._populations]
         self._drifts += [slope(own, rates) for own in self._plain]
         # The unknowns are those coefficients, the ratios, and the logarithm of each weight as a difference of two.
@@ -86,12 +90,10 @@ class Fitting:
         for _ in range(_MOST_ROUNDS):
             rows = np.vstack([*self._chords(), *self._inequalities(points)])
             if (found := _least_solution(rows[:, :-1], -rows[:, -1], budget)) is None:
-                print('nolp',end=' ')
                 return None
             draft, subdivisions = draft_with(self._weights_of(found), self._drift_of(found)), {}
             for own in draft.rates_of_shrinking():
                 outcome = subdivided(own.target, classes, self._ceilings, margin, budget)
-                print(len(outcome.cuts) if isinstance(outcome,Subdivision) else 'x' if outcome else 'deep',end=' ')
                 if outcome is None:
                     return None
                 if not isinstance(outcome, Subdivision):
@@ -99,7 +101,6 @@ class Fitting:
                     break
                 subdivisions[own] = outcome
             else:
-                print(int(budget.left/1e4),np.round(found[:len(self._drifts)],2),end=' ')
                 return replace(draft, subdivisions=subdivisions)
         return None
 

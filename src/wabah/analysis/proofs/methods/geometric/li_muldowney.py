@@ -4,34 +4,37 @@ It is Dulac's criterion in space. The second additive compound of the Jacobian c
 these shrink in some weighted norm, then there is no cycle and no other recurrence, and every solution comes to rest.
 """
 
-from collections.abc import Iterable
 from functools import partial, reduce
+from itertools import islice
 
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.geometric.choosing import best_certificate
 from wabah.analysis.proofs.methods.geometric.compound_search import SimpleWeights, the_classes, with_fitted_weights
-from wabah.analysis.proofs.methods.geometric.trials import Trials
+from wabah.analysis.proofs.methods.geometric.fitting import may_be_fitted
 from wabah.analysis.proofs.methods.geometric.working import (
-    Sign,
+    are_negative,
     determinant_at_rest,
+    jacobian_in_letters,
     multiplier_of,
     one_basin,
-    rate_of_drift,
     rate_of_logarithm,
-    reasons,
     shown,
     tidy,
+    with_removed_classes,
 )
 from wabah.analysis.proofs.problem import Problem
-from wabah.analysis.proofs.steps import Foretold, Matrix, Step, display, run_on
+from wabah.analysis.proofs.steps import Foretold, Matrix, Step, grouped, rate, run_on
+from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.attractor import has_delay
 from wabah.checker.certificate import Certificate
-from wabah.checker.theorems.li_muldowney import AreasShrink, compound
+from wabah.checker.theorems.li_muldowney import AreasShrink, compound, in_coordinates
 from wabah.literature import LI_MULDOWNEY
 from wabah.messages import Message, listing, message
-from wabah.model.expression import ZERO, Expr, add, call, symbol
+from wabah.model.expression import ONE, Expr, add, call, symbol
+
+_MOST_CLASSES = 4
 
 
 class LiMuldowney(BlockMethod[AreasShrink]):
@@ -39,24 +42,24 @@ class LiMuldowney(BlockMethod[AreasShrink]):
 
     def applies(self, problem: Problem) -> bool:
         setting = problem.prover.setting
-        return 3 <= len(setting.reduced) <= (4 if problem.at_values else 3) and not has_delay(setting)
+        return len(setting.reduced) == 3 and not has_delay(setting)
 
     def search(self, problem: Problem) -> Certificate[AreasShrink] | None:
-        def drafts(trials: Trials) -> Iterable[AreasShrink]:
-            return SimpleWeights(problem, trials).drafts() if len(problem.prover.setting.reduced) == 3 else ()
-
-        return best_certificate(problem, drafts, with_fitted_weights(problem))
+        return best_certificate(problem, lambda trials: SimpleWeights(problem, trials).drafts())
 
     def steps(self, proof: Proof[AreasShrink]) -> list[Step]:
-        theorem = proof.theorem
-        jacobian, second = proof.letter(Role.JACOBIAN), proof.letter(Role.JACOBIAN, 2)
+        theorem, jacobian = proof.theorem, proof.letter(Role.JACOBIAN)
+        first = shown(
+            proof, jacobian, in_coordinates(jacobian_in_letters(proof), theorem.coordinates), theorem.jacobian
+        )
+        second = shown(proof, proof.letter(Role.JACOBIAN, 2), compound(first.rows), compound(theorem.jacobian))
         return run_on(
             [
                 message("We use the geometric approach of {authors}.", authors=LI_MULDOWNEY),
                 _the_jacobian(theorem),
-                shown(proof, jacobian, theorem.jacobian),
+                first,
                 message("Its second additive compound is"),
-                shown(proof, second, compound(theorem.jacobian)),
+                second,
                 *_weighted(proof, second),
                 *_measure(proof),
                 message(
@@ -78,6 +81,17 @@ class LiMuldowney(BlockMethod[AreasShrink]):
         )
 
 
+class FittedLiMuldowney(LiMuldowney):
+    """At the given values, with constant weights and a multiplier from a linear program."""
+
+    def applies(self, problem: Problem) -> bool:
+        setting = problem.prover.setting
+        return 3 <= len(setting.reduced) <= _MOST_CLASSES and not has_delay(setting) and may_be_fitted(problem)
+
+    def search(self, problem: Problem) -> Certificate[AreasShrink] | None:
+        return best_certificate(problem, lambda _: islice(with_fitted_weights(problem), 1))
+
+
 def _the_jacobian(theorem: AreasShrink) -> Message:
     if theorem.coordinates == the_classes(len(theorem.coordinates)):
         return message("The Jacobian of these equations is")
@@ -86,27 +100,29 @@ def _the_jacobian(theorem: AreasShrink) -> Message:
     return message("In the coordinates {coordinates}, the Jacobian is", coordinates=listing(sums))
 
 
-def _weighted(proof: Proof[AreasShrink], second: Expr) -> list[Step]:
+def _weighted(proof: Proof[AreasShrink], second: Matrix) -> list[Step]:
     """B, with the rates of the weights left as they are."""
-    theorem, name = proof.theorem, proof.letter(Role.AREA_MATRIX)
-    entries, multiplier = compound(theorem.jacobian), multiplier_of(proof, theorem.drift)
+    theorem, name, diagonal = proof.theorem, proof.letter(Role.AREA_MATRIX), proof.letter(Role.MULTIPLIER)
+    naming, multiplier, drift = multiplier_of(proof, theorem.drift)
+    weights = [with_removed_classes(proof, weight) for weight in theorem.weights]
+    if naming:
+        entries, rates = [weight * multiplier for weight in weights], [drift] * len(weights)
+    else:
+        entries = [tidy(proof, weight * multiplier) for weight in weights]
+        rates = [rate_of_logarithm(proof, weight * multiplier) for weight in weights]
     rows = [
-        [tidy(proof, entry) if i != j else ZERO for j, entry in enumerate(row)] for i, row in enumerate(theorem.matrix)
+        [own + rates[i] if i == j else tidy(proof, own * weights[i] / weights[j]) for j, own in enumerate(row)]
+        for i, row in enumerate(second.rows)
     ]
-    for k, weight in enumerate(theorem.weights):
-        rates = rate_of_drift(proof, theorem.drift) + rate_of_logarithm(proof, weight)
-        rows[k][k] = tidy(proof, entries[k][k]) + rates
+    inverse = Expr("pow", (diagonal, -ONE))
+    formula = grouped([Expr("mul", (rate(diagonal), inverse)), Expr("mul", (diagonal, second.name, inverse))])
     said = message(
-        "Let {weights} be the diagonal matrix with the entries {entries}, and let {name} be "
-        "{rate}{inverse} + {weights}{second}{inverse}. Then",
-        weights=proof.letter(Role.MULTIPLIER),
-        entries=listing(tidy(proof, weight) * multiplier for weight in theorem.weights),
-        name=name,
-        rate=symbol(f"{proof.letter(Role.MULTIPLIER)}'"),
-        inverse=proof.letter(Role.MULTIPLIER) ** -1,
-        second=second,
+        "Let {diagonal} be the diagonal matrix with the entries {entries}, and let {definition}. Then",
+        diagonal=diagonal,
+        entries=listing(entries),
+        definition=Hypothesis(name, "=", formula),
     )
-    return [said, Matrix(name, rows, theorem.matrix)]
+    return [*naming, said, Matrix(name, rows, theorem.matrix)]
 
 
 def _measure(proof: Proof[AreasShrink]) -> list[Step | None]:
@@ -114,15 +130,19 @@ def _measure(proof: Proof[AreasShrink]) -> list[Step | None]:
     sizes = [[call("abs", proof.letter(Role.RIGHT_NULL_VECTOR, i + 1)) for i in group] for group in norm.groups]
     largest = partial(reduce, partial(call, "max"))
     formula = add(map(largest, sizes)) if norm.is_dual else largest(map(add, sizes))
-    b, entries = theorem.matrix, compound(theorem.jacobian)
-    names = {(i, j): proof.letter(Role.AREA_MATRIX, f"{i + 1}{j + 1}") for i in range(len(b)) for j in range(len(b))}
-    rows = {}
-    for (k, terms), obligation in zip(norm.signed_sums(theorem.signs), theorem.rates_of_shrinking(), strict=True):
-        total = add([names[k, k], *(names[i, j] * sign for sign, (i, j) in terms if entries[i][j] != ZERO)])
-        rows[total] = Sign.of(proof, obligation)
+    meanings = {(i, j): own for i, row in enumerate(theorem.matrix) for j, own in enumerate(row)}
+    names = {(i, j): proof.letter(Role.AREA_MATRIX, f"{i + 1}{j + 1}") for i, j in meanings}
+    sums = [
+        add([names[k, k], *(names[at] * sign for sign, at in terms)]) for k, terms in norm.signed_sums(theorem.signs)
+    ]
+    if theorem.subdivisions:
+        said = message(
+            "In the norm {norm}, its Lozinskii measure is at most the largest of the sums below.", norm=formula
+        )
+    else:
+        said = message("In the norm {norm}, its Lozinskii measure is at most the largest of", norm=formula)
     return [
-        *(Foretold(name, b[i][j]) for (i, j), name in names.items()),
-        message("In the norm {norm}, its Lozinskii measure is at most the largest of", norm=formula),
-        display(*(sign.row(total, is_negated=True) for total, sign in rows.items())),
-        reasons(rows.values()),
+        *(Foretold(names[at], own) for at, own in meanings.items()),
+        said,
+        *are_negative(proof, [[own] for own in sums]),
     ]

@@ -7,7 +7,7 @@ number of cases, and also if the numerator of f passes Descartes' rule of signs.
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.geometric.choosing import best_certificate
-from wabah.analysis.proofs.methods.geometric.working import sign_at_rest, tidy
+from wabah.analysis.proofs.methods.geometric.working import jacobian_in_letters, sign_at_rest, tidy
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.steps import Foretold, Step, chain, display, run_on
 from wabah.analysis.structure.letters import Role
@@ -38,7 +38,7 @@ class PhaseLine(BlockMethod[FallingThroughZeros]):
             [
                 Foretold(slope, meaning),
                 message("The slope of the right side is"),
-                display(chain(slope, ("=", tidy(proof, meaning)))),
+                display(chain(slope, ("=", tidy(proof, jacobian_in_letters(proof)[0][0])))),
                 message("Let {name} be that slope at any equilibrium in the attractor.", name=at_rest),
                 *sign_at_rest(proof, at_rest),
                 message(

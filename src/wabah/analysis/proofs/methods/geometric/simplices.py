@@ -1,23 +1,20 @@
 """Signs on a region such as S + I <= K, read from coefficients before a witness is sought.
 
 With the slack s = K - S - I, each term of a polynomial is raised to the full degree by a power of (S + I + s)/K, which
-is 1. If no coefficient of this form is negative, then nor is the polynomial. The search for a witness does the same, but
-tries much else before it gives up.
+is 1. If no coefficient of this form is negative, then nor is the polynomial. The search for a witness does the same,
+but tries much else before it gives up.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from math import prod
 from operator import sub
-from typing import NamedTuple
 
 from wabah.algebra.rational import Field, Poly, Rational, variables
-from wabah.algebra.reals import exact
 from wabah.analysis.proofs.problem import Problem
-from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact, cited
-from wabah.model.calculus import substitute
-from wabah.model.expression import Expr, number, symbol
+from wabah.checker.signs import Fact
+from wabah.model.expression import Expr, symbol
+
 
 @dataclass(frozen=True)
 class _Simplex:
@@ -114,4 +111,3 @@ class Simplices:
                 open_factors = (factor**order for factor, order in factors if not has_one_sign(factor))
                 found.append(prod(open_factors, start=algebra.one.above * (1 if scale > 0 else -1)))
         return found
-

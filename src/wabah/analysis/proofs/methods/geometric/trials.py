@@ -1,6 +1,6 @@
 """Random states and parameters at which a candidate is tried in floats, before any algebra is spent on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,13 +1,16 @@
 """What the printed proofs of these methods share: signs on the attractor, and the determinant at an equilibrium."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from wabah.algebra.budget import OverBudget
-from wabah.analysis.proofs.evident import from_witness, shortened, using
+from wabah.algebra.shortening import length
+from wabah.analysis.proofs.evident import from_witness, in_letters, shortened, using
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.geometric.choosing import SinkTheorem
-from wabah.analysis.proofs.steps import Chain, Foretold, Matrix, Step, Where, chain, display, rate
+from wabah.analysis.proofs.pencil import gains_first
+from wabah.analysis.proofs.steps import Chain, Foretold, Let, Matrix, Step, Where, chain, display, rate
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.index import Equation, facts_after
@@ -15,8 +18,8 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.signs import Fact
 from wabah.checker.slopes import Drift, slope
 from wabah.messages import Message, listing, message, sentences
-from wabah.model.calculus import transform
-from wabah.model.expression import ONE, ZERO, Expr, add, call, invert, multiply, symbol
+from wabah.model.calculus import derivative, substitute, transform
+from wabah.model.expression import ONE, ZERO, Expr, add, call, invert, multiply, number, split_product, summands, symbol
 from wabah.model.terms import canonical
 
 
@@ -72,40 +75,79 @@ def with_removed_classes(proof: Proof, node: Expr) -> Expr:
 
 
 def tidy(proof: Proof, node: Expr) -> Expr:
-    """A formula in the block, as a paper would write it."""
-    setting = proof.theorem.setting
-    sums = [
-        (symbol(name), value)
-        for name, value in setting.removed.items()
-        if not setting.is_constant(value) and value.names <= node.names
+    """A formula in the block, as a paper would write it: as one fraction, or term by term."""
+    node = with_removed_classes(proof, node)
+    by_terms = gains_first(term for own in summands(node) for term in summands(shortened(proof, own)))
+    return min(shortened(proof, node), by_terms, key=length)
+
+
+def jacobian_in_letters(proof: Proof) -> list[list[Expr]]:
+    """From the equations as they are written. A removed class keeps its name, and changes with the others."""
+    setting, notation = proof.theorem.setting, proof.problem.system.notation
+    stars = {
+        name: notation.endemic_value(name) for name, value in setting.removed.items() if setting.is_constant(value)
+    }
+    rates = [
+        substitute(setting.with_totals_at_their_levels(in_letters(proof, name)), stars) for name in setting.reduced
     ]
-    return shortened(proof, with_removed_classes(proof, node), sums)
+    directions = [
+        {name: ONE} | {other: derivative(value, name) for other, value in setting.removed.items()}
+        for name in setting.reduced
+    ]
+    return [[slope(own, direction) for direction in directions] for own in rates]
 
 
-def shown(proof: Proof, name: Expr, rows: Sequence[Sequence[Expr]]) -> Matrix:
-    return Matrix(name, [[tidy(proof, entry) for entry in row] for row in rows], rows)
+def shown(proof: Proof, name: Expr, rows: Sequence[Sequence[Expr]], meanings: Sequence[Sequence[Expr]]) -> Matrix:
+    return Matrix(name, [[tidy(proof, entry) for entry in row] for row in rows], meanings)
 
 
-def multiplier_of(proof: Proof, drift: Drift) -> Expr:
-    """exp(h), as a product."""
-    factors = [ONE if drift.plain == ZERO else call("exp", drift.plain)]
-    for c, q in drift.logarithms:
-        base = with_removed_classes(proof, q)
-        factors.append(invert(base**-c) if c.op == "neg" else base**c)
-    return multiply(factors)
+def multiplier_of(proof: Proof, drift: Drift) -> tuple[list[Step], Expr, Expr]:
+    """exp(h) and h', after any step that they need. A product of whole powers is written as one, and else h is
+    named."""
+    logarithms = [(c, with_removed_classes(proof, q)) for c, q in drift.logarithms]
+    if drift.plain == ZERO and all(c in (ONE, -ONE) for c, _ in logarithms):
+        product = multiply(q if c == ONE else invert(q) for c, q in logarithms)
+        return [], product, rate_of_logarithm(proof, product)
+    name = proof.letter(Role.AUXILIARY_FUNCTION)
+    value = add([*(c * call("log", q) for c, q in logarithms), drift.plain])
+    return [message("Let"), display(Let(name, value))], call("exp", name), rate(name)
 
 
-def rate_of_logarithm(proof: Proof, factor: Expr) -> Expr:
-    """q'/q, in terms of the rates of the classes."""
-    shown = with_removed_classes(proof, factor)
+def rate_of_logarithm(proof: Proof, product: Expr) -> Expr:
+    """q'/q, factor by factor, in terms of the rates of the classes."""
     rates = {name: rate(name) for name in proof.theorem.setting.classes}
-    return slope(shown.args[0], rates) if shown.op == "exp" else slope(shown, rates) / shown
+
+    def of_a_factor(factor: Expr) -> Expr:
+        return slope(factor.args[0], rates) if factor.op == "exp" else slope(factor, rates) / factor
+
+    _, above, below = split_product(with_removed_classes(proof, product))
+    powers = Counter(above)
+    powers.subtract(below)
+    return add(of_a_factor(factor) * power for factor, power in powers.items())
 
 
-def rate_of_drift(proof: Proof, drift: Drift) -> Expr:
-    """h', in the same terms."""
-    rates = {name: rate(name) for name in proof.theorem.setting.classes}
-    return add([*(c * rate_of_logarithm(proof, q) for c, q in drift.logarithms), slope(drift.plain, rates)])
+def are_negative(proof: Proof[SinkTheorem], sums: Sequence[Sequence[Expr]]) -> list[Step | None]:
+    """The theorem's rates of shrinking. Each of the `sums` has the forms in which one of them is first written."""
+    theorem = proof.theorem
+    obligations = list(theorem.rates_of_shrinking())
+    if not theorem.subdivisions:
+        signs = [Sign.of(proof, obligation) for obligation in obligations]
+        return [
+            display(*(sign.row(*own, is_negated=True) for own, sign in zip(sums, signs, strict=True))),
+            reasons(signs),
+        ]
+    parts = [theorem.subdivisions[obligation] for obligation in obligations]
+    said = message(
+        "On the region where {region}, which holds the attractor, we have {signs}. This was verified in exact "
+        "arithmetic, and is too long to do by hand. The region was cut into cells, {count} in all, on each of which "
+        "the "
+        "Bernstein coefficients of the numerator and of the denominator show the sign.",
+        region=listing(Hypothesis.positive(fact.value, strictly=False) for fact in parts[0].ceilings),
+        signs=listing(Hypothesis(own[0], "<=", -number(part.margin)) for own, part in zip(sums, parts, strict=True)),
+        count=sum(part.cuts.count(None) for part in parts),
+    )
+    rows = [chain(first, *(("=", side) for side in others)) for first, *others in sums if others]
+    return [display(*rows) if rows else None, said]
 
 
 def determinant_at_rest(proof: Proof[SinkTheorem]) -> list[Step | None]:
@@ -123,10 +165,13 @@ def sign_at_rest(proof: Proof[SinkTheorem], name: Expr) -> Iterator[Step | None]
     """Of det J, which has this name, by the relations that the index uses."""
     setting, facts, index = proof.theorem.setting, proof.theorem.facts, proof.theorem.index
     is_odd = len(setting.reduced) % 2 == 1
+    relations = []
     for step in index.solved:
         value = Hypothesis(symbol(step.name), "=", tidy(proof, step.value))
-        yield message("There {equation} gives {value}.", equation=_at_rest(step.equation), value=value)
+        relations.append(message("{equation} gives {value}", equation=_at_rest(step.equation), value=value))
         facts = facts_after(setting, facts, step)
+    if relations:
+        yield message("At such a point, {relations}.", relations=listing(relations))
     if index.is_by_roots:
         yield _at_the_roots(proof, name, facts)
         return
@@ -165,15 +210,6 @@ def _at_the_roots(proof: Proof[SinkTheorem], name: Expr, facts: Sequence[Fact]) 
         equation=_at_rest(index.last),
         unknown=symbol(unknown),
         roots=listing(roots),
-    )
-
-
-def by_polya() -> Message:
-    """For signs whose witnesses are too long to print."""
-    return message(
-        "To see each such sign, clear the denominators, and write the numerator as a form in the classes and in their "
-        "distances from the bounds of the region. After multiplication by a power of a positive linear form, as in "
-        "Pólya's theorem, all its coefficients have one sign. They were computed in exact arithmetic."
     )
 
 
