@@ -10,6 +10,7 @@ from unittest import mock
 import pytest
 
 import wabah
+from wabah.analysis.proofs.methods import METHODS
 
 CHECKOUT = Path(__file__).parents[2]
 REFERENCE = CHECKOUT / "tests" / "reference"
@@ -62,6 +63,17 @@ def verdicts_of_the_methods(lines):
         mock.patch("wabah.analysis.proofs.global_stability.from_many_starts", return_value=None),
     ):
         return model_of(lines).analyze().to_dict()["proofs"]
+
+
+@cache
+def analysed_for(lines, *subjects):
+    """The analysis with only the methods for these subjects, and for those on which they stand. That is far sooner."""
+    kept = [entry for entry in METHODS if entry.subject in ("positivity", "bounded", *subjects)]
+    with (
+        mock.patch("wabah.analysis.proofs.attempts.METHODS", kept),
+        mock.patch("wabah.analysis.proofs.global_stability.from_many_starts", return_value=None),
+    ):
+        return model_of(lines).analyze()
 
 
 def findings(lines, proofs=True):

@@ -16,6 +16,15 @@ def is_smooth(root: Expr, varying: AbstractSet[str]) -> bool:
     return all(node.op in _SMOOTH or _is_whole_power(node) for node in root.walk() if node.names & varying)
 
 
+def is_polynomial(root: Expr, varying: AbstractSet[str]) -> bool:
+    """In these names, by its form."""
+    return all(
+        node.op in ("name", "add", "neg", "mul") or (_is_whole_power(node) and (as_number(node.args[1]) or 0) > 0)
+        for node in root.walk()
+        if node.names & varying
+    )
+
+
 def _is_whole_power(node: Expr) -> bool:
     exponent = as_number(node.args[1]) if node.op == "pow" else None
     return exponent is not None and exponent.denominator == 1

@@ -24,6 +24,7 @@ then x* by the lemma again. This needs no sign of V, and nothing of V near the b
 
 # not prose: its labels and failures are for whoever writes a method
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -48,6 +49,11 @@ class ClassicFunction(VolterraLemma):
         return tuple(name for term in self.weights for name in term.classes)
 
     @property
+    def classes_of_the_function(self) -> list[str]:
+        terms = (*self.weights, *self.quadratic_weights)
+        return [name for name in self.setting.classes if any(name in term.classes for term in terms)]
+
+    @property
     def is_positive_definite(self) -> bool:
         """Whether V is 0 at x* alone: whether its classes and its sums of classes determine every class."""
         classes, removed = self.setting.reduced, self.setting.removed
@@ -63,17 +69,17 @@ class ClassicFunction(VolterraLemma):
 
 
 @dataclass(frozen=True)
-class VolterraFunction(ClassicFunction, GloballyStable):
-    state: State
+class BoundingFunction(GloballyStable):
+    """A theorem whose function bounds the classes in its terms, so that its region need have no bounds."""
 
     @property
     def bounds_its_solutions(self) -> bool:
         return not self.region.bounds
 
     @property
+    @abstractmethod
     def classes_of_the_function(self) -> list[str]:
-        terms = (*self.weights, *self.quadratic_weights)
-        return [name for name in self.setting.classes if any(name in term.classes for term in terms)]
+        """Those with which it tends to infinity."""
 
     def losses_of_the_others(self) -> dict[str, Expr]:
         """The p of each class that is not in V, in the order in which they are shown to be bounded."""
@@ -93,6 +99,11 @@ class VolterraFunction(ClassicFunction, GloballyStable):
                 f"the rate of {name} is linear", rate - substitute(rate, {name: ZERO}) + loss * symbol(name), "zero"
             )
             yield Obligation(f"the loss of {name}", loss, "positive")
+
+
+@dataclass(frozen=True)
+class VolterraFunction(ClassicFunction, BoundingFunction):
+    state: State
 
     def argument(self) -> Iterator[Obligation]:
         self.require_classic_terms()

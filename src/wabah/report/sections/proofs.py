@@ -91,7 +91,7 @@ def _whether_it_applies(proofs: Proofs, subject: Subject, statement: Statement[T
     proof = statement.conclusion.proof
     system, r0 = proof.problem.system, _r0_at_the_values(proofs, proof)
     if subject == Subject.ENDEMIC_NEAR_THRESHOLD:
-        return r0 and message("The theorem does not say whether the given {r0} is near enough to 1.", r0=r0)
+        return message("The theorem does not say whether the given {r0} is near enough to 1.", r0=r0) if r0 else None
     if proof.method.speaks_of_r0 and proof.covers_the_values and r0:
         return message("With the values in {table}, this theorem applies, and {r0}.", table=THE_PARAMETERS, r0=r0)
     if not statement.is_general or not statement.hypotheses:

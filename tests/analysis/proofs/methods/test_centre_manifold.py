@@ -1,13 +1,11 @@
 """Local stability of the endemic state just above R0 = 1."""
 
 from dataclasses import replace
-from functools import cache
 
 import pytest
 from audit.statements import audit_result
-from support import analysed, model_of, ruling
+from support import analysed_for
 
-from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.verdicts import Subject
 
@@ -20,13 +18,13 @@ STAGES = (
 TREATED = "dS/dt = A - b*S*I - m*S; dI/dt = b*S*I - m*I - g*I/(1 + a*I); A = 1; m = 0.1; g = 0.2; b = 0.3; a = {}"
 
 
-@cache
 def proof_of(lines):
-    return analyze(model_of(lines)._equations).proofs.verdict(Subject.ENDEMIC_NEAR_THRESHOLD).proof
+    return analysed_for(lines, KEY, "endemic_local")._results.proofs.verdict(Subject.ENDEMIC_NEAR_THRESHOLD).proof
 
 
 def test_it_is_proved_and_is_not_the_theorem_for_every_r0():
-    proofs = analysed(STAGES)["proofs"]
+    """A claim for every R0 > 1 is judged by the verdict on `endemic_local`."""
+    proofs = analysed_for(STAGES, KEY, "endemic_local").to_dict()["proofs"]
     assert (proofs[KEY]["verdict"], proofs[KEY]["for_all_parameters"], proofs[KEY]["hypotheses"]) == (
         "proved",
         True,
@@ -34,10 +32,6 @@ def test_it_is_proved_and_is_not_the_theorem_for_every_r0():
     )
     assert proofs["endemic_local"]["verdict"] == "undecided"
     assert not checked_steps(proof_of(STAGES)).refused
-
-
-def test_it_does_not_prove_a_claim_for_every_r0():
-    assert ruling(STAGES, "endemic stable when R0 > 1")["status"] != "proved"
 
 
 def test_it_is_not_sought_beside_a_general_theorem():
@@ -70,7 +64,7 @@ def test_a_tampered_theorem_gets_no_certificate(name):
 
 
 def test_the_audit_finds_no_counterexample():
-    result = analysed(STAGES)
+    result = analysed_for(STAGES, KEY, "endemic_local").to_dict()
     findings = [found for found in result["findings"] if found["id"] == KEY]
     text = "\n".join(line.strip() for line in STAGES.split(";"))
     outcome = audit_result(text, result | {"findings": findings}, draws=6)

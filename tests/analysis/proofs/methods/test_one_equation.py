@@ -1,13 +1,11 @@
 """Exactly one endemic equilibrium if R0 > 1, and none otherwise."""
 
 from dataclasses import replace
-from functools import cache
 
 import pytest
 from audit.statements import audit_result
-from support import model_of
+from support import analysed_for
 
-from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.theorems.one_endemic_state import OneChangeOfSign, RisingFunction, Z
@@ -47,9 +45,8 @@ FALSE = {
 }
 
 
-@cache
 def proof_of(lines):
-    return analyze(model_of(lines)._equations).proofs.verdict(Subject.ENDEMIC_COUNT).proof
+    return analysed_for(lines, "endemic_count")._results.proofs.verdict(Subject.ENDEMIC_COUNT).proof
 
 
 @pytest.mark.parametrize("name", TRUE)
@@ -96,7 +93,7 @@ def test_a_tampered_theorem_gets_no_certificate(name):
 
 
 def audited(lines, claim_without_hypotheses=False):
-    result = model_of(lines).analyze().to_dict()
+    result = analysed_for(lines, "endemic_count").to_dict()
     (finding,) = (found for found in result["findings"] if found["id"] == "endemic_count")
     if claim_without_hypotheses:
         finding["hypotheses"] = []

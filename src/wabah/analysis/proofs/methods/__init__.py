@@ -11,7 +11,7 @@ from wabah.analysis.proofs.methods.centre_manifold import CentreManifold
 from wabah.analysis.proofs.methods.comparison import Comparison
 from wabah.analysis.proofs.methods.delay_functional import DiseaseFreeFunctional, EndemicFunctional, FunctionalOnABlock
 from wabah.analysis.proofs.methods.delay_threshold import DelayThreshold
-from wabah.analysis.proofs.methods.exclusion import CompetitiveExclusion
+from wabah.analysis.proofs.methods.exclusion import CompetitiveExclusion, RatioOfStrains
 from wabah.analysis.proofs.methods.geometric.cooperative import Cooperative
 from wabah.analysis.proofs.methods.geometric.dulac import Dulac, FittedDulac
 from wabah.analysis.proofs.methods.geometric.li_muldowney import FittedLiMuldowney, LiMuldowney
@@ -60,7 +60,6 @@ METHODS = (
     Entry(Subject.BOUNDED, Comparison()),
     Entry(Subject.WELL_POSED, PicardLindelof()),
     Entry(Subject.ENDEMIC_COUNT, ForceOfInfection(), budget=0.25),
-    Entry(Subject.ENDEMIC_NEAR_THRESHOLD, CentreManifold(), budget=0.15),
     Entry(Subject.DISEASE_FREE_LOCAL, RouthHurwitz(), budget=1.0),
     Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=0.7),
     Entry(Subject.DISEASE_FREE_LOCAL, DelayThreshold(), budget=0.7),
@@ -72,8 +71,10 @@ METHODS = (
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(), budget=2.0),
     Entry(Subject.ENDEMIC_GLOBAL, CompetitiveExclusion(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, EndemicFunctional(), budget=2.0),
-    Entry(Subject.BOUNDARY_LOCAL, RouthHurwitz(), budget=0.5),
-    Entry(Subject.BOUNDARY_GLOBAL, CompetitiveExclusion(), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, Blocks(BLOCK_METHODS), budget=1.0),
     Entry(Subject.ENDEMIC_GLOBAL, VolterraLyapunov(for_long_formulas=True), budget=2.0),
+    Entry(Subject.BOUNDARY_GLOBAL, CompetitiveExclusion(), budget=1.0),
+    Entry(Subject.BOUNDARY_GLOBAL, RatioOfStrains(), budget=0.5),
+    Entry(Subject.BOUNDARY_LOCAL, RouthHurwitz(), budget=0.5),
+    Entry(Subject.ENDEMIC_NEAR_THRESHOLD, CentreManifold(), budget=0.15),
 )

@@ -6,12 +6,12 @@ from dataclasses import replace
 from wabah.analysis.proofs.methods.volterra_lyapunov.working import WorkingOfTheLemma
 from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.problem import Foundations, Problem
-from wabah.analysis.proofs.steps import Appendix, Chain, Display, Either, Foretold, Let, Step
+from wabah.analysis.proofs.steps import Appendix, Chain, Display, Either, Foretold, Let, Step, grouped
+from wabah.checker.face import OnTheFace
 from wabah.checker.setting import Setting, State
-from wabah.checker.theorems.exclusion import OnTheFace
 from wabah.messages import Message, with_slots
 from wabah.model.calculus import derivative, substitute, transform
-from wabah.model.expression import ONE, Expr, symbol
+from wabah.model.expression import ONE, Expr, summands, symbol
 
 
 def on_the_face(problem: Problem, face: Setting) -> Problem:
@@ -47,18 +47,20 @@ class WorkingOnTheFace(WorkingOfTheLemma[OnTheFace]):
         def written_out(node: Expr) -> Expr | None:
             return substitute(g.value, {g.name.args[0].name: node.args[0]}) if node.op == g.name.op else None
 
-        slope = derivative(substitute(transform(self._formula, written_out, fold=False), ratios), name)
-        of_volterras_term = ONE - pencil.at_rest(name) / symbol(name)
-        weight = pencil.tidy(slope / of_volterras_term)
-        return times(weight, of_volterras_term) if pencil.setting.is_constant(weight) else pencil.tidy(slope)
+        of_volterras_term, slopes = ONE - pencil.at_rest(name) / symbol(name), []
+        for term in summands(self._formula):
+            slope = derivative(substitute(transform(term, written_out, fold=False), ratios), name)
+            weight = pencil.tidy(slope / of_volterras_term)
+            slopes.append(
+                times(weight, of_volterras_term) if pencil.setting.is_constant(weight) else pencil.tidy(slope)
+            )
+        return grouped(slopes)
 
 
 def _restricted(steps: Sequence[Step], values: State) -> list[Step]:
     """With each of their assertions made only where some classes have these values."""
 
-    def there(part: object) -> object:
-        if not isinstance(part, Chain):
-            return part
+    def there(part: Chain) -> Chain:
         own = part.where.values
         more = {name: substitute(value, own) for name, value in values.items()}
         return replace(part, where=replace(part.where, values={**more, **own}))
@@ -66,9 +68,9 @@ def _restricted(steps: Sequence[Step], values: State) -> list[Step]:
     def restricted(step: Step) -> Step:
         match step:
             case Message():
-                return with_slots(step, there)
+                return with_slots(step, lambda slot: there(slot) if isinstance(slot, Chain) else slot)
             case Display():
-                return replace(step, rows=list(map(there, step.rows)))
+                return replace(step, rows=[there(row) if isinstance(row, Chain) else row for row in step.rows])
             case Appendix():
                 return replace(step, steps=_restricted(step.steps, values))
             case Either():

@@ -12,7 +12,8 @@ from wabah.algebra.matrices import row_reduce
 from wabah.algebra.rational import Field, Rational
 from wabah.analysis.proofs.pencil import by_monomial
 from wabah.analysis.proofs.prover import Prover
-from wabah.checker.theorems.exclusion import OnTheFace, rate_off_the_face
+from wabah.checker.face import OnTheFace
+from wabah.checker.theorems.exclusion import rate_off_the_face
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ZERO, Expr, symbol
 

@@ -84,7 +84,7 @@ def _eliminations(problem: Problem) -> Iterator[Elimination]:
     rates = {name: without_lags(rate) for name, rate in prover.setting.rates.items()}
     forces, rewritten = with_forces(prover, rates)
     in_forces = [(forces, rewritten, name) for name in forces]
-    in_classes = [({}, rates, name) for name in system.infected]
+    in_classes = [(dict[str, Expr](), rates, name) for name in system.infected]
     parts = (node for rate in rates.values() for node in rate.walk())
     has_exponential = any(node.op == "exp" and node.names & rates.keys() for node in parts)
     for named, own_rates, unknown in (in_classes + in_forces) if has_exponential else (in_forces + in_classes):

@@ -21,21 +21,18 @@ functions. SIAM Journal on Applied Mathematics 73, 1513--1532.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
-from itertools import chain
 from typing import Any
 
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
+from wabah.analysis.proofs.methods.volterra_lyapunov.region import has_a_plain_region, with_its_region
 from wabah.analysis.proofs.methods.volterra_lyapunov.search import Search
 from wabah.analysis.proofs.methods.volterra_lyapunov.working import Working, WorkingOnTheAttractor
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
 from wabah.checker.certificate import Certificate
-from wabah.checker.stability import compactness
-from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.volterra_lyapunov import VolterraFunction, VolterraOnTheAttractor
 from wabah.messages import message
 from wabah.model.evaluation import evaluate
@@ -61,7 +58,7 @@ class VolterraLyapunov(GlobalStabilityMethod[VolterraFunction]):
         rates = Expr("add", tuple(problem.prover.setting.reduced.values()))
         divisors = sum(node.op == "inv" and not problem.prover.setting.is_constant(node) for node in rates.walk())
         is_long = sum(value.size for value in problem.state.values()) * (1 + divisors) > _LONGEST_STATE
-        if (is_long and _has_a_plain_region(problem)) != self._for_long_formulas or _sample(problem) is None:
+        if (is_long and has_a_plain_region(problem)) != self._for_long_formulas or _sample(problem) is None:
             return False
         return problem.foundations.positivity is not None and problem.foundations.positivity.is_unconditional
 
@@ -95,28 +92,9 @@ class VolterraOnABlock(BlockMethod[VolterraOnTheAttractor]):
         return WorkingOnTheAttractor(proof).steps()
 
 
-def _has_a_plain_region(problem: Problem) -> bool:
-    """One that every solution approaches, for all the parameters that the file allows."""
-    compact, bounded = problem.compact_region(), problem.foundations.bounded
-    if compact is None or bounded is None or not compact[1].attracts:
-        return False
-    return set(bounded.certificate.hypotheses) <= set(problem.prover.assumed)
-
-
 def _direct_theorem(problem: Problem, **function: Any) -> VolterraFunction:
-    """Without a region, if that would narrow the theorem and the function bounds the solutions by itself."""
-    prover, compact, positivity = problem.prover, problem.compact_region(), problem.foundations.positivity
-    assert problem.state is not None and positivity is not None
-    alone = VolterraFunction(
-        prover.setting, state=problem.state, positivity=positivity, region=Region(prover.setting, ()), **function
-    )
-    if compact is None:
-        return alone
-    if not _has_a_plain_region(problem):
-        bounding = chain(alone.others_are_bounded(), compactness(prover.setting, positivity, alone.region, True))
-        if prover.shows(bounding):
-            return alone
-    return replace(alone, region=compact[1])
+    assert problem.state is not None
+    return with_its_region(problem, partial(VolterraFunction, problem.prover.setting, state=problem.state, **function))
 
 
 def _sample(problem: Problem) -> Mapping[str, float] | None:

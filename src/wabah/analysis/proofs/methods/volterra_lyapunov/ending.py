@@ -4,13 +4,42 @@ from wabah.analysis.proofs.lasalle import theorem_on_local_stability
 from wabah.analysis.proofs.pencil import Pencil
 from wabah.analysis.proofs.regions import keeping_to, needs_showing, region_is_in_the_chapter
 from wabah.analysis.proofs.stability_methods import every_solution
-from wabah.analysis.proofs.steps import Step
-from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
+from wabah.analysis.proofs.steps import Step, chain
+from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS, equation_of
 from wabah.messages import Message, capitalised, listing, message
-from wabah.model.expression import Expr, symbol
+from wabah.model.calculus import derivative
+from wabah.model.expression import ZERO, Expr, symbol
 
 
-def bounded_by_a_region(pencil: Pencil) -> list[Step]:
+def boundedness(pencil: Pencil, function: Expr) -> list[Step]:
+    if pencil.proof.theorem.bounds_its_solutions:
+        return _bounded_by_the_function(pencil, function)
+    return _bounded_by_a_region(pencil)
+
+
+def _bounded_by_the_function(pencil: Pencil, function: Expr) -> list[Step]:
+    theorem = pencil.proof.theorem
+    steps: list[Step] = [
+        message(
+            "Since {function} tends to infinity with any of {classes}, these are bounded on {solutions}.",
+            function=function,
+            classes=listing(map(symbol, theorem.classes_of_the_function)),
+            solutions=every_solution(pencil.proof),
+        )
+    ]
+    steps += [
+        message(
+            "So is {name}, since by {equation} it has a bounded inflow, and is lost at the rate {loss}.",
+            name=symbol(name),
+            equation=equation_of(name),
+            loss=chain(pencil.tidy(-derivative(pencil.rate(name), name)), (">", ZERO)),
+        )
+        for name in theorem.losses_of_the_others()
+    ]
+    return steps
+
+
+def _bounded_by_a_region(pencil: Pencil) -> list[Step]:
     proof, theorem = pencil.proof, pencil.proof.theorem
     solutions = every_solution(proof)
     if region_is_in_the_chapter(proof) or not (proof.general or proof.problem.system.model.fractions):

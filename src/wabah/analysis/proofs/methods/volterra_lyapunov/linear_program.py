@@ -113,10 +113,16 @@ class Identity(Generic[Coefficient]):
                     rows.setdefault(k, {})[j] = self._value(number(power))
         return list(rows.values())
 
+    def ties(self, unknowns: Sequence[Unknown], alike: Sequence[tuple[str, str]]) -> list[dict[int, Coefficient]]:
+        """The rows that give the two classes of each pair the same weight."""
+        weights = {j: own.term[0] for j, own in enumerate(unknowns) if own.role == Role.W}
+        signs = [{(first,): self._one, (second,): -self._one} for first, second in alike]
+        return [{j: sign[own] for j, own in weights.items() if own in sign} for sign in signs]
+
 
 class LinearProgram:
     """The function must have a term in the class that is `leading`. `at_samples` gives a constant its float at each
-    sample."""
+    sample. The two classes of each pair that is `alike` must have the same weight."""
 
     identity: type[Identity[Any]] = Identity
 
@@ -127,9 +133,12 @@ class LinearProgram:
         unknowns: Sequence[Unknown],
         leading: str,
         at_samples: Callable[[Expr], Floats],
+        alike: Sequence[tuple[str, str]] = (),
     ) -> None:
+        self._alike = alike
         self._flows, self._polynomials, self._unknowns = flows, polynomials, unknowns
-        rows = self.identity(flows, polynomials, at_samples).rows(unknowns)
+        identity = self.identity(flows, polynomials, at_samples)
+        rows = [*identity.rows(unknowns), *identity.ties(unknowns, alike)]
         if len(rows) * len(unknowns) > _MOST_ENTRIES:
             raise OverBudget
         matrices = np.zeros((len(at_samples(ONE)), len(rows), len(unknowns)))
@@ -195,7 +204,8 @@ class LinearProgram:
         constants = [*flows.state.values(), *(flow for terms in flows.of.values() for flow in terms.values())]
         algebra = Field([*constants, *flows.bases], prover.budget, prover.system.model.parameters)
         count = len(unknowns)
-        rows = self.identity(flows, self._polynomials, algebra).rows(unknowns)
+        identity = self.identity(flows, self._polynomials, algebra)
+        rows = [*identity.rows(unknowns), *identity.ties(unknowns, self._alike)]
         table = [[*(row.get(j, algebra.zero) for j in range(1, count)), -row.get(0, algebra.zero)] for row in rows]
         reduced, pivots = row_reduce(table, count - 1)
         values = {0: algebra.one} | {k + 1: row[-1] for k, row in zip(pivots, reduced, strict=False)}

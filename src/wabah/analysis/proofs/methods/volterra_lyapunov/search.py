@@ -39,11 +39,17 @@ _MOST_EXACT_SOLUTIONS = 4
 
 class Search(Generic[Lemma]):
     """`theorem` makes one from the fields of `VolterraLemma`, and `given` has a likely value for each constant. A
-    function that `is_classic` has only Volterra's terms and plain squares."""
+    function that `is_classic` has only Volterra's terms and plain squares. Classes `alike` get equal weights."""
 
     def __init__(
-        self, problem: Problem, theorem: Callable[..., Lemma], given: Callable[[str], float], is_classic: bool
+        self,
+        problem: Problem,
+        theorem: Callable[..., Lemma],
+        given: Callable[[str], float],
+        is_classic: bool,
+        alike: Sequence[tuple[str, str]] = (),
     ) -> None:
+        self._alike = alike
         assert problem.state is not None
         self._prover, self._theorem, self._is_classic = problem.prover, theorem, is_classic
         setting = self._setting = problem.prover.setting
@@ -72,7 +78,7 @@ class Search(Generic[Lemma]):
         for flows, polynomials, candidates in self._stages() if self._samples else ():
             leading = next((name for name in flows.classes if name in self._infected), flows.classes[0])
             with suppress(OverBudget):
-                program = LinearProgram(flows, polynomials, candidates, leading, self._samples)
+                program = LinearProgram(flows, polynomials, candidates, leading, self._samples, self._alike)
                 for unknowns, holds_everywhere in program.vertices():
                     if holds_everywhere:
                         yield program, flows, unknowns

@@ -13,11 +13,11 @@ from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.volterra_lyapunov.by_coefficients import ByCoefficients
 from wabah.analysis.proofs.methods.volterra_lyapunov.by_flows import ByFlows
 from wabah.analysis.proofs.methods.volterra_lyapunov.derivation import Derivation
-from wabah.analysis.proofs.methods.volterra_lyapunov.ending import attraction, bounded_by_a_region, stability
+from wabah.analysis.proofs.methods.volterra_lyapunov.ending import attraction, boundedness, stability
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
 from wabah.analysis.proofs.methods.volterra_lyapunov.search import Lemma
 from wabah.analysis.proofs.pencil import Pencil, times
-from wabah.analysis.proofs.stability_methods import every_solution, on_the_level_set
+from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Step, chain, display, rate, run_on
 from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -189,27 +189,5 @@ class WorkingOnTheAttractor(WorkingOfTheLemma[VolterraOnTheAttractor]):
 class Working(WorkingOfTheLemma[VolterraFunction]):
     def steps(self) -> list[Step]:
         lemma, pencil, function = self._the_lemma(on_the_level_set(self._proof)), self._pencil, self._function
-        bounded = self._bounded_by_the_function() if self._theorem.bounds_its_solutions else bounded_by_a_region(pencil)
         ending = [attraction(pencil, function), stability(pencil, function, self._theorem.is_positive_definite)]
-        return [*lemma, *run_on([*bounded, *ending])]
-
-    def _bounded_by_the_function(self) -> list[Step]:
-        theorem, pencil = self._theorem, self._pencil
-        steps: list[Step] = [
-            message(
-                "Since {function} tends to infinity with any of {classes}, these are bounded on {solutions}.",
-                function=self._function,
-                classes=listing(map(symbol, theorem.classes_of_the_function)),
-                solutions=every_solution(self._proof),
-            )
-        ]
-        steps += [
-            message(
-                "So is {name}, since by {equation} it has a bounded inflow, and is lost at the rate {loss}.",
-                name=symbol(name),
-                equation=equation_of(name),
-                loss=chain(pencil.tidy(-derivative(pencil.rate(name), name)), (">", ZERO)),
-            )
-            for name in theorem.losses_of_the_others()
-        ]
-        return steps
+        return [*lemma, *run_on([*boundedness(pencil, function), *ending])]
