@@ -28,7 +28,9 @@ class Shape:
 
     # Whether V has a quadratic form in the classes.
     quadratic: bool = False
-    # Whether it has one over each total and each linear divisor of the rates.
+    # Whether the totals are among the quantities.
+    with_totals: bool = False
+    # Whether V has a quadratic form over each total and each linear divisor of the rates.
     over_totals: bool = False
     # Whether W may use the bounds of the region. That raises its degree.
     with_bounds: bool = False
@@ -38,8 +40,9 @@ SHAPES = (
     Shape(),
     Shape(quadratic=True),
     Shape(quadratic=True, with_bounds=True),
-    Shape(quadratic=True, over_totals=True),
-    Shape(quadratic=True, over_totals=True, with_bounds=True),
+    Shape(quadratic=True, with_totals=True),
+    Shape(quadratic=True, with_totals=True, over_totals=True),
+    Shape(quadratic=True, with_totals=True, over_totals=True, with_bounds=True),
 )
 
 
@@ -67,7 +70,7 @@ def candidates(
     find_the_state = cache(lambda: exact_state(setting.reduced, state, near, for_numbers))
     tried = set()
     for shape in SHAPES:
-        coordinates = Coordinates(block, shape.with_bounds, shape.over_totals)
+        coordinates = Coordinates(block, shape.with_bounds, shape.with_totals)
         terms, quantities = terms_of(coordinates, shape), coordinates.written
         if (terms, quantities) in tried:
             continue
