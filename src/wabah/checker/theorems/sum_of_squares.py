@@ -155,6 +155,9 @@ class SumOfSquares(PointAttractor):
 
     @cached_property
     def _polynomials(self) -> list[Any]:
+        for node in Expr("add", self.quantities).walk():
+            may_divide = node.op == "inv" or (node.op == "pow" and node.args[1].op != "num")
+            require(not (may_divide and node.names), "a quantity divides by a class")
         found = quotients(self.quantities, list(self.setting.reduced))
         require(all(own.below.is_one() for own in found), "a quantity is not a polynomial")
         return [own.above for own in found]

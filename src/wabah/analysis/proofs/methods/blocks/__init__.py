@@ -30,6 +30,8 @@ from wabah.messages import message
 
 __all__ = ["BlockEntry", "Blocks"]
 
+_MOST_JOINED = 6
+
 
 class Blocks(GlobalStabilityMethod[ByBlocks]):
     name = message("limit systems")
@@ -61,9 +63,14 @@ class Blocks(GlobalStabilityMethod[ByBlocks]):
         at_rest = problem.state if problem.at_values else None
         if at_rest is None:
             at_rest = {name: problem.system.notation.endemic_value(name) for name in problem.system.states}
-        parts, earlier = [], tuple[str, ...]()
+        parts, earlier = list[Part](), tuple[str, ...]()
         for classes in blocks_of(persistence.attractor.setting):
             part = prove_a_block(self._methods, problem, Block(persistence.attractor, at_rest, earlier, classes))
+            is_irrational = problem.at_values and problem.state is None
+            if part is None and earlier and is_irrational and len(earlier + classes) <= _MOST_JOINED:
+                # The earlier classes at rest are only symbols, so a method that needs numbers must take them in.
+                parts, joined = [], Block(persistence.attractor, at_rest, (), earlier + classes)
+                part = prove_a_block(self._methods, problem, joined)
             if part is None:
                 return None
             parts.append(part)

@@ -163,7 +163,7 @@ class Completion:
 
     def _solution(self, system: list[list[Number]]) -> list[Number]:
         """The x with A x + b = 0, by Gauss and Jordan on the rows of (A b), the sparsest first."""
-        waiting, done = system, {}
+        waiting, done = system, dict[int, list[Number]]()
         while waiting:
             waiting.sort(key=lambda row: -sum(map(bool, row[:-1])))
             row = waiting.pop()

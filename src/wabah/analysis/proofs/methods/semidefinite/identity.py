@@ -15,6 +15,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from wabah.algebra.budget import Budget, OverBudget
+from wabah.algebra.rational import Poly
 from wabah.analysis.proofs.methods.semidefinite.quantities import Coordinates
 from wabah.checker.theorems.sum_of_squares import Powers, over, times
 
@@ -117,7 +118,7 @@ class Identity:
         """D times the piece, exactly, in the variables themselves and not in their ratios."""
         if piece not in self._polynomials:
             powers = times(self.denominator, self._powers(piece))
-            whole = prod(factor**power for factor, power in zip(self.coordinates.factors, powers, strict=True))
+            whole: Poly = prod(factor**power for factor, power in zip(self.coordinates.factors, powers, strict=True))
             if piece.growth is not None:
                 whole *= self.coordinates.growths[piece.growth].polynomial
             self._budget.spend(40 + 12 * len(whole))

@@ -5,7 +5,7 @@ while their traces add up to a constant. Rounding needs t > 0. Often t = 0, beca
 An interior-point solver leaves just those at zero, so they are dropped and the program is solved again.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -28,7 +28,7 @@ _LEFT_AT_ZERO = 1e-5
 
 # A row that is nearer to the span of the others is taken to lie in it.
 _DEPENDENT = 1e-11
-_MOST_ROUNDS = 5
+_MOST_ROUNDS = 6
 _MOST_STEPS = 30
 
 
@@ -94,7 +94,8 @@ class Program:
         from scipy import sparse
 
         rows: dict[Row, int] = {}
-        columns = [*(column.entries for column in self.columns), *(entry.column for entry in self.entries)]
+        columns: list[Mapping[Row, float]] = [column.entries for column in self.columns]
+        columns += [entry.column for entry in self.entries]
         scales = [*self.scales, *(entry.scale for entry in self.entries)]
         cells = [
             (x * scale / self._sizes.get(row, 1), rows.setdefault(row, len(rows)), j)
@@ -119,9 +120,13 @@ class Program:
             yield lower + lower.T - np.diag(np.diag(lower)) * (2 - sqrt(2))
             start = end
 
-    def solved(self, budget: Budget) -> tuple[float, Vector]:
+    @property
+    def cost(self) -> float:
+        """Of solving it, in the units of a budget."""
+        return 5_000 + 40 * self.size + self.size**2 / 5
+
+    def solved(self) -> tuple[float, Vector]:
         """The margin t, and the unknowns."""
-        budget.spend(8_000 + 40 * self.size + self.size**2 / 5)
         import clarabel
         from scipy import sparse
 
@@ -189,10 +194,14 @@ def _independent(matrix: Any) -> tuple[list[int], Any]:
 def strictly_solved(identity: Identity, budget: Budget) -> tuple[Program, Vector] | None:
     """A program with some of the terms, and a solution of it in which each term of W is positive."""
     program = Program(identity, identity.columns, identity.parity_classes())
+    # A program is no use unless it can be solved twice. What it would cost is better kept for a smaller one.
+    if 2 * program.cost > budget.left:
+        return None
     for _ in range(_MOST_ROUNDS):
         if program.size == program.free:
             return None
-        margin, x = program.solved(budget)
+        budget.spend(program.cost)
+        margin, x = program.solved()
         if margin > _LEAST_MARGIN:
             return program, x
         if not margin > _NO_SOLUTION:
