@@ -61,6 +61,8 @@ class Fractions:
         self._one = self._context.constant(1)
         self._variables: dict[tuple[str, ...], Any] = {}
         self._done: dict[Expr, Quotient] = {}
+        # Each square root, as the index of its variable and its square. An inner one comes before an outer.
+        self._roots: list[tuple[int, Quotient]] = []
 
     def __call__(self, node: Expr) -> Quotient:
         return _in_lowest_terms(self._quotient(node))
@@ -95,8 +97,22 @@ class Fractions:
         # The key holds the forms of the arguments, so that exp(a + b) and exp(b + a) are one variable.
         key = (node.op, node.name, *(str(_in_lowest_terms(arg)) for arg in args))
         if key not in self._variables:
+            if node.op == "sqrt":
+                self._roots.append((len(self._variables), args[0]))
             self._variables[key] = self._context.gen(len(self._variables))
         return Quotient(self._variables[key], self._one)
+
+    def without_squared_roots(self, poly: Any) -> Any:
+        """With P/Q for the square of each sqrt(P/Q), and times a power of Q. If that is 0, so is the polynomial."""
+        for index, (above, below) in reversed(self._roots):
+            root, coefficients = self._context.gen(index), []
+            while not poly.is_zero():
+                coefficients.append(poly.subs({index: 0}))
+                poly = (poly - coefficients[-1]) / root
+            most = len(coefficients) // 2
+            for k, c in enumerate(coefficients):
+                poly += c * root ** (k % 2) * above ** (k // 2) * below ** (most - k // 2)
+        return poly
 
     def _sum(self, terms: list[Quotient]) -> Quotient:
         """The terms that share a denominator are added first."""
@@ -139,7 +155,8 @@ def _in_lowest_terms(quotient: Quotient) -> Quotient:
 
 @lru_cache(_REMEMBERED)
 def is_zero(node: Expr) -> bool:
-    return bool(Fractions(node)(node).above.is_zero())
+    fractions = Fractions(node)
+    return bool(fractions.without_squared_roots(fractions(node).above).is_zero())
 
 
 @lru_cache(_REMEMBERED)

@@ -37,8 +37,12 @@ def rate_with(setting: Setting, state: State, at_rest: Sequence[str], name: str)
 
 
 def restoring_rate(setting: Setting, state: State, at_rest: Sequence[str], name: str) -> Expr:
-    """The p of case (a)."""
-    return -rate_with(setting, state, at_rest, name) / (symbol(name) - state[name])
+    """The p of case (a). If y* has a square root, then y/y* times the rate at y*, which is 0, is first taken from the
+    rate. That makes y - y* a factor of it, whatever that root is."""
+    rate = rate_with(setting, state, at_rest, name)
+    if "sqrt" in state[name].ops:
+        rate -= substitute(rate, {name: state[name]}) * symbol(name) / state[name]
+    return -rate / (symbol(name) - state[name])
 
 
 def least_rate(setting: Setting, state: State, name: str) -> Expr:
@@ -56,6 +60,9 @@ def comes_to_rest(
     if len(group) == 1:
         rate = restoring_rate(setting, state, at_rest, group[0])
         label = f"the restoring rate of {group[0]}"
+        if "sqrt" in state[group[0]].ops:
+            yield Obligation(f"{group[0]} is positive at rest", state[group[0]], "positive")
+            yield Obligation(f"{group[0]} is at rest", rate_with(setting, state, [*at_rest, *group], group[0]), "zero")
         if state[group[0]] == ZERO and open_divisors(setting, [rate_with(setting, state, at_rest, group[0])]):
             # A rate such as k + beta I/N is positive, wherever it is defined, because it is at least k.
             least = least_rate(setting, state, group[0])

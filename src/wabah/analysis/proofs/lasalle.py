@@ -22,7 +22,7 @@ from wabah.checker.stability import LocallyStable
 from wabah.checker.theorems.positivity import open_divisors
 from wabah.messages import Message, Reference, listing, message
 from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 
 def find_groups(
@@ -79,7 +79,8 @@ def _one_class(pencil: Pencil, name: str, where: Where, is_explained: bool) -> M
     """y' = -p (y - y*), with p > 0."""
     there, rest = _rate_there(pencil, name, where), pencil.at_rest(name)
     gap = symbol(name) - rest
-    restoring = pencil.tidy((substitute(there, {name: rest}) - there) / gap)
+    share = symbol(name) / rest if "sqrt" in pencil.proof.theorem.state[name].ops else ONE
+    restoring = pencil.tidy((substitute(there, {name: rest}) * share - there) / gap)
     if pencil.setting.is_constant(restoring):
         restoring = pencil.oriented(restoring)
     elif where.conditions:

@@ -14,14 +14,15 @@ from wabah.algebra.shortening import length
 from wabah.analysis.proofs.checked_steps import glossary_of, verify
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.reading_signs import SignReader
+from wabah.analysis.proofs.roots import roots_in
 from wabah.analysis.proofs.stability_methods import point_of
 from wabah.analysis.proofs.steps import EVERYWHERE, Foretold, Let, Step, Where
 from wabah.analysis.references import THE_MODEL, equation_of
 from wabah.analysis.statements.hypotheses import Relation
-from wabah.checker.arithmetic import Rejected
+from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
 from wabah.messages import listing, message
-from wabah.model.calculus import substitute
+from wabah.model.calculus import substitute, transform
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, number, split_product, summands, symbol
 from wabah.model.terms import canonical
 
@@ -101,8 +102,17 @@ class Pencil:
 
     def tidy(self, node: Expr) -> Expr:
         """The same function of its symbols, factored and in the model's own sums."""
-        node = self.notation.unabbreviated(node)
+        node = self._without_roots(self.notation.unabbreviated(node))
         return self.written(self.field([node])(node))
+
+    def _without_roots(self, node: Expr) -> Expr:
+        """With a multiple of S0, say, for the root of a quadratic of which that value at rest is a multiple."""
+        for name, value in self.proof.theorem.state.items() if "sqrt" in node.ops else ():
+            for root in roots_in(value):
+                multiple = transform(value, {root: ONE}.get)
+                if "sqrt" not in multiple.ops and is_zero(value - multiple * root):
+                    node = transform(node, {root: self.at_rest(name) / multiple}.get)
+        return node
 
     def is_zero(self, node: Expr) -> bool:
         """Whatever its symbols mean."""

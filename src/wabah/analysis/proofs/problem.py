@@ -73,7 +73,8 @@ class R0Facts:
         if self.formula is None or len(self.below) != 1 or self.formula.op == "max":
             return None
         inner = self.formula.args[0] if self.formula.op == "sqrt" else self.formula
-        if "sqrt" in inner.ops or inner.op == "max":
+        has_own_root = any(node.op == "sqrt" and node not in self.below[0].value.walk() for node in inner.walk())
+        if has_own_root or inner.op == "max":
             return None
         return 2 if self.formula.op == "sqrt" else 1
 

@@ -209,7 +209,7 @@ class Prover:
                 difference = Field([target], self.budget)(target)
             except (OverBudget, ZeroDivisionError):
                 return None
-            return None if difference else ZERO
+            return ZERO if not difference or ("sqrt" in target.ops and is_zero(target)) else None
         knowledge = self._knowledge
         if obligation.positive:
             knowledge = replace(knowledge, domain=self.setting.domain(positive=obligation.positive))

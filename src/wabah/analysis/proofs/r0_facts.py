@@ -10,12 +10,14 @@ R0. That is the case of a host and a vector with a direct route too, where b = K
 least K11 and K22, whose mean is u, so those can stand in the place of u.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.rational import Field
 from wabah.analysis.proofs.problem import R0Facts
 from wabah.analysis.proofs.prover import Prover
+from wabah.analysis.proofs.roots import roots_in
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.status import Status
 from wabah.checker.arithmetic import is_zero
@@ -35,7 +37,8 @@ def r0_facts(prover: Prover, r0: Reproduction) -> R0Facts:
     formula = r0.over_totals(prover.system) if r0.formula_status == Status.PROVED else None
     if formula is None:
         return R0Facts()
-    branches = _branches(prover, formula)
+    state = r0.form.over_totals(prover.system).values() if r0.form else ()
+    branches = _branches(prover, formula, [root for value in state for root in roots_in(value)])
     below = [positive(ONE - branch) for branch in branches if branch.names]
     above, provided = [], []
     # Of several branches, R0 > 1 does not say which is above 1.
@@ -46,14 +49,15 @@ def r0_facts(prover: Prover, r0: Reproduction) -> R0Facts:
     return R0Facts(tuple(below), tuple(above), tuple(provided), formula)
 
 
-def _branches(prover: Prover, formula: Expr) -> list[Expr]:
-    """R0 < 1 exactly where all of these are below 1, and so for R0 <= 1. Empty if R0 is not that simple."""
+def _branches(prover: Prover, formula: Expr, at_rest: Sequence[Expr]) -> list[Expr]:
+    """R0 < 1 exactly where all of these are below 1, and so for R0 <= 1. Empty if R0 is not that simple. The roots
+    of the values `at_rest` stay as they are."""
     if formula.op == "max":
-        first, second = (_branches(prover, part) for part in formula.args)
+        first, second = (_branches(prover, part, at_rest) for part in formula.args)
         return first + second if first and second else []
     if formula.op == "sqrt":
-        return _branches(prover, formula.args[0])
-    if "sqrt" not in formula.ops:
+        return _branches(prover, formula.args[0], at_rest)
+    if "sqrt" not in transform(formula, dict.fromkeys(at_rest, symbol(_ROOT)).get).ops:
         return [formula]
     with suppress(OverBudget, ZeroDivisionError):
         return _of_a_larger_root(prover, formula)

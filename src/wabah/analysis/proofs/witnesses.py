@@ -19,8 +19,9 @@ from itertools import tee
 from typing import NamedTuple
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.rational import Field, Poly, is_constant, variables
+from wabah.algebra.rational import Poly, is_constant, variables
 from wabah.algebra.reals import as_fraction
+from wabah.analysis.proofs.roots import FieldWithRoots
 from wabah.analysis.proofs.slacks import Quotient, Slacks
 from wabah.analysis.proofs.trials import Trials
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
@@ -115,7 +116,7 @@ class _Search:
     def __init__(self, knowledge: Knowledge, target: Expr, facts: Sequence[Fact], budget: Budget) -> None:
         known = strongest([*facts, *knowledge.hypotheses])
         values = {f"slack {k}": fact.value for k, fact in enumerate(known)}
-        algebra = Field([target, *values.values(), *map(symbol, values)], budget, knowledge.order)
+        algebra = FieldWithRoots([target, *values.values(), *map(symbol, values)], budget, knowledge.order)
         self._knowledge, self._algebra, self._target = knowledge, algebra, algebra(target)
         self._slacks = Slacks(algebra, values, knowledge.varying, knowledge.value_of)
         domain = Domain(knowledge.domain.nonnegative, knowledge.domain.free, known)

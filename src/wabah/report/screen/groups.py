@@ -1,7 +1,9 @@
 """Entries under headings. A heading gives the status, the scope and the hypotheses that its entries share."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import isfinite
 from typing import Any, assert_never
 
 from wabah.analysis.questions.reproduction import ROUNDING
@@ -10,7 +12,8 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.statements.statement import Statement
 from wabah.analysis.status import Status
 from wabah.messages import Message, listing, message, separated
-from wabah.model.expression import ONE, symbol
+from wabah.model.calculus import substitute
+from wabah.model.expression import ONE, number, symbol
 from wabah.report.screen.detail import Detail
 from wabah.report.screen.layout import Row, Style
 from wabah.report.sections.hypotheses import scope_in_words
@@ -47,7 +50,9 @@ def groups(analysis: Analysis, entries: Sequence[Entry], detail: Detail) -> list
 
 
 def _is_a_side_of_r0(analysis: Analysis, hypothesis: Hypothesis) -> bool:
-    return hypothesis.left == symbol(analysis.system.notation.r0) and hypothesis.right == ONE
+    """Or of a stricter threshold."""
+    is_r0 = hypothesis.left == symbol(analysis.system.notation.r0) and hypothesis.right == ONE
+    return is_r0 or bool(hypothesis.name)
 
 
 def _shared(analysis: Analysis, statement: Statement[Any]) -> list[Hypothesis]:
@@ -56,9 +61,12 @@ def _shared(analysis: Analysis, statement: Statement[Any]) -> list[Hypothesis]:
 
 
 def _is_met(analysis: Analysis, hypothesis: Hypothesis) -> bool | None:
-    if not _is_a_side_of_r0(analysis, hypothesis):
-        return analysis.system.premises.is_met(hypothesis)
     value = analysis.reproduction.value
+    if hypothesis.name and value is not None and isfinite(value):
+        left = substitute(hypothesis.left, {analysis.system.notation.r0: number(Fraction(value))})
+        hypothesis = replace(hypothesis, left=left)
+    if hypothesis.name or not _is_a_side_of_r0(analysis, hypothesis):
+        return analysis.system.premises.is_met(hypothesis)
     if value is None:
         return None
     if abs(value - 1) <= ROUNDING:

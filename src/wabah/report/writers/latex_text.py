@@ -9,7 +9,7 @@ _ESCAPES = {
     **{sign: "\\" + sign for sign in "#$%&_{}"}, "\\": "\\textbackslash{}", "~": "\\textasciitilde{}",
     "^": "\\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": "\\textasciigrave{}",
     "<": "\\textless{}", ">": "\\textgreater{}", '"': "\\textquotedbl{}",
-    "₀": "$_0$", "−": "$-$", "≤": "$\\le$", "≥": "$\\ge$",
+    "₀": "$_0$", "−": "$-$", "≤": "$\\le$", "≥": "$\\ge$", "≈": "$\\approx$",
 }  # fmt: skip
 _IN_THE_FONT = re.compile(r"[¡£§°±·×÷¿À-ÏÑ-ÖØ-ÝßÞà-öø-ÿĂ-ăĄ-ćČ-ďĘ-ěĞğİıĽľŁ-ńŇňŐ-œŘ-śŞ-ťŮ-űŸ-ž–—‘’“”…]")
 _LONG_WORD = re.compile(r"(?<![^ ])([A-Za-z0-9./]{40,})")

@@ -21,6 +21,7 @@ disease models using Lyapunov functions. SIAM Journal on Applied Mathematics 73,
 from collections.abc import Sequence
 from dataclasses import replace
 
+from wabah.analysis.proofs.evident import as_hypothesis
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison import orders_of_rates
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
@@ -31,6 +32,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.statements.premises import LONGEST_HYPOTHESIS
 from wabah.checker.certificate import Certificate
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.linear_lyapunov import LinearFunctions
@@ -40,6 +42,9 @@ _ON_R0 = (Effort.REGION, Effort.SHARP)
 _MOST_ORDERS = 2
 # Each effort with whether it may add hypotheses.
 _ON_A_THRESHOLD = ((Effort.SHARP, False), (Effort.TERM_BY_TERM, False), (Effort.SHARP, True), (Effort.BEST, True))
+_MOST_ADDED = 4
+# In characters.
+_LONGEST_ADDED = 50
 _AT_THE_VALUES = (Effort.REGION, Effort.SHARP, Effort.BEST)
 
 
@@ -65,7 +70,8 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
         ) -> Certificate[LinearFunctions] | None:
             with prover.supposing([*problem.r0.provided, *problem.foundations.hypotheses, *also], may_assume):
                 stages = Search(problem, forms, effort, may_assume, may_be_stricter).stages(blank.at_first)
-                return prover.certify(replace(blank, stages=tuple(stages))) if stages else None
+                certificate = prover.certify(replace(blank, stages=tuple(stages))) if stages else None
+            return certificate if certificate and _is_readable(Proof(self, problem, certificate)) else None
 
         if problem.at_values:
             return next(filter(None, (attempt(effort, False, False) for effort in _AT_THE_VALUES)), None)
@@ -80,7 +86,7 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
         # A stricter threshold is of little use here if R0 < 1 at the given values, and they do not meet it.
         is_below = bool(problem.r0.below) and all(map(prover.holds, problem.r0.below))
         for effort, may_assume in _ON_A_THRESHOLD:
-            if effort == Effort.BEST and not (found and is_below):
+            if effort == Effort.BEST and not is_below:
                 break
             own = attempt(effort, may_assume, True)
             if own and (not is_below or prover.covers_the_values(own)):
@@ -93,3 +99,13 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
 
     def steps(self, proof: Proof[LinearFunctions]) -> list[Step]:
         return Working(proof).steps()
+
+
+def _is_readable(proof: Proof[LinearFunctions]) -> bool:
+    """Whether the hypotheses that it adds are few and short. Otherwise a theorem for the given values says more."""
+    problem, named = proof.problem, thresholds(proof)
+    offered = {*problem.hypotheses, *problem.r0.at_most, *proof.prover.assumed}
+    added = [as_hypothesis(proof, fact) for fact in proof.certificate.hypotheses if fact not in {*offered, *named}]
+    if len(added) + len(named) > _MOST_ADDED or any(len(str(own)) > _LONGEST_ADDED for own in added):
+        return False
+    return all(len(str(own)) <= LONGEST_HYPOTHESIS for own in named.values())

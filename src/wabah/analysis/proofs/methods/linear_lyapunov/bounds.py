@@ -8,6 +8,7 @@ share of a class in such a total may be bounded, as S/N is by vaccination.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor, log10
 from typing import Any
@@ -30,6 +31,7 @@ from wabah.analysis.proofs.methods.linear_lyapunov.programs import (
 from wabah.checker.complete_solutions import EventualBound, Known, Slack
 from wabah.checker.matrices import is_m_matrix
 from wabah.checker.theorems.linear_lyapunov import Bounds
+from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, add, number, symbol
 
 Row = tuple[dict[EventualBound, Rational], Slack]
@@ -37,6 +39,7 @@ Row = tuple[dict[EventualBound, Rational], Slack]
 # A bound is worth its place on the page if it gains this share.
 _LEAST_GAIN = fmpq(1, 100)
 _DIGITS = 4
+_DIGITS_OF_WEIGHTS = (4, 6, 9)
 _RATES_TRIED = 6
 # A share is a multiple of one over this.
 _PARTS = 1000
@@ -86,7 +89,12 @@ def _stage(forms: Forms, rows: Mapping[EventualBound, Row]) -> Bounds:
 
 def _rate_of_the_room(forms: Forms, rooms: Rooms, bound: EventualBound) -> Form:
     sign = -forms.one if bound.upper else forms.one
-    return combined((sign * forms.field(weight), forms(rooms.rate(name))) for name, weight in bound.weights)
+    rate = combined((sign * forms.field(weight), forms(rooms.rate(name))) for name, weight in bound.weights)
+    if "sqrt" not in bound.limit.ops:
+        return rate
+    # At the root K of a quadratic the rate is 0 in value but not in form, so X/K times that form is taken away.
+    there = substitute(rooms.known.setting.rate_of(bound.total), rooms.known.state)
+    return combined([(forms.one, rate), (-sign * forms.field(there / bound.limit), rooms.form(bound.total))])
 
 
 def _row(forms: Forms, rooms: Rooms, bound: EventualBound, others: Sequence[EventualBound]) -> Row | None:
@@ -110,20 +118,30 @@ def _row(forms: Forms, rooms: Rooms, bound: EventualBound, others: Sequence[Even
 
 
 def best_bound(forms: Forms, known: Known, classes: Sequence[str], upper: bool) -> Bounds | None:
-    """On a sum X, if it is better than those that are known: the least K with X + t X' <= K for some t > 0, or the
-    greatest with X + t X' >= K."""
-    rooms, sign = Rooms(forms, known), forms.one if upper else -forms.one
-    change = _rate_of_the_room(forms, rooms, on_a_sum(classes, ZERO, upper))
-    target = combined([(-sign, rooms.form(add(map(symbol, classes))))])
+    """On a sum of classes, if it is better than those that are known."""
+    rooms, bound = Rooms(forms, known), on_a_sum(classes, ZERO, upper)
+    limit = _best_limit(forms, rooms, bound)
+    if limit is None or not _gains(forms, rooms, classes, upper, forms.at_sample(limit)):
+        return None
+    return _with_limit(forms, rooms, bound, limit)
+
+
+def _best_limit(forms: Forms, rooms: Rooms, bound: EventualBound) -> Rational | None:
+    """For the sum X of this bound: the least K with X + t X' <= K for some t > 0, or the greatest with X + t X' >= K."""
+    sign, change = forms.one if bound.upper else -forms.one, _rate_of_the_room(forms, rooms, bound)
+    target = combined([(-sign, rooms.form(bound.total))])
     limit = Column({(): -sign}, cost=forms.at_sample(sign), is_free=True)
     time = Column(combined([(-forms.one, change)]), cost=TIE)
     basis = best_basis(forms, forms.numbers(target), [limit, time, *rooms.columns([*target, *change])])
-    if basis is None or not basis.values.get(time) or not _gains(forms, rooms, classes, upper, basis.values.get(limit)):
+    if basis is None or not basis.values.get(time) or not basis.values.get(limit):
         return None
-    (solution,) = basis.solved([target])
-    bound = on_a_sum(classes, forms.written(_rounded(forms, solution[limit], upper)), upper)
+    return basis.solved([target])[0][limit]
+
+
+def _with_limit(forms: Forms, rooms: Rooms, bound: EventualBound, limit: Rational) -> Bounds | None:
+    bound = replace(bound, limit=forms.written(_rounded(forms, limit, bound.upper)))
     row = _row(forms, rooms, bound, [])
-    return row and _stage(forms, {bound: row})
+    return _stage(forms, {bound: row}) if row else None
 
 
 def _gains(forms: Forms, rooms: Rooms, classes: Sequence[str], upper: bool, limit: Any) -> bool:
@@ -137,12 +155,12 @@ def _gains(forms: Forms, rooms: Rooms, classes: Sequence[str], upper: bool, limi
     return bool(limit < before * (1 - _LEAST_GAIN) if upper else limit > before * (1 + _LEAST_GAIN))
 
 
-def _rounded(forms: Forms, value: Rational, upwards: bool) -> Rational:
+def _rounded(forms: Forms, value: Rational, upwards: bool, digits: int = _DIGITS) -> Rational:
     """A long number, to a few digits."""
     plain = value.value()
     if plain is None or plain <= 0 or plain.height_bits() < 20:
         return value
-    unit = Fraction(10) ** (floor(log10(as_fraction(plain))) + 1 - _DIGITS)
+    unit = Fraction(10) ** (floor(log10(as_fraction(plain))) + 1 - digits)
     return forms.field.constant(exact((ceil if upwards else floor)(as_fraction(plain) / unit) * unit))
 
 
@@ -168,10 +186,14 @@ def weighted_floor(forms: Forms, known: Known, classes: Sequence[str]) -> Bounds
     (solution,) = basis.solved([target])
     weights = {name: forms.one - solution.get(column, forms.zero) for column, name in discounts.items()}
     scale = next((weight for weight in weights.values() if forms.at_sample(weight) > 0), forms.one)
-    written = tuple((name, forms.written(weight / scale)) for name, weight in weights.items() if weight)
-    bound = EventualBound(written, forms.written(solution[limit] / scale), upper=False)
-    row = _row(forms, rooms, bound, [])
-    return row and _stage(forms, {bound: row})
+    best_limit = solution[limit] / scale
+    for digits in _DIGITS_OF_WEIGHTS:
+        rounded = {name: _rounded(forms, weight / scale, True, digits) for name, weight in weights.items() if weight}
+        bound = EventualBound(tuple((name, forms.written(own)) for name, own in rounded.items()), ZERO, upper=False)
+        own = _best_limit(forms, rooms, bound) if forms.prover.at_values else best_limit
+        if own and forms.at_sample(own / best_limit) > 1 - _LEAST_GAIN:
+            return _with_limit(forms, rooms, bound, own)
+    return None
 
 
 def _rates_of_loss(forms: Forms, rooms: Rooms, classes: Sequence[str]) -> Iterator[Rational]:

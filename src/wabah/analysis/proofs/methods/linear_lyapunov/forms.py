@@ -13,9 +13,10 @@ from typing import Any
 
 from flint import fmpq
 
-from wabah.algebra.rational import Field, Rational
+from wabah.algebra.rational import Rational
 from wabah.algebra.reals import exact
 from wabah.analysis.proofs.problem import Problem
+from wabah.analysis.proofs.roots import FieldWithRoots
 from wabah.checker.obligation import Obligation
 from wabah.model.evaluation import evaluate
 from wabah.model.expression import Expr, as_number, invert, names_in, number, split_product, symbol
@@ -53,7 +54,7 @@ class Forms:
         nodes = [*nodes, *(fact.value for fact in problem.hypotheses)]
         used = names_in(nodes)
         order = [name for name in problem.system.model.parameters if name in used]
-        self.field = Field(nodes, self.prover.budget, order)
+        self.field = FieldWithRoots(nodes, self.prover.budget, order)
         self.zero, self.one = self.field.zero, self.field.one
         self._shorten = problem.system.notation.shortener(self.field)
         self._sample = self._a_sample(sorted(used - self._classes))

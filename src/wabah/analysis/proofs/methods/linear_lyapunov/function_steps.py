@@ -114,7 +114,7 @@ class FunctionSteps:
         bounds = listing(decline.bounds)
         if decline.subtracts and self._used:
             return message(
-                "No term that is left out at the end is negative, by the hypotheses and {bounds}.",
+                "No term that is left out at the end is negative under the hypotheses, since {bounds}.",
                 bounds=listing(self._used),
             )
         if decline.bounds and decline.drops_terms:
@@ -161,8 +161,8 @@ class FunctionSteps:
     def _if_positive(self, own: Strictness) -> Message:
         page = self._page
         term: object = page.term((*own.product, symbol(own.name)))
-        if self._used and not own.lifts:
-            term = message("{term} (since {bounds})", term=term, bounds=listing(self._used))
+        if (used := page.conditions([self._stage.slacks[own.name]])) and not own.lifts:
+            term = message("{term} (since {bounds})", term=term, bounds=listing(used))
         return sentences(
             message("Suppose that {positive} at some time.", positive=Hypothesis(symbol(own.name), ">", ZERO)),
             *(of_a_lift(page, lift) for lift in own.lifts),
