@@ -10,8 +10,9 @@ fact. So (b + c)*cited(1 - R0) is a *witness* that b + c - b*R0 - c*R0 is positi
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from wabah.checker.arithmetic import Fractions, are_the_same, is_zero, require
-from wabah.model.expression import EXTREMES, ONE, TIME, Expr, add, as_number, members
+from wabah.checker.arithmetic import Fractions, are_the_same, require
+from wabah.checker.surds import beside_the_square, is_a_positive_number
+from wabah.model.expression import EXTREMES, ONE, TIME, Expr, as_number, members
 
 # What is known of a sign. Each says more than the one before, so min and max combine them.
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
@@ -54,6 +55,8 @@ class Domain:
             case "add" if UNKNOWN not in args:
                 return max(args)
             case "add" if (rest := beside_the_square(node)) and self.sign(rest) == POSITIVE:
+                return POSITIVE
+            case "add" if is_a_positive_number(node):
                 return POSITIVE
             case "mul" | "min":
                 return min(args)
@@ -106,17 +109,6 @@ class Domain:
             return False
         # Multiplying by 1 gathers the minus signs of a product.
         return self.sign(-node.args[0] * ONE) >= NONNEGATIVE
-
-
-def beside_the_square(node: Expr) -> Expr | None:
-    """The b of a + sqrt(a^2 + b), which is positive if b is, whatever the sign of a."""
-    if node.op != "add" or node.args[-1].op != "sqrt" or node.args[-1].args[0].op != "add":
-        return None
-    square, *rest = node.args[-1].args[0].args
-    if square.op != "pow" or as_number(square.args[1]) != 2:
-        return None
-    a = add(node.args[:-1])
-    return add(rest) if is_zero(a - square.args[0]) or is_zero(a + square.args[0]) else None
 
 
 def _of_power(base_sign: int, exponent_sign: int, exponent: Expr) -> int:

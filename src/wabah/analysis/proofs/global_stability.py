@@ -97,11 +97,15 @@ class GlobalStability:
         return Verdict.undecided(unknown, general)
 
     def _for_the_values(self, general: Problem, target: Equilibrium) -> Proof | None:
+        state = _in_rationals(target)
+        if state is None and general.kind == "disease-free" and general.form and general.form is target.form:
+            # With logistic growth it has a square root.
+            state = self.foundations_at_values().prover.state(general.form)
         problem = replace(
             general,
             at_values=True,
             lay_foundations=self.foundations_at_values,
-            state=_in_rationals(target),
+            state=state,
             form=None,
             r0=R0Facts(formula=self.problem.r0.formula),
         )

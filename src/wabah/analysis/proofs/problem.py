@@ -140,7 +140,7 @@ class Problem:
     kind: Kind | None = None
     # Of a boundary state, its place among them all, by which a chapter names it.
     place: int = 0
-    # That equilibrium, exactly. None if it has no closed form or, at the values, if it is irrational.
+    # That equilibrium, exactly. None if it has no closed form or, at the values, if it is irrational and not disease-free.
     state: State | None = None
     # The same in the file's own notation, for printing.
     form: ClosedState | None = None

@@ -25,6 +25,7 @@ from wabah.analysis.proofs.roots import FieldWithRoots
 from wabah.analysis.proofs.slacks import Quotient, Slacks
 from wabah.analysis.proofs.trials import Trials
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
+from wabah.checker.surds import is_a_positive_number
 from wabah.model.calculus import transform
 from wabah.model.expression import EXTREMES, ZERO, Expr, add, multiply, number, symbol
 
@@ -211,7 +212,13 @@ class _Search:
         return not (strict and poly.subs({v: 0 for v, sign in signs.items() if sign < POSITIVE}).is_zero())
 
     def _evident(self, poly: Poly, strict: bool) -> Expr | None:
-        return self._algebra.written_out(poly) if self._is_evident(poly, strict) else None
+        if self._is_evident(poly, strict):
+            return self._algebra.written_out(poly)
+        meanings = [self._algebra.meanings[v] for v in variables(poly)]
+        if meanings and all(own.op == "sqrt" and not own.names for own in meanings):
+            written = self._algebra.written_out(poly)
+            return written if is_a_positive_number(written) else None
+        return None
 
     def _polynomial(self, poly: Poly, strict: bool, may_assume: bool) -> Expr | None:
         """Step 2. Every plan is tried without a new hypothesis before any is tried with one."""

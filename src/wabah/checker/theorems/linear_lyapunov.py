@@ -22,7 +22,8 @@ P. *A population that persists*, as a logistic one does. It is a sum Z of classe
    at the equilibrium. The rates are differentiable, Z' >= 0 wherever Z = 0, and Z' has a positive slope in each class
    of Z wherever Z = 0 on C. So on a solution that has its limit set in C, Z' >= eps Z whenever Z is small, from some
    time on. If Z starts positive, it is then positive on that limit set. By the lemma of `complete_solutions`, so is
-   each of its classes that is not known to be 0.
+   each of its classes that is not known to be 0, if the stage shows that they feed each other. If Z' >= c Z (K - Z)
+   with c > 0, then Z >= K, since Z' = 0 where Z is least.
 
 Take for C the limit set of a solution that starts with each Z of a stage P positive. Then C is the equilibrium alone.
 
@@ -117,14 +118,28 @@ class Decline:
 
 
 @dataclass(frozen=True)
+class Floor:
+    """Z' - c Z (K - Z) is the `slack`, for the `crowding` c and the `limit` K."""
+
+    crowding: Expr
+    limit: Expr
+    slack: Slack
+
+
+@dataclass(frozen=True)
 class Persists:
-    """Z has these `weights`, and the class with this `name` starts positive. For each class of Z that is not at rest,
-    some `lifts` show that the others are positive where it is."""
+    """Z has these `weights`, and the class with this `name` starts positive. If there are `lifts`, then for each class
+    of Z that is not at rest they show that the others are positive where it is."""
 
     name: str
     weights: Mapping[str, Expr]
     lifts: Mapping[str, tuple[Lift, ...]]
     groups: Groups = ()
+    floor: Floor | None = None
+
+    @property
+    def bound(self) -> EventualBound:
+        return EventualBound(tuple(self.weights.items()), self.floor.limit if self.floor else ZERO, upper=False)
 
     def growth(self, known: Known, name: str) -> Expr:
         """The slope of Z' in one of its classes, where Z = 0."""
@@ -134,23 +149,30 @@ class Persists:
         return add(weight * known.setting.reduced[name] for name, weight in self.weights.items())
 
     def obligations(self, known: Known) -> Iterator[Obligation]:
-        require(self.name in self.lifts and self.lifts.keys() <= self.weights.keys(), "not a class of Z")
+        require(self.weights.keys() >= {self.name, *self.lifts}, "not a class of Z")
         require(self.weights.keys() <= known.setting.reduced.keys(), "not a sum of classes")
         known.setting.require_differentiable()
         yield from known.has_sign(known.state[self.name], strict=True)
         yield Obligation("Z' at 0", substitute(self._rate(known), dict.fromkeys(self.weights, ZERO)), "nonnegative")
         for name, weight in self.weights.items():
-            require(name in self.lifts or known.values.get(name) == ZERO, "a class of Z may be the only positive one")
+            is_covered = not self.lifts or name in self.lifts or known.values.get(name) == ZERO
+            require(is_covered, "a class of Z may be the only positive one")
             yield from known.has_sign(weight, strict=True)
             yield Obligation(f"Z grows from 0 with {name}", self.growth(known, name), "positive")
         for name, lifts in self.lifts.items():
             reached = {symbol(name), *(lift.quantity for lift in lifts)}
             require(reached >= set(map(symbol, self.lifts)), "a class of Z may be 0")
             yield from known.lifts(lifts, name)
+        if self.floor:
+            yield from known.has_sign(self.floor.crowding, strict=True)
+            yield from known.is_defined(self.floor.limit)
+            excess = self._rate(known) + self.floor.crowding * self.bound.total * self.bound.room
+            yield from known.is_slack("the rate of Z", excess, self.floor.slack)
         yield from follow(self.knowing(known), self.groups)
 
     def knowing(self, known: Known) -> Known:
-        return replace(known, positive=(*known.positive, *self.lifts))
+        bounds = {**known.bounds, self.bound: ()} if self.floor else known.bounds
+        return replace(known, bounds=bounds, positive=(*known.positive, *self.lifts))
 
     def after(self, known: Known) -> Known:
         return self.knowing(known).resting(name for group in self.groups for name in group)
@@ -174,7 +196,7 @@ class LinearFunctions(GloballyStable):
 
     @property
     def positive_classes(self) -> tuple[str, ...]:
-        return tuple(stage.name for stage in self.stages if isinstance(stage, Persists))
+        return tuple(dict.fromkeys(stage.name for stage in self.stages if isinstance(stage, Persists)))
 
     @property
     def at_first(self) -> Known:

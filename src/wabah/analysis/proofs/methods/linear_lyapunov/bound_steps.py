@@ -6,7 +6,7 @@ from wabah.analysis.proofs.lasalle import coming_to_rest
 from wabah.analysis.proofs.methods.linear_lyapunov.page import Page
 from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.reasons import is_positive
-from wabah.analysis.proofs.steps import Chain, Let, Step, chain, display, grouped, rate
+from wabah.analysis.proofs.steps import Chain, Step, chain, display, grouped, rate
 from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
@@ -27,7 +27,8 @@ def of_bounds(page: Page, stage: Bounds, is_explained: bool) -> list[Step]:
         message("By {equations},", equations=equations),
         display(*(_comparison(page, stage, k, shown) for k in range(len(shown)))),
     ]
-    if beyond:
+    pairs = zip(stage.bounds, stage.slacks, strict=True)
+    if any(product.count(-bound.room) == 1 for bound, slack in pairs for product in slack):
         steps.append(message("This is needed, and claimed, only where {conditions}.", conditions=listing(beyond)))
     if earlier := [own for own in used if own not in beyond]:
         steps.append(message("The inequality uses {bounds}.", bounds=listing(earlier)))
@@ -96,9 +97,9 @@ def of_persistence(page: Page, stage: Persists) -> list[Step]:
     steps: list[Step] = []
     total = name
     if len(stage.weights) > 1:
-        total = pencil.proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, stage.name)
+        total = pencil.proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, "".join(stage.weights))
         value = grouped(times(pencil.tidy(weight), symbol(own)) for own, weight in stage.weights.items())
-        steps.append(message("Let {total}.", total=Let(total, value)))
+        steps.append(message("Let {total}.", total=pencil.let(total, value)))
     steps += [
         message(
             "Where {empty}, we have {still} by {equations}.",
@@ -123,6 +124,21 @@ def of_persistence(page: Page, stage: Persists) -> list[Step]:
             total=total,
         ),
     ]
+    if stage.floor:
+        approach = times(pencil.tidy(stage.floor.crowding), total, page.condition(stage.bound).right - total)
+        change = chain(
+            rate(total),
+            ("=", grouped([approach, *page.terms(stage.floor.slack)])),
+            (">=", approach),
+            where=page.where([]),
+        )
+        said = message(
+            "On them {bound}, since {change}, and this rate is 0 where {total} is least.",
+            bound=page.condition(stage.bound),
+            change=change,
+            total=total,
+        )
+        steps.append(said)
     if len(stage.lifts) > 1:
         steps.append(
             message(

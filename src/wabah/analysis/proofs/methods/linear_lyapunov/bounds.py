@@ -30,7 +30,7 @@ from wabah.analysis.proofs.methods.linear_lyapunov.programs import (
 )
 from wabah.checker.complete_solutions import EventualBound, Known, Slack
 from wabah.checker.matrices import is_m_matrix
-from wabah.checker.theorems.linear_lyapunov import Bounds
+from wabah.checker.theorems.linear_lyapunov import Bounds, Persists
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, add, number, symbol
 
@@ -127,7 +127,7 @@ def best_bound(forms: Forms, known: Known, classes: Sequence[str], upper: bool) 
 
 
 def _best_limit(forms: Forms, rooms: Rooms, bound: EventualBound) -> Rational | None:
-    """For the sum X of this bound: the least K with X + t X' <= K for some t > 0, or the greatest with X + t X' >= K."""
+    """For the sum X of a bound: the least K with X + t X' <= K for some t > 0, or the greatest with X + t X' >= K."""
     sign, change = forms.one if bound.upper else -forms.one, _rate_of_the_room(forms, rooms, bound)
     target = combined([(-sign, rooms.form(bound.total))])
     limit = Column({(): -sign}, cost=forms.at_sample(sign), is_free=True)
@@ -157,8 +157,8 @@ def _gains(forms: Forms, rooms: Rooms, classes: Sequence[str], upper: bool, limi
 
 def _rounded(forms: Forms, value: Rational, upwards: bool, digits: int = _DIGITS) -> Rational:
     """A long number, to a few digits."""
-    plain = value.value()
-    if plain is None or plain <= 0 or plain.height_bits() < 20:
+    plain = forms.at_sample(value)
+    if not forms.prover.at_values or plain <= 0 or (value.value() is not None and plain.height_bits() < 20):
         return value
     unit = Fraction(10) ** (floor(log10(as_fraction(plain))) + 1 - digits)
     return forms.field.constant(exact((ceil if upwards else floor)(as_fraction(plain) / unit) * unit))
@@ -227,12 +227,13 @@ def largest_share(forms: Forms, known: Known, name: str, total: Sequence[str]) -
     return found
 
 
-def pruned(stages: Sequence[Bounds], slacks: Iterable[Slack]) -> list[Bounds]:
+def pruned(stages: Sequence[Bounds | Persists], slacks: Iterable[Slack]) -> list[Bounds | Persists]:
     """Those on which these slacks rest."""
     used = {factor for slack in slacks for product in slack for factor in product}
     kept = []
     for stage in reversed(stages):
-        if any(bound.room in used for bound in stage.bounds):
+        bounds, own = (stage.bounds, stage.slacks) if isinstance(stage, Bounds) else ((stage.bound,), ())
+        if any(bound.room in used for bound in bounds):
             kept.append(stage)
-            used |= {factor for slack in stage.slacks for product in slack for factor in product}
+            used |= {factor for slack in own for product in slack for factor in product}
     return kept[::-1]

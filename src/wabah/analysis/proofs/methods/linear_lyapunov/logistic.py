@@ -11,11 +11,12 @@ from dataclasses import replace
 from wabah.algebra.graphs import strong_components
 from wabah.algebra.matrices import determinant, solve
 from wabah.analysis.proofs.methods.linear_lyapunov.endings import following, spreading
-from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
+from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms, combined
+from wabah.analysis.proofs.methods.linear_lyapunov.programs import Column, as_slack, has_signs
 from wabah.checker.complete_solutions import Known, Lift
-from wabah.checker.theorems.linear_lyapunov import Persists, Stage
+from wabah.checker.theorems.linear_lyapunov import Floor, Persists, Stage
 from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ONE, ZERO, Expr, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 
 def persisting(forms: Forms, known: Known) -> list[Stage] | None:
@@ -54,3 +55,23 @@ def _sums(forms: Forms, known: Known, group: Sequence[str]) -> Iterator[dict[str
     mothers = [name for name in empty if any(forms.field(slope(own, name)) for own in group)]
     for adult in group if mothers else ():
         yield weights | dict.fromkeys(mothers, weights[adult])
+
+
+def logistic_floor(forms: Forms, known: Known, classes: Sequence[str]) -> Persists | None:
+    """Z >= K for a population Z whose deaths rise with its size, so that Z' >= c Z (K - Z)."""
+    first = next((name for name in classes if known.state[name] != ZERO and name not in known.at_rest), None)
+    if first is None or not known.setting.reduced.keys() >= set(classes):
+        return None
+    total = forms(known.there(add(map(symbol, classes))))
+    change = forms(known.there(add(known.setting.reduced[name] for name in classes)))
+    crowding = -change.get((symbol(first),) * 2, forms.zero)
+    if () in change or () in total or forms.at_sample(crowding) <= 0:
+        return None
+    growth = min((change.get(term, forms.zero) for term in total), key=forms.at_sample)
+    rest = combined([(forms.one, change), (-growth, total), (crowding, forms.times(total, total))])
+    solution = {Column({}, term): c for term, c in rest.items()}
+    if forms.at_sample(growth) <= 0 or not has_signs(forms, solution):
+        return None
+    floor = Floor(forms.written(crowding), forms.written(growth / crowding), as_slack(forms, solution))
+    stage = Persists(first, dict.fromkeys(classes, ONE), {}, floor=floor)
+    return stage if forms.prover.shows(stage.obligations(known)) else None

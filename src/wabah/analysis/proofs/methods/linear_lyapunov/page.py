@@ -14,7 +14,7 @@ from wabah.analysis.proofs.steps import Where
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.checker.complete_solutions import EventualBound, Known, Product, Slack
 from wabah.checker.signs import Fact
-from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, LinearFunctions
+from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, LinearFunctions, Persists
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, summands, symbol
 from wabah.model.printing import name_latex
@@ -97,6 +97,8 @@ class Page:
         for bound in (own for stage in theorem.stages if isinstance(stage, Bounds) for own in stage.bounds):
             found[bound.room] = own = self.condition(bound)
             found.setdefault(-bound.room, Hypothesis(own.left, ">=" if bound.upper else "<=", own.right))
+        for bound in (stage.bound for stage in theorem.stages if isinstance(stage, Persists) and stage.floor):
+            found[bound.room] = self.condition(bound)
         return found
 
     def conditions(self, slacks: Iterable[Slack]) -> list[Hypothesis]:

@@ -10,12 +10,12 @@ from wabah.analysis.proofs.methods.linear_lyapunov import bounds, weights
 from wabah.analysis.proofs.methods.linear_lyapunov.ceilings import Ceilings, Matrix, Parts, WorstCase, parts_of
 from wabah.analysis.proofs.methods.linear_lyapunov.endings import following, strictness
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
-from wabah.analysis.proofs.methods.linear_lyapunov.logistic import persisting
+from wabah.analysis.proofs.methods.linear_lyapunov.logistic import logistic_floor, persisting
 from wabah.analysis.proofs.methods.linear_lyapunov.programs import Rooms, has_signs
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.complete_solutions import Known, Product
 from wabah.checker.signs import Fact
-from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, Stage, Strictness
+from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, Persists, Stage, Strictness
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, symbol
 
@@ -87,23 +87,26 @@ class Search:
                 return [*kept, whole]
         return None
 
-    def _bounds(self, known: Known, parts: Parts) -> list[Bounds]:
+    def _bounds(self, known: Known, parts: Parts) -> list[Bounds | Persists]:
         if self._effort == Effort.REGION:
             return []
         forms, region, state = self._forms, self._problem.foundations.region, known.state
         left = [name for name in known.setting.classes if name not in known.at_rest]
         populations = self._problem.system.flows.populations(known.setting.classes)
         totals = [*(bound.classes for bound in (region.upper_bounds if region else ())), *populations]
-        found = bounds.sharp_bounds(forms, known, [*((name,) for name in left if state[name] != ZERO), *totals])
-        for stage in found:
-            known = stage.after(known)
+        found: list[Bounds | Persists] = [
+            *bounds.sharp_bounds(forms, known, [*((name,) for name in left if state[name] != ZERO), *totals]),
+            *filter(None, (logistic_floor(forms, known, classes) for classes in populations)),
+        ]
+        for own in found:
+            known = own.after(known)
         if self._effort != Effort.BEST:
             return found
         divisors = dict.fromkeys(atom for part in parts for atom in part.over)
         sums = [[name for name in left if name in divisor.names] for divisor in divisors]
         above = {atom for own in parts.values() for form in own.values() for term in form for atom in term}
         singles = [[name] for name in left if any(name in atom.names for atom in (*above, *divisors))]
-        wanted = [(own, True) for own in singles] + [(own, False) for own in (*singles, *sums)]
+        wanted = [(one, True) for one in singles] + [(some, False) for some in (*singles, *sums)]
         for _ in range(_ROUNDS_OF_BOUNDS if self._problem.at_values else 1):
             for classes, upper in wanted:
                 stage = bounds.best_bound(forms, known, classes, upper)

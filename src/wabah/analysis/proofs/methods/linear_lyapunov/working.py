@@ -32,10 +32,10 @@ class Working:
         declines = [stage for stage in stages if isinstance(stage, Decline)]
         paragraphs: list[Step] = []
         steps = [*self._the_region(), self._complete_solutions()]
-        for stage in stages:
+        for k, stage in enumerate(stages):
             page = Page(pencil, known)
             if isinstance(stage, Bounds):
-                steps += of_bounds(page, stage, is_explained=bool(known.bounds))
+                steps += of_bounds(page, stage, is_explained=any(isinstance(own, Bounds) for own in stages[:k]))
             elif isinstance(stage, Decline):
                 number = declines.index(stage) + 1 if len(declines) > 1 else ""
                 function = self._proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, number)
