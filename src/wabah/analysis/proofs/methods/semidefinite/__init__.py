@@ -8,6 +8,7 @@ projected onto the identity, in a number field if the equilibrium is irrational.
     quantities    coordinates in which the states fill the positive orthant
     identity      V' + W = 0 as linear equations
     program       the semidefinite program, and the terms that it leaves at zero
+    thinning      fewer terms, so that they can be printed
     rounding      short decimals for the weights
     exact_state   the equilibrium in a number field
     completion    the other coefficients, exactly

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -191,9 +191,16 @@ def _independent(matrix: Any) -> tuple[list[int], Any]:
     return [*plain.tolist(), *doubtful[order[:count]].tolist()], sparse.vstack([rows, basis[:, :count].T]).tocsr()
 
 
-def strictly_solved(identity: Identity, budget: Budget) -> tuple[Program, Vector] | None:
-    """A program with some of the terms, and a solution of it in which each term of W is positive."""
-    program = Program(identity, identity.columns, identity.parity_classes())
+class Solution(NamedTuple):
+    """Of a program, with every term of W positive by the `margin`."""
+
+    program: Program
+    margin: float
+    unknowns: Vector
+
+
+def strictly_solved(program: Program, budget: Budget) -> Solution | None:
+    """With the terms dropped that must be 0."""
     # A program is no use unless it can be solved twice. What it would cost is better kept for a smaller one.
     if 2 * program.cost > budget.left:
         return None
@@ -203,7 +210,7 @@ def strictly_solved(identity: Identity, budget: Budget) -> tuple[Program, Vector
         budget.spend(program.cost)
         margin, x = program.solved()
         if margin > _LEAST_MARGIN:
-            return program, x
+            return Solution(program, margin, x)
         if not margin > _NO_SOLUTION:
             return None
         smaller = program.without_zeros(x)

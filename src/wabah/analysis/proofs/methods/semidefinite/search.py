@@ -15,6 +15,7 @@ from wabah.analysis.proofs.methods.semidefinite.identity import Identity, Term
 from wabah.analysis.proofs.methods.semidefinite.program import Program, strictly_solved
 from wabah.analysis.proofs.methods.semidefinite.quantities import Block, Coordinates
 from wabah.analysis.proofs.methods.semidefinite.rounding import Rounded, rounded
+from wabah.analysis.proofs.methods.semidefinite.thinning import thinned
 from wabah.checker.setting import Setting, State
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.sum_of_squares import SumOfSquares
@@ -75,9 +76,11 @@ def _in_floats(block: Block) -> Iterator[tuple[Program, Rounded]]:
         if budget.left < 0:
             return
         with suppress(OverBudget, ArithmeticError, LinAlgError):
-            solved = strictly_solved(Identity(coordinates, terms, budget), budget)
-            if solved and (solution := rounded(*solved)):
-                yield solved[0], solution
+            identity = Identity(coordinates, terms, budget)
+            if found := strictly_solved(Program(identity, identity.columns, identity.parity_classes()), budget):
+                program, _, unknowns = thinned(found)
+                if solution := rounded(program, unknowns):
+                    yield program, solution
 
 
 def _functions(block: Block) -> Iterator[tuple[Coordinates, tuple[Term, ...]]]:

@@ -12,6 +12,7 @@ from typing import Any
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.semidefinite.rounding import decimal
+from wabah.analysis.proofs.methods.semidefinite.thinning import WIDEST_MATRIX
 from wabah.analysis.proofs.stability_methods import point_of
 from wabah.analysis.proofs.steps import Appendix, Either, Foretold, Let, Matrix, Step, applied, display, rate, run_on
 from wabah.analysis.statements.hypotheses import Hypothesis
@@ -27,7 +28,6 @@ _SHOWN_DIGITS = 4
 _MOST_EXACT_DIGITS = 8
 _TERMS_IN_A_FORMULA = 12
 # An appendix with more would fill pages with numbers that nobody can check by hand.
-_WIDEST_MATRIX = 7
 _MOST_ENTRIES = 400
 
 
@@ -178,7 +178,7 @@ class Working:
         )
         too_many = run_on([terms, message("They are too many to print."), verified, conclusion])
         sizes = [len(form.monomials) for form in theorem.decline.forms]
-        if max(sizes, default=0) > _WIDEST_MATRIX or sum(size**2 for size in sizes) > _MOST_ENTRIES:
+        if max(sizes, default=0) > WIDEST_MATRIX or sum(size**2 for size in sizes) > _MOST_ENTRIES:
             return too_many
         classes = " ".join(theorem.setting.reduced)
         label = self._proof.reference(f"terms for {classes}", message("the appendix"))  # not prose
