@@ -11,6 +11,7 @@ from support import analysed, model_of
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.verdicts import Subject
+from wabah.checker.invaded_face import Between, Linear
 from wabah.checker.invasion import Invasion
 from wabah.checker.limit_system import Fed, SteadyTotal
 from wabah.model.expression import ONE, ZERO, number, symbol
@@ -28,6 +29,12 @@ PATCHES = (
     f"J' = b*U*J - (g + m)*J + v*(I - J); v = 0.01; {VALUES}"
 )
 STRAINS = f"S' = A - b*S*I - c*S*J - m*S; I' = b*S*I - (g + m)*I; J' = c*S*J - (k + m)*J; c = 0.06; J(0) = 1; {VALUES}"
+AQUATIC = (
+    "S' = m*N - b*S*Y/N - m*S; I' = b*S*Y/N - (g + m)*I; L' = f*(1 - L/K)*(X + Y) - (e + w)*L; "
+    f"X' = e*L - c*X*I/N - k*X; Y' = c*X*I/N - k*Y; N = 10; f = 6; K = 300; e = 0.08; c = 0.3; {VALUES}"
+)
+# The disease-free state is the root of a quadratic.
+DIVIDING = f"S' = A - m*S + k*S*(1 - S/K) - b*S*V; I' = b*S*V - g*I; V' = w*I - k*V; K = 15; {VALUES}"
 # Below the level L the host dies out, and takes the disease with it.
 ALLEE = f"S' = k*S*(S - L)*(1 - S/K) - b*S*I; I' = b*S*I - g*I; K = 10; L = 0.5; {VALUES}"
 
@@ -48,7 +55,7 @@ def test_r0_above_one_is_enough(lines, start):
     assert found["region"] == start
 
 
-@pytest.mark.parametrize("lines", [SEIRS, LOGISTIC, DELAYED, ROSS, PATCHES], ids=range(5))
+@pytest.mark.parametrize("lines", [SEIRS, LOGISTIC, DELAYED, ROSS, PATCHES, AQUATIC, DIVIDING], ids=range(7))
 def test_every_step_is_verified(lines):
     checked = checked_steps(proof_of(lines))
     assert not checked.refused and not checked.too_long
@@ -56,7 +63,20 @@ def test_every_step_is_verified(lines):
 
 def test_patches_that_both_grow_are_proved_by_a_vector():
     assert analysed(PATCHES)["proofs"]["persistence"]["verdict"] == "proved"
-    assert proof_of(PATCHES).theorem.stages[2].direction == (ONE, ONE)
+    assert proof_of(PATCHES).theorem.stages[2].weights == (ONE, ONE)
+
+
+def test_a_vector_with_an_aquatic_stage_must_outgrow_its_losses():
+    found = analysed(AQUATIC)["proofs"]["persistence"]
+    assert (found["verdict"], found["for_all_parameters"]) == ("proved", True)
+    assert found["region"][-2:] == ["L + X > 0", "I + Y > 0"]
+    assert len(found["hypotheses"]) == 2
+
+
+def test_an_irrational_disease_free_state_is_enclosed():
+    (between,) = proof_of(DIVIDING).theorem.stages[1].findings
+    root = max(np.roots([-0.3 / 15, 0.3 - 0.1, 1]))
+    assert between.lowest.number < root < between.highest.number < 1.001 * root
 
 
 def test_a_stable_disease_free_state_refutes_it():
@@ -94,11 +114,12 @@ def changed_invasion(**changes):
         lambda stages: [*stages, SteadyTotal(("S", "E", "I", "R"), symbol("A"), "R")],
         changed_invasion(classes=("I",), core=("I",), links=()),
         changed_invasion(core=("E",)),
+        changed_invasion(findings=(Linear(("R",)), Between("S", number(1000), number(2000))), weights=(ONE, ONE)),
         changed_invasion(links=(("E", "I"),)),
-        changed_invasion(groups=()),
-        changed_invasion(groups=(("S",), ("R",))),
+        changed_invasion(findings=()),
+        changed_invasion(findings=(Linear(("S",)), Linear(("R",)))),
         changed_invasion(state={"S": number(1000), "E": ZERO, "I": ZERO, "R": ZERO}),
-        changed_invasion(direction=(ONE, -ONE)),
+        changed_invasion(weights=(ONE, -ONE)),
     ],
 )
 def test_a_wrong_stage_gets_no_certificate(change):

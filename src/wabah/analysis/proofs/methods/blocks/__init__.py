@@ -17,7 +17,7 @@ from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.blocks.parts import BlockEntry, InParts, Part, prove_a_block
 from wabah.analysis.proofs.methods.blocks.totals import with_steady_totals
 from wabah.analysis.proofs.methods.blocks.working import steps_by_blocks
-from wabah.analysis.proofs.methods.persistence.stages import find_persistence
+from wabah.analysis.proofs.methods.persistence.stages import StageSearch
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
 from wabah.analysis.proofs.steps import Step
@@ -50,7 +50,7 @@ class Blocks(GlobalStabilityMethod[ByBlocks]):
         assert problem.persistence is not None
         supposed = problem.hypotheses if problem.at_values else problem.persistence.certificate.hypotheses
         with problem.prover.supposing((*problem.hypotheses, *supposed)):
-            persistence = find_persistence(problem) if problem.at_values else problem.persistence.theorem
+            persistence = StageSearch(problem).theorem() if problem.at_values else problem.persistence.theorem
             if persistence is None or persistence.attractor.positive != set(problem.system.states):
                 return None
             if not problem.at_values:

@@ -10,7 +10,7 @@ The same argument, at the origin, first shows that a host with logistic growth p
 from collections.abc import Sequence
 
 from wabah.analysis.proofs.method import Method, Proof
-from wabah.analysis.proofs.methods.persistence.stages import find_persistence
+from wabah.analysis.proofs.methods.persistence.stages import StageSearch
 from wabah.analysis.proofs.methods.persistence.working import persistence_steps
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import among, bounds_on_the_start, region_holds_the_start
@@ -32,7 +32,7 @@ class Persistence(Method[Persistent]):
 
     def search(self, problem: Problem) -> Certificate[Persistent] | None:
         with problem.prover.supposing(problem.hypotheses):
-            theorem = find_persistence(problem)
+            theorem = StageSearch(problem).theorem()
             return theorem and problem.prover.certify(theorem)
 
     def steps(self, proof: Proof[Persistent]) -> list[Step]:

@@ -5,14 +5,13 @@ from itertools import groupby
 
 from wabah.analysis.proofs.evident import as_written, in_letters, of_obligation, shortened, using
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.pencil import times
+from wabah.analysis.proofs.methods.persistence.face_working import FaceWorking
 from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Chain, Either, Foretold, Matrix, Step, Where, chain, display, rate, run_on
 from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.invasion import Invasion
-from wabah.checker.lasalle import restoring_rate
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.persistence import Persistent
@@ -91,15 +90,12 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
             "By {equations}, the face on which {absent} is invariant.",
             equations=proof.equations_of(invasion.classes),
             absent=absent,
-        )
+        ),
+        message("Consider the solutions in it that are bounded for all time."),
     ]
-    at_rest = dict.fromkeys(invasion.classes, ZERO)
-    steps.append(message("Consider the solutions in it that are bounded for all time."))
-    for group in invasion.groups:
-        values = {name: _value_at_rest(proof, invasion, name) for name in group}
-        steps.append(_comes_to_rest(proof, invasion, at_rest, values))
-        at_rest |= values
-    steps += _growth(proof, invasion, known, at_rest)
+    face = FaceWorking(proof, invasion)
+    steps += face.steps()
+    steps += _growth(proof, invasion, known, face.at_rest)
     if invasion.links:
         links = listing(
             message("{target} rises from 0 if {source}", target=symbol(target), source=_positive(source))
@@ -107,8 +103,8 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
         )
         steps.append(
             message(
-                "By {equations}, {links}. So a solution on the attractor is in the face as soon as one of these "
-                "classes is 0.",
+                "By {equations}, {links}. So a solution on the attractor is in the face as soon as {classes} is 0.",
+                classes=listing(map(symbol, invasion.core), "or"),
                 equations=proof.equations_of(invasion.classes),
                 links=links,
             )
@@ -119,9 +115,9 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
             "compact attractor, on which {classes} is positive.",
             "By Thieme's theorem on uniform persistence, the solutions that start with {present} have a smaller "
             "compact attractor, on which {classes} are positive.",
-            len(invasion.classes),
+            len(invasion.core),
             present=_positive(*invasion.core),
-            classes=listing(map(symbol, invasion.classes)),
+            classes=listing(map(symbol, invasion.core)),
         )
     )
     return steps
@@ -129,47 +125,6 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
 
 def _positive(*classes: str) -> Hypothesis:
     return Hypothesis(add(map(symbol, classes)), ">", ZERO)
-
-
-def _value_at_rest(proof: Proof[Persistent], invasion: Invasion, name: str) -> Expr:
-    if invasion.state[name] == ZERO:
-        return ZERO
-    return proof.problem.system.notation.disease_free_value(name)
-
-
-def _comes_to_rest(
-    proof: Proof[Persistent], invasion: Invasion, at_rest: Mapping[str, Expr], values: Mapping[str, Expr]
-) -> Step:
-    """Each rate is written in the distances from the values at rest."""
-    removed = {name: substitute(value, at_rest) for name, value in proof.theorem.setting.removed.items()}
-    where, rows = Where(values={**removed, **at_rest}), []
-    gaps = {name: symbol(name) - value for name, value in values.items()}
-    for name in values:
-        if len(values) == 1:
-            restoring = restoring_rate(proof.theorem.setting, invasion.state, list(at_rest), name)
-            form = times(-shortened(proof, restoring), gaps[name])
-        else:
-            there = substitute(proof.theorem.setting.on_the_level_set(in_letters(proof, name)), at_rest)
-            form = add(times(shortened(proof, derivative(there, other)), gaps[other]) for other in values)
-        rows.append(chain(rate(name), ("=", form), where=where))
-    resting = listing(Hypothesis(symbol(name), "=", value) for name, value in values.items())
-    equations = proof.equations_of(list(values))
-    if len(values) == 1:
-        shown = message(
-            "There {equations} becomes {rate}, so {at_rest}.", equations=equations, rate=rows[0], at_rest=resting
-        )
-    else:
-        shown = message(
-            "There {equations} become {rates}. Minus the matrix of this linear system is a nonsingular M-matrix, so "
-            "{at_rest}.",
-            equations=equations,
-            rates=listing(rows),
-            at_rest=resting,
-        )
-    briefly = message("There {equations} leave only {at_rest}.", equations=equations, at_rest=resting)
-    # A printed step can give a class a value now, but not in the past.
-    has_a_delay = any("lag" in proof.theorem.setting.rates[name].ops for name in values)
-    return briefly if has_a_delay else Either([shown], [briefly])
 
 
 def _growth(
@@ -188,7 +143,7 @@ def _growth(
                 "and we leave them out."
             )
         )
-    if len(core) == 1:
+    if len(core) == 1 and not invasion.weights:
         evident = of_obligation(proof, invasion.instability(known))
         steps += [
             Foretold(letter, invasion.instability(known).target),
@@ -208,10 +163,7 @@ def _growth(
             ),
             Matrix(matrix, rows, invasion.matrix(known)),
             *_instability(proof, invasion, known, matrix, letter),
-            message(
-                "By the theorem of Perron and Frobenius, it has a positive eigenvalue with a positive left "
-                "eigenvector. The sum of these classes with those weights grows exponentially near the solutions above."
-            ),
+            message("The sum of these classes with those weights grows exponentially near the solutions above."),
         ]
     return [*steps, message("So no solution that starts with {present} stays near them.", present=_positive(*core))]
 
@@ -219,13 +171,12 @@ def _growth(
 def _instability(
     proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, matrix: Expr, determinant: Expr
 ) -> list[Step | None]:
-    if invasion.direction:
-        growth = map(proof.prover.value_of, invasion.growth_in_its_direction(known))
+    if invasion.weights:
+        columns = (substitute(column, invasion.state) for column in invasion.weighted_columns(known))
         said = message(
-            "It is irreducible and has no negative entry off the diagonal, and it takes the positive vector ({vector}) "
-            "to another, which is about ({image}).",
-            vector=separated(invasion.direction, "; "),
-            image=separated((message("{value:.3g}", value=value) for value in growth), "; "),
+            "With the weights ({weights}) on its rows, its columns have positive sums, which are about ({sums}).",
+            weights=separated(invasion.weights, "; "),
+            sums=separated((message("{value:.3g}", value=proof.prover.value_of(own)) for own in columns), "; "),
         )
         return [said]
     instability = invasion.instability(known)
@@ -236,4 +187,8 @@ def _instability(
         negated=-matrix,
         determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
     )
-    return [Foretold(determinant, -instability.target), said, using(evident.hypotheses)]
+    eigenvalue = message(
+        "By the theorem of Perron and Frobenius, it has a positive eigenvalue, whose left eigenvector gives positive "
+        "weights."
+    )
+    return [Foretold(determinant, -instability.target), said, using(evident.hypotheses), eigenvalue]
