@@ -23,6 +23,7 @@ In floating point:
     bracketing        a zero of a function of one variable
     linear_programs   the simplex method
     curves            pseudo-arclength continuation
+    settling_runs     which positive solutions of a stiff system come to rest
     delay_roots       the rightmost characteristic roots of a delay equation
     sparse            linear systems and eigenvalues of large matrices
 """

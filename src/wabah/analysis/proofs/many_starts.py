@@ -2,19 +2,22 @@
 
 A globally stable state draws in every solution that starts in the feasible region with all classes positive. So the
 model is run from seeded random starts, with the classes spread over four decades, until the slowest mode of the
-equilibrium has fallen by a factor of exp(30).
+equilibrium has fallen by a factor of exp(30). A quick method goes first, and only the runs that it does not see
+come to rest are followed in full.
 
 A run that has not arrived by then may only be slow, however steady it looks. So a second run starts from a late state
 of it, pushed towards the equilibrium. If it lies on another attractor, the second run goes back to the same range of
 values, which under slow damping it cannot do.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from wabah.algebra.newton import Array
+from wabah.algebra.settling_runs import SettlingRuns
 from wabah.analysis.equilibria.found import Equilibrium
 from wabah.analysis.structure.system import System
 from wabah.errors import WabahError
@@ -24,7 +27,7 @@ from wabah.model.model import Model, initial_name
 
 _STARTS = 24
 # A stiff run is not compiled, and takes far longer.
-_STIFF_STARTS = 6
+_STIFF_STARTS = 3
 _DECADES = 4
 _DECAY = 30
 _MOST_TURNS = 20_000
@@ -32,6 +35,7 @@ _LATE_TIMES = 2000
 _TOLERANCE = 1e-7
 # As shares of the values at rest.
 _NEAR = 0.01
+_AT_REST = 0.001
 _LEAST_SWING = 0.05
 _PUSH = 0.05
 
@@ -79,36 +83,57 @@ def from_many_starts(system: System, target: Equilibrium) -> Runs | None:
 
 class _Survey:
     def __init__(self, system: System, rest: Array, until: float) -> None:
-        from wabah.simulation.engine import Sampler
-        from wabah.simulation.problem import Problem
-
         self._system, self._rest, self._until = system, rest, until
         # An empty class is measured against the others.
         self._scale = np.where(rest > 0, rest, 1e-3 * rest.max())
-        starts = {name: f"{name} at the start" for name in system.states}  # not prose
-        given = {initial_name(name): symbol(start) for name, start in starts.items()}
-        problem = Problem(Model(system.lagged_rates(at_values=True), given | dict.fromkeys(starts.values(), ONE)))
-        self._columns = [list(starts.values()).index(name) for name in problem.parameters]
-        self._sampler = Sampler(problem, _TOLERANCE)
+
+    @cached_property
+    def _sampler(self) -> Callable[[Array, Array, bool], Array]:
+        from wabah.simulation.engine import Sampler
+        from wabah.simulation.problem import Problem
+
+        system = self._system
+        names = {name: f"{name} at the start" for name in system.states}  # not prose
+        given = {initial_name(name): symbol(start) for name, start in names.items()}
+        problem = Problem(Model(system.lagged_rates(at_values=True), given | dict.fromkeys(names.values(), ONE)))
+        columns = [list(names.values()).index(name) for name in problem.parameters]
+        sampler = Sampler(problem, _TOLERANCE)
+        return lambda starts, times, even_if_stiff: sampler(starts[:, columns], times, even_if_stiff)
 
     def runs(self) -> Runs:
         starts = self._random_starts()
+        is_settled, is_broken = self._quickly(starts)
+        settled, broken, starts = int(is_settled.sum()), int(is_broken.sum()), starts[~is_settled & ~is_broken]
+        if not len(starts):
+            return Runs(settled + broken, self._until, settled, broken, None)
         late = self._late_states(starts, even_if_stiff=False)
         if np.isnan(late).any(axis=(1, 2)).all():
-            starts = starts[:_STIFF_STARTS]
-            late = self._late_states(starts, even_if_stiff=True)
+            late[:_STIFF_STARTS] = self._late_states(starts[:_STIFF_STARTS], even_if_stiff=True)
+            if not settled + broken:
+                starts, late = starts[:_STIFF_STARTS], late[:_STIFF_STARTS]
         is_followed = (late >= -1e-9 * self._rest.max()).all(axis=(1, 2))
         has_arrived = is_followed & (np.abs(late[:, -1] - self._rest) <= _NEAR * self._scale).all(axis=1)
         away = np.flatnonzero(is_followed & ~has_arrived)
         other = self._other_attractor(starts[away[0]], late[away[0]]) if len(away) else None
-        return Runs(len(starts), self._until, int(has_arrived.sum()), int((~is_followed).sum()), other)
+        arrived, lost = settled + int(has_arrived.sum()), broken + int((~is_followed).sum())
+        return Runs(settled + broken + len(starts), self._until, arrived, lost, other)
+
+    def _quickly(self, starts: Array) -> tuple[Array, Array]:
+        """Which runs come so close to the stable equilibrium that they need not be followed, and which break down."""
+        system, rates = self._system, self._system.lagged_rates(at_values=True)
+        if any("lag" in rate.ops for rate in rates.values()):
+            none = np.zeros(len(starts), dtype=bool)
+            return none, none
+        weights = [[float(total.weights.get(name, 0)) for name in system.states] for total in system.totals]
+        runs = SettlingRuns({name: rates[name] for name in system.states}, np.reshape(weights, (-1, len(self._rest))))
+        return runs.follow(starts, self._rest, _AT_REST * self._scale, self._until)
 
     def _late_states(self, starts: Array, even_if_stiff: bool = True) -> Array:
         """In the last quarter of each run, by run, time and class."""
         # Uneven times cannot fall in step with a cycle.
         shares = np.sort(np.random.default_rng(0).uniform(0.75, 1, _LATE_TIMES))
         times = np.tile(self._until * shares, (len(starts), 1))
-        return self._sampler(starts[:, self._columns], times, even_if_stiff)
+        return self._sampler(starts, times, even_if_stiff)
 
     def _random_starts(self) -> Array:
         """The first has the uninfected classes at rest, and few infected. Each value has three digits."""
