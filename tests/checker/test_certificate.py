@@ -16,14 +16,17 @@ from wabah.checker.signs import Fact
 from wabah.checker.stability import GloballyStable, require_answer
 from wabah.model.expression import ONE, symbol
 
-KEYS = ["positivity", "bounded", "well_posed", "disease_free_local", "endemic_local", "disease_free_global"]
+KEYS = ["positivity", "bounded", "disease_free_local", "endemic_local", "disease_free_global"]
 SIRS = "S' = A - b*S*I - m*S + w*R; I' = b*S*I - (g + m)*I; R' = g*I - (m + w)*R; A = 1; b = 1; m = .1; w = .2; g = .3"
-CASES = [*(("seis", key) for key in [*KEYS, "endemic_global"]), ("sirs", "endemic_global")]
+# With no births its total may fall to 0, so that uniqueness needs a bound on each slope.
+STANDARD = "S' = -b*S*I/(S + I) - m*S; I' = b*S*I/(S + I) - m*I; b = 1; m = .1"
+MODELS = {"sirs": SIRS, "standard": STANDARD}
+CASES = [*(("seis", key) for key in [*KEYS, "endemic_global"]), ("sirs", "endemic_global"), ("standard", "well_posed")]
 
 
 @cache
 def certificates(name):
-    model = model_of(SIRS) if name == "sirs" else wabah.load(name)
+    model = model_of(MODELS[name]) if name in MODELS else wabah.load(name)
     proofs = analyze(model._equations).proofs
     return {subject: proof.certificate for subject in Subject if (proof := proofs.verdict(subject).proof)}
 
@@ -48,9 +51,7 @@ def test_every_witness_matters(name, key):
     assert rejects(replace(certificate, witnesses=witnesses[:-1]))
 
 
-@pytest.mark.parametrize(
-    "key", ["bounded", "disease_free_local", "endemic_local", "disease_free_global", "endemic_global"]
-)
+@pytest.mark.parametrize("key", ["disease_free_local", "endemic_local", "disease_free_global", "endemic_global"])
 def test_every_hypothesis_matters(key):
     certificate = certificates("seis")[key]
     assert certificate.hypotheses

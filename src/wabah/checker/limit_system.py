@@ -38,7 +38,8 @@ class LimitSystem:
         return replace(self, positive=self.positive.union(classes))
 
     def rate_when_empty(self, name: str) -> Expr:
-        return at_present(self.setting.with_totals_at_their_levels(self.setting.rates[name]), {name: ZERO})
+        rate = at_present(self.setting.with_totals_at_their_levels(self.setting.rates[name]), {name: ZERO})
+        return self.setting.with_zeros_folded(rate)
 
     def fills(self, name: str, given: Sequence[str] = ()) -> Obligation:
         """That a class rises when it is 0, if the `given` classes are positive now."""

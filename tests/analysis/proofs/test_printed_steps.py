@@ -48,9 +48,9 @@ def test_no_step_of_an_example_is_left_out(example):
     ("subject", "printed", "misprint"),
     [
         ("positivity", "A + d*I", "A + e*I"),
-        ("bounded", "(e - b)*I", "(e - b)*E"),
-        ("bounded", "<= A - b*N", ">= A - b*N"),
-        ("bounded", "exp(-b*t)", "exp(-e*t)"),
+        ("bounded", "(e - mu_min)*I", "(e - mu_min)*E"),
+        ("bounded", "<= A - mu_min*N", ">= A - mu_min*N"),
+        ("bounded", "exp(-mu_min*t)", "exp(-e*t)"),
         ("disease_free_local", "1 - R0", "R0 - 1"),
         ("endemic_local", "d - beta*S_star", "d + beta*S_star"),
         ("endemic_local", "p2*s", "p1*s"),

@@ -25,6 +25,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate
 from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
@@ -102,6 +103,13 @@ def _of_sums(guesses: Guesses, sums: Sums, groups: Iterable[tuple[str, ...]], is
                 yield guesses.by_its_start(total)
 
 
+def _with_squares(guesses: Guesses, sums: Sums, groups: Iterable[tuple[str, ...]]) -> Iterator[Guess | None]:
+    """For a crowded class that has no bound of its own, because others return to it or give birth to it."""
+    for classes in filter(sums.has_a_crowded_class, groups):
+        for total in filter(None, [*sums.of(classes), sums.with_the_young_discounted(classes)]):
+            yield guesses.by_losses(total, with_squares=True)
+
+
 class _RegionSearch:
     def __init__(self, prover: Prover) -> None:
         self._prover, self._setting, self._rates = prover, prover.setting, RateTerms(prover)
@@ -113,7 +121,7 @@ class _RegionSearch:
         self._populations = [*((name,) for name in tops), *prover.system.flows.populations(others)]
 
     def run(self) -> Region:
-        with suppress(OverBudget):
+        with suppress(OverBudget, ZeroDivisionError):
             self._add_walls()
             while not self._region.bounds_every_class and self._add_upper_bound():
                 self._add_walls()
@@ -137,25 +145,25 @@ class _RegionSearch:
         prover, bound = self._prover, guess.bound
         region = self._with(replace(bound, limit=prover.simplified(bound.limit), rate=prover.simplified(bound.rate)))
         with nullcontext() if may_assume else prover.outright():
-            if not self._shows(
-                list(region.of_bound(region.bounds[-1])), [Expr("mul", (c, room)) for c, room in bound.slacks]
-            ):
+            if not self._shows(region, region.bounds[-1]):
                 return False
         self._region, self._kept[region.bounds[-1]] = region, guess
         if may_assume:
             self._rates.forget_failures()
         return True
 
-    def _shows(self, obligations: Sequence[Obligation], parts: Sequence[Expr]) -> bool:
-        """The last obligation is the differential inequality."""
-        *constants, inequality = obligations
-        if parts:
+    def _shows(self, region: Region, bound: Bound) -> bool:
+        """The differential inequality is first tried slack by slack."""
+        try:
+            *constants, inequality = region.of_bound(bound)
+        except Rejected:
+            return False
+        parts = [Expr("mul", pair) for pair in bound.slacks]
+        if parts and self._prover.shows(constants):
             rest = replace(inequality, target=inequality.target - add(parts), facts=())
-            apart = [*(replace(inequality, target=part) for part in parts), rest]
-            if self._prover.shows(constants):
-                with self._prover.outright():
-                    self._prover.shows_by_parts(inequality, apart)
-        return self._prover.shows(obligations)
+            with self._prover.outright():
+                self._prover.shows_by_parts(inequality, [*(replace(inequality, target=part) for part in parts), rest])
+        return self._prover.shows([*constants, inequality])
 
     def _add_upper_bound(self) -> bool:
         """A population that is crowded comes before any part of it, though its births must be supposed to exceed its
@@ -178,7 +186,10 @@ class _RegionSearch:
         crowded = (guesses.by_crowding(next(sums.of(classes))) for classes in wholes)
         if any(guess and guess.doubt == Doubt.RATE and self._keeps(guess, may_assume=True) for guess in crowded):
             return True
-        if keeps_one(_of_sums(guesses, sums, [part for part in self._parts(sums) if part not in wholes], False)):
+        parts = [part for part in self._parts(sums) if part not in wholes]
+        if keeps_one(_of_sums(guesses, sums, parts, is_whole=False)):
+            return True
+        if keeps_one(_with_squares(guesses, sums, [*wholes, *parts])):
             return True
         # Travel may link populations in a way that the terms do not show, as in m*(S2 + S3 - 2*S1).
         rest = self._unbounded(self._setting.classes)

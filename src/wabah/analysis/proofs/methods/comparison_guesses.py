@@ -168,14 +168,17 @@ class Guesses:
     def _doubt_of(self, rate: Expr) -> Doubt:
         return Doubt.NONE if self._rates.has_sign(rate, strict=True) else Doubt.RATE
 
-    def by_losses(self, total: Sum) -> Guess | None:
-        """A class that has a bound already need not be lost at all: its growth counts as supply."""
+    def by_losses(self, total: Sum, with_squares: bool = False) -> Guess | None:
+        """A class that has a bound already need not be lost at all: its growth counts as supply. So does that of a
+        crowded class `with_squares`, since g x - h x^2 <= g^2/(4 h)."""
         rates, gains = self._rates, self._gains(total)
         if any(shape.single_class for shape in gains.unbounded):
             return None
         slopes = zip(total.classes, self._slopes(total.classes, total.terms), strict=True)
         losses = {name: -slope / rates.algebra(total.weight(name)) for name, slope in slopes}
-        growing = [name for name in losses if name in self._bound_of and self._doubt_of(rates.written(losses[name]))]
+        crowded = {name: h[0] for name in losses if with_squares and (h := rates.crowding([name], total.terms))}
+        may_grow = (name for name in losses if name in self._bound_of or name in crowded)
+        growing = [name for name in may_grow if self._doubt_of(rates.written(losses[name]))]
         counted = [rates.written(loss) for name, loss in losses.items() if name not in growing]
         if not counted or any(map(self._is_refuted, counted)):
             return None
@@ -185,7 +188,12 @@ class Guesses:
         for name in growing:
             growth = rates.gain(-losses[name])
             shortfall = ZERO if rates.has_sign(rates.written(growth + losses[name]) - rate) else rate
-            gains.fed[name] = total.weight(name) * (rates.written(growth) + shortfall)
+            gain = total.weight(name) * (rates.written(growth) + shortfall)
+            if name in self._bound_of:
+                gains.fed[name] = gain
+            else:
+                h, peak = crowded[name], self._prover.simplified(gain / (crowded[name] * 2))
+                gains.bounded += _Most(h * peak**2, slacks=((h, (symbol(name) - peak) ** 2),))
         supply = self._supply(gains)
         if supply.value == ZERO:
             return None
@@ -200,7 +208,7 @@ class Guesses:
 
     def by_crowding(self, total: Sum) -> Guess | None:
         """With a supply the limit is not sharp anyway, so the deaths are left out of g, which is then positive."""
-        rates, crowding = self._rates, self._crowding(total.classes, total.terms)
+        rates, crowding = self._rates, self._rates.crowding(total.classes, total.terms)
         if not crowding or total.weights or total.in_transit:
             return None
         gains = self._gains(total)
@@ -217,12 +225,6 @@ class Guesses:
             slacks += [(h - least, symbol(name) * x) for name, h in zip(total.classes, crowding, strict=True)]
         # The sign of h may be that of g, as in g X (1 - X/K).
         return Guess(replace(guess.bound, slacks=tuple(slacks)), self._doubt_of(growth) or guess.doubt, guess.leans_on)
-
-    def _crowding(self, classes: Sequence[str], terms: Terms) -> list[Expr]:
-        """The h of the term -h x^2 of each class. Empty unless each has one."""
-        found = [terms.get(Shape((symbol(name), symbol(name)))) for name in classes]
-        crowding = [self._rates.written(-c) for c in found if c]
-        return crowding if all(found) and all(self._prover.value_of(h) > 0 for h in crowding) else []
 
     def _slopes(self, classes: Sequence[str], terms: Terms, with_the_past: bool = False) -> list[Rational]:
         linear = [(shape.single_class, c) for shape, c in terms.items() if with_the_past or not shape.is_delayed]
@@ -267,7 +269,7 @@ class Guesses:
             return Guess(Bound(classes, self._initial_value(classes), ZERO, upper=False))
         if CONSTANT in terms:
             return self._fed_from_outside(classes, terms)
-        if not (crowding := self._crowding(classes, terms)):
+        if not (crowding := self._rates.crowding(classes, terms)):
             return None
         growth = rates.least(map(rates.written, self._slopes(classes, terms)))
         bound = Bound(classes, growth / rates.largest(crowding), growth, upper=False, is_logistic=True)

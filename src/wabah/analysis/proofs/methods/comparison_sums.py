@@ -3,6 +3,8 @@
 A predator that gains c x y where its prey loses p x y takes the weight p/c, or the least such ratio if it has several
 prey. Classes between which individuals simply move keep one weight.
 
+Where only the young are crowded, their weight is so small that births are at most half the deaths of the adults.
+
 A delayed gain exp(-d tau) F(t - tau) is the end of a flow F that left some time ago. With those in transit counted too,
 it becomes the present gain F, and they die at the rate d. A gain with no such factor takes the death rate of its own
 class for d, and the weights make up for that.
@@ -11,9 +13,9 @@ class for d, and the weights make up for that.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from wabah.algebra.graphs import strong_components
+from wabah.algebra.graphs import reachable, strong_components
 from wabah.algebra.rational import Rational, variables
-from wabah.analysis.proofs.methods.comparison_terms import CONSTANT, RateTerms, Shape, Terms
+from wabah.analysis.proofs.methods.comparison_terms import CONSTANT, RateTerms, Shape, Terms, combination
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.theorems.invariant_region import Transit
 from wabah.model.calculus import delayed, without_lags
@@ -48,7 +50,7 @@ class Sums:
     def of(self, classes: tuple[str, ...]) -> Iterator[Sum]:
         """The plain sum, then a weighted one, and then one with those in transit."""
         yield Sum(classes, self._rates.of_sum(classes))
-        own = {name: self._rates.of_class[name] for name in classes}
+        own = {name: self._terms(name) for name in classes}
         if weighted := self._weighted(own, {}):
             yield weighted
         if self._prover.setting.has_delay:
@@ -65,12 +67,25 @@ class Sums:
         for shape, c in self._with_transit(name)[0].items():
             if shape == CONSTANT or self._rates.is_nonnegative(-c) or self._is_bounded(shape):
                 continue
-            losers = [other for other, terms in self._rates.of_class.items() if self._loses(terms, shape)]
             if shape.single_class:
                 found.add(shape.single_class)
-            elif losers:
+            elif losers := self._losers(shape):
                 found.add(min(losers, key=lambda other: other not in bounded))
         return found
+
+    def _terms(self, name: str) -> Terms:
+        """A gain such as x y/(e + x) that no class loses by is taken as x y/e, if one loses by that."""
+        rates, parts = self._rates, []
+        for shape, c in rates.of_class[name].items():
+            unsaturated = Shape(shape.factors)
+            is_unmatched = shape.below != ONE and not self._losers(shape) and self._losers(unsaturated)
+            if is_unmatched and rates.is_nonnegative(c) and (least := rates.of(shape.below).get(CONSTANT)):
+                shape, c = unsaturated, c / least
+            parts.append((c, {shape: self._algebra.one}))
+        return combination(parts)
+
+    def _losers(self, shape: Shape) -> list[str]:
+        return [name for name, terms in self._rates.of_class.items() if self._loses(terms, shape)]
 
     def _loses(self, terms: Terms, shape: Shape) -> bool:
         return shape in terms and self._prover.value_of(self._rates.written(terms[shape])) < 0
@@ -87,6 +102,27 @@ class Sums:
         weighted = (replace(one, flow=weights[name] * one.flow) for name, found in transits.items() for one in found)
         in_transit = _gathered(weighted, self._prover)
         return Sum(tuple(own), terms, tuple(weights[name] for name in own) if is_weighted else (), in_transit)
+
+    def _is_crowded(self, name: str) -> bool:
+        return bool(self._rates.crowding([name], self._rates.of_class[name]))
+
+    def has_a_crowded_class(self, classes: Iterable[str]) -> bool:
+        return any(map(self._is_crowded, classes))
+
+    def with_the_young_discounted(self, classes: tuple[str, ...]) -> Sum | None:
+        """The young are a crowded class, and those that mature into it."""
+        rates, zero = self._rates, self._algebra.zero
+        flows = [flow for flow in self._prover.system.flows.all if flow.exact and flow.outflow.is_linear]
+        sources = {name: [flow.source for flow in flows if flow.target == name] for name in classes}
+        young = reachable(sources, filter(self._is_crowded, classes))
+        adults = [name for name in classes if name not in young]
+        births, deaths = rates.of_sum(name for name in classes if name in young), rates.of_sum(adults)
+        parents = [x for x in (Shape((symbol(name),)) for name in adults) if rates.gain(births.get(x, zero))]
+        if not parents or not all(self._loses(deaths, x) for x in parents):
+            return None
+        weight = rates.least(rates.written(-deaths[x] / rates.gain(births[x])) / 2 for x in parents)
+        terms = rates.combined([(self._algebra(weight), births), (self._algebra.one, deaths)])
+        return Sum(classes, terms, tuple(weight if name in young else ONE for name in classes))
 
     def _weights(self, own: dict[str, Terms]) -> dict[str, Expr]:
         """Each group takes its weight after those that it gains from."""
@@ -149,7 +185,7 @@ class Sums:
 
     def _with_transit(self, name: str) -> tuple[Terms, list[Transit]]:
         """The terms of a class together with those who are on their way to it."""
-        terms, one = self._rates.of_class[name], self._algebra.one
+        terms, one = self._terms(name), self._algebra.one
         parts, transits = [(one, terms)], []
         for shape, c in terms.items():
             delay = self._delay_of(shape)

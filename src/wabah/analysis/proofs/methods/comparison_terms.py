@@ -13,7 +13,7 @@ from wabah.algebra.rational import Field, Poly, Rational, variables
 from wabah.analysis.proofs.prover import Prover
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import NONNEGATIVE, POSITIVE
-from wabah.model.expression import ONE, TIME, Expr, call, multiply
+from wabah.model.expression import ONE, TIME, Expr, call, multiply, symbol
 from wabah.model.terms import Product, distribute
 
 
@@ -71,7 +71,7 @@ class RateTerms:
             if key not in self._shapes:
                 self._shapes[key] = self._split(self.algebra(multiply(product.above) / multiply(product.below)))
             parts.append((self.algebra(product.constant * product.sign), self._shapes[key]))
-        return _combination(parts)
+        return combination(parts)
 
     def _split(self, quotient: Rational) -> Terms:
         algebra, below = self.algebra, quotient.below
@@ -98,16 +98,22 @@ class RateTerms:
 
     def combined(self, parts: Iterable[tuple[Rational, Terms]]) -> Terms:
         """The sum of these multiples. What is left over one divisor is added up, as S/N + I/N is to 1."""
-        terms = _combination(parts)
+        terms = combination(parts)
         for below in dict.fromkeys(shape.below for shape in terms if shape.below != ONE):
             shapes = [shape for shape in terms if shape.below == below]
             if len(shapes) > 1:
                 whole = sum((terms.pop(shape) * self.algebra(shape.value) for shape in shapes), self.algebra.zero)
-                terms = _combination([(self.algebra.one, terms), (self.algebra.one, self._split(whole))])
+                terms = combination([(self.algebra.one, terms), (self.algebra.one, self._split(whole))])
         return terms
 
     def of_sum(self, classes: Iterable[str]) -> Terms:
         return self.combined((self.algebra.one, self.of_class[name]) for name in classes)
+
+    def crowding(self, classes: Sequence[str], terms: Terms) -> list[Expr]:
+        """The h of the term -h x^2 of each class. Empty unless each has one."""
+        found = [terms.get(Shape((symbol(name), symbol(name)))) for name in classes]
+        crowding = [self.written(-c) for c in found if c]
+        return crowding if all(found) and all(self.prover.value_of(h) > 0 for h in crowding) else []
 
     # Coefficients
 
@@ -162,7 +168,7 @@ class RateTerms:
         return reduce(lambda first, second: call(function, first, second), members)
 
 
-def _combination(parts: Iterable[tuple[Rational, Mapping[Shape, Rational]]]) -> Terms:
+def combination(parts: Iterable[tuple[Rational, Mapping[Shape, Rational]]]) -> Terms:
     total: Terms = {}
     for multiple, terms in parts:
         is_one = multiple == multiple.field.one

@@ -53,7 +53,8 @@ def _rate_when_empty(proof: Proof[Persistent], name: str, positive: Iterable[str
     known = [Hypothesis(symbol(other), ">", ZERO) for other in positive if other != name]
     walls = [Hypothesis(own.wall.room, ">", ZERO) for own in proof.theorem.stages if isinstance(own, OffTheWall)]
     where = Where([*known, *walls], {name: ZERO}, is_shown=True)
-    return chain(rate(name), ("=", at_present(as_written(proof, name), {name: ZERO})), (">", ZERO), where=where)
+    when_empty = proof.theorem.setting.with_zeros_folded(at_present(as_written(proof, name), {name: ZERO}))
+    return chain(rate(name), ("=", when_empty), (">", ZERO), where=where)
 
 
 def _fed(proof: Proof[Persistent], classes: Sequence[tuple[str, LimitSystem]]) -> list[Step]:
