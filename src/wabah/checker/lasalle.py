@@ -19,11 +19,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from wabah.checker.arithmetic import is_zero, require
+from wabah.checker.divisors import open_divisors
 from wabah.checker.matrices import Matrix, determinant, is_m_matrix
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State
 from wabah.checker.signs import NONNEGATIVE, Fact
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.model.calculus import derivative, jacobian, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 

@@ -15,11 +15,11 @@ from wabah.analysis.proofs.reasons import is_positive
 from wabah.analysis.proofs.steps import Step, Where, chain, display, rate
 from wabah.analysis.references import equation_of, theorem_on
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.divisors import open_divisors
 from wabah.checker.lasalle import Groups, comes_to_rest, is_a_spiral, rate_with, restoring_matrix
 from wabah.checker.matrices import leading_minors
 from wabah.checker.setting import State
 from wabah.checker.stability import LocallyStable
-from wabah.checker.theorems.positivity import open_divisors
 from wabah.messages import Message, Reference, listing, message
 from wabah.model.calculus import derivative, substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, symbol

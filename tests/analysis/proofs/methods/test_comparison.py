@@ -72,7 +72,7 @@ def test_cells_that_divide_need_one_hypothesis():
 
 def test_a_divisor_with_no_floor_does_not_spoil_the_other_bounds():
     found = foundations("x' = r*x*(1 - (x + y)/K) - b*x*y/(x + y); y' = b*x*y/(x + y) - g*y")
-    assert bounds_of(found) == ["x <= K", "x + y <= K*(r + g)/g"]
+    assert bounds_of(found) == ["x <= K", "y <= K*b/g"]
 
 
 def test_a_logistic_divisor_is_bounded_from_below():

@@ -176,7 +176,7 @@ class Guesses:
             return None
         slopes = zip(total.classes, self._slopes(total.classes, total.terms), strict=True)
         losses = {name: -slope / rates.algebra(total.weight(name)) for name, slope in slopes}
-        crowded = {name: h[0] for name in losses if with_squares and (h := rates.crowding([name], total.terms))}
+        crowded = {name: own[0] for name in losses if with_squares and (own := rates.crowding([name], total.terms))}
         may_grow = (name for name in losses if name in self._bound_of or name in crowded)
         growing = [name for name in may_grow if self._doubt_of(rates.written(losses[name]))]
         counted = [rates.written(loss) for name, loss in losses.items() if name not in growing]
@@ -192,7 +192,8 @@ class Guesses:
             if name in self._bound_of:
                 gains.fed[name] = gain
             else:
-                h, peak = crowded[name], self._prover.simplified(gain / (crowded[name] * 2))
+                h = crowded[name]
+                peak = self._prover.simplified(gain / (h * 2))
                 gains.bounded += _Most(h * peak**2, slacks=((h, (symbol(name) - peak) ** 2),))
         supply = self._supply(gains)
         if supply.value == ZERO:

@@ -15,7 +15,7 @@ from wabah.analysis.proofs.evident import (
     with_slack,
 )
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods.comparison_steps import BoundsWorking
+from wabah.analysis.proofs.methods.comparison_working import BoundsWorking
 from wabah.analysis.proofs.methods.wall_steps import wall_steps
 from wabah.analysis.proofs.steps import Appendix, Chain, Step, Where, chain, display, rate, run_on
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
