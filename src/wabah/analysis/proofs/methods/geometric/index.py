@@ -14,6 +14,7 @@ import numpy as np
 
 from wabah.algebra.rational import Poly, Rational, variables
 from wabah.algebra.reals import as_fraction
+from wabah.analysis.proofs.methods.geometric.multipliers import populations
 from wabah.analysis.proofs.methods.geometric.simplices import Simplices, has_one_sign
 from wabah.analysis.proofs.methods.geometric.trials import Trials
 from wabah.analysis.proofs.problem import Problem
@@ -65,10 +66,12 @@ class _Search:
         # A sum is of use where a flow cancels in it.
         for classes in dict.fromkeys([*combinations(rates, 2), tuple(rates)]):
             parts = [equations[name,] for name in classes]
-            if len(total := sum(parts, algebra.zero)) <= max(map(len, parts)) + 1:
+            total = sum(parts, algebra.zero)
+            if len(classes) == len(rates) or len(total) <= max(map(len, parts)) + 1:
                 equations[classes] = total
         self._start = _Reduction((), algebra(Index().determinant(self._setting)), equations, facts)
         self._inside_functions = names_in(algebra.meanings[len(algebra.index) :])
+        self._populations = [algebra(own) for own in populations(problem)]
         self._in_facts = names_in(fact.value for fact in facts)
 
     def candidates(self) -> Iterator[Index]:
@@ -86,7 +89,8 @@ class _Search:
                 by_classes.append(reduction)
                 yield from self._by_roots(reduction)
         yield from self._by_roots(self._start)
-        for reduction in sorted([*by_parameters[:2], *by_classes], key=lambda own: len(own.target)):
+        per_head = [own for own in self._reductions(self._per_head) if len(own.solved) == len(self._setting.reduced)]
+        for reduction in sorted([*by_parameters[:2], *per_head[:2], *by_classes], key=lambda own: len(own.target)):
             if self._passes(reduction.target, reduction):
                 yield Index(reduction.solved)
             else:
@@ -131,14 +135,20 @@ class _Search:
                     value = algebra.whole(-relation.subs({v: 0})) / coefficient
                     yield _Solution(equation, v, value, rate / algebra.whole(relation) * coefficient)
 
+    def _parameters(self, reduction: _Reduction) -> Iterator[_Solution]:
+        used, kept = reduction.target.variables(), {*self._setting.reduced, *self._in_facts}
+        return self._solutions(reduction, lambda v, name: v in used and name not in kept)
+
     def _for_parameters(self, reduction: _Reduction) -> list[_Solution]:
         """Those with plainly positive values, which therefore lose nothing of what is known."""
-
-        def may_be(v: int, name: str) -> bool:
-            return v in reduction.target.variables() and name not in (*self._setting.reduced, *self._in_facts)
-
-        found = [own for own in self._solutions(reduction, may_be) if self._region.plain_sign(own.value) == 1]
+        found = [own for own in self._parameters(reduction) if self._region.plain_sign(own.value) == 1]
         return sorted((own for own in found if self._region.plain_sign(own.size)), key=lambda own: len(own.value))
+
+    def _per_head(self, reduction: _Reduction) -> list[_Solution]:
+        """A rate at which a population falls. Solving for one in each equation gives the Jacobian of the rates per
+        head, which is how papers mostly write J at an equilibrium."""
+        sizes = [*self._populations, *(-own for own in self._populations)]
+        return [own for own in self._parameters(reduction) if own.size in sizes][:1]
 
     def _for_classes(self, reduction: _Reduction) -> list[_Solution]:
         found = self._solutions(reduction, lambda _, name: name in self._setting.reduced)

@@ -34,7 +34,6 @@ from wabah.literature import LI_MULDOWNEY
 from wabah.messages import Message, listing, message
 from wabah.model.expression import ONE, Expr, add, call, symbol
 
-_MOST_CLASSES = 4
 
 
 class LiMuldowney(BlockMethod[AreasShrink]):
@@ -85,8 +84,7 @@ class FittedLiMuldowney(LiMuldowney):
     """At the given values, with constant weights and a multiplier from a linear program."""
 
     def applies(self, problem: Problem) -> bool:
-        setting = problem.prover.setting
-        return 3 <= len(setting.reduced) <= _MOST_CLASSES and not has_delay(setting) and may_be_fitted(problem)
+        return super().applies(problem) and may_be_fitted(problem)
 
     def search(self, problem: Problem) -> Certificate[AreasShrink] | None:
         return best_certificate(problem, lambda _: islice(with_fitted_weights(problem), 1))

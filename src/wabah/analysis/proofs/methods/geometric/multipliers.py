@@ -15,11 +15,9 @@ _MOST_FACTORS = 6
 
 
 def populations(problem: Problem) -> list[Expr]:
-    """The classes of the block, and the removed classes that are functions of those."""
-    setting = problem.prover.setting
-    removed = set(setting.removed.values())
-    others = [fact.value for fact in problem.on_the_attractor if fact.strict and fact.value in removed]
-    return [*map(symbol, setting.reduced), *(value for value in others if not setting.is_constant(value))]
+    """The classes of the block, and the removed classes that are functions of those, which the strict facts give."""
+    removed = [fact.value for fact in problem.on_the_attractor if fact.strict]
+    return [*map(symbol, problem.prover.setting.reduced), *removed]
 
 
 def positive_factors(problem: Problem) -> list[Expr]:

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.shortening import length
-from wabah.analysis.proofs.evident import from_witness, in_letters, shortened, using
+from wabah.analysis.proofs.evident import from_witness, in_letters, shortened, using, with_r0_apart
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.geometric.choosing import SinkTheorem
 from wabah.analysis.proofs.pencil import gains_first
-from wabah.analysis.proofs.steps import Chain, Foretold, Let, Matrix, Step, Where, chain, display, rate
+from wabah.analysis.proofs.steps import Chain, Either, Foretold, Let, Matrix, Step, Where, chain, display, rate, run_on
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.index import Equation, facts_after
 from wabah.checker.obligation import Obligation
-from wabah.checker.signs import Fact
+from wabah.checker.signs import Fact, cited
 from wabah.checker.slopes import Drift, slope
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.calculus import derivative, substitute, transform
@@ -36,7 +36,11 @@ class Sign:
     def of(cls, proof: Proof, obligation: Obligation) -> "Sign":
         """Raises OverBudget if it is too long to print."""
         known = {fact.value: with_removed_classes(proof, fact.value) for fact in obligation.facts}
-        evident = from_witness(proof, proof.witnesses[obligation], known)
+        witness = proof.witnesses[obligation]
+        forms = [from_witness(proof, witness, known)]
+        if any(cited(fact.value) in witness.walk() for fact in proof.problem.r0.above):
+            forms.append(with_r0_apart(proof, proof.prover.simplified(obligation.target)))
+        evident = min(filter(None, forms), key=lambda own: length(own.form), default=None)
         if evident is None:
             raise OverBudget
         strict = {known[fact.value] for fact in obligation.facts if fact.strict}
@@ -68,10 +72,12 @@ def reasons(signs: Iterable[Sign]) -> Message | None:
 def with_removed_classes(proof: Proof, node: Expr) -> Expr:
     """With R for N - S - I."""
     setting = proof.theorem.setting
-    names = {
-        canonical(value): symbol(name) for name, value in setting.removed.items() if not setting.is_constant(value)
-    }
-    return transform(node, lambda part: names.get(canonical(part)) if part.op == "add" else None)
+
+    def key(total: Expr) -> str:
+        return canonical(add(summands(total)))
+
+    names = {key(value): symbol(name) for name, value in setting.removed.items() if not setting.is_constant(value)}
+    return transform(node, lambda part: names.get(key(part)) if part.op == "add" else None)
 
 
 def tidy(proof: Proof, node: Expr) -> Expr:
@@ -182,9 +188,17 @@ def sign_at_rest(proof: Proof[SinkTheorem], name: Expr) -> Iterator[Step | None]
             multiple=tidy(proof, index.multiple if is_odd else -index.multiple),
         )
     *_, obligation = index.obligations(setting, proof.theorem.facts)
-    sign = Sign.of(proof, obligation)
     yield Foretold(name, -obligation.target if is_odd else obligation.target)
-    yield from (message("Then"), display(sign.row(name, is_negated=is_odd)), reasons([sign]))
+    briefly = message(
+        "Then {sign}. The form that shows this is too long to print, and was verified in exact arithmetic.",
+        sign=Hypothesis(name, "<" if is_odd else ">", ZERO),
+    )
+    try:
+        sign = Sign.of(proof, obligation)
+    except OverBudget:
+        yield briefly
+        return
+    yield Either(run_on([message("Then"), display(sign.row(name, is_negated=is_odd)), reasons([sign])]), [briefly])
 
 
 def _at_rest(equation: Equation) -> Hypothesis:
