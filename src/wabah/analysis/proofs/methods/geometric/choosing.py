@@ -22,27 +22,29 @@ from wabah.model.expression import Expr
 SinkTheorem = TypeVar("SinkTheorem", bound=RestsAtSinks)
 
 _MOST_TRIED, _MOST_TRIED_WITH_HYPOTHESES = 3, 2
-_MOST_RANKED = 24
+_MOST_TERMS = 60
 _MOST_OPEN_COEFFICIENTS = 8
 # A theorem with more is not worth stating, and one at the given values says more.
-_MOST_NEW_HYPOTHESES = 2
+MOST_NEW_HYPOTHESES = 2
 
 
 def best_certificate(
-    problem: Problem, drafts: Callable[[Trials], Iterable[SinkTheorem]]
+    problem: Problem, drafts: Callable[[Trials], Iterable[SinkTheorem]], most_ranked: int = 24
 ) -> Certificate[SinkTheorem] | None:
-    """`drafts` gives the theorems that pass some trials, each still without its `Index`."""
+    """`drafts` gives the theorems that pass some trials, each still without its `Index`. Where hypotheses must
+    be added, only the `most_ranked` first are compared."""
     choosing = _Choosing(problem)
     certificate = choosing.as_it_is(islice(drafts(choosing.everywhere), _MOST_TRIED))
     if certificate or problem.at_values or problem.system.lacking:
         return certificate
     here, found = Trials(problem, at_the_values=True), []
-    ranked = choosing.cheapest(islice(drafts(here), _MOST_RANKED))
+    # There is no trial if R0 < 1 at the given values, which then say nothing of what to assume.
+    ranked = choosing.cheapest(islice(drafts(here), most_ranked)) if len(here) else []
     with suppress(OverBudget):
         for draft in ranked[:_MOST_TRIED_WITH_HYPOTHESES]:
             if certificate := choosing.with_hypotheses(draft, here):
                 found.append(certificate)
-    short = (own for own in found if len(choosing.new_in(own)) <= _MOST_NEW_HYPOTHESES)
+    short = (own for own in found if len(choosing.new_in(own)) <= MOST_NEW_HYPOTHESES)
     return min(short, key=lambda own: sum(fact.value.size for fact in choosing.new_in(own)), default=None)
 
 
@@ -74,15 +76,23 @@ class _Choosing:
 
     def cheapest(self, drafts: Iterable[SinkTheorem]) -> list[SinkTheorem]:
         """Those whose coefficients ask least of the parameters, and nothing that the given values break."""
-        region, costs = Simplices(self._problem), []
-        algebra = region.algebra
-        for draft in drafts:
-            targets = [algebra(own.target) for own in draft.comes_to_rest() if own.sign == "positive"]
-            needs = {str(own): own for target in targets for own in region.open_coefficients(target)}
-            values = (self._prover.value_of(algebra.written_out(own)) for own in needs.values())
-            if len(needs) <= _MOST_OPEN_COEFFICIENTS and all(value >= 0 for value in values):
-                costs.append((sum(2 + len(own) for own in needs.values()), draft))
+        region = Simplices(self._problem)
+        costs = [(cost, draft) for draft in drafts if (cost := self._cost(region, draft)) is not None]
         return [draft for _, draft in sorted(costs, key=itemgetter(0))]
+
+    def _cost(self, region: Simplices, draft: RestsAtSinks) -> int | None:
+        algebra, needs = region.algebra, set[str]()
+        cost = 0
+        for obligation in draft.rates_of_shrinking():
+            target = algebra(obligation.target)
+            if len(target.above) > _MOST_TERMS:
+                return None
+            for poly in (own for own in region.open_coefficients(target) if str(own) not in needs):
+                needs.add(str(poly))
+                cost += 2 + len(poly)
+                if len(needs) > _MOST_OPEN_COEFFICIENTS or self._prover.value_of(algebra.written_out(poly)) < 0:
+                    return None
+        return cost
 
     def with_hypotheses(self, draft: SinkTheorem, here: Trials) -> Certificate[SinkTheorem] | None:
         prover, index = self._prover, self._index

@@ -102,7 +102,10 @@ class SimpleWeights:
         """Pairs of a multiplier and a choice of weights. They are tried on ever more points."""
         drifts, start = self._multipliers.rates, _FIRST_POINTS
         measures = self._measures(entries, norm, self._chosen, slice(start))
-        pairs = np.argwhere(np.all(measures.T[:, None] + drifts.T[:start, :, None] < 0, axis=0))
+        passes = np.ones((len(drifts), len(measures)), dtype=bool)
+        for measure, drift in zip(measures.T, drifts.T, strict=False):
+            passes &= measure < -drift[:, None]
+        pairs = np.argwhere(passes)
         while len(pairs) and start < drifts.shape[1]:
             points, start = slice(start, 5 * start), 5 * start
             measures = self._measures(entries, norm, self._chosen[pairs[:, 1]], points)

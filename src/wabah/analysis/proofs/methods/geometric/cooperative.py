@@ -12,7 +12,8 @@ import numpy as np
 
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
-from wabah.analysis.proofs.methods.geometric.trials import Trials
+from wabah.analysis.proofs.methods.geometric.choosing import MOST_NEW_HYPOTHESES
+from wabah.analysis.proofs.methods.geometric.trials import ROUNDING, Trials
 from wabah.analysis.proofs.methods.geometric.working import Sign, reasons
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.steps import Foretold, Step, display, rate, run_on
@@ -28,7 +29,6 @@ from wabah.literature import LAJMANOVICH_YORKE
 from wabah.messages import listing, message
 from wabah.model.expression import ONE, Expr, symbol
 
-_ROUNDING = 1e-12
 _MOST_SLOPES_SHOWN = 16
 
 
@@ -43,14 +43,17 @@ class Cooperative(BlockMethod[CooperativeAndSublinear]):
         prover, facts = problem.prover, problem.on_the_attractor
         ceilings = tuple(fact for fact in facts if _is_a_ceiling(problem, fact))
         draft = CooperativeAndSublinear(prover.setting, None, facts, ceilings, ())
-        slopes = [draft.partial(name, other) for name in prover.setting.reduced for other in draft.others(name)]
-        if np.any(Trials(problem, at_the_values=True)(slopes) < -_ROUNDING):
+        names = prover.setting.reduced
+        signs = [draft.partial(name, other) for name in names for other in draft.others(name)]
+        signs += [draft.sublinearity(name, strict=False).target for name in names]
+        values = Trials(problem, at_the_values=True)([*signs, *names.values()])
+        if np.any(values[: len(signs)] < -ROUNDING * np.abs(values).max(axis=0)):
             return None
-        for may_assume in (False, True):
+        for may_assume in (False,) if problem.at_values else (False, True):
             with prover.supposing(problem.hypotheses, may_assume):
-                order = tuple(_order(problem, draft))
-                if certificate := prover.certify(replace(draft, order=order)):
-                    return certificate
+                certificate = prover.certify(replace(draft, order=tuple(_order(problem, draft))))
+            if certificate and len(set(certificate.hypotheses) - set(problem.hypotheses)) <= MOST_NEW_HYPOTHESES:
+                return certificate
         return None
 
     def steps(self, proof: Proof[CooperativeAndSublinear]) -> list[Step]:

@@ -35,7 +35,6 @@ from wabah.messages import Message, listing, message
 from wabah.model.expression import ONE, Expr, add, call, symbol
 
 
-
 class LiMuldowney(BlockMethod[AreasShrink]):
     name = message("the geometric approach of Li and Muldowney")
 
@@ -44,7 +43,7 @@ class LiMuldowney(BlockMethod[AreasShrink]):
         return len(setting.reduced) == 3 and not has_delay(setting)
 
     def search(self, problem: Problem) -> Certificate[AreasShrink] | None:
-        return best_certificate(problem, lambda trials: SimpleWeights(problem, trials).drafts())
+        return best_certificate(problem, lambda trials: SimpleWeights(problem, trials).drafts(), most_ranked=6)
 
     def steps(self, proof: Proof[AreasShrink]) -> list[Step]:
         theorem, jacobian = proof.theorem, proof.letter(Role.JACOBIAN)

@@ -5,7 +5,7 @@ is 1. If no coefficient of this form is negative, then nor is the polynomial. Th
 but tries much else before it gives up.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
 from operator import sub
@@ -94,7 +94,7 @@ class Simplices:
             sign *= 1 if form.leading_coefficient() > 0 else -1
         return sign
 
-    def open_coefficients(self, value: Rational) -> list[Poly]:
+    def open_coefficients(self, value: Rational) -> Iterator[Poly]:
         """The polynomials in the parameters that must be non-negative for its form to show that it is. Each is without
         its plainly positive factors."""
         algebra, setting = self.algebra, self._problem.prover.setting
@@ -104,10 +104,8 @@ class Simplices:
         for powers, c in self.form(numerator, self.degrees([numerator])).terms():
             own = tuple(power if v < len(is_constant) and is_constant[v] else 0 for v, power in enumerate(powers))
             coefficients.setdefault(tuple(map(sub, powers, own)), {})[own] = c
-        found = []
         for poly in map(algebra.context.from_dict, coefficients.values()):
             if any(c < 0 for c in poly.coeffs()):
                 scale, factors = algebra.factor(poly)
                 open_factors = (factor**order for factor, order in factors if not has_one_sign(factor))
-                found.append(prod(open_factors, start=algebra.one.above * (1 if scale > 0 else -1)))
-        return found
+                yield prod(open_factors, start=algebra.one.above * (1 if scale > 0 else -1))
