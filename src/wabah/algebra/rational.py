@@ -104,7 +104,7 @@ def _number_length(poly: Poly) -> float:
 
 def _primitive(poly: Poly) -> tuple[Any, Poly]:
     """A number times a polynomial with coprime whole coefficients, of which the leading one is positive."""
-    content = reduce(fmpq.gcd, poly.coeffs())
+    content = abs(reduce(fmpq.gcd, poly.coeffs()))
     if poly.leading_coefficient() < 0:
         content = -content
     return content, poly / content

@@ -53,6 +53,8 @@ class Block:
     relations: tuple[Relation, ...] = ()
     solution: Mapping[str, Expr] = field(default_factory=dict)
     freed: frozenset[str] = frozenset()
+    # Some removed classes, written in those parameters.
+    removed_in_general: Mapping[str, Expr] = field(default_factory=dict)
 
     @cached_property
     def whole(self) -> Setting:
@@ -63,7 +65,11 @@ class Block:
         values = [as_number(setting.given.get(name, ZERO)) or 0 for name in self.freed]
         are_parameters = self.freed <= set(setting.model.parameters) - setting.free
         require(are_parameters and min(values) > 0, "what is freed is not a positive parameter")
-        return replace(setting, given={name: value for name, value in setting.given.items() if name not in self.freed})
+        for name, value in self.removed_in_general.items():
+            is_the_same = name in setting.removed and is_zero(substitute(value, setting.given) - setting.removed[name])
+            require(is_the_same and value.names <= {*self.freed, *setting.removed[name].names}, "not a removed class")
+        given = {name: value for name, value in setting.given.items() if name not in self.freed}
+        return replace(setting, given=given, removed={**setting.removed, **self.removed_in_general})
 
     @cached_property
     def as_it_stands(self) -> Setting:

@@ -116,8 +116,7 @@ class VolterraLemma(Theorem):
     def does_not_rise(self) -> Iterator[Obligation]:
         yield from self._signs()  # V1
         self._require_well_formed_terms()
-        difference = substitute(self._rate() + self._stated_decline(), self._removed)
-        yield Obligation("the rate of the function is as stated", difference, "zero")  # V2
+        yield Obligation("the rate of the function is as stated", self._difference(), "zero")  # V2
         for k in range(len(self.bases)):  # V3
             total = add(a * y[k] for y, a in self.volterra_terms.items())
             yield Obligation("the logarithms cancel", total, "zero")
@@ -188,27 +187,34 @@ class VolterraLemma(Theorem):
                 is_own = {*classes} == self._classes_in(base) and (len(classes) == 1 or is_zero(base - _sum(classes)))
                 require(is_own or not any(powers), "an integrand depends on another class")
 
-    def _rate(self) -> Expr:
-        """V' = sum of w (y - z) X' + sum of q (y (X - X*) X' + y' (X - X*)^2 / 2)."""
+    def _difference(self) -> Expr:
+        """The left side of V2 less the right. The terms are added a class at a time, since most cancel within one."""
+        parts: dict[str, list[Expr]] = {}
+        for name, term in (*self._rate(), *self._stated_decline()):
+            parts.setdefault(name, []).append(substitute(term, self._removed))
+        return Expr("add", (ZERO, *(Expr("add", (ZERO, *terms)) for terms in parts.values())))
+
+    def _rate(self) -> Iterator[tuple[str, Expr]]:
+        """V' = sum of w (y - z) X' + sum of q (y (X - X*) X' + y' (X - X*)^2 / 2). Each term comes with a class."""
         reduced = self.setting.reduced
         rates = reduced | {name: directional(value, reduced) for name, value in self._removed.items()}
-        terms = [
-            w * (self.ratio(y) - self.ratio(z)) * add(rates[name] for name in classes)
-            for (classes, y, z), w in self.weights.items()
-        ]
+        for (classes, y, z), w in self.weights.items():
+            yield classes[0], w * (self.ratio(y) - self.ratio(z)) * add(rates[name] for name in classes)
         for (classes, y), q in self.quadratic_weights.items():
             gap = self._gap(classes)
-            terms.append(q * self.ratio(y) * gap * add(rates[name] for name in classes))
-            terms.append(q * directional(self.ratio(y), rates) * gap**2 / 2)
-        return add(terms)
+            yield classes[0], q * self.ratio(y) * gap * add(rates[name] for name in classes)
+            yield classes[0], q * directional(self.ratio(y), rates) * gap**2 / 2
 
-    def _stated_decline(self) -> Expr:
+    def _stated_decline(self) -> Iterator[tuple[str, Expr]]:
         """Minus the right side of V2."""
         ratio = self.ratio
-        terms = [a * (ratio(y) - 1) for y, a in self.volterra_terms.items()]
-        terms += [b * ratio(y) * (ratio(u) - 1) * (ratio(v) - 1) for (_, y, u, v), b in self.products.items()]
-        terms += [c * ratio(y) * self._gap(classes) ** 2 for (classes, y), c in self.squares.items()]
-        return add(terms)
+        for y, a in self.volterra_terms.items():
+            lowest = min(range(len(y)), key=lambda k: (not y[k], y[k]))
+            yield self.bases[lowest].name, a * (ratio(y) - 1)
+        for (name, y, u, v), b in self.products.items():
+            yield name, b * ratio(y) * (ratio(u) - 1) * (ratio(v) - 1)
+        for (classes, y), c in self.squares.items():
+            yield classes[0], c * ratio(y) * self._gap(classes) ** 2
 
     def _gap(self, classes: Sequence[str]) -> Expr:
         """X - X*."""

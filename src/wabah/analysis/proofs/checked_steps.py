@@ -52,6 +52,7 @@ from wabah.model.expression import ONE, Expr, symbol
 
 # An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
 _LARGEST_SAFE_IDENTITY = 3000
+_LARGEST_SAFE_WITH_NAMES = 600
 _LONGEST_VALUES_AT_REST = 200
 _BUDGET = 1.5
 # The checker's arithmetic is plainer than that of the search, and with many denominators it is far slower.
@@ -257,6 +258,8 @@ def verify(
     with_names = glossary.with_unknown_state(Expr("add", (comparison[0], -comparison[2])), where.values)
     difference = glossary.at_the_state(with_names)
     has_long_values = difference.size > with_names.size + _LONGEST_VALUES_AT_REST
+    if has_long_values and with_names.size > _LARGEST_SAFE_WITH_NAMES:
+        Field([with_names], Budget(_BUDGET))(with_names)
     if has_long_values and follows_from_the_relations(glossary, *given):
         return
     if has_long_values:

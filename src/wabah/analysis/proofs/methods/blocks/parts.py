@@ -8,6 +8,7 @@ from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.block_method import BlockMethod
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.blocks.relations import with_relations_solved
+from wabah.analysis.proofs.methods.blocks.totals import removed_in_general
 from wabah.analysis.proofs.problem import Foundations, Problem, R0Facts
 from wabah.analysis.proofs.prover import log
 from wabah.checker.arithmetic import Rejected
@@ -82,6 +83,7 @@ def _with_parameters_freed(entry: BlockEntry, whole: Problem, block: Block) -> P
     system = whole.system
     positive = (name for name in system.model.parameters if system.model.values.get(name, 0) > 0)
     block = replace(block, freed=frozenset(positive) - system.fixed.keys())
+    block = replace(block, removed_in_general=removed_in_general(whole.prover, block.whole))
     # Such as 1 - p, which is meant to be positive.
     sums = (node for node in block.whole.parts_of_rates() if node.op == "add" and block.whole.is_constant(node))
     differences = (Fact(node, strict=True) for node in sums if block.whole.domain().sign(node) < POSITIVE)

@@ -155,7 +155,10 @@ class _Solving:
         return self._prover.shows([Obligation("a part of a relation", self._written(signed), "positive")])  # not prose
 
     def _written(self, value: Rational) -> Expr:
-        return self._factored(value.above) / self._factored(value.below)
+        """With a divisor such as 1 - p turned so that it is positive."""
+        is_negative = _has_both_signs(value.below) and self._prover.value_of(self._factored(value.below)) < 0
+        sign = -1 if is_negative else 1
+        return self._factored(value.above * sign) / self._factored(value.below * sign)
 
     def _factored(self, poly: Poly) -> Expr:
         """With a minus sign taken into a difference, if there is one."""

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 from wabah.algebra.rational import Field
 from wabah.analysis.proofs.prover import Prover
+from wabah.checker.arithmetic import is_zero
 from wabah.checker.limit_system import LimitSystem, SteadyTotal
+from wabah.checker.setting import Setting
 from wabah.checker.theorems.persistence import Persistent
-from wabah.model.expression import Expr, add, symbol
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ZERO, Expr, add, symbol
 
 
 def with_steady_totals(prover: Prover, persistence: Persistent) -> Persistent:
@@ -23,6 +26,21 @@ def with_steady_totals(prover: Prover, persistence: Persistent) -> Persistent:
                 persistence = replace(persistence, stages=(*persistence.stages, total))
                 break
     return persistence
+
+
+def removed_in_general(prover: Prover, freed: Setting) -> dict[str, Expr]:
+    """With its formula K in place of the number, for each total that has N' = r (K - N) whatever the parameters are."""
+    found = {}
+    for name, value in freed.removed.items():
+        others = value - substitute(value, dict.fromkeys(freed.classes, ZERO))
+        rate = freed.rate_of(symbol(name) - others)
+        speed = prover.simplified(-derivative(rate, name))
+        if speed == ZERO or not freed.is_constant(speed):
+            continue
+        limit = prover.simplified(symbol(name) - others + rate / speed)
+        if freed.is_constant(limit) and is_zero(substitute(limit, prover.setting.given) + others - value):
+            found[name] = limit + others
+    return found
 
 
 def _limits(prover: Prover, classes: Sequence[str]) -> Iterator[Expr]:
