@@ -48,7 +48,7 @@ from wabah.checker.delays import comes_to_rest, delays_are_constant, delays_in, 
 from wabah.checker.lasalle import Groups, rate_with
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import MULTIPLE, Setting, State
-from wabah.checker.signs import Fact
+from wabah.checker.signs import POSITIVE, Fact
 from wabah.model.calculus import delayed, substitute
 from wabah.model.expression import ONE, TIME, ZERO, Expr, add, as_number, multiply, symbol
 
@@ -101,6 +101,8 @@ class Functional:
     margins: Mapping[str, Expr] = field(default_factory=dict)
     # If so, as at R0 = 1, the margins are only non-negative, and put no class at rest.
     margins_may_vanish: bool = False
+    # If so, what the inequality leaves out is shown to have its sign one empty class at a time.
+    is_shown_in_parts: bool = False
     # F4, in order.
     decisions: tuple[Decision, ...] = ()
     groups: Groups = ()
@@ -121,6 +123,8 @@ class Functional:
             yield Obligation("a coefficient", value, "positive")
         for value in self.margins.values():
             yield Obligation("a margin", value, "nonnegative" if self.margins_may_vanish else "positive")
+        for divisor in _constant_divisors(self.setting, [*self.margins.values(), *self.past_flows.values()]):
+            yield Obligation("a divisor is not 0", divisor**2, "positive")
         for base in self._bases:  # F2
             if not base.name:
                 yield from is_smooth(self.setting, base, ())
@@ -133,7 +137,8 @@ class Functional:
             yield Obligation("the logarithms cancel", total, "zero")
         for reading, u in self._rising:
             yield from self._rises_through_one(reading, u)
-        yield Obligation("L declines", self.slack(), "nonnegative", tuple(facts))
+        for part in self.slack_in_parts():
+            yield Obligation("L declines", part, "nonnegative", tuple(facts))
 
     def shape(self, name: str) -> Ratio:
         """The u of a Volterra class in L."""
@@ -180,6 +185,8 @@ class Functional:
             require(is_own and _power_of(symbol(name), u) > 0, "a term of L may stay finite")
         others = set(setting.model.states) - set(self.volterra_classes)
         require(all(base.names.isdisjoint(others) for base in self._bases), "a base has another class")
+        readings = [base for base in self._bases if base.name]
+        require(all(x.op in ("name", "lag") and x.name in self.weights for x in readings), "a base is not a reading")
         left_out = set(setting.model.states) - setting.reduced.keys()
         require(all(flow.names.isdisjoint(left_out) for flow in self.past_flows.values()), "G has another class")
         require(all(power > 0 for y in self._ratios for base, power in y if base.op == "lag"), "a ratio may be 1/0")
@@ -220,6 +227,16 @@ class Functional:
             terms.append(b * self.ratio(y) * (self.ratio(u) - 1) * (self.ratio(v) - 1))
         terms += [m * symbol(name) for name, m in self.margins.items()]
         return -add(terms)
+
+    def slack_in_parts(self) -> list[Expr]:
+        """What is lost of it as each reading of an empty class is put at 0, and what is then left."""
+        rest, parts = self.slack(), []
+        empty = [name for name in self.weights if self.state[name] == ZERO]
+        for reading in readings_in(rest, empty) if self.is_shown_in_parts else ():
+            without = with_readings(rest, {reading: ZERO})
+            parts.append(rest - without)
+            rest = without
+        return [*parts, rest]
 
     def is_still_only_at_rest(self) -> Iterator[Obligation]:
         """F4."""
@@ -271,6 +288,13 @@ class Functional:
         ones = [*self.volterra_terms, *(((base, 1),) for base in bases if base.names.isdisjoint(moving))]
         rows = [[_power_of(base, y) for base in bases] for y in (*ones, ratio)]
         return bool(ones) and bool(fmpq_mat(rows).rank() == fmpq_mat(rows[:-1]).rank())
+
+
+def _constant_divisors(setting: Setting, roots: Sequence[Expr]) -> list[Expr]:
+    """Those that may be 0. A sign that is not strict is shown only where its expression is defined."""
+    parts = (node for root in roots for node in root.walk() if setting.is_constant(node))
+    below = (node.args[0] for node in parts if node.op == "inv" or (node.op == "pow" and node.args[1].op != "num"))
+    return [node for node in dict.fromkeys(below) if setting.domain().sign(node) < POSITIVE]
 
 
 def _power_of(base: Expr, y: Ratio) -> int:

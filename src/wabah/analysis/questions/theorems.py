@@ -29,13 +29,15 @@ def exactly(study: Study, analysis: Analysis) -> Analysis:
     if not analysis.request.with_proofs:
         return replace(analysis, proofs=Proofs.none(study.system.premises, message("no proof was asked for")))
     # The methods take a tenth of a second to import.
+    from wabah.analysis.proofs.settled_by_theorems import with_proved_stability
     from wabah.analysis.proofs.theorems import prove
 
     is_complete = not analysis.gap
     proofs = prove(
         study.system, analysis.reproduction, analysis.equilibria, analysis.elsewhere, is_complete, analysis.threshold
     )
-    return replace(analysis, proofs=proofs)
+    listed = with_proved_stability(analysis.equilibria, proofs) if study.system.has_delay else analysis.equilibria
+    return replace(analysis, proofs=proofs, equilibria=listed)
 
 
 def numerically(study: GroupStudy, analysis: Analysis) -> Analysis:

@@ -112,6 +112,7 @@ class ProperFunctional(ByFunctional):
             self._require_a_closed_part()
         require(positivity.is_unconditional, "solutions are not shown to stay non-negative")
         require(not self.region.bounds, "F3 may rest on a bound that holds only in the limit")
+        require(not (positivity.within and positivity.within.has_transit), "a start may leave the region")
         yield from positivity.obligations()
         for rate in setting.reduced.values():  # B1
             yield from is_smooth(setting, rate, self.facts_so_far())

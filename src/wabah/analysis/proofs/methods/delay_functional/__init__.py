@@ -6,7 +6,7 @@ brings back the terms that cancel. At the endemic state the integrand is Volterr
 ratio y of the flow to its value at rest.
 
 `disease_free.py` and `endemic.py` find the functional, and `foundations.py` completes it to a theorem. The files that
-end in `_steps.py` write the proof out.
+end in `_steps.py` write the proof out, with the help of `writing.py`.
 
 Source: McCluskey, C. C. (2010). Complete global stability for an SIR epidemic model with delay: distributed or
 discrete. Nonlinear Analysis: Real World Applications 11, 55--59.

@@ -20,14 +20,15 @@ from wabah.analysis.proofs.methods.delay_functional.foundations import (
     followers_in,
     without_the_region,
 )
+from wabah.analysis.proofs.methods.delay_functional.uninfected import without_infection
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
-from wabah.checker.delays import delays_in, readings_in, slopes_at, stays_below, without_delays
-from wabah.checker.functional import Functional, Product, own_ratio
+from wabah.checker.delays import delays_in, slopes_at, stays_below, without_delays
+from wabah.checker.functional import Functional
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.delay_functional import ByFunctional, LinearFunctional
 from wabah.model.calculus import derivative, substitute, without_lags
-from wabah.model.expression import ONE, ZERO, Expr, add, split_product, symbol
+from wabah.model.expression import ZERO, Expr, add, split_product, symbol
 from wabah.model.terms import distribute
 
 
@@ -114,36 +115,44 @@ class Search:
 
     def _with_volterra_terms(self, linear: Functional, may_assume: bool) -> Certificate[ByFunctional] | None:
         problem, prover = self._problem, self._prover
-        weights, products, margins, followers = {}, {}, {}, dict[str, Expr]()
+        if (found := self._with_the_uninfected(linear)) is None:
+            return None
+        functional, followers = found
+        choices = [
+            replace(functional, past_flows=self._flows_as_they_are(linear.weights)),
+            replace(functional, past_flows=self._linear_flows(linear.weights)),
+        ]
+        if len(functional.volterra_classes) > 1:
+            choices.append(replace(choices[0], is_shown_in_parts=True))
+        for up_to_one in (True, False) if functional.volterra_classes else (False,):
+            side = problem.r0.at_most if up_to_one else problem.r0.below
+            with prover.supposing(without_the_region(problem, side), may_assume):
+                for choice in choices:
+                    candidate = replace(choice, margins_may_vanish=up_to_one)
+                    theorem = as_proper(problem, candidate, followers | self._followers)
+                    if prover.shows(theorem.argument()):
+                        if whole := brought_to_rest(prover, candidate):
+                            return prover.certify(replace(theorem, functional=whole))
+                        break
+        return None
+
+    def _with_the_uninfected(self, linear: Functional) -> tuple[Functional, dict[str, Expr]] | None:
+        """With a term for each class that infection acts on. Any other must be a follower, given with its loss."""
+        prover, state = self._prover, self._state
+        weights, margins, followers = dict(linear.weights), dict(linear.margins), {}
         for name in self._others:
-            weight = self._cancelling_weight(name, linear.weights)
-            if weight and self._state[name] == ZERO:
-                slope = substitute(derivative(without_lags(self._rates[name]), name), self._state)
-                weights[name], margins[name] = weight, prover.simplified(-weight * slope)
-            elif weight and (square := self._square(name, weight)):
-                weights[name], products[square[0]] = weight, square[1]
+            if weight := self._cancelling_weight(name, linear.weights):
+                weights[name] = weight
+                if state[name] == ZERO:
+                    slope = substitute(derivative(without_lags(self._rates[name]), name), state)
+                    margins[name] = prover.simplified(-weight * slope)
             elif loss := constant_loss(prover, name):
                 followers[name] = loss
             else:
                 return None
-        weights |= linear.weights
-        functional = replace(
-            linear,
-            weights={name: weights[name] for name in self._rates if name in weights},
-            products=products,
-            margins={**linear.margins, **margins},
-        )
-        choices = [self._flows_as_they_are(linear.weights), self._linear_flows(linear.weights)]
-        for up_to_one in (True, False) if products else (False,):
-            side = problem.r0.at_most if up_to_one else problem.r0.below
-            with prover.supposing(without_the_region(problem, side), may_assume):
-                for flows in choices:
-                    candidate = replace(functional, past_flows=flows, margins_may_vanish=up_to_one)
-                    if prover.shows(candidate.does_not_rise(as_proper(problem, candidate, {}).facts_so_far())):
-                        if whole := brought_to_rest(prover, candidate):
-                            return prover.certify(as_proper(problem, whole, followers | self._followers))
-                        break
-        return None
+        in_order = {name: weights[name] for name in self._rates if name in weights}
+        functional = without_infection(prover, replace(linear, weights=in_order, margins=margins))
+        return functional and (functional, followers)
 
     def _cancelling_weight(self, name: str, weights: Mapping[str, Expr]) -> Expr | None:
         """With it, the term of an uninfected class S cancels the products (S - S0) I in L'."""
@@ -155,18 +164,6 @@ class Search:
             if (loss := substitute(derivative(response, cause), state)) != ZERO:
                 weight = prover.simplified(-substitute(derivative(derivative(gain, cause), name), state) / loss)
                 return weight if prover.value_of(weight) > 0 else None
-        return None
-
-    def _square(self, name: str, weight: Expr) -> tuple[Product, Expr] | None:
-        """What Volterra's term in this class gives with no one infected, and its coefficient."""
-        prover, rest, x = self._prover, self._state[name], symbol(name)
-        alone = substitute(self._rates[name], dict.fromkeys(self._infected, ZERO))
-        if readings_in(alone, self._rates) != [x]:
-            return None
-        for y, factor in ((own_ratio(name, -1), ONE), ((), rest / x)):
-            coefficient = prover.simplified(weight * rest * factor * alone / (rest - x))
-            if self._setting.is_constant(coefficient):
-                return Product(x, y, own_ratio(name), own_ratio(name)), coefficient
         return None
 
     def _in_the_region(self, linear: Functional, may_assume: bool) -> Certificate[ByFunctional] | None:

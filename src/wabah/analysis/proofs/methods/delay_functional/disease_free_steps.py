@@ -4,9 +4,12 @@ from wabah.analysis.proofs.lasalle import theorem_on_local_stability
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.delay_functional.ending_steps import (
     bounded_by_the_functional,
-    earlier,
     largest_invariant_set,
     linear_parts,
+)
+from wabah.analysis.proofs.methods.delay_functional.writing import (
+    earlier,
+    expansion_in_g,
     now_and_earlier,
     printed_delays,
     printed_reading,
@@ -21,10 +24,11 @@ from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
 from wabah.checker.delays import readings_in, with_readings
+from wabah.checker.functional import Ratio
 from wabah.checker.theorems.delay_functional import ByFunctional, LinearFunctional, ProperFunctional
 from wabah.messages import Message, listing, message
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, call, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, symbol
 
 
 def disease_free_steps(proof: Proof[ByFunctional]) -> list[Step]:
@@ -38,16 +42,23 @@ class _Working:
         self._function = proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION)
         self._weights = {name: self._constant(w, name) for name, w in self._functional.weights.items()}
         delays, varying = printed_delays(pencil), frozenset(pencil.setting.classes)
+        self._g, x = proof.letter(Role.VOLTERRA_TERM), proof.letter(Role.RATIO_TO_REST)
+        self._definition_of_g = pencil.let(applied(self._g, x), x - ONE - call("log", x))
+        integrands = [(pencil.tidy(flow), delay) for delay, flow in self._functional.past_flows.items()]
+        integrands += [(self._volterra_term(c, y), delay) for (y, delay), c in self._functional.past_ratios.items()]
+        time = proof.letter(Role.EARLIER_TIME)
         self._integrals = [
-            Integral(
-                proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, k),
-                pencil.tidy(flow),
-                delays[delay],
-                proof.letter(Role.EARLIER_TIME),
-                varying,
-            )
-            for k, (delay, flow) in enumerate(self._functional.past_flows.items(), 1)
+            Integral(proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION, k), integrand, delays[delay], time, varying)
+            for k, (integrand, delay) in enumerate(integrands, 1)
         ]
+
+    def _volterra_term(self, coefficient: Expr, y: Ratio) -> Expr:
+        pencil = self._pencil
+        bases = [(printed_reading(pencil, base) if base.name else base, power) for base, power in y]
+        factors = [
+            (base / pencil.starred(base)) ** p if p > 0 else (pencil.starred(base) / base) ** -p for base, p in bases
+        ]
+        return times(pencil.oriented(pencil.tidy(coefficient)), applied(self._g, multiply(factors)))
 
     def _constant(self, value: Expr, name: str) -> Expr:
         pencil = self._pencil
@@ -123,8 +134,7 @@ class _Working:
         ]
 
     def _definition(self) -> list[Step]:
-        proof, pencil, volterra = self._proof, self._pencil, self._functional.volterra_classes
-        g, x = proof.letter(Role.VOLTERRA_TERM), proof.letter(Role.RATIO_TO_REST)
+        pencil, g, volterra = self._pencil, self._g, self._functional.volterra_classes
         terms = [
             times(w, pencil.at_rest(name), applied(g, symbol(name) / pencil.at_rest(name)))
             if name in volterra
@@ -135,7 +145,7 @@ class _Working:
         if volterra:
             introduction = message(
                 "Let {definition}, which is positive except at 1, where it is 0. Consider the functional",
-                definition=pencil.let(applied(g, x), x - ONE - call("log", x)),
+                definition=self._definition_of_g,
             )
         whole = Let(self._function, add([*terms, *(own.name for own in self._integrals)]))
         return [introduction, display(*self._integrals, whole)]
@@ -153,15 +163,18 @@ class _Working:
         falling += [
             times(self._minus_margin(margin, name), symbol(name)) for name, margin in functional.margins.items()
         ]
+        falling[:0] = [-self._volterra_term(a, y) for y, a in functional.volterra_terms.items()]
         positive = [Hypothesis(symbol(name), ">", ZERO) for name in volterra]
-        where = Where([*positive, *now_and_earlier(pencil, [*self._capped, *self._region]).conditions])
+        where = now_and_earlier(pencil, [*positive, *self._capped, *self._region])
         sides: list[tuple[Relation, Expr]] = [("=", grouped([*from_the_model, *from_the_past]))]
-        left_out = self._left_out(where)
-        if left_out != ZERO:
-            sides += [("=", grouped([*falling, *(-term for term in _terms(left_out))])), ("<=", add(falling))]
+        parts = [part for part in map(pencil.tidy, functional.slack_in_parts()) if part != ZERO]
+        if left_out := [-term for part in parts for term in _terms(self._with_its_sign(part, where))]:
+            sides += [("=", grouped([*falling, *left_out])), ("<=", add(falling))]
         else:
             sides.append(("=", add(falling)))
+        identity = message("We use that {identity} for any positive numbers.", identity=expansion_in_g(self._proof))
         return [
+            *([identity] if functional.volterra_terms else []),
             message(
                 "The rate of an integral over the past is its integrand now, less its integrand one delay ago. So by "
                 "{equations},",
@@ -180,12 +193,9 @@ class _Working:
                 return times(factor, power - ONE)
         return -plain
 
-    def _left_out(self, where: Where) -> Expr:
-        """The slack of F3, in a form that shows its sign if there is one."""
+    def _with_its_sign(self, slack: Expr, where: Where) -> Expr:
+        """What the inequality leaves out, in a form that shows its sign if there is one."""
         pencil, state = self._pencil, self._theorem.state
-        slack = pencil.tidy(self._functional.slack())
-        if slack == ZERO:
-            return slack
         if self._capped and (form := self._in_the_rooms(slack)):
             return form
         values = {pencil.at_rest(name).name: value for name, value in state.items() if value != ZERO}

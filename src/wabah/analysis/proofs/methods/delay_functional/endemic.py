@@ -123,10 +123,7 @@ def _functional(
     setting: Setting, state: State, flows: DelayedFlows, coefficients: Mapping[Unknown, Expr]
 ) -> Functional | None:
     """None if a class has two terms in L."""
-
-    def ratio(y: Powers) -> Ratio:
-        return tuple((flows.base(k), power) for k, power in enumerate(y) if power)
-
+    ratio = flows.ratio
     weights, shapes, past_ratios, volterra_terms, products = {}, {}, {}, {}, {}
     for own, value in coefficients.items():
         match own.term:

@@ -13,12 +13,15 @@ from typing import Any
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.delay_functional.ending_steps import (
     bounded_by_the_functional,
-    earlier,
     largest_invariant_set,
+)
+from wabah.analysis.proofs.methods.delay_functional.flows import DelayedFlows
+from wabah.analysis.proofs.methods.delay_functional.writing import (
+    earlier,
+    expansion_in_g,
     now_and_earlier,
     rate_on_the_level_set,
 )
-from wabah.analysis.proofs.methods.delay_functional.flows import DelayedFlows
 from wabah.analysis.proofs.pencil import Pencil, gains_first, times
 from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Foretold, Integral, Let, Step, applied, chain, display, rate, run_on
@@ -132,11 +135,7 @@ class _Working:
         return gains_first(times(flow, applied(self._g, self._shown(y))) for y, flow in tidy.items() if flow != ZERO)
 
     def _flows_of(self, name: str) -> list[tuple[Ratio, Expr]]:
-        flows = self._flows
-        return [
-            (tuple((flows.base(k), power) for k, power in enumerate(y) if power), flow)
-            for y, flow in flows.of[name].items()
-        ]
+        return [(self._flows.ratio(y), flow) for y, flow in self._flows.of[name].items()]
 
     def _slope(self, name: str) -> Expr:
         """1 - 1/u."""
@@ -166,8 +165,6 @@ class _Working:
             )
             for name in names
         ]
-        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.RATIO_OF_CLASSES))
-        g = [applied(self._g, own) for own in (y, y / x, ONE / x)]
         rest = [*self._definition(), *self._rate()]
         return [
             message(
@@ -184,7 +181,7 @@ class _Working:
             display(*in_ratios),
             message(
                 "Since {identity} for any positive numbers, these give",
-                identity=Hypothesis(times(ONE - ONE / x, y - ONE), "=", g[0] - g[1] + g[2]),
+                identity=expansion_in_g(self._proof),
             ),
             display(*in_g),
             *rest,

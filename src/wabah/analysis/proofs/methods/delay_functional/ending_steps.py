@@ -1,51 +1,27 @@
 """The end of a proof by a functional: the largest invariant set on which L' = 0, and from there to attraction and
 stability."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from wabah.analysis.proofs.lasalle import are_at_rest
-from wabah.analysis.proofs.methods.delay_functional.foundations import as_it_stands
+from wabah.analysis.proofs.methods.delay_functional.writing import (
+    earlier,
+    printed_delays,
+    printed_reading,
+    rate_on_the_level_set,
+)
 from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.reasons import is_positive, not_negative
 from wabah.analysis.proofs.steps import Step, Where, chain, display, rate
 from wabah.analysis.references import equation_of
 from wabah.analysis.statements.hypotheses import Hypothesis
-from wabah.checker.delays import delays_in, is_case_a, readings_in, slope, with_readings, without_delays
+from wabah.checker.delays import is_case_a, readings_in, slope, with_readings, without_delays
 from wabah.checker.functional import Decision, Functional
 from wabah.checker.matrices import leading_minors
 from wabah.checker.theorems.delay_functional import ProperFunctional
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import delayed, substitute
+from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, add, symbol
-
-
-def earlier(pencil: Pencil, node: Expr, delay: Expr, ratios: Iterable[str] = ()) -> Expr:
-    """As it was at t - tau, with these letters for ratios varying too."""
-    return delayed(node, {*pencil.setting.classes, *ratios}, delay)
-
-
-def printed_delays(pencil: Pencil) -> dict[Expr, Expr]:
-    """Each delay of the theorem, as the equations write it."""
-    written = delays_in(map(pencil.rate, pencil.setting.classes))
-    return {substitute(delay, pencil.setting.given): delay for delay in reversed(written)}
-
-
-def printed_reading(pencil: Pencil, reading: Expr) -> Expr:
-    name = symbol(reading.name)
-    return earlier(pencil, name, printed_delays(pencil)[reading.args[0]]) if reading.op == "lag" else name
-
-
-def now_and_earlier(pencil: Pencil, conditions: Sequence[Hypothesis]) -> Where:
-    past = [
-        Hypothesis(earlier(pencil, own.left, delay), own.relation, earlier(pencil, own.right, delay))
-        for delay in printed_delays(pencil).values()
-        for own in conditions
-    ]
-    return Where([*conditions, *past])
-
-
-def rate_on_the_level_set(pencil: Pencil, name: str) -> Expr:
-    return as_it_stands(pencil.proof.problem).on_the_level_set(pencil.rate(name))
 
 
 def _with_at_rest(pencil: Pencil, known: Sequence[str], more: dict[Expr, Expr] | None = None) -> Where:

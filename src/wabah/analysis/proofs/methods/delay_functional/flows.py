@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import Flows, Terms, product_of
 from wabah.checker.delays import readings_in, with_readings
+from wabah.checker.functional import Ratio
 from wabah.checker.volterra import Powers
 from wabah.model.calculus import delayed, substitute, without_lags
 from wabah.model.expression import ZERO, Expr, add, split_product, summands, symbol
@@ -58,7 +59,10 @@ class DelayedFlows(Flows):
     def divides_by_the_past(self, ratios: Sequence[Powers]) -> bool:
         return any(power < 0 for y in ratios for power in y[len(self.present) : len(self.classes)])
 
-    def base(self, index: int) -> Expr:
+    def ratio(self, y: Powers) -> Ratio:
+        return tuple((self._base(k), power) for k, power in enumerate(y) if power)
+
+    def _base(self, index: int) -> Expr:
         """In the readings. One with a single delay is written as its present value is."""
         unit = self.unit(self.bases[index])
         if (delay := self.delay_of(unit)) is None:
