@@ -3,6 +3,8 @@
 A class x that is positive stays so. Near a first zero the rates are Lipschitz, and x does not fall when it is 0, so
 x' >= -c x there. And x is positive for all t > 0 if its rate at x = 0 is positive wherever the classes that are already
 known to be positive are: at a later zero, x would have a minimum and a positive rate.
+
+With delays, each class in turn may have to wait until those before it have been positive for the longest delay.
 """
 
 from collections.abc import Iterable
@@ -33,7 +35,7 @@ def filled_from(proof: Proof[GloballyStable], positive: Iterable[str]) -> list[s
     """The other classes in the order in which they become positive, if all do that the theorem needs."""
     setting, known, filled = proof.theorem.setting, set(positive), []
     # A class on top of a wall has no condition at 0 of its own.
-    if setting.has_delay or not set(setting.classes) <= set(proof.theorem.positivity.with_a_face):
+    if not set(setting.classes) <= set(proof.theorem.positivity.with_a_face):
         return None
     while not known.issuperset(proof.theorem.positive_classes):
         name = next((name for name in setting.classes if name not in known and _is_fed(proof, name, known)), None)

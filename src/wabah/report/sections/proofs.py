@@ -188,6 +188,15 @@ def _on_empty_classes(proof: Proof[GloballyStable]) -> Message | None:
     filled = filled_from(proof, [name for name, is_positive in start.items() if is_positive])
     if filled is None:
         return message("The given start has {empty}, so the theorem does not cover it.", empty=all_of(empty))
+    if proof.theorem.setting.has_delay:
+        return message(
+            "The given start has {empty}. But a class that is positive stays so, and an empty class becomes positive "
+            "once it has a positive inflow, which a delay only puts off. By {model}, that happens to {classes}. The "
+            "theorem can be applied from any later time.",
+            empty=all_of(empty),
+            model=proof.the_model,
+            classes=_in_turn(filled),
+        )
     said = message(
         "The given start has {empty}. But the rate of a class is Lipschitz, and is non-negative where that class is 0, "
         "so on a bounded solution it is at least minus a constant times the class. Hence a class that is positive "

@@ -30,6 +30,9 @@ from wabah.messages import Message, listing, message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, symbol
 
+# In characters.
+_LONGEST_IN_PLACE = 18
+
 
 def disease_free_steps(proof: Proof[ByFunctional]) -> list[Step]:
     return _Working(proof).steps()
@@ -40,7 +43,8 @@ class _Working:
         self._proof, self._theorem, self._functional = proof, proof.theorem, proof.theorem.functional
         pencil = self._pencil = Pencil(proof)
         self._function = proof.letter(Role.LINEAR_LYAPUNOV_FUNCTION)
-        self._weights = {name: self._constant(w, name) for name, w in self._functional.weights.items()}
+        self._long_weights: list[Let] = []
+        self._weights = {name: self._weight(w, name) for name, w in self._functional.weights.items()}
         delays, varying = printed_delays(pencil), frozenset(pencil.setting.classes)
         self._g, x = proof.letter(Role.VOLTERRA_TERM), proof.letter(Role.RATIO_TO_REST)
         self._definition_of_g = pencil.let(applied(self._g, x), x - ONE - call("log", x))
@@ -58,11 +62,24 @@ class _Working:
         factors = [
             (base / pencil.starred(base)) ** p if p > 0 else (pencil.starred(base) / base) ** -p for base, p in bases
         ]
-        return times(pencil.oriented(pencil.tidy(coefficient)), applied(self._g, multiply(factors)))
+        return times(self._constant(coefficient), applied(self._g, multiply(factors)))
 
-    def _constant(self, value: Expr, name: str) -> Expr:
+    def _weight(self, value: Expr, name: str) -> Expr:
+        """A long one gets a name."""
+        pencil, letter = self._pencil, self._proof.letter(Role.LYAPUNOV_WEIGHT, name)
+        shown = pencil.number(pencil.oriented(pencil.tidy(value)), letter)
+        if pencil.length(shown) <= _LONGEST_IN_PLACE or not shown.names:
+            return shown
+        if same := [own.name for own in self._long_weights if own.value == shown]:
+            return same[0]
+        self._long_weights.append(pencil.let(letter, shown))
+        return letter
+
+    def _constant(self, value: Expr) -> Expr:
+        """As a multiple of a named weight, if that is shorter."""
         pencil = self._pencil
-        return pencil.number(pencil.oriented(pencil.tidy(value)), self._proof.letter(Role.LYAPUNOV_WEIGHT, name))
+        multiples = [pencil.tidy(value / own.value) * own.name for own in self._long_weights]
+        return pencil.oriented(pencil.shortest(pencil.tidy(value), *multiples))
 
     def steps(self) -> list[Step]:
         pencil, theorem, function = self._pencil, self._theorem, self._function
@@ -141,14 +158,16 @@ class _Working:
             else times(w, symbol(name))
             for name, w in self._weights.items()
         ]
-        introduction = message("Consider the functional")
+        introduction = message("Consider the functional {function} given by", function=self._function)
         if volterra:
             introduction = message(
-                "Let {definition}, which is positive except at 1, where it is 0. Consider the functional",
+                "Let {definition}, which is positive except at 1, where it is 0. Consider the functional {function} "
+                "given by",
+                function=self._function,
                 definition=self._definition_of_g,
             )
         whole = Let(self._function, add([*terms, *(own.name for own in self._integrals)]))
-        return [introduction, display(*self._integrals, whole)]
+        return [introduction, display(*self._long_weights, *self._integrals, whole)]
 
     def _decline(self) -> list[Step]:
         pencil, functional, volterra = self._pencil, self._functional, self._functional.volterra_classes
@@ -156,7 +175,7 @@ class _Working:
         from_the_model = [times(w, slopes.get(name, ONE), pencil.as_written(name)) for name, w in self._weights.items()]
         from_the_past = [own.integrand - earlier(pencil, own.integrand, own.delay) for own in self._integrals]
         falling = [
-            -times(pencil.tidy(b / functional.state[x.name] ** (1 if y else 2)), (x - pencil.at_rest(x.name)) ** 2)
+            -times(self._constant(b / functional.state[x.name] ** (1 if y else 2)), (x - pencil.at_rest(x.name)) ** 2)
             / (x if y else ONE)
             for (x, y, _, _), b in functional.products.items()
         ]

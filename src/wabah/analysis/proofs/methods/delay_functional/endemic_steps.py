@@ -209,8 +209,10 @@ class _Working:
             integrals.append(Integral(name, integrand, delay, proof.letter(Role.EARLIER_TIME), integrand.names))
             terms.append(times(self._tidy(c), name))
             rates.append(c * (integrand - earlier(pencil, integrand, delay, integrand.names)))
-        introduction = message("Following {work}, consider the functional", work=MCCLUSKEY)
         if not shapes:
+            introduction = message(
+                "Following {work}, consider the functional {function} given by", work=MCCLUSKEY, function=self.function
+            )
             return [introduction, display(*integrals, Let(self.function, add(terms)))]
         meanings = [
             message(
@@ -224,9 +226,9 @@ class _Working:
         ]
         return [
             Foretold(rate(self.function), pencil.meaning(add(rates))),
-            introduction,
             message(
-                "{function}, where {integrals}, and",
+                "Following {work}, consider the functional {function}, where {integrals}, and",
+                work=MCCLUSKEY,
                 function=Hypothesis(self.function, "=", add(terms)),
                 integrals=listing(meanings),
             ),
