@@ -10,6 +10,7 @@ import numpy as np
 
 from audit import draws, equilibria
 from audit.equilibrium_checks import is_in, is_the_boundary_state, known_equilibria
+from audit.formulas import mp
 from audit.outcomes import Broken, Inconclusive, show
 from audit.reproduction_checks import check_totals
 from audit.runs import escapes, keeps_oscillating, solution_shows
@@ -50,6 +51,26 @@ def global_stability(system, statement, pick):
     for target, stable in targets:
         if stable and not system.delay and pick.random() < 0.3:
             _follow_a_solution(system, statement, values, target, pick)
+    if system.delay and statement.scope == "all" and values[system.delay] > 0:
+        _at_other_delays(system, statement, values, targets[0][0], pick)
+
+
+def _at_other_delays(system, statement, values, target, pick):
+    """The state must not be unstable at any of them. A delay that is drawn blindly is mostly too short to matter, or
+    too long for its roots to be resolved, so these are of the order of the state's own times."""
+    speeds = abs(np.linalg.eigvals(system.jacobian(values, target).astype(float)))
+    speeds = speeds[speeds > 1e-9 * speeds.max()]
+    tried = 0
+    for speed in (speeds.max(), np.exp(np.log(speeds).mean()), speeds.min()) if len(speeds) else ():
+        moved = values | {system.delay: mp.mpf(f"{10 ** pick.uniform(-0.3, 1) / speed:.3g}")}
+        if all(condition.holds(moved) for condition in statement.hypotheses):
+            states = equilibria.from_formulas(system, moved) or equilibria.find(system, moved)
+            verdicts = [stable for _, stable in _survey(system, statement, moved, states, statement.region)[0]]
+            if verdicts and all(stable is False for stable in verdicts):
+                raise Broken(f"at {show(moved)} the state is unstable")
+            tried += True in verdicts
+    if not tried:
+        raise Inconclusive("the characteristic roots were not resolved at any delay")
 
 
 def _follow_a_solution(system, statement, values, target, pick):
