@@ -106,7 +106,7 @@ def test_no_proved_statement_is_broken_and_every_kind_is_tried():
         (REINFECTION, "disease_free_global", "p < 1"),
         (EXPONENT, "bifurcation.direction", "n = 2"),
         (SIR, "disease_free_local", "R0 < 1"),
-        (SIR, "disease_free_global", "R0 < 1"),
+        (SIR, "disease_free_global", "R0 <= 1"),
         (SIR, "persistence", "R0 > 1"),
         (SIR, "endemic_global", "R0 > 1"),
         (SHARE, "positivity", "p <= 1"),

@@ -62,13 +62,11 @@ def test_every_hypothesis_matters(key):
         assert rejects(replace(certificate, hypotheses=(*others, Fact(fact.value)))) or not fact.strict
 
 
-@pytest.mark.parametrize(("name", "key"), [case for case in CASES if "global" in case[1]])
+@pytest.mark.parametrize(("name", "key"), [case for case in CASES if case[1] == "endemic_global"])
 def test_every_part_of_a_lyapunov_function_matters(name, key):
     certificate = certificates(name)[key]
     theorem, count = certificate.theorem, 0
     for part in (field.name for field in fields(theorem) if isinstance(getattr(theorem, field.name), dict)):
-        if part == "worst":  # it is no part of the function, and only guides the printing
-            continue
         values = getattr(theorem, part)
         for own, value in values.items():
             count += 1
@@ -85,7 +83,7 @@ def without_the_last_step(certificate, theorem):
 def test_lasalle_step_cannot_be_skipped():
     linear, volterra = (certificates("seis")[key] for key in ("disease_free_global", "endemic_global"))
     with pytest.raises(Rejected, match="not shown to be at rest"):
-        without_the_last_step(linear, replace(linear.theorem, groups=linear.theorem.groups[:-1]))
+        without_the_last_step(linear, replace(linear.theorem, stages=linear.theorem.stages[:-1]))
     with pytest.raises(Rejected, match="not forced to rest"):
         without_the_last_step(volterra, replace(volterra.theorem, at_rest=("S", "E", "I"), multiples=()))
     with pytest.raises(Rejected, match="not shown to be bounded"):

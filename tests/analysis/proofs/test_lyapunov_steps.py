@@ -91,7 +91,7 @@ def case(name, *more):
         ),
         case("two stages", BELOW, ["(R0 - 1)*(a*I + b*J)"]),
         case("two stages", ABOVE, ["= b*S_star*J_star/(g*I_star)", "R' = e*I_star + e*J_star - m*R", "is stable"]),
-        case("saturating", BELOW, ["in which S <= S_dfe", "positively invariant"]),
+        case("saturating", BELOW, ["So S <= S_dfe on every complete solution", "Then S < S_dfe at that time"]),
         case("saturating", ABOVE, ["(1 + a*I)/(1 + a*I_star)"]),
         case("leaky vaccine", BELOW, ["- w*(A/m - S - V)", "become the linear system"]),
         case("limited treatment", BELOW, ["m^2 - A*b > 0", "leaves out terms"]),

@@ -23,9 +23,9 @@ from wabah.model.printing import text
 @pytest.mark.parametrize(
     ("name", "values", "key", "hypotheses"),
     [
-        ("seis", {"beta": 0.1}, "disease_free_global", ["R0 < 1", "e >= b"]),
-        ("seis-two-cities", {"beta": 0.1}, "disease_free_global", ["R0 < 1", "e >= b", "A*beta >= b*d"]),
-        ("seir-all-infectious", {"A": 1}, "disease_free_global", ["R0 < 1"]),
+        ("seis", {"beta": 0.1}, "disease_free_global", ["R0 <= 1", "e >= b"]),
+        ("seis-two-cities", {"beta": 0.1}, "disease_free_global", ["R0 <= 1", "e >= b", "A*beta >= b*d"]),
+        ("seir-all-infectious", {"A": 1}, "disease_free_global", ["R0 <= 1"]),
         ("seir-all-infectious", {}, "endemic_global", ["R0 > 1"]),
         (str(REFERENCE / "seir-national-scale.epi"), {}, "endemic_global", ["R0 > 1"]),
         ("seis-two-cities", {}, "endemic_global", ["R0 > 1", "e >= b"]),

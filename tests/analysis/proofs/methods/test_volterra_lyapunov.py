@@ -16,4 +16,4 @@ def test_a_share_vaccinated_at_birth_needs_no_further_assumption():
     lines = SIR.replace("S' = A", "S' = (1 - p)*A").replace("R' = ", "R' = p*A + ") + VALUES + "; p = 0.6"
     found = analysed(lines)["proofs"]
     assert found["endemic_global"]["hypotheses"] == ["R0 > 1", "p < 1"]
-    assert found["disease_free_global"]["hypotheses"] == ["R0 < 1", "p < 1"]
+    assert found["disease_free_global"]["hypotheses"] == ["R0 <= 1", "p < 1"]
