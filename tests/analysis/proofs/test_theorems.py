@@ -24,7 +24,7 @@ from wabah.model.printing import text
     ("name", "values", "key", "hypotheses"),
     [
         ("seis", {"beta": 0.1}, "disease_free_global", ["R0 <= 1", "e >= b"]),
-        ("seis-two-cities", {"beta": 0.1}, "disease_free_global", ["R0 <= 1", "e >= b", "A*beta >= b*d"]),
+        ("seis-two-cities", {"beta": 0.1}, "disease_free_global", ["R0 <= 1", "e >= b", "alpha >= d"]),
         ("seir-all-infectious", {"A": 1}, "disease_free_global", ["R0 <= 1"]),
         ("seir-all-infectious", {}, "endemic_global", ["R0 > 1"]),
         (str(REFERENCE / "seir-national-scale.epi"), {}, "endemic_global", ["R0 > 1"]),

@@ -54,7 +54,7 @@ LARVAE = model(
 )
 T_CELLS = model(
     "T = A - m*T + r*T*(1 - T/K) - b*V*T; I = b*V*T - k*I; V = p*I - c*V",
-    RATES + "r = 0.3; K = 14; p = 2; c = 3; b = 0.1",
+    RATES + "r = 0.3; K = 14; p = 2; c = 3; b = 0.01",
 )
 # The rate of vaccination is as large as that of waning, and N can fall far, so only S/N is bounded well enough.
 VACCINE_AND_DEATHS = model(
@@ -81,18 +81,19 @@ def verdict(lines):
     ("lines", "hypotheses"),
     [
         pytest.param(SIR, ["R0 <= 1"], id="R0 is exactly 1"),
-        pytest.param(WANING_VACCINE, ["R0 <= 1", "p <= 1"], id="waning vaccine"),
+        pytest.param(WANING_VACCINE, ["R0 <= 1", "m + w > p*w"], id="waning vaccine"),
         pytest.param(RESERVOIR, ["R0 <= 1"], id="reservoir"),
         pytest.param(TWO_ROUTES, ["R0 <= 1"], id="two routes"),
         pytest.param(TWO_GROUPS, ["R0 < 1"], id="two groups"),
+        pytest.param(TREATMENT + "0.005", ["A*b/m^2 <= 1"], id="limited treatment"),
         pytest.param(LOGISTIC, ["R0 <= 1"], id="logistic"),
         pytest.param(CROWDED_VECTOR, ["R0 <= 1", "r > k"], id="crowded vector"),
         pytest.param(T_CELLS, ["R0 <= 1"], id="T cells"),
         # N >= A/(m + d), and more sharply N >= A g/(m (g + d)), since S + I + (1 + d/g) R tends to A/m.
         pytest.param(WITH_DEATHS + "0.1", ["R0^2*(m + d)/m <= 1"], id="deaths"),
         pytest.param(WITH_DEATHS + "0.25", ["R0^2*(g + d)/g <= 1"], id="deaths, nearer the threshold"),
-        # The larvae are at most K, so the mosquitoes are at most d K/k.
-        pytest.param(LARVAE, ["A*b*K*d*c/(m*k^2*(g + m)) <= 1", "f*d > w*k"], id="larvae"),
+        # The larvae are at most K, and at rest they are K (1 - w k/(f d)).
+        pytest.param(LARVAE, ["R0^2*f*d/(f*d - w*k) <= 1", "f*d > w*k"], id="larvae"),
     ],
 )
 def test_a_theorem_for_all_parameters_has_these_hypotheses_and_every_step_is_verified(lines, hypotheses):

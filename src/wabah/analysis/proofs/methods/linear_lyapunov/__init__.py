@@ -24,9 +24,10 @@ from dataclasses import replace
 from wabah.analysis.proofs.evident import as_hypothesis
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.comparison import orders_of_rates
+from wabah.analysis.proofs.methods.linear_lyapunov.efforts import Effort
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
 from wabah.analysis.proofs.methods.linear_lyapunov.page import thresholds
-from wabah.analysis.proofs.methods.linear_lyapunov.stages import Effort, Search
+from wabah.analysis.proofs.methods.linear_lyapunov.stages import Search
 from wabah.analysis.proofs.methods.linear_lyapunov.working import Working
 from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import GlobalStabilityMethod
@@ -41,11 +42,17 @@ from wabah.messages import message
 _ON_R0 = (Effort.REGION, Effort.SHARP)
 _MOST_ORDERS = 2
 # Each effort with whether it may add hypotheses.
-_ON_A_THRESHOLD = ((Effort.SHARP, False), (Effort.TERM_BY_TERM, False), (Effort.SHARP, True), (Effort.BEST, True))
+_ON_A_THRESHOLD = (
+    (Effort.SHARP, False),
+    (Effort.TERM_BY_TERM, False),
+    (Effort.SHARP, True),
+    (Effort.WEIGHTED, True),
+    (Effort.BEST, True),
+)
 _MOST_ADDED = 4
 # In characters.
 _LONGEST_ADDED = 50
-_AT_THE_VALUES = (Effort.REGION, Effort.SHARP, Effort.BEST)
+_AT_THE_VALUES = (Effort.REGION, Effort.SHARP, Effort.WEIGHTED, Effort.BEST)
 
 
 class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
@@ -86,7 +93,7 @@ class LinearLyapunov(GlobalStabilityMethod[LinearFunctions]):
         # A stricter threshold is of little use here if R0 < 1 at the given values, and they do not meet it.
         is_below = bool(problem.r0.below) and all(map(prover.holds, problem.r0.below))
         for effort, may_assume in _ON_A_THRESHOLD:
-            if effort == Effort.BEST and not is_below:
+            if effort == Effort.WEIGHTED and not is_below:
                 break
             own = attempt(effort, may_assume, True)
             if own and (not is_below or prover.covers_the_values(own)):

@@ -62,8 +62,12 @@ def sharp_bounds(forms: Forms, known: Known, sums: Iterable[Sequence[str]]) -> l
     while left and (stage := _next_sharp_stage(forms, Rooms(forms, known), left)):
         stages.append(stage)
         known = stage.after(known)
-        left = [bound for bound in left if bound not in stage.bounds]
+        left = [bound for bound in left if not any(_implies(own, bound) for own in stage.bounds)]
     return stages
+
+
+def _implies(first: EventualBound, second: EventualBound) -> bool:
+    return first.limit == second.limit and set(first.weights) >= set(second.weights)
 
 
 def _next_sharp_stage(forms: Forms, rooms: Rooms, left: Sequence[EventualBound]) -> Bounds | None:

@@ -177,7 +177,7 @@ class Derivation:
                     return None
                 # The gains are then bounded together, as in (S + sigma V)/N <= 1.
                 first = next(iter(gains.values()))
-                together = add(times(pencil.tidy(c / first), shape) for shape, c in gains.items())
+                together = add(pencil.tidy(c / first) * shape for shape, c in gains.items())
                 gains, ceilings = {together: first}, {together: pencil.tidy(pencil.meaning((-margin - linear) / first))}
             for shape, c in gains.items():
                 if not pencil.holds(c, ">=") or not (bound := self._bound(shape, ceilings[shape])):

@@ -2,31 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from enum import IntEnum
+from itertools import product
 
 from wabah.algebra.graphs import strong_components
 from wabah.algebra.rational import Rational
 from wabah.analysis.proofs.methods.linear_lyapunov import bounds, weights
 from wabah.analysis.proofs.methods.linear_lyapunov.ceilings import Ceilings, Matrix, Parts, WorstCase, parts_of
+from wabah.analysis.proofs.methods.linear_lyapunov.efforts import Effort, eventual_bounds
 from wabah.analysis.proofs.methods.linear_lyapunov.endings import following, strictness
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
-from wabah.analysis.proofs.methods.linear_lyapunov.logistic import logistic_floor, persisting
+from wabah.analysis.proofs.methods.linear_lyapunov.logistic import persisting
 from wabah.analysis.proofs.methods.linear_lyapunov.programs import Rooms, has_signs
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.complete_solutions import Known, Product
 from wabah.checker.signs import Fact
-from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, Persists, Stage, Strictness
+from wabah.checker.theorems.linear_lyapunov import Decline, Stage, Strictness
 from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ONE, ZERO, symbol
+from wabah.model.expression import ONE, symbol
 
-_ROUNDS_OF_BOUNDS = 2
 _MOST_WORST_CASES = 3
-
-
-class Effort(IntEnum):
-    """Which bounds are used: those of the region, the sharp ones too, those for each term on its own, or the best."""
-
-    REGION, SHARP, TERM_BY_TERM, BEST = range(4)
 
 
 class Search:
@@ -74,7 +68,7 @@ class Search:
         parts = self._parts(known, block)
         if parts is None:
             return None
-        new, bounded = self._bounds(known, parts), known
+        new, bounded = eventual_bounds(self._problem, self._forms, known, parts, self._effort), known
         for stage in new:
             bounded = stage.after(bounded)
         ceilings = Ceilings(self._forms, Rooms(self._forms, bounded), block, parts, self._effort == Effort.BEST)
@@ -86,42 +80,6 @@ class Search:
             if whole := self._with_its_ending(before, decline):
                 return [*kept, whole]
         return None
-
-    def _bounds(self, known: Known, parts: Parts) -> list[Bounds | Persists]:
-        if self._effort == Effort.REGION:
-            return []
-        forms, region, state = self._forms, self._problem.foundations.region, known.state
-        left = [name for name in known.setting.classes if name not in known.at_rest]
-        populations = self._problem.system.flows.populations(known.setting.classes)
-        totals = [*(bound.classes for bound in (region.upper_bounds if region else ())), *populations]
-        found: list[Bounds | Persists] = [
-            *bounds.sharp_bounds(forms, known, [*((name,) for name in left if state[name] != ZERO), *totals]),
-            *filter(None, (logistic_floor(forms, known, classes) for classes in populations)),
-        ]
-        for own in found:
-            known = own.after(known)
-        if self._effort != Effort.BEST:
-            return found
-        divisors = dict.fromkeys(atom for part in parts for atom in part.over)
-        sums = [[name for name in left if name in divisor.names] for divisor in divisors]
-        above = {atom for own in parts.values() for form in own.values() for term in form for atom in term}
-        singles = [[name] for name in left if any(name in atom.names for atom in (*above, *divisors))]
-        wanted = [(one, True) for one in singles] + [(some, False) for some in (*singles, *sums)]
-        for _ in range(_ROUNDS_OF_BOUNDS if self._problem.at_values else 1):
-            for classes, upper in wanted:
-                stage = bounds.best_bound(forms, known, classes, upper)
-                if len(classes) > 1:
-                    stage = bounds.weighted_floor(forms, known, classes) or stage
-                if stage:
-                    found.append(stage)
-                    known = stage.after(known)
-        for total in sums if self._problem.at_values else ():
-            for name in total:
-                is_at_risk = symbol(name) in above and state[name] != ZERO
-                if is_at_risk and (stage := bounds.largest_share(forms, known, name, total)):
-                    found.append(stage)
-                    known = stage.after(known)
-        return found
 
     def _at_the_values(self, known: Known, block: Sequence[str], ceilings: Ceilings) -> Iterator[Decline]:
         forms = self._forms
@@ -137,17 +95,10 @@ class Search:
         """The weights depend on the worst case, and that on the weights, so they are found by turns."""
         forms, linear, at_rest = self._forms, self._linear, self._at_rest(known, block)
         place = linear.classes.index
-        transitions = {
-            j: {
-                i: forms.field(substitute(forms.prover.in_setting(linear.transitions[place(i)][place(j)]), known.state))
-                for i in block
-            }
-            for j in block
-        }
         receiving = [name for name in block if place(name) in linear.receiving]
         matrix = at_rest
         for _ in range(_MOST_WORST_CASES):
-            later = None
+            later, transitions = None, self._transitions(known, block, is_at_rest=matrix == at_rest)
             for own in weights.for_all_parameters(forms, matrix, transitions, receiving):
                 numbers = {name: abs(forms.at_sample(weight)) for name, weight in own.weights.items()}
                 worst = ceilings.worst_case(numbers)
@@ -164,6 +115,18 @@ class Search:
             if later is None or not self._may_be_stricter:
                 return
             matrix = later
+
+    def _transitions(self, known: Known, block: Sequence[str], is_at_rest: bool) -> Matrix:
+        """V at the disease-free state. For another worst case, only its linear terms, since limited treatment, say,
+        cannot then be counted on."""
+        forms, linear, found = self._forms, self._linear, dict[str, dict[str, Rational]]()
+        for j, i in product(block, repeat=2):
+            row, column = linear.classes.index(i), linear.classes.index(j)
+            entry = forms.field(substitute(forms.prover.in_setting(linear.transitions[row][column]), known.state))
+            if not is_at_rest:
+                entry = min(entry, -forms(known.setting.rates[i]).get((symbol(j),), forms.zero), key=forms.at_sample)
+            found.setdefault(j, {})[i] = entry
+        return found
 
     def _margins(self, own: weights.Weights, is_at_rest: bool) -> dict[str, Product] | None:
         """As multiples of 1 - R0, or of one of its branches, or of 1 - R for another threshold R."""
@@ -188,8 +151,8 @@ class Search:
     def _with_its_ending(self, known: Known, decline: Decline) -> Decline | None:
         """For R0 <= 1 if that can be, with as few classes as need an argument. Otherwise for R0 < 1."""
         forms, prover = self._forms, self._forms.prover
-        gaps = list(dict.fromkeys(product[1] for product in decline.margins.values() if len(product) > 1))
-        plain = [Strictness(name, product) for name, product in decline.margins.items()]
+        gaps = list(dict.fromkeys(own[1] for own in decline.margins.values() if len(own) > 1))
+        plain = [Strictness(name, own) for name, own in decline.margins.items()]
         options = [(plain, True)]
         if gaps:
             strict = [own for name in decline.slacks if (own := strictness(forms, known, name, decline.slacks[name]))]
