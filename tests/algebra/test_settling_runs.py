@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from support.formulas import read
 
 from wabah.algebra.settling_runs import SettlingRuns
@@ -15,13 +16,13 @@ def follow(runs, starts, rest, until):
 
 
 def test_the_method_has_order_four():
-    """x = 1/(1 + 9 exp(-t)) and y = 1 + 9 exp(-t)."""
-    runs, errors = runs_of(x="x*(1 - x)", y="x*y - y"), []
-    for count in (128, 256):
-        u = np.log([[0.1, 10]])
+    exact = solve_ivp(lambda _, z: [z[0] * (1 - z[1]), z[1] * (z[0] - 1)], (0, 4), [2, 1], rtol=1e-12, atol=1e-14)
+    runs, errors = runs_of(x="x*(1 - y)", y="y*(x - 1)"), []
+    for count in (64, 128):
+        u = np.log([[2, 1]])
         for _ in range(count):
             u, _ = runs.step(u, np.array([4 / count]))
-        errors.append(np.abs(u - np.log(1 + 9 * np.exp(-4)) * np.array([-1, 1])).max())
+        errors.append(np.abs(u - np.log(exact.y[:, -1])).max())
     assert np.log2(errors[0] / errors[1]) == pytest.approx(4, abs=0.3)
 
 

@@ -228,6 +228,8 @@ class Prover:
         """A total that is bounded from below is its room plus its limit. It may be a part of a sum, as in a*N + b*M."""
         facts = [fact for fact in facts if fact.value.names.intersection(self.setting.classes) <= target.names]
         for fact in facts:
+            if self._varies(target - fact.value):
+                continue
             limit = self.simplified(target - fact.value)
             if self.setting.is_constant(limit) and (witness := find_witness(knowledge, limit, (), True, self.budget)):
                 return Expr("add", (cited(fact.value), witness))
@@ -239,6 +241,13 @@ class Prover:
         return (
             whole if replace(knowledge.domain, facts=[*facts, *knowledge.hypotheses]).sign(whole) == POSITIVE else None
         )
+
+    def _varies(self, node: Expr) -> bool:
+        """Whether a class is seen to be left in it once all has cancelled. That costs far less than to simplify it."""
+        with suppress(OverBudget, ZeroDivisionError):
+            algebra = Field([node], Budget(0.05))
+            return not all(self.setting.is_constant(algebra.meanings[v]) for v in algebra(node).variables())
+        return False
 
     def shows(self, obligations: Iterable[Obligation]) -> bool:
         """Whether each has a witness, which is then remembered. A search can try out a part of a theorem with this."""

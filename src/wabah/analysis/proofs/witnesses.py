@@ -135,7 +135,14 @@ class _Search:
 
     def _cited(self, root: Expr) -> Expr:
         """With the reason for the sign of each slack, and of each minimum such as min(a, b - c)."""
-        return transform(root, lambda node: node if node.op == "fact" else self._citations.get(node))
+        slacks = frozenset(self._slacks.citations)
+
+        def replace(node: Expr) -> Expr | None:
+            if node.op == "fact" or (node.names.isdisjoint(slacks) and node.ops.isdisjoint(EXTREMES)):
+                return node
+            return self._citations.get(node)
+
+        return transform(root, replace)
 
     def _is_constant(self, poly: Poly) -> bool:
         return self._slacks.varying.isdisjoint(variables(poly))

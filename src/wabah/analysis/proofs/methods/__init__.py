@@ -26,8 +26,7 @@ from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.methods.routh_hurwitz import RouthHurwitz
 from wabah.analysis.proofs.methods.semidefinite import Semidefinite
 from wabah.analysis.proofs.methods.volterra_lyapunov import VolterraLyapunov, VolterraOnABlock
-from wabah.analysis.proofs.subjects import SUBJECTS as SUBJECTS
-from wabah.analysis.proofs.subjects import Subject as Subject
+from wabah.analysis.proofs.subjects import Subject
 
 
 @dataclass(frozen=True)
