@@ -128,6 +128,11 @@ class Notation:
 
     def shortener(self, field: Field, more: Iterable[tuple[Expr, Expr]] = ()) -> Shortener:
         """One that knows the user's abbreviations, and the sums of parameters in the user's equations."""
+        return Shortener(field, [*self._familiar_sums, *more], self._rates.sample)
+
+    @cached_property
+    def _familiar_sums(self) -> list[tuple[Expr, Expr]]:
+        """Each as it is written, with its meaning."""
         prepared = self._rates.prepared
         sums = [(symbol(name), prepared(value)) for name, value in self.abbreviations.items()]
         constants = {*self._model.parameters, *self.abbreviations} - self._rates.fixed.keys()
@@ -135,4 +140,4 @@ class Notation:
             for node in line.walk():
                 if node.names <= constants and len(summands(node)) > 1:
                     sums.append((node, prepared(node)))
-        return Shortener(field, [*sums, *more], self._rates.sample)
+        return sums
