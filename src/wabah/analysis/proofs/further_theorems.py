@@ -28,9 +28,9 @@ def with_theorems_on_the_threshold(
 
 
 def _has_a_stable_endemic_state(proofs: Proofs) -> bool:
-    """By a theorem for all parameters."""
+    """By a theorem for all parameters, and for the model as it stands."""
     found = (proofs.verdict(subject).proof for subject in (Subject.ENDEMIC_LOCAL, Subject.ENDEMIC_GLOBAL))
-    return any(proof and proof.general for proof in found)
+    return any(proof and proof.general and not proof.prover.simplifications for proof in found)
 
 
 def _given_the_conditions_of_r0(problem: Problem, proofs: Proofs) -> Problem:

@@ -187,9 +187,9 @@ class Problem:
 
     @property
     def side_of_r0(self) -> tuple[Fact, ...]:
-        """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state has its strains' numbers."""
+        """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state adds its strains' numbers."""
         if self.kind == "boundary":
-            return tuple(fact for fact, _ in self.r0.of_strains)
+            return (*self.r0.above, *(fact for fact, _ in self.r0.of_strains))
         return self.r0.above if self.kind == "endemic" else self.r0.below
 
     @property
