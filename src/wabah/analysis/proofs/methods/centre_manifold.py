@@ -97,10 +97,8 @@ class CentreManifold(Method[ForwardBranch]):
         return list(as_conditions(proof.problem.system, walls=()))
 
     def statement(self, proof: Proof[ForwardBranch], start: Sequence[Hypothesis]) -> Message:
-        stable = message(
-            "{equilibrium} is locally asymptotically stable",
-            equilibrium=of_the_fractions(proof, message("an endemic equilibrium")),
-        )
+        equilibrium = of_the_fractions(proof, message("an endemic equilibrium"))
+        stable = message("{equilibrium} is locally asymptotically stable", equilibrium=equilibrium)
         stable = on_its_level_set(proof, stable)
         if start:
             stable = message("{statement}, among states with {conditions}", statement=stable, conditions=listing(start))
