@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from support.random_models import random_model
 
 import wabah
 from wabah.analysis.analyze import analyze
+from wabah.analysis.proofs.methods.picard_slopes import with_slopes
 from wabah.analysis.proofs.verdicts import Subject
 from wabah.checker.stability import GloballyStable, LocallyStable
 from wabah.checker.theorems.invariant_region import Region
@@ -28,7 +30,7 @@ from wabah.model.printing import text
         ("seir-all-infectious", {"A": 1}, "disease_free_global", ["R0 <= 1"]),
         ("seir-all-infectious", {}, "endemic_global", ["R0 > 1"]),
         (str(REFERENCE / "seir-national-scale.epi"), {}, "endemic_global", ["R0 > 1"]),
-        ("seis-two-cities", {}, "endemic_global", ["R0 > 1", "e >= b"]),
+        ("seis-two-cities", {}, "endemic_global", ["R0 > 1"]),
         ("seis-two-cities", {}, "endemic_local", ["R0 > 1"]),
         ("dengue", {}, "bounded", []),
     ],
@@ -64,11 +66,14 @@ def check_against_runs(theorem, rates, values, pick):
     run = solve_ivp(lambda t, x: oracle.rates(x), (0, 30 / values["mu"]), start, "LSODA", rtol=1e-9, atol=1e-100)
     assert run.y.min() > -1e-6
     for bound in bounds:
-        total = sum(run.y[oracle.states.index(name)] for name in bound.classes) * (1 if bound.upper else -1)
+        weighted = (
+            value(text(bound.weight(name)), values) * run.y[oracle.states.index(name)] for name in bound.classes
+        )
+        total = sum(weighted) * (1 if bound.upper else -1)
         limit = value(text(bound.limit), values) * (1 if bound.upper else -1)
         assert total.max() <= max(limit, total[0]) + 1e-6 * size
         assert total[-1] <= limit + 1e-3 * size
-    if isinstance(theorem, Lipschitz):
+    if isinstance(theorem, Lipschitz) and theorem.slopes is not None:
         limits = [
             [value(text(theorem.slopes.get((s, by))), values) if (s, by) in theorem.slopes else 0 for by in rates]
             for s in rates
@@ -83,6 +88,10 @@ def test_theorems_about_random_models_hold_in_runs_at_other_values(seed):
     proofs = [found.verdict(subject).proof for subject in Subject]
     checked = 0
     for proof in filter(None, proofs):
+        # The bounds on the slopes are sought only for an appendix.
+        if isinstance(proof.theorem, Lipschitz) and proof.theorem.slopes is None:
+            with proof.prover.own_budget(1.0):
+                proof = replace(proof, certificate=with_slopes(proof.prover, proof.theorem.region) or proof.certificate)
         for _ in range(30):
             values = {
                 name: x * (10 ** pick.uniform(-0.7, 0.7) if proof.general else 1) for name, x in model.values.items()

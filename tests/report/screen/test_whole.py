@@ -70,7 +70,8 @@ def test_r0_and_the_equilibria_come_first():
 def test_a_theorem_stands_under_its_hypotheses_and_says_which_side_of_r0_applies():
     group = under("Proved for all positive parameters with e >= b", str(analysed(VALUED)))
     assert "if R0 <= 1 (not so here), the disease-free equilibrium is globally asymptotically stable" in group
-    assert "if R0 > 1, the endemic equilibrium is globally asymptotically stable, from a start with S > 0 and" in group
+    group = under("Proved for all positive parameters", str(analysed(VALUED)))
+    assert "if R0 > 1, the endemic equilibrium is globally asymptotically stable, from a start with" in group
 
 
 def heading_under(*pairs):
