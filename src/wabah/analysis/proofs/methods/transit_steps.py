@@ -30,13 +30,14 @@ class InTransit:
     def definition(self, name: Expr, transit: Transit) -> list[Step]:
         """The integral Z has no formula in the classes. It is a number that is not negative, with a known rate."""
         flow, now, earlier = self._flows[name], symbol(TIME), self._proof.letter(Role.EARLIER_TIME)
-        unknown, loss = symbol(f"{name} in transit"), self._proof.short(transit.loss)
+        unknown, loss = symbol(f"{name} in transit"), self._proof.short(transit.loss)  # not prose
         arrivals = transit.arrivals(self._setting)
         if transit.is_linear:
             arrivals = self._proof.short(arrivals)
         balance = transit.flow - arrivals
         # A linear kernel falls at the rate d even where it is below 1, so more is lost than d Z.
-        lost = transit.loss * (unknown + symbol(f"{name} lost besides") if transit.is_linear else unknown)
+        more = symbol(f"{name} lost besides")  # not prose
+        lost = transit.loss * (unknown + more if transit.is_linear else unknown)
         relation: Relation = "<=" if transit.is_linear else "="
         return [
             Foretold(rate(name), balance - lost),
