@@ -52,9 +52,10 @@ from wabah.model.expression import ONE, Expr, symbol
 
 # An identity that is larger, with its meanings put in, is first tried within the budget, which the checker lacks.
 _LARGEST_SAFE_IDENTITY = 3000
-_LARGEST_SAFE_WITH_NAMES = 600
+_LARGEST_SAFE_IN_A_BLOCK = 1000
 _LONGEST_VALUES_AT_REST = 200
 _BUDGET = 1.5
+_BUDGET_OF_A_STEP_IN_A_BLOCK = 0.5
 # The checker's arithmetic is plainer than that of the search, and with many denominators it is far slower.
 _BUDGET_WITH_LONG_VALUES = 0.1
 
@@ -258,8 +259,11 @@ def verify(
     with_names = glossary.with_unknown_state(Expr("add", (comparison[0], -comparison[2])), where.values)
     difference = glossary.at_the_state(with_names)
     has_long_values = difference.size > with_names.size + _LONGEST_VALUES_AT_REST
-    if has_long_values and with_names.size > _LARGEST_SAFE_WITH_NAMES:
-        Field([with_names], Budget(_BUDGET))(with_names)
+    if proof.problem.block and proof.problem.block.solution:
+        # Its relations are solved already, and to eliminate with them again may take all the memory there is.
+        has_long_values = False
+        if difference.size > _LARGEST_SAFE_IN_A_BLOCK:
+            Field([difference], Budget(_BUDGET_OF_A_STEP_IN_A_BLOCK))(difference)
     if has_long_values and follows_from_the_relations(glossary, *given):
         return
     if has_long_values:

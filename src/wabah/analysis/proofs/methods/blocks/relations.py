@@ -5,6 +5,7 @@ symbols that are left. For SEIR these are E* = (gamma + mu) I*/eps, then beta, a
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -21,6 +22,8 @@ _BUDGET = 0.5
 _MOST_TRIALS = 8
 _MOST_BRANCHES = 2
 _MOST_WAYS = 6
+# In nodes of its formulas.
+_LONGEST_SOLUTION = 200
 
 
 class _Choice(NamedTuple):
@@ -43,15 +46,30 @@ class _Solved(NamedTuple):
 
 def with_relations_solved(prover: Prover, block: Block, conditions: Sequence[Fact]) -> Block | None:
     """None if a relation is linear in nothing, with a slope whose sign the `conditions` show."""
-    try:
-        with prover.own_budget(_BUDGET), prover.supposing(conditions, may_assume=False, alone=True):
-            return _Solving(prover, block, has_hypotheses=bool(conditions)).solved()
-    except (OverBudget, ZeroDivisionError):
-        return None
+    found = []
+    for avoids_divisors in (False, True):
+        with (
+            suppress(OverBudget, ZeroDivisionError),
+            prover.own_budget(_BUDGET),
+            prover.supposing(conditions, may_assume=False, alone=True),
+        ):
+            solved = _Solving(prover, block, bool(conditions), avoids_divisors).solved()
+            found += [solved] if solved else []
+        if found and _length(found[-1]) <= _LONGEST_SOLUTION:
+            break
+    return min(found, key=_length, default=None)
+
+
+def _length(block: Block) -> int:
+    return sum(value.size for value in block.solution.values())
 
 
 class _Solving:
-    def __init__(self, prover: Prover, block: Block, has_hypotheses: bool) -> None:
+    """With many classes, solving for the values at rest gives their long formulas after all. It `avoids_divisors` by
+    solving for a rate of inflow instead, as in eps = (gamma + mu) I*/E*."""
+
+    def __init__(self, prover: Prover, block: Block, has_hypotheses: bool, avoids_divisors: bool) -> None:
+        self._avoids_divisors = avoids_divisors
         self._prover, self._block, self._has_hypotheses = prover, block, has_hypotheses
         plain = block.as_it_stands
         self._at_rest = [block.at_rest[name].name for name in block.involved]
@@ -136,7 +154,7 @@ class _Solving:
                 rank = (
                     not is_plain,
                     is_a_rate,
-                    not is_simple_value_at_rest,
+                    len(value.below) if self._avoids_divisors else not is_simple_value_at_rest,
                     unknown in self._at_rest,
                     uses,
                     len(value),
