@@ -22,7 +22,7 @@ from wabah.analysis.statements.hypotheses import Relation
 from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
 from wabah.messages import listing, message
-from wabah.model.calculus import substitute, transform
+from wabah.model.calculus import substitute, transform, transform
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, number, split_product, summands, symbol
 from wabah.model.terms import canonical
 
@@ -70,9 +70,15 @@ class Pencil:
         model = self.setting.model
         levels = self.proof.prover.levels if self.setting.removed else {}
         definitions = {other: value for other, value in model.definitions.items() if other not in levels}
-        rate = model.equations[name]
+
+        def written_out(node: Expr) -> Expr | None:
+            if node.op == "lag" and node.name in model.definitions:
+                return symbol(node.name) if node.name in levels else model.expand(node)
+            return node if node.names.isdisjoint(model.definitions) else definitions.get(node.name)
+
+        rate = transform(model.equations[name], written_out)
         while not rate.names.isdisjoint(definitions):
-            rate = substitute(rate, definitions)
+            rate = transform(rate, written_out)
         return substitute(rate, self._fixed)
 
     def reduced(self, name: str) -> Expr:

@@ -186,6 +186,11 @@ class Problem:
         return self.kind in ("endemic", "boundary")
 
     @property
+    def is_delayed(self) -> bool:
+        """Whether the rates depend on the past, if only by a delay that is 0, and not on the time."""
+        return bool(self.system.model.delays) and not self.system.is_stand_in and self.prover.setting.has_delay
+
+    @property
     def side_of_r0(self) -> tuple[Fact, ...]:
         """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state adds its strains' numbers."""
         if self.kind == "boundary":

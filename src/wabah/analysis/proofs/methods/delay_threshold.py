@@ -27,7 +27,7 @@ class DelayThreshold(NextGeneration):
     theorem_type: ClassVar[type[ThresholdAtOne]] = ThresholdForEveryDelay
 
     def applies(self, problem: Problem) -> bool:
-        return problem.system.has_delay and not problem.system.is_stand_in and self.has_matrices(problem)
+        return self.has_matrices(problem) and problem.is_delayed
 
     def steps(self, proof: Proof[ThresholdAtOne]) -> list[Step]:
         theorem = proof.theorem

@@ -42,9 +42,7 @@ class _FunctionalMethod(GlobalStabilityMethod[ByFunctional]):
     name = message("a Lyapunov functional")
 
     def applies(self, problem: Problem) -> bool:
-        system = problem.system
-        is_autonomous_with_delay = system.has_delay and not system.is_stand_in
-        return is_autonomous_with_delay and problem.state is not None and len(system.states) <= _MOST_CLASSES
+        return problem.state is not None and len(problem.system.states) <= _MOST_CLASSES and problem.is_delayed
 
     def settles_its_subject(self, proof: Proof[ByFunctional]) -> bool:
         return _may_be_negative(proof.theorem) or super().settles_its_subject(proof)

@@ -63,7 +63,7 @@ class Search:
         matrix = without_delays(slopes_at(self._state, {name: self._rates[name] for name in names}))
         algebra = Field([entry for row in matrix for entry in row], prover.budget, prover.system.model.parameters)
         columns = {name: [algebra(row[j]) for row in matrix] for j, name in enumerate(names)}
-        choices = [self._infectious[:1] * (len(self._infectious) == 1), self._receiving, self._receiving[:1]]
+        choices = [self._infectious if len(self._infectious) == 1 else [], self._receiving, self._receiving[:1]]
         solutions = []
         for chosen in dict.fromkeys(tuple(choice) for choice in choices if choice):
             others = [i for i, name in enumerate(names) if name not in chosen]
@@ -76,7 +76,7 @@ class Search:
         shorten, written_out = prover.system.notation.shortener(algebra), prover.system.notation.unabbreviated
         for solution in solutions:
             weights = [solution.get(name, algebra.one) for name in names]
-            # A negative scale would hide that R0 > 1.
+            # At the given values the margins are to stay 1, whatever the signs of the weights.
             scale = weights[names.index(self._receiving[0])] if not prover.at_values else algebra.one
             if not all(weights):
                 continue
@@ -152,7 +152,7 @@ class Search:
                 return None
         in_order = {name: weights[name] for name in self._rates if name in weights}
         functional = without_infection(prover, replace(linear, weights=in_order, margins=margins))
-        return functional and (functional, followers)
+        return None if functional is None else (functional, followers)
 
     def _cancelling_weight(self, name: str, weights: Mapping[str, Expr]) -> Expr | None:
         """With it, the term of an uninfected class S cancels the products (S - S0) I in L'."""

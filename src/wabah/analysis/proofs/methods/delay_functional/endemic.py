@@ -7,7 +7,7 @@ of the integral of h(y) over the past, for each ratio y that has a single delay 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import cast
 
 from wabah.algebra.linear_programs import Floats
 from wabah.analysis.proofs.methods.delay_functional.flows import DelayedFlows
@@ -25,11 +25,8 @@ from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, symbol
 
 
-class _OverThePast(NamedTuple):
-    """The integral whose rate is h(y) now, less h(y) earlier."""
-
-    now: Powers
-    earlier: Powers
+class _OverThePast(volterra.Integral):
+    """An integral over the past, and over no classes. Its rate is h(y) - h(z), where z is the earlier value of y."""
 
 
 class _Identity(Identity[Coefficient]):
@@ -38,7 +35,7 @@ class _Identity(Identity[Coefficient]):
         parts: list[tuple[int, Unknown, bool]] = []
         for j, own in enumerate(unknowns):
             if isinstance(own.term, _OverThePast):
-                parts += [(j, Unknown(Role.A, own.term.now), False), (j, Unknown(Role.A, own.term.earlier), True)]
+                parts += [(j, Unknown(Role.A, own.term.y), False), (j, Unknown(Role.A, own.term.z), True)]
             else:
                 parts.append((j, own, False))
         rows = []
@@ -95,15 +92,16 @@ def functionals(problem: Problem, followers: Collection[str]) -> Iterator[Functi
 
 
 def _unknowns(flows: DelayedFlows, candidates: Candidates) -> list[Unknown]:
-    found = []
+    found, ratios = [], [*map(flows.unit, flows.classes)]
     for own in candidates.first_stage():
         match own.term:
             case volterra.Integral((name,), y, _) if name in flows.present and y == flows.one:
                 found.append(own)
             case volterra.Product(_, y, u, v) if not flows.divides_by_the_past([y, u, v]):
                 found.append(own)
-            case _ if own.role == Role.A and not flows.divides_by_the_past([own.term]):
+            case _ if own.role == Role.A and not flows.divides_by_the_past([ratio := cast(Powers, own.term)]):
                 found.append(own)
+                ratios.append(ratio)
     for name in flows.present:
         # These squares come from a flow back into a class, or from a factor such as 1 - I.
         x = flows.unit(name)
@@ -112,10 +110,9 @@ def _unknowns(flows: DelayedFlows, candidates: Candidates) -> list[Unknown]:
             *(quotient_of(m, x) for m in flows.of[name] if any(m) and name not in flows.depends_on(m)),
         ]
         found += [Unknown(Role.B, volterra.Product(name, y, x, x)) for y in factors]
-    ratios = [own.term for own in found if own.role == Role.A]
-    for y in (*ratios, *map(flows.unit, flows.classes)):
+    for y in ratios:
         if flows.delay_of(y):
-            found += [Unknown(Role.W, _OverThePast(flows.at_present(y), y)), Unknown(Role.A, flows.at_present(y))]
+            found += [Unknown(Role.W, _OverThePast((), flows.at_present(y), y)), Unknown(Role.A, flows.at_present(y))]
     return [own for own in dict.fromkeys(found) if own.term != flows.one]
 
 
@@ -124,19 +121,19 @@ def _functional(
 ) -> Functional | None:
     """None if a class has two terms in L."""
     ratio = flows.ratio
-    weights, shapes, past_ratios, volterra_terms, products = {}, {}, {}, {}, {}
+    weights, shapes, past_ratios, volterra_terms, products = dict[str, Expr](), {}, {}, {}, {}
     for own, value in coefficients.items():
         match own.term:
+            case _OverThePast(_, now, earlier) if delay := flows.delay_of(earlier):
+                past_ratios[Past(ratio(now), delay)] = value
             case volterra.Integral((name,), _, z):
                 if name in weights:
                     return None
                 weights[name], shapes[name] = value, ratio(quotient_of(flows.one, z))
-            case _OverThePast(now, earlier):
-                past_ratios[Past(ratio(now), flows.delay_of(earlier))] = value
             case volterra.Product(name, y, u, v):
                 products[Product(flows.readings[name], ratio(y), ratio(u), ratio(v))] = value
-            case y:
-                volterra_terms[ratio(y)] = value
+            case _:
+                volterra_terms[ratio(cast(Powers, own.term))] = value
     return Functional(
         setting,
         state,

@@ -205,9 +205,9 @@ class _Working:
             else:
                 terms.append(times(w, pencil.at_rest(name), applied(self._g, self._letter(symbol(name)))))
         for k, ((y, delay), c) in enumerate(written.past_ratios.items(), 1):
-            integrand, name = applied(self._g, self._product(y)), proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION, k)
-            integrals.append(Integral(name, integrand, delay, proof.letter(Role.EARLIER_TIME), integrand.names))
-            terms.append(times(self._tidy(c), name))
+            integrand, letter = applied(self._g, self._product(y)), proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION, k)
+            integrals.append(Integral(letter, integrand, delay, proof.letter(Role.EARLIER_TIME), integrand.names))
+            terms.append(times(self._tidy(c), letter))
             rates.append(c * (integrand - earlier(pencil, integrand, delay, integrand.names)))
         if not shapes:
             introduction = message(
@@ -259,11 +259,11 @@ class _Working:
         if not written.products:
             last = chain(rate(self.function), *sides, ("<=", ZERO), where=self._domain)
             return [said, message("Adding all the rates with their weights gives"), display(last)]
-        x, y = (self._proof.letter(role) for role in (Role.RATIO_TO_REST, Role.RATIO_OF_CLASSES))
-        g = [applied(self._g, own) for own in (x * y, x, y)]
+        x, r = map(self._proof.letter, (Role.RATIO_TO_REST, Role.RATIO_OF_CLASSES))
+        g = [applied(self._g, own) for own in (x * r, x, r)]
         adding = message(
             "Add all the rates with their weights, and use {identity}. This gives",
-            identity=Hypothesis(g[0], "=", g[1] + g[2] + times(x - ONE, y - ONE)),
+            identity=Hypothesis(g[0], "=", g[1] + g[2] + times(x - ONE, r - ONE)),
         )
         sides.append(("=", add(falling)))
         if not (signs := self._signs_of_products()):

@@ -81,8 +81,8 @@ def _decisions(functional: Functional, known: Sequence[str]) -> Iterator[Decisio
     setting, state = functional.setting, functional.state
     for name in known:
         readings = readings_in(rate_with(setting, state, known, name), setting.reduced)
-        empty = [(reading,) for reading in readings if state[reading.name] == ZERO]
-        for chosen in empty or [tuple(readings)] * bool(readings):
+        empty: list[tuple[Expr, ...]] = [(reading,) for reading in readings if state[reading.name] == ZERO]
+        for chosen in empty or ([tuple(readings)] if readings else []):
             yield from (Decision(name, chosen, is_negative) for is_negative in (bool(empty), not empty))
 
 

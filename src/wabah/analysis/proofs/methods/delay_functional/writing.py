@@ -21,7 +21,8 @@ def earlier(pencil: Pencil, node: Expr, delay: Expr, ratios: Iterable[str] = ())
 def printed_delays(pencil: Pencil) -> dict[Expr, Expr]:
     """Each delay of the theorem, as the equations write it."""
     written = delays_in(map(pencil.rate, pencil.setting.classes))
-    return {substitute(delay, pencil.setting.given): delay for delay in reversed(written)}
+    as_written = {substitute(delay, pencil.setting.given): delay for delay in reversed(written)}
+    return {delay: as_written.get(delay, delay) for delay in delays_in(pencil.setting.rates.values())}
 
 
 def printed_reading(pencil: Pencil, reading: Expr) -> Expr:
