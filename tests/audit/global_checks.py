@@ -64,7 +64,9 @@ def _at_other_delays(system, statement, values, target, pick):
     for speed in (speeds.max(), np.exp(np.log(speeds).mean()), speeds.min()) if len(speeds) else ():
         moved = values | {system.delay: mp.mpf(f"{10 ** pick.uniform(-0.3, 1) / speed:.3g}")}
         if all(condition.holds(moved) for condition in statement.hypotheses):
-            states = equilibria.from_formulas(system, moved) or equilibria.find(system, moved)
+            states = equilibria.from_formulas(system, moved)
+            if not any(_is_of_kind(system, statement, state) for state in states):
+                states = equilibria.find(system, moved)
             verdicts = [stable for _, stable in _survey(system, statement, moved, states, statement.region)[0]]
             if verdicts and all(stable is False for stable in verdicts):
                 raise Broken(f"at {show(moved)} the state is unstable")

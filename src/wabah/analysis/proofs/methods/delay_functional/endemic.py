@@ -87,7 +87,11 @@ def functionals(problem: Problem, followers: Collection[str]) -> Iterator[Functi
     program = _LinearProgram(flows, {}, _unknowns(flows, candidates), first, at_samples)
     for unknowns, _ in program.vertices():
         in_letters = _functional(setting, state, flows, program.exactly(unknowns, prover))
-        if in_letters and (whole := brought_to_rest(prover, _with_meanings(in_letters, meanings))):
+        if in_letters is None:
+            continue
+        # The decline comes first, since the rest may use a hypothesis that it adds, such as that a class is positive.
+        functional = _with_meanings(in_letters, meanings)
+        if prover.shows(functional.does_not_rise(())) and (whole := brought_to_rest(prover, functional)):
             yield whole
 
 
