@@ -22,7 +22,7 @@ from wabah.analysis.statements.hypotheses import Relation
 from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
 from wabah.messages import listing, message
-from wabah.model.calculus import substitute, transform, transform
+from wabah.model.calculus import substitute, transform
 from wabah.model.expression import ONE, ZERO, Expr, add, invert, multiply, number, split_product, summands, symbol
 from wabah.model.terms import canonical
 
