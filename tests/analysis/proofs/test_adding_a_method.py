@@ -20,10 +20,10 @@ COMMANDS = [line for block in re.findall(r"^```sh\n(.*?)^```", PAGE, re.M | re.S
 # What each command must print, by a word in it.
 EXPECTED = {
     "--working": OUTPUT,
-    "test_phase_line": "4 passed",
+    "test_contraction": "4 passed",
     "its_indonesian": "1 passed",
     "audit": "0 failures",
-    "logging": "endemic_global (all): PhaseLine",
+    "logging": "block S, E, I, R: Contraction",
 }
 
 

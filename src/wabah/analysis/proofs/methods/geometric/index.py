@@ -8,7 +8,7 @@ sign once, at the power k, which is Descartes' rule.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 import numpy as np
 
@@ -103,18 +103,21 @@ class _Search:
     # Solving the equations
 
     def _reductions(self, solutions: Callable[[_Reduction], list[_Solution]]) -> Iterator[_Reduction]:
-        """Depth first, with each set of names solved for once."""
+        """With each set of names solved for once. The steps from one reduction come before any from those."""
         seen: set[frozenset[str]] = set()
 
         def below(reduction: _Reduction) -> Iterator[_Reduction]:
-            yield reduction
+            further = []
             for solution in solutions(reduction)[:_MOST_BRANCHES]:
                 name = self._algebra.meanings[solution.variable].name
                 if (names := frozenset([name, *(step.name for step in reduction.solved)])) not in seen:
                     seen.add(names)
-                    yield from below(self._after(reduction, solution))
+                    further.append(self._after(reduction, solution))
+                    yield further[-1]
+            for own in further:
+                yield from below(own)
 
-        return islice(below(self._start), _MOST_REDUCTIONS)
+        return islice(chain([self._start], below(self._start)), _MOST_REDUCTIONS)
 
     def _after(self, reduction: _Reduction, solution: _Solution) -> _Reduction:
         rises, values = self._looks_positive(solution.size), {solution.variable: solution.value}
