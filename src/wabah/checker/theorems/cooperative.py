@@ -93,10 +93,10 @@ class CooperativeAndSublinear(PointAttractor):
         return substitute(slope(named, {_ARGUMENT: ONE}), {_ARGUMENT: argument})
 
     def cooperation(self, name: str, other: Expr, strict: bool) -> Obligation:
-        sign = "positive" if strict else "nonnegative"
-        return Obligation(f"{other} helps {name}", self.partial(name, other), sign, self.within)
+        target = self.partial(name, other)
+        return Obligation(f"{other} helps {name}", target, "positive" if strict else "nonnegative", self.within)
 
     def sublinearity(self, name: str, strict: bool) -> Obligation:
         tangent = add(argument * self.partial(name, argument) for argument in self.arguments(name))
-        sign = "positive" if strict else "nonnegative"
-        return Obligation(f"the rate of {name} is sublinear", self.setting.reduced[name] - tangent, sign, self.within)
+        target = self.setting.reduced[name] - tangent
+        return Obligation(f"{name} is sublinear", target, "positive" if strict else "nonnegative", self.within)

@@ -70,13 +70,13 @@ def test_a_fitted_multiplier_stops_short_of_the_cycle(capacity, is_proved):
 
 def test_a_wrong_multiplier_or_relation_is_rejected():
     proof = proof_of("media")
-    (step,) = proof.theorem.index.solved
+    step, *later = proof.theorem.index.solved
     assert accepts(proof)
     assert not accepts(proof, drift=Drift())
     assert not accepts(proof, drift=Drift(((-symbol("S"), symbol("I")),)))
     assert not accepts(proof, drift=Drift((*proof.theorem.drift.logarithms, (ONE - ONE, symbol("S") - ONE))))
     assert not accepts(proof, index=Index())
-    assert not accepts(proof, index=Index((replace(step, value=step.value * 2),)))
+    assert not accepts(proof, index=Index((replace(step, value=step.value * 2), *later)))
 
 
 def test_the_audit_finds_no_counterexample():

@@ -109,4 +109,4 @@ def _with_simple_multipliers(problem: Problem, trials: Trials) -> Iterator[NoCyc
     diagonal, multipliers = trials([first, second]), Multipliers(problem, positive_factors(problem), trials)
     is_negative = diagonal.sum(axis=0) + multipliers.rates < -ROUNDING * np.abs(diagonal).sum(axis=0)
     for k in np.flatnonzero(is_negative.all(axis=1)):
-        yield NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), multipliers.drift(k))
+        yield NoCycleAndNoSaddle(setting, None, problem.on_the_attractor, Index(), multipliers.drift(int(k)))

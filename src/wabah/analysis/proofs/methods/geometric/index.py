@@ -62,7 +62,7 @@ class _Search:
         self._setting, self._trials, self._region = problem.prover.setting, trials, Simplices(problem)
         self._algebra = algebra = self._region.algebra
         rates, facts = self._setting.reduced, problem.on_the_attractor
-        equations = {(name,): algebra(rate) for name, rate in rates.items()}
+        equations: dict[Equation, Rational] = {(name,): algebra(rate) for name, rate in rates.items()}
         # A sum is of use where a flow cancels in it.
         for classes in dict.fromkeys([*combinations(rates, 2), tuple(rates)]):
             parts = [equations[name,] for name in classes]
