@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from wabah.algebra.budget import OverBudget
 from wabah.algebra.shortening import length
@@ -83,7 +84,9 @@ def with_removed_classes(proof: Proof, node: Expr) -> Expr:
 def tidy(proof: Proof, node: Expr) -> Expr:
     """A formula in the block, as a paper would write it: as one fraction, or term by term."""
     node = with_removed_classes(proof, node)
-    by_terms = gains_first(term for own in summands(node) for term in summands(shortened(proof, own)))
+    is_constant = proof.theorem.setting.is_constant
+    parts = [add(filter(is_constant, summands(node))), *filterfalse(is_constant, summands(node))]
+    by_terms = gains_first(shortened(proof, own) for own in parts)
     return min(shortened(proof, node), by_terms, key=length)
 
 
