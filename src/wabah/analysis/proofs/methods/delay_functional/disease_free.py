@@ -49,6 +49,8 @@ class Search:
         """The first theorem with no hypothesis of its own, or else the first with one."""
         if not self._receiving or any(self._state[name] != ZERO for name in self._infected):
             return None
+        if self._needs_r0_above_one():
+            return None
         functionals = list(self._linear_parts())
         for may_assume in (False, True):
             for way in (self._with_volterra_terms, self._in_the_region):
@@ -56,6 +58,12 @@ class Search:
                     if certificate := way(functional, may_assume):
                         return certificate
         return None
+
+    def _needs_r0_above_one(self) -> bool:
+        """Whether what positivity supposes rules out R0 < 1, so that a theorem would be about no parameters."""
+        below, prover = self._setting.domain(self._problem.r0.below), self._prover
+        supposed = without_the_region(self._problem, ())
+        return any(prover.witness_in(below, -fact.value, True, prover.budget) for fact in supposed)
 
     def _linear_parts(self) -> Iterator[Functional]:
         """Some classes get the weight 1, and the others the margin 0. At the given values, all margins may be 1."""

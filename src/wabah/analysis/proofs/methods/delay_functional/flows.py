@@ -35,6 +35,8 @@ class DelayedFlows(Flows):
 
     def _in_balance(self, name: str, flows: Terms[Expr]) -> Terms[Expr]:
         """The flow to go is one that is alone on its side, so that the others add up to it."""
+        if not (flows := {y: flow for y, flow in flows.items() if flow != ZERO}):
+            return {}
         inflows = [y for y, flow in flows.items() if split_product(summands(flow)[0])[0] > 0]
         outflows = [y for y in flows if y not in inflows]
         if len(inflows) == 1 and (inflows == [self.one] or len(outflows) > 1):
