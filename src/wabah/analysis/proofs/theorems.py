@@ -93,6 +93,8 @@ def unstable_above_threshold(proofs: Proofs) -> Proof | None:
     stable_below = proofs.theorems.get(Subject.DISEASE_FREE_LOCAL)
     if not stable_below:
         return None
+    if isinstance(stable_below[0].method, NextGeneration):
+        return stable_below[0]
     return attempt(Entry(Subject.DISEASE_FREE_LOCAL, NextGeneration(), budget=1.0), stable_below[0].problem)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 from audit.statements import audit
-from support import analysed, model_of
+from support import analysed, model_of, ruling
 
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.checked_steps import checked_steps
@@ -47,6 +47,10 @@ def test_the_theorem_proves_the_verdict_at_the_given_values(b, is_stable):
         result = analysed(lines, with_proofs)
         finding = next(own for own in result["findings"] if own["id"] == "equilibrium.1.stability")
         assert (result["equilibria"][0]["stable"], finding["status"]) == (is_stable, status)
+
+
+def test_a_claim_of_instability_holds_by_the_theorem():
+    assert ruling(INCIDENCE, "disease-free unstable if R0 > 1")["verdict"] == "holds"
 
 
 def test_the_audit_finds_no_counterexample():
