@@ -7,7 +7,8 @@ Lemma. Let the solutions have a compact attractor, on which the rates f are cont
   I3. B has a *core* C, with f_C >= 0 wherever the classes of C are 0. Let J be the derivative of f_C in those classes,
       on M. A delayed class counts in J as the present one does, and only with a positive entry.
   I4. There is a positive vector w with w J > 0 on M. If J is constant and irreducible, and has no negative entry off
-      the diagonal, then det(-J) < 0 gives one, by the theorem of Perron and Frobenius.
+      the diagonal, then det(-J) < 0 gives one, by the theorem of Perron and Frobenius. So does J = F - V, if F >= 0,
+      V is a nonsingular M-matrix, and F V^-1 has an eigenvalue above 1 (van den Driessche and Watmough 2002).
   I5. Each class of B leads to each class of C by *links*. There is a link from x to y if y' > 0 wherever y = 0 < x.
 
 Then the solutions that start with a class of C positive have a compact attractor, on which all of C is positive.
@@ -28,11 +29,11 @@ from functools import reduce
 from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.invaded_face import Face, Finding
 from wabah.checker.limit_system import LimitSystem, Stage
-from wabah.checker.matrices import determinant
+from wabah.checker.matrices import determinant, is_m_matrix
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import State, are_distinct_among
 from wabah.model.calculus import derivative, substitute, transform, without_lags
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 Link = tuple[str, str]
 
@@ -45,8 +46,10 @@ class Invasion(Stage):
     findings: tuple[Finding, ...]
     core: tuple[str, ...]
     links: tuple[Link, ...]
-    # The w of I4. Without it, the determinant is used.
+    # For I4: the w; or else F, and that eigenvalue; or neither, to use the determinant.
     weights: tuple[Expr, ...] = ()
+    new: tuple[tuple[Expr, ...], ...] = ()
+    eigenvalue: Expr = ZERO
 
     def obligations(self, known: LimitSystem) -> Iterator[Obligation]:
         setting, state = known.setting, self.state
@@ -91,7 +94,7 @@ class Invasion(Stage):
                 if past.name in self.core:
                     slope = face.there(_slope_in(past, rates[name]))
                     yield Obligation(f"the slope of {name} in the past", slope, "positive", face.bounds)
-        yield from self._by_the_weights(known) if self.weights else self._by_the_determinant(known)
+        yield from self._by_the_weights(known) if self.weights else self._by_an_eigenvalue(known)
 
     def _by_the_weights(self, known: LimitSystem) -> Iterator[Obligation]:
         require(len(self.weights) == len(self.core), "not a vector")
@@ -109,7 +112,7 @@ class Invasion(Stage):
         columns = zip(*self.matrix(known), strict=True)
         return [add(w * entry for w, entry in zip(self.weights, column, strict=True)) for column in columns]
 
-    def _by_the_determinant(self, known: LimitSystem) -> Iterator[Obligation]:
+    def _by_an_eigenvalue(self, known: LimitSystem) -> Iterator[Obligation]:
         edges = []
         for name, row in zip(self.core, self.matrix(known), strict=True):
             known.setting.require_constant(*row)
@@ -118,7 +121,18 @@ class Invasion(Stage):
                     edges.append((other, name))
                     yield Obligation(f"the slope of {name} in {other}", entry, "positive")
         require(all_lead_to(self.core, self.core, edges), "the matrix is reducible")
-        yield self.instability(known)
+        if not self.new:
+            yield self.instability(known)
+            return
+        require([len(row) for row in self.new] == [len(self.core)] * len(self.core), "F is malformed")
+        known.setting.require_constant(self.eigenvalue, *(entry for row in self.new for entry in row))
+        for entry in (entry for row in self.new for entry in row if entry != ZERO):
+            yield Obligation("an entry of F", entry, "nonnegative")
+        pairs = [list(zip(*rows, strict=True)) for rows in zip(self.new, self.matrix(known), strict=True)]
+        yield from is_m_matrix("V", [[f - j for f, j in row] for row in pairs])
+        pencil = [[self.eigenvalue * (f - j) - f for f, j in row] for row in pairs]
+        yield Obligation("it is an eigenvalue of F V^-1", determinant(pencil), "zero")
+        yield Obligation("the eigenvalue is above 1", self.eigenvalue - ONE, "positive")
 
     def instability(self, known: LimitSystem) -> Obligation:
         negated = [[-entry for entry in row] for row in self.matrix(known)]

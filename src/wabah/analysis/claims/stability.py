@@ -99,7 +99,7 @@ def _assumes_only_the_claim(analysis: Analysis, claim: StableWhen, proof: Proof)
     r0, derivation = analysis.proofs.r0, analysis.reproduction.derivation
     if (derivation and derivation.picks_a_side) or proof.prover.simplifications:
         return False
-    side = (*r0.below, *r0.at_most) if claim.sign == "<" else r0.above
+    side = (*r0.below, *r0.at_most) if claim.sign == "<" else (*r0.above, *r0.as_a_root)
     return set(proof.certificate.hypotheses) <= {*side, *r0.provided, *proof.prover.assumed}
 
 

@@ -31,7 +31,7 @@ def best_proof(subject: Subject, problem: Problem, is_enough: Callable[[Proof], 
 
 def assumes_no_more(proof: Proof) -> bool:
     """Than its problem offers and the file assumes."""
-    offered = {*proof.problem.hypotheses, *proof.prover.assumed}
+    offered = {*proof.problem.hypotheses, *proof.problem.r0.as_a_root, *proof.prover.assumed}
     return all(fact in offered or Fact(fact.value, strict=True) in offered for fact in proof.certificate.hypotheses)
 
 

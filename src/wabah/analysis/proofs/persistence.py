@@ -43,5 +43,5 @@ def about_the_face(problem: Problem) -> Problem:
     form = problem.disease_free
     if form is None or problem.system.is_stand_in:
         return problem
-    supposed = (*problem.r0.provided, *problem.r0.above, *problem.foundations.hypotheses)
+    supposed = (*problem.r0.provided, *problem.r0.above, *problem.r0.as_a_root, *problem.foundations.hypotheses)
     return replace(problem, kind="disease-free", form=form, state=problem.prover.state(form), supposed=supposed)

@@ -50,6 +50,8 @@ class R0Facts:
     # numbers, as R_1 > R_2 does.
     numbers: tuple[NamedNumber, ...] = ()
     of_strains: tuple[tuple[Fact, Hypothesis], ...] = ()
+    # R0 > 1 as it stands, with its square root, where that is not the same as any one fact without a root.
+    as_a_root: tuple[Fact, ...] = ()
 
     def in_the_numbers(self, fact: Fact) -> Hypothesis | None:
         return dict(self.of_strains).get(fact)
@@ -65,7 +67,7 @@ class R0Facts:
             return "<"
         if fact in self.at_most:
             return "<="
-        return ">" if fact in self.above else None
+        return ">" if fact in (*self.above, *self.as_a_root) else None
 
     @property
     def power(self) -> int | None:

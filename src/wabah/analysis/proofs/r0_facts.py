@@ -46,7 +46,8 @@ def r0_facts(prover: Prover, r0: Reproduction) -> R0Facts:
         above = [positive(branches[0] - ONE)]
     if r0.derivation:
         provided = [positive(r0.derivation.written_out(prover.system, node)) for node in r0.derivation.provided]
-    return R0Facts(tuple(below), tuple(above), tuple(provided), formula)
+    as_a_root = [positive(formula - ONE)] if not above and "sqrt" in formula.ops and "max" not in formula.ops else []
+    return R0Facts(tuple(below), tuple(above), tuple(provided), formula, as_a_root=tuple(as_a_root))
 
 
 def _branches(prover: Prover, formula: Expr, at_rest: Sequence[Expr]) -> list[Expr]:

@@ -33,6 +33,10 @@ AQUATIC = (
     "S' = m*N - b*S*Y/N - m*S; I' = b*S*Y/N - (g + m)*I; L' = f*(1 - L/K)*(X + Y) - (e + w)*L; "
     f"X' = e*L - c*X*I/N - k*X; Y' = c*X*I/N - k*Y; N = 10; f = 6; K = 300; e = 0.08; c = 0.3; {VALUES}"
 )
+GROUPS = (
+    "x' = (b*x + c*y)*(1 - x) - g*x; y' = (k*x + w*y)*(1 - y) - m*y; "
+    "b = 0.4; c = 0.1; k = 0.1; w = 0.05; g = 0.2; m = 0.3; x(0) = 0.1; y(0) = 0.1"
+)
 # The disease-free state is the root of a quadratic.
 DIVIDING = f"S' = A - m*S + k*S*(1 - S/K) - b*S*V; I' = b*S*V - g*I; V' = w*I - k*V; K = 15; {VALUES}"
 # Below the level L the host dies out, and takes the disease with it.
@@ -64,6 +68,12 @@ def test_every_step_is_verified(lines):
 def test_patches_that_both_grow_are_proved_by_a_vector():
     assert analysed(PATCHES)["proofs"]["persistence"]["verdict"] == "proved"
     assert proof_of(PATCHES).theorem.stages[2].weights == (ONE, ONE)
+
+
+def test_two_groups_need_only_their_own_r0():
+    for subject in ("persistence", "endemic_global"):
+        found = analysed(GROUPS)["proofs"][subject]
+        assert (found["verdict"], found["for_all_parameters"], found["hypotheses"]) == ("proved", True, ["R0 > 1"])
 
 
 def test_a_vector_with_an_aquatic_stage_must_outgrow_its_losses():
@@ -117,6 +127,7 @@ def changed_invasion(**changes):
         changed_invasion(findings=(Linear(("R",)), Between("S", number(1000), number(2000))), weights=(ONE, ONE)),
         changed_invasion(links=(("E", "I"),)),
         changed_invasion(findings=()),
+        changed_invasion(new=((ZERO, ONE), (ZERO, ZERO)), eigenvalue=number(2)),
         changed_invasion(findings=(Linear(("S",)), Linear(("R",)))),
         changed_invasion(state={"S": number(1000), "E": ZERO, "I": ZERO, "R": ZERO}),
         changed_invasion(weights=(ONE, -ONE)),

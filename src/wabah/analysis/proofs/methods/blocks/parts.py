@@ -53,7 +53,7 @@ def prove_a_block(methods: Sequence[BlockEntry], whole: Problem, block: Block) -
         if not with_a_state or (whole.at_values and whole.state is None):
             return block, _problem(whole, block, offered, has_a_state=False)
         # That the values at rest are positive says all that R0 > 1 does, and more briefly.
-        conditions = [fact for fact in offered if fact not in whole.r0.above]
+        conditions = [fact for fact in offered if whole.r0.relation(fact) != ">"]
         solved = block if whole.at_values else with_relations_solved(whole.prover, block, conditions)
         if solved is None:
             return None

@@ -114,9 +114,18 @@ class StageSearch:
             edges[name] = [other for other, entry in zip(classes, row, strict=True) if not is_zero(entry)]
         for core in sorted(strong_components(edges), key=len, reverse=True):
             own = replace(invasion, core=tuple(core))
+            yield from self._with_r0(known, own)
             yield own
             if self._prover.at_values:
                 yield from self._with_weights(known, own)
+
+    def _with_r0(self, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
+        """Where R0 is the larger root of a quadratic, as for two groups."""
+        r0, linear, prover = self._problem.r0, self._problem.linear, self._prover
+        if r0.as_a_root and r0.formula and linear and set(invasion.core) <= set(linear.classes):
+            face, places = invasion.face(known), [linear.classes.index(name) for name in invasion.core]
+            new = tuple(tuple(face.there(prover.in_setting(linear.new[i][j])) for j in places) for i in places)
+            yield replace(invasion, new=new, eigenvalue=prover.in_setting(r0.formula))
 
     def _with_weights(self, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
         """The leading left eigenvector, to as few digits as keep w J positive."""

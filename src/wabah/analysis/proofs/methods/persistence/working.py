@@ -8,16 +8,17 @@ from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.persistence.face_working import FaceWorking
 from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Chain, Either, Foretold, Matrix, Step, Where, chain, display, rate, run_on
-from wabah.analysis.references import THE_THEOREM_ON_BOUNDEDNESS
+from wabah.analysis.references import THE_MATRICES_OF_R0, THE_THEOREM_ON_BOUNDEDNESS
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.invasion import Invasion
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.persistence import Persistent
+from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
 from wabah.messages import Message, counted, listing, message, separated
 from wabah.model.calculus import derivative, substitute, without_lags
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 
 def persistence_steps(proof: Proof[Persistent]) -> list[Step]:
@@ -178,6 +179,18 @@ def _instability(
             "With the weights ({weights}) on its rows, its columns have positive sums, which are about ({sums}).",
             weights=separated(invasion.weights, "; "),
             sums=separated((message("{value:.3g}", value=proof.prover.value_of(own)) for own in columns), "; "),
+        )
+        return [said]
+    if invasion.new:
+        said = message(
+            "It is irreducible and has no negative entry off the diagonal. It is a block of {difference} in "
+            "{matrices}, "
+            "so by the theorem of {authors} it has a positive eigenvalue when {above}. Its left eigenvector gives "
+            "positive weights.",
+            difference=proof.letter(Role.NEW_INFECTIONS) - proof.letter(Role.TRANSITIONS),
+            matrices=THE_MATRICES_OF_R0,
+            authors=VAN_DEN_DRIESSCHE_WATMOUGH,
+            above=Hypothesis(symbol(proof.problem.system.notation.r0), ">", ONE),
         )
         return [said]
     instability = invasion.instability(known)
