@@ -42,11 +42,12 @@ from flint import fmpq_mat
 from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.certificate import Theorem
 from wabah.checker.lasalle import Groups, all_come_to_rest
+from wabah.checker.logarithmic_slope import is_a_root, logarithmic_slope
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import MULTIPLE, Setting, State, are_distinct_among
 from wabah.checker.signs import Fact
 from wabah.model.calculus import derivative, directional, substitute
-from wabah.model.expression import ONE, ZERO, Expr, add, as_number, multiply, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 
 # A ratio, as the power of each base in it.
 Powers = tuple[int, ...]
@@ -113,6 +114,15 @@ class VolterraLemma(Theorem):
     def positive_classes(self) -> tuple[str, ...]:
         """On the solutions that the theorem is about."""
 
+    @property
+    def sums_in_the_function(self) -> list[tuple[str, ...]]:
+        """The X of each term of V."""
+        return [*(term.classes for term in self.weights), *(term.classes for term in self.quadratic_weights)]
+
+    @property
+    def classes_of_the_function(self) -> list[str]:
+        return [name for name in self.classes if any(name in own for own in self.sums_in_the_function)]
+
     def does_not_rise(self) -> Iterator[Obligation]:
         yield from self._signs()  # V1
         self._require_well_formed_terms()
@@ -173,8 +183,8 @@ class VolterraLemma(Theorem):
         return [power for base, power in factors if self._is_a_class(base) and base.name not in self.positive_classes]
 
     def _require_well_formed_terms(self) -> None:
-        for term in (*self.weights, *self.quadratic_weights, *self.squares):
-            require(term.classes and are_distinct_among(term.classes, self.classes), "not a sum of classes")
+        for classes in (*self.sums_in_the_function, *(square.classes for square in self.squares)):
+            require(classes and are_distinct_among(classes, self.classes), "not a sum of classes")
         require(all(own.name in self.positive_classes for own in self.products), "a product has no positive class")
         positive = [*self.volterra_terms, *(own.y for own in self.quadratic_weights)]
         positive += [y for own in self.weights for y in (own.y, own.z)]
@@ -294,40 +304,6 @@ def moving_classes(setting: Setting) -> tuple[str, ...]:
         for name in setting.classes
         if name in reduced or (name in removed and others.isdisjoint(setting.removed[name].names))
     )
-
-
-def logarithmic_slope(bases: Sequence[Expr], y: Powers, name: str) -> Expr:
-    """The derivative of ln y with respect to a class."""
-    return add(_slope(base, name) * power / base for base, power in zip(bases, y, strict=True) if power)
-
-
-def _slope(node: Expr, name: str) -> Expr:
-    """The derivative, with q S^q/S for that of S^q, since the arithmetic takes S^(q - 1) for something unrelated."""
-    if name not in node.names:
-        return ZERO
-    args = node.args
-    match node.op:
-        case "add":
-            return add(_slope(arg, name) for arg in args)
-        case "neg":
-            return -_slope(args[0], name)
-        case "mul":
-            return add(multiply([*args[:k], _slope(arg, name), *args[k + 1 :]]) for k, arg in enumerate(args))
-        case "inv":
-            return -_slope(args[0], name) / args[0] ** 2
-        case "pow" if is_a_root(node) and name not in args[1].names:
-            return args[1] * node * _slope(args[0], name) / args[0]
-        case "sqrt":
-            return node * _slope(args[0], name) / args[0] / 2
-    return derivative(node, name)
-
-
-def is_a_root(node: Expr) -> bool:
-    """Or any other power whose exponent is not known to be a natural number."""
-    if node.op != "pow":
-        return node.op == "sqrt"
-    exponent = as_number(node.args[1])
-    return exponent is None or exponent < 0 or exponent.denominator != 1
 
 
 def _sum(classes: Sequence[str]) -> Expr:

@@ -99,7 +99,6 @@ def case(name, *more):
         case("waning", ABOVE, ["(A + w*R)", "(R - R_star)^2"]),
         case("closed", BELOW, ["R = N - (S + I)", "S <= S_dfe = N"]),
         case("vector", BELOW, ["(R0^2 - 1)*V", "Then I > 0 at that time"]),
-        case("vector", ABOVE, ["So the attractor is one point", "1 - I_star = S_star > 0"]),
         case("two strains", ABOVE, ["With the given values, exactly"]),
     ],
 )

@@ -49,15 +49,10 @@ class ClassicFunction(VolterraLemma):
         return tuple(name for term in self.weights for name in term.classes)
 
     @property
-    def classes_of_the_function(self) -> list[str]:
-        terms = (*self.weights, *self.quadratic_weights)
-        return [name for name in self.setting.classes if any(name in term.classes for term in terms)]
-
-    @property
     def is_positive_definite(self) -> bool:
         """Whether V is 0 at x* alone: whether its classes and its sums of classes determine every class."""
         classes, removed = self.setting.reduced, self.setting.removed
-        sums = [term.classes for term in (*self.weights, *self.quadratic_weights)]
+        sums = self.sums_in_the_function
         rows = [[int(name in own) for name in classes] for own in sums if removed.keys().isdisjoint(own)]
         return bool(rows) and bool(fmpq_mat(rows).rank() == len(classes))
 

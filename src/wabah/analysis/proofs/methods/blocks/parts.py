@@ -18,6 +18,7 @@ from wabah.checker.certificate import Certificate
 from wabah.checker.signs import POSITIVE, Fact
 from wabah.checker.theorems.blocks import ByBlocks
 from wabah.model.calculus import substitute
+from wabah.model.expression import ZERO, as_number
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,8 @@ def _with_parameters_freed(entry: BlockEntry, whole: Problem, block: Block) -> P
     """A block may have a proof for all parameters though the model has none, as where R0 has no simple formula."""
     if whole.persistence and whole.persistence.general and whole.persistence.covers_the_values:
         return None
-    system = whole.system
-    positive = (name for name in system.model.parameters if system.model.values.get(name, 0) > 0)
+    system, given = whole.system, whole.prover.setting.given
+    positive = (name for name in system.model.parameters if (as_number(given.get(name, ZERO)) or 0) > 0)
     block = replace(block, freed=frozenset(positive) - system.fixed.keys())
     block = replace(block, removed_in_general=removed_in_general(whole.prover, block.whole))
     # Such as 1 - p, which is meant to be positive.
@@ -92,7 +93,7 @@ def _with_parameters_freed(entry: BlockEntry, whole: Problem, block: Block) -> P
     if solved is None:
         return None
     proof = _attempt(entry, _problem(replace(whole, at_values=False), solved, offered, has_a_state=True))
-    return proof and Part(solved, proof, _conditions(solved, proof, offered))
+    return Part(solved, proof, _conditions(solved, proof, offered)) if proof else None
 
 
 def _problem(whole: Problem, block: Block, conditions: Sequence[Fact], has_a_state: bool) -> Problem:

@@ -19,8 +19,9 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.samples import Samples
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker import volterra
 from wabah.checker.functional import Functional, Past, Product, Ratio, own_ratio
+from wabah.checker.logarithmic_slope import logarithmic_slope
 from wabah.checker.setting import Setting, State
-from wabah.checker.volterra import Powers, logarithmic_slope
+from wabah.checker.volterra import Powers
 from wabah.model.calculus import substitute
 from wabah.model.expression import ZERO, Expr, symbol
 

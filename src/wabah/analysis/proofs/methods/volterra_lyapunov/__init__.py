@@ -84,6 +84,7 @@ class VolterraOnABlock(BlockMethod[VolterraOnTheAttractor]):
 
     def search(self, problem: Problem) -> Certificate[VolterraOnTheAttractor] | None:
         prover = problem.prover
+        assert problem.state is not None
         theorem = partial(VolterraOnTheAttractor, prover.setting, state=problem.state, facts=())
         with prover.supposing(problem.hypotheses):
             return Search(problem, theorem, lambda name: prover.value_of(symbol(name)), is_classic=False).run()

@@ -78,7 +78,7 @@ class ByCoefficients:
                 "Subtract {relations} from {equations}. The rates of the terms of {function}, without their weights, "
                 "are then",
                 relations=relations,
-                equations=pencil.equations({name for x in (*self._weights, *self._of_sums) for name in x.classes}),
+                equations=pencil.equations(self._theorem.classes_of_the_function),
                 function=function,
             ),
             display(*lines),
@@ -160,7 +160,9 @@ class ByCoefficients:
             product, outflow = self._product_of(term), -ratios.flows[name].get(ratios.unit(name), ZERO)
             rest = own * ratios.product(term.z) + outflow * (ratios.product(term.y) - ONE)
             linear = self._in_differences(ratios.written_out(rest) / star) if product in self._products else None
-            return linear and (self._times_gap(term.classes, linear), times(outflow, ratios.shown(product)))
+            if linear is None:
+                return None
+            return self._times_gap(term.classes, linear), times(outflow, ratios.shown(product))
         inflow = self._inflow(name) if len(term.classes) == 1 else ZERO
         linear = self._in_differences((own - inflow) / total + inflow / star)
         if linear is None or not pencil.holds(inflow, ">=", ZERO, ratios.domain):
@@ -259,8 +261,7 @@ class ByCoefficients:
 
     def _in_differences(self, node: Expr) -> Expr | None:
         """A function that is 0 at the equilibrium, if it is linear, or is so but for a total that it divides by."""
-        totals = [base for base in self._ratios.bases if base.op == "add" and all(arg.name for arg in base.args)]
-        for divisor in (ONE, *totals):
+        for divisor in (ONE, *self._ratios.totals):
             if linear := self._linear_form(node * divisor):
                 return linear if divisor == ONE else times(linear, invert(divisor))
         return None

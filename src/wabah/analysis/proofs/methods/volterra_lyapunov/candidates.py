@@ -109,11 +109,6 @@ class Candidates:
     def _sums(self, totals: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
         return list(dict.fromkeys([*((name,) for name in self._flows.classes), *totals]))
 
-    def totals(self) -> list[Expr]:
-        """The sums of classes that the rates divide by."""
-        flows = self._flows
-        return [base for base in flows.bases if base.op == "add" and all(arg.name in flows.of for arg in base.args)]
-
     def third_stage(self, total: Expr) -> list[Unknown]:
         """The rate of (R - R*)^2/(2 N) has the term -(R - R*)^2 N'/(2 N^2), and hence the factors 1/N^2 and x/N^2."""
         flows = self._flows

@@ -16,14 +16,17 @@ _MOST_ROWS_IN_THE_PROOF = 6
 
 
 def compared_in_differences(ratios: Ratios, left: Expr, right: Expr) -> list[Step]:
-    """Two quadratic forms in the differences S - S*."""
+    """Two quadratic forms in the differences S - S*, which may be divided by a total."""
     pencil = ratios.pencil
-    if any(node.op == "inv" and not pencil.setting.is_constant(node) for node in left.walk()):
-        return [message("To check the second equality, put in the ratios and clear the denominators.")]
+    left, right = ratios.written_out(left), ratios.written_out(right)
+    divisor = _divisor(ratios, [left, right])
     # For the algebra, the letter of a ratio stands here for the difference.
     shifted = {name: pencil.at_rest(name) + ratios.letter(name) for name in ratios.classes}
     gaps = [symbol(name) - pencil.at_rest(name) for name in ratios.classes]
-    rows = _rows(ratios, [substitute(left, shifted), substitute(right, shifted)], gaps)
+    rows = _rows(ratios, [substitute(side * divisor, shifted) for side in (left, right)], gaps)
+    if divisor != ONE:
+        opening = message("Multiplied by {divisor}, the two sides have these terms, which agree:", divisor=divisor)
+        return _in_an_appendix(ratios, [opening, display(*rows)]) if rows else []
     if len(rows) > _MOST_ROWS_IN_THE_PROOF:
         return _in_an_appendix(
             ratios, [message("Multiplied out, the two sides have these terms, which agree:"), display(*rows)]
@@ -33,10 +36,20 @@ def compared_in_differences(ratios: Ratios, left: Expr, right: Expr) -> list[Ste
     return [
         message(
             "The second equality holds term by term. By the definitions of the constants and {formulas},",
-            formulas=formulas_of(pencil.proof),
+            formulas=ratios.relations if pencil.proof.problem.block else formulas_of(pencil.proof),
         ),
         display(*rows),
     ]
+
+
+def _divisor(ratios: Ratios, sides: Sequence[Expr]) -> Expr:
+    """The power of a total, such as N^2, that leaves both sides with no class in a denominator."""
+    algebra, divisor = ratios.pencil.field(sides), ONE
+    for total in ratios.totals:
+        first = algebra.index.get(total.args[0].name)
+        if first is not None:
+            divisor *= total ** max(int(algebra(side).below.degrees()[first]) for side in sides)
+    return divisor
 
 
 def compared_in_ratios(

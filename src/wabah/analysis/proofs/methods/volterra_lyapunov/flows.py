@@ -94,6 +94,10 @@ class Flows:
         factors = (own for term in summands(base) for own in self._factors(term) if self.classes_in(own[0]))
         return base.op == "add" and all(factor.op == "name" and power > 0 for factor, power in factors)
 
+    def totals(self) -> list[Expr]:
+        """The sums of classes that the rates divide by."""
+        return [base for base in self.bases if base.op == "add" and all(arg.name in self.of for arg in base.args)]
+
     def unit(self, base: Expr | str) -> Powers:
         """The ratio of one base alone."""
         index = self._index[canonical(symbol(base) if isinstance(base, str) else base)]

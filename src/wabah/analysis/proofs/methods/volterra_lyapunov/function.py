@@ -8,7 +8,8 @@ from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.steps import Chain, Foretold, Let, Step, chain, display, rate
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
-from wabah.checker.volterra import Integral, Product, Square, logarithmic_slope
+from wabah.checker.logarithmic_slope import logarithmic_slope
+from wabah.checker.volterra import Integral, Product, Square
 from wabah.literature import KOROBEINIKOV
 from wabah.messages import counted, listing, message
 from wabah.model.expression import ZERO, Expr, add, names_in, symbol

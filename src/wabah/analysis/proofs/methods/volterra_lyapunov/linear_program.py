@@ -175,7 +175,7 @@ class LinearProgram:
                     allowed.remove(negative)
                 continue
             # A sum of classes at rest may say too little about each one, so the next vertex does without it.
-            sums = {j: len(own.term.classes) for j in support if _is_a_square_of_a_sum(own := self._unknowns[j])}
+            sums = {j: count for j in support if (count := _classes_squared(self._unknowns[j])) > 1}
             if not sums:
                 return
             allowed.remove(min(sums, key=lambda j: sums[j]))
@@ -222,5 +222,6 @@ def _factored(algebra: Field, poly: Poly) -> Expr:
     return multiply([number(as_fraction(scale)), *(algebra.written_out(own) ** order for own, order in factors)])
 
 
-def _is_a_square_of_a_sum(unknown: Unknown) -> bool:
-    return unknown.role == Role.C and isinstance(unknown.term, Square) and len(unknown.term.classes) > 1
+def _classes_squared(unknown: Unknown) -> int:
+    """How many the X of a term c (X - X*)^2 has."""
+    return len(unknown.term.classes) if unknown.role == Role.C and isinstance(unknown.term, Square) else 0

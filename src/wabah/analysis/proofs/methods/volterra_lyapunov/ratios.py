@@ -1,7 +1,7 @@
 """The ratios and the flows of `flows.py`, with letters, and in the symbols that a reader has."""
 
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import Flows, with_removed_classes
@@ -9,7 +9,9 @@ from wabah.analysis.proofs.pencil import Pencil
 from wabah.analysis.proofs.steps import Let, Where, applied
 from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
-from wabah.checker.volterra import Integral, Powers, Product, Square, VolterraLemma, is_a_root
+from wabah.checker.logarithmic_slope import is_a_root
+from wabah.checker.volterra import Integral, Powers, Product, Square, VolterraLemma
+from wabah.messages import message
 from wabah.model.calculus import substitute
 from wabah.model.expression import ONE, ZERO, Expr, add, call, multiply, symbol
 
@@ -25,6 +27,7 @@ class Ratios:
         self.setting = setting = block.as_it_stands if block else pencil.setting
         self.pencil = pencil
         self.theorem: VolterraLemma = proof.theorem
+        self.relations = proof.reference("relations", message("the relations at the equilibrium"))
         self.classes = [base.name for base in self.theorem.bases if base.op == "name"]
         if len(self.classes) > len(setting.reduced):
             self.rates = with_removed_classes(setting, pencil.rate, pencil.tidy)
@@ -32,7 +35,7 @@ class Ratios:
             self.rates = {name: self._reduced(name) for name in self.classes}
         self._flows = Flows(self.rates, {name: pencil.at_rest(name) for name in self.classes})
         self.bases, self.one, self.unit = self._flows.bases, self._flows.one, self._flows.unit
-        self.depends_on = self._flows.depends_on
+        self.depends_on, self.totals = self._flows.depends_on, self._flows.totals()
         self._places = [self._place_of(base) for base in self.theorem.bases]
         others = sorted(range(len(self.classes), len(self.bases)), key=lambda k: k not in self._places)
         subscripts = [*self.classes, *(others.index(k) + 1 for k in sorted(others))]
@@ -105,7 +108,8 @@ class Ratios:
         return tuple(found)
 
     def term_of_the_theorem(self, term: Term) -> Term:
-        return term._make([term[0], *map(self.of_the_theorem, term[1:])])
+        fields: list[Any] = [term[0], *map(self.of_the_theorem, term[1:])]
+        return type(term)(*fields)
 
     def is_positive(self, y: Powers) -> bool:
         positive = self.theorem.positive_classes

@@ -15,6 +15,7 @@ from wabah.analysis.proofs.methods.volterra_lyapunov.linear_program import Linea
 from wabah.analysis.proofs.methods.volterra_lyapunov.samples import Samples
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.certificate import Certificate
+from wabah.checker.logarithmic_slope import logarithmic_slope
 from wabah.checker.volterra import (
     Integral,
     Multiple,
@@ -22,7 +23,6 @@ from wabah.checker.volterra import (
     Product,
     Square,
     VolterraLemma,
-    logarithmic_slope,
     moving_classes,
 )
 from wabah.model.calculus import substitute
@@ -32,8 +32,6 @@ Lemma = TypeVar("Lemma", bound=VolterraLemma)
 
 _MOST_DIVISORS = 3
 _MOST_CLASSES_OVER_A_TOTAL = 4
-# Of exact algebra, for each vertex after the first.
-_BUDGET_OF_A_VERTEX = 1.0
 _MOST_EXACT_SOLUTIONS = 4
 
 
@@ -65,9 +63,9 @@ class Search(Generic[Lemma]):
     def run(self) -> Certificate[Lemma] | None:
         """Vertices that hold at every sample come first, since the others need a hypothesis of their own."""
         for count, (program, flows, unknowns) in enumerate(self._vertices()):
-            if count == _MOST_EXACT_SOLUTIONS:
+            if count == _MOST_EXACT_SOLUTIONS or self._prover.budget.left < 0:
                 break
-            with self._prover.own_budget(_BUDGET_OF_A_VERTEX), suppress(OverBudget, ZeroDivisionError):
+            with suppress(OverBudget, ZeroDivisionError):
                 function = self._function(flows.bases, program.exactly(unknowns, self._prover))
                 if certificate := self._with_lasalle(function):
                     return certificate
@@ -107,7 +105,7 @@ class Search(Generic[Lemma]):
             known = in_the_rates.union(range(len(flows.classes)))
             yield flows, divisors, [unknown for unknown in unknowns if _bases_of(unknown) <= known]
             if not self._is_classic and len(flows.classes) <= _MOST_CLASSES_OVER_A_TOTAL:
-                yield from ((flows, divisors, candidates.third_stage(total)) for total in candidates.totals())
+                yield from ((flows, divisors, candidates.third_stage(total)) for total in flows.totals())
 
     def _flows(self) -> list[Flows]:
         """With the removed classes kept, as they are positive too, and without them."""

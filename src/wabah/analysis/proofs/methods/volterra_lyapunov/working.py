@@ -33,8 +33,8 @@ class WorkingOfTheLemma(Generic[Lemma]):
     def __init__(self, proof: Proof[Lemma]) -> None:
         self._proof, self._theorem = proof, proof.theorem
         self._function = proof.letter(Role.VOLTERRA_LYAPUNOV_FUNCTION)
-        self._relations = proof.reference("relations", message("the relations at the equilibrium"))
         self._ratios = Ratios(Pencil(proof))
+        self._relations = self._ratios.relations
 
     @property
     def _pencil(self) -> Pencil:
@@ -58,7 +58,7 @@ class WorkingOfTheLemma(Generic[Lemma]):
 
     def _notation(self, derivation: Derivation) -> list[Step]:
         pencil, ratios, theorem = self._pencil, self._ratios, self._theorem
-        needed = {name for term in (*theorem.weights, *theorem.quadratic_weights) for name in term.classes}
+        needed = theorem.classes_of_the_function
         relations = [
             chain(ZERO, ("=", pencil.starred(ratios.rates[name]))) for name in ratios.classes if name in needed
         ]
