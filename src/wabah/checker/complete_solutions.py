@@ -16,8 +16,8 @@ from wabah.checker.arithmetic import require
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
-from wabah.model.calculus import substitute
-from wabah.model.expression import ZERO, Expr, add, multiply, symbol
+from wabah.model.calculus import derivative, substitute
+from wabah.model.expression import ONE, ZERO, Expr, add, multiply, symbol
 
 Product = tuple[Expr, ...]
 Slack = tuple[Product, ...]
@@ -78,6 +78,13 @@ class Known:
     def there(self, node: Expr) -> Expr:
         """On the level set, with the classes at rest."""
         return substitute(substitute(node, self.setting.removed), self.values)
+
+    def floors(self, name: str) -> list[Expr]:
+        """The rooms x - K of the region that are left with this one class."""
+        rooms = (self.there(room) for room in self.region)
+        return [
+            own for own in rooms if own.names & set(self.setting.classes) == {name} and derivative(own, name) == ONE
+        ]
 
     def is_defined(self, constant: Expr) -> Iterator[Obligation]:
         self.setting.require_constant(constant)

@@ -86,6 +86,8 @@ class Strictness:
 @dataclass(frozen=True)
 class Decline:
     weights: Mapping[str, Expr]
+    # By j and then by i, the a_ij with x_i' = sum of a_ij x_j. They split D2 into short identities.
+    shares: Mapping[str, Mapping[str, Expr]]
     # The slack h_j is a constant margin, if there is one, and the rest.
     margins: Mapping[str, Product]
     slacks: Mapping[str, Slack]
@@ -98,13 +100,15 @@ class Decline:
         return (*margin, *self.slacks.get(name, ()))
 
     def obligations(self, known: Known) -> Iterator[Obligation]:
-        columns = dict.fromkeys([*self.margins, *self.slacks])
-        require(all(known.state.get(name) == ZERO for name in (*self.weights, *columns)), "a class of L is not empty")
-        for weight in self.weights.values():  # D1
-            yield from known.has_sign(weight)
-        function = add(weight * symbol(name) for name, weight in self.weights.items())
-        slack = tuple((*product, symbol(name)) for name in columns for product in self.column(name))
-        yield from known.is_slack("the rate of L", -known.setting.rate_of(function), slack)  # D2
+        require(all(known.state.get(name) == ZERO for name in (*self.weights, *self.shares)), "a class is not empty")
+        require(self.shares.keys() >= {*self.margins, *self.slacks}, "a slack is of no class")
+        for name, weight in self.weights.items():
+            yield from known.has_sign(weight)  # D1
+            split = add(shares.get(name, ZERO) * symbol(owner) for owner, shares in self.shares.items())
+            yield Obligation(f"the terms of {name}'", known.there(known.setting.rates[name] - split), "zero")
+        for owner, shares in self.shares.items():  # D2
+            coefficient = add(weight * shares.get(name, ZERO) for name, weight in self.weights.items())
+            yield from known.is_slack(f"the terms of L' in {owner}", -coefficient, self.column(owner))
         for own in self.strict:  # D3
             require(own.product in self.column(own.name), "not a term in the rate of L")
             yield from known.lifts(own.lifts, own.name)
@@ -185,6 +189,7 @@ def follow(known: Known, groups: Groups) -> Iterator[Obligation]:
     """That each group in turn comes to rest."""
     for group in groups:
         facts = tuple(Fact(symbol(name), strict=True) for name in known.positive if name in group)
+        facts += tuple(Fact(room) for name in group for room in known.floors(name))
         yield from comes_to_rest(known.setting, known.state, known.at_rest, group, facts)
         known = known.resting(group)
 

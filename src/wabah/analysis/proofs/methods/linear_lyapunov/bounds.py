@@ -32,7 +32,7 @@ from wabah.checker.complete_solutions import EventualBound, Known, Slack
 from wabah.checker.matrices import is_m_matrix
 from wabah.checker.theorems.linear_lyapunov import Bounds, Persists
 from wabah.model.calculus import substitute
-from wabah.model.expression import ONE, ZERO, add, number, symbol
+from wabah.model.expression import ONE, ZERO, add, symbol
 
 Row = tuple[dict[EventualBound, Rational], Slack]
 
@@ -41,8 +41,7 @@ _LEAST_GAIN = fmpq(1, 100)
 _DIGITS = 4
 _DIGITS_OF_WEIGHTS = (4, 6, 9)
 _RATES_TRIED = 6
-# A share is a multiple of one over this.
-_PARTS = 1000
+_MULTIPLES_OF_THE_LOSS = (fmpq(1, 3), fmpq(1), fmpq(3, 2), fmpq(5, 2), fmpq(6))
 
 
 def on_a_sum(classes: Iterable[str], limit: Any, upper: bool = True) -> EventualBound:
@@ -214,21 +213,31 @@ def _rates_of_loss(forms: Forms, rooms: Rooms, classes: Sequence[str]) -> Iterat
 
 
 def largest_share(forms: Forms, known: Known, name: str, total: Sequence[str]) -> Bounds | None:
-    """x <= c N for a class x of the total N, at the given values. The least c below 1 is sought by bisection."""
-    rooms, found = Rooms(forms, known), None
-    at_rest = forms.at_sample(forms.field(known.state[name] / add(known.state[other] for other in total)))
-    low, high = floor(as_fraction(at_rest) * _PARTS), _PARTS
-    while high - low > 1 + low // 50:
-        middle = (low + high) // 2
-        share = Fraction(middle, _PARTS)
-        bound = EventualBound(tuple((other, number((other == name) - share)) for other in total), ZERO)
+    """x <= W for a class x of the total N, where W is a sum of the others with weights of at most c, so that x/N is at
+    most c/(1 + c). For each of some rates r, the least c with (W - x)' >= r (x - W) solves a linear program."""
+    rooms, best = Rooms(forms, known), None
+    loss = -forms(rooms.rate(name)).get((symbol(name),), forms.zero)
+    for rate in (loss * forms.field.constant(multiple) for multiple in _MULTIPLES_OF_THE_LOSS):
+        own = {one: combined([(forms.one, forms(rooms.rate(one))), (rate, forms(symbol(one)))]) for one in total}
+        target = combined([(-forms.one, own.pop(name))])
+        largest = Column(combined((-forms.one, form) for form in own.values()), cost=1)
+        discounts = {Column(form, cost=TIE): other for other, form in own.items()}
+        linear = [(), *((symbol(one),) for one in total)]
+        basis = best_basis(forms, forms.numbers(target), [largest, *discounts, *rooms.columns(linear)])
+        if basis and (c := basis.values.get(largest)) and (best is None or c < best[0]):
+            best = c, {other: c - basis.values.get(column, 0) for column, other in discounts.items()}
+    if best is None:
+        return None
+    for digits in _DIGITS_OF_WEIGHTS:
+        # A little is added to the weights, so that they can be rounded.
+        weights = {
+            other: forms.field.constant(weight * (1 + _LEAST_GAIN)) for other, weight in best[1].items() if weight
+        }
+        others = ((other, forms.written(-_rounded(forms, weight, True, digits))) for other, weight in weights.items())
+        bound = EventualBound(((name, ONE), *others), ZERO)
         if row := _row(forms, rooms, bound, []):
-            high, found = middle, _stage(forms, {bound: row})
-        elif found is None and high - middle < _PARTS // 10:
-            return None
-        else:
-            low = middle
-    return found
+            return _stage(forms, {bound: row})
+    return None
 
 
 def pruned(stages: Sequence[Bounds | Persists], slacks: Iterable[Slack]) -> list[Bounds | Persists]:

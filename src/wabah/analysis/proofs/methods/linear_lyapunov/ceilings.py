@@ -15,7 +15,7 @@ from wabah.algebra.rational import Rational
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Form, Forms, Monomial, combined, without
 from wabah.analysis.proofs.methods.linear_lyapunov.programs import Basis, Column, Rooms, as_slack, best_basis
 from wabah.checker.complete_solutions import Slack
-from wabah.model.expression import Expr, symbol
+from wabah.model.expression import ZERO, Expr, add, multiply, symbol
 
 
 class Part(NamedTuple):
@@ -77,7 +77,19 @@ class _Ceiling:
 class WorstCase:
     forms: Forms
     block: Sequence[str]
+    parts: Parts
     ceilings: Sequence[_Ceiling]
+
+    @property
+    def shares(self) -> dict[str, dict[str, Expr]]:
+        """By x_j, what the rate of each class has with that factor, over it."""
+        found: dict[str, dict[str, Expr]] = {}
+        for part, forms in self.parts.items():
+            own = found.setdefault(part.owner, {})
+            for name, form in forms.items():
+                terms = (multiply([self.forms.written(c), *term, *part.over]) for term, c in form.items())
+                own[name] = add([own.get(name, ZERO), *terms])
+        return found
 
     @property
     def matrix(self) -> Matrix:
@@ -134,7 +146,7 @@ class Ceilings:
             if basis is None:
                 return None
             ceilings.append(_Ceiling(part.owner, part.over, columns[0], self._multiples(part, basis)))
-        return WorstCase(self._forms, self._block, ceilings)
+        return WorstCase(self._forms, self._block, self._parts, ceilings)
 
     def _multiples(self, part: Part, basis: Basis) -> dict[str, dict[Column, Rational]]:
         above = self._parts[part]

@@ -37,6 +37,8 @@ class Sides:
     drops_terms: bool = False
     # Failing those, the side before the inequality subtracts terms that are evidently not negative.
     subtracts: bool = False
+    # Whether the side before the inequality subtracts what those bounds leave out.
+    has_gaps: bool = False
     # Whether the side after the inequality is turned into a multiple of R0 - 1.
     ends_with_r0: bool = False
     # Each margin as a product k b, with k > 0 and b < 0 or with b = 1.
@@ -49,6 +51,8 @@ class Derivation:
     def __init__(self, page: Page, stage: Decline, shown: Mapping[str, Expr], region: Where) -> None:
         self._page, self._pencil, self._stage, self._shown, self._region = page, page.pencil, stage, shown, region
         self._decline = Sides()
+        # What the bounds on the shapes leave out, term by term.
+        self._gaps: list[Expr] = []
 
     def decline(self) -> Sides:
         pencil, decline = self._pencil, self._decline
@@ -60,8 +64,11 @@ class Derivation:
         formal = collected(pencil, self._shown, self._page.values)
         simplest = {} if formal is None else self._collect(formal)
         bounded = self._bound_each_shape(simplest) if simplest else None
-        if bounded and not pencil.holds(decline.sides[-1][1], "<=", self._by_class(bounded), self._region):
-            bounded, decline.bounds = None, []
+        if bounded and not self._is_plain(bounded):
+            decline.sides += [("=", grouped([at_most, *(-gap for gap in self._gaps)])), ("<=", at_most)]
+            decline.has_gaps, decline.ends_with_r0 = True, pencil.notation.r0 in at_most.names
+            decline.r0 = self._r0_as_a_weight()
+            return decline
         if bounded is None:
             self._subtract(at_most)
         else:
@@ -72,18 +79,32 @@ class Derivation:
         if bounded is not None and not decline.r0:
             decline.sides += [(relation, self._by_class(bounded)), ("=", at_most)]
             decline.ends_with_r0 = pencil.notation.r0 in at_most.names
-            named = [weight for weight in self._shown.values() if weight.name]
-            pairs = [(power, weight) for power in self._powers_of_r0 for weight in named]
-            decline.r0 = next((chain(r0, ("=", w)) for r0, w in pairs if pencil.holds(r0, "=", w)), None)
+            decline.r0 = self._r0_as_a_weight()
         else:
             decline.sides.append((relation, at_most))
         return decline
+
+    def _r0_as_a_weight(self) -> Chain | None:
+        named = [weight for weight in self._shown.values() if weight.name]
+        pairs = [(power, weight) for power in self._powers_of_r0 for weight in named]
+        return next((chain(r0, ("=", w)) for r0, w in pairs if self._pencil.holds(r0, "=", w)), None)
+
+    def _is_plain(self, bounded: Collected) -> bool:
+        """Whether the inequality can be verified in one step. With long weights and several shapes it is not tried."""
+        if self._has_named_weights and len(self._decline.bounds) > 1:
+            return False
+        return self._pencil.holds(self._decline.sides[-1][1], "<=", self._by_class(bounded), self._region)
+
+    @property
+    def _has_named_weights(self) -> bool:
+        parameters = self._pencil.setting.model.parameters
+        return any(weight.name and weight.name not in parameters for weight in self._shown.values())
 
     def _collect(self, formal: Collected) -> Collected:
         """Adds the sides in which the terms are collected, and gives the coefficients of the last."""
         pencil, sides = self._pencil, self._decline.sides
         simplest = {name: self._simplest(coefficients) for name, coefficients in formal.items()}
-        if any(weight.name and weight.name not in pencil.setting.model.parameters for weight in self._shown.values()):
+        if self._has_named_weights:
             tidied = {name: {shape: pencil.arranged(c) for shape, c in own.items()} for name, own in formal.items()}
             sides.append(("=", self._by_class(tidied)))
             pairs = [(own[ONE], simplest[name].get(ONE, ZERO)) for name, own in tidied.items() if ONE in own]
@@ -169,7 +190,9 @@ class Derivation:
         at_most: Collected = {}
         for name, coefficients in found.items():
             gains = {shape: c for shape, c in coefficients.items() if shape != ONE and not self._is_a_loss(shape, c)}
-            drops_terms |= len(gains) < len(coefficients.keys() - {ONE})
+            losses = [shape for shape in coefficients if shape != ONE and shape not in gains]
+            drops_terms |= bool(losses)
+            self._gaps += [times(pencil.arranged(-coefficients[shape]), shape, symbol(name)) for shape in losses]
             margin, linear = multiply(self._stage.margins.get(name, (ZERO,))), coefficients.get(ONE, ZERO)
             ceilings = {shape: at_rest(pencil, shape) for shape in gains}
             if not pencil.holds(add([linear, *(c * ceilings[shape] for shape, c in gains.items())]), "=", -margin):
@@ -183,6 +206,7 @@ class Derivation:
                 if not pencil.holds(c, ">=") or not (bound := self._bound(shape, ceilings[shape])):
                     return None
                 bounds[shape, ceilings[shape]] = bound
+                self._gaps.append(times(c, grouped([ceilings[shape], -shape]), symbol(name)))
             at_most[name] = {ONE: gains_first([*(c * ceilings[shape] for shape, c in gains.items()), linear])}
         self._decline.bounds, self._decline.drops_terms = list(bounds.values()), drops_terms
         return at_most

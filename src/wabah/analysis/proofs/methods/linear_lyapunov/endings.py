@@ -37,7 +37,7 @@ def _likely(forms: Forms, known: Known) -> Iterator[tuple[str, ...]]:
         if known.state[name] == ZERO:
             if all(symbol(name) in term and c < 0 for term, c in forms.numbers(rates[name]).items()):
                 yield (name,)
-        elif uses[name] <= {name} and (() in rates[name] or name in known.positive):
+        elif uses[name] <= {name} and (() in rates[name] or name in known.positive or known.floors(name)):
             yield (name,)
     for group in strong_components(uses):
         curved = [name for name in group if any(len(term) > 1 or not all(a.name for a in term) for term in rates[name])]

@@ -101,6 +101,10 @@ class Forms:
         """Whether it is shown not to be negative, or to be positive, by what the prover may now suppose."""
         if self.at_sample(value) < 0 or (strict and not value):
             return False
+        meanings = [self.field.meanings[v] for v in value.variables()]
+        is_plain = all(c > 0 for poly in (value.above, value.below) for c in poly.coeffs())
+        if is_plain and all(own.name and own.name not in self.prover.setting.free for own in meanings):
+            return True
         return self.prover.shows(
             [Obligation("a constant", self.written(value), "positive" if strict else "nonnegative")]
         )

@@ -1,6 +1,7 @@
 """The steps for one linear function: its weights, its rate, and what LaSalle's principle then gives."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from wabah.analysis.proofs.lasalle import are_at_rest, coming_to_rest
 from wabah.analysis.proofs.methods.linear_lyapunov.bound_steps import of_a_lift
@@ -18,6 +19,9 @@ from wabah.checker.theorems.linear_lyapunov import Decline, Strictness
 from wabah.literature import SHUAI_VAN_DEN_DRIESSCHE
 from wabah.messages import Message, listing, message, sentences
 from wabah.model.expression import ONE, ZERO, Expr, split_product, symbol
+
+# In nodes of the tree.
+_LARGEST_CONSTANT = 16
 
 
 class FunctionSteps:
@@ -56,6 +60,12 @@ class FunctionSteps:
             said = message(
                 "By {formula}, {supposed} gives {below}.", formula=THE_FORMULA_FOR_R0, supposed=supposed, below=below
             )
+            formula = proof.problem.r0.formula
+            if formula and len(proof.problem.r0.below) == 1 and formula.op not in ("max", "sqrt"):
+                root = message(
+                    "Indeed, {r0} is the larger root of a quadratic whose value at 1 is {gap}.", r0=r0, gap=ONE - name
+                )
+                said = sentences(said, root)
             steps.append(said)
         elif proof.covers_the_values:
             value = 1 - proof.prover.value_of(gap)
@@ -80,18 +90,19 @@ class FunctionSteps:
 
     def _its_rate(self, decline: Sides) -> list[Step]:
         equations = self._pencil.equations(self._stage.weights)
-        steps: list[Step] = []
+        shapes = [Hypothesis(bound.left, *bound.sides[0]) for bound in decline.bounds] if decline.has_gaps else []
+        where, steps = self._page.where([*self._used, *shapes]), list[Step]()
         if decline.relations:
             steps += [message("Putting in the weights shows that"), display(*decline.relations)]
         if decline.r0:
             steps.append(self._r0_in_these_symbols(decline.r0))
         steps += [
             message("On a complete solution, by {equations},", equations=equations),
-            display(chain(rate(self._function), *decline.sides, where=self._where)),
+            display(chain(rate(self._function), *decline.sides, where=where)),
         ]
         if reason := self._reason(decline):
             steps.append(reason)
-        if decline.ends_with_r0:
+        if decline.ends_with_r0 and not decline.r0:
             steps.append(message("The last equality follows from {formula}.", formula=THE_FORMULA_FOR_R0))
         return steps
 
@@ -143,12 +154,15 @@ class FunctionSteps:
             steps.append(message("So {sign}.", sign=sign))
         still = Hypothesis(change, "=", ZERO)
         steps.append(message("Take a complete solution on which {still} throughout.", still=still))
-        steps += [self._if_positive(own) for own in stage.strict if own.product != stage.margins.get(own.name)]
-        empty = [own.name for own in stage.strict]
+        in_doubt = [own for own in stage.strict if own.product != stage.margins.get(own.name)]
+        steps += [self._if_positive(own, is_explained=k > 0) for k, own in enumerate(in_doubt)]
+        empty, known = [own.name for own in stage.strict], self._page.known
+        others = stage.after(known).at_rest
+        floored = [name for name in others if replace(known, at_rest=tuple(set(others) - {name})).floors(name)]
         return [
             *steps,
             message("So it has {empty}.", empty=are_at_rest(pencil, empty)),
-            *coming_to_rest(pencil, [*self._page.known.at_rest, *empty], stage.groups),
+            *coming_to_rest(pencil, [*known.at_rest, *empty], stage.groups, [*known.positive, *floored]),
             message(
                 "By LaSalle's invariance principle, every complete solution tends to such solutions backwards in time. "
                 "On them {zero}, and {function} is not negative and cannot rise. So {zero} throughout, and all this "
@@ -158,9 +172,16 @@ class FunctionSteps:
             ),
         ]
 
-    def _if_positive(self, own: Strictness) -> Message:
+    def _if_positive(self, own: Strictness, is_explained: bool) -> Message:
         page = self._page
-        term: object = page.term((*own.product, symbol(own.name)))
+        product = (*own.product, symbol(own.name))
+        varying = tuple(factor for factor in product if not self._pencil.setting.is_constant(factor))
+        if sum(factor.size for factor in product if factor not in varying) > _LARGEST_CONSTANT:
+            term: object = message("a positive multiple of {term}", term=page.term(varying))
+        else:
+            term = page.term(product)
+        if is_explained and not own.lifts:
+            return message("The same goes for {name}, with {term}.", name=symbol(own.name), term=term)
         if (used := page.conditions([self._stage.slacks[own.name]])) and not own.lifts:
             term = message("{term} (since {bounds})", term=term, bounds=listing(used))
         return sentences(

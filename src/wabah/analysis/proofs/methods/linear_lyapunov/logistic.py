@@ -6,6 +6,7 @@ make Z' a positive multiple of the total near 0, if more are born than die.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from wabah.algebra.graphs import strong_components
@@ -28,8 +29,10 @@ def persisting(forms: Forms, known: Known) -> list[Stage] | None:
         for weights in _sums(forms, known, group):
             stage = Persists(group[-1], weights, lifts)
             stage = replace(stage, groups=following(forms, stage.knowing(known)))
-            if stage.groups and forms.prover.shows(stage.obligations(known)):
-                return [stage]
+            # With standard incidence the rates may be undefined where Z = 0.
+            with suppress(ZeroDivisionError):
+                if stage.groups and forms.prover.shows(stage.obligations(known)):
+                    return [stage]
     return None
 
 

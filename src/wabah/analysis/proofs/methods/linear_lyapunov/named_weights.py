@@ -15,11 +15,12 @@ from wabah.model.expression import ONE, ZERO, Expr, add
 
 # In characters. A longer weight gets a name.
 _LONGEST_IN_PLACE = 18
+_LONGEST_CLEARED = 60
 
 
 def without_denominators(pencil: Pencil, stage: Decline) -> Decline:
     """Scaled by a positive constant, if that leaves its weights short."""
-    if not pencil.proof.general:
+    if not pencil.proof.general or any(pencil.length(weight) > _LONGEST_CLEARED for weight in stage.weights.values()):
         return stage
     scale = pencil.common_factor(list(stage.weights.values()))
     cleared = [pencil.tidy(weight / scale) for weight in stage.weights.values()]

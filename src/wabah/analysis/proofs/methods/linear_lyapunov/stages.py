@@ -89,7 +89,7 @@ class Search:
 
     def _decline(self, chosen: dict[str, Rational], margins: dict[str, Product], worst: WorstCase) -> Decline:
         written = {name: self._forms.written(weight) for name, weight in chosen.items() if weight}
-        return Decline(written, margins, worst.slacks(chosen))
+        return Decline(written, worst.shares, margins, worst.slacks(chosen))
 
     def _for_all_parameters(self, known: Known, block: Sequence[str], ceilings: Ceilings) -> Iterator[Decline]:
         """The weights depend on the worst case, and that on the weights, so they are found by turns."""
