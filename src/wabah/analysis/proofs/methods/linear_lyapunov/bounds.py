@@ -50,7 +50,7 @@ def on_a_sum(classes: Iterable[str], limit: Any, upper: bool = True) -> Eventual
 
 def sharp_bounds(forms: Forms, known: Known, sums: Iterable[Sequence[str]]) -> list[Bounds]:
     """Those that can be shown of these sums of classes, in stages."""
-    left = []
+    left: list[EventualBound] = []
     for classes in sums:
         limit = forms.field(add(known.state[name] for name in classes))
         bound = on_a_sum(classes, forms.written(limit))
@@ -193,9 +193,9 @@ def weighted_floor(forms: Forms, known: Known, classes: Sequence[str]) -> Bounds
     for digits in _DIGITS_OF_WEIGHTS:
         rounded = {name: _rounded(forms, weight / scale, True, digits) for name, weight in weights.items() if weight}
         bound = EventualBound(tuple((name, forms.written(own)) for name, own in rounded.items()), ZERO, upper=False)
-        own = _best_limit(forms, rooms, bound) if forms.prover.at_values else best_limit
-        if own and forms.at_sample(own / best_limit) > 1 - _LEAST_GAIN:
-            return _with_limit(forms, rooms, bound, own)
+        reached = _best_limit(forms, rooms, bound) if forms.prover.at_values else best_limit
+        if reached and forms.at_sample(reached / best_limit) > 1 - _LEAST_GAIN:
+            return _with_limit(forms, rooms, bound, reached)
     return None
 
 
