@@ -40,3 +40,7 @@ def test_a_root_solves_its_quadratic_and_no_other():
     assert is_zero(root(a / b) ** 3 * b - a * root(a / b))
     assert not is_zero(solution**2 + a * solution - b)
     assert not is_zero(root(a**2) - a)
+
+
+def test_a_quotient_of_two_zeros_is_not_zero():
+    assert not is_zero((root(a) ** 2 - a) / (root(b) ** 2 - b))

@@ -3,7 +3,7 @@
 An expression is brought to the form P/Q, where P and Q are coprime polynomials over the rationals and Q is monic. Each
 name is a variable, and so is each part that is not rational, such as exp(-k*I) or I(t - tau). Expressions with the same
 form are equal wherever both are defined. The converse fails, as for sin(x)^2 + cos(x)^2 and 1, which can lose a proof
-but never makes a false one.
+but never makes a false one. Only `is_zero` also knows that sqrt(x)^2 = x.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -102,17 +102,24 @@ class Fractions:
             self._variables[key] = self._context.gen(len(self._variables))
         return Quotient(self._variables[key], self._one)
 
-    def without_squared_roots(self, poly: Any) -> Any:
-        """With P/Q for the square of each sqrt(P/Q), and times a power of Q. If that is 0, so is the polynomial."""
+    def vanishes_by_its_roots(self, quotient: Quotient) -> bool:
+        """Whether its numerator is 0 once each sqrt(P/Q)^2 is P/Q, while its denominator is not, whichever signs the
+        roots are given."""
+        top, bottom = quotient
         for index, (above, below) in reversed(self._roots):
             root, coefficients = self._context.gen(index), []
-            while not poly.is_zero():
-                coefficients.append(poly.subs({index: 0}))
-                poly = (poly - coefficients[-1]) / root
+            while not top.is_zero():
+                coefficients.append(top.subs({index: 0}))
+                top = (top - coefficients[-1]) / root
             most = len(coefficients) // 2
             for k, c in enumerate(coefficients):
-                poly += c * root ** (k % 2) * above ** (k // 2) * below ** (most - k // 2)
-        return poly
+                top += c * root ** (k % 2) * above ** (k // 2) * below ** (most - k // 2)
+        if not top.is_zero():
+            return False
+        for index, (above, below) in reversed(self._roots):
+            if bottom.degrees()[index] > 0:
+                bottom = bottom.resultant(below * self._context.gen(index) ** 2 - above, index)
+        return not bottom.is_zero()
 
     def _sum(self, terms: list[Quotient]) -> Quotient:
         """The terms that share a denominator are added first."""
@@ -156,7 +163,7 @@ def _in_lowest_terms(quotient: Quotient) -> Quotient:
 @lru_cache(_REMEMBERED)
 def is_zero(node: Expr) -> bool:
     fractions = Fractions(node)
-    return bool(fractions.without_squared_roots(fractions(node).above).is_zero())
+    return fractions.vanishes_by_its_roots(fractions(node))
 
 
 @lru_cache(_REMEMBERED)
