@@ -28,7 +28,7 @@ such a system wherever z_i >= 0. Then y <= y* on that set. For where the largest
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from wabah.checker.arithmetic import require
-from wabah.checker.lasalle import rate_with, restoring_rate
+from wabah.checker.lasalle import has_that_restoring_rate, rate_with, restoring_rate
 from wabah.checker.matrices import is_m_matrix
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State, are_distinct_among
@@ -107,6 +107,7 @@ def comes_to_rest(setting: Setting, state: State, at_rest: Sequence[str], group:
     """Lemma 2."""
     require(group and set(group) <= setting.reduced.keys() - set(at_rest), "not a new group of classes")
     if is_case_a(setting, state, at_rest, group):
+        yield from has_that_restoring_rate(setting, state, at_rest, group[0])
         rate = restoring_rate(setting, state, at_rest, group[0])
         yield Obligation(f"the restoring rate of {group[0]}", rate, "positive")
         return

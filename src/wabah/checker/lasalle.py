@@ -45,6 +45,13 @@ def restoring_rate(setting: Setting, state: State, at_rest: Sequence[str], name:
     return -rate / (symbol(name) - state[name])
 
 
+def has_that_restoring_rate(setting: Setting, state: State, at_rest: Sequence[str], name: str) -> Iterator[Obligation]:
+    """What `restoring_rate` takes from the rate is indeed 0, whatever the classes that still move."""
+    if "sqrt" in state[name].ops:
+        yield Obligation(f"{name} is positive at rest", state[name], "positive")
+        yield Obligation(f"{name} is at rest", rate_with(setting, state, [*at_rest, name], name), "zero")
+
+
 def least_rate(setting: Setting, state: State, name: str) -> Expr:
     """That p at the equilibrium."""
     return -substitute(derivative(setting.reduced[name], name), state)
@@ -60,9 +67,7 @@ def comes_to_rest(
     if len(group) == 1:
         rate = restoring_rate(setting, state, at_rest, group[0])
         label = f"the restoring rate of {group[0]}"
-        if "sqrt" in state[group[0]].ops:
-            yield Obligation(f"{group[0]} is positive at rest", state[group[0]], "positive")
-            yield Obligation(f"{group[0]} is at rest", rate_with(setting, state, [*at_rest, *group], group[0]), "zero")
+        yield from has_that_restoring_rate(setting, state, at_rest, group[0])
         if state[group[0]] == ZERO and open_divisors(setting, [rate_with(setting, state, at_rest, group[0])]):
             # A rate such as k + beta I/N is positive, wherever it is defined, because it is at least k.
             least = least_rate(setting, state, group[0])

@@ -139,6 +139,15 @@ def test_a_delay_that_can_bring_cycles_gives_no_theorem_on_r0_alone(lines):
     assert found["verdict"] == "undecided" and found["hypotheses"] != ["R0 > 1"]
 
 
+def test_a_class_with_a_root_at_rest_does_not_settle_while_another_drives_it():
+    """S and X cycle for a delay of 4, whatever the disease does. No functional here depends on the delay."""
+    lines = (
+        "dS/dt = A + S - S^2/20 - S*X; dX/dt = S(t - tau) - X; dT/dt = 1 - T - b*T*I; dI/dt = b*T*I - I; "
+        "A = 0.01; tau = 0.1; b = 0.5; S(0) = 1; X(0) = 1; T(0) = 1; I(0) = 1"
+    )
+    assert verdicts_of_the_methods(lines)["disease_free_global"]["verdict"] == "undecided"
+
+
 def test_the_audit_finds_the_delay_at_which_a_false_theorem_fails():
     true = next(own for own in analysed(INCIDENCE)["findings"] if own["id"] == "endemic_global")
     result = {**analysed(DELAYED_CAUTION), "findings": [true]}
