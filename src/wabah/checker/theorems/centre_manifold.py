@@ -67,6 +67,9 @@ class ForwardBranch(StableNearThreshold):
     def obligations(self) -> Iterator[Obligation]:
         """A sign is shown at p* if that is plainly positive. Otherwise it is shown for every positive p, since the
         formula for p* has a difference in it, which would hide the sign. No hypothesis can then restrict p."""
+        self._require_the_right_names()
+        yield from self.setting.level_set_is_invariant()
+        yield from self.setting.is_equilibrium(self.state)
         at_threshold, anywhere = {self.parameter: self.critical}, {self.parameter: symbol(MULTIPLE)}
         for obligation in self._hypotheses():
             if obligation.sign == "zero" or is_plainly_positive(self.setting, self.critical):
@@ -77,11 +80,8 @@ class ForwardBranch(StableNearThreshold):
         yield Obligation("the excess over p - p*", substitute(crossing, anywhere), "positive")  # C1
 
     def _hypotheses(self) -> Iterator[Obligation]:
-        """With p still in them."""
+        """Those that are about p*, with p still in them."""
         setting = self.setting
-        self._require_the_right_names()
-        yield from setting.level_set_is_invariant()
-        yield from setting.is_equilibrium(self.state)
         slopes = slopes_at(setting, self.state)
         yield self.quadratic_coefficient()  # C5
         yield self.linear_coefficient()

@@ -4,10 +4,14 @@ from dataclasses import replace
 
 import pytest
 from audit.statements import audit_result
-from support import analysed_for
+from support import analysed_for, model_of
 
 from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.verdicts import Subject
+from wabah.checker.arithmetic import is_zero
+from wabah.checker.setting import Setting
+from wabah.checker.theorems.centre_manifold import ForwardBranch
+from wabah.model.expression import ONE, ZERO, symbol
 
 KEY = "endemic_near_threshold"
 # For a large R0 it can cycle (Hethcote, Stech and van den Driessche 1981), so it has no general theorem.
@@ -61,6 +65,15 @@ def test_a_tampered_theorem_gets_no_certificate(name):
     with proof.prover.own_budget(1):
         assert proof.prover.certify(proof.theorem)
         assert proof.prover.certify(TAMPERINGS[name](proof.theorem)) is None
+
+
+def test_the_state_must_be_at_rest_beside_the_threshold_too():
+    """Here b - 1 moves the disease-free S, so that R0 = b (3 - 2 b) falls through 1 at b = 1."""
+    setting = Setting(model_of("S' = 3 - 2*b - S - b*S*I; I' = b*S*I - I")._equations, ("S", "I"))
+    state, right = {"S": ONE, "I": ZERO}, {"S": -ONE, "I": ONE}
+    theorem = ForwardBranch(setting, state, ("I",), "b", ONE, symbol("b") - 1, right, {"I": ONE}, ((ONE,),))
+    false = [own.label for own in theorem.obligations() if own.sign == "zero" and not is_zero(own.target)]
+    assert false == ["S is at rest"]
 
 
 def test_the_audit_finds_no_counterexample():
