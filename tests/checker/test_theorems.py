@@ -7,10 +7,11 @@ from wabah.checker.arithmetic import Rejected
 from wabah.checker.certificate import Certificate, verify
 from wabah.checker.setting import Setting
 from wabah.checker.signs import Fact, cited
+from wabah.checker.theorems.identity import Identity
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.checker.theorems.positivity import Positivity
 from wabah.checker.theorems.routh_hurwitz import StableJacobian
-from wabah.model.expression import ONE, ZERO, symbol
+from wabah.model.expression import ONE, ZERO, Expr, call, symbol
 
 x, y = symbol("x"), symbol("y")
 
@@ -25,6 +26,17 @@ def test_faces_do_not_suffice_without_uniqueness():
     setting = Setting(model_of("x' = -sqrt(abs(x))")._equations, ("x",))
     with pytest.raises(Rejected, match="Lipschitz"):
         verify(Certificate(Positivity(setting), (), (ZERO,)))
+
+
+def test_the_square_of_a_root_is_its_radicand_only_if_that_is_not_negative():
+    setting, gap = Setting(model_of("x' = a - x")._equations, ("x",)), symbol("a") - 1
+    theorem = Identity(setting, (Expr("mul", (call("sqrt", gap),) * 2) - gap,))
+    witnesses = (Expr("add", (cited(gap),)),)
+    verify(Certificate(theorem, (Fact(gap),), witnesses))
+    with pytest.raises(Rejected, match="not shown to be real"):
+        verify(Certificate(theorem, (), (ZERO,)))
+    with pytest.raises(Rejected, match="does not show its sign"):
+        verify(Certificate(theorem, (), witnesses))
 
 
 def test_a_limit_must_be_constant():

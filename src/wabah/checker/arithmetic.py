@@ -162,6 +162,7 @@ def _in_lowest_terms(quotient: Quotient) -> Quotient:
 
 @lru_cache(_REMEMBERED)
 def is_zero(node: Expr) -> bool:
+    """Wherever it is defined. Unlike `are_the_same`, it uses sqrt(x)^2 = x, which says nothing where x < 0."""
     fractions = Fractions(node)
     return fractions.vanishes_by_its_roots(fractions(node))
 

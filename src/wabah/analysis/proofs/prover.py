@@ -19,7 +19,7 @@ from wabah.analysis.proofs.simplifications import Simplification
 from wabah.analysis.proofs.witnesses import Knowledge, find_witness, strongest
 from wabah.analysis.structure.system import System
 from wabah.checker.arithmetic import Rejected, is_zero
-from wabah.checker.certificate import Certificate, Theorem, verify
+from wabah.checker.certificate import Certificate, Theorem, roots_are_real, verify
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import MULTIPLE, SCALE, Setting
 from wabah.checker.signs import NONNEGATIVE, POSITIVE, Domain, Fact, cited
@@ -202,14 +202,19 @@ class Prover:
         return len(so_far.hypotheses) < _MOST_HYPOTHESES + len(self.assumed)
 
     def _witness(self, obligation: Obligation) -> Expr | None:
-        """An identity needs none, and gets 0."""
+        """An identity needs none, and gets 0, unless its square roots must be real."""
         target, strict = obligation.target, obligation.sign == "positive"
         if obligation.sign == "zero":
             try:
                 difference = Field([target], self.budget)(target)
             except (OverBudget, ZeroDivisionError):
                 return None
-            return ZERO if not difference or ("sqrt" in target.ops and is_zero(target)) else None
+            if difference and not ("sqrt" in target.ops and is_zero(target)):
+                return None
+            of_roots = self._all_witnesses(roots_are_real(self.setting, obligation))
+            if of_roots is None:
+                return None
+            return Expr("add", tuple(of_roots.values())) if of_roots else ZERO
         knowledge = self._knowledge
         if obligation.positive:
             knowledge = replace(knowledge, domain=self.setting.domain(positive=obligation.positive))
