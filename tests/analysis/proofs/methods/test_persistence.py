@@ -76,6 +76,24 @@ def test_two_groups_need_only_their_own_r0():
         assert (found["verdict"], found["for_all_parameters"], found["hypotheses"]) == ("proved", True, ["R0 > 1"])
 
 
+@pytest.mark.parametrize(
+    ("lines", "level"),
+    [
+        ("S' = g*I - b*S*I; I' = b*S*I - g*I; b = 1; g = 1; S(0) = 9; I(0) = 1", "S + I = N"),
+        (
+            "S' = g*I - b*S*I + v*(U - S); I' = b*S*I - g*I + v*(J - I); U' = g*J - b*U*J + v*(S - U); "
+            "J' = b*U*J - g*J + v*(I - J); b = 1; g = 1; v = 0.01; S(0) = 9; I(0) = 1; U(0) = 10",
+            "S + I + U + J = 20",
+        ),
+    ],
+    ids=["for all parameters", "at the values"],
+)
+def test_the_theorem_keeps_to_the_level_of_a_conserved_total(lines, level):
+    """With a total below g/b = 1, the infected classes only fall."""
+    found = analysed(lines)["proofs"]["persistence"]
+    assert (found["verdict"], found["region"][0]) == ("proved", level)
+
+
 def test_a_vector_with_an_aquatic_stage_must_outgrow_its_losses():
     found = analysed(AQUATIC)["proofs"]["persistence"]
     assert (found["verdict"], found["for_all_parameters"]) == ("proved", True)

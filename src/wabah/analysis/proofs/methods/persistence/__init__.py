@@ -16,6 +16,7 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.stability_methods import among, bounds_on_the_start, region_holds_the_start
 from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.analysis.structure.feasible import level_set
 from wabah.checker.certificate import Certificate
 from wabah.checker.theorems.persistence import Persistent
 from wabah.messages import Message, listing, message
@@ -41,7 +42,10 @@ class Persistence(Method[Persistent]):
     def start(self, proof: Proof[Persistent]) -> list[Hypothesis]:
         theorem = proof.theorem
         present = [Hypothesis(add(map(symbol, core)), ">", ZERO) for core in theorem.cores]
-        return [*proof.within_walls_and(bounds_on_the_start(theorem.positivity, theorem.region)), *present]
+        inside = proof.within_walls_and(bounds_on_the_start(theorem.positivity, theorem.region))
+        # With a smaller conserved total the disease may well die out.
+        levels = level_set(proof.problem.system, in_general=proof.general) if theorem.setting.removed else ()
+        return list(dict.fromkeys([*levels, *inside, *present]))
 
     def conclusion(self, proof: Proof[Persistent]) -> Message:
         system, positive = proof.problem.system, proof.theorem.attractor.positive
@@ -58,18 +62,11 @@ class Persistence(Method[Persistent]):
     def statement_in_a_chapter(self, proof: Proof[Persistent], start: Sequence[Hypothesis]) -> list[Message]:
         theorem = proof.theorem
         classes = listing(symbol(name) for name in theorem.setting.classes if name in theorem.attractor.positive)
-        if theorem.setting.removed:
-            meaning = message(
-                "That is, in the long run {classes} stay above a positive bound, which is the same for all those "
-                "solutions that have the same totals.",
-                classes=classes,
-            )
-        else:
-            meaning = message(
-                "That is, in the long run {classes} stay above a positive bound, which is the same for all those "
-                "solutions.",
-                classes=classes,
-            )
+        meaning = message(
+            "That is, in the long run {classes} stay above a positive bound, which is the same for all those "
+            "solutions.",
+            classes=classes,
+        )
         return [self.statement(proof, start), meaning]
 
     def settles_its_subject(self, proof: Proof[Persistent]) -> bool:
