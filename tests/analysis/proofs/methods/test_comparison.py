@@ -106,3 +106,12 @@ def test_the_audit_finds_no_way_out_of_a_weighted_region():
     outcome = audit(f"{IMMUNE}; A = 1; b = 0.5; m = 0.1; g = 0.3; u = 0.7; p = 0.2; c = 0.6".replace("; ", "\n"))
     assert outcome.tried["bounded"] == 1
     assert not outcome.failures
+
+
+def test_infected_births_join_the_carriers_to_the_population():
+    """The total obeys N' <= m (w - N), and C <= w keeps the births m w (1 - v C) positive if w v <= 1."""
+    rates = "S' = m*w*(1 - v*C) - b*S*I - m*S; I' = b*S*I - (m + g)*I; C' = m*w*v*C + q*g*I - (m + k)*C"
+    values = "m = 0.1; w = 0.5; v = 0.2; b = 3; g = 0.4; q = 0.5; k = 0.1; S(0) = 0.3; I(0) = 0.1"
+    found = WellPosedness(settle(model_of(f"{rates}; {values}")._equations))
+    assert found.positivity[0].verdict == found.bounded.verdict == "proved"
+    assert [bound.classes for bound in found.bounded.proof.theorem.bounds] == [("S", "I", "C")]

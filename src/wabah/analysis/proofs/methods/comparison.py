@@ -12,9 +12,10 @@ each sum that a rate divides by is bounded from below.
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from itertools import permutations
 
 from wabah.algebra.budget import OverBudget
-from wabah.algebra.graphs import reachable
+from wabah.algebra.graphs import reachable, strong_components
 from wabah.analysis.proofs.method import Method, Proof
 from wabah.analysis.proofs.methods.comparison_guesses import Doubt, Guess, Guesses
 from wabah.analysis.proofs.methods.comparison_steps import region_steps
@@ -25,15 +26,15 @@ from wabah.analysis.proofs.problem import Problem
 from wabah.analysis.proofs.prover import Prover
 from wabah.analysis.proofs.steps import Step
 from wabah.analysis.statements.hypotheses import Hypothesis
-from wabah.checker.arithmetic import Rejected
+from wabah.checker.arithmetic import Rejected, is_zero
 from wabah.checker.certificate import Certificate
 from wabah.checker.divisors import open_divisors
 from wabah.checker.obligation import Obligation
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.invariant_region import Bound, Region
 from wabah.messages import Message, listing, message
-from wabah.model.calculus import without_lags
-from wabah.model.expression import ZERO, Expr, add, members
+from wabah.model.calculus import derivative, substitute, without_lags
+from wabah.model.expression import ZERO, Expr, add, members, symbol
 from wabah.model.terms import canonical
 
 _MOST_CLASSES = 48
@@ -110,6 +111,20 @@ def _with_squares(guesses: Guesses, sums: Sums, groups: Iterable[tuple[str, ...]
             yield guesses.by_losses(total, with_squares=True)
 
 
+def _with_infected_births(prover: Prover, classes: Sequence[str]) -> list[tuple[str, ...]]:
+    """The populations. Births A (1 - v C) of which A v C go to the carriers C join those to the class that is born."""
+    flows, rates = prover.system.flows, prover.setting.rates
+    linked = {name: set(population) for population in flows.populations(classes) for name in population}
+    for name, carrier in permutations(classes, 2):
+        if carrier not in linked[name] and carrier in rates[name].names:
+            lost = -substitute(derivative(rates[name], carrier), {name: ZERO})
+            gains = [prover.in_setting(term.value) for term in flows.terms[carrier] if term.is_inflow]
+            if prover.setting.is_constant(lost) and any(is_zero(gain - lost * symbol(carrier)) for gain in gains):
+                linked[name].add(carrier)
+                linked[carrier].add(name)
+    return list(map(tuple, strong_components({name: linked[name] for name in classes})))
+
+
 class _RegionSearch:
     def __init__(self, prover: Prover) -> None:
         self._prover, self._setting, self._rates = prover, prover.setting, RateTerms(prover)
@@ -118,7 +133,8 @@ class _RegionSearch:
         classes = self._setting.classes
         tops = [wall.top.name for wall in self._setting.walls if wall.top.name in classes]
         others = [name for name in classes if name not in tops]
-        self._populations = [*((name,) for name in tops), *prover.system.flows.populations(others)]
+        self._populations = [*((name,) for name in tops), *_with_infected_births(prover, others)]
+        self._joined_by_births = set(self._populations[len(tops) :]) - set(prover.system.flows.populations(others))
 
     def run(self) -> Region:
         with suppress(OverBudget, ZeroDivisionError):
@@ -185,6 +201,10 @@ class _RegionSearch:
             return True
         crowded = (guesses.by_crowding(next(sums.of(classes))) for classes in wholes)
         if any(guess and guess.doubt == Doubt.RATE and self._keeps(guess, may_assume=True) for guess in crowded):
+            return True
+        # Only a bound on the whole keeps births such as A (1 - v C) positive, so it is worth a hypothesis too.
+        joined = [own for own in wholes if own in self._joined_by_births]
+        if any(guess and self._keeps(guess, may_assume=True) for guess in _of_sums(guesses, sums, joined, True)):
             return True
         parts = [part for part in self._parts(sums) if part not in wholes]
         if keeps_one(_of_sums(guesses, sums, parts, is_whole=False)):
