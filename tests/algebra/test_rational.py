@@ -6,7 +6,8 @@ from flint import fmpq
 from support.formulas import read
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.rational import Field, is_constant, monomials
+from wabah.algebra.polynomials import is_constant, monomials
+from wabah.algebra.rational import Field
 
 
 def test_work_past_the_budget_never_starts():

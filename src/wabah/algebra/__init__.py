@@ -3,6 +3,7 @@
 Exact, on FLINT:
 
     budget            limits on symbolic work
+    polynomials       the terms and the factors of one polynomial
     rational          rational functions of many variables
     reals             numbers that are exact or rigorously enclosed
     matrices          Gaussian elimination over rational functions

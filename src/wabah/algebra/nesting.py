@@ -6,7 +6,8 @@ is factored instead wherever its factors have no minus sign either.
 
 from collections import Counter
 
-from wabah.algebra.rational import Field, Poly, monomials
+from wabah.algebra.polynomials import monomials
+from wabah.algebra.rational import Field, Poly
 from wabah.algebra.reals import as_fraction
 from wabah.model.expression import Expr, multiply, number
 

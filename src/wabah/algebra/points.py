@@ -15,7 +15,8 @@ from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
 from wabah.algebra.budget import Budget, OverBudget
 from wabah.algebra.elimination import Case, Eliminator
 from wabah.algebra.groebner import Shape, shape
-from wabah.algebra.rational import Poly, Rational, monomials
+from wabah.algebra.polynomials import monomials
+from wabah.algebra.rational import Poly, Rational
 from wabah.algebra.reals import BITS, Real, is_exact, precision, sign
 
 # The value of each unknown, by its index in the field.

@@ -17,7 +17,8 @@ from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
-from wabah.algebra.rational import Field, Poly, Rational, is_constant, monomials, variables
+from wabah.algebra.polynomials import is_constant, monomials
+from wabah.algebra.rational import Field, Poly, Rational, variables
 from wabah.algebra.reals import as_fraction, exact
 from wabah.model.calculus import substitute
 from wabah.model.evaluation import evaluate

@@ -17,7 +17,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from wabah.algebra.rational import Field, Poly, is_constant, terms_at, variables
+from wabah.algebra.polynomials import is_constant, terms_at
+from wabah.algebra.rational import Field, Poly, variables
 from wabah.checker.signs import cited
 from wabah.model.calculus import substitute
 from wabah.model.expression import Expr

@@ -13,7 +13,8 @@ from functools import lru_cache
 import numpy as np
 
 from wabah.algebra.newton import Array
-from wabah.algebra.rational import Field, Poly, monomials, variables
+from wabah.algebra.polynomials import monomials
+from wabah.algebra.rational import Field, Poly, variables
 from wabah.algebra.reals import as_float
 from wabah.checker.signs import Fact
 from wabah.model.calculus import without_lags

@@ -19,7 +19,8 @@ from itertools import tee
 from typing import NamedTuple
 
 from wabah.algebra.budget import Budget, OverBudget
-from wabah.algebra.rational import Poly, is_constant, variables
+from wabah.algebra.polynomials import is_constant
+from wabah.algebra.rational import Poly, variables
 from wabah.algebra.reals import as_fraction
 from wabah.analysis.proofs.roots import FieldWithRoots
 from wabah.analysis.proofs.slacks import Quotient, Slacks
