@@ -98,7 +98,7 @@ def test_without_a_region_a_class_outside_the_function_must_have_a_constant_loss
 
 
 def test_only_a_positive_parameter_is_freed():
-    block = proof_of(MODELS["two groups"]).certificate.parts[0].block
+    block = proof_of(MODELS["three groups"]).certificate.parts[0].block
     assert "b" in block.freed and "b" in block.whole.rates["S"].names
     with pytest.raises(Rejected, match="not a positive parameter"):
         list(replace(block, freed=frozenset({"S"})).obligations())

@@ -29,6 +29,9 @@ MODELS = {
     "standard SIRS": "N = S + I + R; S' = A - b*S*I/N - m*S + w*R; I' = b*S*I/N - (g + m + d)*I; R' = g*I - (m + w)*R",
     "two groups": "S' = A - S*(b*I + c*J) - m*S; I' = S*(b*I + c*J) - (g + m)*I; "
     "U' = B - U*(e*I + k*J) - n*U; J' = U*(e*I + k*J) - (h + n)*J",
+    "three groups": "S' = A - S*(b*I + c*J + d*L) - m*S; I' = S*(b*I + c*J + d*L) - g*I; "
+    "U' = B - U*(e*I + k*J + r*L) - n*U; J' = U*(e*I + k*J + r*L) - h*J; "
+    "X' = K - X*(w*I + a*J + p*L) - n*X; L' = X*(w*I + a*J + p*L) - k*L",
     "power of S": "S' = A - b*S^1.5*I - m*S; E' = b*S^1.5*I - (k + m)*E; I' = k*E - (g + m)*I",
 }
 

@@ -67,6 +67,13 @@ def test_an_irrational_state_is_no_obstacle(name):
     assert_every_step_is_verified(proof)
 
 
+def test_three_groups_are_proved_at_the_given_values():
+    """Their R0 is the root of a cubic, but the weights of the block are those of Kirchhoff's theorem all the same."""
+    proof = proof_of(MODELS["three groups"])
+    assert proof.covers_the_values and proof.certificate.parts[0].proof.general
+    assert not checked_steps(proof).refused
+
+
 def test_the_function_bounds_the_solutions_without_a_region():
     """S* = (g - r)/c and b I* = A/S* - m, and nothing is assumed but that these are positive."""
     proof = proof_of("S' = A - b*S*I - m*S; I' = c*S*I + r*I - g*I; R' = g*I - m*R")
