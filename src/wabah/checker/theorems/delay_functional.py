@@ -90,6 +90,7 @@ class ProperFunctional(ByFunctional):
 
     A class such as E' = beta S I - beta exp(-mu tau) S(t - tau) I(t - tau) - mu E goes negative from some histories. So
     G3 may be known only of the classes of L, if they depend on no other, and each z' = u - r z with u in them alone.
+    Then z* >= 0 must be shown, since x* is no longer a limit of non-negative states.
     """
 
     # B2: the classes whose rate is positive at 0.
@@ -130,6 +131,8 @@ class ProperFunctional(ByFunctional):
             excess = inflow - decay * symbol(name) - setting.reduced[name]
             is_exact = self.followers_may_be_negative
             yield Obligation(f"{name} decays", excess, "zero" if is_exact else "nonnegative", self.facts_so_far())
+            if is_exact:
+                yield Obligation(f"{name} at rest", self.state[name], "nonnegative")
             bounded.add(name)
         require(bounded >= setting.reduced.keys(), "a class is not shown to be bounded")
 

@@ -148,6 +148,12 @@ def test_a_class_with_a_root_at_rest_does_not_settle_while_another_drives_it():
     assert verdicts_of_the_methods(lines)["disease_free_global"]["verdict"] == "undecided"
 
 
+def test_a_class_that_may_go_negative_is_not_negative_at_rest():
+    """With a chance p of surviving latency, E* = (1 - p) b S* I*/m. So there is no endemic state for p > 1."""
+    proof = proof_of(LATENT.replace("exp(-m*tau)", "p") + "; p = 0.8", ENDEMIC)
+    assert proof.general and [str(fact.value) for fact in proof.certificate.hypotheses[1:]] == ["1 - p"]
+
+
 def test_the_audit_finds_the_delay_at_which_a_false_theorem_fails():
     true = next(own for own in analysed(INCIDENCE)["findings"] if own["id"] == "endemic_global")
     result = {**analysed(DELAYED_CAUTION), "findings": [true]}
