@@ -12,7 +12,7 @@ from support import analysed_for
 from wabah.checker.complete_solutions import Lift
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, Persists, Strictness
-from wabah.model.expression import ONE, ZERO, symbol
+from wabah.model.expression import ONE, ZERO, Expr, symbol
 
 VACCINE = (
     "S' = A - b*S*I - (m + v)*S; E' = b*S*I - (k + m)*E; I' = k*E - (g + m)*I; R' = g*I + v*S - m*R; "
@@ -111,3 +111,13 @@ def test_a_tampered_stage_is_rejected(name):
 def test_the_margin_alone_is_enough_below_the_threshold():
     strictly = [Fact(fact.value, strict=True) for fact in proof_of(VACCINE).certificate.hypotheses]
     assert is_accepted(VACCINE, Decline, only_the_margin, strictly)
+
+
+def test_a_square_hides_no_divisor_in_a_slack():
+    """Where S is held at 1 from both sides, (1 - S) (S - 1)/(S - 1)^2 = -1 would be a sum of non-negative terms."""
+    proof, above, below = proof_of(VACCINE), ONE - S, S - ONE
+    known = replace(proof.theorem.at_first, region=(above, below))
+    hidden = Expr("pow", (Expr("inv", (below,)), ONE + ONE))
+    with proof.prover.supposing((), may_assume=False):
+        assert proof.prover.shows(known.is_slack("a product", above * below, ((above, below),)))
+        assert not proof.prover.shows(known.is_slack("-1", -ONE, ((above, below, hidden),)))

@@ -88,10 +88,19 @@ class Known:
 
     def is_defined(self, constant: Expr) -> Iterator[Obligation]:
         self.setting.require_constant(constant)
-        for node in constant.walk():
-            may_divide = node.op == "inv" or (node.op == "pow" and self.setting.domain().sign(node.args[1]) < POSITIVE)
-            if may_divide and self.setting.domain().sign(node.args[0]) < POSITIVE:
-                yield Obligation("a divisor is not 0", node.args[0] ** 2, "positive")
+        yield from self._divisors_are_not_zero(constant)
+
+    def _divisors_are_not_zero(self, root: Expr) -> Iterator[Obligation]:
+        """A square hides one: r (-r) (1/r)^2 = -1 would be a slack where r = 0."""
+        domain = self.setting.domain()
+        for node in root.walk():
+            may_divide = node.op == "inv" or (node.op == "pow" and domain.sign(node.args[1]) < POSITIVE)
+            if not may_divide or domain.sign(divisor := node.args[0]) == POSITIVE:
+                continue
+            if self.setting.is_constant(divisor):
+                yield Obligation("a divisor is not 0", divisor**2, "positive")
+            else:
+                yield self._is_positive_in_the_region(divisor)
 
     def has_sign(self, constant: Expr, strict: bool = False) -> Iterator[Obligation]:
         yield from self.is_defined(constant)
@@ -105,13 +114,18 @@ class Known:
         for factor in dict.fromkeys(factor for product in slack for factor in product):
             if self.setting.is_constant(factor):
                 yield from self.has_sign(factor)
-            elif not (factor in rooms or domain.sign(factor) >= NONNEGATIVE or Fact(factor) in domain.evident(factor)):
-                yield self._is_over_a_divisor(factor)
+            elif factor not in rooms:
+                is_plain = domain.sign(factor) >= NONNEGATIVE or Fact(factor) in domain.evident(factor)
+                yield from self._has_its_sign(factor, is_plain)
 
-    def _is_over_a_divisor(self, factor: Expr) -> Obligation:
-        require(factor.op == "inv", "a factor has no sign")
+    def _has_its_sign(self, factor: Expr, is_plain: bool) -> Iterator[Obligation]:
+        """Of a factor that varies: by its form, or as 1/D."""
+        require(is_plain or factor.op == "inv", "a factor has no sign")
+        yield from self._divisors_are_not_zero(factor)
+
+    def _is_positive_in_the_region(self, divisor: Expr) -> Obligation:
         facts = tuple(Fact(substitute(room, self.values)) for room in self.region)
-        return Obligation("a divisor in the rates", factor.args[0], "positive", facts)
+        return Obligation("a divisor in the rates", divisor, "positive", facts)
 
     def is_positive(self, product: Product, positive: Iterable[Expr]) -> Iterator[Obligation]:
         """Where these classes and rooms are positive."""
@@ -120,8 +134,8 @@ class Known:
         for factor in product:
             if self.setting.is_constant(factor):
                 yield from self.has_sign(factor, strict=True)
-            elif factor not in known and domain.sign(factor) < POSITIVE:
-                yield self._is_over_a_divisor(factor)
+            elif factor not in known:
+                yield from self._has_its_sign(factor, domain.sign(factor) == POSITIVE)
 
     def face(self, quantity: Expr) -> dict[str, Expr] | None:
         """Where a class is 0, or a room K - x of the region is, as the value of that class."""
