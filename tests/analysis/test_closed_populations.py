@@ -71,3 +71,8 @@ def test_a_growing_host_does_not_take_the_name_of_the_vectors_total():
     result = analysed(f"{hosts}; {vectors}; a = 0.3; m = 0.02; b = 1.3; g = 0.4; c = 0.07; u = 0.1", proofs=False)
     assert (result["conserved_names"], result["conserved"][0]["total"]) == (["N"], "X + Y")
     assert result["r0"]["where"] == {"S_start": "4.1", "N": "2.5"}
+
+
+def test_a_term_that_is_switched_off_by_a_zero_leaves_the_total_conserved():
+    lines = "S' = g*I - b*S*I - b*S(t - 1)*I*0; I' = b*S*I - g*I; b = 1; g = 2; S(0) = 4; I(0) = 1"
+    assert analysed(lines, proofs=False)["conserved"] == [{"total": "S + I", "removed": "S"}]

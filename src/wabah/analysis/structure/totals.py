@@ -123,7 +123,8 @@ def _cancels(rates: Mapping[str, Expr], weights: Mapping[str, Fraction]) -> bool
     units: dict[str, Expr] = {}
     for state, weight in weights.items():
         for term in distribute(rates[state], rates.keys()):
-            scale = split_product(term)[0]
+            if not (scale := split_product(term)[0]):
+                continue
             unit = term * number(1 / scale)
             units[canonical(unit)] = unit
             sums.update({canonical(unit): weight * scale})
