@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from wabah.checker.arithmetic import are_the_same, is_zero, require
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting
-from wabah.checker.signs import NONNEGATIVE, Fact, check_witness
+from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact, check_witness, outer_divisors
 from wabah.model.expression import ZERO, Expr
 
 
@@ -75,3 +75,7 @@ def _check_sign(certificate: Certificate[Theorem], obligation: Obligation, witne
     facts = (*certificate.hypotheses, *obligation.facts, *plain.evident(obligation.target))
     domain = setting.domain(facts, obligation.positive)
     check_witness(obligation.target, witness, domain, obligation.sign == "positive")
+    if obligation.sign == "positive":
+        # A weight such as 1 + (1/(a - b))^2 is positive wherever it is defined, but proves nothing for a = b.
+        constants = filter(setting.is_constant, outer_divisors(witness))
+        require(all(domain.sign(own) == POSITIVE for own in constants), "a constant may divide by zero")

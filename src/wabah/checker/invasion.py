@@ -5,7 +5,8 @@ Lemma. Let the solutions have a compact attractor, on which the rates f are cont
   I1. f_B = 0 wherever the classes of B are 0, so that this face is invariant.
   I2. The solutions in the face that are bounded for all time make up a set M, which `checker.invaded_face` narrows.
   I3. B has a *core* C, with f_C >= 0 wherever the classes of C are 0. Let J be the derivative of f_C in those classes,
-      on M. A delayed class counts in J as the present one does, and only with a positive entry.
+      on M. A delayed class counts in J as the present one does, and only with a positive entry. With delays, the
+      derivative in each class, present or delayed, must be constant on M.
   I4. There is a positive vector w with w J > 0 on M. If J is constant and irreducible, and has no negative entry off
       the diagonal, then det(-J) < 0 gives one, by the theorem of Perron and Frobenius. So does J = F - V, if F >= 0,
       V is a nonsingular M-matrix, and F V^-1 has an eigenvalue above 1 (van den Driessche and Watmough 2002).
@@ -16,8 +17,9 @@ Then the solutions that start with a class of C positive have a compact attracto
 Proof. Near M, I3 and I4 give (w . x_C)' >= s (w . x_C) with s > 0. With delays, add to w . x_C the integrals of its
 delayed terms over the past. So no solution with x_C other than 0 stays near M. A solution that is bounded for all time
 has y' = 0 where y = 0. So by I5 it is in the face as soon as one class of C is 0: with delays, because a class that is
-0 has always been 0. Hence M is isolated, attracts the face, and attracts nothing else, and Thieme's theorem gives
-uniform persistence.
+0 has always been 0. And a class that is positive stays so, since its rate is Lipschitz and not negative at 0. Hence M
+is isolated, attracts the face, and attracts no solution that starts with x_C other than 0. The links are known only on
+the attractor, but every limit set lies there. So Thieme's theorem gives uniform persistence.
 """
 
 # not prose: the labels and failures are for whoever writes a method
@@ -94,15 +96,20 @@ class Invasion(Stage):
                 if past.name in self.core:
                     slope = face.there(_slope_in(past, rates[name]))
                     yield Obligation(f"the slope of {name} in the past", slope, "positive", face.bounds)
+            if known.setting.has_delay:
+                # J takes the classes at different times for one, so on a level set it would read S(t - tau) + R as N.
+                linear = (face.there(slope) for slope in self._slopes(rates[name]))
+                require(all(map(known.setting.is_constant, linear)), "with a delay, the linear terms must be constant")
         yield from self._by_the_weights(known) if self.weights else self._by_an_eigenvalue(known)
+
+    def _slopes(self, rate: Expr) -> Iterator[Expr]:
+        """In each class of the core, now and at each delay."""
+        yield from (derivative(rate, name) for name in self.core)
+        yield from (_slope_in(past, rate) for past in rate.walk() if past.op == "lag" and past.name in self.core)
 
     def _by_the_weights(self, known: LimitSystem) -> Iterator[Obligation]:
         require(len(self.weights) == len(self.core), "not a vector")
         known.setting.require_constant(*self.weights)
-        matrix = self.matrix(known)
-        # Classes at different times would be taken for one.
-        is_constant = all(known.setting.is_constant(entry) for row in matrix for entry in row)
-        require(is_constant or not known.setting.has_delay, "with a delay, J must be constant")
         for name, weight, growth in zip(self.core, self.weights, self.weighted_columns(known), strict=True):
             yield Obligation(f"the weight of {name}", weight, "positive")
             yield Obligation(f"the part of {name} in w J", growth, "positive", self.face(known).bounds)

@@ -144,6 +144,16 @@ def _divisors_of_its_own(witness: Expr, target: Expr) -> Iterator[Expr]:
     # A branch of an `if` need not be defined where it is not taken.
     defined = set(target.walk(is_opened=lambda node: node.op != "if"))
     for node in witness.walk(is_opened=lambda node: node.op != "fact" and node not in defined):
-        is_negative_power = node.op == "pow" and (as_number(node.args[1]) or 0) < 0
-        if node not in defined and (node.op == "inv" or is_negative_power):
+        if node not in defined and _divides(node):
             yield node.args[0]
+
+
+def outer_divisors(witness: Expr) -> Iterator[Expr]:
+    """Each x in a 1/x or x^-n, under a square too. A cited fact or a function such as exp is not looked into."""
+    for node in witness.walk(is_opened=lambda node: node.op in ("add", "neg", "mul", "inv", "pow")):
+        if _divides(node):
+            yield node.args[0]
+
+
+def _divides(node: Expr) -> bool:
+    return node.op == "inv" or (node.op == "pow" and (as_number(node.args[1]) or 0) < 0)

@@ -29,7 +29,7 @@ from wabah.checker.signs import Fact
 from wabah.checker.stability import GloballyStable
 from wabah.checker.theorems.persistence import Persistent
 from wabah.model.calculus import substitute
-from wabah.model.expression import names_in
+from wabah.model.expression import as_number, names_in
 
 
 class AtRest(NamedTuple):
@@ -72,7 +72,9 @@ class ByBlocks(GloballyStable):
         yield from self._values_at_rest()
         for condition in self.conditions:
             self.setting.require_constant(condition.value)
-            # It may be about a parameter that a block has freed.
+            # It may be about a parameter that a block has freed. The blocks take each such name to be positive.
+            given = (self.setting.given[name] for name in condition.value.names & self.setting.given.keys())
+            require(all((as_number(value) or 0) > 0 for value in given), "a condition has a value that is not positive")
             value = substitute(condition.value, self.setting.given)
             yield Obligation("a condition", value, "positive" if condition.strict else "nonnegative")
         earlier: tuple[str, ...] = ()

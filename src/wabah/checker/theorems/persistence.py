@@ -27,6 +27,7 @@ from wabah.checker.obligation import Obligation
 from wabah.checker.stability import compactness
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
+from wabah.model.calculus import derivative
 from wabah.model.expression import ZERO
 
 
@@ -47,6 +48,9 @@ class Persistent(Theorem):
         setting, within = self.setting, self.positivity.within
         setting.require_autonomous(delays_allowed=True)
         setting.require_differentiable()
+        for value in setting.removed.values():
+            slopes = (derivative(value, name) for name in setting.classes)
+            require(all(map(setting.is_constant, slopes)), "the level set may not be convex")
         for bound in (*self.region.bounds, *(within.bounds if within else ())):
             # Else the bounds that a start must meet might leave no room for an infected class.
             is_a_level = bound.rate == ZERO and is_zero(setting.rate_of(bound.total))

@@ -103,6 +103,14 @@ def test_a_wrong_part_is_rejected(change):
         list(theorem.obligations())
 
 
+def test_a_parameter_that_is_zero_cannot_be_supposed_at_most_zero():
+    """It is true, but a block reads every name as positive, and could show anything from that."""
+    theorem = proof_of(VECTOR.replace("(g + m)*I", "(g + m + d)*I") + "; d = 0").theorem
+    assert list(theorem.obligations())
+    with pytest.raises(Rejected, match="not positive"):
+        list(replace(theorem, conditions=(*theorem.conditions, Fact(-symbol("d")))).obligations())
+
+
 def test_a_wrong_solution_of_the_relations_is_rejected():
     certificate = proof_of(VECTOR).certificate
     (part,) = certificate.theorem.blocks
