@@ -25,6 +25,9 @@ from wabah.model.expression import FUNCTIONS, ONE, TIME, ZERO, Expr, add, as_num
 Search = Callable[[Expr, Domain, bool], Expr | None]
 Comparison = tuple[Expr, str, Expr]
 
+# In a resultant, at worst. FLINT has no limit of its own, and would fill the memory.
+_MOST_TERMS = 2_000_000
+
 
 @dataclass(frozen=True)
 class Glossary:
@@ -257,6 +260,8 @@ def _is_zero_at_rest(glossary: Glossary, difference: Expr) -> bool:
         linear = [v for v in point if relation.degrees()[v] == 1 and not relation.derivative(v).subs(point).is_zero()]
         if linear:
             v = min(linear, key=lambda v: sum(other.degrees()[v] > 0 for other in relations))
+            if any(len(own) * len(relation) ** own.degrees()[v] > _MOST_TERMS for own in (left, *relations) if own):
+                return False
             left, *relations = (
                 own.resultant(relation, v) if own.degrees()[v] > 0 else own for own in (left, *relations)
             )

@@ -57,6 +57,8 @@ def is_said_by_a_theorem(statement: Statement[Any], stated: Sequence[Statement[A
             subject = Subject.ENDEMIC_COUNT
         case Direction("forward"):
             subject = Subject.ENDEMIC_NEAR_THRESHOLD
+        case TheoremHolds(subject=Subject.PERSISTENCE):
+            subject = Subject.ENDEMIC_GLOBAL
         case _:
             return False
     return any(
