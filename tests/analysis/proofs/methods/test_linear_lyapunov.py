@@ -121,6 +121,12 @@ def test_the_share_of_the_susceptible_is_bounded_at_the_given_values():
     assert (found["verdict"], found["for_all_parameters"]) == ("proved", False)
 
 
+def test_treatment_that_saturates_slowly_is_bounded_with_the_infection():
+    """0.1 (10 - I) < 0.1 + 1/(1 + 0.1 I) for all I, though 0.1*10 > 0.1 + 1/(1 + 0.1*10)."""
+    found = verdict(TREATMENT.replace("10*I", "0.1*I") + "0.1")
+    assert (found["verdict"], found["for_all_parameters"]) == ("proved", False)
+
+
 @pytest.mark.parametrize(
     "lines",
     [

@@ -7,6 +7,7 @@ that is reached gives the matrix M of the worst case, with L' <= w M x.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -16,6 +17,8 @@ from wabah.analysis.proofs.methods.linear_lyapunov.forms import Form, Forms, Mon
 from wabah.analysis.proofs.methods.linear_lyapunov.programs import Basis, Column, Rooms, as_slack, best_basis
 from wabah.checker.complete_solutions import Slack
 from wabah.model.expression import ZERO, Expr, add, multiply, symbol
+
+_MOST_DENOMINATORS = 2
 
 
 class Part(NamedTuple):
@@ -57,6 +60,24 @@ def parts_of(forms: Forms, rooms: Rooms, block: Sequence[str], term_by_term: boo
             part = Part(owner.name, over, above if term_by_term and not over else ())
             parts.setdefault(part, {}).setdefault(name, {})[above] = c
     return parts
+
+
+def jointly(forms: Forms, parts: Parts) -> Parts:
+    """With the terms of a class over a common denominator, where all of its denominators saturate. Infection is at its
+    worst where few are infected, and limited treatment is at its best there, so the two are better bounded together."""
+    found: Parts = {}
+    for part, own in parts.items():
+        alike = [other.over for other in parts if other.owner == part.owner]
+        common = forms.monomial({atom for over in alike for atom in over})
+        saturate = all(() in forms(atom.args[0]) for atom in common) and all(len(over) < 2 for over in alike)
+        if not saturate or len(common) > _MOST_DENOMINATORS:
+            found[part] = own
+            continue
+        joint = found.setdefault(Part(part.owner, common), {})
+        for name, form in own.items():
+            missing = (forms(atom.args[0]) for atom in common if atom not in part.over)
+            joint[name] = combined([(forms.one, joint.get(name, {})), (forms.one, reduce(forms.times, missing, form))])
+    return found
 
 
 def _is_a_contact(term: Monomial, member: Expr, members: Sequence[Expr]) -> bool:

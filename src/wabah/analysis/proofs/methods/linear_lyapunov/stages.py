@@ -7,7 +7,7 @@ from itertools import product
 from wabah.algebra.graphs import strong_components
 from wabah.algebra.rational import Rational
 from wabah.analysis.proofs.methods.linear_lyapunov import bounds, weights
-from wabah.analysis.proofs.methods.linear_lyapunov.ceilings import Ceilings, Matrix, Parts, WorstCase, parts_of
+from wabah.analysis.proofs.methods.linear_lyapunov.ceilings import Ceilings, Matrix, Parts, WorstCase, jointly, parts_of
 from wabah.analysis.proofs.methods.linear_lyapunov.efforts import Effort, eventual_bounds
 from wabah.analysis.proofs.methods.linear_lyapunov.endings import following, strictness
 from wabah.analysis.proofs.methods.linear_lyapunov.forms import Forms
@@ -71,6 +71,8 @@ class Search:
         new, bounded = eventual_bounds(self._problem, self._forms, known, parts, self._effort), known
         for stage in new:
             bounded = stage.after(bounded)
+        if self._effort == Effort.BEST and self._problem.at_values:
+            parts = jointly(self._forms, parts)
         ceilings = Ceilings(self._forms, Rooms(self._forms, bounded), block, parts, self._effort == Effort.BEST)
         declines = self._at_the_values if self._problem.at_values else self._for_all_parameters
         for decline in declines(bounded, block, ceilings):
