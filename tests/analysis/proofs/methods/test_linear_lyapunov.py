@@ -112,6 +112,12 @@ def test_a_stricter_threshold_has_a_name():
     assert "R1 = R0^2*(m + d)/m <= 1" in verdict(WITH_DEATHS + "0.1")["theorem"]
 
 
+def test_a_threshold_is_no_multiple_of_an_r0_that_is_0():
+    lines = SIR.replace("A = 1", "A = 0") + "; S(0) = 9; I(0) = 1"
+    assert not any("R0" in own for own in verdict(lines)["hypotheses"])
+    assert not checked_steps(analysed_for(lines, FREE)._results.proofs.verdict(FREE).proof).refused
+
+
 def test_a_logistic_population_must_be_there_at_the_start():
     assert "start with S > 0" in verdict(LOGISTIC)["theorem"]
 

@@ -12,6 +12,7 @@ from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.regions import as_condition, walls_of
 from wabah.analysis.proofs.steps import Where
 from wabah.analysis.statements.hypotheses import Hypothesis
+from wabah.checker.arithmetic import is_zero
 from wabah.checker.complete_solutions import EventualBound, Known, Product, Slack
 from wabah.checker.signs import Fact
 from wabah.checker.theorems.linear_lyapunov import Bounds, Decline, LinearFunctions, Persists
@@ -39,7 +40,7 @@ def formula_of(proof: Proof[LinearFunctions], gap: Expr) -> Expr:
     r0, notation = proof.problem.r0, proof.problem.system.notation
     value = add(summands(ONE - gap))
     forms = [notation.abbreviated(value), shortened(proof, value)]
-    if r0.power:
+    if r0.power and not is_zero(ONE - r0.below[0].value):
         forms.append(symbol(notation.r0) ** r0.power * proof.short(value / (ONE - r0.below[0].value)))
     return min(forms, key=length)
 
