@@ -115,3 +115,9 @@ def test_infected_births_join_the_carriers_to_the_population():
     found = WellPosedness(settle(model_of(f"{rates}; {values}")._equations))
     assert found.positivity[0].verdict == found.bounded.verdict == "proved"
     assert [bound.classes for bound in found.bounded.proof.theorem.bounds] == [("S", "I", "C")]
+
+
+def test_with_a_delay_the_bounds_are_asked_of_the_whole_history():
+    """A large past of x takes y beyond its bound, wherever they are at the time 0."""
+    findings = analysed("x' = A - m*x; y' = k*x(t - tau) - g*y; A = 1; m = 1; k = 1; g = 1; tau = 2")["findings"]
+    assert "whose whole history has x <= A/m" in next(own["text"] for own in findings if own["id"] == "bounded")

@@ -60,6 +60,10 @@ class Comparison(Method[Region]):
         if proof.theorem.has_transit:
             return approach_statement(proof, start)
         kept = message("a non-negative solution that starts with {conditions} keeps to that", conditions=listing(start))
+        if proof.problem.system.model.delays:
+            kept = message(
+                "a non-negative solution whose whole history has {conditions} keeps to that", conditions=listing(start)
+            )
         if not proof.theorem.bounds_every_class:
             return kept
         if proof.theorem.setting.walls:
