@@ -74,5 +74,5 @@ def test_a_growing_host_does_not_take_the_name_of_the_vectors_total():
 
 
 def test_a_term_that_is_switched_off_by_a_zero_leaves_the_total_conserved():
-    lines = "S' = g*I - b*S*I - b*S(t - 1)*I*0; I' = b*S*I - g*I; b = 1; g = 2; S(0) = 4; I(0) = 1"
+    lines = "S' = g*I - b*S*I - b*(S(t - 1) + I)*I*0; I' = b*S*I - g*I; b = 1; g = 2; S(0) = 4; I(0) = 1"
     assert analysed(lines, proofs=False)["conserved"] == [{"total": "S + I", "removed": "S"}]

@@ -18,7 +18,7 @@ from wabah.checker.setting import Setting, State
 from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
-from wabah.model.expression import Expr
+from wabah.model.expression import Expr, as_number
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class GloballyStable(Theorem):
     G1. The system is autonomous, with no delay unless the theorem `allows_delays`, and the level set is invariant.
     G2. The state, if there is one, is an equilibrium on the level set.
     G3. The rates are locally Lipschitz, and solutions stay non-negative.
-    G4. The region is invariant and bounds every class, and no rate divides by zero on it. A theorem that
-        `bounds_its_solutions` by its own argument may have a region with no bounds.
+    G4. The region is invariant and bounds every class, no rate divides by zero on it, and every power is real. A
+        theorem that `bounds_its_solutions` by its own argument may have a region with no bounds.
 
     So each such solution has a compact limit set in the region, made of solutions that are bounded for all time, past
     and future. That set lies in the one that `facts_in_the_limit` describes, which is invariant, and is convex if the
@@ -128,6 +128,16 @@ def compactness(
     for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(setting, node)):
         if not setting.is_constant(divisor):
             yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
+    # A solution ends where the base of (1 - R/K)^1.5 turns negative, and it may do so before it reaches the region.
+    for base in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_not_be_real(setting, node)):
+        yield Obligation("the base of a power in the rates", base, "nonnegative", positivity.facts)
+
+
+def _may_not_be_real(setting: Setting, node: Expr) -> bool:
+    if node.op != "pow" or setting.is_constant(node.args[0]) or setting.domain().sign(node.args[0], []) >= NONNEGATIVE:
+        return False
+    exponent = as_number(node.args[1])
+    return exponent is None or exponent.denominator != 1
 
 
 def _may_divide(setting: Setting, node: Expr) -> bool:

@@ -126,6 +126,18 @@ def test_a_host_that_can_die_out_gives_no_theorem():
     assert analysed(ALLEE)["proofs"]["persistence"]["theorem"] is None
 
 
+def test_solutions_that_leave_the_domain_of_a_power_give_no_theorem():
+    def rates(_, x):
+        infection = x[0] * x[1] * max(1 - x[2] / 2, 0) ** 1.5
+        return [1 - infection - 0.1 * x[0], infection - 0.3 * x[1], 0.2 * x[1] - 0.1 * x[2]]
+
+    assert solve_ivp(rates, (0, 10), [9, 1, 0], rtol=1e-8).y[2].max() > 2
+    infection = "S*I*(1 - R/K)^1.5"
+    lines = f"S' = A - {infection} - m*S; I' = {infection} - (g + m)*I; R' = g*I - m*R; K = 2; {VALUES}"
+    found = analysed(lines)["proofs"]["persistence"]
+    assert (found["verdict"], found["theorem"]) == ("undecided", None)
+
+
 def changed_invasion(**changes):
     def change(stages):
         return [replace(own, **changes) if isinstance(own, Invasion) else own for own in stages]
