@@ -1,9 +1,14 @@
-"""What the rates divide by. A solution exists only while none of these is 0."""
+"""What the rates divide by. A solution exists only while none of these is 0, and while its powers are real."""
 
+# not prose: its label is for whoever writes a method
+
+from collections.abc import Iterator
+
+from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting
-from wabah.checker.signs import NONNEGATIVE, POSITIVE
+from wabah.checker.signs import NONNEGATIVE, POSITIVE, Fact
 from wabah.model.calculus import delayed, without_lags
-from wabah.model.expression import Expr, split_product
+from wabah.model.expression import Expr, as_number, split_product
 
 
 def open_divisors(setting: Setting, roots: list[Expr]) -> list[Expr]:
@@ -17,6 +22,15 @@ def open_divisors(setting: Setting, roots: list[Expr]) -> list[Expr]:
     varying = (divisor for divisor in found if not divisor.names.isdisjoint(setting.classes))
     unsure = (divisor for divisor in varying if domain.sign(divisor, []) < POSITIVE)
     return list(dict.fromkeys(_as_it_is_now(setting, divisor) for divisor in unsure))
+
+
+def powers_are_real(setting: Setting, facts: tuple[Fact, ...]) -> Iterator[Obligation]:
+    """Where these facts hold. A power such as (1 - R/K)^1.5 is Lipschitz, but a solution ends when R passes K."""
+    powers = (node.args for node in setting.parts_of_rates() if node.op == "pow")
+    bases = (base for base, exponent in powers if (n := as_number(exponent)) is None or n.denominator != 1)
+    for base in dict.fromkeys(bases):
+        if not setting.is_constant(base) and setting.domain().sign(base, []) < NONNEGATIVE:
+            yield Obligation("the base of a power in the rates", base, "nonnegative", facts)
 
 
 def _factors(node: Expr) -> list[Expr]:

@@ -13,12 +13,13 @@ from typing import ClassVar, final
 
 from wabah.checker.arithmetic import is_zero, require
 from wabah.checker.certificate import Theorem
+from wabah.checker.divisors import powers_are_real
 from wabah.checker.obligation import Obligation
 from wabah.checker.setting import Setting, State
 from wabah.checker.signs import NONNEGATIVE, Fact
 from wabah.checker.theorems.invariant_region import Region
 from wabah.checker.theorems.positivity import Positivity
-from wabah.model.expression import Expr, as_number
+from wabah.model.expression import Expr
 
 
 @dataclass(frozen=True)
@@ -128,16 +129,8 @@ def compactness(
     for divisor in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_divide(setting, node)):
         if not setting.is_constant(divisor):
             yield Obligation("a divisor in the rates", divisor, "positive", region.facts())
-    # A solution ends where the base of (1 - R/K)^1.5 turns negative, and it may do so before it reaches the region.
-    for base in dict.fromkeys(node.args[0] for node in setting.parts_of_rates() if _may_not_be_real(setting, node)):
-        yield Obligation("the base of a power in the rates", base, "nonnegative", positivity.facts)
-
-
-def _may_not_be_real(setting: Setting, node: Expr) -> bool:
-    if node.op != "pow" or setting.is_constant(node.args[0]) or setting.domain().sign(node.args[0], []) >= NONNEGATIVE:
-        return False
-    exponent = as_number(node.args[1])
-    return exponent is None or exponent.denominator != 1
+    # A solution must not end before it reaches the region, either.
+    yield from powers_are_real(setting, positivity.facts)
 
 
 def _may_divide(setting: Setting, node: Expr) -> bool:

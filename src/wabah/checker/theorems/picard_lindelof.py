@@ -2,7 +2,7 @@
 
 Theorem. Let x' = f(t, x), and take a region that is cut out by linear bounds, and so is convex. Suppose that:
 
-  L1. f has no delay, and is locally Lipschitz wherever it is defined.
+  L1. f has no delay, and is locally Lipschitz wherever it is defined. Its powers are real on the region.
   L2. On the region, |df_i/dx_j| <= B[i, j] for some constants B[i, j].
 
 Then the largest row sum of B is a Lipschitz constant on the region, in the maximum norm. So there is one solution from
@@ -19,7 +19,7 @@ from dataclasses import dataclass
 
 from wabah.checker.arithmetic import require
 from wabah.checker.conclusions import HasUniqueSolutions
-from wabah.checker.divisors import open_divisors
+from wabah.checker.divisors import open_divisors, powers_are_real
 from wabah.checker.obligation import Obligation
 from wabah.checker.theorems.invariant_region import Region
 from wabah.model.calculus import derivative
@@ -37,6 +37,7 @@ class Lipschitz(HasUniqueSolutions):
         require(self.region.setting == setting, "the region is about another model")
         require(not setting.has_delay, "a rate has a delay")  # L1
         require(not setting.rough_parts, "a rate is not Lipschitz")
+        yield from powers_are_real(setting, facts)
         if self.slopes is None:
             yield from self._is_compact()
             return

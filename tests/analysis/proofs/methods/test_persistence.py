@@ -134,8 +134,8 @@ def test_solutions_that_leave_the_domain_of_a_power_give_no_theorem():
     assert solve_ivp(rates, (0, 10), [9, 1, 0], rtol=1e-8).y[2].max() > 2
     infection = "S*I*(1 - R/K)^1.5"
     lines = f"S' = A - {infection} - m*S; I' = {infection} - (g + m)*I; R' = g*I - m*R; K = 2; {VALUES}"
-    found = analysed(lines)["proofs"]["persistence"]
-    assert (found["verdict"], found["theorem"]) == ("undecided", None)
+    for subject in ("persistence", "well_posed"):
+        assert analysed(lines)["proofs"][subject]["verdict"] == "undecided"
 
 
 def changed_invasion(**changes):
