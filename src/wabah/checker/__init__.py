@@ -11,5 +11,7 @@ proved until `certificate.verify` has accepted it.
     arithmetic    when two expressions are the same function
     signs         when a sign can be read off an expression
     printed       the formulas that a proof prints, with the meanings of their symbols
-    matrices, lasalle, walls   lemmas that several theorems use
+    attractor     what a theorem on one block of a limit system must show
+
+The other files are lemmas that several theorems use, such as `matrices`, `lasalle`, `volterra` and `invasion`.
 """

@@ -5,10 +5,11 @@ that subject. A method guesses what its theorem needs, such as the weights of a 
 witness for each obligation of that theorem, and has the certificate checked. docs/adding-a-method.md walks through
 this.
 
-    What a method uses       method, stability_methods, problem, prover, lasalle, characteristic
+    What a method uses       method, stability_methods, block_method, problem, prover, lasalle, characteristic
     Writing its steps        steps, evident, totals, at_rest, characteristic_steps; pencil, reasons, regions
     Verifying those steps    checked_steps, reading_signs
     How a sign is shown      witnesses, slacks
-    From proofs to verdicts  theorems, attempts, well_posedness, global_stability, verdicts
+    From proofs to verdicts  theorems, subjects, attempts, well_posedness, persistence, global_stability, verdicts
+    Where none is found      special_cases, simplifications, many_starts
     Refutations              leaks, obstacles
 """
