@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods import METHODS, Entry
@@ -43,7 +45,9 @@ def attempt(entry: Entry, problem: Problem) -> Proof | None:
     problem.tried.append(method.name)
     log.debug("%s (%s): %s", entry.subject, "values" if problem.at_values else "all", type(method).__name__)
     try:
-        certificate = _search(entry, problem)
+        # Floats only guide a search, so an overflow at a trial point is no news to the user.
+        with np.errstate(all="ignore"):
+            certificate = _search(entry, problem)
     except (OverBudget, ZeroDivisionError, Rejected) as reason:
         log.debug("stopped: %r", reason)
         return None

@@ -27,7 +27,7 @@ from wabah.model.expression import Expr, symbol
 
 class Method(ABC, Generic[AnyTheorem]):
     # It completes the sentence "It is shown by ...".
-    name: ClassVar[str]
+    name: ClassVar[Message]
     # Whether its statement mentions R0, which then brings in the conditions of the formula for R0.
     speaks_of_r0: ClassVar[bool] = False
 

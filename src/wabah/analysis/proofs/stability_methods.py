@@ -143,9 +143,18 @@ def on_its_level_set(proof: Proof, clause: Message) -> Message:
     return message("{clause} on its level set", clause=clause)
 
 
-def among(clause: Message, start: Sequence[Hypothesis]) -> Message:
+def is_about_the_history(proof: Proof, start: Sequence[Hypothesis]) -> bool:
+    """With a delay, a bound must hold on the whole history. That a class is positive is needed only at the start."""
+    return proof.problem.system.has_delay and any(own.relation != ">" or own.right != ZERO for own in start)
+
+
+def among(proof: Proof, clause: Message, start: Sequence[Hypothesis]) -> Message:
     if not start:
         return clause
+    if is_about_the_history(proof, start):
+        return message(
+            "{clause}, among solutions whose history has {conditions}", clause=clause, conditions=listing(start)
+        )
     return message("{clause}, among solutions that start with {conditions}", clause=clause, conditions=listing(start))
 
 
@@ -155,13 +164,13 @@ class _StabilityMethod(Method[AnyTheorem]):
         """What is true of the equilibrium."""
 
     def statement(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> Message:
-        clause = among(self.conclusion(proof, the_state(proof)), start)
+        clause = among(proof, self.conclusion(proof, the_state(proof)), start)
         if meanings := meanings_of_the_numbers(proof):
             return message("{clause}, where {meanings}", clause=clause, meanings=meanings)
         return clause
 
     def statement_in_a_chapter(self, proof: Proof[AnyTheorem], start: Sequence[Hypothesis]) -> list[Message]:
-        clause = among(self.conclusion(proof, the_equilibrium(proof)), start)
+        clause = among(proof, self.conclusion(proof, the_equilibrium(proof)), start)
         totals = [total.of() for total in proof.problem.system.totals if not total.is_unit]
         meanings = meanings_of_the_numbers(proof)
         defined = [message("Here {meanings}.", meanings=meanings)] if meanings else []

@@ -80,9 +80,9 @@ def prove(
             verdicts[subject] = verdict = judge(subject, problems[0]).verdict()
             found = [verdict.proof] if verdict.proof and not verdict.proof.prover.simplifications else []
         else:
-            found = [best_proof(subject, problem, assumes_no_more) for problem in problems]
-            theorems[subject] = tuple(proof for proof in found if proof)
-        base = replace(base, earlier=(*base.earlier, *(proof for proof in found if proof and proof.general)))
+            found = [proof for problem in problems if (proof := best_proof(subject, problem, assumes_no_more))]
+            theorems[subject] = tuple(found)
+        base = replace(base, earlier=(*base.earlier, *(proof for proof in found if proof.general)))
     proofs = Proofs(r0.premises or system.premises, positivity, verdicts, theorems, leak, facts)
     proofs = with_theorems_on_the_boundary(proofs, base, r0, (listed, elsewhere), judge)
     return with_theorems_on_the_threshold(proofs, base, r0, threshold)

@@ -11,6 +11,7 @@ from wabah.analysis.proofs.methods.picard_lindelof import PicardLindelof
 from wabah.analysis.proofs.stability_methods import (
     GlobalStabilityMethod,
     LocalStabilityMethod,
+    is_about_the_history,
     meanings_of_the_numbers,
     the_state,
 )
@@ -35,13 +36,14 @@ def theorem_in_words(
     """The usual theorems are shortened. Any other is in its method's own words, since it may say less."""
     theorem, method = proof.theorem, proof.method
     start = detail.conditions(statement.region) if statement.region else None
+    among = _from_a_history if is_about_the_history(proof, statement.region) else _from_a_start
     if isinstance(method, LocalStabilityMethod | GlobalStabilityMethod):
-        words = _from_a_start(method.conclusion(proof, _equilibrium(analysis, subject, proof)), start)
+        words = among(method.conclusion(proof, _equilibrium(analysis, subject, proof)), start)
         if statement.is_general and (meanings := meanings_of_the_numbers(proof, with_formulas=False)):
             return message("{clause}, where {meanings}", clause=words, meanings=meanings)
         return words
     if isinstance(method, Persistence):
-        return _from_a_start(method.conclusion(proof), start)
+        return among(method.conclusion(proof), start)
     if isinstance(method, Nagumo):
         return _positivity(theorem, start, has_history=bool(proof.problem.system.model.delays))
     if isinstance(method, Comparison) and start:
@@ -59,6 +61,10 @@ def theorem_in_words(
 
 def _from_a_start(words: Message, start: Message | None) -> Message:
     return message("{theorem}, from a start with {conditions}", theorem=words, conditions=start) if start else words
+
+
+def _from_a_history(words: Message, start: Message | None) -> Message:
+    return message("{theorem}, from a history with {conditions}", theorem=words, conditions=start)
 
 
 def _positivity(theorem: Positivity, start: Message | None, has_history: bool) -> Message:

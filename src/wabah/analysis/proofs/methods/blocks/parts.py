@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from wabah.algebra.budget import OverBudget
 from wabah.analysis.proofs.block_method import BlockMethod
@@ -25,7 +26,7 @@ from wabah.model.expression import ZERO, as_number
 class BlockEntry:
     """The `budget` is the algebra that the search may do on one block, where 1 is about a second's worth."""
 
-    method: BlockMethod
+    method: BlockMethod[Any]
     budget: float
 
 
@@ -135,7 +136,7 @@ def _attempt(entry: BlockEntry, problem: Problem) -> Proof | None:
     except (OverBudget, ZeroDivisionError, Rejected) as reason:
         log.debug("stopped: %r", reason)
         return None
-    return certificate and Proof(method, problem, certificate)
+    return Proof(method, problem, certificate) if certificate else None
 
 
 def _conditions(block: Block, proof: Proof, offered: Sequence[Fact]) -> tuple[Fact, ...]:

@@ -34,7 +34,7 @@ class Persistence(Method[Persistent]):
     def search(self, problem: Problem) -> Certificate[Persistent] | None:
         with problem.prover.supposing(problem.hypotheses):
             theorem = StageSearch(problem).theorem()
-            return theorem and problem.prover.certify(theorem)
+            return problem.prover.certify(theorem) if theorem else None
 
     def steps(self, proof: Proof[Persistent]) -> list[Step]:
         return persistence_steps(proof)
@@ -57,7 +57,7 @@ class Persistence(Method[Persistent]):
         return message("the disease is uniformly persistent")
 
     def statement(self, proof: Proof[Persistent], start: Sequence[Hypothesis]) -> Message:
-        return among(self.conclusion(proof), start)
+        return among(proof, self.conclusion(proof), start)
 
     def statement_in_a_chapter(self, proof: Proof[Persistent], start: Sequence[Hypothesis]) -> list[Message]:
         theorem = proof.theorem
