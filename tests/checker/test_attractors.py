@@ -51,7 +51,7 @@ def test_a_total_is_not_made_of_classes_at_different_times():
     def growth(hosts):
         lines = f"S' = R - S; R' = S - R; I' = ({hosts})*I - I"
         setting = setting_of(lines, removed={"R": number(2) - symbol("S")})
-        invasion = Invasion(("I",), {"S": ONE, "R": ONE, "I": ZERO}, findings=(), core=("I",), links=())
+        invasion = Invasion(("I",), {"S": ONE, "R": ONE, "I": ZERO}, groups=(), core=("I",), links=())
         return list(invasion.growth(LimitSystem(setting, (), keeps_classes_positive=True)))
 
     assert growth("S(t - 1) + R(t - 1)")

@@ -3,7 +3,8 @@
 Lemma. Let the solutions have a compact attractor, on which the rates f are continuously differentiable. Suppose that:
 
   I1. f_B = 0 wherever the classes of B are 0, so that this face is invariant.
-  I2. The solutions in the face that are bounded for all time make up a set M, which `checker.invaded_face` narrows.
+  I2. The solutions in the face that are bounded for all time make up a set M. On it some classes are at rest, by the
+      lemma in `checker.lasalle`.
   I3. B has a *core* C, with f_C >= 0 wherever the classes of C are 0. Let J be the derivative of f_C in those classes,
       on M. A delayed class counts in J as the present one does, and only with a positive entry. With delays, the
       derivative in each class, present or delayed, must be constant on M.
@@ -25,11 +26,10 @@ the attractor, but every limit set lies there. So Thieme's theorem gives uniform
 # not prose: the labels and failures are for whoever writes a method
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
 
 from wabah.checker.arithmetic import is_zero, require
-from wabah.checker.invaded_face import Face, Finding
+from wabah.checker.lasalle import Groups, comes_to_rest
 from wabah.checker.limit_system import LimitSystem, Stage
 from wabah.checker.matrices import determinant, is_m_matrix
 from wabah.checker.obligation import Obligation
@@ -43,9 +43,9 @@ Link = tuple[str, str]
 @dataclass(frozen=True)
 class Invasion(Stage):
     classes: tuple[str, ...]
-    # The values of any classes that are at rest on M, with 0 for those of B; and what is found of M, in order.
+    # The values of any classes that are at rest on M, with 0 for those of B; and the order in which they come to rest.
     state: State
-    findings: tuple[Finding, ...]
+    groups: Groups
     core: tuple[str, ...]
     links: tuple[Link, ...]
     # For I4: the w; or else F, and that eigenvalue; or neither, to use the determinant.
@@ -62,10 +62,8 @@ class Invasion(Stage):
         setting.require_constant(*state.values())
         for name in self.classes:  # I1
             yield Obligation(f"{name} stays absent", without(self.classes, setting.rates[name]), "zero")
-        face = Face(known, state, self.classes)
-        for finding in self.findings:  # I2
-            yield from face.obligations(finding)
-            face = face.after(finding)
+        for k, group in enumerate(self.groups):  # I2
+            yield from replace(self, groups=self.groups[:k]).brings_to_rest(known, group)
         yield from self.growth(known)
         require(all_lead_to(self.core, self.classes, self.links), "a class does not lead to the core")  # I5
         if setting.has_delay:
@@ -76,29 +74,38 @@ class Invasion(Stage):
     def after(self, known: LimitSystem) -> LimitSystem:
         return known.with_positive(self.core)
 
-    def face(self, known: LimitSystem) -> Face:
-        """With all that is found of M."""
-        return reduce(Face.after, self.findings, Face(known, self.state, self.classes))
+    @property
+    def at_rest(self) -> list[str]:
+        """On M."""
+        return [*self.classes, *(name for group in self.groups for name in group)]
+
+    def brings_to_rest(self, known: LimitSystem, group: Sequence[str]) -> Iterator[Obligation]:
+        """One more group of classes."""
+        for obligation in comes_to_rest(known.setting, self.state, self.at_rest, group):
+            yield replace(obligation, positive=known.positive)
+
+    def on_m(self, known: LimitSystem, node: Expr) -> Expr:
+        return substitute(known.setting.on_the_level_set(node), {name: self.state[name] for name in self.at_rest})
 
     def matrix(self, known: LimitSystem) -> list[list[Expr]]:
         """J."""
-        face, rates = self.face(known), [without_lags(known.setting.rates[name]) for name in self.core]
-        return [[face.there(derivative(rate, other)) for other in self.core] for rate in rates]
+        rates = [without_lags(known.setting.rates[name]) for name in self.core]
+        return [[self.on_m(known, derivative(rate, other)) for other in self.core] for rate in rates]
 
     def growth(self, known: LimitSystem) -> Iterator[Obligation]:
         """I3 and I4."""
-        rates, face = known.setting.rates, self.face(known)
+        rates = known.setting.rates
         if set(self.core) != set(self.classes):
             for name in self.core:
                 yield Obligation(f"the inflow to {name}", without(self.core, rates[name]), "nonnegative", known.facts)
         for name in self.core:
             for past in dict.fromkeys(node for node in rates[name].walk() if node.op == "lag"):
                 if past.name in self.core:
-                    slope = face.there(_slope_in(past, rates[name]))
-                    yield Obligation(f"the slope of {name} in the past", slope, "positive", face.bounds)
+                    slope = self.on_m(known, _slope_in(past, rates[name]))
+                    yield Obligation(f"the slope of {name} in the past", slope, "positive")
             if known.setting.has_delay:
                 # J takes the classes at different times for one, so on a level set it would read S(t - tau) + R as N.
-                linear = (face.there(slope) for slope in self._slopes(rates[name]))
+                linear = (self.on_m(known, slope) for slope in self._slopes(rates[name]))
                 require(all(map(known.setting.is_constant, linear)), "with a delay, the linear terms must be constant")
         yield from self._by_the_weights(known) if self.weights else self._by_an_eigenvalue(known)
 
@@ -112,7 +119,7 @@ class Invasion(Stage):
         known.setting.require_constant(*self.weights)
         for name, weight, growth in zip(self.core, self.weights, self.weighted_columns(known), strict=True):
             yield Obligation(f"the weight of {name}", weight, "positive")
-            yield Obligation(f"the part of {name} in w J", growth, "positive", self.face(known).bounds)
+            yield Obligation(f"the part of {name} in w J", growth, "positive")
 
     def weighted_columns(self, known: LimitSystem) -> list[Expr]:
         """w J."""

@@ -26,6 +26,7 @@ from wabah.model.terms import Product, canonical, distribute
 
 # Shortening a larger witness takes long, and seldom makes it fit.
 _LARGEST_WITNESS = 12 * LARGEST_FORMULA
+_LARGEST_AS_IT_IS = 30
 _SHARE = 0.25
 _MOST_PARAMETERS_TRIED = 4
 
@@ -73,7 +74,7 @@ def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evi
     plain = transform(witness, lambda node: stand_ins[node.args[0]] if node.op == "fact" else None)
     facts = {fact.value: fact for fact in proof.certificate.hypotheses}
     printed = {
-        value: _printed_hypothesis(proof, facts[value]) if value in facts else known.get(value, value)
+        value: _printed_hypothesis(proof, facts[value]) if value in facts else known.get(value) or _tidied(proof, value)
         for value in values
     }
     tidy = without_a_minus(proof, plain) or plain
@@ -83,6 +84,11 @@ def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evi
     form = constants_first(proof, form)
     hypotheses = dict.fromkeys(as_hypothesis(proof, facts[value]) for value in values if value in facts)
     return Evident(form, tuple(hypotheses), tuple(printed[value] for value in values if value not in facts))
+
+
+def _tidied(proof: Proof, bracket: Expr) -> Expr:
+    """A fact into which relations have been put is far longer than it need be."""
+    return min(bracket, shortened(proof, bracket), key=length) if bracket.size > _LARGEST_AS_IT_IS else bracket
 
 
 def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:

@@ -142,7 +142,7 @@ class Problem:
     kind: Kind | None = None
     # Of a boundary state, its place among them all, by which a chapter names it.
     place: int = 0
-    # That equilibrium, exactly. None if it has no closed form or, at the values, if it is irrational and not disease-free.
+    # That equilibrium, exactly. None if it has no closed form, or is an irrational endemic one at the values.
     state: State | None = None
     # The same in the file's own notation, for printing.
     form: ClosedState | None = None
@@ -194,7 +194,7 @@ class Problem:
 
     @property
     def side_of_r0(self) -> tuple[Fact, ...]:
-        """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state adds its strains' numbers."""
+        """R0 > 1 for an endemic state, and R0 < 1 for a disease-free one. A boundary state adds its own numbers."""
         if self.kind == "boundary":
             return (*self.r0.above, *(fact for fact, _ in self.r0.of_strains))
         return self.r0.above if self.kind == "endemic" else self.r0.below

@@ -11,7 +11,6 @@ from support import analysed, model_of
 from wabah.analysis.analyze import analyze
 from wabah.analysis.proofs.checked_steps import checked_steps
 from wabah.analysis.proofs.verdicts import Subject
-from wabah.checker.invaded_face import Between, Linear
 from wabah.checker.invasion import Invasion
 from wabah.checker.limit_system import Fed, SteadyTotal
 from wabah.model.expression import ONE, ZERO, number, symbol
@@ -101,10 +100,8 @@ def test_a_vector_with_an_aquatic_stage_must_outgrow_its_losses():
     assert len(found["hypotheses"]) == 2
 
 
-def test_an_irrational_disease_free_state_is_enclosed():
-    (between,) = proof_of(DIVIDING).theorem.stages[1].findings
-    root = max(np.roots([-0.3 / 15, 0.3 - 0.1, 1]))
-    assert between.lowest.number < root < between.highest.number < 1.001 * root
+def test_a_disease_free_state_may_be_irrational():
+    assert analysed(DIVIDING)["proofs"]["persistence"]["verdict"] == "proved"
 
 
 def test_a_stable_disease_free_state_refutes_it():
@@ -154,11 +151,10 @@ def changed_invasion(**changes):
         lambda stages: [*stages, SteadyTotal(("S", "E", "I", "R"), symbol("A"), "R")],
         changed_invasion(classes=("I",), core=("I",), links=()),
         changed_invasion(core=("E",)),
-        changed_invasion(findings=(Linear(("R",)), Between("S", number(1000), number(2000))), weights=(ONE, ONE)),
         changed_invasion(links=(("E", "I"),)),
-        changed_invasion(findings=()),
+        changed_invasion(groups=()),
         changed_invasion(new=((ZERO, ONE), (ZERO, ZERO)), eigenvalue=number(2)),
-        changed_invasion(findings=(Linear(("S",)), Linear(("R",)))),
+        changed_invasion(groups=(("S",), ("R",))),
         changed_invasion(state={"S": number(1000), "E": ZERO, "I": ZERO, "R": ZERO}),
         changed_invasion(weights=(ONE, -ONE)),
     ],

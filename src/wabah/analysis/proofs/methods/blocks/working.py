@@ -49,7 +49,8 @@ def steps_by_blocks(proof: Proof[ByBlocks], parts: Sequence[Part]) -> list[Step]
         steps.append(Lemma(part.proof, _opening(proof, part, is_alone=len(parts) == 1)))
     steps.append(
         message(
-            "So the attractor is one equilibrium, {point}, and there is no other endemic one. An attractor draws in a "
+            "Hence {point} is the only endemic equilibrium, and all these solutions tend to it. An attractor draws in "
+            "a "
             "whole neighbourhood at once, so {point} is stable too.",
             point=point_of(proof),
         )

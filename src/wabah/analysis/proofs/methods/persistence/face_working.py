@@ -1,14 +1,12 @@
-"""Where the solutions in a face lie, as a proof of persistence prints it."""
+"""How the classes in a face come to rest, as a proof of persistence prints it."""
 
 from collections.abc import Sequence
-from typing import assert_never
 
 from wabah.analysis.proofs.evident import shortened
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.steps import Chain, Either, Step, Where, chain, rate
 from wabah.analysis.statements.hypotheses import Hypothesis
-from wabah.checker.invaded_face import Between, Linear
 from wabah.checker.invasion import Invasion
 from wabah.checker.lasalle import restoring_matrix, restoring_rate
 from wabah.checker.theorems.persistence import Persistent
@@ -27,15 +25,9 @@ class FaceWorking:
 
     def steps(self) -> list[Step]:
         steps: list[Step] = []
-        for finding in self._invasion.findings:
-            match finding:
-                case Linear(classes):
-                    steps.append(self._linear(classes))
-                    self.at_rest |= {name: self._value(name) for name in classes}
-                case Between():
-                    steps.append(self._between(finding))
-                case _:
-                    assert_never(finding)
+        for group in self._invasion.groups:
+            steps.append(self._coming_to_rest(group))
+            self.at_rest |= {name: self._value(name) for name in group}
         return steps
 
     def _value(self, name: str) -> Expr:
@@ -50,7 +42,7 @@ class FaceWorking:
         removed = {own: substitute(value, self.at_rest) for own, value in self._setting.removed.items()}
         return chain(rate(name), ("=", form), where=Where(values={**removed, **self.at_rest}))
 
-    def _linear(self, classes: Sequence[str]) -> Step:
+    def _coming_to_rest(self, classes: Sequence[str]) -> Step:
         """Each rate is written in the distances from the values at rest."""
         proof, equations, at_rest = self._proof, self._proof.equations_of(classes), self._are_at_rest(classes)
         briefly = message("There {equations} leave only {at_rest}.", equations=equations, at_rest=at_rest)
@@ -77,14 +69,3 @@ class FaceWorking:
             at_rest=at_rest,
         )
         return Either([shown], [briefly])
-
-    def _between(self, finding: Between) -> Step:
-        name = symbol(finding.name)
-        return message(
-            "There the right side of {equation} is positive for {below} and negative for {above}, so {name} keeps "
-            "between these two values.",
-            equation=self._proof.equations_of([finding.name]),
-            below=Hypothesis(name, "<=", finding.lowest),
-            above=Hypothesis(name, ">=", finding.highest),
-            name=name,
-        )

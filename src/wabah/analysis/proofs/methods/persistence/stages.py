@@ -4,7 +4,7 @@ A class with a positive inflow is so at once. When no such class is left, some s
 and I do, and must be shown to invade the face on which it is absent. Then it feeds others in turn.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,15 +13,11 @@ import numpy as np
 from wabah.algebra.graphs import reachable, strong_components
 from wabah.analysis.proofs.problem import Problem
 from wabah.checker.arithmetic import is_zero
-from wabah.checker.invaded_face import Between, Face, Finding, Linear
 from wabah.checker.invasion import Invasion, Link, all_lead_to, without
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall, Stage
 from wabah.checker.theorems.persistence import Persistent
-from wabah.model.calculus import derivative, substitute
+from wabah.model.calculus import derivative
 from wabah.model.expression import ZERO, Expr, names_in, number
-
-# Of a value at rest that is irrational. With fewer, R0 would have to be further above 1.
-_DIGITS = 6
 
 
 class StageSearch:
@@ -64,7 +60,7 @@ class StageSearch:
         self, known: LimitSystem, classes: tuple[str, ...], group: Sequence[str], feeds: Mapping[str, list[str]]
     ) -> Invasion | None:
         state = {**self._disease_free, **dict.fromkeys(classes, ZERO)}
-        studied = self._with_findings(known, Invasion(classes, state, findings=(), core=tuple(group), links=()))
+        studied = self._with_the_face_at_rest(known, Invasion(classes, state, groups=(), core=tuple(group), links=()))
         if studied is None:
             return None
         for invasion in self._ways_to_grow(known, studied):
@@ -73,38 +69,17 @@ class StageSearch:
                 return replace(invasion, links=links) if all_lead_to(invasion.core, classes, links) else None
         return None
 
-    def _with_findings(self, known: LimitSystem, invasion: Invasion) -> Invasion | None:
-        """Until each class on which J depends is at rest in the face, or between two bounds."""
-        rates = known.setting.reduced
-        while True:
-            face = invasion.face(known)
-            bounded = names_in(fact.value for fact in face.bounds)
-            needed = names_in(entry for row in invasion.matrix(known) for entry in row) & rates.keys() - bounded
-            if not needed:
-                return invasion
-            others = [name for name in rates if name not in face.at_rest and name not in bounded]
-            depends_on = {name: face.there(rates[name]).names & set(others) for name in others}
-            wanted = reachable(depends_on, needed)
-            groups = (tuple(group) for group in strong_components(depends_on) if group[0] in wanted)
-            closed = [group for group in groups if reachable(depends_on, group) == set(group)]
-            findings = self._findings(face, closed, [name for name in others if name in wanted])
-            finding = next((own for own in findings if self._prover.shows(face.obligations(own))), None)
-            if finding is None:
+    def _with_the_face_at_rest(self, known: LimitSystem, invasion: Invasion) -> Invasion | None:
+        """With the groups of classes that come to rest there, until J is constant."""
+        while (
+            needed := names_in(entry for row in invasion.matrix(known) for entry in row) & known.setting.reduced.keys()
+        ):
+            options = _groups_to_try(known, invasion, needed)
+            group = next((own for own in options if self._prover.shows(invasion.brings_to_rest(known, own))), None)
+            if group is None:
                 return None
-            invasion = replace(invasion, findings=(*invasion.findings, finding))
-
-    def _findings(self, face: Face, closed: Sequence[tuple[str, ...]], wanted: Sequence[str]) -> Iterator[Finding]:
-        """Those to try, for the groups that depend on no other and for the classes that are wanted."""
-        # The one class whose loss is nonlinear, as larvae crowd each other, must come first in its group.
-        turned = [
-            (*group[k:], *group[:k]) for group in closed for k in range(1, len(group)) if _is_crowded(face, group[k])
-        ]
-        yield from map(Linear, dict.fromkeys([*turned, *closed, *((name,) for name in wanted)]))
-        for group in closed:
-            if len(group) == 1 and self._prover.at_values:
-                value = self._prover.value_of(face.state[group[0]])
-                lowest, highest = (_rounded(value * (1 + sign * 10 ** (1 - _DIGITS)), _DIGITS) for sign in (-1, 1))
-                yield Between(group[0], lowest, highest)
+            invasion = replace(invasion, groups=(*invasion.groups, group))
+        return invasion
 
     def _ways_to_grow(self, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
         """Each irreducible diagonal block of J as the core, the largest first. Its determinant may have either sign if
@@ -123,14 +98,15 @@ class StageSearch:
         """Where R0 is the larger root of a quadratic, as for two groups."""
         r0, linear, prover = self._problem.r0, self._problem.linear, self._prover
         if r0.as_a_root and r0.formula and linear and set(invasion.core) <= set(linear.classes):
-            face, places = invasion.face(known), [linear.classes.index(name) for name in invasion.core]
-            new = tuple(tuple(face.there(prover.in_setting(linear.new[i][j])) for j in places) for i in places)
+            places = [linear.classes.index(name) for name in invasion.core]
+            new = tuple(
+                tuple(invasion.on_m(known, prover.in_setting(linear.new[i][j])) for j in places) for i in places
+            )
             yield replace(invasion, new=new, eigenvalue=prover.in_setting(r0.formula))
 
     def _with_weights(self, known: LimitSystem, invasion: Invasion) -> Iterator[Invasion]:
         """The leading left eigenvector, to as few digits as keep w J positive."""
-        rows = [[substitute(entry, invasion.state) for entry in row] for row in invasion.matrix(known)]
-        matrix = np.array([list(map(self._prover.value_of, row)) for row in rows])
+        matrix = np.array([list(map(self._prover.value_of, row)) for row in invasion.matrix(known)])
         if not np.isfinite(matrix).all():
             return
         eigenvalues, vectors = np.linalg.eig(matrix.T)
@@ -155,9 +131,18 @@ class StageSearch:
         return tuple(links)
 
 
-def _is_crowded(face: Face, name: str) -> bool:
-    setting = face.known.setting
-    return not setting.is_constant(derivative(face.there(setting.reduced[name]), name))
+def _groups_to_try(known: LimitSystem, invasion: Invasion, needed: Iterable[str]) -> list[tuple[str, ...]]:
+    """Of the classes on which the `needed` ones depend: each set that depends on no others, and then each alone."""
+    setting = known.setting
+    rates = {name: invasion.on_m(known, rate) for name, rate in setting.reduced.items() if name not in invasion.at_rest}
+    depends_on = {name: rate.names & rates.keys() for name, rate in rates.items()}
+    wanted = reachable(depends_on, needed)
+    groups = []
+    for group in strong_components(depends_on):
+        if group[0] in wanted and reachable(depends_on, group) == set(group):
+            # A class whose loss is nonlinear, as larvae crowd each other, must come first in its group.
+            groups.append(tuple(sorted(group, key=lambda name: setting.is_constant(derivative(rates[name], name)))))
+    return list(dict.fromkeys([*groups, *((name,) for name in rates if name in wanted)]))
 
 
 def _feeds(known: LimitSystem, source: str, target: str, left: Sequence[str]) -> bool:

@@ -174,7 +174,7 @@ def _instability(
     proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, matrix: Expr, determinant: Expr
 ) -> list[Step | None]:
     if invasion.weights:
-        columns = (substitute(column, invasion.state) for column in invasion.weighted_columns(known))
+        columns = invasion.weighted_columns(known)
         said = message(
             "With the weights ({weights}) on its rows, its columns have positive sums, which are about ({sums}).",
             weights=separated(invasion.weights, "; "),
