@@ -219,7 +219,12 @@ class _Working:
             values=listing(values),
         )
         if is_triangular:
-            negative = message("Its eigenvalues are the entries on its diagonal, and {values}.", values=listing(values))
+            negative = message(
+                "It is triangular in some order of the classes. So its eigenvalues are the entries on its diagonal, "
+                "and "
+                "{values}.",
+                values=listing(values),
+            )
         return negative
 
     def _origin(self, classes: Sequence[str]) -> Message | None:

@@ -129,5 +129,7 @@ class WellPosedness:
         proof, is_settled = self._best(lambda found: found.well_posed)
         if proof and is_settled and self.bounded.verdict == "proved":
             return Verdict.proved(proof)
+        if self.system.has_delay and self.bounded.verdict == "proved":
+            return Verdict.undecided(message("this theorem is sought only for equations without delays"), proof)
         reason = message("solutions exist and are unique for a while, but are not shown to last")
         return Verdict.undecided(self._or_rough(reason), proof)

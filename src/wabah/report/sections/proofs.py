@@ -3,7 +3,7 @@
 from wabah.analysis.proofs.leaks import Leak, find_leak
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.spreading import filled_from, filled_from_each_infection, positive_at_the_start
-from wabah.analysis.proofs.stability_methods import numbers_of
+from wabah.analysis.proofs.stability_methods import numbers_of, point_of
 from wabah.analysis.proofs.steps import rate
 from wabah.analysis.proofs.subjects import SUBJECTS
 from wabah.analysis.proofs.verdicts import Proofs, Subject
@@ -63,8 +63,9 @@ def _on_the_special_case(proof: Proof[GloballyStable]) -> Message:
     """The theorems before it are for positive parameters, so what it needs of them was verified again."""
     foundations, prover = proof.problem.foundations, proof.prover
     turning = message(
-        "We found no such theorem for the model as it stands, so we turn to the special case with {changes}, that is, "
-        "{values}.",
+        "We found no theorem on the global stability of {point} for the model as it stands, so we turn to the special "
+        "case with {changes}, that is, {values}.",
+        point=point_of(proof),
         changes=listing(own.description for own in prover.simplifications),
         values=all_of([Hypothesis(symbol(name), "=", value) for name, value in prover.special_values.items()]),
     )

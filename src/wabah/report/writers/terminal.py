@@ -129,8 +129,12 @@ class _Writer:
 
     def _equations(self, equations: Equations) -> RenderableType:
         """With no punctuation, so that they can be copied into a file."""
-        rows = enumerate(equations.rows)
-        sides = [(Text(f"{left.text} {equations.relation(i)}"), Text(right.text)) for i, (left, right) in rows]
+        sides = []
+        for i, (left, right) in enumerate(equations.rows):
+            opening = f"{left.text} {equations.relation(i)}"
+            # A left side that had to be folded would have the right side standing in the middle of it.
+            is_long = len(opening) > self._width // 2
+            sides.append((Text(""), Text(f"{opening} {right.text}")) if is_long else (Text(opening), Text(right.text)))
         return _with_numbers(sides, self._numbers(equations))
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[RenderableType]:

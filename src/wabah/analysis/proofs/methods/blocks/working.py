@@ -45,6 +45,15 @@ def steps_by_blocks(proof: Proof[ByBlocks], parts: Sequence[Part]) -> list[Step]
                 point=point_of(proof),
             )
         )
+    if len(parts) > 1:
+        steps.append(
+            message(
+                "The equations split into {count} blocks, each of which depends only on itself and on earlier ones. "
+                "Within the argument for a block, the attractor and {point} mean their parts in its classes.",
+                count=len(parts),
+                point=point_of(proof),
+            )
+        )
     for part in parts:
         steps.append(Lemma(part.proof, _opening(proof, part, is_alone=len(parts) == 1)))
     steps.append(

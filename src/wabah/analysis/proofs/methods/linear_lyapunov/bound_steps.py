@@ -82,8 +82,9 @@ def of_a_lift(page: Page, lift: Lift) -> Message:
             equation=equation_of(lift.quantity.name),
         )
     return message(
-        "Then {sign} at that time, for otherwise {total} would be at its bound, and yet the term {term} in its rate "
-        "would make it move.",
+        "Then {sign} at that time. For if {total} were at its bound, its rate would be 0, which the term {term} in "
+        "that "
+        "rate rules out.",
         sign=sign,
         total=sign.left,
         term=-page.term(lift.product) if sign.relation == "<" else page.term(lift.product),

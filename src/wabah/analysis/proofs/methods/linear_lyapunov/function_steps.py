@@ -164,9 +164,11 @@ class FunctionSteps:
             message("So it has {empty}.", empty=are_at_rest(pencil, empty)),
             *coming_to_rest(pencil, [*known.at_rest, *empty], stage.groups, [*known.positive, *floored]),
             message(
-                "By LaSalle's invariance principle, every complete solution tends to such solutions backwards in time. "
-                "On them {zero}, and {function} is not negative and cannot rise. So {zero} throughout, and all this "
-                "holds on every complete solution.",
+                "So {zero} on it. Now take any complete solution. By LaSalle's invariance principle, {function} tends "
+                "to "
+                "0 along it as the time goes back. But {function} is not negative and cannot rise, so {zero} "
+                "throughout, "
+                "and what we have just shown holds on this solution too.",
                 zero=Hypothesis(self._function, "=", ZERO),
                 function=self._function,
             ),

@@ -110,9 +110,10 @@ class Working:
         return [
             attracts,
             message(
-                "Lastly, {point} is stable. Otherwise, solutions that start ever closer to it would first reach some "
-                "small fixed distance from it at ever later times. With those times shifted to 0, they would have as a "
-                "limit such a complete solution other than {point}, and there is none.",
+                "Lastly, {point} is stable. Suppose not. Then there are solutions whose starts tend to {point}, and "
+                "which each leave one small ball about it. The times at which they first do so tend to infinity. Shift "
+                "each solution so that this time is 0. A subsequence then converges to such a complete solution other "
+                "than {point}, and there is none.",
                 point=point,
             ),
         ]

@@ -95,6 +95,8 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
         ),
         message("Consider the solutions in it that are bounded for all time."),
     ]
+    if known.setting.has_delay:
+        steps.insert(1, message("With a delay, a class counts as 0 only if its whole history is."))
     face = FaceWorking(proof, invasion)
     steps += face.steps()
     steps += _growth(proof, invasion, known, face.at_rest)
@@ -113,10 +115,14 @@ def _invasion(proof: Proof[Persistent], invasion: Invasion, known: LimitSystem) 
         )
     steps.append(
         counted(
-            "By Thieme's theorem on uniform persistence, the solutions that start with {present} have a smaller "
-            "compact attractor, on which {classes} is positive.",
-            "By Thieme's theorem on uniform persistence, the solutions that start with {present} have a smaller "
-            "compact attractor, on which {classes} are positive.",
+            "Thus the bounded solutions of the face form an isolated invariant set, which attracts the face and "
+            "nothing "
+            "else. By Thieme's theorem of 1993, the solutions that start with {present} have a compact attractor of "
+            "their own, on which {classes} is positive. From now on we mean that one.",
+            "Thus the bounded solutions of the face form an isolated invariant set, which attracts the face and "
+            "nothing "
+            "else. By Thieme's theorem of 1993, the solutions that start with {present} have a compact attractor of "
+            "their own, on which {classes} are positive. From now on we mean that one.",
             len(invasion.core),
             present=_positive(*invasion.core),
             classes=listing(map(symbol, invasion.core)),
@@ -141,8 +147,10 @@ def _growth(
     if setting.has_delay:
         steps.append(
             message(
-                "The delayed terms have positive coefficients, so the delays do not decide whether these classes grow, "
-                "and we leave them out."
+                "Each delayed term of these classes has a positive coefficient. If its integral over the delay is "
+                "added "
+                "to its class, then in the rate of that sum the term stands undelayed. So below we count each class "
+                "together with those integrals, and leave the delays out."
             )
         )
     if len(core) == 1 and not invasion.weights:

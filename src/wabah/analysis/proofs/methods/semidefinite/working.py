@@ -209,7 +209,12 @@ class Working:
                 square = self._differences(form)[0] ** 2
                 simple.append(_times(_rounded(matrix[0][0]), square, self._monomial(form.multiplier)))
         steps: list[Step] = [
-            message("Every number here is rounded to four digits. The identity holds for the exact numbers.")
+            message(
+                "The decline is the sum of all the terms below, on the attractor. Their numbers are rounded to four "
+                "digits, so "
+                "the identity can be confirmed from this page only to that accuracy. It was verified for the exact "
+                "numbers."
+            )
         ]
         if simple:
             opening = message("The terms that have a single coefficient are the summands of")

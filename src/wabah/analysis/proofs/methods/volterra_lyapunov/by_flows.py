@@ -258,7 +258,7 @@ class ByFlows:
             display(*rates),
             *self._on_the_squares(),
             message(
-                "The derivative of {term} is {derivative}, and likewise for the other classes.",
+                "The derivative of {term} is {derivative}, and those of the other terms are the left sides below.",
                 term=pencil.at_rest(first) * ratios.g(ratios.unit(first)),
                 derivative=self._factor(first),
             ),
