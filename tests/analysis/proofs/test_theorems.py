@@ -54,7 +54,13 @@ def check_against_runs(theorem, rates, values, pick):
         start /= 100
         start[oracle.states.index(name)] = value(text(rest), values | dict(zip(rates, start, strict=True)))
     if isinstance(theorem, LocallyStable | GloballyStable):
-        rest = oracle.vector({name: value(text(x), values) for name, x in theorem.state.items()})
+        if theorem.state is None:
+            # The theorem names no state, so it is where the solution from another positive start ends.
+            other, end = np.roll(start, 1), 1e4 / values["mu"]
+            rest = solve_ivp(lambda t, x: oracle.rates(x), (0, end), other, "LSODA", rtol=1e-9, atol=1e-100).y[:, -1]
+            assert rest.min() > 1e-9 * size
+        else:
+            rest = oracle.vector({name: value(text(x), values) for name, x in theorem.state.items()})
         slowest = np.linalg.eigvals(oracle.jacobian(rest)).real.max()
         assert slowest < 0
         if not isinstance(theorem, LocallyStable):

@@ -58,14 +58,15 @@ def _verdict_data(analysis: Analysis, subject: Subject) -> dict[str, Any]:
         "hypotheses": statement.hypotheses if statement else [],
         "region": statement.region if statement else [],
     }
+    exact_only = ["theorem", "hypotheses", "region"]
     if SUBJECTS[subject].conclusion is GloballyStable:
         own |= {"tried": list(verdict.tried), "runs": verdict.runs and _runs_data(verdict.runs)}
+        exact_only += ["tried", "runs"]
     if verdict.proof:
         from wabah.analysis.proofs.stability_methods import numbers_of  # an analysis without proofs never loads it
 
         if numbers := numbers_of(verdict.proof):
             own["where"] = {number.name.name: number.formula for number in numbers}
-    exact_only = ["theorem", "hypotheses", "region"]
     if subject == Subject.POSITIVITY:
         own["witness"] = _witness_data(analysis)
         exact_only.append("witness")

@@ -41,12 +41,20 @@ def groups(analysis: Analysis, entries: Sequence[Entry], detail: Detail) -> list
         alike: dict[tuple[bool, frozenset[str]], list[Entry]] = {}
         for entry in entries:
             if entry.statement.status == status:
-                shared = frozenset(map(str, _shared(analysis, entry.statement)))
-                alike.setdefault((entry.statement.is_general, shared), []).append(entry)
-        found += [_group(analysis, alike[key], detail) for key in sorted(alike, key=lambda key: (key[0], len(key[1])))]
+                alike.setdefault(_under_one_heading(analysis, entry.statement, detail), []).append(entry)
+        in_order = sorted(alike, key=lambda key: (key[0], len(_shared(analysis, alike[key][0].statement))))
+        found += [_group(analysis, alike[key], detail) for key in in_order]
     if undecided := [entry for entry in entries if entry.statement.status == Status.UNDECIDED]:
         found.append(_undecided(undecided, detail))
     return found
+
+
+def _under_one_heading(analysis: Analysis, statement: Statement[Any], detail: Detail) -> tuple[bool, frozenset[str]]:
+    """What the entries of a group have in common. Conditions that are not shown need only be met or broken alike."""
+    shared = _shared(analysis, statement)
+    if detail.can_show(shared):
+        return statement.is_general, frozenset(map(str, shared))
+    return statement.is_general, frozenset({"hidden", *map(str, _broken(analysis, shared))})
 
 
 def _is_a_side_of_r0(analysis: Analysis, hypothesis: Hypothesis) -> bool:

@@ -10,7 +10,7 @@ from wabah.checker.limit_system import LimitSystem, SteadyTotal
 from wabah.checker.setting import Setting
 from wabah.checker.theorems.persistence import Persistent
 from wabah.model.calculus import derivative, substitute
-from wabah.model.expression import ZERO, Expr, add, symbol
+from wabah.model.expression import ONE, ZERO, Expr, add, symbol
 
 
 def with_steady_totals(prover: Prover, persistence: Persistent) -> Persistent:
@@ -63,7 +63,7 @@ def _best_to_remove(known: LimitSystem, classes: Sequence[str], removable: Seque
     """The last of those that stand in the fewest other rates, apart from the total itself."""
 
     def count_of_uses(name: str) -> int:
-        setting = SteadyTotal(tuple(classes), symbol("the limit"), name).after(known).setting
+        setting = SteadyTotal(tuple(classes), ONE, name).after(known).setting
         rates = (setting.with_totals_at_their_levels(rate) for other, rate in setting.rates.items() if other != name)
         return sum(name in rate.names for rate in rates)
 

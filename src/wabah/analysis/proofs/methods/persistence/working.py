@@ -182,11 +182,11 @@ def _instability(
     proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, matrix: Expr, determinant: Expr
 ) -> list[Step | None]:
     if invasion.weights:
-        columns = invasion.weighted_columns(known)
+        sums = [message("{value:.3g}", value=proof.prover.value_of(own)) for own in invasion.weighted_columns(known)]
         said = message(
             "With the weights ({weights}) on its rows, its columns have positive sums, which are about ({sums}).",
             weights=separated(invasion.weights, "; "),
-            sums=separated((message("{value:.3g}", value=proof.prover.value_of(own)) for own in columns), "; "),
+            sums=separated(sums, "; "),
         )
         return [said]
     if invasion.new:
