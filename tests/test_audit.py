@@ -42,6 +42,11 @@ STRAINS = model(
     f"b = 0.05; c = 0.9; r = 0.5; k = 10; h = 0.1; J(0) = 1; {VALUES}",
 )
 COMPETITION = model("S = A - b*S*I - c*S*J - m*S; I = b*S*I - (g + m)*I; J = c*S*J - (h + m)*J", "infected: I, J")
+# Each strain harms the other, so that each alone is stable.
+INTERFERENCE = model(
+    "S = A - b*S*I - b*S*J - m*S; I = b*S*I - (g + m)*I - c*I*J; J = b*S*J - (h + m)*J - c*I*J",
+    f"b = 0.05; c = 0.2; h = 0.12; J(0) = 1; {VALUES}",
+)
 # R0 is 0.83, and there are two endemic states.
 BISTABLE = model("S = A - b*S*I - m*S; I = b*S*I - (g + m)*I - r*I/(1 + k*I)", f"b = 0.05; r = 0.4; k = 10; {VALUES}")
 DRAINED = model("S = A - b*S*I - m*S; I = b*S*I - (g + m)*I - r", f"b = 0.05; r = 0.05; {VALUES}")
@@ -87,7 +92,7 @@ def is_broken(text, statement, **changes):
 
 
 def test_no_proved_statement_is_broken_and_every_kind_is_tried():
-    texts = [*map(random_model, SEEDS), SIR, BISTABLE, DRAINED, IMPORTED, COMPETITION]
+    texts = [*map(random_model, SEEDS), SIR, BISTABLE, DRAINED, IMPORTED, COMPETITION, INTERFERENCE]
     met, tried, failures = Counter(), Counter(), []
     for text in texts:
         outcome = audit_result(text, analysis(text), draws=6)

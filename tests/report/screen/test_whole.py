@@ -100,7 +100,8 @@ def test_without_values_the_equilibria_are_formulas():
 
 
 def test_stability_that_is_only_computed_has_a_star():
-    text = str(analysed(MODELS[5]))
+    """No theorem covers a delayed return to the susceptible class."""
+    text = str(analysed("S' = 1 - 3*S*I - S + I(t - 1)/2; I' = 3*S*I - 2*I"))
     assert " stable* " in text
     assert "local stability is as in the table" not in text
     assert "marks with *" in under("Computed at the given values", text)

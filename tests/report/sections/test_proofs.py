@@ -13,6 +13,11 @@ from wabah.report.wording import plain_text
 
 # R0 = A*b/(m*e) = 4.
 SI = "S' = A - b*S*I - m*S; I' = b*S*I - e*I; A = 1; b = 0.2; m = 0.1; e = 0.5"
+# R0 = 1.5. Those who recover are susceptible again, so S stays below A/m only if the infected die no slower.
+SEIS = (
+    "S' = A - b*S*I - m*S + g*I; E' = b*S*I - (m + c)*E; I' = c*E - (e + g)*I; "
+    "A = 1; b = 0.2; m = 0.1; e = 0.5; g = 0.5; c = 0.3"
+)
 
 
 @cache
@@ -27,12 +32,12 @@ def said(lines, subject):
 
 
 def test_the_hypotheses_come_first_and_the_other_theorem_is_pointed_to():
-    statement, remark = said(SI, "disease_free_global")
+    statement, remark = said(SEIS, "disease_free_global")
     assert statement == (
         "Suppose that e >= m. If R0 <= 1, then the disease-free equilibrium P0 is globally asymptotically stable. "
         "That is, it is stable, and every non-negative solution tends to it."
     )
-    assert "R0 = 4, so this theorem does not apply, and the theorem on the global stability of the endemic" in remark
+    assert "R0 = 1.5, so this theorem does not apply, and the theorem on the global stability of the endemic" in remark
 
 
 def proof_of(lines, subject):
@@ -47,7 +52,7 @@ def test_the_local_theorem_has_both_halves():
 
 
 def test_a_solution_lasts_under_the_hypotheses_that_bound_it():
-    assert said(SI, "well_posed")[0].endswith(
+    assert said(SI.replace("- e*I", "+ f*I - e*I") + "; f = 0.2", "well_posed")[0].endswith(
         "Under the hypotheses of the theorem on boundedness, every non-negative start has exactly one solution, which "
         "exists for all t >= 0."
     )
@@ -74,8 +79,9 @@ def test_an_open_proviso_is_not_followed_by_a_reassurance():
 
 
 def test_a_theorem_for_the_given_values_says_so():
-    (statement,) = said(SI.replace("- e*I", "- (m + e)*I").replace("e = 0.5", "e = -0.05"), "bounded")
-    assert statement.startswith("Let the parameters have the values in the table of parameters. Then the region")
+    waning = "S' = A - b*S*I - m*S + w*R; E' = b*S*I - (c + m)*E; I' = c*E - (g + m)*I; R' = g*I - (m + w)*R"
+    statement = said(f"{waning}; A = 1; b = 0.2; m = 0.1; c = 0.3; g = 0.2; w = 0.15", "endemic_global")[0]
+    assert statement.startswith("Let the parameters have the values in the table of parameters. Then the endemic")
 
 
 def test_a_region_is_called_invariant_only_if_solutions_stay_non_negative():
