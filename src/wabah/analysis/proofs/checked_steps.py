@@ -88,10 +88,7 @@ def checked_steps(proof: Proof, steps: Sequence[Step] | None = None) -> CheckedS
         return CheckedSteps([plainly], [], 1)
     except (Rejected, ZeroDivisionError) as reason:
         return CheckedSteps([plainly], [repr(reason)], 0)
-    printed = reader.steps([Either(written, [plainly])])
-    if any(isinstance(step, Lemma) for step in written):
-        printed = run_on(printed)
-    return CheckedSteps(printed, reader.refused, reader.too_long)
+    return CheckedSteps(reader.steps([Either(written, [plainly])]), reader.refused, reader.too_long)
 
 
 def glossary_of(proof: Proof) -> Glossary:
@@ -155,7 +152,7 @@ class _Reader:
                 parts = [checked_steps(proof, opening), checked_steps(proof)]
                 self.refused += [reason for part in parts for reason in part.refused]
                 self.too_long += sum(part.too_long for part in parts)
-                return [checked for part in parts for checked in part.steps]
+                return run_on(checked for part in parts for checked in part.steps)
             case Either():
                 before = self._glossary
                 try:

@@ -229,16 +229,6 @@ def constants_first(proof: Proof, root: Expr) -> Expr:
     return transform(root, ordered, fold=False)
 
 
-def multiplied_out(proof: Proof, node: Expr) -> Expr:
-    """As a sum of monomials, each over the one denominator. If that takes too long, as it is."""
-    with suppress(OverBudget, ZeroDivisionError):
-        algebra = _field(proof, node)
-        quotient = algebra(node)
-        below = algebra.written_out(quotient.below)
-        return add(term / below for term in summands(algebra.written_out(quotient.above)))
-    return node
-
-
 def _field(proof: Proof, node: Expr) -> Field:
     system = proof.problem.system
     at_rest = [system.notation.endemic_value, system.notation.disease_free_value]
