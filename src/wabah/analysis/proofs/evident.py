@@ -74,7 +74,7 @@ def from_witness(proof: Proof, witness: Expr, known: Mapping[Expr, Expr]) -> Evi
     plain = transform(witness, lambda node: stand_ins[node.args[0]] if node.op == "fact" else None)
     facts = {fact.value: fact for fact in proof.certificate.hypotheses}
     printed = {
-        value: _printed_hypothesis(proof, facts[value]) if value in facts else known.get(value) or _tidied(proof, value)
+        value: printed_hypothesis(proof, facts[value]) if value in facts else known.get(value) or _tidied(proof, value)
         for value in values
     }
     tidy = without_a_minus(proof, plain) or plain
@@ -105,7 +105,7 @@ def with_r0_apart(proof: Proof, target: Expr) -> Evident | None:
             multiple = derivative(target, name) / derivative(fact.value, name)
             m = without_a_minus(proof, multiple)
             if m and m != ZERO and (n := without_a_minus(proof, target - multiple * fact.value)):
-                form = grouped([m * _printed_hypothesis(proof, fact), *_with_a_sum_apart(proof, n)])
+                form = grouped([m * printed_hypothesis(proof, fact), *_with_a_sum_apart(proof, n)])
                 if n != ZERO and (in_r0 := without_a_minus(proof, form)) and length(in_r0) < length(form):
                     return Evident(in_r0)
                 return Evident(form, (as_hypothesis(proof, fact),))
@@ -174,7 +174,7 @@ def as_hypothesis(proof: Proof, fact: Fact) -> Hypothesis:
     return r0.in_the_numbers(fact) or Hypothesis.positive(notation.abbreviated(fact.value), fact.strict)
 
 
-def _printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
+def printed_hypothesis(proof: Proof, fact: Fact) -> Expr:
     """1 - R0, or 1 - R0^2 if R0 is a square root. Any other branch of R0 is written out."""
     r0, notation = proof.problem.r0, proof.problem.system.notation
     if r0.power and r0.relation(fact):

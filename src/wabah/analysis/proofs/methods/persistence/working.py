@@ -3,9 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
-from wabah.analysis.proofs.evident import as_written, in_letters, of_obligation, shortened, using
+from wabah.analysis.proofs.evident import (
+    Evident,
+    as_hypothesis,
+    as_written,
+    from_witness,
+    in_letters,
+    printed_hypothesis,
+    shortened,
+    using,
+    without_a_minus,
+)
 from wabah.analysis.proofs.method import Proof
 from wabah.analysis.proofs.methods.persistence.face_working import FaceWorking
+from wabah.analysis.proofs.pencil import times
 from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Chain, Either, Foretold, Matrix, Step, Where, chain, display, rate, run_on
 from wabah.analysis.references import THE_MATRICES_OF_R0, THE_THEOREM_ON_BOUNDEDNESS
@@ -13,6 +24,7 @@ from wabah.analysis.statements.hypotheses import Hypothesis
 from wabah.analysis.structure.letters import Role
 from wabah.checker.invasion import Invasion
 from wabah.checker.limit_system import Fed, LimitSystem, OffTheWall
+from wabah.checker.obligation import Obligation
 from wabah.checker.setting import at_present
 from wabah.checker.theorems.persistence import Persistent
 from wabah.literature import VAN_DEN_DRIESSCHE_WATMOUGH
@@ -143,6 +155,7 @@ def _growth(
     matrix, letter = (proof.letter(role, number) for role in (Role.INVASION_MATRIX, Role.INVASION_RATE))
     slopes = [[derivative(without_lags(in_letters(proof, name)), other) for other in core] for name in core]
     rows = [[shortened(proof, substitute(setting.on_the_level_set(own), at_rest)) for own in row] for row in slopes]
+    meanings = invasion.matrix(known)
     steps: list[Step | None] = []
     if setting.has_delay:
         steps.append(
@@ -154,16 +167,7 @@ def _growth(
             )
         )
     if len(core) == 1 and not invasion.weights:
-        evident = of_obligation(proof, invasion.instability(known))
-        steps += [
-            Foretold(letter, invasion.instability(known).target),
-            message(
-                "Near these solutions, {name} grows at a rate per head that is near {growth}.",
-                name=symbol(core[0]),
-                growth=chain(letter, ("=", rows[0][0]), ("=", evident.form), (">", ZERO)),
-            ),
-            using(evident.hypotheses),
-        ]
+        steps.append(_growth_of_one_class(proof, invasion, known, letter, rows[0][0]))
     else:
         steps += [
             message(
@@ -171,7 +175,7 @@ def _growth(
                 equations=proof.equations_of(core),
                 classes=listing(map(symbol, core)),
             ),
-            Matrix(matrix, rows, invasion.matrix(known)),
+            Either([Matrix(matrix, rows, meanings)], [Matrix(matrix, meanings, meanings)]),
             *_instability(proof, invasion, known, matrix, letter),
             message("The sum of these classes with those weights grows exponentially near the solutions above."),
         ]
@@ -202,15 +206,49 @@ def _instability(
         )
         return [said]
     instability = invasion.instability(known)
-    evident = of_obligation(proof, instability)
-    said = message(
-        "It is irreducible and has no negative entry off the diagonal, and the determinant of {negated} is "
-        "{determinant}.",
+    in_words = message(
+        "It is irreducible and has no negative entry off the diagonal. The determinant of {negated} is too long to "
+        "print, and was verified to be negative.",
         negated=-matrix,
-        determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
     )
+    shown: list[Step] = [in_words]
+    if evident := _with_its_sign_plain(proof, instability):
+        said = message(
+            "It is irreducible and has no negative entry off the diagonal, and the determinant of {negated} is "
+            "{determinant}.",
+            negated=-matrix,
+            determinant=chain(determinant, ("=", -evident.form), ("<", ZERO)),
+        )
+        shown = run_on([Foretold(determinant, -instability.target), said, using(evident.hypotheses)])
     eigenvalue = message(
         "By the theorem of Perron and Frobenius, it has a positive eigenvalue, whose left eigenvector gives positive "
         "weights."
     )
-    return [Foretold(determinant, -instability.target), said, using(evident.hypotheses), eigenvalue]
+    return [Either(shown, [in_words]), eigenvalue]
+
+
+def _growth_of_one_class(
+    proof: Proof[Persistent], invasion: Invasion, known: LimitSystem, letter: Expr, slope: Expr
+) -> Step:
+    instability, name = invasion.instability(known), symbol(invasion.core[0])
+    in_words = message(
+        "Near these solutions, {name} grows at a rate per head that was verified to be positive.", name=name
+    )
+    evident = _with_its_sign_plain(proof, instability)
+    if evident is None:
+        return in_words
+    said = message(
+        "Near these solutions, {name} grows at a rate per head that is near {growth}.",
+        name=name,
+        growth=chain(letter, ("=", slope), ("=", evident.form), (">", ZERO)),
+    )
+    return Either(run_on([Foretold(letter, instability.target), said, using(evident.hypotheses)]), [in_words])
+
+
+def _with_its_sign_plain(proof: Proof[Persistent], instability: Obligation) -> Evident | None:
+    """Best of all as a multiple of R0 - 1, since the determinant of V - F is that of V times 1 - R0."""
+    r0 = proof.problem.r0
+    for fact in (fact for fact in r0.above if fact in proof.certificate.hypotheses):
+        if multiple := without_a_minus(proof, shortened(proof, instability.target / fact.value)):
+            return Evident(times(multiple, printed_hypothesis(proof, fact)), (as_hypothesis(proof, fact),))
+    return from_witness(proof, proof.witnesses[instability], {})
