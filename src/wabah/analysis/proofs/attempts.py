@@ -39,12 +39,11 @@ def assumes_no_more(proof: Proof) -> bool:
 
 def attempt(entry: Entry, problem: Problem) -> Proof | None:
     method = entry.method
-    if not method.applies(problem):
-        return None
-    prover = problem.prover
-    problem.tried.append(method.name)
-    log.debug("%s (%s): %s", entry.subject, "values" if problem.at_values else "all", type(method).__name__)
     try:
+        if not method.applies(problem):
+            return None
+        problem.tried.append(method.name)
+        log.debug("%s (%s): %s", entry.subject, "values" if problem.at_values else "all", type(method).__name__)
         # Floats only guide a search, so an overflow at a trial point is no news to the user.
         with np.errstate(all="ignore"):
             certificate = _search(entry, problem)
@@ -53,6 +52,7 @@ def attempt(entry: Entry, problem: Problem) -> Proof | None:
         return None
     if certificate is None:
         return None
+    prover = problem.prover
     # A failure from here on is a fault in the method or in the list, and must not pass as "undecided".
     if not prover.has_certified(certificate):
         verify(certificate)

@@ -16,6 +16,7 @@ from wabah.analysis.proofs.verdicts import Proofs, Subject
 from wabah.analysis.reproduction.result import Reproduction
 from wabah.analysis.reproduction.strains import invasion_numbers
 from wabah.analysis.watching import announce
+from wabah.checker.arithmetic import Rejected
 
 
 def with_theorems_on_the_boundary(
@@ -32,7 +33,11 @@ def with_theorems_on_the_boundary(
         return proofs
     found = max(candidates, key=lambda found: (bool(found.stability.stable), _largest_number(r0, found)))
     place = next(place for place, other in enumerate(candidates, 1) if other is found)
-    problem = _posed(replace(base, kind="boundary", place=place), r0, found)
+    try:
+        problem = _posed(replace(base, kind="boundary", place=place), r0, found)
+    except (Rejected, ZeroDivisionError):
+        # The formula of a state that exists only at other values may divide by a parameter that is 0 here.
+        return proofs
 
     announce(Subject.BOUNDARY_GLOBAL)
     verdict, verdicts = judge(Subject.BOUNDARY_GLOBAL, problem).verdict(), dict(proofs.verdicts)

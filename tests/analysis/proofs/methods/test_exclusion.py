@@ -144,3 +144,9 @@ def test_the_audit_agrees_and_notices_a_dropped_hypothesis(lines, key):
     outcome = audited(lines, key)
     assert outcome.tried[key] == 1 and not outcome.failures
     assert audited(lines, key, hypotheses=["R_1 > 1"], draws=30).failures
+
+
+def test_with_no_births_there_is_no_boundary_state_to_pose():
+    rates = "S' = A - m*S - b*I*S - c*J*S; I' = b*I*S - (m + g + u)*I; J' = c*J*S - (m + k)*J + u*I"
+    found = analysed(f"{rates}; m = 0.05; A = 0; b = 0.8; c = 0.6; g = 0.4; k = 0.3; u = 0.1")["proofs"]
+    assert found["boundary_global"]["theorem"] is None
