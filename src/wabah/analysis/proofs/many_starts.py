@@ -26,8 +26,6 @@ from wabah.model.expression import ONE, symbol
 from wabah.model.model import Model, initial_name
 
 _STARTS = 24
-# A stiff run is not compiled, and takes far longer.
-_STIFF_STARTS = 3
 _DECADES = 4
 _DECAY = 30
 _MOST_TURNS = 20_000
@@ -57,7 +55,7 @@ class OtherAttractor:
 @dataclass(frozen=True)
 class Runs:
     """Of `count` runs to the time `until`, so many `arrived` within 1% of the equilibrium, and so many were `lost`:
-    they went negative, blew up or sank too low to follow."""
+    they went negative or blew up, or were too stiff or sank too low to follow."""
 
     count: int
     until: float
@@ -88,7 +86,7 @@ class _Survey:
         self._scale = np.where(rest > 0, rest, 1e-3 * rest.max())
 
     @cached_property
-    def _sampler(self) -> Callable[[Array, Array, bool], Array]:
+    def _sampler(self) -> Callable[[Array, Array], Array]:
         from wabah.simulation.engine import Sampler
         from wabah.simulation.problem import Problem
 
@@ -98,7 +96,8 @@ class _Survey:
         problem = Problem(Model(system.lagged_rates(at_values=True), given | dict.fromkeys(names.values(), ONE)))
         columns = [list(names.values()).index(name) for name in problem.parameters]
         sampler = Sampler(problem, _TOLERANCE)
-        return lambda starts, times, even_if_stiff: sampler(starts[:, columns], times, even_if_stiff)
+        # A stiff run is not compiled, and can take longer than all the rest of the analysis. It counts as lost.
+        return lambda starts, times: sampler(starts[:, columns], times, even_if_stiff=False)
 
     def runs(self) -> Runs:
         starts = self._random_starts()
@@ -106,11 +105,7 @@ class _Survey:
         settled, broken, starts = int(is_settled.sum()), int(is_broken.sum()), starts[~is_settled & ~is_broken]
         if not len(starts):
             return Runs(settled + broken, self._until, settled, broken, None)
-        late = self._late_states(starts, even_if_stiff=False)
-        if np.isnan(late).any(axis=(1, 2)).all():
-            late[:_STIFF_STARTS] = self._late_states(starts[:_STIFF_STARTS], even_if_stiff=True)
-            if not settled + broken:
-                starts, late = starts[:_STIFF_STARTS], late[:_STIFF_STARTS]
+        late = self._late_states(starts)
         is_followed = (late >= -1e-9 * self._rest.max()).all(axis=(1, 2))
         has_arrived = is_followed & (np.abs(late[:, -1] - self._rest) <= _NEAR * self._scale).all(axis=1)
         away = np.flatnonzero(is_followed & ~has_arrived)
@@ -128,12 +123,12 @@ class _Survey:
         runs = SettlingRuns({name: rates[name] for name in system.states}, np.reshape(weights, (-1, len(self._rest))))
         return runs.follow(starts, self._rest, _AT_REST * self._scale, self._until)
 
-    def _late_states(self, starts: Array, even_if_stiff: bool = True) -> Array:
+    def _late_states(self, starts: Array) -> Array:
         """In the last quarter of each run, by run, time and class."""
         # Uneven times cannot fall in step with a cycle.
         shares = np.sort(np.random.default_rng(0).uniform(0.75, 1, _LATE_TIMES))
         times = np.tile(self._until * shares, (len(starts), 1))
-        return self._sampler(starts, times, even_if_stiff)
+        return self._sampler(starts, times)
 
     def _random_starts(self) -> Array:
         """The first has the uninfected classes at rest, and few infected. Each value has three digits."""

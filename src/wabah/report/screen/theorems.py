@@ -39,12 +39,13 @@ def on_theorems(analysis: Analysis, statement: Statement[AboutTheorems], detail:
         case RunsSuggest(subject, runs):
             kind = SUBJECTS[subject].kind
             assert kind
-            return message(
+            reached = message(
                 "{arrived} of {count} runs from random starts reach {equilibrium}",
                 arrived=runs.arrived,
                 count=runs.count,
                 equilibrium=name_of(analysis, kind, judged(analysis, kind)),
             )
+            return message("{runs}, and {lost} were lost", runs=reached, lost=runs.lost) if runs.lost else reached
         case NoTheoremSought():
             return message("all theorems")
     assert_never(conclusion)
