@@ -32,9 +32,7 @@ def test_a_cycle_about_a_stable_focus_is_shown():
         "r = (I - 5)^2 + (S - 5)^2; growth = -c*(r - 1)*(r - 4); c = 0.02; S(0) = 5; I(0) = 6"
     )
     system = settle(model_of(model)._equations)
-    (focus,) = [
-        found for found in analyze(system.model, proofs=False).equilibria if found.stability.stable
-    ]
+    (focus,) = [found for found in analyze(system.model, proofs=False).equilibria if found.stability.stable]
     cycle = from_many_starts(system, focus).other_attractor
     assert (cycle.lowest, cycle.highest) == pytest.approx((3, 7), rel=1e-3)
     assert not cycle.is_an_equilibrium
