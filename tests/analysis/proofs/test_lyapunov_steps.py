@@ -95,7 +95,7 @@ def case(name, *more):
         case("saturating", ABOVE, ["(1 + a*I)/(1 + a*I_star)"]),
         case("leaky vaccine", BELOW, ["- w*(A/m - (S + V + I))", "become the linear system"]),
         case("limited treatment", BELOW, ["R1 = A*b/m^2", "leaves out terms"]),
-        case("standard incidence", BELOW, ["S/N + s*V/N <= 1", "Lastly, P0 is stable. Otherwise"]),
+        case("standard incidence", BELOW, ["S/N + s*V/N <= 1", "Lastly, P0 is stable. Suppose not"]),
         case("waning", ABOVE, ["(A + w*R)", "(R - R_star)^2"]),
         case("closed", BELOW, ["R = N - (S + I)", "S <= S_dfe = N"]),
         case("vector", BELOW, ["(R0^2 - 1)*V", "Then I > 0 at that time"]),
