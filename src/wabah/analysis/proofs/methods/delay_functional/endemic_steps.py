@@ -22,6 +22,7 @@ from wabah.analysis.proofs.methods.delay_functional.writing import (
     now_and_earlier,
     rate_on_the_level_set,
 )
+from wabah.analysis.proofs.methods.volterra_lyapunov.function import rise_together
 from wabah.analysis.proofs.pencil import Pencil, gains_first, times
 from wabah.analysis.proofs.stability_methods import on_the_level_set
 from wabah.analysis.proofs.steps import Foretold, Integral, Let, Step, applied, chain, display, rate, run_on
@@ -276,17 +277,8 @@ class _Working:
         for reading, _, u, v in self._written.products:
             if u != v:
                 slopes = [add(slope(base, reading) * power / base for base, power in y) for y in (u, v)]
-                steps.append(
-                    message(
-                        "Both {first} and {second} are 1 at {rest}, and rise with {name}, since their logarithms have "
-                        "the derivatives {slopes}.",
-                        first=self._product(u),
-                        second=self._product(v),
-                        rest=Hypothesis(reading, "=", pencil.at_rest(reading.name)),
-                        name=reading,
-                        slopes=listing(chain(pencil.tidy(own), (">", ZERO), where=self._domain) for own in slopes),
-                    )
-                )
+                positive = [chain(pencil.tidy(own), (">", ZERO), where=self._domain) for own in slopes]
+                steps.append(rise_together(pencil, reading, self._product(u), self._product(v), positive))
         sign = Hypothesis(rate(self.function), "<=", ZERO)
         return steps and [*steps, message("So the two factors of each product have one sign, and {sign}.", sign=sign)]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from wabah.analysis.proofs.methods.volterra_lyapunov.flows import quotient_of
 from wabah.analysis.proofs.methods.volterra_lyapunov.ratios import Ratios
-from wabah.analysis.proofs.pencil import times
+from wabah.analysis.proofs.pencil import Pencil, times
 from wabah.analysis.proofs.steps import Chain, Foretold, Let, Step, chain, display, rate
 from wabah.analysis.statements.hypotheses import Hypothesis, Relation
 from wabah.analysis.structure.letters import Role
@@ -96,17 +96,7 @@ def not_positive(ratios: Ratios, function: Expr, forms: Iterable[Expr], products
             chain(ratios.pencil.tidy(logarithmic_slope(ratios.bases, y, name)), (">", ZERO), where=ratios.domain)
             for y in (u, v)
         ]
-        steps.append(
-            message(
-                "Both {first} and {second} are 1 at {rest}, and rise with {name}, since their logarithms have the "
-                "derivatives {slopes}.",
-                first=ratios.product(u),
-                second=ratios.product(v),
-                rest=Hypothesis(symbol(name), "=", ratios.pencil.at_rest(name)),
-                name=symbol(name),
-                slopes=listing(slopes),
-            )
-        )
+        steps.append(rise_together(ratios.pencil, symbol(name), ratios.product(u), ratios.product(v), slopes))
     conclusion = counted(
         "So the two factors of {products} have the same sign, and {sign}.",
         "So in each of {products} the two factors have the same sign, and {sign}.",
@@ -115,3 +105,16 @@ def not_positive(ratios: Ratios, function: Expr, forms: Iterable[Expr], products
         sign=Hypothesis(rate(function), "<=", ZERO),
     )
     return [*steps, conclusion]
+
+
+def rise_together(pencil: Pencil, variable: Expr, first: Expr, second: Expr, slopes: Iterable[Chain]) -> Step:
+    """Why two ratios lie on the same side of 1. The `slopes` show that their logarithms rise with the variable."""
+    return message(
+        "Both {first} and {second} are 1 at {rest}, and rise with {name}, since their logarithms have the "
+        "derivatives {slopes}.",
+        first=first,
+        second=second,
+        rest=Hypothesis(variable, "=", pencil.at_rest(variable.name)),
+        name=variable,
+        slopes=listing(slopes),
+    )
